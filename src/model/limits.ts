@@ -1,0 +1,13 @@
+/** What a fit refuses at once, rather than run out of memory or time much later. */
+export const limits = {
+  k: 100_000,
+  dimensions: 100_000,
+  /** k × dimensions: the centres are one value of one row. */
+  centerValues: 50_000_000,
+  maxIter: 1_000_000,
+  runs: 1_000,
+  initSteps: 100,
+  folds: 100,
+  /** The squares of larger values overflow a DOUBLE when summed. */
+  magnitude: 1e100,
+} as const;
