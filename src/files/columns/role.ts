@@ -1,0 +1,15 @@
+import { patterns } from '../../model/features.js';
+import type { ColumnUse } from '../options.js';
+
+/** What the caller wants of a column: a number if it is one, a number at any rate, or neither. */
+export type Role = 'candidate' | 'number' | 'other';
+
+export function roleOf(column: string, use: ColumnUse): Role {
+  const name = column.toLowerCase();
+  const listed = (names: ColumnUse['features'] = []) =>
+    [names].flat().some((other) => other.toLowerCase() === name);
+  if (listed(use.weight)) return 'number';
+  if (listed(use.categorical) || listed(use.exclude)) return 'other';
+  if (use.features) return listed(use.features) ? 'number' : 'other';
+  return new RegExp(patterns.identifier).test(name) ? 'other' : 'candidate';
+}

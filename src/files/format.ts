@@ -1,0 +1,29 @@
+const extensions = {
+  text: ['csv', 'tsv', 'tab', 'psv', 'txt', 'dat', 'data'],
+  parquet: ['parquet', 'parq', 'pq'],
+  json: ['json', 'jsonl', 'ndjson'],
+  arrow: ['arrow', 'arrows', 'feather', 'ipc'],
+  excel: ['xlsx', 'xlsm'],
+} as const;
+
+export type Format = keyof typeof extensions;
+
+/** The extension in lower case, looking past `.gz`. */
+export function extensionOf(path: string): string {
+  return /\.(\w+)$/.exec(path.replace(/\.gz$/i, ''))?.[1].toLowerCase() ?? '';
+}
+
+export const isGzipName = (path: string): boolean => /\.gz$/i.test(path);
+
+export const isUrl = (path: string): boolean => /^\w{2,}:\/\//.test(path);
+
+export function formatByName(path: string): Format | undefined {
+  const extension = extensionOf(path);
+  const formats = Object.keys(extensions) as Format[];
+  return formats.find((format) => extensions[format].some((known) => known === extension));
+}
+
+/** Whether a source is spelled like a file. A table may be spelled so too, and should win. */
+export function isFilePath(source: string): boolean {
+  return formatByName(source) !== undefined || isGzipName(source) || /[/\\]/.test(source);
+}
