@@ -1,0 +1,38 @@
+import { sql } from 'kysely';
+import { compile, lines, type Sql } from './text.js';
+
+export interface MacroParameter {
+  readonly name: string;
+  readonly default?: Sql;
+}
+
+/**
+ * A SQL function. DuckDB puts an argument wherever the body holds its parameter's bare name, so a
+ * column of the same name must be qualified there.
+ */
+export interface Macro {
+  readonly name: string;
+  readonly parameters: readonly MacroParameter[];
+  readonly returns: 'table' | 'scalar';
+  readonly body: Sql;
+  /** What it does, for whoever reads the script. */
+  readonly comment: string;
+}
+
+/** Parameters that default to NULL. */
+export const optional = (...names: string[]): MacroParameter[] =>
+  names.map((name) => ({ name, default: sql`NULL` }));
+
+function declaration(parameter: MacroParameter): Sql {
+  const name = sql.id(parameter.name);
+  return parameter.default ? sql`${name} := ${parameter.default}` : name;
+}
+
+export function createMacro(macro: Macro, { temporary = false } = {}): string {
+  const kind = sql.raw(temporary ? 'TEMP MACRO' : 'MACRO');
+  return compile(sql`
+    CREATE OR REPLACE ${kind} ${sql.raw(macro.name)}(
+      ${lines(macro.parameters.map(declaration), ',')}
+    ) AS${sql.raw(macro.returns === 'table' ? ' TABLE' : '')}
+    ${macro.body}`);
+}
