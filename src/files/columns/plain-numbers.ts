@@ -32,19 +32,55 @@ function cast(cell: string, { mark, whole }: PlainColumn): string {
   return whole ? `if(${hasLeadingZero}, ${SURPRISE}, ${number})` : number;
 }
 
-/** For each column: 'surprise', or the narrowest type that holds its values. */
-async function outcomes(scratch: Scratch, table: string, columns: Map<string, PlainColumn>) {
-  const checks = [...columns].map(([name, { whole }]) => {
-    const value = quotedIdentifier(name);
-    const isWhole = whole ? `bool_and(${value} = trunc(${value}))` : 'false';
-    const isTooLong = whole ? `max(nullif(abs(${value}), 'NaN')) >= 1e15` : 'false';
-    return `CASE WHEN min(${value}) = ${SURPRISE} OR ${isTooLong} THEN 'surprise'
-                 WHEN ${isWhole} THEN 'BIGINT' ELSE 'DOUBLE' END`;
-  });
-  const [{ found }] = await scratch.rows<{ found: string[] }>(
-    `SELECT [${checks.join(', ')}] AS found FROM ${table} GROUP BY ()`,
+/** Casts like columns as one list, since planning takes the square of the expressions' count. */
+function selectCast(cells: string, plain: Map<string, PlainColumn>): string {
+  if (plain.size === 0) return `FROM ${cells}`;
+  const alike = new Map<string, string[]>();
+  for (const [name, column] of plain) {
+    const expression = cast('__km_cell', column);
+    if (!alike.has(expression)) alike.set(expression, []);
+    alike.get(expression)?.push(quotedIdentifier(name));
+  }
+  const lists = [...alike].map(
+    ([expression, columns], list) =>
+      `list_transform([${columns.join(', ')}], lambda __km_cell: ${expression}) AS __km_${list}`,
   );
-  return new Map([...columns.keys()].map((name, i) => [name, found[i]]));
+  const numbers = [...alike.values()].flatMap((columns, list) =>
+    columns.map((column, i) => `__km_${list}[${i + 1}] AS ${column}`),
+  );
+  return `
+    SELECT * EXCLUDE (${lists.map((_, list) => `__km_${list}`).join(', ')})
+             REPLACE (${numbers.join(', ')})
+    FROM (SELECT *, ${lists.join(', ')} FROM ${cells})`;
+}
+
+/** For each column: 'surprise', or the narrowest type that holds its values. */
+async function outcomes(scratch: Scratch, table: string, plain: Map<string, PlainColumn>) {
+  const names = [...plain.keys()];
+  const found = await scratch.rows<{
+    position: number;
+    odd: boolean;
+    long: boolean;
+    whole: boolean;
+  }>(`
+    SELECT position,
+           min(value) = ${SURPRISE} AS odd,
+           bool_or(abs(value) >= 1e15 AND NOT isnan(value)) AS long,
+           bool_and(value = trunc(value)) AS whole
+    FROM (
+      SELECT unnest(range(${names.length}))::INTEGER AS position,
+             unnest([${names.map(quotedIdentifier).join(', ')}]::DOUBLE[]) AS value
+      FROM ${table}
+    )
+    GROUP BY position`);
+  const types = new Map<string, string>();
+  for (const { position, odd, long, whole } of found) {
+    const name = names[position];
+    const lookedWhole = plain.get(name)?.whole;
+    if (odd || (lookedWhole && long)) types.set(name, 'surprise');
+    else types.set(name, lookedWhole && whole ? 'BIGINT' : 'DOUBLE');
+  }
+  return types;
 }
 
 /**
@@ -63,12 +99,7 @@ export async function loadPlainNumbers(
     const column = plainColumn(sample, file);
     if (column) plain.set(name, column);
   }
-  const casts = [...plain].map(([name, column]) => {
-    const cell = quotedIdentifier(name);
-    return `${cast(cell, column)} AS ${cell}`;
-  });
-  const replaced = casts.length > 0 ? `REPLACE (${casts.join(', ')})` : '';
-  const table = await scratch.create('TABLE', `SELECT * ${replaced} FROM ${cells}`);
+  const table = await scratch.create('TABLE', selectCast(cells, plain));
 
   const types = await outcomes(scratch, table, plain);
   if ([...types.values()].includes('surprise')) {

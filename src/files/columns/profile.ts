@@ -50,7 +50,7 @@ const shape = `
     WHEN ${sql.isNumber('ascii', ',')} THEN 'comma'
     WHEN ${sql.isMissing('cell')} THEN 'missing'
     WHEN ${sql.vector('cell')} IS NOT NULL THEN 'vector'
-    WHEN ${sql.matches('ascii', "([A-Z]{3} |\\pS |R\\$ ?)?[-+<>~]?\\d[\\d., ']*[^\\d]{0,8}")}
+    WHEN ${sql.matches('ascii', "([A-Z]{3} |\\pS |R\\$ ?)?[-+<>~]?\\d[\\d., ']*[^\\d ]{0,8}")}
       THEN 'measure'
     ELSE 'text'
   END`;

@@ -16,7 +16,7 @@ export interface Reading {
 /** A column is numbers while no more than this share of its cells, or just one, is not. */
 const STRAY_SHARE = 0.2;
 
-const quote = (cell: string) => JSON.stringify(cell.length > 40 ? `${cell.slice(0, 40)}…` : cell);
+const quote = (cell: string) => JSON.stringify(cell.trim().replace(/(?<=^.{40}).+/su, '…'));
 
 const asText = (cell: string, warning?: string): Reading => ({
   kind: 'text',

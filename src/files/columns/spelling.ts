@@ -15,8 +15,8 @@ const missingNumbers = [
 
 const SYMBOL = '[$€£¥₹₩%]';
 const SPACES = ' \t\u00a0\u2009\u202f\u3000';
-const TYPOGRAPHIC = '０１２３４５６７８９．，−–\u00a0\u2009\u202f’';
-const ASCII = "0123456789.,--   '";
+const TYPOGRAPHIC = '０１２３４５６７８９．，－＋−–\u00a0\u2009\u202f’';
+const ASCII = "0123456789.,-+--   '";
 
 /** A number as people write it: grouped, signed before or after, in brackets, or with a symbol. */
 function numberPattern(mark: DecimalMark): string {
@@ -39,8 +39,9 @@ export function isNumber(cell: string): boolean {
   return anyNumber.test(plain);
 }
 
+// Not IN, which DuckDB plans as a join: one for each column of a wide file.
 const among = (value: string, words: string[]) =>
-  `${value} IN (${words.map(quotedString).join(', ')})`;
+  `list_contains([${words.map(quotedString).join(', ')}], ${value})`;
 
 const trimmed = (cell: string) => `trim(${cell}, ${quotedString(SPACES)})`;
 
@@ -51,7 +52,6 @@ const matches = (text: string, pattern: string) =>
 export const sql = {
   matches,
   trimmed,
-  isBlank: (cell: string) => `coalesce(${trimmed(cell)}, '') = ''`,
   isMissing: (cell: string) => among(`lower(${trimmed(cell)})`, missingNumbers),
   ascii: (cell: string) =>
     `translate(${trimmed(cell)}, ${quotedString(TYPOGRAPHIC)}, ${quotedString(ASCII)})`,

@@ -5,7 +5,7 @@ import type { Scratch } from '../scratch.js';
 import { fileMark, type MarkChoice } from './decimal-mark.js';
 import { isUnnamed } from './names.js';
 import { loadPlainNumbers } from './plain-numbers.js';
-import { profileColumns } from './profile.js';
+import { countCells, type Profile, profileColumns, withShape } from './profile.js';
 import { chooseReading, type Reading } from './reading.js';
 import { roleOf } from './role.js';
 import type { DecimalMark } from './spelling.js';
@@ -20,27 +20,35 @@ export interface TypedTable {
   readonly warnings: readonly string[];
 }
 
+const SAMPLE_ROWS = 2000;
 const SAMPLE_CELLS = 50_000;
 
 const textNames = (columns: SourceColumn[]) =>
   columns.filter(({ type }) => type === 'VARCHAR').map(({ name }) => name);
 
 function sampleProfiles(scratch: Scratch, cells: string, names: string[]) {
-  const rows = Math.ceil(SAMPLE_CELLS / Math.max(names.length, 25));
+  const rows = Math.min(SAMPLE_ROWS, Math.ceil(SAMPLE_CELLS / names.length));
   return profileColumns(scratch, `(FROM ${cells} LIMIT ${rows})`, names);
 }
 
 const givenMark = ({ decimal }: ReadOptions, guess: DecimalMark = '.'): MarkChoice =>
   decimal ? { mark: decimal, basis: 'option' } : { mark: guess, basis: 'guess' };
 
-async function readingsOf(
-  scratch: Scratch,
-  from: string,
-  names: string[],
+/** Profiles every cell, except in columns that rows from all over the table show to be words. */
+async function fullProfiles(scratch: Scratch, table: string, names: string[]) {
+  const spread = `(FROM ${table} USING SAMPLE ${SAMPLE_ROWS} ROWS (reservoir, 1))`;
+  const profiles = await profileColumns(scratch, spread, names);
+  const isWords = (profile: Profile) =>
+    countCells(withShape(profile, 'text')) > Math.max(100, 0.95 * countCells(profile));
+  const doubtful = [...profiles].filter(([, profile]) => !isWords(profile)).map(([name]) => name);
+  return new Map([...profiles, ...(await profileColumns(scratch, table, doubtful))]);
+}
+
+function readingsOf(
+  profiles: Map<string, Profile>,
   options: ReadOptions,
   fallback: MarkChoice,
-): Promise<[string, Reading][]> {
-  const profiles = await profileColumns(scratch, from, names);
+): [string, Reading][] {
   const mark = fileMark(profiles.values(), fallback);
   return [...profiles].map(([name, profile]) => [
     name,
@@ -83,7 +91,8 @@ export async function inferTypes(
   const mark = fileMark(samples.values(), givenMark(options, guess));
   const { table, readings } = await loadPlainNumbers(scratch, cells, samples, mark);
   const rest = names.filter((name) => !readings.has(name));
-  const all = new Map([...readings, ...(await readingsOf(scratch, table, rest, options, mark))]);
+  const profiles = await fullProfiles(scratch, table, rest);
+  const all = new Map([...readings, ...readingsOf(profiles, options, mark)]);
   const typed = await applyReadings(scratch, table, all, options);
   const totals = await warnOfTotals(scratch, typed.relation);
   return { ...typed, cells, warnings: [...typed.warnings, ...totals] };
@@ -98,7 +107,7 @@ export async function keepTypes(
   const names = textNames(await scratch.columns(cells));
   const mark = givenMark(options);
   const asked = names.filter((name) => roleOf(name, options) === 'number');
-  const readings = new Map(await readingsOf(scratch, cells, asked, options, mark));
+  const readings = new Map(readingsOf(await profileColumns(scratch, cells, asked), options, mark));
 
   const candidates = names.filter((name) => roleOf(name, options) === 'candidate');
   for (const [name, sample] of await sampleProfiles(scratch, cells, candidates)) {
