@@ -1,3 +1,5 @@
+import { OptionError } from '../model/errors.js';
+
 const extensions = {
   text: ['csv', 'tsv', 'tab', 'psv', 'txt', 'dat', 'data'],
   parquet: ['parquet', 'parq', 'pq'],
@@ -26,4 +28,14 @@ export function formatByName(path: string): Format | undefined {
 /** Whether a source is spelled like a file. A table may be spelled so too, and should win. */
 export function isFilePath(source: string): boolean {
   return formatByName(source) !== undefined || isGzipName(source) || /[/\\]/.test(source);
+}
+
+/** The format that a path's extension asks for. */
+export function outputFormat(path: string): Format {
+  const format = formatByName(path) ?? (isGzipName(path) ? 'text' : undefined);
+  if (format === 'text' || format === 'json' || (format && !isGzipName(path))) return format;
+  throw new OptionError(
+    `cannot tell the format of ${path}: end it in .csv, .tsv, .json or .jsonl ` +
+      '(with or without .gz), .parquet, .arrow or .xlsx',
+  );
 }

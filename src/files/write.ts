@@ -1,6 +1,5 @@
 import { type DuckDBConnection, quotedIdentifier, quotedString } from '@duckdb/node-api';
-import { OptionError } from '../model/errors.js';
-import { extensionOf, type Format, formatByName, isGzipName } from './format.js';
+import { extensionOf, type Format, isGzipName, outputFormat } from './format.js';
 import { refuseOverwrite } from './overwrite.js';
 import type { LoadedFile } from './read.js';
 import { writeWhole } from './whole.js';
@@ -8,16 +7,6 @@ import { writeWhole } from './whole.js';
 export interface WriteOptions {
   /** The file whose rows the query gives, in order. Its own cells are written, not their values. */
   readonly source?: LoadedFile;
-}
-
-/** The format that a path's extension asks for. */
-export function outputFormat(path: string): Format {
-  const format = formatByName(path) ?? (isGzipName(path) ? 'text' : undefined);
-  if (format === 'text' || format === 'json' || (format && !isGzipName(path))) return format;
-  throw new OptionError(
-    `cannot tell the format of ${path}: end it in .csv, .tsv, .json or .jsonl ` +
-      '(with or without .gz), .parquet, .arrow or .xlsx',
-  );
 }
 
 async function columnNames(connection: DuckDBConnection, query: string): Promise<string[]> {

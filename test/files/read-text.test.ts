@@ -109,6 +109,11 @@ describe('headers', () => {
     expect(warnings).toEqual([expect.stringContaining('header')]);
   });
 
+  test('a stray word in the first row does not make it the header', async () => {
+    const { names, rows } = await readText(',tree,x,y\n0,oak,tall,2\n1,ash,3,4\n2,elm,5,6\n');
+    expect([names.slice(1), rows.length]).toEqual([['tree', 'x', 'y'], 3]);
+  });
+
   test('the header option overrules the guess either way', async () => {
     expect((await readText('0,1\n5,7\n', { header: false })).rows).toHaveLength(2);
     expect((await readText('10,20\n5,7\n', { header: true })).names).toEqual(['10', '20']);

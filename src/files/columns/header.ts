@@ -39,9 +39,15 @@ function countsUp(cells: Row): boolean {
   return isLikely && cells.every((cell, i) => cell.trim() === String(start + i));
 }
 
+/** A number can be a name, but more often marks a row of data with a stray word. */
+const NUMBER_PENALTY = 0.75;
+
 /** Of the rows above the data, the one with the most names: after the last gap, if they tie. */
 function likeliestHeader(above: readonly Row[]): number {
-  const scores = above.map((row) => new Set(filledCells(row)).size);
+  const scores = above.map((row) => {
+    const cells = [...new Set(filledCells(row))];
+    return cells.length - cells.filter(isNumber).length * NUMBER_PENALTY;
+  });
   const best = Math.max(...scores);
   const gap = scores.lastIndexOf(0, scores.lastIndexOf(best));
   return scores.indexOf(best, gap + 1);
