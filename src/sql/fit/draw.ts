@@ -1,0 +1,43 @@
+import { sql } from 'kysely';
+import type { Sql } from '../text.js';
+
+/** A number between 0 and 1 that depends only on two hashes. */
+export const uniform = (fingerprint: Sql, salt: Sql): Sql =>
+  sql`((hash(xor(${fingerprint}, ${salt})) >> 12) + 0.5e0) / 2 ** 52`;
+
+export interface Draw {
+  /** The step whose rows (`x`, `fingerprint`) are drawn. */
+  readonly points: string;
+  /** A FROM clause over those rows. */
+  readonly from: Sql;
+  readonly mass: Sql;
+  /** A step of one row with `draws`, the number to draw, and a `salt`. */
+  readonly round: string;
+}
+
+/**
+ * A query for `drawn`: a list of distinct points, each drawn in proportion to its mass. They are
+ * the first to finish a race of exponential times (Efraimidis and Spirakis, "Weighted random
+ * sampling with a reservoir", 2006). Equal rows run as one, with the sum of their masses.
+ */
+export function draw({ points, from, mass, round }: Draw): Sql {
+  return sql`
+    SELECT coalesce(list(x ORDER BY place ASC), []) AS drawn
+    FROM (
+      SELECT x, min(place) AS place
+      FROM ${sql.raw(points)}
+      JOIN (
+        SELECT generate_subscripts(winners, 1) AS place, unnest(winners) AS fingerprint
+        FROM (
+          SELECT min_by(fingerprint, -ln(${uniform(sql`fingerprint`, sql`salt`)}) / mass, draws) AS winners
+          FROM (
+            ${from}
+            SELECT fingerprint, fsum(${mass}) AS mass
+            GROUP BY fingerprint
+          ), (SELECT draws::BIGINT AS draws, salt FROM ${sql.raw(round)})
+          WHERE mass > 0
+        )
+      ) USING (fingerprint)
+      GROUP BY x
+    )`;
+}

@@ -1,0 +1,88 @@
+import { sql } from 'kysely';
+import { limits } from '../../model/limits.js';
+import { errors } from '../../model/messages.js';
+import { fitOptionsSchema } from '../../model/options.js';
+import { divergenceFacts, divergenceName } from '../divergence.js';
+import { fail, refuse } from '../messages.js';
+import { modelType } from '../model-type.js';
+import { cte, rowOf, staged } from '../query.js';
+import { literal, type Sql } from '../text.js';
+import { toPoint } from '../transform.js';
+
+const noModel = literal(`SELECT NULL::${modelType} AS m`);
+const defaultDivergence = literal(fitOptionsSchema.shape.divergence.parse(undefined));
+
+/**
+ * `__km_start`: the model `m` to start from, or NULL, and the `start_divergence`. The lookup is text
+ * for `query`, so that a fit without `start_from` binds neither kmeans_models nor our macros.
+ */
+export function startStep(caller: string, startFrom: Sql): Sql {
+  const lookup = `SELECT m FROM __km_model('${caller}', (SELECT o.start_from FROM __km_options AS o), NULL, NULL) AS m`;
+  const from = sql`
+    ${rowOf('__km_options', 'o')}, query(if(
+      ${startFrom} IS NULL,
+      ${noModel},
+      ${literal(lookup)}))`;
+  const otherDivergence = `divergence is '{}', but the model to start from has '{}': leave it out`;
+  return cte(
+    '__km_start',
+    'The model to start from, if any, and the divergence.',
+    sql`
+      ${staged(from, [
+        {
+          asked: divergenceName(caller, sql`o.divergence`),
+          start_divergence: divergenceName(caller, sql`coalesce(m.divergence, o.divergence)`),
+        },
+        { bounds: divergenceFacts(sql`asked`).bounds },
+      ])}
+      SELECT m, start_divergence
+      WHERE ${refuse([
+        [
+          sql`asked NOT IN (start_divergence, ${defaultDivergence})`,
+          fail(caller, otherDivergence, sql`asked`, sql`start_divergence`),
+        ],
+        [
+          sql`o.scale = 'standard' AND bounds.low >= 0`,
+          fail(caller, errors.negativeScale, sql`asked`),
+        ],
+      ])}`,
+  );
+}
+
+/** The option `centers` as one list of points, or NULL. Reads `__km_options` and `__km_space`. */
+export function givenCenters(caller: string): Sql {
+  const from = sql`
+    (
+      SELECT generate_subscripts(o.centers, 1) AS j, unnest(o.centers) AS center
+      FROM __km_options AS o
+    ), ${rowOf('__km_space', 's')}`;
+  const wrongLength = fail(caller, errors.centersLength, sql`len(s.owners)`, sql`len(center)`);
+  return sql`
+    ${staged(from, [{ raw: sql`if(len(center) = len(s.owners), center, ${wrongLength})` }, ...toPoint])}
+    SELECT list(x ORDER BY j ASC) AS given_centers`;
+}
+
+export function planStep(caller: string): Sql {
+  const values = sql`wanted * coalesce(len(s.components), len(s.owners))`;
+  const from = sql`
+    (
+      ${givenCenters(caller)}
+    ), ${rowOf('__km_options', 'o')}, ${rowOf('__km_space', 's')}, __km_start`;
+  return cte(
+    '__km_plan',
+    'How many centres are wanted, and those to start from if they are given.',
+    sql`
+      ${staged(from, [
+        { starting: sql`coalesce(given_centers, m.centers)` },
+        { wanted: sql`coalesce(len(starting), o.k::BIGINT)` },
+      ])}
+      SELECT starting, wanted, if(starting IS NULL, o.runs, 1) AS attempts
+      WHERE ${refuse([
+        [sql`o.k <> wanted`, fail(caller, errors.kDisagrees, sql`o.k::BIGINT`, sql`wanted`)],
+        [
+          sql`${values} > ${literal(limits.centerValues)}`,
+          fail(caller, errors.tooLarge, values, limits.centerValues),
+        ],
+      ])}`,
+  );
+}

@@ -1,0 +1,125 @@
+import { sql } from 'kysely';
+import { limits } from '../model/limits.js';
+import { errors } from '../model/messages.js';
+import { fitOptionSpecs } from '../model/options.js';
+import { divergenceFacts, divergenceName } from './divergence.js';
+import { givenCenters } from './fit/start.js';
+import { transformInSpace } from './fit.js';
+import { type Macro, optional } from './macro.js';
+import { fail, refuse } from './messages.js';
+import { modelRow } from './models.js';
+import { argumentsOf, optionSteps, parametersOf } from './options.js';
+import { cte, named, rowOf, staged, withSteps } from './query.js';
+import { literal } from './text.js';
+
+const caller = 'kmeans_from_centers';
+
+const specsOf = (...names: string[]) =>
+  names.flatMap((name) => fitOptionSpecs.filter((spec) => spec.name === name));
+
+const parameters = [
+  ...parametersOf(specsOf('centers', 'features', 'divergence')),
+  ...optional('weights'),
+  ...parametersOf(specsOf('name', 'smoothing')),
+].with(0, { name: 'centers' });
+
+const options = optionSteps(
+  caller,
+  specsOf('centers', 'features', 'divergence', 'name', 'smoothing'),
+  argumentsOf(parameters),
+  [[sql`g.centers IS NULL OR len(o.centers[1]) = 0`, fail(caller, errors.centersValue)]],
+);
+
+const none = sql`NULL::DOUBLE[]`;
+
+const space = cte(
+  '__km_space',
+  'One name for several values is a list column. With no names, that column is "features".',
+  sql`
+    ${staged(rowOf('__km_options', 'o'), [
+      {
+        names: sql`coalesce(o.features, ['features'])`,
+        width: sql`len(o.centers[1])`,
+        known: divergenceName(caller, sql`o.divergence`),
+      },
+      { is_list: sql`o.features IS NULL OR (len(names) = 1 AND width > 1)` },
+    ])}
+    SELECT
+      ${named({
+        caller: literal(caller),
+        features: sql`names`,
+        owners: sql`if(is_list, repeat(names, width), names)`,
+        lengths: sql`if(is_list, [width], repeat([NULL::BIGINT], len(names)))`,
+        categories: sql`repeat([NULL::VARCHAR[]], len(names))`,
+        fill: none,
+        shift: none,
+        scale: none,
+        pca_mean: none,
+        components: sql`NULL::DOUBLE[][]`,
+        smoothing: sql`o.smoothing`,
+        ...divergenceFacts(sql`known`),
+      })}
+    WHERE ${refuse([
+      [
+        sql`list_unique(list_transform(names, lambda n: lower(n))) < len(names)`,
+        fail(caller, 'features must name each column once, not {}', sql`names::VARCHAR`),
+      ],
+    ])}`,
+);
+
+const masses = cte(
+  '__km_masses',
+  'The weight that each centre carries into kmeans_update.',
+  sql`
+    SELECT if(given IS NULL, repeat([0e0], n), TRY_CAST(given AS DOUBLE[])) AS masses
+    FROM (SELECT weights AS given, len(o.centers) AS n FROM __km_options AS o)
+    WHERE ${refuse([
+      [
+        sql`
+          given IS NOT NULL AND (len(masses) = n AND len(list_filter(masses, lambda w:
+            w >= 0 AND w < ${literal(limits.magnitude)})) = n) IS NOT TRUE`,
+        fail(
+          caller,
+          'weights must be {} numbers of 0 or more, one for each centre, not {}',
+          sql`n`,
+          sql`given::VARCHAR`,
+        ),
+      ],
+    ])}`,
+);
+
+const zeros = sql`repeat([0], len(given_centers))`;
+
+export const fromCentersMacro: Macro = {
+  name: caller,
+  comment: 'A model with the given centres.',
+  parameters,
+  returns: 'table',
+  body: withSteps(
+    [...options, space, masses],
+    sql`
+      SELECT
+        ${modelRow({
+          name: sql`coalesce(o.name, 'centers')`,
+          k: sql`len(given_centers)`,
+          cost: sql`0`,
+          iterations: sql`0`,
+          converged: sql`false`,
+          n_rows: sql`0`,
+          n_skipped: sql`0`,
+          warnings: sql`[]`,
+          divergence: sql`s.divergence`,
+          features: sql`s.features`,
+          centers: sql`given_centers`,
+          sizes: zeros,
+          weights: sql`masses`,
+          costs: zeros,
+          transform: transformInSpace,
+          history: sql`[]`,
+          options: sql`MAP {'divergence': s.divergence}`,
+        })}
+      FROM __km_options AS o, __km_space AS s, __km_masses, (
+        ${givenCenters(caller)}
+      )`,
+  ),
+};

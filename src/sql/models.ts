@@ -1,0 +1,80 @@
+import { sql } from 'kysely';
+import { errors } from '../model/messages.js';
+import { FORMAT_VERSION, type Model, modelColumns } from '../model/model.js';
+import type { Macro } from './macro.js';
+import { fail, refuse } from './messages.js';
+import { typeName } from './model-type.js';
+import { lines, literal, type Sql } from './text.js';
+
+function typedColumns(value: (column: keyof Model) => Sql): Sql {
+  const columns = Object.entries(modelColumns).map(
+    ([column, type]) =>
+      sql`CAST(${value(column as keyof Model)} AS ${sql.raw(typeName(type))}) AS ${sql.raw(column)}`,
+  );
+  return lines(columns, ',');
+}
+
+/** The select list of a new model's row. */
+export function modelRow(values: Record<Exclude<keyof Model, Stamped>, Sql>): Sql {
+  const stamps = {
+    fitted_at: sql`make_timestamp(epoch_us(now()))`,
+    format_version: literal(FORMAT_VERSION),
+  };
+  return typedColumns((column) => ({ ...values, ...stamps })[column]);
+}
+
+type Stamped = 'fitted_at' | 'format_version';
+
+export const modelsMacro: Macro = {
+  name: '__km_models',
+  comment: 'The stored models: those of model_table, or else of kmeans_models.',
+  parameters: [{ name: 'model_table' }],
+  returns: 'table',
+  body: sql`
+    SELECT
+      ${typedColumns((column) => sql.raw(`m.${column}`))}
+    FROM query_table(coalesce(model_table, 'kmeans_models')) AS m`,
+};
+
+const wanted = sql`coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR`;
+
+const knownNames = sql`
+  (
+    SELECT coalesce(string_agg(DISTINCT m.name, ', ' ORDER BY m.name ASC), 'none')
+    FROM __km_models(model_table) AS m
+  )`;
+
+const caller = sql`caller`;
+const table = sql`coalesce(model_table, 'kmeans_models')`;
+
+export const modelMacro: Macro = {
+  name: '__km_model',
+  comment: 'The newest model of the name asked for, or of any name if none is; or else an error.',
+  parameters: ['caller', 'model', 'model_table', 'source'].map((name) => ({ name })),
+  returns: 'table',
+  // Rows of one transaction share their fitted_at, so the later row wins a tie.
+  body: sql`
+    SELECT unnest(m)
+    FROM (SELECT ${wanted} AS wanted)
+    LEFT JOIN (
+      SELECT m
+      FROM (
+        SELECT m, row_number() OVER () AS place
+        FROM __km_models(model_table) AS m
+        WHERE ${wanted} IS NULL OR lower(m.name) = lower(${wanted})
+      )
+      ORDER BY m.name = ${wanted} DESC, m.fitted_at DESC NULLS LAST, place DESC
+      LIMIT 1
+    ) ON true
+    WHERE ${refuse([
+      [
+        sql`m IS NULL AND wanted IS NULL`,
+        fail(caller, 'there is no model in {}: store one from kmeans_fit first', table),
+      ],
+      [sql`m IS NULL`, fail(caller, errors.unknownModel, sql`wanted`, table, knownNames)],
+      [
+        sql`m.format_version > ${literal(FORMAT_VERSION)}`,
+        fail(caller, errors.newerFormat, sql`m.name`, sql`m.format_version`, FORMAT_VERSION),
+      ],
+    ])}`,
+};
