@@ -1,0 +1,84 @@
+import type { Kernel, RowsArguments } from './kernel.js';
+
+export interface RowShape {
+  readonly width: number;
+  /** Whether values are stored as f32, because the source's are. */
+  readonly narrow: boolean;
+  readonly weighted: boolean;
+}
+
+/** Rows laid end to end, outside the kernel's memory. A missing value is NaN. */
+export interface Batch {
+  readonly count: number;
+  readonly width: number;
+  readonly values: Float64Array | Float32Array;
+  readonly weights?: Float64Array;
+}
+
+export const rowBytes = ({ width, narrow }: Omit<RowShape, 'weighted'>) => width * (narrow ? 4 : 8);
+
+/** A run of rows in one kernel's memory. */
+export class Block {
+  count = 0;
+  readonly values: number;
+  /** 0 where every weight is 1. */
+  readonly weights: number;
+  readonly #row: Float64Array;
+
+  constructor(
+    readonly kernel: Kernel,
+    readonly shape: RowShape,
+    readonly capacity: number,
+  ) {
+    this.values = kernel.allocate(capacity * rowBytes(shape));
+    this.weights = shape.weighted ? kernel.allocate(capacity * 8) : 0;
+    this.#row = new Float64Array(shape.width);
+  }
+
+  /** Row r, to be read at once and not written: the next call may reuse the array. */
+  row(r: number): Float64Array {
+    const { width, narrow } = this.shape;
+    const all = narrow ? this.kernel.f32 : this.kernel.f64;
+    const start = this.values / all.BYTES_PER_ELEMENT + r * width;
+    // A view costs about as much as copying 32 values.
+    if (!narrow && width > 32) return this.kernel.f64.subarray(start, start + width);
+    const row = this.#row;
+    for (let i = 0; i < width; i++) row[i] = all[start + i];
+    return row;
+  }
+
+  weight(r: number): number {
+    return this.weights ? this.kernel.f64[this.weights / 8 + r] : 1;
+  }
+
+  /** Appends rows laid end to end, as many as there are values. */
+  append(values: ArrayLike<number>, weights?: ArrayLike<number>): void {
+    const all = this.shape.narrow ? this.kernel.f32 : this.kernel.f64;
+    all.set(values, this.values / all.BYTES_PER_ELEMENT + this.count * this.shape.width);
+    if (weights && this.weights) this.kernel.f64.set(weights, this.weights / 8 + this.count);
+    this.count += values.length / this.shape.width;
+  }
+
+  /** Runs one of the kernel's loops over these rows. */
+  withRows<Result>(run: (...rows: RowsArguments) => Result): Result {
+    const { width, narrow } = this.shape;
+    const scratch = this.kernel.allocate((width + 1) * 8);
+    const result = run(this.values, this.count, width, narrow, scratch);
+    this.kernel.free(scratch);
+    return result;
+  }
+
+  /** Two words for each row, which depend on its values alone. */
+  hashes(): Int32Array {
+    const { kernel } = this;
+    const to = kernel.allocate(this.count * 8);
+    this.withRows((...rows) => kernel.wasm.hashRows(...rows, to));
+    kernel.free(to);
+    return kernel.i32.slice(to / 4, to / 4 + this.count * 2);
+  }
+
+  free(): void {
+    this.kernel.free(this.values);
+    this.kernel.free(this.weights);
+  }
+}

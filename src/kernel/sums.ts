@@ -1,0 +1,40 @@
+/**
+ * Sums that round to the same f64 in any order of addition, each kept as a high and a low part.
+ * The layout is that of the kernel's `addPair`: two highs, two lows, and so on.
+ */
+export type Sums = Float64Array;
+
+export const sumsLength = (count: number): number => 4 * Math.ceil(count / 2);
+export const createSums = (count: number): Sums => new Float64Array(sumsLength(count));
+
+const highAt = (index: number) => 2 * index - (index & 1);
+
+export function addTo(sums: Sums, index: number, value: number): void {
+  const at = highAt(index);
+  const high = sums[at];
+  const next = high + value;
+  const taken = next - high;
+  sums[at] = next;
+  sums[at + 2] += high - (next - taken) + (value - taken);
+}
+
+export function sumAt(sums: Sums, index: number): number {
+  const at = highAt(index);
+  return sums[at] + sums[at + 2];
+}
+
+export function totals(sums: Sums, count: number): Float64Array {
+  return new Float64Array(count).map((_, index) => sumAt(sums, index));
+}
+
+/** Adds the other parts to the first, and returns it. */
+export function mergeSums([merged, ...parts]: readonly Sums[]): Sums {
+  for (const part of parts) {
+    for (let index = 0; index < part.length / 2; index++) {
+      const at = highAt(index);
+      addTo(merged, index, part[at]);
+      merged[at + 2] += part[at + 2];
+    }
+  }
+  return merged;
+}
