@@ -114,3 +114,11 @@ export function dimensionNames(
     return categories[i]?.map((category) => `${name}=${category}`) ?? [name];
   });
 }
+
+/** The feature that each value of a row laid end to end comes from. */
+export function dimensionOwners(
+  features: readonly string[],
+  { lengths, categories }: Pick<Model['transform'], 'lengths' | 'categories'>,
+): string[] {
+  return features.flatMap((name, i) => Array(lengths[i] ?? categories[i]?.length ?? 1).fill(name));
+}

@@ -4,6 +4,8 @@ export const limits = {
   dimensions: 100_000,
   /** k × dimensions: the centres are one value of one row. */
   centerValues: 50_000_000,
+  /** PCA solves a dense eigenproblem, whose time grows with the cube of this. */
+  pcaDimensions: 4_096,
   maxIter: 1_000_000,
   runs: 1_000,
   initSteps: 100,

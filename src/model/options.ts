@@ -1,8 +1,11 @@
 import { z } from 'zod';
+import type { Divergence } from '../divergences/divergence.js';
 import { findDivergence, knownDivergences, spelling } from '../divergences/registry.js';
+import { squaredEuclidean } from '../divergences/squared-euclidean.js';
 import { OptionError } from './errors.js';
 import { limits } from './limits.js';
 import { errors, say } from './messages.js';
+import type { Model } from './model.js';
 
 /** What macro signatures, flags and the manual need to know about an option, beside its schema. */
 export interface OptionInfo {
@@ -152,6 +155,27 @@ function explain(issue: z.core.$ZodIssue, given: Record<string, unknown>): strin
   return `${spec.name} must be ${spec.expected}, not ${show(given[spec.name])}`;
 }
 
+export function requireDivergence(name: string): Divergence {
+  const divergence = findDivergence(name);
+  if (divergence) return divergence;
+  const known = knownDivergences().map((other) => `'${other.name}'`);
+  throw new OptionError(say(errors.unknownDivergence, name, known.join(', ')));
+}
+
+/** Checks that a fit has one clear start: k, centres, or the model that `start_from` names. */
+export function checkStart({ k, centers, divergence }: FitOptions, start?: Model): void {
+  const given = start?.k ?? centers?.length;
+  if (given === undefined && k === undefined) throw new OptionError(errors.kRequired);
+  if (given !== undefined && k !== undefined && k !== given) {
+    throw new OptionError(say(errors.kDisagrees, k, given));
+  }
+  if (start && divergence !== start.divergence && divergence !== squaredEuclidean.name) {
+    throw new OptionError(
+      `start_from has divergence '${start.divergence}', not '${divergence}': leave divergence out`,
+    );
+  }
+}
+
 /** Checks options one by one and against each other. NULL stands for the default, as in SQL. */
 export function parseFitOptions(input: object): FitOptions {
   const given = Object.fromEntries(Object.entries(input).filter(([, value]) => value != null));
@@ -160,11 +184,7 @@ export function parseFitOptions(input: object): FitOptions {
   if (!parsed.success) throw new OptionError(explain(parsed.error.issues[0], given));
 
   const options = parsed.data;
-  const divergence = findDivergence(options.divergence);
-  if (!divergence) {
-    const known = knownDivergences().map(({ name }) => `'${name}'`);
-    throw new OptionError(say(errors.unknownDivergence, options.divergence, known.join(', ')));
-  }
+  const divergence = requireDivergence(options.divergence);
   if (options.centers && options.start_from) throw new OptionError(errors.twoStarts);
   const takesNegatives = (divergence.domain?.min ?? -Infinity) < 0;
   if (options.scale === 'standard' && !takesNegatives) {

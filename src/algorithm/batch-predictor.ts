@@ -1,0 +1,85 @@
+import { Assigner } from '../kernel/assigner.js';
+import { type Batch, Block } from '../kernel/block.js';
+import { Kernel } from '../kernel/kernel.js';
+import type { Model } from '../model/model.js';
+import { type Admission, admit } from './admission.js';
+import { type ModelParts, partsOf } from './model-parts.js';
+import { createExpander } from './one-hot.js';
+import { changesNothing } from './preparer.js';
+import { indices } from './vectors.js';
+
+export interface Predictions {
+  /** −1 for a skipped row. */
+  readonly clusters: Int32Array;
+  readonly distances: Float64Array;
+}
+
+const BLOCK_VALUES = 2 ** 15;
+const MIN_BLOCK_ROWS = 128;
+
+/** A query never says when it is over, so predictors take turns on one kernel. */
+let loaded: { parts: ModelParts; assigner: Assigner; block: Block } | undefined;
+
+function load(parts: ModelParts) {
+  if (loaded?.parts === parts) return loaded;
+  unload();
+  const kernel = Kernel.acquire();
+  const shape = { width: parts.centers[0].length, narrow: false, weighted: false };
+  const assigner = new Assigner(kernel, parts.divergence, shape, false);
+  assigner.aim(parts.centers);
+  const capacity = Math.max(MIN_BLOCK_ROWS, Math.floor(BLOCK_VALUES / shape.width));
+  loaded = { parts, assigner, block: new Block(kernel, shape, capacity) };
+  return loaded;
+}
+
+function unload(): void {
+  loaded?.assigner.kernel.release();
+  loaded = undefined;
+}
+
+/** Labels batches on the kernel. Their category codes are places in the model's own lists. */
+export function createBatchPredictor(model: Model, columns: Omit<Admission, 'missing'>) {
+  const parts = partsOf(model);
+  const { divergence, centers, prepare, missing } = parts;
+  const isPlain = changesNothing(model.transform, divergence);
+  const codes = model.transform.categories
+    .filter((names) => names !== null)
+    .map(({ length }) => ({ size: length, places: indices(length) }));
+  const expand = createExpander(columns.owners.length, codes);
+  const row = new Float64Array(columns.owners.length);
+
+  function fill(block: Block, { values, width }: Batch, from: number, to: number): void {
+    block.count = 0;
+    if (isPlain) block.append(values.subarray(from * width, to * width));
+    else {
+      for (let r = from; r < to; r++) {
+        for (let i = 0; i < width; i++) row[i] = values[r * width + i];
+        block.append(prepare(expand(row)));
+      }
+    }
+  }
+
+  function predict(batch: Batch): Predictions {
+    const clusters = new Int32Array(batch.count);
+    const distances = new Float64Array(batch.count);
+    const usable = admit(batch, { ...columns, missing }, (skipped) => {
+      clusters[skipped] = -1;
+    });
+    const { assigner, block } = load(parts);
+    let at = 0;
+    for (let from = 0; from < usable.count; from += block.capacity) {
+      fill(block, usable, from, Math.min(usable.count, from + block.capacity));
+      assigner.forget(block);
+      assigner.assign(block);
+      const labels = assigner.labels(block);
+      for (let r = 0; r < labels.length; r++, at++) {
+        while (clusters[at] < 0) at++;
+        clusters[at] = labels[r];
+        distances[at] = divergence.distance(block.row(r), centers[labels[r]]);
+      }
+    }
+    return { clusters, distances };
+  }
+
+  return { predict, unload: () => loaded?.parts === parts && unload() };
+}

@@ -1,0 +1,58 @@
+// Hartigan's method (see Telgarsky and Vattani, 2010) moves a point if the cost falls once both
+// means have followed. That gets out of many minima in which Lloyd's iteration is stuck.
+import { centerFor } from './lloyd.js';
+import type { LocalPoints } from './memory/local-points.js';
+import type { Points } from './passes.js';
+import { between, indices } from './vectors.js';
+
+const MAX_SWEEPS = 8;
+/** Points whose move is within this factor of paying are watched, since other moves may tip it. */
+const WATCH = 1.25;
+
+/** The centres after all moves of points to their runner-up that pay, or undefined if none does. */
+export async function movePoints(local: LocalPoints, centers: Points): Promise<Points | undefined> {
+  const { points, weights, divergence } = local;
+  const { labels, seconds, distances, secondDistances } = local.twoNearest(centers);
+  const assignment = await local.assign(centers);
+  const totals = assignment.weights;
+  const means = [...assignment.means];
+
+  /** The ratio of what a move costs to what it saves: exact for squared Euclidean distance. */
+  function ratio(i: number, near: number, far: number): number {
+    const [from, to] = [totals[labels[i]], totals[seconds[i]]];
+    const isAlone = from - weights[i] <= 1e-9 * from;
+    return isAlone
+      ? Infinity
+      : (far * to * (from - weights[i])) / (near * from * (to + weights[i]));
+  }
+
+  function tryMove(i: number): boolean {
+    const [point, weight, from, to] = [points[i], weights[i], labels[i], seconds[i]];
+    const near = divergence.distance(point, means[from]);
+    if (!(ratio(i, near, divergence.distance(point, means[to])) < 1.02)) return false;
+    const rest = totals[from] - weight;
+    const left = between(means[from], point, -weight / rest);
+    const joined = between(means[to], point, weight / (totals[to] + weight));
+    const saved = weight * near + rest * divergence.distance(left, means[from]);
+    const spent =
+      weight * divergence.distance(point, joined) +
+      totals[to] * divergence.distance(means[to], joined);
+    if (!(spent < saved * (1 - 1e-9))) return false;
+    [means[from], means[to], totals[from]] = [left, joined, rest];
+    totals[to] += weight;
+    [labels[i], seconds[i]] = [to, from];
+    return true;
+  }
+
+  if (totals.includes(0)) return undefined;
+  const watched = indices(points.length).filter(
+    (i) => ratio(i, distances[i], secondDistances[i]) < WATCH,
+  );
+  let sweeps = 0;
+  while (sweeps < MAX_SWEEPS && watched.filter(tryMove).length > 0) sweeps++;
+  if (sweeps === 0) return undefined;
+  // Taking a point out of a mean can round it out of the domain, so the means are summed afresh.
+  return local
+    .meansOf(labels, centers.length)
+    .map((mean, j) => centerFor(divergence, mean, centers[j]));
+}

@@ -1,0 +1,25 @@
+import type { Divergence } from '../divergences/divergence.js';
+import type { Model } from '../model/model.js';
+import { requireDivergence } from '../model/options.js';
+import type { Admission } from './admission.js';
+import type { Points } from './passes.js';
+import { createPreparer, type RowFunction } from './preparer.js';
+
+/** A model's row, made ready to label rows. */
+export interface ModelParts {
+  readonly divergence: Divergence;
+  readonly centers: Points;
+  readonly prepare: RowFunction;
+  readonly missing: Admission['missing'];
+}
+
+export function partsOf(model: Model): ModelParts {
+  const divergence = requireDivergence(model.divergence);
+  const refuses = model.options.missing === 'error' ? 'error' : 'skip';
+  return {
+    divergence,
+    centers: model.centers.map((center) => Float64Array.from(center)),
+    prepare: createPreparer(model.features, model.transform, divergence),
+    missing: model.transform.fill ? 'mean' : refuses,
+  };
+}

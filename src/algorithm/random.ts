@@ -1,0 +1,48 @@
+/** Draws from [0, 1). */
+export type Random = () => number;
+
+/** The finalizer of MurmurHash3. */
+function mix(word: number): number {
+  const first = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
+  const second = Math.imul(first ^ (first >>> 13), 0xc2b2ae35);
+  return second ^ (second >>> 16);
+}
+
+const GOLDEN = 0x9e3779b9;
+
+/** A 32-bit seed for one use, so that no step's draws depend on how many another step made. */
+export function deriveSeed(seed: number, ...path: number[]): number {
+  const words = [Math.floor(seed / 2 ** 32), seed, ...path];
+  return words.reduce((hash, word) => mix((hash + GOLDEN) ^ word), 0);
+}
+
+/** The draw that belongs to a row, given the two words of its hash. */
+export function drawFor(seed: number, low: number, high: number): number {
+  return (mix(low ^ mix(high + seed)) >>> 0) / 2 ** 32;
+}
+
+export function createRandom(seed: number): Random {
+  let count = 0;
+  return () => drawFor(seed, 0, Math.imul(++count, GOLDEN));
+}
+
+/** Draws indices in proportion to their masses, or returns undefined if all are 0. */
+export function weightedPicker(masses: Float64Array, random: Random): (() => number) | undefined {
+  let total = 0;
+  const cumulative = masses.map((mass) => {
+    total += mass;
+    return total;
+  });
+  if (!(total > 0)) return undefined;
+  return () => {
+    const target = random() * total;
+    let low = 0;
+    let high = cumulative.length - 1;
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (cumulative[middle] > target) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  };
+}

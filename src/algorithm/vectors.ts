@@ -1,0 +1,37 @@
+export function sum(values: Iterable<number>): number {
+  let total = 0;
+  for (const value of values) total += value;
+  return total;
+}
+
+export const indices = (count: number): number[] => Array.from({ length: count }, (_, i) => i);
+
+/** The point a share of the way from one to another. */
+export function between(from: Float64Array, to: Float64Array, share: number): Float64Array {
+  const point = new Float64Array(from.length);
+  for (let i = 0; i < point.length; i++) point[i] = from[i] + share * (to[i] - from[i]);
+  return point;
+}
+
+export function weightedMean(points: readonly Float64Array[], weights: Float64Array): Float64Array {
+  const total = sum(weights);
+  const mean = new Float64Array(points[0].length);
+  points.forEach((point, j) => {
+    const share = weights[j] / total;
+    if (share > 0) for (let i = 0; i < mean.length; i++) mean[i] += share * point[i];
+  });
+  return mean;
+}
+
+/** Scales a point in place to a sum or a length of 1. False, and no change, if it is all zeros. */
+export function normalize(point: Float64Array, to: 'sum' | 'length'): boolean {
+  let size = 0;
+  if (to === 'sum') for (let i = 0; i < point.length; i++) size += point[i];
+  else {
+    for (let i = 0; i < point.length; i++) size += point[i] * point[i];
+    size = Math.sqrt(size);
+  }
+  if (size === 0) return false;
+  for (let i = 0; i < point.length; i++) point[i] /= size;
+  return true;
+}
