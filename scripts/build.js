@@ -1,10 +1,36 @@
-// Compiles the source to dist/, and the kernel to WebAssembly.
+// Compiles the source to dist/, the kernel to WebAssembly, and the worker to one file.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, rmSync } from 'node:fs';
+import { buildSync } from 'esbuild';
 
 const run = (tool, ...args) =>
   execFileSync(process.execPath, [`node_modules/${tool}`, ...args], { stdio: 'inherit' });
 
 rmSync('dist', { recursive: true, force: true });
+
+run(
+  'assemblyscript/bin/asc.js',
+  'src/kernel/assembly/index.ts',
+  '--outFile=dist/kernel/kernel.wasm',
+  '--enable=simd',
+  '--runtime=stub',
+  '--optimizeLevel=3',
+  '--noAssert',
+  '--use=abort=',
+  // v128 crosses modules of the kernel, never into JavaScript.
+  '--disableWarning=112',
+);
+
+// Node loads ES modules on libuv's four threads, which waiting queries may all hold. A worker that
+// is one CommonJS file starts without them.
+buildSync({
+  entryPoints: ['src/workers/worker.ts'],
+  outfile: 'dist/workers/worker.cjs',
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  define: { 'import.meta.url': '__filename' },
+});
+
 run('typescript/bin/tsc');
 if (existsSync('dist/cli/main.js')) chmodSync('dist/cli/main.js', 0o755);
