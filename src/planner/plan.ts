@@ -1,0 +1,73 @@
+// A hosted macro's arguments in, its SQL out. This runs while DuckDB binds the user's statement.
+import { sql } from 'kysely';
+import { OptionError } from '../model/errors.js';
+import { checkStart, type FitOptions, parseFitOptions } from '../model/options.js';
+import { parseSweepOptions } from '../model/sweep.js';
+import {
+  broadcastFit,
+  crossjoinFit,
+  type FitParts,
+  lateArguments,
+  sweepQuery,
+} from '../sql/hosted/fit.js';
+import { predictQuery } from '../sql/hosted/predict.js';
+import { saving } from '../sql/hosted/save.js';
+import { compile, literal, type Sql } from '../sql/text.js';
+import { parseColumnName, parseSource } from './arguments.js';
+import { type Choice, chooseStrategy } from './strategy.js';
+
+export interface Call {
+  readonly session: number;
+  readonly threads: number;
+  readonly args: Readonly<Record<string, unknown>>;
+}
+
+export type Caller = keyof typeof planners;
+
+function partsOf({ session, threads, args }: Call, options: FitOptions): FitParts {
+  return { session, threads, source: parseSource(args.source), options, ...lateArguments };
+}
+
+function fitQuery(parts: FitParts): Choice & { query: Sql } {
+  const choice = chooseStrategy(parts.options);
+  return {
+    ...choice,
+    query: (choice.strategy === 'crossjoin' ? crossjoinFit : broadcastFit)(parts),
+  };
+}
+
+function planFit(call: Call): Sql {
+  const { source: _, ...given } = call.args;
+  const options = parseFitOptions(given);
+  const { query } = fitQuery(partsOf(call, options));
+  return options.save ? saving(call.session, query, literal(true), { unlessSame: true }) : query;
+}
+
+function planSweep(call: Call): Sql {
+  const { source: _, ...given } = call.args;
+  const { options, folds } = parseSweepOptions(given);
+  return sweepQuery(partsOf(call, options), folds);
+}
+
+function planPredict({ session, args }: Call): Sql {
+  const prediction_col = parseColumnName('prediction_col', args.prediction_col, 'cluster');
+  const distance_col = parseColumnName('distance_col', args.distance_col, 'cluster_distance');
+  if (prediction_col.toLowerCase() === distance_col.toLowerCase()) {
+    throw new OptionError(`prediction_col and distance_col are both "${distance_col}": rename one`);
+  }
+  return predictQuery({ session, source: parseSource(args.source), prediction_col, distance_col });
+}
+
+const planners = { kmeans_fit: planFit, kmeans_sweep: planSweep, kmeans_predict: planPredict };
+
+export const plan = (caller: Caller, call: Call): string => compile(planners[caller](call));
+
+/** What `kmeans_fit` would do. The SQL stands alone, and does not save. */
+export function explain(call: Call): Choice & { sql: string } {
+  const { source: _, ...given } = call.args;
+  const options = parseFitOptions(given);
+  if (!options.start_from) checkStart(options);
+  const late = { k: literal(options.k), centers: sql`${literal(options.centers)}` };
+  const { query, ...choice } = fitQuery({ ...partsOf(call, options), ...late });
+  return { ...choice, sql: compile(query) };
+}

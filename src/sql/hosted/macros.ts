@@ -1,0 +1,90 @@
+import { sql } from 'kysely';
+import { fitOptionSpecs } from '../../model/options.js';
+import { createMacro } from '../macro.js';
+import { portableMacros } from '../macros.js';
+import { compile, lines, literal, type Sql } from '../text.js';
+import { transactionId } from './identity.js';
+
+export interface HostedSession {
+  readonly id: number;
+  /** The database that models are saved in. */
+  readonly name: string;
+  readonly readOnly: boolean;
+  readonly hasModelsTable: boolean;
+}
+
+const optionNames: string[] = fitOptionSpecs.map(({ name }) => name);
+const earlyOptions = optionNames.filter((name) => name !== 'k' && name !== 'centers');
+
+/** The arguments that the planner takes, after the name of a macro. */
+function plannerArguments({ id }: HostedSession, names: readonly string[]): Sql {
+  const fields = ['source', ...names].map((name) => sql`${literal(name)}: ${sql.id(name)}`);
+  return sql`
+    ${literal(id)}, current_setting('threads')::INTEGER, to_json({
+      ${lines(fields, ',')}
+    })::VARCHAR`;
+}
+
+const planned = (session: HostedSession, name: string, names: readonly string[]) =>
+  sql`FROM query(__km_plan(${literal(name)}, ${plannerArguments(session, names)}))`;
+
+const late = sql`WITH __km_late AS (SELECT k AS __km_k, centers AS __km_centers)`;
+
+const unseenModels = ({ id }: HostedSession) =>
+  sql`SELECT unnest(model) FROM (SELECT unnest(__km_unseen(${literal(id)}, ${transactionId})) AS model)`;
+
+const modelsTable = ({ name }: HostedSession) => sql.id(name, 'main', 'kmeans_models');
+
+/** On a read-only database, a view shows the models of this process beside those of the file. */
+function modelsView(session: HostedSession): Sql {
+  const stored = session.hasModelsTable
+    ? sql`FROM ${modelsTable(session)} UNION ALL BY NAME`
+    : sql``;
+  return sql`CREATE OR REPLACE TEMP VIEW kmeans_models AS ${stored} ${unseenModels(session)}`;
+}
+
+/** Reads models from where they are saved, whichever database is in use, and adds the unseen. */
+function storedModels(session: HostedSession, portable: Sql): Sql {
+  if (session.readOnly) return portable;
+  return sql`
+    WITH kmeans_models AS NOT MATERIALIZED (FROM ${modelsTable(session)})
+    ${portable}
+    UNION ALL
+    FROM (${unseenModels(session)})
+    WHERE coalesce(lower(model_table), 'kmeans_models') = 'kmeans_models'`;
+}
+
+type Replacements = Record<string, (portable: Sql) => Sql>;
+
+function replacements(session: HostedSession): Replacements {
+  return {
+    __km_models: (portable) => storedModels(session, portable),
+    kmeans_fit: () => sql`${late} ${planned(session, 'kmeans_fit', earlyOptions)}`,
+    kmeans_sweep: () =>
+      sql`${late} ${planned(session, 'kmeans_sweep', [...earlyOptions, 'folds'])}`,
+    kmeans_explain: () =>
+      sql`SELECT unnest(__km_explain(${plannerArguments(session, optionNames)}))`,
+    kmeans_predict: () => sql`
+      WITH __km_picked AS MATERIALIZED (
+        FROM __km_model('kmeans_predict', model, model_table, source)
+      )
+      ${planned(session, 'kmeans_predict', ['prediction_col', 'distance_col'])}`,
+  };
+}
+
+const temporary = { temporary: true };
+let shared: string[] | undefined;
+
+/**
+ * Makes a connection hosted. Its temporary macros shadow the database's, with the same parameters,
+ * and have the kernel behind those that can use it.
+ */
+export function sessionScript(session: HostedSession): string {
+  const hosted = replacements(session);
+  shared ??= portableMacros.map((macro) => createMacro(macro, temporary));
+  const macros = portableMacros.map((macro, m) => {
+    const body = hosted[macro.name]?.(macro.body);
+    return body ? createMacro({ ...macro, body }, temporary) : shared?.[m];
+  });
+  return [...(session.readOnly ? [compile(modelsView(session))] : []), ...macros].join(';\n');
+}

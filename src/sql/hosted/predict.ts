@@ -1,0 +1,39 @@
+import { sql } from 'kysely';
+import { type Literal, literal, type Sql } from '../text.js';
+import { queryId } from './identity.js';
+import { categoricalOf, rowArguments, sourceColumns, sourceTable } from './source.js';
+
+export interface Prediction {
+  readonly session: number;
+  readonly source: Literal;
+  readonly prediction_col: string;
+  readonly distance_col: string;
+}
+
+/** Labels the source on the kernel, with the model in the relation `__km_picked`. */
+export function predictQuery({ session, source, prediction_col, distance_col }: Prediction): Sql {
+  const picked = sql`__km_picked`;
+  return sql`
+    WITH __km_predictor AS MATERIALIZED (
+      SELECT __km_load(
+        ${literal(session)}, ${queryId}, __km_row,
+        ${literal(prediction_col)}, ${literal(distance_col)},
+        ${sourceColumns(source)}
+      ) AS id
+      FROM ${picked} AS __km_row
+    ),
+    __km_labelled AS (
+      SELECT __km_source.*, __km_predict(
+        (SELECT id FROM __km_predictor),
+        ${rowArguments({ categorical: categoricalOf(picked) })}
+      ) AS __km_nearest
+      FROM ${sourceTable(source)}
+    )
+    SELECT
+      * EXCLUDE (__km_nearest),
+      CASE WHEN sleep_ms(__km_nearest.pause) IS NULL THEN __km_nearest.cluster END
+        AS ${sql.id(prediction_col)},
+      CASE WHEN sleep_ms(__km_nearest.pause) IS NULL THEN __km_nearest.distance END
+        AS ${sql.id(distance_col)}
+    FROM __km_labelled`;
+}

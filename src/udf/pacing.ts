@@ -1,0 +1,32 @@
+// Node runs queued UDF callbacks one after another without a turn of the event loop, and DuckDB's
+// threads can keep that queue full for seconds. A callback must not wait, so it answers with a pause,
+// and the SQL around it sleeps on DuckDB's thread.
+
+import type { Vector } from '@duckdb/node-bindings';
+import { writeData } from './vector-memory.js';
+
+const MAX_HOLD_MS = 8;
+
+let heldSince: number | undefined;
+
+/** Call on entering a callback that comes once for each chunk. */
+export function noteCallback(): void {
+  if (heldSince !== undefined) return;
+  heldSince = performance.now();
+  setImmediate(() => {
+    heldSince = undefined;
+  });
+}
+
+/** Milliseconds to sleep. They grow for as long as the event loop has not had its turn. */
+export function courtesyPause(): number {
+  const overdue = performance.now() - (heldSince ?? Infinity) - MAX_HOLD_MS;
+  return overdue > 0 ? Math.ceil(Math.min(2 + overdue / 2, 100)) : 0;
+}
+
+/** A pause for a whole chunk: the first row sleeps, and the others do not. */
+export function writePause(vector: Vector, count: number, milliseconds: number): void {
+  const pauses = new Int32Array(count);
+  pauses[0] = milliseconds;
+  writeData(vector, pauses);
+}

@@ -1,0 +1,64 @@
+// Direct views of a flat vector's memory. They are valid only as long as its chunk.
+import { DuckDBVector } from '@duckdb/node-api';
+import duckdb, { type Vector } from '@duckdb/node-bindings';
+
+export interface ArrayKind<View> {
+  new (buffer: ArrayBuffer, offset: number, length: number): View;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+export function view<View>(vector: Vector, Kind: ArrayKind<View>, length: number): View {
+  if (length === 0) return new Kind(new ArrayBuffer(0), 0, 0);
+  const bytes = duckdb.vector_get_data(vector, length * Kind.BYTES_PER_ELEMENT);
+  return new Kind(bytes.buffer as ArrayBuffer, bytes.byteOffset, length);
+}
+
+const maskBytes = (count: number) => 8 * Math.ceil(count / 64);
+
+/** Tells which of the first `count` values are NULL. Undefined if none is. */
+export function nullsOf(vector: Vector, count: number): ((index: number) => boolean) | undefined {
+  const mask: Uint8Array | null = count
+    ? duckdb.vector_get_validity(vector, maskBytes(count))
+    : null;
+  if (!mask || mask.every((byte) => byte === 0xff)) return undefined;
+  return (index) => (mask[index >> 3] & (1 << (index & 7))) === 0;
+}
+
+/** The lists of a list vector: where each starts in `child`, and how long it is. */
+export function listsOf(vector: Vector, count: number) {
+  // An entry is two 64-bit numbers, of which the low halves are enough.
+  const entries = view(vector, Uint32Array, 4 * count);
+  return {
+    child: duckdb.list_vector_get_child(vector),
+    childCount: duckdb.list_vector_get_size(vector),
+    start: (row: number) => entries[4 * row],
+    length: (row: number) => entries[4 * row + 2],
+  };
+}
+
+export function textsOf(vector: Vector, count: number): (index: number) => string | null {
+  const texts = count ? DuckDBVector.create(vector, count) : undefined;
+  return (index) => texts?.getItem(index) as string | null;
+}
+
+export function writeData(vector: Vector, values: ArrayBufferView, byteOffset = 0): void {
+  if (values.byteLength === 0) return;
+  const buffer = values.buffer as ArrayBuffer;
+  duckdb.copy_data_to_vector(vector, byteOffset, buffer, values.byteOffset, values.byteLength);
+}
+
+export function writeNulls(
+  vector: Vector,
+  count: number,
+  isNull: (index: number) => boolean,
+): void {
+  let mask: Uint8Array<ArrayBuffer> | undefined;
+  for (let index = 0; index < count; index++) {
+    if (!isNull(index)) continue;
+    mask ??= new Uint8Array(maskBytes(count)).fill(0xff);
+    mask[index >> 3] &= ~(1 << (index & 7));
+  }
+  if (!mask) return;
+  duckdb.vector_ensure_validity_writable(vector);
+  duckdb.copy_data_to_vector_validity(vector, 0, mask.buffer, 0, mask.length);
+}
