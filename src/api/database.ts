@@ -1,0 +1,234 @@
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { type Expression, Kysely } from 'kysely';
+import type { Progress } from '../algorithm/progress.js';
+import type { Model } from '../model/model.js';
+import { checkStart } from '../model/options.js';
+import type { SweepRow } from '../model/sweep.js';
+import { fitCall, modelCall } from './calls.js';
+import { fitModel, updateModel } from './fit.js';
+import { hostedDialect } from './kysely-dialect.js';
+import { type LoadedModel, loaded } from './loaded-model.js';
+import { formatToWrite, type ModelFormat, readModel, writeModel } from './model-file.js';
+import { checkFitOptions, checkModelArgument, checkOptions } from './option-checks.js';
+import type * as types from './option-types.js';
+import type { CallOptions, Pool } from './pool.js';
+import { callText, expressionText } from './query-text.js';
+import { Result } from './result.js';
+import type { AnyRow, AnySchema, Labelled, RowOf, Source } from './row-types.js';
+import { sparkFit, sparkPredict } from './spark.js';
+import { currentModels, findModel, modelArguments } from './stored-models.js';
+
+/**
+ * An open database with the hosted tier. Each method runs the SQL function of its name, on a
+ * connection of its own, so any number of calls can be under way at once.
+ *
+ * @example
+ * ```ts
+ * import { open } from 'duckdb-kmeans';
+ *
+ * const db = await open();
+ * await db.query('CREATE TABLE points AS SELECT i % 3 * 10 + random() AS x FROM range(90) t(i)');
+ * await db.fit('points', { k: 3 });
+ * console.table(await db.centers('points'));
+ * console.log((await db.evaluate('points')).silhouette);
+ * await db.close();
+ * ```
+ */
+export class KMeansDatabase<Schema = AnySchema> {
+  /** A query builder for the schema. Its queries can be sources, and can read any `Result`. */
+  readonly kysely: Kysely<Schema>;
+  readonly #pool: Pool;
+  readonly #onClose: () => void;
+  #closing?: Promise<void>;
+
+  constructor(pool: Pool, onClose: () => void) {
+    this.#pool = pool;
+    this.#onClose = onClose;
+    this.kysely = new Kysely({ dialect: hostedDialect(pool) });
+  }
+
+  /** A connection of the caller's own, with the functions ready. `close` closes it too. */
+  connect(): Promise<DuckDBConnection> {
+    return this.#pool.connect();
+  }
+
+  /** Reports the progress of fits on a connection from `connect`, until the result is called. */
+  watch(connection: DuckDBConnection, onProgress: (progress: Progress) => void): () => void {
+    return this.#pool.host.watch(connection, onProgress);
+  }
+
+  /** The rows of any SQL, or of a Kysely query. Nothing runs until they are awaited or read. */
+  query<Row = AnyRow>(query: string | Expression<Row>, options: CallOptions = {}): Result<Row> {
+    checkOptions('query', options);
+    return new Result(this.#pool, options, async (lease) => ({
+      text: typeof query === 'string' ? query : await expressionText(lease, query),
+    }));
+  }
+
+  /** Clusters a source, and saves the model unless `save` is false. */
+  async fit<Given extends Source<Schema>>(
+    source: Given,
+    options: types.FitOptions<RowOf<Schema, Given>>,
+  ): Promise<LoadedModel> {
+    const checked = checkFitOptions('fit', options);
+    if (!checked.all.start_from) checkStart(checked.all);
+    const { host } = this.#pool;
+    const model = await this.#pool.use(options, (lease) =>
+      options.spark
+        ? sparkFit(host, lease, options.spark, source, checked.all, options)
+        : fitModel(host, lease, source, checked, options),
+    );
+    return loaded(model);
+  }
+
+  /** Labels rows where Spark holds them, and has Spark write them to `out`. */
+  predict(source: string, options: types.SparkPredictOptions): Promise<types.SparkPrediction>;
+  /** Every row of the source, in order, with its cluster and its distance from the centre. */
+  predict<
+    Given extends Source<Schema>,
+    Cluster extends string = 'cluster',
+    Distance extends string = 'cluster_distance',
+  >(
+    source: Given,
+    options?: types.PredictOptions<Cluster, Distance>,
+  ): Result<Labelled<RowOf<Schema, Given>, NoInfer<Cluster>, NoInfer<Distance>>>;
+  predict(source: Source, options: types.PredictOptions | types.SparkPredictOptions = {}) {
+    if (isForSpark(options)) return this.#predictOnSpark(source, options);
+    return this.#labelled('predict', source, options);
+  }
+
+  /** As `predict`, and flags the rows that are farthest from their centres. */
+  anomalies<
+    Given extends Source<Schema>,
+    Cluster extends string = 'cluster',
+    Distance extends string = 'cluster_distance',
+  >(
+    source: Given,
+    options: types.AnomalyOptions<Cluster, Distance> = {},
+  ): Result<
+    Labelled<RowOf<Schema, Given>, NoInfer<Cluster>, NoInfer<Distance>> & {
+      is_anomaly: boolean | null;
+    }
+  > {
+    return this.#labelled('anomalies', source, options);
+  }
+
+  /** How well a model's clusters fit the source. */
+  async evaluate<Given extends Source<Schema>>(
+    source: Given,
+    options: types.EvaluateOptions<RowOf<Schema, Given>> = {},
+  ): Promise<types.Evaluation> {
+    checkOptions('evaluate', options);
+    const [scores] = await new Result<types.Evaluation>(this.#pool, options, (lease) =>
+      modelCall(lease, 'kmeans_evaluate', source, options),
+    );
+    return scores;
+  }
+
+  /** Each cluster's mean of each feature, beside the mean of all rows. */
+  profile(source: Source<Schema>, options: types.ModelOptions = {}): Result<types.ProfileRow> {
+    checkOptions('profile', options);
+    return new Result(this.#pool, options, (lease) =>
+      modelCall(lease, 'kmeans_profile', source, options),
+    );
+  }
+
+  /** Fits and scores each k, and recommends one. */
+  sweep<Given extends Source<Schema>>(
+    source: Given,
+    options: types.SweepOptions<RowOf<Schema, Given>> = {},
+  ): Result<SweepRow> {
+    const checked = checkFitOptions('sweep', options);
+    return new Result(this.#pool, options, (lease) =>
+      fitCall(lease, 'kmeans_sweep', source, checked, options),
+    );
+  }
+
+  /** About `size` weighted rows that cluster as the whole source does. */
+  coreset<Given extends Source<Schema>>(
+    source: Given,
+    options: types.CoresetOptions<RowOf<Schema, Given>>,
+  ): Result<RowOf<Schema, Given> & { coreset_weight: number }> {
+    const checked = checkFitOptions('coreset', options);
+    return new Result(this.#pool, options, (lease) =>
+      fitCall(lease, 'kmeans_coreset', source, checked, options, { size: options.size }),
+    );
+  }
+
+  /** The model after one more batch of rows. It is saved unless `save` is false. */
+  async update(source: Source<Schema>, options: types.UpdateOptions = {}): Promise<LoadedModel> {
+    checkOptions('update', options);
+    return loaded(await this.#pool.use(options, (lease) => updateModel(lease, source, options)));
+  }
+
+  /** A row for each cluster, with its centre in the source's units. */
+  centers(model: string | Model): Result<types.CenterRow> {
+    checkModelArgument(model);
+    return new Result(this.#pool, {}, async (lease) => ({
+      text: callText('kmeans_centers', undefined, await modelArguments(lease, { model })),
+    }));
+  }
+
+  /** The current model of each name, the latest first. */
+  async models(): Promise<LoadedModel[]> {
+    return (await this.#pool.use({}, (lease) => currentModels(lease))).map(loaded);
+  }
+
+  /** The current model of a name. */
+  async loadModel(name: string): Promise<LoadedModel> {
+    checkModelArgument(name);
+    return loaded(
+      await this.#pool.use({}, (lease) => findModel(lease, 'loadModel', { model: name })),
+    );
+  }
+
+  /** Writes a model to a file, or to a folder for Spark. The path's extension gives the format. */
+  async exportModel(
+    model: string | Model,
+    path: string,
+    options: { readonly format?: ModelFormat } = {},
+  ): Promise<void> {
+    checkModelArgument(model);
+    checkOptions('export', options);
+    const format = options.format ?? formatToWrite(path);
+    await this.#pool.use({}, async (lease) =>
+      writeModel(lease, await findModel(lease, 'export', { model }), path, format),
+    );
+  }
+
+  /** Reads a model from Parquet, JSON or a Spark folder, and saves it as the current of its name. */
+  async importModel(path: string, options: { readonly name?: string } = {}): Promise<LoadedModel> {
+    checkOptions('import', options);
+    return this.#pool.use({}, async (lease) => {
+      const model = await readModel(lease, path, options.name);
+      await this.#pool.host.save(lease.connection, model);
+      return loaded(model);
+    });
+  }
+
+  /** Stops the calls under way and closes all connections, and the file if `open` opened it. */
+  close(): Promise<void> {
+    this.#closing ??= this.#pool.close().finally(this.#onClose);
+    return this.#closing;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #labelled<Row>(call: 'predict' | 'anomalies', source: Source, options: types.PredictOptions) {
+    checkOptions(call, options);
+    return new Result<Row>(this.#pool, options, async (lease) => {
+      const { text, file } = await modelCall(lease, `kmeans_${call}`, source, options);
+      return { text, rowsOf: file };
+    });
+  }
+
+  async #predictOnSpark(source: Source, options: types.SparkPredictOptions) {
+    checkOptions('sparkPredict', options);
+    return this.#pool.use(options, (lease) => sparkPredict(lease, source, options));
+  }
+}
+
+const isForSpark = (options: object): options is types.SparkPredictOptions =>
+  'spark' in options && options.spark != null;

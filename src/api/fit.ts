@@ -1,0 +1,44 @@
+// The calls that end in a model.
+import type { Model } from '../model/model.js';
+import type { Host } from '../udf/host.js';
+import { readModels } from '../udf/model-vector.js';
+import { type Call, fitCall, modelCall } from './calls.js';
+import type { Lease } from './lease.js';
+import type { CheckedFitOptions } from './option-checks.js';
+import type { UpdateOptions } from './option-types.js';
+import type { Source } from './row-types.js';
+import { type SourceOptions, sourceName } from './source.js';
+
+async function runForModel({ connection }: Lease, { text, file }: Call): Promise<Model> {
+  const [model] = await readModels(await connection.run(text));
+  return { ...model, warnings: [...(file?.warnings ?? []), ...model.warnings] };
+}
+
+/**
+ * SQL knows a file or an array only by a temporary name, and knows nothing of a file's warnings. So
+ * the model is completed here, and only then saved.
+ */
+export async function fitModel(
+  host: Host,
+  lease: Lease,
+  source: Source,
+  checked: CheckedFitOptions,
+  options: SourceOptions,
+): Promise<Model> {
+  const { name = sourceName(source), save } = checked.all;
+  const call = await fitCall(lease, 'kmeans_fit', source, checked, options, { name, save: false });
+  const fitted = await runForModel(lease, call);
+  const model = { ...fitted, options: { ...fitted.options, source: sourceName(source) } };
+  lease.signal.throwIfAborted();
+  if (save) await host.save(lease.connection, model);
+  return model;
+}
+
+export async function updateModel(
+  lease: Lease,
+  source: Source,
+  options: UpdateOptions,
+): Promise<Model> {
+  const { text } = await modelCall(lease, 'kmeans_update', source, options);
+  return runForModel(lease, { text });
+}

@@ -1,0 +1,84 @@
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { fromSqlError } from './sql-error.js';
+
+/** DuckDB forgets an interrupt that comes before a query starts, so it is sent again and again. */
+const INTERRUPT_INTERVAL_MS = 10;
+
+/** One call's sole use of a connection, with the temporary relations that it makes there. */
+export class Lease {
+  /** The files that the call has read, and so must not write over. */
+  readonly inputs: string[] = [];
+  readonly #stop = new AbortController();
+  readonly #cleanups: (() => unknown)[] = [];
+  readonly #giveBack: (reusable: boolean) => void;
+  #running: Promise<unknown> = Promise.resolve();
+  #released?: Promise<void>;
+  #names = 0;
+
+  constructor(
+    readonly connection: DuckDBConnection,
+    giveBack: (reusable: boolean) => void,
+  ) {
+    this.#giveBack = giveBack;
+  }
+
+  /** A name for a temporary relation. The same call always gets the same names. */
+  name(role: string): string {
+    return `__km_given_${role}_${++this.#names}`;
+  }
+
+  /** Adds something to undo on release. */
+  defer(cleanup: () => unknown): void {
+    this.#cleanups.unshift(cleanup);
+  }
+
+  /** Interrupts the work under way. It, and any later work, fails with `reason`. */
+  abort(reason: unknown): void {
+    this.#stop.abort(reason);
+  }
+
+  /** Does work on the connection, so that it can be aborted and fails with a plain message. */
+  async run<Outcome>(work: () => Promise<Outcome>): Promise<Outcome> {
+    const { signal } = this.#stop;
+    signal.throwIfAborted();
+    let timer: NodeJS.Timeout | undefined;
+    const interrupt = () => {
+      timer = setInterval(() => this.connection.interrupt(), INTERRUPT_INTERVAL_MS);
+    };
+    signal.addEventListener('abort', interrupt);
+    try {
+      const running = work();
+      this.#running = Promise.allSettled([this.#running, running]).then(() => undefined);
+      return await running;
+    } catch (error) {
+      throw signal.aborted ? signal.reason : fromSqlError(error);
+    } finally {
+      signal.removeEventListener('abort', interrupt);
+      clearInterval(timer);
+    }
+  }
+
+  /** Aborts when the call is aborted or the database is closed. */
+  get signal(): AbortSignal {
+    return this.#stop.signal;
+  }
+
+  release(): Promise<void> {
+    this.#released ??= this.#cleanUp();
+    return this.#released;
+  }
+
+  async #cleanUp(): Promise<void> {
+    await this.#running;
+    let reusable = !this.signal.aborted;
+    for (const cleanup of this.#cleanups) {
+      try {
+        await cleanup();
+      } catch {
+        // Closing the connection drops whatever is left on it.
+        reusable = false;
+      }
+    }
+    this.#giveBack(reusable);
+  }
+}

@@ -1,0 +1,59 @@
+// A model that comes from outside is checked whole, so that nothing later has to doubt it.
+import { z } from 'zod';
+import { KMeansError } from '../model/errors.js';
+import { dimensionNames } from '../model/features.js';
+import { limits } from '../model/limits.js';
+import { errors, say } from '../model/messages.js';
+import { FORMAT_VERSION, type Model, modelSchema } from '../model/model.js';
+
+const versioned = z.object({ name: z.unknown().optional(), format_version: z.int() });
+
+type Lengths = [what: string, values: readonly unknown[] | null | undefined, length: number];
+
+function wrongLength(model: Model): string | undefined {
+  const { k, features, transform } = model;
+  const mismatch = (expected: Lengths[]) => {
+    const found = expected.find(([, values, length]) => values && values.length !== length);
+    return found && `${found[0]} has a length of ${found[1]?.length} where ${found[2]} is needed`;
+  };
+  const layout = mismatch([
+    ['transform.lengths', transform.lengths, features.length],
+    ['transform.categories', transform.categories, features.length],
+  ]);
+  if (layout) return layout;
+  if (transform.lengths.some((length) => length !== null && length > limits.dimensions)) {
+    return `transform.lengths passes the limit of ${limits.dimensions}`;
+  }
+  const inputs = dimensionNames(features, transform).length;
+  const components = transform.components ?? [];
+  const outputs = transform.components ? components.length : inputs;
+  return mismatch([
+    ...(['centers', 'sizes', 'weights', 'costs'] as const).map(
+      (field): Lengths => [field, model[field], k],
+    ),
+    ...(['fill', 'shift', 'scale', 'pca_mean'] as const).map(
+      (field): Lengths => [`transform.${field}`, transform[field], inputs],
+    ),
+    ...components.map((component): Lengths => ['a component', component, inputs]),
+    ...model.centers.map((center): Lengths => ['a centre', center, outputs]),
+  ]);
+}
+
+/** `origin` says in an error where the value came from. */
+export function checkModel(value: unknown, origin: string): Model {
+  const damaged = (reason: string) => new KMeansError(`${origin} is not a whole model: ${reason}`);
+  const header = versioned.safeParse(value).data;
+  if (!header) throw damaged('it has no format_version');
+  if (header.format_version > FORMAT_VERSION) {
+    const { name, format_version } = header;
+    throw new KMeansError(say(errors.newerFormat, String(name), format_version, FORMAT_VERSION));
+  }
+  const parsed = modelSchema.safeParse(value);
+  if (!parsed.success) {
+    const [{ path, message }] = parsed.error.issues;
+    throw damaged(`${z.core.toDotPath(path)}: ${message.replace('Invalid input: ', '')}`);
+  }
+  const wrong = wrongLength(parsed.data);
+  if (wrong) throw damaged(wrong);
+  return parsed.data;
+}

@@ -1,0 +1,41 @@
+import { KMeansError, messageOf } from '../model/errors.js';
+import type { Model } from '../model/model.js';
+import { checkModel } from './model-check.js';
+
+/** As JSON.stringify, but −0 keeps its sign, so that every double reads back as it was. */
+export function toJson(value: unknown): string {
+  if (Object.is(value, -0)) return '-0.0';
+  if (Array.isArray(value)) return `[${value.map(toJson).join(',')}]`;
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+  const fields = Object.entries(value).map(([key, v]) => `${JSON.stringify(key)}:${toJson(v)}`);
+  return `{${fields.join(',')}}`;
+}
+
+/** DuckDB writes a timestamp with a space and no zone. */
+function withIsoTimestamp(row: unknown): unknown {
+  if (typeof row !== 'object' || row === null || !('fitted_at' in row)) return row;
+  return { ...row, fitted_at: String(row.fitted_at).replace(/^(\S+) ([\d:.]+)$/, '$1T$2Z') };
+}
+
+/** Reads one model, or a list of rows of `kmeans_models`. */
+export function modelsFromJson(text: string, origin: string): Model[] {
+  let value: unknown;
+  try {
+    value = JSON.parse(text.replace(/^\uFEFF/, ''));
+  } catch (error) {
+    throw new KMeansError(`${origin} is damaged, or not a model: ${messageOf(error)}`);
+  }
+  return [value].flat().map((row) => checkModel(withIsoTimestamp(row), origin));
+}
+
+/** The newest model of a file's only name, or of `name` if the file has several. */
+export function pickModel(models: readonly Model[], origin: string, name?: string): Model {
+  if (models.length === 0) throw new KMeansError(`${origin} holds no model`);
+  const names = [...new Set(models.map((model) => model.name))];
+  const candidates = names.length === 1 ? models : models.filter((model) => model.name === name);
+  if (candidates.length === 0) {
+    throw new KMeansError(`${origin} holds several models: name one of ${names.join(', ')}`);
+  }
+  const time = (model: Model) => Date.parse(model.fitted_at);
+  return candidates.reduce((newest, model) => (time(model) >= time(newest) ? model : newest));
+}

@@ -1,0 +1,126 @@
+// The options and results of the typed calls. Their names are those of the SQL functions.
+import type { Model } from '../model/model.js';
+import type { FitOptionsInput } from '../model/options.js';
+import type { SweepRow } from '../model/sweep.js';
+import type { SampledBy } from './option-checks.js';
+import type { CallOptions } from './pool.js';
+import type { AnyRow, Column, FeatureColumn, NumberColumn } from './row-types.js';
+import type { SourceOptions } from './source.js';
+
+type OneOrMany<Name> = Name | readonly Name[];
+
+interface ColumnOptions<Row> {
+  /** The columns to cluster. By default, every numeric one but ids and the weight. */
+  readonly features?: OneOrMany<FeatureColumn<Row>>;
+  /** Columns to take out of the default features. */
+  readonly exclude?: OneOrMany<Column<Row>>;
+  /** A column of weights, each 0 or more. */
+  readonly weight?: NumberColumn<Row>;
+  /** Columns to one-hot encode. */
+  readonly categorical?: OneOrMany<Column<Row>>;
+}
+
+type SqlFitOptions<Row> = Omit<FitOptionsInput, keyof ColumnOptions<Row>> & ColumnOptions<Row>;
+
+/** The options of `kmeans_fit`, and those of a call from Node. */
+export type FitOptions<Row = AnyRow> = SqlFitOptions<Row> &
+  SourceOptions & {
+    /** A Spark Connect address, `sc://host:port`. The source is then one that Spark can see. */
+    readonly spark?: string;
+  };
+
+export type SweepOptions<Row = AnyRow> = Omit<
+  SqlFitOptions<Row>,
+  'k' | 'centers' | 'start_from' | 'name' | 'save'
+> &
+  SourceOptions & {
+    /** The numbers of clusters to try. By default, 2 to 10. */
+    readonly k?: readonly number[] | 'auto';
+    /** Cross-validates each k in this many folds, for `heldout_cost`. */
+    readonly folds?: number;
+  };
+
+export type CoresetOptions<Row = AnyRow> = ColumnOptions<Row> &
+  Pick<FitOptionsInput, SampledBy> &
+  SourceOptions & {
+    /** About how many rows to keep. */
+    readonly size: number;
+  };
+
+/** How a call picks its model. */
+export interface ModelOptions extends SourceOptions {
+  /** A model, or the name of a stored one. By default, the source's name. */
+  readonly model?: string | Model;
+  /** The table that holds the model. By default, `kmeans_models`. */
+  readonly model_table?: string;
+}
+
+export interface PredictOptions<Cluster extends string = string, Distance extends string = string>
+  extends ModelOptions {
+  /** The name of the added column of clusters. By default, `cluster`. */
+  readonly prediction_col?: Cluster;
+  /** The name of the added column of distances. By default, `cluster_distance`. */
+  readonly distance_col?: Distance;
+}
+
+export interface SparkPredictOptions
+  extends Omit<PredictOptions, keyof SourceOptions>,
+    CallOptions {
+  /** A Spark Connect address, `sc://host:port`. */
+  readonly spark: string;
+  /** Where Spark writes the labelled rows. */
+  readonly out: string;
+}
+
+export interface AnomalyOptions<Cluster extends string = string, Distance extends string = string>
+  extends PredictOptions<Cluster, Distance> {
+  /** The share of rows to flag. By default, 0.01. */
+  readonly contamination?: number;
+}
+
+export interface EvaluateOptions<Row = AnyRow> extends ModelOptions {
+  /** A column of true classes to compare the clusters with. */
+  readonly label?: Column<Row>;
+}
+
+export interface UpdateOptions extends ModelOptions {
+  /** What is left of the past's weight after a batch or a point, from 0 to 1. By default, 1. */
+  readonly decay?: number;
+  /** In place of `decay`: after how many batches or points half of the weight is left. */
+  readonly half_life?: number;
+  readonly time_unit?: 'batches' | 'points';
+  /** Whether to append the new model to `kmeans_models`. By default, true. */
+  readonly save?: boolean;
+}
+
+/** A score is null where it is not defined, as for a single cluster. */
+export interface Evaluation extends Omit<SweepRow, 'k' | 'heldout_cost' | 'recommended'> {
+  /** This and the next have a value only with `label`. */
+  readonly adjusted_rand_index: number | null;
+  readonly normalized_mutual_info: number | null;
+}
+
+export interface CenterRow {
+  readonly cluster: number;
+  readonly size: number;
+  readonly weight: number;
+  readonly cost: number;
+  /** In the source's units. */
+  readonly center: number[];
+}
+
+export interface ProfileRow {
+  readonly cluster: number;
+  readonly feature: string;
+  readonly mean: number;
+  readonly std: number | null;
+  readonly overall_mean: number;
+  /** How many of the feature's standard deviations the cluster's mean is from the overall one. */
+  readonly z: number | null;
+}
+
+/** What Spark reports of the rows that it labelled. */
+export interface SparkPrediction {
+  readonly sizes: number[];
+  readonly skipped: number;
+}

@@ -1,0 +1,49 @@
+// The calls that run on Spark. Its client is loaded only when one is made.
+import { OptionError } from '../model/errors.js';
+import type { Model } from '../model/model.js';
+import type { FitOptions } from '../model/options.js';
+import type { Host } from '../udf/host.js';
+import { modelChoice } from './calls.js';
+import type { Lease } from './lease.js';
+import type { SparkPrediction, SparkPredictOptions } from './option-types.js';
+import type { CallOptions } from './pool.js';
+import type { Source } from './row-types.js';
+import { findModel } from './stored-models.js';
+
+function sparkSource(source: Source): string {
+  if (typeof source === 'string' && source) return source;
+  throw new OptionError('with spark, the source must be a table or a path that Spark can see');
+}
+
+export async function sparkFit(
+  host: Host,
+  lease: Lease,
+  address: string,
+  source: Source,
+  options: FitOptions,
+  { onProgress }: CallOptions,
+): Promise<Model> {
+  // @ts-ignore
+  const { fitOnSpark } = await import('../spark/fit.js');
+  const { start_from } = options;
+  const start = start_from
+    ? await findModel(lease, 'kmeans_fit', { model: start_from })
+    : undefined;
+  const context = { start, onProgress, signal: lease.signal };
+  const model = await fitOnSpark(address, sparkSource(source), options, context);
+  if (options.save) await host.save(lease.connection, model);
+  return model;
+}
+
+export async function sparkPredict(
+  lease: Lease,
+  source: Source,
+  options: SparkPredictOptions,
+): Promise<SparkPrediction> {
+  // @ts-ignore
+  const { predictOnSpark } = await import('../spark/predict.js');
+  const { spark, out, prediction_col, distance_col } = options;
+  const model = await findModel(lease, 'kmeans_predict', modelChoice(source, options));
+  const target = { out, prediction_col, distance_col, signal: lease.signal };
+  return predictOnSpark(spark, sparkSource(source), model, target);
+}
