@@ -1,0 +1,76 @@
+import type { CenterRow, Model } from '../index.js';
+import { dimensionNames } from '../model/features.js';
+import { type Column, counted, formatTable } from './table.js';
+
+const MAX_DIMENSIONS = 24;
+/** How many are shown once there are too many to show them all. */
+const TELLING_DIMENSIONS = 12;
+const SIGNIFICANT_DIGITS = 5;
+
+const largest = (values: number[]) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+const spread = (values: number[]) => largest(values) + largest(values.map((value) => -value));
+const digitsOf = (value: number) => Math.floor(Math.log10(value)) + 1;
+
+/** One number of decimals for a whole column: enough to tell its values apart, and no spare zeros. */
+export function formatNumbers(values: number[]): string[] {
+  const size = largest(values.map(Math.abs));
+  if (size === 0) return values.map(() => '0');
+  if (size < 1e-4 || size >= 1e15) return values.map((value) => value.toExponential(3));
+  const range = spread(values) > size * 1e-9 ? spread(values) : size;
+  let decimals = Math.max(SIGNIFICANT_DIGITS - digitsOf(size), 2 - digitsOf(range), 0);
+  while (decimals > 0 && values.every((value) => value.toFixed(decimals).endsWith('0'))) decimals--;
+  return values.map((value) => value.toFixed(decimals).replace(/^-(?=[0.]+$)/, ''));
+}
+
+/** All dimensions, or of many those in which the centres differ most, as the fit scaled them. */
+function shownDimensions(model: Model, centers: readonly CenterRow[]): number[] {
+  const all = centers[0].center.map((_, i) => i);
+  if (all.length <= MAX_DIMENSIONS) return all;
+  const differences = all.map(
+    (i) => spread(centers.map(({ center }) => center[i])) / (model.transform.scale?.[i] || 1),
+  );
+  const telling = all.sort((a, b) => differences[b] - differences[a]).slice(0, TELLING_DIMENSIONS);
+  return telling.sort((a, b) => a - b);
+}
+
+function summary({ k, n_rows, n_skipped, cost, converged, iterations }: Model): string {
+  const skipped = n_skipped > 0 ? ` (${n_skipped.toLocaleString('en-US')} skipped)` : '';
+  const ending = `${converged ? 'converged in' : 'stopped after'} ${counted(iterations, 'iteration')}`;
+  const [shownCost] = formatNumbers([cost]);
+  return `${counted(k, 'cluster')} of ${counted(n_rows, 'row')}${skipped}, cost ${shownCost}, ${ending}`;
+}
+
+/** A row for each cluster: its size, and its centre in the source's units. */
+export function formatClusters(
+  model: Model,
+  centers: readonly CenterRow[],
+  screen: { columns: number; rows: number },
+): string {
+  const rows = centers.slice(0, screen.rows);
+  const names = dimensionNames(model.features, model.transform);
+  const dimensions = shownDimensions(model, centers);
+  const column = (name: string, cells: string[]): Column => ({ name, cells, align: 'right' });
+  const share = ({ size }: CenterRow) => `${((100 * size) / (model.n_rows || 1)).toFixed(1)}%`;
+  const columns = [
+    column(
+      'cluster',
+      rows.map(({ cluster }) => String(cluster)),
+    ),
+    column(
+      'size',
+      rows.map(({ size }) => String(size)),
+    ),
+    column('share', rows.map(share)),
+    ...dimensions.map((i) => column(names[i], formatNumbers(rows.map(({ center }) => center[i])))),
+  ];
+  if (model.options.weight) {
+    columns.splice(3, 0, column('weight', formatNumbers(rows.map(({ weight }) => weight))));
+  }
+  const cuts = [
+    rows.length < centers.length && `the first ${rows.length} clusters`,
+    dimensions.length < names.length &&
+      `the ${dimensions.length} of ${names.length} dimensions that differ most`,
+  ].filter(Boolean);
+  const footer = cuts.length > 0 ? `\nShowing ${cuts.join(' and ')}; --json has all.\n` : '';
+  return `${summary(model)}\n\n${formatTable(columns, screen.columns)}${footer}`;
+}

@@ -1,0 +1,74 @@
+import { createReadStream } from 'node:fs';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Command, Option } from 'commander';
+import { outputFormat } from '../../files/format.js';
+import type { FileOptions, Result } from '../../index.js';
+import { OptionError } from '../../model/errors.js';
+import {
+  addDatabaseFlags,
+  addFileFlags,
+  addLabelFlags,
+  fileOptions,
+  type LabelFlags,
+  labelOptions,
+  sourceOf,
+} from '../flags.js';
+import { note, print, warner } from '../output.js';
+import { withProgress } from '../progress.js';
+import { type DatabaseFlags, withDatabase } from '../session.js';
+import { checkTargets } from '../targets.js';
+
+interface Flags extends DatabaseFlags, FileOptions, LabelFlags {
+  readonly model?: string;
+  readonly modelTable?: string;
+  readonly json?: boolean;
+}
+
+/** By way of a file, so that the cells are the user's own and a failure prints no rows at all. */
+async function printRows(rows: Result<unknown>, extension: string, signal: AbortSignal) {
+  const folder = await mkdtemp(join(tmpdir(), 'duckdb-kmeans-'));
+  try {
+    const path = join(folder, `rows.${extension}`);
+    await withProgress(() => rows.toFile(path));
+    for await (const bytes of createReadStream(path, { signal })) await print(bytes);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+async function predict(argument: string, flags: Flags): Promise<void> {
+  const source = sourceOf(argument);
+  const { out, spark } = flags;
+  const file = fileOptions(flags);
+  if (spark && out === undefined) throw new OptionError('--spark needs --out, where Spark writes');
+  if (!spark && out !== undefined) {
+    outputFormat(out);
+    await checkTargets([out], source, flags.db);
+  }
+
+  await withDatabase(flags, { readOnly: true }, async (db, signal) => {
+    const { model, modelTable } = flags;
+    const options = { ...labelOptions(flags), model, model_table: modelTable, signal };
+    const rows = () => db.predict(source, { ...options, file, onWarning: warner() });
+    if (out === undefined) return printRows(rows(), flags.json ? 'json' : 'csv', signal);
+    await withProgress<unknown>(() =>
+      spark ? db.predict(source, { ...options, spark, out }) : rows().toFile(out),
+    );
+    note(`wrote ${out}`);
+  });
+}
+
+export function predictCommand(): Command {
+  const command = new Command('predict')
+    .description('label rows with a stored model, and print them as CSV')
+    .argument('<source>', "a file, a table of --db, or '-' for standard input")
+    .requiredOption('--db <file>', 'the DuckDB database that holds the model')
+    .option('--model <name>', "the model's name; by default the source as written")
+    .option('--model-table <table>', 'the table that holds the model (default: kmeans_models)')
+    .addOption(new Option('--json', 'print the rows as a JSON array').conflicts('out'))
+    .action(predict);
+  for (const add of [addLabelFlags, addFileFlags, addDatabaseFlags]) add(command);
+  return command;
+}

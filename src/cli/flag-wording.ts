@@ -1,0 +1,32 @@
+import { fitOptionSpecs } from '../model/options.js';
+
+export const flagOf = (option: string): string =>
+  option === 'k' ? '-k' : `--${option.replaceAll('_', '-')}`;
+
+const names = [
+  ...fitOptionSpecs.map(({ name }) => name),
+  ...['prediction_col', 'distance_col', 'delimiter', 'decimal', 'encoding', 'sheet'],
+].join('|');
+
+/** The places where a message names an option. Quoted text is matched first, to pass over it. */
+const mentions = new RegExp(
+  [
+    '"[^"]*"',
+    `\\b(?<assigned>${names}) := '?(?<value>[\\w.]+)'?(?: or '(?<other>\\w+)')?`,
+    `(?<=\\b(?:set|raise|lower|raise \\S+ or|name it in|name as) )(?:${names})\\b`,
+    `^(?:${names})(?= must be| names the column)`,
+  ].join('|'),
+  'g',
+);
+
+/** Rewords advice for SQL, such as `scale := 'standard'`, as `--scale standard`. */
+export function inFlags(message: string): string {
+  return message
+    .replace(/^kmeans_\w+: /, '')
+    .replace('set header to false', 'pass --no-header')
+    .replace(mentions, (mention, assigned, value, other) => {
+      if (mention.startsWith('"')) return mention;
+      if (!assigned) return flagOf(mention);
+      return `${flagOf(assigned)} ${value}${other ? ` or ${other}` : ''}`;
+    });
+}

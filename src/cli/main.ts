@@ -1,0 +1,49 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command } from 'commander';
+import { exportCommand } from './commands/export.js';
+import { fitCommand } from './commands/fit.js';
+import { importCommand } from './commands/import.js';
+import { installCommand } from './commands/install.js';
+import { predictCommand } from './commands/predict.js';
+import { sqlCommand } from './commands/sql.js';
+import { reportFailure } from './failure.js';
+import { watchOutput } from './output.js';
+
+// A command imports DuckDB, and whatever else is heavy, only when it runs.
+const commands = [
+  fitCommand,
+  predictCommand,
+  sqlCommand,
+  installCommand,
+  exportCommand,
+  importCommand,
+];
+
+const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+
+const examples = `
+Examples:
+  duckdb-kmeans fit customers.csv -k 5 --scale standard --out labelled.csv
+  duckdb-kmeans fit customers.csv -k 5 --db shop.duckdb --name segments
+  duckdb-kmeans predict new.csv --db shop.duckdb --model segments
+  duckdb-kmeans sql "CALL kmeans_fit('customers.parquet', k := 5)"`;
+
+/** Makes bad usage throw, at every depth, so that it gets its own exit code. */
+function throwing(command: Command): Command {
+  command.commands.forEach(throwing);
+  return command.exitOverride();
+}
+
+const program = new Command('duckdb-kmeans')
+  .description('k-means that runs inside DuckDB')
+  .version(version)
+  .addHelpText('after', examples);
+for (const command of commands) program.addCommand(command());
+
+watchOutput();
+try {
+  await throwing(program).parseAsync();
+} catch (error) {
+  process.exitCode = reportFailure(error);
+}

@@ -1,0 +1,32 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { refuseSameFile } from '../files/overwrite.js';
+import { writableTarget } from '../files/whole.js';
+import { OptionError } from '../model/errors.js';
+
+/** Refuses at once what could not be written after a long fit. */
+export async function checkTargets(
+  targets: readonly (string | undefined)[],
+  source: string,
+  database: string | undefined,
+): Promise<void> {
+  const taken = database === undefined ? [] : [database];
+  for (const path of targets) {
+    if (path === undefined) continue;
+    if (taken.some((other) => resolve(other) === resolve(path))) {
+      throw new OptionError(`${path} is named twice, and would be overwritten: pick another name`);
+    }
+    await refuseSameFile(path, [source, ...taken]);
+    await writableTarget(path);
+    taken.push(path);
+  }
+}
+
+export function isPipe(source: string): boolean {
+  try {
+    const entry = statSync(source);
+    return source === '/dev/stdin' || !(entry.isFile() || entry.isDirectory());
+  } catch {
+    return false;
+  }
+}
