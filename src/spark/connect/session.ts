@@ -1,0 +1,45 @@
+import { KMeansError } from '../../model/errors.js';
+import { parseAddress } from './address.js';
+import type { Session } from './client.js';
+
+/** What our SQL is written for, whatever the cluster's defaults. */
+const SETTINGS = {
+  'spark.sql.ansi.enabled': 'false',
+  'spark.sql.caseSensitive': 'false',
+  'spark.sql.parser.escapedStringLiterals': 'false',
+  'spark.sql.parser.quotedRegexColumnNames': 'false',
+  // Otherwise Spark expands variables even inside quoted names.
+  'spark.sql.variable.substitute': 'false',
+  // The JVM only interprets a method of more bytes than this. Told so, Spark splits it.
+  'spark.sql.codegen.hugeMethodLimit': '8000',
+};
+
+async function loadClient() {
+  try {
+    return await import('./client.js');
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ERR_MODULE_NOT_FOUND') throw error;
+    throw new KMeansError(
+      'running on Spark needs two more packages: npm install @grpc/grpc-js protobufjs',
+      { cause: error },
+    );
+  }
+}
+
+/** Runs `work` in a new session, and releases all that it holds however the work ends. */
+export async function withSession<Result>(
+  url: string,
+  signal: AbortSignal | undefined,
+  work: (session: Session) => Promise<Result>,
+): Promise<Result> {
+  const address = parseAddress(url);
+  signal?.throwIfAborted();
+  const { openSession } = await loadClient();
+  const session = await openSession(address, signal);
+  try {
+    await session.configure(SETTINGS);
+    return await work(session);
+  } finally {
+    await session.close();
+  }
+}

@@ -1,0 +1,51 @@
+import { fitModel } from '../algorithm/fit.js';
+import type { Observer } from '../algorithm/progress.js';
+import { KMeansError, OptionError } from '../model/errors.js';
+import { selectColumns } from '../model/features.js';
+import { errors, say } from '../model/messages.js';
+import type { Model } from '../model/model.js';
+import { checkStart, type FitOptions } from '../model/options.js';
+import { withSession } from './connect/session.js';
+import { findCategories, rawRows } from './passes/raw-rows.js';
+import { readSource } from './passes/reading.js';
+import { openSource } from './passes/source.js';
+import { divergenceOnSpark } from './passes/transform.js';
+
+function missingRule({ missing }: FitOptions, start?: Model): FitOptions['missing'] {
+  if (!start) return missing;
+  if (start.transform.fill) return 'mean';
+  return missing === 'error' ? 'error' : 'skip';
+}
+
+/**
+ * Fits a table or Parquet path that the Spark Connect server at `url` can see. The algorithm runs
+ * here and each of its passes there, so only sums and samples leave the cluster.
+ */
+export async function fitOnSpark(
+  url: string,
+  source: string,
+  options: FitOptions,
+  { start, ...observer }: Observer & { readonly start?: Model } = {},
+): Promise<Model> {
+  checkStart(options, start);
+  if (options.strategy !== 'auto') {
+    throw new OptionError(`strategy '${options.strategy}' runs in DuckDB: leave it out on Spark`);
+  }
+  const divergence = divergenceOnSpark(start?.divergence ?? options.divergence);
+
+  return withSession(url, observer.signal, async (session) => {
+    observer.onProgress?.({ phase: 'reading', done: 0 });
+    const table = await openSource(session, source);
+    const selection = selectColumns(table.columns, options, start);
+    const missing = missingRule(options, start);
+    const reading = await readSource(session, table, selection, missing, start?.transform.lengths);
+    if (reading.rows === 0) throw new KMeansError(say(errors.noRows, reading.skipped));
+    if (!reading.meanWeight) throw new KMeansError(say(errors.noWeight, options.weight ?? ''));
+    observer.onProgress?.({ phase: 'reading', done: reading.rows + reading.skipped });
+
+    const categories =
+      start?.transform.categories ?? (await findCategories(session, reading, selection));
+    const raw = rawRows(session, reading, categories, divergence);
+    return fitModel(raw, { source, options, start, strategy: 'spark' }, observer);
+  });
+}

@@ -1,0 +1,90 @@
+import { lexicographic, type Passes, type Points } from '../../algorithm/passes.js';
+import type { BuiltInDivergence } from '../../divergences/divergence.js';
+import type { Session } from '../connect/client.js';
+import { type Layout, withNearest } from './layout.js';
+import { double, doubles, matrix, withColumn } from './text.js';
+
+type ClusterSums = { cluster: number; start: number; weight: number; sums: number[] };
+type ClusterMeasures = Record<'cluster' | 'size' | 'weight' | 'cost', number> & { tied: boolean };
+
+/** The passes over `view`, which holds distinct points with their `weight`, `copies` and `key`. */
+export function sparkPasses(
+  session: Session,
+  view: string,
+  layout: Layout,
+  divergence: BuiltInDivergence,
+): Passes {
+  const points = `SELECT * FROM ${view}`;
+  const labelled = (centers: Points) => withNearest(points, layout, centers);
+
+  return {
+    async assign(centers) {
+      // Sums about the centre keep their digits beside a large offset. Values of one sign do not
+      // cancel, and there it is the digits of means near 0 that matter.
+      const isSigned = (divergence.domain?.min ?? -Infinity) < 0;
+      const origins = centers.map((center) => center.map((value) => (isSigned ? value : 0)));
+      const rows = await session.query<ClusterSums>(
+        layout.sums(withColumn(labelled(centers), 'origin', `${matrix(origins)}[cluster]`)),
+      );
+      const weights = new Float64Array(centers.length);
+      const means = origins;
+      for (const { cluster, start, weight, sums } of rows.filter((row) => row.weight > 0)) {
+        weights[cluster] = weight;
+        for (const [i, sum] of sums.entries()) means[cluster][start + i] += sum / weight;
+      }
+      return { weights, means };
+    },
+
+    async measure(centers) {
+      const rows = await session.query<ClusterMeasures>(`
+        SELECT
+          cluster,
+          sum(copies) AS size,
+          sum(weight) AS weight,
+          sum(weight * distance) AS cost,
+          bool_or(size(array_remove(distances, distance)) < ${centers.length - 1}) AS tied
+        FROM (${labelled(centers)})
+        GROUP BY cluster`);
+      const column = (name: 'size' | 'weight' | 'cost') => {
+        const values = new Float64Array(centers.length);
+        for (const row of rows) values[row.cluster] = row[name];
+        return values;
+      };
+      const tied = rows.some((row) => row.tied);
+      return { sizes: column('size'), weights: column('weight'), costs: column('cost'), tied };
+    },
+
+    async farthest(centers, count) {
+      const rounding = `${double(8 * Number.EPSILON)} * abs(v)`;
+      const isOff = `abs(v - ${matrix(centers)}[cluster][i]) > ${rounding}`;
+      const rows = await session.query<{ point: number[] }>(`
+        SELECT ${layout.point} AS point, distance
+        FROM (${labelled(centers)})
+        WHERE weight > 0 AND size(filter(${layout.point}, (v, i) -> ${isOff})) > 0
+        ORDER BY distance DESC, point
+        LIMIT ${count}`);
+      return rows.map(({ point }) => Float64Array.from(point));
+    },
+
+    async sample({ seed, centers, base, slope }) {
+      const rate = centers
+        ? `${doubles(base)}[cluster] + ${double(slope)} * distance`
+        : double(base[0]);
+      const uniform = `shiftrightunsigned(xxhash64(${double(seed)}, key), 11) / ${double(2 ** 53)}`;
+      const rows = await session.query<{ point: number[]; weight: number }>(`
+        SELECT ${layout.point} AS point, weight / chance AS weight
+        FROM (
+          SELECT *, least(1D, weight * (${rate})) AS chance
+          FROM (${centers ? labelled(centers) : points})
+        )
+        WHERE weight > 0 AND ${uniform} < chance`);
+      const drawn = rows
+        .map(({ point, weight }) => ({ point: Float64Array.from(point), weight }))
+        .sort((a, b) => lexicographic(a.point, b.point));
+      return {
+        points: drawn.map(({ point }) => point),
+        weights: Float64Array.from(drawn, ({ weight }) => weight),
+      };
+    },
+  };
+}

@@ -1,0 +1,101 @@
+import type { ColumnStatistics, Points, RawRows } from '../../algorithm/passes.js';
+import type { BuiltInDivergence } from '../../divergences/divergence.js';
+import { KMeansError } from '../../model/errors.js';
+import { dimensionOwners, type Selection } from '../../model/features.js';
+import { errors, say } from '../../model/messages.js';
+import type { Transform } from '../../model/model.js';
+import type { Session } from '../connect/client.js';
+import { byDimension } from './by-dimension.js';
+import { cachePoints } from './prepared-rows.js';
+import type { Reading } from './reading.js';
+import { double, doubles, withColumn } from './text.js';
+import { checkDomain, withPoint, withRaw, withScaled } from './transform.js';
+
+const PRESENT = 'FILTER (WHERE NOT isnan(v))';
+
+/** The categories of the usable rows, for each feature. */
+export async function findCategories(
+  session: Session,
+  { cells }: Reading,
+  { numeric, categorical }: Selection,
+): Promise<Transform['categories']> {
+  const categories: Transform['categories'] = numeric.map(() => null);
+  for (const [f, { name }] of categorical.entries()) {
+    const [{ names }] = await session.query<{ names: string[] }>(`
+      SELECT sort_array(collect_set(categories[${f}])) AS names
+      FROM (${cells})
+      WHERE usable`);
+    if (names.length === 0) throw new KMeansError(say(errors.onlyMissing, name));
+    categories.push(names);
+  }
+  return categories;
+}
+
+async function statistics(session: Session, weighted: string): Promise<ColumnStatistics> {
+  const { rows, counts, min, max, rough } = await byDimension(session, weighted, 'raw', {
+    rows: 'count(*)',
+    counts: `count(v) ${PRESENT}`,
+    min: `min(v) ${PRESENT}`,
+    max: `max(v) ${PRESENT}`,
+    rough: `avg(v) ${PRESENT}`,
+  });
+  // A plain sum loses the digits that matter beside a large offset. A second pass finds them.
+  const { rest } = await byDimension(session, weighted, 'raw', {
+    rest: `avg(v - ${doubles(rough)}[i]) ${PRESENT}`,
+  });
+  return { rows: rows[0], counts, min, max, means: rough.map((mean, i) => mean + rest[i]) };
+}
+
+async function scatter(session: Session, scaled: string, means: Float64Array): Promise<Points> {
+  const centered = withColumn(
+    scaled,
+    'gaps',
+    `transform(scaled, (v, i) -> v - ${doubles(means)}[i])`,
+  );
+  const { sums } = await byDimension(
+    session,
+    centered,
+    'flatten(transform(gaps, (a, i) -> transform(slice(gaps, 1, i + 1), b -> a * b)))',
+    { sums: 'sum(v)' },
+  );
+  const lower = (row: number, column: number) => sums[(row * (row + 1)) / 2 + column];
+  return Array.from(means, (_, a) => means.map((_, b) => lower(Math.max(a, b), Math.min(a, b))));
+}
+
+export function rawRows(
+  session: Session,
+  reading: Reading,
+  categories: Transform['categories'],
+  divergence: BuiltInDivergence,
+): RawRows {
+  const { features, lengths, rows, skipped, meanWeight } = reading;
+  const usable = withRaw(
+    `SELECT numbers, categories, nanvl(weight, ${double(meanWeight ?? 0)}) AS weight
+     FROM (${reading.cells})
+     WHERE usable`,
+    categories,
+  );
+  const weighted = `SELECT raw FROM (${usable}) WHERE weight > 0`;
+  return {
+    features,
+    layout: { lengths, categories },
+    statistics: () => statistics(session, weighted),
+    scatter: (transform, means) => scatter(session, withScaled(weighted, transform), means),
+
+    async squaredDeviations(means) {
+      const sums = `sum(pow(v - ${doubles(means)}[i], 2)) ${PRESENT}`;
+      return (await byDimension(session, weighted, 'raw', { sums })).sums;
+    },
+
+    async prepare(transform) {
+      await checkDomain(session, usable, { features, transform }, divergence);
+      const width = transform.components?.length ?? dimensionOwners(features, transform).length;
+      const points = withPoint(usable, transform, divergence);
+      return {
+        ...(await cachePoints(session, points, { rows, width }, divergence)),
+        rows,
+        skipped,
+      };
+    },
+  };
+}

@@ -1,0 +1,123 @@
+import { type Admission, admit } from '../../algorithm/admission.js';
+import { KMeansError } from '../../model/errors.js';
+import {
+  dimensionOwners,
+  isVector,
+  type Selection,
+  type SourceColumn,
+} from '../../model/features.js';
+import { limits } from '../../model/limits.js';
+import { errors, say } from '../../model/messages.js';
+import type { Transform } from '../../model/model.js';
+import type { Session } from '../connect/client.js';
+import type { Source } from './source.js';
+import { double, identifier, NAN, withColumn } from './text.js';
+
+/** A source's features, read and checked. */
+export interface Reading {
+  readonly features: readonly string[];
+  readonly lengths: Transform['lengths'];
+  /**
+   * A query with a row for each of the source's: `original`, a struct of its columns; `numbers`,
+   * the numeric features end to end; `categories`; `weight`; and `usable`. A missing number is NaN.
+   */
+  readonly cells: string;
+  readonly rows: number;
+  readonly skipped: number;
+  /** Null if no usable row has a weight. */
+  readonly meanWeight: number | null;
+}
+
+interface Tally extends Pick<Reading, 'rows' | 'skipped' | 'meanWeight'> {
+  readonly refused: number[] | null;
+}
+
+/** The types whose values Spark and DuckDB turn into the same text. */
+const CATEGORY_TYPES = /^(VARCHAR|CHAR|STRING|BOOLEAN|DATE|INTEGER|(TINY|SMALL|BIG)INT)\b[^[]*$/;
+
+function categoryOf({ name, type }: SourceColumn): string {
+  if (CATEGORY_TYPES.test(type)) return `CAST(${identifier(name)} AS STRING)`;
+  throw new KMeansError(
+    `on Spark, the categorical column "${name}" cannot be ${type}: cast it to text`,
+  );
+}
+
+async function lengthOf(
+  session: Session,
+  source: Source,
+  column: SourceColumn,
+  needed?: number | null,
+) {
+  const ragged = (length: number, wanted: number) =>
+    new KMeansError(say(errors.ragged, column.name, length, wanted));
+  if (!isVector(column)) {
+    if (needed && needed > 1) throw ragged(1, needed);
+    return null;
+  }
+  const [{ shortest, longest }] = await session.query<Record<string, number | null>>(`
+    SELECT min(length) AS shortest, max(length) AS longest
+    FROM (SELECT array_size(${source.numbers(column)}) AS length FROM ${source.relation})`);
+  const length = needed === undefined ? (longest ?? 1) : (needed ?? 1);
+  if (length === 0) throw new KMeansError(say(errors.emptyVector, column.name));
+  const other = [shortest, longest].find((found) => found !== null && found !== length);
+  if (other != null) throw ragged(other, length);
+  return length;
+}
+
+function cellsOf(source: Source, selection: Selection, lengths: Transform['lengths']): string {
+  const { numeric, categorical, weight } = selection;
+  const parts = numeric.map((column, f) =>
+    lengths[f] === null
+      ? `array(${source.numbers(column)})`
+      : `coalesce(${source.numbers(column)}, array_repeat(${NAN}, ${lengths[f]}))`,
+  );
+  const cells = `
+    SELECT
+      struct(*) AS original,
+      transform(concat(${['ARRAY()', ...parts]}), v -> coalesce(double(v), ${NAN})) AS numbers,
+      CAST(array(${categorical.map(categoryOf)}) AS ARRAY<STRING>) AS categories,
+      ${weight ? `coalesce(${source.numbers(weight)}, ${NAN})` : '1D'} AS weight
+    FROM ${source.relation}`;
+  const codes = `transform(categories, c -> if(c IS NULL, ${NAN}, 0D))`;
+  return withColumn(cells, 'checked', `concat(numbers, ${codes}, array(weight))`);
+}
+
+/** `needed` holds the lengths of a model's features, if the rows are for one. */
+export async function readSource(
+  session: Session,
+  source: Source,
+  selection: Selection,
+  missing: Admission['missing'],
+  needed?: Transform['lengths'],
+): Promise<Reading> {
+  const { numeric, categorical, weight } = selection;
+  const features = [...numeric, ...categorical].map(({ name }) => name);
+  const lengths: Transform['lengths'] = features.map(() => null);
+  for (const [f, column] of numeric.entries()) {
+    lengths[f] = await lengthOf(session, source, column, needed?.[f]);
+  }
+  const usable = missing === 'mean' ? 'true' : 'NOT exists(checked, v -> isnan(v))';
+  const cells = `SELECT *, ${usable} AS usable FROM (${cellsOf(source, selection, lengths)})`;
+
+  // To Spark, NaN is larger than any number.
+  const isLarge = `abs(v) >= ${double(limits.magnitude)}`;
+  const isRefused = missing === 'error' ? isLarge : `${isLarge} AND NOT isnan(v)`;
+  const [{ refused, ...tally }] = await session.query<Tally>(`
+    SELECT
+      count_if(usable) AS rows,
+      count_if(NOT usable) AS skipped,
+      avg(weight) FILTER (WHERE usable AND NOT isnan(weight)) AS meanWeight,
+      min(checked) FILTER (WHERE weight < 0 OR exists(checked, v -> ${isRefused})) AS refused
+    FROM (${cells})`);
+
+  // Spark only finds a bad row. The check that every tier uses says what is wrong with it.
+  if (refused) {
+    const owners = dimensionOwners(features, { lengths, categories: [] });
+    const row = Float64Array.from(refused);
+    admit(
+      { count: 1, width: owners.length, values: row.slice(0, -1), weights: row.slice(-1) },
+      { owners, weight: weight?.name, missing },
+    );
+  }
+  return { features, lengths, cells, ...tally };
+}

@@ -1,0 +1,92 @@
+// The steps of a model's transform. Each takes a query and adds a column to it.
+import { createPreparer } from '../../algorithm/preparer.js';
+import type { BuiltInDivergence } from '../../divergences/divergence.js';
+import { builtInDivergences } from '../../divergences/index.js';
+import { OptionError } from '../../model/errors.js';
+import type { Transform } from '../../model/model.js';
+import type { Session } from '../connect/client.js';
+import { double, doubles, matrix, NAN, sumOver, text, withColumn } from './text.js';
+
+export function divergenceOnSpark(name: string): BuiltInDivergence {
+  const divergence = builtInDivergences.find((builtIn) => builtIn.name === name);
+  if (divergence) return divergence;
+  const known = builtInDivergences.map((builtIn) => `'${builtIn.name}'`).join(', ');
+  throw new OptionError(
+    `divergence '${name}' has no SQL, so Spark cannot run it: use one of ${known}`,
+  );
+}
+
+/** Step 1, from a reading's cells: `raw`. */
+export function withRaw(query: string, categories: Transform['categories']): string {
+  const oneHot = categories
+    .filter((names) => names !== null)
+    .map(
+      (names, f) =>
+        `transform(array(${names.map(text)}), c -> coalesce(double(c = categories[${f}]), ${NAN}))`,
+    );
+  return withColumn(query, 'raw', `concat(${['numbers', ...oneHot]})`);
+}
+
+/** Steps 2 and 3, from `raw`: `scaled`. */
+export function withScaled(query: string, { fill, shift, scale }: Transform): string {
+  let row = 'raw';
+  if (fill) row = `transform(${row}, (v, i) -> nanvl(v, ${doubles(fill)}[i]))`;
+  if (shift && scale) {
+    // Dividing by 0 gives NULL.
+    const quotient = `(v - ${doubles(shift)}[i]) / ${doubles(scale)}[i]`;
+    row = `transform(${row}, (v, i) -> coalesce(${quotient}, 0D))`;
+  }
+  return withColumn(query, 'scaled', row);
+}
+
+/** Steps 2 to 4, from `raw`: `projected`. */
+function withProjected(query: string, transform: Transform): string {
+  const { components, pca_mean: mean } = transform;
+  const scaled = withScaled(query, transform);
+  if (!components) return withColumn(scaled, 'projected', 'scaled');
+  const centered = (i: string) => `scaled[${i}]${mean ? ` - ${doubles(mean)}[${i}]` : ''}`;
+  const dot = sumOver(components[0].length, (i) => `axis[${i}] * (${centered(i)})`);
+  return withColumn(scaled, 'projected', `transform(${matrix(components)}, axis -> ${dot})`);
+}
+
+/** Steps 2 to 5, from `raw`: `point`. */
+export function withPoint(query: string, transform: Transform, divergence: BuiltInDivergence) {
+  const { normalize, sql } = divergence;
+  const smoothed = sql.smooth
+    ? `transform(projected, v -> ${sql.smooth('v', double(transform.smoothing))})`
+    : 'projected';
+  const projected = withProjected(query, transform);
+  if (!normalize) return withColumn(projected, 'point', smoothed);
+
+  const size =
+    normalize === 'sum'
+      ? `aggregate(${smoothed}, 0D, (total, x) -> total + x)`
+      : `sqrt(aggregate(${smoothed}, 0D, (total, x) -> total + x * x))`;
+  const sized = withColumn(projected, 'size', size);
+  return withColumn(sized, 'point', `transform(${smoothed}, x -> x / size)`);
+}
+
+/** Throws if a row of `query` is outside the divergence's domain. */
+export async function checkDomain(
+  session: Session,
+  query: string,
+  { features, transform }: { features: readonly string[]; transform: Transform },
+  divergence: BuiltInDivergence,
+): Promise<void> {
+  const { domain, smooth, normalize } = divergence;
+  const faults: string[] = [];
+  if (domain) {
+    const [below, above] = smooth && transform.smoothing === 0 ? ['<=', '>='] : ['<', '>'];
+    const isOutside = `v ${below} ${double(domain.min)} OR v ${above} ${double(domain.max)}`;
+    faults.push(`exists(projected, v -> ${isOutside})`);
+  }
+  if (normalize)
+    faults.push(`NOT exists(projected, v -> ${normalize === 'sum' ? 'v' : 'v * v'} <> 0)`);
+  if (faults.length === 0) return;
+
+  const [{ outside }] = await session.query<{ outside: number[] | null }>(`
+    SELECT min(raw) AS outside
+    FROM (${withProjected(query, transform)})
+    WHERE ${faults.join(' OR ')}`);
+  if (outside) createPreparer(features, transform, divergence)(Float64Array.from(outside));
+}

@@ -1,0 +1,78 @@
+import { posix } from 'node:path';
+import { partsOf } from '../algorithm/model-parts.js';
+import { KMeansError, OptionError } from '../model/errors.js';
+import { selectModelColumns } from '../model/features.js';
+import { errors, say } from '../model/messages.js';
+import type { Model } from '../model/model.js';
+import { withSession } from './connect/session.js';
+import { arrayLayout, withNearest } from './passes/layout.js';
+import { readSource } from './passes/reading.js';
+import { openSource } from './passes/source.js';
+import { identifier } from './passes/text.js';
+import { checkDomain, divergenceOnSpark, withPoint, withRaw } from './passes/transform.js';
+
+interface Target {
+  /** A Parquet path that Spark can see, where nothing is yet. */
+  readonly out: string;
+  readonly prediction_col?: string;
+  readonly distance_col?: string;
+  readonly signal?: AbortSignal;
+}
+
+const asFolder = (path: string) => posix.normalize(`${path.replace(/^file:/, '')}/`);
+
+/** Labels a source on the cluster and writes it there. Only the clusters' sizes come back. */
+export async function predictOnSpark(
+  url: string,
+  source: string,
+  model: Model,
+  { out, prediction_col = 'cluster', distance_col = 'cluster_distance', signal }: Target,
+): Promise<{ sizes: number[]; skipped: number }> {
+  const divergence = divergenceOnSpark(model.divergence);
+  const { centers, missing } = partsOf(model);
+  const { transform } = model;
+  if (asFolder(out).startsWith(asFolder(source))) {
+    throw new OptionError(`out would change the source ${source}: name a path outside it`);
+  }
+  if (prediction_col.toLowerCase() === distance_col.toLowerCase()) {
+    throw new OptionError(`prediction_col and distance_col are both "${distance_col}": change one`);
+  }
+
+  return withSession(url, signal, async (session) => {
+    const table = await openSource(session, source);
+    for (const [option, name] of Object.entries({ prediction_col, distance_col })) {
+      const isTaken = table.columns.some(
+        (other) => other.name.toLowerCase() === name.toLowerCase(),
+      );
+      if (isTaken) throw new KMeansError(say(errors.nameTaken, name, option));
+    }
+    const selection = { ...selectModelColumns(table.columns, model), weight: undefined };
+    const { cells, skipped } = await readSource(
+      session,
+      table,
+      selection,
+      missing,
+      transform.lengths,
+    );
+    const raw = withRaw(cells, transform.categories);
+    await checkDomain(session, `SELECT * FROM (${raw}) WHERE usable`, model, divergence);
+
+    const layout = arrayLayout(centers[0].length, divergence);
+    const labelled = `
+      SELECT
+        original.*,
+        if(usable, cluster, NULL) AS ${identifier(prediction_col)},
+        if(usable, distance, NULL) AS ${identifier(distance_col)}
+      FROM (${withNearest(withPoint(raw, transform, divergence), layout, centers)})`;
+    await session.writeParquet(labelled, out);
+
+    // Spark reads a path as a pattern.
+    const written = `parquet.${identifier(out.replace(/[\\*?[\]{}]/g, '\\$&'))}`;
+    const counts = await session.query<{ cluster: number | null; size: number }>(
+      `SELECT ${identifier(prediction_col)} AS cluster, count(*) AS size FROM ${written} GROUP BY 1`,
+    );
+    const sizes = centers.map(() => 0);
+    for (const { cluster, size } of counts) if (cluster !== null) sizes[cluster] = size;
+    return { sizes, skipped };
+  });
+}

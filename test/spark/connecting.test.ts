@@ -1,0 +1,73 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { expect, test } from 'vitest';
+import { addDivergence } from '../../src/divergences/registry.js';
+import { parseFitOptions } from '../../src/model/options.js';
+import { parseAddress } from '../../src/spark/connect/address.js';
+import { fitOnSpark } from '../../src/spark/fit.js';
+import { duckdbType, relationOf } from '../../src/spark/passes/source.js';
+
+async function closedPort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+const fit = (url, options) => fitOnSpark(url, 't', parseFitOptions({ k: 2, ...options }));
+
+test('no server is one clear error, which does not show the token', async () => {
+  const port = await closedPort();
+  await expect(fit(`sc://127.0.0.1:${port}/;token=secret`, {})).rejects.toThrow(
+    new RegExp(`^no Spark Connect server answers at 127.0.0.1:${port}: start one[a-z, ]*$`),
+  );
+});
+
+test('what Spark cannot run is refused before connecting', async () => {
+  const url = `sc://127.0.0.1:${await closedPort()}`;
+  addDivergence({ name: 'mine', phi: '(x) => x[0] ** 2', gradient: '(x) => [2 * x[0]]' });
+  await expect(fit(url, { divergence: 'mine' })).rejects.toThrow(`'mine' has no SQL`);
+  await expect(fit(url, { strategy: 'crossjoin' })).rejects.toThrow('leave it out on Spark');
+});
+
+test('a URL gives the port, the user and headers, and a token for another machine needs TLS', () => {
+  expect(parseAddress('sc://localhost')).toMatchObject({
+    authority: 'localhost:15002',
+    tls: false,
+  });
+  expect(parseAddress('sc://[::1]:9/;use_ssl=true')).toMatchObject({
+    authority: '[::1]:9',
+    tls: true,
+  });
+  expect(parseAddress('sc://spark.example:443/;token=a+b%3D=;user_id=u;x-id=7')).toMatchObject({
+    tls: true,
+    user: 'u',
+    headers: { authorization: 'Bearer a+b==', 'x-id': '7' },
+  });
+});
+
+test.each(['localhost:15002', 'spark://localhost:7077', 'sc://', 'sc://h:99999', 'sc://h/path'])(
+  '%s is not a Spark Connect URL',
+  (url) => expect(() => parseAddress(url)).toThrow('such as sc://localhost:15002'),
+);
+
+test.each([
+  ['shop.order', '`shop`.`order`'],
+  ['"a.b"."c""d/e"', '`a.b`.`c"d/e`'],
+  ['`a``b`', '`a``b`'],
+  ['x`; DROP TABLE y', '`x``; DROP TABLE y`'],
+  ['s3a://bucket/a`b', 'parquet.`s3a://bucket/a``b`'],
+  ['points.parquet', 'parquet.`points.parquet`'],
+])('the source %s stays quoted', (source, relation) => expect(relationOf(source)).toBe(relation));
+
+test.each(['', 'a..b', '"a'])('the source %j is refused', (source) => {
+  expect(() => relationOf(source)).toThrow('neither');
+});
+
+test.each([
+  ['int', 'INTEGER'],
+  ['decimal(10,2)', 'DECIMAL(10,2)'],
+  ['array<array<float>>', 'FLOAT[][]'],
+  ['vector', 'DOUBLE[]'],
+])(`Spark's %s is DuckDB's %s`, (type, name) => expect(duckdbType(type)).toBe(name));
