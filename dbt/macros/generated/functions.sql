@@ -1,0 +1,280 @@
+{# Generated from src/sql by `npm run generate`. #}
+
+{# Clusters the rows of source, and returns the model as one row. #}
+{% macro kmeans_fit(
+  source=none,
+  k=none,
+  features=none,
+  exclude=none,
+  weight=none,
+  divergence=none,
+  smoothing=none,
+  init=none,
+  init_steps=none,
+  centers=none,
+  start_from=none,
+  runs=none,
+  refine=none,
+  max_iter=none,
+  tol=none,
+  seed=none,
+  strategy=none,
+  empty=none,
+  scale=none,
+  pca=none,
+  missing=none,
+  categorical=none,
+  checkpoint_interval=none,
+  name=none,
+  save=none
+) %}
+  {% set arguments = {
+    'source': source,
+    'k': k,
+    'features': features,
+    'exclude': exclude,
+    'weight': weight,
+    'divergence': divergence,
+    'smoothing': smoothing,
+    'init': init,
+    'init_steps': init_steps,
+    'centers': centers,
+    'start_from': start_from,
+    'runs': runs,
+    'refine': refine,
+    'max_iter': max_iter,
+    'tol': tol,
+    'seed': seed,
+    'strategy': strategy,
+    'empty': empty,
+    'scale': scale,
+    'pca': pca,
+    'missing': missing,
+    'categorical': categorical,
+    'checkpoint_interval': checkpoint_interval,
+    'name': name,
+    'save': save
+  } %}
+  {% set required = ['source'] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_fit', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# Every source row, in order, with its cluster and its distance to that centre. #}
+{% macro kmeans_predict(
+  source=none,
+  model=none,
+  model_table=none,
+  prediction_col=none,
+  distance_col=none
+) %}
+  {% set arguments = {
+    'source': source,
+    'model': model,
+    'model_table': model_table,
+    'prediction_col': prediction_col,
+    'distance_col': distance_col
+  } %}
+  {% set required = ['source'] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_predict', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# A row for each cluster, with its centre in the source's units. #}
+{% macro kmeans_centers(
+  model=none,
+  model_table=none
+) %}
+  {% set arguments = {
+    'model': model,
+    'model_table': model_table
+  } %}
+  {% set required = [] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_centers', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# A row for each iteration of a model's fit. #}
+{% macro kmeans_history(
+  model=none,
+  model_table=none
+) %}
+  {% set arguments = {
+    'model': model,
+    'model_table': model_table
+  } %}
+  {% set required = [] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_history', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# A model with the given centres. #}
+{% macro kmeans_from_centers(
+  centers=none,
+  features=none,
+  divergence=none,
+  weights=none,
+  name=none,
+  smoothing=none
+) %}
+  {% set arguments = {
+    'centers': centers,
+    'features': features,
+    'divergence': divergence,
+    'weights': weights,
+    'name': name,
+    'smoothing': smoothing
+  } %}
+  {% set required = ['centers'] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_from_centers', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# The distance from x to the centre c. #}
+{% macro kmeans_divergence(
+  x=none,
+  c=none,
+  divergence=none,
+  smoothing=none
+) %}
+  {% set arguments = {
+    'x': x,
+    'c': c,
+    'divergence': divergence,
+    'smoothing': smoothing
+  } %}
+  {% set required = ['x', 'c'] %}
+  {{ return(duckdb_kmeans.scalar_call('kmeans_divergence', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# The nearest of centers to x, as {cluster, distance}. #}
+{% macro kmeans_nearest(
+  x=none,
+  centers=none,
+  divergence=none,
+  smoothing=none
+) %}
+  {% set arguments = {
+    'x': x,
+    'centers': centers,
+    'divergence': divergence,
+    'smoothing': smoothing
+  } %}
+  {% set required = ['x', 'centers'] %}
+  {{ return(duckdb_kmeans.scalar_call('kmeans_nearest', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# Runs only in the hosted tier, and says so. #}
+{% macro kmeans_sweep(
+  source=none,
+  k=none,
+  features=none,
+  exclude=none,
+  weight=none,
+  divergence=none,
+  smoothing=none,
+  init=none,
+  init_steps=none,
+  centers=none,
+  start_from=none,
+  runs=none,
+  refine=none,
+  max_iter=none,
+  tol=none,
+  seed=none,
+  strategy=none,
+  empty=none,
+  scale=none,
+  pca=none,
+  missing=none,
+  categorical=none,
+  checkpoint_interval=none,
+  name=none,
+  save=none,
+  folds=none
+) %}
+  {% set arguments = {
+    'source': source,
+    'k': k,
+    'features': features,
+    'exclude': exclude,
+    'weight': weight,
+    'divergence': divergence,
+    'smoothing': smoothing,
+    'init': init,
+    'init_steps': init_steps,
+    'centers': centers,
+    'start_from': start_from,
+    'runs': runs,
+    'refine': refine,
+    'max_iter': max_iter,
+    'tol': tol,
+    'seed': seed,
+    'strategy': strategy,
+    'empty': empty,
+    'scale': scale,
+    'pca': pca,
+    'missing': missing,
+    'categorical': categorical,
+    'checkpoint_interval': checkpoint_interval,
+    'name': name,
+    'save': save,
+    'folds': folds
+  } %}
+  {% set required = ['source'] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_sweep', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# Runs only in the hosted tier, and says so. #}
+{% macro kmeans_explain(
+  source=none,
+  k=none,
+  features=none,
+  exclude=none,
+  weight=none,
+  divergence=none,
+  smoothing=none,
+  init=none,
+  init_steps=none,
+  centers=none,
+  start_from=none,
+  runs=none,
+  refine=none,
+  max_iter=none,
+  tol=none,
+  seed=none,
+  strategy=none,
+  empty=none,
+  scale=none,
+  pca=none,
+  missing=none,
+  categorical=none,
+  checkpoint_interval=none,
+  name=none,
+  save=none
+) %}
+  {% set arguments = {
+    'source': source,
+    'k': k,
+    'features': features,
+    'exclude': exclude,
+    'weight': weight,
+    'divergence': divergence,
+    'smoothing': smoothing,
+    'init': init,
+    'init_steps': init_steps,
+    'centers': centers,
+    'start_from': start_from,
+    'runs': runs,
+    'refine': refine,
+    'max_iter': max_iter,
+    'tol': tol,
+    'seed': seed,
+    'strategy': strategy,
+    'empty': empty,
+    'scale': scale,
+    'pca': pca,
+    'missing': missing,
+    'categorical': categorical,
+    'checkpoint_interval': checkpoint_interval,
+    'name': name,
+    'save': save
+  } %}
+  {% set required = ['source'] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_explain', arguments, required, kwargs)) }}
+{% endmacro %}

@@ -1,0 +1,29 @@
+{# A Jinja value as SQL. `label` names it in an error. #}
+{% macro literal(label, value) %}
+  {% if value is undefined %}
+    {% do exceptions.raise_compiler_error(label ~ ' is undefined: put quotes around a name') %}
+  {% elif value is none %}
+    {{ return('NULL') }}
+  {% elif value is boolean or value is integer %}
+    {{ return(value | lower) }}
+  {% elif value is number %}
+    {# DuckDB would read a bare 0.1 as a DECIMAL. #}
+    {{ return("'" ~ value ~ "'::DOUBLE") }}
+  {% elif value is string %}
+    {{ return("'" ~ value | replace("'", "''") ~ "'") }}
+  {% elif value is iterable and value is not mapping and not duckdb_kmeans.is_relation(value) %}
+    {% set items = [] %}
+    {% for item in value %}
+      {% do items.append(duckdb_kmeans.literal(label, item)) %}
+    {% endfor %}
+    {{ return('[' ~ items | join(', ') ~ ']') }}
+  {% endif %}
+  {% do exceptions.raise_compiler_error(
+    label ~ ' must be text, a number, a boolean or a list, not ' ~ value
+  ) %}
+{% endmacro %}
+
+
+{% macro is_relation(value) %}
+  {{ return(value is defined and value.render is defined) }}
+{% endmacro %}

@@ -1,0 +1,5 @@
+{{ config(materialized='ephemeral') }}
+
+select *
+from {{ ref('customers') }}
+where joined_on <= date '{{ var("as_of") }}'

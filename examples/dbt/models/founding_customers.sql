@@ -1,0 +1,6 @@
+-- A closed period: every build fits the same rows, so a segment keeps its number.
+{{ config(materialized='ephemeral') }}
+
+select *
+from {{ ref('customers') }}
+where joined_on < date '2025-07-01'

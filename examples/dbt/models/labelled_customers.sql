@@ -1,0 +1,1 @@
+{{ duckdb_kmeans.kmeans_predict(ref('current_customers'), ref('segments')) }}

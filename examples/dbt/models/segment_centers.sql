@@ -1,0 +1,1 @@
+{{ duckdb_kmeans.kmeans_centers(ref('segments')) }}

@@ -1,0 +1,1 @@
+{{ duckdb_kmeans.kmeans_fit(ref('founding_customers'), k=3, scale='standard') }}
