@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { patterns } from '../model/features.js';
 import { errors } from '../model/messages.js';
 import { fail, refuse } from './messages.js';
-import { cte, named, type Stage, staged } from './query.js';
+import { cte, inSpace, named, type Stage, staged } from './query.js';
 import { literal, type Sql } from './text.js';
 
 // The SQL twin of src/model/features.ts. A column is known by its position in `names`.
@@ -107,15 +107,20 @@ export function layoutStep(from: Sql, stages: readonly Stage[], choice: Choice):
     sql`
       ${staged(from, [...stages, ...chosen])}
       SELECT
-        numeric_at, categorical_at, weight_at, vectors,
-        ${named({
-          caller,
-          features: sql`list_select(names, numeric_at || categorical_at)`,
-          categorical: sql`list_select(names, categorical_at)`,
-          weight: sql`names[weight_at]`,
-          missing: choice.missing,
-          has_vectors: sql`list_contains(vectors, true) OR coalesce(list_count(${choice.lengths}), 0) > 0`,
-        })}
+        ${named(
+          inSpace({
+            caller,
+            numeric_at: sql`numeric_at`,
+            categorical_at: sql`categorical_at`,
+            weight_at: sql`weight_at`,
+            vectors: sql`vectors`,
+            features: sql`list_select(names, numeric_at || categorical_at)`,
+            categorical: sql`list_select(names, categorical_at)`,
+            weight: sql`names[weight_at]`,
+            missing: choice.missing,
+            has_vectors: sql`list_contains(vectors, true) OR coalesce(list_count(${choice.lengths}), 0) > 0`,
+          }),
+        )}
       WHERE ${refuse([
         [sql`len(numeric_at || categorical_at) = 0`, fail(caller, errors.noFeatures, listed)],
         [

@@ -3,11 +3,10 @@ import type { BuiltInDivergence } from '../divergences/divergence.js';
 import { builtInDivergences } from '../divergences/index.js';
 import { spelling } from '../divergences/registry.js';
 import { errors } from '../model/messages.js';
-import { fail, numberText } from './messages.js';
-import { firstOf, type Stage } from './query.js';
+import { fail } from './messages.js';
+import { cte, inSpace, named, type Stage } from './query.js';
+import { subroutine } from './subroutine.js';
 import { lines, literal, type Sql } from './text.js';
-
-// Expressions here read the divergence from the struct `s`, which holds `divergenceFacts`.
 
 /** `spelling`, in SQL. */
 export const spelled = (value: Sql): Sql => sql`translate(lower(${value}), '_-', '')`;
@@ -54,82 +53,43 @@ export function divergenceFacts(name: Sql): Stage {
   };
 }
 
+/** The step `__km_space`, with only the divergence of the model in `__km_picked`. */
+export const pickedDivergence: Sql = cte(
+  '__km_space',
+  "The model's divergence.",
+  sql`
+    SELECT
+      ${named(inSpace(divergenceFacts(sql`m.divergence`)))}
+    FROM __km_picked AS m`,
+);
+
 /** One feature's share of the distance. */
-export const term = (x: string, c: string): Sql =>
-  byDivergence(sql`s.divergence`, (divergence) => sql.raw(divergence.sql.term(x, c)));
+export const term = (x: string, c: string, name: Sql = sql`s_divergence`): Sql =>
+  byDivergence(name, (divergence) => sql.raw(divergence.sql.term(x, c)));
+
+const direct = subroutine({
+  name: '__km_direct',
+  comment: 'The distance between two prepared vectors, by the direct formula.',
+  parameters: ['x', 'c', 'divergence'],
+  returns: 'scalar',
+  body: (x, c, name) => sql`
+    greatest(0, list_sum(list_transform(list_zip(${x}, ${c}), lambda pair:
+      ${term('pair[1]', 'pair[2]', name)})))`,
+});
+
+export const distance = (x: Sql, c: Sql, name: Sql = sql`s_divergence`): Sql => direct(x, c, name);
 
 export const gradient = (c: Sql): Sql => sql`
   list_transform(${c}, lambda v:
-    ${byDivergence(sql`s.divergence`, (divergence) => sql.raw(divergence.sql.gradient('v')))})`;
-
-/** By the direct formula, summed in the order of the features. */
-export const distance = (x: Sql, c: Sql): Sql => sql`
-  greatest(0, list_sum(list_transform(list_zip(${x}, ${c}), lambda pair:
-    ${term('pair[1]', 'pair[2]')})))`;
+    ${byDivergence(sql`s_divergence`, (divergence) => sql.raw(divergence.sql.gradient('v')))})`;
 
 export const norm = (x: Sql): Sql => sql`sqrt(list_inner_product(${x}, ${x}))`;
-
-/** How errors name a value: its column, and what the source held before any transform. */
-export interface Origin {
-  column(position: Sql): Sql;
-  readonly values: Sql;
-}
-
-function checkEnds(values: Sql, origin: Origin, inclusive: boolean) {
-  const ends = [
-    [sql`list_min(${values})`, sql.raw(inclusive ? '< s.bounds.low' : '<= s.bounds.low')],
-    [sql`list_max(${values})`, sql.raw(inclusive ? '> s.bounds.high' : '>= s.bounds.high')],
-  ];
-  return ends.map(([extreme, beyond]) => {
-    const position = sql`list_position(${values}, ${extreme})`;
-    const error = fail(
-      sql`s.caller`,
-      inclusive ? errors.outsideDomain : errors.needsSmoothing,
-      origin.column(position),
-      numberText(sql`${origin.values}[${position}]`),
-      sql`s.divergence`,
-      inclusive ? sql`s.bounds.wording` : '',
-    );
-    return [sql`s.bounds IS NOT NULL AND ${extreme} ${beyond}`, error] as const;
-  });
-}
-
-/** Checks `values` against the domain, smooths and normalizes them, and names the result `x`. */
-export function prepare(values: Sql, origin: Origin): Stage[] {
-  const allZero = sql`s.normalize IS NOT NULL AND ${norm(values)} = 0`;
-  const features = sql`array_to_string(s.features, ', ')`;
-  const zeroRow = fail(sql`s.caller`, errors.zeroRow, features, sql`s.divergence`);
-  const smoothings = builtInDivergences.flatMap(({ name, sql: { smooth } }) => {
-    if (!smooth) return [];
-    const each = sql`list_transform(${values}, lambda v: ${sql.raw(smooth('v', 's.smoothing'))})`;
-    return [[sql`s.divergence = ${literal(name)}`, each] as const];
-  });
-  return [
-    {
-      smoothed: firstOf(
-        [...checkEnds(values, origin, true), [allZero, zeroRow], ...smoothings],
-        values,
-      ),
-    },
-    {
-      divisor: firstOf(
-        [
-          ...checkEnds(sql`smoothed`, origin, false),
-          [sql`s.normalize = 'sum'`, sql`list_sum(smoothed)`],
-          [sql`s.normalize = 'length'`, norm(sql`smoothed`)],
-        ],
-        sql`NULL`,
-      ),
-    },
-    { x: sql`if(divisor IS NULL, smoothed, list_transform(smoothed, lambda v: v / divisor))` },
-  ];
-}
 
 /** The centre for a mean: scaled back to length 1 if rows are, and `previous` if it has none. */
 export function centerOf(mean: Sql, length: Sql, previous: Sql): Sql {
   return sql`
     CASE
-      WHEN s.normalize IS DISTINCT FROM 'length' THEN ${mean}
+      WHEN s_normalize IS DISTINCT FROM 'length' THEN ${mean}
       WHEN ${length} = 0 THEN ${previous}
       ELSE list_transform(${mean}, lambda v: v / ${length})
     END`;

@@ -1,9 +1,8 @@
 import { sql } from 'kysely';
 import { errors, warnings } from '../model/messages.js';
-import { modelColumns } from '../model/model.js';
 import { type FitOptionName, fitOptionSpecs, recordedOptions } from '../model/options.js';
 import { dimensionNames } from './columns.js';
-import { pointsStep, readSteps, spreadStep } from './fit/points.js';
+import { pointSteps, readSteps, spreadStep } from './fit/points.js';
 import { runSteps } from './fit/runs.js';
 import { planStep, startStep } from './fit/start.js';
 import type { Macro, MacroParameter } from './macro.js';
@@ -12,6 +11,7 @@ import { modelRow } from './models.js';
 import { argumentsOf, optionSteps, parametersOf } from './options.js';
 import { type Branch, withSteps } from './query.js';
 import { lines, literal, type Sql } from './text.js';
+import { transformInSpace } from './transform.js';
 
 const caller = 'kmeans_fit';
 
@@ -31,10 +31,10 @@ const optionChecks: Branch[] = [
 
 /** The options that the fit followed, where they may differ from those it was given. */
 const followed: Partial<Record<FitOptionName, Sql>> = {
-  divergence: sql`s.divergence`,
-  weight: sql`s.weight`,
-  smoothing: numberText(sql`s.smoothing`),
-  missing: sql`s.missing`,
+  divergence: sql`s_divergence`,
+  weight: sql`s_weight`,
+  smoothing: numberText(sql`s_smoothing`),
+  missing: sql`s_missing`,
   scale: sql`if(m IS NULL, o.scale, coalesce(m.options['scale'], 'none'))`,
   strategy: sql`'crossjoin'`,
 };
@@ -53,9 +53,9 @@ function recorded(source: Sql): Sql {
     ], lambda entry: entry[2] IS NOT NULL))`;
 }
 
-const dimensions = dimensionNames(sql`s.features`, {
-  lengths: sql`s.lengths`,
-  categories: sql`s.categories`,
+const dimensions = dimensionNames(sql`s_features`, {
+  lengths: sql`s_lengths`,
+  categories: sql`s_categories`,
 });
 const widest = sql`${dimensions}[list_position(variances, list_max(variances))]`;
 const share = sql`list_max(variances) / nullif(list_sum(variances), 0)`;
@@ -68,18 +68,9 @@ const warningList = sql`
       THEN ${say(warnings.notConverged, sql`len(r.history)`)} END,
     CASE WHEN n_skipped > 0
       THEN ${say(warnings.skippedRows, sql`n_skipped`)} END,
-    CASE WHEN s.scale IS NULL AND s.components IS NULL AND len(variances) >= 3 AND ${share} > 0.9
+    CASE WHEN s_scale IS NULL AND s_components IS NULL AND len(variances) >= 3 AND ${share} > 0.9
       THEN ${say(warnings.dominantFeature, widest, sql`round(100 * ${share})::INTEGER`)} END
   ], lambda warning: warning IS NOT NULL)`;
-
-/** The transform in `__km_space AS s`. */
-export const transformInSpace: Sql = sql`
-  {
-    ${lines(
-      Object.keys(modelColumns.transform).map((field) => sql.raw(`${field}: s.${field}`)),
-      ',',
-    )}
-  }`;
 
 /** The whole fit as one SELECT that gives the model's row. */
 export function fitQuery(args: FitArguments): Sql {
@@ -88,7 +79,7 @@ export function fitQuery(args: FitArguments): Sql {
     startStep(caller, args.start_from),
     ...readSteps(caller, args.source),
     planStep(caller),
-    pointsStep(),
+    ...pointSteps(),
     spreadStep,
     ...runSteps,
   ];
@@ -101,8 +92,8 @@ export function fitQuery(args: FitArguments): Sql {
     n_rows: sql`n_rows`,
     n_skipped: sql`n_skipped`,
     warnings: warningList,
-    divergence: sql`s.divergence`,
-    features: sql`s.features`,
+    divergence: sql`s_divergence`,
+    features: sql`s_features`,
     centers: sql`r.centers`,
     sizes: sql`r.sizes`,
     weights: sql`r.weights`,
@@ -116,7 +107,7 @@ export function fitQuery(args: FitArguments): Sql {
     sql`
       SELECT
         ${row}
-      FROM __km_best, __km_options AS o, __km_space AS s, __km_start, __km_plan, __km_counts, __km_spread`,
+      FROM __km_best, __km_options AS o, __km_space, __km_start, __km_plan, __km_counts, __km_spread`,
   );
 }
 

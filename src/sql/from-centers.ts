@@ -1,31 +1,28 @@
 import { sql } from 'kysely';
 import { limits } from '../model/limits.js';
 import { errors } from '../model/messages.js';
-import { fitOptionSpecs } from '../model/options.js';
 import { divergenceFacts, divergenceName } from './divergence.js';
 import { givenCenters } from './fit/start.js';
-import { transformInSpace } from './fit.js';
 import { type Macro, optional } from './macro.js';
 import { fail, refuse } from './messages.js';
 import { modelRow } from './models.js';
-import { argumentsOf, optionSteps, parametersOf } from './options.js';
-import { cte, named, rowOf, staged, withSteps } from './query.js';
+import { argumentsOf, fitSpecs, optionSteps, parametersOf } from './options.js';
+import { cte, inSpace, named, rowOf, staged, withSteps } from './query.js';
 import { literal } from './text.js';
+import { transformInSpace } from './transform.js';
 
 const caller = 'kmeans_from_centers';
 
-const specsOf = (...names: string[]) =>
-  names.flatMap((name) => fitOptionSpecs.filter((spec) => spec.name === name));
-
 const parameters = [
-  ...parametersOf(specsOf('centers', 'features', 'divergence')),
+  { name: 'centers' },
+  ...parametersOf(fitSpecs('features', 'divergence')),
   ...optional('weights'),
-  ...parametersOf(specsOf('name', 'smoothing')),
-].with(0, { name: 'centers' });
+  ...parametersOf(fitSpecs('name', 'smoothing')),
+];
 
 const options = optionSteps(
   caller,
-  specsOf('centers', 'features', 'divergence', 'name', 'smoothing'),
+  fitSpecs('centers', 'features', 'divergence', 'name', 'smoothing'),
   argumentsOf(parameters),
   [[sql`g.centers IS NULL OR len(o.centers[1]) = 0`, fail(caller, errors.centersValue)]],
 );
@@ -45,20 +42,22 @@ const space = cte(
       { is_list: sql`o.features IS NULL OR (len(names) = 1 AND width > 1)` },
     ])}
     SELECT
-      ${named({
-        caller: literal(caller),
-        features: sql`names`,
-        owners: sql`if(is_list, repeat(names, width), names)`,
-        lengths: sql`if(is_list, [width], repeat([NULL::BIGINT], len(names)))`,
-        categories: sql`repeat([NULL::VARCHAR[]], len(names))`,
-        fill: none,
-        shift: none,
-        scale: none,
-        pca_mean: none,
-        components: sql`NULL::DOUBLE[][]`,
-        smoothing: sql`o.smoothing`,
-        ...divergenceFacts(sql`known`),
-      })}
+      ${named(
+        inSpace({
+          caller: literal(caller),
+          features: sql`names`,
+          owners: sql`if(is_list, repeat(names, width), names)`,
+          lengths: sql`if(is_list, [width], repeat([NULL::BIGINT], len(names)))`,
+          categories: sql`repeat([NULL::VARCHAR[]], len(names))`,
+          fill: none,
+          shift: none,
+          scale: none,
+          pca_mean: none,
+          components: sql`NULL::DOUBLE[][]`,
+          smoothing: sql`o.smoothing`,
+          ...divergenceFacts(sql`known`),
+        }),
+      )}
     WHERE ${refuse([
       [
         sql`list_unique(list_transform(names, lambda n: lower(n))) < len(names)`,
@@ -108,17 +107,17 @@ export const fromCentersMacro: Macro = {
           n_rows: sql`0`,
           n_skipped: sql`0`,
           warnings: sql`[]`,
-          divergence: sql`s.divergence`,
-          features: sql`s.features`,
+          divergence: sql`s_divergence`,
+          features: sql`s_features`,
           centers: sql`given_centers`,
           sizes: zeros,
           weights: sql`masses`,
           costs: zeros,
           transform: transformInSpace,
           history: sql`[]`,
-          options: sql`MAP {'divergence': s.divergence}`,
+          options: sql`MAP {'divergence': s_divergence}`,
         })}
-      FROM __km_options AS o, __km_space AS s, __km_masses, (
+      FROM __km_options AS o, __km_space, __km_masses, (
         ${givenCenters(caller)}
       )`,
   ),

@@ -1,3 +1,6 @@
+import { anomaliesMacro } from './anomalies.js';
+import { coresetMacro } from './coreset.js';
+import { evaluateMacro } from './evaluate.js';
 import { fitMacro } from './fit.js';
 import { fromCentersMacro } from './from-centers.js';
 import { hostedOnlyMacros } from './hosted-only.js';
@@ -6,10 +9,13 @@ import type { Macro } from './macro.js';
 import { assignedMacro } from './model-points.js';
 import { modelMacro, modelsMacro } from './models.js';
 import { predictMacro } from './predict.js';
+import { profileMacro } from './profile.js';
 import { scalarMacros } from './scalars.js';
+import { link } from './subroutine.js';
+import { updateMacro } from './update.js';
 
 /** Every macro of the portable tier, each after those that it calls. */
-export const portableMacros: Macro[] = [
+export const portableMacros: Macro[] = link([
   modelsMacro,
   modelMacro,
   assignedMacro,
@@ -18,6 +24,11 @@ export const portableMacros: Macro[] = [
   centersMacro,
   historyMacro,
   fromCentersMacro,
+  evaluateMacro,
+  profileMacro,
+  anomaliesMacro,
+  updateMacro,
+  coresetMacro,
   ...scalarMacros,
   ...hostedOnlyMacros,
-];
+]);

@@ -5,6 +5,7 @@ import { modelColumns } from '../model/model.js';
 import { createMacro } from './macro.js';
 import { portableMacros } from './macros.js';
 import { declarations } from './model-type.js';
+import { now } from './models.js';
 import { compile, literal } from './text.js';
 
 /** Plain SQL cannot skip a statement, so each must be safe to run on every install. */
@@ -56,7 +57,7 @@ function refuseDowngrade(): string {
 function record({ version, description }: Migration): string {
   return compile(sql`
     INSERT OR IGNORE INTO kmeans_migrations
-    VALUES (${literal(version)}, ${literal(description)}, make_timestamp(epoch_us(now())))`);
+    VALUES (${literal(version)}, ${literal(description)}, ${now})`);
 }
 
 interface Section {

@@ -1,12 +1,12 @@
 import { sql } from 'kysely';
-import { codebook, nearest } from './assign.js';
+import { assigned } from './assign.js';
 import { find, layoutStep, modelColumnsIn, sourceColumns } from './columns.js';
 import { divergenceFacts, divergenceName } from './divergence.js';
 import type { Macro } from './macro.js';
-import { cte, named, rowOf, staged, withSteps } from './query.js';
-import { cells, layOut, readRow, shapeOf } from './rows.js';
+import { cte, inSpace, named, rowOf, staged, view, withSteps } from './query.js';
+import { layOut, read, shapeOf } from './rows.js';
 import { literal, type Sql } from './text.js';
-import { fillIn, toPoint, transformFields } from './transform.js';
+import { transformed, transformFields } from './transform.js';
 
 /** `__km_picked`: the model that the arguments ask for. */
 export function pickStep(caller: string, { source, model, model_table }: Record<string, Sql>): Sql {
@@ -48,12 +48,12 @@ const space = cte(
   '__km_space',
   'All that turns a row into a point.',
   sql`
-    ${staged(sql`${rowOf('__km_layout', 'l')}, ${picked}`, [{ known: divergenceName(caller, sql`m.divergence`) }])}
-    SELECT l.*,
+    ${staged(sql`__km_layout, ${picked}`, [{ known: divergenceName(caller, sql`m.divergence`) }])}
+    SELECT COLUMNS('^s_'),
       ${named({
         ...shapeOf({ lengths: sql`m.transform.lengths`, categories: sql`m.transform.categories` }),
         ...transformFields(sql`m.transform`),
-        ...divergenceFacts(sql`known`),
+        ...inSpace(divergenceFacts(sql`known`)),
       })}`,
 );
 
@@ -69,24 +69,56 @@ export const assignedMacro: Macro = {
     [
       layout,
       space,
-      codebook(
-        '__km_book',
+      cte(
+        '__km_centers',
         "The model's centres.",
         sql`SELECT m.centers AS centroids FROM ${picked}`,
       ),
+      view(
+        '__km_laid_out',
+        'The rows, laid end to end.',
+        staged(sql`${read(sql`source`)}, __km_space`, layOut),
+      ),
+      view(
+        '__km_points',
+        'The rows, in the space that was clustered.',
+        sql`SELECT source_row, w, raw, x FROM ${transformed(literal('__km_laid_out'))}`,
+      ),
     ],
     sql`
-      ${staged(sql`${cells(sql`source`, '__km_space')}, ${rowOf('__km_book', 'b')}`, [
-        ...readRow,
-        ...layOut,
-        fillIn,
-        ...toPoint,
-        ...nearest,
-      ])}
-      SELECT source_row, w, raw, x, nearest, distance`,
+      SELECT source_row, w, raw, x, nearest, distance
+      FROM ${assigned('__km_points', '__km_centers')}`,
   ),
 };
 
 /** The rows of `source` under `__km_picked`. */
 export const assignedRows = (name: string, source: Sql = sql`source`): Sql =>
   sql`__km_assigned(${literal(name)}, ${source}, '__km_picked')`;
+
+/**
+ * Keeps `columns` of each row of `from`, a table like `assignedRows`. Ends in `__km_batch`, the rows
+ * that are not skipped, and `__km_counts`.
+ */
+export function batchSteps(from: Sql, columns: Sql): Sql[] {
+  return [
+    cte('__km_all', 'The one read of the source.', sql`SELECT w, nearest, ${columns} FROM ${from}`),
+    cte(
+      '__km_counts',
+      'How many rows are used, and the weight of one that has none.',
+      sql`
+        SELECT
+          count(nearest) AS n_rows,
+          count(*) - count(nearest) AS n_skipped,
+          coalesce(favg(w) FILTER (nearest IS NOT NULL), 1) AS mean_weight
+        FROM __km_all`,
+    ),
+    view(
+      '__km_batch',
+      'The rows that are not skipped.',
+      sql`
+        SELECT __km_all.* REPLACE (coalesce(w, mean_weight) AS w)
+        FROM __km_all, __km_counts
+        WHERE nearest IS NOT NULL`,
+    ),
+  ];
+}

@@ -1,10 +1,13 @@
 import { sql } from 'kysely';
 import { errors } from '../model/messages.js';
 import { FORMAT_VERSION, type Model, modelColumns } from '../model/model.js';
+import { find, sourceColumns } from './columns.js';
 import type { Macro } from './macro.js';
 import { fail, refuse } from './messages.js';
 import { typeName } from './model-type.js';
 import { lines, literal, type Sql } from './text.js';
+
+const columnNames = Object.keys(modelColumns);
 
 function typedColumns(value: (column: keyof Model) => Sql): Sql {
   const columns = Object.entries(modelColumns).map(
@@ -14,17 +17,33 @@ function typedColumns(value: (column: keyof Model) => Sql): Sql {
   return lines(columns, ',');
 }
 
+type Stamped = 'fitted_at' | 'format_version';
+
+/** The time in UTC, whatever the session's time zone. */
+export const now: Sql = sql`make_timestamp(epoch_us(now()))`;
+
 /** The select list of a new model's row. */
-export function modelRow(values: Record<Exclude<keyof Model, Stamped>, Sql>): Sql {
+export function modelRow(
+  values: Record<Exclude<keyof Model, Stamped>, Sql>,
+  fittedAt: Sql = now,
+): Sql {
   const stamps = {
-    fitted_at: sql`make_timestamp(epoch_us(now()))`,
+    fitted_at: fittedAt,
     format_version: literal(FORMAT_VERSION),
   };
   return typedColumns((column) => ({ ...values, ...stamps })[column]);
 }
 
-type Stamped = 'fitted_at' | 'format_version';
+const table = sql`coalesce(model_table, 'kmeans_models')`;
 
+const notModels = fail(
+  'model_table',
+  '"{}" is not a table of models: it has no column "{}". Name one that holds rows of kmeans_fit',
+  table,
+  sql`absent`,
+);
+
+// The empty half of the union lets a wrong table bind, so that it gets our error and not DuckDB's.
 export const modelsMacro: Macro = {
   name: '__km_models',
   comment: 'The stored models: those of model_table, or else of kmeans_models.',
@@ -33,19 +52,33 @@ export const modelsMacro: Macro = {
   body: sql`
     SELECT
       ${typedColumns((column) => sql.raw(`m.${column}`))}
-    FROM query_table(coalesce(model_table, 'kmeans_models')) AS m`,
+    FROM (
+      FROM query_table(${table})
+      UNION ALL BY NAME
+      SELECT ${sql.raw(columnNames.map((column) => `NULL AS ${column}`).join(', '))}
+      WHERE false
+    ) AS m
+    WHERE (
+      SELECT if(absent IS NULL, true, ${notModels})
+      FROM (
+        SELECT list_filter(${literal(columnNames)}, lambda needed: ${find(sql`needed`)} IS NULL)[1] AS absent
+        FROM ${sourceColumns(table)}
+      )
+    )`,
 };
 
 const wanted = sql`coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR`;
 
+const noneKnown =
+  'none. Store one with INSERT INTO kmeans_models FROM kmeans_fit(...), or pass the table that holds it as model_table';
+
 const knownNames = sql`
   (
-    SELECT coalesce(string_agg(DISTINCT m.name, ', ' ORDER BY m.name ASC), 'none')
+    SELECT coalesce(string_agg(DISTINCT m.name, ', ' ORDER BY m.name ASC), ${literal(noneKnown)})
     FROM __km_models(model_table) AS m
   )`;
 
 const caller = sql`caller`;
-const table = sql`coalesce(model_table, 'kmeans_models')`;
 
 export const modelMacro: Macro = {
   name: '__km_model',

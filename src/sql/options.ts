@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { spelling } from '../divergences/registry.js';
 import { limits } from '../model/limits.js';
 import { errors } from '../model/messages.js';
-import type { FitOptionSpec } from '../model/options.js';
+import { type FitOptionName, type FitOptionSpec, fitOptionSpecs } from '../model/options.js';
 import { spelled } from './divergence.js';
 import type { MacroParameter } from './macro.js';
 import { fail, hostedOnly, refuse } from './messages.js';
@@ -11,6 +11,9 @@ import { literal, type Sql } from './text.js';
 
 /** An option of any function. Those of `kmeans_fit` are declared in src/model/options.ts. */
 export type OptionSpec = Omit<FitOptionSpec, 'name' | 'description'> & { readonly name: string };
+
+export const fitSpecs = (...names: FitOptionName[]): OptionSpec[] =>
+  names.flatMap((name) => fitOptionSpecs.filter((spec) => spec.name === name));
 
 export function parametersOf(specs: readonly OptionSpec[]): MacroParameter[] {
   return specs.map((spec) => ({

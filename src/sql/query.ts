@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
-import { lines, type Sql } from './text.js';
+import { subroutine } from './subroutine.js';
+import { lines, literal, type Sql } from './text.js';
 
 /** Named expressions. Each may use the names of earlier stages, but not those of its own. */
 export type Stage = Readonly<Record<string, Sql>>;
@@ -25,16 +26,27 @@ export function staged(from: Sql, stages: readonly Stage[]): Sql {
       ${lines(selects)}`;
 }
 
-/** The same inside one expression: a list of one value gives that value a name. */
-export function letIn(stages: readonly Stage[], result: Sql): Sql {
+/**
+ * The same inside one expression, whose value is that of the last name: a list of one value gives
+ * that value a name. Each name doubles the time that DuckDB 2.0 takes to bind it.
+ */
+export function letIn(stages: readonly Stage[]): Sql {
   const bindings = stages.flatMap((stage) => Object.entries(stage));
-  const openings = bindings.map(
-    ([name, value]) => sql`list_transform([${value}], lambda ${sql.raw(name)}:`,
-  );
+  const openings = bindings
+    .slice(0, -1)
+    .map(([name, value]) => sql`list_transform([${value}], lambda ${sql.raw(name)}:`);
   return sql`
     ${lines(openings)}
-      ${result}
-    ${sql.raw(')[1]'.repeat(bindings.length))}`;
+      ${bindings[openings.length][1]}
+    ${sql.raw(')[1]'.repeat(openings.length))}`;
+}
+
+export function struct(fields: Stage): Sql {
+  const entries = Object.entries(fields).map(([name, value]) => sql`${sql.raw(name)}: ${value}`);
+  return sql`
+    {
+      ${lines(entries, ',')}
+    }`;
 }
 
 /** A named step that runs once, however often a loop reads it. */
@@ -46,16 +58,38 @@ export function cte(name: string, comment: string, query: Sql): Sql {
     )`;
 }
 
-/** A recursive step: `next` reads the latest row under `name`, and ends the loop with no row. */
-export function loop(name: string, comment: string, { first, next }: Record<string, Sql>): Sql {
+/** A named step whose rows stream to its one reader. */
+export function view(name: string, comment: string, query: Sql): Sql {
+  return sql`
+    -- ${sql.raw(comment)}
+    ${sql.raw(name)} AS NOT MATERIALIZED (
+      ${query}
+    )`;
+}
+
+export interface Loop {
+  readonly comment: string;
+  readonly first: Sql;
+  /** The row that follows the one in the table `previous`, or no row to end the loop. */
+  next(previous: Sql): Sql;
+}
+
+/** A recursive step, with a row for each turn. */
+export function loop(name: string, { comment, first, next }: Loop): Sql {
+  const turn = subroutine({
+    name: `${name}_next`,
+    comment: `One turn of the loop ${name}. ${comment}`,
+    parameters: ['previous'],
+    returns: 'table',
+    body: (previous) => next(sql`query_table(${previous})`),
+  });
   return cte(
     name,
     comment,
     sql`
       ${first}
-      UNION ALL (
-        ${next}
-      )`,
+      UNION ALL
+      FROM ${turn(literal(name))}`,
   );
 }
 
@@ -66,9 +100,17 @@ export function withSteps(steps: readonly Sql[], result: Sql): Sql {
     ${result}`;
 }
 
-/** The one row of a step, as a struct column. Cross-joined, it is shared by all rows, not copied. */
+/** The one row of a step as a struct column, whose fields no macro parameter can capture. */
 export function rowOf(step: string, alias: string): Sql {
   return sql.raw(`(SELECT ${alias} FROM ${step} AS ${alias})`);
+}
+
+/**
+ * The fields as columns of the space: all that turns a row into a point. It is one row, which a
+ * cross join shares among all rows without a copy. A struct would be allocated anew for each use.
+ */
+export function inSpace(fields: Stage): Stage {
+  return Object.fromEntries(Object.entries(fields).map(([name, value]) => [`s_${name}`, value]));
 }
 
 export type Branch = readonly [condition: Sql, result: Sql];

@@ -3,84 +3,81 @@ import { limits } from '../model/limits.js';
 import { errors } from '../model/messages.js';
 import { matches } from './columns.js';
 import { fail, numberText } from './messages.js';
-import { firstOf, type Stage } from './query.js';
+import { firstOf, inSpace, type Stage, staged } from './query.js';
+import { subroutine } from './subroutine.js';
 import { literal, type Sql } from './text.js';
 
-const caller = sql`s.caller`;
+const caller = sql`s_caller`;
 const limit = literal(limits.magnitude);
 
 /**
  * A macro cannot see the source's schema, so every column is offered as a number, a vector and a
- * text, and `layout` picks among them. What a column's type rules out folds to NULL in planning.
+ * text, and the layout picks among them. What a column's type rules out folds to NULL in planning.
  */
-export function cells(source: Sql, layout: string): Sql {
+function cells(source: Sql): Sql {
   const column = sql`COLUMNS(__km_source.*)`;
   const usable = matches(sql`typeof(${column})`, 'usable');
   return sql`
     (
       SELECT
         __km_source AS source_row,
-        __km_l AS s,
+        __km_l.*,
         [UNPACK(CASE
           WHEN ${usable}
           THEN TRY_CAST(${column} AS DOUBLE)
         END)] AS as_numbers,
-        CASE WHEN __km_l.has_vectors THEN [UNPACK(CASE
+        CASE WHEN __km_l.s_has_vectors THEN [UNPACK(CASE
           WHEN ${usable}
           THEN TRY_CAST(${column} AS DOUBLE[])
         END)] END AS as_vectors,
-        CASE WHEN len(__km_l.categorical) > 0 THEN [UNPACK(CASE
-          WHEN list_contains(__km_l.categorical, alias(${column}))
+        CASE WHEN len(__km_l.s_categorical) > 0 THEN [UNPACK(CASE
+          WHEN list_contains(__km_l.s_categorical, alias(${column}))
           THEN decode(encode(${column}::VARCHAR))
         END)] END AS as_texts
-      FROM query_table(${source}) AS __km_source, ${sql.raw(layout)} AS __km_l
+      FROM query_table(${source}) AS __km_source, __km_layout AS __km_l
     )`;
 }
 
 /** The feature that the value at `position` of this row's numbers came from. */
 const ownerOf = (position: Sql) => sql`
   coalesce(
-    flatten(list_transform(lengths, lambda n, f: repeat([s.features[f]], coalesce(n, 0)))),
-    s.features
+    flatten(list_transform(lengths, lambda n, f: repeat([s_features[f]], coalesce(n, 0)))),
+    s_features
   )[${position}]`;
 
 const notFinite = (column: Sql, value: Sql) =>
   fail(caller, errors.notFinite, column, numberText(value));
 
-/**
- * From `cells` to a checked row: its `numbers` end to end with NULL for NaN, the `lengths` of its
- * features if any is a vector, its categorical `labels`, its weight `w`, and whether it is `usable`.
- */
-export const readRow: Stage[] = [
+const readRow: Stage[] = [
   {
     parts: sql`
-      CASE WHEN s.has_vectors THEN list_transform(s.numeric_at, lambda p, f:
-        if(s.vectors[f], as_vectors[p], [as_numbers[p]]))
+      CASE WHEN s_has_vectors THEN list_transform(s_numeric_at, lambda p, f:
+        if(s_vectors[f], as_vectors[p], [as_numbers[p]]))
       END`,
-    labels: sql`list_select(as_texts, s.categorical_at)`,
+    labels: sql`list_select(as_texts, s_categorical_at)`,
     w: firstOf(
       [
-        [sql`s.weight IS NULL`, sql`1`],
-        [sql`isnan(as_numbers[s.weight_at])`, sql`NULL`],
+        [sql`s_weight IS NULL`, sql`1`],
+        [sql`isnan(as_numbers[s_weight_at])`, sql`NULL`],
         [
-          sql`abs(as_numbers[s.weight_at]) >= ${limit}`,
-          notFinite(sql`s.weight`, sql`as_numbers[s.weight_at]`),
+          sql`abs(as_numbers[s_weight_at]) >= ${limit}`,
+          notFinite(sql`s_weight`, sql`as_numbers[s_weight_at]`),
         ],
         [
-          sql`as_numbers[s.weight_at] < 0`,
+          sql`as_numbers[s_weight_at] < 0`,
           fail(
             caller,
             errors.negativeWeight,
-            sql`s.weight`,
-            numberText(sql`as_numbers[s.weight_at]`),
+            sql`s_weight`,
+            numberText(sql`as_numbers[s_weight_at]`),
           ),
         ],
       ],
-      sql`as_numbers[s.weight_at]`,
+      sql`as_numbers[s_weight_at]`,
     ),
   },
   {
-    unchecked: sql`if(s.has_vectors, flatten(parts), list_select(as_numbers, s.numeric_at))`,
+    unchecked: sql`if(s_has_vectors, flatten(parts), list_select(as_numbers, s_numeric_at))`,
     lengths: sql`list_transform(parts, lambda part: len(part)::INTEGER)`,
   },
   {
@@ -98,32 +95,46 @@ export const readRow: Stage[] = [
   {
     gap: sql`
       CASE
-        WHEN list_count(lengths) < len(lengths) THEN s.features[list_position(lengths, NULL)]
+        WHEN list_count(lengths) < len(lengths) THEN s_features[list_position(lengths, NULL)]
         WHEN list_count(numbers) < len(numbers) THEN ${ownerOf(sql`list_position(numbers, NULL)`)}
-        WHEN list_count(labels) < len(labels) THEN s.categorical[list_position(labels, NULL)]
-        WHEN w IS NULL THEN s.weight
+        WHEN list_count(labels) < len(labels) THEN s_categorical[list_position(labels, NULL)]
+        WHEN w IS NULL THEN s_weight
       END`,
   },
   {
     usable: sql`
       CASE
         WHEN gap IS NULL THEN true
-        WHEN s.missing = 'error' THEN ${fail(caller, errors.missingValue, sql`gap`)}
-        ELSE s.missing = 'mean'
+        WHEN s_missing = 'error' THEN ${fail(caller, errors.missingValue, sql`gap`)}
+        ELSE s_missing = 'mean'
       END`,
   },
 ];
 
-/** What `layOut` needs beside the layout `l`, given a transform's lengths and categories. */
+/**
+ * Each source row, checked: its `numbers` end to end with NULL for NaN, the `lengths` of its
+ * features if any is a vector, its categorical `labels`, its weight `w`, and whether it is `usable`.
+ */
+export const read = subroutine({
+  name: '__km_read',
+  comment: 'The features and the weight of each source row, checked. Reads the CTE __km_layout.',
+  parameters: ['source'],
+  returns: 'table',
+  body: (source) => sql`
+    ${staged(cells(source), readRow)}
+    SELECT source_row, numbers, lengths, labels, w, usable`,
+});
+
+/** What `layOut` needs beside the layout, given a transform's lengths and categories. */
 export function shapeOf({ lengths, categories }: Stage): Stage {
-  return {
+  return inSpace({
     lengths,
     categories,
-    widths: sql`list_transform(l.numeric_at, lambda p, f: coalesce(${lengths}[f], 1))`,
+    widths: sql`list_transform(s_numeric_at, lambda p, f: coalesce(${lengths}[f], 1))`,
     owners: sql`
-      flatten(list_transform(l.features, lambda feature, f:
+      flatten(list_transform(s_features, lambda feature, f:
         repeat([feature], coalesce(${lengths}[f], len(${categories}[f]), 1))))`,
-  };
+  });
 }
 
 /** From a checked row to `laid_out`: its features end to end, categories as one-hot values. */
@@ -131,11 +142,11 @@ export const layOut: Stage[] = [
   {
     padded: sql`
       CASE
-        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s.widths THEN numbers
-        ELSE flatten(list_transform(s.widths, lambda width, f: CASE
+        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
+        ELSE flatten(list_transform(s_widths, lambda width, f: CASE
           WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
           WHEN lengths[f] <> width
-          THEN ${fail(caller, errors.ragged, sql`s.features[f]`, sql`lengths[f]`, sql`width`)}
+          THEN ${fail(caller, errors.ragged, sql`s_features[f]`, sql`lengths[f]`, sql`width`)}
           ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
         END))
       END`,
@@ -145,7 +156,7 @@ export const layOut: Stage[] = [
       CASE
         WHEN labels IS NULL THEN padded
         ELSE padded || flatten(list_transform(labels, lambda text, f:
-          list_transform(s.categories[len(s.widths) + f], lambda category: (category = text)::DOUBLE)))
+          list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
       END`,
   },
 ];

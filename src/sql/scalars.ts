@@ -1,100 +1,86 @@
 import { sql } from 'kysely';
 import { limits } from '../model/limits.js';
 import { errors } from '../model/messages.js';
-import { type FitOptionSpec, fitOptionSpecs } from '../model/options.js';
-import { distance, divergenceFacts, divergenceName, prepare } from './divergence.js';
+import { distance, divergenceFacts, divergenceName } from './divergence.js';
 import type { Macro } from './macro.js';
 import { fail, numberText } from './messages.js';
-import { parametersOf } from './options.js';
-import { letIn } from './query.js';
-import { lines, literal } from './text.js';
+import { fitSpecs, parametersOf } from './options.js';
+import { prepare } from './prepare.js';
+import { type Branch, firstOf, letIn, struct } from './query.js';
+import { literal, type Sql } from './text.js';
 
-const specOf = (name: string) => fitOptionSpecs.find((spec) => spec.name === name) as FitOptionSpec;
-const [divergenceSpec, smoothingSpec] = [specOf('divergence'), specOf('smoothing')];
+const [divergenceSpec, smoothingSpec] = fitSpecs('divergence', 'smoothing');
 const options = parametersOf([divergenceSpec, smoothingSpec]);
 
-const caller = sql`given.caller`;
+const caller = sql`s.caller`;
+const smoothing = sql`coalesce(__km_smoothing::DOUBLE, ${literal(smoothingSpec.default)})`;
+const divergence = sql`coalesce(__km_divergence::VARCHAR, ${literal(divergenceSpec.default)})`;
 
-const facts = {
-  caller,
-  features: sql`given.names`,
-  smoothing: sql`
-    if(given.smoothing BETWEEN ${literal(smoothingSpec.min)} AND ${literal(smoothingSpec.max)},
-      given.smoothing,
-      ${fail(caller, `smoothing must be ${smoothingSpec.expected}, not {}`, numberText(sql`given.smoothing`))})`,
-  ...divergenceFacts(sql`known`),
-};
+const given = struct({
+  caller: sql`__km_caller`,
+  features: sql`__km_names`,
+  vectors: sql`[__km_x::DOUBLE[], __km_c::DOUBLE[]]`,
+  known: divergenceName(sql`__km_caller`, divergence),
+  smoothing,
+});
 
-const space = sql`
-  {
-    ${lines(
-      Object.entries(facts).map(([name, value]) => sql`${sql.raw(name)}: ${value}`),
-      ',',
-    )}
-  }`;
+const space = struct({
+  caller: sql`given.caller`,
+  features: sql`given.features`,
+  smoothing: sql`given.smoothing`,
+  ...divergenceFacts(sql`given.known`),
+});
 
-const column = sql`given.names[side]`;
-
-const checked = sql`
-  list_transform(vector, lambda v: CASE
-    WHEN abs(v) < ${literal(limits.magnitude)} THEN v
-    ELSE ${fail(caller, errors.notFinite, column, numberText(sql`v`))}
-  END)`;
-
-const prepared = letIn(
-  [{ raw: checked }, ...prepare(sql`raw`, { column: () => column, values: sql`raw` })],
-  sql`x`,
-);
+const points = sql`
+  list_transform(given.vectors, lambda vector, side:
+    ${letIn(
+      prepare(sql`vector`, {
+        field: (name) => sql.raw(`s.${name}`),
+        column: () => sql`s.features[side]`,
+        original: sql`vector`,
+      }),
+    )})`;
 
 const [first, second] = [sql`given.vectors[1]`, sql`given.vectors[2]`];
+
+const tooLarge = (vector: Sql, side: number): Branch => {
+  const value = sql`list_filter(${vector}, lambda v: abs(v) BETWEEN ${literal(limits.magnitude)} AND 'inf')[1]`;
+  const column = sql`s.features[${literal(side)}]`;
+  return [sql`${value} IS NOT NULL`, fail(caller, errors.notFinite, column, numberText(value))];
+};
+
+const result = firstOf(
+  [
+    [
+      sql`s.smoothing NOT BETWEEN ${literal(smoothingSpec.min)} AND ${literal(smoothingSpec.max)}`,
+      fail(
+        caller,
+        `smoothing must be ${smoothingSpec.expected}, not {}`,
+        numberText(sql`s.smoothing`),
+      ),
+    ],
+    [sql`list_count(given.vectors) < 2`, sql`NULL`],
+    [
+      sql`len(${first}) <> len(${second})`,
+      fail(caller, errors.ragged, sql`s.features[2]`, sql`len(${second})`, sql`len(${first})`),
+    ],
+    tooLarge(first, 1),
+    tooLarge(second, 2),
+    [sql`list_count(flatten(given.vectors)) < 2 * len(${first})`, sql`NULL`],
+    [sql`isnan(list_max(flatten(given.vectors)))`, sql`NULL`],
+  ],
+  letIn([{ points }, { distance: distance(sql`points[1]`, sql`points[2]`, sql`s.divergence`) }]),
+);
 
 // Every argument is read outside the lambdas, so none of their names can capture a user's column.
 const distanceMacro: Macro = {
   name: '__km_distance',
   comment: 'The distance between two vectors, both prepared as rows. NULL if a value is missing.',
-  parameters: [
-    '__km_caller',
-    '__km_names',
-    '__km_x',
-    '__km_c',
-    '__km_divergence',
-    '__km_smoothing',
-  ].map((name) => ({ name })),
+  parameters: ['caller', 'names', 'x', 'c', 'divergence', 'smoothing'].map((name) => ({
+    name: `__km_${name}`,
+  })),
   returns: 'scalar',
-  body: letIn(
-    [
-      {
-        given: sql`
-          {
-            caller: __km_caller,
-            names: __km_names,
-            vectors: [__km_x::DOUBLE[], __km_c::DOUBLE[]],
-            divergence: coalesce(__km_divergence::VARCHAR, ${literal(divergenceSpec.default)}),
-            smoothing: coalesce(__km_smoothing::DOUBLE, ${literal(smoothingSpec.default)})
-          }`,
-      },
-      { known: divergenceName(caller, sql`given.divergence`) },
-      { s: space },
-    ],
-    sql`
-      CASE
-        WHEN list_count(given.vectors) < 2 THEN NULL
-        WHEN len(${first}) <> len(${second})
-        THEN ${fail(caller, errors.ragged, sql`given.names[2]`, sql`len(${second})`, sql`len(${first})`)}
-        WHEN list_count(flatten(given.vectors)) < 2 * len(${first}) THEN NULL
-        WHEN isnan(list_max(flatten(given.vectors))) THEN NULL
-        ELSE ${letIn(
-          [
-            {
-              points: sql`
-                list_transform(given.vectors, lambda vector, side:
-                  ${prepared})`,
-            },
-          ],
-          distance(sql`points[1]`, sql`points[2]`),
-        )}
-      END`,
-  ),
+  body: letIn([{ given }, { s: space }, { result }]),
 };
 
 const divergenceMacro: Macro = {
@@ -110,15 +96,14 @@ const nearestMacro: Macro = {
   comment: 'The nearest of centers to x, as {cluster, distance}.',
   parameters: [{ name: 'x' }, { name: 'centers' }, ...options],
   returns: 'scalar',
-  body: letIn(
-    [
-      {
-        distances: sql`
+  body: letIn([
+    {
+      distances: sql`
           list_transform(centers::DOUBLE[][], lambda __km_center:
             __km_distance('kmeans_nearest', ['x', 'centers'], x, __km_center, divergence, smoothing))`,
-      },
-    ],
-    sql`
+    },
+    {
+      nearest: sql`
       CASE
         WHEN len(distances) = 0 THEN ${fail('kmeans_nearest', errors.centersValue)}
         WHEN list_count(distances) = len(distances) THEN {
@@ -126,7 +111,8 @@ const nearestMacro: Macro = {
           distance: list_min(distances)
         }
       END`,
-  ),
+    },
+  ]),
 };
 
 export const scalarMacros: Macro[] = [distanceMacro, divergenceMacro, nearestMacro];

@@ -1,50 +1,68 @@
 import { sql } from 'kysely';
-import { prepare } from './divergence.js';
-import type { Stage } from './query.js';
+import { modelColumns } from '../model/model.js';
+import { prepare } from './prepare.js';
+import { type Stage, staged, struct } from './query.js';
+import { subroutine } from './subroutine.js';
 import type { Sql } from './text.js';
 
-/** The fields of the transform `t` that the stages below read from `s`. */
+/** The fields of the transform `t` that the stages below read from the space. */
 export function transformFields(t: Sql): Stage {
   const fields = ['fill', 'shift', 'scale', 'pca_mean', 'components', 'smoothing'];
-  return Object.fromEntries(fields.map((field) => [field, sql`${t}.${sql.raw(field)}`]));
+  return Object.fromEntries(fields.map((field) => [`s_${field}`, sql`${t}.${sql.raw(field)}`]));
 }
+
+/** The transform in `__km_space`. */
+export const transformInSpace: Sql = struct(
+  Object.fromEntries(
+    Object.keys(modelColumns.transform).map((field) => [field, sql.raw(`s_${field}`)]),
+  ),
+);
 
 /**
  * From `laid_out` to `raw`, which is NULL for a skipped row. The copy matters even with nothing to
  * fill: list_inner_product refuses a vector whose neighbours in memory hold NULL.
  */
-export const fillIn: Stage = {
-  raw: sql`list_transform(if(usable, laid_out, NULL), lambda v, i: coalesce(v, s.fill[i]))`,
+const fillIn: Stage = {
+  raw: sql`list_transform(if(usable, laid_out, NULL), lambda v, i: coalesce(v, s_fill[i]))`,
 };
 
 /** From `raw`, in the source's units, to the point `x`. See `transformSchema`. */
-export const toPoint: Stage[] = [
+const toPoint: Stage[] = [
   {
     scaled: sql`
       CASE
-        WHEN s.scale IS NULL THEN raw
-        ELSE list_transform(raw, lambda v, i: if(s.scale[i] = 0, 0, (v - s.shift[i]) / s.scale[i]))
+        WHEN s_scale IS NULL THEN raw
+        ELSE list_transform(raw, lambda v, i: if(s_scale[i] = 0, 0, (v - s_shift[i]) / s_scale[i]))
       END`,
   },
   {
     centered: sql`
       CASE
-        WHEN s.components IS NOT NULL
-        THEN list_transform(scaled, lambda v, i: v - coalesce(s.pca_mean[i], 0))
+        WHEN s_components IS NOT NULL
+        THEN list_transform(scaled, lambda v, i: v - coalesce(s_pca_mean[i], 0))
       END`,
   },
   {
     projected: sql`
       CASE
         WHEN centered IS NULL THEN scaled
-        ELSE list_transform(s.components, lambda axis: list_inner_product(centered, axis))
+        ELSE list_transform(s_components, lambda axis: list_inner_product(centered, axis))
       END`,
   },
   ...prepare(sql`projected`, {
-    column: (position) => sql`s.owners[${position}]`,
-    values: sql`raw`,
+    field: (name) => sql.raw(`s_${name}`),
+    column: (position) => sql`s_owners[${position}]`,
+    original: sql`raw`,
   }),
 ];
+
+export const transformed = subroutine({
+  name: '__km_transform',
+  comment: 'Adds raw, the filled values, and the point x to rows that hold the space and laid_out.',
+  parameters: ['step'],
+  returns: 'table',
+  body: (step) => staged(sql`query_table(${step})`, [fillIn, ...toPoint]),
+});
 
 /** From `point` back to `restored`, in the source's units, under the transform `t`. */
 export const toSourceUnits: Stage[] = [

@@ -125,6 +125,113 @@
   {{ return(duckdb_kmeans.table_call('kmeans_from_centers', arguments, required, kwargs)) }}
 {% endmacro %}
 
+{# Scores of a model on the rows of source, and against the true labels in label. #}
+{% macro kmeans_evaluate(
+  source=none,
+  model=none,
+  model_table=none,
+  label=none
+) %}
+  {% set arguments = {
+    'source': source,
+    'model': model,
+    'model_table': model_table,
+    'label': label
+  } %}
+  {% set required = ['source'] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_evaluate', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# A row for each cluster and feature, in the source's units. #}
+{% macro kmeans_profile(
+  source=none,
+  model=none,
+  model_table=none
+) %}
+  {% set arguments = {
+    'source': source,
+    'model': model,
+    'model_table': model_table
+  } %}
+  {% set required = ['source'] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_profile', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# As kmeans_predict, with is_anomaly for the share of rows farthest from their centres. #}
+{% macro kmeans_anomalies(
+  source=none,
+  model=none,
+  model_table=none,
+  contamination=none,
+  prediction_col=none,
+  distance_col=none
+) %}
+  {% set arguments = {
+    'source': source,
+    'model': model,
+    'model_table': model_table,
+    'contamination': contamination,
+    'prediction_col': prediction_col,
+    'distance_col': distance_col
+  } %}
+  {% set required = ['source'] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_anomalies', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# The model after one more batch of rows: streaming k-means. #}
+{% macro kmeans_update(
+  source=none,
+  model=none,
+  model_table=none,
+  decay=none,
+  half_life=none,
+  time_unit=none,
+  save=none
+) %}
+  {% set arguments = {
+    'source': source,
+    'model': model,
+    'model_table': model_table,
+    'decay': decay,
+    'half_life': half_life,
+    'time_unit': time_unit,
+    'save': save
+  } %}
+  {% set required = ['source'] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_update', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# About size rows of source which, weighted by coreset_weight, cluster much as all would. #}
+{% macro kmeans_coreset(
+  source=none,
+  size=none,
+  features=none,
+  exclude=none,
+  weight=none,
+  divergence=none,
+  smoothing=none,
+  scale=none,
+  missing=none,
+  categorical=none,
+  seed=none
+) %}
+  {% set arguments = {
+    'source': source,
+    'size': size,
+    'features': features,
+    'exclude': exclude,
+    'weight': weight,
+    'divergence': divergence,
+    'smoothing': smoothing,
+    'scale': scale,
+    'missing': missing,
+    'categorical': categorical,
+    'seed': seed
+  } %}
+  {% set required = ['source'] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_coreset', arguments, required, kwargs)) }}
+{% endmacro %}
+
 {# The distance from x to the centre c. #}
 {% macro kmeans_divergence(
   x=none,

@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 1, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.1.0, script 3ec20151c38bec44') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.1.0, script 238b152f62a825ca') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -84,7 +84,24 @@ SELECT
   CAST(m.options AS MAP(VARCHAR, VARCHAR)) AS options,
   CAST(m.fitted_at AS TIMESTAMP) AS fitted_at,
   CAST(m.format_version AS INTEGER) AS format_version
-FROM query_table(coalesce(model_table, 'kmeans_models')) AS m;
+FROM (
+  FROM query_table(coalesce(model_table, 'kmeans_models'))
+  UNION ALL BY NAME
+  SELECT NULL AS name, NULL AS k, NULL AS cost, NULL AS iterations, NULL AS converged, NULL AS n_rows, NULL AS n_skipped, NULL AS warnings, NULL AS divergence, NULL AS features, NULL AS centers, NULL AS sizes, NULL AS weights, NULL AS costs, NULL AS transform, NULL AS history, NULL AS options, NULL AS fitted_at, NULL AS format_version
+  WHERE false
+) AS m
+WHERE (
+  SELECT if(absent IS NULL, true, error(concat('model_table: "', coalesce(model_table, 'kmeans_models'), '" is not a table of models: it has no column "', absent, '". Name one that holds rows of kmeans_fit')))
+  FROM (
+    SELECT list_filter(['name', 'k', 'cost', 'iterations', 'converged', 'n_rows', 'n_skipped', 'warnings', 'divergence', 'features', 'centers', 'sizes', 'weights', 'costs', 'transform', 'history', 'options', 'fitted_at', 'format_version'], lambda needed: coalesce(list_position(names, needed), list_position(list_transform(names, lambda n: lower(n)), lower(needed))) IS NULL)[1] AS absent
+    FROM (
+      SELECT
+        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(coalesce(model_table, 'kmeans_models')) LIMIT 0) AS __km_source ON true
+    )
+  )
+);
 
 -- The newest model of the name asked for, or of any name if none is; or else an error.
 CREATE OR REPLACE MACRO __km_model(
@@ -108,12 +125,189 @@ LEFT JOIN (
 WHERE CASE
   WHEN m IS NULL AND wanted IS NULL THEN error(concat(caller, ': there is no model in ', coalesce(model_table, 'kmeans_models'), ': store one from kmeans_fit first'))
   WHEN m IS NULL THEN error(concat(caller, ': there is no model named ''', wanted, ''' in ', coalesce(model_table, 'kmeans_models'), '. Known models: ', (
-    SELECT coalesce(string_agg(DISTINCT m.name, ', ' ORDER BY m.name ASC), 'none')
+    SELECT coalesce(string_agg(DISTINCT m.name, ', ' ORDER BY m.name ASC), 'none. Store one with INSERT INTO kmeans_models FROM kmeans_fit(...), or pass the table that holds it as model_table')
     FROM __km_models(model_table) AS m
   )))
   WHEN m.format_version > 1 THEN error(concat(caller, ': model ''', m.name, ''' has format version ', m.format_version, ', but this release reads up to ', 1, ': upgrade duckdb-kmeans'))
   ELSE true
 END;
+
+-- The features and the weight of each source row, checked. Reads the CTE __km_layout.
+CREATE OR REPLACE MACRO __km_read(
+  "source"
+) AS TABLE
+FROM (FROM (FROM (FROM (FROM (FROM (
+  SELECT
+    __km_source AS source_row,
+    __km_l.*,
+    [UNPACK(CASE
+      WHEN regexp_matches(typeof(COLUMNS(__km_source.*)), '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+      THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE)
+    END)] AS as_numbers,
+    CASE WHEN __km_l.s_has_vectors THEN [UNPACK(CASE
+      WHEN regexp_matches(typeof(COLUMNS(__km_source.*)), '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+      THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE[])
+    END)] END AS as_vectors,
+    CASE WHEN len(__km_l.s_categorical) > 0 THEN [UNPACK(CASE
+      WHEN list_contains(__km_l.s_categorical, alias(COLUMNS(__km_source.*)))
+      THEN decode(encode(COLUMNS(__km_source.*)::VARCHAR))
+    END)] END AS as_texts
+  FROM query_table(source) AS __km_source, __km_layout AS __km_l
+)
+  SELECT *,
+    CASE WHEN s_has_vectors THEN list_transform(s_numeric_at, lambda p, f:
+      if(s_vectors[f], as_vectors[p], [as_numbers[p]]))
+    END AS parts,
+    list_select(as_texts, s_categorical_at) AS labels,
+    CASE
+      WHEN s_weight IS NULL THEN 1
+      WHEN isnan(as_numbers[s_weight_at]) THEN NULL
+      WHEN abs(as_numbers[s_weight_at]) >= 1e+100 THEN error(concat(s_caller, ': column "', s_weight, '" holds ', regexp_replace(as_numbers[s_weight_at]::VARCHAR, '\.0$|(e-)0', '\1'), ', but values must be finite and below 1e100: filter the row out'))
+      WHEN as_numbers[s_weight_at] < 0 THEN error(concat(s_caller, ': the weight column "', s_weight, '" holds ', regexp_replace(as_numbers[s_weight_at]::VARCHAR, '\.0$|(e-)0', '\1'), ', but weights must be 0 or more'))
+      ELSE as_numbers[s_weight_at]
+    END AS w)
+  SELECT *,
+    if(s_has_vectors, flatten(parts), list_select(as_numbers, s_numeric_at)) AS unchecked,
+    list_transform(parts, lambda part: len(part)::INTEGER) AS lengths)
+  SELECT *,
+    CASE
+      WHEN list_min(unchecked) > -1e+100 AND list_max(unchecked) < 1e+100 THEN unchecked
+      ELSE list_transform(unchecked, lambda v, i: CASE
+        WHEN isnan(v) THEN NULL
+        WHEN abs(v) >= 1e+100 THEN error(concat(s_caller, ': column "', coalesce(
+          flatten(list_transform(lengths, lambda n, f: repeat([s_features[f]], coalesce(n, 0)))),
+          s_features
+        )[i], '" holds ', regexp_replace(v::VARCHAR, '\.0$|(e-)0', '\1'), ', but values must be finite and below 1e100: filter the row out'))
+        ELSE v
+      END)
+    END AS numbers)
+  SELECT *,
+    CASE
+      WHEN list_count(lengths) < len(lengths) THEN s_features[list_position(lengths, NULL)]
+      WHEN list_count(numbers) < len(numbers) THEN coalesce(
+        flatten(list_transform(lengths, lambda n, f: repeat([s_features[f]], coalesce(n, 0)))),
+        s_features
+      )[list_position(numbers, NULL)]
+      WHEN list_count(labels) < len(labels) THEN s_categorical[list_position(labels, NULL)]
+      WHEN w IS NULL THEN s_weight
+    END AS gap)
+  SELECT *,
+    CASE
+      WHEN gap IS NULL THEN true
+      WHEN s_missing = 'error' THEN error(concat(s_caller, ': column "', gap, '" holds NULL or NaN: pass missing := ''skip'' or ''mean'''))
+      ELSE s_missing = 'mean'
+    END AS usable)
+SELECT source_row, numbers, lengths, labels, w, usable;
+
+-- Adds raw, the filled values, and the point x to rows that hold the space and laid_out.
+CREATE OR REPLACE MACRO __km_transform(
+  "step"
+) AS TABLE
+FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM query_table(step)
+  SELECT *,
+    list_transform(if(usable, laid_out, NULL), lambda v, i: coalesce(v, s_fill[i])) AS raw)
+  SELECT *,
+    CASE
+      WHEN s_scale IS NULL THEN raw
+      ELSE list_transform(raw, lambda v, i: if(s_scale[i] = 0, 0, (v - s_shift[i]) / s_scale[i]))
+    END AS scaled)
+  SELECT *,
+    CASE
+      WHEN s_components IS NOT NULL
+      THEN list_transform(scaled, lambda v, i: v - coalesce(s_pca_mean[i], 0))
+    END AS centered)
+  SELECT *,
+    CASE
+      WHEN centered IS NULL THEN scaled
+      ELSE list_transform(s_components, lambda axis: list_inner_product(centered, axis))
+    END AS projected)
+  SELECT *,
+    CASE
+      WHEN s_bounds IS NOT NULL AND list_min(projected) < s_bounds.low THEN error(concat(s_caller, ': column "', s_owners[list_position(projected, list_min(projected))], '" holds ', regexp_replace(raw[list_position(projected, list_min(projected))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s_divergence, ''' needs ', s_bounds.wording))
+      WHEN s_bounds IS NOT NULL AND list_max(projected) > s_bounds.high THEN error(concat(s_caller, ': column "', s_owners[list_position(projected, list_max(projected))], '" holds ', regexp_replace(raw[list_position(projected, list_max(projected))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s_divergence, ''' needs ', s_bounds.wording))
+      WHEN s_normalize IS NOT NULL AND sqrt(list_inner_product(projected, projected)) = 0 THEN error(concat(s_caller, ': a row holds 0 in all of ', array_to_string(s_features, ', '), ', but divergence ''', s_divergence, ''' needs a value that is not 0'))
+      WHEN s_divergence = 'kl' THEN list_transform(projected, lambda v: v + s_smoothing)
+      WHEN s_divergence = 'generalized_i' THEN list_transform(projected, lambda v: v + s_smoothing)
+      WHEN s_divergence = 'itakura_saito' THEN list_transform(projected, lambda v: v + s_smoothing)
+      WHEN s_divergence = 'logistic' THEN list_transform(projected, lambda v: least(greatest(v, s_smoothing), 1 - s_smoothing))
+      ELSE projected
+    END AS smoothed)
+  SELECT *,
+    CASE
+      WHEN s_bounds IS NOT NULL AND list_min(smoothed) <= s_bounds.low THEN error(concat(s_caller, ': column "', s_owners[list_position(smoothed, list_min(smoothed))], '" holds ', regexp_replace(raw[list_position(smoothed, list_min(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s_divergence, ''' needs smoothing above 0'))
+      WHEN s_bounds IS NOT NULL AND list_max(smoothed) >= s_bounds.high THEN error(concat(s_caller, ': column "', s_owners[list_position(smoothed, list_max(smoothed))], '" holds ', regexp_replace(raw[list_position(smoothed, list_max(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s_divergence, ''' needs smoothing above 0'))
+      WHEN s_normalize = 'sum' THEN list_sum(smoothed)
+      WHEN s_normalize = 'length' THEN sqrt(list_inner_product(smoothed, smoothed))
+      ELSE NULL
+    END AS divisor)
+  SELECT *,
+    if(divisor IS NULL, smoothed, list_transform(smoothed, lambda v: v / divisor)) AS x);
+
+-- The distance between two prepared vectors, by the direct formula.
+CREATE OR REPLACE MACRO __km_direct(
+  "x",
+  "c",
+  "divergence"
+) AS
+greatest(0, list_sum(list_transform(list_zip(x, c), lambda pair:
+  CASE divergence
+    WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
+    WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
+    WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
+    WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
+    WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
+    WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
+  END)));
+
+-- Gives each point x its nearest centre (counted from 1), that center, and its distance. The CTE
+-- named centers_step has one row, with the list centroids; if it has none, no point is read.
+CREATE OR REPLACE MACRO __km_assign(
+  "points_step",
+  "centers_step"
+) AS TABLE
+FROM (FROM (FROM (FROM (FROM (FROM (FROM query_table(points_step), (
+  FROM (FROM (FROM (FROM query_table(centers_step), (SELECT s_divergence FROM __km_space)
+    SELECT *,
+      centroids[1] AS anchor,
+      list_transform(centroids, lambda c:
+        list_transform(c, lambda v:
+          CASE s_divergence
+            WHEN 'squared_euclidean' THEN 2 * v
+            WHEN 'kl' THEN ln(v) + 1
+            WHEN 'generalized_i' THEN ln(v)
+            WHEN 'itakura_saito' THEN -1 / v
+            WHEN 'logistic' THEN ln(v / (1 - v))
+            WHEN 'cosine' THEN v
+          END)) AS slopes)
+    SELECT *,
+      list_transform(list_zip(centroids, slopes), lambda c: {
+        slope: c[2],
+        height: list_inner_product(anchor, c[2]) + __km_direct(anchor, c[1], s_divergence)
+      }) AS planes)
+    SELECT *,
+      sqrt(list_inner_product(anchor, anchor)) AS reach,
+      1 + list_max(list_transform(slopes, lambda g: sqrt(list_inner_product(g, g)))) AS steepest,
+      list_max(list_transform(planes, lambda plane: abs(plane.height))) AS highest)
+)
+  SELECT *,
+    list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope)) AS scores)
+  SELECT *,
+    list_min(scores) AS lowest,
+    (len(x) + 64) * 4e-16 * ((sqrt(list_inner_product(x, x)) + reach) * steepest + highest) AS slack)
+  SELECT *,
+    len(list_filter(scores, lambda score: score <= lowest + slack)) AS rivals)
+  SELECT *,
+    CASE
+      WHEN rivals = 1 THEN list_position(scores, lowest)
+      WHEN rivals > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
+        WHEN score <= lowest + slack
+        THEN {gap: __km_direct(x, centroids[j], s_divergence), j: j::INTEGER}
+      END)).j
+    END AS nearest)
+  SELECT *,
+    centroids[nearest] AS center)
+  SELECT *,
+    CASE WHEN nearest IS NOT NULL THEN __km_direct(x, center, s_divergence) END AS distance);
 
 -- Each source row, in order, under the model in the CTE named model_step: its weight w, its values
 -- raw, its point x, its nearest centre (from 1) and its distance. A skipped row has no x.
@@ -146,17 +340,20 @@ __km_layout AS MATERIALIZED (
       list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$'))[1] AS unusable,
       list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors)
   SELECT
-    numeric_at, categorical_at, weight_at, vectors,
-    caller AS caller,
-    list_select(names, numeric_at || categorical_at) AS features,
-    list_select(names, categorical_at) AS categorical,
-    names[weight_at] AS weight,
+    caller AS s_caller,
+    numeric_at AS s_numeric_at,
+    categorical_at AS s_categorical_at,
+    weight_at AS s_weight_at,
+    vectors AS s_vectors,
+    list_select(names, numeric_at || categorical_at) AS s_features,
+    list_select(names, categorical_at) AS s_categorical,
+    names[weight_at] AS s_weight,
     CASE
       WHEN m.transform.fill IS NOT NULL THEN 'mean'
       WHEN m.options['missing'] = 'error' THEN 'error'
       ELSE 'skip'
-    END AS missing,
-    list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS has_vectors
+    END AS s_missing,
+    list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS s_has_vectors
   WHERE CASE
     WHEN len(numeric_at || categorical_at) = 0 THEN error(concat(caller, ': the source has no numeric column to cluster. Its columns are: ', array_to_string(names, ', ')))
     WHEN unusable IS NOT NULL THEN error(concat(caller, ': column "', names[unusable], '" is ', types[unusable], ', not a number: cast it, or name it in categorical'))
@@ -166,223 +363,395 @@ __km_layout AS MATERIALIZED (
 ),
 -- All that turns a row into a point.
 __km_space AS MATERIALIZED (
-  FROM (FROM (SELECT l FROM __km_layout AS l), (SELECT m FROM query_table(model_step) AS m)
+  FROM (FROM __km_layout, (SELECT m FROM query_table(model_step) AS m)
     SELECT *,
       coalesce(
         ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
           list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(m.divergence), '_-', ''))],
         error(concat(caller, ': divergence ''', m.divergence, ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence'))) AS known)
-  SELECT l.*,
-    m.transform.lengths AS lengths,
-    m.transform.categories AS categories,
-    list_transform(l.numeric_at, lambda p, f: coalesce(m.transform.lengths[f], 1)) AS widths,
-    flatten(list_transform(l.features, lambda feature, f:
-      repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS owners,
-    m.transform.fill AS fill,
-    m.transform.shift AS shift,
-    m.transform.scale AS scale,
-    m.transform.pca_mean AS pca_mean,
-    m.transform.components AS components,
-    m.transform.smoothing AS smoothing,
-    known AS divergence,
+  SELECT COLUMNS('^s_'),
+    m.transform.lengths AS s_lengths,
+    m.transform.categories AS s_categories,
+    list_transform(s_numeric_at, lambda p, f: coalesce(m.transform.lengths[f], 1)) AS s_widths,
+    flatten(list_transform(s_features, lambda feature, f:
+      repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS s_owners,
+    m.transform.fill AS s_fill,
+    m.transform.shift AS s_shift,
+    m.transform.scale AS s_scale,
+    m.transform.pca_mean AS s_pca_mean,
+    m.transform.components AS s_components,
+    m.transform.smoothing AS s_smoothing,
+    known AS s_divergence,
     CASE known
       WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-    END AS bounds,
+    END AS s_bounds,
     CASE known
       WHEN 'kl' THEN 'sum'
       WHEN 'cosine' THEN 'length'
-    END AS normalize
+    END AS s_normalize
 ),
 -- The model's centres.
-__km_book AS MATERIALIZED (
-  FROM (FROM (FROM (
-    SELECT m.centers AS centroids FROM (SELECT m FROM query_table(model_step) AS m)
-  ), (SELECT s FROM __km_space AS s)
+__km_centers AS MATERIALIZED (
+  SELECT m.centers AS centroids FROM (SELECT m FROM query_table(model_step) AS m)
+),
+-- The rows, laid end to end.
+__km_laid_out AS NOT MATERIALIZED (
+  FROM (FROM (FROM __km_read(source), __km_space
     SELECT *,
-      centroids[1] AS anchor,
-      list_transform(centroids, lambda c: list_transform(c, lambda v:
-        CASE s.divergence
-          WHEN 'squared_euclidean' THEN 2 * v
-          WHEN 'kl' THEN ln(v) + 1
-          WHEN 'generalized_i' THEN ln(v)
-          WHEN 'itakura_saito' THEN -1 / v
-          WHEN 'logistic' THEN ln(v / (1 - v))
-          WHEN 'cosine' THEN v
-        END)) AS slopes)
+      CASE
+        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
+        ELSE flatten(list_transform(s_widths, lambda width, f: CASE
+          WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+          WHEN lengths[f] <> width
+          THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+          ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+        END))
+      END AS padded)
     SELECT *,
-      list_transform(list_zip(centroids, slopes), lambda c: {
-        slope: c[2],
-        height: list_inner_product(anchor, c[2]) + greatest(0, list_sum(list_transform(list_zip(anchor, c[1]), lambda pair:
-          CASE s.divergence
-            WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-            WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-            WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-            WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-            WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-            WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-          END)))
-      }) AS planes)
-  SELECT * EXCLUDE (s, anchor, slopes),
-    sqrt(list_inner_product(anchor, anchor)) AS anchor_length,
-    1 + list_max(list_transform(slopes, lambda g: sqrt(list_inner_product(g, g)))) AS steepest,
-    list_max(list_transform(planes, lambda plane: abs(plane.height))) AS highest
+      CASE
+        WHEN labels IS NULL THEN padded
+        ELSE padded || flatten(list_transform(labels, lambda text, f:
+          list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
+      END AS laid_out)
+),
+-- The rows, in the space that was clustered.
+__km_points AS NOT MATERIALIZED (
+  SELECT source_row, w, raw, x FROM __km_transform('__km_laid_out')
 )
-FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (
+SELECT source_row, w, raw, x, nearest, distance
+FROM __km_assign('__km_points', '__km_centers');
+
+-- One turn of the loop __km_oversampled. Draws candidates for k-means||, or a random start.
+CREATE OR REPLACE MACRO __km_oversampled_next(
+  "previous"
+) AS TABLE
+WITH RECURSIVE
+-- The candidates so far, while more are needed.
+__km_so_far AS MATERIALIZED (
+  SELECT turn, centroids,
+    o.init = 'random' AS by_weight,
+    hash(hash(run_salt, turn)) AS salt,
+    CASE
+      WHEN o.init = 'random' THEN wanted - len(centroids)
+      WHEN turn = 0 THEN 1
+      ELSE greatest(wanted, 20)
+    END AS draws
+  FROM query_table(previous), __km_run, __km_plan, __km_options AS o
+  WHERE growing
+    AND (len(centroids) < wanted OR (o.init <> 'random' AND turn <= o.init_steps))
+)
+SELECT turn + 1, centroids || drawn, len(drawn) > 0
+FROM __km_so_far, (
+  SELECT coalesce(list(x ORDER BY finish ASC), []) AS drawn
+  FROM (
+    SELECT x, min(finish) AS finish
+    FROM __km_points
+    JOIN (
+      SELECT generate_subscripts(winners, 1) AS finish, unnest(winners) AS fingerprint
+      FROM (
+        SELECT min_by(fingerprint, -ln(((hash(xor(fingerprint, salt)) >> 12) + 0.5e0) / 2 ** 52) / mass, draws) AS winners
+        FROM (
+          SELECT fingerprint, fsum(w * coalesce(if(by_weight, sign(distance), distance), 1)) AS mass
+          FROM __km_assign('__km_points', '__km_so_far')
+          GROUP BY fingerprint
+        ), (SELECT draws::BIGINT AS draws, salt FROM __km_so_far)
+        WHERE mass > 0
+      )
+    ) USING (fingerprint)
+    GROUP BY x
+  )
+);
+
+-- One turn of the loop __km_spreading. k-means++, which keeps each point's distance to the centres so far.
+CREATE OR REPLACE MACRO __km_spreading_next(
+  "previous"
+) AS TABLE
+WITH RECURSIVE
+-- How many centres to add, and how many to try. Past k = 100, a turn adds several.
+__km_turn AS MATERIALIZED (
+  SELECT *, keeps * if(turn = 0, 1, 2 + floor(ln(wanted))) AS draws
+  FROM (
+    SELECT turn, chosen, distances, wanted,
+      hash(hash(run_salt, -1 - turn)) AS salt,
+      if(turn = 0, 1, least(wanted - len(chosen), ceil(wanted / 100e0)))::BIGINT AS keeps
+    FROM query_table(previous), __km_run, __km_plan
+    WHERE growing AND len(chosen) < wanted
+  )
+),
+-- Each point's distance to the centres so far.
+__km_scored AS NOT MATERIALIZED (
+  SELECT x, w, fingerprint, id, distances[id] AS so_far FROM __km_pool, __km_turn
+),
+-- Points to try, the farther from the centres so far the likelier.
+__km_trials AS MATERIALIZED (
+  SELECT drawn AS centroids
+  FROM (
+    SELECT coalesce(list(x ORDER BY finish ASC), []) AS drawn
+    FROM (
+      SELECT x, min(finish) AS finish
+      FROM __km_pool
+      JOIN (
+        SELECT generate_subscripts(winners, 1) AS finish, unnest(winners) AS fingerprint
+        FROM (
+          SELECT min_by(fingerprint, -ln(((hash(xor(fingerprint, salt)) >> 12) + 0.5e0) / 2 ** 52) / mass, draws) AS winners
+          FROM (
+            SELECT fingerprint, fsum(w * coalesce(so_far, 1)) AS mass
+            FROM __km_scored
+            GROUP BY fingerprint
+          ), (SELECT draws::BIGINT AS draws, salt FROM __km_turn)
+          WHERE mass > 0
+        )
+      ) USING (fingerprint)
+      GROUP BY x
+    )
+  )
+),
+-- The trials that lower the cost most.
+__km_kept AS MATERIALIZED (
+  SELECT list_select(centroids, ranking[:keeps]) AS centroids
+  FROM __km_trials, __km_turn, (
+    SELECT list(nearest ORDER BY share DESC, nearest ASC) AS ranking
+    FROM (
+      SELECT nearest, round(gain / max(gain) OVER (), 9) AS share
+      FROM (
+        SELECT nearest, fsum(w * greatest(so_far - distance, 0)) AS gain
+        FROM __km_assign('__km_scored', '__km_trials')
+        GROUP BY nearest
+      )
+      WHERE nearest IS NOT NULL
+    )
+  )
+)
+SELECT turn + 1, list_concat(chosen, centroids), lowered, centroids IS NOT NULL
+FROM __km_turn, __km_kept, (
+  SELECT list(least(so_far, distance) ORDER BY id ASC) AS lowered
+  FROM __km_assign('__km_scored', '__km_kept')
+);
+
+-- One turn of the loop __km_lloyd. Lloyd's iterations.
+CREATE OR REPLACE MACRO __km_lloyd_next(
+  "previous"
+) AS TABLE
+WITH RECURSIVE
+-- The centres, until they converge or the iterations run out.
+__km_current AS MATERIALIZED (
+  SELECT iteration, centroids, labelling, range(len(centroids[1])) AS dimensions
+  FROM query_table(previous), __km_options AS o
+  WHERE NOT converged AND iteration < o.max_iter
+),
+-- Where each centre moves to. An empty cluster has no mean, but a place among the vacancies.
+__km_means AS MATERIALIZED (
+  FROM (FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_current)
+  LEFT JOIN (
+    SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, fsum(cost) AS cost, min(marks) AS marks
+    FROM (
+      SELECT nearest, i,
+        fsum(w * v) / fsum(w) AS mean,
+        fsum(w * CASE s_divergence
+          WHEN 'squared_euclidean' THEN (v - c) * (v - c)
+          WHEN 'kl' THEN v * ln(v / c)
+          WHEN 'generalized_i' THEN v * ln(v / c) - (v - c)
+          WHEN 'itakura_saito' THEN v / c - 1 - ln(v / c)
+          WHEN 'logistic' THEN v * ln(v / c) + (1 - v) * ln((1 - v) / (1 - c))
+          WHEN 'cosine' THEN (v - c) * (v - c) / 2
+        END) AS cost,
+        sum(mark) AS marks
+      FROM (
+        SELECT s_divergence, w, nearest, mark,
+          unnest(dimensions) AS i, unnest(x) AS v, unnest(center) AS c
+        FROM (
+          SELECT *, (hash(xor(fingerprint, nearest::UBIGINT)) >> 24)::BIGINT AS mark
+          FROM __km_assign('__km_points', '__km_current')
+          WHERE w > 0
+        )
+      )
+      GROUP BY nearest, i
+    )
+    GROUP BY nearest
+  ) USING (j), __km_space
+    SELECT *,
+      sqrt(list_inner_product(mean, mean)) AS mean_length)
+  SELECT j, center, cost, marks,
+    CASE
+      WHEN s_normalize IS DISTINCT FROM 'length' THEN mean
+      WHEN mean_length = 0 THEN center
+      ELSE list_transform(mean, lambda v: v / mean_length)
+    END AS moved,
+    count(*) FILTER (mean IS NULL) OVER (ORDER BY j ASC) AS vacancy
+),
+-- The centres again, only if some must be reseeded.
+__km_vacancies AS MATERIALIZED (
+  SELECT centroids, vacancies
+  FROM __km_current, __km_options AS o, (SELECT max(vacancy) AS vacancies FROM __km_means)
+  WHERE vacancies > 0 AND o.empty = 'reseed'
+),
+-- The distinct points that lie farthest from their centres, one for each vacancy.
+__km_spares AS MATERIALIZED (
+  SELECT min_by(x, (-distance, x), vacancies) FILTER (NOT coincides) AS spares
+  FROM (
+    SELECT DISTINCT x, distance, vacancies,
+      list_bool_and(list_transform(list_zip(x, center), lambda pair:
+        abs(pair[1] - pair[2]) <= 2 ** -49 * abs(pair[1]))) AS coincides
+    FROM __km_assign('__km_points', '__km_vacancies')
+    WHERE w > 0
+  )
+)
+SELECT b.iteration + 1, n.centroids, n.cost, n.movement, n.labelling,
+  n.all_held AND (
+    n.movement <= greatest(o.tol, 1e-13) * spread
+    OR n.labelling IS NOT DISTINCT FROM b.labelling)
+FROM __km_current AS b, __km_options AS o, __km_spread, (
   SELECT
-    __km_source AS source_row,
-    __km_l AS s,
-    [UNPACK(CASE
-      WHEN regexp_matches(typeof(COLUMNS(__km_source.*)), '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-      THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE)
-    END)] AS as_numbers,
-    CASE WHEN __km_l.has_vectors THEN [UNPACK(CASE
-      WHEN regexp_matches(typeof(COLUMNS(__km_source.*)), '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-      THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE[])
-    END)] END AS as_vectors,
-    CASE WHEN len(__km_l.categorical) > 0 THEN [UNPACK(CASE
-      WHEN list_contains(__km_l.categorical, alias(COLUMNS(__km_source.*)))
-      THEN decode(encode(COLUMNS(__km_source.*)::VARCHAR))
-    END)] END AS as_texts
-  FROM query_table(source) AS __km_source, __km_space AS __km_l
-), (SELECT b FROM __km_book AS b)
-  SELECT *,
-    CASE WHEN s.has_vectors THEN list_transform(s.numeric_at, lambda p, f:
-      if(s.vectors[f], as_vectors[p], [as_numbers[p]]))
-    END AS parts,
-    list_select(as_texts, s.categorical_at) AS labels,
-    CASE
-      WHEN s.weight IS NULL THEN 1
-      WHEN isnan(as_numbers[s.weight_at]) THEN NULL
-      WHEN abs(as_numbers[s.weight_at]) >= 1e+100 THEN error(concat(s.caller, ': column "', s.weight, '" holds ', regexp_replace(as_numbers[s.weight_at]::VARCHAR, '\.0$|(e-)0', '\1'), ', but values must be finite and below 1e100: filter the row out'))
-      WHEN as_numbers[s.weight_at] < 0 THEN error(concat(s.caller, ': the weight column "', s.weight, '" holds ', regexp_replace(as_numbers[s.weight_at]::VARCHAR, '\.0$|(e-)0', '\1'), ', but weights must be 0 or more'))
-      ELSE as_numbers[s.weight_at]
-    END AS w)
-  SELECT *,
-    if(s.has_vectors, flatten(parts), list_select(as_numbers, s.numeric_at)) AS unchecked,
-    list_transform(parts, lambda part: len(part)::INTEGER) AS lengths)
-  SELECT *,
-    CASE
-      WHEN list_min(unchecked) > -1e+100 AND list_max(unchecked) < 1e+100 THEN unchecked
-      ELSE list_transform(unchecked, lambda v, i: CASE
-        WHEN isnan(v) THEN NULL
-        WHEN abs(v) >= 1e+100 THEN error(concat(s.caller, ': column "', coalesce(
-          flatten(list_transform(lengths, lambda n, f: repeat([s.features[f]], coalesce(n, 0)))),
-          s.features
-        )[i], '" holds ', regexp_replace(v::VARCHAR, '\.0$|(e-)0', '\1'), ', but values must be finite and below 1e100: filter the row out'))
-        ELSE v
-      END)
-    END AS numbers)
-  SELECT *,
-    CASE
-      WHEN list_count(lengths) < len(lengths) THEN s.features[list_position(lengths, NULL)]
-      WHEN list_count(numbers) < len(numbers) THEN coalesce(
-        flatten(list_transform(lengths, lambda n, f: repeat([s.features[f]], coalesce(n, 0)))),
-        s.features
-      )[list_position(numbers, NULL)]
-      WHEN list_count(labels) < len(labels) THEN s.categorical[list_position(labels, NULL)]
-      WHEN w IS NULL THEN s.weight
-    END AS gap)
-  SELECT *,
-    CASE
-      WHEN gap IS NULL THEN true
-      WHEN s.missing = 'error' THEN error(concat(s.caller, ': column "', gap, '" holds NULL or NaN: pass missing := ''skip'' or ''mean'''))
-      ELSE s.missing = 'mean'
-    END AS usable)
-  SELECT *,
-    CASE
-      WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s.widths THEN numbers
-      ELSE flatten(list_transform(s.widths, lambda width, f: CASE
-        WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
-        WHEN lengths[f] <> width
-        THEN error(concat(s.caller, ': column "', s.features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
-        ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
-      END))
-    END AS padded)
-  SELECT *,
-    CASE
-      WHEN labels IS NULL THEN padded
-      ELSE padded || flatten(list_transform(labels, lambda text, f:
-        list_transform(s.categories[len(s.widths) + f], lambda category: (category = text)::DOUBLE)))
-    END AS laid_out)
-  SELECT *,
-    list_transform(if(usable, laid_out, NULL), lambda v, i: coalesce(v, s.fill[i])) AS raw)
-  SELECT *,
-    CASE
-      WHEN s.scale IS NULL THEN raw
-      ELSE list_transform(raw, lambda v, i: if(s.scale[i] = 0, 0, (v - s.shift[i]) / s.scale[i]))
-    END AS scaled)
-  SELECT *,
-    CASE
-      WHEN s.components IS NOT NULL
-      THEN list_transform(scaled, lambda v, i: v - coalesce(s.pca_mean[i], 0))
-    END AS centered)
-  SELECT *,
-    CASE
-      WHEN centered IS NULL THEN scaled
-      ELSE list_transform(s.components, lambda axis: list_inner_product(centered, axis))
-    END AS projected)
-  SELECT *,
-    CASE
-      WHEN s.bounds IS NOT NULL AND list_min(projected) < s.bounds.low THEN error(concat(s.caller, ': column "', s.owners[list_position(projected, list_min(projected))], '" holds ', regexp_replace(raw[list_position(projected, list_min(projected))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
-      WHEN s.bounds IS NOT NULL AND list_max(projected) > s.bounds.high THEN error(concat(s.caller, ': column "', s.owners[list_position(projected, list_max(projected))], '" holds ', regexp_replace(raw[list_position(projected, list_max(projected))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
-      WHEN s.normalize IS NOT NULL AND sqrt(list_inner_product(projected, projected)) = 0 THEN error(concat(s.caller, ': a row holds 0 in all of ', array_to_string(s.features, ', '), ', but divergence ''', s.divergence, ''' needs a value that is not 0'))
-      WHEN s.divergence = 'kl' THEN list_transform(projected, lambda v: v + s.smoothing)
-      WHEN s.divergence = 'generalized_i' THEN list_transform(projected, lambda v: v + s.smoothing)
-      WHEN s.divergence = 'itakura_saito' THEN list_transform(projected, lambda v: v + s.smoothing)
-      WHEN s.divergence = 'logistic' THEN list_transform(projected, lambda v: least(greatest(v, s.smoothing), 1 - s.smoothing))
-      ELSE projected
-    END AS smoothed)
-  SELECT *,
-    CASE
-      WHEN s.bounds IS NOT NULL AND list_min(smoothed) <= s.bounds.low THEN error(concat(s.caller, ': column "', s.owners[list_position(smoothed, list_min(smoothed))], '" holds ', regexp_replace(raw[list_position(smoothed, list_min(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s.divergence, ''' needs smoothing above 0'))
-      WHEN s.bounds IS NOT NULL AND list_max(smoothed) >= s.bounds.high THEN error(concat(s.caller, ': column "', s.owners[list_position(smoothed, list_max(smoothed))], '" holds ', regexp_replace(raw[list_position(smoothed, list_max(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s.divergence, ''' needs smoothing above 0'))
-      WHEN s.normalize = 'sum' THEN list_sum(smoothed)
-      WHEN s.normalize = 'length' THEN sqrt(list_inner_product(smoothed, smoothed))
-      ELSE NULL
-    END AS divisor)
-  SELECT *,
-    if(divisor IS NULL, smoothed, list_transform(smoothed, lambda v: v / divisor)) AS x)
-  SELECT *,
-    list_transform(b.planes, lambda plane: plane.height - list_inner_product(x, plane.slope)) AS scores)
-  SELECT *,
-    list_min(scores) AS lowest,
-    (len(x) + 64) * 4e-16 * ((sqrt(list_inner_product(x, x)) + b.anchor_length) * b.steepest + b.highest) AS slack)
-  SELECT *,
-    len(list_filter(scores, lambda score: score <= lowest + slack)) AS rivals)
-  SELECT *,
-    CASE
-      WHEN rivals = 1 THEN list_position(scores, lowest)
-      WHEN rivals > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
-        WHEN score <= lowest + slack THEN {
-          gap: greatest(0, list_sum(list_transform(list_zip(x, b.centroids[j]), lambda pair:
-            CASE s.divergence
-              WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-              WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-              WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-              WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-              WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-              WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-            END))),
-          j: j::INTEGER
-        }
-      END)).j
-    END AS nearest)
-  SELECT *,
-    b.centroids[nearest] AS center)
-  SELECT *,
-    CASE WHEN nearest IS NOT NULL THEN greatest(0, list_sum(list_transform(list_zip(x, center), lambda pair:
-      CASE s.divergence
-        WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-        WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-        WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-        WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-        WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-        WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-      END))) END AS distance)
-SELECT source_row, w, raw, x, nearest, distance;
+    list(placed ORDER BY j ASC) FILTER (placed IS NOT NULL) AS centroids,
+    greatest(fsum(cost), 0) AS cost,
+    max(list_distance(center, placed)) AS movement,
+    sum(marks) AS labelling,
+    max(vacancy) = 0 AS all_held
+  FROM (SELECT *, coalesce(moved, spares[vacancy]) AS placed FROM __km_means, __km_spares)
+) AS n;
+
+-- One turn of the loop __km_measured. Sizes, weights and costs, in final order.
+CREATE OR REPLACE MACRO __km_measured_next(
+  "previous"
+) AS TABLE
+WITH RECURSIVE
+-- The centres, until their order and their sizes agree.
+__km_unsettled AS MATERIALIZED (
+  SELECT centroids FROM query_table(previous) WHERE NOT settled
+)
+SELECT
+  list(center ORDER BY place ASC) FILTER (stays),
+  list(n ORDER BY place ASC) FILTER (stays),
+  list(mass ORDER BY place ASC) FILTER (stays),
+  list(cost ORDER BY place ASC) FILTER (stays),
+  bool_and(stays OR n = 0) AND (bool_and(place = j) OR NOT bool_or(tied))
+FROM (
+  SELECT j, center, tied,
+    coalesce(n, 0) AS n,
+    coalesce(mass, 0) AS mass,
+    coalesce(cost, 0) AS cost,
+    coalesce(mass, 0) > 0 OR o.empty <> 'drop' OR o.max_iter = 0 AS stays,
+    row_number() OVER (ORDER BY
+      if(by_size, coalesce(n, 0), 0) DESC,
+      if(by_size, center, NULL) ASC,
+      j ASC) AS place
+  FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_unsettled)
+  LEFT JOIN (
+    FROM __km_assign('__km_points', '__km_unsettled')
+    SELECT nearest AS j,
+      count(*) AS n, fsum(w) AS mass, fsum(w * distance) AS cost, bool_or(rivals > 1) AS tied
+    GROUP BY nearest
+  ) USING (j), __km_options AS o, (SELECT starting IS NULL AS by_size FROM __km_plan)
+)
+HAVING count(*) > 0;
+
+-- One turn of the loop __km_runs. One run after another: seed, iterate, measure.
+CREATE OR REPLACE MACRO __km_runs_next(
+  "previous"
+) AS TABLE
+WITH RECURSIVE
+-- The next run, while one is due.
+__km_run AS MATERIALIZED (
+  SELECT run + 1 AS run, hash(hash(o.seed, run)) AS run_salt
+  FROM query_table(previous), __km_plan, __km_options AS o
+  WHERE run < attempts
+),
+-- Draws candidates for k-means||, or a random start.
+__km_oversampled AS MATERIALIZED (
+  SELECT 0 AS turn, []::DOUBLE[][] AS centroids, true AS growing
+  FROM __km_run, __km_plan, __km_options AS o
+  WHERE starting IS NULL AND o.init <> 'k-means++'
+  UNION ALL
+  FROM __km_oversampled_next('__km_oversampled')
+),
+-- The candidates of k-means||.
+__km_candidates AS MATERIALIZED (
+  SELECT centroids
+  FROM __km_oversampled, __km_options AS o
+  WHERE o.init = 'k-means||'
+  ORDER BY turn DESC
+  LIMIT 1
+),
+-- What k-means++ picks from: each candidate with the weight nearest to it, or else every point.
+__km_pool AS MATERIALIZED (
+  SELECT row_number() OVER () AS id, *
+  FROM (
+    SELECT centroids[nearest] AS x, w, fingerprint
+    FROM (
+      SELECT nearest, fsum(w) AS w, min(fingerprint) AS fingerprint
+      FROM __km_assign('__km_points', '__km_candidates')
+      WHERE w > 0
+      GROUP BY nearest
+    ), __km_candidates
+    UNION ALL
+    SELECT x, w, fingerprint
+    FROM __km_points, (
+      SELECT 1 FROM __km_run, __km_plan, __km_options AS o
+      WHERE starting IS NULL AND o.init = 'k-means++'
+    )
+  )
+),
+-- k-means++, which keeps each point's distance to the centres so far.
+__km_spreading AS MATERIALIZED (
+  SELECT 0 AS turn, []::DOUBLE[][] AS chosen, []::DOUBLE[] AS distances, true AS growing
+  FROM __km_run, __km_plan, __km_options AS o
+  WHERE starting IS NULL AND o.init <> 'random'
+  UNION ALL
+  FROM __km_spreading_next('__km_spreading')
+),
+-- The centres that this run starts from.
+__km_seeds AS MATERIALIZED (
+  SELECT coalesce(
+    starting,
+    (SELECT arg_max(chosen, turn) FROM __km_spreading),
+    (SELECT arg_max(centroids, turn) FROM __km_oversampled)
+  ) AS seeds
+  FROM __km_run, __km_plan
+),
+-- Lloyd's iterations.
+__km_lloyd AS MATERIALIZED (
+  SELECT
+    0 AS iteration,
+    seeds AS centroids,
+    NULL::DOUBLE AS cost_before,
+    NULL::DOUBLE AS movement,
+    NULL::HUGEINT AS labelling,
+    false AS converged
+  FROM __km_seeds
+  UNION ALL
+  FROM __km_lloyd_next('__km_lloyd')
+),
+-- Sizes, weights and costs, in final order.
+__km_measured AS MATERIALIZED (
+  SELECT centroids,
+    NULL::BIGINT[] AS sizes, NULL::DOUBLE[] AS masses, NULL::DOUBLE[] AS costs, false AS settled
+  FROM (FROM __km_lloyd ORDER BY iteration DESC LIMIT 1)
+  UNION ALL
+  FROM __km_measured_next('__km_measured')
+)
+SELECT run, {
+  centers: centroids,
+  sizes: sizes,
+  weights: masses,
+  costs: costs,
+  cost: list_sum(costs),
+  history: list_transform(turns, lambda turn, i: {
+    iteration: i,
+    cost: coalesce(turns[i + 1].cost_before, list_sum(costs)),
+    movement: turn.movement
+  }),
+  converged: converged,
+  seeded: len(seeds)
+}::STRUCT(centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], cost DOUBLE, history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER)
+FROM __km_run, __km_seeds, (FROM __km_measured WHERE settled), (
+  SELECT
+    list({cost_before: cost_before, movement: movement} ORDER BY iteration ASC)[2:] AS turns,
+    bool_or(converged) AS converged
+  FROM __km_lloyd
+);
 
 -- Clusters the rows of source, and returns the model as one row.
 CREATE OR REPLACE MACRO kmeans_fit(
@@ -596,17 +965,20 @@ __km_layout AS MATERIALIZED (
       list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$'))[1] AS unusable,
       list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors)
   SELECT
-    numeric_at, categorical_at, weight_at, vectors,
-    'kmeans_fit' AS caller,
-    list_select(names, numeric_at || categorical_at) AS features,
-    list_select(names, categorical_at) AS categorical,
-    names[weight_at] AS weight,
+    'kmeans_fit' AS s_caller,
+    numeric_at AS s_numeric_at,
+    categorical_at AS s_categorical_at,
+    weight_at AS s_weight_at,
+    vectors AS s_vectors,
+    list_select(names, numeric_at || categorical_at) AS s_features,
+    list_select(names, categorical_at) AS s_categorical,
+    names[weight_at] AS s_weight,
     if(m IS NULL OR o.missing = 'error', o.missing, CASE
       WHEN m.transform.fill IS NOT NULL THEN 'mean'
       WHEN m.options['missing'] = 'error' THEN 'error'
       ELSE 'skip'
-    END) AS missing,
-    list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS has_vectors
+    END) AS s_missing,
+    list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS s_has_vectors
   WHERE CASE
     WHEN len(numeric_at || categorical_at) = 0 THEN error(concat('kmeans_fit', ': the source has no numeric column to cluster. Its columns are: ', array_to_string(names, ', ')))
     WHEN unusable IS NOT NULL THEN error(concat('kmeans_fit', ': column "', names[unusable], '" is ', types[unusable], ', not a number: cast it, or name it in categorical'))
@@ -616,73 +988,12 @@ __km_layout AS MATERIALIZED (
 ),
 -- The one read of the source.
 __km_rows AS MATERIALIZED (
-  FROM (FROM (FROM (FROM (FROM (FROM (
-    SELECT
-      __km_source AS source_row,
-      __km_l AS s,
-      [UNPACK(CASE
-        WHEN regexp_matches(typeof(COLUMNS(__km_source.*)), '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-        THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE)
-      END)] AS as_numbers,
-      CASE WHEN __km_l.has_vectors THEN [UNPACK(CASE
-        WHEN regexp_matches(typeof(COLUMNS(__km_source.*)), '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-        THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE[])
-      END)] END AS as_vectors,
-      CASE WHEN len(__km_l.categorical) > 0 THEN [UNPACK(CASE
-        WHEN list_contains(__km_l.categorical, alias(COLUMNS(__km_source.*)))
-        THEN decode(encode(COLUMNS(__km_source.*)::VARCHAR))
-      END)] END AS as_texts
-    FROM query_table("source") AS __km_source, __km_layout AS __km_l
-  )
-    SELECT *,
-      CASE WHEN s.has_vectors THEN list_transform(s.numeric_at, lambda p, f:
-        if(s.vectors[f], as_vectors[p], [as_numbers[p]]))
-      END AS parts,
-      list_select(as_texts, s.categorical_at) AS labels,
-      CASE
-        WHEN s.weight IS NULL THEN 1
-        WHEN isnan(as_numbers[s.weight_at]) THEN NULL
-        WHEN abs(as_numbers[s.weight_at]) >= 1e+100 THEN error(concat(s.caller, ': column "', s.weight, '" holds ', regexp_replace(as_numbers[s.weight_at]::VARCHAR, '\.0$|(e-)0', '\1'), ', but values must be finite and below 1e100: filter the row out'))
-        WHEN as_numbers[s.weight_at] < 0 THEN error(concat(s.caller, ': the weight column "', s.weight, '" holds ', regexp_replace(as_numbers[s.weight_at]::VARCHAR, '\.0$|(e-)0', '\1'), ', but weights must be 0 or more'))
-        ELSE as_numbers[s.weight_at]
-      END AS w)
-    SELECT *,
-      if(s.has_vectors, flatten(parts), list_select(as_numbers, s.numeric_at)) AS unchecked,
-      list_transform(parts, lambda part: len(part)::INTEGER) AS lengths)
-    SELECT *,
-      CASE
-        WHEN list_min(unchecked) > -1e+100 AND list_max(unchecked) < 1e+100 THEN unchecked
-        ELSE list_transform(unchecked, lambda v, i: CASE
-          WHEN isnan(v) THEN NULL
-          WHEN abs(v) >= 1e+100 THEN error(concat(s.caller, ': column "', coalesce(
-            flatten(list_transform(lengths, lambda n, f: repeat([s.features[f]], coalesce(n, 0)))),
-            s.features
-          )[i], '" holds ', regexp_replace(v::VARCHAR, '\.0$|(e-)0', '\1'), ', but values must be finite and below 1e100: filter the row out'))
-          ELSE v
-        END)
-      END AS numbers)
-    SELECT *,
-      CASE
-        WHEN list_count(lengths) < len(lengths) THEN s.features[list_position(lengths, NULL)]
-        WHEN list_count(numbers) < len(numbers) THEN coalesce(
-          flatten(list_transform(lengths, lambda n, f: repeat([s.features[f]], coalesce(n, 0)))),
-          s.features
-        )[list_position(numbers, NULL)]
-        WHEN list_count(labels) < len(labels) THEN s.categorical[list_position(labels, NULL)]
-        WHEN w IS NULL THEN s.weight
-      END AS gap)
-    SELECT *,
-      CASE
-        WHEN gap IS NULL THEN true
-        WHEN s.missing = 'error' THEN error(concat(s.caller, ': column "', gap, '" holds NULL or NaN: pass missing := ''skip'' or ''mean'''))
-        ELSE s.missing = 'mean'
-      END AS usable)
-  SELECT numbers, lengths, labels, w, usable
+  SELECT numbers, lengths, labels, w, usable FROM __km_read("source")
 ),
 -- How many rows are used, and the weight of one that has none.
 __km_counts AS MATERIALIZED (
   SELECT n.*
-  FROM __km_layout AS l, (
+  FROM __km_layout, (
     SELECT
       count(*) FILTER (usable) AS n_rows,
       count(*) FILTER (NOT usable) AS n_skipped,
@@ -690,9 +1001,9 @@ __km_counts AS MATERIALIZED (
     FROM __km_rows
   ) AS n
   WHERE CASE
-    WHEN n_rows = 0 THEN error(concat(l.caller, ': the source has no usable rows (', n_skipped, ' skipped for missing values)'))
-    WHEN mean_weight IS NULL THEN error(concat(l.caller, ': column "', l.weight, '" holds no values to take a mean of: exclude it'))
-    WHEN mean_weight = 0 THEN error(concat(l.caller, ': all rows have a weight of 0 in column "', l.weight, '": give at least one a positive weight'))
+    WHEN n_rows = 0 THEN error(concat(s_caller, ': the source has no usable rows (', n_skipped, ' skipped for missing values)'))
+    WHEN mean_weight IS NULL THEN error(concat(s_caller, ': column "', s_weight, '" holds no values to take a mean of: exclude it'))
+    WHEN mean_weight = 0 THEN error(concat(s_caller, ': all rows have a weight of 0 in column "', s_weight, '": give at least one a positive weight'))
     ELSE true
   END
 ),
@@ -722,31 +1033,31 @@ __km_found AS MATERIALIZED (
 ),
 -- Where each feature lies in a row laid end to end.
 __km_shape AS MATERIALIZED (
-  SELECT s.*
+  SELECT *
   FROM (
-    FROM (FROM (SELECT l FROM __km_layout AS l), __km_counts, __km_found, __km_start
+    FROM (FROM __km_layout, __km_counts, __km_found, __km_start
       SELECT *,
-        coalesce(m.transform.lengths, list_transform(l.features, lambda feature, f: CASE
-          WHEN l.vectors[f] IS NOT TRUE THEN NULL
+        coalesce(m.transform.lengths, list_transform(s_features, lambda feature, f: CASE
+          WHEN s_vectors[f] IS NOT TRUE THEN NULL
           WHEN usual_lengths[f] > 0 THEN usual_lengths[f]
-          WHEN usual_lengths[f] = 0 THEN error(concat(l.caller, ': column "', feature, '" holds vectors of length 0: exclude it'))
-          ELSE error(concat(l.caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
+          WHEN usual_lengths[f] = 0 THEN error(concat(s_caller, ': column "', feature, '" holds vectors of length 0: exclude it'))
+          ELSE error(concat(s_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
         END)) AS own_lengths,
-        coalesce(m.transform.categories, list_transform(l.features, lambda feature, f: CASE
-          WHEN f <= len(l.numeric_at) THEN NULL
-          WHEN len(seen_categories[f - len(l.numeric_at)]) > 0
-          THEN seen_categories[f - len(l.numeric_at)]
-          ELSE error(concat(l.caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
+        coalesce(m.transform.categories, list_transform(s_features, lambda feature, f: CASE
+          WHEN f <= len(s_numeric_at) THEN NULL
+          WHEN len(seen_categories[f - len(s_numeric_at)]) > 0
+          THEN seen_categories[f - len(s_numeric_at)]
+          ELSE error(concat(s_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
         END)) AS own_categories)
-    SELECT l.*, mean_weight,
-      own_lengths AS lengths,
-      own_categories AS categories,
-      list_transform(l.numeric_at, lambda p, f: coalesce(own_lengths[f], 1)) AS widths,
-      flatten(list_transform(l.features, lambda feature, f:
-        repeat([feature], coalesce(own_lengths[f], len(own_categories[f]), 1)))) AS owners
-  ) AS s
+    SELECT COLUMNS('^s_'), mean_weight AS s_mean_weight,
+      own_lengths AS s_lengths,
+      own_categories AS s_categories,
+      list_transform(s_numeric_at, lambda p, f: coalesce(own_lengths[f], 1)) AS s_widths,
+      flatten(list_transform(s_features, lambda feature, f:
+        repeat([feature], coalesce(own_lengths[f], len(own_categories[f]), 1)))) AS s_owners
+  )
   WHERE CASE
-    WHEN len(s.owners) > 100000 THEN error(concat(s.caller, ': the features come to ', len(s.owners), ' dimensions, over the limit of ', 100000, ': use fewer'))
+    WHEN len(s_owners) > 100000 THEN error(concat(s_caller, ': the features come to ', len(s_owners), ' dimensions, over the limit of ', 100000, ': use fewer'))
     ELSE true
   END
 ),
@@ -760,14 +1071,14 @@ __km_ranges AS MATERIALIZED (
     SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean
     FROM (
       FROM (FROM (FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-      (SELECT s FROM __km_shape AS s, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean'))
+      (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean'))
         SELECT *,
           CASE
-            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s.widths THEN numbers
-            ELSE flatten(list_transform(s.widths, lambda width, f: CASE
+            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
+            ELSE flatten(list_transform(s_widths, lambda width, f: CASE
               WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
               WHEN lengths[f] <> width
-              THEN error(concat(s.caller, ': column "', s.features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+              THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
               ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
             END))
           END AS padded)
@@ -775,9 +1086,9 @@ __km_ranges AS MATERIALIZED (
           CASE
             WHEN labels IS NULL THEN padded
             ELSE padded || flatten(list_transform(labels, lambda text, f:
-              list_transform(s.categories[len(s.widths) + f], lambda category: (category = text)::DOUBLE)))
+              list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
           END AS laid_out)
-      SELECT generate_subscripts(s.owners, 1) AS i, unnest(laid_out) AS v
+      SELECT generate_subscripts(s_owners, 1) AS i, unnest(laid_out) AS v
     )
     GROUP BY i
   )
@@ -789,14 +1100,14 @@ __km_deviations AS MATERIALIZED (
     SELECT i, sqrt(fsum((v - mean) * (v - mean)) / greatest(count(*) - 1, 1)) AS deviation
     FROM (
       FROM (FROM (FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-      (SELECT s FROM __km_shape AS s, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale = 'standard'))
+      (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale = 'standard'))
         SELECT *,
           CASE
-            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s.widths THEN numbers
-            ELSE flatten(list_transform(s.widths, lambda width, f: CASE
+            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
+            ELSE flatten(list_transform(s_widths, lambda width, f: CASE
               WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
               WHEN lengths[f] <> width
-              THEN error(concat(s.caller, ': column "', s.features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+              THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
               ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
             END))
           END AS padded)
@@ -804,92 +1115,61 @@ __km_deviations AS MATERIALIZED (
           CASE
             WHEN labels IS NULL THEN padded
             ELSE padded || flatten(list_transform(labels, lambda text, f:
-              list_transform(s.categories[len(s.widths) + f], lambda category: (category = text)::DOUBLE)))
+              list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
           END AS laid_out)
-      SELECT generate_subscripts(s.owners, 1) AS i, unnest(laid_out) AS v, unnest((SELECT means FROM __km_ranges)) AS mean
+      SELECT generate_subscripts(s_owners, 1) AS i, unnest(laid_out) AS v, unnest((SELECT means FROM __km_ranges)) AS mean
     )
     GROUP BY i
   )
 ),
 -- All that turns a row into a point.
 __km_space AS MATERIALIZED (
-  SELECT l.*,
-    if(m IS NULL, if(o.missing = 'mean', means, NULL), m.transform.fill) AS fill,
+  SELECT __km_shape.*,
+    if(m IS NULL, if(o.missing = 'mean', means, NULL), m.transform.fill) AS s_fill,
     if(m IS NULL, CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
-      WHEN i > list_sum(l.widths || [0]) THEN 0
+      WHEN i > list_sum(s_widths || [0]) THEN 0
       ELSE if(o.scale = 'standard', mean, lows[i])
-    END) END, m.transform.shift) AS shift,
+    END) END, m.transform.shift) AS s_shift,
     if(m IS NULL, CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
-      WHEN i > list_sum(l.widths || [0]) THEN 1
+      WHEN i > list_sum(s_widths || [0]) THEN 1
       ELSE if(o.scale = 'standard', deviations[i], highs[i] - lows[i])
-    END) END, m.transform.scale) AS scale,
-    if(m IS NULL, NULL, m.transform.pca_mean) AS pca_mean,
-    if(m IS NULL, NULL, m.transform.components) AS components,
-    if(m IS NULL, o.smoothing, m.transform.smoothing) AS smoothing,
-    start_divergence AS divergence,
+    END) END, m.transform.scale) AS s_scale,
+    if(m IS NULL, NULL, m.transform.pca_mean) AS s_pca_mean,
+    if(m IS NULL, NULL, m.transform.components) AS s_components,
+    if(m IS NULL, o.smoothing, m.transform.smoothing) AS s_smoothing,
+    start_divergence AS s_divergence,
     CASE start_divergence
       WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-    END AS bounds,
+    END AS s_bounds,
     CASE start_divergence
       WHEN 'kl' THEN 'sum'
       WHEN 'cosine' THEN 'length'
-    END AS normalize
-  FROM __km_shape AS l, __km_options AS o, __km_start, __km_ranges, __km_deviations
+    END AS s_normalize
+  FROM __km_shape, __km_options AS o, __km_start, __km_ranges, __km_deviations
   WHERE CASE
-    WHEN list_count(means) < len(means) THEN error(concat(l.caller, ': column "', l.owners[list_position(means, NULL)], '" holds no values to take a mean of: exclude it'))
+    WHEN list_count(means) < len(means) THEN error(concat(s_caller, ': column "', s_owners[list_position(means, NULL)], '" holds no values to take a mean of: exclude it'))
     ELSE true
   END
 ),
 -- How many centres are wanted, and those to start from if they are given.
 __km_plan AS MATERIALIZED (
   FROM (FROM (FROM (
-    FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (
-      SELECT generate_subscripts(o.centers, 1) AS j, unnest(o.centers) AS center
-      FROM __km_options AS o
-    ), (SELECT s FROM __km_space AS s)
-      SELECT *,
-        if(len(center) = len(s.owners), center, error(concat('kmeans_fit: each centre needs a length of ', len(s.owners), ', one value for each feature, but one has ', len(center)))) AS raw)
-      SELECT *,
-        CASE
-          WHEN s.scale IS NULL THEN raw
-          ELSE list_transform(raw, lambda v, i: if(s.scale[i] = 0, 0, (v - s.shift[i]) / s.scale[i]))
-        END AS scaled)
-      SELECT *,
-        CASE
-          WHEN s.components IS NOT NULL
-          THEN list_transform(scaled, lambda v, i: v - coalesce(s.pca_mean[i], 0))
-        END AS centered)
-      SELECT *,
-        CASE
-          WHEN centered IS NULL THEN scaled
-          ELSE list_transform(s.components, lambda axis: list_inner_product(centered, axis))
-        END AS projected)
-      SELECT *,
-        CASE
-          WHEN s.bounds IS NOT NULL AND list_min(projected) < s.bounds.low THEN error(concat(s.caller, ': column "', s.owners[list_position(projected, list_min(projected))], '" holds ', regexp_replace(raw[list_position(projected, list_min(projected))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
-          WHEN s.bounds IS NOT NULL AND list_max(projected) > s.bounds.high THEN error(concat(s.caller, ': column "', s.owners[list_position(projected, list_max(projected))], '" holds ', regexp_replace(raw[list_position(projected, list_max(projected))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
-          WHEN s.normalize IS NOT NULL AND sqrt(list_inner_product(projected, projected)) = 0 THEN error(concat(s.caller, ': a row holds 0 in all of ', array_to_string(s.features, ', '), ', but divergence ''', s.divergence, ''' needs a value that is not 0'))
-          WHEN s.divergence = 'kl' THEN list_transform(projected, lambda v: v + s.smoothing)
-          WHEN s.divergence = 'generalized_i' THEN list_transform(projected, lambda v: v + s.smoothing)
-          WHEN s.divergence = 'itakura_saito' THEN list_transform(projected, lambda v: v + s.smoothing)
-          WHEN s.divergence = 'logistic' THEN list_transform(projected, lambda v: least(greatest(v, s.smoothing), 1 - s.smoothing))
-          ELSE projected
-        END AS smoothed)
-      SELECT *,
-        CASE
-          WHEN s.bounds IS NOT NULL AND list_min(smoothed) <= s.bounds.low THEN error(concat(s.caller, ': column "', s.owners[list_position(smoothed, list_min(smoothed))], '" holds ', regexp_replace(raw[list_position(smoothed, list_min(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s.divergence, ''' needs smoothing above 0'))
-          WHEN s.bounds IS NOT NULL AND list_max(smoothed) >= s.bounds.high THEN error(concat(s.caller, ': column "', s.owners[list_position(smoothed, list_max(smoothed))], '" holds ', regexp_replace(raw[list_position(smoothed, list_max(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s.divergence, ''' needs smoothing above 0'))
-          WHEN s.normalize = 'sum' THEN list_sum(smoothed)
-          WHEN s.normalize = 'length' THEN sqrt(list_inner_product(smoothed, smoothed))
-          ELSE NULL
-        END AS divisor)
-      SELECT *,
-        if(divisor IS NULL, smoothed, list_transform(smoothed, lambda v: v / divisor)) AS x)
+    WITH RECURSIVE
+    -- Given centres go through all that a row does.
+    __km_given_centers AS NOT MATERIALIZED (
+      SELECT *, true AS usable,
+        if(len(center) = len(s_owners), center, error(concat('kmeans_fit: each centre needs a length of ', len(s_owners), ', one value for each feature, but one has ', len(center)))) AS laid_out
+      FROM (
+        SELECT generate_subscripts(o.centers, 1) AS j, unnest(o.centers) AS center
+        FROM __km_options AS o
+      ), __km_space
+    )
     SELECT list(x ORDER BY j ASC) AS given_centers
-  ), (SELECT o FROM __km_options AS o), (SELECT s FROM __km_space AS s), __km_start
+    FROM __km_transform('__km_given_centers')
+  ), (SELECT o FROM __km_options AS o), __km_space, __km_start
     SELECT *,
       coalesce(given_centers, m.centers) AS starting)
     SELECT *,
@@ -897,20 +1177,20 @@ __km_plan AS MATERIALIZED (
   SELECT starting, wanted, if(starting IS NULL, o.runs, 1) AS attempts
   WHERE CASE
     WHEN o.k <> wanted THEN error(concat('kmeans_fit: k is ', o.k::BIGINT, ', but ', wanted, ' starting centres were given: leave k out'))
-    WHEN wanted * coalesce(len(s.components), len(s.owners)) > 50000000 THEN error(concat('kmeans_fit: k × dimensions is ', wanted * coalesce(len(s.components), len(s.owners)), ', over the limit of ', 50000000, ': lower k, or use fewer features'))
+    WHEN wanted * coalesce(len(s_components), len(s_owners)) > 50000000 THEN error(concat('kmeans_fit: k × dimensions is ', wanted * coalesce(len(s_components), len(s_owners)), ', over the limit of ', 50000000, ': lower k, or use fewer features'))
     ELSE true
   END
 ),
--- The usable rows, in the space that is clustered.
-__km_points AS MATERIALIZED (
-  FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM __km_rows, (SELECT s FROM __km_space AS s)
+-- The usable rows, laid end to end.
+__km_laid_out AS NOT MATERIALIZED (
+  FROM (FROM (FROM __km_rows, __km_space
     SELECT *,
       CASE
-        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s.widths THEN numbers
-        ELSE flatten(list_transform(s.widths, lambda width, f: CASE
+        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
+        ELSE flatten(list_transform(s_widths, lambda width, f: CASE
           WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
           WHEN lengths[f] <> width
-          THEN error(concat(s.caller, ': column "', s.features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+          THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
           ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
         END))
       END AS padded)
@@ -918,48 +1198,14 @@ __km_points AS MATERIALIZED (
       CASE
         WHEN labels IS NULL THEN padded
         ELSE padded || flatten(list_transform(labels, lambda text, f:
-          list_transform(s.categories[len(s.widths) + f], lambda category: (category = text)::DOUBLE)))
+          list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
       END AS laid_out)
-    SELECT *,
-      list_transform(if(usable, laid_out, NULL), lambda v, i: coalesce(v, s.fill[i])) AS raw)
-    SELECT *,
-      CASE
-        WHEN s.scale IS NULL THEN raw
-        ELSE list_transform(raw, lambda v, i: if(s.scale[i] = 0, 0, (v - s.shift[i]) / s.scale[i]))
-      END AS scaled)
-    SELECT *,
-      CASE
-        WHEN s.components IS NOT NULL
-        THEN list_transform(scaled, lambda v, i: v - coalesce(s.pca_mean[i], 0))
-      END AS centered)
-    SELECT *,
-      CASE
-        WHEN centered IS NULL THEN scaled
-        ELSE list_transform(s.components, lambda axis: list_inner_product(centered, axis))
-      END AS projected)
-    SELECT *,
-      CASE
-        WHEN s.bounds IS NOT NULL AND list_min(projected) < s.bounds.low THEN error(concat(s.caller, ': column "', s.owners[list_position(projected, list_min(projected))], '" holds ', regexp_replace(raw[list_position(projected, list_min(projected))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
-        WHEN s.bounds IS NOT NULL AND list_max(projected) > s.bounds.high THEN error(concat(s.caller, ': column "', s.owners[list_position(projected, list_max(projected))], '" holds ', regexp_replace(raw[list_position(projected, list_max(projected))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
-        WHEN s.normalize IS NOT NULL AND sqrt(list_inner_product(projected, projected)) = 0 THEN error(concat(s.caller, ': a row holds 0 in all of ', array_to_string(s.features, ', '), ', but divergence ''', s.divergence, ''' needs a value that is not 0'))
-        WHEN s.divergence = 'kl' THEN list_transform(projected, lambda v: v + s.smoothing)
-        WHEN s.divergence = 'generalized_i' THEN list_transform(projected, lambda v: v + s.smoothing)
-        WHEN s.divergence = 'itakura_saito' THEN list_transform(projected, lambda v: v + s.smoothing)
-        WHEN s.divergence = 'logistic' THEN list_transform(projected, lambda v: least(greatest(v, s.smoothing), 1 - s.smoothing))
-        ELSE projected
-      END AS smoothed)
-    SELECT *,
-      CASE
-        WHEN s.bounds IS NOT NULL AND list_min(smoothed) <= s.bounds.low THEN error(concat(s.caller, ': column "', s.owners[list_position(smoothed, list_min(smoothed))], '" holds ', regexp_replace(raw[list_position(smoothed, list_min(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s.divergence, ''' needs smoothing above 0'))
-        WHEN s.bounds IS NOT NULL AND list_max(smoothed) >= s.bounds.high THEN error(concat(s.caller, ': column "', s.owners[list_position(smoothed, list_max(smoothed))], '" holds ', regexp_replace(raw[list_position(smoothed, list_max(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s.divergence, ''' needs smoothing above 0'))
-        WHEN s.normalize = 'sum' THEN list_sum(smoothed)
-        WHEN s.normalize = 'length' THEN sqrt(list_inner_product(smoothed, smoothed))
-        ELSE NULL
-      END AS divisor)
-    SELECT *,
-      if(divisor IS NULL, smoothed, list_transform(smoothed, lambda v: v / divisor)) AS x)
-  SELECT x, coalesce(w, s.mean_weight) AS w, hash(laid_out) AS fingerprint
   WHERE if(usable, true, len(laid_out) < 0)
+),
+-- The usable rows, in the space that is clustered.
+__km_points AS MATERIALIZED (
+  SELECT x, coalesce(w, s_mean_weight) AS w, hash(laid_out) AS fingerprint
+  FROM __km_transform('__km_laid_out')
 ),
 -- The weighted variance of each dimension, taken about the heaviest point lest it cancel.
 __km_spread AS MATERIALIZED (
@@ -976,744 +1222,8 @@ __km_spread AS MATERIALIZED (
 -- One run after another: seed, iterate, measure.
 __km_runs AS MATERIALIZED (
   SELECT 0 AS run, NULL::STRUCT(centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], cost DOUBLE, history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER) AS r
-  UNION ALL (
-    WITH RECURSIVE
-    -- The next run, while one is due.
-    __km_run AS MATERIALIZED (
-      SELECT run + 1 AS run, hash(hash(o.seed, run)) AS run_salt
-      FROM __km_runs, __km_plan, __km_options AS o
-      WHERE run < attempts
-    ),
-    -- Candidates for k-means||, or a random start.
-    __km_oversampled AS MATERIALIZED (
-      SELECT 0 AS turn, []::DOUBLE[][] AS centroids, true AS growing
-      FROM __km_run, __km_plan, __km_options AS o
-      WHERE starting IS NULL AND o.init <> 'k-means++'
-      UNION ALL (
-        WITH RECURSIVE
-        -- The candidates so far, while more are needed.
-        __km_so_far AS MATERIALIZED (
-          FROM (FROM (FROM (
-            SELECT turn, centroids,
-              o.init = 'random' AS by_weight,
-              hash(hash(run_salt, turn)) AS salt,
-              CASE
-                WHEN o.init = 'random' THEN wanted - len(centroids)
-                WHEN turn = 0 THEN 1
-                ELSE greatest(wanted, 20)
-              END AS draws
-            FROM __km_oversampled, __km_run, __km_plan, __km_options AS o
-            WHERE growing
-              AND (len(centroids) < wanted OR (o.init <> 'random' AND turn <= o.init_steps))
-          ), (SELECT s FROM __km_space AS s)
-            SELECT *,
-              centroids[1] AS anchor,
-              list_transform(centroids, lambda c: list_transform(c, lambda v:
-                CASE s.divergence
-                  WHEN 'squared_euclidean' THEN 2 * v
-                  WHEN 'kl' THEN ln(v) + 1
-                  WHEN 'generalized_i' THEN ln(v)
-                  WHEN 'itakura_saito' THEN -1 / v
-                  WHEN 'logistic' THEN ln(v / (1 - v))
-                  WHEN 'cosine' THEN v
-                END)) AS slopes)
-            SELECT *,
-              list_transform(list_zip(centroids, slopes), lambda c: {
-                slope: c[2],
-                height: list_inner_product(anchor, c[2]) + greatest(0, list_sum(list_transform(list_zip(anchor, c[1]), lambda pair:
-                  CASE s.divergence
-                    WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                    WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                    WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                    WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                    WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                    WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                  END)))
-              }) AS planes)
-          SELECT * EXCLUDE (s, anchor, slopes),
-            sqrt(list_inner_product(anchor, anchor)) AS anchor_length,
-            1 + list_max(list_transform(slopes, lambda g: sqrt(list_inner_product(g, g)))) AS steepest,
-            list_max(list_transform(planes, lambda plane: abs(plane.height))) AS highest
-        )
-        SELECT turn + 1, centroids || drawn, len(drawn) > 0
-        FROM __km_so_far, (
-          SELECT coalesce(list(x ORDER BY place ASC), []) AS drawn
-          FROM (
-            SELECT x, min(place) AS place
-            FROM __km_points
-            JOIN (
-              SELECT generate_subscripts(winners, 1) AS place, unnest(winners) AS fingerprint
-              FROM (
-                SELECT min_by(fingerprint, -ln(((hash(xor(fingerprint, salt)) >> 12) + 0.5e0) / 2 ** 52) / mass, draws) AS winners
-                FROM (
-                  FROM (FROM (FROM (FROM (FROM (FROM (FROM __km_points, (SELECT b FROM __km_so_far AS b), (SELECT s FROM __km_space AS s)
-                    SELECT *,
-                      list_transform(b.planes, lambda plane: plane.height - list_inner_product(x, plane.slope)) AS scores)
-                    SELECT *,
-                      list_min(scores) AS lowest,
-                      (len(x) + 64) * 4e-16 * ((sqrt(list_inner_product(x, x)) + b.anchor_length) * b.steepest + b.highest) AS slack)
-                    SELECT *,
-                      len(list_filter(scores, lambda score: score <= lowest + slack)) AS rivals)
-                    SELECT *,
-                      CASE
-                        WHEN rivals = 1 THEN list_position(scores, lowest)
-                        WHEN rivals > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
-                          WHEN score <= lowest + slack THEN {
-                            gap: greatest(0, list_sum(list_transform(list_zip(x, b.centroids[j]), lambda pair:
-                              CASE s.divergence
-                                WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                                WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                                WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                                WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                                WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                                WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                              END))),
-                            j: j::INTEGER
-                          }
-                        END)).j
-                      END AS nearest)
-                    SELECT *,
-                      b.centroids[nearest] AS center)
-                    SELECT *,
-                      CASE WHEN nearest IS NOT NULL THEN greatest(0, list_sum(list_transform(list_zip(x, center), lambda pair:
-                        CASE s.divergence
-                          WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                          WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                          WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                          WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                          WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                          WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                        END))) END AS distance)
-                  SELECT fingerprint, fsum(w * coalesce(if(b.by_weight, sign(distance), distance), 1)) AS mass
-                  GROUP BY fingerprint
-                ), (SELECT draws::BIGINT AS draws, salt FROM __km_so_far)
-                WHERE mass > 0
-              )
-            ) USING (fingerprint)
-            GROUP BY x
-          )
-        )
-      )
-    ),
-    -- The candidates of k-means||.
-    __km_candidates AS MATERIALIZED (
-      FROM (FROM (FROM (
-        SELECT centroids
-        FROM __km_oversampled, __km_options AS o
-        WHERE o.init = 'k-means||'
-        ORDER BY turn DESC
-        LIMIT 1
-      ), (SELECT s FROM __km_space AS s)
-        SELECT *,
-          centroids[1] AS anchor,
-          list_transform(centroids, lambda c: list_transform(c, lambda v:
-            CASE s.divergence
-              WHEN 'squared_euclidean' THEN 2 * v
-              WHEN 'kl' THEN ln(v) + 1
-              WHEN 'generalized_i' THEN ln(v)
-              WHEN 'itakura_saito' THEN -1 / v
-              WHEN 'logistic' THEN ln(v / (1 - v))
-              WHEN 'cosine' THEN v
-            END)) AS slopes)
-        SELECT *,
-          list_transform(list_zip(centroids, slopes), lambda c: {
-            slope: c[2],
-            height: list_inner_product(anchor, c[2]) + greatest(0, list_sum(list_transform(list_zip(anchor, c[1]), lambda pair:
-              CASE s.divergence
-                WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-              END)))
-          }) AS planes)
-      SELECT * EXCLUDE (s, anchor, slopes),
-        sqrt(list_inner_product(anchor, anchor)) AS anchor_length,
-        1 + list_max(list_transform(slopes, lambda g: sqrt(list_inner_product(g, g)))) AS steepest,
-        list_max(list_transform(planes, lambda plane: abs(plane.height))) AS highest
-    ),
-    -- What k-means++ picks from: each candidate with the weight nearest to it, or else every point.
-    __km_pool AS MATERIALIZED (
-      SELECT row_number() OVER () AS id, *
-      FROM (
-        SELECT centroids[nearest] AS x, w, fingerprint
-        FROM (
-          FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM __km_points WHERE w > 0), (SELECT b FROM __km_candidates AS b), (SELECT s FROM __km_space AS s)
-            SELECT *,
-              list_transform(b.planes, lambda plane: plane.height - list_inner_product(x, plane.slope)) AS scores)
-            SELECT *,
-              list_min(scores) AS lowest,
-              (len(x) + 64) * 4e-16 * ((sqrt(list_inner_product(x, x)) + b.anchor_length) * b.steepest + b.highest) AS slack)
-            SELECT *,
-              len(list_filter(scores, lambda score: score <= lowest + slack)) AS rivals)
-            SELECT *,
-              CASE
-                WHEN rivals = 1 THEN list_position(scores, lowest)
-                WHEN rivals > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
-                  WHEN score <= lowest + slack THEN {
-                    gap: greatest(0, list_sum(list_transform(list_zip(x, b.centroids[j]), lambda pair:
-                      CASE s.divergence
-                        WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                        WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                        WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                        WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                        WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                        WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                      END))),
-                    j: j::INTEGER
-                  }
-                END)).j
-              END AS nearest)
-            SELECT *,
-              b.centroids[nearest] AS center)
-            SELECT *,
-              CASE WHEN nearest IS NOT NULL THEN greatest(0, list_sum(list_transform(list_zip(x, center), lambda pair:
-                CASE s.divergence
-                  WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                  WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                  WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                  WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                  WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                  WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                END))) END AS distance)
-          SELECT nearest, fsum(w) AS w, min(fingerprint) AS fingerprint
-          GROUP BY nearest
-        ), __km_candidates
-        UNION ALL
-        SELECT x, w, fingerprint
-        FROM __km_points, (
-          SELECT 1 FROM __km_run, __km_plan, __km_options AS o
-          WHERE starting IS NULL AND o.init = 'k-means++'
-        )
-      )
-    ),
-    -- k-means++, with each point's distance to the centres.
-    __km_spreading AS MATERIALIZED (
-      SELECT 0 AS turn, []::DOUBLE[][] AS chosen, []::DOUBLE[] AS distances, true AS growing
-      FROM __km_run, __km_plan, __km_options AS o
-      WHERE starting IS NULL AND o.init <> 'random'
-      UNION ALL (
-        WITH RECURSIVE
-        -- How many centres to add, and how many to try. Past k = 100, a turn adds several.
-        __km_turn AS MATERIALIZED (
-          SELECT *, keeps * if(turn = 0, 1, 2 + floor(ln(wanted))) AS draws
-          FROM (
-            SELECT turn, chosen, distances, wanted,
-              hash(hash(run_salt, -1 - turn)) AS salt,
-              if(turn = 0, 1, least(wanted - len(chosen), ceil(wanted / 100e0)))::BIGINT AS keeps
-            FROM __km_spreading, __km_run, __km_plan
-            WHERE growing AND len(chosen) < wanted
-          )
-        ),
-        -- Points to try, the farther from the centres so far the likelier.
-        __km_trials AS MATERIALIZED (
-          FROM (FROM (FROM (
-            SELECT drawn AS centroids
-            FROM (
-              SELECT coalesce(list(x ORDER BY place ASC), []) AS drawn
-              FROM (
-                SELECT x, min(place) AS place
-                FROM __km_pool
-                JOIN (
-                  SELECT generate_subscripts(winners, 1) AS place, unnest(winners) AS fingerprint
-                  FROM (
-                    SELECT min_by(fingerprint, -ln(((hash(xor(fingerprint, salt)) >> 12) + 0.5e0) / 2 ** 52) / mass, draws) AS winners
-                    FROM (
-                      FROM (SELECT x, w, fingerprint, id, distances[id] AS so_far FROM __km_pool, __km_turn)
-                      SELECT fingerprint, fsum(w * coalesce(so_far, 1)) AS mass
-                      GROUP BY fingerprint
-                    ), (SELECT draws::BIGINT AS draws, salt FROM __km_turn)
-                    WHERE mass > 0
-                  )
-                ) USING (fingerprint)
-                GROUP BY x
-              )
-            )
-          ), (SELECT s FROM __km_space AS s)
-            SELECT *,
-              centroids[1] AS anchor,
-              list_transform(centroids, lambda c: list_transform(c, lambda v:
-                CASE s.divergence
-                  WHEN 'squared_euclidean' THEN 2 * v
-                  WHEN 'kl' THEN ln(v) + 1
-                  WHEN 'generalized_i' THEN ln(v)
-                  WHEN 'itakura_saito' THEN -1 / v
-                  WHEN 'logistic' THEN ln(v / (1 - v))
-                  WHEN 'cosine' THEN v
-                END)) AS slopes)
-            SELECT *,
-              list_transform(list_zip(centroids, slopes), lambda c: {
-                slope: c[2],
-                height: list_inner_product(anchor, c[2]) + greatest(0, list_sum(list_transform(list_zip(anchor, c[1]), lambda pair:
-                  CASE s.divergence
-                    WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                    WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                    WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                    WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                    WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                    WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                  END)))
-              }) AS planes)
-          SELECT * EXCLUDE (s, anchor, slopes),
-            sqrt(list_inner_product(anchor, anchor)) AS anchor_length,
-            1 + list_max(list_transform(slopes, lambda g: sqrt(list_inner_product(g, g)))) AS steepest,
-            list_max(list_transform(planes, lambda plane: abs(plane.height))) AS highest
-        ),
-        -- The trials that lower the cost most.
-        __km_kept AS MATERIALIZED (
-          FROM (FROM (FROM (
-            SELECT list_select(centroids, ranking[:keeps]) AS centroids
-            FROM __km_trials, __km_turn, (
-              SELECT list(nearest ORDER BY share DESC, nearest ASC) AS ranking
-              FROM (
-                SELECT nearest, round(gain / max(gain) OVER (), 9) AS share
-                FROM (
-                  FROM (FROM (FROM (FROM (FROM (FROM (FROM (SELECT x, w, fingerprint, id, distances[id] AS so_far FROM __km_pool, __km_turn), (SELECT b FROM __km_trials AS b), (SELECT s FROM __km_space AS s)
-                    SELECT *,
-                      list_transform(b.planes, lambda plane: plane.height - list_inner_product(x, plane.slope)) AS scores)
-                    SELECT *,
-                      list_min(scores) AS lowest,
-                      (len(x) + 64) * 4e-16 * ((sqrt(list_inner_product(x, x)) + b.anchor_length) * b.steepest + b.highest) AS slack)
-                    SELECT *,
-                      len(list_filter(scores, lambda score: score <= lowest + slack)) AS rivals)
-                    SELECT *,
-                      CASE
-                        WHEN rivals = 1 THEN list_position(scores, lowest)
-                        WHEN rivals > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
-                          WHEN score <= lowest + slack THEN {
-                            gap: greatest(0, list_sum(list_transform(list_zip(x, b.centroids[j]), lambda pair:
-                              CASE s.divergence
-                                WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                                WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                                WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                                WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                                WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                                WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                              END))),
-                            j: j::INTEGER
-                          }
-                        END)).j
-                      END AS nearest)
-                    SELECT *,
-                      b.centroids[nearest] AS center)
-                    SELECT *,
-                      CASE WHEN nearest IS NOT NULL THEN greatest(0, list_sum(list_transform(list_zip(x, center), lambda pair:
-                        CASE s.divergence
-                          WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                          WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                          WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                          WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                          WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                          WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                        END))) END AS distance)
-                  SELECT nearest, fsum(w * greatest(so_far - distance, 0)) AS gain
-                  GROUP BY nearest
-                )
-                WHERE nearest IS NOT NULL
-              )
-            )
-          ), (SELECT s FROM __km_space AS s)
-            SELECT *,
-              centroids[1] AS anchor,
-              list_transform(centroids, lambda c: list_transform(c, lambda v:
-                CASE s.divergence
-                  WHEN 'squared_euclidean' THEN 2 * v
-                  WHEN 'kl' THEN ln(v) + 1
-                  WHEN 'generalized_i' THEN ln(v)
-                  WHEN 'itakura_saito' THEN -1 / v
-                  WHEN 'logistic' THEN ln(v / (1 - v))
-                  WHEN 'cosine' THEN v
-                END)) AS slopes)
-            SELECT *,
-              list_transform(list_zip(centroids, slopes), lambda c: {
-                slope: c[2],
-                height: list_inner_product(anchor, c[2]) + greatest(0, list_sum(list_transform(list_zip(anchor, c[1]), lambda pair:
-                  CASE s.divergence
-                    WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                    WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                    WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                    WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                    WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                    WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                  END)))
-              }) AS planes)
-          SELECT * EXCLUDE (s, anchor, slopes),
-            sqrt(list_inner_product(anchor, anchor)) AS anchor_length,
-            1 + list_max(list_transform(slopes, lambda g: sqrt(list_inner_product(g, g)))) AS steepest,
-            list_max(list_transform(planes, lambda plane: abs(plane.height))) AS highest
-        )
-        SELECT turn + 1, list_concat(chosen, centroids), lowered, centroids IS NOT NULL
-        FROM __km_turn, __km_kept, (
-          FROM (FROM (FROM (FROM (FROM (FROM (FROM (SELECT x, w, fingerprint, id, distances[id] AS so_far FROM __km_pool, __km_turn), (SELECT b FROM __km_kept AS b), (SELECT s FROM __km_space AS s)
-            SELECT *,
-              list_transform(b.planes, lambda plane: plane.height - list_inner_product(x, plane.slope)) AS scores)
-            SELECT *,
-              list_min(scores) AS lowest,
-              (len(x) + 64) * 4e-16 * ((sqrt(list_inner_product(x, x)) + b.anchor_length) * b.steepest + b.highest) AS slack)
-            SELECT *,
-              len(list_filter(scores, lambda score: score <= lowest + slack)) AS rivals)
-            SELECT *,
-              CASE
-                WHEN rivals = 1 THEN list_position(scores, lowest)
-                WHEN rivals > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
-                  WHEN score <= lowest + slack THEN {
-                    gap: greatest(0, list_sum(list_transform(list_zip(x, b.centroids[j]), lambda pair:
-                      CASE s.divergence
-                        WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                        WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                        WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                        WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                        WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                        WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                      END))),
-                    j: j::INTEGER
-                  }
-                END)).j
-              END AS nearest)
-            SELECT *,
-              b.centroids[nearest] AS center)
-            SELECT *,
-              CASE WHEN nearest IS NOT NULL THEN greatest(0, list_sum(list_transform(list_zip(x, center), lambda pair:
-                CASE s.divergence
-                  WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                  WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                  WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                  WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                  WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                  WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                END))) END AS distance)
-          SELECT list(least(so_far, distance) ORDER BY id ASC) AS lowered
-        )
-      )
-    ),
-    -- The centres that this run starts from.
-    __km_seeds AS MATERIALIZED (
-      SELECT coalesce(
-        starting,
-        (SELECT arg_max(chosen, turn) FROM __km_spreading),
-        (SELECT arg_max(centroids, turn) FROM __km_oversampled)
-      ) AS seeds
-      FROM __km_run, __km_plan
-    ),
-    -- Lloyd's iterations, a row for each.
-    __km_lloyd AS MATERIALIZED (
-      SELECT
-        0 AS iteration,
-        seeds AS centroids,
-        NULL::DOUBLE AS cost_before,
-        NULL::DOUBLE AS movement,
-        NULL::HUGEINT AS labelling,
-        false AS converged
-      FROM __km_seeds
-      UNION ALL (
-        WITH RECURSIVE
-        -- The centres, until they converge or the iterations run out.
-        __km_current AS MATERIALIZED (
-          FROM (FROM (FROM (
-            SELECT iteration, centroids, labelling
-            FROM __km_lloyd, __km_options AS o
-            WHERE NOT converged AND iteration < o.max_iter
-          ), (SELECT s FROM __km_space AS s)
-            SELECT *,
-              centroids[1] AS anchor,
-              list_transform(centroids, lambda c: list_transform(c, lambda v:
-                CASE s.divergence
-                  WHEN 'squared_euclidean' THEN 2 * v
-                  WHEN 'kl' THEN ln(v) + 1
-                  WHEN 'generalized_i' THEN ln(v)
-                  WHEN 'itakura_saito' THEN -1 / v
-                  WHEN 'logistic' THEN ln(v / (1 - v))
-                  WHEN 'cosine' THEN v
-                END)) AS slopes)
-            SELECT *,
-              list_transform(list_zip(centroids, slopes), lambda c: {
-                slope: c[2],
-                height: list_inner_product(anchor, c[2]) + greatest(0, list_sum(list_transform(list_zip(anchor, c[1]), lambda pair:
-                  CASE s.divergence
-                    WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                    WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                    WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                    WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                    WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                    WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                  END)))
-              }) AS planes)
-          SELECT * EXCLUDE (s, anchor, slopes),
-            sqrt(list_inner_product(anchor, anchor)) AS anchor_length,
-            1 + list_max(list_transform(slopes, lambda g: sqrt(list_inner_product(g, g)))) AS steepest,
-            list_max(list_transform(planes, lambda plane: abs(plane.height))) AS highest
-        ),
-        -- Where each centre moves to. An empty cluster has no mean, but a place among the vacancies.
-        __km_means AS MATERIALIZED (
-          FROM (FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_current)
-          LEFT JOIN (
-            SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, fsum(cost) AS cost, min(marks) AS marks
-            FROM (
-              SELECT nearest, i,
-                fsum(w * v) / fsum(w) AS mean,
-                fsum(w * CASE s.divergence
-                  WHEN 'squared_euclidean' THEN (v - c) * (v - c)
-                  WHEN 'kl' THEN v * ln(v / c)
-                  WHEN 'generalized_i' THEN v * ln(v / c) - (v - c)
-                  WHEN 'itakura_saito' THEN v / c - 1 - ln(v / c)
-                  WHEN 'logistic' THEN v * ln(v / c) + (1 - v) * ln((1 - v) / (1 - c))
-                  WHEN 'cosine' THEN (v - c) * (v - c) / 2
-                END) AS cost,
-                sum(mark) AS marks
-              FROM (
-                FROM (
-                  FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM __km_points WHERE w > 0), (SELECT b FROM __km_current AS b), (SELECT s FROM __km_space AS s)
-                    SELECT *,
-                      list_transform(b.planes, lambda plane: plane.height - list_inner_product(x, plane.slope)) AS scores)
-                    SELECT *,
-                      list_min(scores) AS lowest,
-                      (len(x) + 64) * 4e-16 * ((sqrt(list_inner_product(x, x)) + b.anchor_length) * b.steepest + b.highest) AS slack)
-                    SELECT *,
-                      len(list_filter(scores, lambda score: score <= lowest + slack)) AS rivals)
-                    SELECT *,
-                      CASE
-                        WHEN rivals = 1 THEN list_position(scores, lowest)
-                        WHEN rivals > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
-                          WHEN score <= lowest + slack THEN {
-                            gap: greatest(0, list_sum(list_transform(list_zip(x, b.centroids[j]), lambda pair:
-                              CASE s.divergence
-                                WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                                WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                                WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                                WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                                WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                                WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                              END))),
-                            j: j::INTEGER
-                          }
-                        END)).j
-                      END AS nearest)
-                    SELECT *,
-                      b.centroids[nearest] AS center)
-                    SELECT *,
-                      CASE WHEN nearest IS NOT NULL THEN greatest(0, list_sum(list_transform(list_zip(x, center), lambda pair:
-                        CASE s.divergence
-                          WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                          WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                          WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                          WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                          WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                          WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                        END))) END AS distance)
-                  SELECT *, (hash(xor(fingerprint, nearest::UBIGINT)) >> 24)::BIGINT AS mark
-                )
-                SELECT s, w, nearest, mark,
-                  generate_subscripts(b.centroids[1], 1) AS i, unnest(x) AS v, unnest(center) AS c
-              )
-              GROUP BY nearest, i
-            )
-            GROUP BY nearest
-          ) USING (j), (SELECT s FROM __km_space AS s)
-            SELECT *,
-              sqrt(list_inner_product(mean, mean)) AS mean_length)
-          SELECT j, center, cost, marks,
-            CASE
-              WHEN s.normalize IS DISTINCT FROM 'length' THEN mean
-              WHEN mean_length = 0 THEN center
-              ELSE list_transform(mean, lambda v: v / mean_length)
-            END AS moved,
-            count(*) FILTER (mean IS NULL) OVER (ORDER BY j ASC) AS vacancy
-        ),
-        -- The centres again, only if some must be reseeded.
-        __km_vacancies AS MATERIALIZED (
-          SELECT b.*, vacancies
-          FROM __km_current AS b, __km_options AS o, (SELECT max(vacancy) AS vacancies FROM __km_means)
-          WHERE vacancies > 0 AND o.empty = 'reseed'
-        ),
-        -- The distinct points that lie farthest from their centres, one for each vacancy.
-        __km_spares AS MATERIALIZED (
-          SELECT min_by(x, (-distance, x), vacancies) FILTER (NOT coincides) AS spares
-          FROM (
-            FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM __km_points WHERE w > 0), (SELECT b FROM __km_vacancies AS b), (SELECT s FROM __km_space AS s)
-              SELECT *,
-                list_transform(b.planes, lambda plane: plane.height - list_inner_product(x, plane.slope)) AS scores)
-              SELECT *,
-                list_min(scores) AS lowest,
-                (len(x) + 64) * 4e-16 * ((sqrt(list_inner_product(x, x)) + b.anchor_length) * b.steepest + b.highest) AS slack)
-              SELECT *,
-                len(list_filter(scores, lambda score: score <= lowest + slack)) AS rivals)
-              SELECT *,
-                CASE
-                  WHEN rivals = 1 THEN list_position(scores, lowest)
-                  WHEN rivals > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
-                    WHEN score <= lowest + slack THEN {
-                      gap: greatest(0, list_sum(list_transform(list_zip(x, b.centroids[j]), lambda pair:
-                        CASE s.divergence
-                          WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                          WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                          WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                          WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                          WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                          WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                        END))),
-                      j: j::INTEGER
-                    }
-                  END)).j
-                END AS nearest)
-              SELECT *,
-                b.centroids[nearest] AS center)
-              SELECT *,
-                CASE WHEN nearest IS NOT NULL THEN greatest(0, list_sum(list_transform(list_zip(x, center), lambda pair:
-                  CASE s.divergence
-                    WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                    WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                    WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                    WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                    WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                    WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                  END))) END AS distance)
-            SELECT DISTINCT x, distance, b.vacancies,
-              list_bool_and(list_transform(list_zip(x, center), lambda pair:
-                abs(pair[1] - pair[2]) <= 2 ** -49 * abs(pair[1]))) AS coincides
-          )
-        )
-        SELECT b.iteration + 1, n.centroids, n.cost, n.movement, n.labelling,
-          n.all_held AND (
-            n.movement <= greatest(o.tol, 1e-13) * spread
-            OR n.labelling IS NOT DISTINCT FROM b.labelling)
-        FROM __km_current AS b, __km_options AS o, __km_spread, (
-          SELECT
-            list(placed ORDER BY j ASC) FILTER (placed IS NOT NULL) AS centroids,
-            greatest(fsum(cost), 0) AS cost,
-            max(list_distance(center, placed)) AS movement,
-            sum(marks) AS labelling,
-            max(vacancy) = 0 AS all_held
-          FROM (SELECT *, coalesce(moved, spares[vacancy]) AS placed FROM __km_means, __km_spares)
-        ) AS n
-      )
-    ),
-    -- Sizes, weights and costs, in final order.
-    __km_measured AS MATERIALIZED (
-      SELECT centroids,
-        NULL::BIGINT[] AS sizes, NULL::DOUBLE[] AS masses, NULL::DOUBLE[] AS costs, false AS settled
-      FROM (FROM __km_lloyd ORDER BY iteration DESC LIMIT 1)
-      UNION ALL (
-        WITH RECURSIVE
-        -- The centres, until their order and their sizes agree.
-        __km_unsettled AS MATERIALIZED (
-          FROM (FROM (FROM (
-            SELECT centroids FROM __km_measured WHERE NOT settled
-          ), (SELECT s FROM __km_space AS s)
-            SELECT *,
-              centroids[1] AS anchor,
-              list_transform(centroids, lambda c: list_transform(c, lambda v:
-                CASE s.divergence
-                  WHEN 'squared_euclidean' THEN 2 * v
-                  WHEN 'kl' THEN ln(v) + 1
-                  WHEN 'generalized_i' THEN ln(v)
-                  WHEN 'itakura_saito' THEN -1 / v
-                  WHEN 'logistic' THEN ln(v / (1 - v))
-                  WHEN 'cosine' THEN v
-                END)) AS slopes)
-            SELECT *,
-              list_transform(list_zip(centroids, slopes), lambda c: {
-                slope: c[2],
-                height: list_inner_product(anchor, c[2]) + greatest(0, list_sum(list_transform(list_zip(anchor, c[1]), lambda pair:
-                  CASE s.divergence
-                    WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                    WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                    WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                    WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                    WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                    WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                  END)))
-              }) AS planes)
-          SELECT * EXCLUDE (s, anchor, slopes),
-            sqrt(list_inner_product(anchor, anchor)) AS anchor_length,
-            1 + list_max(list_transform(slopes, lambda g: sqrt(list_inner_product(g, g)))) AS steepest,
-            list_max(list_transform(planes, lambda plane: abs(plane.height))) AS highest
-        )
-        SELECT
-          list(center ORDER BY place ASC) FILTER (stays),
-          list(n ORDER BY place ASC) FILTER (stays),
-          list(mass ORDER BY place ASC) FILTER (stays),
-          list(cost ORDER BY place ASC) FILTER (stays),
-          bool_and(stays OR n = 0) AND (bool_and(place = j) OR NOT bool_or(tied))
-        FROM (
-          SELECT j, center, tied,
-            coalesce(n, 0) AS n,
-            coalesce(mass, 0) AS mass,
-            coalesce(cost, 0) AS cost,
-            coalesce(mass, 0) > 0 OR o.empty <> 'drop' OR o.max_iter = 0 AS stays,
-            row_number() OVER (ORDER BY
-              if(by_size, coalesce(n, 0), 0) DESC,
-              if(by_size, center, NULL) ASC,
-              j ASC) AS place
-          FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_unsettled)
-          LEFT JOIN (
-            FROM (FROM (FROM (FROM (FROM (FROM (FROM __km_points, (SELECT b FROM __km_unsettled AS b), (SELECT s FROM __km_space AS s)
-              SELECT *,
-                list_transform(b.planes, lambda plane: plane.height - list_inner_product(x, plane.slope)) AS scores)
-              SELECT *,
-                list_min(scores) AS lowest,
-                (len(x) + 64) * 4e-16 * ((sqrt(list_inner_product(x, x)) + b.anchor_length) * b.steepest + b.highest) AS slack)
-              SELECT *,
-                len(list_filter(scores, lambda score: score <= lowest + slack)) AS rivals)
-              SELECT *,
-                CASE
-                  WHEN rivals = 1 THEN list_position(scores, lowest)
-                  WHEN rivals > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
-                    WHEN score <= lowest + slack THEN {
-                      gap: greatest(0, list_sum(list_transform(list_zip(x, b.centroids[j]), lambda pair:
-                        CASE s.divergence
-                          WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                          WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                          WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                          WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                          WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                          WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                        END))),
-                      j: j::INTEGER
-                    }
-                  END)).j
-                END AS nearest)
-              SELECT *,
-                b.centroids[nearest] AS center)
-              SELECT *,
-                CASE WHEN nearest IS NOT NULL THEN greatest(0, list_sum(list_transform(list_zip(x, center), lambda pair:
-                  CASE s.divergence
-                    WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-                    WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-                    WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-                    WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-                    WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-                    WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-                  END))) END AS distance)
-            SELECT nearest AS j,
-              count(*) AS n, fsum(w) AS mass, fsum(w * distance) AS cost, bool_or(rivals > 1) AS tied
-            GROUP BY nearest
-          ) USING (j), __km_options AS o, (SELECT starting IS NULL AS by_size FROM __km_plan)
-        )
-        HAVING count(*) > 0
-      )
-    )
-    SELECT run, {
-      centers: centroids,
-      sizes: sizes,
-      weights: masses,
-      costs: costs,
-      cost: list_sum(costs),
-      history: list_transform(turns, lambda turn, i: {
-        iteration: i,
-        cost: coalesce(turns[i + 1].cost_before, list_sum(costs)),
-        movement: turn.movement
-      }),
-      converged: converged,
-      seeded: len(seeds)
-    }::STRUCT(centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], cost DOUBLE, history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER)
-    FROM __km_run, __km_seeds, (FROM __km_measured WHERE settled), (
-      SELECT
-        list({cost_before: cost_before, movement: movement} ORDER BY iteration ASC)[2:] AS turns,
-        bool_or(converged) AS converged
-      FROM __km_lloyd
-    )
-  )
+  UNION ALL
+  FROM __km_runs_next('__km_runs')
 ),
 -- The first run whose cost is the lowest, rounding aside.
 __km_best AS MATERIALIZED (
@@ -1738,35 +1248,35 @@ SELECT
       THEN concat('did not converge in ', len(r.history), ' iterations: raise max_iter or tol') END,
     CASE WHEN n_skipped > 0
       THEN concat('skipped ', n_skipped, ' rows with missing values') END,
-    CASE WHEN s.scale IS NULL AND s.components IS NULL AND len(variances) >= 3 AND list_max(variances) / nullif(list_sum(variances), 0) > 0.9
-      THEN concat('feature "', flatten(list_transform(s.features, lambda feature, f: coalesce(
-        list_transform(range(1, s.lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
-        list_transform(s.categories[f], lambda category: concat(feature, '=', category)),
+    CASE WHEN s_scale IS NULL AND s_components IS NULL AND len(variances) >= 3 AND list_max(variances) / nullif(list_sum(variances), 0) > 0.9
+      THEN concat('feature "', flatten(list_transform(s_features, lambda feature, f: coalesce(
+        list_transform(range(1, s_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+        list_transform(s_categories[f], lambda category: concat(feature, '=', category)),
         [feature])))[list_position(variances, list_max(variances))], '" holds ', round(100 * list_max(variances) / nullif(list_sum(variances), 0))::INTEGER, '% of the variance: consider scale := ''standard''') END
   ], lambda warning: warning IS NOT NULL) AS VARCHAR[]) AS warnings,
-  CAST(s.divergence AS VARCHAR) AS divergence,
-  CAST(s.features AS VARCHAR[]) AS features,
+  CAST(s_divergence AS VARCHAR) AS divergence,
+  CAST(s_features AS VARCHAR[]) AS features,
   CAST(r.centers AS DOUBLE[][]) AS centers,
   CAST(r.sizes AS BIGINT[]) AS sizes,
   CAST(r.weights AS DOUBLE[]) AS weights,
   CAST(r.costs AS DOUBLE[]) AS costs,
   CAST({
-    lengths: s.lengths,
-    categories: s.categories,
-    fill: s.fill,
-    shift: s.shift,
-    scale: s.scale,
-    pca_mean: s.pca_mean,
-    components: s.components,
-    smoothing: s.smoothing
+    lengths: s_lengths,
+    categories: s_categories,
+    fill: s_fill,
+    shift: s_shift,
+    scale: s_scale,
+    pca_mean: s_pca_mean,
+    components: s_components,
+    smoothing: s_smoothing
   } AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
   CAST(r.history AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
   CAST(map_from_entries(list_filter([
     ('source', "source"::VARCHAR),
     ('k', regexp_replace(o.k::VARCHAR, '\.0$|(e-)0', '\1')),
-    ('weight', s.weight),
-    ('divergence', s.divergence),
-    ('smoothing', regexp_replace(s.smoothing::VARCHAR, '\.0$|(e-)0', '\1')),
+    ('weight', s_weight),
+    ('divergence', s_divergence),
+    ('smoothing', regexp_replace(s_smoothing::VARCHAR, '\.0$|(e-)0', '\1')),
     ('init', o.init),
     ('init_steps', regexp_replace(o.init_steps::VARCHAR, '\.0$|(e-)0', '\1')),
     ('start_from', o.start_from),
@@ -1777,11 +1287,11 @@ SELECT
     ('strategy', 'crossjoin'),
     ('empty', o.empty),
     ('scale', if(m IS NULL, o.scale, coalesce(m.options['scale'], 'none'))),
-    ('missing', s.missing)
+    ('missing', s_missing)
   ], lambda entry: entry[2] IS NOT NULL)) AS MAP(VARCHAR, VARCHAR)) AS options,
   CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
   CAST(1 AS INTEGER) AS format_version
-FROM __km_best, __km_options AS o, __km_space AS s, __km_start, __km_plan, __km_counts, __km_spread;
+FROM __km_best, __km_options AS o, __km_space, __km_start, __km_plan, __km_counts, __km_spread;
 
 -- Every source row, in order, with its cluster and its distance to that centre.
 CREATE OR REPLACE MACRO kmeans_predict(
@@ -1796,12 +1306,10 @@ WITH RECURSIVE
 __km_picked AS MATERIALIZED (
   FROM __km_model('kmeans_predict', model, model_table, source)
 ),
+-- The rows and their results, once the names prove free.
 __km_labelled AS NOT MATERIALIZED (
-  SELECT
-    a.source_row AS source_row,
-    CAST(a.nearest - 1 AS INTEGER) AS cluster,
-    CAST(a.distance AS DOUBLE) AS distance
-  FROM __km_assigned('kmeans_predict', source, '__km_picked') AS a
+  SELECT source_row, nearest - 1 AS cluster, distance
+  FROM __km_assigned('kmeans_predict', source, '__km_picked')
   WHERE (
     SELECT CASE
       WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(prediction_col, 'cluster'))) THEN error(concat('kmeans_predict: the source already has a column named "', coalesce(prediction_col, 'cluster'), '": pass another name as ', 'prediction_col'))
@@ -1917,28 +1425,28 @@ __km_space AS MATERIALIZED (
     SELECT *,
       o.features IS NULL OR (len(names) = 1 AND width > 1) AS is_list)
   SELECT
-    'kmeans_from_centers' AS caller,
-    names AS features,
-    if(is_list, repeat(names, width), names) AS owners,
-    if(is_list, [width], repeat([NULL::BIGINT], len(names))) AS lengths,
-    repeat([NULL::VARCHAR[]], len(names)) AS categories,
-    NULL::DOUBLE[] AS fill,
-    NULL::DOUBLE[] AS shift,
-    NULL::DOUBLE[] AS scale,
-    NULL::DOUBLE[] AS pca_mean,
-    NULL::DOUBLE[][] AS components,
-    o.smoothing AS smoothing,
-    known AS divergence,
+    'kmeans_from_centers' AS s_caller,
+    names AS s_features,
+    if(is_list, repeat(names, width), names) AS s_owners,
+    if(is_list, [width], repeat([NULL::BIGINT], len(names))) AS s_lengths,
+    repeat([NULL::VARCHAR[]], len(names)) AS s_categories,
+    NULL::DOUBLE[] AS s_fill,
+    NULL::DOUBLE[] AS s_shift,
+    NULL::DOUBLE[] AS s_scale,
+    NULL::DOUBLE[] AS s_pca_mean,
+    NULL::DOUBLE[][] AS s_components,
+    o.smoothing AS s_smoothing,
+    known AS s_divergence,
     CASE known
       WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-    END AS bounds,
+    END AS s_bounds,
     CASE known
       WHEN 'kl' THEN 'sum'
       WHEN 'cosine' THEN 'length'
-    END AS normalize
+    END AS s_normalize
   WHERE CASE
     WHEN list_unique(list_transform(names, lambda n: lower(n))) < len(names) THEN error(concat('kmeans_from_centers: features must name each column once, not ', names::VARCHAR))
     ELSE true
@@ -1963,71 +1471,1055 @@ SELECT
   CAST(0 AS BIGINT) AS n_rows,
   CAST(0 AS BIGINT) AS n_skipped,
   CAST([] AS VARCHAR[]) AS warnings,
-  CAST(s.divergence AS VARCHAR) AS divergence,
-  CAST(s.features AS VARCHAR[]) AS features,
+  CAST(s_divergence AS VARCHAR) AS divergence,
+  CAST(s_features AS VARCHAR[]) AS features,
   CAST(given_centers AS DOUBLE[][]) AS centers,
   CAST(repeat([0], len(given_centers)) AS BIGINT[]) AS sizes,
   CAST(masses AS DOUBLE[]) AS weights,
   CAST(repeat([0], len(given_centers)) AS DOUBLE[]) AS costs,
   CAST({
-    lengths: s.lengths,
-    categories: s.categories,
-    fill: s.fill,
-    shift: s.shift,
-    scale: s.scale,
-    pca_mean: s.pca_mean,
-    components: s.components,
-    smoothing: s.smoothing
+    lengths: s_lengths,
+    categories: s_categories,
+    fill: s_fill,
+    shift: s_shift,
+    scale: s_scale,
+    pca_mean: s_pca_mean,
+    components: s_components,
+    smoothing: s_smoothing
   } AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
   CAST([] AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
-  CAST(MAP {'divergence': s.divergence} AS MAP(VARCHAR, VARCHAR)) AS options,
+  CAST(MAP {'divergence': s_divergence} AS MAP(VARCHAR, VARCHAR)) AS options,
   CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
   CAST(1 AS INTEGER) AS format_version
-FROM __km_options AS o, __km_space AS s, __km_masses, (
-  FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (
-    SELECT generate_subscripts(o.centers, 1) AS j, unnest(o.centers) AS center
-    FROM __km_options AS o
-  ), (SELECT s FROM __km_space AS s)
-    SELECT *,
-      if(len(center) = len(s.owners), center, error(concat('kmeans_from_centers: each centre needs a length of ', len(s.owners), ', one value for each feature, but one has ', len(center)))) AS raw)
-    SELECT *,
-      CASE
-        WHEN s.scale IS NULL THEN raw
-        ELSE list_transform(raw, lambda v, i: if(s.scale[i] = 0, 0, (v - s.shift[i]) / s.scale[i]))
-      END AS scaled)
-    SELECT *,
-      CASE
-        WHEN s.components IS NOT NULL
-        THEN list_transform(scaled, lambda v, i: v - coalesce(s.pca_mean[i], 0))
-      END AS centered)
-    SELECT *,
-      CASE
-        WHEN centered IS NULL THEN scaled
-        ELSE list_transform(s.components, lambda axis: list_inner_product(centered, axis))
-      END AS projected)
-    SELECT *,
-      CASE
-        WHEN s.bounds IS NOT NULL AND list_min(projected) < s.bounds.low THEN error(concat(s.caller, ': column "', s.owners[list_position(projected, list_min(projected))], '" holds ', regexp_replace(raw[list_position(projected, list_min(projected))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
-        WHEN s.bounds IS NOT NULL AND list_max(projected) > s.bounds.high THEN error(concat(s.caller, ': column "', s.owners[list_position(projected, list_max(projected))], '" holds ', regexp_replace(raw[list_position(projected, list_max(projected))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
-        WHEN s.normalize IS NOT NULL AND sqrt(list_inner_product(projected, projected)) = 0 THEN error(concat(s.caller, ': a row holds 0 in all of ', array_to_string(s.features, ', '), ', but divergence ''', s.divergence, ''' needs a value that is not 0'))
-        WHEN s.divergence = 'kl' THEN list_transform(projected, lambda v: v + s.smoothing)
-        WHEN s.divergence = 'generalized_i' THEN list_transform(projected, lambda v: v + s.smoothing)
-        WHEN s.divergence = 'itakura_saito' THEN list_transform(projected, lambda v: v + s.smoothing)
-        WHEN s.divergence = 'logistic' THEN list_transform(projected, lambda v: least(greatest(v, s.smoothing), 1 - s.smoothing))
-        ELSE projected
-      END AS smoothed)
-    SELECT *,
-      CASE
-        WHEN s.bounds IS NOT NULL AND list_min(smoothed) <= s.bounds.low THEN error(concat(s.caller, ': column "', s.owners[list_position(smoothed, list_min(smoothed))], '" holds ', regexp_replace(raw[list_position(smoothed, list_min(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s.divergence, ''' needs smoothing above 0'))
-        WHEN s.bounds IS NOT NULL AND list_max(smoothed) >= s.bounds.high THEN error(concat(s.caller, ': column "', s.owners[list_position(smoothed, list_max(smoothed))], '" holds ', regexp_replace(raw[list_position(smoothed, list_max(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s.divergence, ''' needs smoothing above 0'))
-        WHEN s.normalize = 'sum' THEN list_sum(smoothed)
-        WHEN s.normalize = 'length' THEN sqrt(list_inner_product(smoothed, smoothed))
-        ELSE NULL
-      END AS divisor)
-    SELECT *,
-      if(divisor IS NULL, smoothed, list_transform(smoothed, lambda v: v / divisor)) AS x)
+FROM __km_options AS o, __km_space, __km_masses, (
+  WITH RECURSIVE
+  -- Given centres go through all that a row does.
+  __km_given_centers AS NOT MATERIALIZED (
+    SELECT *, true AS usable,
+      if(len(center) = len(s_owners), center, error(concat('kmeans_from_centers: each centre needs a length of ', len(s_owners), ', one value for each feature, but one has ', len(center)))) AS laid_out
+    FROM (
+      SELECT generate_subscripts(o.centers, 1) AS j, unnest(o.centers) AS center
+      FROM __km_options AS o
+    ), __km_space
+  )
   SELECT list(x ORDER BY j ASC) AS given_centers
+  FROM __km_transform('__km_given_centers')
 );
+
+-- Scores of a model on the rows of source, and against the true labels in label.
+CREATE OR REPLACE MACRO kmeans_evaluate(
+  "source",
+  "model" := NULL,
+  "model_table" := NULL,
+  "label" := NULL
+) AS TABLE
+WITH RECURSIVE
+-- The model.
+__km_picked AS MATERIALIZED (
+  FROM __km_model('kmeans_evaluate', model, model_table, source)
+),
+-- The model's divergence.
+__km_space AS MATERIALIZED (
+  SELECT
+    m.divergence AS s_divergence,
+    CASE m.divergence
+      WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+      WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+      WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+      WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
+    END AS s_bounds,
+    CASE m.divergence
+      WHEN 'kl' THEN 'sum'
+      WHEN 'cosine' THEN 'length'
+    END AS s_normalize
+  FROM __km_picked AS m
+),
+-- The position of the column of true labels, if there is one.
+__km_label AS MATERIALIZED (
+  SELECT list_transform(coalesce(if(label IS NULL, [], [label::VARCHAR]), []), lambda wanted: coalesce(
+    coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+    error(concat('kmeans_evaluate: ', 'label', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS label_at
+  FROM (
+    SELECT
+      [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+      [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+    FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+  )
+),
+-- The one read of the source.
+__km_all AS MATERIALIZED (
+  SELECT w, nearest, x, distance, row_number() OVER () AS place, truths[label_at] AS truth FROM (
+    SELECT __km_a.*, [UNPACK(CASE
+      WHEN lower(alias(COLUMNS(*))) = lower(label::VARCHAR) THEN COLUMNS(*)::VARCHAR
+    END)] AS truths
+    FROM (
+      SELECT unnest(source_row), {w: w, x: x, nearest: nearest, distance: distance} AS __km_a
+      FROM __km_assigned('kmeans_evaluate', source, '__km_picked')
+    )
+  ), __km_label
+),
+-- How many rows are used, and the weight of one that has none.
+__km_counts AS MATERIALIZED (
+  SELECT
+    count(nearest) AS n_rows,
+    count(*) - count(nearest) AS n_skipped,
+    coalesce(favg(w) FILTER (nearest IS NOT NULL), 1) AS mean_weight
+  FROM __km_all
+),
+-- The rows that are not skipped.
+__km_batch AS NOT MATERIALIZED (
+  SELECT __km_all.* REPLACE (coalesce(w, mean_weight) AS w)
+  FROM __km_all, __km_counts
+  WHERE nearest IS NOT NULL
+),
+-- Each cluster's plain and weighted mean, and the mean of all rows.
+__km_means AS MATERIALIZED (
+  SELECT nearest,
+    min(n) AS n,
+    list(mean ORDER BY i ASC) AS mean,
+    list(weighted_mean ORDER BY i ASC) AS weighted_mean,
+    list(overall_mean ORDER BY i ASC) AS overall_mean
+  FROM (
+    SELECT nearest, i,
+      count(*) AS n,
+      least(greatest(favg(v), min(v)), max(v)) AS mean,
+      least(greatest(fsum(w * v) / nullif(fsum(w), 0), min(v)), max(v)) AS weighted_mean,
+      sum(fsum(v)) OVER (PARTITION BY i) / sum(count(*)) OVER (PARTITION BY i) AS overall_mean
+    FROM (SELECT nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM __km_batch)
+    GROUP BY nearest, i
+  )
+  GROUP BY nearest
+),
+-- How far each cluster's rows lie from its mean, and that from the mean of all.
+__km_scatter AS MATERIALIZED (
+  SELECT nearest, mean, inside, radius,
+    n * list_sum(list_transform(list_zip(mean, overall_mean), lambda pair: (pair[1] - pair[2]) ** 2)) AS outside
+  FROM __km_means
+  JOIN (
+    SELECT nearest, fsum(square) AS inside, favg(sqrt(square)) AS radius
+    FROM (
+      SELECT nearest, list_sum(list_transform(list_zip(x, mean), lambda pair: (pair[1] - pair[2]) ** 2)) AS square
+      FROM __km_batch JOIN __km_means USING (nearest)
+    )
+    GROUP BY nearest
+  ) USING (nearest)
+),
+-- The mean of each cluster's likeness to its likest.
+__km_davies_bouldin AS NOT MATERIALIZED (
+  SELECT favg(likeness) AS davies_bouldin
+  FROM (
+    SELECT coalesce(max((a.radius + b.radius) / nullif(list_distance(a.mean, b.mean), 0)), 0) AS likeness
+    FROM __km_scatter AS a, __km_scatter AS b
+    GROUP BY a.nearest
+  )
+),
+-- At most 10,000 rows, drawn by their content. Equal rows are drawn separately.
+__km_sample AS MATERIALIZED (
+  SELECT row_number() OVER () AS id, x, nearest
+  FROM __km_all
+  SEMI JOIN (
+    SELECT place
+    FROM (
+      SELECT place, fingerprint, row_number() OVER (PARTITION BY fingerprint) AS twin
+      FROM (SELECT place, hash(x) AS fingerprint FROM __km_batch)
+    )
+    ORDER BY hash(xor(fingerprint, hash(twin))) ASC
+    LIMIT 10000
+  ) USING (place)
+),
+-- Compares each row's mean distance within its cluster with that to the nearest other.
+__km_silhouette AS NOT MATERIALIZED (
+  SELECT favg(coalesce((apart - within) / nullif(greatest(apart, within), 0), 0)) AS silhouette
+  FROM (
+    SELECT
+      min(total / nullif(n - 1, 0)) FILTER (is_own) AS within,
+      min(total / n) FILTER (NOT is_own) AS apart
+    FROM (
+      SELECT a.id, a.nearest = b.nearest AS is_own, sum(list_distance(a.x, b.x)) AS total, count(*) AS n
+      FROM __km_sample AS a, __km_sample AS b
+      GROUP BY a.id, a.nearest, b.nearest
+    )
+    GROUP BY id
+  )
+  WHERE apart IS NOT NULL
+),
+-- The clusters that have any weight, heaviest first, with their mean cost.
+__km_groups AS MATERIALIZED (
+  SELECT list({
+    j: nearest, mean: weighted_mean, mass: mass, members: members, looseness: looseness
+  } ORDER BY mass DESC, nearest ASC) AS clusters
+  FROM __km_means
+  JOIN (
+    SELECT nearest,
+      fsum(w) AS mass,
+      count(*) AS members,
+      fsum(w * __km_direct(x, weighted_mean, s_divergence)) / fsum(w) AS looseness
+    FROM __km_batch JOIN __km_means USING (nearest), __km_space
+    WHERE w > 0
+    GROUP BY nearest
+  ) USING (nearest)
+),
+-- The silhouette of all rows by the model's divergence.
+__km_divergence_silhouette AS NOT MATERIALIZED (
+  FROM (FROM (FROM (FROM (FROM (FROM (FROM __km_batch WHERE w > 0), (
+    FROM (FROM (FROM __km_groups, __km_space
+      SELECT *,
+        clusters[1].mean AS anchor,
+        list_transform(clusters, lambda g: g.j) AS numbers)
+      SELECT *,
+        list_transform(anchor, lambda v:
+          CASE s_divergence
+            WHEN 'squared_euclidean' THEN 2 * v
+            WHEN 'kl' THEN ln(v) + 1
+            WHEN 'generalized_i' THEN ln(v)
+            WHEN 'itakura_saito' THEN -1 / v
+            WHEN 'logistic' THEN ln(v / (1 - v))
+            WHEN 'cosine' THEN v
+          END) AS anchor_slope,
+        list_transform(clusters, lambda g: {
+          j: g.j,
+          height: g.looseness + __km_direct(g.mean, anchor, s_divergence),
+          shifted: list_transform(list_zip(g.mean, anchor), lambda pair: pair[1] - pair[2])
+        }) AS planes)
+    WHERE len(clusters) > 1
+  )
+    SELECT *,
+      list_transform(list_zip(list_transform(x, lambda v:
+        CASE s_divergence
+          WHEN 'squared_euclidean' THEN 2 * v
+          WHEN 'kl' THEN ln(v) + 1
+          WHEN 'generalized_i' THEN ln(v)
+          WHEN 'itakura_saito' THEN -1 / v
+          WHEN 'logistic' THEN ln(v / (1 - v))
+          WHEN 'cosine' THEN v
+        END), anchor_slope), lambda pair: pair[1] - pair[2]) AS slope)
+    SELECT *,
+      list_transform(planes, lambda plane:
+        if(plane.j = nearest, NULL, plane.height - list_inner_product(plane.shifted, slope))) AS scores)
+    SELECT *,
+      clusters[list_position(numbers, nearest)] AS own,
+      clusters[list_position(scores, list_min(scores))] AS other)
+    SELECT *,
+      (own.looseness + __km_direct(own.mean, x, s_divergence)) * own.mass / nullif(own.mass - w, 0) AS within,
+      other.looseness + __km_direct(other.mean, x, s_divergence) AS apart)
+    SELECT *,
+      if(own.members = 1, 0, coalesce((apart - within) / nullif(greatest(apart, within), 0), 0)) AS score)
+  SELECT fsum(w * score) / fsum(w) AS silhouette_divergence
+),
+-- How many rows of each true label fall in each cluster, and the margins of that table.
+__km_contingency AS MATERIALIZED (
+  SELECT
+    count(*)::HUGEINT AS n,
+    sum(count(*)) OVER (PARTITION BY nearest) AS in_cluster,
+    sum(count(*)) OVER (PARTITION BY truth) AS in_label,
+    sum(count(*)) OVER () AS total
+  FROM __km_batch
+  WHERE truth IS NOT NULL
+  GROUP BY nearest, truth
+),
+-- The adjusted Rand index.
+__km_rand AS NOT MATERIALIZED (
+  SELECT CASE
+    WHEN by_both = by_cluster AND by_both = by_label THEN 1
+    ELSE 2 * (by_both * pairs - by_cluster * by_label)
+      / (pairs * (by_cluster + by_label) - 2 * by_cluster * by_label)
+  END AS adjusted_rand_index
+  FROM (
+    SELECT
+      sum(n * (n - 1)) AS by_both,
+      sum(n * (in_cluster - 1)) AS by_cluster,
+      sum(n * (in_label - 1)) AS by_label,
+      sum(n * (total - 1)) AS pairs
+    FROM __km_contingency
+  )
+),
+-- Mutual information over the mean of the two entropies.
+__km_information AS NOT MATERIALIZED (
+  SELECT if(entropies = 0, 1, 2 * abs(mutual) / entropies) AS normalized_mutual_info
+  FROM (
+    SELECT
+      fsum(n * ln(n * total / (in_cluster * in_label))) AS mutual,
+      fsum(n * (ln(total / in_cluster) + ln(total / in_label))) AS entropies
+    FROM __km_contingency
+  )
+)
+SELECT n_rows, cost, wcss, bcss,
+  if(scorable, silhouette, NULL) AS silhouette,
+  if(scorable, silhouette_divergence, NULL) AS silhouette_divergence,
+  if(scorable, davies_bouldin, NULL) AS davies_bouldin,
+  CASE
+    WHEN scorable AND wcss = 0 THEN 1
+    WHEN scorable THEN bcss * (n_rows - held) / (wcss * (held - 1))
+  END AS calinski_harabasz,
+  adjusted_rand_index,
+  normalized_mutual_info
+FROM (
+  SELECT fsum(inside) AS wcss, fsum(outside) AS bcss, count(*) AS held,
+    count(*) BETWEEN 2 AND (SELECT n_rows - 1 FROM __km_counts) AS scorable
+  FROM __km_scatter
+), (SELECT fsum(w * distance) AS cost FROM __km_batch),
+  __km_counts, __km_silhouette, __km_divergence_silhouette, __km_davies_bouldin,
+  __km_rand, __km_information
+WHERE CASE
+  WHEN n_rows = 0 THEN error(concat('kmeans_evaluate: the source has no usable rows (', n_skipped, ' skipped for missing values)'))
+  ELSE true
+END;
+
+-- A row for each cluster and feature, in the source's units.
+CREATE OR REPLACE MACRO kmeans_profile(
+  "source",
+  "model" := NULL,
+  "model_table" := NULL
+) AS TABLE
+WITH RECURSIVE
+-- The model.
+__km_picked AS MATERIALIZED (
+  FROM __km_model('kmeans_profile', model, model_table, source)
+),
+-- The one read of the source.
+__km_all AS MATERIALIZED (
+  SELECT w, nearest, raw FROM __km_assigned('kmeans_profile', source, '__km_picked')
+),
+-- How many rows are used, and the weight of one that has none.
+__km_counts AS MATERIALIZED (
+  SELECT
+    count(nearest) AS n_rows,
+    count(*) - count(nearest) AS n_skipped,
+    coalesce(favg(w) FILTER (nearest IS NOT NULL), 1) AS mean_weight
+  FROM __km_all
+),
+-- The rows that are not skipped.
+__km_batch AS NOT MATERIALIZED (
+  SELECT __km_all.* REPLACE (coalesce(w, mean_weight) AS w)
+  FROM __km_all, __km_counts
+  WHERE nearest IS NOT NULL
+),
+-- The weighted mean of each value in each cluster. That of a constant is exact.
+__km_means AS MATERIALIZED (
+  SELECT nearest, i,
+    least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean,
+    fsum(w) AS mass,
+    fsum(w * w) AS squared_mass,
+    count(*) AS n
+  FROM (SELECT nearest, w, generate_subscripts(raw, 1) AS i, unnest(raw) AS v FROM __km_batch WHERE w > 0)
+  GROUP BY nearest, i
+),
+-- The same, with the squared deviations from it, and the mean of all rows.
+__km_cells AS NOT MATERIALIZED (
+  SELECT *,
+    least(
+      greatest(sum(mass * mean) OVER alike / sum(mass) OVER alike, min(mean) OVER alike),
+      max(mean) OVER alike
+    ) AS overall_mean
+  FROM __km_means
+  JOIN (
+    SELECT nearest, i, fsum(w * (v - mean) * (v - mean)) AS squares
+    FROM (SELECT nearest, w, generate_subscripts(raw, 1) AS i, unnest(raw) AS v FROM __km_batch WHERE w > 0)
+    JOIN __km_means USING (nearest, i)
+    GROUP BY nearest, i
+  ) USING (nearest, i)
+  WINDOW alike AS (PARTITION BY i)
+)
+SELECT
+  nearest - 1 AS cluster,
+  names[i] AS feature,
+  mean,
+  if(n = 1, NULL, sqrt(squares / greatest(mass - squared_mass / mass, 1e-300))) AS std,
+  overall_mean,
+  if(overall_squares = 0, 0, (mean - overall_mean) * sqrt(overall_freedom / overall_squares)) AS z
+FROM (
+  SELECT *,
+    sum(squares + mass * (mean - overall_mean) ** 2) OVER alike AS overall_squares,
+    abs(sum(mass) OVER alike - sum(squared_mass) OVER alike / sum(mass) OVER alike) AS overall_freedom
+  FROM __km_cells
+  WINDOW alike AS (PARTITION BY i)
+), (
+  SELECT flatten(list_transform(m.features, lambda feature, f: coalesce(
+    list_transform(range(1, m.transform.lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+    list_transform(m.transform.categories[f], lambda category: concat(feature, '=', category)),
+    [feature]))) AS names
+  FROM __km_picked AS m
+)
+ORDER BY nearest ASC, i ASC;
+
+-- As kmeans_predict, with is_anomaly for the share of rows farthest from their centres.
+CREATE OR REPLACE MACRO kmeans_anomalies(
+  "source",
+  "model" := NULL,
+  "model_table" := NULL,
+  "contamination" := 0.01e0,
+  "prediction_col" := 'cluster',
+  "distance_col" := 'cluster_distance'
+) AS TABLE
+WITH RECURSIVE
+-- The arguments, of whatever types they came in.
+__km_given AS MATERIALIZED (
+  SELECT
+    contamination AS contamination
+),
+-- The options, checked, with NULL for a default filled in.
+__km_options AS MATERIALIZED (
+  SELECT o.*
+  FROM __km_given AS g, (
+    SELECT
+      TRY_CAST(coalesce(g.contamination::VARCHAR, '0.01') AS DOUBLE) AS contamination
+    FROM __km_given AS g
+  ) AS o
+  WHERE CASE
+    WHEN g.contamination IS NOT NULL AND (o.contamination BETWEEN 0 AND 1) IS NOT TRUE THEN error(concat('kmeans_anomalies: contamination must be a share from 0 to 1, not ', if(typeof(g.contamination) = 'VARCHAR', concat('''', g.contamination::VARCHAR, ''''), left(g.contamination::VARCHAR, 80))))
+    ELSE true
+  END
+),
+-- The labelled rows, and their order.
+__km_predicted AS MATERIALIZED (
+  SELECT
+    __km_p AS labelled,
+    COLUMNS(lambda c: c = coalesce(distance_col, 'cluster_distance')) AS distance,
+    row_number() OVER () AS place
+  FROM kmeans_predict(source, model := model, model_table := model_table,
+    prediction_col := prediction_col, distance_col := distance_col) AS __km_p
+  WHERE (
+    SELECT CASE
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('is_anomaly')) THEN error(concat('kmeans_anomalies: the source already has a column named "', 'is_anomaly', '": rename it, or leave it out'))
+      ELSE true
+    END
+    FROM (
+      SELECT
+        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+    )
+  )
+),
+-- The largest distance that is not an anomaly.
+__km_threshold AS MATERIALIZED (
+  SELECT distances[ceil(round((len(distances) - 1) * o.contamination, 6))::BIGINT + 1] AS threshold
+  FROM __km_options AS o, (
+    SELECT list(distance ORDER BY distance DESC) AS distances
+    FROM __km_predicted
+    WHERE distance IS NOT NULL
+  )
+)
+SELECT unnest(p.labelled), p.distance > t.threshold AS is_anomaly
+FROM __km_predicted AS p, __km_threshold AS t
+ORDER BY p.place ASC;
+
+-- The model after one more batch of rows: streaming k-means.
+CREATE OR REPLACE MACRO kmeans_update(
+  "source",
+  "model" := NULL,
+  "model_table" := NULL,
+  "decay" := 1,
+  "half_life" := NULL,
+  "time_unit" := 'batches',
+  "save" := NULL
+) AS TABLE
+WITH RECURSIVE
+-- The arguments, of whatever types they came in.
+__km_given AS MATERIALIZED (
+  SELECT
+    "decay" AS decay,
+    "half_life" AS half_life,
+    "time_unit" AS time_unit,
+    "save" AS save
+),
+-- The options, checked, with NULL for a default filled in.
+__km_options AS MATERIALIZED (
+  SELECT o.*
+  FROM __km_given AS g, (
+    SELECT
+      TRY_CAST(coalesce(g.decay::VARCHAR, '1') AS DOUBLE) AS decay,
+      TRY_CAST(g.half_life::VARCHAR AS DOUBLE) AS half_life,
+      ['batches', 'points'][
+        list_position(['batches', 'points'], translate(lower(coalesce(g.time_unit::VARCHAR, 'batches')), '_-', ''))] AS time_unit,
+      TRY_CAST(g.save::VARCHAR AS BOOLEAN) AS save
+    FROM __km_given AS g
+  ) AS o
+  WHERE CASE
+    WHEN o.decay <> 1 AND o.half_life > 0 THEN error(concat('kmeans_update: decay and half_life are both given: keep one'))
+    WHEN g.decay IS NOT NULL AND (o.decay BETWEEN 0 AND 1) IS NOT TRUE THEN error(concat('kmeans_update: decay must be a number from 0 to 1, not ', if(typeof(g.decay) = 'VARCHAR', concat('''', g.decay::VARCHAR, ''''), left(g.decay::VARCHAR, 80))))
+    WHEN g.half_life IS NOT NULL AND (o.half_life BETWEEN 1e-300 AND 'Infinity'::DOUBLE) IS NOT TRUE THEN error(concat('kmeans_update: half_life must be a number above 0, not ', if(typeof(g.half_life) = 'VARCHAR', concat('''', g.half_life::VARCHAR, ''''), left(g.half_life::VARCHAR, 80))))
+    WHEN g.time_unit IS NOT NULL AND (o.time_unit <> '') IS NOT TRUE THEN error(concat('kmeans_update: time_unit must be one of ''batches'', ''points'', not ', if(typeof(g.time_unit) = 'VARCHAR', concat('''', g.time_unit::VARCHAR, ''''), left(g.time_unit::VARCHAR, 80))))
+    WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_update: save must be true or false, not ', if(typeof(g.save) = 'VARCHAR', concat('''', g.save::VARCHAR, ''''), left(g.save::VARCHAR, 80))))
+    WHEN o.save::DOUBLE <> 0 THEN error(concat('kmeans_update: save needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
+    ELSE true
+  END
+),
+-- The model.
+__km_picked AS MATERIALIZED (
+  FROM __km_model('kmeans_update', "model", "model_table", "source")
+),
+-- The model's divergence.
+__km_space AS MATERIALIZED (
+  SELECT
+    m.divergence AS s_divergence,
+    CASE m.divergence
+      WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+      WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+      WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+      WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
+    END AS s_bounds,
+    CASE m.divergence
+      WHEN 'kl' THEN 'sum'
+      WHEN 'cosine' THEN 'length'
+    END AS s_normalize
+  FROM __km_picked AS m
+),
+-- The one read of the source.
+__km_all AS MATERIALIZED (
+  SELECT w, nearest, x FROM __km_assigned('kmeans_update', "source", '__km_picked')
+),
+-- How many rows are used, and the weight of one that has none.
+__km_counts AS MATERIALIZED (
+  SELECT
+    count(nearest) AS n_rows,
+    count(*) - count(nearest) AS n_skipped,
+    coalesce(favg(w) FILTER (nearest IS NOT NULL), 1) AS mean_weight
+  FROM __km_all
+),
+-- The rows that are not skipped.
+__km_batch AS NOT MATERIALIZED (
+  SELECT __km_all.* REPLACE (coalesce(w, mean_weight) AS w)
+  FROM __km_all, __km_counts
+  WHERE nearest IS NOT NULL
+),
+-- Each centre moves to the mean of its decayed past and its new rows.
+__km_blended AS MATERIALIZED (
+  FROM (FROM (FROM (FROM (
+    SELECT
+      generate_subscripts(m.centers, 1) AS j,
+      unnest(m.centers) AS center,
+      unnest(m.weights) * coalesce(0.5e0 ** (1 / o.half_life), o.decay) ** if(o.time_unit = 'points', n.n_rows, 1) AS old_mass
+    FROM __km_picked AS m, __km_options AS o, __km_counts AS n
+  )
+  LEFT JOIN (
+    SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, min(mass) AS new_mass
+    FROM (
+      SELECT nearest, i, fsum(w * v) / fsum(w) AS mean, fsum(w) AS mass
+      FROM (SELECT nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM __km_batch WHERE w > 0)
+      GROUP BY nearest, i
+    )
+    GROUP BY nearest
+  ) USING (j), __km_space
+    SELECT *,
+      old_mass + coalesce(new_mass, 0) AS mass)
+    SELECT *,
+      if(mean IS NULL, center, list_transform(list_zip(center, mean), lambda pair: (1 - (new_mass / mass)) * pair[1] + (new_mass / mass) * pair[2])) AS blended)
+    SELECT *,
+      sqrt(list_inner_product(blended, blended)) AS blended_length)
+  SELECT
+    list(CASE
+      WHEN s_normalize IS DISTINCT FROM 'length' THEN blended
+      WHEN blended_length = 0 THEN center
+      ELSE list_transform(blended, lambda v: v / blended_length)
+    END ORDER BY j ASC) AS moved,
+    list(mass ORDER BY j ASC) AS totals
+),
+-- If the lightest cluster has all but died, the heaviest splits to replace it.
+__km_updated AS MATERIALIZED (
+  FROM (FROM (FROM (FROM (FROM (FROM (FROM __km_blended, __km_space
+    SELECT *,
+      list_position(totals, list_max(totals)) AS heaviest,
+      list_position(totals, list_min(totals)) AS dying,
+      list_min(totals) < 1e-8 * list_max(totals) AS splits)
+    SELECT *,
+      moved[heaviest] AS heavy,
+      moved[dying] AS light)
+    SELECT *,
+      least(0.5e0, greatest(1e-10, 1e-13 * sqrt(list_inner_product(heavy, heavy)) / list_distance(heavy, light))) AS nudge)
+    SELECT *,
+      list_transform(list_zip(heavy, light), lambda pair: (1 - nudge) * pair[1] + nudge * pair[2]) AS beside,
+      (totals[heaviest] + totals[dying]) / 2 AS half)
+    SELECT *,
+      sqrt(list_inner_product(beside, beside)) AS beside_length)
+    SELECT *,
+      CASE
+        WHEN s_normalize IS DISTINCT FROM 'length' THEN beside
+        WHEN beside_length = 0 THEN heavy
+        ELSE list_transform(beside, lambda v: v / beside_length)
+      END AS twin)
+  SELECT
+    list_transform(moved, lambda c, j: if(splits AND j = dying, twin, c)) AS centroids,
+    list_transform(totals, lambda total, j: if(splits AND j IN (dying, heaviest), half, total)) AS masses
+),
+-- The batch, to be measured anew.
+__km_batch_points AS NOT MATERIALIZED (
+  SELECT x, w FROM __km_batch
+)
+SELECT
+  CAST(m.name AS VARCHAR) AS name,
+  CAST(m.k AS INTEGER) AS k,
+  CAST(list_sum(b.costs) AS DOUBLE) AS cost,
+  CAST(m.iterations + 1 AS INTEGER) AS iterations,
+  CAST(false AS BOOLEAN) AS converged,
+  CAST(n.n_rows AS BIGINT) AS n_rows,
+  CAST(n.n_skipped AS BIGINT) AS n_skipped,
+  CAST(if(n.n_skipped > 0, [concat('skipped ', n.n_skipped, ' rows with missing values')], []) AS VARCHAR[]) AS warnings,
+  CAST(m.divergence AS VARCHAR) AS divergence,
+  CAST(m.features AS VARCHAR[]) AS features,
+  CAST(centroids AS DOUBLE[][]) AS centers,
+  CAST(b.sizes AS BIGINT[]) AS sizes,
+  CAST(masses AS DOUBLE[]) AS weights,
+  CAST(b.costs AS DOUBLE[]) AS costs,
+  CAST(m.transform AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
+  CAST(list_append(m.history[-99:], {
+    iteration: m.iterations + 1,
+    cost: list_sum(b.costs),
+    movement: list_max(list_transform(list_zip(m.centers, centroids), lambda c: list_distance(c[1], c[2])))
+  }) AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
+  CAST(m.options AS MAP(VARCHAR, VARCHAR)) AS options,
+  CAST(greatest(make_timestamp(epoch_us(now())), m.fitted_at + INTERVAL 1 MICROSECOND) AS TIMESTAMP) AS fitted_at,
+  CAST(1 AS INTEGER) AS format_version
+FROM __km_picked AS m, __km_counts AS n, __km_updated, (
+  SELECT
+    list(coalesce(n, 0) ORDER BY j ASC) AS sizes,
+    list(coalesce(cost, 0) ORDER BY j ASC) AS costs
+  FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_updated)
+  LEFT JOIN (
+    SELECT nearest AS j, count(*) AS n, fsum(w * distance) AS cost
+    FROM __km_assign('__km_batch_points', '__km_updated')
+    GROUP BY nearest
+  ) USING (j)
+) AS b;
+
+-- About size rows of source which, weighted by coreset_weight, cluster much as all would.
+CREATE OR REPLACE MACRO kmeans_coreset(
+  "source",
+  "size" := NULL,
+  "features" := NULL,
+  "exclude" := NULL,
+  "weight" := NULL,
+  "divergence" := 'squared_euclidean',
+  "smoothing" := 1e-10,
+  "scale" := 'none',
+  "missing" := 'skip',
+  "categorical" := NULL,
+  "seed" := 0
+) AS TABLE
+WITH RECURSIVE
+-- The arguments, of whatever types they came in.
+__km_given AS MATERIALIZED (
+  SELECT
+    "size" AS size,
+    "features" AS features,
+    "exclude" AS exclude,
+    "weight" AS weight,
+    "divergence" AS divergence,
+    "smoothing" AS smoothing,
+    "scale" AS scale,
+    "missing" AS missing,
+    "categorical" AS categorical,
+    "seed" AS seed,
+    NULL AS init,
+    NULL AS init_steps
+),
+-- The options, checked, with NULL for a default filled in.
+__km_options AS MATERIALIZED (
+  SELECT o.*
+  FROM __km_given AS g, (
+    SELECT
+      TRY_CAST(g.size::VARCHAR AS DOUBLE) AS size,
+      CASE
+        WHEN typeof(g.features) LIKE '%]' THEN TRY_CAST(g.features AS VARCHAR[])
+        WHEN g.features IS NOT NULL THEN [g.features::VARCHAR]
+      END AS features,
+      CASE
+        WHEN typeof(g.exclude) LIKE '%]' THEN TRY_CAST(g.exclude AS VARCHAR[])
+        WHEN g.exclude IS NOT NULL THEN [g.exclude::VARCHAR]
+      END AS exclude,
+      g.weight::VARCHAR AS weight,
+      coalesce(g.divergence::VARCHAR, 'squared_euclidean') AS divergence,
+      TRY_CAST(coalesce(g.smoothing::VARCHAR, '1e-10') AS DOUBLE) AS smoothing,
+      ['none', 'standard', 'minmax'][
+        list_position(['none', 'standard', 'minmax'], translate(lower(coalesce(g.scale::VARCHAR, 'none')), '_-', ''))] AS scale,
+      ['skip', 'mean', 'error'][
+        list_position(['skip', 'mean', 'error'], translate(lower(coalesce(g.missing::VARCHAR, 'skip')), '_-', ''))] AS missing,
+      CASE
+        WHEN typeof(g.categorical) LIKE '%]' THEN TRY_CAST(g.categorical AS VARCHAR[])
+        WHEN g.categorical IS NOT NULL THEN [g.categorical::VARCHAR]
+      END AS categorical,
+      TRY_CAST(coalesce(g.seed::VARCHAR, '0') AS DOUBLE) AS seed,
+      ['k-means||', 'k-means++', 'random'][
+        list_position(['kmeans||', 'kmeans++', 'random'], translate(lower(coalesce(g.init::VARCHAR, 'k-means||')), '_-', ''))] AS init,
+      TRY_CAST(coalesce(g.init_steps::VARCHAR, '5') AS DOUBLE) AS init_steps
+    FROM __km_given AS g
+  ) AS o
+  WHERE CASE
+    WHEN g.size IS NULL THEN error(concat('kmeans_coreset: size is required: pass size := 1000, say'))
+    WHEN g.size IS NOT NULL AND (o.size BETWEEN 1 AND 9007199254740991 AND o.size = floor(o.size)) IS NOT TRUE THEN error(concat('kmeans_coreset: size must be a whole number of 1 or more, not ', if(typeof(g.size) = 'VARCHAR', concat('''', g.size::VARCHAR, ''''), left(g.size::VARCHAR, 80))))
+    WHEN g.weight IS NOT NULL AND (o.weight <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: weight must be a name, not ', if(typeof(g.weight) = 'VARCHAR', concat('''', g.weight::VARCHAR, ''''), left(g.weight::VARCHAR, 80))))
+    WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: divergence must be a divergence''s name, not ', if(typeof(g.divergence) = 'VARCHAR', concat('''', g.divergence::VARCHAR, ''''), left(g.divergence::VARCHAR, 80))))
+    WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE THEN error(concat('kmeans_coreset: smoothing must be a number from 0 to 1000, not ', if(typeof(g.smoothing) = 'VARCHAR', concat('''', g.smoothing::VARCHAR, ''''), left(g.smoothing::VARCHAR, 80))))
+    WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: scale must be one of ''none'', ''standard'', ''minmax'', not ', if(typeof(g.scale) = 'VARCHAR', concat('''', g.scale::VARCHAR, ''''), left(g.scale::VARCHAR, 80))))
+    WHEN g.missing IS NOT NULL AND (o.missing <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: missing must be one of ''skip'', ''mean'', ''error'', not ', if(typeof(g.missing) = 'VARCHAR', concat('''', g.missing::VARCHAR, ''''), left(g.missing::VARCHAR, 80))))
+    WHEN g.seed IS NOT NULL AND (isfinite(o.seed) AND o.seed = floor(o.seed)) IS NOT TRUE THEN error(concat('kmeans_coreset: seed must be a whole number, not ', if(typeof(g.seed) = 'VARCHAR', concat('''', g.seed::VARCHAR, ''''), left(g.seed::VARCHAR, 80))))
+    WHEN g.init IS NOT NULL AND (o.init <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: init must be one of ''k-means||'', ''k-means++'', ''random'', not ', if(typeof(g.init) = 'VARCHAR', concat('''', g.init::VARCHAR, ''''), left(g.init::VARCHAR, 80))))
+    WHEN g.init_steps IS NOT NULL AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE THEN error(concat('kmeans_coreset: init_steps must be a whole number from 1 to 100, not ', if(typeof(g.init_steps) = 'VARCHAR', concat('''', g.init_steps::VARCHAR, ''''), left(g.init_steps::VARCHAR, 80))))
+    ELSE true
+  END
+),
+-- The model to start from, if any, and the divergence.
+__km_start AS MATERIALIZED (
+  FROM (FROM (FROM (SELECT o FROM __km_options AS o), query(if(
+    NULL IS NULL,
+    'SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), fitted_at TIMESTAMP, format_version INTEGER) AS m',
+    'SELECT m FROM __km_model(''kmeans_coreset'', (SELECT o.start_from FROM __km_options AS o), NULL, NULL) AS m'))
+    SELECT *,
+      coalesce(
+        ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(o.divergence), '_-', ''))],
+        error(concat('kmeans_coreset: divergence ''', o.divergence, ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence'))) AS asked,
+      coalesce(
+        ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(coalesce(m.divergence, o.divergence)), '_-', ''))],
+        error(concat('kmeans_coreset: divergence ''', coalesce(m.divergence, o.divergence), ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence'))) AS start_divergence)
+    SELECT *,
+      CASE asked
+        WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+        WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+        WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+        WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
+      END AS bounds)
+  SELECT m, start_divergence
+  WHERE CASE
+    WHEN asked NOT IN (start_divergence, 'squared_euclidean') THEN error(concat('kmeans_coreset: divergence is ''', asked, ''', but the model to start from has ''', start_divergence, ''': leave it out'))
+    WHEN o.scale = 'standard' AND bounds.low >= 0 THEN error(concat('kmeans_coreset: scale ''standard'' makes negative values, which divergence ''', asked, ''' cannot take: use ''minmax'''))
+    ELSE true
+  END
+),
+-- Which columns to read. Numeric features come first, then categorical ones.
+__km_layout AS MATERIALIZED (
+  FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (
+    SELECT
+      [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+      [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+    FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+  ), (SELECT o FROM __km_options AS o), __km_start
+    SELECT *,
+      list_transform(coalesce(o.features, []), lambda wanted: coalesce(
+        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+        error(concat('kmeans_coreset: ', 'features', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_features,
+      list_transform(coalesce(o.exclude, []), lambda wanted: coalesce(
+        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+        error(concat('kmeans_coreset: ', 'exclude', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_exclude,
+      list_transform(coalesce(o.categorical, []), lambda wanted: coalesce(
+        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+        error(concat('kmeans_coreset: ', 'categorical', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_categorical,
+      list_transform(coalesce(if(o.weight IS NULL, [], [o.weight]), []), lambda wanted: coalesce(
+        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+        error(concat('kmeans_coreset: ', 'weight', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight)
+    SELECT *,
+      CASE
+        WHEN o.features IS NOT NULL THEN list_filter(in_features, lambda p, i: list_position(in_features, p) = i)
+        ELSE list_filter(range(1, len(names) + 1), lambda p:
+          p IS DISTINCT FROM asked_weight
+          AND regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$')
+          AND NOT regexp_matches(lower(names[p]), '(^|_)id$'))
+      END AS candidates)
+    SELECT *,
+      list_filter(candidates, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS asked_numeric,
+      list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical)
+    SELECT *,
+      list_transform(coalesce(m.features, []), lambda wanted: coalesce(
+        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+        error(concat('kmeans_coreset: the model needs the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model)
+    SELECT *,
+      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
+      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical)
+    SELECT *,
+      if(m IS NULL, asked_numeric, model_numeric) AS numeric_at,
+      if(m IS NULL, asked_categorical, model_categorical) AS categorical_at,
+      asked_weight AS weight_at)
+    SELECT *,
+      list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$'))[1] AS unusable,
+      list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors)
+  SELECT
+    'kmeans_coreset' AS s_caller,
+    numeric_at AS s_numeric_at,
+    categorical_at AS s_categorical_at,
+    weight_at AS s_weight_at,
+    vectors AS s_vectors,
+    list_select(names, numeric_at || categorical_at) AS s_features,
+    list_select(names, categorical_at) AS s_categorical,
+    names[weight_at] AS s_weight,
+    if(m IS NULL OR o.missing = 'error', o.missing, CASE
+      WHEN m.transform.fill IS NOT NULL THEN 'mean'
+      WHEN m.options['missing'] = 'error' THEN 'error'
+      ELSE 'skip'
+    END) AS s_missing,
+    list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS s_has_vectors
+  WHERE CASE
+    WHEN len(numeric_at || categorical_at) = 0 THEN error(concat('kmeans_coreset', ': the source has no numeric column to cluster. Its columns are: ', array_to_string(names, ', ')))
+    WHEN unusable IS NOT NULL THEN error(concat('kmeans_coreset', ': column "', names[unusable], '" is ', types[unusable], ', not a number: cast it, or name it in categorical'))
+    WHEN NOT regexp_matches(types[weight_at], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$') OR regexp_matches(types[weight_at], '\[\d*\]$') THEN error(concat('kmeans_coreset', ': the weight column "', names[weight_at], '" is ', types[weight_at], ', not a number: cast it'))
+    ELSE true
+  END
+),
+-- The one read of the source.
+__km_rows AS MATERIALIZED (
+  SELECT source_row, row_number() OVER () AS place, numbers, lengths, labels, w, usable FROM __km_read(source)
+),
+-- How many rows are used, and the weight of one that has none.
+__km_counts AS MATERIALIZED (
+  SELECT n.*
+  FROM __km_layout, (
+    SELECT
+      count(*) FILTER (usable) AS n_rows,
+      count(*) FILTER (NOT usable) AS n_skipped,
+      favg(w) FILTER (usable) AS mean_weight
+    FROM __km_rows
+  ) AS n
+  WHERE CASE
+    WHEN n_rows = 0 THEN error(concat(s_caller, ': the source has no usable rows (', n_skipped, ' skipped for missing values)'))
+    WHEN mean_weight IS NULL THEN error(concat(s_caller, ': column "', s_weight, '" holds no values to take a mean of: exclude it'))
+    WHEN mean_weight = 0 THEN error(concat(s_caller, ': all rows have a weight of 0 in column "', s_weight, '": give at least one a positive weight'))
+    ELSE true
+  END
+),
+-- Each feature's usual length, and each categorical feature's categories.
+__km_found AS MATERIALIZED (
+  SELECT
+    (
+      SELECT list(usual ORDER BY f ASC)
+      FROM (
+        SELECT f, mode(n) AS usual
+        FROM (SELECT generate_subscripts(lengths, 1) AS f, unnest(lengths) AS n FROM __km_rows)
+        GROUP BY f
+      )
+    ) AS usual_lengths,
+    (
+      SELECT list(seen ORDER BY f ASC)
+      FROM (
+        SELECT f, coalesce(list(text ORDER BY encode(text) ASC) FILTER (text IS NOT NULL), []) AS seen
+        FROM (
+          SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS text
+          FROM __km_rows
+          WHERE usable
+        )
+        GROUP BY f
+      )
+    ) AS seen_categories
+),
+-- Where each feature lies in a row laid end to end.
+__km_shape AS MATERIALIZED (
+  SELECT *
+  FROM (
+    FROM (FROM __km_layout, __km_counts, __km_found, __km_start
+      SELECT *,
+        coalesce(m.transform.lengths, list_transform(s_features, lambda feature, f: CASE
+          WHEN s_vectors[f] IS NOT TRUE THEN NULL
+          WHEN usual_lengths[f] > 0 THEN usual_lengths[f]
+          WHEN usual_lengths[f] = 0 THEN error(concat(s_caller, ': column "', feature, '" holds vectors of length 0: exclude it'))
+          ELSE error(concat(s_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
+        END)) AS own_lengths,
+        coalesce(m.transform.categories, list_transform(s_features, lambda feature, f: CASE
+          WHEN f <= len(s_numeric_at) THEN NULL
+          WHEN len(seen_categories[f - len(s_numeric_at)]) > 0
+          THEN seen_categories[f - len(s_numeric_at)]
+          ELSE error(concat(s_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
+        END)) AS own_categories)
+    SELECT COLUMNS('^s_'), mean_weight AS s_mean_weight,
+      own_lengths AS s_lengths,
+      own_categories AS s_categories,
+      list_transform(s_numeric_at, lambda p, f: coalesce(own_lengths[f], 1)) AS s_widths,
+      flatten(list_transform(s_features, lambda feature, f:
+        repeat([feature], coalesce(own_lengths[f], len(own_categories[f]), 1)))) AS s_owners
+  )
+  WHERE CASE
+    WHEN len(s_owners) > 100000 THEN error(concat(s_caller, ': the features come to ', len(s_owners), ' dimensions, over the limit of ', 100000, ': use fewer'))
+    ELSE true
+  END
+),
+-- The mean and the ends of each value, where filling or scaling needs them.
+__km_ranges AS MATERIALIZED (
+  SELECT
+    list(mean ORDER BY i ASC) AS means,
+    list(low ORDER BY i ASC) AS lows,
+    list(high ORDER BY i ASC) AS highs
+  FROM (
+    SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean
+    FROM (
+      FROM (FROM (FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
+      (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean'))
+        SELECT *,
+          CASE
+            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
+            ELSE flatten(list_transform(s_widths, lambda width, f: CASE
+              WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+              WHEN lengths[f] <> width
+              THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+              ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+            END))
+          END AS padded)
+        SELECT *,
+          CASE
+            WHEN labels IS NULL THEN padded
+            ELSE padded || flatten(list_transform(labels, lambda text, f:
+              list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
+          END AS laid_out)
+      SELECT generate_subscripts(s_owners, 1) AS i, unnest(laid_out) AS v
+    )
+    GROUP BY i
+  )
+),
+-- Sample standard deviations, in a second pass that no offset upsets. A filled value adds 0.
+__km_deviations AS MATERIALIZED (
+  SELECT list(deviation ORDER BY i ASC) AS deviations
+  FROM (
+    SELECT i, sqrt(fsum((v - mean) * (v - mean)) / greatest(count(*) - 1, 1)) AS deviation
+    FROM (
+      FROM (FROM (FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
+      (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale = 'standard'))
+        SELECT *,
+          CASE
+            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
+            ELSE flatten(list_transform(s_widths, lambda width, f: CASE
+              WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+              WHEN lengths[f] <> width
+              THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+              ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+            END))
+          END AS padded)
+        SELECT *,
+          CASE
+            WHEN labels IS NULL THEN padded
+            ELSE padded || flatten(list_transform(labels, lambda text, f:
+              list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
+          END AS laid_out)
+      SELECT generate_subscripts(s_owners, 1) AS i, unnest(laid_out) AS v, unnest((SELECT means FROM __km_ranges)) AS mean
+    )
+    GROUP BY i
+  )
+),
+-- All that turns a row into a point.
+__km_space AS MATERIALIZED (
+  SELECT __km_shape.*,
+    if(m IS NULL, if(o.missing = 'mean', means, NULL), m.transform.fill) AS s_fill,
+    if(m IS NULL, CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
+      WHEN i > list_sum(s_widths || [0]) THEN 0
+      ELSE if(o.scale = 'standard', mean, lows[i])
+    END) END, m.transform.shift) AS s_shift,
+    if(m IS NULL, CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
+      WHEN i > list_sum(s_widths || [0]) THEN 1
+      ELSE if(o.scale = 'standard', deviations[i], highs[i] - lows[i])
+    END) END, m.transform.scale) AS s_scale,
+    if(m IS NULL, NULL, m.transform.pca_mean) AS s_pca_mean,
+    if(m IS NULL, NULL, m.transform.components) AS s_components,
+    if(m IS NULL, o.smoothing, m.transform.smoothing) AS s_smoothing,
+    start_divergence AS s_divergence,
+    CASE start_divergence
+      WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+      WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+      WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+      WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
+    END AS s_bounds,
+    CASE start_divergence
+      WHEN 'kl' THEN 'sum'
+      WHEN 'cosine' THEN 'length'
+    END AS s_normalize
+  FROM __km_shape, __km_options AS o, __km_start, __km_ranges, __km_deviations
+  WHERE CASE
+    WHEN list_count(means) < len(means) THEN error(concat(s_caller, ': column "', s_owners[list_position(means, NULL)], '" holds no values to take a mean of: exclude it'))
+    ELSE true
+  END
+),
+-- The usable rows, laid end to end.
+__km_laid_out AS NOT MATERIALIZED (
+  FROM (FROM (FROM __km_rows, __km_space
+    SELECT *,
+      CASE
+        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
+        ELSE flatten(list_transform(s_widths, lambda width, f: CASE
+          WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+          WHEN lengths[f] <> width
+          THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+          ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+        END))
+      END AS padded)
+    SELECT *,
+      CASE
+        WHEN labels IS NULL THEN padded
+        ELSE padded || flatten(list_transform(labels, lambda text, f:
+          list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
+      END AS laid_out)
+  WHERE if(usable, true, len(laid_out) < 0)
+),
+-- The usable rows, in the space that is clustered.
+__km_points AS MATERIALIZED (
+  SELECT place, hash(source_row) AS twin_order, x, coalesce(w, s_mean_weight) AS w, hash(laid_out) AS fingerprint
+  FROM __km_transform('__km_laid_out')
+),
+-- A rough clustering will do.
+__km_plan AS MATERIALIZED (
+  SELECT NULL AS starting, 20 AS wanted
+),
+-- Its one run.
+__km_run AS MATERIALIZED (
+  SELECT hash(hash(o.seed, 0)) AS run_salt FROM __km_options AS o
+),
+-- Draws candidates for k-means||, or a random start.
+__km_oversampled AS MATERIALIZED (
+  SELECT 0 AS turn, []::DOUBLE[][] AS centroids, true AS growing
+  FROM __km_run, __km_plan, __km_options AS o
+  WHERE starting IS NULL AND o.init <> 'k-means++'
+  UNION ALL
+  FROM __km_oversampled_next('__km_oversampled')
+),
+-- The candidates of k-means||.
+__km_candidates AS MATERIALIZED (
+  SELECT centroids
+  FROM __km_oversampled, __km_options AS o
+  WHERE o.init = 'k-means||'
+  ORDER BY turn DESC
+  LIMIT 1
+),
+-- A row matters by its share of the cost, and by its share of its own cluster's weight.
+__km_importance AS MATERIALIZED (
+  SELECT place, twin_order, nearest, w, fingerprint,
+    coalesce(w * distance / nullif(sum(w * distance) OVER (), 0), 0)
+      + w / sum(w) OVER (PARTITION BY nearest) / count(DISTINCT nearest) OVER () AS importance
+  FROM __km_assign('__km_points', '__km_candidates')
+  WHERE w > 0
+),
+-- The rate at which the chances, none above 1, add up to size.
+__km_rate AS MATERIALIZED (
+  SELECT max((o.size - certain) / rest) AS rate
+  FROM __km_options AS o, (
+    SELECT
+      count(*) OVER () - row_number() OVER rising AS certain,
+      sum(importance) OVER rising AS rest
+    FROM __km_importance
+    WINDOW rising AS (ORDER BY importance ASC, place ASC ROWS UNBOUNDED PRECEDING)
+  )
+),
+-- Systematic sampling, cluster by cluster: a row is drawn if its chance spans a whole number.
+__km_drawn AS MATERIALIZED (
+  SELECT place, w / chance AS coreset_weight
+  FROM (
+    SELECT *,
+      ((hash(xor(0::UBIGINT, run_salt)) >> 12) + 0.5e0) / 2 ** 52 + sum(chance) OVER (
+        ORDER BY nearest ASC, hash(xor(fingerprint, run_salt)) ASC, w ASC, twin_order ASC
+        ROWS UNBOUNDED PRECEDING
+      ) AS reached
+    FROM (SELECT *, least(1, rate * importance) AS chance FROM __km_importance, __km_rate, __km_run)
+  )
+  WHERE floor(reached) > floor(reached - chance)
+)
+SELECT unnest(r.source_row), d.coreset_weight
+FROM __km_rows AS r JOIN __km_drawn AS d USING (place)
+WHERE (
+  SELECT CASE
+    WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('coreset_weight')) THEN error(concat('kmeans_coreset: the source already has a column named "', 'coreset_weight', '": rename it, or leave it out'))
+    ELSE true
+  END
+  FROM (
+    SELECT
+      [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+      [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+    FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+  )
+)
+ORDER BY r.place ASC;
 
 -- The distance between two vectors, both prepared as rows. NULL if a value is missing.
 CREATE OR REPLACE MACRO __km_distance(
@@ -2040,76 +2532,62 @@ CREATE OR REPLACE MACRO __km_distance(
 ) AS
 list_transform([{
   caller: __km_caller,
-  names: __km_names,
+  features: __km_names,
   vectors: [__km_x::DOUBLE[], __km_c::DOUBLE[]],
-  divergence: coalesce(__km_divergence::VARCHAR, 'squared_euclidean'),
+  known: coalesce(
+    ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+      list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(coalesce(__km_divergence::VARCHAR, 'squared_euclidean')), '_-', ''))],
+    error(concat(__km_caller, ': divergence ''', coalesce(__km_divergence::VARCHAR, 'squared_euclidean'), ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence'))),
   smoothing: coalesce(__km_smoothing::DOUBLE, 1e-10)
 }], lambda given:
-list_transform([coalesce(
-  ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-    list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(given.divergence), '_-', ''))],
-  error(concat(given.caller, ': divergence ''', given.divergence, ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence')))], lambda known:
 list_transform([{
   caller: given.caller,
-  features: given.names,
-  smoothing: if(given.smoothing BETWEEN 0 AND 1000,
-    given.smoothing,
-    error(concat(given.caller, ': smoothing must be a number from 0 to 1000, not ', regexp_replace(given.smoothing::VARCHAR, '\.0$|(e-)0', '\1')))),
-  divergence: known,
-  bounds: CASE known
+  features: given.features,
+  smoothing: given.smoothing,
+  divergence: given.known,
+  bounds: CASE given.known
     WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
     WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
     WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
     WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
   END,
-  normalize: CASE known
+  normalize: CASE given.known
     WHEN 'kl' THEN 'sum'
     WHEN 'cosine' THEN 'length'
   END
 }], lambda s:
   CASE
+    WHEN s.smoothing NOT BETWEEN 0 AND 1000 THEN error(concat(s.caller, ': smoothing must be a number from 0 to 1000, not ', regexp_replace(s.smoothing::VARCHAR, '\.0$|(e-)0', '\1')))
     WHEN list_count(given.vectors) < 2 THEN NULL
-    WHEN len(given.vectors[1]) <> len(given.vectors[2])
-    THEN error(concat(given.caller, ': column "', given.names[2], '" holds a vector of length ', len(given.vectors[2]), ' where length ', len(given.vectors[1]), ' is needed'))
+    WHEN len(given.vectors[1]) <> len(given.vectors[2]) THEN error(concat(s.caller, ': column "', s.features[2], '" holds a vector of length ', len(given.vectors[2]), ' where length ', len(given.vectors[1]), ' is needed'))
+    WHEN list_filter(given.vectors[1], lambda v: abs(v) BETWEEN 1e+100 AND 'inf')[1] IS NOT NULL THEN error(concat(s.caller, ': column "', s.features[1], '" holds ', regexp_replace(list_filter(given.vectors[1], lambda v: abs(v) BETWEEN 1e+100 AND 'inf')[1]::VARCHAR, '\.0$|(e-)0', '\1'), ', but values must be finite and below 1e100: filter the row out'))
+    WHEN list_filter(given.vectors[2], lambda v: abs(v) BETWEEN 1e+100 AND 'inf')[1] IS NOT NULL THEN error(concat(s.caller, ': column "', s.features[2], '" holds ', regexp_replace(list_filter(given.vectors[2], lambda v: abs(v) BETWEEN 1e+100 AND 'inf')[1]::VARCHAR, '\.0$|(e-)0', '\1'), ', but values must be finite and below 1e100: filter the row out'))
     WHEN list_count(flatten(given.vectors)) < 2 * len(given.vectors[1]) THEN NULL
     WHEN isnan(list_max(flatten(given.vectors))) THEN NULL
     ELSE list_transform([list_transform(given.vectors, lambda vector, side:
-      list_transform([list_transform(vector, lambda v: CASE
-        WHEN abs(v) < 1e+100 THEN v
-        ELSE error(concat(given.caller, ': column "', given.names[side], '" holds ', regexp_replace(v::VARCHAR, '\.0$|(e-)0', '\1'), ', but values must be finite and below 1e100: filter the row out'))
-      END)], lambda raw:
       list_transform([CASE
-        WHEN s.bounds IS NOT NULL AND list_min(raw) < s.bounds.low THEN error(concat(s.caller, ': column "', given.names[side], '" holds ', regexp_replace(raw[list_position(raw, list_min(raw))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
-        WHEN s.bounds IS NOT NULL AND list_max(raw) > s.bounds.high THEN error(concat(s.caller, ': column "', given.names[side], '" holds ', regexp_replace(raw[list_position(raw, list_max(raw))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
-        WHEN s.normalize IS NOT NULL AND sqrt(list_inner_product(raw, raw)) = 0 THEN error(concat(s.caller, ': a row holds 0 in all of ', array_to_string(s.features, ', '), ', but divergence ''', s.divergence, ''' needs a value that is not 0'))
-        WHEN s.divergence = 'kl' THEN list_transform(raw, lambda v: v + s.smoothing)
-        WHEN s.divergence = 'generalized_i' THEN list_transform(raw, lambda v: v + s.smoothing)
-        WHEN s.divergence = 'itakura_saito' THEN list_transform(raw, lambda v: v + s.smoothing)
-        WHEN s.divergence = 'logistic' THEN list_transform(raw, lambda v: least(greatest(v, s.smoothing), 1 - s.smoothing))
-        ELSE raw
+        WHEN s.bounds IS NOT NULL AND list_min(vector) < s.bounds.low THEN error(concat(s.caller, ': column "', s.features[side], '" holds ', regexp_replace(vector[list_position(vector, list_min(vector))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
+        WHEN s.bounds IS NOT NULL AND list_max(vector) > s.bounds.high THEN error(concat(s.caller, ': column "', s.features[side], '" holds ', regexp_replace(vector[list_position(vector, list_max(vector))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
+        WHEN s.normalize IS NOT NULL AND sqrt(list_inner_product(vector, vector)) = 0 THEN error(concat(s.caller, ': a row holds 0 in all of ', array_to_string(s.features, ', '), ', but divergence ''', s.divergence, ''' needs a value that is not 0'))
+        WHEN s.divergence = 'kl' THEN list_transform(vector, lambda v: v + s.smoothing)
+        WHEN s.divergence = 'generalized_i' THEN list_transform(vector, lambda v: v + s.smoothing)
+        WHEN s.divergence = 'itakura_saito' THEN list_transform(vector, lambda v: v + s.smoothing)
+        WHEN s.divergence = 'logistic' THEN list_transform(vector, lambda v: least(greatest(v, s.smoothing), 1 - s.smoothing))
+        ELSE vector
       END], lambda smoothed:
       list_transform([CASE
-        WHEN s.bounds IS NOT NULL AND list_min(smoothed) <= s.bounds.low THEN error(concat(s.caller, ': column "', given.names[side], '" holds ', regexp_replace(raw[list_position(smoothed, list_min(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s.divergence, ''' needs smoothing above 0'))
-        WHEN s.bounds IS NOT NULL AND list_max(smoothed) >= s.bounds.high THEN error(concat(s.caller, ': column "', given.names[side], '" holds ', regexp_replace(raw[list_position(smoothed, list_max(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s.divergence, ''' needs smoothing above 0'))
+        WHEN s.bounds IS NOT NULL AND list_min(smoothed) <= s.bounds.low THEN error(concat(s.caller, ': column "', s.features[side], '" holds ', regexp_replace(vector[list_position(smoothed, list_min(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s.divergence, ''' needs smoothing above 0'))
+        WHEN s.bounds IS NOT NULL AND list_max(smoothed) >= s.bounds.high THEN error(concat(s.caller, ': column "', s.features[side], '" holds ', regexp_replace(vector[list_position(smoothed, list_max(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s.divergence, ''' needs smoothing above 0'))
         WHEN s.normalize = 'sum' THEN list_sum(smoothed)
         WHEN s.normalize = 'length' THEN sqrt(list_inner_product(smoothed, smoothed))
         ELSE NULL
       END], lambda divisor:
-      list_transform([if(divisor IS NULL, smoothed, list_transform(smoothed, lambda v: v / divisor))], lambda x:
-        x
-      )[1])[1])[1])[1])], lambda points:
-      greatest(0, list_sum(list_transform(list_zip(points[1], points[2]), lambda pair:
-        CASE s.divergence
-          WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-          WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-          WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-          WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-          WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-          WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-        END)))
+        if(divisor IS NULL, smoothed, list_transform(smoothed, lambda v: v / divisor))
+      )[1])[1])], lambda points:
+      __km_direct(points[1], points[2], s.divergence)
     )[1]
   END
-)[1])[1])[1];
+)[1])[1];
 
 -- The distance from x to the centre c.
 CREATE OR REPLACE MACRO kmeans_divergence(
@@ -2200,5 +2678,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, error(concat('kmeans_explain: this function needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 3ec20151c38bec44';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 238b152f62a825ca';
 {% endraw %}{% endmacro %}

@@ -8,7 +8,7 @@ export const uniform = (fingerprint: Sql, salt: Sql): Sql =>
 export interface Draw {
   /** The step whose rows (`x`, `fingerprint`) are drawn. */
   readonly points: string;
-  /** A FROM clause over those rows. */
+  /** Those rows again, with what `mass` needs. */
   readonly from: Sql;
   readonly mass: Sql;
   /** A step of one row with `draws`, the number to draw, and a `salt`. */
@@ -22,17 +22,17 @@ export interface Draw {
  */
 export function draw({ points, from, mass, round }: Draw): Sql {
   return sql`
-    SELECT coalesce(list(x ORDER BY place ASC), []) AS drawn
+    SELECT coalesce(list(x ORDER BY finish ASC), []) AS drawn
     FROM (
-      SELECT x, min(place) AS place
+      SELECT x, min(finish) AS finish
       FROM ${sql.raw(points)}
       JOIN (
-        SELECT generate_subscripts(winners, 1) AS place, unnest(winners) AS fingerprint
+        SELECT generate_subscripts(winners, 1) AS finish, unnest(winners) AS fingerprint
         FROM (
           SELECT min_by(fingerprint, -ln(${uniform(sql`fingerprint`, sql`salt`)}) / mass, draws) AS winners
           FROM (
-            ${from}
             SELECT fingerprint, fsum(${mass}) AS mass
+            FROM ${from}
             GROUP BY fingerprint
           ), (SELECT draws::BIGINT AS draws, salt FROM ${sql.raw(round)})
           WHERE mass > 0

@@ -1,19 +1,18 @@
 import { sql } from 'kysely';
-import { assigned, centersIn, codebook } from '../assign.js';
+import { assigned, centersIn } from '../assign.js';
 import { centerOf, norm, term } from '../divergence.js';
-import { cte, loop, rowOf, staged, withSteps } from '../query.js';
+import { cte, loop, staged, withSteps } from '../query.js';
 import type { Sql } from '../text.js';
 
-const weighted = '(FROM __km_points WHERE w > 0)';
-
-const current = codebook(
-  '__km_current',
-  'The centres, until they converge or the iterations run out.',
-  sql`
-    SELECT iteration, centroids, labelling
-    FROM __km_lloyd, __km_options AS o
+const current = (previous: Sql) =>
+  cte(
+    '__km_current',
+    'The centres, until they converge or the iterations run out.',
+    sql`
+    SELECT iteration, centroids, labelling, range(len(centroids[1])) AS dimensions
+    FROM ${previous}, __km_options AS o
     WHERE NOT converged AND iteration < o.max_iter`,
-);
+  );
 
 // A row's `mark` is a hash of it and its cluster. Their sum stays the same if no row moves.
 const sums = sql`
@@ -22,12 +21,13 @@ const sums = sql`
     fsum(w * ${term('v', 'c')}) AS cost,
     sum(mark) AS marks
   FROM (
+    SELECT s_divergence, w, nearest, mark,
+      unnest(dimensions) AS i, unnest(x) AS v, unnest(center) AS c
     FROM (
-      ${assigned(weighted, '__km_current')}
       SELECT *, (hash(xor(fingerprint, nearest::UBIGINT)) >> 24)::BIGINT AS mark
+      FROM ${assigned('__km_points', '__km_current')}
+      WHERE w > 0
     )
-    SELECT s, w, nearest, mark,
-      generate_subscripts(b.centroids[1], 1) AS i, unnest(x) AS v, unnest(center) AS c
   )
   GROUP BY nearest, i`;
 
@@ -44,7 +44,7 @@ const means = cte(
             ${sums}
           )
           GROUP BY nearest
-        ) USING (j), ${rowOf('__km_space', 's')}`,
+        ) USING (j), __km_space`,
       [{ mean_length: norm(sql`mean`) }],
     )}
     SELECT j, center, cost, marks,
@@ -56,8 +56,8 @@ const vacancies = cte(
   '__km_vacancies',
   'The centres again, only if some must be reseeded.',
   sql`
-    SELECT b.*, vacancies
-    FROM __km_current AS b, __km_options AS o, (SELECT max(vacancy) AS vacancies FROM __km_means)
+    SELECT centroids, vacancies
+    FROM __km_current, __km_options AS o, (SELECT max(vacancy) AS vacancies FROM __km_means)
     WHERE vacancies > 0 AND o.empty = 'reseed'`,
 );
 
@@ -72,14 +72,16 @@ const spares = cte(
   sql`
     SELECT min_by(x, (-distance, x), vacancies) FILTER (NOT coincides) AS spares
     FROM (
-      ${assigned(weighted, '__km_vacancies')}
-      SELECT DISTINCT x, distance, b.vacancies,
+      SELECT DISTINCT x, distance, vacancies,
         ${coincides} AS coincides
+      FROM ${assigned('__km_points', '__km_vacancies')}
+      WHERE w > 0
     )`,
 );
 
 /** Lloyd, "Least squares quantization in PCM", 1982. */
-export const lloydStep: Sql = loop('__km_lloyd', "Lloyd's iterations, a row for each.", {
+export const lloydStep: Sql = loop('__km_lloyd', {
+  comment: "Lloyd's iterations.",
   first: sql`
     SELECT
       0 AS iteration,
@@ -89,9 +91,10 @@ export const lloydStep: Sql = loop('__km_lloyd', "Lloyd's iterations, a row for 
       NULL::HUGEINT AS labelling,
       false AS converged
     FROM __km_seeds`,
-  next: withSteps(
-    [current, means, vacancies, spares],
-    sql`
+  next: (previous) =>
+    withSteps(
+      [current(previous), means, vacancies, spares],
+      sql`
       SELECT b.iteration + 1, n.centroids, n.cost, n.movement, n.labelling,
         n.all_held AND (
           n.movement <= greatest(o.tol, 1e-13) * spread
@@ -105,5 +108,5 @@ export const lloydStep: Sql = loop('__km_lloyd', "Lloyd's iterations, a row for 
           max(vacancy) = 0 AS all_held
         FROM (SELECT *, coalesce(moved, spares[vacancy]) AS placed FROM __km_means, __km_spares)
       ) AS n`,
-  ),
+    ),
 });

@@ -1,13 +1,14 @@
 import { sql } from 'kysely';
-import { assigned, centersIn, codebook } from '../assign.js';
-import { loop, withSteps } from '../query.js';
+import { assigned, centersIn } from '../assign.js';
+import { cte, loop, withSteps } from '../query.js';
 import type { Sql } from '../text.js';
 
-const unsettled = codebook(
-  '__km_unsettled',
-  'The centres, until their order and their sizes agree.',
-  sql`SELECT centroids FROM __km_measured WHERE NOT settled`,
-);
+const unsettled = (previous: Sql) =>
+  cte(
+    '__km_unsettled',
+    'The centres, until their order and their sizes agree.',
+    sql`SELECT centroids FROM ${previous} WHERE NOT settled`,
+  );
 
 const clusters = sql`
   SELECT j, center, tied,
@@ -21,7 +22,7 @@ const clusters = sql`
       j ASC) AS place
   FROM ${centersIn('__km_unsettled')}
   LEFT JOIN (
-    ${assigned('__km_points', '__km_unsettled')}
+    FROM ${assigned('__km_points', '__km_unsettled')}
     SELECT nearest AS j,
       count(*) AS n, fsum(w) AS mass, fsum(w * distance) AS cost, bool_or(rivals > 1) AS tied
     GROUP BY nearest
@@ -33,14 +34,16 @@ const inOrder = (column: string) => sql`list(${sql.raw(column)} ORDER BY place A
  * The last assignment. A tie goes to the lower number, so ordering the clusters by size can move
  * rows, as can dropping one; then it is measured again. Rows only move to larger clusters, so it ends.
  */
-export const measureStep: Sql = loop('__km_measured', 'Sizes, weights and costs, in final order.', {
+export const measureStep: Sql = loop('__km_measured', {
+  comment: 'Sizes, weights and costs, in final order.',
   first: sql`
     SELECT centroids,
       NULL::BIGINT[] AS sizes, NULL::DOUBLE[] AS masses, NULL::DOUBLE[] AS costs, false AS settled
     FROM (FROM __km_lloyd ORDER BY iteration DESC LIMIT 1)`,
-  next: withSteps(
-    [unsettled],
-    sql`
+  next: (previous) =>
+    withSteps(
+      [unsettled(previous)],
+      sql`
       SELECT
         ${inOrder('center')},
         ${inOrder('n')},
@@ -51,5 +54,5 @@ export const measureStep: Sql = loop('__km_measured', 'Sizes, weights and costs,
         ${clusters}
       )
       HAVING count(*) > 0`,
-  ),
+    ),
 });

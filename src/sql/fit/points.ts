@@ -1,10 +1,10 @@
 import { sql } from 'kysely';
 import { askedColumns, layoutStep, modelColumnsIn, sourceColumns } from '../columns.js';
 import { missingIn } from '../model-points.js';
-import { cte, rowOf, type Stage, staged } from '../query.js';
-import { cells, layOut, readRow } from '../rows.js';
+import { cte, rowOf, staged, view } from '../query.js';
+import { layOut, read } from '../rows.js';
 import { literal, type Sql } from '../text.js';
-import { fillIn, toPoint } from '../transform.js';
+import { transformed } from '../transform.js';
 import { statisticsSteps } from './statistics.js';
 
 /** Reads the source once, by `__km_options` and `__km_start`, and learns `__km_space` from it. */
@@ -24,29 +24,34 @@ export function readSteps(caller: string, source: Sql, ...kept: Sql[]): Sql[] {
   const rows = cte(
     '__km_rows',
     'The one read of the source.',
-    sql`
-      ${staged(cells(source, '__km_layout'), readRow)}
-      SELECT ${sql.join([...kept, sql`numbers, lengths, labels, w, usable`])}`,
+    sql`SELECT ${sql.join([...kept, sql`numbers, lengths, labels, w, usable`])} FROM ${read(source)}`,
   );
   return [layout, rows, ...statisticsSteps];
 }
 
-const stages: Stage[] = [...layOut, fillIn, ...toPoint];
+// The filter reads laid_out so that a skipped row's lengths are checked too.
+const laidOut = view(
+  '__km_laid_out',
+  'The usable rows, laid end to end.',
+  sql`
+    ${staged(sql`__km_rows, __km_space`, layOut)}
+    WHERE if(usable, true, len(laid_out) < 0)`,
+);
 
 /**
- * `__km_points`. Random draws go by the `fingerprint` of a row's values before any transform, so
- * that neither the order of rows nor the rounding of a mean can change them.
+ * Ends in `__km_points`. Random draws go by the `fingerprint` of a row's values before any
+ * transform, so that neither the order of rows nor the rounding of a mean can change them.
  */
-export function pointsStep(...kept: Sql[]): Sql {
-  const columns = sql`x, coalesce(w, s.mean_weight) AS w, hash(laid_out) AS fingerprint`;
-  return cte(
+export function pointSteps(...kept: Sql[]): Sql[] {
+  const columns = sql`x, coalesce(w, s_mean_weight) AS w, hash(laid_out) AS fingerprint`;
+  const points = cte(
     '__km_points',
     'The usable rows, in the space that is clustered.',
     sql`
-      ${staged(sql`__km_rows, ${rowOf('__km_space', 's')}`, stages)}
       SELECT ${sql.join([...kept, columns])}
-      WHERE if(usable, true, len(laid_out) < 0)`,
+      FROM ${transformed(literal('__km_laid_out'))}`,
   );
+  return [laidOut, points];
 }
 
 export const spreadStep = cte(

@@ -19,14 +19,15 @@ const outcomeType = typeName({
   seeded: k,
 });
 
-const run = cte(
-  '__km_run',
-  'The next run, while one is due.',
-  sql`
+const run = (previous: Sql) =>
+  cte(
+    '__km_run',
+    'The next run, while one is due.',
+    sql`
     SELECT run + 1 AS run, hash(hash(o.seed, run)) AS run_salt
-    FROM __km_runs, __km_plan, __km_options AS o
+    FROM ${previous}, __km_plan, __km_options AS o
     WHERE run < attempts`,
-);
+  );
 
 // Each iteration measures the centres that the one before it left.
 const outcome = sql`
@@ -53,9 +54,11 @@ const outcome = sql`
 
 /** Ends in `__km_best`, whose column `r` is the outcome of the run with the lowest cost. */
 export const runSteps: Sql[] = [
-  loop('__km_runs', 'One run after another: seed, iterate, measure.', {
+  loop('__km_runs', {
+    comment: 'One run after another: seed, iterate, measure.',
     first: sql`SELECT 0 AS run, NULL::${sql.raw(outcomeType)} AS r`,
-    next: withSteps([run, ...seedingSteps, lloydStep, measureStep], outcome),
+    next: (previous) =>
+      withSteps([run(previous), ...seedingSteps, lloydStep, measureStep], outcome),
   }),
   cte(
     '__km_best',

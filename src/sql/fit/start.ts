@@ -5,9 +5,9 @@ import { fitOptionsSchema } from '../../model/options.js';
 import { divergenceFacts, divergenceName } from '../divergence.js';
 import { fail, refuse } from '../messages.js';
 import { modelType } from '../model-type.js';
-import { cte, rowOf, staged } from '../query.js';
+import { cte, rowOf, staged, view, withSteps } from '../query.js';
 import { literal, type Sql } from '../text.js';
-import { toPoint } from '../transform.js';
+import { transformed } from '../transform.js';
 
 const noModel = literal(`SELECT NULL::${modelType} AS m`);
 const defaultDivergence = literal(fitOptionsSchema.shape.divergence.parse(undefined));
@@ -51,23 +51,32 @@ export function startStep(caller: string, startFrom: Sql): Sql {
 
 /** The option `centers` as one list of points, or NULL. Reads `__km_options` and `__km_space`. */
 export function givenCenters(caller: string): Sql {
-  const from = sql`
-    (
-      SELECT generate_subscripts(o.centers, 1) AS j, unnest(o.centers) AS center
-      FROM __km_options AS o
-    ), ${rowOf('__km_space', 's')}`;
-  const wrongLength = fail(caller, errors.centersLength, sql`len(s.owners)`, sql`len(center)`);
-  return sql`
-    ${staged(from, [{ raw: sql`if(len(center) = len(s.owners), center, ${wrongLength})` }, ...toPoint])}
-    SELECT list(x ORDER BY j ASC) AS given_centers`;
+  const wrongLength = fail(caller, errors.centersLength, sql`len(s_owners)`, sql`len(center)`);
+  const asRows = view(
+    '__km_given_centers',
+    'Given centres go through all that a row does.',
+    sql`
+      SELECT *, true AS usable,
+        if(len(center) = len(s_owners), center, ${wrongLength}) AS laid_out
+      FROM (
+        SELECT generate_subscripts(o.centers, 1) AS j, unnest(o.centers) AS center
+        FROM __km_options AS o
+      ), __km_space`,
+  );
+  return withSteps(
+    [asRows],
+    sql`
+      SELECT list(x ORDER BY j ASC) AS given_centers
+      FROM ${transformed(literal('__km_given_centers'))}`,
+  );
 }
 
 export function planStep(caller: string): Sql {
-  const values = sql`wanted * coalesce(len(s.components), len(s.owners))`;
+  const values = sql`wanted * coalesce(len(s_components), len(s_owners))`;
   const from = sql`
     (
       ${givenCenters(caller)}
-    ), ${rowOf('__km_options', 'o')}, ${rowOf('__km_space', 's')}, __km_start`;
+    ), ${rowOf('__km_options', 'o')}, __km_space, __km_start`;
   return cte(
     '__km_plan',
     'How many centres are wanted, and those to start from if they are given.',

@@ -3,20 +3,20 @@ import { limits } from '../../model/limits.js';
 import { errors } from '../../model/messages.js';
 import { divergenceFacts } from '../divergence.js';
 import { fail, refuse } from '../messages.js';
-import { cte, named, rowOf, staged } from '../query.js';
+import { cte, inSpace, named, staged } from '../query.js';
 import { layOut, shapeOf } from '../rows.js';
 import { literal, type Sql } from '../text.js';
 
 // These steps learn the transform from `__km_rows`, unless `__km_start` holds a model that has one.
 
-const caller = sql`l.caller`;
+const caller = sql`s_caller`;
 
 const counts = cte(
   '__km_counts',
   'How many rows are used, and the weight of one that has none.',
   sql`
     SELECT n.*
-    FROM __km_layout AS l, (
+    FROM __km_layout, (
       SELECT
         count(*) FILTER (usable) AS n_rows,
         count(*) FILTER (NOT usable) AS n_skipped,
@@ -25,8 +25,8 @@ const counts = cte(
     ) AS n
     WHERE ${refuse([
       [sql`n_rows = 0`, fail(caller, errors.noRows, sql`n_skipped`)],
-      [sql`mean_weight IS NULL`, fail(caller, errors.onlyMissing, sql`l.weight`)],
-      [sql`mean_weight = 0`, fail(caller, errors.noWeight, sql`l.weight`)],
+      [sql`mean_weight IS NULL`, fail(caller, errors.onlyMissing, sql`s_weight`)],
+      [sql`mean_weight = 0`, fail(caller, errors.noWeight, sql`s_weight`)],
     ])}`,
 );
 
@@ -61,33 +61,33 @@ const shape = cte(
   '__km_shape',
   'Where each feature lies in a row laid end to end.',
   sql`
-    SELECT s.*
+    SELECT *
     FROM (
-      ${staged(sql`${rowOf('__km_layout', 'l')}, __km_counts, __km_found, __km_start`, [
+      ${staged(sql`__km_layout, __km_counts, __km_found, __km_start`, [
         {
           own_lengths: sql`
-            coalesce(m.transform.lengths, list_transform(l.features, lambda feature, f: CASE
-              WHEN l.vectors[f] IS NOT TRUE THEN NULL
+            coalesce(m.transform.lengths, list_transform(s_features, lambda feature, f: CASE
+              WHEN s_vectors[f] IS NOT TRUE THEN NULL
               WHEN usual_lengths[f] > 0 THEN usual_lengths[f]
               WHEN usual_lengths[f] = 0 THEN ${fail(caller, errors.emptyVector, sql`feature`)}
               ELSE ${fail(caller, errors.onlyMissing, sql`feature`)}
             END))`,
           own_categories: sql`
-            coalesce(m.transform.categories, list_transform(l.features, lambda feature, f: CASE
-              WHEN f <= len(l.numeric_at) THEN NULL
-              WHEN len(seen_categories[f - len(l.numeric_at)]) > 0
-              THEN seen_categories[f - len(l.numeric_at)]
+            coalesce(m.transform.categories, list_transform(s_features, lambda feature, f: CASE
+              WHEN f <= len(s_numeric_at) THEN NULL
+              WHEN len(seen_categories[f - len(s_numeric_at)]) > 0
+              THEN seen_categories[f - len(s_numeric_at)]
               ELSE ${fail(caller, errors.onlyMissing, sql`feature`)}
             END))`,
         },
       ])}
-      SELECT l.*, mean_weight,
+      SELECT COLUMNS('^s_'), mean_weight AS s_mean_weight,
         ${named(shapeOf({ lengths: sql`own_lengths`, categories: sql`own_categories` }))}
-    ) AS s
+    )
     WHERE ${refuse([
       [
-        sql`len(s.owners) > ${literal(limits.dimensions)}`,
-        fail(sql`s.caller`, errors.tooWide, sql`len(s.owners)`, limits.dimensions),
+        sql`len(s_owners) > ${literal(limits.dimensions)}`,
+        fail(sql`s_caller`, errors.tooWide, sql`len(s_owners)`, limits.dimensions),
       ],
     ])}`,
 );
@@ -96,8 +96,8 @@ const shape = cte(
 function values(needed: Sql, ...columns: Sql[]): Sql {
   const from = sql`
     (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-    (SELECT s FROM __km_shape AS s, __km_options AS o, __km_start WHERE m IS NULL AND (${needed}))`;
-  const list = [sql`generate_subscripts(s.owners, 1) AS i`, sql`unnest(laid_out) AS v`, ...columns];
+    (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (${needed}))`;
+  const list = [sql`generate_subscripts(s_owners, 1) AS i`, sql`unnest(laid_out) AS v`, ...columns];
   return sql`
     (
       ${staged(from, layOut)}
@@ -135,7 +135,7 @@ const deviations = cte(
 /** A list with `numeric` for each numeric value, and `oneHot` for the rest. NULL with no scaling. */
 const scaling = (numeric: Sql, oneHot: number) => sql`
   CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
-    WHEN i > list_sum(l.widths || [0]) THEN ${literal(oneHot)}
+    WHEN i > list_sum(s_widths || [0]) THEN ${literal(oneHot)}
     ELSE ${numeric}
   END) END`;
 
@@ -152,21 +152,21 @@ const space = cte(
   '__km_space',
   'All that turns a row into a point.',
   sql`
-    SELECT l.*,
+    SELECT __km_shape.*,
       ${named({
         ...Object.fromEntries(
           Object.entries(learned).map(([field, value]) => [
-            field,
+            `s_${field}`,
             sql`if(m IS NULL, ${value}, m.transform.${sql.raw(field)})`,
           ]),
         ),
-        ...divergenceFacts(sql`start_divergence`),
+        ...inSpace(divergenceFacts(sql`start_divergence`)),
       })}
-    FROM __km_shape AS l, __km_options AS o, __km_start, __km_ranges, __km_deviations
+    FROM __km_shape, __km_options AS o, __km_start, __km_ranges, __km_deviations
     WHERE ${refuse([
       [
         sql`list_count(means) < len(means)`,
-        fail(caller, errors.onlyMissing, sql`l.owners[list_position(means, NULL)]`),
+        fail(caller, errors.onlyMissing, sql`s_owners[list_position(means, NULL)]`),
       ],
     ])}`,
 );

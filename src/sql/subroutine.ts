@@ -1,0 +1,67 @@
+import { type OperationNode, RawNode, sql } from 'kysely';
+import type { Macro } from './macro.js';
+import type { Sql } from './text.js';
+
+const calls = new WeakMap<OperationNode, { readonly call: Sql; readonly macro: Macro }>();
+
+export interface Subroutine extends Omit<Macro, 'parameters' | 'body'> {
+  readonly parameters: readonly string[];
+  /**
+   * DuckDB binds a new table macro up to its first use of a parameter. So the first table that the
+   * body reads must be named by one: the CTEs that it reads later exist only in its callers.
+   */
+  body(...args: Sql[]): Sql;
+}
+
+/**
+ * SQL that is spelled out wherever it is used, so that a statement needs none of our macros, until
+ * `link` turns its uses into calls. That keeps the script short, and quick to plan in DuckDB 1.4,
+ * which copies a CTE once for each of its neighbours at each level of nesting.
+ */
+export function subroutine(definition: Subroutine): (...args: Sql[]) => Sql {
+  const macro: Macro = {
+    ...definition,
+    parameters: definition.parameters.map((name) => ({ name })),
+    body: definition.body(...definition.parameters.map((name) => sql.raw(name))),
+  };
+  return (...args) => {
+    const body = definition.body(...args);
+    const inline =
+      definition.returns === 'scalar'
+        ? body
+        : sql`
+          (
+            ${body}
+          )`;
+    calls.set(inline.toOperationNode(), {
+      macro,
+      call: sql`${sql.raw(macro.name)}(${sql.join(args)})`,
+    });
+    return inline;
+  };
+}
+
+/** The macros with calls in place of their subroutines, each after those that it calls. */
+export function link(macros: readonly Macro[]): Macro[] {
+  const linked = new Map<string, Macro>();
+
+  function rewrite(node: OperationNode): OperationNode {
+    const use = calls.get(node);
+    if (use) {
+      add(use.macro);
+      return rewrite(use.call.toOperationNode());
+    }
+    return RawNode.is(node)
+      ? RawNode.create(node.sqlFragments, node.parameters.map(rewrite))
+      : node;
+  }
+
+  function add(macro: Macro): void {
+    if (linked.has(macro.name)) return;
+    const node = rewrite(macro.body.toOperationNode());
+    linked.set(macro.name, { ...macro, body: sql`${{ toOperationNode: () => node }}` });
+  }
+
+  macros.forEach(add);
+  return [...linked.values()];
+}

@@ -1,0 +1,123 @@
+import { sql } from 'kysely';
+import { warnings } from '../model/messages.js';
+import { assigned, centersIn } from './assign.js';
+import { pickedDivergence } from './divergence.js';
+import { type Macro, type MacroParameter, optional } from './macro.js';
+import { fail, say } from './messages.js';
+import { assignedRows, batchSteps, pickStep } from './model-points.js';
+import { modelRow, now } from './models.js';
+import type { OptionSpec } from './options.js';
+import { argumentsOf, fitSpecs, optionSteps, parametersOf } from './options.js';
+import { view, withSteps } from './query.js';
+import type { Sql } from './text.js';
+import { streamingSteps } from './update/streaming.js';
+
+const caller = 'kmeans_update';
+
+const specs: OptionSpec[] = [
+  { name: 'decay', kind: 'number', default: 1, min: 0, max: 1, expected: 'a number from 0 to 1' },
+  {
+    name: 'half_life',
+    kind: 'number',
+    default: undefined,
+    min: 1e-300,
+    max: Infinity,
+    expected: 'a number above 0',
+  },
+  {
+    name: 'time_unit',
+    kind: 'text',
+    default: 'batches',
+    choices: ['batches', 'points'],
+    expected: "one of 'batches', 'points'",
+  },
+  ...fitSpecs('save'),
+];
+
+export const updateParameters: MacroParameter[] = [
+  { name: 'source' },
+  ...optional('model', 'model_table'),
+  ...parametersOf(specs),
+];
+
+export type UpdateArguments = Record<
+  'source' | 'model' | 'model_table' | 'decay' | 'half_life' | 'time_unit' | 'save',
+  Sql
+>;
+
+const measured = sql`
+  SELECT
+    list(coalesce(n, 0) ORDER BY j ASC) AS sizes,
+    list(coalesce(cost, 0) ORDER BY j ASC) AS costs
+  FROM ${centersIn('__km_updated')}
+  LEFT JOIN (
+    SELECT nearest AS j, count(*) AS n, fsum(w * distance) AS cost
+    FROM ${assigned('__km_batch_points', '__km_updated')}
+    GROUP BY nearest
+  ) USING (j)`;
+
+const movement = sql`
+  list_max(list_transform(list_zip(m.centers, centroids), lambda c: list_distance(c[1], c[2])))`;
+
+const row = modelRow(
+  {
+    name: sql`m.name`,
+    k: sql`m.k`,
+    cost: sql`list_sum(b.costs)`,
+    iterations: sql`m.iterations + 1`,
+    converged: sql`false`,
+    n_rows: sql`n.n_rows`,
+    n_skipped: sql`n.n_skipped`,
+    warnings: sql`if(n.n_skipped > 0, [${say(warnings.skippedRows, sql`n.n_skipped`)}], [])`,
+    divergence: sql`m.divergence`,
+    features: sql`m.features`,
+    centers: sql`centroids`,
+    sizes: sql`b.sizes`,
+    weights: sql`masses`,
+    costs: sql`b.costs`,
+    transform: sql`m.transform`,
+    // Every batch stores a row, so a whole history would grow as the square of a stream's length.
+    history: sql`
+      list_append(m.history[-99:], {
+        iteration: m.iterations + 1,
+        cost: list_sum(b.costs),
+        movement: ${movement}
+      })`,
+    options: sql`m.options`,
+  },
+  // The newest row is the current model, even if the old one came from a clock that runs ahead.
+  sql`greatest(${now}, m.fitted_at + INTERVAL 1 MICROSECOND)`,
+);
+
+/** One SELECT that gives the model after one more batch. It calls our helper macros. */
+export function updateQuery(args: UpdateArguments): Sql {
+  const twoRates = fail(caller, 'decay and half_life are both given: keep one');
+  return withSteps(
+    [
+      ...optionSteps(caller, specs, args, [[sql`o.decay <> 1 AND o.half_life > 0`, twoRates]]),
+      pickStep(caller, args),
+      pickedDivergence,
+      ...batchSteps(assignedRows(caller, args.source), sql`x`),
+      ...streamingSteps,
+      view(
+        '__km_batch_points',
+        'The batch, to be measured anew.',
+        sql`SELECT x, w FROM __km_batch`,
+      ),
+    ],
+    sql`
+      SELECT
+        ${row}
+      FROM __km_picked AS m, __km_counts AS n, __km_updated, (
+        ${measured}
+      ) AS b`,
+  );
+}
+
+export const updateMacro: Macro = {
+  name: caller,
+  comment: 'The model after one more batch of rows: streaming k-means.',
+  parameters: updateParameters,
+  returns: 'table',
+  body: updateQuery(argumentsOf(updateParameters) as UpdateArguments),
+};
