@@ -35,9 +35,9 @@ function shownDimensions(model: Model, centers: readonly CenterRow[]): number[] 
 
 function summary({ k, n_rows, n_skipped, cost, converged, iterations }: Model): string {
   const skipped = n_skipped > 0 ? ` (${n_skipped.toLocaleString('en-US')} skipped)` : '';
-  const ending = `${converged ? 'converged in' : 'stopped after'} ${counted(iterations, 'iteration')}`;
+  const ending = converged ? '' : `, stopped after ${counted(iterations, 'iteration')}`;
   const [shownCost] = formatNumbers([cost]);
-  return `${counted(k, 'cluster')} of ${counted(n_rows, 'row')}${skipped}, cost ${shownCost}, ${ending}`;
+  return `${counted(k, 'cluster')} of ${counted(n_rows, 'row')}${skipped}, cost ${shownCost}${ending}`;
 }
 
 /** A row for each cluster: its size, and its centre in the source's units. */

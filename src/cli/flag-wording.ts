@@ -24,6 +24,8 @@ export function inFlags(message: string): string {
   return message
     .replace(/^kmeans_\w+: /, '')
     .replace('set header to false', 'pass --no-header')
+    .replace('use read-only', 'pass --no-save to fit, or --read-only to sql')
+    .replace(/^memoryLimit/, '--memory-limit')
     .replace(mentions, (mention, assigned, value, other) => {
       if (mention.startsWith('"')) return mention;
       if (!assigned) return flagOf(mention);

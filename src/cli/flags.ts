@@ -49,6 +49,3 @@ export const labelOptions = ({ predictionCol, distanceCol }: LabelFlags) => ({
   prediction_col: predictionCol,
   distance_col: distanceCol,
 });
-
-/** The API takes standard input by its path. */
-export const sourceOf = (argument: string): string => (argument === '-' ? '/dev/stdin' : argument);

@@ -5,7 +5,7 @@ import { inFlags } from './flag-wording.js';
 /** The reader has gone, as `head` does once it has enough. That is no failure. */
 export class ClosedOutput extends Error {}
 
-const CLEAR_LINE = '\r\x1b[K';
+export const CLEAR_LINE = '\r\x1b[K';
 
 let statusShown = false;
 

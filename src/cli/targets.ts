@@ -1,4 +1,3 @@
-import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { refuseSameFile } from '../files/overwrite.js';
 import { writableTarget } from '../files/whole.js';
@@ -19,14 +18,5 @@ export async function checkTargets(
     await refuseSameFile(path, [source, ...taken]);
     await writableTarget(path);
     taken.push(path);
-  }
-}
-
-export function isPipe(source: string): boolean {
-  try {
-    const entry = statSync(source);
-    return source === '/dev/stdin' || !(entry.isFile() || entry.isDirectory());
-  } catch {
-    return false;
   }
 }

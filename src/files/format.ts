@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { OptionError } from '../model/errors.js';
 
 const extensions = {
@@ -25,9 +26,14 @@ export function formatByName(path: string): Format | undefined {
   return formats.find((format) => extensions[format].some((known) => known === extension));
 }
 
-/** Whether a source is spelled like a file. A table may be spelled so too, and should win. */
+/** Whether a source is spelled like a file, or is one. A table may have that name, and should win. */
 export function isFilePath(source: string): boolean {
-  return formatByName(source) !== undefined || isGzipName(source) || /[/\\]/.test(source);
+  return (
+    Boolean(formatByName(source)) ||
+    isGzipName(source) ||
+    /[/\\]/.test(source) ||
+    existsSync(source)
+  );
 }
 
 /** The format that a path's extension asks for. */

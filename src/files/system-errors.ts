@@ -11,6 +11,10 @@ const causes: [RegExp, string][] = [
   [/^unexpected end of file|^incorrect \w+ check|^invalid (block|distance|code)/, 'it is damaged'],
 ];
 
+/** Whether the file system failed, under Node or under DuckDB, rather than a query. */
+export const isSystemError = (error: unknown): boolean =>
+  error instanceof Error && ('syscall' in error || error.message.startsWith('IO Error'));
+
 /** Words a failure of the system, of DuckDB or of a parser as one line about the user's file. */
 export function fileError(action: 'read' | 'write', path: string, error: unknown): Error {
   if (error instanceof KMeansError) return error;

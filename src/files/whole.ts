@@ -1,7 +1,7 @@
 import { chmod, mkdtemp, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { KMeansError } from '../model/errors.js';
-import { fileError } from './system-errors.js';
+import { fileError, isSystemError } from './system-errors.js';
 
 async function flush(path: string): Promise<void> {
   if (!(await stat(path)).isFile()) return;
@@ -41,7 +41,7 @@ export async function writeWhole(
     if (mode !== undefined) await chmod(temporary, mode);
     await rename(temporary, target);
   } catch (error) {
-    throw fileError('write', path, error);
+    throw isSystemError(error) ? fileError('write', path, error) : error;
   } finally {
     if (folder) await rm(folder, { recursive: true, force: true });
   }

@@ -87,8 +87,13 @@ describe('sql', () => {
     expect(cells(stdout).join(' ')).toBe('k - 2  x,cluster --,------- 1,0 3,0 20,1');
   });
 
+  test('takes a script of comments for no statements', async () => {
+    expect(await run('sql --json', '-- later\n;')).toEqual({ code: 0, stdout: '[]\n', stderr: '' });
+  });
+
   test('prints the last result as JSON, numbers as numbers', async () => {
-    const query = `SELECT 0; SELECT 9007199254740993 AS big, 0.50 AS part, [count(*)] AS list,
+    const query = `-- two results
+      SELECT 0; SELECT 9007199254740993 AS big, 0.50 AS part, [count(*)] AS list,
                    MAP {'a': {'b': 1}} AS map, DATE '2031-04-01' AS day, 'NaN'::DOUBLE AS gap`;
     expect((await run(['sql', query, '--json'])).stdout).toBe(
       '[{"big":9007199254740993,"part":0.50,"list":[1],"map":{"a":{"b":1}},"day":"2031-04-01","gap":null}]\n',

@@ -19,6 +19,7 @@ const failure = (pattern) => ({
 test('bad data is one plain message', async () => {
   expect(await run('fit rows.csv -k 2 --features x,z')).toEqual(failure('"z"'));
   expect(await run('fit none.csv -k 2')).toEqual(failure('none.csv'));
+  expect(await run('fit sales -k 2')).toEqual(failure('no file sales.*--db'));
 });
 
 test('a script stops at the statement that fails', async () => {

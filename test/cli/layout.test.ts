@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { formatClusters, formatNumbers } from '../../src/cli/clusters.js';
-import { isComplete } from '../../src/cli/sql/prompt.js';
+import { isComplete } from '../../src/cli/sql/statements.js';
 import { formatTable } from '../../src/cli/table.js';
 
 test.each([

@@ -43,6 +43,8 @@ test.each([
   ['fit rows.csv -k 2 --out ./rows.csv --db new.duckdb', /overwrite the input/],
   ['predict rows.csv', /--db/],
   ['install', /--print/],
+  ['sql --jsn', /unknown option '--jsn'/],
+  ['sql SELECT 1', /in quotes/],
 ])('"%s" is bad usage, and touches nothing', async (args, message) => {
   expect(await run(args)).toEqual({ code: 2, stdout: '', stderr: expect.stringMatching(message) });
   expect(existsSync(at('new.duckdb'))).toBe(false);

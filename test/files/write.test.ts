@@ -79,7 +79,9 @@ test('a write that fails midway leaves the old file, and nothing else', async ()
   const path = save('old.csv', 'old');
   const before = fs.readdirSync(folder);
   const failing = `SELECT if(i < 300000, i, error('no more')) FROM range(400000) t(i)`;
-  await expect(writeFile(connection, failing, path)).rejects.toThrow(/no more/);
+  await expect(writeFile(connection, failing, path)).rejects.toThrow(
+    /^Invalid Input Error: no more/,
+  );
   expect(fs.readFileSync(path, 'utf8')).toBe('old');
   expect(fs.readdirSync(folder)).toEqual(before);
 });

@@ -11,12 +11,12 @@ import {
   fileOptions,
   type LabelFlags,
   labelOptions,
-  sourceOf,
 } from '../flags.js';
 import { note, print, screen, warner } from '../output.js';
 import { withProgress } from '../progress.js';
 import { type DatabaseFlags, withDatabase } from '../session.js';
-import { checkTargets, isPipe } from '../targets.js';
+import { isPipe, sourceOf } from '../source.js';
+import { checkTargets } from '../targets.js';
 
 interface Flags extends DatabaseFlags, FileOptions, LabelFlags {
   readonly json?: boolean;
@@ -31,8 +31,8 @@ async function checkOutputs(source: string, { out, spark, db }: Flags): Promise<
 }
 
 async function fit(argument: string, flags: Flags): Promise<void> {
-  const source = sourceOf(argument);
   const options = fitOptions(flags);
+  const source = sourceOf(argument, flags);
   const { out, spark } = flags;
   const reading = spark ? {} : { file: fileOptions(flags), onWarning: warner() };
   await checkOutputs(source, flags);
@@ -45,6 +45,7 @@ async function fit(argument: string, flags: Flags): Promise<void> {
       db.fit(source, { ...options, ...reading, spark, onProgress, signal }),
     );
     model.warnings.forEach(reading.onWarning ?? warner());
+    if (options.k === 'auto') note(`picked k = ${model.k}; pass -k for another`);
     if (flags.db !== undefined && !readOnly) note(`saved the model '${model.name}' in ${flags.db}`);
 
     if (out !== undefined) {

@@ -13,11 +13,11 @@ import {
   fileOptions,
   type LabelFlags,
   labelOptions,
-  sourceOf,
 } from '../flags.js';
 import { note, print, warner } from '../output.js';
 import { withProgress } from '../progress.js';
 import { type DatabaseFlags, withDatabase } from '../session.js';
+import { sourceOf } from '../source.js';
 import { checkTargets } from '../targets.js';
 
 interface Flags extends DatabaseFlags, FileOptions, LabelFlags {
@@ -39,7 +39,7 @@ async function printRows(rows: Result<unknown>, extension: string, signal: Abort
 }
 
 async function predict(argument: string, flags: Flags): Promise<void> {
-  const source = sourceOf(argument);
+  const source = sourceOf(argument, flags);
   const { out, spark } = flags;
   const file = fileOptions(flags);
   if (spark && out === undefined) throw new OptionError('--spark needs --out, where Spark writes');

@@ -25,6 +25,12 @@ async function sql(argument: string | undefined, flags: Flags): Promise<void> {
   });
 }
 
+function refuseUnknownFlags({ args }: Command): void {
+  const flag = args.find((argument) => /^-\S+$/.test(argument));
+  if (flag) throw new OptionError(`unknown option '${flag}'`);
+  if (args.length > 1) throw new OptionError('the SQL must be one argument: put it in quotes');
+}
+
 export function sqlCommand(): Command {
   const command = new Command('sql')
     .description('run SQL that can call kmeans_fit and the other functions')
@@ -32,6 +38,10 @@ export function sqlCommand(): Command {
     .option('--db <file>', 'a DuckDB database; by default one in memory')
     .option('--read-only', 'leave the database as it is')
     .option('--json', 'print the last result as an array of objects')
+    // SQL may open with a comment, which looks like a flag.
+    .allowUnknownOption()
+    .hook('preAction', refuseUnknownFlags)
+    .allowExcessArguments()
     .action(sql);
   return addDatabaseFlags(command);
 }

@@ -1,21 +1,14 @@
 import { createInterface } from 'node:readline';
 import { reportFailure, SqlError } from '../failure.js';
-import { note } from '../output.js';
+import { CLEAR_LINE, note } from '../output.js';
 import { runScript, type Session } from './script.js';
+import { isComplete } from './statements.js';
 
 const PROMPT = 'kmeans> ';
 const CONTINUATION = '   ...> ';
 const GREETING = `End a statement with ; and leave with Ctrl-D. To begin:
   CALL kmeans_fit('file.csv', k := 3);
   FROM kmeans_centers('file.csv');`;
-
-const QUOTED_OR_COMMENT = /'[^']*'|"[^"]*"|\$(\w*)\$[\s\S]*?\$\1\$|--.*|\/\*[\s\S]*?\*\//g;
-
-/** Whether the text ends with a semicolon that no quote or comment holds. */
-export function isComplete(text: string): boolean {
-  const bare = text.replace(QUOTED_OR_COMMENT, ' ');
-  return /;\s*$/.test(bare) && !/['"]|\/\*|\$[a-z_]*\$/i.test(bare);
-}
 
 /** Reads and runs statements until Ctrl-D. Ctrl-C stops a statement, or drops one half typed. */
 export async function prompt(session: Session, signal: AbortSignal): Promise<void> {
@@ -42,6 +35,8 @@ export async function prompt(session: Session, signal: AbortSignal): Promise<voi
       if (!typed && /^\s*(\.?(quit|exit)|\\q);?\s*$/i.test(line)) return;
       if (typed || line.trim()) typed += `${line}\n`;
       if (isComplete(typed)) {
+        // After a paste, the line holds a prompt for text that has come already.
+        if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
         running = new AbortController();
         await runScript(session, typed, running.signal).catch((error) => {
           if (running?.signal.aborted) note('interrupted');

@@ -8,6 +8,7 @@ import { SqlError } from '../failure.js';
 import { withProgress } from '../progress.js';
 import { printJson } from './json.js';
 import { printResult } from './result.js';
+import { isEmpty } from './statements.js';
 
 export interface Session {
   readonly db: KMeansDatabase;
@@ -40,6 +41,7 @@ function supervised<Outcome>(
 
 /** Runs statements in turn, up to the first that fails. Prints each result, or the last as JSON. */
 export async function runScript(session: Session, script: string, signal: AbortSignal) {
+  if (isEmpty(script)) return session.json ? printJson(undefined, signal) : undefined;
   const statements = await supervised(session, signal, () =>
     session.connection.extractStatements(script),
   );
