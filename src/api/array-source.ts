@@ -4,8 +4,10 @@ import { KMeansError } from '../model/errors.js';
 import type { AnyRow } from './row-types.js';
 import { isVector } from './vector-source.js';
 
+const isNumber = (value: unknown) => typeof value === 'number';
+
 function kindOf(value: unknown): string {
-  if (value instanceof Date) return 'date';
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'invalid date' : 'date';
   if (Buffer.isBuffer(value)) return 'buffer';
   if (isVector(value)) return 'list';
   return typeof value === 'bigint' ? 'number' : typeof value;
@@ -32,24 +34,45 @@ function nulls(values: readonly unknown[]): { length: number; nullBitmap?: Uint8
   return { length, nullBitmap: arrow.util.packBools(values.map((value) => value != null)) };
 }
 
-function numbers(values: readonly unknown[]): arrow.Data {
-  if (values.some((value) => typeof value === 'number')) {
+function numbers(name: string, values: readonly unknown[]): arrow.Data {
+  if (values.some(isNumber)) {
     const data = new Float64Array(values.length);
     for (let i = 0; i < data.length; i++) data[i] = Number(values[i]);
     return arrow.makeData({ type: new arrow.Float64(), data, ...nulls(values) });
   }
   const data = BigInt64Array.from(values, (value) => (value ?? 0n) as bigint);
+  const wrapped = values.find((value, i) => value != null && value !== data[i]);
+  if (wrapped !== undefined) {
+    throw new KMeansError(`column "${name}" holds ${wrapped}, past 64 bits: make it a number`);
+  }
   return arrow.makeData({ type: new arrow.Int64(), data, ...nulls(values) });
 }
 
-function lists(name: string, values: readonly (ArrayLike<unknown> | null)[]): arrow.Data {
-  const valueOffsets = new Int32Array(values.length + 1);
-  const items: unknown[] = [];
-  for (const [row, list] of values.entries()) {
-    for (let i = 0; list && i < list.length; i++) items.push(list[i]);
-    valueOffsets[row + 1] = items.length;
+type List = ArrayLike<unknown> | null | undefined;
+
+const holdsNumbers = (list: List) => !list || Array.prototype.every.call(list, isNumber);
+
+/** Embeddings can hold more numbers than one JavaScript array can, so they go to a buffer. */
+function listItems(name: string, values: readonly List[], offsets: Int32Array): arrow.Data {
+  if (offsets[values.length] === 0 || !values.every(holdsNumbers)) {
+    return column(
+      name,
+      values.flatMap((list) => Array.from(list ?? [])),
+    );
   }
-  const child = column(name, items);
+  const data = new Float64Array(offsets[values.length]);
+  for (const [row, list] of values.entries()) {
+    if (list) data.set(list as ArrayLike<number>, offsets[row]);
+  }
+  return arrow.makeData({ type: new arrow.Float64(), data });
+}
+
+function lists(name: string, values: readonly List[]): arrow.Data {
+  const valueOffsets = new Int32Array(values.length + 1);
+  for (const [row, list] of values.entries()) {
+    valueOffsets[row + 1] = valueOffsets[row] + (list?.length ?? 0);
+  }
+  const child = listItems(name, values, valueOffsets);
   const type = new arrow.List(new arrow.Field('item', child.type, true));
   return arrow.makeData({ type, valueOffsets, child, ...nulls(values) });
 }
@@ -77,9 +100,9 @@ function column(name: string, values: readonly unknown[]): arrow.Data {
     case undefined:
       return arrow.makeData({ type: new arrow.Null(), length: values.length });
     case 'number':
-      return numbers(values);
+      return numbers(name, values);
     case 'list':
-      return lists(name, values as ArrayLike<unknown>[]);
+      return lists(name, values as List[]);
     case 'object':
       return struct(values as AnyRow[]);
     case 'string':
@@ -91,7 +114,7 @@ function column(name: string, values: readonly unknown[]): arrow.Data {
     case 'buffer':
       return built(new arrow.Binary());
     default:
-      throw new KMeansError(`column "${name}" holds a ${kind}, which is not data: leave it out`);
+      throw new KMeansError(`column "${name}" holds a value of type ${kind}: leave it out`);
   }
 }
 

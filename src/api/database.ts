@@ -60,9 +60,10 @@ export class KMeansDatabase<Schema = AnySchema> {
   /** The rows of any SQL, or of a Kysely query. Nothing runs until they are awaited or read. */
   query<Row = AnyRow>(query: string | Expression<Row>, options: CallOptions = {}): Result<Row> {
     checkOptions('query', options);
-    return new Result(this.#pool, options, async (lease) => ({
-      text: typeof query === 'string' ? query : await expressionText(lease, query),
-    }));
+    return new Result(this.#pool, options, async (lease) => {
+      lease.rollBackOnRelease();
+      return { text: typeof query === 'string' ? query : await expressionText(lease, query) };
+    });
   }
 
   /** Clusters a source, and saves the model unless `save` is false. */

@@ -20,7 +20,9 @@ import { readRows, streamRows } from './rows.js';
 const isPending = (query: CompiledQuery) => query.parameters[0] instanceof Pending;
 
 class LeasedConnection implements DatabaseConnection {
-  constructor(readonly lease: Lease) {}
+  constructor(readonly lease: Lease) {
+    lease.rollBackOnRelease();
+  }
 
   #text(query: CompiledQuery): Promise<string> {
     return this.lease.run(async () =>

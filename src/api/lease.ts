@@ -32,6 +32,11 @@ export class Lease {
     this.#cleanups.unshift(cleanup);
   }
 
+  /** For a caller's own SQL, which must not hand an open transaction on to the next call. */
+  rollBackOnRelease(): void {
+    this.defer(() => this.connection.run('ROLLBACK').catch(() => {}));
+  }
+
   /** Interrupts the work under way. It, and any later work, fails with `reason`. */
   abort(reason: unknown): void {
     this.#stop.abort(reason);

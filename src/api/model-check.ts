@@ -5,6 +5,7 @@ import { dimensionNames } from '../model/features.js';
 import { limits } from '../model/limits.js';
 import { errors, say } from '../model/messages.js';
 import { FORMAT_VERSION, type Model, modelSchema } from '../model/model.js';
+import { fromMicroseconds, toMicroseconds } from '../model/timestamp.js';
 
 const versioned = z.object({ name: z.unknown().optional(), format_version: z.int() });
 
@@ -55,5 +56,6 @@ export function checkModel(value: unknown, origin: string): Model {
   }
   const wrong = wrongLength(parsed.data);
   if (wrong) throw damaged(wrong);
-  return parsed.data;
+  // One instant has one spelling, so that a model equals itself after any round trip.
+  return { ...parsed.data, fitted_at: fromMicroseconds(toMicroseconds(parsed.data.fitted_at)) };
 }

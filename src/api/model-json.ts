@@ -1,5 +1,6 @@
 import { KMeansError, messageOf } from '../model/errors.js';
 import type { Model } from '../model/model.js';
+import { toMicroseconds } from '../model/timestamp.js';
 import { checkModel } from './model-check.js';
 
 /** As JSON.stringify, but −0 keeps its sign, so that every double reads back as it was. */
@@ -36,6 +37,6 @@ export function pickModel(models: readonly Model[], origin: string, name?: strin
   if (candidates.length === 0) {
     throw new KMeansError(`${origin} holds several models: name one of ${names.join(', ')}`);
   }
-  const time = (model: Model) => Date.parse(model.fitted_at);
+  const time = (model: Model) => toMicroseconds(model.fitted_at);
   return candidates.reduce((newest, model) => (time(model) >= time(newest) ? model : newest));
 }

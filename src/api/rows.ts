@@ -40,18 +40,25 @@ async function explainFailure(connection: DuckDBConnection, query: string): Prom
   throw new KMeansError('the query failed before its last row');
 }
 
+/** A stream keeps the database's file open until it is read to its end, even after `close`. */
+async function stop(connection: DuckDBConnection, result: DuckDBResult): Promise<void> {
+  connection.interrupt();
+  await result.fetchAllChunks();
+}
+
 /** The rows of a query, a chunk at a time. DuckDB keeps only a little ahead of the reader. */
 export async function* streamRows<Row>(lease: Lease, query: string): AsyncGenerator<Row[]> {
   const { connection } = lease;
   const result = await lease.run(() => connection.stream(query));
-  // An unfinished stream holds its transaction open until the connection's next query.
-  lease.defer(() => connection.run('SELECT 1'));
+  let isOpen = true;
+  lease.defer(() => isOpen && stop(connection, result));
   const names = result.deduplicatedColumnNames();
   for (;;) {
     const chunk = await lease.run(() => result.fetchChunk());
     if (!chunk || chunk.rowCount === 0) break;
     yield rowsOf<Row>(chunk, names);
   }
+  isOpen = false;
   if (result.returnType === ResultReturnType.INVALID) {
     await lease.run(() => explainFailure(connection, query));
   }

@@ -22,14 +22,14 @@ export interface SourceOptions extends CallOptions {
   readonly onWarning?: (message: string) => void;
 }
 
-export interface StagedSource {
+interface StagedSource {
   /** What `query_table` finds the rows by. */
   readonly relation: string;
   readonly file?: LoadedFile;
 }
 
 /** What the rows are for: a fit of these columns, or a model that is fetched if it is needed. */
-export type Purpose = ColumnUse | (() => Promise<Model>);
+type Purpose = ColumnUse | (() => Promise<Model>);
 
 /** The default name of a source's model: the source as written, if it is a name. */
 export const sourceName = (source: Source): string =>

@@ -23,7 +23,6 @@ export async function sparkFit(
   options: FitOptions,
   { onProgress }: CallOptions,
 ): Promise<Model> {
-  // @ts-ignore
   const { fitOnSpark } = await import('../spark/fit.js');
   const { start_from } = options;
   const start = start_from
@@ -40,7 +39,6 @@ export async function sparkPredict(
   source: Source,
   options: SparkPredictOptions,
 ): Promise<SparkPrediction> {
-  // @ts-ignore
   const { predictOnSpark } = await import('../spark/predict.js');
   const { spark, out, prediction_col, distance_col } = options;
   const model = await findModel(lease, 'kmeans_predict', modelChoice(source, options));
