@@ -1,0 +1,36 @@
+import { Command } from 'commander';
+import { addDatabaseFlags } from '../flags.js';
+import { note, print, screen } from '../output.js';
+import { withProgress } from '../progress.js';
+import { type DatabaseFlags, withDatabase } from '../session.js';
+
+interface Flags extends DatabaseFlags {
+  readonly engine: string;
+  readonly json?: boolean;
+}
+
+async function trainEngine(flags: Flags): Promise<void> {
+  const { readEngine } = await import('../../server/engine/engine-file.js');
+  const engine = await readEngine(flags.engine);
+  const { train } = await import('../../server/engine/train.js');
+
+  await withDatabase(flags, { create: false }, async (db, signal) => {
+    const model = await withProgress((onProgress) => train(db, engine, { onProgress, signal }));
+    for (const warning of model.warnings) note(`warning: ${warning}`);
+    note(`saved the model '${model.name}' in ${flags.db}`);
+
+    if (flags.json) return print(`${JSON.stringify(model)}\n`);
+    const { formatClusters } = await import('../clusters.js');
+    await print(formatClusters(model, await db.centers(model), screen()));
+  });
+}
+
+export function trainCommand(): Command {
+  const command = new Command('train')
+    .description('cluster the entities of the stored events, as an engine.json says')
+    .requiredOption('--db <file>', 'a DuckDB database; while a server holds it, use POST /train')
+    .option('--engine <file>', "the engine's settings", 'engine.json')
+    .option('--json', 'print the model as one JSON object')
+    .action(trainEngine);
+  return addDatabaseFlags(command);
+}

@@ -1,0 +1,112 @@
+// PredictionIO's engine API, and predictions from any stored model.
+import { setImmediate } from 'node:timers/promises';
+import { z } from 'zod';
+import { KMeansError, type LoadedModel } from '../../index.js';
+import { modelSchema } from '../../model/model.js';
+import { mustBe } from '../check.js';
+import { type Route, route } from '../http/route.js';
+import type { Deployment } from './deployment.js';
+
+/** How long a request for many rows may keep others waiting. */
+const SLICE_MS = 5;
+
+/** What is told of a model. Its centres are not. */
+const summarySchema = modelSchema.pick({
+  name: true,
+  k: true,
+  features: true,
+  n_rows: true,
+  n_skipped: true,
+  cost: true,
+  converged: true,
+  warnings: true,
+  fitted_at: true,
+});
+
+const querySchema = z.object(
+  { dataPoint: z.array(z.number(mustBe('a finite number')), mustBe('an array of numbers')) },
+  mustBe('an object such as {"dataPoint": [1, 2]}'),
+);
+
+const rowSchema = z.record(z.string(), z.unknown());
+const labelSchema = z.object({ cluster: z.int().nullable(), distance: z.number().nullable() });
+
+type Row = z.output<typeof rowSchema>;
+
+const label = (model: LoadedModel, row: Row | number[]) =>
+  model.predict(row) ?? { cluster: null, distance: null };
+
+async function labelAll(model: LoadedModel, rows: readonly Row[]) {
+  const labels: z.output<typeof labelSchema>[] = [];
+  let sliceStart = performance.now();
+  try {
+    for (const row of rows) {
+      labels.push(label(model, row));
+      if (performance.now() - sliceStart < SLICE_MS) continue;
+      await setImmediate();
+      sliceStart = performance.now();
+    }
+  } catch (error) {
+    if (!(error instanceof KMeansError)) throw error;
+    throw new KMeansError(`row ${labels.length}: ${error.message}`);
+  }
+  return labels;
+}
+
+const untrained = { 503: 'No model has been trained yet.' };
+
+const reloadRoute = (deployment: Deployment, method: Route['method']) =>
+  route({
+    method,
+    path: '/reload',
+    summary: 'Switch to the newest stored models',
+    needsKey: true,
+    response: summarySchema,
+    failures: untrained,
+    async handle() {
+      await deployment.reload();
+      return summarySchema.parse(deployment.require());
+    },
+  });
+
+export const engineRoutes = (deployment: Deployment): Route[] => [
+  route({
+    method: 'POST',
+    path: '/queries.json',
+    summary: "Find a point's cluster in the engine's model",
+    body: querySchema,
+    response: z.object({ cluster: z.int() }),
+    failures: untrained,
+    handle: ({ body }) => ({ cluster: label(deployment.require(), body.dataPoint).cluster }),
+  }),
+  route({
+    method: 'POST',
+    path: '/models/{name}/predict',
+    summary: 'Label one row or many, given by feature name, with any stored model',
+    body: z.union(
+      [rowSchema, z.array(rowSchema)],
+      mustBe('an object of features by name, or an array of such objects'),
+    ),
+    response: z.union([labelSchema, z.array(labelSchema)]),
+    failures: { 404: 'There is no such model.' },
+    handle({ params, body }) {
+      const model = deployment.named(params.name);
+      return Array.isArray(body) ? labelAll(model, body) : label(model, body);
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/train',
+    summary: 'Train on the stored events, and switch to the new model',
+    needsKey: true,
+    response: summarySchema,
+    failures: {
+      400: 'The events cannot be trained on. The old model stays.',
+      409: 'The server was started without an engine.',
+      503: 'The server is stopping.',
+    },
+    handle: async () => summarySchema.parse(await deployment.train()),
+  }),
+  reloadRoute(deployment, 'GET'),
+  reloadRoute(deployment, 'POST'),
+];

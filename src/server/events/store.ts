@@ -1,0 +1,93 @@
+import { type RawBuilder, sql } from 'kysely';
+import type { KMeansDatabase } from '../../index.js';
+import { messageOf } from '../../model/errors.js';
+import { coalesce, oneAtATime } from '../turns.js';
+import { prepareInsert } from './insert.js';
+import { type EventRow, type ReadRow, toJson } from './row.js';
+import type { Time } from './time.js';
+
+export interface EventFilter {
+  /** Without one, the default channel. */
+  readonly channel?: string;
+  readonly eventId?: string;
+  readonly event?: string;
+  readonly entityType?: string;
+  readonly entityId?: string;
+  readonly targetEntityType?: string;
+  readonly targetEntityId?: string;
+  readonly startTime?: Time;
+  /** The first moment that is left out. */
+  readonly untilTime?: Time;
+  /** Without one, or with -1, all. */
+  readonly limit?: number;
+  readonly reversed?: boolean;
+}
+
+export interface EventStore {
+  /** Resolves once the rows are committed. Calls that overlap share a commit. */
+  add(rows: readonly EventRow[]): Promise<void>;
+  /** The JSON of each event that matches, in `eventTime` order. */
+  find(filter: EventFilter): AsyncGenerator<string, void>;
+  /** Resolves to whether there was such an event. */
+  remove(eventId: string, channel?: string): Promise<boolean>;
+}
+
+function matching(filter: EventFilter): RawBuilder<unknown> {
+  const comparisons = {
+    'event_id =': filter.eventId,
+    'event =': filter.event,
+    'entity_type =': filter.entityType,
+    'entity_id =': filter.entityId,
+    'target_entity_type =': filter.targetEntityType,
+    'target_entity_id =': filter.targetEntityId,
+    'event_time >=': filter.startTime?.utc,
+    'event_time <': filter.untilTime?.utc,
+  };
+  const conditions = Object.entries(comparisons)
+    .filter(([, value]) => value !== undefined)
+    .map(([comparison, value]) => sql`${sql.raw(comparison)} ${value}`);
+  const inChannel = sql`channel IS NOT DISTINCT FROM ${filter.channel ?? null}`;
+  return sql.join([inChannel, ...conditions], sql` AND `);
+}
+
+const asText = (column: string) =>
+  sql.raw(`strftime(${column}, '%Y-%m-%dT%H:%M:%S.%fZ') AS ${column}`);
+
+function selection(filter: EventFilter): RawBuilder<ReadRow> {
+  const { limit = -1, reversed } = filter;
+  const direction = reversed ? sql`DESC` : sql`ASC`;
+  return sql`
+    SELECT * REPLACE (${asText('event_time')}, ${asText('creation_time')})
+    FROM (FROM kmeans_events WHERE ${matching(filter)}) AS found
+    ORDER BY found.event_time ${direction}, arrival ${direction}
+    LIMIT ${limit < 0 ? null : limit}`;
+}
+
+/** The API words any failure as a KMeansError, but these are no fault of the request. */
+function storeFailure(cause: unknown): never {
+  throw new Error(messageOf(cause), { cause });
+}
+
+export async function openEventStore(db: KMeansDatabase): Promise<EventStore> {
+  const insert = await prepareInsert(await db.connect(), 'kmeans_events');
+  // Two transactions that delete one row would conflict.
+  const inTurn = oneAtATime();
+
+  return {
+    add: coalesce((groups: (readonly EventRow[])[]) => insert(groups.flat())),
+
+    async *find(filter) {
+      try {
+        for await (const row of db.query(selection(filter)).stream()) yield toJson(row);
+      } catch (error) {
+        storeFailure(error);
+      }
+    },
+
+    async remove(eventId, channel) {
+      const deletion = sql`DELETE FROM kmeans_events WHERE ${matching({ eventId, channel })}`;
+      const result = await inTurn(() => deletion.execute(db.kysely)).catch(storeFailure);
+      return Boolean(result.numAffectedRows);
+    },
+  };
+}
