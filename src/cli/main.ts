@@ -1,12 +1,15 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { eventsCommand } from './commands/events.js';
 import { exportCommand } from './commands/export.js';
 import { fitCommand } from './commands/fit.js';
 import { importCommand } from './commands/import.js';
 import { installCommand } from './commands/install.js';
 import { predictCommand } from './commands/predict.js';
+import { serveCommand } from './commands/serve.js';
 import { sqlCommand } from './commands/sql.js';
+import { trainCommand } from './commands/train.js';
 import { reportFailure } from './failure.js';
 import { watchOutput } from './output.js';
 
@@ -18,6 +21,9 @@ const commands = [
   installCommand,
   exportCommand,
   importCommand,
+  serveCommand,
+  trainCommand,
+  eventsCommand,
 ];
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
