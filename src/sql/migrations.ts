@@ -2,6 +2,8 @@ import { createHash } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { sql } from 'kysely';
 import { modelColumns } from '../model/model.js';
+import { eventStoreStatements } from './events.js';
+import { eventStoreStatements } from './events.js';
 import { createMacro } from './macro.js';
 import { portableMacros } from './macros.js';
 import { declarations } from './model-type.js';
@@ -23,6 +25,7 @@ export const migrations: readonly Migration[] = [
       `CREATE TABLE IF NOT EXISTS kmeans_models (\n  ${declarations(modelColumns).join(',\n  ')}\n)`,
     ],
   },
+  { version: 2, description: 'Store events', statements: eventStoreStatements },
 ];
 
 const release: string = createRequire(import.meta.url)('../../package.json').version;

@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 1, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.1.0, script 238b152f62a825ca') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.1.0, script 73c5bcb9ba8588fe') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -32,7 +32,7 @@ WHERE database_name = current_database() AND schema_name = current_schema()
   AND (
     regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
       > [0, 1, 0]
-    OR (SELECT max(version) FROM kmeans_migrations) > 1
+    OR (SELECT max(version) FROM kmeans_migrations) > 2
   );
 
 -- Migration 1: Store models.
@@ -59,6 +59,75 @@ CREATE TABLE IF NOT EXISTS kmeans_models (
 );
 INSERT OR IGNORE INTO kmeans_migrations
 VALUES (1, 'Store models', make_timestamp(epoch_us(now())));
+
+-- Migration 2: Store events.
+CREATE TABLE IF NOT EXISTS kmeans_events (
+  event_id VARCHAR NOT NULL,
+  channel VARCHAR,
+  event VARCHAR NOT NULL,
+  entity_type VARCHAR NOT NULL,
+  entity_id VARCHAR NOT NULL,
+  target_entity_type VARCHAR,
+  target_entity_id VARCHAR,
+  properties MAP(VARCHAR, VARCHAR) NOT NULL,
+  property_types MAP(VARCHAR, VARCHAR) NOT NULL,
+  event_time TIMESTAMP NOT NULL,
+  utc_offset_minutes INTEGER NOT NULL,
+  pr_id VARCHAR,
+  creation_time TIMESTAMP NOT NULL,
+  arrival BIGINT NOT NULL
+);
+CREATE TABLE IF NOT EXISTS kmeans_access_keys (
+  sha256 VARCHAR NOT NULL,
+  created_at TIMESTAMP NOT NULL
+);
+CREATE VIEW IF NOT EXISTS kmeans_entities AS
+WITH __km_since_deletion AS (
+  FROM kmeans_events
+  WHERE event IN ('$set', '$unset', '$delete')
+  QUALIFY NOT bool_or(event = '$delete') OVER (
+    PARTITION BY channel, entity_type, entity_id
+    ORDER BY event_time DESC, arrival DESC
+    ROWS UNBOUNDED PRECEDING
+  )
+),
+__km_changes AS (
+  SELECT
+    channel, entity_type, entity_id, event_time, arrival,
+    unnest(map_keys(properties)) AS name,
+    unnest(map_values(properties)) AS value,
+    unnest(map_values(property_types)) AS type,
+    event = '$set' AS is_set,
+    -- Gives a row to an event without properties too.
+    unnest([NULL]) AS padding
+  FROM __km_since_deletion
+),
+__km_last_changes AS (
+  SELECT
+    channel, entity_type, entity_id,
+    arg_max(struct_pack(name, value, type, is_set), (event_time, arrival)) AS last,
+    bool_or(is_set) AS was_set,
+    max(event_time) AS updated_at
+  FROM __km_changes
+  GROUP BY channel, entity_type, entity_id, name
+),
+__km_entities AS (
+  SELECT
+    channel, entity_type, entity_id,
+    list_filter(list_sort(list(last)), lambda p: p.is_set AND p.name IS NOT NULL) AS kept,
+    max(updated_at) AS updated_at
+  FROM __km_last_changes
+  GROUP BY channel, entity_type, entity_id
+  HAVING bool_or(was_set)
+)
+SELECT
+  channel, entity_type, entity_id,
+  map([p.name FOR p IN kept], [p.value FOR p IN kept]) AS properties,
+  map([p.name FOR p IN kept], [p.type FOR p IN kept]) AS property_types,
+  updated_at
+FROM __km_entities;
+INSERT OR IGNORE INTO kmeans_migrations
+VALUES (2, 'Store events', make_timestamp(epoch_us(now())));
 
 -- The stored models: those of model_table, or else of kmeans_models.
 CREATE OR REPLACE MACRO __km_models(
@@ -2678,5 +2747,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, error(concat('kmeans_explain: this function needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 238b152f62a825ca';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 73c5bcb9ba8588fe';
 {% endraw %}{% endmacro %}
