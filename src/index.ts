@@ -16,3 +16,9 @@ export type { FileOptions } from './files/options.js';
 export { KMeansError, OptionError } from './model/errors.js';
 export type { Model, Transform } from './model/model.js';
 export type { SweepRow } from './model/sweep.js';
+export {
+  type ReportOptions,
+  renderReport,
+  type WriteReportOptions,
+  writeReport,
+} from './report/index.js';

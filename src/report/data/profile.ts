@@ -1,0 +1,80 @@
+import { sql } from 'kysely';
+import type { ProfileRow } from '../../api/option-types.js';
+import { dimensionNames, dimensionOwners } from '../../model/features.js';
+import type { Model } from '../../model/model.js';
+import type { Census, Tally } from './census.js';
+import { fetchRows, type Subject } from './subject.js';
+
+/** One value of a row laid end to end: a number, an item of a list, or one category. */
+export interface Dimension {
+  /** As `kmeans_profile` spells it. */
+  readonly name: string;
+  readonly column: string;
+  readonly category?: string;
+}
+
+/** A cluster's mean of one dimension. */
+export interface Trait {
+  readonly dimension: Dimension;
+  readonly mean: number;
+  readonly overall: number;
+  readonly z: number;
+  /** How far apart the lowest and the highest cluster's means are. */
+  readonly range: number;
+}
+
+export interface Portrait extends Tally {
+  /** One for each dimension, in order. A cluster with no rows has none. */
+  readonly traits: readonly Trait[];
+}
+
+const MOST_CLUSTERS = 200;
+const MOST_TRAITS = 400_000;
+
+export function dimensionsOf({ features, transform }: Model): Dimension[] {
+  const columns = dimensionOwners(features, transform);
+  const categories = features.flatMap(
+    (_, i) => transform.categories[i] ?? Array(transform.lengths[i] ?? 1).fill(undefined),
+  );
+  return dimensionNames(features, transform).map((name, i) => ({
+    name,
+    column: columns[i],
+    category: categories[i],
+  }));
+}
+
+function largest({ clusters }: Census, dimensions: number): Tally[] {
+  return clusters
+    .toSorted((a, b) => b.size - a.size)
+    .slice(0, Math.min(MOST_CLUSTERS, Math.ceil(MOST_TRAITS / dimensions)))
+    .sort((a, b) => a.cluster - b.cluster);
+}
+
+/** Describes each cluster, or the largest where there are too many to read. */
+export async function portray(
+  subject: Subject,
+  census: Census,
+  dimensions: readonly Dimension[],
+): Promise<Portrait[]> {
+  const { db, source, model, reading } = subject;
+  const shown = largest(census, dimensions.length);
+  const rows = await fetchRows(
+    subject,
+    sql<ProfileRow & { range: number }>`
+      SELECT *, max(mean) OVER feature - min(mean) OVER feature AS range
+      FROM ${db.profile(source, { ...reading, model })}
+      WHERE mean IS NOT NULL
+      WINDOW feature AS (PARTITION BY feature)
+      QUALIFY cluster IN (${sql.join(shown.map(({ cluster }) => cluster))})`,
+  );
+  const found = new Map(rows.map((row) => [`${row.cluster} ${row.feature}`, row]));
+  return shown.map((tally) => ({
+    ...tally,
+    traits: dimensions.flatMap((dimension) => {
+      const row = found.get(`${tally.cluster} ${dimension.name}`);
+      if (!row) return [];
+      const { mean, overall_mean: overall, z, range } = row;
+      return { dimension, mean, overall, z: z ?? 0, range };
+    }),
+  }));
+}

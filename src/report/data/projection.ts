@@ -1,0 +1,91 @@
+import type { Model } from '../../model/model.js';
+import type { Dimension } from './profile.js';
+import type { SampledRow } from './sample.js';
+import { asClustered, dot, toUnitLength } from './space.js';
+
+export interface Point {
+  readonly cluster: number;
+  readonly x: number;
+  readonly y: number;
+}
+
+/** A feature in its own units, or a principal component with its share of the variance. */
+export type Axis = { readonly feature: string } | { readonly share: number };
+
+export interface Projection {
+  readonly points: readonly Point[];
+  readonly x: Axis;
+  /** Left out where the rows lie on a line. The points' heights then only spread them out. */
+  readonly y?: Axis;
+}
+
+interface Coordinates {
+  readonly axis: Axis;
+  readonly values: readonly number[];
+}
+
+const POWER_STEPS = 40;
+const NEGLIGIBLE_SHARE = 1e-12;
+
+/** The fractions of multiples of the golden ratio: spread evenly over [0, 1), in no visible order. */
+const scatter = (index: number) => ((index + 1) * 0.6180339887498949) % 1;
+
+function addMultiple(target: Float64Array, factor: number, vector: Float64Array): void {
+  for (let i = 0; i < target.length; i++) target[i] += factor * vector[i];
+}
+
+/** Power iteration, which stays quick at widths where a full decomposition takes minutes. */
+function widestDirection(points: readonly Float64Array[]): Float64Array {
+  let direction: Float64Array = points[0].map((_, i) => scatter(i));
+  for (let step = 0; step < POWER_STEPS; step++) {
+    const next = new Float64Array(direction.length);
+    for (const point of points) addMultiple(next, dot(point, direction), point);
+    direction = toUnitLength(next);
+  }
+  return direction;
+}
+
+/** The points about their mean, shrunk so that no power of a value overflows. */
+function standardized(points: readonly Float64Array[]): Float64Array[] {
+  const offsets = points.map((point) => point.map((value, i) => value - points[0][i]));
+  const mean = new Float64Array(points[0].length);
+  for (const offset of offsets) addMultiple(mean, 1 / points.length, offset);
+  for (const offset of offsets) addMultiple(offset, -1, mean);
+  const spread = Math.sqrt(offsets.reduce((sum, offset) => sum + dot(offset, offset), 0)) || 1;
+  return offsets.map((offset) => offset.map((value) => value / spread));
+}
+
+function principalComponents(points: readonly Float64Array[]): Coordinates[] {
+  const residuals = standardized(points);
+  const takeComponent = () => {
+    const direction = widestDirection(residuals);
+    const values = residuals.map((residual) => dot(residual, direction));
+    for (const [i, residual] of residuals.entries()) addMultiple(residual, -values[i], direction);
+    return { axis: { share: dot(values, values) }, values };
+  };
+  const first = takeComponent();
+  const second = takeComponent();
+  return second.axis.share > NEGLIGIBLE_SHARE ? [first, second] : [first];
+}
+
+/** One or two numbers are drawn as they are, and anything else by its principal components. */
+export function project(
+  model: Model,
+  dimensions: readonly Dimension[],
+  rows: readonly SampledRow[],
+): Projection {
+  const isPlain = dimensions.length <= 2 && dimensions.every((d) => d.category === undefined);
+  const coordinates: Coordinates[] = isPlain
+    ? dimensions.map(({ name }, i) => ({
+        axis: { feature: name },
+        values: rows.map(({ values }) => values[i]),
+      }))
+    : principalComponents(rows.map(({ values }) => asClustered(model, values)));
+  const [x, y] = [coordinates[0], coordinates.at(1)];
+  const points = rows.map(({ cluster }, i) => ({
+    cluster,
+    x: x.values[i],
+    y: y?.values[i] ?? scatter(i),
+  }));
+  return { points, x: x.axis, y: y?.axis };
+}

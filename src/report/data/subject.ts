@@ -1,0 +1,33 @@
+import { type RawBuilder, sql } from 'kysely';
+import type { KMeansDatabase } from '../../api/database.js';
+import type { Source } from '../../api/row-types.js';
+import type { SourceOptions } from '../../api/source.js';
+import type { Model } from '../../model/model.js';
+
+/** What a report is about: the rows of a source, under a model. */
+export interface Subject {
+  readonly db: KMeansDatabase;
+  readonly source: Source;
+  readonly model: Model;
+  /** What each call that reads the source is given. */
+  readonly reading: SourceOptions;
+}
+
+/** The source may have columns of the usual names, as a file written by `predict` does. */
+const added = { prediction_col: '__report_cluster', distance_col: '__report_distance' } as const;
+
+export const clusterColumn = sql.id(added.prediction_col);
+export const distanceColumn = sql.id(added.distance_col);
+
+/** The source's rows with their clusters, as a subquery. */
+export function labelledRows({ db, source, model, reading }: Subject): RawBuilder<unknown> {
+  return sql`${db.predict(source, { ...reading, ...added, model })}`;
+}
+
+/** A number in [0, 1) for each row. It goes by position, so equal rows draw separately. */
+export const draw = ({ model }: Subject): RawBuilder<number> =>
+  sql`hash(row_number() OVER (), ${model.options.seed ?? '0'}) / pow(2, 64)`;
+
+export function fetchRows<Row>({ db, reading }: Subject, query: RawBuilder<Row>): Promise<Row[]> {
+  return db.query(query, { signal: reading.signal }).rows();
+}

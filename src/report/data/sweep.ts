@@ -1,0 +1,83 @@
+import { sql } from 'kysely';
+import type { SweepRow } from '../../model/sweep.js';
+import type { ReportOptions } from '../options.js';
+import type { Census } from './census.js';
+import { hasKnownTransform, isSearched, searchOptions, spaceOptions } from './fit-options.js';
+import { clusterColumn, distanceColumn, draw, labelledRows, type Subject } from './subject.js';
+
+export interface Sweep {
+  /** In order of k. */
+  readonly rows: readonly SweepRow[];
+  /** About how many rows it ran on, if not on all. */
+  readonly sampleSize?: number;
+}
+
+/** Why a page that was to have a sweep has none. */
+export type NoSweep = 'few rows' | 'too slow' | 'unknown transform';
+
+// The sweep may take a few seconds. Its fits cost rows × dimensions × k, and its Euclidean
+// silhouette costs rows² × dimensions.
+const FIT_BUDGET = 1e8;
+const PAIR_BUDGET = 1e9;
+const MOST_ROWS = 10_000;
+const ROWS_PER_CLUSTER = 10;
+const MOST_PCA_DIMENSIONS = 500;
+
+const upTo = (last: number) => Array.from({ length: last - 1 }, (_, i) => i + 2);
+
+/** Every k to a little past the model's or, if those are many, steps on both sides of it. */
+function around(k: number): number[] {
+  if (k <= 15) return upTo(Math.max(10, k + 5));
+  const steps = [0.1, 0.25, 0.5, 0.75, 0.9, 1.1, 1.25, 1.5].map((factor) => Math.round(factor * k));
+  return [...steps, k - 1, k, k + 1];
+}
+
+function affordableRows(ks: readonly number[], dimensions: number): number {
+  const centers = ks.reduce((sum, k) => sum + k, 0);
+  const forFits = FIT_BUDGET / (dimensions * centers);
+  return Math.floor(Math.min(MOST_ROWS, forFits, Math.sqrt(PAIR_BUDGET / dimensions)));
+}
+
+function run(subject: Subject, census: Census, ks: number[], size: number): Promise<SweepRow[]> {
+  const { db, model, reading } = subject;
+  const sample = sql<Record<string, unknown>>`
+    SELECT * EXCLUDE (${clusterColumn}, ${distanceColumn})
+    FROM ${labelledRows(subject)}
+    WHERE ${clusterColumn} IS NOT NULL
+    QUALIFY ${draw(subject)} <= ${size / census.rows}`;
+  const { onProgress, signal } = reading;
+  const options = {
+    ...spaceOptions(model),
+    ...(isSearched(model) && searchOptions(model)),
+    ...(!census.isWeighted && { weight: undefined }),
+  };
+  return db.sweep(sample, { ...options, k: ks, onProgress, signal }).rows();
+}
+
+const isListOfK = (list: readonly unknown[]): list is readonly number[] =>
+  typeof list[0] === 'number';
+
+/** Fits other numbers of clusters as the model was fitted, on as many rows as is quick. */
+export async function sweepAround(
+  subject: Subject,
+  census: Census,
+  dimensions: number,
+  wanted: Exclude<ReportOptions['sweep'], false | undefined>,
+): Promise<Sweep | NoSweep> {
+  if (wanted !== true && !isListOfK(wanted)) return { rows: wanted.toSorted((a, b) => a.k - b.k) };
+  const { model } = subject;
+  if (!hasKnownTransform(model)) return 'unknown transform';
+  const ks = [...new Set(wanted === true ? around(model.k) : [...wanted, model.k])]
+    .filter((k) => k < census.rows)
+    .sort((a, b) => a - b);
+  if (ks.length < 2) return 'few rows';
+
+  const needed = Math.min(census.rows, ROWS_PER_CLUSTER * Math.max(...ks));
+  const affordable = affordableRows(ks, dimensions);
+  const hasSlowPca = model.transform.components && dimensions > MOST_PCA_DIMENSIONS;
+  if (wanted === true && (affordable < needed || hasSlowPca)) return 'too slow';
+
+  const size = Math.max(affordable, needed);
+  const rows = await run(subject, census, ks, size);
+  return { rows, sampleSize: size < census.rows ? size : undefined };
+}

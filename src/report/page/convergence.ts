@@ -1,0 +1,32 @@
+import type { Model } from '../../model/model.js';
+import { type Html, html } from './html.js';
+import { lineChart } from './line-chart.js';
+import { amount, counted } from './wording.js';
+
+function outcome({ history, converged, iterations, cost, options }: Model): string {
+  if (history.length === 0) return 'The model records no iterations: its centres were given.';
+  const steps = `${counted(iterations, 'iteration')}, at a cost of ${amount(cost)}`;
+  if (!converged) {
+    return `The centres were still moving when the fit stopped after ${steps}. Raise max_iter.`;
+  }
+  const last =
+    options.refine === 'true' ? ' That is the last run, after the search for a start.' : '';
+  return `The centres settled after ${steps}.${last}`;
+}
+
+export function convergence(model: Model): Html {
+  const figure = (yLabel: string, column: 'cost' | 'movement') => {
+    const points = model.history.map((step) => [step.iteration, step[column]] as const);
+    return html`<figure>${lineChart({ xLabel: 'Iteration', yLabel, points })}</figure>`;
+  };
+  const figures = model.history.length > 1 && [
+    figure('Cost', 'cost'),
+    figure('Largest move of a centre', 'movement'),
+  ];
+  return html`
+    <section id="convergence">
+      <h2>Convergence</h2>
+      <p>${outcome(model)}</p>
+      ${figures && html`<div class="pair">${figures}</div>`}
+    </section>`;
+}

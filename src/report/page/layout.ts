@@ -1,0 +1,73 @@
+// Where each cluster sits on the map, and in what colour.
+import type { Point } from '../data/projection.js';
+import { extent } from './chart.js';
+
+/** The middle of a cluster's points, with its place as shares of the map's width and height. */
+export interface Landmark extends Point {
+  readonly across: number;
+  readonly down: number;
+}
+
+export interface Layout {
+  readonly place: (point: Point) => Landmark;
+  /** In order of cluster. */
+  readonly landmarks: readonly Landmark[];
+  readonly members: ReadonlyMap<number, readonly Point[]>;
+  readonly color: (cluster: number) => string;
+}
+
+/** The first three stay distinct under the common kinds of colour blindness. */
+const PALETTE = [
+  '#3a5fc8',
+  '#e8912d',
+  '#2fa795',
+  '#d9485f',
+  '#9463d6',
+  '#8c6446',
+  '#5cb4e8',
+  '#e57fc0',
+  '#8fae2b',
+  '#5d6877',
+];
+
+const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1];
+
+function shareAlong(values: readonly number[]): (value: number) => number {
+  const [low, high] = extent(values);
+  return (value) => (high > low ? (value - low) / (high - low) : 0.5);
+}
+
+/** Once the colours run out, a cluster takes the one whose nearest use is farthest away. */
+function colorsFor(landmarks: readonly Landmark[]): Map<number, string> {
+  const uses = PALETTE.map((): Landmark[] => []);
+  const colors = new Map<number, string>();
+  for (const landmark of landmarks) {
+    const gap = ({ across, down }: Landmark) =>
+      Math.hypot(across - landmark.across, down - landmark.down);
+    const gaps = uses.map((others) => Math.min(...others.map(gap)));
+    const index =
+      landmark.cluster < PALETTE.length ? landmark.cluster : gaps.indexOf(Math.max(...gaps));
+    uses[index].push(landmark);
+    colors.set(landmark.cluster, PALETTE[index]);
+  }
+  return colors;
+}
+
+export function layOut(points: readonly Point[]): Layout {
+  const across = shareAlong(points.map(({ x }) => x));
+  const up = shareAlong(points.map(({ y }) => y));
+  const place = (point: Point) => ({ ...point, across: across(point.x), down: 1 - up(point.y) });
+
+  const members = new Map<number, Point[]>();
+  for (const point of points.toSorted((a, b) => a.cluster - b.cluster)) {
+    const group = members.get(point.cluster) ?? [];
+    group.push(point);
+    members.set(point.cluster, group);
+  }
+  const landmarks = [...members].map(([cluster, group]) =>
+    place({ cluster, x: median(group.map(({ x }) => x)), y: median(group.map(({ y }) => y)) }),
+  );
+  const colors = colorsFor(landmarks);
+  const color = (cluster: number) => colors.get(cluster) ?? PALETTE[cluster % PALETTE.length];
+  return { place, landmarks, members, color };
+}

@@ -1,0 +1,106 @@
+import * as Plot from '@observablehq/plot';
+import type { Findings } from '../data/findings.js';
+import type { Axis, Point, Projection } from '../data/projection.js';
+import { axisFor, chart, INK } from './chart.js';
+import { type Html, html } from './html.js';
+import type { Landmark, Layout } from './layout.js';
+import { amount, counted, percent, shortened } from './wording.js';
+
+const WIDTH = 992;
+const FEW_CLUSTERS = 20;
+
+function scaleFor(axis: Axis, ordinal: string, values: readonly number[]) {
+  if ('feature' in axis) {
+    const { tickFormat, margin } = axisFor(values);
+    const scale = { label: shortened(axis.feature), tickFormat, tickSpacing: margin + 20 };
+    return { scale: { ...scale, grid: true, inset: 14 }, margin };
+  }
+  const label = `${ordinal} principal component, ${percent(axis.share)} of the variance`;
+  return { scale: { label, ticks: [], inset: 14 }, margin: 1 };
+}
+
+/** The numbers that can be written without covering one another. Lower numbers go first. */
+function legible(landmarks: readonly Landmark[], height: number, fontSize: number): Landmark[] {
+  const kept: Landmark[] = [];
+  for (const next of landmarks) {
+    const width = 0.7 * fontSize * (String(next.cluster).length + 0.6);
+    const covers = ({ across, down }: Landmark) =>
+      Math.abs(across - next.across) * WIDTH < width &&
+      Math.abs(down - next.down) * height < 1.3 * fontSize;
+    if (!kept.some(covers)) kept.push(next);
+  }
+  return kept;
+}
+
+function axesNote({ x, y }: Projection): string {
+  if (!y) return 'The rows lie along one line; their height only spreads them out.';
+  if ('feature' in x) return "The axes are in the source's units.";
+  return (
+    'The axes are the two directions in which the rows differ most, as the model sees them. ' +
+    'Clusters that overlap here can be apart in other directions.'
+  );
+}
+
+function sampleNote({ projection, census }: Findings): string {
+  const drawn = projection.points.length;
+  if (drawn === census.rows) return 'Each dot is a row.';
+  return (
+    `The dots are a sample of ${amount(drawn)} of the ${counted(census.rows, 'row')}, ` +
+    'with more than their share from small clusters.'
+  );
+}
+
+export function clusterMap(findings: Findings, { landmarks, color }: Layout): Html {
+  const { projection } = findings;
+  const { points } = projection;
+  const isCrowded = landmarks.length > FEW_CLUSTERS;
+  const height = projection.y ? (isCrowded ? 680 : 440) : 220;
+  const fontSize = isCrowded ? 12 : 17;
+  const numbered = legible(landmarks, height, fontSize);
+  const [xs, ys] = [points.map(({ x }) => x), points.map(({ y }) => y)];
+  const across = scaleFor(projection.x, 'First', xs);
+  const up = projection.y && scaleFor(projection.y, 'Second', ys);
+  const drawing = chart('The rows in two dimensions, coloured by cluster', {
+    width: WIDTH,
+    height,
+    marginLeft: up?.margin ?? 1,
+    marginRight: 1,
+    marginBottom: 'feature' in projection.x ? 40 : 24,
+    x: across.scale,
+    y: up?.scale ?? { axis: null, inset: 14 },
+    color: { type: 'identity' },
+    marks: [
+      Plot.frame({ stroke: '#d9dee6' }),
+      // Small clusters have high numbers, and are drawn last so that none is buried.
+      Plot.dot(
+        points.toSorted((a, b) => a.cluster - b.cluster),
+        {
+          x: 'x',
+          y: 'y',
+          r: points.length > 1_500 ? 2.2 : 3.6,
+          fill: ({ cluster }: Point) => color(cluster),
+          fillOpacity: 0.7,
+        },
+      ),
+      Plot.text(numbered, {
+        x: 'x',
+        y: 'y',
+        text: ({ cluster }: Point) => String(cluster),
+        fontSize,
+        fontWeight: 700,
+        fill: INK,
+        stroke: 'white',
+        strokeWidth: 4,
+      }),
+    ],
+  });
+  const hidden = numbered.length < landmarks.length;
+  return html`
+    <figure id="map">
+      ${drawing}
+      <figcaption>
+        ${sampleNote(findings)} ${axesNote(projection)}
+        ${hidden && 'Numbers that would cover others are left out: the cards below place each cluster.'}
+      </figcaption>
+    </figure>`;
+}

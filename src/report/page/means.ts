@@ -1,0 +1,78 @@
+import type { Findings } from '../data/findings.js';
+import type { Dimension, Portrait, Trait } from '../data/profile.js';
+import { swatch } from './clusters.js';
+import { type Html, html } from './html.js';
+import type { Layout } from './layout.js';
+import { traitValue } from './sentence.js';
+import { amount, named } from './wording.js';
+
+const MOST_COLUMNS = 10;
+/** The shading is at its deepest this many standard deviations from the mean. */
+const DEEPEST = 2;
+
+/** The dimensions in which the clusters differ most, in the source's order. */
+function mostTelling(dimensions: readonly Dimension[], portraits: readonly Portrait[]) {
+  const explained = new Map<Dimension, number>();
+  for (const { traits, size, weight } of portraits) {
+    for (const { dimension, z } of traits) {
+      explained.set(dimension, (explained.get(dimension) ?? 0) + (weight ?? size) * z * z);
+    }
+  }
+  const ranked = [...explained].sort((a, b) => b[1] - a[1]).slice(0, MOST_COLUMNS);
+  return dimensions.filter((dimension) => ranked.some(([chosen]) => chosen === dimension));
+}
+
+function shaded(trait: Trait): Html {
+  const hue = trait.z > 0 ? '232 130 45' : '70 120 215';
+  const depth = (0.55 * Math.min(1, Math.abs(trait.z) / DEEPEST)).toFixed(2);
+  return html`<td style="background:rgb(${hue}/${depth})">${traitValue(trait, trait.mean)}</td>`;
+}
+
+const heading = ({ name, column, category }: Dimension) =>
+  category === undefined ? named(name) : html`${named(column)}: ${named(category)}`;
+
+export function means({ dimensions, portraits, census }: Findings, { color }: Layout): Html {
+  const columns = mostTelling(dimensions, portraits);
+  const rows = portraits
+    .map((portrait) => ({
+      ...portrait,
+      traits: portrait.traits.filter(({ dimension }) => columns.includes(dimension)),
+    }))
+    .filter(({ traits }) => traits.length > 0);
+  const overall = rows[0]?.traits.map((t) => html`<td>${traitValue(t, t.overall)}</td>`);
+  const choice =
+    columns.length < dimensions.length &&
+    `Of ${amount(dimensions.length)} dimensions, these ${columns.length} tell the clusters apart best.`;
+  const body = rows.map(
+    ({ cluster, size, traits }) => html`
+      <tr>
+        <th scope="row"><a href="#cluster-${cluster}">${swatch(color(cluster))}${cluster}</a></th>
+        <td>${amount(size)}</td>
+        ${traits.map(shaded)}
+      </tr>`,
+  );
+  return html`
+    <section id="means">
+      <h2>Means, side by side</h2>
+      <p class="note">Orange is above the mean of all rows, and blue is below it. ${choice}</p>
+      <div class="scrolls">
+        <table class="means">
+          <thead>
+            <tr>
+              <th scope="col">Cluster</th>
+              <th scope="col">Rows</th>
+              ${columns.map((dimension) => html`<th scope="col">${heading(dimension)}</th>`)}
+            </tr>
+          </thead>
+          <tbody>
+            <tr class="overall">
+              <th scope="row">All rows</th>
+              <td>${amount(census.rows)}</td>
+              ${overall}
+            </tr>
+            ${body}
+          </tbody>
+        </table>
+      </div>
+    </section>`;
+}

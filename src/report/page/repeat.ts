@@ -1,0 +1,63 @@
+import { quotedString } from '@duckdb/node-api';
+import type { Findings } from '../data/findings.js';
+import type { Recipe } from '../data/recipe.js';
+import { type Html, html } from './html.js';
+
+/** Stands for rows that SQL has no name for. */
+const PLACEHOLDER = 'my_rows';
+
+const introductions: Record<Recipe['kind'], string> = {
+  search: 'On the same rows, this gives the same clusters.',
+  continuation:
+    'On the same rows, this gives the same clusters, so long as the model that it starts from ' +
+    'has not changed.',
+  centers:
+    'The model does not record the centres that it started from, so this gives the same clusters ' +
+    'from the centres that it ended with.',
+  stored:
+    'The model does not record all that led to it, so this gives the same clusters from the ' +
+    'model itself, which must be in kmeans_models.',
+};
+
+function literal(value: unknown): string {
+  if (typeof value === 'string') return quotedString(value);
+  if (!Array.isArray(value)) return String(value);
+  // DuckDB reads a plain fraction as a DECIMAL, which cannot hold every DOUBLE.
+  const items = value.map((item) =>
+    typeof item === 'number' ? item.toExponential() : literal(item),
+  );
+  return Array.isArray(value[0]) ? `[\n    ${items.join(',\n    ')}\n  ]` : `[${items.join(', ')}]`;
+}
+
+function sqlCall({ relation = PLACEHOLDER, options }: Recipe): string {
+  const named = Object.entries(options)
+    .filter(([, value]) => value !== undefined)
+    .map(([option, value]) => `${option} := ${literal(value)}`);
+  return `CALL kmeans_fit(\n  ${[literal(relation), ...named].join(',\n  ')}\n);`;
+}
+
+function nodeCall(file: NonNullable<Recipe['file']>, { options }: Recipe): string {
+  const all = JSON.stringify({ ...options, file: file.options });
+  return `await db.fit(${JSON.stringify(file.path)}, ${all});`;
+}
+
+export function repeat({ recipe, isTraining }: Findings): Html {
+  const { kind, relation, file } = recipe;
+  const inNode =
+    file &&
+    html`
+      <p>DuckDB alone does not read this file as the fit did. From Node, this reads and fits it:</p>
+      <pre><code id="node">${nodeCall(file, recipe)}</code></pre>`;
+  return html`
+    <section id="repeat">
+      <h2>Repeat this fit</h2>
+      <p>
+        ${introductions[kind]}
+        ${!isTraining && "Those are the fit's rows, not the ones shown above."}
+        ${!relation && html`First put them in a table named <code>${PLACEHOLDER}</code>.`}
+        Run it with <code>duckdb-kmeans sql</code>, or on a connection from <code>open()</code>.
+      </p>
+      <pre><code id="sql">${sqlCall(recipe)}</code></pre>
+      ${inNode}
+    </section>`;
+}

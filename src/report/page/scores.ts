@@ -1,0 +1,86 @@
+import type { Evaluation } from '../../api/option-types.js';
+import type { Findings } from '../data/findings.js';
+import { type Html, html } from './html.js';
+import { amount, percent, score } from './wording.js';
+
+interface Score {
+  readonly name: string;
+  readonly value: (scores: Evaluation) => number | null;
+  readonly format: (value: number) => string;
+  readonly reading: string;
+}
+
+export function explainedShare({ wcss, bcss }: Evaluation): number | null {
+  return wcss + bcss > 0 ? bcss / (wcss + bcss) : null;
+}
+
+const SCORES: readonly Score[] = [
+  {
+    name: 'Silhouette',
+    value: (scores) => scores.silhouette,
+    format: score,
+    reading:
+      'From −1 to 1: how much nearer a row is to its own cluster than to the next. Above 0.5 the ' +
+      'clusters are distinct; below 0.25 they run into each other. Past 10,000 rows, from a sample.',
+  },
+  {
+    name: 'Silhouette by divergence',
+    value: (scores) => scores.silhouette_divergence,
+    format: score,
+    reading:
+      "The same by the model's own distance, on every row. It tends to run higher, and is the " +
+      'score that picks the number of clusters.',
+  },
+  {
+    name: 'Variance explained',
+    value: explainedShare,
+    format: percent,
+    reading:
+      'The share of the spread that lies between clusters, not within them. It rises with every ' +
+      'cluster added.',
+  },
+  {
+    name: 'Davies-Bouldin',
+    value: (scores) => scores.davies_bouldin,
+    format: score,
+    reading:
+      "A cluster's width against its distance from the one most like it. Lower is better, and " +
+      'below 1 is well apart.',
+  },
+  {
+    name: 'Calinski-Harabasz',
+    value: (scores) => scores.calinski_harabasz,
+    format: amount,
+    reading:
+      'The spread between clusters against that within them. Higher is better, but compare only ' +
+      'fits of the same rows.',
+  },
+  {
+    name: 'Cost',
+    value: (scores) => scores.cost,
+    format: amount,
+    reading:
+      "The sum of each row's distance from its centre, which the fit makes as low as it can. " +
+      'Compare only fits of the same rows, features and scaling.',
+  },
+];
+
+export function scoreTable({ scores }: Findings): Html {
+  const rows = SCORES.map(({ name, value, format, reading }) => {
+    const found = value(scores);
+    return html`
+      <tr>
+        <th scope="row">${name}</th>
+        <td class="value">${found === null ? html`<small>not defined</small>` : format(found)}</td>
+        <td>${reading}</td>
+      </tr>`;
+  });
+  const hasGap = SCORES.some(({ value }) => value(scores) === null);
+  const why = 'Scores that compare clusters need two or more, and rows that differ within them.';
+  return html`
+    <section id="scores">
+      <h2>How good the clusters are</h2>
+      ${hasGap && html`<p class="note">${why}</p>`}
+      <table class="scores"><tbody>${rows}</tbody></table>
+    </section>`;
+}

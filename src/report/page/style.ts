@@ -1,0 +1,72 @@
+import { ACCENT, INK } from './chart.js';
+import { Html } from './html.js';
+
+export const style = new Html(`
+:root { --ink: ${INK}; --muted: #596475; --line: #d9dee6; --wash: #f5f7fa; color-scheme: light }
+* { box-sizing: border-box; print-color-adjust: exact }
+body {
+  max-width: 1040px; margin: 0 auto; padding: 40px 24px; background: white; color: var(--ink);
+  font: 15px/1.5 Inter, system-ui, -apple-system, "Segoe UI", sans-serif; overflow-wrap: anywhere;
+}
+h1 { margin: 0 0 10px; font-size: 30px; line-height: 1.2; letter-spacing: -0.02em }
+h2 { margin: 44px 0 6px; font-size: 20px; letter-spacing: -0.01em; break-after: avoid }
+h3 { margin: 0; font-size: 16px }
+p { margin: 0 0 14px }
+a { color: inherit; text-decoration: none }
+b { font-weight: 600 }
+small, .note, .size, figcaption, footer { color: var(--muted) }
+small { font-size: inherit }
+.lead { font-size: 17px }
+
+ul { margin: 0 0 14px; padding: 0; list-style: none; font-size: 13px }
+.tags { display: flex; flex-wrap: wrap; gap: 6px }
+.tags li { padding: 2px 10px; border: 1px solid var(--line); border-radius: 12px }
+.cautions { padding: 6px 12px; border-left: 3px solid #e0a030; background: #fdf7ea }
+
+figure { min-width: 0; margin: 0; overflow-x: auto; break-inside: avoid }
+figure svg { color: var(--muted) }
+section > figure svg, #map svg { min-width: 640px }
+figcaption { margin-top: 4px; font-size: 13px }
+.pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(280px, 1fr)); gap: 16px 32px }
+
+.cards { display: grid; grid-template-columns: repeat(auto-fill, minmax(280px, 1fr)); gap: 12px }
+article { padding: 12px 16px; border: 1px solid var(--line); border-radius: 8px; break-inside: avoid }
+article:target { outline: 2px solid ${ACCENT} }
+article header { display: flex; justify-content: space-between; align-items: center; gap: 8px }
+article p { margin: 0; font-size: 14px }
+article .sentence { margin-top: 6px }
+.swatch { display: inline-block; width: 10px; height: 10px; margin-right: 7px; border-radius: 50% }
+.definitions { position: absolute; width: 0; height: 0 }
+.thumbnail { flex: none; width: 104px; stroke-width: 3; stroke-linecap: round }
+.thumbnail use { stroke: #e3e7ed }
+
+table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums }
+th { font-weight: 600; text-align: left }
+tr { break-inside: avoid }
+.scrolls { max-height: 720px; overflow: auto }
+.means :is(th, td) { padding: 5px 10px; border-bottom: 1px solid white; text-align: right }
+.means :is(td, tbody th) { white-space: nowrap }
+.means th:first-child { text-align: left }
+.means thead th {
+  position: sticky; top: 0; min-width: 76px; background: white; font-size: 13px; line-height: 1.3;
+  vertical-align: bottom;
+}
+.overall { background: var(--wash); font-weight: 600 }
+.scores :is(th, td) { padding: 9px 20px 9px 0; border-top: 1px solid var(--line); vertical-align: top }
+.scores th { width: 22%; overflow-wrap: normal }
+.scores .value { font-weight: 600; text-align: right; white-space: nowrap }
+.scores td:last-child { padding-right: 0; color: var(--muted) }
+
+code { font: 13px/1.5 ui-monospace, Menlo, Consolas, monospace }
+pre {
+  max-height: 420px; margin: 0 0 14px; padding: 14px 16px; overflow: auto; border-radius: 8px;
+  background: var(--wash); white-space: pre-wrap;
+}
+pre code { user-select: all }
+footer { margin-top: 44px; padding-top: 12px; border-top: 1px solid var(--line); font-size: 13px }
+
+@media print {
+  body { padding: 0 }
+  pre, .scrolls { max-height: none; overflow: visible }
+}
+`);

@@ -1,0 +1,75 @@
+import type { Model } from '../../model/model.js';
+import type { Findings } from '../data/findings.js';
+import { type Content, type Html, html } from './html.js';
+import { explainedShare } from './scores.js';
+import { amount, counted, listed, named, percent, score, shortened } from './wording.js';
+
+const MOST_NAMES = 6;
+const LONGEST_WARNING = 400;
+
+/** The bands are those of Kaufman and Rousseeuw, "Finding Groups in Data", 1990. */
+function separation(silhouette: number): string {
+  if (silhouette > 0.7) return 'The clusters are clearly separate';
+  if (silhouette > 0.5) return 'The clusters are fairly distinct';
+  if (silhouette > 0.25) return 'The clusters are only loosely separated';
+  return 'The clusters run into each other, so take them as slices rather than natural groups';
+}
+
+function featureList({ features }: Model): Content {
+  if (features.length <= MOST_NAMES) return listed(features.map(named));
+  const first = features.slice(0, MOST_NAMES - 2);
+  return listed([...first.map(named), counted(features.length - first.length, 'other feature')]);
+}
+
+function settings({ model, census, dimensions }: Findings): Content[] {
+  const { transform, options, features, divergence } = model;
+  const scaling = { standard: 'standardized', minmax: 'scaled from 0 to 1' }[options.scale];
+  const tags = [
+    counted(features.length, 'feature'),
+    dimensions.length > features.length && counted(dimensions.length, 'dimension'),
+    transform.scale ? (scaling ?? 'scaled') : 'not scaled',
+    transform.components && counted(transform.components.length, 'principal component'),
+    html`distance: ${named(divergence)}`,
+    census.isWeighted && html`weighted by ${named(options.weight)}`,
+    transform.fill && 'missing values filled with the mean',
+  ];
+  return tags.filter(Boolean);
+}
+
+function cautions({ model, census, isTraining }: Findings): string[] {
+  if (isTraining) return model.warnings;
+  const other = `model '${model.name}' was not fitted on exactly these rows`;
+  return [
+    `${other}: the sizes, means and scores describe these, and the convergence describes its fit`,
+    ...(census.skipped > 0
+      ? [`skipped ${counted(census.skipped, 'row')} with missing values`]
+      : []),
+    ...model.warnings.map((warning) => `when it was fitted: ${warning}`),
+  ];
+}
+
+const asSentence = (text: string) => `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
+
+export function summary(findings: Findings): Html {
+  const { title, model, census, scores } = findings;
+  const { silhouette } = scores;
+  const explained = explainedShare(scores);
+  const quality =
+    silhouette !== null &&
+    explained !== null &&
+    `${separation(silhouette)} (silhouette ${score(silhouette)}). ` +
+      `They explain ${percent(explained)} of the variance.`;
+  const notes = cautions(findings).map(
+    (caution) => html`<li>${asSentence(shortened(caution, LONGEST_WARNING))}</li>`,
+  );
+  return html`
+    <header id="summary">
+      <h1>${title}</h1>
+      <p class="lead">
+        <b>${amount(census.rows)} ${census.rows === 1 ? 'row falls' : 'rows fall'} into
+        ${counted(model.k, 'cluster')}</b> by ${featureList(model)}. ${quality}
+      </p>
+      <ul class="tags">${settings(findings).map((tag) => html`<li>${tag}</li>`)}</ul>
+      ${notes.length > 0 && html`<ul class="cautions">${notes}</ul>`}
+    </header>`;
+}

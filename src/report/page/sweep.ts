@@ -1,0 +1,67 @@
+import type { SweepRow } from '../../model/sweep.js';
+import type { Findings } from '../data/findings.js';
+import type { NoSweep, Sweep } from '../data/sweep.js';
+import { type Content, html } from './html.js';
+import { lineChart } from './line-chart.js';
+import { amount, counted, score } from './wording.js';
+
+const excuses: Record<NoSweep, string> = {
+  'few rows': 'There are too few rows to compare other numbers of clusters.',
+  'too slow':
+    'With this many clusters and dimensions a comparison would take long, so none was run. ' +
+    'kmeans_sweep runs one.',
+  'unknown transform':
+    'The model does not record how its features were scaled or reduced, so no fit with another ' +
+    'number of clusters would be comparable.',
+};
+
+function verdict(rows: readonly SweepRow[], k: number): string {
+  const best = rows.find((row) => row.recommended);
+  if (best?.silhouette_divergence == null) return 'No number of clusters tried has a silhouette.';
+  const lead = `Of the numbers tried, ${amount(best.k)} has the highest silhouette by divergence`;
+  const highest = score(best.silhouette_divergence);
+  if (best.k === k) return `${lead} (${highest}), and that is what this model has.`;
+  const own = rows.find((row) => row.k === k)?.silhouette_divergence;
+  const against = own == null ? '' : `, which scores ${score(own)}`;
+  return `${lead} (${highest}). This model has ${amount(k)}${against}.`;
+}
+
+const MEASURES = [
+  {
+    column: 'silhouette_divergence',
+    yLabel: 'Silhouette by divergence',
+    caption: 'Higher is better. A clear peak marks a natural number of clusters.',
+  },
+  {
+    column: 'cost',
+    yLabel: 'Cost',
+    caption: 'More clusters cost less. Look for the bend after which they gain little.',
+  },
+] as const;
+
+function comparison({ rows, sampleSize }: Sweep, { model, census }: Findings): Content {
+  const mark = { x: model.k, label: 'this model' };
+  const figures = MEASURES.map(({ column, yLabel, caption }) => {
+    const points = rows.flatMap(({ k, [column]: y }) => (y === null ? [] : [[k, y] as const]));
+    if (points.length === 0) return undefined;
+    const drawing = lineChart({ xLabel: 'Number of clusters', yLabel, points, mark });
+    return html`<figure>${drawing}<figcaption>${caption}</figcaption></figure>`;
+  });
+  const sampled =
+    sampleSize &&
+    `Each was fitted on the same seeded sample, about ${amount(sampleSize)} of the ` +
+      `${counted(census.rows, 'row')}, so costs are the sample's and rare clusters can be missed.`;
+  return html`
+    <p>${verdict(rows, model.k)} ${sampled}</p>
+    <div class="pair">${figures}</div>`;
+}
+
+export function sweepSection(findings: Findings): Content {
+  const { sweep } = findings;
+  if (!sweep) return undefined;
+  return html`
+    <section id="sweep">
+      <h2>How many clusters</h2>
+      ${typeof sweep === 'string' ? html`<p>${excuses[sweep]}</p>` : comparison(sweep, findings)}
+    </section>`;
+}
