@@ -3,7 +3,6 @@ import { createRequire } from 'node:module';
 import { sql } from 'kysely';
 import { modelColumns } from '../model/model.js';
 import { eventStoreStatements } from './events.js';
-import { eventStoreStatements } from './events.js';
 import { createMacro } from './macro.js';
 import { portableMacros } from './macros.js';
 import { declarations } from './model-type.js';
