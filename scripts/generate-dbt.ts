@@ -1,12 +1,13 @@
 // The generated part of the dbt package. Jinja cannot read a file, and `dbt deps` fetches dbt/
 // alone, so the install script travels inside a macro.
+import { fitOptionSpecs } from '../src/model/options.js';
 import type { Macro } from '../src/sql/macro.js';
 import { portableMacros } from '../src/sql/macros.js';
 import { installScript, installStateQuery } from '../src/sql/migrations.js';
 
-const notice = '{# Generated from src/sql by `npm run generate`. #}';
+const notice = 'Generated from src/sql by `npm run generate`.';
 
-const file = (macros: readonly string[]) => `${[notice, ...macros].join('\n\n')}\n`;
+const file = (...paragraphs: string[]) => `${paragraphs.join('\n\n')}\n`;
 
 const verbatim = (name: string, text: string) =>
   `{% macro ${name}() %}{% raw %}\n${text.trimEnd()}\n{% endraw %}{% endmacro %}`;
@@ -29,14 +30,36 @@ function wrapper({ name, comment, parameters, returns }: Macro): string {
   ].join('\n');
 }
 
+/** A macro's entry on the site that `dbt docs` builds. */
+function documentation({ name, comment, parameters }: Macro): string {
+  const described = parameters.flatMap((parameter) => {
+    const spec = fitOptionSpecs.find((option) => option.name === parameter.name);
+    const entry = `      - name: ${parameter.name}`;
+    return spec && name === 'kmeans_fit'
+      ? [entry, `        description: ${JSON.stringify(spec.description)}`]
+      : [entry];
+  });
+  return [
+    `  - name: ${name}`,
+    `    description: ${JSON.stringify(comment)}`,
+    '    arguments:',
+    ...described,
+  ].join('\n');
+}
+
 /** Each file's text, by its path from the repository's root. */
 export function dbtFiles(): Record<string, string> {
   const publicMacros = portableMacros.filter(({ name }) => name.startsWith('kmeans_'));
   return {
-    'dbt/macros/generated/functions.sql': file(publicMacros.map(wrapper)),
-    'dbt/macros/generated/script.sql': file([
+    'dbt/macros/generated/functions.sql': file(`{# ${notice} #}`, ...publicMacros.map(wrapper)),
+    'dbt/macros/generated/functions.yml': file(
+      `# ${notice}\nversion: 2\nmacros:`,
+      ...publicMacros.map(documentation),
+    ),
+    'dbt/macros/generated/script.sql': file(
+      `{# ${notice} #}`,
       verbatim('install_state_query', installStateQuery()),
       verbatim('install_script', installScript()),
-    ]),
+    ),
   };
 }

@@ -11,7 +11,7 @@
     {{ return("'" ~ value ~ "'::DOUBLE") }}
   {% elif value is string %}
     {{ return("'" ~ value | replace("'", "''") ~ "'") }}
-  {% elif value is iterable and value is not mapping and not duckdb_kmeans.is_relation(value) %}
+  {% elif not duckdb_kmeans.is_relation(value) and value is iterable and value is not mapping %}
     {% set items = [] %}
     {% for item in value %}
       {% do items.append(duckdb_kmeans.literal(label, item)) %}

@@ -1,0 +1,7 @@
+name: hard_cases
+config-version: 2
+profile: hard_cases
+
+models:
+  hard_cases:
+    +materialized: table

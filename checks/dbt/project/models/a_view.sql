@@ -1,0 +1,3 @@
+{{ config(materialized='view', alias='select') }}
+
+select * from {{ source('raw', 'points') }}

@@ -1,0 +1,3 @@
+{{ config(materialized='view', schema='elsewhere') }}
+
+{{ duckdb_kmeans.kmeans_predict(source('raw', 'points'), ref('fitted')) }}

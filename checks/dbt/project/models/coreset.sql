@@ -1,0 +1,1 @@
+{{ duckdb_kmeans.kmeans_coreset(ref('a_view'), 100) }}

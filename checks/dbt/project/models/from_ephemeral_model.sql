@@ -1,0 +1,1 @@
+{{ duckdb_kmeans.kmeans_predict(source('raw', 'file'), model_table=ref('ephemeral_model')) }}

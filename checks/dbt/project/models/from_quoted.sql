@@ -1,0 +1,1 @@
+{{ duckdb_kmeans.kmeans_predict(source('raw', 'quoted'), 'points', ref('fitted')) }}

@@ -1,0 +1,1 @@
+{{ duckdb_kmeans.kmeans_history(ref('fitted')) }}

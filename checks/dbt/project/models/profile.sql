@@ -1,0 +1,1 @@
+{{ duckdb_kmeans.kmeans_profile(ref('a_view'), ref('fitted')) }}

@@ -1,0 +1,1 @@
+{{ duckdb_kmeans.kmeans_evaluate(ref('a_view'), ref('fitted'), label='x') }}

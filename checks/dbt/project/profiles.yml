@@ -1,0 +1,12 @@
+hard_cases:
+  target: dev
+  outputs:
+    dev: &dev
+      type: duckdb
+      path: hard-cases.duckdb
+      schema: lab
+      threads: 8
+    read_only:
+      <<: *dev
+      config_options:
+        access_mode: read_only

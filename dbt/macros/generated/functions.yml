@@ -1,0 +1,213 @@
+# Generated from src/sql by `npm run generate`.
+version: 2
+macros:
+
+  - name: kmeans_fit
+    description: "Clusters the rows of source, and returns the model as one row."
+    arguments:
+      - name: source
+      - name: k
+        description: "the number of clusters, or 'auto' (hosted) for the sweep's pick"
+      - name: features
+        description: "the columns to cluster; by default every numeric one but ids and the weight"
+      - name: exclude
+        description: "columns to take out of the default features"
+      - name: weight
+        description: "a column of weights, each 0 or more"
+      - name: divergence
+        description: "the distance from a row to a centre"
+      - name: smoothing
+        description: "ε, which keeps values off the ends of the domain"
+      - name: init
+        description: "how to pick the starting centres"
+      - name: init_steps
+        description: "rounds of k-means||"
+      - name: centers
+        description: "starting centres, in the source's units"
+      - name: start_from
+        description: "a model's name: its centres and transform are the start"
+      - name: runs
+        description: "starts to try; the lowest cost wins"
+      - name: refine
+        description: "escape local minima; on by default, unless centres are given"
+      - name: max_iter
+        description: "iterations of one Lloyd run; 0 keeps the start"
+      - name: tol
+        description: "stop once no centre moves more than tol × the data's spread"
+      - name: seed
+        description: "the same seed gives the same clustering"
+      - name: strategy
+        description: "plain SQL, or (hosted) the SIMD kernel"
+      - name: empty
+        description: "what becomes of a centre that attracts no row"
+      - name: scale
+        description: "how to scale each feature"
+      - name: pca
+        description: "principal components to keep, or a share of the variance below 1"
+      - name: missing
+        description: "what to do about NULL and NaN"
+      - name: categorical
+        description: "columns to one-hot encode"
+      - name: checkpoint_interval
+        description: "iterations between saved states of a long fit; 0 is off"
+      - name: name
+        description: "the model's name; by default the source as written"
+      - name: save
+        description: "append the model to kmeans_models"
+
+  - name: kmeans_predict
+    description: "Every source row, in order, with its cluster and its distance to that centre."
+    arguments:
+      - name: source
+      - name: model
+      - name: model_table
+      - name: prediction_col
+      - name: distance_col
+
+  - name: kmeans_centers
+    description: "A row for each cluster, with its centre in the source's units."
+    arguments:
+      - name: model
+      - name: model_table
+
+  - name: kmeans_history
+    description: "A row for each iteration of a model's fit."
+    arguments:
+      - name: model
+      - name: model_table
+
+  - name: kmeans_from_centers
+    description: "A model with the given centres."
+    arguments:
+      - name: centers
+      - name: features
+      - name: divergence
+      - name: weights
+      - name: name
+      - name: smoothing
+
+  - name: kmeans_evaluate
+    description: "Scores of a model on the rows of source, and against the true labels in label."
+    arguments:
+      - name: source
+      - name: model
+      - name: model_table
+      - name: label
+
+  - name: kmeans_profile
+    description: "A row for each cluster and feature, in the source's units."
+    arguments:
+      - name: source
+      - name: model
+      - name: model_table
+
+  - name: kmeans_anomalies
+    description: "As kmeans_predict, with is_anomaly for the share of rows farthest from their centres."
+    arguments:
+      - name: source
+      - name: model
+      - name: model_table
+      - name: contamination
+      - name: prediction_col
+      - name: distance_col
+
+  - name: kmeans_update
+    description: "The model after one more batch of rows: streaming k-means."
+    arguments:
+      - name: source
+      - name: model
+      - name: model_table
+      - name: decay
+      - name: half_life
+      - name: time_unit
+      - name: save
+
+  - name: kmeans_coreset
+    description: "About size rows of source which, weighted by coreset_weight, cluster much as all would."
+    arguments:
+      - name: source
+      - name: size
+      - name: features
+      - name: exclude
+      - name: weight
+      - name: divergence
+      - name: smoothing
+      - name: scale
+      - name: missing
+      - name: categorical
+      - name: seed
+
+  - name: kmeans_divergence
+    description: "The distance from x to the centre c."
+    arguments:
+      - name: x
+      - name: c
+      - name: divergence
+      - name: smoothing
+
+  - name: kmeans_nearest
+    description: "The nearest of centers to x, as {cluster, distance}."
+    arguments:
+      - name: x
+      - name: centers
+      - name: divergence
+      - name: smoothing
+
+  - name: kmeans_sweep
+    description: "Runs only in the hosted tier, and says so."
+    arguments:
+      - name: source
+      - name: k
+      - name: features
+      - name: exclude
+      - name: weight
+      - name: divergence
+      - name: smoothing
+      - name: init
+      - name: init_steps
+      - name: centers
+      - name: start_from
+      - name: runs
+      - name: refine
+      - name: max_iter
+      - name: tol
+      - name: seed
+      - name: strategy
+      - name: empty
+      - name: scale
+      - name: pca
+      - name: missing
+      - name: categorical
+      - name: checkpoint_interval
+      - name: name
+      - name: save
+      - name: folds
+
+  - name: kmeans_explain
+    description: "Runs only in the hosted tier, and says so."
+    arguments:
+      - name: source
+      - name: k
+      - name: features
+      - name: exclude
+      - name: weight
+      - name: divergence
+      - name: smoothing
+      - name: init
+      - name: init_steps
+      - name: centers
+      - name: start_from
+      - name: runs
+      - name: refine
+      - name: max_iter
+      - name: tol
+      - name: seed
+      - name: strategy
+      - name: empty
+      - name: scale
+      - name: pca
+      - name: missing
+      - name: categorical
+      - name: checkpoint_interval
+      - name: name
+      - name: save
