@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { KMeansError, messageOf } from '../../model/errors.js';
 import { addDatabaseFlags } from '../flags.js';
 import { note, print, screen } from '../output.js';
 import { withProgress } from '../progress.js';
@@ -7,6 +8,12 @@ import { type DatabaseFlags, withDatabase } from '../session.js';
 interface Flags extends DatabaseFlags {
   readonly engine: string;
   readonly json?: boolean;
+}
+
+/** What holds the lock is most often `serve`, which can train without being stopped. */
+function suggestServer(cause: unknown): never {
+  if (!messageOf(cause).includes('locked by another process')) throw cause;
+  throw new KMeansError(`${messageOf(cause)}, or, if it is a server, POST /train`, { cause });
 }
 
 async function trainEngine(flags: Flags): Promise<void> {
@@ -22,7 +29,7 @@ async function trainEngine(flags: Flags): Promise<void> {
     if (flags.json) return print(`${JSON.stringify(model)}\n`);
     const { formatClusters } = await import('../clusters.js');
     await print(formatClusters(model, await db.centers(model), screen()));
-  });
+  }).catch(suggestServer);
 }
 
 export function trainCommand(): Command {
