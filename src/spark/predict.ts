@@ -46,7 +46,7 @@ export async function predictOnSpark(
       );
       if (isTaken) throw new KMeansError(say(errors.nameTaken, name, option));
     }
-    const selection = { ...selectModelColumns(table.columns, model), weight: undefined };
+    const selection = selectModelColumns(table.columns, model);
     const { cells, skipped } = await readSource(
       session,
       table,

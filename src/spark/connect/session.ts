@@ -6,7 +6,6 @@ import type { Session } from './client.js';
 const SETTINGS = {
   'spark.sql.ansi.enabled': 'false',
   'spark.sql.caseSensitive': 'false',
-  'spark.sql.parser.escapedStringLiterals': 'false',
   'spark.sql.parser.quotedRegexColumnNames': 'false',
   // Otherwise Spark expands variables even inside quoted names.
   'spark.sql.variable.substitute': 'false',

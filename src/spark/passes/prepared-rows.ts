@@ -6,17 +6,27 @@ import { layoutFor } from './layout.js';
 import { sparkPasses } from './passes.js';
 import { doubles } from './text.js';
 
-/** As few partitions as keep the executors busy. Doubles do not compress. */
-const CACHING = {
-  'spark.sql.optimizer.canChangeCachedPlanOutputPartitioning': 'true',
-  'spark.sql.adaptive.advisoryPartitionSizeInBytes': '256m',
-  'spark.sql.inMemoryColumnarStorage.compressed': 'false',
-};
+const PARTITION_BYTES = 2 ** 28;
+const SPARK_DEFAULT_PARTITIONS = 200;
+
+/** As few partitions as keep the executors busy and fit their memory. Doubles do not compress. */
+function caching(bytes: number): Record<string, string> {
+  const partitions = Math.ceil(bytes / PARTITION_BYTES);
+  return {
+    'spark.sql.optimizer.canChangeCachedPlanOutputPartitioning': 'true',
+    'spark.sql.adaptive.advisoryPartitionSizeInBytes': String(PARTITION_BYTES),
+    'spark.sql.inMemoryColumnarStorage.compressed': 'false',
+    // Spark merges partitions that are too small, but never splits one that is too large.
+    ...(partitions > SPARK_DEFAULT_PARTITIONS && {
+      'spark.sql.adaptive.coalescePartitions.initialPartitionNum': String(partitions),
+    }),
+  };
+}
 
 /** A pass shuffles only its partial sums, so planning it in stages costs more than it saves. */
 const passing = (rows: number) => ({
   'spark.sql.adaptive.enabled': 'false',
-  'spark.sql.shuffle.partitions': String(Math.min(Math.ceil(rows / 1e8), 200)),
+  'spark.sql.shuffle.partitions': String(Math.min(Math.ceil(rows / 1e8), SPARK_DEFAULT_PARTITIONS)),
 });
 
 /** Caches the `point` and `weight` of each row of `query`, and offers the passes over them. */
@@ -27,7 +37,7 @@ export async function cachePoints(
   divergence: BuiltInDivergence,
 ): Promise<Omit<PreparedRows, 'rows' | 'skipped'>> {
   const layout = layoutFor(width, divergence);
-  await session.configure(CACHING);
+  await session.configure(caching(rows * (width + 3) * 8));
   // A sample draws by hash, which would take or leave equal rows together, so they become one point
   // of their whole weight. The hash is of the row as it was read: the last digits of a scaled
   // point depend on the order in which Spark added up the column.

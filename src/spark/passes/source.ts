@@ -1,7 +1,7 @@
 import { OptionError } from '../../model/errors.js';
 import type { SourceColumn } from '../../model/features.js';
 import type { Session } from '../connect/client.js';
-import { identifier, text } from './text.js';
+import { identifier } from './text.js';
 
 /** A table or a Parquet path that Spark can see. */
 export interface Source {
@@ -45,7 +45,7 @@ export function duckdbType(type: string): string {
 /** SQL has no function that opens a Spark ML vector, but its JSON shows the fields. */
 function vectorValues(column: string): string {
   const fields = 'v STRUCT<size: INT, indices: ARRAY<INT>, values: ARRAY<DOUBLE>>';
-  const stored = `from_json(to_json(named_struct('v', ${column})), ${text(fields)}).v`;
+  const stored = `from_json(to_json(named_struct('v', ${column})), '${fields}').v`;
   return `transform(array(${stored}), v -> CASE
     WHEN v.size IS NULL THEN v.values
     ELSE transform(

@@ -2,7 +2,8 @@
 
 export const identifier = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
 
-export const text = (value: string): string => `'${value.replace(/['\\]/g, '\\$&')}'`;
+/** As bytes, since the meaning of a backslash in a string depends on the cluster's settings. */
+export const text = (value: string): string => `string(X'${Buffer.from(value).toString('hex')}')`;
 
 export const double = (value: number): string =>
   Number.isFinite(value) ? `(${value}D)` : `double('${value}')`;
