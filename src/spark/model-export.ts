@@ -4,7 +4,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { KMeansError, messageOf } from '../model/errors.js';
 import type { Model } from '../model/model.js';
 import { MATRIX, matrix, VECTOR, vector } from './format/column-types.js';
-import { distanceMeasures, stageClasses, toColumnPath } from './format/stages.js';
+import { distanceMeasures, LEAST_K, stageClasses, toColumnPath } from './format/stages.js';
 import { type Stage, writePipeline, writeStage } from './format/write-stages.js';
 
 function checkExportable({ name, divergence, features, transform }: Model): void {
@@ -53,8 +53,7 @@ const projecting = (components: number[][]): Stage => ({
 
 const clustering = ({ k, centers, divergence }: Model, featuresCol: string): Stage => ({
   className: stageClasses.kmeans,
-  // Spark's parameter must be above 1, but the centres alone decide the labels.
-  params: { featuresCol, k: Math.max(k, 2), distanceMeasure: distanceMeasures[divergence] },
+  params: { featuresCol, k: Math.max(k, LEAST_K), distanceMeasure: distanceMeasures[divergence] },
   data: {
     columns: { clusterIdx: 'integer', clusterCenter: VECTOR },
     rows: centers.map((center, clusterIdx) => ({ clusterIdx, clusterCenter: vector(center) })),

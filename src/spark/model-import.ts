@@ -6,9 +6,16 @@ import { KMeansError } from '../model/errors.js';
 import { FORMAT_VERSION, type Model } from '../model/model.js';
 import { damaged, readStages, type SavedStage } from './format/read-stages.js';
 import { readTransform } from './format/read-transform.js';
-import { distanceMeasures, shortName, stageClasses, vectorSchema } from './format/stages.js';
+import {
+  distanceMeasures,
+  LEAST_K,
+  shortName,
+  stageClasses,
+  vectorSchema,
+} from './format/stages.js';
 
 const kmeansParams = z.object({
+  k: z.int().default(LEAST_K),
   featuresCol: z.string().default('features'),
   distanceMeasure: z.string().default('euclidean'),
 });
@@ -67,10 +74,11 @@ export async function readSparkModel(
   const stages = await readStages(connection, folder);
   checkKinds(folder, stages);
   const kmeans = stages[stages.length - 1];
-  const { featuresCol, distanceMeasure } = kmeans.params(kmeansParams);
+  const { k, featuresCol, distanceMeasure } = kmeans.params(kmeansParams);
   const divergence = divergenceOf(folder, distanceMeasure);
   const centers = await kmeans.rows(centersSchema);
   const isSpherical = findDivergence(divergence)?.normalize === 'length';
+  const shortfall = `${centers.length} centres for k = ${k}: Spark found no more, or a part file is lost`;
   const zeros = () => centers.map(() => 0);
   return {
     name,
@@ -80,7 +88,7 @@ export async function readSparkModel(
     converged: true,
     n_rows: 0,
     n_skipped: 0,
-    warnings: [],
+    warnings: Math.max(centers.length, LEAST_K) < k ? [shortfall] : [],
     divergence,
     ...(await readTransform(folder, stages.slice(0, -1), featuresCol, centers[0].length)),
     centers: isSpherical ? centers.map((center) => toUnitLength(folder, center)) : centers,

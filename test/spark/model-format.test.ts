@@ -76,6 +76,11 @@ describe('import', () => {
     });
   });
 
+  test('fewer centres than k come with a warning', async () => {
+    const { warnings } = await read(save(kmeans({ k: 3 })));
+    expect(warnings).toEqual([expect.stringContaining('2 centres for k = 3')]);
+  });
+
   test('cosine centres come back with length 1', async () => {
     const model = await read(save(kmeans({ distanceMeasure: 'cosine' }, [dense(3, 4)])));
     expect(model).toMatchObject({ divergence: 'cosine', centers: [[0.6, 0.8]] });
@@ -152,6 +157,7 @@ describe('import', () => {
   test.each([
     ['metadata', remove, 'no metadata folder'],
     ['metadata/part-00000', garble, 'metadata cannot be read'],
+    ['stages/1_s1/data/.part-1.parquet.crc', garble, 'part-1.parquet is missing'],
     ['stages/0_s0', remove, 'stage s0 is missing'],
     ['stages/1_s1/data/part-0.parquet', remove, 'no part file'],
     ['stages/1_s1/data/part-0.parquet', garble, 'data cannot be read'],

@@ -44,7 +44,12 @@ function explain(folder: string, part: string, error: unknown): KMeansError {
 }
 
 async function partsIn(folder: string): Promise<string[]> {
-  const names = (await readdir(folder)).filter((name) => /^part-.*(?<!\.crc)$/.test(name));
+  const entries = await readdir(folder);
+  const names = entries.filter((name) => /^part-.*(?<!\.crc)$/.test(name));
+  // Nothing says how many parts there were, but Hadoop leaves a checksum beside each.
+  const summed = entries.flatMap((name) => /^\.(part-.*)\.crc$/.exec(name)?.[1] ?? []);
+  const lost = summed.find((name) => !names.includes(name));
+  if (lost) throw new Error(`${lost} is missing`);
   if (names.length === 0) throw new Error('there is no part file');
   return names.sort().map((name) => join(folder, name));
 }

@@ -18,6 +18,9 @@ export const distanceMeasures: Readonly<Record<string, string | undefined>> = {
   cosine: 'cosine',
 };
 
+/** Spark's parameter `k` is never below this, however few centres there are. */
+export const LEAST_K = 2;
+
 export const shortName = (className: string): string => className.replace(/.*\./, '');
 
 /** Spark reads a bare dot in a column's name as a step into a struct. */
