@@ -1,5 +1,6 @@
 """MLlib's side of spark.ts: one fit, which caches its own rows. Arguments: URL PATH K ITERATIONS."""
 
+import os
 import sys
 
 from pyspark.ml.clustering import KMeans
@@ -14,3 +15,5 @@ model = KMeans(k=int(k), maxIter=int(iterations), tol=0, initMode="random", seed
 if model.summary.numIter != int(iterations):
     sys.exit("MLlib converged early: use more rows")
 spark.stop()
+# PySpark's client can hang in the finalizers of its models while the interpreter shuts down.
+os._exit(0)

@@ -16,6 +16,11 @@ const ITERATIONS = 20;
 const ROUNDS = 3;
 const TARGET = 2;
 
+interface Job {
+  readonly numCompletedStages: number;
+  readonly completionTime: string;
+}
+
 const env = { SPARK_PORT: '15202', ...process.env };
 const cluster = (...args: string[]) =>
   execFileSync('checks/spark/cluster', args, { env, encoding: 'utf8' }).trim();
@@ -41,17 +46,15 @@ async function ours(url: string, path: string): Promise<number[]> {
   return times;
 }
 
-/** When each of MLlib's iterations ended, by Spark's record of the one job that each runs. */
+/** When each of MLlib's iterations ended. Each is one job of two stages, which Spark records. */
 async function mllib(url: string, path: string): Promise<number[]> {
   cluster('python', 'bench/spark.py', url, path, String(K), String(ITERATIONS));
   const api = `http://127.0.0.1:${Number(env.SPARK_PORT) + 1}/api/v1/applications`;
   const [{ id }] = await (await fetch(api)).json();
-  const jobs: { name: string; completionTime: string }[] = await (
-    await fetch(`${api}/${id}/jobs`)
-  ).json();
+  const jobs: Job[] = await (await fetch(`${api}/${id}/jobs?status=succeeded`)).json();
   return jobs
-    .filter(({ name }) => name.startsWith('collectAsMap at KMeans'))
-    .map(({ completionTime }) => Date.parse(completionTime.replace('GMT', 'Z')))
+    .filter((job) => job.numCompletedStages === 2)
+    .map((job) => Date.parse(job.completionTime.replace('GMT', 'Z')))
     .sort((a, b) => a - b)
     .slice(-ITERATIONS);
 }

@@ -59,4 +59,7 @@ def vectors():
 
 
 command = {"train": train, "load": load, "vectors": vectors}[sys.argv[1]]
-print(json.dumps(command(*sys.argv[2:])))
+print(json.dumps(command(*sys.argv[2:])), flush=True)
+spark.stop()
+# PySpark's client can hang in the finalizers of its models while the interpreter shuts down.
+os._exit(0)

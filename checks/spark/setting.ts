@@ -34,7 +34,7 @@ export async function share(name, query) {
 export const noise = (salt) => `(hash(i * 1009 + ${salt}) % 1000003 / 1000003)`;
 
 export async function cluster(...args) {
-  return (await promisify(execFile)('checks/spark/cluster', args)).stdout;
+  return (await promisify(execFile)('checks/spark/cluster', args, { timeout: 300_000 })).stdout;
 }
 
 /** The number of tables in the cluster's cache, by its own account. */
