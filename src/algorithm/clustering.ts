@@ -61,6 +61,13 @@ export async function conclude(
   return drops ? remeasure(passes, select(clustering, filled)) : clustering;
 }
 
+/** A later run, with a history that opens with the earlier one's: the last `limit` steps down. */
+export function following(earlier: Clustering, later: Clustering, limit: number): Clustering {
+  const steps = [...earlier.history, ...later.history.filter(({ cost }) => cost < earlier.cost)];
+  const history = steps.slice(-limit).map((step, i) => ({ ...step, iteration: i + 1 }));
+  return { ...later, history };
+}
+
 /** Numbers the clusters from the largest. That hands tied rows to larger ones, so it may repeat. */
 export async function largestFirst(passes: Passes, clustering: Clustering): Promise<Clustering> {
   const MAX_ROUNDS = 10;

@@ -28,14 +28,22 @@ function warningsOf({ rows, options }: Problem, clustering: Clustering, k: numbe
   const isShort = centers.length < k && (options.empty === 'reseed' || clustering.cost === 0);
   return [
     isShort && say(warnings.fewDistinctRows, centers.length, k),
-    !converged && history.length > 0 && say(warnings.notConverged, history.length),
+    !converged && history.length > 0 && say(warnings.notConverged, options.max_iter),
     rows.skipped > 0 && say(warnings.skippedRows, rows.skipped),
   ].filter((warning) => warning !== false);
+}
+
+/** A model's transform comes with the options that made it. */
+function inherited(start: Model) {
+  const { scale, pca } = start.options;
+  return { scale, pca, ...(start.transform.fill && { missing: 'mean' }) };
 }
 
 function optionsOf(request: FitRequest, { options, divergence, transform, given }: Problem) {
   const used = {
     ...options,
+    ...(request.start && inherited(request.start)),
+    k: given ? undefined : options.k,
     divergence: divergence.name,
     smoothing: transform.smoothing,
     refine: options.refine ?? !given,

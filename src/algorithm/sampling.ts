@@ -8,6 +8,8 @@ import { sum } from './vectors.js';
 const USUAL_POINTS = 16_384;
 const POINTS_PER_CLUSTER = 32;
 const MAX_VALUES = 2 ** 24;
+const SWEEP_K = 32;
+const SWEEP_POINTS = 5_000;
 
 function sampleSize(k: number, width: number): number {
   const wanted = Math.max(USUAL_POINTS, POINTS_PER_CLUSTER * k);
@@ -27,8 +29,8 @@ export async function drawSample(
   divergence: Divergence,
   k: number,
   seed: number,
+  size = sampleSize(k, rows.variances.length),
 ): Promise<Sample> {
-  const size = sampleSize(k, rows.variances.length);
   if (rows.rows <= 1.5 * size) return uniformly(rows, Infinity, seed);
 
   const pilotSize = Math.max(size / 4, 64);
@@ -46,4 +48,9 @@ export async function drawSample(
     base: weights.map((weight) => size / 4 / (centers.length * weight) + size / 4 / rows.weight),
     slope: cost > 0 ? size / 2 / cost : 0,
   });
+}
+
+/** A sample to fit many times over, before k is known. */
+export function drawSweepSample(rows: PreparedRows, divergence: Divergence, seed: number) {
+  return drawSample(rows, divergence, SWEEP_K, seed, SWEEP_POINTS);
 }

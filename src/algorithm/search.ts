@@ -1,6 +1,6 @@
 import type { Divergence } from '../divergences/divergence.js';
 import type { FitOptions } from '../model/options.js';
-import { type Clustering, conclude, largestFirst } from './clustering.js';
+import { type Clustering, conclude, following, largestFirst } from './clustering.js';
 import type { FitState, Journal } from './journal.js';
 import { type LloydSettings, lloyd, startAt } from './lloyd.js';
 import { LocalPoints } from './memory/local-points.js';
@@ -106,7 +106,8 @@ export async function findClusters(search: Search, start: number | Points): Prom
       // The plain run is always made, so that refining can never return a higher cost than it.
       const plain = (await run(() => seeds(attempt))) as Clustering;
       best = better(best, plain);
-      if (refines) best = better(best, await run(() => refined(attempt, plain)));
+      const improved = refines ? await run(() => refined(attempt, plain)) : null;
+      if (improved) best = better(best, following(plain, improved, options.max_iter));
     }
     return isSeeded ? await largestFirst(rows, best as Clustering) : (best as Clustering);
   } finally {

@@ -1,11 +1,12 @@
 import type { SweepRow } from '../model/sweep.js';
-import { recommended, standIn, TYPICAL_K, widen } from './choose-k.js';
+import { standIn } from './choose-k.js';
 import type { Clustering } from './clustering.js';
+import { recommended, varianceRatio, widen } from './k-rule.js';
 import { withLocalPoints } from './memory/local-points.js';
 import { memoryPasses, type PointRunner } from './memory/memory-passes.js';
 import type { PreparedRows, Sample } from './passes.js';
 import { createRandom, deriveSeed } from './random.js';
-import { drawSample } from './sampling.js';
+import { drawSweepSample } from './sampling.js';
 import { scoresOf, silhouettes } from './scores.js';
 import { findClusters, report, type Search } from './search.js';
 import { indices } from './vectors.js';
@@ -53,7 +54,8 @@ export async function sweep(
   folds?: number,
 ): Promise<SweepRow[]> {
   const { rows, divergence, options } = search;
-  const sample = folds ? await drawSample(rows, divergence, TYPICAL_K, options.seed) : undefined;
+  const sample = await drawSweepSample(rows, divergence, options.seed);
+  const ratioOf = await varianceRatio(rows, divergence, sample.points[0]);
   const clusterings: Clustering[] = [];
 
   async function score(k: number) {
@@ -63,14 +65,16 @@ export async function sweep(
     clusterings.push(clustering);
     return {
       k,
+      ratio: ratioOf(k, clustering.cost, rows.rows),
       n_rows: rows.rows,
       cost: clustering.cost,
       ...(await scoresOf(rows.run, divergence, clustering)),
-      heldout_cost: sample && folds ? await heldOutCost(search, sample, folds, k) : null,
+      heldout_cost: folds ? await heldOutCost(search, sample, folds, k) : null,
     };
   }
 
-  const scored = ks === 'auto' ? await widen(rows.rows, score) : [];
+  const extent = { rows: rows.rows, distinct: sample.points.length };
+  const scored = ks === 'auto' ? await widen(extent, score) : [];
   if (ks !== 'auto') for (const k of ks) scored.push(await score(k));
 
   const rate = rows.rows <= SILHOUETTE_ROWS ? Infinity : SILHOUETTE_ROWS / rows.rows;
