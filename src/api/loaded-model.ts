@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { createPredictor, type Predictor } from '../algorithm/predictor.js';
 import { fileError } from '../files/system-errors.js';
+import { checkModel } from '../model/check.js';
 import type { Model } from '../model/model.js';
-import { checkModel } from './model-check.js';
 import { modelsFromJson, pickModel } from './model-json.js';
 
 /** A model's row, which can also label one point at once, with no database. */

@@ -1,7 +1,7 @@
+import { checkModel } from '../model/check.js';
 import { KMeansError, messageOf } from '../model/errors.js';
 import type { Model } from '../model/model.js';
 import { toMicroseconds } from '../model/timestamp.js';
-import { checkModel } from './model-check.js';
 
 /** As JSON.stringify, but −0 keeps its sign, so that every double reads back as it was. */
 export function toJson(value: unknown): string {

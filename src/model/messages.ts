@@ -6,6 +6,7 @@ export const errors = {
   kRequired: 'k is required: pass k := 5, say, or give centers or start_from',
   kDisagrees: 'k is {}, but {} starting centres were given: leave k out',
   twoStarts: 'centers and start_from are both given: keep one',
+  needsKernel: "{} needs strategy 'broadcast': leave strategy out",
   centersLength: 'each centre needs a length of {}, one value for each feature, but one has {}',
   centersValue: 'centers must hold at least one centre, and only finite numbers',
   unknownColumn: '{} names the column "{}", which is not in the source. Its columns are: {}',

@@ -19,8 +19,8 @@ export interface Host {
   connect(): Promise<DuckDBConnection>;
   /** Reports on the fits and sweeps of a connection, until the returned function is called. */
   watch(connection: DuckDBConnection, onProgress: (progress: Progress) => void): () => void;
-  /** Makes a model the current one of its name. */
-  save(connection: DuckDBConnection, model: Model): Promise<void>;
+  /** Makes a model the current one of its name, and returns it as stored. */
+  save(connection: DuckDBConnection, model: Model): Promise<Model>;
   /** Stops all jobs, and closes the connections made here. */
   close(): Promise<void>;
 }
@@ -98,7 +98,7 @@ export async function createHost(instance: DuckDBInstance): Promise<Host> {
     async save(connection, model) {
       const began = Date.now();
       const [current] = await readModels(await connection.run(currentModelQuery(model.name)));
-      store.save(model, { current, began }, true);
+      return store.save(model, { current, began }, true);
     },
 
     async close() {

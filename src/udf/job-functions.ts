@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import duckdb from '@duckdb/node-bindings';
 import { customDivergences } from '../divergences/registry.js';
+import { checkModel } from '../model/check.js';
 import { type SourceColumn, selectColumns } from '../model/features.js';
 import { type ColumnType, type Model, modelColumns } from '../model/model.js';
 import { checkStart, type FitOptions, parseFitOptions } from '../model/options.js';
@@ -58,7 +59,7 @@ function checkpointFile({ path, readOnly }: DatabaseInfo, options: FitOptions, s
 function begin(args: Beginning): number {
   const { caller, source, columns, threads } = args;
   const session = Session.find(args.session);
-  const start = args.start ?? undefined;
+  const start = args.start ? checkModel(args.start, `'${args.start.name}'`) : undefined;
   const given = {
     ...readArguments(args.options),
     k: readArguments(args.k)[0],

@@ -1,6 +1,7 @@
 // The UDFs behind src/sql/hosted/predict.ts. They run in the main thread, a chunk at a time.
 import duckdb, { type DataChunk } from '@duckdb/node-bindings';
 import { createBatchPredictor, type Predictions } from '../algorithm/batch-predictor.js';
+import { checkModel } from '../model/check.js';
 import { KMeansError } from '../model/errors.js';
 import { dimensionOwners, type SourceColumn, selectModelColumns } from '../model/features.js';
 import { errors, say } from '../model/messages.js';
@@ -28,7 +29,8 @@ interface LoadedPredictor extends Resource {
 const CALLER = 'kmeans_predict';
 
 function load(args: Loading): number {
-  const { model, columns } = args;
+  const { columns } = args;
+  const model = checkModel(args.model, `'${args.model.name}'`);
   for (const option of ['prediction_col', 'distance_col'] as const) {
     const taken = columns.find(({ name }) => name.toLowerCase() === args[option].toLowerCase());
     if (taken) throw new KMeansError(say(errors.nameTaken, taken.name, option));

@@ -1,10 +1,11 @@
 import { sql } from 'kysely';
+import { errors, say } from '../../model/messages.js';
 import { type FitOptions, fitOptionSpecs } from '../../model/options.js';
 import { fitQuery } from '../fit.js';
 import { modelType } from '../model-type.js';
 import { literal, type Sql } from '../text.js';
 import { type Pump, pump } from './pump.js';
-import { categoricalOf } from './source.js';
+import { categoricalFeatures } from './source.js';
 
 export interface FitParts {
   readonly session: number;
@@ -26,7 +27,9 @@ export function crossjoinFit({ source, options, k, centers }: FitParts): Sql {
     name,
     literal(hostedOnly ? null : options[name]),
   ]);
-  return fitQuery({ ...Object.fromEntries(args), source: literal(source), k, centers });
+  const refusal = literal(`kmeans_fit: ${say(errors.needsKernel, "k := 'auto'")}`);
+  const count = sql`if(lower(${k}::VARCHAR) = 'auto', error(${refusal}), ${k})`;
+  return fitQuery({ ...Object.fromEntries(args), source: literal(source), k: count, centers });
 }
 
 function jobOf(parts: FitParts, caller: Pump['caller'], folds?: number): Pump {
@@ -37,7 +40,7 @@ function jobOf(parts: FitParts, caller: Pump['caller'], folds?: number): Pump {
     ...parts,
     caller,
     wanted: start_from
-      ? { categorical: categoricalOf(start) }
+      ? { categorical: sql`(SELECT ${categoricalFeatures} FROM ${start})` }
       : { numeric: features && (weight ? [...features, weight] : features), categorical },
     options: sql`${literal(JSON.stringify({ ...early, folds }))}, to_json([${parts.k}])::VARCHAR`,
     start: start_from

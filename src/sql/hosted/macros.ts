@@ -4,6 +4,7 @@ import { createMacro } from '../macro.js';
 import { portableMacros } from '../macros.js';
 import { compile, lines, literal, type Sql } from '../text.js';
 import { transactionId } from './identity.js';
+import { saving } from './save.js';
 
 export interface HostedSession {
   readonly id: number;
@@ -54,6 +55,12 @@ function storedModels(session: HostedSession, portable: Sql): Sql {
     WHERE coalesce(lower(model_table), 'kmeans_models') = 'kmeans_models'`;
 }
 
+const unsavedUpdate = sql`
+  FROM __km_update(
+    source, model := model, model_table := model_table,
+    decay := decay, half_life := half_life, time_unit := time_unit
+  )`;
+
 type Replacements = Record<string, (portable: Sql) => Sql>;
 
 function replacements(session: HostedSession): Replacements {
@@ -64,6 +71,7 @@ function replacements(session: HostedSession): Replacements {
       sql`${late} ${planned(session, 'kmeans_sweep', [...earlyOptions, 'folds'])}`,
     kmeans_explain: () =>
       sql`SELECT unnest(__km_explain(${plannerArguments(session, optionNames)}))`,
+    kmeans_update: () => saving(session.id, unsavedUpdate, sql`coalesce(save, true)`),
     kmeans_predict: () => sql`
       WITH __km_picked AS MATERIALIZED (
         FROM __km_model('kmeans_predict', model, model_table, source)
@@ -72,8 +80,13 @@ function replacements(session: HostedSession): Replacements {
   };
 }
 
+/** The portable update stays at hand under another name. */
+const baseMacros = portableMacros.flatMap((macro) =>
+  macro.name === 'kmeans_update' ? [{ ...macro, name: '__km_update' }, macro] : [macro],
+);
+
 const temporary = { temporary: true };
-let shared: string[] | undefined;
+const shared = new Map<string, string>();
 
 /**
  * Makes a connection hosted. Its temporary macros shadow the database's, with the same parameters,
@@ -81,10 +94,11 @@ let shared: string[] | undefined;
  */
 export function sessionScript(session: HostedSession): string {
   const hosted = replacements(session);
-  shared ??= portableMacros.map((macro) => createMacro(macro, temporary));
-  const macros = portableMacros.map((macro, m) => {
+  const macros = baseMacros.map((macro) => {
     const body = hosted[macro.name]?.(macro.body);
-    return body ? createMacro({ ...macro, body }, temporary) : shared?.[m];
+    if (body) return createMacro({ ...macro, body }, temporary);
+    if (!shared.has(macro.name)) shared.set(macro.name, createMacro(macro, temporary));
+    return shared.get(macro.name);
   });
   return [...(session.readOnly ? [compile(modelsView(session))] : []), ...macros].join(';\n');
 }

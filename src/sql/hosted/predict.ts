@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { type Literal, literal, type Sql } from '../text.js';
 import { queryId } from './identity.js';
-import { categoricalOf, rowArguments, sourceColumns, sourceTable } from './source.js';
+import { categoricalFeatures, rowArguments, sourceColumns, sourceTable } from './source.js';
 
 export interface Prediction {
   readonly session: number;
@@ -10,24 +10,27 @@ export interface Prediction {
   readonly distance_col: string;
 }
 
-/** Labels the source on the kernel, with the model in the relation `__km_picked`. */
+/**
+ * Labels the source on the kernel, with the model in the relation `__km_picked`. DuckDB gives up the
+ * order of rows if a plan holds a join or a grouping anywhere but inside a materialized CTE.
+ */
 export function predictQuery({ session, source, prediction_col, distance_col }: Prediction): Sql {
-  const picked = sql`__km_picked`;
   return sql`
     WITH __km_predictor AS MATERIALIZED (
       SELECT __km_load(
         ${literal(session)}, ${queryId}, __km_row,
         ${literal(prediction_col)}, ${literal(distance_col)},
         ${sourceColumns(source)}
-      ) AS id
-      FROM ${picked} AS __km_row
+      ) AS __km_id,
+      ${categoricalFeatures} AS __km_categorical
+      FROM __km_picked AS __km_row
     ),
     __km_labelled AS (
       SELECT __km_source.*, __km_predict(
-        (SELECT id FROM __km_predictor),
-        ${rowArguments({ categorical: categoricalOf(picked) })}
+        __km_id,
+        ${rowArguments({ categorical: sql`__km_categorical` })}
       ) AS __km_nearest
-      FROM ${sourceTable(source)}
+      FROM ${sourceTable(source)}, __km_predictor
     )
     SELECT
       * EXCLUDE (__km_nearest),

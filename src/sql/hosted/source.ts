@@ -28,10 +28,8 @@ const isAmong = (names: Sql) =>
 
 const nameList = (names: readonly string[]) => sql`${literal(names)}::VARCHAR[]`;
 
-/** A categorical model's column names, from a relation that holds its row. */
-export function categoricalOf(model: Sql): Sql {
-  return sql`(SELECT list_filter(features, lambda f, i: transform.categories[i] IS NOT NULL) FROM ${model})`;
-}
+/** The names of the categorical features of the model in scope. */
+export const categoricalFeatures = sql`list_filter(features, lambda f, i: transform.categories[i] IS NOT NULL)`;
 
 /**
  * A row of `sourceTable` as a UDF's arguments: a list of its categories as text, then each column in

@@ -1,11 +1,11 @@
 // A model that comes from outside is checked whole, so that nothing later has to doubt it.
 import { z } from 'zod';
-import { KMeansError } from '../model/errors.js';
-import { dimensionNames } from '../model/features.js';
-import { limits } from '../model/limits.js';
-import { errors, say } from '../model/messages.js';
-import { FORMAT_VERSION, type Model, modelSchema } from '../model/model.js';
-import { fromMicroseconds, toMicroseconds } from '../model/timestamp.js';
+import { KMeansError } from './errors.js';
+import { dimensionNames } from './features.js';
+import { limits } from './limits.js';
+import { errors, say } from './messages.js';
+import { FORMAT_VERSION, type Model, modelSchema } from './model.js';
+import { fromMicroseconds, toMicroseconds } from './timestamp.js';
 
 const versioned = z.object({ name: z.unknown().optional(), format_version: z.int() });
 
