@@ -1,0 +1,55 @@
+"""Writes a benchmark's rows as Parquet: datasets.py KIND ROWS WIDTH K PATH."""
+
+import sys
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+FLIGHTS = "node_modules/vega-datasets/data/flights-3m.parquet"
+ROWS_PER_WRITE = 100_000
+
+
+def rows_of(kind, count, means, random):
+    noise = random.standard_normal((count, means.shape[1]))
+    if kind == "noise":
+        return noise
+    rows = means[random.integers(len(means), size=count)] + noise
+    return 1 / (1 + np.exp(-rows)) if kind == "shares" else rows
+
+
+def table_of(kind, rows):
+    if kind in ("embeddings", "lists"):
+        values = pa.array(rows.ravel().astype("float32" if kind == "embeddings" else "float64"))
+        return pa.table({"v": pa.FixedSizeListArray.from_arrays(values, rows.shape[1])})
+    return pa.table({f"c{i}": column for i, column in enumerate(np.ascontiguousarray(rows.T))})
+
+
+def write_synthetic(kind, count, width, k, path):
+    random = np.random.default_rng(0)
+    # Two means lie about 6 standard deviations of the noise apart, whatever the width. Among many
+    # dimensions that is less than a cluster's own radius, and among few the k means crowd together.
+    means = random.standard_normal((k, width)) * 6 / np.sqrt(2 * width)
+    writer = None
+    for start in range(0, count, ROWS_PER_WRITE):
+        table = table_of(kind, rows_of(kind, min(ROWS_PER_WRITE, count - start), means, random))
+        writer = writer or pq.ParquetWriter(path, table.schema, compression=None, use_dictionary=False)
+        writer.write_table(table)
+    writer.close()
+
+
+def write_flights(count, path):
+    """US flights of 2001, from the Bureau of Transportation Statistics, in standard units."""
+    duckdb.sql(f"""
+        COPY (
+          SELECT (COLUMNS(*) - avg(COLUMNS(*)) OVER ()) / stddev(COLUMNS(*)) OVER ()
+          FROM (
+            SELECT delay, distance, hour(date) + minute(date) / 60 AS time, dayofyear(date) AS day
+            FROM '{FLIGHTS}' ORDER BY hash(date, origin, destination, delay) LIMIT {count}
+          )
+        ) TO '{path}' (FORMAT parquet)""")
+
+
+kind, count, width, k, path = sys.argv[1], *map(int, sys.argv[2:5]), sys.argv[5]
+write_flights(count, path) if kind == "flights" else write_synthetic(kind, count, width, k, path)

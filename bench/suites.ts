@@ -1,0 +1,151 @@
+// What is measured. A suite is a set of contestants that run by turns.
+import { builtInDivergences } from '../src/divergences/index.js';
+import {
+  type Dataset,
+  type Figures,
+  fileOf,
+  load,
+  ours,
+  type PeerJob,
+  peer,
+  startingCenters,
+} from './contestants.js';
+
+export type Suite = () => Record<string, () => Figures>;
+
+const headline: Dataset = { kind: 'overlap', rows: 1e6, width: 100, k: 100 };
+
+const fit = (options: string) => `SELECT cost, iterations FROM kmeans_fit('t', ${options})`;
+const fromStart = (iterations: number, more = '') =>
+  fit(`centers := (FROM start), max_iter := ${iterations}, tol := 0${more}`);
+const setupOf = (dataset: Dataset, table = load(dataset)) =>
+  `${table}; ${startingCenters(dataset)}`;
+const ourLloyd = (dataset: Dataset, iterations = 20, more = '') =>
+  ours({ setup: setupOf(dataset), text: fromStart(iterations, more) });
+
+/** The same rows, starts, iterations and threads for everyone. */
+const race =
+  (dataset: Dataset, iterations = 20): Suite =>
+  () => {
+    const job = { task: 'lloyd', load: load(dataset), k: dataset.k, iterations } as const;
+    const as = (name: PeerJob['peer'], dtype: PeerJob['dtype']) =>
+      peer({ ...job, peer: name, dtype });
+    const isWide = dataset.kind !== 'embeddings';
+    // ml-kmeans takes minutes on anything larger.
+    const isSmall = dataset.rows * dataset.width * dataset.k <= 2e8;
+    return {
+      ours: ourLloyd(dataset, iterations),
+      ...(isWide && { 'scikit-learn f64': as('sklearn', 'float64') }),
+      'scikit-learn f32': as('sklearn', 'float32'),
+      intelex: as('intelex', isWide ? 'float64' : 'float32'),
+      'faiss f32': as('faiss', 'float32'),
+      'SuperKMeans f32': as('superkmeans', 'float32'),
+      ...(isSmall && { 'ml-kmeans': as('ml-kmeans', 'float64') }),
+    };
+  };
+
+const defaults =
+  (dataset: Dataset, starts?: number): Suite =>
+  () => {
+    const { k } = dataset;
+    const job = { peer: 'sklearn', dtype: 'float64', task: 'defaults', k, starts } as const;
+    return {
+      ours: ours({ setup: load(dataset), text: fit(`k := ${k}`), warm: starts && 12 }),
+      'scikit-learn f64': peer({ ...job, load: load(dataset) }),
+    };
+  };
+
+const predicting = (dataset: Dataset, iterations: number) =>
+  ours({
+    setup: `${setupOf(dataset)}; ${fromStart(iterations)}`,
+    text: "CREATE TABLE labelled AS FROM kmeans_predict('t')",
+  });
+
+function fitsAndPredicts(dataset: Dataset) {
+  const name = `${dataset.rows} × ${dataset.width}, k = ${dataset.k}`;
+  return {
+    [`${name}: fit`]: ours({ setup: load(dataset), text: fit(`k := ${dataset.k}, max_iter := 3`) }),
+    [`${name}: predict`]: predicting(dataset, 0),
+  };
+}
+
+const scanning = (dataset: Dataset, limit: string) =>
+  ours({
+    setup: setupOf(
+      dataset,
+      `SET memory_limit = '${limit}'; CREATE VIEW t AS FROM '${fileOf(dataset)}'`,
+    ),
+    text: fromStart(3),
+  });
+
+const small: Dataset = { kind: 'overlap', rows: 1000, width: 4, k: 3 };
+
+export const suites: Record<string, Suite> = {
+  headline: race(headline),
+  noise: race({ ...headline, kind: 'noise' }),
+  narrow: race({ kind: 'overlap', rows: 5e6, width: 2, k: 50 }),
+  middling: race({ kind: 'overlap', rows: 1e6, width: 16, k: 10 }),
+  embeddings: race({ kind: 'embeddings', rows: 2e5, width: 768, k: 1000 }, 10),
+  flights: race({ kind: 'flights', rows: 3e6, width: 4, k: 30 }),
+
+  divergences: () =>
+    Object.fromEntries(
+      builtInDivergences.flatMap(({ name }) =>
+        [2, 20].map((iterations) => [
+          `${name}, ${iterations} iterations`,
+          ourLloyd({ ...headline, kind: 'shares' }, iterations, `, divergence := '${name}'`),
+        ]),
+      ),
+    ),
+  predict: () => ({
+    ours: predicting(headline, 0),
+    'scikit-learn f64': peer({
+      peer: 'sklearn',
+      dtype: 'float64',
+      task: 'predict',
+      load: load(headline),
+      k: 100,
+    }),
+  }),
+  seeding: () => ({
+    'given centres, 0 iterations': ourLloyd(headline, 0),
+    'k-means||, 0 iterations': ours({
+      setup: load(headline),
+      text: fit('k := 100, max_iter := 0'),
+    }),
+    'given centres, 10 iterations': ourLloyd(headline, 10),
+  }),
+  defaults: defaults(headline),
+  'defaults-small': defaults({ kind: 'overlap', rows: 5000, width: 2, k: 15 }, 10),
+  warm: () => ({
+    '1,000 × 4, k = 3': ours({ setup: load(small), text: fit('k := 3'), warm: 100 }),
+  }),
+  growth: () => ({
+    '100,000 rows': ourLloyd({ ...headline, rows: 1e5 }),
+    '1,000,000 rows': ourLloyd(headline),
+  }),
+  interrupt: () => ({
+    'time to stop': ours({ setup: setupOf(headline), text: fromStart(1000), interruptAfter: 1.5 }),
+  }),
+  budget: () => ({
+    '4 GB of Parquet, memory_limit 1 GB': scanning({ ...headline, rows: 5e6 }, '1GB'),
+  }),
+  sharded: () => ({ '4.8 GB, resident': scanning({ ...headline, rows: 6e6 }, '16GB') }),
+  extremes: () => ({
+    ...fitsAndPredicts({ kind: 'lists', rows: 5e4, width: 1000, k: 1e4 }),
+    ...fitsAndPredicts({ kind: 'lists', rows: 100, width: 2e4, k: 5 }),
+  }),
+  planner: () =>
+    Object.fromEntries(
+      ['broadcast', 'crossjoin'].flatMap((strategy) => {
+        const more = `, strategy := '${strategy}'`;
+        return [
+          [
+            `${strategy}, start`,
+            ours({ setup: setupOf(small), text: fromStart(1, more), warm: 12 }),
+          ],
+          [`${strategy}, 10¹⁰ values`, ourLloyd({ ...headline, rows: 1e5 }, 9, more)],
+        ];
+      }),
+    ),
+};
