@@ -1,4 +1,14 @@
-import { chmod, mkdtemp, open, realpath, rename, rm, stat } from 'node:fs/promises';
+import {
+  access,
+  chmod,
+  constants,
+  mkdtemp,
+  open,
+  realpath,
+  rename,
+  rm,
+  stat,
+} from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { KMeansError } from '../model/errors.js';
 import { fileError, isSystemError } from './system-errors.js';
@@ -15,6 +25,9 @@ export async function writableTarget(path: string): Promise<{ target: string; mo
   const refuse = (reason: string) => new KMeansError(`cannot write ${path}: ${reason}`);
   const folder = await stat(dirname(target)).catch(() => undefined);
   if (!folder?.isDirectory()) throw refuse(`there is no folder ${dirname(path)}`);
+  await access(dirname(target), constants.W_OK).catch((error) => {
+    throw fileError('write', path, error);
+  });
   const existing = await stat(target).catch(() => undefined);
   if (!existing) return { target };
   if (!existing.isFile())

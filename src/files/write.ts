@@ -15,7 +15,7 @@ async function columnNames(connection: DuckDBConnection, query: string): Promise
 }
 
 /** Puts a file's own cells in place of their values. A format with types keeps numbers numbers. */
-export async function withOwnCells(
+async function withOwnCells(
   connection: DuckDBConnection,
   query: string,
   source: LoadedFile,

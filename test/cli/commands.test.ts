@@ -39,6 +39,15 @@ describe('fit', () => {
     expect(rows.map((row) => row[3])).toEqual(['cluster', '0', '0', '0', '1', '1', '']);
   });
 
+  test('picks k when none is given, and writes a report', async () => {
+    const rows = Array.from({ length: 30 }, (_, i) => `${(i % 3) * 100 + i / 10},${i % 2}\n`);
+    save('groups.csv', `height,width\n${rows.join('')}`);
+    const { stdout, stderr } = await run('fit groups.csv --name trees --report page.html');
+    expect(stdout).toMatch(/^3 clusters of 30 rows/);
+    expect(stderr).toBe('picked k = 3; pass -k for another\nwrote page.html\n');
+    expect(readFileSync(at('page.html'), 'utf8')).toMatch(/height.*silhouette/is);
+  });
+
   test('takes any option as a flag, reads standard input, and prints JSON', async () => {
     const flags = '--features hands,tonnes --centers [[10,40],[0,0]] --max-iter 0 --no-refine';
     const { stdout } = await run(`fit - ${flags} --name given --json`, farms);

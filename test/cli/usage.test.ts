@@ -41,6 +41,7 @@ test.each([
   ['fit rows.csv -k 2 --decimal x', /--decimal must be/],
   ['fit rows.csv -k 2 --out rows.docx --db new.duckdb', /format of rows.docx/],
   ['fit rows.csv -k 2 --out ./rows.csv --db new.duckdb', /overwrite the input/],
+  ['fit rows.csv -k 2 --report page.csv --db new.duckdb', /\.html/],
   ['predict rows.csv', /--db/],
   ['install', /--print/],
   ['sql --jsn', /unknown option '--jsn'/],

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { Command } from 'commander';
-import { outputFormat } from '../../files/format.js';
-import type { FileOptions } from '../../index.js';
+import { formatByName, outputFormat } from '../../files/format.js';
+import type { FileOptions, FitOptions, KMeansDatabase, WriteReportOptions } from '../../index.js';
 import { OptionError } from '../../model/errors.js';
 import { addFitFlags, fitOptions } from '../fit-flags.js';
 import {
@@ -20,20 +20,42 @@ import { checkTargets } from '../targets.js';
 
 interface Flags extends DatabaseFlags, FileOptions, LabelFlags {
   readonly json?: boolean;
+  readonly report?: string;
 }
 
-async function checkOutputs(source: string, { out, spark, db }: Flags): Promise<void> {
-  if (out === undefined || spark) return;
-  outputFormat(out);
-  if (isPipe(source))
-    throw new OptionError('--out reads the source again: save it to a file first');
-  await checkTargets([out], source, db);
+async function checkOutputs(source: string, { out, report, spark, db }: Flags): Promise<void> {
+  if (spark) {
+    if (report === undefined) return;
+    throw new OptionError('--report draws rows, which stay on Spark: leave one of the two out');
+  }
+  if (out !== undefined) outputFormat(out);
+  if (report !== undefined && formatByName(report)) {
+    throw new OptionError(`--report writes a page: end ${report} in .html, or use --out`);
+  }
+  if ((out ?? report) !== undefined && isPipe(source)) {
+    throw new OptionError('--out and --report read the source again: save it to a file first');
+  }
+  await checkTargets([out, report], source, db);
+}
+
+/** With k = auto, the report shows the very sweep that picked it. */
+async function report(
+  db: KMeansDatabase,
+  source: string,
+  fitting: FitOptions,
+  options: WriteReportOptions,
+): Promise<void> {
+  const { writeReport } = await import('../../index.js');
+  const { model, path, ...reading } = options;
+  const sweep =
+    fitting.k !== 'auto' || (await db.sweep(source, { ...fitting, ...reading, k: 'auto' }));
+  await writeReport(db, source, { ...options, sweep });
 }
 
 async function fit(argument: string, flags: Flags): Promise<void> {
   const options = fitOptions(flags);
   const source = sourceOf(argument, flags);
-  const { out, spark } = flags;
+  const { out, report: path, spark } = flags;
   const reading = spark ? {} : { file: fileOptions(flags), onWarning: warner() };
   await checkOutputs(source, flags);
 
@@ -57,6 +79,12 @@ async function fit(argument: string, flags: Flags): Promise<void> {
       );
       note(`wrote ${out}`);
     }
+    if (path !== undefined) {
+      await withProgress((onProgress) =>
+        report(db, source, options, { ...reading, model, path, onProgress, signal }),
+      );
+      note(`wrote ${path}`);
+    }
 
     if (flags.json) return print(`${JSON.stringify(model)}\n`);
     const { formatClusters } = await import('../clusters.js');
@@ -69,6 +97,7 @@ export function fitCommand(): Command {
     .description('cluster a file or a table, and print the clusters')
     .argument('<source>', "a CSV, Parquet, JSON, Arrow or Excel file, a table of --db, or '-'")
     .option('--db <file>', 'a DuckDB database, which keeps the model')
+    .option('--report <file>', 'write an HTML page that shows the clusters')
     .option('--json', 'print the model as one JSON object')
     .action(fit);
   for (const add of [addLabelFlags, addFitFlags, addFileFlags, addDatabaseFlags]) add(command);
