@@ -53,8 +53,8 @@ export function dbtFiles(): Record<string, string> {
   return {
     'dbt/macros/generated/functions.sql': file(`{# ${notice} #}`, ...publicMacros.map(wrapper)),
     'dbt/macros/generated/functions.yml': file(
-      `# ${notice}\nversion: 2\nmacros:`,
-      ...publicMacros.map(documentation),
+      `# ${notice}\nversion: 2`,
+      `macros:\n${publicMacros.map(documentation).join('\n\n')}`,
     ),
     'dbt/macros/generated/script.sql': file(
       `{# ${notice} #}`,

@@ -1,7 +1,7 @@
 # Generated from src/sql by `npm run generate`.
 version: 2
-macros:
 
+macros:
   - name: kmeans_fit
     description: "Clusters the rows of source, and returns the model as one row."
     arguments:
