@@ -4,7 +4,7 @@ import { refuseOverwrite } from './overwrite.js';
 import type { LoadedFile } from './read.js';
 import { writeWhole } from './whole.js';
 
-export interface WriteOptions {
+interface WriteOptions {
   /** The file whose rows the query gives, in order. Its own cells are written, not their values. */
   readonly source?: LoadedFile;
 }

@@ -18,7 +18,7 @@ export type Shape =
   | 'text';
 
 /** The cells of one column that look alike. */
-export interface CellGroup {
+interface CellGroup {
   readonly shape: Shape;
   /** A currency or percent sign, or ''. */
   readonly symbol: string;

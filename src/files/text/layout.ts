@@ -15,7 +15,7 @@ export interface Layout extends TableStart {
 
 const HEAD_LINES = 50;
 
-export async function readHead(file: InputFile, encoding: string | undefined) {
+async function readHead(file: InputFile, encoding: string | undefined) {
   const decoding: Decoding = { recoded: false };
   let head = '';
   for await (const lines of decodeText(file, encoding, decoding)) {
