@@ -1,8 +1,11 @@
 import json
 import signal
+import socket
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection, HTTPException
+from urllib.parse import urlsplit
 
 from service import TIMEOUT, ServiceTest
 
@@ -10,6 +13,17 @@ KEY = "a-key-for-the-check"
 CLIENTS = 16
 STOP_AFTER = 1000
 MOST_PER_CLIENT = 5000
+
+
+def wait_until_refused(address):
+    deadline = time.monotonic() + TIMEOUT
+    while time.monotonic() < deadline:
+        try:
+            socket.create_connection(address).close()
+        except ConnectionError:
+            return
+        time.sleep(0.01)
+    raise TimeoutError("the server still listens")
 
 
 class DurabilityTest(ServiceTest):
@@ -62,3 +76,21 @@ class DurabilityTest(ServiceTest):
         exit_code, accepted = self.load_until(signal.SIGTERM, "only")
         self.assertEqual(exit_code, 0)
         self.assertEqual(self.stored(), accepted)
+
+    def test_a_repeated_sigterm_does_not_cut_the_stop_short(self):
+        server = self.serve(KEY)
+        url = urlsplit(server.event_url)
+        address = (url.hostname, url.port)
+        body = json.dumps({"event": "view", "entityType": "user", "entityId": "ada"})
+        head = f"POST /events.json?accessKey={KEY} HTTP/1.1\r\nhost: {url.netloc}\r\n"
+        head += f"content-length: {len(body)}\r\nexpect: 100-continue\r\n\r\n"
+        with socket.create_connection(address, TIMEOUT) as pending:
+            pending.sendall(head.encode())
+            self.assertIn(b"100 Continue", pending.recv(1024))
+            server.process.terminate()
+            wait_until_refused(address)
+            server.process.terminate()
+            pending.sendall(body.encode())
+            self.assertIn(b"201 Created", pending.recv(1024))
+        server.process.communicate(timeout=TIMEOUT)
+        self.assertEqual(server.process.returncode, 0)

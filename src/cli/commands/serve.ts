@@ -44,6 +44,8 @@ async function serve(flags: Flags): Promise<void> {
   const { accessKey, bodyLimit } = flags;
 
   await withDatabase(flags, {}, async (db, signal) => {
+    // A wrapper such as `timeout` signals both its child and its group, which is one request to stop.
+    process.on('SIGTERM', () => {});
     const server = await createServer(db, { engine, accessKey, bodyLimit, log: note });
     try {
       const listening = await server.listen(flags);
