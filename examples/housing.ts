@@ -45,13 +45,14 @@ if (positionals.length === 0) {
     WITH regions(longitude, latitude, slope, intercept) AS (
       VALUES (-122, 38, 45000, 90000), (-118, 34, 38000, 70000),
              (-119, 37, 25000, 30000), (-123, 41, 18000, 50000)
-    )
+    ),
+    districts AS (SELECT *, 1 + 8 * random() AS median_income FROM regions, range(500))
     SELECT
       longitude + random() - 0.5 AS longitude,
       latitude + random() - 0.5 AS latitude,
-      1 + 8 * random() AS median_income,
+      median_income,
       round(intercept + slope * median_income + 60000 * (random() - random())) AS median_house_value
-    FROM regions, range(500)`);
+    FROM districts`);
   await madeUp.toFile(csv);
 }
 
