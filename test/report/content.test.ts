@@ -147,7 +147,7 @@ describe('any source', () => {
     expect(fills.length).toBeLessThan(6500);
     expect(fills.filter((fill) => fill === fills.at(-1))).toHaveLength(5);
     expect(page.text('#map figcaption')).toContain('of the 50,000 rows');
-    expect(page.text('#sweep p')).toContain('about 10,000 of the 50,000 rows');
+    expect(page.text('#sweep p')).toContain('about 5,000 of the 50,000 rows');
   });
 
   it('gives the same page twice', async () => {

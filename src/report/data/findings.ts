@@ -1,7 +1,6 @@
 import { basename } from 'node:path';
 import type { KMeansDatabase } from '../../api/database.js';
 import { loadModel } from '../../api/loaded-model.js';
-import type { Evaluation } from '../../api/option-types.js';
 import type { Source } from '../../api/row-types.js';
 import { KMeansError, OptionError } from '../../model/errors.js';
 import { errors, say } from '../../model/messages.js';
@@ -12,6 +11,7 @@ import { type Dimension, dimensionsOf, type Portrait, portray } from './profile.
 import { type Projection, project } from './projection.js';
 import { type Recipe, recipeFor } from './recipe.js';
 import { sampleRows } from './sample.js';
+import { type Scores, scoreRows } from './scores.js';
 import { type NoSweep, type Sweep, sweepAround } from './sweep.js';
 
 /** All that a page shows. */
@@ -24,7 +24,7 @@ export interface Findings {
   readonly dimensions: readonly Dimension[];
   readonly projection: Projection;
   readonly portraits: readonly Portrait[];
-  readonly scores: Evaluation;
+  readonly scores: Scores;
   readonly sweep?: Sweep | NoSweep;
   readonly recipe: Recipe;
 }
@@ -60,7 +60,7 @@ export async function gatherFindings(
     dimensions,
     projection: project(model, dimensions, await sampleRows(subject, census, width)),
     portraits: await portray(subject, census, dimensions),
-    scores: await db.evaluate(source, { ...subject.reading, model }),
+    scores: await scoreRows(subject, census, width),
     sweep: sweep ? await sweepAround(subject, census, width, sweep) : undefined,
     recipe: await recipeFor(subject, isTraining, width),
   };

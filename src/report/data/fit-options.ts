@@ -1,3 +1,4 @@
+import { say, warnings } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import { type FitOptionsInput, recordedOptions } from '../../model/options.js';
 
@@ -15,9 +16,15 @@ function recorded({ options }: Model): FitOptionsInput {
   return Object.fromEntries(entries.map(({ spec, value }) => [spec.name, value]));
 }
 
+/** `kmeans_update` leaves a model unconverged, without the warning that a fit would give. */
+export const isUpdated = (model: Model): boolean =>
+  !model.converged &&
+  model.history.length > 0 &&
+  !model.warnings.includes(say(warnings.notConverged, model.iterations));
+
 /** Whether the model was searched for from nothing but its options and the rows. */
-export const isSearched = ({ options }: Model): boolean =>
-  options.k !== undefined && options.start_from === undefined;
+export const isSearched = (model: Model): boolean =>
+  model.options.k !== undefined && model.options.start_from === undefined && !isUpdated(model);
 
 /** Whether the options tell how to learn the model's transform. An imported model's do not. */
 export function hasKnownTransform(model: Model): boolean {

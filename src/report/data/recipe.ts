@@ -4,7 +4,13 @@ import { sql } from 'kysely';
 import type { FileOptions } from '../../files/options.js';
 import type { FitOptionsInput } from '../../model/options.js';
 import { isTrainingData, takeCensus } from './census.js';
-import { hasKnownTransform, isSearched, searchOptions, spaceOptions } from './fit-options.js';
+import {
+  hasKnownTransform,
+  isSearched,
+  isUpdated,
+  searchOptions,
+  spaceOptions,
+} from './fit-options.js';
 import type { Subject } from './subject.js';
 
 export interface Recipe {
@@ -33,6 +39,11 @@ async function method({ db, model }: Subject, dimensions: number): Promise<Metho
     const count = k === 'auto' ? k : Number(k);
     return { kind: 'search', options: { k: count, ...spaceOptions(model), ...search, ...engine } };
   }
+  const stored: Method = {
+    kind: 'stored',
+    options: { start_from: model.name, weight, max_iter: 0 },
+  };
+  if (isUpdated(model)) return stored;
   const { missing } = spaceOptions(model);
   if (start_from !== undefined && start_from !== model.name) {
     const refine = model.options.refine === 'true' || undefined;
@@ -41,9 +52,7 @@ async function method({ db, model }: Subject, dimensions: number): Promise<Metho
   const { fill, scale, components } = model.transform;
   const learnsNothing = !fill && !scale && !components;
   const learnedHere = hasKnownTransform(model) && start_from === undefined;
-  if (model.k * dimensions > MOST_SPELLED_VALUES || !(learnsNothing || learnedHere)) {
-    return { kind: 'stored', options: { start_from: model.name, weight, max_iter: 0 } };
-  }
+  if (model.k * dimensions > MOST_SPELLED_VALUES || !(learnsNothing || learnedHere)) return stored;
   const centers = (await db.centers(model)).map(({ center }) => center);
   return { kind: 'centers', options: { ...spaceOptions(model), centers, max_iter: 0 } };
 }

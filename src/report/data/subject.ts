@@ -1,6 +1,6 @@
 import { type RawBuilder, sql } from 'kysely';
 import type { KMeansDatabase } from '../../api/database.js';
-import type { Source } from '../../api/row-types.js';
+import type { AnyRow, Source } from '../../api/row-types.js';
 import type { SourceOptions } from '../../api/source.js';
 import type { Model } from '../../model/model.js';
 
@@ -27,6 +27,15 @@ export function labelledRows({ db, source, model, reading }: Subject): RawBuilde
 /** A number in [0, 1) for each row. It goes by position, so equal rows draw separately. */
 export const draw = ({ model }: Subject): RawBuilder<number> =>
   sql`hash(row_number() OVER (), ${model.options.seed ?? '0'}) / pow(2, 64)`;
+
+/** A seeded share of the rows that the model does not skip, as a source. */
+export function uniformSample(subject: Subject, share: number): RawBuilder<AnyRow> {
+  return sql`
+    SELECT * EXCLUDE (${clusterColumn}, ${distanceColumn})
+    FROM ${labelledRows(subject)}
+    WHERE ${clusterColumn} IS NOT NULL
+    QUALIFY ${draw(subject)} <= ${share}`;
+}
 
 export function fetchRows<Row>({ db, reading }: Subject, query: RawBuilder<Row>): Promise<Row[]> {
   return db.query(query, { signal: reading.signal }).rows();

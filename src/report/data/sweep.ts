@@ -1,25 +1,31 @@
-import { sql } from 'kysely';
 import type { SweepRow } from '../../model/sweep.js';
 import type { ReportOptions } from '../options.js';
 import type { Census } from './census.js';
 import { hasKnownTransform, isSearched, searchOptions, spaceOptions } from './fit-options.js';
-import { clusterColumn, distanceColumn, draw, labelledRows, type Subject } from './subject.js';
+import { type Subject, uniformSample } from './subject.js';
 
 export interface Sweep {
   /** In order of k. */
   readonly rows: readonly SweepRow[];
   /** About how many rows it ran on, if not on all. */
   readonly sampleSize?: number;
+  /** Whether its fits went without refinement. */
+  readonly isRough?: boolean;
 }
 
 /** Why a page that was to have a sweep has none. */
 export type NoSweep = 'few rows' | 'too slow' | 'unknown transform';
 
-// The sweep may take a few seconds. Its fits cost rows × dimensions × k, and its Euclidean
-// silhouette costs rows² × dimensions.
-const FIT_BUDGET = 1e8;
+// The sweep may take a few seconds. Its fits cost in proportion to rows × k, and many times more
+// with refinement. Its Euclidean silhouette costs rows² × dimensions.
+const REFINED_BUDGET = 3e5;
+const UNREFINED_BUDGET = 4e6;
 const PAIR_BUDGET = 1e9;
-const MOST_ROWS = 10_000;
+/** So many dimensions double the cost of a fit. */
+const DOUBLING_DIMENSIONS = 30;
+const MOST_ROWS = 5_000;
+/** Refinement is given up before the sample gets smaller than this. */
+const FEWEST_REFINED_ROWS = 1_000;
 const ROWS_PER_CLUSTER = 10;
 const MOST_PCA_DIMENSIONS = 500;
 
@@ -32,26 +38,10 @@ function around(k: number): number[] {
   return [...steps, k - 1, k, k + 1];
 }
 
-function affordableRows(ks: readonly number[], dimensions: number): number {
+function affordableRows(budget: number, ks: readonly number[], dimensions: number): number {
   const centers = ks.reduce((sum, k) => sum + k, 0);
-  const forFits = FIT_BUDGET / (dimensions * centers);
+  const forFits = budget / (centers * (1 + dimensions / DOUBLING_DIMENSIONS));
   return Math.floor(Math.min(MOST_ROWS, forFits, Math.sqrt(PAIR_BUDGET / dimensions)));
-}
-
-function run(subject: Subject, census: Census, ks: number[], size: number): Promise<SweepRow[]> {
-  const { db, model, reading } = subject;
-  const sample = sql<Record<string, unknown>>`
-    SELECT * EXCLUDE (${clusterColumn}, ${distanceColumn})
-    FROM ${labelledRows(subject)}
-    WHERE ${clusterColumn} IS NOT NULL
-    QUALIFY ${draw(subject)} <= ${size / census.rows}`;
-  const { onProgress, signal } = reading;
-  const options = {
-    ...spaceOptions(model),
-    ...(isSearched(model) && searchOptions(model)),
-    ...(!census.isWeighted && { weight: undefined }),
-  };
-  return db.sweep(sample, { ...options, k: ks, onProgress, signal }).rows();
 }
 
 const isListOfK = (list: readonly unknown[]): list is readonly number[] =>
@@ -65,19 +55,30 @@ export async function sweepAround(
   wanted: Exclude<ReportOptions['sweep'], false | undefined>,
 ): Promise<Sweep | NoSweep> {
   if (wanted !== true && !isListOfK(wanted)) return { rows: wanted.toSorted((a, b) => a.k - b.k) };
-  const { model } = subject;
+  const { db, model, reading } = subject;
   if (!hasKnownTransform(model)) return 'unknown transform';
   const ks = [...new Set(wanted === true ? around(model.k) : [...wanted, model.k])]
     .filter((k) => k < census.rows)
     .sort((a, b) => a - b);
   if (ks.length < 2) return 'few rows';
 
+  const options = { ...spaceOptions(model), ...(isSearched(model) && searchOptions(model)) };
   const needed = Math.min(census.rows, ROWS_PER_CLUSTER * Math.max(...ks));
-  const affordable = affordableRows(ks, dimensions);
+  const refinable = affordableRows(REFINED_BUDGET, ks, dimensions);
+  const canRefine = refinable >= Math.max(needed, Math.min(census.rows, FEWEST_REFINED_ROWS));
+  const refine = canRefine && options.refine !== false;
+  const affordable = refine ? refinable : affordableRows(UNREFINED_BUDGET, ks, dimensions);
   const hasSlowPca = model.transform.components && dimensions > MOST_PCA_DIMENSIONS;
   if (wanted === true && (affordable < needed || hasSlowPca)) return 'too slow';
 
   const size = Math.max(affordable, needed);
-  const rows = await run(subject, census, ks, size);
-  return { rows, sampleSize: size < census.rows ? size : undefined };
+  const rows = await db.sweep(uniformSample(subject, size / census.rows), {
+    ...options,
+    k: ks,
+    refine,
+    weight: census.isWeighted ? options.weight : undefined,
+    onProgress: reading.onProgress,
+    signal: reading.signal,
+  });
+  return { rows, sampleSize: size < census.rows ? size : undefined, isRough: !refine };
 }

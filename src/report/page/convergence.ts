@@ -1,9 +1,12 @@
 import type { Model } from '../../model/model.js';
+import { isUpdated } from '../data/fit-options.js';
 import { type Html, html } from './html.js';
 import { lineChart } from './line-chart.js';
 import { amount, counted } from './wording.js';
 
-function outcome({ history, converged, iterations, cost, options }: Model): string {
+function outcome(model: Model): string {
+  const { history, converged, iterations, cost, options } = model;
+  if (isUpdated(model)) return 'The model is updated batch by batch, and each batch is one step.';
   if (history.length === 0) return 'The model records no iterations: its centres were given.';
   const steps = `${counted(iterations, 'iteration')}, at a cost of ${amount(cost)}`;
   if (!converged) {

@@ -28,7 +28,7 @@ const SCORES: readonly Score[] = [
     value: (scores) => scores.silhouette_divergence,
     format: score,
     reading:
-      "The same by the model's own distance, on every row. It tends to run higher, and is the " +
+      "The same by the model's own distance. It tends to run higher, and is the " +
       'score that picks the number of clusters.',
   },
   {
@@ -65,7 +65,7 @@ const SCORES: readonly Score[] = [
   },
 ];
 
-export function scoreTable({ scores }: Findings): Html {
+export function scoreTable({ scores, census }: Findings): Html {
   const rows = SCORES.map(({ name, value, format, reading }) => {
     const found = value(scores);
     return html`
@@ -77,10 +77,15 @@ export function scoreTable({ scores }: Findings): Html {
   });
   const hasGap = SCORES.some(({ value }) => value(scores) === null);
   const why = 'Scores that compare clusters need two or more, and rows that differ within them.';
+  const sampled =
+    scores.sampleSize &&
+    `All but the cost are estimated from a seeded sample, about ${amount(scores.sampleSize)} of ` +
+      `the ${amount(census.rows)} rows. kmeans_evaluate works them out on all.`;
   return html`
     <section id="scores">
       <h2>How good the clusters are</h2>
       ${hasGap && html`<p class="note">${why}</p>`}
+      ${sampled && html`<p class="note">${sampled}</p>`}
       <table class="scores"><tbody>${rows}</tbody></table>
     </section>`;
 }

@@ -39,7 +39,7 @@ const MEASURES = [
   },
 ] as const;
 
-function comparison({ rows, sampleSize }: Sweep, { model, census }: Findings): Content {
+function comparison({ rows, sampleSize, isRough }: Sweep, { model, census }: Findings): Content {
   const mark = { x: model.k, label: 'this model' };
   const figures = MEASURES.map(({ column, yLabel, caption }) => {
     const points = rows.flatMap(({ k, [column]: y }) => (y === null ? [] : [[k, y] as const]));
@@ -51,8 +51,9 @@ function comparison({ rows, sampleSize }: Sweep, { model, census }: Findings): C
     sampleSize &&
     `Each was fitted on the same seeded sample, about ${amount(sampleSize)} of the ` +
       `${counted(census.rows, 'row')}, so costs are the sample's and rare clusters can be missed.`;
+  const rough = isRough && 'These fits were not refined, so small differences may be chance.';
   return html`
-    <p>${verdict(rows, model.k)} ${sampled}</p>
+    <p>${verdict(rows, model.k)} ${sampled} ${rough}</p>
     <div class="pair">${figures}</div>`;
 }
 

@@ -1,0 +1,38 @@
+import type { Evaluation } from '../../api/option-types.js';
+import type { Census } from './census.js';
+import { type Subject, uniformSample } from './subject.js';
+
+export interface Scores extends Evaluation {
+  /** About how many rows they were estimated from, if not worked out on all. */
+  readonly sampleSize?: number;
+}
+
+// Scoring may take a few seconds. It compares each row with each centre, and up to 10,000 rows with
+// each other. A comparison costs as much as its dimensions, and about ten more.
+const CENTER_BUDGET = 3e8;
+const PAIR_BUDGET = 4e9;
+const PAIRED_ROWS = 10_000;
+const OVERHEAD = 10;
+const MOST_SAMPLED = 5_000;
+
+export async function scoreRows(
+  subject: Subject,
+  census: Census,
+  dimensions: number,
+): Promise<Scores> {
+  const { db, source, model, reading } = subject;
+  const comparison = dimensions + OVERHEAD;
+  const pairable = Math.floor(Math.sqrt(PAIR_BUDGET / comparison));
+  const isQuick =
+    census.rows * model.k * comparison <= CENTER_BUDGET &&
+    Math.min(census.rows, PAIRED_ROWS) <= pairable;
+  const sampleSize = Math.min(MOST_SAMPLED, pairable);
+  if (isQuick || census.rows <= sampleSize) return db.evaluate(source, { ...reading, model });
+
+  const sample = uniformSample(subject, sampleSize / census.rows);
+  const scores = await db.evaluate(sample, { model, signal: reading.signal });
+  // Unlike the other scores, the cost and Calinski-Harabasz grow with the number of rows.
+  const growth = (census.rows - model.k) / Math.max(scores.n_rows - model.k, 1);
+  const calinski_harabasz = scores.calinski_harabasz && scores.calinski_harabasz * growth;
+  return { ...scores, cost: census.cost, calinski_harabasz, sampleSize };
+}
