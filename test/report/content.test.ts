@@ -51,8 +51,8 @@ describe('a report of three plain clusters', () => {
   });
 
   it("compares other numbers of clusters, and marks the model's", () => {
-    expect(page.text('#sweep p')).toMatch(/3 has the highest .* that is what this model has/);
-    expect(page.texts('#sweep text').filter((text) => text === 'this model')).toHaveLength(2);
+    expect(page.text('#sweep p')).toMatch(/recommends 3, which is what this model has/);
+    expect(page.texts('#sweep text').filter((text) => text === 'this model')).toHaveLength(4);
   });
 });
 
@@ -73,7 +73,7 @@ describe('any model', () => {
     const page = await fitAndReport('shops', { k: 3, ...fits[name] }, { sweep: [2] });
     expect(page.markup).not.toMatch(/NaN|undefined|Infinity|null/);
     expect(page.all('#map circle')).toHaveLength(100);
-    expect(page.all('#sweep svg')).toHaveLength(2);
+    expect(page.all('#sweep svg')).toHaveLength(4);
     expect(page.text('.cautions')).not.toContain('not fitted');
   });
 
@@ -81,7 +81,7 @@ describe('any model', () => {
     const page = await fitAndReport('shops', { k: 1, features: NUMBERS }, {});
     expect(page.texts('.sentence')).toEqual(['Every row falls in this cluster.']);
     expect(page.texts('#scores .value')[0]).toBe('not defined');
-    expect(page.text('#sweep p')).toMatch(/3 has the highest .* This model has 1\.$/);
+    expect(page.text('#sweep p')).toMatch(/recommends 3\. This model has 1\.$/);
   });
 
   it('is drawn for a single row', async () => {

@@ -41,7 +41,7 @@ it('writes a page with the given title', async () => {
 it('shows the rows of an earlier sweep', async () => {
   const sweep = await db.sweep(at('rows.csv'), { k: [1, 2] });
   await write({ path: at('swept.html'), sweep });
-  expect(read(readFileSync(at('swept.html'), 'utf8')).text('#sweep p')).toContain('2 has the');
+  expect(read(readFileSync(at('swept.html'), 'utf8')).text('#sweep p')).toContain('recommends 2');
 });
 
 it.each([

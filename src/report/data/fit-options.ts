@@ -1,6 +1,8 @@
-import { say, warnings } from '../../model/messages.js';
+import { warnings } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import { type FitOptionsInput, recordedOptions } from '../../model/options.js';
+
+const [NOT_CONVERGED] = warnings.notConverged.split('{}');
 
 function parsed(kind: string, text: string): string | number | boolean {
   if (kind === 'boolean') return text === 'true';
@@ -20,7 +22,7 @@ function recorded({ options }: Model): FitOptionsInput {
 export const isUpdated = (model: Model): boolean =>
   !model.converged &&
   model.history.length > 0 &&
-  !model.warnings.includes(say(warnings.notConverged, model.iterations));
+  !model.warnings.some((warning) => warning.startsWith(NOT_CONVERGED));
 
 /** Whether the model was searched for from nothing but its options and the rows. */
 export const isSearched = (model: Model): boolean =>

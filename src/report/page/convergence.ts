@@ -5,16 +5,14 @@ import { lineChart } from './line-chart.js';
 import { amount, counted } from './wording.js';
 
 function outcome(model: Model): string {
-  const { history, converged, iterations, cost, options } = model;
+  const { history, converged, iterations, cost } = model;
   if (isUpdated(model)) return 'The model is updated batch by batch, and each batch is one step.';
   if (history.length === 0) return 'The model records no iterations: its centres were given.';
   const steps = `${counted(iterations, 'iteration')}, at a cost of ${amount(cost)}`;
   if (!converged) {
     return `The centres were still moving when the fit stopped after ${steps}. Raise max_iter.`;
   }
-  const last =
-    options.refine === 'true' ? ' That is the last run, after the search for a start.' : '';
-  return `The centres settled after ${steps}.${last}`;
+  return `The centres settled after ${steps}.`;
 }
 
 export function convergence(model: Model): Html {

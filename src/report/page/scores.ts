@@ -27,9 +27,7 @@ const SCORES: readonly Score[] = [
     name: 'Silhouette by divergence',
     value: (scores) => scores.silhouette_divergence,
     format: score,
-    reading:
-      "The same by the model's own distance. It tends to run higher, and is the " +
-      'score that picks the number of clusters.',
+    reading: "The same by the model's own distance. It tends to run higher.",
   },
   {
     name: 'Variance explained',

@@ -27,7 +27,7 @@ figure { min-width: 0; margin: 0; overflow-x: auto; break-inside: avoid }
 figure svg { color: var(--muted) }
 section > figure svg, #map svg { min-width: 640px }
 figcaption { margin-top: 4px; font-size: 13px }
-.pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(280px, 1fr)); gap: 16px 32px }
+.pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(340px, 100%), 1fr)); gap: 16px 32px }
 
 .cards { display: grid; grid-template-columns: repeat(auto-fill, minmax(280px, 1fr)); gap: 12px }
 article { padding: 12px 16px; border: 1px solid var(--line); border-radius: 8px; break-inside: avoid }

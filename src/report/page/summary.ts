@@ -11,7 +11,7 @@ const LONGEST_WARNING = 400;
 function separation(silhouette: number): string {
   if (silhouette > 0.7) return 'The clusters are clearly separate';
   if (silhouette > 0.5) return 'The clusters are fairly distinct';
-  if (silhouette > 0.25) return 'The clusters are apart, with some overlap';
+  if (silhouette > 0.25) return 'The clusters partly overlap';
   return 'The clusters run into each other, so take them as slices rather than natural groups';
 }
 

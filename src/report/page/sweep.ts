@@ -3,7 +3,7 @@ import type { Findings } from '../data/findings.js';
 import type { NoSweep, Sweep } from '../data/sweep.js';
 import { type Content, html } from './html.js';
 import { lineChart } from './line-chart.js';
-import { amount, counted, score } from './wording.js';
+import { amount, counted } from './wording.js';
 
 const excuses: Record<NoSweep, string> = {
   'few rows': 'There are too few rows to compare other numbers of clusters.',
@@ -15,22 +15,29 @@ const excuses: Record<NoSweep, string> = {
     'number of clusters would be comparable.',
 };
 
-function verdict(rows: readonly SweepRow[], k: number): string {
+function verdict(rows: readonly SweepRow[], k: number): Content {
   const best = rows.find((row) => row.recommended);
-  if (best?.silhouette_divergence == null) return 'No number of clusters tried has a silhouette.';
-  const lead = `Of the numbers tried, ${amount(best.k)} has the highest silhouette by divergence`;
-  const highest = score(best.silhouette_divergence);
-  if (best.k === k) return `${lead} (${highest}), and that is what this model has.`;
-  const own = rows.find((row) => row.k === k)?.silhouette_divergence;
-  const against = own == null ? '' : `, which scores ${score(own)}`;
-  return `${lead} (${highest}). This model has ${amount(k)}${against}.`;
+  if (!best) return undefined;
+  const lead = `Of the numbers tried, the sweep recommends ${amount(best.k)}`;
+  if (best.k === k) return `${lead}, which is what this model has.`;
+  return `${lead}. This model has ${amount(k)}.`;
 }
 
 const MEASURES = [
   {
+    column: 'calinski_harabasz',
+    yLabel: 'Calinski-Harabasz',
+    caption: 'Higher is better. A clear peak marks a natural number of clusters.',
+  },
+  {
     column: 'silhouette_divergence',
     yLabel: 'Silhouette by divergence',
-    caption: 'Higher is better. A clear peak marks a natural number of clusters.',
+    caption: 'Higher is better, though it favours few clusters where some lie far apart.',
+  },
+  {
+    column: 'davies_bouldin',
+    yLabel: 'Davies-Bouldin',
+    caption: 'Lower is better. It rises where a natural cluster is cut in two.',
   },
   {
     column: 'cost',
@@ -42,7 +49,7 @@ const MEASURES = [
 function comparison({ rows, sampleSize, isRough }: Sweep, { model, census }: Findings): Content {
   const mark = { x: model.k, label: 'this model' };
   const figures = MEASURES.map(({ column, yLabel, caption }) => {
-    const points = rows.flatMap(({ k, [column]: y }) => (y === null ? [] : [[k, y] as const]));
+    const points = rows.flatMap(({ k, [column]: y }) => (y == null ? [] : [[k, y] as const]));
     if (points.length === 0) return undefined;
     const drawing = lineChart({ xLabel: 'Number of clusters', yLabel, points, mark });
     return html`<figure>${drawing}<figcaption>${caption}</figcaption></figure>`;
