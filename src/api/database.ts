@@ -202,8 +202,7 @@ export class KMeansDatabase<Schema = AnySchema> {
     checkOptions('import', options);
     return this.#pool.use({}, async (lease) => {
       const model = await readModel(lease, path, options.name);
-      await this.#pool.host.save(lease.connection, model);
-      return loaded(model);
+      return loaded(await this.#pool.host.save(lease.connection, model));
     });
   }
 

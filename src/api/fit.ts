@@ -30,8 +30,7 @@ export async function fitModel(
   const fitted = await runForModel(lease, call);
   const model = { ...fitted, options: { ...fitted.options, source: sourceName(source) } };
   lease.signal.throwIfAborted();
-  if (save) await host.save(lease.connection, model);
-  return model;
+  return save ? host.save(lease.connection, model) : model;
 }
 
 export async function updateModel(

@@ -30,8 +30,7 @@ export async function sparkFit(
     : undefined;
   const context = { start, onProgress, signal: lease.signal };
   const model = await fitOnSpark(address, sparkSource(source), options, context);
-  if (options.save) await host.save(lease.connection, model);
-  return model;
+  return options.save ? host.save(lease.connection, model) : model;
 }
 
 export async function sparkPredict(

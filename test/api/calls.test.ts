@@ -16,8 +16,8 @@ describe('fit', () => {
   });
 
   test('saves once however often it is repeated, and not at all if told not to', async () => {
-    await db.fit(customers, { k: 2, name: 'twice' });
-    await db.fit(customers, { k: 2, name: 'twice' });
+    const first = await db.fit(customers, { k: 2, name: 'twice' });
+    expect(await db.fit(customers, { k: 2, name: 'twice' })).toEqual(first);
     await db.fit(customers, { k: 2, name: 'unsaved', save: false });
     expect([await storedRows('twice'), await storedRows('unsaved')]).toEqual([1, 0]);
   });
