@@ -1,7 +1,7 @@
 import type { Evaluation } from '../../api/option-types.js';
 import type { Findings } from '../data/findings.js';
 import { type Html, html } from './html.js';
-import { amount, percent, score } from './wording.js';
+import { amount, percent, roughly, score } from './wording.js';
 
 interface Score {
   readonly name: string;
@@ -77,7 +77,7 @@ export function scoreTable({ scores, census }: Findings): Html {
   const why = 'Scores that compare clusters need two or more, and rows that differ within them.';
   const sampled =
     scores.sampleSize &&
-    `All but the cost are estimated from a seeded sample, about ${amount(scores.sampleSize)} of ` +
+    `All but the cost are estimated from a seeded sample, ${roughly(scores.sampleSize)} of ` +
       `the ${amount(census.rows)} rows. kmeans_evaluate works them out on all.`;
   return html`
     <section id="scores">

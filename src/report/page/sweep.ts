@@ -3,7 +3,7 @@ import type { Findings } from '../data/findings.js';
 import type { NoSweep, Sweep } from '../data/sweep.js';
 import { type Content, html } from './html.js';
 import { lineChart } from './line-chart.js';
-import { amount, counted } from './wording.js';
+import { amount, counted, roughly } from './wording.js';
 
 const excuses: Record<NoSweep, string> = {
   'few rows': 'There are too few rows to compare other numbers of clusters.',
@@ -56,7 +56,7 @@ function comparison({ rows, sampleSize, isRough }: Sweep, { model, census }: Fin
   });
   const sampled =
     sampleSize &&
-    `Each was fitted on the same seeded sample, about ${amount(sampleSize)} of the ` +
+    `Each was fitted on the same seeded sample, ${roughly(sampleSize)} of the ` +
       `${counted(census.rows, 'row')}, so costs are the sample's and rare clusters can be missed.`;
   const rough = isRough && 'These fits were not refined, so small differences may be chance.';
   return html`

@@ -36,6 +36,9 @@ export function percent(share: number): string {
 export const score = (value: number): string =>
   format(value, { minimumFractionDigits: 2, maximumFractionDigits: 2, signDisplay: 'negative' });
 
+export const roughly = (count: number): string =>
+  `about ${format(count, { maximumSignificantDigits: 2 })}`;
+
 export const counted = (count: number, noun: string): string =>
   `${amount(count)} ${noun}${count === 1 ? '' : 's'}`;
 
