@@ -24,10 +24,13 @@ export function convergence(model: Model): Html {
     figure('Cost', 'cost'),
     figure('Largest move of a centre', 'movement'),
   ];
+  const refined =
+    model.options.refine === 'true' &&
+    'Where the cost drops after levelling off, refinement has found better places for centres.';
   return html`
     <section id="convergence">
       <h2>Convergence</h2>
-      <p>${outcome(model)}</p>
+      <p>${outcome(model)} ${figures && refined}</p>
       ${figures && html`<div class="pair">${figures}</div>`}
     </section>`;
 }
