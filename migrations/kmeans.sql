@@ -164,27 +164,31 @@ CREATE OR REPLACE MACRO __km_model(
   "model_table",
   "source"
 ) AS TABLE
-SELECT unnest(m)
-FROM (SELECT coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR AS wanted)
-LEFT JOIN (
-  SELECT m
-  FROM (
-    SELECT m, row_number() OVER () AS place
-    FROM __km_models(model_table) AS m
-    WHERE coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR IS NULL OR lower(m.name) = lower(coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR)
-  )
-  ORDER BY m.name = coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR DESC, m.fitted_at DESC NULLS LAST, place DESC
-  LIMIT 1
-) ON true
-WHERE CASE
-  WHEN m IS NULL AND wanted IS NULL THEN error(concat(caller, ': there is no model in ', coalesce(model_table, 'kmeans_models'), ': store one from kmeans_fit first'))
-  WHEN m IS NULL THEN error(concat(caller, ': there is no model named ''', wanted, ''' in ', coalesce(model_table, 'kmeans_models'), '. Known models: ', (
-    SELECT coalesce(string_agg(DISTINCT m.name, ', ' ORDER BY m.name ASC), 'none. Store one with INSERT INTO kmeans_models FROM kmeans_fit(...), or pass the table that holds it as model_table')
-    FROM __km_models(model_table) AS m
-  )))
-  WHEN m.format_version > 1 THEN error(concat(caller, ': model ''', m.name, ''' has format version ', m.format_version, ', but this release reads up to ', 1, ': upgrade duckdb-kmeans'))
-  ELSE true
-END;
+FROM (
+  SELECT unnest(m)
+  FROM (SELECT coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR AS wanted)
+  LEFT JOIN (
+    SELECT m
+    FROM (
+      SELECT m, row_number() OVER () AS place
+      FROM __km_models(model_table) AS m
+      WHERE coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR IS NULL OR lower(m.name) = lower(coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR)
+    )
+    ORDER BY m.name = coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR DESC, m.fitted_at DESC NULLS LAST, place DESC
+    LIMIT 1
+  ) ON true
+  WHERE CASE
+    WHEN m IS NULL AND wanted IS NULL THEN error(concat(caller, ': there is no model in ', coalesce(model_table, 'kmeans_models'), ': store one from kmeans_fit first'))
+    WHEN m IS NULL THEN error(concat(caller, ': there is no model named ''', wanted, ''' in ', coalesce(model_table, 'kmeans_models'), '. Known models: ', (
+      SELECT coalesce(string_agg(DISTINCT m.name, ', ' ORDER BY m.name ASC), 'none. Store one with INSERT INTO kmeans_models FROM kmeans_fit(...), or pass the table that holds it as model_table')
+      FROM __km_models(model_table) AS m
+    )))
+    WHEN m.format_version > 1 THEN error(concat(caller, ': model ''', m.name, ''' has format version ', m.format_version, ', but this release reads up to ', 1, ': upgrade duckdb-kmeans'))
+    ELSE true
+  END
+)
+ORDER BY cost
+LIMIT 1;
 
 -- The features and the weight of each source row, checked. Reads the CTE __km_layout.
 CREATE OR REPLACE MACRO __km_read(
@@ -192,7 +196,7 @@ CREATE OR REPLACE MACRO __km_read(
 ) AS TABLE
 FROM (FROM (FROM (FROM (FROM (FROM (
   SELECT
-    __km_source AS source_row,
+    COLUMNS(__km_source.*) AS 'source:\0',
     __km_l.*,
     [UNPACK(CASE
       WHEN regexp_matches(typeof(COLUMNS(__km_source.*)), '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
@@ -251,7 +255,7 @@ FROM (FROM (FROM (FROM (FROM (FROM (
       WHEN s_missing = 'error' THEN error(concat(s_caller, ': column "', gap, '" holds NULL or NaN: pass missing := ''skip'' or ''mean'''))
       ELSE s_missing = 'mean'
     END AS usable)
-SELECT source_row, numbers, lengths, labels, w, usable;
+SELECT COLUMNS('^source:'), numbers, lengths, labels, w, usable;
 
 -- Adds raw, the filled values, and the point x to rows that hold the space and laid_out.
 CREATE OR REPLACE MACRO __km_transform(
@@ -473,9 +477,9 @@ __km_laid_out AS NOT MATERIALIZED (
 ),
 -- The rows, in the space that was clustered.
 __km_points AS NOT MATERIALIZED (
-  SELECT source_row, w, raw, x FROM __km_transform('__km_laid_out')
+  SELECT COLUMNS('^source:'), w, raw, x FROM __km_transform('__km_laid_out')
 )
-SELECT source_row, w, raw, x, nearest, distance
+SELECT COLUMNS('^source:'), w, raw, x, nearest, distance
 FROM __km_assign('__km_points', '__km_centers');
 
 -- One turn of the loop __km_oversampled. Draws candidates for k-means||, or a random start.
@@ -604,7 +608,7 @@ __km_means AS MATERIALIZED (
     FROM (
       SELECT nearest, i,
         fsum(w * v) / fsum(w) AS mean,
-        fsum(w * CASE s_divergence
+        sum(w * CASE s_divergence
           WHEN 'squared_euclidean' THEN (v - c) * (v - c)
           WHEN 'kl' THEN v * ln(v / c)
           WHEN 'generalized_i' THEN v * ln(v / c) - (v - c)
@@ -835,517 +839,521 @@ CREATE OR REPLACE MACRO kmeans_fit(
   "name" := NULL,
   "save" := NULL
 ) AS TABLE
-WITH RECURSIVE
--- The arguments, of whatever types they came in.
-__km_given AS MATERIALIZED (
-  SELECT
-    "k" AS k,
-    "features" AS features,
-    "exclude" AS exclude,
-    "weight" AS weight,
-    "divergence" AS divergence,
-    "smoothing" AS smoothing,
-    "init" AS init,
-    "init_steps" AS init_steps,
-    "centers" AS centers,
-    "start_from" AS start_from,
-    "runs" AS runs,
-    "refine" AS refine,
-    "max_iter" AS max_iter,
-    "tol" AS tol,
-    "seed" AS seed,
-    "strategy" AS strategy,
-    "empty" AS empty,
-    "scale" AS scale,
-    "pca" AS pca,
-    "missing" AS missing,
-    "categorical" AS categorical,
-    "checkpoint_interval" AS checkpoint_interval,
-    "name" AS name,
-    "save" AS save
-),
--- The options, checked, with NULL for a default filled in.
-__km_options AS MATERIALIZED (
-  SELECT o.*
-  FROM __km_given AS g, (
+FROM (
+  WITH RECURSIVE
+  -- The arguments, of whatever types they came in.
+  __km_given AS MATERIALIZED (
     SELECT
-      TRY_CAST(g.k::VARCHAR AS DOUBLE) AS k,
-      CASE
-        WHEN typeof(g.features) LIKE '%]' THEN TRY_CAST(g.features AS VARCHAR[])
-        WHEN g.features IS NOT NULL THEN [g.features::VARCHAR]
-      END AS features,
-      CASE
-        WHEN typeof(g.exclude) LIKE '%]' THEN TRY_CAST(g.exclude AS VARCHAR[])
-        WHEN g.exclude IS NOT NULL THEN [g.exclude::VARCHAR]
-      END AS exclude,
-      g.weight::VARCHAR AS weight,
-      coalesce(g.divergence::VARCHAR, 'squared_euclidean') AS divergence,
-      TRY_CAST(coalesce(g.smoothing::VARCHAR, '1e-10') AS DOUBLE) AS smoothing,
-      ['k-means||', 'k-means++', 'random'][
-        list_position(['kmeans||', 'kmeans++', 'random'], translate(lower(coalesce(g.init::VARCHAR, 'k-means||')), '_-', ''))] AS init,
-      TRY_CAST(coalesce(g.init_steps::VARCHAR, '5') AS DOUBLE) AS init_steps,
-      TRY_CAST(g.centers AS DOUBLE[][]) AS centers,
-      g.start_from::VARCHAR AS start_from,
-      TRY_CAST(coalesce(g.runs::VARCHAR, '1') AS DOUBLE) AS runs,
-      TRY_CAST(g.refine::VARCHAR AS BOOLEAN) AS refine,
-      TRY_CAST(coalesce(g.max_iter::VARCHAR, '50') AS DOUBLE) AS max_iter,
-      TRY_CAST(coalesce(g.tol::VARCHAR, '0.0001') AS DOUBLE) AS tol,
-      TRY_CAST(coalesce(g.seed::VARCHAR, '0') AS DOUBLE) AS seed,
-      ['auto', 'crossjoin', 'broadcast'][
-        list_position(['auto', 'crossjoin', 'broadcast'], translate(lower(coalesce(g.strategy::VARCHAR, 'auto')), '_-', ''))] AS strategy,
-      ['reseed', 'drop'][
-        list_position(['reseed', 'drop'], translate(lower(coalesce(g.empty::VARCHAR, 'reseed')), '_-', ''))] AS empty,
-      ['none', 'standard', 'minmax'][
-        list_position(['none', 'standard', 'minmax'], translate(lower(coalesce(g.scale::VARCHAR, 'none')), '_-', ''))] AS scale,
-      TRY_CAST(g.pca::VARCHAR AS DOUBLE) AS pca,
-      ['skip', 'mean', 'error'][
-        list_position(['skip', 'mean', 'error'], translate(lower(coalesce(g.missing::VARCHAR, 'skip')), '_-', ''))] AS missing,
-      CASE
-        WHEN typeof(g.categorical) LIKE '%]' THEN TRY_CAST(g.categorical AS VARCHAR[])
-        WHEN g.categorical IS NOT NULL THEN [g.categorical::VARCHAR]
-      END AS categorical,
-      TRY_CAST(g.checkpoint_interval::VARCHAR AS DOUBLE) AS checkpoint_interval,
-      g.name::VARCHAR AS name,
-      TRY_CAST(g.save::VARCHAR AS BOOLEAN) AS save
-    FROM __km_given AS g
-  ) AS o
-  WHERE CASE
-    WHEN lower(g.k::VARCHAR) = 'auto' THEN error(concat('kmeans_fit: k := ''auto'' needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
-    WHEN o.strategy = 'broadcast' THEN error(concat('kmeans_fit: strategy := ''broadcast'' needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
-    WHEN g.centers IS NOT NULL AND g.start_from IS NOT NULL THEN error(concat('kmeans_fit: centers and start_from are both given: keep one'))
-    WHEN g.k IS NULL AND g.centers IS NULL AND g.start_from IS NULL THEN error(concat('kmeans_fit: k is required: pass k := 5, say, or give centers or start_from'))
-    WHEN g.k IS NOT NULL AND (o.k BETWEEN 1 AND 100000 AND o.k = floor(o.k)) IS NOT TRUE THEN error(concat('kmeans_fit: k must be a whole number from 1 to 100000, not ', if(typeof(g.k) = 'VARCHAR', concat('''', g.k::VARCHAR, ''''), left(g.k::VARCHAR, 80))))
-    WHEN g.weight IS NOT NULL AND (o.weight <> '') IS NOT TRUE THEN error(concat('kmeans_fit: weight must be a name, not ', if(typeof(g.weight) = 'VARCHAR', concat('''', g.weight::VARCHAR, ''''), left(g.weight::VARCHAR, 80))))
-    WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE THEN error(concat('kmeans_fit: divergence must be a divergence''s name, not ', if(typeof(g.divergence) = 'VARCHAR', concat('''', g.divergence::VARCHAR, ''''), left(g.divergence::VARCHAR, 80))))
-    WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE THEN error(concat('kmeans_fit: smoothing must be a number from 0 to 1000, not ', if(typeof(g.smoothing) = 'VARCHAR', concat('''', g.smoothing::VARCHAR, ''''), left(g.smoothing::VARCHAR, 80))))
-    WHEN g.init IS NOT NULL AND (o.init <> '') IS NOT TRUE THEN error(concat('kmeans_fit: init must be one of ''k-means||'', ''k-means++'', ''random'', not ', if(typeof(g.init) = 'VARCHAR', concat('''', g.init::VARCHAR, ''''), left(g.init::VARCHAR, 80))))
-    WHEN g.init_steps IS NOT NULL AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE THEN error(concat('kmeans_fit: init_steps must be a whole number from 1 to 100, not ', if(typeof(g.init_steps) = 'VARCHAR', concat('''', g.init_steps::VARCHAR, ''''), left(g.init_steps::VARCHAR, 80))))
-    WHEN g.centers IS NOT NULL AND (len(o.centers) <= 100000 AND list_count(o.centers) = len(o.centers)) IS NOT TRUE THEN error(concat('kmeans_fit: centers must be a list of centres, each a list of finite numbers, not ', if(typeof(g.centers) = 'VARCHAR', concat('''', g.centers::VARCHAR, ''''), left(g.centers::VARCHAR, 80))))
-    WHEN len(o.centers) = 0 OR len(list_filter(flatten(o.centers), lambda v: abs(v) < 1e+100)) < len(flatten(o.centers)) THEN error(concat('kmeans_fit: centers must hold at least one centre, and only finite numbers'))
-    WHEN g.start_from IS NOT NULL AND (o.start_from <> '') IS NOT TRUE THEN error(concat('kmeans_fit: start_from must be a name, not ', if(typeof(g.start_from) = 'VARCHAR', concat('''', g.start_from::VARCHAR, ''''), left(g.start_from::VARCHAR, 80))))
-    WHEN g.runs IS NOT NULL AND (o.runs BETWEEN 1 AND 1000 AND o.runs = floor(o.runs)) IS NOT TRUE THEN error(concat('kmeans_fit: runs must be a whole number from 1 to 1000, not ', if(typeof(g.runs) = 'VARCHAR', concat('''', g.runs::VARCHAR, ''''), left(g.runs::VARCHAR, 80))))
-    WHEN g.refine IS NOT NULL AND (o.refine IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_fit: refine must be true or false, not ', if(typeof(g.refine) = 'VARCHAR', concat('''', g.refine::VARCHAR, ''''), left(g.refine::VARCHAR, 80))))
-    WHEN o.refine::DOUBLE <> 0 THEN error(concat('kmeans_fit: refine needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
-    WHEN g.max_iter IS NOT NULL AND (o.max_iter BETWEEN 0 AND 1000000 AND o.max_iter = floor(o.max_iter)) IS NOT TRUE THEN error(concat('kmeans_fit: max_iter must be a whole number from 0 to 1000000, not ', if(typeof(g.max_iter) = 'VARCHAR', concat('''', g.max_iter::VARCHAR, ''''), left(g.max_iter::VARCHAR, 80))))
-    WHEN g.tol IS NOT NULL AND (o.tol BETWEEN 0 AND 1000000000) IS NOT TRUE THEN error(concat('kmeans_fit: tol must be a number from 0 to 1000000000, not ', if(typeof(g.tol) = 'VARCHAR', concat('''', g.tol::VARCHAR, ''''), left(g.tol::VARCHAR, 80))))
-    WHEN g.seed IS NOT NULL AND (isfinite(o.seed) AND o.seed = floor(o.seed)) IS NOT TRUE THEN error(concat('kmeans_fit: seed must be a whole number, not ', if(typeof(g.seed) = 'VARCHAR', concat('''', g.seed::VARCHAR, ''''), left(g.seed::VARCHAR, 80))))
-    WHEN g.strategy IS NOT NULL AND (o.strategy <> '') IS NOT TRUE THEN error(concat('kmeans_fit: strategy must be one of ''auto'', ''crossjoin'', ''broadcast'', not ', if(typeof(g.strategy) = 'VARCHAR', concat('''', g.strategy::VARCHAR, ''''), left(g.strategy::VARCHAR, 80))))
-    WHEN g.empty IS NOT NULL AND (o.empty <> '') IS NOT TRUE THEN error(concat('kmeans_fit: empty must be one of ''reseed'', ''drop'', not ', if(typeof(g.empty) = 'VARCHAR', concat('''', g.empty::VARCHAR, ''''), left(g.empty::VARCHAR, 80))))
-    WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE THEN error(concat('kmeans_fit: scale must be one of ''none'', ''standard'', ''minmax'', not ', if(typeof(g.scale) = 'VARCHAR', concat('''', g.scale::VARCHAR, ''''), left(g.scale::VARCHAR, 80))))
-    WHEN g.pca IS NOT NULL AND (isfinite(o.pca)) IS NOT TRUE THEN error(concat('kmeans_fit: pca must be a whole number of components, or a share between 0 and 1, not ', if(typeof(g.pca) = 'VARCHAR', concat('''', g.pca::VARCHAR, ''''), left(g.pca::VARCHAR, 80))))
-    WHEN o.pca::DOUBLE <> 0 THEN error(concat('kmeans_fit: pca needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
-    WHEN g.missing IS NOT NULL AND (o.missing <> '') IS NOT TRUE THEN error(concat('kmeans_fit: missing must be one of ''skip'', ''mean'', ''error'', not ', if(typeof(g.missing) = 'VARCHAR', concat('''', g.missing::VARCHAR, ''''), left(g.missing::VARCHAR, 80))))
-    WHEN g.checkpoint_interval IS NOT NULL AND (o.checkpoint_interval BETWEEN 0 AND 1000000 AND o.checkpoint_interval = floor(o.checkpoint_interval)) IS NOT TRUE THEN error(concat('kmeans_fit: checkpoint_interval must be a whole number from 0 to 1000000, not ', if(typeof(g.checkpoint_interval) = 'VARCHAR', concat('''', g.checkpoint_interval::VARCHAR, ''''), left(g.checkpoint_interval::VARCHAR, 80))))
-    WHEN o.checkpoint_interval::DOUBLE <> 0 THEN error(concat('kmeans_fit: checkpoint_interval needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
-    WHEN g.name IS NOT NULL AND (o.name <> '') IS NOT TRUE THEN error(concat('kmeans_fit: name must be a name, not ', if(typeof(g.name) = 'VARCHAR', concat('''', g.name::VARCHAR, ''''), left(g.name::VARCHAR, 80))))
-    WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_fit: save must be true or false, not ', if(typeof(g.save) = 'VARCHAR', concat('''', g.save::VARCHAR, ''''), left(g.save::VARCHAR, 80))))
-    WHEN o.save::DOUBLE <> 0 THEN error(concat('kmeans_fit: save needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
-    ELSE true
-  END
-),
--- The model to start from, if any, and the divergence.
-__km_start AS MATERIALIZED (
-  FROM (FROM (FROM (SELECT o FROM __km_options AS o), query(if(
-    "start_from" IS NULL,
-    'SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), fitted_at TIMESTAMP, format_version INTEGER) AS m',
-    'SELECT m FROM __km_model(''kmeans_fit'', (SELECT o.start_from FROM __km_options AS o), NULL, NULL) AS m'))
-    SELECT *,
-      coalesce(
-        ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(o.divergence), '_-', ''))],
-        error(concat('kmeans_fit: divergence ''', o.divergence, ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence'))) AS asked,
-      coalesce(
-        ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(coalesce(m.divergence, o.divergence)), '_-', ''))],
-        error(concat('kmeans_fit: divergence ''', coalesce(m.divergence, o.divergence), ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence'))) AS start_divergence)
-    SELECT *,
-      CASE asked
+      "k" AS k,
+      "features" AS features,
+      "exclude" AS exclude,
+      "weight" AS weight,
+      "divergence" AS divergence,
+      "smoothing" AS smoothing,
+      "init" AS init,
+      "init_steps" AS init_steps,
+      "centers" AS centers,
+      "start_from" AS start_from,
+      "runs" AS runs,
+      "refine" AS refine,
+      "max_iter" AS max_iter,
+      "tol" AS tol,
+      "seed" AS seed,
+      "strategy" AS strategy,
+      "empty" AS empty,
+      "scale" AS scale,
+      "pca" AS pca,
+      "missing" AS missing,
+      "categorical" AS categorical,
+      "checkpoint_interval" AS checkpoint_interval,
+      "name" AS name,
+      "save" AS save
+  ),
+  -- The options, checked, with NULL for a default filled in.
+  __km_options AS MATERIALIZED (
+    SELECT o.*
+    FROM __km_given AS g, (
+      SELECT
+        TRY_CAST(g.k::VARCHAR AS DOUBLE) AS k,
+        CASE
+          WHEN typeof(g.features) LIKE '%]' THEN TRY_CAST(g.features AS VARCHAR[])
+          WHEN g.features IS NOT NULL THEN [g.features::VARCHAR]
+        END AS features,
+        CASE
+          WHEN typeof(g.exclude) LIKE '%]' THEN TRY_CAST(g.exclude AS VARCHAR[])
+          WHEN g.exclude IS NOT NULL THEN [g.exclude::VARCHAR]
+        END AS exclude,
+        g.weight::VARCHAR AS weight,
+        coalesce(g.divergence::VARCHAR, 'squared_euclidean') AS divergence,
+        TRY_CAST(coalesce(g.smoothing::VARCHAR, '1e-10') AS DOUBLE) AS smoothing,
+        ['k-means||', 'k-means++', 'random'][
+          list_position(['kmeans||', 'kmeans++', 'random'], translate(lower(coalesce(g.init::VARCHAR, 'k-means||')), '_-', ''))] AS init,
+        TRY_CAST(coalesce(g.init_steps::VARCHAR, '5') AS DOUBLE) AS init_steps,
+        TRY_CAST(g.centers AS DOUBLE[][]) AS centers,
+        g.start_from::VARCHAR AS start_from,
+        TRY_CAST(coalesce(g.runs::VARCHAR, '1') AS DOUBLE) AS runs,
+        TRY_CAST(g.refine::VARCHAR AS BOOLEAN) AS refine,
+        TRY_CAST(coalesce(g.max_iter::VARCHAR, '50') AS DOUBLE) AS max_iter,
+        TRY_CAST(coalesce(g.tol::VARCHAR, '0.0001') AS DOUBLE) AS tol,
+        TRY_CAST(coalesce(g.seed::VARCHAR, '0') AS DOUBLE) AS seed,
+        ['auto', 'crossjoin', 'broadcast'][
+          list_position(['auto', 'crossjoin', 'broadcast'], translate(lower(coalesce(g.strategy::VARCHAR, 'auto')), '_-', ''))] AS strategy,
+        ['reseed', 'drop'][
+          list_position(['reseed', 'drop'], translate(lower(coalesce(g.empty::VARCHAR, 'reseed')), '_-', ''))] AS empty,
+        ['none', 'standard', 'minmax'][
+          list_position(['none', 'standard', 'minmax'], translate(lower(coalesce(g.scale::VARCHAR, 'none')), '_-', ''))] AS scale,
+        TRY_CAST(g.pca::VARCHAR AS DOUBLE) AS pca,
+        ['skip', 'mean', 'error'][
+          list_position(['skip', 'mean', 'error'], translate(lower(coalesce(g.missing::VARCHAR, 'skip')), '_-', ''))] AS missing,
+        CASE
+          WHEN typeof(g.categorical) LIKE '%]' THEN TRY_CAST(g.categorical AS VARCHAR[])
+          WHEN g.categorical IS NOT NULL THEN [g.categorical::VARCHAR]
+        END AS categorical,
+        TRY_CAST(g.checkpoint_interval::VARCHAR AS DOUBLE) AS checkpoint_interval,
+        g.name::VARCHAR AS name,
+        TRY_CAST(g.save::VARCHAR AS BOOLEAN) AS save
+      FROM __km_given AS g
+    ) AS o
+    WHERE CASE
+      WHEN lower(g.k::VARCHAR) = 'auto' THEN error(concat('kmeans_fit: k := ''auto'' needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
+      WHEN o.strategy = 'broadcast' THEN error(concat('kmeans_fit: strategy := ''broadcast'' needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
+      WHEN g.centers IS NOT NULL AND g.start_from IS NOT NULL THEN error(concat('kmeans_fit: centers and start_from are both given: keep one'))
+      WHEN g.k IS NULL AND g.centers IS NULL AND g.start_from IS NULL THEN error(concat('kmeans_fit: k is required: pass k := 5, say, or give centers or start_from'))
+      WHEN g.k IS NOT NULL AND (o.k BETWEEN 1 AND 100000 AND o.k = floor(o.k)) IS NOT TRUE THEN error(concat('kmeans_fit: k must be a whole number from 1 to 100000, not ', if(typeof(g.k) = 'VARCHAR', concat('''', g.k::VARCHAR, ''''), left(g.k::VARCHAR, 80))))
+      WHEN g.weight IS NOT NULL AND (o.weight <> '') IS NOT TRUE THEN error(concat('kmeans_fit: weight must be a name, not ', if(typeof(g.weight) = 'VARCHAR', concat('''', g.weight::VARCHAR, ''''), left(g.weight::VARCHAR, 80))))
+      WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE THEN error(concat('kmeans_fit: divergence must be a divergence''s name, not ', if(typeof(g.divergence) = 'VARCHAR', concat('''', g.divergence::VARCHAR, ''''), left(g.divergence::VARCHAR, 80))))
+      WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE THEN error(concat('kmeans_fit: smoothing must be a number from 0 to 1000, not ', if(typeof(g.smoothing) = 'VARCHAR', concat('''', g.smoothing::VARCHAR, ''''), left(g.smoothing::VARCHAR, 80))))
+      WHEN g.init IS NOT NULL AND (o.init <> '') IS NOT TRUE THEN error(concat('kmeans_fit: init must be one of ''k-means||'', ''k-means++'', ''random'', not ', if(typeof(g.init) = 'VARCHAR', concat('''', g.init::VARCHAR, ''''), left(g.init::VARCHAR, 80))))
+      WHEN g.init_steps IS NOT NULL AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE THEN error(concat('kmeans_fit: init_steps must be a whole number from 1 to 100, not ', if(typeof(g.init_steps) = 'VARCHAR', concat('''', g.init_steps::VARCHAR, ''''), left(g.init_steps::VARCHAR, 80))))
+      WHEN g.centers IS NOT NULL AND (len(o.centers) <= 100000 AND list_count(o.centers) = len(o.centers)) IS NOT TRUE THEN error(concat('kmeans_fit: centers must be a list of centres, each a list of finite numbers, not ', if(typeof(g.centers) = 'VARCHAR', concat('''', g.centers::VARCHAR, ''''), left(g.centers::VARCHAR, 80))))
+      WHEN len(o.centers) = 0 OR len(list_filter(flatten(o.centers), lambda v: abs(v) < 1e+100)) < len(flatten(o.centers)) THEN error(concat('kmeans_fit: centers must hold at least one centre, and only finite numbers'))
+      WHEN g.start_from IS NOT NULL AND (o.start_from <> '') IS NOT TRUE THEN error(concat('kmeans_fit: start_from must be a name, not ', if(typeof(g.start_from) = 'VARCHAR', concat('''', g.start_from::VARCHAR, ''''), left(g.start_from::VARCHAR, 80))))
+      WHEN g.runs IS NOT NULL AND (o.runs BETWEEN 1 AND 1000 AND o.runs = floor(o.runs)) IS NOT TRUE THEN error(concat('kmeans_fit: runs must be a whole number from 1 to 1000, not ', if(typeof(g.runs) = 'VARCHAR', concat('''', g.runs::VARCHAR, ''''), left(g.runs::VARCHAR, 80))))
+      WHEN g.refine IS NOT NULL AND (o.refine IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_fit: refine must be true or false, not ', if(typeof(g.refine) = 'VARCHAR', concat('''', g.refine::VARCHAR, ''''), left(g.refine::VARCHAR, 80))))
+      WHEN o.refine::DOUBLE <> 0 THEN error(concat('kmeans_fit: refine needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
+      WHEN g.max_iter IS NOT NULL AND (o.max_iter BETWEEN 0 AND 1000000 AND o.max_iter = floor(o.max_iter)) IS NOT TRUE THEN error(concat('kmeans_fit: max_iter must be a whole number from 0 to 1000000, not ', if(typeof(g.max_iter) = 'VARCHAR', concat('''', g.max_iter::VARCHAR, ''''), left(g.max_iter::VARCHAR, 80))))
+      WHEN g.tol IS NOT NULL AND (o.tol BETWEEN 0 AND 1000000000) IS NOT TRUE THEN error(concat('kmeans_fit: tol must be a number from 0 to 1000000000, not ', if(typeof(g.tol) = 'VARCHAR', concat('''', g.tol::VARCHAR, ''''), left(g.tol::VARCHAR, 80))))
+      WHEN g.seed IS NOT NULL AND (isfinite(o.seed) AND o.seed = floor(o.seed)) IS NOT TRUE THEN error(concat('kmeans_fit: seed must be a whole number, not ', if(typeof(g.seed) = 'VARCHAR', concat('''', g.seed::VARCHAR, ''''), left(g.seed::VARCHAR, 80))))
+      WHEN g.strategy IS NOT NULL AND (o.strategy <> '') IS NOT TRUE THEN error(concat('kmeans_fit: strategy must be one of ''auto'', ''crossjoin'', ''broadcast'', not ', if(typeof(g.strategy) = 'VARCHAR', concat('''', g.strategy::VARCHAR, ''''), left(g.strategy::VARCHAR, 80))))
+      WHEN g.empty IS NOT NULL AND (o.empty <> '') IS NOT TRUE THEN error(concat('kmeans_fit: empty must be one of ''reseed'', ''drop'', not ', if(typeof(g.empty) = 'VARCHAR', concat('''', g.empty::VARCHAR, ''''), left(g.empty::VARCHAR, 80))))
+      WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE THEN error(concat('kmeans_fit: scale must be one of ''none'', ''standard'', ''minmax'', not ', if(typeof(g.scale) = 'VARCHAR', concat('''', g.scale::VARCHAR, ''''), left(g.scale::VARCHAR, 80))))
+      WHEN g.pca IS NOT NULL AND (isfinite(o.pca)) IS NOT TRUE THEN error(concat('kmeans_fit: pca must be a whole number of components, or a share between 0 and 1, not ', if(typeof(g.pca) = 'VARCHAR', concat('''', g.pca::VARCHAR, ''''), left(g.pca::VARCHAR, 80))))
+      WHEN o.pca::DOUBLE <> 0 THEN error(concat('kmeans_fit: pca needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
+      WHEN g.missing IS NOT NULL AND (o.missing <> '') IS NOT TRUE THEN error(concat('kmeans_fit: missing must be one of ''skip'', ''mean'', ''error'', not ', if(typeof(g.missing) = 'VARCHAR', concat('''', g.missing::VARCHAR, ''''), left(g.missing::VARCHAR, 80))))
+      WHEN g.checkpoint_interval IS NOT NULL AND (o.checkpoint_interval BETWEEN 0 AND 1000000 AND o.checkpoint_interval = floor(o.checkpoint_interval)) IS NOT TRUE THEN error(concat('kmeans_fit: checkpoint_interval must be a whole number from 0 to 1000000, not ', if(typeof(g.checkpoint_interval) = 'VARCHAR', concat('''', g.checkpoint_interval::VARCHAR, ''''), left(g.checkpoint_interval::VARCHAR, 80))))
+      WHEN o.checkpoint_interval::DOUBLE <> 0 THEN error(concat('kmeans_fit: checkpoint_interval needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
+      WHEN g.name IS NOT NULL AND (o.name <> '') IS NOT TRUE THEN error(concat('kmeans_fit: name must be a name, not ', if(typeof(g.name) = 'VARCHAR', concat('''', g.name::VARCHAR, ''''), left(g.name::VARCHAR, 80))))
+      WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_fit: save must be true or false, not ', if(typeof(g.save) = 'VARCHAR', concat('''', g.save::VARCHAR, ''''), left(g.save::VARCHAR, 80))))
+      WHEN o.save::DOUBLE <> 0 THEN error(concat('kmeans_fit: save needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
+      ELSE true
+    END
+  ),
+  -- The model to start from, if any, and the divergence.
+  __km_start AS MATERIALIZED (
+    FROM (FROM (FROM (SELECT o FROM __km_options AS o), query(if(
+      "start_from" IS NULL,
+      'SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), fitted_at TIMESTAMP, format_version INTEGER) AS m',
+      'SELECT m FROM __km_model(''kmeans_fit'', (SELECT o.start_from FROM __km_options AS o), NULL, NULL) AS m'))
+      SELECT *,
+        coalesce(
+          ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+            list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(o.divergence), '_-', ''))],
+          error(concat('kmeans_fit: divergence ''', o.divergence, ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence'))) AS asked,
+        coalesce(
+          ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+            list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(coalesce(m.divergence, o.divergence)), '_-', ''))],
+          error(concat('kmeans_fit: divergence ''', coalesce(m.divergence, o.divergence), ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence'))) AS start_divergence)
+      SELECT *,
+        CASE asked
+          WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+          WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+          WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+          WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
+        END AS bounds)
+    SELECT m, start_divergence
+    WHERE CASE
+      WHEN asked NOT IN (start_divergence, 'squared_euclidean') THEN error(concat('kmeans_fit: start_from has divergence ''', start_divergence, ''', not ''', asked, ''': leave divergence out'))
+      WHEN o.scale = 'standard' AND bounds.low >= 0 THEN error(concat('kmeans_fit: scale ''standard'' makes negative values, which divergence ''', asked, ''' cannot take: use ''minmax'''))
+      ELSE true
+    END
+  ),
+  -- Which columns to read. Numeric features come first, then categorical ones.
+  __km_layout AS MATERIALIZED (
+    FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (
+      SELECT
+        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+      FROM (SELECT 1) LEFT JOIN (FROM query_table("source") LIMIT 0) AS __km_source ON true
+    ), (SELECT o FROM __km_options AS o), __km_start
+      SELECT *,
+        list_transform(coalesce(o.features, []), lambda wanted: coalesce(
+          coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+          error(concat('kmeans_fit: ', 'features', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_features,
+        list_transform(coalesce(o.exclude, []), lambda wanted: coalesce(
+          coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+          error(concat('kmeans_fit: ', 'exclude', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_exclude,
+        list_transform(coalesce(o.categorical, []), lambda wanted: coalesce(
+          coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+          error(concat('kmeans_fit: ', 'categorical', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_categorical,
+        list_transform(coalesce(if(o.weight IS NULL, [], [o.weight]), []), lambda wanted: coalesce(
+          coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+          error(concat('kmeans_fit: ', 'weight', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight)
+      SELECT *,
+        CASE
+          WHEN o.features IS NOT NULL THEN list_filter(in_features, lambda p, i: list_position(in_features, p) = i)
+          ELSE list_filter(range(1, len(names) + 1), lambda p:
+            p IS DISTINCT FROM asked_weight
+            AND regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$')
+            AND NOT regexp_matches(lower(names[p]), '(^|_)id$'))
+        END AS candidates)
+      SELECT *,
+        list_filter(candidates, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS asked_numeric,
+        list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical)
+      SELECT *,
+        list_transform(coalesce(m.features, []), lambda wanted: coalesce(
+          coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+          error(concat('kmeans_fit: the model needs the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model)
+      SELECT *,
+        list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
+        list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical)
+      SELECT *,
+        if(m IS NULL, asked_numeric, model_numeric) AS numeric_at,
+        if(m IS NULL, asked_categorical, model_categorical) AS categorical_at,
+        asked_weight AS weight_at)
+      SELECT *,
+        list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$'))[1] AS unusable,
+        list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors)
+    SELECT
+      'kmeans_fit' AS s_caller,
+      numeric_at AS s_numeric_at,
+      categorical_at AS s_categorical_at,
+      weight_at AS s_weight_at,
+      vectors AS s_vectors,
+      list_select(names, numeric_at || categorical_at) AS s_features,
+      list_select(names, categorical_at) AS s_categorical,
+      names[weight_at] AS s_weight,
+      if(m IS NULL OR o.missing = 'error', o.missing, CASE
+        WHEN m.transform.fill IS NOT NULL THEN 'mean'
+        WHEN m.options['missing'] = 'error' THEN 'error'
+        ELSE 'skip'
+      END) AS s_missing,
+      list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS s_has_vectors
+    WHERE CASE
+      WHEN len(numeric_at || categorical_at) = 0 THEN error(concat('kmeans_fit', ': the source has no numeric column to cluster. Its columns are: ', array_to_string(names, ', ')))
+      WHEN unusable IS NOT NULL THEN error(concat('kmeans_fit', ': column "', names[unusable], '" is ', types[unusable], ', not a number: cast it, or name it in categorical'))
+      WHEN NOT regexp_matches(types[weight_at], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$') OR regexp_matches(types[weight_at], '\[\d*\]$') THEN error(concat('kmeans_fit', ': the weight column "', names[weight_at], '" is ', types[weight_at], ', not a number: cast it'))
+      ELSE true
+    END
+  ),
+  -- The one read of the source.
+  __km_rows AS MATERIALIZED (
+    SELECT numbers, lengths, labels, w, usable FROM __km_read("source")
+  ),
+  -- How many rows are used, and the weight of one that has none.
+  __km_counts AS MATERIALIZED (
+    SELECT n.*
+    FROM __km_layout, (
+      SELECT
+        count(*) FILTER (usable) AS n_rows,
+        count(*) FILTER (NOT usable) AS n_skipped,
+        favg(w) FILTER (usable) AS mean_weight
+      FROM __km_rows
+    ) AS n
+    WHERE CASE
+      WHEN n_rows = 0 THEN error(concat(s_caller, ': the source has no usable rows (', n_skipped, ' skipped for missing values)'))
+      WHEN mean_weight IS NULL THEN error(concat(s_caller, ': column "', s_weight, '" holds no values to take a mean of: exclude it'))
+      WHEN mean_weight = 0 THEN error(concat(s_caller, ': all rows have a weight of 0 in column "', s_weight, '": give at least one a positive weight'))
+      ELSE true
+    END
+  ),
+  -- Each feature's usual length, and each categorical feature's categories.
+  __km_found AS MATERIALIZED (
+    SELECT
+      (
+        SELECT list(usual ORDER BY f ASC)
+        FROM (
+          SELECT f, mode(n) AS usual
+          FROM (SELECT generate_subscripts(lengths, 1) AS f, unnest(lengths) AS n FROM __km_rows)
+          GROUP BY f
+        )
+      ) AS usual_lengths,
+      (
+        SELECT list(seen ORDER BY f ASC)
+        FROM (
+          SELECT f, coalesce(list(text ORDER BY encode(text) ASC) FILTER (text IS NOT NULL), []) AS seen
+          FROM (
+            SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS text
+            FROM __km_rows
+            WHERE usable
+          )
+          GROUP BY f
+        )
+      ) AS seen_categories
+  ),
+  -- Where each feature lies in a row laid end to end.
+  __km_shape AS MATERIALIZED (
+    SELECT *
+    FROM (
+      FROM (FROM __km_layout, __km_counts, __km_found, __km_start
+        SELECT *,
+          coalesce(m.transform.lengths, list_transform(s_features, lambda feature, f: CASE
+            WHEN s_vectors[f] IS NOT TRUE THEN NULL
+            WHEN usual_lengths[f] > 0 THEN usual_lengths[f]
+            WHEN usual_lengths[f] = 0 THEN error(concat(s_caller, ': column "', feature, '" holds vectors of length 0: exclude it'))
+            ELSE error(concat(s_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
+          END)) AS own_lengths,
+          coalesce(m.transform.categories, list_transform(s_features, lambda feature, f: CASE
+            WHEN f <= len(s_numeric_at) THEN NULL
+            WHEN len(seen_categories[f - len(s_numeric_at)]) > 0
+            THEN seen_categories[f - len(s_numeric_at)]
+            ELSE error(concat(s_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
+          END)) AS own_categories)
+      SELECT COLUMNS('^s_'), mean_weight AS s_mean_weight,
+        own_lengths AS s_lengths,
+        own_categories AS s_categories,
+        list_transform(s_numeric_at, lambda p, f: coalesce(own_lengths[f], 1)) AS s_widths,
+        flatten(list_transform(s_features, lambda feature, f:
+          repeat([feature], coalesce(own_lengths[f], len(own_categories[f]), 1)))) AS s_owners
+    )
+    WHERE CASE
+      WHEN len(s_owners) > 100000 THEN error(concat(s_caller, ': the features come to ', len(s_owners), ' dimensions, over the limit of ', 100000, ': use fewer'))
+      ELSE true
+    END
+  ),
+  -- The mean and the ends of each value, where filling or scaling needs them.
+  __km_ranges AS MATERIALIZED (
+    SELECT
+      list(mean ORDER BY i ASC) AS means,
+      list(low ORDER BY i ASC) AS lows,
+      list(high ORDER BY i ASC) AS highs
+    FROM (
+      SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean
+      FROM (
+        FROM (FROM (FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
+        (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean'))
+          SELECT *,
+            CASE
+              WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
+              ELSE flatten(list_transform(s_widths, lambda width, f: CASE
+                WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+                WHEN lengths[f] <> width
+                THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+                ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+              END))
+            END AS padded)
+          SELECT *,
+            CASE
+              WHEN labels IS NULL THEN padded
+              ELSE padded || flatten(list_transform(labels, lambda text, f:
+                list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
+            END AS laid_out)
+        SELECT generate_subscripts(s_owners, 1) AS i, unnest(laid_out) AS v
+      )
+      GROUP BY i
+    )
+  ),
+  -- Sample standard deviations, in a second pass that no offset upsets. A filled value adds 0.
+  __km_deviations AS MATERIALIZED (
+    SELECT list(deviation ORDER BY i ASC) AS deviations
+    FROM (
+      SELECT i, sqrt(fsum((v - mean) * (v - mean)) / greatest(count(*) - 1, 1)) AS deviation
+      FROM (
+        FROM (FROM (FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
+        (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale = 'standard'))
+          SELECT *,
+            CASE
+              WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
+              ELSE flatten(list_transform(s_widths, lambda width, f: CASE
+                WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+                WHEN lengths[f] <> width
+                THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+                ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+              END))
+            END AS padded)
+          SELECT *,
+            CASE
+              WHEN labels IS NULL THEN padded
+              ELSE padded || flatten(list_transform(labels, lambda text, f:
+                list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
+            END AS laid_out)
+        SELECT generate_subscripts(s_owners, 1) AS i, unnest(laid_out) AS v, unnest((SELECT means FROM __km_ranges)) AS mean
+      )
+      GROUP BY i
+    )
+  ),
+  -- All that turns a row into a point.
+  __km_space AS MATERIALIZED (
+    SELECT __km_shape.*,
+      if(m IS NULL, if(o.missing = 'mean', means, NULL), m.transform.fill) AS s_fill,
+      if(m IS NULL, CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
+        WHEN i > list_sum(s_widths || [0]) THEN 0
+        ELSE if(o.scale = 'standard', mean, lows[i])
+      END) END, m.transform.shift) AS s_shift,
+      if(m IS NULL, CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
+        WHEN i > list_sum(s_widths || [0]) THEN 1
+        ELSE if(o.scale = 'standard', deviations[i], highs[i] - lows[i])
+      END) END, m.transform.scale) AS s_scale,
+      if(m IS NULL, NULL, m.transform.pca_mean) AS s_pca_mean,
+      if(m IS NULL, NULL, m.transform.components) AS s_components,
+      if(m IS NULL, o.smoothing, m.transform.smoothing) AS s_smoothing,
+      start_divergence AS s_divergence,
+      CASE start_divergence
         WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
         WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
         WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
         WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-      END AS bounds)
-  SELECT m, start_divergence
-  WHERE CASE
-    WHEN asked NOT IN (start_divergence, 'squared_euclidean') THEN error(concat('kmeans_fit: divergence is ''', asked, ''', but the model to start from has ''', start_divergence, ''': leave it out'))
-    WHEN o.scale = 'standard' AND bounds.low >= 0 THEN error(concat('kmeans_fit: scale ''standard'' makes negative values, which divergence ''', asked, ''' cannot take: use ''minmax'''))
-    ELSE true
-  END
-),
--- Which columns to read. Numeric features come first, then categorical ones.
-__km_layout AS MATERIALIZED (
-  FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (
-    SELECT
-      [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
-      [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-    FROM (SELECT 1) LEFT JOIN (FROM query_table("source") LIMIT 0) AS __km_source ON true
-  ), (SELECT o FROM __km_options AS o), __km_start
-    SELECT *,
-      list_transform(coalesce(o.features, []), lambda wanted: coalesce(
-        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_fit: ', 'features', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_features,
-      list_transform(coalesce(o.exclude, []), lambda wanted: coalesce(
-        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_fit: ', 'exclude', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_exclude,
-      list_transform(coalesce(o.categorical, []), lambda wanted: coalesce(
-        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_fit: ', 'categorical', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_categorical,
-      list_transform(coalesce(if(o.weight IS NULL, [], [o.weight]), []), lambda wanted: coalesce(
-        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_fit: ', 'weight', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight)
-    SELECT *,
-      CASE
-        WHEN o.features IS NOT NULL THEN list_filter(in_features, lambda p, i: list_position(in_features, p) = i)
-        ELSE list_filter(range(1, len(names) + 1), lambda p:
-          p IS DISTINCT FROM asked_weight
-          AND regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$')
-          AND NOT regexp_matches(lower(names[p]), '(^|_)id$'))
-      END AS candidates)
-    SELECT *,
-      list_filter(candidates, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS asked_numeric,
-      list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical)
-    SELECT *,
-      list_transform(coalesce(m.features, []), lambda wanted: coalesce(
-        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_fit: the model needs the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model)
-    SELECT *,
-      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
-      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical)
-    SELECT *,
-      if(m IS NULL, asked_numeric, model_numeric) AS numeric_at,
-      if(m IS NULL, asked_categorical, model_categorical) AS categorical_at,
-      asked_weight AS weight_at)
-    SELECT *,
-      list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$'))[1] AS unusable,
-      list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors)
-  SELECT
-    'kmeans_fit' AS s_caller,
-    numeric_at AS s_numeric_at,
-    categorical_at AS s_categorical_at,
-    weight_at AS s_weight_at,
-    vectors AS s_vectors,
-    list_select(names, numeric_at || categorical_at) AS s_features,
-    list_select(names, categorical_at) AS s_categorical,
-    names[weight_at] AS s_weight,
-    if(m IS NULL OR o.missing = 'error', o.missing, CASE
-      WHEN m.transform.fill IS NOT NULL THEN 'mean'
-      WHEN m.options['missing'] = 'error' THEN 'error'
-      ELSE 'skip'
-    END) AS s_missing,
-    list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS s_has_vectors
-  WHERE CASE
-    WHEN len(numeric_at || categorical_at) = 0 THEN error(concat('kmeans_fit', ': the source has no numeric column to cluster. Its columns are: ', array_to_string(names, ', ')))
-    WHEN unusable IS NOT NULL THEN error(concat('kmeans_fit', ': column "', names[unusable], '" is ', types[unusable], ', not a number: cast it, or name it in categorical'))
-    WHEN NOT regexp_matches(types[weight_at], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$') OR regexp_matches(types[weight_at], '\[\d*\]$') THEN error(concat('kmeans_fit', ': the weight column "', names[weight_at], '" is ', types[weight_at], ', not a number: cast it'))
-    ELSE true
-  END
-),
--- The one read of the source.
-__km_rows AS MATERIALIZED (
-  SELECT numbers, lengths, labels, w, usable FROM __km_read("source")
-),
--- How many rows are used, and the weight of one that has none.
-__km_counts AS MATERIALIZED (
-  SELECT n.*
-  FROM __km_layout, (
-    SELECT
-      count(*) FILTER (usable) AS n_rows,
-      count(*) FILTER (NOT usable) AS n_skipped,
-      favg(w) FILTER (usable) AS mean_weight
-    FROM __km_rows
-  ) AS n
-  WHERE CASE
-    WHEN n_rows = 0 THEN error(concat(s_caller, ': the source has no usable rows (', n_skipped, ' skipped for missing values)'))
-    WHEN mean_weight IS NULL THEN error(concat(s_caller, ': column "', s_weight, '" holds no values to take a mean of: exclude it'))
-    WHEN mean_weight = 0 THEN error(concat(s_caller, ': all rows have a weight of 0 in column "', s_weight, '": give at least one a positive weight'))
-    ELSE true
-  END
-),
--- Each feature's usual length, and each categorical feature's categories.
-__km_found AS MATERIALIZED (
-  SELECT
-    (
-      SELECT list(usual ORDER BY f ASC)
-      FROM (
-        SELECT f, mode(n) AS usual
-        FROM (SELECT generate_subscripts(lengths, 1) AS f, unnest(lengths) AS n FROM __km_rows)
-        GROUP BY f
-      )
-    ) AS usual_lengths,
-    (
-      SELECT list(seen ORDER BY f ASC)
-      FROM (
-        SELECT f, coalesce(list(text ORDER BY encode(text) ASC) FILTER (text IS NOT NULL), []) AS seen
+      END AS s_bounds,
+      CASE start_divergence
+        WHEN 'kl' THEN 'sum'
+        WHEN 'cosine' THEN 'length'
+      END AS s_normalize
+    FROM __km_shape, __km_options AS o, __km_start, __km_ranges, __km_deviations
+    WHERE CASE
+      WHEN list_count(means) < len(means) THEN error(concat(s_caller, ': column "', s_owners[list_position(means, NULL)], '" holds no values to take a mean of: exclude it'))
+      ELSE true
+    END
+  ),
+  -- How many centres are wanted, and those to start from if they are given.
+  __km_plan AS MATERIALIZED (
+    FROM (FROM (FROM (
+      WITH RECURSIVE
+      -- Given centres go through all that a row does.
+      __km_given_centers AS NOT MATERIALIZED (
+        SELECT *, true AS usable,
+          if(len(center) = len(s_owners), center, error(concat('kmeans_fit: each centre needs a length of ', len(s_owners), ', one value for each feature, but one has ', len(center)))) AS laid_out
         FROM (
-          SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS text
-          FROM __km_rows
-          WHERE usable
-        )
-        GROUP BY f
+          SELECT generate_subscripts(o.centers, 1) AS j, unnest(o.centers) AS center
+          FROM __km_options AS o
+        ), __km_space
       )
-    ) AS seen_categories
-),
--- Where each feature lies in a row laid end to end.
-__km_shape AS MATERIALIZED (
-  SELECT *
-  FROM (
-    FROM (FROM __km_layout, __km_counts, __km_found, __km_start
+      SELECT list(x ORDER BY j ASC) AS given_centers
+      FROM __km_transform('__km_given_centers')
+    ), (SELECT o FROM __km_options AS o), __km_space, __km_start
       SELECT *,
-        coalesce(m.transform.lengths, list_transform(s_features, lambda feature, f: CASE
-          WHEN s_vectors[f] IS NOT TRUE THEN NULL
-          WHEN usual_lengths[f] > 0 THEN usual_lengths[f]
-          WHEN usual_lengths[f] = 0 THEN error(concat(s_caller, ': column "', feature, '" holds vectors of length 0: exclude it'))
-          ELSE error(concat(s_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
-        END)) AS own_lengths,
-        coalesce(m.transform.categories, list_transform(s_features, lambda feature, f: CASE
-          WHEN f <= len(s_numeric_at) THEN NULL
-          WHEN len(seen_categories[f - len(s_numeric_at)]) > 0
-          THEN seen_categories[f - len(s_numeric_at)]
-          ELSE error(concat(s_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
-        END)) AS own_categories)
-    SELECT COLUMNS('^s_'), mean_weight AS s_mean_weight,
-      own_lengths AS s_lengths,
-      own_categories AS s_categories,
-      list_transform(s_numeric_at, lambda p, f: coalesce(own_lengths[f], 1)) AS s_widths,
-      flatten(list_transform(s_features, lambda feature, f:
-        repeat([feature], coalesce(own_lengths[f], len(own_categories[f]), 1)))) AS s_owners
-  )
-  WHERE CASE
-    WHEN len(s_owners) > 100000 THEN error(concat(s_caller, ': the features come to ', len(s_owners), ' dimensions, over the limit of ', 100000, ': use fewer'))
-    ELSE true
-  END
-),
--- The mean and the ends of each value, where filling or scaling needs them.
-__km_ranges AS MATERIALIZED (
-  SELECT
-    list(mean ORDER BY i ASC) AS means,
-    list(low ORDER BY i ASC) AS lows,
-    list(high ORDER BY i ASC) AS highs
-  FROM (
-    SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean
+        coalesce(given_centers, m.centers) AS starting)
+      SELECT *,
+        coalesce(len(starting), o.k::BIGINT) AS wanted)
+    SELECT starting, wanted, if(starting IS NULL, o.runs, 1) AS attempts
+    WHERE CASE
+      WHEN o.k <> wanted THEN error(concat('kmeans_fit: k is ', o.k::BIGINT, ', but ', wanted, ' starting centres were given: leave k out'))
+      WHEN wanted * coalesce(len(s_components), len(s_owners)) > 50000000 THEN error(concat('kmeans_fit: k × dimensions is ', wanted * coalesce(len(s_components), len(s_owners)), ', over the limit of ', 50000000, ': lower k, or use fewer features'))
+      ELSE true
+    END
+  ),
+  -- The usable rows, laid end to end.
+  __km_laid_out AS NOT MATERIALIZED (
+    FROM (FROM (FROM __km_rows, __km_space
+      SELECT *,
+        CASE
+          WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
+          ELSE flatten(list_transform(s_widths, lambda width, f: CASE
+            WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+            WHEN lengths[f] <> width
+            THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+            ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+          END))
+        END AS padded)
+      SELECT *,
+        CASE
+          WHEN labels IS NULL THEN padded
+          ELSE padded || flatten(list_transform(labels, lambda text, f:
+            list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
+        END AS laid_out)
+    WHERE if(usable, true, len(laid_out) < 0)
+  ),
+  -- The usable rows, in the space that is clustered.
+  __km_points AS MATERIALIZED (
+    SELECT x, coalesce(w, s_mean_weight) AS w, hash(laid_out) AS fingerprint
+    FROM __km_transform('__km_laid_out')
+  ),
+  -- The weighted variance of each dimension, taken about the heaviest point lest it cancel.
+  __km_spread AS MATERIALIZED (
+    SELECT list(variance ORDER BY i ASC) AS variances, sqrt(avg(variance)) AS spread
     FROM (
-      FROM (FROM (FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-      (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean'))
-        SELECT *,
-          CASE
-            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
-            ELSE flatten(list_transform(s_widths, lambda width, f: CASE
-              WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
-              WHEN lengths[f] <> width
-              THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
-              ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
-            END))
-          END AS padded)
-        SELECT *,
-          CASE
-            WHEN labels IS NULL THEN padded
-            ELSE padded || flatten(list_transform(labels, lambda text, f:
-              list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
-          END AS laid_out)
-      SELECT generate_subscripts(s_owners, 1) AS i, unnest(laid_out) AS v
-    )
-    GROUP BY i
-  )
-),
--- Sample standard deviations, in a second pass that no offset upsets. A filled value adds 0.
-__km_deviations AS MATERIALIZED (
-  SELECT list(deviation ORDER BY i ASC) AS deviations
-  FROM (
-    SELECT i, sqrt(fsum((v - mean) * (v - mean)) / greatest(count(*) - 1, 1)) AS deviation
-    FROM (
-      FROM (FROM (FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-      (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale = 'standard'))
-        SELECT *,
-          CASE
-            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
-            ELSE flatten(list_transform(s_widths, lambda width, f: CASE
-              WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
-              WHEN lengths[f] <> width
-              THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
-              ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
-            END))
-          END AS padded)
-        SELECT *,
-          CASE
-            WHEN labels IS NULL THEN padded
-            ELSE padded || flatten(list_transform(labels, lambda text, f:
-              list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
-          END AS laid_out)
-      SELECT generate_subscripts(s_owners, 1) AS i, unnest(laid_out) AS v, unnest((SELECT means FROM __km_ranges)) AS mean
-    )
-    GROUP BY i
-  )
-),
--- All that turns a row into a point.
-__km_space AS MATERIALIZED (
-  SELECT __km_shape.*,
-    if(m IS NULL, if(o.missing = 'mean', means, NULL), m.transform.fill) AS s_fill,
-    if(m IS NULL, CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
-      WHEN i > list_sum(s_widths || [0]) THEN 0
-      ELSE if(o.scale = 'standard', mean, lows[i])
-    END) END, m.transform.shift) AS s_shift,
-    if(m IS NULL, CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
-      WHEN i > list_sum(s_widths || [0]) THEN 1
-      ELSE if(o.scale = 'standard', deviations[i], highs[i] - lows[i])
-    END) END, m.transform.scale) AS s_scale,
-    if(m IS NULL, NULL, m.transform.pca_mean) AS s_pca_mean,
-    if(m IS NULL, NULL, m.transform.components) AS s_components,
-    if(m IS NULL, o.smoothing, m.transform.smoothing) AS s_smoothing,
-    start_divergence AS s_divergence,
-    CASE start_divergence
-      WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-      WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-      WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-      WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-    END AS s_bounds,
-    CASE start_divergence
-      WHEN 'kl' THEN 'sum'
-      WHEN 'cosine' THEN 'length'
-    END AS s_normalize
-  FROM __km_shape, __km_options AS o, __km_start, __km_ranges, __km_deviations
-  WHERE CASE
-    WHEN list_count(means) < len(means) THEN error(concat(s_caller, ': column "', s_owners[list_position(means, NULL)], '" holds no values to take a mean of: exclude it'))
-    ELSE true
-  END
-),
--- How many centres are wanted, and those to start from if they are given.
-__km_plan AS MATERIALIZED (
-  FROM (FROM (FROM (
-    WITH RECURSIVE
-    -- Given centres go through all that a row does.
-    __km_given_centers AS NOT MATERIALIZED (
-      SELECT *, true AS usable,
-        if(len(center) = len(s_owners), center, error(concat('kmeans_fit: each centre needs a length of ', len(s_owners), ', one value for each feature, but one has ', len(center)))) AS laid_out
+      SELECT i, greatest(0, fsum(w * gap * gap) / fsum(w) - (fsum(w * gap) / fsum(w)) ** 2) AS variance
       FROM (
-        SELECT generate_subscripts(o.centers, 1) AS j, unnest(o.centers) AS center
-        FROM __km_options AS o
-      ), __km_space
+        SELECT w, generate_subscripts(heaviest, 1) AS i, unnest(x) - unnest(heaviest) AS gap
+        FROM __km_points, (SELECT arg_max(x, (w, fingerprint)) AS heaviest FROM __km_points)
+      )
+      GROUP BY i
     )
-    SELECT list(x ORDER BY j ASC) AS given_centers
-    FROM __km_transform('__km_given_centers')
-  ), (SELECT o FROM __km_options AS o), __km_space, __km_start
-    SELECT *,
-      coalesce(given_centers, m.centers) AS starting)
-    SELECT *,
-      coalesce(len(starting), o.k::BIGINT) AS wanted)
-  SELECT starting, wanted, if(starting IS NULL, o.runs, 1) AS attempts
-  WHERE CASE
-    WHEN o.k <> wanted THEN error(concat('kmeans_fit: k is ', o.k::BIGINT, ', but ', wanted, ' starting centres were given: leave k out'))
-    WHEN wanted * coalesce(len(s_components), len(s_owners)) > 50000000 THEN error(concat('kmeans_fit: k × dimensions is ', wanted * coalesce(len(s_components), len(s_owners)), ', over the limit of ', 50000000, ': lower k, or use fewer features'))
-    ELSE true
-  END
-),
--- The usable rows, laid end to end.
-__km_laid_out AS NOT MATERIALIZED (
-  FROM (FROM (FROM __km_rows, __km_space
-    SELECT *,
-      CASE
-        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
-        ELSE flatten(list_transform(s_widths, lambda width, f: CASE
-          WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
-          WHEN lengths[f] <> width
-          THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
-          ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
-        END))
-      END AS padded)
-    SELECT *,
-      CASE
-        WHEN labels IS NULL THEN padded
-        ELSE padded || flatten(list_transform(labels, lambda text, f:
-          list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
-      END AS laid_out)
-  WHERE if(usable, true, len(laid_out) < 0)
-),
--- The usable rows, in the space that is clustered.
-__km_points AS MATERIALIZED (
-  SELECT x, coalesce(w, s_mean_weight) AS w, hash(laid_out) AS fingerprint
-  FROM __km_transform('__km_laid_out')
-),
--- The weighted variance of each dimension, taken about the heaviest point lest it cancel.
-__km_spread AS MATERIALIZED (
-  SELECT list(variance ORDER BY i ASC) AS variances, sqrt(avg(variance)) AS spread
-  FROM (
-    SELECT i, greatest(0, fsum(w * gap * gap) / fsum(w) - (fsum(w * gap) / fsum(w)) ** 2) AS variance
-    FROM (
-      SELECT w, generate_subscripts(heaviest, 1) AS i, unnest(x) - unnest(heaviest) AS gap
-      FROM __km_points, (SELECT arg_max(x, (w, fingerprint)) AS heaviest FROM __km_points)
-    )
-    GROUP BY i
+  ),
+  -- One run after another: seed, iterate, measure.
+  __km_runs AS MATERIALIZED (
+    SELECT 0 AS run, NULL::STRUCT(centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], cost DOUBLE, history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER) AS r
+    UNION ALL
+    FROM __km_runs_next('__km_runs')
+  ),
+  -- The first run whose cost is the lowest, rounding aside.
+  __km_best AS MATERIALIZED (
+    SELECT r
+    FROM __km_runs
+    WHERE r.cost <= (SELECT min(r.cost) * (1 + 1e-12) FROM __km_runs)
+    ORDER BY run ASC
+    LIMIT 1
   )
-),
--- One run after another: seed, iterate, measure.
-__km_runs AS MATERIALIZED (
-  SELECT 0 AS run, NULL::STRUCT(centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], cost DOUBLE, history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER) AS r
-  UNION ALL
-  FROM __km_runs_next('__km_runs')
-),
--- The first run whose cost is the lowest, rounding aside.
-__km_best AS MATERIALIZED (
-  SELECT r
-  FROM __km_runs
-  WHERE r.cost <= (SELECT min(r.cost) * (1 + 1e-12) FROM __km_runs)
-  ORDER BY run ASC
-  LIMIT 1
+  SELECT
+    CAST(coalesce(o.name, "source"::VARCHAR) AS VARCHAR) AS name,
+    CAST(len(r.centers) AS INTEGER) AS k,
+    CAST(r.cost AS DOUBLE) AS cost,
+    CAST(len(r.history) AS INTEGER) AS iterations,
+    CAST(r.converged AS BOOLEAN) AS converged,
+    CAST(n_rows AS BIGINT) AS n_rows,
+    CAST(n_skipped AS BIGINT) AS n_skipped,
+    CAST(list_filter([
+      CASE WHEN if(o.empty = 'drop', r.seeded, len(r.centers)) < wanted
+        THEN concat('only ', len(r.centers), ' distinct rows for k = ', wanted, ': each has its own centre') END,
+      CASE WHEN NOT r.converged AND o.max_iter > 0
+        THEN concat('did not converge in ', len(r.history), ' iterations: raise max_iter or tol') END,
+      CASE WHEN n_skipped > 0
+        THEN concat('skipped ', n_skipped, ' rows with missing values') END,
+      CASE WHEN s_scale IS NULL AND s_components IS NULL AND len(variances) >= 3 AND list_max(variances) / nullif(list_sum(variances), 0) > 0.9
+        THEN concat('feature "', flatten(list_transform(s_features, lambda feature, f: coalesce(
+          list_transform(range(1, s_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+          list_transform(s_categories[f], lambda category: concat(feature, '=', category)),
+          [feature])))[list_position(variances, list_max(variances))], '" holds ', round(100 * list_max(variances) / nullif(list_sum(variances), 0))::INTEGER, '% of the variance: consider scale := ''standard''') END
+    ], lambda warning: warning IS NOT NULL) AS VARCHAR[]) AS warnings,
+    CAST(s_divergence AS VARCHAR) AS divergence,
+    CAST(s_features AS VARCHAR[]) AS features,
+    CAST(r.centers AS DOUBLE[][]) AS centers,
+    CAST(r.sizes AS BIGINT[]) AS sizes,
+    CAST(r.weights AS DOUBLE[]) AS weights,
+    CAST(r.costs AS DOUBLE[]) AS costs,
+    CAST({
+      lengths: s_lengths,
+      categories: s_categories,
+      fill: s_fill,
+      shift: s_shift,
+      scale: s_scale,
+      pca_mean: s_pca_mean,
+      components: s_components,
+      smoothing: s_smoothing
+    } AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
+    CAST(r.history AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
+    CAST(map_from_entries(list_filter([
+      ('source', "source"::VARCHAR),
+      ('k', if(o.centers IS NULL AND m IS NULL, o.k::BIGINT::VARCHAR, NULL)),
+      ('weight', s_weight),
+      ('divergence', s_divergence),
+      ('smoothing', regexp_replace(s_smoothing::VARCHAR, '\.0$|(e-)0', '\1')),
+      ('init', o.init),
+      ('init_steps', regexp_replace(o.init_steps::VARCHAR, '\.0$|(e-)0', '\1')),
+      ('start_from', o.start_from),
+      ('runs', regexp_replace(o.runs::VARCHAR, '\.0$|(e-)0', '\1')),
+      ('max_iter', regexp_replace(o.max_iter::VARCHAR, '\.0$|(e-)0', '\1')),
+      ('tol', regexp_replace(o.tol::VARCHAR, '\.0$|(e-)0', '\1')),
+      ('seed', regexp_replace(o.seed::VARCHAR, '\.0$|(e-)0', '\1')),
+      ('strategy', 'crossjoin'),
+      ('empty', o.empty),
+      ('scale', if(m IS NULL, o.scale, coalesce(m.options['scale'], 'none'))),
+      ('missing', s_missing)
+    ], lambda entry: entry[2] IS NOT NULL)) AS MAP(VARCHAR, VARCHAR)) AS options,
+    CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
+    CAST(1 AS INTEGER) AS format_version
+  FROM __km_best, __km_options AS o, __km_space, __km_start, __km_plan, __km_counts, __km_spread
 )
-SELECT
-  CAST(coalesce(o.name, "source"::VARCHAR) AS VARCHAR) AS name,
-  CAST(len(r.centers) AS INTEGER) AS k,
-  CAST(r.cost AS DOUBLE) AS cost,
-  CAST(len(r.history) AS INTEGER) AS iterations,
-  CAST(r.converged AS BOOLEAN) AS converged,
-  CAST(n_rows AS BIGINT) AS n_rows,
-  CAST(n_skipped AS BIGINT) AS n_skipped,
-  CAST(list_filter([
-    CASE WHEN if(o.empty = 'drop', r.seeded, len(r.centers)) < wanted
-      THEN concat('only ', len(r.centers), ' distinct rows for k = ', wanted, ': each has its own centre') END,
-    CASE WHEN NOT r.converged AND o.max_iter > 0
-      THEN concat('did not converge in ', len(r.history), ' iterations: raise max_iter or tol') END,
-    CASE WHEN n_skipped > 0
-      THEN concat('skipped ', n_skipped, ' rows with missing values') END,
-    CASE WHEN s_scale IS NULL AND s_components IS NULL AND len(variances) >= 3 AND list_max(variances) / nullif(list_sum(variances), 0) > 0.9
-      THEN concat('feature "', flatten(list_transform(s_features, lambda feature, f: coalesce(
-        list_transform(range(1, s_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
-        list_transform(s_categories[f], lambda category: concat(feature, '=', category)),
-        [feature])))[list_position(variances, list_max(variances))], '" holds ', round(100 * list_max(variances) / nullif(list_sum(variances), 0))::INTEGER, '% of the variance: consider scale := ''standard''') END
-  ], lambda warning: warning IS NOT NULL) AS VARCHAR[]) AS warnings,
-  CAST(s_divergence AS VARCHAR) AS divergence,
-  CAST(s_features AS VARCHAR[]) AS features,
-  CAST(r.centers AS DOUBLE[][]) AS centers,
-  CAST(r.sizes AS BIGINT[]) AS sizes,
-  CAST(r.weights AS DOUBLE[]) AS weights,
-  CAST(r.costs AS DOUBLE[]) AS costs,
-  CAST({
-    lengths: s_lengths,
-    categories: s_categories,
-    fill: s_fill,
-    shift: s_shift,
-    scale: s_scale,
-    pca_mean: s_pca_mean,
-    components: s_components,
-    smoothing: s_smoothing
-  } AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
-  CAST(r.history AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
-  CAST(map_from_entries(list_filter([
-    ('source', "source"::VARCHAR),
-    ('k', regexp_replace(o.k::VARCHAR, '\.0$|(e-)0', '\1')),
-    ('weight', s_weight),
-    ('divergence', s_divergence),
-    ('smoothing', regexp_replace(s_smoothing::VARCHAR, '\.0$|(e-)0', '\1')),
-    ('init', o.init),
-    ('init_steps', regexp_replace(o.init_steps::VARCHAR, '\.0$|(e-)0', '\1')),
-    ('start_from', o.start_from),
-    ('runs', regexp_replace(o.runs::VARCHAR, '\.0$|(e-)0', '\1')),
-    ('max_iter', regexp_replace(o.max_iter::VARCHAR, '\.0$|(e-)0', '\1')),
-    ('tol', regexp_replace(o.tol::VARCHAR, '\.0$|(e-)0', '\1')),
-    ('seed', regexp_replace(o.seed::VARCHAR, '\.0$|(e-)0', '\1')),
-    ('strategy', 'crossjoin'),
-    ('empty', o.empty),
-    ('scale', if(m IS NULL, o.scale, coalesce(m.options['scale'], 'none'))),
-    ('missing', s_missing)
-  ], lambda entry: entry[2] IS NOT NULL)) AS MAP(VARCHAR, VARCHAR)) AS options,
-  CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
-  CAST(1 AS INTEGER) AS format_version
-FROM __km_best, __km_options AS o, __km_space, __km_start, __km_plan, __km_counts, __km_spread;
+ORDER BY cost
+LIMIT 1;
 
 -- Every source row, in order, with its cluster and its distance to that centre.
 CREATE OR REPLACE MACRO kmeans_predict(
@@ -1362,7 +1370,7 @@ __km_picked AS MATERIALIZED (
 ),
 -- The rows and their results, once the names prove free.
 __km_labelled AS NOT MATERIALIZED (
-  SELECT source_row, nearest - 1 AS cluster, distance
+  SELECT COLUMNS('^source:'), nearest - 1 AS cluster, distance
   FROM __km_assigned('kmeans_predict', source, '__km_picked')
   WHERE (
     SELECT CASE
@@ -1380,7 +1388,7 @@ __km_labelled AS NOT MATERIALIZED (
   )
 )
 FROM query(
-  'SELECT unnest(r.source_row)'
+  'SELECT COLUMNS(''(?s)^source:(.*)'') AS ''\1'''
   || ', r.cluster AS ' || '"' || replace(coalesce(prediction_col, 'cluster'), '"', '""') || '"'
   || ', r.distance AS ' || '"' || replace(coalesce(distance_col, 'cluster_distance'), '"', '""') || '"'
   || ' FROM __km_labelled AS r');
@@ -1603,13 +1611,10 @@ __km_label AS MATERIALIZED (
 -- The one read of the source.
 __km_all AS MATERIALIZED (
   SELECT w, nearest, x, distance, row_number() OVER () AS place, truths[label_at] AS truth FROM (
-    SELECT __km_a.*, [UNPACK(CASE
-      WHEN lower(alias(COLUMNS(*))) = lower(label::VARCHAR) THEN COLUMNS(*)::VARCHAR
+    SELECT w, x, nearest, distance, [UNPACK(CASE
+      WHEN lower(alias(COLUMNS('^source:'))) = lower('source:' || label) THEN COLUMNS('^source:')::VARCHAR
     END)] AS truths
-    FROM (
-      SELECT unnest(source_row), {w: w, x: x, nearest: nearest, distance: distance} AS __km_a
-      FROM __km_assigned('kmeans_evaluate', source, '__km_picked')
-    )
+    FROM __km_assigned('kmeans_evaluate', source, '__km_picked')
   ), __km_label
 ),
 -- How many rows are used, and the weight of one that has none.
@@ -1926,12 +1931,11 @@ __km_options AS MATERIALIZED (
 ),
 -- The labelled rows, and their order.
 __km_predicted AS MATERIALIZED (
-  SELECT
-    __km_p AS labelled,
-    COLUMNS(lambda c: c = coalesce(distance_col, 'cluster_distance')) AS distance,
-    row_number() OVER () AS place
+  SELECT *,
+    COLUMNS(lambda c: c = coalesce(distance_col, 'cluster_distance')) AS __km_distance,
+    row_number() OVER () AS __km_place
   FROM kmeans_predict(source, model := model, model_table := model_table,
-    prediction_col := prediction_col, distance_col := distance_col) AS __km_p
+    prediction_col := prediction_col, distance_col := distance_col)
   WHERE (
     SELECT CASE
       WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('is_anomaly')) THEN error(concat('kmeans_anomalies: the source already has a column named "', 'is_anomaly', '": rename it, or leave it out'))
@@ -1947,16 +1951,16 @@ __km_predicted AS MATERIALIZED (
 ),
 -- The largest distance that is not an anomaly.
 __km_threshold AS MATERIALIZED (
-  SELECT distances[ceil(round((len(distances) - 1) * o.contamination, 6))::BIGINT + 1] AS threshold
+  SELECT distances[ceil(round((len(distances) - 1) * o.contamination, 6))::BIGINT + 1] AS __km_cutoff
   FROM __km_options AS o, (
-    SELECT list(distance ORDER BY distance DESC) AS distances
+    SELECT list(__km_distance ORDER BY __km_distance DESC) AS distances
     FROM __km_predicted
-    WHERE distance IS NOT NULL
+    WHERE __km_distance IS NOT NULL
   )
 )
-SELECT unnest(p.labelled), p.distance > t.threshold AS is_anomaly
-FROM __km_predicted AS p, __km_threshold AS t
-ORDER BY p.place ASC;
+SELECT __km_p.* EXCLUDE (__km_distance, __km_place), __km_distance > __km_cutoff AS is_anomaly
+FROM __km_predicted AS __km_p, __km_threshold
+ORDER BY __km_place ASC;
 
 -- The model after one more batch of rows: streaming k-means.
 CREATE OR REPLACE MACRO kmeans_update(
@@ -1968,173 +1972,178 @@ CREATE OR REPLACE MACRO kmeans_update(
   "time_unit" := 'batches',
   "save" := NULL
 ) AS TABLE
-WITH RECURSIVE
--- The arguments, of whatever types they came in.
-__km_given AS MATERIALIZED (
-  SELECT
-    "decay" AS decay,
-    "half_life" AS half_life,
-    "time_unit" AS time_unit,
-    "save" AS save
-),
--- The options, checked, with NULL for a default filled in.
-__km_options AS MATERIALIZED (
-  SELECT o.*
-  FROM __km_given AS g, (
+FROM (
+  WITH RECURSIVE
+  -- The arguments, of whatever types they came in.
+  __km_given AS MATERIALIZED (
     SELECT
-      TRY_CAST(coalesce(g.decay::VARCHAR, '1') AS DOUBLE) AS decay,
-      TRY_CAST(g.half_life::VARCHAR AS DOUBLE) AS half_life,
-      ['batches', 'points'][
-        list_position(['batches', 'points'], translate(lower(coalesce(g.time_unit::VARCHAR, 'batches')), '_-', ''))] AS time_unit,
-      TRY_CAST(g.save::VARCHAR AS BOOLEAN) AS save
-    FROM __km_given AS g
-  ) AS o
-  WHERE CASE
-    WHEN o.decay <> 1 AND o.half_life > 0 THEN error(concat('kmeans_update: decay and half_life are both given: keep one'))
-    WHEN g.decay IS NOT NULL AND (o.decay BETWEEN 0 AND 1) IS NOT TRUE THEN error(concat('kmeans_update: decay must be a number from 0 to 1, not ', if(typeof(g.decay) = 'VARCHAR', concat('''', g.decay::VARCHAR, ''''), left(g.decay::VARCHAR, 80))))
-    WHEN g.half_life IS NOT NULL AND (o.half_life BETWEEN 1e-300 AND 'Infinity'::DOUBLE) IS NOT TRUE THEN error(concat('kmeans_update: half_life must be a number above 0, not ', if(typeof(g.half_life) = 'VARCHAR', concat('''', g.half_life::VARCHAR, ''''), left(g.half_life::VARCHAR, 80))))
-    WHEN g.time_unit IS NOT NULL AND (o.time_unit <> '') IS NOT TRUE THEN error(concat('kmeans_update: time_unit must be one of ''batches'', ''points'', not ', if(typeof(g.time_unit) = 'VARCHAR', concat('''', g.time_unit::VARCHAR, ''''), left(g.time_unit::VARCHAR, 80))))
-    WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_update: save must be true or false, not ', if(typeof(g.save) = 'VARCHAR', concat('''', g.save::VARCHAR, ''''), left(g.save::VARCHAR, 80))))
-    WHEN o.save::DOUBLE <> 0 THEN error(concat('kmeans_update: save needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
-    ELSE true
-  END
-),
--- The model.
-__km_picked AS MATERIALIZED (
-  FROM __km_model('kmeans_update', "model", "model_table", "source")
-),
--- The model's divergence.
-__km_space AS MATERIALIZED (
-  SELECT
-    m.divergence AS s_divergence,
-    CASE m.divergence
-      WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-      WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-      WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-      WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-    END AS s_bounds,
-    CASE m.divergence
-      WHEN 'kl' THEN 'sum'
-      WHEN 'cosine' THEN 'length'
-    END AS s_normalize
-  FROM __km_picked AS m
-),
--- The one read of the source.
-__km_all AS MATERIALIZED (
-  SELECT w, nearest, x FROM __km_assigned('kmeans_update', "source", '__km_picked')
-),
--- How many rows are used, and the weight of one that has none.
-__km_counts AS MATERIALIZED (
-  SELECT
-    count(nearest) AS n_rows,
-    count(*) - count(nearest) AS n_skipped,
-    coalesce(favg(w) FILTER (nearest IS NOT NULL), 1) AS mean_weight
-  FROM __km_all
-),
--- The rows that are not skipped.
-__km_batch AS NOT MATERIALIZED (
-  SELECT __km_all.* REPLACE (coalesce(w, mean_weight) AS w)
-  FROM __km_all, __km_counts
-  WHERE nearest IS NOT NULL
-),
--- Each centre moves to the mean of its decayed past and its new rows.
-__km_blended AS MATERIALIZED (
-  FROM (FROM (FROM (FROM (
+      "decay" AS decay,
+      "half_life" AS half_life,
+      "time_unit" AS time_unit,
+      "save" AS save
+  ),
+  -- The options, checked, with NULL for a default filled in.
+  __km_options AS MATERIALIZED (
+    SELECT o.*
+    FROM __km_given AS g, (
+      SELECT
+        TRY_CAST(coalesce(g.decay::VARCHAR, '1') AS DOUBLE) AS decay,
+        TRY_CAST(g.half_life::VARCHAR AS DOUBLE) AS half_life,
+        ['batches', 'points'][
+          list_position(['batches', 'points'], translate(lower(coalesce(g.time_unit::VARCHAR, 'batches')), '_-', ''))] AS time_unit,
+        TRY_CAST(g.save::VARCHAR AS BOOLEAN) AS save
+      FROM __km_given AS g
+    ) AS o
+    WHERE CASE
+      WHEN o.decay <> 1 AND o.half_life > 0 THEN error(concat('kmeans_update: decay and half_life are both given: keep one'))
+      WHEN g.decay IS NOT NULL AND (o.decay BETWEEN 0 AND 1) IS NOT TRUE THEN error(concat('kmeans_update: decay must be a number from 0 to 1, not ', if(typeof(g.decay) = 'VARCHAR', concat('''', g.decay::VARCHAR, ''''), left(g.decay::VARCHAR, 80))))
+      WHEN g.half_life IS NOT NULL AND (o.half_life BETWEEN 1e-300 AND 'Infinity'::DOUBLE) IS NOT TRUE THEN error(concat('kmeans_update: half_life must be a number above 0, not ', if(typeof(g.half_life) = 'VARCHAR', concat('''', g.half_life::VARCHAR, ''''), left(g.half_life::VARCHAR, 80))))
+      WHEN g.time_unit IS NOT NULL AND (o.time_unit <> '') IS NOT TRUE THEN error(concat('kmeans_update: time_unit must be one of ''batches'', ''points'', not ', if(typeof(g.time_unit) = 'VARCHAR', concat('''', g.time_unit::VARCHAR, ''''), left(g.time_unit::VARCHAR, 80))))
+      WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_update: save must be true or false, not ', if(typeof(g.save) = 'VARCHAR', concat('''', g.save::VARCHAR, ''''), left(g.save::VARCHAR, 80))))
+      WHEN o.save::DOUBLE <> 0 THEN error(concat('kmeans_update: save needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
+      ELSE true
+    END
+  ),
+  -- The model.
+  __km_picked AS MATERIALIZED (
+    FROM __km_model('kmeans_update', "model", "model_table", "source")
+  ),
+  -- The model's divergence.
+  __km_space AS MATERIALIZED (
     SELECT
-      generate_subscripts(m.centers, 1) AS j,
-      unnest(m.centers) AS center,
-      unnest(m.weights) * coalesce(0.5e0 ** (1 / o.half_life), o.decay) ** if(o.time_unit = 'points', n.n_rows, 1) AS old_mass
-    FROM __km_picked AS m, __km_options AS o, __km_counts AS n
-  )
-  LEFT JOIN (
-    SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, min(mass) AS new_mass
-    FROM (
-      SELECT nearest, i, fsum(w * v) / fsum(w) AS mean, fsum(w) AS mass
-      FROM (SELECT nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM __km_batch WHERE w > 0)
-      GROUP BY nearest, i
+      m.divergence AS s_divergence,
+      CASE m.divergence
+        WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+        WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+        WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+        WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
+      END AS s_bounds,
+      CASE m.divergence
+        WHEN 'kl' THEN 'sum'
+        WHEN 'cosine' THEN 'length'
+      END AS s_normalize
+    FROM __km_picked AS m
+  ),
+  -- The one read of the source.
+  __km_all AS MATERIALIZED (
+    SELECT w, nearest, x FROM __km_assigned('kmeans_update', "source", '__km_picked')
+  ),
+  -- How many rows are used, and the weight of one that has none.
+  __km_counts AS MATERIALIZED (
+    SELECT
+      count(nearest) AS n_rows,
+      count(*) - count(nearest) AS n_skipped,
+      coalesce(favg(w) FILTER (nearest IS NOT NULL), 1) AS mean_weight
+    FROM __km_all
+  ),
+  -- The rows that are not skipped.
+  __km_batch AS NOT MATERIALIZED (
+    SELECT __km_all.* REPLACE (coalesce(w, mean_weight) AS w)
+    FROM __km_all, __km_counts
+    WHERE nearest IS NOT NULL
+  ),
+  -- Each centre moves to the mean of its decayed past and its new rows.
+  __km_blended AS MATERIALIZED (
+    FROM (FROM (FROM (FROM (
+      SELECT
+        generate_subscripts(m.centers, 1) AS j,
+        unnest(m.centers) AS center,
+        unnest(m.weights) * coalesce(0.5e0 ** (1 / o.half_life), o.decay) ** if(o.time_unit = 'points', n.n_rows, 1) AS old_mass
+      FROM __km_picked AS m, __km_options AS o, __km_counts AS n
     )
-    GROUP BY nearest
-  ) USING (j), __km_space
-    SELECT *,
-      old_mass + coalesce(new_mass, 0) AS mass)
-    SELECT *,
-      if(mean IS NULL, center, list_transform(list_zip(center, mean), lambda pair: (1 - (new_mass / mass)) * pair[1] + (new_mass / mass) * pair[2])) AS blended)
-    SELECT *,
-      sqrt(list_inner_product(blended, blended)) AS blended_length)
+    LEFT JOIN (
+      SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, min(mass) AS new_mass
+      FROM (
+        SELECT nearest, i, fsum(w * v) / fsum(w) AS mean, fsum(w) AS mass
+        FROM (SELECT nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM __km_batch WHERE w > 0)
+        GROUP BY nearest, i
+      )
+      GROUP BY nearest
+    ) USING (j), __km_space
+      SELECT *,
+        old_mass + coalesce(new_mass, 0) AS mass)
+      SELECT *,
+        if(mean IS NULL, center, list_transform(list_zip(center, mean), lambda pair: (1 - (new_mass / mass)) * pair[1] + (new_mass / mass) * pair[2])) AS blended)
+      SELECT *,
+        sqrt(list_inner_product(blended, blended)) AS blended_length)
+    SELECT
+      list(CASE
+        WHEN s_normalize IS DISTINCT FROM 'length' THEN blended
+        WHEN blended_length = 0 THEN center
+        ELSE list_transform(blended, lambda v: v / blended_length)
+      END ORDER BY j ASC) AS moved,
+      list(mass ORDER BY j ASC) AS totals
+  ),
+  -- If the lightest cluster has all but died, the heaviest splits to replace it.
+  __km_updated AS MATERIALIZED (
+    FROM (FROM (FROM (FROM (FROM (FROM (FROM __km_blended, __km_space
+      SELECT *,
+        list_position(totals, list_max(totals)) AS heaviest,
+        list_position(totals, list_min(totals)) AS dying,
+        list_min(totals) < 1e-8 * list_max(totals) AS splits)
+      SELECT *,
+        moved[heaviest] AS heavy,
+        moved[dying] AS light)
+      SELECT *,
+        least(0.5e0, greatest(1e-10, 1e-13 * sqrt(list_inner_product(heavy, heavy)) / list_distance(heavy, light))) AS nudge)
+      SELECT *,
+        list_transform(list_zip(heavy, light), lambda pair: (1 - nudge) * pair[1] + nudge * pair[2]) AS beside,
+        (totals[heaviest] + totals[dying]) / 2 AS half)
+      SELECT *,
+        sqrt(list_inner_product(beside, beside)) AS beside_length)
+      SELECT *,
+        CASE
+          WHEN s_normalize IS DISTINCT FROM 'length' THEN beside
+          WHEN beside_length = 0 THEN heavy
+          ELSE list_transform(beside, lambda v: v / beside_length)
+        END AS twin)
+    SELECT
+      list_transform(moved, lambda c, j: if(splits AND j = dying, twin, c)) AS centroids,
+      list_transform(totals, lambda total, j: if(splits AND j IN (dying, heaviest), half, total)) AS masses
+  ),
+  -- The batch, to be measured anew.
+  __km_batch_points AS NOT MATERIALIZED (
+    SELECT x, w FROM __km_batch
+  )
   SELECT
-    list(CASE
-      WHEN s_normalize IS DISTINCT FROM 'length' THEN blended
-      WHEN blended_length = 0 THEN center
-      ELSE list_transform(blended, lambda v: v / blended_length)
-    END ORDER BY j ASC) AS moved,
-    list(mass ORDER BY j ASC) AS totals
-),
--- If the lightest cluster has all but died, the heaviest splits to replace it.
-__km_updated AS MATERIALIZED (
-  FROM (FROM (FROM (FROM (FROM (FROM (FROM __km_blended, __km_space
-    SELECT *,
-      list_position(totals, list_max(totals)) AS heaviest,
-      list_position(totals, list_min(totals)) AS dying,
-      list_min(totals) < 1e-8 * list_max(totals) AS splits)
-    SELECT *,
-      moved[heaviest] AS heavy,
-      moved[dying] AS light)
-    SELECT *,
-      least(0.5e0, greatest(1e-10, 1e-13 * sqrt(list_inner_product(heavy, heavy)) / list_distance(heavy, light))) AS nudge)
-    SELECT *,
-      list_transform(list_zip(heavy, light), lambda pair: (1 - nudge) * pair[1] + nudge * pair[2]) AS beside,
-      (totals[heaviest] + totals[dying]) / 2 AS half)
-    SELECT *,
-      sqrt(list_inner_product(beside, beside)) AS beside_length)
-    SELECT *,
-      CASE
-        WHEN s_normalize IS DISTINCT FROM 'length' THEN beside
-        WHEN beside_length = 0 THEN heavy
-        ELSE list_transform(beside, lambda v: v / beside_length)
-      END AS twin)
-  SELECT
-    list_transform(moved, lambda c, j: if(splits AND j = dying, twin, c)) AS centroids,
-    list_transform(totals, lambda total, j: if(splits AND j IN (dying, heaviest), half, total)) AS masses
-),
--- The batch, to be measured anew.
-__km_batch_points AS NOT MATERIALIZED (
-  SELECT x, w FROM __km_batch
+    CAST(m.name AS VARCHAR) AS name,
+    CAST(m.k AS INTEGER) AS k,
+    CAST(list_sum(b.costs) AS DOUBLE) AS cost,
+    CAST(m.iterations + 1 AS INTEGER) AS iterations,
+    CAST(false AS BOOLEAN) AS converged,
+    CAST(n.n_rows AS BIGINT) AS n_rows,
+    CAST(n.n_skipped AS BIGINT) AS n_skipped,
+    CAST(if(n.n_skipped > 0, [concat('skipped ', n.n_skipped, ' rows with missing values')], []) AS VARCHAR[]) AS warnings,
+    CAST(m.divergence AS VARCHAR) AS divergence,
+    CAST(m.features AS VARCHAR[]) AS features,
+    CAST(centroids AS DOUBLE[][]) AS centers,
+    CAST(b.sizes AS BIGINT[]) AS sizes,
+    CAST(masses AS DOUBLE[]) AS weights,
+    CAST(b.costs AS DOUBLE[]) AS costs,
+    CAST(m.transform AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
+    CAST(list_append(m.history[-99:], {
+      iteration: m.iterations + 1,
+      cost: list_sum(b.costs),
+      movement: list_max(list_transform(list_zip(m.centers, centroids), lambda c: list_distance(c[1], c[2])))
+    }) AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
+    CAST(map_from_entries(list_filter(map_entries(m.options), lambda entry:
+      entry.key NOT IN ('k', 'start_from'))) AS MAP(VARCHAR, VARCHAR)) AS options,
+    CAST(greatest(make_timestamp(epoch_us(now())), m.fitted_at + INTERVAL 1 MICROSECOND) AS TIMESTAMP) AS fitted_at,
+    CAST(1 AS INTEGER) AS format_version
+  FROM __km_picked AS m, __km_counts AS n, __km_updated, (
+    SELECT
+      list(coalesce(n, 0) ORDER BY j ASC) AS sizes,
+      list(coalesce(cost, 0) ORDER BY j ASC) AS costs
+    FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_updated)
+    LEFT JOIN (
+      SELECT nearest AS j, count(*) AS n, fsum(w * distance) AS cost
+      FROM __km_assign('__km_batch_points', '__km_updated')
+      GROUP BY nearest
+    ) USING (j)
+  ) AS b
 )
-SELECT
-  CAST(m.name AS VARCHAR) AS name,
-  CAST(m.k AS INTEGER) AS k,
-  CAST(list_sum(b.costs) AS DOUBLE) AS cost,
-  CAST(m.iterations + 1 AS INTEGER) AS iterations,
-  CAST(false AS BOOLEAN) AS converged,
-  CAST(n.n_rows AS BIGINT) AS n_rows,
-  CAST(n.n_skipped AS BIGINT) AS n_skipped,
-  CAST(if(n.n_skipped > 0, [concat('skipped ', n.n_skipped, ' rows with missing values')], []) AS VARCHAR[]) AS warnings,
-  CAST(m.divergence AS VARCHAR) AS divergence,
-  CAST(m.features AS VARCHAR[]) AS features,
-  CAST(centroids AS DOUBLE[][]) AS centers,
-  CAST(b.sizes AS BIGINT[]) AS sizes,
-  CAST(masses AS DOUBLE[]) AS weights,
-  CAST(b.costs AS DOUBLE[]) AS costs,
-  CAST(m.transform AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
-  CAST(list_append(m.history[-99:], {
-    iteration: m.iterations + 1,
-    cost: list_sum(b.costs),
-    movement: list_max(list_transform(list_zip(m.centers, centroids), lambda c: list_distance(c[1], c[2])))
-  }) AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
-  CAST(m.options AS MAP(VARCHAR, VARCHAR)) AS options,
-  CAST(greatest(make_timestamp(epoch_us(now())), m.fitted_at + INTERVAL 1 MICROSECOND) AS TIMESTAMP) AS fitted_at,
-  CAST(1 AS INTEGER) AS format_version
-FROM __km_picked AS m, __km_counts AS n, __km_updated, (
-  SELECT
-    list(coalesce(n, 0) ORDER BY j ASC) AS sizes,
-    list(coalesce(cost, 0) ORDER BY j ASC) AS costs
-  FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_updated)
-  LEFT JOIN (
-    SELECT nearest AS j, count(*) AS n, fsum(w * distance) AS cost
-    FROM __km_assign('__km_batch_points', '__km_updated')
-    GROUP BY nearest
-  ) USING (j)
-) AS b;
+ORDER BY cost
+LIMIT 1;
 
 -- About size rows of source which, weighted by coreset_weight, cluster much as all would.
 CREATE OR REPLACE MACRO kmeans_coreset(
@@ -2236,7 +2245,7 @@ __km_start AS MATERIALIZED (
       END AS bounds)
   SELECT m, start_divergence
   WHERE CASE
-    WHEN asked NOT IN (start_divergence, 'squared_euclidean') THEN error(concat('kmeans_coreset: divergence is ''', asked, ''', but the model to start from has ''', start_divergence, ''': leave it out'))
+    WHEN asked NOT IN (start_divergence, 'squared_euclidean') THEN error(concat('kmeans_coreset: start_from has divergence ''', start_divergence, ''', not ''', asked, ''': leave divergence out'))
     WHEN o.scale = 'standard' AND bounds.low >= 0 THEN error(concat('kmeans_coreset: scale ''standard'' makes negative values, which divergence ''', asked, ''' cannot take: use ''minmax'''))
     ELSE true
   END
@@ -2311,7 +2320,7 @@ __km_layout AS MATERIALIZED (
 ),
 -- The one read of the source.
 __km_rows AS MATERIALIZED (
-  SELECT source_row, row_number() OVER () AS place, numbers, lengths, labels, w, usable FROM __km_read(source)
+  SELECT COLUMNS('^source:'), row_number() OVER () AS place, numbers, lengths, labels, w, usable FROM __km_read(source)
 ),
 -- How many rows are used, and the weight of one that has none.
 __km_counts AS MATERIALIZED (
@@ -2500,7 +2509,7 @@ __km_laid_out AS NOT MATERIALIZED (
 ),
 -- The usable rows, in the space that is clustered.
 __km_points AS MATERIALIZED (
-  SELECT place, hash(source_row) AS twin_order, x, coalesce(w, s_mean_weight) AS w, hash(laid_out) AS fingerprint
+  SELECT place, hash(UNPACK(COLUMNS('^source:'))) AS twin_order, x, coalesce(w, s_mean_weight) AS w, hash(laid_out) AS fingerprint
   FROM __km_transform('__km_laid_out')
 ),
 -- A rough clustering will do.
@@ -2559,7 +2568,7 @@ __km_drawn AS MATERIALIZED (
   )
   WHERE floor(reached) > floor(reached - chance)
 )
-SELECT unnest(r.source_row), d.coreset_weight
+SELECT COLUMNS('(?s)^source:(.*)') AS '\1', d.coreset_weight
 FROM __km_rows AS r JOIN __km_drawn AS d USING (place)
 WHERE (
   SELECT CASE
@@ -2618,7 +2627,7 @@ list_transform([{
     WHEN list_filter(given.vectors[2], lambda v: abs(v) BETWEEN 1e+100 AND 'inf')[1] IS NOT NULL THEN error(concat(s.caller, ': column "', s.features[2], '" holds ', regexp_replace(list_filter(given.vectors[2], lambda v: abs(v) BETWEEN 1e+100 AND 'inf')[1]::VARCHAR, '\.0$|(e-)0', '\1'), ', but values must be finite and below 1e100: filter the row out'))
     WHEN list_count(flatten(given.vectors)) < 2 * len(given.vectors[1]) THEN NULL
     WHEN isnan(list_max(flatten(given.vectors))) THEN NULL
-    ELSE list_transform([list_transform(given.vectors, lambda vector, side:
+    ELSE list_transform([list_transform(list_transform(given.vectors, lambda vector: list_transform(vector, lambda v: v)), lambda vector, side:
       list_transform([CASE
         WHEN s.bounds IS NOT NULL AND list_min(vector) < s.bounds.low THEN error(concat(s.caller, ': column "', s.features[side], '" holds ', regexp_replace(vector[list_position(vector, list_min(vector))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
         WHEN s.bounds IS NOT NULL AND list_max(vector) > s.bounds.high THEN error(concat(s.caller, ': column "', s.features[side], '" holds ', regexp_replace(vector[list_position(vector, list_max(vector))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
@@ -2732,4 +2741,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, error(concat('kmeans_explain: this function needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 73c5bcb9ba8588fe';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 4e1fd015c782405c';

@@ -19,12 +19,11 @@ const predicted = cte(
   '__km_predicted',
   'The labelled rows, and their order.',
   sql`
-    SELECT
-      __km_p AS labelled,
-      COLUMNS(lambda c: c = ${nameOf('distance_col')}) AS distance,
-      row_number() OVER () AS place
+    SELECT *,
+      COLUMNS(lambda c: c = ${nameOf('distance_col')}) AS __km_distance,
+      row_number() OVER () AS __km_place
     FROM kmeans_predict(source, model := model, model_table := model_table,
-      prediction_col := prediction_col, distance_col := distance_col) AS __km_p
+      prediction_col := prediction_col, distance_col := distance_col)
     WHERE ${refuseTaken(caller, 'is_anomaly')}`,
 );
 
@@ -34,11 +33,11 @@ const threshold = cte(
   '__km_threshold',
   'The largest distance that is not an anomaly.',
   sql`
-    SELECT distances[ceil(round((len(distances) - 1) * o.contamination, 6))::BIGINT + 1] AS threshold
+    SELECT distances[ceil(round((len(distances) - 1) * o.contamination, 6))::BIGINT + 1] AS __km_cutoff
     FROM __km_options AS o, (
-      SELECT list(distance ORDER BY distance DESC) AS distances
+      SELECT list(__km_distance ORDER BY __km_distance DESC) AS distances
       FROM __km_predicted
-      WHERE distance IS NOT NULL
+      WHERE __km_distance IS NOT NULL
     )`,
 );
 
@@ -54,8 +53,8 @@ export const anomaliesMacro: Macro = {
       threshold,
     ],
     sql`
-      SELECT unnest(p.labelled), p.distance > t.threshold AS is_anomaly
-      FROM __km_predicted AS p, __km_threshold AS t
-      ORDER BY p.place ASC`,
+      SELECT __km_p.* EXCLUDE (__km_distance, __km_place), __km_distance > __km_cutoff AS is_anomaly
+      FROM __km_predicted AS __km_p, __km_threshold
+      ORDER BY __km_place ASC`,
   ),
 };

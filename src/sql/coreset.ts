@@ -9,6 +9,7 @@ import { fail } from './messages.js';
 import { argumentsOf, fitSpecs, type OptionSpec, optionSteps, parametersOf } from './options.js';
 import { refuseTaken } from './predict.js';
 import { cte, withSteps } from './query.js';
+import { carried, restored } from './rows.js';
 
 const caller = 'kmeans_coreset';
 
@@ -97,15 +98,15 @@ export const coresetMacro: Macro = {
     [
       ...options,
       startStep(caller, sql`NULL`),
-      ...readSteps(caller, sql`source`, sql`source_row`, sql`row_number() OVER () AS place`),
-      ...pointSteps(sql`place`, sql`hash(source_row) AS twin_order`),
+      ...readSteps(caller, sql`source`, carried, sql`row_number() OVER () AS place`),
+      ...pointSteps(sql`place`, sql`hash(UNPACK(${carried})) AS twin_order`),
       ...roughClustering,
       importance,
       rate,
       drawn,
     ],
     sql`
-      SELECT unnest(r.source_row), d.coreset_weight
+      SELECT ${restored}, d.coreset_weight
       FROM __km_rows AS r JOIN __km_drawn AS d USING (place)
       WHERE ${refuseTaken(caller, 'coreset_weight')}
       ORDER BY r.place ASC`,

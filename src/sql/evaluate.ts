@@ -9,6 +9,7 @@ import { type Macro, optional } from './macro.js';
 import { fail, refuse } from './messages.js';
 import { assignedRows, batchSteps, pickArguments, pickStep } from './model-points.js';
 import { cte, withSteps } from './query.js';
+import { carried } from './rows.js';
 
 const caller = 'kmeans_evaluate';
 
@@ -22,13 +23,10 @@ const labelStep = cte(
 
 const labelled = sql`
   (
-    SELECT __km_a.*, [UNPACK(CASE
-      WHEN lower(alias(COLUMNS(*))) = lower(label::VARCHAR) THEN COLUMNS(*)::VARCHAR
+    SELECT w, x, nearest, distance, [UNPACK(CASE
+      WHEN lower(alias(${carried})) = lower('source:' || label) THEN ${carried}::VARCHAR
     END)] AS truths
-    FROM (
-      SELECT unnest(source_row), {w: w, x: x, nearest: nearest, distance: distance} AS __km_a
-      FROM ${assignedRows(caller)}
-    )
+    FROM ${assignedRows(caller)}
   ), __km_label`;
 
 export const evaluateMacro: Macro = {

@@ -7,7 +7,7 @@ import { runSteps } from './fit/runs.js';
 import { planStep, startStep } from './fit/start.js';
 import type { Macro, MacroParameter } from './macro.js';
 import { fail, hostedOnly, numberText, say } from './messages.js';
-import { modelRow } from './models.js';
+import { modelRow, ordered } from './models.js';
 import { argumentsOf, optionSteps, parametersOf } from './options.js';
 import { type Branch, withSteps } from './query.js';
 import { lines, literal, type Sql } from './text.js';
@@ -31,6 +31,7 @@ const optionChecks: Branch[] = [
 
 /** The options that the fit followed, where they may differ from those it was given. */
 const followed: Partial<Record<FitOptionName, Sql>> = {
+  k: sql`if(o.centers IS NULL AND m IS NULL, o.k::BIGINT::VARCHAR, NULL)`,
   divergence: sql`s_divergence`,
   weight: sql`s_weight`,
   smoothing: numberText(sql`s_smoothing`),
@@ -116,5 +117,5 @@ export const fitMacro: Macro = {
   comment: 'Clusters the rows of source, and returns the model as one row.',
   parameters: fitParameters,
   returns: 'table',
-  body: fitQuery(argumentsOf(fitParameters) as FitArguments),
+  body: ordered(fitQuery(argumentsOf(fitParameters) as FitArguments)),
 };

@@ -4,7 +4,7 @@ import { find, layoutStep, modelColumnsIn, sourceColumns } from './columns.js';
 import { divergenceFacts, divergenceName } from './divergence.js';
 import type { Macro } from './macro.js';
 import { cte, inSpace, named, rowOf, staged, view, withSteps } from './query.js';
-import { layOut, read, shapeOf } from './rows.js';
+import { carried, layOut, read, shapeOf } from './rows.js';
 import { literal, type Sql } from './text.js';
 import { transformed, transformFields } from './transform.js';
 
@@ -82,11 +82,11 @@ export const assignedMacro: Macro = {
       view(
         '__km_points',
         'The rows, in the space that was clustered.',
-        sql`SELECT source_row, w, raw, x FROM ${transformed(literal('__km_laid_out'))}`,
+        sql`SELECT ${carried}, w, raw, x FROM ${transformed(literal('__km_laid_out'))}`,
       ),
     ],
     sql`
-      SELECT source_row, w, raw, x, nearest, distance
+      SELECT ${carried}, w, raw, x, nearest, distance
       FROM ${assigned('__km_points', '__km_centers')}`,
   ),
 };

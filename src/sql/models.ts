@@ -67,6 +67,17 @@ export const modelsMacro: Macro = {
     )`,
 };
 
+/**
+ * A query of one model, under a sort. DuckDB 2.0 gives up the order of a whole statement's rows if
+ * any of its CTEs has none, and looks no deeper than a sort.
+ */
+export const ordered = (query: Sql): Sql => sql`
+  FROM (
+    ${query}
+  )
+  ORDER BY cost
+  LIMIT 1`;
+
 const wanted = sql`coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR`;
 
 const noneKnown =
@@ -86,7 +97,7 @@ export const modelMacro: Macro = {
   parameters: ['caller', 'model', 'model_table', 'source'].map((name) => ({ name })),
   returns: 'table',
   // Rows of one transaction share their fitted_at, so the later row wins a tie.
-  body: sql`
+  body: ordered(sql`
     SELECT unnest(m)
     FROM (SELECT ${wanted} AS wanted)
     LEFT JOIN (
@@ -109,5 +120,5 @@ export const modelMacro: Macro = {
         sql`m.format_version > ${literal(FORMAT_VERSION)}`,
         fail(caller, errors.newerFormat, sql`m.name`, sql`m.format_version`, FORMAT_VERSION),
       ],
-    ])}`,
+    ])}`),
 };

@@ -5,7 +5,8 @@ import { type Macro, type MacroParameter, optional } from './macro.js';
 import { fail, refuse } from './messages.js';
 import { assignedRows, pickArguments, pickStep } from './model-points.js';
 import { type Branch, view, withSteps } from './query.js';
-import { literal, type Sql } from './text.js';
+import { carried, restored } from './rows.js';
+import { compile, literal, type Sql } from './text.js';
 
 const caller = 'kmeans_predict';
 
@@ -51,7 +52,7 @@ const labelled = view(
   '__km_labelled',
   'The rows and their results, once the names prove free.',
   sql`
-    SELECT source_row, nearest - 1 AS cluster, distance
+    SELECT ${carried}, nearest - 1 AS cluster, distance
     FROM ${assignedRows(caller)}
     WHERE (
       SELECT ${refuse([taken('prediction_col'), taken('distance_col'), alike])}
@@ -69,7 +70,7 @@ export const predictMacro: Macro = {
     [pickStep(caller, pickArguments), labelled],
     sql`
       FROM query(
-        'SELECT unnest(r.source_row)'
+        ${literal(`SELECT ${compile(restored)}`)}
         || ', r.cluster AS ' || ${quoted(clusterName)}
         || ', r.distance AS ' || ${quoted(distanceName)}
         || ' FROM __km_labelled AS r')`,

@@ -11,6 +11,15 @@ const caller = sql`s_caller`;
 const limit = literal(limits.magnitude);
 
 /**
+ * The source's own columns travel under a prefix that keeps them apart from ours. Unpacking a struct
+ * of them would take time and memory that grow as the square of their number.
+ */
+export const carried: Sql = sql`COLUMNS('^source:')`;
+
+/** The same columns under their own names again. */
+export const restored: Sql = sql`COLUMNS('(?s)^source:(.*)') AS '\\1'`;
+
+/**
  * A macro cannot see the source's schema, so every column is offered as a number, a vector and a
  * text, and the layout picks among them. What a column's type rules out folds to NULL in planning.
  */
@@ -20,7 +29,7 @@ function cells(source: Sql): Sql {
   return sql`
     (
       SELECT
-        __km_source AS source_row,
+        ${column} AS 'source:\\0',
         __km_l.*,
         [UNPACK(CASE
           WHEN ${usable}
@@ -122,7 +131,7 @@ export const read = subroutine({
   returns: 'table',
   body: (source) => sql`
     ${staged(cells(source), readRow)}
-    SELECT source_row, numbers, lengths, labels, w, usable`,
+    SELECT ${carried}, numbers, lengths, labels, w, usable`,
 });
 
 /** What `layOut` needs beside the layout, given a transform's lengths and categories. */

@@ -31,8 +31,11 @@ const space = struct({
   ...divergenceFacts(sql`given.known`),
 });
 
+// list_inner_product refuses a vector whose neighbours in memory hold NULL, so copy these out.
+const copies = sql`list_transform(given.vectors, lambda vector: list_transform(vector, lambda v: v))`;
+
 const points = sql`
-  list_transform(given.vectors, lambda vector, side:
+  list_transform(${copies}, lambda vector, side:
     ${letIn(
       prepare(sql`vector`, {
         field: (name) => sql.raw(`s.${name}`),

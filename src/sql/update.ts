@@ -5,7 +5,7 @@ import { pickedDivergence } from './divergence.js';
 import { type Macro, type MacroParameter, optional } from './macro.js';
 import { fail, say } from './messages.js';
 import { assignedRows, batchSteps, pickStep } from './model-points.js';
-import { modelRow, now } from './models.js';
+import { modelRow, now, ordered } from './models.js';
 import type { OptionSpec } from './options.js';
 import { argumentsOf, fitSpecs, optionSteps, parametersOf } from './options.js';
 import { view, withSteps } from './query.js';
@@ -83,7 +83,10 @@ const row = modelRow(
         cost: list_sum(b.costs),
         movement: ${movement}
       })`,
-    options: sql`m.options`,
+    // Without these two, the options no longer claim to repeat the model.
+    options: sql`
+      map_from_entries(list_filter(map_entries(m.options), lambda entry:
+        entry.key NOT IN ('k', 'start_from')))`,
   },
   // The newest row is the current model, even if the old one came from a clock that runs ahead.
   sql`greatest(${now}, m.fitted_at + INTERVAL 1 MICROSECOND)`,
@@ -119,5 +122,5 @@ export const updateMacro: Macro = {
   comment: 'The model after one more batch of rows: streaming k-means.',
   parameters: updateParameters,
   returns: 'table',
-  body: updateQuery(argumentsOf(updateParameters) as UpdateArguments),
+  body: ordered(updateQuery(argumentsOf(updateParameters) as UpdateArguments)),
 };

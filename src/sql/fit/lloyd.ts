@@ -18,7 +18,7 @@ const current = (previous: Sql) =>
 const sums = sql`
   SELECT nearest, i,
     fsum(w * v) / fsum(w) AS mean,
-    fsum(w * ${term('v', 'c')}) AS cost,
+    sum(w * ${term('v', 'c')}) AS cost,
     sum(mark) AS marks
   FROM (
     SELECT s_divergence, w, nearest, mark,

@@ -23,7 +23,7 @@ export function startStep(caller: string, startFrom: Sql): Sql {
       ${startFrom} IS NULL,
       ${noModel},
       ${literal(lookup)}))`;
-  const otherDivergence = `divergence is '{}', but the model to start from has '{}': leave it out`;
+  const otherDivergence = `start_from has divergence '{}', not '{}': leave divergence out`;
   return cte(
     '__km_start',
     'The model to start from, if any, and the divergence.',
@@ -39,7 +39,7 @@ export function startStep(caller: string, startFrom: Sql): Sql {
       WHERE ${refuse([
         [
           sql`asked NOT IN (start_divergence, ${defaultDivergence})`,
-          fail(caller, otherDivergence, sql`asked`, sql`start_divergence`),
+          fail(caller, otherDivergence, sql`start_divergence`, sql`asked`),
         ],
         [
           sql`o.scale = 'standard' AND bounds.low >= 0`,

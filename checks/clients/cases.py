@@ -1,4 +1,4 @@
-"""Runs every shared edge case on the portable tier, from Python's duckdb client."""
+"""Runs files of cases with known answers on the portable tier, from Python's duckdb client."""
 
 import json
 import math
@@ -22,10 +22,14 @@ def same(actual, expected):
     return math.isclose(actual, expected, rel_tol=1e-7, abs_tol=1e-7)
 
 
+def connect():
+    connection = duckdb.connect(config={"autoload_known_extensions": False})
+    return connection.execute(SCRIPT)
+
+
 def fault(case):
     """What went wrong in a fresh database, or None."""
-    with duckdb.connect(config={"autoload_known_extensions": False}) as connection:
-        connection.execute(SCRIPT)
+    with connect() as connection:
         try:
             for statement in case["setup"]:
                 connection.execute(statement)

@@ -1,0 +1,55 @@
+import { readFileSync } from 'node:fs';
+import { afterEach, beforeEach, expect, test } from 'vitest';
+import { manualPath, withOptionsTable } from '../../scripts/options-table.js';
+import { installScript, installStateQuery, migrations } from '../../src/sql/migrations.js';
+import { bareDatabase } from './portable.js';
+
+const db = {};
+beforeEach(async () => {
+  Object.assign(db, await bareDatabase());
+});
+afterEach(() => db.close());
+
+const state = async () => (await db.row(installStateQuery())).state;
+
+test('the committed script and options table are what `npm run generate` writes', () => {
+  const manual = readFileSync(manualPath, 'utf8');
+  expect(readFileSync('migrations/kmeans.sql', 'utf8') === installScript()).toBe(true);
+  expect(manual).toBe(withOptionsTable(manual));
+});
+
+test('the script upgrades an older install, and keeps its models', async () => {
+  expect(await state()).toBe('pending');
+  await db.run(installScript());
+  expect(await state()).toBe('current');
+  await db.run(`
+    INSERT INTO kmeans_models FROM kmeans_from_centers([[1], [2]], name := 'kept');
+    CREATE OR REPLACE MACRO kmeans_centers(old) AS TABLE SELECT old;
+    COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.0.1, script 0'`);
+  expect(await state()).toBe('pending');
+
+  await db.run(installScript());
+  expect(await state()).toBe('current');
+  expect(await db.column(`SELECT center FROM kmeans_centers('kept')`)).toEqual([[1], [2]]);
+  expect(await db.column('SELECT version FROM kmeans_migrations ORDER BY ALL')).toEqual(
+    migrations.map(({ version }) => version),
+  );
+});
+
+test('the script refuses a database that a newer release set up', async () => {
+  await db.run(installScript());
+  await db.run(`COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 99.0.0, script 0'`);
+  expect(await state()).toBe('newer');
+  await expect(db.run(installScript())).rejects.toThrow('upgrade duckdb-kmeans');
+
+  await db.run(`
+    COMMENT ON TABLE kmeans_migrations IS NULL;
+    INSERT INTO kmeans_migrations VALUES (999, 'From the future', '2100-01-01')`);
+  await expect(db.run(installScript())).rejects.toThrow('upgrade duckdb-kmeans');
+});
+
+test('a fit needs no kmeans_models, and its loss calls for a new install', async () => {
+  await db.run(`${installScript()} DROP TABLE kmeans_models; CREATE TABLE t AS FROM range(3)`);
+  expect(await db.column(`SELECT cost FROM kmeans_fit('t', k := 1)`)).toEqual([2]);
+  expect(await state()).toBe('pending');
+});
