@@ -1,6 +1,6 @@
 // One Lloyd iteration on Spark, ours against MLlib's, on the same rows and the same cluster.
 //
-//   npx tsx bench/spark.ts [ROWS]
+//   npx tsx bench/spark.ts [ROWS] [ROUNDS]
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -13,7 +13,7 @@ const ROWS = Number(process.argv[2] ?? 1_000_000);
 const DIMENSIONS = 20;
 const K = 20;
 const ITERATIONS = 20;
-const ROUNDS = 3;
+const ROUNDS = Number(process.argv[3] ?? 3);
 const TARGET = 2;
 
 interface Job {
