@@ -702,7 +702,7 @@ FROM (
     SELECT nearest AS j,
       count(*) AS n, fsum(w) AS mass, fsum(w * distance) AS cost, bool_or(rivals > 1) AS tied
     GROUP BY nearest
-  ) USING (j), __km_options AS o, (SELECT starting IS NULL AS by_size FROM __km_plan)
+  ) USING (j), __km_options AS o, (SELECT needs_seeds AS by_size FROM __km_plan)
 )
 HAVING count(*) > 0;
 
@@ -721,7 +721,7 @@ __km_run AS MATERIALIZED (
 __km_oversampled AS MATERIALIZED (
   SELECT 0 AS turn, []::DOUBLE[][] AS centroids, true AS growing
   FROM __km_run, __km_plan, __km_options AS o
-  WHERE starting IS NULL AND o.init <> 'k-means++'
+  WHERE needs_seeds AND o.init <> 'k-means++'
   UNION ALL
   FROM __km_oversampled_next('__km_oversampled')
 ),
@@ -748,7 +748,7 @@ __km_pool AS MATERIALIZED (
     SELECT x, w, fingerprint
     FROM __km_points, (
       SELECT 1 FROM __km_run, __km_plan, __km_options AS o
-      WHERE starting IS NULL AND o.init = 'k-means++'
+      WHERE needs_seeds AND o.init = 'k-means++'
     )
   )
 ),
@@ -756,7 +756,7 @@ __km_pool AS MATERIALIZED (
 __km_spreading AS MATERIALIZED (
   SELECT 0 AS turn, []::DOUBLE[][] AS chosen, []::DOUBLE[] AS distances, true AS growing
   FROM __km_run, __km_plan, __km_options AS o
-  WHERE starting IS NULL AND o.init <> 'random'
+  WHERE needs_seeds AND o.init <> 'random'
   UNION ALL
   FROM __km_spreading_next('__km_spreading')
 ),
@@ -767,7 +767,7 @@ __km_seeds AS MATERIALIZED (
     (SELECT arg_max(chosen, turn) FROM __km_spreading),
     (SELECT arg_max(centroids, turn) FROM __km_oversampled)
   ) AS seeds
-  FROM __km_run, __km_plan
+  FROM __km_run, __km_starting
 ),
 -- Lloyd's iterations.
 __km_lloyd AS MATERIALIZED (
@@ -871,7 +871,7 @@ FROM (
   ),
   -- The options, checked, with NULL for a default filled in.
   __km_options AS MATERIALIZED (
-    SELECT o.*
+    SELECT o.k, o.features, o.exclude, o.weight, o.divergence, o.smoothing, o.init, o.init_steps, o.start_from, o.runs, o.refine, o.max_iter, o.tol, o.seed, o.strategy, o.empty, o.scale, o.pca, o.missing, o.categorical, o.checkpoint_interval, o.name, o.save
     FROM __km_given AS g, (
       SELECT
         TRY_CAST(g.k::VARCHAR AS DOUBLE) AS k,
@@ -1213,27 +1213,31 @@ FROM (
       ELSE true
     END
   ),
-  -- How many centres are wanted, and those to start from if they are given.
-  __km_plan AS MATERIALIZED (
-    FROM (FROM (FROM (
+  -- The centres to start from, if they are given.
+  __km_starting AS MATERIALIZED (
+    SELECT coalesce(given_centers, m.centers) AS starting
+    FROM __km_start, (
       WITH RECURSIVE
       -- Given centres go through all that a row does.
       __km_given_centers AS NOT MATERIALIZED (
         SELECT *, true AS usable,
           if(len(center) = len(s_owners), center, error(concat('kmeans_fit: each centre needs a length of ', len(s_owners), ', one value for each feature, but one has ', len(center)))) AS laid_out
         FROM (
-          SELECT generate_subscripts(o.centers, 1) AS j, unnest(o.centers) AS center
-          FROM __km_options AS o
+          SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
+          FROM (SELECT TRY_CAST(g.centers AS DOUBLE[][]) AS all_centers FROM __km_given AS g)
         ), __km_space
       )
       SELECT list(x ORDER BY j ASC) AS given_centers
       FROM __km_transform('__km_given_centers')
-    ), (SELECT o FROM __km_options AS o), __km_space, __km_start
-      SELECT *,
-        coalesce(given_centers, m.centers) AS starting)
-      SELECT *,
-        coalesce(len(starting), o.k::BIGINT) AS wanted)
-    SELECT starting, wanted, if(starting IS NULL, o.runs, 1) AS attempts
+    )
+  ),
+  -- How many centres are wanted, and whether they must be seeded.
+  __km_plan AS MATERIALIZED (
+    SELECT
+      coalesce(n_given, o.k::BIGINT) AS wanted,
+      n_given IS NULL AS needs_seeds,
+      if(n_given IS NULL, o.runs, 1) AS attempts
+    FROM __km_options AS o, __km_space, (SELECT len(starting) AS n_given FROM __km_starting)
     WHERE CASE
       WHEN o.k <> wanted THEN error(concat('kmeans_fit: k is ', o.k::BIGINT, ', but ', wanted, ' starting centres were given: leave k out'))
       WHEN wanted * coalesce(len(s_components), len(s_owners)) > 50000000 THEN error(concat('kmeans_fit: k × dimensions is ', wanted * coalesce(len(s_components), len(s_owners)), ', over the limit of ', 50000000, ': lower k, or use fewer features'))
@@ -1332,7 +1336,7 @@ FROM (
     CAST(r.history AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
     CAST(map_from_entries(list_filter([
       ('source', "source"::VARCHAR),
-      ('k', if(o.centers IS NULL AND m IS NULL, o.k::BIGINT::VARCHAR, NULL)),
+      ('k', if(needs_seeds, o.k::BIGINT::VARCHAR, NULL)),
       ('weight', s_weight),
       ('divergence', s_divergence),
       ('smoothing', regexp_replace(s_smoothing::VARCHAR, '\.0$|(e-)0', '\1')),
@@ -1451,7 +1455,7 @@ __km_given AS MATERIALIZED (
 ),
 -- The options, checked, with NULL for a default filled in.
 __km_options AS MATERIALIZED (
-  SELECT o.*
+  SELECT o.features, o.divergence, o.name, o.smoothing
   FROM __km_given AS g, (
     SELECT
       TRY_CAST(g.centers AS DOUBLE[][]) AS centers,
@@ -1476,10 +1480,9 @@ __km_options AS MATERIALIZED (
 ),
 -- One name for several values is a list column. With no names, that column is "features".
 __km_space AS MATERIALIZED (
-  FROM (FROM (FROM (SELECT o FROM __km_options AS o)
+  FROM (FROM (FROM (SELECT o FROM __km_options AS o), (SELECT len(TRY_CAST(g.centers AS DOUBLE[][])[1]) AS width FROM __km_given AS g)
     SELECT *,
       coalesce(o.features, ['features']) AS names,
-      len(o.centers[1]) AS width,
       coalesce(
         ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
           list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(o.divergence), '_-', ''))],
@@ -1517,7 +1520,7 @@ __km_space AS MATERIALIZED (
 -- The weight that each centre carries into kmeans_update.
 __km_masses AS MATERIALIZED (
   SELECT if(given IS NULL, repeat([0e0], n), TRY_CAST(given AS DOUBLE[])) AS masses
-  FROM (SELECT weights AS given, len(o.centers) AS n FROM __km_options AS o)
+  FROM (SELECT weights AS given, len(TRY_CAST(g.centers AS DOUBLE[][])) AS n FROM __km_given AS g)
   WHERE CASE
     WHEN given IS NOT NULL AND (len(masses) = n AND len(list_filter(masses, lambda w:
       w >= 0 AND w < 1e+100)) = n) IS NOT TRUE THEN error(concat('kmeans_from_centers: weights must be ', n, ' numbers of 0 or more, one for each centre, not ', given::VARCHAR))
@@ -1560,8 +1563,8 @@ FROM __km_options AS o, __km_space, __km_masses, (
     SELECT *, true AS usable,
       if(len(center) = len(s_owners), center, error(concat('kmeans_from_centers: each centre needs a length of ', len(s_owners), ', one value for each feature, but one has ', len(center)))) AS laid_out
     FROM (
-      SELECT generate_subscripts(o.centers, 1) AS j, unnest(o.centers) AS center
-      FROM __km_options AS o
+      SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
+      FROM (SELECT TRY_CAST(g.centers AS DOUBLE[][]) AS all_centers FROM __km_given AS g)
     ), __km_space
   )
   SELECT list(x ORDER BY j ASC) AS given_centers
@@ -1918,7 +1921,7 @@ __km_given AS MATERIALIZED (
 ),
 -- The options, checked, with NULL for a default filled in.
 __km_options AS MATERIALIZED (
-  SELECT o.*
+  SELECT o.contamination
   FROM __km_given AS g, (
     SELECT
       TRY_CAST(coalesce(g.contamination::VARCHAR, '0.01') AS DOUBLE) AS contamination
@@ -1984,7 +1987,7 @@ FROM (
   ),
   -- The options, checked, with NULL for a default filled in.
   __km_options AS MATERIALIZED (
-    SELECT o.*
+    SELECT o.decay, o.half_life, o.time_unit, o.save
     FROM __km_given AS g, (
       SELECT
         TRY_CAST(coalesce(g.decay::VARCHAR, '1') AS DOUBLE) AS decay,
@@ -2178,7 +2181,7 @@ __km_given AS MATERIALIZED (
 ),
 -- The options, checked, with NULL for a default filled in.
 __km_options AS MATERIALIZED (
-  SELECT o.*
+  SELECT o.size, o.features, o.exclude, o.weight, o.divergence, o.smoothing, o.scale, o.missing, o.categorical, o.seed, o.init, o.init_steps
   FROM __km_given AS g, (
     SELECT
       TRY_CAST(g.size::VARCHAR AS DOUBLE) AS size,
@@ -2514,7 +2517,7 @@ __km_points AS MATERIALIZED (
 ),
 -- A rough clustering will do.
 __km_plan AS MATERIALIZED (
-  SELECT NULL AS starting, 20 AS wanted
+  SELECT true AS needs_seeds, 20 AS wanted
 ),
 -- Its one run.
 __km_run AS MATERIALIZED (
@@ -2524,7 +2527,7 @@ __km_run AS MATERIALIZED (
 __km_oversampled AS MATERIALIZED (
   SELECT 0 AS turn, []::DOUBLE[][] AS centroids, true AS growing
   FROM __km_run, __km_plan, __km_options AS o
-  WHERE starting IS NULL AND o.init <> 'k-means++'
+  WHERE needs_seeds AND o.init <> 'k-means++'
   UNION ALL
   FROM __km_oversampled_next('__km_oversampled')
 ),
@@ -2741,4 +2744,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, error(concat('kmeans_explain: this function needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 4e1fd015c782405c';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script ada1ba9155d1bd3d';

@@ -36,7 +36,7 @@ const options = optionSteps(
 );
 
 const roughClustering = [
-  cte('__km_plan', 'A rough clustering will do.', sql`SELECT NULL AS starting, 20 AS wanted`),
+  cte('__km_plan', 'A rough clustering will do.', sql`SELECT true AS needs_seeds, 20 AS wanted`),
   cte(
     '__km_run',
     'Its one run.',

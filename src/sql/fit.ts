@@ -4,7 +4,7 @@ import { type FitOptionName, fitOptionSpecs, recordedOptions } from '../model/op
 import { dimensionNames } from './columns.js';
 import { pointSteps, readSteps, spreadStep } from './fit/points.js';
 import { runSteps } from './fit/runs.js';
-import { planStep, startStep } from './fit/start.js';
+import { planSteps, startStep } from './fit/start.js';
 import type { Macro, MacroParameter } from './macro.js';
 import { fail, hostedOnly, numberText, say } from './messages.js';
 import { modelRow, ordered } from './models.js';
@@ -31,7 +31,7 @@ const optionChecks: Branch[] = [
 
 /** The options that the fit followed, where they may differ from those it was given. */
 const followed: Partial<Record<FitOptionName, Sql>> = {
-  k: sql`if(o.centers IS NULL AND m IS NULL, o.k::BIGINT::VARCHAR, NULL)`,
+  k: sql`if(needs_seeds, o.k::BIGINT::VARCHAR, NULL)`,
   divergence: sql`s_divergence`,
   weight: sql`s_weight`,
   smoothing: numberText(sql`s_smoothing`),
@@ -79,7 +79,7 @@ export function fitQuery(args: FitArguments): Sql {
     ...optionSteps(caller, fitOptionSpecs, args, optionChecks),
     startStep(caller, args.start_from),
     ...readSteps(caller, args.source),
-    planStep(caller),
+    ...planSteps(caller),
     ...pointSteps(),
     spreadStep,
     ...runSteps,

@@ -6,7 +6,7 @@ import { givenCenters } from './fit/start.js';
 import { type Macro, optional } from './macro.js';
 import { fail, refuse } from './messages.js';
 import { modelRow } from './models.js';
-import { argumentsOf, fitSpecs, optionSteps, parametersOf } from './options.js';
+import { argumentsOf, centersGiven, fitSpecs, optionSteps, parametersOf } from './options.js';
 import { cte, inSpace, named, rowOf, staged, withSteps } from './query.js';
 import { literal } from './text.js';
 import { transformInSpace } from './transform.js';
@@ -33,14 +33,16 @@ const space = cte(
   '__km_space',
   'One name for several values is a list column. With no names, that column is "features".',
   sql`
-    ${staged(rowOf('__km_options', 'o'), [
-      {
-        names: sql`coalesce(o.features, ['features'])`,
-        width: sql`len(o.centers[1])`,
-        known: divergenceName(caller, sql`o.divergence`),
-      },
-      { is_list: sql`o.features IS NULL OR (len(names) = 1 AND width > 1)` },
-    ])}
+    ${staged(
+      sql`${rowOf('__km_options', 'o')}, (SELECT len(${centersGiven}[1]) AS width FROM __km_given AS g)`,
+      [
+        {
+          names: sql`coalesce(o.features, ['features'])`,
+          known: divergenceName(caller, sql`o.divergence`),
+        },
+        { is_list: sql`o.features IS NULL OR (len(names) = 1 AND width > 1)` },
+      ],
+    )}
     SELECT
       ${named(
         inSpace({
@@ -71,7 +73,7 @@ const masses = cte(
   'The weight that each centre carries into kmeans_update.',
   sql`
     SELECT if(given IS NULL, repeat([0e0], n), TRY_CAST(given AS DOUBLE[])) AS masses
-    FROM (SELECT weights AS given, len(o.centers) AS n FROM __km_options AS o)
+    FROM (SELECT weights AS given, len(${centersGiven}) AS n FROM __km_given AS g)
     WHERE ${refuse([
       [
         sql`

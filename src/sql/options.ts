@@ -27,6 +27,9 @@ export function argumentsOf(parameters: readonly MacroParameter[]): Record<strin
   return Object.fromEntries(parameters.map(({ name }) => [name, sql.id(name)]));
 }
 
+/** The checked option `centers`, in `__km_given AS g`. */
+export const centersGiven: Sql = sql`TRY_CAST(g.centers AS DOUBLE[][])`;
+
 const given = (spec: OptionSpec) => sql.raw(`g.${spec.name}`);
 const parsed = (spec: OptionSpec) => sql.raw(`o.${spec.name}`);
 
@@ -45,7 +48,7 @@ function parse(spec: OptionSpec): Sql {
     case 'boolean':
       return sql`TRY_CAST(${text} AS BOOLEAN)`;
     case 'centers':
-      return sql`TRY_CAST(${value} AS DOUBLE[][])`;
+      return centersGiven;
     case 'names':
       return sql`
         CASE
@@ -102,6 +105,7 @@ function checksOf(caller: string, spec: OptionSpec): Branch[] {
 /**
  * `__km_given` holds the arguments as they came, and `__km_options` those in `specs`, checked and
  * with their defaults. The `checks` come first, and may read both, as `g` and `o`.
+ * Every read of a step copies it, so centres, which can be large, stay behind in `__km_given`.
  */
 export function optionSteps(
   caller: string,
@@ -111,6 +115,7 @@ export function optionSteps(
 ): Sql[] {
   const each = (value: (spec: OptionSpec) => Sql) =>
     named(Object.fromEntries(specs.map((spec) => [spec.name, value(spec)])));
+  const small = specs.filter((spec) => spec.kind !== 'centers');
   return [
     cte(
       '__km_given',
@@ -123,7 +128,7 @@ export function optionSteps(
       '__km_options',
       'The options, checked, with NULL for a default filled in.',
       sql`
-        SELECT o.*
+        SELECT ${sql.join(small.map(parsed))}
         FROM __km_given AS g, (
           SELECT
             ${each(parse)}

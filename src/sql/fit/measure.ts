@@ -26,7 +26,7 @@ const clusters = sql`
     SELECT nearest AS j,
       count(*) AS n, fsum(w) AS mass, fsum(w * distance) AS cost, bool_or(rivals > 1) AS tied
     GROUP BY nearest
-  ) USING (j), __km_options AS o, (SELECT starting IS NULL AS by_size FROM __km_plan)`;
+  ) USING (j), __km_options AS o, (SELECT needs_seeds AS by_size FROM __km_plan)`;
 
 const inOrder = (column: string) => sql`list(${sql.raw(column)} ORDER BY place ASC) FILTER (stays)`;
 

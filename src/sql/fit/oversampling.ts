@@ -13,7 +13,7 @@ const oversampling = loop('__km_oversampled', {
   first: sql`
     SELECT 0 AS turn, []::DOUBLE[][] AS centroids, true AS growing
     FROM __km_run, __km_plan, __km_options AS o
-    WHERE starting IS NULL AND o.init <> 'k-means++'`,
+    WHERE needs_seeds AND o.init <> 'k-means++'`,
   next: (previous) =>
     withSteps(
       [

@@ -22,7 +22,7 @@ const pool = cte(
       SELECT x, w, fingerprint
       FROM __km_points, (
         SELECT 1 FROM __km_run, __km_plan, __km_options AS o
-        WHERE starting IS NULL AND o.init = 'k-means++'
+        WHERE needs_seeds AND o.init = 'k-means++'
       )
     )`,
 );
@@ -89,7 +89,7 @@ const spreading = loop('__km_spreading', {
   first: sql`
     SELECT 0 AS turn, []::DOUBLE[][] AS chosen, []::DOUBLE[] AS distances, true AS growing
     FROM __km_run, __km_plan, __km_options AS o
-    WHERE starting IS NULL AND o.init <> 'random'`,
+    WHERE needs_seeds AND o.init <> 'random'`,
   next: (previous) =>
     withSteps(
       [turn(previous), scored, trials, kept],
@@ -111,7 +111,7 @@ const seeds = cte(
       (SELECT arg_max(chosen, turn) FROM __km_spreading),
       (SELECT arg_max(centroids, turn) FROM __km_oversampled)
     ) AS seeds
-    FROM __km_run, __km_plan`,
+    FROM __km_run, __km_starting`,
 );
 
 export const seedingSteps: Sql[] = [...oversamplingSteps, pool, spreading, seeds];

@@ -5,6 +5,7 @@ import { fitOptionsSchema } from '../../model/options.js';
 import { divergenceFacts, divergenceName } from '../divergence.js';
 import { fail, refuse } from '../messages.js';
 import { modelType } from '../model-type.js';
+import { centersGiven } from '../options.js';
 import { cte, rowOf, staged, view, withSteps } from '../query.js';
 import { literal, type Sql } from '../text.js';
 import { transformed } from '../transform.js';
@@ -49,7 +50,7 @@ export function startStep(caller: string, startFrom: Sql): Sql {
   );
 }
 
-/** The option `centers` as one list of points, or NULL. Reads `__km_options` and `__km_space`. */
+/** The option `centers` as one list of points, or NULL. Reads `__km_given` and `__km_space`. */
 export function givenCenters(caller: string): Sql {
   const wrongLength = fail(caller, errors.centersLength, sql`len(s_owners)`, sql`len(center)`);
   const asRows = view(
@@ -59,8 +60,8 @@ export function givenCenters(caller: string): Sql {
       SELECT *, true AS usable,
         if(len(center) = len(s_owners), center, ${wrongLength}) AS laid_out
       FROM (
-        SELECT generate_subscripts(o.centers, 1) AS j, unnest(o.centers) AS center
-        FROM __km_options AS o
+        SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
+        FROM (SELECT ${centersGiven} AS all_centers FROM __km_given AS g)
       ), __km_space`,
   );
   return withSteps(
@@ -71,21 +72,27 @@ export function givenCenters(caller: string): Sql {
   );
 }
 
-export function planStep(caller: string): Sql {
-  const values = sql`wanted * coalesce(len(s_components), len(s_owners))`;
-  const from = sql`
-    (
-      ${givenCenters(caller)}
-    ), ${rowOf('__km_options', 'o')}, __km_space, __km_start`;
-  return cte(
-    '__km_plan',
-    'How many centres are wanted, and those to start from if they are given.',
+/** `__km_starting` holds the centres to start from, if they are given, and `__km_plan` what follows. */
+export function planSteps(caller: string): Sql[] {
+  const starting = cte(
+    '__km_starting',
+    'The centres to start from, if they are given.',
     sql`
-      ${staged(from, [
-        { starting: sql`coalesce(given_centers, m.centers)` },
-        { wanted: sql`coalesce(len(starting), o.k::BIGINT)` },
-      ])}
-      SELECT starting, wanted, if(starting IS NULL, o.runs, 1) AS attempts
+      SELECT coalesce(given_centers, m.centers) AS starting
+      FROM __km_start, (
+        ${givenCenters(caller)}
+      )`,
+  );
+  const values = sql`wanted * coalesce(len(s_components), len(s_owners))`;
+  const plan = cte(
+    '__km_plan',
+    'How many centres are wanted, and whether they must be seeded.',
+    sql`
+      SELECT
+        coalesce(n_given, o.k::BIGINT) AS wanted,
+        n_given IS NULL AS needs_seeds,
+        if(n_given IS NULL, o.runs, 1) AS attempts
+      FROM __km_options AS o, __km_space, (SELECT len(starting) AS n_given FROM __km_starting)
       WHERE ${refuse([
         [sql`o.k <> wanted`, fail(caller, errors.kDisagrees, sql`o.k::BIGINT`, sql`wanted`)],
         [
@@ -94,4 +101,5 @@ export function planStep(caller: string): Sql {
         ],
       ])}`,
   );
+  return [starting, plan];
 }
