@@ -50,10 +50,10 @@ export function struct(fields: Stage): Sql {
 }
 
 /** A named step that runs once, however often a loop reads it. */
-export function cte(name: string, comment: string, query: Sql): Sql {
+export function cte(name: string, comment: string, query: Sql, { recursive = false } = {}): Sql {
   return sql`
     -- ${sql.raw(comment)}
-    ${sql.raw(name)} AS MATERIALIZED (
+    WITH ${sql.raw(recursive ? 'RECURSIVE ' : '')}${sql.raw(name)} AS MATERIALIZED (
       ${query}
     )`;
 }
@@ -62,7 +62,7 @@ export function cte(name: string, comment: string, query: Sql): Sql {
 export function view(name: string, comment: string, query: Sql): Sql {
   return sql`
     -- ${sql.raw(comment)}
-    ${sql.raw(name)} AS NOT MATERIALIZED (
+    WITH ${sql.raw(name)} AS NOT MATERIALIZED (
       ${query}
     )`;
 }
@@ -90,14 +90,20 @@ export function loop(name: string, { comment, first, next }: Loop): Sql {
       ${first}
       UNION ALL
       FROM ${turn(literal(name))}`,
+    { recursive: true },
   );
 }
 
+/**
+ * Each step gets a WITH of its own, inside that of the one before. DuckDB 1.4 copies a CTE for each
+ * of its neighbours, and again on reading a macro from a file: a fit would take 40 s to plan.
+ */
 export function withSteps(steps: readonly Sql[], result: Sql): Sql {
+  const scopes = steps.map((step) => sql`${step} FROM (`);
   return sql`
-    WITH RECURSIVE
-    ${lines(steps, ',')}
-    ${result}`;
+    ${lines(scopes)}
+    ${result}
+    ${sql.raw(')'.repeat(steps.length))}`;
 }
 
 /** The one row of a step as a struct column, whose fields no macro parameter can capture. */

@@ -15,8 +15,8 @@ export interface Subroutine extends Omit<Macro, 'parameters' | 'body'> {
 
 /**
  * SQL that is spelled out wherever it is used, so that a statement needs none of our macros, until
- * `link` turns its uses into calls. That keeps the script short, and quick to plan in DuckDB 1.4,
- * which copies a CTE once for each of its neighbours at each level of nesting.
+ * `link` turns its uses into calls. That keeps the script short, and its loops within loops quick
+ * to plan in DuckDB 1.4.
  */
 export function subroutine(definition: Subroutine): (...args: Sql[]) => Sql {
   const macro: Macro = {

@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 1, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.1.0, script ada1ba9155d1bd3d') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.1.0, script 4a80fde0439eeb0b') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -389,9 +389,8 @@ CREATE OR REPLACE MACRO __km_assigned(
   "source",
   "model_step"
 ) AS TABLE
-WITH RECURSIVE
 -- Which columns to read. Numeric features come first, then categorical ones.
-__km_layout AS MATERIALIZED (
+WITH __km_layout AS MATERIALIZED (
   FROM (FROM (FROM (FROM (FROM (
     SELECT
       [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
@@ -433,9 +432,9 @@ __km_layout AS MATERIALIZED (
     WHEN NOT regexp_matches(types[weight_at], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$') OR regexp_matches(types[weight_at], '\[\d*\]$') THEN error(concat(caller, ': the weight column "', names[weight_at], '" is ', types[weight_at], ', not a number: cast it'))
     ELSE true
   END
-),
+) FROM (
 -- All that turns a row into a point.
-__km_space AS MATERIALIZED (
+WITH __km_space AS MATERIALIZED (
   FROM (FROM __km_layout, (SELECT m FROM query_table(model_step) AS m)
     SELECT *,
       coalesce(
@@ -465,13 +464,13 @@ __km_space AS MATERIALIZED (
       WHEN 'kl' THEN 'sum'
       WHEN 'cosine' THEN 'length'
     END AS s_normalize
-),
+) FROM (
 -- The model's centres.
-__km_centers AS MATERIALIZED (
+WITH __km_centers AS MATERIALIZED (
   SELECT m.centers AS centroids FROM (SELECT m FROM query_table(model_step) AS m)
-),
+) FROM (
 -- The rows, laid end to end.
-__km_laid_out AS NOT MATERIALIZED (
+WITH __km_laid_out AS NOT MATERIALIZED (
   FROM (FROM (FROM __km_read(source), __km_space
     SELECT *,
       CASE
@@ -489,21 +488,21 @@ __km_laid_out AS NOT MATERIALIZED (
         ELSE padded || flatten(list_transform(labels, lambda text, f:
           list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
       END AS laid_out)
-),
+) FROM (
 -- The rows, in the space that was clustered.
-__km_points AS NOT MATERIALIZED (
+WITH __km_points AS NOT MATERIALIZED (
   SELECT COLUMNS('^source:'), w, raw, x FROM __km_transform('__km_laid_out')
-)
+) FROM (
 SELECT COLUMNS('^source:'), w, raw, x, nearest, distance
-FROM __km_assign('__km_points', '__km_centers');
+FROM __km_assign('__km_points', '__km_centers')
+)))));
 
 -- One turn of the loop __km_oversampled. Draws candidates for k-means||, or a random start.
 CREATE OR REPLACE MACRO __km_oversampled_next(
   "previous"
 ) AS TABLE
-WITH RECURSIVE
 -- The candidates so far, while more are needed.
-__km_so_far AS MATERIALIZED (
+WITH __km_so_far AS MATERIALIZED (
   SELECT turn, centroids,
     o.init = 'random' AS by_weight,
     hash(hash(run_salt, turn)) AS salt,
@@ -515,7 +514,7 @@ __km_so_far AS MATERIALIZED (
   FROM query_table(previous), __km_run, __km_plan, __km_options AS o
   WHERE growing
     AND (len(centroids) < wanted OR (o.init <> 'random' AND turn <= o.init_steps))
-)
+) FROM (
 SELECT turn + 1, centroids || drawn, len(drawn) > 0
 FROM __km_so_far, (
   SELECT coalesce(list(x ORDER BY finish ASC), []) AS drawn
@@ -536,15 +535,15 @@ FROM __km_so_far, (
     ) USING (fingerprint)
     GROUP BY x
   )
+)
 );
 
 -- One turn of the loop __km_spreading. k-means++, which keeps each point's distance to the centres so far.
 CREATE OR REPLACE MACRO __km_spreading_next(
   "previous"
 ) AS TABLE
-WITH RECURSIVE
 -- How many centres to add, and how many to try. Past k = 100, a turn adds several.
-__km_turn AS MATERIALIZED (
+WITH __km_turn AS MATERIALIZED (
   SELECT *, keeps * if(turn = 0, 1, 2 + floor(ln(wanted))) AS draws
   FROM (
     SELECT turn, chosen, distances, wanted,
@@ -553,13 +552,13 @@ __km_turn AS MATERIALIZED (
     FROM query_table(previous), __km_run, __km_plan
     WHERE growing AND len(chosen) < wanted
   )
-),
+) FROM (
 -- Each point's distance to the centres so far.
-__km_scored AS NOT MATERIALIZED (
+WITH __km_scored AS NOT MATERIALIZED (
   SELECT x, w, fingerprint, id, distances[id] AS so_far FROM __km_pool, __km_turn
-),
+) FROM (
 -- Points to try, the farther from the centres so far the likelier.
-__km_trials AS MATERIALIZED (
+WITH __km_trials AS MATERIALIZED (
   SELECT drawn AS centroids
   FROM (
     SELECT coalesce(list(x ORDER BY finish ASC), []) AS drawn
@@ -581,9 +580,9 @@ __km_trials AS MATERIALIZED (
       GROUP BY x
     )
   )
-),
+) FROM (
 -- The trials that lower the cost most.
-__km_kept AS MATERIALIZED (
+WITH __km_kept AS MATERIALIZED (
   SELECT list_select(centroids, ranking[:keeps]) AS centroids
   FROM __km_trials, __km_turn, (
     SELECT list(nearest ORDER BY share DESC, nearest ASC) AS ranking
@@ -597,26 +596,26 @@ __km_kept AS MATERIALIZED (
       WHERE nearest IS NOT NULL
     )
   )
-)
+) FROM (
 SELECT turn + 1, list_concat(chosen, centroids), lowered, centroids IS NOT NULL
 FROM __km_turn, __km_kept, (
   SELECT list(least(so_far, distance) ORDER BY id ASC) AS lowered
   FROM __km_assign('__km_scored', '__km_kept')
-);
+)
+))));
 
 -- One turn of the loop __km_lloyd. Lloyd's iterations.
 CREATE OR REPLACE MACRO __km_lloyd_next(
   "previous"
 ) AS TABLE
-WITH RECURSIVE
 -- The centres, until they converge or the iterations run out.
-__km_current AS MATERIALIZED (
+WITH __km_current AS MATERIALIZED (
   SELECT iteration, centroids, labelling, range(len(centroids[1])) AS dimensions
   FROM query_table(previous), __km_options AS o
   WHERE NOT converged AND iteration < o.max_iter
-),
+) FROM (
 -- Where each centre moves to. An empty cluster has no mean, but a place among the vacancies.
-__km_means AS MATERIALIZED (
+WITH __km_means AS MATERIALIZED (
   FROM (FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_current)
   LEFT JOIN (
     SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, fsum(cost) AS cost, min(marks) AS marks
@@ -654,15 +653,15 @@ __km_means AS MATERIALIZED (
       ELSE list_transform(mean, lambda v: v / mean_length)
     END AS moved,
     count(*) FILTER (mean IS NULL) OVER (ORDER BY j ASC) AS vacancy
-),
+) FROM (
 -- The centres again, only if some must be reseeded.
-__km_vacancies AS MATERIALIZED (
+WITH __km_vacancies AS MATERIALIZED (
   SELECT centroids, vacancies
   FROM __km_current, __km_options AS o, (SELECT max(vacancy) AS vacancies FROM __km_means)
   WHERE vacancies > 0 AND o.empty = 'reseed'
-),
+) FROM (
 -- The distinct points that lie farthest from their centres, one for each vacancy.
-__km_spares AS MATERIALIZED (
+WITH __km_spares AS MATERIALIZED (
   SELECT min_by(x, (-distance, x), vacancies) FILTER (NOT coincides) AS spares
   FROM (
     SELECT DISTINCT x, distance, vacancies,
@@ -671,7 +670,7 @@ __km_spares AS MATERIALIZED (
     FROM __km_assign('__km_points', '__km_vacancies')
     WHERE w > 0
   )
-)
+) FROM (
 SELECT b.iteration + 1, n.centroids, n.cost, n.movement, n.labelling,
   n.all_held AND (
     n.movement <= greatest(o.tol, 1e-13) * spread
@@ -684,17 +683,17 @@ FROM __km_current AS b, __km_options AS o, __km_spread, (
     sum(marks) AS labelling,
     max(vacancy) = 0 AS all_held
   FROM (SELECT *, coalesce(moved, spares[vacancy]) AS placed FROM __km_means, __km_spares)
-) AS n;
+) AS n
+))));
 
 -- One turn of the loop __km_measured. Sizes, weights and costs, in final order.
 CREATE OR REPLACE MACRO __km_measured_next(
   "previous"
 ) AS TABLE
-WITH RECURSIVE
 -- The centres, until their order and their sizes agree.
-__km_unsettled AS MATERIALIZED (
+WITH __km_unsettled AS MATERIALIZED (
   SELECT centroids FROM query_table(previous) WHERE NOT settled
-)
+) FROM (
 SELECT
   list(center ORDER BY place ASC) FILTER (stays),
   list(n ORDER BY place ASC) FILTER (stays),
@@ -719,37 +718,37 @@ FROM (
     GROUP BY nearest
   ) USING (j), __km_options AS o, (SELECT needs_seeds AS by_size FROM __km_plan)
 )
-HAVING count(*) > 0;
+HAVING count(*) > 0
+);
 
 -- One turn of the loop __km_runs. One run after another: seed, iterate, measure.
 CREATE OR REPLACE MACRO __km_runs_next(
   "previous"
 ) AS TABLE
-WITH RECURSIVE
 -- The next run, while one is due.
-__km_run AS MATERIALIZED (
+WITH __km_run AS MATERIALIZED (
   SELECT run + 1 AS run, hash(hash(o.seed, run)) AS run_salt
   FROM query_table(previous), __km_plan, __km_options AS o
   WHERE run < attempts
-),
+) FROM (
 -- Draws candidates for k-means||, or a random start.
-__km_oversampled AS MATERIALIZED (
+WITH RECURSIVE __km_oversampled AS MATERIALIZED (
   SELECT 0 AS turn, []::DOUBLE[][] AS centroids, true AS growing
   FROM __km_run, __km_plan, __km_options AS o
   WHERE needs_seeds AND o.init <> 'k-means++'
   UNION ALL
   FROM __km_oversampled_next('__km_oversampled')
-),
+) FROM (
 -- The candidates of k-means||.
-__km_candidates AS MATERIALIZED (
+WITH __km_candidates AS MATERIALIZED (
   SELECT centroids
   FROM __km_oversampled, __km_options AS o
   WHERE o.init = 'k-means||'
   ORDER BY turn DESC
   LIMIT 1
-),
+) FROM (
 -- What k-means++ picks from: each candidate with the weight nearest to it, or else every point.
-__km_pool AS MATERIALIZED (
+WITH __km_pool AS MATERIALIZED (
   SELECT row_number() OVER () AS id, *
   FROM (
     SELECT centroids[nearest] AS x, w, fingerprint
@@ -766,26 +765,26 @@ __km_pool AS MATERIALIZED (
       WHERE needs_seeds AND o.init = 'k-means++'
     )
   )
-),
+) FROM (
 -- k-means++, which keeps each point's distance to the centres so far.
-__km_spreading AS MATERIALIZED (
+WITH RECURSIVE __km_spreading AS MATERIALIZED (
   SELECT 0 AS turn, []::DOUBLE[][] AS chosen, []::DOUBLE[] AS distances, true AS growing
   FROM __km_run, __km_plan, __km_options AS o
   WHERE needs_seeds AND o.init <> 'random'
   UNION ALL
   FROM __km_spreading_next('__km_spreading')
-),
+) FROM (
 -- The centres that this run starts from.
-__km_seeds AS MATERIALIZED (
+WITH __km_seeds AS MATERIALIZED (
   SELECT coalesce(
     starting,
     (SELECT arg_max(chosen, turn) FROM __km_spreading),
     (SELECT arg_max(centroids, turn) FROM __km_oversampled)
   ) AS seeds
   FROM __km_run, __km_starting
-),
+) FROM (
 -- Lloyd's iterations.
-__km_lloyd AS MATERIALIZED (
+WITH RECURSIVE __km_lloyd AS MATERIALIZED (
   SELECT
     0 AS iteration,
     seeds AS centroids,
@@ -796,15 +795,15 @@ __km_lloyd AS MATERIALIZED (
   FROM __km_seeds
   UNION ALL
   FROM __km_lloyd_next('__km_lloyd')
-),
+) FROM (
 -- Sizes, weights and costs, in final order.
-__km_measured AS MATERIALIZED (
+WITH RECURSIVE __km_measured AS MATERIALIZED (
   SELECT centroids,
     NULL::BIGINT[] AS sizes, NULL::DOUBLE[] AS masses, NULL::DOUBLE[] AS costs, false AS settled
   FROM (FROM __km_lloyd ORDER BY iteration DESC LIMIT 1)
   UNION ALL
   FROM __km_measured_next('__km_measured')
-)
+) FROM (
 SELECT run, {
   centers: centroids,
   sizes: sizes,
@@ -824,7 +823,8 @@ FROM __km_run, __km_seeds, (FROM __km_measured WHERE settled), (
     list({cost_before: cost_before, movement: movement} ORDER BY iteration ASC)[2:] AS turns,
     bool_or(converged) AS converged
   FROM __km_lloyd
-);
+)
+))))))));
 
 -- Clusters the rows of source, and returns the model as one row.
 CREATE OR REPLACE MACRO kmeans_fit(
@@ -855,9 +855,8 @@ CREATE OR REPLACE MACRO kmeans_fit(
   "save" := NULL
 ) AS TABLE
 FROM (
-  WITH RECURSIVE
   -- The arguments, of whatever types they came in.
-  __km_given AS MATERIALIZED (
+  WITH __km_given AS MATERIALIZED (
     SELECT
       "k" AS k,
       "features" AS features,
@@ -883,9 +882,9 @@ FROM (
       "checkpoint_interval" AS checkpoint_interval,
       "name" AS name,
       "save" AS save
-  ),
+  ) FROM (
   -- The options, checked, with NULL for a default filled in.
-  __km_options AS MATERIALIZED (
+  WITH __km_options AS MATERIALIZED (
     SELECT o.k, o.features, o.exclude, o.weight, o.divergence, o.smoothing, o.init, o.init_steps, o.start_from, o.runs, o.refine, o.max_iter, o.tol, o.seed, o.strategy, o.empty, o.scale, o.pca, o.missing, o.categorical, o.checkpoint_interval, o.name, o.save
     FROM __km_given AS g, (
       SELECT
@@ -962,9 +961,9 @@ FROM (
       WHEN o.save::DOUBLE <> 0 THEN error(concat('kmeans_fit: save needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
       ELSE true
     END
-  ),
+  ) FROM (
   -- The model to start from, if any, and the divergence.
-  __km_start AS MATERIALIZED (
+  WITH __km_start AS MATERIALIZED (
     FROM (FROM (FROM (SELECT o FROM __km_options AS o), query(if(
       "start_from" IS NULL,
       'SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), fitted_at TIMESTAMP, format_version INTEGER) AS m',
@@ -991,9 +990,9 @@ FROM (
       WHEN o.scale = 'standard' AND bounds.low >= 0 THEN error(concat('kmeans_fit: scale ''standard'' makes negative values, which divergence ''', asked, ''' cannot take: use ''minmax'''))
       ELSE true
     END
-  ),
+  ) FROM (
   -- Which columns to read. Numeric features come first, then categorical ones.
-  __km_layout AS MATERIALIZED (
+  WITH __km_layout AS MATERIALIZED (
     FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (
       SELECT
         [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
@@ -1059,13 +1058,13 @@ FROM (
       WHEN NOT regexp_matches(types[weight_at], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$') OR regexp_matches(types[weight_at], '\[\d*\]$') THEN error(concat('kmeans_fit', ': the weight column "', names[weight_at], '" is ', types[weight_at], ', not a number: cast it'))
       ELSE true
     END
-  ),
+  ) FROM (
   -- The one read of the source.
-  __km_rows AS MATERIALIZED (
+  WITH __km_rows AS MATERIALIZED (
     SELECT numbers, lengths, labels, w, usable FROM __km_read("source")
-  ),
+  ) FROM (
   -- How many rows are used, and the weight of one that has none.
-  __km_counts AS MATERIALIZED (
+  WITH __km_counts AS MATERIALIZED (
     SELECT n.*
     FROM __km_layout, (
       SELECT
@@ -1080,9 +1079,9 @@ FROM (
       WHEN mean_weight = 0 THEN error(concat(s_caller, ': all rows have a weight of 0 in column "', s_weight, '": give at least one a positive weight'))
       ELSE true
     END
-  ),
+  ) FROM (
   -- Each feature's usual length, and each categorical feature's categories.
-  __km_found AS MATERIALIZED (
+  WITH __km_found AS MATERIALIZED (
     SELECT
       (
         SELECT list(usual ORDER BY f ASC)
@@ -1104,9 +1103,9 @@ FROM (
           GROUP BY f
         )
       ) AS seen_categories
-  ),
+  ) FROM (
   -- Where each feature lies in a row laid end to end.
-  __km_shape AS MATERIALIZED (
+  WITH __km_shape AS MATERIALIZED (
     SELECT *
     FROM (
       FROM (FROM __km_layout, __km_counts, __km_found, __km_start
@@ -1134,9 +1133,9 @@ FROM (
       WHEN len(s_owners) > 100000 THEN error(concat(s_caller, ': the features come to ', len(s_owners), ' dimensions, over the limit of ', 100000, ': use fewer'))
       ELSE true
     END
-  ),
+  ) FROM (
   -- The mean and the ends of each value, where filling or scaling needs them.
-  __km_ranges AS MATERIALIZED (
+  WITH __km_ranges AS MATERIALIZED (
     SELECT
       list(mean ORDER BY i ASC) AS means,
       list(low ORDER BY i ASC) AS lows,
@@ -1166,9 +1165,9 @@ FROM (
       )
       GROUP BY i
     )
-  ),
+  ) FROM (
   -- Sample standard deviations, in a second pass that no offset upsets. A filled value adds 0.
-  __km_deviations AS MATERIALIZED (
+  WITH __km_deviations AS MATERIALIZED (
     SELECT list(deviation ORDER BY i ASC) AS deviations
     FROM (
       SELECT i, sqrt(fsum((v - mean) * (v - mean)) / greatest(count(*) - 1, 1)) AS deviation
@@ -1195,9 +1194,9 @@ FROM (
       )
       GROUP BY i
     )
-  ),
+  ) FROM (
   -- All that turns a row into a point.
-  __km_space AS MATERIALIZED (
+  WITH __km_space AS MATERIALIZED (
     SELECT __km_shape.*,
       if(m IS NULL, if(o.missing = 'mean', means, NULL), m.transform.fill) AS s_fill,
       if(m IS NULL, CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
@@ -1227,27 +1226,27 @@ FROM (
       WHEN list_count(means) < len(means) THEN error(concat(s_caller, ': column "', s_owners[list_position(means, NULL)], '" holds no values to take a mean of: exclude it'))
       ELSE true
     END
-  ),
+  ) FROM (
   -- The centres to start from, if they are given.
-  __km_starting AS MATERIALIZED (
+  WITH __km_starting AS MATERIALIZED (
     SELECT coalesce(given_centers, m.centers) AS starting
     FROM __km_start, (
-      WITH RECURSIVE
       -- Given centres go through all that a row does.
-      __km_given_centers AS NOT MATERIALIZED (
+      WITH __km_given_centers AS NOT MATERIALIZED (
         SELECT *, true AS usable,
           if(len(center) = len(s_owners), center, error(concat('kmeans_fit: each centre needs a length of ', len(s_owners), ', one value for each feature, but one has ', len(center)))) AS laid_out
         FROM (
           SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
           FROM (SELECT TRY_CAST(g.centers AS DOUBLE[][]) AS all_centers FROM __km_given AS g)
         ), __km_space
-      )
+      ) FROM (
       SELECT list(x ORDER BY j ASC) AS given_centers
       FROM __km_transform('__km_given_centers')
+      )
     )
-  ),
+  ) FROM (
   -- How many centres are wanted, and whether they must be seeded.
-  __km_plan AS MATERIALIZED (
+  WITH __km_plan AS MATERIALIZED (
     SELECT
       coalesce(n_given, o.k::BIGINT) AS wanted,
       n_given IS NULL AS needs_seeds,
@@ -1258,9 +1257,9 @@ FROM (
       WHEN wanted * coalesce(len(s_components), len(s_owners)) > 50000000 THEN error(concat('kmeans_fit: k × dimensions is ', wanted * coalesce(len(s_components), len(s_owners)), ', over the limit of ', 50000000, ': lower k, or use fewer features'))
       ELSE true
     END
-  ),
+  ) FROM (
   -- The usable rows, laid end to end.
-  __km_laid_out AS NOT MATERIALIZED (
+  WITH __km_laid_out AS NOT MATERIALIZED (
     FROM (FROM (FROM __km_rows, __km_space
       SELECT *,
         CASE
@@ -1279,14 +1278,14 @@ FROM (
             list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
         END AS laid_out)
     WHERE if(usable, true, len(laid_out) < 0)
-  ),
+  ) FROM (
   -- The usable rows, in the space that is clustered.
-  __km_points AS MATERIALIZED (
+  WITH __km_points AS MATERIALIZED (
     SELECT x, coalesce(w, s_mean_weight) AS w, hash(laid_out) AS fingerprint
     FROM __km_transform('__km_laid_out')
-  ),
+  ) FROM (
   -- The weighted variance of each dimension, taken about the heaviest point lest it cancel.
-  __km_spread AS MATERIALIZED (
+  WITH __km_spread AS MATERIALIZED (
     SELECT list(variance ORDER BY i ASC) AS variances, sqrt(avg(variance)) AS spread
     FROM (
       SELECT i, greatest(0, fsum(w * gap * gap) / fsum(w) - (fsum(w * gap) / fsum(w)) ** 2) AS variance
@@ -1296,21 +1295,21 @@ FROM (
       )
       GROUP BY i
     )
-  ),
+  ) FROM (
   -- One run after another: seed, iterate, measure.
-  __km_runs AS MATERIALIZED (
+  WITH RECURSIVE __km_runs AS MATERIALIZED (
     SELECT 0 AS run, NULL::STRUCT(centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], cost DOUBLE, history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER) AS r
     UNION ALL
     FROM __km_runs_next('__km_runs')
-  ),
+  ) FROM (
   -- The first run whose cost is the lowest, rounding aside.
-  __km_best AS MATERIALIZED (
+  WITH __km_best AS MATERIALIZED (
     SELECT r
     FROM __km_runs
     WHERE r.cost <= (SELECT min(r.cost) * (1 + 1e-12) FROM __km_runs)
     ORDER BY run ASC
     LIMIT 1
-  )
+  ) FROM (
   SELECT
     CAST(coalesce(o.name, "source"::VARCHAR) AS VARCHAR) AS name,
     CAST(len(r.centers) AS INTEGER) AS k,
@@ -1370,6 +1369,7 @@ FROM (
     CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
     CAST(1 AS INTEGER) AS format_version
   FROM __km_best, __km_options AS o, __km_space, __km_start, __km_plan, __km_counts, __km_spread
+  ))))))))))))))))))
 )
 ORDER BY cost
 LIMIT 1;
@@ -1382,13 +1382,12 @@ CREATE OR REPLACE MACRO kmeans_predict(
   "prediction_col" := 'cluster',
   "distance_col" := 'cluster_distance'
 ) AS TABLE
-WITH RECURSIVE
 -- The model.
-__km_picked AS MATERIALIZED (
+WITH __km_picked AS MATERIALIZED (
   FROM __km_model('kmeans_predict', model, model_table, source)
-),
+) FROM (
 -- The rows and their results, once the names prove free.
-__km_labelled AS NOT MATERIALIZED (
+WITH __km_labelled AS NOT MATERIALIZED (
   SELECT COLUMNS('^source:'), nearest - 1 AS cluster, distance
   FROM __km_assigned('kmeans_predict', source, '__km_picked')
   WHERE (
@@ -1405,12 +1404,13 @@ __km_labelled AS NOT MATERIALIZED (
       FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
     )
   )
-)
+) FROM (
 FROM query(
   'SELECT COLUMNS(''(?s)^source:(.*)'') AS ''\1'''
   || ', r.cluster AS ' || '"' || replace(coalesce(prediction_col, 'cluster'), '"', '""') || '"'
   || ', r.distance AS ' || '"' || replace(coalesce(distance_col, 'cluster_distance'), '"', '""') || '"'
-  || ' FROM __km_labelled AS r');
+  || ' FROM __km_labelled AS r')
+));
 
 -- A row for each cluster, with its centre in the source's units.
 CREATE OR REPLACE MACRO kmeans_centers(
@@ -1458,18 +1458,17 @@ CREATE OR REPLACE MACRO kmeans_from_centers(
   "name" := NULL,
   "smoothing" := 1e-10
 ) AS TABLE
-WITH RECURSIVE
 -- The arguments, of whatever types they came in.
-__km_given AS MATERIALIZED (
+WITH __km_given AS MATERIALIZED (
   SELECT
     "centers" AS centers,
     "features" AS features,
     "divergence" AS divergence,
     "name" AS name,
     "smoothing" AS smoothing
-),
+) FROM (
 -- The options, checked, with NULL for a default filled in.
-__km_options AS MATERIALIZED (
+WITH __km_options AS MATERIALIZED (
   SELECT o.features, o.divergence, o.name, o.smoothing
   FROM __km_given AS g, (
     SELECT
@@ -1492,9 +1491,9 @@ __km_options AS MATERIALIZED (
     WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE THEN error(concat('kmeans_from_centers: smoothing must be a number from 0 to 1000, not ', if(typeof(g.smoothing) = 'VARCHAR', concat('''', g.smoothing::VARCHAR, ''''), left(g.smoothing::VARCHAR, 80))))
     ELSE true
   END
-),
+) FROM (
 -- One name for several values is a list column. With no names, that column is "features".
-__km_space AS MATERIALIZED (
+WITH __km_space AS MATERIALIZED (
   FROM (FROM (FROM (SELECT o FROM __km_options AS o), (SELECT len(TRY_CAST(g.centers AS DOUBLE[][])[1]) AS width FROM __km_given AS g)
     SELECT *,
       coalesce(o.features, ['features']) AS names,
@@ -1531,9 +1530,9 @@ __km_space AS MATERIALIZED (
     WHEN list_unique(list_transform(names, lambda n: lower(n))) < len(names) THEN error(concat('kmeans_from_centers: features must name each column once, not ', names::VARCHAR))
     ELSE true
   END
-),
+) FROM (
 -- The weight that each centre carries into kmeans_update.
-__km_masses AS MATERIALIZED (
+WITH __km_masses AS MATERIALIZED (
   SELECT if(given IS NULL, repeat([0e0], n), TRY_CAST(given AS DOUBLE[])) AS masses
   FROM (SELECT weights AS given, len(TRY_CAST(g.centers AS DOUBLE[][])) AS n FROM __km_given AS g)
   WHERE CASE
@@ -1541,7 +1540,7 @@ __km_masses AS MATERIALIZED (
       w >= 0 AND w < 1e+100)) = n) IS NOT TRUE THEN error(concat('kmeans_from_centers: weights must be ', n, ' numbers of 0 or more, one for each centre, not ', given::VARCHAR))
     ELSE true
   END
-)
+) FROM (
 SELECT
   CAST(coalesce(o.name, 'centers') AS VARCHAR) AS name,
   CAST(len(given_centers) AS INTEGER) AS k,
@@ -1572,19 +1571,20 @@ SELECT
   CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
   CAST(1 AS INTEGER) AS format_version
 FROM __km_options AS o, __km_space, __km_masses, (
-  WITH RECURSIVE
   -- Given centres go through all that a row does.
-  __km_given_centers AS NOT MATERIALIZED (
+  WITH __km_given_centers AS NOT MATERIALIZED (
     SELECT *, true AS usable,
       if(len(center) = len(s_owners), center, error(concat('kmeans_from_centers: each centre needs a length of ', len(s_owners), ', one value for each feature, but one has ', len(center)))) AS laid_out
     FROM (
       SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
       FROM (SELECT TRY_CAST(g.centers AS DOUBLE[][]) AS all_centers FROM __km_given AS g)
     ), __km_space
-  )
+  ) FROM (
   SELECT list(x ORDER BY j ASC) AS given_centers
   FROM __km_transform('__km_given_centers')
-);
+  )
+)
+))));
 
 -- Scores of a model on the rows of source, and against the true labels in label.
 CREATE OR REPLACE MACRO kmeans_evaluate(
@@ -1593,13 +1593,12 @@ CREATE OR REPLACE MACRO kmeans_evaluate(
   "model_table" := NULL,
   "label" := NULL
 ) AS TABLE
-WITH RECURSIVE
 -- The model.
-__km_picked AS MATERIALIZED (
+WITH __km_picked AS MATERIALIZED (
   FROM __km_model('kmeans_evaluate', model, model_table, source)
-),
+) FROM (
 -- The model's divergence.
-__km_space AS MATERIALIZED (
+WITH __km_space AS MATERIALIZED (
   SELECT
     m.divergence AS s_divergence,
     CASE m.divergence
@@ -1613,9 +1612,9 @@ __km_space AS MATERIALIZED (
       WHEN 'cosine' THEN 'length'
     END AS s_normalize
   FROM __km_picked AS m
-),
+) FROM (
 -- The position of the column of true labels, if there is one.
-__km_label AS MATERIALIZED (
+WITH __km_label AS MATERIALIZED (
   SELECT list_transform(coalesce(if(label IS NULL, [], [label::VARCHAR]), []), lambda wanted: coalesce(
     coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
     error(concat('kmeans_evaluate: ', 'label', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS label_at
@@ -1625,32 +1624,32 @@ __km_label AS MATERIALIZED (
       [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
     FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
   )
-),
+) FROM (
 -- The one read of the source.
-__km_all AS MATERIALIZED (
+WITH __km_all AS MATERIALIZED (
   SELECT w, nearest, x, distance, row_number() OVER () AS place, truths[label_at] AS truth FROM (
     SELECT w, x, nearest, distance, [UNPACK(CASE
       WHEN lower(alias(COLUMNS('^source:'))) = lower('source:' || label) THEN COLUMNS('^source:')::VARCHAR
     END)] AS truths
     FROM __km_assigned('kmeans_evaluate', source, '__km_picked')
   ), __km_label
-),
+) FROM (
 -- How many rows are used, and the weight of one that has none.
-__km_counts AS MATERIALIZED (
+WITH __km_counts AS MATERIALIZED (
   SELECT
     count(nearest) AS n_rows,
     count(*) - count(nearest) AS n_skipped,
     coalesce(favg(w) FILTER (nearest IS NOT NULL), 1) AS mean_weight
   FROM __km_all
-),
+) FROM (
 -- The rows that are not skipped.
-__km_batch AS NOT MATERIALIZED (
+WITH __km_batch AS NOT MATERIALIZED (
   SELECT __km_all.* REPLACE (coalesce(w, mean_weight) AS w)
   FROM __km_all, __km_counts
   WHERE nearest IS NOT NULL
-),
+) FROM (
 -- Each cluster's plain and weighted mean, and the mean of all rows.
-__km_means AS MATERIALIZED (
+WITH __km_means AS MATERIALIZED (
   SELECT nearest,
     min(n) AS n,
     list(mean ORDER BY i ASC) AS mean,
@@ -1666,9 +1665,9 @@ __km_means AS MATERIALIZED (
     GROUP BY nearest, i
   )
   GROUP BY nearest
-),
+) FROM (
 -- How far each cluster's rows lie from its mean, and that from the mean of all.
-__km_scatter AS MATERIALIZED (
+WITH __km_scatter AS MATERIALIZED (
   SELECT nearest, mean, inside, radius,
     n * list_sum(list_transform(list_zip(mean, overall_mean), lambda pair: (pair[1] - pair[2]) ** 2)) AS outside
   FROM __km_means
@@ -1680,18 +1679,18 @@ __km_scatter AS MATERIALIZED (
     )
     GROUP BY nearest
   ) USING (nearest)
-),
+) FROM (
 -- The mean of each cluster's likeness to its likest.
-__km_davies_bouldin AS NOT MATERIALIZED (
+WITH __km_davies_bouldin AS NOT MATERIALIZED (
   SELECT favg(likeness) AS davies_bouldin
   FROM (
     SELECT coalesce(max((a.radius + b.radius) / nullif(list_distance(a.mean, b.mean), 0)), 0) AS likeness
     FROM __km_scatter AS a, __km_scatter AS b
     GROUP BY a.nearest
   )
-),
+) FROM (
 -- At most 10,000 rows, drawn by their content. Equal rows are drawn separately.
-__km_sample AS MATERIALIZED (
+WITH __km_sample AS MATERIALIZED (
   SELECT row_number() OVER () AS id, x, nearest
   FROM __km_all
   SEMI JOIN (
@@ -1703,9 +1702,9 @@ __km_sample AS MATERIALIZED (
     ORDER BY hash(xor(fingerprint, hash(twin))) ASC
     LIMIT 10000
   ) USING (place)
-),
+) FROM (
 -- Compares each row's mean distance within its cluster with that to the nearest other.
-__km_silhouette AS NOT MATERIALIZED (
+WITH __km_silhouette AS NOT MATERIALIZED (
   SELECT favg(coalesce((apart - within) / nullif(greatest(apart, within), 0), 0)) AS silhouette
   FROM (
     SELECT
@@ -1719,9 +1718,9 @@ __km_silhouette AS NOT MATERIALIZED (
     GROUP BY id
   )
   WHERE apart IS NOT NULL
-),
+) FROM (
 -- The clusters that have any weight, heaviest first, with their mean cost.
-__km_groups AS MATERIALIZED (
+WITH __km_groups AS MATERIALIZED (
   SELECT list({
     j: nearest, mean: weighted_mean, mass: mass, members: members, looseness: looseness
   } ORDER BY mass DESC, nearest ASC) AS clusters
@@ -1735,9 +1734,9 @@ __km_groups AS MATERIALIZED (
     WHERE w > 0
     GROUP BY nearest
   ) USING (nearest)
-),
+) FROM (
 -- The silhouette of all rows by the model's divergence.
-__km_divergence_silhouette AS NOT MATERIALIZED (
+WITH __km_divergence_silhouette AS NOT MATERIALIZED (
   FROM (FROM (FROM (FROM (FROM (FROM (FROM __km_batch WHERE w > 0), (
     FROM (FROM (FROM __km_groups, __km_space
       SELECT *,
@@ -1782,9 +1781,9 @@ __km_divergence_silhouette AS NOT MATERIALIZED (
     SELECT *,
       if(own.members = 1, 0, coalesce((apart - within) / nullif(greatest(apart, within), 0), 0)) AS score)
   SELECT fsum(w * score) / fsum(w) AS silhouette_divergence
-),
+) FROM (
 -- How many rows of each true label fall in each cluster, and the margins of that table.
-__km_contingency AS MATERIALIZED (
+WITH __km_contingency AS MATERIALIZED (
   SELECT
     count(*)::HUGEINT AS n,
     sum(count(*)) OVER (PARTITION BY nearest) AS in_cluster,
@@ -1793,9 +1792,9 @@ __km_contingency AS MATERIALIZED (
   FROM __km_batch
   WHERE truth IS NOT NULL
   GROUP BY nearest, truth
-),
+) FROM (
 -- The adjusted Rand index.
-__km_rand AS NOT MATERIALIZED (
+WITH __km_rand AS NOT MATERIALIZED (
   SELECT CASE
     WHEN by_both = by_cluster AND by_both = by_label THEN 1
     ELSE 2 * (by_both * pairs - by_cluster * by_label)
@@ -1809,9 +1808,9 @@ __km_rand AS NOT MATERIALIZED (
       sum(n * (total - 1)) AS pairs
     FROM __km_contingency
   )
-),
+) FROM (
 -- Mutual information over the mean of the two entropies.
-__km_information AS NOT MATERIALIZED (
+WITH __km_information AS NOT MATERIALIZED (
   SELECT if(entropies = 0, 1, 2 * abs(mutual) / entropies) AS normalized_mutual_info
   FROM (
     SELECT
@@ -1819,7 +1818,7 @@ __km_information AS NOT MATERIALIZED (
       fsum(n * (ln(total / in_cluster) + ln(total / in_label))) AS entropies
     FROM __km_contingency
   )
-)
+) FROM (
 SELECT n_rows, cost, wcss, bcss,
   if(scorable, silhouette, NULL) AS silhouette,
   if(scorable, silhouette_divergence, NULL) AS silhouette_divergence,
@@ -1840,7 +1839,8 @@ FROM (
 WHERE CASE
   WHEN n_rows = 0 THEN error(concat('kmeans_evaluate: the source has no usable rows (', n_skipped, ' skipped for missing values)'))
   ELSE true
-END;
+END
+))))))))))))))));
 
 -- A row for each cluster and feature, in the source's units.
 CREATE OR REPLACE MACRO kmeans_profile(
@@ -1848,31 +1848,30 @@ CREATE OR REPLACE MACRO kmeans_profile(
   "model" := NULL,
   "model_table" := NULL
 ) AS TABLE
-WITH RECURSIVE
 -- The model.
-__km_picked AS MATERIALIZED (
+WITH __km_picked AS MATERIALIZED (
   FROM __km_model('kmeans_profile', model, model_table, source)
-),
+) FROM (
 -- The one read of the source.
-__km_all AS MATERIALIZED (
+WITH __km_all AS MATERIALIZED (
   SELECT w, nearest, raw FROM __km_assigned('kmeans_profile', source, '__km_picked')
-),
+) FROM (
 -- How many rows are used, and the weight of one that has none.
-__km_counts AS MATERIALIZED (
+WITH __km_counts AS MATERIALIZED (
   SELECT
     count(nearest) AS n_rows,
     count(*) - count(nearest) AS n_skipped,
     coalesce(favg(w) FILTER (nearest IS NOT NULL), 1) AS mean_weight
   FROM __km_all
-),
+) FROM (
 -- The rows that are not skipped.
-__km_batch AS NOT MATERIALIZED (
+WITH __km_batch AS NOT MATERIALIZED (
   SELECT __km_all.* REPLACE (coalesce(w, mean_weight) AS w)
   FROM __km_all, __km_counts
   WHERE nearest IS NOT NULL
-),
+) FROM (
 -- The weighted mean of each value in each cluster. That of a constant is exact.
-__km_means AS MATERIALIZED (
+WITH __km_means AS MATERIALIZED (
   SELECT nearest, i,
     least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean,
     fsum(w) AS mass,
@@ -1880,9 +1879,9 @@ __km_means AS MATERIALIZED (
     count(*) AS n
   FROM (SELECT nearest, w, generate_subscripts(raw, 1) AS i, unnest(raw) AS v FROM __km_batch WHERE w > 0)
   GROUP BY nearest, i
-),
+) FROM (
 -- The same, with the squared deviations from it, and the mean of all rows.
-__km_cells AS NOT MATERIALIZED (
+WITH __km_cells AS NOT MATERIALIZED (
   SELECT *,
     least(
       greatest(sum(mass * mean) OVER alike / sum(mass) OVER alike, min(mean) OVER alike),
@@ -1896,7 +1895,7 @@ __km_cells AS NOT MATERIALIZED (
     GROUP BY nearest, i
   ) USING (nearest, i)
   WINDOW alike AS (PARTITION BY i)
-)
+) FROM (
 SELECT
   nearest - 1 AS cluster,
   names[i] AS feature,
@@ -1917,7 +1916,8 @@ FROM (
     [feature]))) AS names
   FROM __km_picked AS m
 )
-ORDER BY nearest ASC, i ASC;
+ORDER BY nearest ASC, i ASC
+))))));
 
 -- As kmeans_predict, with is_anomaly for the share of rows farthest from their centres.
 CREATE OR REPLACE MACRO kmeans_anomalies(
@@ -1928,14 +1928,13 @@ CREATE OR REPLACE MACRO kmeans_anomalies(
   "prediction_col" := 'cluster',
   "distance_col" := 'cluster_distance'
 ) AS TABLE
-WITH RECURSIVE
 -- The arguments, of whatever types they came in.
-__km_given AS MATERIALIZED (
+WITH __km_given AS MATERIALIZED (
   SELECT
     contamination AS contamination
-),
+) FROM (
 -- The options, checked, with NULL for a default filled in.
-__km_options AS MATERIALIZED (
+WITH __km_options AS MATERIALIZED (
   SELECT o.contamination
   FROM __km_given AS g, (
     SELECT
@@ -1946,9 +1945,9 @@ __km_options AS MATERIALIZED (
     WHEN g.contamination IS NOT NULL AND (o.contamination BETWEEN 0 AND 1) IS NOT TRUE THEN error(concat('kmeans_anomalies: contamination must be a share from 0 to 1, not ', if(typeof(g.contamination) = 'VARCHAR', concat('''', g.contamination::VARCHAR, ''''), left(g.contamination::VARCHAR, 80))))
     ELSE true
   END
-),
+) FROM (
 -- The labelled rows, and their order.
-__km_predicted AS MATERIALIZED (
+WITH __km_predicted AS MATERIALIZED (
   SELECT *,
     COLUMNS(lambda c: c = coalesce(distance_col, 'cluster_distance')) AS __km_distance,
     row_number() OVER () AS __km_place
@@ -1966,19 +1965,20 @@ __km_predicted AS MATERIALIZED (
       FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
     )
   )
-),
+) FROM (
 -- The largest distance that is not an anomaly.
-__km_threshold AS MATERIALIZED (
+WITH __km_threshold AS MATERIALIZED (
   SELECT distances[ceil(round((len(distances) - 1) * o.contamination, 6))::BIGINT + 1] AS __km_cutoff
   FROM __km_options AS o, (
     SELECT list(__km_distance ORDER BY __km_distance DESC) AS distances
     FROM __km_predicted
     WHERE __km_distance IS NOT NULL
   )
-)
+) FROM (
 SELECT __km_p.* EXCLUDE (__km_distance, __km_place), __km_distance > __km_cutoff AS is_anomaly
 FROM __km_predicted AS __km_p, __km_threshold
-ORDER BY __km_place ASC;
+ORDER BY __km_place ASC
+))));
 
 -- The model after one more batch of rows: streaming k-means.
 CREATE OR REPLACE MACRO kmeans_update(
@@ -1991,17 +1991,16 @@ CREATE OR REPLACE MACRO kmeans_update(
   "save" := NULL
 ) AS TABLE
 FROM (
-  WITH RECURSIVE
   -- The arguments, of whatever types they came in.
-  __km_given AS MATERIALIZED (
+  WITH __km_given AS MATERIALIZED (
     SELECT
       "decay" AS decay,
       "half_life" AS half_life,
       "time_unit" AS time_unit,
       "save" AS save
-  ),
+  ) FROM (
   -- The options, checked, with NULL for a default filled in.
-  __km_options AS MATERIALIZED (
+  WITH __km_options AS MATERIALIZED (
     SELECT o.decay, o.half_life, o.time_unit, o.save
     FROM __km_given AS g, (
       SELECT
@@ -2021,13 +2020,13 @@ FROM (
       WHEN o.save::DOUBLE <> 0 THEN error(concat('kmeans_update: save needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
       ELSE true
     END
-  ),
+  ) FROM (
   -- The model.
-  __km_picked AS MATERIALIZED (
+  WITH __km_picked AS MATERIALIZED (
     FROM __km_model('kmeans_update', "model", "model_table", "source")
-  ),
+  ) FROM (
   -- The model's divergence.
-  __km_space AS MATERIALIZED (
+  WITH __km_space AS MATERIALIZED (
     SELECT
       m.divergence AS s_divergence,
       CASE m.divergence
@@ -2041,27 +2040,27 @@ FROM (
         WHEN 'cosine' THEN 'length'
       END AS s_normalize
     FROM __km_picked AS m
-  ),
+  ) FROM (
   -- The one read of the source.
-  __km_all AS MATERIALIZED (
+  WITH __km_all AS MATERIALIZED (
     SELECT w, nearest, x FROM __km_assigned('kmeans_update', "source", '__km_picked')
-  ),
+  ) FROM (
   -- How many rows are used, and the weight of one that has none.
-  __km_counts AS MATERIALIZED (
+  WITH __km_counts AS MATERIALIZED (
     SELECT
       count(nearest) AS n_rows,
       count(*) - count(nearest) AS n_skipped,
       coalesce(favg(w) FILTER (nearest IS NOT NULL), 1) AS mean_weight
     FROM __km_all
-  ),
+  ) FROM (
   -- The rows that are not skipped.
-  __km_batch AS NOT MATERIALIZED (
+  WITH __km_batch AS NOT MATERIALIZED (
     SELECT __km_all.* REPLACE (coalesce(w, mean_weight) AS w)
     FROM __km_all, __km_counts
     WHERE nearest IS NOT NULL
-  ),
+  ) FROM (
   -- Each centre moves to the mean of its decayed past and its new rows.
-  __km_blended AS MATERIALIZED (
+  WITH __km_blended AS MATERIALIZED (
     FROM (FROM (FROM (FROM (
       SELECT
         generate_subscripts(m.centers, 1) AS j,
@@ -2091,9 +2090,9 @@ FROM (
         ELSE list_transform(blended, lambda v: v / blended_length)
       END ORDER BY j ASC) AS moved,
       list(mass ORDER BY j ASC) AS totals
-  ),
+  ) FROM (
   -- If the lightest cluster has all but died, the heaviest splits to replace it.
-  __km_updated AS MATERIALIZED (
+  WITH __km_updated AS MATERIALIZED (
     FROM (FROM (FROM (FROM (FROM (FROM (FROM __km_blended, __km_space
       SELECT *,
         list_position(totals, list_max(totals)) AS heaviest,
@@ -2118,11 +2117,11 @@ FROM (
     SELECT
       list_transform(moved, lambda c, j: if(splits AND j = dying, twin, c)) AS centroids,
       list_transform(totals, lambda total, j: if(splits AND j IN (dying, heaviest), half, total)) AS masses
-  ),
+  ) FROM (
   -- The batch, to be measured anew.
-  __km_batch_points AS NOT MATERIALIZED (
+  WITH __km_batch_points AS NOT MATERIALIZED (
     SELECT x, w FROM __km_batch
-  )
+  ) FROM (
   SELECT
     CAST(m.name AS VARCHAR) AS name,
     CAST(m.k AS INTEGER) AS k,
@@ -2159,6 +2158,7 @@ FROM (
       GROUP BY nearest
     ) USING (j)
   ) AS b
+  ))))))))))
 )
 ORDER BY cost
 LIMIT 1;
@@ -2177,9 +2177,8 @@ CREATE OR REPLACE MACRO kmeans_coreset(
   "categorical" := NULL,
   "seed" := 0
 ) AS TABLE
-WITH RECURSIVE
 -- The arguments, of whatever types they came in.
-__km_given AS MATERIALIZED (
+WITH __km_given AS MATERIALIZED (
   SELECT
     "size" AS size,
     "features" AS features,
@@ -2193,9 +2192,9 @@ __km_given AS MATERIALIZED (
     "seed" AS seed,
     NULL AS init,
     NULL AS init_steps
-),
+) FROM (
 -- The options, checked, with NULL for a default filled in.
-__km_options AS MATERIALIZED (
+WITH __km_options AS MATERIALIZED (
   SELECT o.size, o.features, o.exclude, o.weight, o.divergence, o.smoothing, o.scale, o.missing, o.categorical, o.seed, o.init, o.init_steps
   FROM __km_given AS g, (
     SELECT
@@ -2238,9 +2237,9 @@ __km_options AS MATERIALIZED (
     WHEN g.init_steps IS NOT NULL AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE THEN error(concat('kmeans_coreset: init_steps must be a whole number from 1 to 100, not ', if(typeof(g.init_steps) = 'VARCHAR', concat('''', g.init_steps::VARCHAR, ''''), left(g.init_steps::VARCHAR, 80))))
     ELSE true
   END
-),
+) FROM (
 -- The model to start from, if any, and the divergence.
-__km_start AS MATERIALIZED (
+WITH __km_start AS MATERIALIZED (
   FROM (FROM (FROM (SELECT o FROM __km_options AS o), query(if(
     NULL IS NULL,
     'SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), fitted_at TIMESTAMP, format_version INTEGER) AS m',
@@ -2267,9 +2266,9 @@ __km_start AS MATERIALIZED (
     WHEN o.scale = 'standard' AND bounds.low >= 0 THEN error(concat('kmeans_coreset: scale ''standard'' makes negative values, which divergence ''', asked, ''' cannot take: use ''minmax'''))
     ELSE true
   END
-),
+) FROM (
 -- Which columns to read. Numeric features come first, then categorical ones.
-__km_layout AS MATERIALIZED (
+WITH __km_layout AS MATERIALIZED (
   FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (
     SELECT
       [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
@@ -2335,13 +2334,13 @@ __km_layout AS MATERIALIZED (
     WHEN NOT regexp_matches(types[weight_at], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$') OR regexp_matches(types[weight_at], '\[\d*\]$') THEN error(concat('kmeans_coreset', ': the weight column "', names[weight_at], '" is ', types[weight_at], ', not a number: cast it'))
     ELSE true
   END
-),
+) FROM (
 -- The one read of the source.
-__km_rows AS MATERIALIZED (
+WITH __km_rows AS MATERIALIZED (
   SELECT COLUMNS('^source:'), row_number() OVER () AS place, numbers, lengths, labels, w, usable FROM __km_read(source)
-),
+) FROM (
 -- How many rows are used, and the weight of one that has none.
-__km_counts AS MATERIALIZED (
+WITH __km_counts AS MATERIALIZED (
   SELECT n.*
   FROM __km_layout, (
     SELECT
@@ -2356,9 +2355,9 @@ __km_counts AS MATERIALIZED (
     WHEN mean_weight = 0 THEN error(concat(s_caller, ': all rows have a weight of 0 in column "', s_weight, '": give at least one a positive weight'))
     ELSE true
   END
-),
+) FROM (
 -- Each feature's usual length, and each categorical feature's categories.
-__km_found AS MATERIALIZED (
+WITH __km_found AS MATERIALIZED (
   SELECT
     (
       SELECT list(usual ORDER BY f ASC)
@@ -2380,9 +2379,9 @@ __km_found AS MATERIALIZED (
         GROUP BY f
       )
     ) AS seen_categories
-),
+) FROM (
 -- Where each feature lies in a row laid end to end.
-__km_shape AS MATERIALIZED (
+WITH __km_shape AS MATERIALIZED (
   SELECT *
   FROM (
     FROM (FROM __km_layout, __km_counts, __km_found, __km_start
@@ -2410,9 +2409,9 @@ __km_shape AS MATERIALIZED (
     WHEN len(s_owners) > 100000 THEN error(concat(s_caller, ': the features come to ', len(s_owners), ' dimensions, over the limit of ', 100000, ': use fewer'))
     ELSE true
   END
-),
+) FROM (
 -- The mean and the ends of each value, where filling or scaling needs them.
-__km_ranges AS MATERIALIZED (
+WITH __km_ranges AS MATERIALIZED (
   SELECT
     list(mean ORDER BY i ASC) AS means,
     list(low ORDER BY i ASC) AS lows,
@@ -2442,9 +2441,9 @@ __km_ranges AS MATERIALIZED (
     )
     GROUP BY i
   )
-),
+) FROM (
 -- Sample standard deviations, in a second pass that no offset upsets. A filled value adds 0.
-__km_deviations AS MATERIALIZED (
+WITH __km_deviations AS MATERIALIZED (
   SELECT list(deviation ORDER BY i ASC) AS deviations
   FROM (
     SELECT i, sqrt(fsum((v - mean) * (v - mean)) / greatest(count(*) - 1, 1)) AS deviation
@@ -2471,9 +2470,9 @@ __km_deviations AS MATERIALIZED (
     )
     GROUP BY i
   )
-),
+) FROM (
 -- All that turns a row into a point.
-__km_space AS MATERIALIZED (
+WITH __km_space AS MATERIALIZED (
   SELECT __km_shape.*,
     if(m IS NULL, if(o.missing = 'mean', means, NULL), m.transform.fill) AS s_fill,
     if(m IS NULL, CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
@@ -2503,9 +2502,9 @@ __km_space AS MATERIALIZED (
     WHEN list_count(means) < len(means) THEN error(concat(s_caller, ': column "', s_owners[list_position(means, NULL)], '" holds no values to take a mean of: exclude it'))
     ELSE true
   END
-),
+) FROM (
 -- The usable rows, laid end to end.
-__km_laid_out AS NOT MATERIALIZED (
+WITH __km_laid_out AS NOT MATERIALIZED (
   FROM (FROM (FROM __km_rows, __km_space
     SELECT *,
       CASE
@@ -2524,46 +2523,46 @@ __km_laid_out AS NOT MATERIALIZED (
           list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
       END AS laid_out)
   WHERE if(usable, true, len(laid_out) < 0)
-),
+) FROM (
 -- The usable rows, in the space that is clustered.
-__km_points AS MATERIALIZED (
+WITH __km_points AS MATERIALIZED (
   SELECT place, hash(UNPACK(COLUMNS('^source:'))) AS twin_order, x, coalesce(w, s_mean_weight) AS w, hash(laid_out) AS fingerprint
   FROM __km_transform('__km_laid_out')
-),
+) FROM (
 -- A rough clustering will do.
-__km_plan AS MATERIALIZED (
+WITH __km_plan AS MATERIALIZED (
   SELECT true AS needs_seeds, 20 AS wanted
-),
+) FROM (
 -- Its one run.
-__km_run AS MATERIALIZED (
+WITH __km_run AS MATERIALIZED (
   SELECT hash(hash(o.seed, 0)) AS run_salt FROM __km_options AS o
-),
+) FROM (
 -- Draws candidates for k-means||, or a random start.
-__km_oversampled AS MATERIALIZED (
+WITH RECURSIVE __km_oversampled AS MATERIALIZED (
   SELECT 0 AS turn, []::DOUBLE[][] AS centroids, true AS growing
   FROM __km_run, __km_plan, __km_options AS o
   WHERE needs_seeds AND o.init <> 'k-means++'
   UNION ALL
   FROM __km_oversampled_next('__km_oversampled')
-),
+) FROM (
 -- The candidates of k-means||.
-__km_candidates AS MATERIALIZED (
+WITH __km_candidates AS MATERIALIZED (
   SELECT centroids
   FROM __km_oversampled, __km_options AS o
   WHERE o.init = 'k-means||'
   ORDER BY turn DESC
   LIMIT 1
-),
+) FROM (
 -- A row matters by its share of the cost, and by its share of its own cluster's weight.
-__km_importance AS MATERIALIZED (
+WITH __km_importance AS MATERIALIZED (
   SELECT place, twin_order, nearest, w, fingerprint,
     coalesce(w * distance / nullif(sum(w * distance) OVER (), 0), 0)
       + w / sum(w) OVER (PARTITION BY nearest) / count(DISTINCT nearest) OVER () AS importance
   FROM __km_assign('__km_points', '__km_candidates')
   WHERE w > 0
-),
+) FROM (
 -- The rate at which the chances, none above 1, add up to size.
-__km_rate AS MATERIALIZED (
+WITH __km_rate AS MATERIALIZED (
   SELECT max((o.size - certain) / rest) AS rate
   FROM __km_options AS o, (
     SELECT
@@ -2572,9 +2571,9 @@ __km_rate AS MATERIALIZED (
     FROM __km_importance
     WINDOW rising AS (ORDER BY importance ASC, place ASC ROWS UNBOUNDED PRECEDING)
   )
-),
+) FROM (
 -- Systematic sampling, cluster by cluster: a row is drawn if its chance spans a whole number.
-__km_drawn AS MATERIALIZED (
+WITH __km_drawn AS MATERIALIZED (
   SELECT place, w / chance AS coreset_weight
   FROM (
     SELECT *,
@@ -2585,7 +2584,7 @@ __km_drawn AS MATERIALIZED (
     FROM (SELECT *, least(1, rate * importance) AS chance FROM __km_importance, __km_rate, __km_run)
   )
   WHERE floor(reached) > floor(reached - chance)
-)
+) FROM (
 SELECT COLUMNS('(?s)^source:(.*)') AS '\1', d.coreset_weight
 FROM __km_rows AS r JOIN __km_drawn AS d USING (place)
 WHERE (
@@ -2600,7 +2599,8 @@ WHERE (
     FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
   )
 )
-ORDER BY r.place ASC;
+ORDER BY r.place ASC
+))))))))))))))))))));
 
 -- The distance between two vectors, both prepared as rows. NULL if a value is missing.
 CREATE OR REPLACE MACRO __km_distance(
@@ -2759,5 +2759,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, error(concat('kmeans_explain: this function needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script ada1ba9155d1bd3d';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 4a80fde0439eeb0b';
 {% endraw %}{% endmacro %}
