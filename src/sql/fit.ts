@@ -15,7 +15,7 @@ import { transformInSpace } from './transform.js';
 
 const caller = 'kmeans_fit';
 
-export type FitArguments = Record<FitOptionName | 'source', Sql>;
+type FitArguments = Record<FitOptionName | 'source', Sql>;
 
 export const fitParameters: MacroParameter[] = [
   { name: 'source' },

@@ -10,7 +10,7 @@ import { now } from './models.js';
 import { compile, literal } from './text.js';
 
 /** Plain SQL cannot skip a statement, so each must be safe to run on every install. */
-export interface Migration {
+interface Migration {
   readonly version: number;
   readonly description: string;
   readonly statements: readonly string[];

@@ -67,7 +67,7 @@ export function view(name: string, comment: string, query: Sql): Sql {
     )`;
 }
 
-export interface Loop {
+interface Loop {
   readonly comment: string;
   readonly first: Sql;
   /** The row that follows the one in the table `previous`, or no row to end the loop. */

@@ -4,7 +4,7 @@ import type { Sql } from './text.js';
 
 const calls = new WeakMap<OperationNode, { readonly call: Sql; readonly macro: Macro }>();
 
-export interface Subroutine extends Omit<Macro, 'parameters' | 'body'> {
+interface Subroutine extends Omit<Macro, 'parameters' | 'body'> {
   readonly parameters: readonly string[];
   /**
    * DuckDB binds a new table macro up to its first use of a parameter. So the first table that the

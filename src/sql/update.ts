@@ -34,16 +34,11 @@ const specs: OptionSpec[] = [
   ...fitSpecs('save'),
 ];
 
-export const updateParameters: MacroParameter[] = [
+const parameters: MacroParameter[] = [
   { name: 'source' },
   ...optional('model', 'model_table'),
   ...parametersOf(specs),
 ];
-
-export type UpdateArguments = Record<
-  'source' | 'model' | 'model_table' | 'decay' | 'half_life' | 'time_unit' | 'save',
-  Sql
->;
 
 const measured = sql`
   SELECT
@@ -92,8 +87,7 @@ const row = modelRow(
   sql`greatest(${now}, m.fitted_at + INTERVAL 1 MICROSECOND)`,
 );
 
-/** One SELECT that gives the model after one more batch. It calls our helper macros. */
-export function updateQuery(args: UpdateArguments): Sql {
+function updateQuery(args: Record<string, Sql>): Sql {
   const twoRates = fail(caller, 'decay and half_life are both given: keep one');
   return withSteps(
     [
@@ -120,7 +114,7 @@ export function updateQuery(args: UpdateArguments): Sql {
 export const updateMacro: Macro = {
   name: caller,
   comment: 'The model after one more batch of rows: streaming k-means.',
-  parameters: updateParameters,
+  parameters,
   returns: 'table',
-  body: ordered(updateQuery(argumentsOf(updateParameters) as UpdateArguments)),
+  body: ordered(updateQuery(argumentsOf(parameters))),
 };

@@ -5,7 +5,7 @@ import type { Sql } from '../text.js';
 export const uniform = (fingerprint: Sql, salt: Sql): Sql =>
   sql`((hash(xor(${fingerprint}, ${salt})) >> 12) + 0.5e0) / 2 ** 52`;
 
-export interface Draw {
+interface Draw {
   /** The step whose rows (`x`, `fingerprint`) are drawn. */
   readonly points: string;
   /** Those rows again, with what `mass` needs. */
