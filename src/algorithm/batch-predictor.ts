@@ -1,9 +1,8 @@
-import { Assigner } from '../kernel/assigner.js';
-import { type Batch, Block } from '../kernel/block.js';
-import { Kernel } from '../kernel/kernel.js';
+import type { Batch, Block } from '../kernel/block.js';
 import type { Model } from '../model/model.js';
 import { type Admission, admit } from './admission.js';
-import { type ModelParts, partsOf } from './model-parts.js';
+import { load, unload } from './labelling.js';
+import { partsOf } from './model-parts.js';
 import { createExpander } from './one-hot.js';
 import { changesNothing } from './preparer.js';
 import { indices } from './vectors.js';
@@ -12,29 +11,6 @@ export interface Predictions {
   /** −1 for a skipped row. */
   readonly clusters: Int32Array;
   readonly distances: Float64Array;
-}
-
-const BLOCK_VALUES = 2 ** 15;
-const MIN_BLOCK_ROWS = 128;
-
-/** A query never says when it is over, so predictors take turns on one kernel. */
-let loaded: { parts: ModelParts; assigner: Assigner; block: Block } | undefined;
-
-function load(parts: ModelParts) {
-  if (loaded?.parts === parts) return loaded;
-  unload();
-  const kernel = Kernel.acquire();
-  const shape = { width: parts.centers[0].length, narrow: false, weighted: false };
-  const assigner = new Assigner(kernel, parts.divergence, shape, false);
-  assigner.aim(parts.centers);
-  const capacity = Math.max(MIN_BLOCK_ROWS, Math.floor(BLOCK_VALUES / shape.width));
-  loaded = { parts, assigner, block: new Block(kernel, shape, capacity) };
-  return loaded;
-}
-
-function unload(): void {
-  loaded?.assigner.kernel.release();
-  loaded = undefined;
 }
 
 /** Labels batches on the kernel. Their category codes are places in the model's own lists. */
@@ -65,13 +41,11 @@ export function createBatchPredictor(model: Model, columns: Omit<Admission, 'mis
     const usable = admit(batch, { ...columns, missing }, (skipped) => {
       clusters[skipped] = -1;
     });
-    const { assigner, block } = load(parts);
+    const { block, label } = load(parts);
     let at = 0;
     for (let from = 0; from < usable.count; from += block.capacity) {
       fill(block, usable, from, Math.min(usable.count, from + block.capacity));
-      assigner.forget(block);
-      assigner.assign(block);
-      const labels = assigner.labels(block);
+      const labels = label();
       for (let r = 0; r < labels.length; r++, at++) {
         while (clusters[at] < 0) at++;
         clusters[at] = labels[r];
@@ -81,5 +55,5 @@ export function createBatchPredictor(model: Model, columns: Omit<Admission, 'mis
     return { clusters, distances };
   }
 
-  return { predict, unload: () => loaded?.parts === parts && unload() };
+  return { predict, unload: () => unload(parts) };
 }

@@ -3,6 +3,7 @@ import { dimensionOwners } from '../model/features.js';
 import { errors, say } from '../model/messages.js';
 import type { Model } from '../model/model.js';
 import { isUsable } from './admission.js';
+import { load } from './labelling.js';
 import { partsOf } from './model-parts.js';
 
 /** A row's values laid end to end, or the row itself with a property for each feature. */
@@ -49,9 +50,10 @@ function endToEnd({ features, transform }: Model, row: Readonly<Record<string, u
   });
 }
 
-/** Labels one point at a time, by a plain loop over the centres. */
+/** Labels one point at a time, on the kernel. */
 export function createPredictor(model: Model): Predictor {
-  const { divergence, centers, prepare, missing } = partsOf(model);
+  const parts = partsOf(model);
+  const { divergence, centers, prepare, missing } = parts;
   const owners = dimensionOwners(model.features, model.transform);
   const row = new Float64Array(owners.length);
   const batch = { count: 1, width: row.length, values: row };
@@ -69,13 +71,11 @@ export function createPredictor(model: Model): Predictor {
       if (!isUsable(batch, 0, { owners, missing })) return null;
 
       const prepared = prepare(row);
-      let cluster = 0;
-      let distance = Infinity;
-      for (let j = 0; j < centers.length; j++) {
-        const candidate = divergence.distance(prepared, centers[j]);
-        if (candidate < distance) [cluster, distance] = [j, candidate];
-      }
-      return { cluster, distance };
+      const { block, label } = load(parts);
+      block.count = 0;
+      block.append(prepared);
+      const cluster = label()[0];
+      return { cluster, distance: divergence.distance(prepared, centers[cluster]) };
     },
   };
 }

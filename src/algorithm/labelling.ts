@@ -1,0 +1,49 @@
+import { Assigner } from '../kernel/assigner.js';
+import { Block } from '../kernel/block.js';
+import { Kernel } from '../kernel/kernel.js';
+import type { ModelParts } from './model-parts.js';
+
+const BLOCK_VALUES = 2 ** 15;
+const MIN_BLOCK_ROWS = 128;
+const MAX_LOADED = 4;
+
+/** A model's centres in a kernel, and a block for the prepared points that are to be labelled. */
+interface Loaded {
+  readonly block: Block;
+
+  label(): Int32Array;
+}
+
+/** Nothing says when a model is no longer wanted, so only the most recently used stay loaded. */
+const loaded = new Map<ModelParts, Loaded>();
+
+function loadAnew({ centers, divergence }: ModelParts): Loaded {
+  const kernel = Kernel.acquire();
+  const shape = { width: centers[0].length, narrow: false, weighted: false };
+  const assigner = new Assigner(kernel, divergence, shape, false);
+  assigner.aim(centers);
+  const capacity = Math.max(MIN_BLOCK_ROWS, Math.floor(BLOCK_VALUES / shape.width));
+  const block = new Block(kernel, shape, capacity);
+  return {
+    block,
+    label() {
+      assigner.forget(block);
+      assigner.assign(block);
+      return assigner.labels(block);
+    },
+  };
+}
+
+export function load(parts: ModelParts): Loaded {
+  const entry = loaded.get(parts) ?? loadAnew(parts);
+  loaded.delete(parts);
+  loaded.set(parts, entry);
+  const [oldest] = loaded.keys();
+  if (loaded.size > MAX_LOADED) unload(oldest);
+  return entry;
+}
+
+export function unload(parts: ModelParts): void {
+  loaded.get(parts)?.block.kernel.release();
+  loaded.delete(parts);
+}
