@@ -8,6 +8,7 @@ import { squaredEuclidean } from './squared-euclidean.js';
 export const cosine: BuiltInDivergence = {
   name: 'cosine',
   normalize: 'length',
+  quadratic: 1 / 2,
   phi: (x) => squaredEuclidean.phi(x) / 2,
   gradient: (c) => c.slice(),
   distance: (x, c) => squaredEuclidean.distance(x, c) / 2,

@@ -14,6 +14,8 @@ export interface Divergence {
    * With 'length', each centre is scaled back to length 1 as well.
    */
   readonly normalize?: 'sum' | 'length';
+  /** Where the distance is this multiple of ‖x − c‖², which allows the kernel tighter bounds. */
+  readonly quadratic?: number;
   phi(x: Float64Array): number;
   gradient(c: Float64Array): Float64Array;
   /** D(x, c) by its direct formula, which keeps digits that the form above cancels. */

@@ -3,6 +3,7 @@ import type { BuiltInDivergence } from './divergence.js';
 /** Ordinary k-means. */
 export const squaredEuclidean: BuiltInDivergence = {
   name: 'squared_euclidean',
+  quadratic: 1,
   phi: (x) => x.reduce((sum, value) => sum + value * value, 0),
   gradient: (c) => c.map((value) => 2 * value),
   distance(x, c) {

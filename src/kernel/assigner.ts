@@ -16,6 +16,9 @@ const STATE_WORDS = 3;
 const BOUNDS_SHARE = 0.1;
 /** Centres whose scores outgrow the frame by this much need a new one. */
 const FRAME_REACH = 8;
+/** The share of all screening above which a pass's bounds count as saving little. */
+const REGROUP_SHARE = 0.6;
+const MIN_GROUPS_TO_SORT = 5;
 
 /** The memory that a resident row takes, with its weight and its state. */
 export function residentBytes(shape: RowShape): number {
@@ -34,6 +37,11 @@ export class Assigner {
   tied = false;
 
   #centers: Centers = [];
+  /** The cluster at each of the kernel's places. */
+  #order: number[] = [];
+  #bounded = false;
+  /** What the bounds left to do in this pass. */
+  #work = { rows: 0, screened: 0 };
   #frame?: Frame;
   #groups = 0;
   #slope = 0;
@@ -50,9 +58,13 @@ export class Assigner {
 
   /** Starts a pass. */
   aim(centers: Centers): void {
-    const resized = centers.length !== this.#centers.length;
+    const previous = this.#centers;
+    const resized = centers.length !== previous.length;
     this.#centers = centers;
     this.tied = false;
+    if (resized) this.#order = centers.map((_, cluster) => cluster);
+    this.#bounded = resized || !this.#regroup(previous);
+    this.#work = { rows: 0, screened: 0 };
     if (resized || !this.#load()) {
       this.#lay(frameFor(this.divergence, centers));
       this.#load();
@@ -69,7 +81,20 @@ export class Assigner {
     const known = this.#states.get(block);
     const states = known ?? this.kernel.allocate(block.capacity * this.#stateWords * 4);
     this.#states.set(block, states);
-    this.kernel.wasm.assign(block.values, block.count, block.weights, states, !known, seconds);
+    const { values, count, weights } = block;
+    const bounded = Boolean(known) && this.#bounded && !seconds;
+    const screened = this.kernel.wasm.assign(
+      values,
+      count,
+      weights,
+      states,
+      !known,
+      bounded,
+      seconds,
+    );
+    if (!bounded) return;
+    this.#work.rows += count;
+    this.#work.screened += screened;
   }
 
   labels(block: Block): Int32Array {
@@ -100,6 +125,19 @@ export class Assigner {
     return this.#centers.length * clusterStride(this.shape.width) * 2;
   }
 
+  /**
+   * One fast centre loosens the bound of its whole group. So while the bounds save little anyway,
+   * they are given up, and centres that move alike are put together.
+   */
+  #regroup(previous: Centers): boolean {
+    const { rows, screened } = this.#work;
+    if (this.#groups < MIN_GROUPS_TO_SORT || screened <= REGROUP_SHARE * rows * this.#groups)
+      return false;
+    const moves = this.#centers.map((center, j) => this.divergence.distance(center, previous[j]));
+    this.#order.sort((a, b) => moves[a] - moves[b]);
+    return true;
+  }
+
   /** Lays out the tables for a new frame, with no row assigned. */
   #lay(frame: Frame): void {
     const { kernel, divergence } = this;
@@ -125,13 +163,22 @@ export class Assigner {
     this.#slope = allocate(width * 8);
     this.#sums = this.keepsSums ? allocate(this.#sumsLength * 8) : 0;
 
-    kernel.wasm.setShape(width, narrow, k, groups, groupSize, frame.rowUnit, frame.noise);
+    kernel.wasm.setShape(
+      width,
+      narrow,
+      k,
+      groups,
+      groupSize,
+      frame.rowUnit,
+      frame.noise,
+      frame.squaredUnit,
+    );
     kernel.wasm.setTables(
       origin,
       allocate(k * width * 8),
       allocate(k * 8),
       allocate(panels * PANEL * padded * 2),
-      allocate(6 * groups * groupSize * 4),
+      allocate(8 * groups * groupSize * 4),
       this.#sums,
     );
     kernel.wasm.setWorkspace(
@@ -144,10 +191,12 @@ export class Assigner {
     kernel.wasm.finishCenters();
     kernel.isNearer = (address, j, rival) => {
       const row = kernel.doubles(address, width);
-      const distance = divergence.distance(row, this.#centers[j]);
-      const rivalDistance = divergence.distance(row, this.#centers[rival]);
-      if (distance === rivalDistance) this.tied = true;
-      return distance < rivalDistance;
+      const [cluster, other] = [this.#order[j], this.#order[rival]];
+      const distance = divergence.distance(row, this.#centers[cluster]);
+      const otherDistance = divergence.distance(row, this.#centers[other]);
+      if (distance !== otherDistance) return distance < otherDistance;
+      this.tied = true;
+      return cluster < other;
     };
   }
 
@@ -156,7 +205,8 @@ export class Assigner {
     const { origin, originGradient, rowUnit, scoreUnit } = this.#frame as Frame;
     const slope = this.kernel.doubles(this.#slope, origin.length);
     const slopeUnit = scoreUnit / rowUnit;
-    return this.#centers.every((center, j) => {
+    return this.#order.every((cluster, j) => {
+      const center = this.#centers[cluster];
       const gradient = this.divergence.gradient(center);
       const bias = this.divergence.distance(origin, center) * scoreUnit;
       let squared = bias * bias;
@@ -165,7 +215,7 @@ export class Assigner {
         squared += slope[i] * slope[i];
       }
       if (!(squared < FRAME_REACH ** 2)) return false;
-      this.kernel.wasm.loadCenter(j, this.#slope, bias);
+      this.kernel.wasm.loadCenter(j, cluster, this.#slope, bias);
       return true;
     });
   }

@@ -13,6 +13,8 @@ export interface Batch {
   readonly width: number;
   readonly values: Float64Array | Float32Array;
   readonly weights?: Float64Array;
+  /** The sum of the squares of `values`, where it is known. */
+  readonly squares?: number;
 }
 
 export const rowBytes = ({ width, narrow }: Omit<RowShape, 'weighted'>) => width * (narrow ? 4 : 8);

@@ -15,6 +15,8 @@ export interface Frame {
   readonly scoreUnit: number;
   /** How far rounding can move a score by the direct formula. */
   readonly noise: number;
+  /** The squared distance that is 1 in score, or 0 if scores are not squared distances. */
+  readonly squaredUnit: number;
 }
 
 function meanOf(points: Centers): Float64Array {
@@ -53,12 +55,15 @@ export function frameFor(divergence: Divergence, centers: Centers): Frame {
     );
   }
   const scoreUnit = range > 1e-290 ? 1 / range : 1;
+  const rowUnit = radius > 1e-145 ? 1 / radius : 1;
+  const { quadratic } = divergence;
   const terms = origin.reduce((sum, value, i) => sum + Math.abs(value * originGradient[i]), 0);
   const magnitude = (terms + Math.abs(divergence.phi(origin))) * scoreUnit;
   return {
     origin,
     originGradient,
-    rowUnit: radius > 1e-145 ? 1 / radius : 1,
+    rowUnit,
+    squaredUnit: quadratic ? rowUnit ** 2 / (quadratic * scoreUnit) : 0,
     scoreUnit,
     noise: Math.min(8 * Number.EPSILON * (origin.length + 4) * (1 + magnitude), 1e6),
   };

@@ -15,10 +15,11 @@ interface Exports {
     groupSize: number,
     rowUnit: number,
     noise: number,
+    squaredUnit: number,
   ): void;
   setTables(...tables: Address[]): void;
   setWorkspace(...buffers: Address[]): void;
-  loadCenter(j: number, slope: Address, bias: number): void;
+  loadCenter(j: number, cluster: number, slope: Address, bias: number): void;
   finishCenters(): void;
   assign(
     rows: Address,
@@ -26,8 +27,9 @@ interface Exports {
     weights: Address,
     states: Address,
     fresh: Flag,
+    bounded: Flag,
     seconds: Address,
-  ): void;
+  ): number;
   addScaled(sums: Address, row: Address, width: number, factor: number): void;
   addMoments(...args: [...RowsArguments, weights: Address, shift: Address, to: Address]): void;
   hashRows(...args: [...RowsArguments, hashes: Address]): void;

@@ -1,11 +1,9 @@
-// One assignment pass over a block of rows. Bounds skip the groups of centres that cannot win a
-// row (Ding et al., "Yinyang K-Means", 2015). They are kept on scores, not distances, so that they
-// need no triangle inequality: by Cauchy-Schwarz, a score moves by at most ‖row‖ × its slope's drift.
+// One assignment pass over a block of rows.
+
+import { certainAfterAll, ownCenter, stillCertain } from './bounds';
 import {
   BATCH,
-  drifts,
-  groupDrifts,
-  groupFalls,
+  clusters,
   groupSize,
   groups,
   LABEL,
@@ -15,7 +13,6 @@ import {
   pairs,
   QUEUE,
   queues,
-  rises,
   scoresOf,
   slots,
   stateOf,
@@ -24,45 +21,23 @@ import {
   widened,
   width,
 } from './layout';
-import { frontRunner, pick, pickDirectly } from './pick';
+import { frontRunner, pick, pickDirectly, tighten } from './pick';
 import { addPair, addScaled, rowAt } from './rows';
 import { normOf, roundRow, screenTile } from './screen';
 
 /** Past this norm, a row is not screened. */
 const FAR: f32 = 1e12;
 
-/** Loosens a row's bounds by the centres' moves, and tells whether its label is still certain. */
-function stillCertain(state: usize): bool {
-  const label = load<i32>(state, LABEL);
-  const norm = load<f32>(state, NORM);
-  const rise = norm * load<f32>(drifts + label * 4) + load<f32>(rises + label * 4);
-  const upper = load<f32>(state, UPPER) + rise;
-  store<f32>(state, upper, UPPER);
-  const groupDriftsAt = groupDrifts;
-  const groupFallsAt = groupFalls;
-  let open = 0;
-  for (let at = 0, end = groups * 4; at < end; at += 4) {
-    const fall = norm * load<f32>(groupDriftsAt + at) + load<f32>(groupFallsAt + at);
-    const lower = load<f32>(state + at, LOWER) - fall;
-    store<f32>(state + at, lower, LOWER);
-    open |= <i32>(lower <= upper);
-  }
-  return open === 0;
+/** Queues a slot for a group if `wanted`, without a branch. */
+function enqueue(queue: usize, slot: i32, wanted: bool): void {
+  const length = load<i32>(queue);
+  store<i32>(queue + length * 4, slot, 4);
+  store<i32>(queue, length + <i32>wanted);
 }
 
-/** Queues a slot for its own group and for each that may beat it, without a branch. */
-function enqueue(slot: i32, state: usize): void {
-  const upper = load<f32>(state, UPPER);
-  const own = <u32>max(load<i32>(state, LABEL), 0) / <u32>groupSize;
-  store<f32>(state + own * 4, -Infinity, LOWER);
-  for (let g = 0, queue = queues, end = groups; g < end; g++, queue += QUEUE * 4) {
-    const length = load<i32>(queue);
-    store<i32>(queue + length * 4, slot, 4);
-    store<i32>(queue, length + <i32>!(load<f32>(state + g * 4, LOWER) > upper));
-  }
-}
-
-function screenQueues(states: usize): void {
+/** Screens and empties the queues. Returns how many slots they held. */
+function screenQueues(states: usize): i32 {
+  let screened = 0;
   for (let g = 0; g < groups; g++) {
     const queue = queues + g * QUEUE * 4;
     const length = load<i32>(queue);
@@ -70,7 +45,52 @@ function screenQueues(states: usize): void {
     v128.store(queue + length * 4, v128.load32_splat(queue + length * 4), 4);
     for (let i = 0; i < length; i += 4) screenTile(queue + 4 + i * 4, g, states);
     store<i32>(queue, 0);
+    screened += length;
   }
+  return screened;
+}
+
+function stateIn(states: usize, slot: i32): usize {
+  return stateOf(states, load<i32>(slots + slot * 4));
+}
+
+/** Keeps the slots whose rows are still in doubt on a closer look. Returns how many. */
+function dropCertain(rows: usize, states: usize, size: i32): i32 {
+  let kept = 0;
+  for (let slot = 0; slot < size; slot++) {
+    const index = load<i32>(slots + slot * 4);
+    const row = rowAt(rows, index, width, narrowRows, widened);
+    store<i32>(slots + kept * 4, index);
+    kept += <i32>!certainAfterAll(row, stateOf(states, index));
+  }
+  return kept;
+}
+
+function screenAll(states: usize, size: i32): i32 {
+  for (let g = 0; g < groups; g++) {
+    for (let slot = 0; slot < size; slot++) enqueue(queues + g * QUEUE * 4, slot, true);
+  }
+  return screenQueues(states);
+}
+
+/** Screens each row's own group, and with that tighter bound the groups that may still beat it. */
+function screenOpen(states: usize, size: i32): i32 {
+  for (let slot = 0; slot < size; slot++) {
+    const group = <u32>ownCenter(stateIn(states, slot)) / <u32>groupSize;
+    enqueue(queues + group * QUEUE * 4, slot, true);
+  }
+  screenQueues(states);
+  for (let slot = 0; slot < size; slot++) {
+    const state = stateIn(states, slot);
+    const own = ownCenter(state);
+    const group = <i32>(<u32>own / <u32>groupSize);
+    const upper = tighten(state, scoresOf(slot), own);
+    for (let g = 0, queue = queues, end = groups; g < end; g++, queue += QUEUE * 4) {
+      const isOpen = <i32>(load<f32>(state + g * 4, LOWER) <= upper) & <i32>(g !== group);
+      enqueue(queue, slot, <bool>isOpen);
+    }
+  }
+  return size + screenQueues(states);
 }
 
 function addToCluster(label: i32, row: usize, weight: f64, sign: f64): void {
@@ -80,8 +100,9 @@ function addToCluster(label: i32, row: usize, weight: f64, sign: f64): void {
   addPair(cluster + bytes, f64x2(sign * weight, sign));
 }
 
-/** Gives a row its label. Only a row that moves touches the sums. */
-function relabel(rows: usize, index: i32, weights: usize, state: usize, label: i32): void {
+/** Gives a row to a centre's cluster. Only a row that moves touches the sums. */
+function relabel(rows: usize, index: i32, weights: usize, state: usize, center: i32): void {
+  const label = load<i32>(clusters + center * 4);
   const previous = load<i32>(state, LABEL);
   if (label === previous) return;
   store<i32>(state, label, LABEL);
@@ -93,8 +114,9 @@ function relabel(rows: usize, index: i32, weights: usize, state: usize, label: i
 }
 
 /**
- * Labels `count` rows, in their `states`. `fresh` says that these hold nothing yet. If `seconds` is
- * given, each row's runner-up is written there, as near as screening can tell.
+ * Labels `count` rows, in their `states`. `fresh` says that these hold nothing yet, and `bounded`
+ * that their bounds hold. If `seconds` is given, each row's runner-up is written there, as near as
+ * screening can tell. Returns how many times a row was screened against a group.
  */
 export function assign(
   rows: usize,
@@ -102,8 +124,10 @@ export function assign(
   weights: usize,
   states: usize,
   fresh: bool,
+  bounded: bool,
   seconds: usize,
-): void {
+): i32 {
+  let screened = 0;
   let next = 0;
   while (next < count) {
     let size = 0;
@@ -114,28 +138,31 @@ export function assign(
         store<f32>(state, normOf(rowAt(rows, next, width, narrowRows, widened)), NORM);
       }
       if (!(load<f32>(state, NORM) < FAR)) {
-        const label = pickDirectly(rowAt(rows, next, width, narrowRows, widened));
-        relabel(rows, next, weights, state, label);
-        if (seconds) store<i32>(seconds + next * 4, label);
+        const row = rowAt(rows, next, width, narrowRows, widened);
+        relabel(rows, next, weights, state, pickDirectly(row));
+        if (seconds) store<i32>(seconds + next * 4, load<i32>(state, LABEL));
         continue;
       }
-      if (fresh || seconds) store<f32>(state, Infinity, UPPER);
-      else if (stillCertain(state)) continue;
-      enqueue(size, state);
-      store<i32>(slots + size++ * 4, next);
+      if (!bounded) store<f32>(state, Infinity, UPPER);
+      // Whether a row is skipped is unpredictable, so it is counted, not branched on.
+      store<i32>(slots + size * 4, next);
+      size += bounded ? <i32>!stillCertain(state) : 1;
     }
+    if (bounded && groups === 1) size = dropCertain(rows, states, size);
 
     for (let slot = 0; slot < size; slot++) {
       const index = load<i32>(slots + slot * 4);
       const norm = load<f32>(stateOf(states, index), NORM);
       roundRow(rowAt(rows, index, width, narrowRows, widened), norm, slot);
     }
-    screenQueues(states);
+    screened += bounded && groups > 1 ? screenOpen(states, size) : screenAll(states, size);
     for (let slot = 0; slot < size; slot++) {
       const index = load<i32>(slots + slot * 4);
       const state = stateOf(states, index);
       relabel(rows, index, weights, state, pick(rows, index, state, scoresOf(slot)));
-      if (seconds) store<i32>(seconds + index * 4, frontRunner(state, scoresOf(slot)));
+      if (!seconds) continue;
+      store<i32>(seconds + index * 4, load<i32>(clusters + frontRunner(state, scoresOf(slot)) * 4));
     }
   }
+  return screened;
 }

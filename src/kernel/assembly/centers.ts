@@ -1,5 +1,6 @@
 import {
   biases,
+  clusters,
   drifts,
   floors,
   groupDrifts,
@@ -12,6 +13,7 @@ import {
   PANEL,
   pairs,
   panels,
+  places,
   rises,
   slopes,
   width,
@@ -21,7 +23,7 @@ import {
 const MARGIN: f64 = 1e-6;
 
 /** Makes `slope` (f64[width]) and `bias` those of centre j, and notes how far they have moved. */
-export function loadCenter(j: i32, slope: usize, bias: f64): void {
+export function loadCenter(j: i32, cluster: i32, slope: usize, bias: f64): void {
   const kept = slopes + <usize>j * width * 8;
   let squared: f64 = 0;
   let moved: f64 = 0;
@@ -41,6 +43,8 @@ export function loadCenter(j: i32, slope: usize, bias: f64): void {
 
   const rise = bias - load<f64>(biases + j * 8);
   const slack = MARGIN * (Math.abs(bias) + Math.abs(rise)) + 1e-30;
+  store<i32>(clusters + j * 4, cluster);
+  store<i32>(places + cluster * 4, j);
   store<f64>(biases + j * 8, bias);
   store<f32>(lengths + j * 4, length);
   store<f32>(floors + j * 4, <f32>(bias - MARGIN * Math.abs(bias)));

@@ -26,6 +26,8 @@ export let screenError: f32 = 0;
 export let rowUnit: f64 = 0;
 /** How far the rounding of the direct formula can move a score. */
 export let noise: f64 = 0;
+/** Where a score is a squared distance less a constant: the squared distance that is 1 in score. */
+export let squaredUnit: f32 = 0;
 
 export function setShape(
   rowWidth: i32,
@@ -35,6 +37,7 @@ export function setShape(
   centersInGroup: i32,
   unit: f64,
   roundingNoise: f64,
+  squaredPerScore: f32,
 ): void {
   width = rowWidth;
   narrowRows = narrow;
@@ -43,6 +46,7 @@ export function setShape(
   groupSize = centersInGroup;
   rowUnit = unit;
   noise = roundingNoise;
+  squaredUnit = squaredPerScore;
   // Rounding moves each of the two vectors by at most √width / 2. The rest covers f32 arithmetic.
   const moved = Math.sqrt(<f64>width) / 2 / LENGTH;
   screenError = <f32>(2 * moved + moved * moved + 2e-6);
@@ -63,6 +67,9 @@ export let rises: usize = 0;
 /** f32[groups] each: the largest drift and the largest fall of a bias within the group. */
 export let groupDrifts: usize = 0;
 export let groupFalls: usize = 0;
+/** i32[k] each: the cluster whose centre is j in all the tables above, and the reverse. */
+export let clusters: usize = 0;
+export let places: usize = 0;
 /** For each cluster: the sums of `addScaled` over its rows, then over the pair (weight, count). */
 export let sums: usize = 0;
 
@@ -85,13 +92,15 @@ export function setTables(
   rises = columnsAt + 3 * column;
   groupDrifts = columnsAt + 4 * column;
   groupFalls = columnsAt + 5 * column;
+  clusters = columnsAt + 6 * column;
+  places = columnsAt + 7 * column;
   sums = sumsAt;
 }
 
 /** i16[BATCH][width rounded up to 8] */
-export let rounded: usize = 0;
+let rounded: usize = 0;
 /** f32[BATCH][groups × groupSize]: a lower bound on each screened score. */
-export let scores: usize = 0;
+let scores: usize = 0;
 /** i32[groups][QUEUE]: a count, then the slots of the batch that the group must be screened for. */
 export let queues: usize = 0;
 export const QUEUE = BATCH + 8;

@@ -67,7 +67,7 @@ function setScore(state: usize, scores: usize, center: i32, score: f32): void {
   store<f32>(state + group * 4, lowest(least), LOWER);
 }
 
-function preciseScore(row: usize, j: i32): f64 {
+export function preciseScore(row: usize, j: i32): f64 {
   const slope = slopes + <usize>j * width * 8;
   let sum = f64x2.splat(0);
   for (let i = 0; i < width; i += 2) {
@@ -78,7 +78,7 @@ function preciseScore(row: usize, j: i32): f64 {
 }
 
 /** How far apart two scores must be for the direct formula to agree on their order. */
-function doubt(norm: f64): f64 {
+export function doubt(norm: f64): f64 {
   return noise * (1 + norm) * (1 + norm);
 }
 
@@ -101,16 +101,23 @@ function settle(row: usize, state: usize, scores: usize, limit: f32): i32 {
   return best;
 }
 
-/** The label of a screened row. Its bounds are left ready for the next pass. */
-export function pick(rows: usize, index: i32, state: usize, scores: usize): i32 {
+/** Lowers a row's upper bound to the most that screened centre j can really score. */
+export function tighten(state: usize, scores: usize, j: i32): f32 {
   const norm = load<f32>(state, NORM);
+  const error = norm * load<f32>(lengths + j * 4) * screenError;
+  const rounding = <f32>4e-6 * abs(load<f32>(floors + j * 4)) + <f32>doubt(norm);
+  const most = f32x4.splat(load<f32>(scores + j * 4) + 2 * error + rounding);
+  const upper = f32x4.extract_lane(f32x4.pmin(most, v128.load32_splat(state, UPPER)), 0);
+  store<f32>(state, upper, UPPER);
+  return upper;
+}
+
+/** The nearest centre of a screened row. Its bounds are left ready for the next pass. */
+export function pick(rows: usize, index: i32, state: usize, scores: usize): i32 {
   const front = frontRunner(state, scores);
   const score = load<f32>(scores + front * 4);
-  const error = norm * load<f32>(lengths + front * 4) * screenError;
-  const rounding = <f32>4e-6 * abs(load<f32>(floors + front * 4)) + <f32>doubt(norm);
-  // The old upper bound holds too, and keeps out the groups that were not screened.
-  const limit = min(score + 2 * error + rounding, load<f32>(state, UPPER));
-  store<f32>(state, limit, UPPER);
+  // The groups that were not screened lie above this, so their stale scores are never read.
+  const limit = tighten(state, scores, front);
   setScore(state, scores, front, Infinity);
   if (lowestBound(state) > limit) return front;
 
@@ -120,7 +127,7 @@ export function pick(rows: usize, index: i32, state: usize, scores: usize): i32 
   return label;
 }
 
-/** The label of a row so far out that f32 cannot hold its scores. */
+/** The nearest centre of a row so far out that f32 cannot hold its scores. */
 export function pickDirectly(row: usize): i32 {
   let best = 0;
   for (let j = 1; j < k; j++) if (isNearer(row, j, best)) best = j;
