@@ -1,6 +1,6 @@
 // Compiles the source to dist/, the kernel to WebAssembly, and the worker to one file.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, rmSync } from 'node:fs';
+import { chmodSync, rmSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 
 const run = (tool, ...args) =>
@@ -33,4 +33,4 @@ buildSync({
 });
 
 run('typescript/bin/tsc');
-if (existsSync('dist/cli/main.js')) chmodSync('dist/cli/main.js', 0o755);
+chmodSync('dist/cli/main.js', 0o755);

@@ -2,6 +2,7 @@ import type { Batch } from '../kernel/block.js';
 import { KMeansError } from '../model/errors.js';
 import { limits } from '../model/limits.js';
 import { errors, say } from '../model/messages.js';
+import type { Model } from '../model/model.js';
 import type { FitOptions } from '../model/options.js';
 
 /** What is needed to tell whether a row is usable. */
@@ -12,10 +13,16 @@ export interface Admission {
   readonly missing: FitOptions['missing'];
 }
 
-function allOrdinary(values: Float64Array | Float32Array, low: number): boolean {
-  const high = limits.magnitude;
-  for (let i = 0; i < values.length; i++) if (!(values[i] >= low && values[i] < high)) return false;
-  return true;
+/** What becomes of a missing value. With a model, it is filled only if the model knows how. */
+export function missingRule(asked: string | undefined, model?: Model): Admission['missing'] {
+  if (model ? model.transform.fill : asked === 'mean') return 'mean';
+  return asked === 'error' ? 'error' : 'skip';
+}
+
+function isAllOrdinary({ squares = Number.NaN, weights }: Batch): boolean {
+  const { magnitude } = limits;
+  const isOrdinary = (weight: number) => weight >= 0 && weight < magnitude;
+  return Math.sqrt(squares) < magnitude && (!weights || weights.every(isOrdinary));
 }
 
 /** Whether the value is missing. One that no setting allows is an error. */
@@ -41,9 +48,7 @@ export function isUsable({ values, width, weights }: Batch, r: number, rules: Ad
 /** Moves a batch's usable rows to its front, and returns them. `onSkip` hears of the others. */
 export function admit(batch: Batch, rules: Admission, onSkip?: (row: number) => void): Batch {
   const { values, width, weights } = batch;
-  if (allOrdinary(values, -limits.magnitude) && (!weights || allOrdinary(weights, 0))) {
-    return batch;
-  }
+  if (isAllOrdinary(batch)) return batch;
   let count = 0;
   for (let r = 0; r < batch.count; r++) {
     if (!isUsable(batch, r, rules)) {

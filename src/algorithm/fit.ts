@@ -1,7 +1,8 @@
 import { dimensionOwners } from '../model/features.js';
+import { FORMAT_VERSION } from '../model/format-version.js';
 import { say, warnings } from '../model/messages.js';
-import { FORMAT_VERSION, type Model } from '../model/model.js';
-import { checkStart, recordedOptions } from '../model/options.js';
+import type { Model } from '../model/model.js';
+import { checkStart, isRecorded } from '../model/option-rules.js';
 import { chooseK } from './choose-k.js';
 import type { Clustering } from './clustering.js';
 import type { Journal } from './journal.js';
@@ -49,9 +50,9 @@ function optionsOf(request: FitRequest, { options, divergence, transform, given 
     refine: options.refine ?? !given,
     strategy: request.strategy,
   };
-  const entries = recordedOptions
-    .filter(({ name }) => used[name] !== undefined)
-    .map(({ name }) => [name, String(used[name])]);
+  const entries = Object.entries(used)
+    .filter(([name, value]) => isRecorded(name) && value !== undefined)
+    .map(([name, value]) => [name, String(value)]);
   return Object.fromEntries([['source', request.source], ...entries]);
 }
 

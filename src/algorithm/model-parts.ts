@@ -1,7 +1,7 @@
 import type { Divergence } from '../divergences/divergence.js';
 import type { Model } from '../model/model.js';
-import { requireDivergence } from '../model/options.js';
-import type { Admission } from './admission.js';
+import { requireDivergence } from '../model/option-rules.js';
+import { type Admission, missingRule } from './admission.js';
 import type { Points } from './passes.js';
 import { createPreparer, type RowFunction } from './preparer.js';
 
@@ -15,11 +15,10 @@ export interface ModelParts {
 
 export function partsOf(model: Model): ModelParts {
   const divergence = requireDivergence(model.divergence);
-  const refuses = model.options.missing === 'error' ? 'error' : 'skip';
   return {
     divergence,
     centers: model.centers.map((center) => Float64Array.from(center)),
     prepare: createPreparer(model.features, model.transform, divergence),
-    missing: model.transform.fill ? 'mean' : refuses,
+    missing: missingRule(model.options.missing, model),
   };
 }

@@ -2,7 +2,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { type Expression, Kysely } from 'kysely';
 import type { Progress } from '../algorithm/progress.js';
 import type { Model } from '../model/model.js';
-import { checkStart } from '../model/options.js';
+import { checkStart } from '../model/option-rules.js';
 import type { SweepRow } from '../model/sweep.js';
 import { fitCall, modelCall } from './calls.js';
 import { fitModel, updateModel } from './fit.js';

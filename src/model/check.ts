@@ -2,9 +2,10 @@
 import { z } from 'zod';
 import { KMeansError } from './errors.js';
 import { dimensionNames } from './features.js';
+import { FORMAT_VERSION } from './format-version.js';
 import { limits } from './limits.js';
 import { errors, say } from './messages.js';
-import { FORMAT_VERSION, type Model, modelSchema } from './model.js';
+import { type Model, modelSchema } from './model.js';
 import { fromMicroseconds, toMicroseconds } from './timestamp.js';
 
 const versioned = z.object({ name: z.unknown().optional(), format_version: z.int() });

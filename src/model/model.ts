@@ -1,8 +1,5 @@
 import { z } from 'zod';
 
-/** Raised when a model's row changes shape or meaning. Older rows stay readable. */
-export const FORMAT_VERSION = 1;
-
 const vector = z.array(z.number());
 const count = z.int().min(0);
 

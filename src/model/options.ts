@@ -1,11 +1,9 @@
 import { z } from 'zod';
-import type { Divergence } from '../divergences/divergence.js';
-import { findDivergence, knownDivergences, spelling } from '../divergences/registry.js';
-import { squaredEuclidean } from '../divergences/squared-euclidean.js';
+import { spelling } from '../divergences/registry.js';
 import { OptionError } from './errors.js';
 import { limits } from './limits.js';
 import { errors, say } from './messages.js';
-import type { Model } from './model.js';
+import { isRecorded, requireDivergence } from './option-rules.js';
 
 /** What macro signatures, flags and the manual need to know about an option, beside its schema. */
 export interface OptionInfo {
@@ -155,27 +153,6 @@ function explain(issue: z.core.$ZodIssue, given: Record<string, unknown>): strin
   return `${spec.name} must be ${spec.expected}, not ${show(given[spec.name])}`;
 }
 
-export function requireDivergence(name: string): Divergence {
-  const divergence = findDivergence(name);
-  if (divergence) return divergence;
-  const known = knownDivergences().map((other) => `'${other.name}'`);
-  throw new OptionError(say(errors.unknownDivergence, name, known.join(', ')));
-}
-
-/** Checks that a fit has one clear start: k, centres, or the model that `start_from` names. */
-export function checkStart({ k, centers, divergence }: FitOptions, start?: Model): void {
-  const given = start?.k ?? centers?.length;
-  if (given === undefined && k === undefined) throw new OptionError(errors.kRequired);
-  if (given !== undefined && k !== undefined && k !== given) {
-    throw new OptionError(say(errors.kDisagrees, k, given));
-  }
-  if (start && divergence !== start.divergence && divergence !== squaredEuclidean.name) {
-    throw new OptionError(
-      `start_from has divergence '${start.divergence}', not '${divergence}': leave divergence out`,
-    );
-  }
-}
-
 /** Checks options one by one and against each other. NULL stands for the default, as in SQL. */
 export function parseFitOptions(input: object): FitOptions {
   const given = Object.fromEntries(Object.entries(input).filter(([, value]) => value != null));
@@ -198,10 +175,4 @@ export function parseFitOptions(input: object): FitOptions {
   return { ...options, divergence: divergence.name };
 }
 
-/** The options that a model's row remembers. Lists are left out: the row holds their outcome. */
-export const recordedOptions: readonly FitOptionSpec[] = fitOptionSpecs.filter(
-  ({ name, kind }) =>
-    kind !== 'names' &&
-    kind !== 'centers' &&
-    !['name', 'save', 'checkpoint_interval'].includes(name),
-);
+export const recordedOptions = fitOptionSpecs.filter(({ name }) => isRecorded(name));

@@ -1,23 +1,26 @@
 // A hosted macro's arguments in, its SQL out. This runs while DuckDB binds the user's statement.
 import { sql } from 'kysely';
 import { OptionError } from '../model/errors.js';
-import { checkStart, type FitOptions, parseFitOptions } from '../model/options.js';
+import { checkStart } from '../model/option-rules.js';
+import { type FitOptions, parseFitOptions } from '../model/options.js';
 import { parseSweepOptions } from '../model/sweep.js';
 import {
   broadcastFit,
+  columnsOf,
   crossjoinFit,
   type FitParts,
   lateArguments,
   sweepQuery,
 } from '../sql/hosted/fit.js';
+import type { HostedSession } from '../sql/hosted/identity.js';
 import { predictQuery } from '../sql/hosted/predict.js';
-import { saving } from '../sql/hosted/save.js';
+import { asOutcome, saving } from '../sql/hosted/save.js';
 import { compile, literal, type Sql } from '../sql/text.js';
 import { parseColumnName, parseSource } from './arguments.js';
-import { type Choice, chooseStrategy } from './strategy.js';
+import { type Choice, chooseStrategy, type Strategy } from './strategy.js';
 
 export interface Call {
-  readonly session: number;
+  readonly session: HostedSession;
   readonly threads: number;
   readonly args: Readonly<Record<string, unknown>>;
 }
@@ -25,22 +28,29 @@ export interface Call {
 export type Caller = keyof typeof planners;
 
 function partsOf({ session, threads, args }: Call, options: FitOptions): FitParts {
-  return { session, threads, source: parseSource(args.source), options, ...lateArguments };
-}
-
-function fitQuery(parts: FitParts): Choice & { query: Sql } {
-  const choice = chooseStrategy(parts.options);
   return {
-    ...choice,
-    query: (choice.strategy === 'crossjoin' ? crossjoinFit : broadcastFit)(parts),
+    session: session.id,
+    threads,
+    source: parseSource(args.source),
+    options,
+    ...lateArguments,
   };
 }
+
+const unsavedFit = (parts: FitParts, strategy: Strategy) =>
+  strategy === 'crossjoin' ? crossjoinFit(parts) : columnsOf(broadcastFit(parts));
 
 function planFit(call: Call): Sql {
   const { source: _, ...given } = call.args;
   const options = parseFitOptions(given);
-  const { query } = fitQuery(partsOf(call, options));
-  return options.save ? saving(call.session, query, literal(true), { unlessSame: true }) : query;
+  const parts = partsOf(call, options);
+  const { strategy } = chooseStrategy(options);
+  if (!options.save) return unsavedFit(parts, strategy);
+  return saving(call.session, {
+    query: strategy === 'crossjoin' ? asOutcome(crossjoinFit(parts)) : broadcastFit(parts),
+    name: typeof parts.source === 'string' ? literal(options.name ?? parts.source) : undefined,
+    mode: literal('if new'),
+  });
 }
 
 function planSweep(call: Call): Sql {
@@ -55,7 +65,12 @@ function planPredict({ session, args }: Call): Sql {
   if (prediction_col.toLowerCase() === distance_col.toLowerCase()) {
     throw new OptionError(`prediction_col and distance_col are both "${distance_col}": rename one`);
   }
-  return predictQuery({ session, source: parseSource(args.source), prediction_col, distance_col });
+  return predictQuery({
+    session: session.id,
+    source: parseSource(args.source),
+    prediction_col,
+    distance_col,
+  });
 }
 
 const planners = { kmeans_fit: planFit, kmeans_sweep: planSweep, kmeans_predict: planPredict };
@@ -68,6 +83,7 @@ export function explain(call: Call): Choice & { sql: string } {
   const options = parseFitOptions(given);
   if (!options.start_from) checkStart(options);
   const late = { k: literal(options.k), centers: sql`${literal(options.centers)}` };
-  const { query, ...choice } = fitQuery({ ...partsOf(call, options), ...late });
+  const choice = chooseStrategy(options);
+  const query = unsavedFit({ ...partsOf(call, options), ...late }, choice.strategy);
   return { ...choice, sql: compile(query) };
 }

@@ -1,21 +1,17 @@
+import { missingRule } from '../algorithm/admission.js';
 import { fitModel } from '../algorithm/fit.js';
 import type { Observer } from '../algorithm/progress.js';
 import { KMeansError, OptionError } from '../model/errors.js';
 import { selectColumns } from '../model/features.js';
 import { errors, say } from '../model/messages.js';
 import type { Model } from '../model/model.js';
-import { checkStart, type FitOptions } from '../model/options.js';
+import { checkStart } from '../model/option-rules.js';
+import type { FitOptions } from '../model/options.js';
 import { withSession } from './connect/session.js';
 import { findCategories, rawRows } from './passes/raw-rows.js';
 import { readSource } from './passes/reading.js';
 import { openSource } from './passes/source.js';
 import { divergenceOnSpark } from './passes/transform.js';
-
-function missingRule({ missing }: FitOptions, start?: Model): FitOptions['missing'] {
-  if (!start) return missing;
-  if (start.transform.fill) return 'mean';
-  return missing === 'error' ? 'error' : 'skip';
-}
 
 /**
  * Fits a table or Parquet path that the Spark Connect server at `url` can see. The algorithm runs
@@ -37,7 +33,7 @@ export async function fitOnSpark(
     observer.onProgress?.({ phase: 'reading', done: 0 });
     const table = await openSource(session, source);
     const selection = selectColumns(table.columns, options, start);
-    const missing = missingRule(options, start);
+    const missing = missingRule(options.missing, start);
     const reading = await readSource(session, table, selection, missing, start?.transform.lengths);
     if (reading.rows === 0) throw new KMeansError(say(errors.noRows, reading.skipped));
     if (!reading.meanWeight) throw new KMeansError(say(errors.noWeight, options.weight ?? ''));

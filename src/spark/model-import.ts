@@ -3,7 +3,8 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { z } from 'zod';
 import { findDivergence } from '../divergences/registry.js';
 import { KMeansError } from '../model/errors.js';
-import { FORMAT_VERSION, type Model } from '../model/model.js';
+import { FORMAT_VERSION } from '../model/format-version.js';
+import type { Model } from '../model/model.js';
 import { damaged, readStages, type SavedStage } from './format/read-stages.js';
 import { readTransform } from './format/read-transform.js';
 import {

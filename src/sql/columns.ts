@@ -19,7 +19,7 @@ export const sourceColumns = (source: Sql): Sql => sql`
     FROM (SELECT 1) LEFT JOIN (FROM query_table(${source}) LIMIT 0) AS __km_source ON true
   )`;
 
-export const listed = sql`array_to_string(names, ', ')`;
+const listed = sql`array_to_string(names, ', ')`;
 
 /** Finds a column by its exact name, or else ignoring case. */
 export const find = (name: Sql): Sql =>

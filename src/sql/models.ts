@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
+import { FORMAT_VERSION } from '../model/format-version.js';
 import { errors } from '../model/messages.js';
-import { FORMAT_VERSION, type Model, modelColumns } from '../model/model.js';
+import { type Model, modelColumns } from '../model/model.js';
 import { find, sourceColumns } from './columns.js';
 import type { Macro } from './macro.js';
 import { fail, refuse } from './messages.js';

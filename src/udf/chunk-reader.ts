@@ -1,8 +1,9 @@
 import duckdb, { type DataChunk } from '@duckdb/node-bindings';
-import type { Batch } from '../kernel/block.js';
+import type { Batch, RowShape } from '../kernel/block.js';
 import type { Selection, SourceColumn } from '../model/features.js';
 import type { Transform } from '../model/model.js';
 import { type ColumnData, columnReader, elementType } from './columns.js';
+import { interleave } from './interleave.js';
 import { isNarrow, numberReader } from './numbers.js';
 import { listsOf, textsOf } from './vector-memory.js';
 
@@ -17,41 +18,6 @@ export interface ChunkData {
 const TEXTS = 1;
 const FIRST_COLUMN = 2;
 
-/** Rows are transposed in tiles of about this many values, which stay in the first-level cache. */
-const TILE_VALUES = 3_072;
-const MIN_TILE_ROWS = 8;
-
-type Values = Batch['values'];
-
-function copyScalars(
-  values: ArrayLike<number>,
-  from: number,
-  to: number,
-  out: Values,
-  at: number,
-  width: number,
-) {
-  for (let r = from, place = at; r < to; r++, place += width) out[place] = values[r];
-}
-
-function copyVectors(
-  column: Required<ColumnData>,
-  length: number,
-  from: number,
-  to: number,
-  out: Values,
-  at: number,
-  width: number,
-) {
-  const { values, starts } = column;
-  for (let r = from, place = at; r < to; r++, place += width) {
-    const start = starts[r];
-    if (start < 0) out.fill(Number.NaN, place, place + length);
-    else if (length > 32) out.set(values.subarray(start, start + length), place);
-    else for (let i = 0; i < length; i++) out[place + i] = values[start + i];
-  }
-}
-
 /** Turns a source's chunks into batches. `known` is the layout of a model that they must match. */
 export function createChunkReader(
   source: readonly SourceColumn[],
@@ -65,7 +31,7 @@ export function createChunkReader(
   const dictionaries = categorical.map(
     (_, f) => new Map(known?.categories[numeric.length + f]?.map((name, code) => [name, code])),
   );
-  const Values = numeric.map(elementType).every(isNarrow) ? Float32Array : Float64Array;
+  const narrow = numeric.map(elementType).every(isNarrow);
 
   function readCodes(chunk: DataChunk, count: number): ColumnData[] {
     if (categorical.length === 0) return [];
@@ -92,8 +58,7 @@ export function createChunkReader(
       const lengths = [...readers.map(({ length }) => length), ...categorical.map(() => null)];
       return lengths.every((length) => length !== undefined) ? lengths : undefined;
     },
-    width,
-    rowBytes: () => width() * Values.BYTES_PER_ELEMENT,
+    shape: (): RowShape => ({ width: width(), narrow, weighted: Boolean(weight) }),
     categories: () => dictionaries.map((codes) => [...codes.keys()]),
 
     read(chunk: DataChunk): ChunkData {
@@ -106,24 +71,10 @@ export function createChunkReader(
       return { count, columns: [...numbers, ...readCodes(chunk, count)], weights };
     },
 
-    /** Lays the rows from `from` to `to` end to end in `buffer`. */
-    batch({ columns, weights }: ChunkData, from: number, to: number, buffer: ArrayBuffer): Batch {
-      const total = width();
-      const values = new Values(buffer, 0, (to - from) * total);
-      const tile = Math.max(MIN_TILE_ROWS, Math.floor(TILE_VALUES / total));
-      for (let first = from; first < to; first += tile) {
-        const end = Math.min(to, first + tile);
-        let at = (first - from) * total;
-        for (let f = 0; f < columns.length; f++) {
-          const { values: column, starts } = columns[f];
-          const length = readers[f]?.length ?? 1;
-          if (starts)
-            copyVectors({ values: column, starts }, length, first, end, values, at, total);
-          else copyScalars(column, first, end, values, at, total);
-          at += length;
-        }
-      }
-      return { count: to - from, width: total, values, weights: weights?.slice(from, to) };
+    /** Lays the rows from `from` to `to` end to end, and returns the sum of their squares. */
+    write({ columns }: ChunkData, from: number, to: number, out: Batch['values']): number {
+      const lengths = columns.map((_, f) => readers[f]?.length ?? 1);
+      return interleave(columns, lengths, from, to, out);
     },
   };
 }

@@ -4,6 +4,7 @@ import { KMeansError } from '../model/errors.js';
 import type { Model } from '../model/model.js';
 import { sessionScript } from '../sql/hosted/macros.js';
 import { currentModelQuery } from '../sql/hosted/save.js';
+import { warmUp } from '../workers/pool.js';
 import { jobFunctions } from './job-functions.js';
 import { modelFunctions } from './model-functions.js';
 import { type DatabaseInfo, ModelStore } from './model-store.js';
@@ -62,6 +63,7 @@ function before(
 }
 
 export async function createHost(instance: DuckDBInstance): Promise<Host> {
+  warmUp();
   const own = await instance.connect();
   const database = await describe(own);
   await registerFunctions(own);
@@ -85,7 +87,7 @@ export async function createHost(instance: DuckDBInstance): Promise<Host> {
         session.close();
         sessions.delete(connection);
       });
-      await connection.run(sessionScript({ ...database, id: session.id }));
+      await connection.run(sessionScript(session.identity));
       return connection;
     },
 
@@ -97,7 +99,9 @@ export async function createHost(instance: DuckDBInstance): Promise<Host> {
 
     async save(connection, model) {
       const began = Date.now();
-      const [current] = await readModels(await connection.run(currentModelQuery(model.name)));
+      const query = currentModelQuery(sessionOf(connection).identity, model.name);
+      const known = [...(await readModels(await connection.run(query))), ...store.unstored];
+      const current = known.findLast(({ name }) => name === model.name);
       return store.save(model, { current, began }, true);
     },
 

@@ -16,6 +16,11 @@ export type JobState = 'scan' | 'wait' | 'done';
  */
 const LEASE_SECONDS: Record<JobState, number> = { scan: 3_600, wait: 30, done: 600 };
 
+/** A small fit is over sooner than SQL could poll for it, so the main thread waits this long. */
+const SMALL_WAIT_MS = 10;
+const SMALL_ROWS = 4_096;
+const neverSet = new Int32Array(new SharedArrayBuffer(4));
+
 /** One fit or sweep, as its query sees it. The work is done by a leader on another thread. */
 export class Job {
   #state: JobState = 'scan';
@@ -64,9 +69,12 @@ export class Job {
 
   endScan(): JobState {
     this.#state = 'wait';
+    const isSmall = this.#isFirstScan && this.#feed.rows <= SMALL_ROWS;
     this.#isFirstScan = false;
     this.#feed.endScan();
-    return this.poll();
+    const until = performance.now() + (isSmall ? SMALL_WAIT_MS : 0);
+    while (this.poll() === 'wait' && performance.now() < until) Atomics.wait(neverSet, 0, 0, 0.1);
+    return this.#state;
   }
 
   poll(): JobState {
@@ -101,8 +109,7 @@ export class Job {
   }
 
   #receive(message: FromLeader): void {
-    if (message.type === 'ingested') this.#feed.recycle(message.buffer);
-    else if (message.type === 'progress') this.onProgress(message.progress);
+    if (message.type === 'progress') this.onProgress(message.progress);
     else if (message.type === 'scan') this.#state = 'scan';
     else if (message.type === 'failed') this.#fail(new KMeansError(message.message));
     else {

@@ -1,5 +1,6 @@
 // The UDFs that save models, and that show those which the table cannot.
 import { type Model, modelColumns } from '../model/model.js';
+import type { SaveMode } from '../sql/hosted/save.js';
 import { rowFunction, type Udf } from './scalar-function.js';
 import { Session } from './session.js';
 
@@ -9,35 +10,36 @@ interface Caller {
 }
 
 interface Saving extends Caller {
-  unlessSame: boolean;
-  model: Model;
-  current: Model | null;
   began: number;
+  mode: SaveMode;
+  model: Model;
+  stored: Model | null;
 }
 
 const caller = { session: 'INTEGER', transaction: 'VARCHAR' };
 
+function save({ session: id, transaction, began, mode, model, stored }: Saving): Model {
+  if (mode === 'never') return model;
+  const session = Session.find(id);
+  const current =
+    session.unseenIn(transaction).findLast(({ name }) => name === model.name) ?? stored;
+  const saved = session.store.save(
+    model,
+    { current: current ?? undefined, began },
+    mode === 'if new',
+  );
+  session.remember(transaction, saved);
+  return saved;
+}
+
 export const modelFunctions: Udf[] = [
   rowFunction<Saving>(
     '__km_save',
-    {
-      ...caller,
-      unlessSame: 'BOOLEAN',
-      model: modelColumns,
-      current: modelColumns,
-      began: 'BIGINT',
-    },
-    'TIMESTAMP',
-    ({ session: id, transaction, unlessSame, model, current, began }) => {
-      const session = Session.find(id);
-      const saved = session.store.save(model, { current: current ?? undefined, began }, unlessSame);
-      session.remember(transaction, saved);
-      return saved.fitted_at;
-    },
+    { ...caller, began: 'BIGINT', mode: 'VARCHAR', model: modelColumns, stored: modelColumns },
+    modelColumns,
+    save,
   ),
-  rowFunction<Caller>('__km_unseen', caller, [modelColumns], ({ session: id, transaction }) => {
-    const session = Session.find(id);
-    const { database, unstored } = session.store;
-    return database.readOnly ? unstored : session.savedIn(transaction);
-  }),
+  rowFunction<Caller>('__km_unseen', caller, [modelColumns], ({ session, transaction }) =>
+    Session.find(session).unseenIn(transaction),
+  ),
 ];

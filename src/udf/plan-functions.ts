@@ -2,6 +2,7 @@
 import { readArguments } from '../planner/arguments.js';
 import { type Caller, explain, plan } from '../planner/plan.js';
 import { onBehalfOf, rowFunction, type Udf } from './scalar-function.js';
+import { Session } from './session.js';
 
 interface Arguments {
   session: number;
@@ -11,7 +12,7 @@ interface Arguments {
 
 const parameters = { session: 'INTEGER', threads: 'INTEGER', json: 'VARCHAR' };
 const callOf = ({ session, threads, json }: Arguments) => ({
-  session,
+  session: Session.find(session).identity,
   threads,
   args: readArguments(json),
 });

@@ -39,16 +39,18 @@ function load(args: Loading): number {
   const reader = createChunkReader(columns, selection, model.transform);
   const owners = dimensionOwners(model.features, { ...model.transform, categories: [] });
   const predictor = createBatchPredictor(model, { owners, weight: selection.weight?.name });
-  let buffer = new ArrayBuffer(0);
+  const { width } = reader.shape();
+  let values = new Float64Array();
 
   return Session.find(args.session).hold(
     args.query,
     (forget): LoadedPredictor => ({
       predict(chunk) {
         const data = reader.read(chunk);
-        const bytes = data.count * reader.rowBytes();
-        if (buffer.byteLength < bytes) buffer = new ArrayBuffer(bytes);
-        return predictor.predict(reader.batch(data, 0, data.count, buffer));
+        const { count, weights } = data;
+        if (values.length < count * width) values = new Float64Array(count * width);
+        const squares = reader.write(data, 0, count, values);
+        return predictor.predict({ count, width, values, weights, squares });
       },
       end() {
         predictor.unload();

@@ -1,6 +1,7 @@
 import type { Progress } from '../algorithm/progress.js';
 import { KMeansError } from '../model/errors.js';
 import type { Model } from '../model/model.js';
+import type { HostedSession } from '../sql/hosted/identity.js';
 import type { ModelStore } from './model-store.js';
 
 /** What a query holds while it runs: a job, or a model loaded to predict with. */
@@ -46,11 +47,20 @@ export class Session {
 
   /** A transaction cannot see the rows that were saved after it began, even by its own fits. */
   remember(transaction: string, model: Model): void {
-    this.#saved = { transaction, models: [...this.savedIn(transaction), model] };
+    this.#saved = { transaction, models: [...this.#savedIn(transaction), model] };
   }
 
-  savedIn(transaction: string): Model[] {
+  /** The models that the table does not show to a transaction, oldest first. */
+  unseenIn(transaction: string): Model[] {
+    return this.store.database.readOnly ? this.store.unstored : this.#savedIn(transaction);
+  }
+
+  #savedIn(transaction: string): Model[] {
     return this.#saved.transaction === transaction ? this.#saved.models : [];
+  }
+
+  get identity(): HostedSession {
+    return { ...this.store.database, id: this.id };
   }
 
   tell(progress: Progress): void {

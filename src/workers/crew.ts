@@ -33,13 +33,11 @@ export class Crew {
     return Promise.all(members.map(({ partition }) => partition.call(method, args)));
   }
 
-  async ingest(batch: Batch): Promise<ArrayBuffer> {
+  async ingest(batch: Batch): Promise<void> {
     const preliminaries = this.#isComplete ? [] : this.#makeRoom(batch.count);
     const member = this.#members.reduce((a, b) => (b.load < a.load ? b : a));
     member.load += batch.count;
-    const ingested = member.partition.call('ingest', [batch], [batch.values.buffer as ArrayBuffer]);
-    const [buffer] = await Promise.all([ingested, ...preliminaries]);
-    return buffer as ArrayBuffer;
+    await Promise.all([member.partition.call('ingest', [batch]), ...preliminaries]);
   }
 
   endScan() {

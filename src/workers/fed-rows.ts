@@ -9,7 +9,7 @@ import { KMeansError } from '../model/errors.js';
 import { dimensionOwners } from '../model/features.js';
 import { errors, say } from '../model/messages.js';
 import type { Transform } from '../model/model.js';
-import { requireDivergence } from '../model/options.js';
+import { requireDivergence } from '../model/option-rules.js';
 import type { Crew } from './crew.js';
 import type { Intake } from './intake.js';
 import { mergeScatter, mergeStatistics, type rawVisitors } from './raw-visitors.js';

@@ -1,4 +1,4 @@
-import type { MessagePort, Transferable, Worker } from 'node:worker_threads';
+import type { MessagePort, Worker } from 'node:worker_threads';
 import { KMeansError, messageOf } from '../model/errors.js';
 import { Partition, type PartitionSetup } from './partition.js';
 import { spawn, watchForCrash } from './spawn.js';
@@ -10,7 +10,6 @@ export interface PartitionHandle {
   call<Name extends Method>(
     method: Name,
     args: Parameters<Partition[Name]>,
-    transfer?: Transferable[],
   ): Promise<ReturnType<Partition[Name]>>;
 }
 
@@ -48,11 +47,11 @@ export class Follower implements PartitionHandle {
     return this;
   }
 
-  call: PartitionHandle['call'] = (method, args, transfer) =>
+  call: PartitionHandle['call'] = (method, args) =>
     new Promise((resolve, reject) => {
       if (this.#crash) return reject(this.#crash);
       this.#waiting.push({ resolve, reject });
-      this.#worker.postMessage({ method, args } satisfies Request, transfer);
+      this.#worker.postMessage({ method, args } satisfies Request);
     });
 }
 
@@ -66,7 +65,7 @@ export function follow(port: MessagePort): void {
     }
     try {
       const result = invoke(partition, request.method, request.args);
-      port.postMessage({ result } satisfies Reply, result instanceof ArrayBuffer ? [result] : []);
+      port.postMessage({ result } satisfies Reply);
     } catch (error) {
       port.postMessage({ error: messageOf(error) } satisfies Reply);
     }

@@ -1,4 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
+import { missingRule } from '../algorithm/admission.js';
 import { mergeFingerprints } from '../algorithm/memory/fingerprint.js';
 import { checkSize, requestedK } from '../algorithm/problem.js';
 import type { Batch } from '../kernel/block.js';
@@ -53,8 +54,7 @@ export class Intake {
   async #ingest(batch: Batch, lengths = this.lengths): Promise<void> {
     this.lengths = lengths;
     this.crew ??= this.#hire(batch);
-    const buffer = await this.crew.ingest(batch);
-    this.port.postMessage({ type: 'ingested', buffer } satisfies FromLeader, [buffer]);
+    await this.crew.ingest(batch);
   }
 
   #hire({ width, values, weights }: Batch): Crew {
@@ -63,8 +63,7 @@ export class Intake {
     const k = requestedK(request);
     checkSize(k, width);
     const owners = dimensionOwners(features, { lengths: this.lengths, categories: [] });
-    const unfilled = options.missing === 'error' ? 'error' : 'skip';
-    const missing = start ? (start.transform.fill ? 'mean' : unfilled) : options.missing;
+    const missing = missingRule(options.missing, start);
     const shape = { width, narrow: values instanceof Float32Array, weighted: Boolean(weights) };
     const admission = { owners, weight: options.weight, missing };
     return new Crew({ shape, admission, categoricals, customDivergences }, { threads, budget, k });

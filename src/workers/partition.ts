@@ -10,7 +10,8 @@ import { addDivergence } from '../divergences/registry.js';
 import type { Batch, Block, RowShape } from '../kernel/block.js';
 import { RowStore, Shards } from '../kernel/row-store.js';
 import type { Transform } from '../model/model.js';
-import { requireDivergence } from '../model/options.js';
+import { requireDivergence } from '../model/option-rules.js';
+import { returnParcel } from './parcel.js';
 import { type RawContext, rawVisitors } from './raw-visitors.js';
 import { addToTally, createTally } from './tally.js';
 
@@ -57,14 +58,13 @@ export class Partition {
     this.#rawContext = { expand: (row) => row, width: setup.shape.width };
   }
 
-  /** Returns the batch's buffer, for the next batch. */
-  ingest(batch: Batch): ArrayBufferLike {
+  ingest(batch: Batch): void {
     const usable = admit(batch, this.#setup.admission);
     this.#tally.skipped += batch.count - usable.count;
     addToTally(this.#tally, usable);
     this.#raw.append(usable.values, usable.weights);
     if (!this.#resident) this.#flush();
-    return batch.values.buffer;
+    returnParcel(batch);
   }
 
   spill(): void {

@@ -12,15 +12,17 @@ function forget(worker: Worker): void {
   idle.delete(worker);
 }
 
+function spawnLeader(): Worker {
+  const worker = spawn('leader');
+  return worker.on('error', () => forget(worker)).on('exit', () => forget(worker));
+}
+
 /** A leader for one job: a warm one, if any is free. */
 export function acquireLeader(): Worker {
   const [warm] = idle.keys();
-  if (warm) {
-    forget(warm);
-    return warm;
-  }
-  const worker = spawn('leader');
-  return worker.on('error', () => forget(worker)).on('exit', () => forget(worker));
+  if (!warm) return spawnLeader();
+  forget(warm);
+  return warm;
 }
 
 /** Ending a leader ends its followers, stops their work at once, and frees all their memory. */
@@ -31,4 +33,9 @@ export function releaseLeader(worker: Worker, reusable: boolean): void {
   };
   if (reusable && idle.size < MAX_IDLE) idle.set(worker, setTimeout(end, IDLE_MS).unref());
   else end();
+}
+
+/** Starts a leader ahead of the first job, so that the job need not wait for it. */
+export function warmUp(): void {
+  if (idle.size === 0) releaseLeader(spawnLeader(), true);
 }

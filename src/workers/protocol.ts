@@ -30,7 +30,6 @@ export type ToLeader =
 
 export type FromLeader =
   | { readonly type: 'scan' }
-  | { readonly type: 'ingested'; readonly buffer: ArrayBuffer }
   | { readonly type: 'progress'; readonly progress: Progress }
   /** A thread that held much memory is not `reusable`: only its end gives that back. */
   | { readonly type: 'done'; readonly outcome: Outcome; readonly reusable: boolean }

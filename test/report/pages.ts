@@ -3,7 +3,7 @@ import { afterAll, beforeAll } from 'vitest';
 import { open, renderReport } from '../../src/index.js';
 
 /** Three tight groups of 60, 30 and 10 rows, whose means are plain to see. */
-export const SHOPS = `
+const SHOPS = `
   CREATE TABLE shops AS
   SELECT
     [100, 500, 2000][g] + (i % 5 - 2) AS revenue,

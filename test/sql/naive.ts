@@ -25,7 +25,7 @@ export function nearest(x, centers, divergence) {
   return { cluster: distances.indexOf(distance), distance };
 }
 
-export function mean(points, weights) {
+function mean(points, weights) {
   return points[0].map((_, i) => sum(points.map((x, n) => weights[n] * x[i])) / sum(weights));
 }
 

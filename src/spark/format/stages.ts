@@ -30,7 +30,7 @@ export const toColumnPath = (name: string): string =>
 export const fromColumnPath = (path: string): string =>
   /^`.*`$/s.test(path) ? path.slice(1, -1).replaceAll('``', '`') : path;
 
-export const SPARSE = 0;
+const SPARSE = 0;
 export const DENSE = 1;
 
 const values = z.array(z.number().gt(-limits.magnitude).lt(limits.magnitude));

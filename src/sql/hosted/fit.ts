@@ -49,12 +49,13 @@ function jobOf(parts: FitParts, caller: Pump['caller'], folds?: number): Pump {
   };
 }
 
-export function broadcastFit(parts: FitParts): Sql {
-  return sql`
-    SELECT outcome.* FROM (
-      ${pump(jobOf(parts, 'kmeans_fit'))}
-    )`;
-}
+/** The model as the one value `outcome`. */
+export const broadcastFit = (parts: FitParts): Sql => pump(jobOf(parts, 'kmeans_fit'));
+
+export const columnsOf = (outcome: Sql): Sql => sql`
+  SELECT outcome.* FROM (
+    ${outcome}
+  )`;
 
 export function sweepQuery(parts: FitParts, folds?: number): Sql {
   return sql`

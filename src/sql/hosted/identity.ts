@@ -1,4 +1,15 @@
 import { sql } from 'kysely';
+import type { Sql } from '../text.js';
+
+/** A hosted connection, and the database that it saves models in. */
+export interface HostedSession {
+  readonly id: number;
+  readonly name: string;
+  readonly readOnly: boolean;
+  readonly hasModelsTable: boolean;
+}
+
+export const modelsTable = ({ name }: HostedSession): Sql => sql.id(name, 'main', 'kmeans_models');
 
 export const transactionId = sql`txid_current()::VARCHAR`;
 

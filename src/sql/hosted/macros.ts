@@ -3,16 +3,8 @@ import { fitOptionSpecs } from '../../model/options.js';
 import { createMacro } from '../macro.js';
 import { portableMacros } from '../macros.js';
 import { compile, lines, literal, type Sql } from '../text.js';
-import { transactionId } from './identity.js';
-import { saving } from './save.js';
-
-export interface HostedSession {
-  readonly id: number;
-  /** The database that models are saved in. */
-  readonly name: string;
-  readonly readOnly: boolean;
-  readonly hasModelsTable: boolean;
-}
+import { type HostedSession, modelsTable, transactionId } from './identity.js';
+import { asOutcome, saving } from './save.js';
 
 const optionNames: string[] = fitOptionSpecs.map(({ name }) => name);
 const earlyOptions = optionNames.filter((name) => name !== 'k' && name !== 'centers');
@@ -33,8 +25,6 @@ const late = sql`WITH __km_late AS (SELECT k AS __km_k, centers AS __km_centers)
 
 const unseenModels = ({ id }: HostedSession) =>
   sql`SELECT unnest(model) FROM (SELECT unnest(__km_unseen(${literal(id)}, ${transactionId})) AS model)`;
-
-const modelsTable = ({ name }: HostedSession) => sql.id(name, 'main', 'kmeans_models');
 
 /** On a read-only database, a view shows the models of this process beside those of the file. */
 function modelsView(session: HostedSession): Sql {
@@ -71,7 +61,11 @@ function replacements(session: HostedSession): Replacements {
       sql`${late} ${planned(session, 'kmeans_sweep', [...earlyOptions, 'folds'])}`,
     kmeans_explain: () =>
       sql`SELECT unnest(__km_explain(${plannerArguments(session, optionNames)}))`,
-    kmeans_update: () => saving(session.id, unsavedUpdate, sql`coalesce(save, true)`),
+    kmeans_update: () =>
+      saving(session, {
+        query: asOutcome(unsavedUpdate),
+        mode: sql`if(coalesce(save, true), 'always', 'never')`,
+      }),
     kmeans_predict: () => sql`
       WITH __km_picked AS MATERIALIZED (
         FROM __km_model('kmeans_predict', model, model_table, source)

@@ -15,7 +15,7 @@ export interface Pump {
   readonly threads: number;
 }
 
-const MAX_NAP_MS = 16;
+const MAX_NAP_MS = 100;
 const MAX_NAPPERS = 4;
 
 /**
@@ -24,7 +24,7 @@ const MAX_NAPPERS = 4;
  */
 function naps(threads: number): Sql {
   const nap = (n: number) => sql`
-    (SELECT count(sleep_ms(least(1 + polls // 4, ${literal(MAX_NAP_MS)}))) FROM __km_polls WHERE polls > ${literal(-n - 1)})`;
+    (SELECT count(sleep_ms(least(1.08e0 ** polls, ${literal(MAX_NAP_MS)})::INTEGER)) FROM __km_polls WHERE polls > ${literal(-n - 1)})`;
   return lines(
     Array.from({ length: Math.min(threads, MAX_NAPPERS) }, (_, n) => nap(n)),
     ',',

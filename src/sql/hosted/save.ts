@@ -1,36 +1,55 @@
 import { sql } from 'kysely';
 import { modelType } from '../model-type.js';
 import { compile, literal, type Sql } from '../text.js';
-import { transactionId } from './identity.js';
+import { type HostedSession, modelsTable, transactionId } from './identity.js';
 
-const newestNamed = (name: Sql) => sql`
-  FROM __km_models(NULL) AS __km_row
-  WHERE __km_row.name = ${name}
-  ORDER BY __km_row.fitted_at DESC
-  LIMIT 1`;
+const asModel = (row: Sql) => sql`${row}::${sql.raw(modelType)}`;
 
-export const currentModelQuery = (name: string): string => compile(newestNamed(literal(name)));
-
-/** Gives the row of a model's query, and saves it if `save` holds. */
-export function saving(session: number, model: Sql, save: Sql, { unlessSame = false } = {}): Sql {
-  return sql`
-    WITH __km_new AS MATERIALIZED (
-      ${model}
-    ),
-    __km_saved AS MATERIALIZED (
-      SELECT CASE WHEN ${save} THEN __km_save(
-        ${literal(session)}, ${transactionId}, ${literal(unlessSame)},
-        __km_new::${sql.raw(modelType)},
-        (
-          SELECT __km_row::${sql.raw(modelType)}
-          ${newestNamed(sql`(SELECT __km_new.name FROM __km_new)`)}
-        ),
-        epoch_ms(now())
-      ) ELSE __km_new.fitted_at END AS __km_time
-      FROM __km_new
-    )
-    SELECT __km_new.* REPLACE (__km_time AS fitted_at)
-    FROM __km_new, __km_saved
-    -- Keeps the save in the plan, whichever columns are asked for.
-    WHERE __km_time IS NOT NULL`;
+/** The newest stored model of a name as one value, or NULL. */
+function newestNamed(session: HostedSession, name: Sql): Sql {
+  if (!session.hasModelsTable) return asModel(sql`NULL`);
+  return asModel(sql`
+    (
+      SELECT arg_max(__km_row, __km_row.fitted_at)
+      FROM ${modelsTable(session)} AS __km_row
+      WHERE __km_row.name = ${name}
+    )`);
 }
+
+export function currentModelQuery(session: HostedSession, name: string): string {
+  return compile(sql`
+    SELECT model.* FROM (SELECT ${newestNamed(session, literal(name))} AS model)
+    WHERE model IS NOT NULL`);
+}
+
+export interface Saving {
+  /** A query that gives one model as the value `outcome`. */
+  readonly query: Sql;
+  /** The model's name, if it is known beforehand. That plans faster. */
+  readonly name?: Sql;
+  readonly mode: Sql;
+}
+
+export type SaveMode = 'never' | 'if new' | 'always';
+
+/** Saves a model, and gives its row. The filter keeps the save whichever columns are asked for. */
+export function saving(session: HostedSession, { query, name, mode }: Saving): Sql {
+  return sql`
+    SELECT __km_saved.* FROM (
+      SELECT __km_save(
+        ${literal(session.id)}, ${transactionId}, epoch_ms(now()), ${mode}, outcome,
+        ${newestNamed(session, name ?? sql`outcome.name`)}
+      ) AS __km_saved
+      FROM (
+        ${query}
+      )
+    )
+    WHERE __km_saved IS NOT NULL`;
+}
+
+/** A query of a model's columns, as one that gives the value `outcome`. */
+export const asOutcome = (query: Sql): Sql => sql`
+  SELECT ${asModel(sql`__km_new`)} AS outcome
+  FROM (
+    ${query}
+  ) AS __km_new`;
