@@ -7,6 +7,9 @@ const layers = [...manual.matchAll(/^\| (`src\/.*?) \|/gm)].map(([, cell]) =>
   [...cell.matchAll(/`src\/(\w+)`/g)].map(([, folder]) => folder),
 );
 
+/** These two sit above the package's entry, and use it as any program would. */
+const callers = ['cli', 'server'];
+
 const folderOf = (path) => relative('src', path).split(sep)[0];
 const depthOf = (path) => layers.findIndex((folders) => folders.includes(folderOf(path)));
 
@@ -20,7 +23,7 @@ test('imports point down the list of folders in the manual, never up', () => {
     [...readFileSync(file, 'utf8').matchAll(/(?:from |import\()'(\.[^']+\.js)'/g)]
       .map(([, target]) => join(dirname(file), target))
       .filter((target) => folderOf(target) !== folderOf(file) && depthOf(target) <= depthOf(file))
-      .filter((target) => folderOf(file) !== 'cli' || folderOf(target) !== 'index.js')
+      .filter((target) => !(folderOf(target) === 'index.js' && callers.includes(folderOf(file))))
       .map((target) => `${file} imports ${target}`),
   );
   expect(upward).toEqual([]);

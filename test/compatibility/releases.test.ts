@@ -1,0 +1,52 @@
+// Each folder of test/fixtures was written by a release, through scripts/snapshot-release.ts.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { describe, expect, test } from 'vitest';
+import { expectClose, hosted, temporaryFolder } from '../hosted.js';
+import { total } from '../textbook.js';
+import { publicSurface } from './surface.js';
+
+describe.each(readdirSync('test/fixtures').filter((name) => /^\d/.test(name)))(
+  'release %s',
+  (release) => {
+    const fixture = (name) => join('test/fixtures', release, name);
+
+    function openStored() {
+      const path = join(temporaryFolder(), 'shop.duckdb');
+      writeFileSync(path, gunzipSync(readFileSync(fixture('shop.duckdb.gz'))));
+      return hosted(path);
+    }
+
+    test('has lost nothing of its SQL, exports, flags or routes', async () => {
+      const today = new Set(await publicSurface());
+      const released = readFileSync(fixture('surface.txt'), 'utf8').trim().split('\n');
+      expect(released.filter((fact) => !today.has(fact))).toEqual([]);
+    });
+
+    test('wrote a database whose models, views and events still open', async () => {
+      const { rows, column } = await openStored();
+      const models = await rows('SELECT name, cost FROM kmeans_models ORDER BY name');
+      expect(models.map(({ name }) => name)).toEqual(['pipeline', 'plain', 'shares']);
+      for (const { name, cost } of models) {
+        const distances = `SELECT cluster_distance FROM kmeans_predict('shops', model := '${name}')`;
+        expectClose(total(await column(distances)), cost);
+      }
+      expect(await column('SELECT cluster FROM labelled')).toEqual([0, 0, 0, 1, 1]);
+      expect(await column("SELECT properties['attr0']::DOUBLE FROM kmeans_entities")).toEqual([
+        1.5,
+      ]);
+    });
+
+    test.each(['pipeline.parquet', 'pipeline.json', 'plain.spark'])(
+      'wrote %s, which imports',
+      async (file) => {
+        const { db, rows } = await openStored();
+        await db.importModel(fixture(file), { name: 'imported' });
+        const labelled = (model) => rows(`FROM kmeans_predict('shops', model := '${model}')`);
+        const [imported, stored] = [await labelled('imported'), await labelled(file.split('.')[0])];
+        expectClose(imported.map(Object.values), stored.map(Object.values));
+      },
+    );
+  },
+);
