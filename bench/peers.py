@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 job = json.loads(sys.argv[1])
-k, iterations = job["k"], job["iterations"]
+k, iterations = job["k"], job.get("iterations")
 
 
 def scikit_learn(module="sklearn.cluster"):
