@@ -1,4 +1,4 @@
-import { dimensionOwners } from '../model/features.js';
+import { dimensionNames } from '../model/features.js';
 import { FORMAT_VERSION } from '../model/format-version.js';
 import { say, warnings } from '../model/messages.js';
 import type { Model } from '../model/model.js';
@@ -21,7 +21,7 @@ function dominantFeature(features: readonly string[], { rows, transform }: Probl
   const at = variances.findIndex((variance) => variance > DOMINANT_SHARE * total);
   if (at < 0) return [];
   const percent = Math.round((100 * variances[at]) / total);
-  return [say(warnings.dominantFeature, dimensionOwners(features, transform)[at], percent)];
+  return [say(warnings.dominantFeature, dimensionNames(features, transform)[at], percent)];
 }
 
 function warningsOf({ rows, options }: Problem, clustering: Clustering, k: number): string[] {
