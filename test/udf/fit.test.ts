@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { call, clientOf, hosted, quoted, temporaryFolder } from '../hosted.js';
+import { call, clientOf, expectClose, hosted, quoted, temporaryFolder } from '../hosted.js';
 
 const SHOPS =
   'CREATE TABLE shops AS FROM (VALUES (1, 0), (2, 2), (3, 4), (4, 20), (5, 22)) v(id, x)';
@@ -121,7 +121,7 @@ describe('saving', () => {
     expect(await update(', save := false')).toEqual([[[3], [21]]]);
     await run('BEGIN');
     expect(await update()).toEqual([[[3], [21]]]);
-    expect(await update()).toEqual([[[3.6], [21]]]);
+    expectClose(await update(), [[[3.6], [21]]]);
     expect(await column("SELECT weight FROM kmeans_centers('shops')")).toEqual([5, 2]);
   });
 

@@ -1,4 +1,5 @@
 import * as Plot from '@observablehq/plot';
+import { findDivergence } from '../../divergences/registry.js';
 import type { Tally } from '../data/census.js';
 import type { Findings } from '../data/findings.js';
 import type { Portrait } from '../data/profile.js';
@@ -68,7 +69,7 @@ function card(portrait: Portrait, { census }: Findings, layout: Layout): Html {
 export function clusters(findings: Findings, layout: Layout): Html {
   const { model, portraits, projection, census } = findings;
   const isPartial = portraits.length < model.k;
-  const byProportion = model.divergence === 'cosine' || model.divergence === 'kl';
+  const byProportion = Boolean(findDivergence(model.divergence)?.normalize);
   return html`
     <section id="clusters">
       <h2>What sets each cluster apart</h2>
