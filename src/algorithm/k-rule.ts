@@ -18,6 +18,9 @@ const MIN_ROWS_PER_CLUSTER = 5;
 const SCEPTICAL_FROM = 20;
 /** Ratios within this share of the best count as level with it. */
 const LEVEL = 0.04;
+/** Clusters with this silhouette are plainly apart. Cutting them up can add this share to the ratio. */
+const PLAIN_SILHOUETTE = 0.99;
+const WOBBLE = 0.25;
 
 /** Caliński and Harabasz (1974), on the fit's own cost, so that it suits every divergence. */
 export async function varianceRatio(
@@ -45,7 +48,10 @@ export function recommended<Row extends Scored>(scored: readonly Row[]): Row {
   const peak = best(rows, ratio);
   const rose = rows.some((row) => row.k > 1 && row.k < peak.k);
   const fell = (rows.at(-1) as Row).ratio < (1 - LEVEL) * peak.ratio;
-  return rose && fell ? peak : best(rows, silhouette);
+  const clearest = best(rows, silhouette);
+  const isPlain =
+    silhouette(clearest) >= PLAIN_SILHOUETTE && peak.ratio <= (1 + WOBBLE) * clearest.ratio;
+  return rose && fell && !isPlain ? peak : clearest;
 }
 
 function isBestAtEdge(rows: readonly Scored[], last: number): boolean {

@@ -58,3 +58,13 @@ test.each([
   await table('t', [[1], [2]]);
   await expect(run(`FROM ${call('kmeans_sweep', 't', options)}`)).rejects.toThrow(message);
 });
+
+test('three long, thin groups are not cut up for a wobble of the ratio', async () => {
+  const { run, column } = await hosted();
+  await run(`
+    CREATE TABLE t AS
+    SELECT [100, 500, 2000][g] + i % 5 AS x, [3, 40, 10][g] + i % 2 AS y, i % 10 / 10 AS z
+    FROM (SELECT i, 1 + (i >= 60)::INT + (i >= 90)::INT AS g FROM range(100) t(i))`);
+  const swept = "SELECT k FROM kmeans_sweep('t', k := range(2, 11)) WHERE recommended";
+  expect(await column(swept)).toEqual([3]);
+});
