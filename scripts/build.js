@@ -16,6 +16,8 @@ run(
   '--runtime=stub',
   '--optimizeLevel=3',
   '--noAssert',
+  // Folds constant offsets into loads and stores once more, after inlining.
+  '--runPasses=optimize-added-constants-propagate,simplify-locals,vacuum',
   '--use=abort=',
   // v128 crosses modules of the kernel, never into JavaScript.
   '--disableWarning=112',

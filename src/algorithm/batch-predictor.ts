@@ -16,7 +16,7 @@ export interface Predictions {
 /** Labels batches on the kernel. Their category codes are places in the model's own lists. */
 export function createBatchPredictor(model: Model, columns: Omit<Admission, 'missing'>) {
   const parts = partsOf(model);
-  const { divergence, centers, prepare, missing } = parts;
+  const { divergence, prepare, missing } = parts;
   const isPlain = changesNothing(model.transform, divergence);
   const codes = model.transform.categories
     .filter((names) => names !== null)
@@ -45,11 +45,11 @@ export function createBatchPredictor(model: Model, columns: Omit<Admission, 'mis
     let at = 0;
     for (let from = 0; from < usable.count; from += block.capacity) {
       fill(block, usable, from, Math.min(usable.count, from + block.capacity));
-      const labels = label();
-      for (let r = 0; r < labels.length; r++, at++) {
+      const near = label();
+      for (let r = 0; r < block.count; r++, at++) {
         while (clusters[at] < 0) at++;
-        clusters[at] = labels[r];
-        distances[at] = divergence.distance(block.row(r), centers[labels[r]]);
+        clusters[at] = near.labels[r];
+        distances[at] = near.distances[r];
       }
     }
     return { clusters, distances };

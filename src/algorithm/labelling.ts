@@ -1,4 +1,4 @@
-import { Assigner } from '../kernel/assigner.js';
+import { Assigner, type Nearest } from '../kernel/assigner.js';
 import { Block } from '../kernel/block.js';
 import { Kernel } from '../kernel/kernel.js';
 import type { ModelParts } from './model-parts.js';
@@ -10,8 +10,7 @@ const MAX_LOADED = 4;
 /** A model's centres in a kernel, and a block for the prepared points that are to be labelled. */
 interface Loaded {
   readonly block: Block;
-
-  label(): Int32Array;
+  label(): Nearest;
 }
 
 /** Nothing says when a model is no longer wanted, so only the most recently used stay loaded. */
@@ -29,7 +28,7 @@ function loadAnew({ centers, divergence }: ModelParts): Loaded {
     label() {
       assigner.forget(block);
       assigner.assign(block);
-      return assigner.labels(block);
+      return assigner.nearest(block);
     },
   };
 }

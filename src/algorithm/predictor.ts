@@ -74,7 +74,7 @@ export function createPredictor(model: Model): Predictor {
       const { block, label } = load(parts);
       block.count = 0;
       block.append(prepared);
-      const cluster = label()[0];
+      const cluster = label().labels[0];
       return { cluster, distance: divergence.distance(prepared, centers[cluster]) };
     },
   };

@@ -1,32 +1,31 @@
 import type { Divergence } from '../divergences/divergence.js';
-import { type Block, type RowShape, rowBytes } from './block.js';
+import type { Block, RowShape } from './block.js';
 import { type Frame, frameFor } from './frame.js';
 import type { Kernel } from './kernel.js';
+import { type Method, methodFor } from './method.js';
 import { type Sums, sumsLength } from './sums.js';
 
 type Centers = readonly Float64Array[];
+export type Labels = Int32Array | Uint8Array;
 
-// As in assembly/layout.ts.
-const PANEL = 8;
-const BATCH = 128;
-const QUEUE = BATCH + 8;
-const STATE_WORDS = 3;
+/** Each row's centre, and its distance by the direct formula. */
+export interface Nearest {
+  readonly labels: Labels;
+  readonly distances: Float64Array;
+}
 
-/** Rows' bounds take at most this share of the rows' own memory. */
-const BOUNDS_SHARE = 0.1;
 /** Centres whose scores outgrow the frame by this much need a new one. */
 const FRAME_REACH = 8;
-/** The share of all screening above which a pass's bounds count as saving little. */
-const REGROUP_SHARE = 0.6;
-const MIN_GROUPS_TO_SORT = 5;
-
-/** The memory that a resident row takes, with its weight and its state. */
-export function residentBytes(shape: RowShape): number {
-  return rowBytes(shape) * (1 + BOUNDS_SHARE) + (STATE_WORDS + 1) * 4 + (shape.weighted ? 8 : 0);
-}
 
 /** How many sums a cluster has: one for each dimension, padding, its weight and its rows. */
 export const clusterStride = (width: number): number => sumsLength(width) / 2 + 2;
+
+function areSame(centers: Centers, others: Centers): boolean {
+  if (centers.length !== others.length) return false;
+  return centers.every(
+    (center, j) => center === others[j] || center.every((value, i) => value === others[j][i]),
+  );
+}
 
 /**
  * Assigns the blocks of one kernel to their nearest centres. Between passes with the same number of
@@ -37,17 +36,15 @@ export class Assigner {
   tied = false;
 
   #centers: Centers = [];
-  /** The cluster at each of the kernel's places. */
-  #order: number[] = [];
-  #bounded = false;
-  /** What the bounds left to do in this pass. */
-  #work = { rows: 0, screened: 0 };
-  #frame?: Frame;
-  #groups = 0;
-  #slope = 0;
+  /** Whether the centres are those of the last pass, so that its labels hold. */
+  #isRepeat = false;
+  #frame!: Frame;
+  #method!: Method;
+  #tables = 0;
   #sums = 0;
-  #allocations: number[] = [];
-  readonly #states = new Map<Block, number>();
+  /** The centres as they are, copied in when a distance is first asked for. */
+  #copy = 0;
+  readonly #kept = new Map<Block, { labels: number; states: number }>();
 
   constructor(
     readonly kernel: Kernel,
@@ -58,17 +55,18 @@ export class Assigner {
 
   /** Starts a pass. */
   aim(centers: Centers): void {
-    const previous = this.#centers;
-    const resized = centers.length !== previous.length;
+    this.#isRepeat = areSame(centers, this.#centers);
+    if (this.#isRepeat) return;
+    const resized = centers.length !== this.#centers.length;
     this.#centers = centers;
     this.tied = false;
-    if (resized) this.#order = centers.map((_, cluster) => cluster);
-    this.#bounded = resized || !this.#regroup(previous);
-    this.#work = { rows: 0, screened: 0 };
+    this.kernel.free(this.#copy);
+    this.#copy = 0;
     if (resized || !this.#load()) {
-      this.#lay(frameFor(this.divergence, centers));
+      this.#lay();
       this.#load();
     }
+    this.kernel.wasm.finishCenters();
   }
 
   /** Makes the next pass start from nothing. */
@@ -76,146 +74,143 @@ export class Assigner {
     this.#centers = [];
   }
 
-  /** Labels a block, once in a pass. `seconds` is where to write each row's runner-up. */
-  assign(block: Block, seconds = 0): void {
-    const known = this.#states.get(block);
-    const states = known ?? this.kernel.allocate(block.capacity * this.#stateWords * 4);
-    this.#states.set(block, states);
-    const { values, count, weights } = block;
-    const bounded = Boolean(known) && this.#bounded && !seconds;
-    const screened = this.kernel.wasm.assign(
-      values,
-      count,
-      weights,
-      states,
-      !known,
-      bounded,
-      seconds,
+  /** Labels a block, once in a pass. */
+  assign(block: Block): void {
+    if (this.#isRepeat && this.#kept.has(block)) return;
+    this.#select(block);
+    this.kernel.wasm.assign(0);
+  }
+
+  /** Labels a block too, and gives each row's runner-up, as near as the kernel's rounding tells. */
+  runnersUp(block: Block): Nearest {
+    const { kernel } = this;
+    const at = kernel.allocate((block.count + 4) * 4);
+    this.#select(block);
+    kernel.wasm.assign(at);
+    const seconds = kernel.i32.slice(at / 4, at / 4 + block.count);
+    const distances = this.#measure(block, seconds, at).slice();
+    kernel.free(at);
+    return { labels: seconds, distances };
+  }
+
+  /** Of a block that has been assigned. A view of the kernel's memory, like the next two. */
+  labels(block: Block): Labels {
+    const Kind = this.#method.labelBytes === 1 ? Uint8Array : Int32Array;
+    return new Kind(
+      this.kernel.f64.buffer as ArrayBuffer,
+      this.#kept.get(block)?.labels,
+      block.count,
     );
-    if (!bounded) return;
-    this.#work.rows += count;
-    this.#work.screened += screened;
   }
 
-  labels(block: Block): Int32Array {
-    const labels = new Int32Array(block.count);
-    const start = (this.#states.get(block) as number) / 4;
-    const { i32 } = this.kernel;
-    const stride = this.#stateWords;
-    for (let r = 0; r < labels.length; r++) labels[r] = i32[start + r * stride];
-    return labels;
+  nearest(block: Block): Nearest {
+    const distances = this.#measure(block, undefined, 0);
+    return { labels: this.labels(block), distances };
   }
 
-  /** Drops the state of a block that is about to hold other rows. Its sums stay. */
-  forget(block: Block): void {
-    this.kernel.free(this.#states.get(block) ?? 0);
-    this.#states.delete(block);
-  }
-
-  /** Every cluster's sums, `clusterStride` of them each. A view of the kernel's memory. */
+  /** Every cluster's sums, `clusterStride` of them each. */
   sums(): Sums {
     return this.kernel.doubles(this.#sums, this.#sumsLength);
   }
 
-  get #stateWords(): number {
-    return STATE_WORDS + this.#groups;
+  /** Drops the labels of a block that is about to hold other rows. Its sums stay. */
+  forget(block: Block): void {
+    for (const address of Object.values(this.#kept.get(block) ?? {})) this.kernel.free(address);
+    this.#kept.delete(block);
   }
 
   get #sumsLength(): number {
     return this.#centers.length * clusterStride(this.shape.width) * 2;
   }
 
-  /**
-   * One fast centre loosens the bound of its whole group. So while the bounds save little anyway,
-   * they are given up, and centres that move alike are put together.
-   */
-  #regroup(previous: Centers): boolean {
-    const { rows, screened } = this.#work;
-    if (this.#groups < MIN_GROUPS_TO_SORT || screened <= REGROUP_SHARE * rows * this.#groups)
-      return false;
-    const moves = this.#centers.map((center, j) => this.divergence.distance(center, previous[j]));
-    this.#order.sort((a, b) => moves[a] - moves[b]);
-    return true;
+  #select(block: Block): void {
+    const { kernel } = this;
+    const known = this.#kept.get(block);
+    const { labels, states } = known ?? {
+      labels: kernel.allocate(block.capacity * this.#method.labelBytes),
+      states: kernel.allocate(block.capacity * this.#method.stateBytes),
+    };
+    if (!known) this.#kept.set(block, { labels, states });
+    const { values, count, weights } = block;
+    kernel.wasm.setBlock(values, count, weights, labels, states, !known, this.#sums);
+  }
+
+  #measure(block: Block, picks: Labels | undefined, picksAt: number): Float64Array {
+    const { kernel, divergence } = this;
+    const centers = this.#centers;
+    const { width } = this.shape;
+    if (divergence.quadratic && !this.#copy) {
+      this.#copy = kernel.allocate(centers.length * width * 8);
+      for (const [j, center] of centers.entries())
+        kernel.f64.set(center, this.#copy / 8 + j * width);
+    }
+    const to = kernel.allocate((block.count + 1) * 8);
+    kernel.free(to);
+    const distances = kernel.doubles(to, block.count);
+    if (divergence.quadratic) {
+      this.#select(block);
+      kernel.wasm.squaredDistances(this.#copy, picksAt, divergence.quadratic, to);
+      return distances;
+    }
+    const labels = picks ?? this.labels(block);
+    for (let r = 0; r < distances.length; r++) {
+      distances[r] = divergence.distance(block.row(r), centers[labels[r]]);
+    }
+    return distances;
   }
 
   /** Lays out the tables for a new frame, with no row assigned. */
-  #lay(frame: Frame): void {
+  #lay(): void {
     const { kernel, divergence } = this;
+    const { wasm } = kernel;
     const { width, narrow } = this.shape;
-    for (const address of [...this.#allocations, ...this.#states.values()]) kernel.free(address);
-    this.#states.clear();
-    this.#allocations = [];
-    const allocate = (bytes: number) => {
-      this.#allocations.push(kernel.allocateZeros(bytes));
-      return this.#allocations.at(-1) as number;
-    };
+    for (const block of [...this.#kept.keys()]) this.forget(block);
+    kernel.free(this.#tables);
+    kernel.free(this.#sums);
 
     const k = this.#centers.length;
-    const panels = Math.ceil(k / PANEL);
-    const affordable = Math.max(1, Math.floor((rowBytes(this.shape) * BOUNDS_SHARE) / 4));
-    const groupSize = PANEL * Math.ceil(panels / affordable);
-    const groups = Math.ceil(k / groupSize);
-    const padded = 8 * Math.ceil(width / 8);
-    const origin = allocate(padded * 8);
-    kernel.f64.set(frame.origin, origin / 8);
-    this.#frame = frame;
-    this.#groups = groups;
-    this.#slope = allocate(width * 8);
-    this.#sums = this.keepsSums ? allocate(this.#sumsLength * 8) : 0;
+    this.#frame = frameFor(divergence, this.#centers);
+    this.#method = methodFor(this.shape, k, divergence);
+    const { origin, rowUnit, noise, squaredUnit } = this.#frame;
+    wasm.setShape(width, narrow, k, this.#method.groups, this.#method.labelBytes);
+    wasm.setUnits(rowUnit, noise, squaredUnit);
+    this.#tables = kernel.allocateZeros(wasm.layTables(0) >>> 0);
+    this.#sums = this.keepsSums ? kernel.allocateZeros(this.#sumsLength * 8) : 0;
+    wasm.layTables(this.#tables);
+    wasm.clearCenters();
+    kernel.f64.set(origin, this.#tables / 8);
 
-    kernel.wasm.setShape(
-      width,
-      narrow,
-      k,
-      groups,
-      groupSize,
-      frame.rowUnit,
-      frame.noise,
-      frame.squaredUnit,
-    );
-    kernel.wasm.setTables(
-      origin,
-      allocate(k * width * 8),
-      allocate(k * 8),
-      allocate(panels * PANEL * padded * 2),
-      allocate(8 * groups * groupSize * 4),
-      this.#sums,
-    );
-    kernel.wasm.setWorkspace(
-      allocate(BATCH * padded * 2),
-      allocate(BATCH * groups * groupSize * 4),
-      allocate(groups * QUEUE * 4),
-      allocate(BATCH * 4),
-      allocate(padded * 8),
-    );
-    kernel.wasm.finishCenters();
     kernel.isNearer = (address, j, rival) => {
       const row = kernel.doubles(address, width);
-      const [cluster, other] = [this.#order[j], this.#order[rival]];
-      const distance = divergence.distance(row, this.#centers[cluster]);
-      const otherDistance = divergence.distance(row, this.#centers[other]);
-      if (distance !== otherDistance) return distance < otherDistance;
+      const distance = divergence.distance(row, this.#centers[j]);
+      const rivalDistance = divergence.distance(row, this.#centers[rival]);
+      if (distance !== rivalDistance) return distance < rivalDistance;
       this.tied = true;
-      return cluster < other;
+      return j < rival;
     };
   }
 
   /** Loads the centres, unless they have left the frame. */
   #load(): boolean {
-    const { origin, originGradient, rowUnit, scoreUnit } = this.#frame as Frame;
-    const slope = this.kernel.doubles(this.#slope, origin.length);
+    const { kernel, divergence } = this;
+    const { origin, originGradient, rowUnit, scoreUnit } = this.#frame;
+    const slopeAt = kernel.allocate(origin.length * 8);
+    const slope = kernel.doubles(slopeAt, origin.length);
+    kernel.free(slopeAt);
     const slopeUnit = scoreUnit / rowUnit;
-    return this.#order.every((cluster, j) => {
-      const center = this.#centers[cluster];
-      const gradient = this.divergence.gradient(center);
-      const bias = this.divergence.distance(origin, center) * scoreUnit;
+    const { quadratic } = divergence;
+    return this.#centers.every((center, j) => {
+      // A quadratic's gradient is a multiple of the centre, and need not be made.
+      const gradient = quadratic ? center : divergence.gradient(center);
+      const factor = quadratic ? 2 * quadratic : 1;
+      const bias = divergence.distance(origin, center) * scoreUnit;
       let squared = bias * bias;
       for (let i = 0; i < slope.length; i++) {
-        slope[i] = (gradient[i] - originGradient[i]) * slopeUnit;
+        slope[i] = (factor * gradient[i] - originGradient[i]) * slopeUnit;
         squared += slope[i] * slope[i];
       }
       if (!(squared < FRAME_REACH ** 2)) return false;
-      this.kernel.wasm.loadCenter(j, cluster, this.#slope, bias);
+      kernel.wasm.loadCenter(j, slopeAt, bias);
       return true;
     });
   }

@@ -19,6 +19,17 @@ export interface Batch {
 
 export const rowBytes = ({ width, narrow }: Omit<RowShape, 'weighted'>) => width * (narrow ? 4 : 8);
 
+const isShared = ({ buffer }: ArrayBufferView) => buffer instanceof SharedArrayBuffer;
+
+/** As `to.set(from, at)`, which moves only a word at a time to or from shared memory. */
+export function copyValues(from: Batch['values'], to: Batch['values'], at: number): void {
+  const { buffer, byteOffset, byteLength, BYTES_PER_ELEMENT: size } = from;
+  if (byteLength > 0 && size === to.BYTES_PER_ELEMENT && (isShared(from) || isShared(to))) {
+    const bytes = new Uint8Array(buffer, byteOffset, byteLength);
+    Buffer.from(to.buffer, to.byteOffset + at * size, byteLength).fill(bytes);
+  } else to.set(from, at);
+}
+
 /** A run of rows in one kernel's memory. */
 export class Block {
   count = 0;
@@ -54,9 +65,9 @@ export class Block {
   }
 
   /** Appends rows laid end to end, as many as there are values. */
-  append(values: ArrayLike<number>, weights?: ArrayLike<number>): void {
+  append(values: Batch['values'], weights?: ArrayLike<number>): void {
     const all = this.shape.narrow ? this.kernel.f32 : this.kernel.f64;
-    all.set(values, this.values / all.BYTES_PER_ELEMENT + this.count * this.shape.width);
+    copyValues(values, all, this.values / all.BYTES_PER_ELEMENT + this.count * this.shape.width);
     if (weights && this.weights) this.kernel.f64.set(weights, this.weights / 8 + this.count);
     this.count += values.length / this.shape.width;
   }

@@ -58,7 +58,8 @@ export function frameFor(divergence: Divergence, centers: Centers): Frame {
   const rowUnit = radius > 1e-145 ? 1 / radius : 1;
   const { quadratic } = divergence;
   const terms = origin.reduce((sum, value, i) => sum + Math.abs(value * originGradient[i]), 0);
-  const magnitude = (terms + Math.abs(divergence.phi(origin))) * scoreUnit;
+  // A sum of squared differences cancels nothing, however far the rows lie from 0.
+  const magnitude = quadratic ? 0 : (terms + Math.abs(divergence.phi(origin))) * scoreUnit;
   return {
     origin,
     originGradient,

@@ -7,29 +7,32 @@ type Flag = boolean;
 /** The functions of src/kernel/assembly, which documents them. */
 interface Exports {
   memory: WebAssembly.Memory;
-  setShape(
-    width: number,
-    narrow: Flag,
-    k: number,
-    groups: number,
-    groupSize: number,
-    rowUnit: number,
-    noise: number,
-    squaredUnit: number,
-  ): void;
-  setTables(...tables: Address[]): void;
-  setWorkspace(...buffers: Address[]): void;
-  loadCenter(j: number, cluster: number, slope: Address, bias: number): void;
+  setShape(width: number, narrow: Flag, k: number, groups: number, labelBytes: number): void;
+  setUnits(rowUnit: number, noise: number, squaredUnit: number): void;
+  layTables(start: Address): Address;
+  clearCenters(): void;
+  loadCenter(j: number, slope: Address, bias: number): void;
   finishCenters(): void;
-  assign(
+  setBlock(
     rows: Address,
     count: number,
     weights: Address,
+    labels: Address,
     states: Address,
     fresh: Flag,
-    bounded: Flag,
-    seconds: Address,
-  ): number;
+    sums: Address,
+  ): void;
+  assign(seconds: Address): void;
+  squaredDistances(centers: Address, picks: Address, factor: number, to: Address): void;
+  placeColumns(
+    from: Address,
+    count: number,
+    four: Flag,
+    narrow: Flag,
+    to: Address,
+    width: number,
+  ): void;
+  sumOfSquares(values: Address, count: number, narrow: Flag): number;
   addScaled(sums: Address, row: Address, width: number, factor: number): void;
   addMoments(...args: [...RowsArguments, weights: Address, shift: Address, to: Address]): void;
   hashRows(...args: [...RowsArguments, hashes: Address]): void;
@@ -52,8 +55,10 @@ export type RowsArguments = [
 
 const PAGE = 65_536;
 const MAX_PAGES = 65_536;
-/** Vector loads read a little past the end of a row, and address 0 means "none". */
+/** Vector loads read a little past the end of a row. */
 const GUARD = 256;
+/** Address 0 means "none", and the compiler takes those below this one to be unused. */
+const BOTTOM = 1024;
 /** A kernel that has grown past this is left to the garbage collector, not kept for reuse. */
 const KEEP_BYTES = 32 * 2 ** 20;
 
@@ -73,9 +78,9 @@ export class Kernel {
   used = 0;
   isNearer: (row: Address, j: number, rival: number) => boolean = () => false;
 
-  #top = GUARD;
+  #top = BOTTOM;
   /** Memory from here up has never been handed out, so it holds zeros and is not yet resident. */
-  #untouched = GUARD;
+  #untouched = BOTTOM;
   readonly #sizes = new Map<Address, number>();
   readonly #spare = new Map<number, Address[]>();
 
@@ -88,7 +93,7 @@ export class Kernel {
       readFileSync(createRequire(import.meta.url).resolve('#dist/kernel/kernel.wasm')),
     );
     const isNearer = (row: Address, j: number, rival: number) => this.isNearer(row >>> 0, j, rival);
-    const instance = new WebAssembly.Instance(compiled, { pick: { isNearer } });
+    const instance = new WebAssembly.Instance(compiled, { settle: { isNearer } });
     this.wasm = instance.exports as unknown as Exports;
     this.#reserve(PAGE);
   }
@@ -131,7 +136,7 @@ export class Kernel {
 
   /** Frees everything. The kernel must not be used again. */
   release(): void {
-    this.#top = GUARD;
+    this.#top = BOTTOM;
     this.used = 0;
     this.#sizes.clear();
     this.#spare.clear();
@@ -142,7 +147,9 @@ export class Kernel {
   #reserve(bytes: number): void {
     const { memory } = this.wasm;
     const pages = memory.buffer.byteLength / PAGE;
-    memory.grow(Math.max(Math.ceil(bytes / PAGE), Math.min(2 * pages, MAX_PAGES)) - pages);
+    // V8 counts a memory that has grown as a new one, and collects garbage for it. So it grows seldom.
+    const ample = Math.min(8 * pages, pages + MAX_PAGES / 8, MAX_PAGES);
+    memory.grow(Math.max(Math.ceil(bytes / PAGE), ample) - pages);
     this.f64 = new Float64Array(memory.buffer);
     this.f32 = new Float32Array(memory.buffer);
     this.i32 = new Int32Array(memory.buffer);

@@ -1,5 +1,5 @@
-import { residentBytes } from '../kernel/assigner.js';
 import type { Batch } from '../kernel/block.js';
+import { residentBytes } from '../kernel/method.js';
 import { Follower, localPartition, type Method, type PartitionHandle } from './follower.js';
 import type { Partition, PartitionSetup } from './partition.js';
 

@@ -3,7 +3,7 @@ import { mergeMoments } from '../algorithm/memory/moments.js';
 import type { Runner } from '../algorithm/memory/pass.js';
 import type { RawRows } from '../algorithm/passes.js';
 import { changesNothing } from '../algorithm/preparer.js';
-import { residentBytes } from '../kernel/assigner.js';
+import { residentBytes } from '../kernel/method.js';
 import { mergeSums, sumAt, totals } from '../kernel/sums.js';
 import { KMeansError } from '../model/errors.js';
 import { dimensionOwners } from '../model/features.js';

@@ -7,18 +7,22 @@ import { Block } from '../../src/kernel/block.js';
 import { Kernel } from '../../src/kernel/kernel.js';
 import { grid, nearest, textbook, uniforms } from '../textbook.js';
 
-const shapes = fc.record({
-  seed: fc.nat(),
-  width: fc.oneof(fc.integer({ min: 1, max: 9 }), fc.integer({ min: 60, max: 131 })),
-  k: fc.integer({ min: 1, max: 45 }),
-  narrow: fc.boolean(),
-});
+const between = (min, max) => fc.integer({ min, max });
+const shapesOf = (width, k) => fc.record({ seed: fc.nat(), width, k, narrow: fc.boolean() });
+
+const methods = {
+  swept: shapesOf(between(1, 8), between(1, 45)),
+  'swept though wider': shapesOf(between(9, 40), between(1, 12)),
+  'a bound for each centre': shapesOf(between(60, 131), between(9, 32)),
+  'a bound for each group': shapesOf(between(9, 40), between(50, 90)),
+  'labels over a byte': shapesOf(between(2, 20), between(257, 290)),
+};
 
 /** Moves the centres by less and less, as Lloyd does, so that the bounds come to skip rows. */
-function expectPlainLabels(divergence, { seed, width, k, narrow }, value, prepare = (x) => x) {
+function eachPass(divergence, { seed, width, k, narrow }, value, prepare, check) {
   const random = uniforms(seed);
   const draw = () => Float64Array.from(prepare(grid(1, width, () => value(random))[0]));
-  const rows = Array.from({ length: 300 }, () => (narrow ? draw().map(Math.fround) : draw()));
+  const rows = Array.from({ length: 299 }, () => (narrow ? draw().map(Math.fround) : draw()));
   const kernel = Kernel.acquire();
   const shape = { width, narrow, weighted: false };
   const block = new Block(kernel, shape, rows.length);
@@ -26,26 +30,40 @@ function expectPlainLabels(divergence, { seed, width, k, narrow }, value, prepar
   const assigner = new Assigner(kernel, divergence, shape);
 
   let centers = Array.from({ length: k }, (_, j) => (j % 2 ? rows[j] : draw()));
-  for (const step of [0, 0.5, 0.05, 0.01, 1e-3, 1e-6, 0, 1]) {
+  for (const step of [0, 0.5, 0.05, 0.01, 0.01, 1e-3, 1e-6, 0, 0.2, 1]) {
     centers = centers.map((center) => {
-      const target = draw();
-      return center.map((from, i) => (1 - step) * from + step * target[i]);
+      const [target, share] = [draw(), random() < 0.3 ? 0 : step];
+      return center.map((from, i) => (1 - share) * from + share * target[i]);
     });
     assigner.aim(centers);
-    assigner.assign(block);
-    const expected = rows.map((row) => nearest(divergence.distance, row, centers));
-    expect([...assigner.labels(block)]).toEqual(expected);
+    check({ assigner, block, rows, centers });
   }
   kernel.release();
 }
 
-const forShapes = (check) => fc.assert(fc.property(shapes, check), { seed: 2, numRuns: 12 });
+function expectPlainLabels(divergence, shape, value, prepare = (x) => x) {
+  eachPass(divergence, shape, value, prepare, ({ assigner, block, rows, centers }) => {
+    assigner.assign(block);
+    const labels = rows.map((row) => nearest(divergence.distance, row, centers));
+    const distances = rows.map((row, r) => divergence.distance(row, centers[labels[r]]));
+    const found = assigner.nearest(block);
+    expect([[...found.labels], [...found.distances]]).toEqual([labels, distances]);
+  });
+}
 
-describe('the labels are those of a plain f64 loop', () => {
+function forShapes(check) {
+  for (const shapes of Object.values(methods)) {
+    fc.assert(fc.property(shapes, check), { seed: 2, numRuns: 3, endOnFailure: true });
+  }
+}
+
+describe('the labels and distances are those of a plain f64 loop', () => {
   test.each(builtInDivergences)('under $name, with zeros among the values', (divergence) => {
     const value = (random) => (random() < 0.1 ? 1e-7 : 0.999 * random());
     const { prepare } = textbook[divergence.name];
-    forShapes((shape) => expectPlainLabels(divergence, shape, value, prepare));
+    // A row that was normalized is never stored in f32, where it would no longer be.
+    const stored = (shape) => ({ ...shape, narrow: shape.narrow && !divergence.normalize });
+    forShapes((shape) => expectPlainLabels(divergence, stored(shape), value, prepare));
   });
 
   test.each(
@@ -58,5 +76,29 @@ describe('the labels are those of a plain f64 loop', () => {
     }),
   )('%s', (_, value) => {
     forShapes((shape) => expectPlainLabels(squaredEuclidean, shape, value));
+  });
+});
+
+test('a runner-up is another centre, and within rounding the second nearest', () => {
+  const { distance } = squaredEuclidean;
+  const check = ({ assigner, block, rows, centers }) => {
+    const { labels: seconds, distances } = assigner.runnersUp(block);
+    const labels = assigner.labels(block);
+    expect(seconds.filter((second, r) => second === labels[r])).toHaveLength(0);
+    const excess = rows.map((row, r) => {
+      const others = centers.filter((_, j) => j !== labels[r]);
+      return distances[r] - distance(row, others[nearest(distance, row, others)]);
+    });
+    expect(Math.max(...excess.map(Math.abs))).toBeLessThan(1e-3 * rows[0].length);
+  };
+  forShapes((shape) => {
+    const several = { ...shape, k: shape.k + 1 };
+    eachPass(
+      squaredEuclidean,
+      several,
+      (random) => random(),
+      (x) => x,
+      check,
+    );
   });
 });

@@ -36,20 +36,19 @@ interface Measures {
 }
 
 export function measure(labeler: Labeler, centers: Points): Visitor<Measures> {
-  const { divergence } = labeler;
   const labeling = labeler.begin(centers);
   const sizes = new Float64Array(centers.length);
   const weights = createSums(centers.length);
   const costs = createSums(centers.length);
   return {
     visit(block) {
-      const labels = labeling.labels(block);
+      const { labels, distances } = labeling.nearest(block);
       for (let r = 0; r < labels.length; r++) {
         const label = labels[r];
         const weight = block.weight(r);
         sizes[label]++;
         addTo(weights, label, weight);
-        addTo(costs, label, weight * divergence.distance(block.row(r), centers[label]));
+        addTo(costs, label, weight * distances[r]);
       }
     },
     finish: () => ({ sizes, weights, costs, tied: [...labeling.assigners].some((a) => a.tied) }),

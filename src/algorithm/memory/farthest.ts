@@ -23,11 +23,11 @@ export function farthest(labeler: Labeler, centers: Points, count: number): Visi
   let bar = 0;
   return {
     visit(block) {
-      labeling.labels(block).forEach((label, r) => {
-        const row = block.row(r);
-        const distance = labeler.divergence.distance(row, centers[label]);
+      const { labels, distances } = labeling.nearest(block);
+      distances.forEach((distance, r) => {
         if (distance < bar || distance === 0 || block.weight(r) === 0) return;
-        if (coincide(row, centers[label])) return;
+        const row = block.row(r);
+        if (coincide(row, centers[labels[r]])) return;
         if (outliers.push({ point: row.slice(), distance }) < 2 * count + 16) return;
         outliers = keepFarthest(outliers, count);
         bar = outliers[count - 1]?.distance ?? 0;

@@ -1,5 +1,5 @@
 import type { Divergence } from '../../divergences/divergence.js';
-import { Assigner } from '../../kernel/assigner.js';
+import { Assigner, type Labels, type Nearest } from '../../kernel/assigner.js';
 import type { Block } from '../../kernel/block.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Points } from '../passes.js';
@@ -9,7 +9,9 @@ export interface Labeling {
   /** Those that have had a block in this pass. */
   readonly assigners: ReadonlySet<Assigner>;
   assign(block: Block): void;
-  labels(block: Block): Int32Array;
+  /** These two assign the block as well. What they give is valid until the kernel is next used. */
+  labels(block: Block): Labels;
+  nearest(block: Block): Nearest;
 }
 
 export interface Labeler {
@@ -42,6 +44,7 @@ export function createLabeler(divergence: Divergence, resident: boolean): Labele
       assigners,
       assign: (block) => assign(block, () => {}),
       labels: (block) => assign(block, (assigner) => assigner.labels(block)),
+      nearest: (block) => assign(block, (assigner) => assigner.nearest(block)),
     };
   }
 

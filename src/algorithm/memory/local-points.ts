@@ -1,5 +1,5 @@
 import type { Divergence } from '../../divergences/divergence.js';
-import { Assigner } from '../../kernel/assigner.js';
+import { Assigner, type Labels, type Nearest } from '../../kernel/assigner.js';
 import { Block } from '../../kernel/block.js';
 import { Kernel } from '../../kernel/kernel.js';
 import type { Passes, Points, Sample, SampleRequest } from '../passes.js';
@@ -47,6 +47,7 @@ export class LocalPoints implements Passes {
         assigners: new Set([this.#assigner]),
         assign: () => this.#assign(centers),
         labels: () => this.labels(centers),
+        nearest: () => this.nearest(centers),
       }),
     };
     const visitor = createVisitor(pointVisitors, labeler, name, args);
@@ -63,32 +64,28 @@ export class LocalPoints implements Passes {
   farthest = (centers: Points, count: number) => this.#passes.farthest(centers, count);
   sample = (request: SampleRequest) => this.#passes.sample(request);
 
-  labels(centers: Points): Int32Array {
+  labels(centers: Points): Labels {
     this.#assign(centers);
-    return this.#assigner.labels(this.#block);
+    return this.#assigner.labels(this.#block).slice();
   }
 
-  nearest(centers: Points) {
-    const labels = this.labels(centers);
-    return { labels, distances: this.#distances(centers, labels) };
+  nearest(centers: Points): Nearest {
+    this.#assign(centers);
+    return this.#nearest();
   }
 
-  /** With each point's runner-up, as near as screening can tell. It needs two centres or more. */
+  /** With each point's runner-up, as near as the kernel can tell. It needs two centres or more. */
   twoNearest(centers: Points) {
-    const at = this.#kernel.allocate(this.points.length * 4);
-    this.#assign(centers, at);
-    const seconds = this.#kernel.i32.slice(at / 4, at / 4 + this.points.length);
-    this.#kernel.free(at);
-    const labels = this.#assigner.labels(this.#block);
-    const distances = this.#distances(centers, labels);
-    return { labels, distances, seconds, secondDistances: this.#distances(centers, seconds) };
+    this.#aim(centers);
+    const { labels: seconds, distances: secondDistances } = this.#assigner.runnersUp(this.#block);
+    return { ...this.#nearest(), seconds, secondDistances };
   }
 
   cost(centers: Points): number {
     return this.nearest(centers).distances.reduce((sum, d, i) => sum + d * this.weights[i], 0);
   }
 
-  meansOf(labels: Int32Array, k: number): Points {
+  meansOf(labels: Labels, k: number): Points {
     const sums = indices(k).map(() => new Float64Array(this.points[0].length));
     const totals = new Float64Array(k);
     this.points.forEach((point, p) => {
@@ -117,20 +114,20 @@ export class LocalPoints implements Passes {
     this.#kernel.release();
   }
 
-  #assign(centers: Points, seconds = 0): void {
+  #aim(centers: Points): void {
     this.effort += passEffort(this.points.length, centers.length, centers[0].length);
     this.#assigner.aim(centers);
-    this.#assigner.assign(this.#block, seconds);
   }
 
-  #distances(centers: Points, labels: Int32Array): Float64Array {
-    const { points, divergence } = this;
-    const distances = new Float64Array(points.length);
-    for (let i = 0; i < points.length; i++) {
-      distances[i] = divergence.distance(points[i], centers[labels[i]]);
-    }
-    this.effort += points.length * (5 + points[0].length);
-    return distances;
+  #assign(centers: Points): void {
+    this.#aim(centers);
+    this.#assigner.assign(this.#block);
+  }
+
+  #nearest(): Nearest {
+    const { labels, distances } = this.#assigner.nearest(this.#block);
+    this.effort += this.points.length * (5 + this.points[0].length);
+    return { labels: labels.slice(), distances: distances.slice() };
   }
 }
 

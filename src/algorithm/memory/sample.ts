@@ -73,16 +73,13 @@ export function sample(
 
   return {
     visit(block) {
-      const labels = labeling?.labels(block);
       const hashes = block.hashes();
+      const near = labeling?.nearest(block);
       for (let r = 0; r < block.count; r++) {
         const weight = unweighted ? 1 : block.weight(r);
         if (weight === 0) continue;
         const [low, high] = [hashes[2 * r], hashes[2 * r + 1]];
-        let rate = base[labels ? labels[r] : 0];
-        if (centers && labels) {
-          rate += slope * labeler.divergence.distance(block.row(r), centers[labels[r]]);
-        }
+        const rate = near ? base[near.labels[r]] + slope * near.distances[r] : base[0];
         const chance = common ? Math.min(1, weight * rate * copies(common, low, high)) : 1;
         if (drawFor(seed, low, high) < chance) keep(low >> 2, block.row(r), weight / chance);
       }

@@ -1,29 +1,67 @@
+import { beginFalls } from './falls';
 import {
+  BATCH,
   biases,
-  clusters,
   drifts,
   floors,
   groupDrifts,
   groupFalls,
-  groupSize,
+  groupOf,
   groups,
   k,
   LENGTH,
   lengths,
+  NEVER,
   PANEL,
   pairs,
   panels,
   places,
   rises,
+  roundedBytes,
+  roundedSlopes,
+  scores,
   slopes,
+  sweepError,
+  sweeps,
   width,
 } from './layout';
 
 /** Widens a bound by more than the rounding of the f32 arithmetic that will use it. */
 const MARGIN: f64 = 1e-6;
 
+/** Readies new tables: the places past the last centre never win. */
+export function clearCenters(): void {
+  for (let j = 0; j < places; j++) {
+    store<f32>(floors + j * 4, NEVER);
+    store<i32>(groupOf + j * 4, j % max(groups, 1));
+  }
+  if (sweeps()) return;
+  for (let slot = 0; slot < BATCH; slot++) {
+    for (let j = k; j < places; j++) store<f32>(scores + (slot * places + j) * 4, NEVER);
+  }
+}
+
+function writeFloats(j: i32, slope: usize): void {
+  const lane = panels + <usize>(j >> 2) * width * 16 + (j & 3) * 4;
+  for (let i = 0; i < width; i++) store<f32>(lane + i * 16, <f32>load<f64>(slope + i * 8));
+}
+
+function writeRounded(j: i32, slope: usize, scale: f64): void {
+  const lane = panels + <usize>(j / PANEL) * pairs() * 32 + (j % PANEL) * 4;
+  const whole = roundedSlopes + <usize>j * roundedBytes;
+  for (let i = 0; i < width; i++) {
+    const value = <i16>nearest(load<f64>(slope + i * 8) * scale);
+    store<i16>(lane + (i >> 1) * 32 + (i & 1) * 2, value);
+    store<i16>(whole + i * 2, value);
+  }
+}
+
+function raise(at: usize, value: f32, first: bool): void {
+  store<f32>(at, first ? value : max(value, load<f32>(at)));
+}
+
 /** Makes `slope` (f64[width]) and `bias` those of centre j, and notes how far they have moved. */
-export function loadCenter(j: i32, cluster: i32, slope: usize, bias: f64): void {
+export function loadCenter(j: i32, slope: usize, bias: f64): void {
   const kept = slopes + <usize>j * width * 8;
   let squared: f64 = 0;
   let moved: f64 = 0;
@@ -35,32 +73,34 @@ export function loadCenter(j: i32, cluster: i32, slope: usize, bias: f64): void 
     store<f64>(kept + i * 8, value);
   }
   const length = <f32>(Math.sqrt(squared) * (1 + MARGIN) + 1e-18);
-  const scale = LENGTH / <f64>length;
-  const lane = panels + <usize>(j / PANEL) * pairs() * 32 + (j % PANEL) * 4;
-  for (let i = 0; i < width; i++) {
-    store<i16>(lane + (i >> 1) * 32 + (i & 1) * 2, <i16>nearest(load<f64>(kept + i * 8) * scale));
-  }
+  if (sweeps()) writeFloats(j, slope);
+  else writeRounded(j, slope, LENGTH / <f64>length);
 
+  const error = sweeps() ? sweepError * (Math.abs(bias) + squared / 2) : MARGIN * Math.abs(bias);
   const rise = bias - load<f64>(biases + j * 8);
-  const slack = MARGIN * (Math.abs(bias) + Math.abs(rise)) + 1e-30;
-  store<i32>(clusters + j * 4, cluster);
-  store<i32>(places + cluster * 4, j);
+  const margin = moved === 0 && rise === 0 ? 0 : MARGIN;
+  const drift = <f32>(Math.sqrt(moved) * (1 + margin) + margin * length);
+  const slack = margin * (Math.abs(bias) + Math.abs(rise) + 1e-24);
   store<f64>(biases + j * 8, bias);
   store<f32>(lengths + j * 4, length);
-  store<f32>(floors + j * 4, <f32>(bias - MARGIN * Math.abs(bias)));
-  store<f32>(drifts + j * 4, <f32>(Math.sqrt(moved) * (1 + MARGIN) + MARGIN * length));
+  store<f32>(floors + j * 4, <f32>(bias - error));
+  store<f32>(drifts + j * 4, drift);
   store<f32>(rises + j * 4, <f32>(rise + slack));
 
-  const first = j % groupSize === 0;
-  raise(groupDrifts + (j / groupSize) * 4, load<f32>(drifts + j * 4), first);
-  raise(groupFalls + (j / groupSize) * 4, <f32>(slack - rise), first);
+  const group = load<i32>(groupOf + j * 4);
+  raise(groupDrifts + group * 4, drift, j === group);
+  raise(groupFalls + group * 4, <f32>(slack - rise), j === group);
 }
 
-function raise(at: usize, value: f32, first: bool): void {
-  store<f32>(at, first ? value : max(value, load<f32>(at)));
-}
-
-/** Fills the last group with centres that never win. */
+/** Ends the loading of centres. A geometric mean is not carried off by a few outlying ones. */
 export function finishCenters(): void {
-  for (let j = k; j < groups * groupSize; j++) store<f32>(floors + j * 4, Infinity);
+  if (sweeps()) return;
+  let logLengths: f64 = 0;
+  let logBiases: f64 = 0;
+  for (let j = 0; j < k; j++) {
+    logLengths += reinterpret<i32>(load<f32>(lengths + j * 4));
+    logBiases += reinterpret<i32>(abs(load<f32>(floors + j * 4)));
+  }
+  // The bits of a float are nearly its logarithm.
+  beginFalls(reinterpret<f32>(<i32>(logLengths / k)), reinterpret<f32>(<i32>(logBiases / k)));
 }

@@ -2,54 +2,80 @@
 // which differs from D(x, centre j) by a term that is the same for every j. Rows are in units of
 // 1 / rowUnit, and scores in units that keep every bias and slope near 1, where f32 is safe.
 
-/** Centres are screened eight at a time, as two vectors of four. */
+/** A tile screens eight centres at a time, as two vectors of four. */
 export const PANEL = 8;
 /** Rows are screened in batches whose 16-bit copies stay in cache. */
-export const BATCH = 128;
+export const BATCH = 64;
 /** A vector is rounded to 16 bits at this length, so that no dot product overflows 32 bits. */
 export const LENGTH: f64 = 32767;
-
-// A row's state. Its lower bounds, one for each group of centres, leave its own centre out.
-export const LABEL: usize = 0;
-export const NORM: usize = 4;
-export const UPPER: usize = 8;
-export const LOWER: usize = 12;
+/** The score of a centre that cannot win. */
+export const NEVER: f32 = 1e30;
+/** Past this norm, f32 cannot hold a row's scores. */
+export const FAR: f32 = 1e12;
 
 export let width = 0;
 export let narrowRows = false;
 export let k = 0;
+/** How many bounds a row has: 0 or 1 in a sweep, and a multiple of 16 in a screening. */
 export let groups = 0;
-/** Centres in a group: a multiple of PANEL. */
-export let groupSize = 0;
-/** A screened dot product is off by at most this share of ‖row‖ × ‖slope‖. */
-export let screenError: f32 = 0;
-export let rowUnit: f64 = 0;
-/** How far the rounding of the direct formula can move a score. */
-export let noise: f64 = 0;
-/** Where a score is a squared distance less a constant: the squared distance that is 1 in score. */
-export let squaredUnit: f32 = 0;
+export let labelBytes = 0;
 
 export function setShape(
   rowWidth: i32,
   narrow: bool,
   centers: i32,
   groupCount: i32,
-  centersInGroup: i32,
-  unit: f64,
-  roundingNoise: f64,
-  squaredPerScore: f32,
+  bytesOfLabel: i32,
 ): void {
   width = rowWidth;
   narrowRows = narrow;
   k = centers;
   groups = groupCount;
-  groupSize = centersInGroup;
-  rowUnit = unit;
-  noise = roundingNoise;
-  squaredUnit = squaredPerScore;
+  labelBytes = bytesOfLabel;
   // Rounding moves each of the two vectors by at most √width / 2. The rest covers f32 arithmetic.
   const moved = Math.sqrt(<f64>width) / 2 / LENGTH;
   screenError = <f32>(2 * moved + moved * moved + 2e-6);
+  productError = <i32>(<f64>screenError * LENGTH * LENGTH);
+  sweepError = <f32>(width + 6) * f32.EPSILON;
+  places = roundUp(k, max(groups, PANEL));
+  mostRivals = <i32>(((<f64>k * groups) / places) * (0.15 + (0.35 * width) / (width + 500)));
+  roundedBytes = roundUp(width, 16) * 2;
+}
+
+/** A screened dot product is off by at most this share of ‖row‖ × ‖slope‖. */
+export let screenError: f32 = 0;
+/** The same, in the units of a product of rounded vectors. */
+export let productError = 0;
+/** A swept score is off by at most this share of |bias| + (‖row‖² + ‖slope‖²) / 2. */
+export let sweepError: f32 = 0;
+/** The centres, filled up with some that never win. Centre j is in group j mod `groups`. */
+export let places = 0;
+export let roundedBytes = 0;
+/** Past this many open groups, a row's share of the tiles costs less than their products. */
+export let mostRivals = 0;
+
+export let rowUnit: f64 = 0;
+/** How far the rounding of the direct formula can move a score. */
+export let noise: f64 = 0;
+/** Where a score is a squared distance less a constant: the squared distance that is 1 in score. */
+export let squaredUnit: f32 = 0;
+
+export function setUnits(unit: f64, roundingNoise: f64, squaredPerScore: f32): void {
+  rowUnit = unit;
+  noise = roundingNoise;
+  squaredUnit = squaredPerScore;
+}
+
+export function sweeps(): bool {
+  return groups <= 1;
+}
+
+export function pairs(): i32 {
+  return (width + 1) >> 1;
+}
+
+export function roundUp(count: i32, multiple: i32): i32 {
+  return ((count + multiple - 1) / multiple) * multiple;
 }
 
 /** f64[width] */
@@ -57,84 +83,76 @@ export let origin: usize = 0;
 /** f64[k][width] and f64[k] */
 export let slopes: usize = 0;
 export let biases: usize = 0;
-/** i16[panel][pair of dimensions][PANEL][2] */
-export let panels: usize = 0;
-/** f32[k] each: ‖slope‖, the bias rounded down, and how far each has moved since the last pass. */
+/** f32[places] each: ‖slope‖, the bias rounded down, and how far each moved in the last step. */
 export let lengths: usize = 0;
 export let floors: usize = 0;
 export let drifts: usize = 0;
 export let rises: usize = 0;
+/** i32[places] */
+export let groupOf: usize = 0;
 /** f32[groups] each: the largest drift and the largest fall of a bias within the group. */
 export let groupDrifts: usize = 0;
 export let groupFalls: usize = 0;
-/** i32[k] each: the cluster whose centre is j in all the tables above, and the reverse. */
-export let clusters: usize = 0;
-export let places: usize = 0;
-/** For each cluster: the sums of `addScaled` over its rows, then over the pair (weight, count). */
-export let sums: usize = 0;
+/** The slopes. To sweep: f32[k / 4][width][4]. To screen: i16[k / PANEL][pair][PANEL][2]. */
+export let panels: usize = 0;
+/** The slopes in 16 bits again, `roundedBytes` for each. */
+export let roundedSlopes: usize = 0;
 
-export function setTables(
-  originAt: usize,
-  slopesAt: usize,
-  biasesAt: usize,
-  panelsAt: usize,
-  columnsAt: usize,
-  sumsAt: usize,
-): void {
-  const column = <usize>(groups * groupSize * 4);
-  origin = originAt;
-  slopes = slopesAt;
-  biases = biasesAt;
-  panels = panelsAt;
-  lengths = columnsAt;
-  floors = columnsAt + column;
-  drifts = columnsAt + 2 * column;
-  rises = columnsAt + 3 * column;
-  groupDrifts = columnsAt + 4 * column;
-  groupFalls = columnsAt + 5 * column;
-  clusters = columnsAt + 6 * column;
-  places = columnsAt + 7 * column;
-  sums = sumsAt;
-}
-
-/** i16[BATCH][width rounded up to 8] */
-let rounded: usize = 0;
-/** f32[BATCH][groups × groupSize]: a lower bound on each screened score. */
-let scores: usize = 0;
-/** i32[groups][QUEUE]: a count, then the slots of the batch that the group must be screened for. */
-export let queues: usize = 0;
-export const QUEUE = BATCH + 8;
-/** i32[BATCH]: the row in each slot. */
+/** To sweep: f32[width][4]. To screen: `roundedBytes` for each row of a batch. */
+export let rounded: usize = 0;
+/** i16[BATCH / 4][pair][4][2]: the same rows, as tiles read them. */
+export let tiled: usize = 0;
+/** f32[BATCH][places]: a lower bound on each score of each row of a batch. */
+export let scores: usize = 0;
+/** i32[BATCH]: the row in each slot of a batch. */
 export let slots: usize = 0;
+/** f32[BATCH]: a lower bound on the score of each such row's own centre. */
+export let ownScores: usize = 0;
+/** i32[places] and f32[places]: the centres that may win one row, and bounds on their scores. */
+export let rivals: usize = 0;
+export let rivalScores: usize = 0;
+/** See falls.ts. */
+export let fallTables: usize = 0;
+export const FALL_TABLES = 128;
+/** Two vectors, to be read lane by lane. */
+export let lanes: usize = 0;
 /** f64[width]: a row of f32, widened. */
 export let widened: usize = 0;
 
-export function setWorkspace(
-  roundedAt: usize,
-  scoresAt: usize,
-  queuesAt: usize,
-  slotsAt: usize,
-  widenedAt: usize,
-): void {
-  rounded = roundedAt;
-  scores = scoresAt;
-  queues = queuesAt;
-  slots = slotsAt;
-  widened = widenedAt;
+let top: usize = 0;
+
+/** Each table has room for a vector to be read or written across its end. */
+function take(count: i32, bytes: i32): usize {
+  const start = top;
+  top += (<usize>count * bytes + 191) & ~63;
+  return start;
 }
 
-export function pairs(): i32 {
-  return (width + 1) >> 1;
-}
-
-export function roundedRow(slot: i32): usize {
-  return rounded + slot * ((width + 7) & ~7) * 2;
-}
-
-export function scoresOf(slot: i32): usize {
-  return scores + slot * groups * groupSize * 4;
-}
-
-export function stateOf(states: usize, row: i32): usize {
-  return states + <usize>row * (LOWER + groups * 4);
+/** Lays the tables out over zeros, from `start` on and with the origin first. Returns their end. */
+export function layTables(start: usize): usize {
+  top = start;
+  origin = take(width, 8);
+  slopes = take(k, width * 8);
+  biases = take(k, 8);
+  lengths = take(places, 4);
+  floors = take(places, 4);
+  drifts = take(places, 4);
+  rises = take(places, 4);
+  groupOf = take(places, 4);
+  groupDrifts = take(groups, 4);
+  groupFalls = take(groups, 4);
+  slots = take(BATCH, 4);
+  lanes = take(2, 16);
+  widened = take(width, 8);
+  panels = take(roundUp(k, PANEL), sweeps() ? width * 4 : pairs() * 4);
+  rounded = sweeps() ? take(width, 16) : take(BATCH, roundedBytes);
+  if (sweeps()) return top;
+  roundedSlopes = take(k, roundedBytes);
+  tiled = take(BATCH, roundedBytes);
+  scores = take(BATCH, places * 4);
+  ownScores = take(BATCH, 4);
+  rivals = take(places, 4);
+  rivalScores = take(places, 4);
+  fallTables = take(FALL_TABLES, 16 + groups);
+  return top;
 }

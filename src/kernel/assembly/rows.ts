@@ -15,6 +15,24 @@ export function pairAt(row: usize, i: i32, width: i32): v128 {
   return i + 1 < width ? v128.load(row + i * 8) : v128.load64_zero(row + i * 8);
 }
 
+/** Two values of a row as it is stored, in f64. */
+export function storedPair<Value>(at: usize): v128 {
+  return sizeof<Value>() === 8 ? v128.load(at) : f64x2.promote_low_f32x4(v128.load64_zero(at));
+}
+
+/** The four entries at these indices, of a table of 32-bit values. */
+export function gather(table: usize, indices: v128): v128 {
+  let found = v128.load32_zero(table + i32x4.extract_lane(indices, 0) * 4);
+  found = v128.load32_lane(table + i32x4.extract_lane(indices, 1) * 4, found, 1);
+  found = v128.load32_lane(table + i32x4.extract_lane(indices, 2) * 4, found, 2);
+  return v128.load32_lane(table + i32x4.extract_lane(indices, 3) * 4, found, 3);
+}
+
+export function least(lanes: v128): f32 {
+  const half = f32x4.pmin(lanes, i32x4.shuffle(lanes, lanes, 2, 3, 0, 1));
+  return f32x4.extract_lane(f32x4.pmin(half, i32x4.shuffle(half, half, 1, 0, 3, 2)), 0);
+}
+
 export function total(lanes: v128): f64 {
   return f64x2.extract_lane(lanes, 0) + f64x2.extract_lane(lanes, 1);
 }
@@ -34,9 +52,15 @@ export function addPair(sum: usize, values: v128): void {
 
 export function addScaled(sums: usize, row: usize, width: i32, factor: f64): void {
   const factors = f64x2.splat(factor);
-  for (let i = 0; i < width; i += 2) {
-    addPair(sums + i * 16, f64x2.mul(pairAt(row, i, width), factors));
+  const end = row + (width & ~1) * 8;
+  if (row < end) {
+    do {
+      addPair(sums, f64x2.mul(v128.load(row), factors));
+      sums += 32;
+      row += 16;
+    } while (row < end);
   }
+  if (width & 1) addPair(sums, f64x2.mul(v128.load64_zero(row), factors));
 }
 
 /** Adds w(x − shift) and w(x − shift)² of each row to `moments`, a pair of each in turn. */

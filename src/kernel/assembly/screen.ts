@@ -1,149 +1,185 @@
-// The inner loop: 16-bit dot products, which bound each score from below.
+// Assignment of wide rows. A row's bounds rule out most centres, 16-bit products nearly all the
+// rest, and what is left is settled exactly.
+import { count, fresh, labelOf, relabel, storedRow, wideRow } from './block';
+import { follow, listRivals, loosen, NORM, noteAll, noteRivals, stateOf, UPPER } from './bounds';
+import { fallsFor } from './falls';
 import {
+  BATCH,
+  drifts,
+  FAR,
   floors,
-  groupSize,
   k,
-  LENGTH,
-  LOWER,
   lengths,
-  NORM,
-  origin,
-  PANEL,
-  pairs,
-  panels,
-  roundedRow,
-  rowUnit,
-  scoresOf,
+  mostRivals,
+  NEVER,
+  ownScores,
+  rises,
+  rivalScores,
+  rivals,
+  roundedBytes,
   screenError,
   slots,
-  stateOf,
-  width,
 } from './layout';
-import { pairAt, total } from './rows';
+import { boundAll, boundFour, boundOne, multiplyBatch, scoresOf } from './products';
+import { normOf, roundedRow, roundRow, weave } from './rounding';
+import { least } from './rows';
+import { doubt, pickDirectly, settle } from './settle';
 
-/** ‖row − origin‖, rounded up. */
-export function normOf(row: usize): f32 {
-  const unit = f64x2.splat(rowUnit);
-  let sum = f64x2.splat(0);
-  for (let i = 0; i < width; i += 2) {
-    const gap = f64x2.mul(f64x2.sub(pairAt(row, i, width), v128.load(origin + i * 8)), unit);
-    sum = f64x2.add(sum, f64x2.mul(gap, gap));
-  }
-  return <f32>(Math.sqrt(total(sum)) * (1 + 1e-6) + 1e-12);
+/** The most that centre j can really score, given the bound from below. */
+function ceiling(score: f32, norm: f32, j: i32): f32 {
+  const error = norm * load<f32>(lengths + j * 4) * screenError;
+  return score + 2 * error + <f32>4e-6 * abs(load<f32>(floors + j * 4)) + <f32>doubt(norm);
 }
 
-/** Adding 1.5 × 2⁵² leaves the nearest whole number in the low bits, faster than a conversion. */
-function roundPair(row: usize, from: usize, scale: v128): v128 {
-  const scaled = f64x2.mul(f64x2.sub(v128.load(row), v128.load(from)), scale);
-  return f64x2.add(scaled, f64x2.splat(6755399441055744));
+/** The second lowest of the scores that `frontRunner` last saw. */
+let runnerUp: f32 = 0;
+
+/** The place of the lowest of `size` scores, which are filled up to a whole vector. */
+function frontRunner(scores: usize, size: i32): i32 {
+  let first = f32x4.splat(NEVER);
+  let second = first;
+  let found = i32x4.splat(0);
+  let indices = i32x4(0, 1, 2, 3);
+  const four = i32x4.splat(4);
+  const end = scores + size * 4;
+  do {
+    const next = v128.load(scores);
+    found = i32x4.max_s(found, v128.and(indices, f32x4.lt(next, first)));
+    second = f32x4.pmin(second, f32x4.pmax(first, next));
+    first = f32x4.pmin(first, next);
+    indices = i32x4.add(indices, four);
+    scores += 16;
+  } while (scores < end);
+  const lane = ctz(i32x4.bitmask(f32x4.eq(first, f32x4.splat(least(first)))));
+  const isFront = i32x4.eq(i32x4.splat(lane), i32x4(0, 1, 2, 3));
+  runnerUp = least(v128.bitselect(second, first, isFront));
+  found = v128.and(found, isFront);
+  found = v128.or(found, i32x4.shuffle(found, found, 2, 3, 0, 1));
+  return i32x4.extract_lane(found, 0) | i32x4.extract_lane(found, 1);
 }
 
-function roundFour(row: usize, from: usize, scale: v128): v128 {
-  const first = roundPair(row, from, scale);
-  return i32x4.shuffle(first, roundPair(row + 16, from + 16, scale), 0, 2, 4, 6);
-}
-
-/** Rounds a row into a slot. What is read past its end meets zeros in the panels. */
-export function roundRow(row: usize, norm: f32, slot: i32): void {
-  const scale = f64x2.splat((LENGTH * rowUnit) / <f64>norm);
-  const to = roundedRow(slot);
-  const from = origin;
-  const end = width;
-  for (let i = 0; i < end; i += 8) {
-    const first = roundFour(row + i * 8, from + i * 8, scale);
-    const second = roundFour(row + i * 8 + 32, from + i * 8 + 32, scale);
-    v128.store(to + i * 2, i16x8.narrow_i32x4_s(first, second));
-  }
-}
-
-export function lowest(lanes: v128): f32 {
-  const half = f32x4.pmin(lanes, i32x4.shuffle(lanes, lanes, 2, 3, 0, 1));
-  return f32x4.extract_lane(f32x4.pmin(half, i32x4.shuffle(half, half, 1, 0, 3, 2)), 0);
-}
-
-/** Turns four dot products into lower bounds on the scores of centres j to j + 3. */
-function bound(dots: v128, norm: v128, j: i32, scores: usize): v128 {
-  const cosine = f32x4.mul(f32x4.convert_i32x4_s(dots), f32x4.splat(<f32>(1 / LENGTH / LENGTH)));
-  const reach = f32x4.mul(norm, v128.load(lengths + j * 4));
-  const most = f32x4.mul(reach, f32x4.add(cosine, f32x4.splat(screenError)));
-  const score = f32x4.sub(v128.load(floors + j * 4), most);
-  v128.store(scores + j * 4, score);
-  return score;
-}
-
-function boundPanel(low: v128, high: v128, state: usize, j: i32, scores: usize): v128 {
-  const norm = v128.load32_splat(state, NORM);
-  return f32x4.pmin(bound(low, norm, j, scores), bound(high, norm, j + 4, scores));
-}
-
-function step(sum: v128, pair: v128, centers: v128): v128 {
-  return i32x4.add(sum, i32x4.dot_i16x8_s(pair, centers));
+function centerAt(centers: usize, place: i32): i32 {
+  return centers ? load<i32>(centers + place * 4) : place;
 }
 
 /**
- * Screens the four slots at `queue` against a group of centres, and sets their bounds for it.
- * A tile of 4 rows × 8 centres fills the registers of x86, and needs no sum across lanes.
+ * Labels a row from the scores of the listed `centers`, or of all. The winner's is taken out of
+ * them, and returned.
  */
-export function screenTile(queue: usize, group: i32, states: usize): void {
-  const slotA = load<i32>(queue);
-  const slotB = load<i32>(queue, 4);
-  const slotC = load<i32>(queue, 8);
-  const slotD = load<i32>(queue, 12);
-  const stateA = stateOf(states, load<i32>(slots + slotA * 4));
-  const stateB = stateOf(states, load<i32>(slots + slotB * 4));
-  const stateC = stateOf(states, load<i32>(slots + slotC * 4));
-  const stateD = stateOf(states, load<i32>(slots + slotD * 4));
-  const rowA = roundedRow(slotA);
-  const rowB = roundedRow(slotB);
-  const rowC = roundedRow(slotC);
-  const rowD = roundedRow(slotD);
-  const scoresA = scoresOf(slotA);
-  const scoresB = scoresOf(slotB);
-  const scoresC = scoresOf(slotC);
-  const scoresD = scoresOf(slotD);
-  const bytes = <usize>(pairs() * 4);
-  let leastA = f32x4.splat(Infinity);
-  let leastB = leastA;
-  let leastC = leastA;
-  let leastD = leastA;
-
-  const end = min(k, (group + 1) * groupSize);
-  for (let j = group * groupSize; j < end; j += PANEL) {
-    let panel = panels + <usize>j * bytes;
-    let lowA = i32x4.splat(0);
-    let highA = lowA;
-    let lowB = lowA;
-    let highB = lowA;
-    let lowC = lowA;
-    let highC = lowA;
-    let lowD = lowA;
-    let highD = lowA;
-    let at: usize = 0;
-    do {
-      const low = v128.load(panel);
-      const high = v128.load(panel, 16);
-      let pair = v128.load32_splat(rowA + at);
-      lowA = step(lowA, pair, low);
-      highA = step(highA, pair, high);
-      pair = v128.load32_splat(rowB + at);
-      lowB = step(lowB, pair, low);
-      highB = step(highB, pair, high);
-      pair = v128.load32_splat(rowC + at);
-      lowC = step(lowC, pair, low);
-      highC = step(highC, pair, high);
-      pair = v128.load32_splat(rowD + at);
-      lowD = step(lowD, pair, low);
-      highD = step(highD, pair, high);
-      panel += 32;
-      at += 4;
-    } while (at < bytes);
-    leastA = f32x4.pmin(leastA, boundPanel(lowA, highA, stateA, j, scoresA));
-    leastB = f32x4.pmin(leastB, boundPanel(lowB, highB, stateB, j, scoresB));
-    leastC = f32x4.pmin(leastC, boundPanel(lowC, highC, stateC, j, scoresC));
-    leastD = f32x4.pmin(leastD, boundPanel(lowD, highD, stateD, j, scoresD));
+function choose(r: i32, state: usize, size: i32, centers: usize, scores: usize): f32 {
+  const norm = load<f32>(state, NORM);
+  let place = frontRunner(scores, size);
+  let upper = ceiling(load<f32>(scores + place * 4), norm, centerAt(centers, place));
+  if (runnerUp <= upper) {
+    place = settle(wideRow(r), norm, size, centers, scores, upper);
+    upper = ceiling(load<f32>(scores + place * 4), norm, centerAt(centers, place));
   }
-  store<f32>(stateA + group * 4, lowest(leastA), LOWER);
-  store<f32>(stateB + group * 4, lowest(leastB), LOWER);
-  store<f32>(stateC + group * 4, lowest(leastC), LOWER);
-  store<f32>(stateD + group * 4, lowest(leastD), LOWER);
+  const score = load<f32>(scores + place * 4);
+  store<f32>(scores + place * 4, NEVER);
+  store<f32>(state, upper, UPPER);
+  relabel(r, centerAt(centers, place));
+  return score;
+}
+
+function rowIn(slot: i32): i32 {
+  return load<i32>(slots + slot * 4);
+}
+
+/** Labels the rounded rows of a batch against every centre. */
+function screenAll(size: i32, seconds: usize): void {
+  weave(size);
+  multiplyBatch(size);
+  for (let slot = 0; slot < size; slot++) {
+    const r = rowIn(slot);
+    const state = stateOf(r);
+    const scores = scoresOf(slot);
+    boundAll(scores, load<f32>(state, NORM));
+    noteAll(state, fallsFor(load<f32>(state, NORM)), choose(r, state, k, 0, scores), scores);
+    if (seconds) store<i32>(seconds + r * 4, frontRunner(scores, k));
+  }
+}
+
+/** Labels a rounded row against the centres that its bounds leave, unless they are too many. */
+function screenRivals(r: i32, row: usize, ownScore: f32): bool {
+  const state = stateOf(r);
+  const norm = load<f32>(state, NORM);
+  const upper = load<f32>(state, UPPER);
+  const own = labelOf(r);
+  let size = listRivals(state, own, upper, mostRivals);
+  if (size <= 0) return size === 0;
+
+  const scores = rivalScores;
+  const end = size * 4;
+  v128.store(rivals + end, i32x4.splat(load<i32>(rivals)));
+  let lowest = f32x4.splat(NEVER);
+  for (let at = 0; at < end; at += 16) {
+    const four = boundFour(row, norm, rivals + at);
+    v128.store(scores + at, four);
+    lowest = f32x4.pmin(lowest, four);
+  }
+  if (least(lowest) <= upper) {
+    store<i32>(rivals + end, own);
+    v128.store(scores + end + 4, f32x4.splat(NEVER));
+    store<f32>(scores + end, ownScore);
+    choose(r, state, ++size, rivals, scores);
+  }
+  noteRivals(state, scores, size);
+  return true;
+}
+
+/** Labels the rows of a batch that have few rivals. The others stay, and their number is returned. */
+function screenSome(from: i32, size: i32): i32 {
+  for (let slot = from; slot < size; slot++) {
+    const state = stateOf(rowIn(slot));
+    const own = labelOf(rowIn(slot));
+    const score = boundOne(roundedRow(slot), load<f32>(state, NORM), own);
+    store<f32>(ownScores + slot * 4, score);
+    store<f32>(state, ceiling(score, load<f32>(state, NORM), own), UPPER);
+    follow(state, score);
+  }
+  let kept = from;
+  for (let slot = from; slot < size; slot++) {
+    const r = rowIn(slot);
+    if (screenRivals(r, roundedRow(slot), load<f32>(ownScores + slot * 4))) continue;
+    memory.copy(roundedRow(kept), roundedRow(slot), kept === slot ? 0 : roundedBytes);
+    store<i32>(slots + kept++ * 4, r);
+  }
+  return kept;
+}
+
+/** Loosens a row's bounds by the centres' moves, and tells whether its label is still certain. */
+function stillCertain(r: i32, state: usize, norm: f32): bool {
+  const own = labelOf(r);
+  const rise = norm * load<f32>(drifts + own * 4) + load<f32>(rises + own * 4);
+  store<f32>(state, load<f32>(state, UPPER) + rise, UPPER);
+  return loosen(state, fallsFor(norm));
+}
+
+/** Each step is done for a whole batch, so that the processor can overlap one row with the next. */
+export function screenRows<Value>(seconds: usize): void {
+  const isBounded = !fresh && !seconds;
+  let waiting = 0;
+  for (let r = 0; r < count; ) {
+    let size = waiting;
+    for (; r < count && size < BATCH; r++) {
+      const state = stateOf(r);
+      if (fresh) store<f32>(state, normOf<Value>(storedRow<Value>(r)), NORM);
+      const norm = load<f32>(state, NORM);
+      if (norm < FAR) {
+        // Whether a row is skipped is unpredictable, so it is counted, not branched on.
+        store<i32>(slots + size * 4, r);
+        size += isBounded ? <i32>!stillCertain(r, state, norm) : 1;
+      } else {
+        relabel(r, pickDirectly(wideRow(r)));
+        if (seconds) store<i32>(seconds + r * 4, labelOf(r));
+      }
+    }
+    for (let slot = waiting; slot < size; slot++) {
+      roundRow<Value>(storedRow<Value>(rowIn(slot)), load<f32>(stateOf(rowIn(slot)), NORM), slot);
+    }
+    waiting = isBounded ? screenSome(waiting, size) : size;
+    if (waiting < BATCH / 2 && r < count) continue;
+    screenAll(waiting, seconds);
+    waiting = 0;
+  }
 }

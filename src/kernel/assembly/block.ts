@@ -1,0 +1,73 @@
+// The block of rows that is being labelled, and the sums of the clusters that they belong to.
+import { labelBytes, narrowRows, pairs, widened, width } from './layout';
+import { addPair, addScaled, rowAt } from './rows';
+
+export let rows: usize = 0;
+export let count = 0;
+/** f64[count], or 0 where every weight is 1. */
+let weights: usize = 0;
+let labels: usize = 0;
+/** The rows' bounds. */
+export let states: usize = 0;
+/** Whether the labels and states hold nothing yet. */
+export let fresh = false;
+/** For each cluster: the sums of `addScaled` over its rows, then over the pair (weight, count). */
+let sums: usize = 0;
+
+export function setBlock(
+  rowsAt: usize,
+  rowCount: i32,
+  weightsAt: usize,
+  labelsAt: usize,
+  statesAt: usize,
+  isFresh: bool,
+  sumsAt: usize,
+): void {
+  rows = rowsAt;
+  count = rowCount;
+  weights = weightsAt;
+  labels = labelsAt;
+  states = statesAt;
+  fresh = isFresh;
+  sums = sumsAt;
+}
+
+/** Row r as f64. Valid until the next call. */
+export function wideRow(r: i32): usize {
+  return rowAt(rows, r, width, narrowRows, widened);
+}
+
+export function storedRow<Value>(r: i32): usize {
+  return rows + <usize>r * width * sizeof<Value>();
+}
+
+export function weightOf(r: i32): f64 {
+  return weights ? load<f64>(weights + r * 8) : 1;
+}
+
+export function labelOf(r: i32): i32 {
+  return labelBytes === 1 ? <i32>load<u8>(labels + r) : load<i32>(labels + r * 4);
+}
+
+function addToCluster(label: i32, row: usize, weight: f64, sign: f64): void {
+  const bytes = <usize>pairs() * 32;
+  const cluster = sums + <usize>label * (bytes + 32);
+  addScaled(cluster, row, width, sign * weight);
+  addPair(cluster + bytes, f64x2(sign * weight, sign));
+}
+
+function move(r: i32, label: i32): void {
+  const weight = weightOf(r);
+  if (sums && weight !== 0) {
+    const row = wideRow(r);
+    if (!fresh) addToCluster(labelOf(r), row, weight, -1);
+    addToCluster(label, row, weight, 1);
+  }
+  if (labelBytes === 1) store<u8>(labels + r, label);
+  else store<i32>(labels + r * 4, label);
+}
+
+/** Gives a row to a cluster. Only a row that moves touches the sums. */
+export function relabel(r: i32, label: i32): void {
+  if (fresh || label !== labelOf(r)) move(r, label);
+}

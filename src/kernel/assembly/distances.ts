@@ -1,0 +1,40 @@
+import { count, labelOf, storedRow } from './block';
+import { narrowRows, width } from './layout';
+import { storedPair } from './rows';
+
+function centerOf(centers: usize, picks: usize, r: i32): usize {
+  return centers + <usize>(picks ? load<i32>(picks + r * 4) : labelOf(r)) * width * 8;
+}
+
+function squaredGaps<Value>(row: usize, center: usize, i: i32): v128 {
+  const gaps = f64x2.sub(storedPair<Value>(row + i * sizeof<Value>()), v128.load(center + i * 8));
+  return f64x2.mul(gaps, gaps);
+}
+
+/** Two rows at a time, one to a lane, so that each is summed in the order of a plain loop. */
+function measure<Value>(centers: usize, picks: usize, factor: f64, to: usize): void {
+  for (let r = 0, end = width; r < count; r += 2) {
+    const next = min(r + 1, count - 1);
+    const rowA = storedRow<Value>(r);
+    const rowB = storedRow<Value>(next);
+    const centerA = centerOf(centers, picks, r);
+    const centerB = centerOf(centers, picks, next);
+    let sums = f64x2.splat(0);
+    for (let i = 0; i < end; i += 2) {
+      const a = squaredGaps<Value>(rowA, centerA, i);
+      const b = squaredGaps<Value>(rowB, centerB, i);
+      sums = f64x2.add(sums, f64x2.shuffle(a, b, 0, 2));
+      if (i + 1 < end) sums = f64x2.add(sums, f64x2.shuffle(a, b, 1, 3));
+    }
+    v128.store(to + r * 8, f64x2.mul(sums, f64x2.splat(factor)));
+  }
+}
+
+/**
+ * Writes `factor` × ‖row − centre‖² for each row of the block. The centre is one of `centers`
+ * (f64[k][width]): the row's own, or the one that `picks` (i32[count]) names.
+ */
+export function squaredDistances(centers: usize, picks: usize, factor: f64, to: usize): void {
+  if (narrowRows) measure<f32>(centers, picks, factor, to);
+  else measure<f64>(centers, picks, factor, to);
+}
