@@ -1,70 +1,79 @@
-// Columns in, rows out. Each loop also sums the squares of what it copies, which costs nothing
-// beside the wait for memory, and spares a second pass to look for NaN and infinity.
-import type { Batch } from '../kernel/block.js';
+// Columns in, rows out, by way of the kernel's memory, where a value moves five times as fast.
+import { type Batch, copyValues } from '../kernel/block.js';
+import { Kernel } from '../kernel/kernel.js';
 import type { ColumnData } from './columns.js';
 
-/** So many columns fill a cache line of each row, and are few enough streams to be prefetched. */
-const BAND_COLUMNS = 8;
-const TILE_ROWS = 256;
+type Values = Batch['values'];
 
-/** The rows from `from` to `to`, and where they go: `width` values apart, from `at` on. */
-interface Tile {
-  readonly from: number;
-  readonly to: number;
-  readonly out: Batch['values'];
-  readonly at: number;
-  readonly width: number;
-}
+/** So many values stay in the second-level cache. */
+const SLICE_VALUES = 2 ** 16;
+const LONG_VECTOR = 32;
 
-function copyScalars(values: ArrayLike<number>, { from, to, out, at, width }: Tile): number {
-  let squares = 0;
-  for (let r = from, place = at; r < to; r++, place += width) {
-    const value = values[r];
-    out[place] = value;
-    squares += value * value;
-  }
-  return squares;
-}
-
-function copyVectors(values: ArrayLike<number>, starts: Int32Array, length: number, tile: Tile) {
-  const { from, to, out, at, width } = tile;
-  let squares = 0;
-  for (let r = from, place = at; r < to; r++, place += width) {
+/** Copies the vectors that begin at `starts` into rows `width` apart. */
+function copyVectors(
+  values: ColumnData['values'],
+  starts: Int32Array,
+  length: number,
+  rows: Values,
+  width: number,
+): void {
+  for (let r = 0, at = 0; r < starts.length; r++, at += width) {
     const start = starts[r];
-    for (let i = 0; i < length; i++) {
-      const value = start < 0 ? Number.NaN : values[start + i];
-      out[place + i] = value;
-      squares += value * value;
-    }
+    if (start < 0) rows.fill(Number.NaN, at, at + length);
+    else if (length >= LONG_VECTOR) rows.set(values.subarray(start, start + length), at);
+    else for (let i = 0; i < length; i++) rows[at + i] = values[start + i];
   }
-  return squares;
 }
 
-/** Writes the rows from `first` to `end` into `out`, and returns the sum of their squares. */
+/**
+ * Writes the rows from `first` to `end` into `out`. Returns the sum of their squares, which spares
+ * a later pass to look for NaN and infinity.
+ */
 export function interleave(
   columns: readonly ColumnData[],
   lengths: readonly number[],
   first: number,
   end: number,
-  out: Batch['values'],
+  out: Values,
 ): number {
-  let width = 0;
-  const offsets = lengths.map((length) => {
-    width += length;
-    return width - length;
-  });
+  const width = lengths.reduce((sum, length) => sum + length, 0);
+  const size = out.BYTES_PER_ELEMENT;
+  const narrow = size === 4;
+  const sliceRows = Math.min(Math.ceil(SLICE_VALUES / width), end - first);
+  const kernel = Kernel.acquire();
+  const rowsAt = kernel.allocate((sliceRows * width + 8) * size);
+  const bandAt = kernel.allocate(4 * sliceRows * size);
+  const memory = narrow ? kernel.f32 : kernel.f64;
+  const isScalar = (f: number) => f < columns.length && !columns[f].starts;
+
   let squares = 0;
-  for (let band = 0; band < columns.length; band += BAND_COLUMNS) {
-    for (let from = first; from < end; from += TILE_ROWS) {
-      const to = Math.min(end, from + TILE_ROWS);
-      for (let f = band; f < Math.min(columns.length, band + BAND_COLUMNS); f++) {
-        const { values, starts } = columns[f];
-        const tile = { from, to, out, at: (from - first) * width + offsets[f], width };
-        squares += starts
-          ? copyVectors(values, starts, lengths[f], tile)
-          : copyScalars(values, tile);
+  for (let from = first; from < end; from += sliceRows) {
+    const to = Math.min(end, from + sliceRows);
+    const count = to - from;
+    for (let f = 0, at = rowsAt; f < columns.length; ) {
+      const { values, starts } = columns[f];
+      if (starts) {
+        copyVectors(
+          values,
+          starts.subarray(from, to),
+          lengths[f],
+          memory.subarray(at / size),
+          width,
+        );
+        at += lengths[f++] * size;
+        continue;
       }
+      const band = isScalar(f + 1) && isScalar(f + 2) && isScalar(f + 3) ? 4 : 1;
+      for (let c = 0; c < band; c++) {
+        memory.set(columns[f++].values.subarray(from, to), bandAt / size + c * count);
+      }
+      kernel.wasm.placeColumns(bandAt, count, band === 4, narrow, at, width);
+      at += band * size;
     }
+    squares += kernel.wasm.sumOfSquares(rowsAt, count * width, narrow);
+    const rows = memory.subarray(rowsAt / size, rowsAt / size + count * width);
+    copyValues(rows, out, (from - first) * width);
   }
+  kernel.release();
   return squares;
 }

@@ -3,7 +3,7 @@
 // and the SQL around it sleeps on DuckDB's thread.
 
 import type { Vector } from '@duckdb/node-bindings';
-import { writeData } from './vector-memory.js';
+import { maskBytes, writeData, writeMask } from './vector-memory.js';
 
 const MAX_HOLD_MS = 8;
 
@@ -24,9 +24,10 @@ export function courtesyPause(): number {
   return overdue > 0 ? Math.ceil(Math.min(2 + overdue / 2, 100)) : 0;
 }
 
-/** A pause for a whole chunk: the first row sleeps, and the others do not. */
+/** A pause for a whole chunk, in its first row. The rest are NULL: even a sleep of 0 takes time. */
 export function writePause(vector: Vector, count: number, milliseconds: number): void {
-  const pauses = new Int32Array(count);
-  pauses[0] = milliseconds;
-  writeData(vector, pauses);
+  writeData(vector, Int32Array.of(milliseconds));
+  const mask = new Uint8Array(maskBytes(count));
+  mask[0] = milliseconds > 0 ? 1 : 0;
+  writeMask(vector, mask);
 }

@@ -13,7 +13,7 @@ export function view<View>(vector: Vector, Kind: ArrayKind<View>, length: number
   return new Kind(bytes.buffer as ArrayBuffer, bytes.byteOffset, length);
 }
 
-const maskBytes = (count: number) => 8 * Math.ceil(count / 64);
+export const maskBytes = (count: number) => 8 * Math.ceil(count / 64);
 
 /** Tells which of the first `count` values are NULL. Undefined if none is. */
 export function nullsOf(vector: Vector, count: number): ((index: number) => boolean) | undefined {
@@ -58,7 +58,11 @@ export function writeNulls(
     mask ??= new Uint8Array(maskBytes(count)).fill(0xff);
     mask[index >> 3] &= ~(1 << (index & 7));
   }
-  if (!mask) return;
+  if (mask) writeMask(vector, mask);
+}
+
+/** A bit for each value, which is 0 for NULL. */
+export function writeMask(vector: Vector, mask: Uint8Array<ArrayBuffer>): void {
   duckdb.vector_ensure_validity_writable(vector);
   duckdb.copy_data_to_vector_validity(vector, 0, mask.buffer, 0, mask.length);
 }
