@@ -6,15 +6,16 @@ import { type FitOptions, parseFitOptions } from '../model/options.js';
 import { parseSweepOptions } from '../model/sweep.js';
 import {
   broadcastFit,
-  columnsOf,
   crossjoinFit,
   type FitParts,
+  fitJob,
   lateArguments,
   sweepQuery,
 } from '../sql/hosted/fit.js';
 import type { HostedSession } from '../sql/hosted/identity.js';
 import { predictQuery } from '../sql/hosted/predict.js';
-import { asOutcome, saving } from '../sql/hosted/save.js';
+import { sourceName } from '../sql/hosted/pump.js';
+import { savingJob, savingRow } from '../sql/hosted/save.js';
 import { compile, literal, type Sql } from '../sql/text.js';
 import { parseColumnName, parseSource } from './arguments.js';
 import { type Choice, chooseStrategy, type Strategy } from './strategy.js';
@@ -27,35 +28,35 @@ export interface Call {
 
 export type Caller = keyof typeof planners;
 
+const optionsOf = ({ args: { source: _, ...options } }: Call) => options;
+
 function partsOf({ session, threads, args }: Call, options: FitOptions): FitParts {
   return {
     session: session.id,
     threads,
     source: parseSource(args.source),
     options,
-    ...lateArguments,
+    late: lateArguments,
   };
 }
 
 const unsavedFit = (parts: FitParts, strategy: Strategy) =>
-  strategy === 'crossjoin' ? crossjoinFit(parts) : columnsOf(broadcastFit(parts));
+  strategy === 'crossjoin' ? crossjoinFit(parts) : broadcastFit(parts);
 
 function planFit(call: Call): Sql {
-  const { source: _, ...given } = call.args;
-  const options = parseFitOptions(given);
+  const options = parseFitOptions(optionsOf(call));
   const parts = partsOf(call, options);
   const { strategy } = chooseStrategy(options);
   if (!options.save) return unsavedFit(parts, strategy);
-  return saving(call.session, {
-    query: strategy === 'crossjoin' ? asOutcome(crossjoinFit(parts)) : broadcastFit(parts),
-    name: typeof parts.source === 'string' ? literal(options.name ?? parts.source) : undefined,
-    mode: literal('if new'),
-  });
+  const name = options.name ?? sourceName(parts.source);
+  if (strategy === 'broadcast') return savingJob(call.session, fitJob(parts), name);
+  // A name that is known beforehand plans faster.
+  const known = typeof parts.source === 'string' ? literal(name) : undefined;
+  return savingRow(call.session, crossjoinFit(parts), literal('if new'), known);
 }
 
 function planSweep(call: Call): Sql {
-  const { source: _, ...given } = call.args;
-  const { options, folds } = parseSweepOptions(given);
+  const { options, folds } = parseSweepOptions(optionsOf(call));
   return sweepQuery(partsOf(call, options), folds);
 }
 
@@ -79,11 +80,10 @@ export const plan = (caller: Caller, call: Call): string => compile(planners[cal
 
 /** What `kmeans_fit` would do. The SQL stands alone, and does not save. */
 export function explain(call: Call): Choice & { sql: string } {
-  const { source: _, ...given } = call.args;
-  const options = parseFitOptions(given);
+  const options = parseFitOptions(optionsOf(call));
   if (!options.start_from) checkStart(options);
   const late = { k: literal(options.k), centers: sql`${literal(options.centers)}` };
   const choice = chooseStrategy(options);
-  const query = unsavedFit({ ...partsOf(call, options), ...late }, choice.strategy);
+  const query = unsavedFit({ ...partsOf(call, options), late }, choice.strategy);
   return { ...choice, sql: compile(query) };
 }

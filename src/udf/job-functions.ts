@@ -28,10 +28,10 @@ interface Beginning {
   /** A JSON list of the one value. */
   k: string;
   centers: number[][] | null;
-  start: Model | null;
   threads: number;
   memoryLimit: string;
   columns: SourceColumn[];
+  start?: Model | null;
 }
 
 const beginning: Record<keyof Beginning, ColumnType> = {
@@ -42,10 +42,10 @@ const beginning: Record<keyof Beginning, ColumnType> = {
   options: 'VARCHAR',
   k: 'VARCHAR',
   centers: 'DOUBLE[][]',
-  start: modelColumns,
   threads: 'INTEGER',
   memoryLimit: 'VARCHAR',
   columns: SOURCE_COLUMNS,
+  start: modelColumns,
 };
 
 /** One file for each model's name, so that a finished fit clears what a killed one left. */
@@ -103,6 +103,8 @@ function step<Result>(id: number, run: (job: Job) => Result): Result {
 const stepFunction = (name: string, returns: ColumnType, run: (job: Job) => unknown) =>
   rowFunction<{ id: number }>(name, { id: 'INTEGER' }, returns, ({ id }) => step(id, run));
 
+export const collect = (id: number) => step(id, (job) => job.collect());
+
 export const jobFunctions: Udf[] = [
   rowFunction<Beginning>('__km_begin', beginning, 'INTEGER', (args) =>
     onBehalfOf(args.caller, () => begin(args)),
@@ -116,8 +118,8 @@ export const jobFunctions: Udf[] = [
       writePause(output, duckdb.data_chunk_get_size(input), Math.max(pause, courtesyPause()));
     },
   },
-  stepFunction('__km_scanned', 'VARCHAR', (job) => job.endScan()),
-  stepFunction('__km_poll', 'VARCHAR', (job) => job.poll()),
+  stepFunction('__km_scanned', 'INTEGER', (job) => job.endScan()),
+  stepFunction('__km_poll', 'INTEGER', (job) => job.poll()),
   stepFunction('__km_fitted', modelColumns, (job) => job.collect()),
   stepFunction('__km_swept', [sweepColumns], (job) => job.collect()),
 ];

@@ -2,13 +2,14 @@ import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:wor
 import type { DataChunk } from '@duckdb/node-bindings';
 import type { Progress } from '../algorithm/progress.js';
 import { KMeansError } from '../model/errors.js';
+import { DONE, SCAN_AGAIN } from '../sql/hosted/pump.js';
 import { acquireLeader, releaseLeader } from '../workers/pool.js';
 import type { FromLeader, Outcome, Task } from '../workers/protocol.js';
 import { watchForCrash } from '../workers/spawn.js';
 import type { ChunkReader } from './chunk-reader.js';
 import { Feed } from './feed.js';
 
-export type JobState = 'scan' | 'wait' | 'done';
+type JobState = 'scan' | 'wait' | 'done';
 
 /**
  * A query that fails elsewhere never tells its job, so a job ends when it has not heard from its
@@ -19,6 +20,9 @@ const LEASE_SECONDS: Record<JobState, number> = { scan: 3_600, wait: 30, done: 6
 /** A small fit is over sooner than SQL could poll for it, so the main thread waits this long. */
 const SMALL_WAIT_MS = 10;
 const SMALL_ROWS = 4_096;
+/** A poll takes a core from the kernel for a moment, and a nap delays the end by half its length. */
+const NAP_SHARE = 0.04;
+const MAX_NAP_MS = 100;
 const neverSet = new Int32Array(new SharedArrayBuffer(4));
 
 /** One fit or sweep, as its query sees it. The work is done by a leader on another thread. */
@@ -31,6 +35,7 @@ export class Job {
   readonly #port: MessagePort;
   readonly #feed: Feed;
   readonly #lease: NodeJS.Timeout;
+  readonly #began = performance.now();
   #isFirstScan = true;
 
   constructor(
@@ -61,23 +66,30 @@ export class Job {
 
   /** Takes a chunk, and answers how many milliseconds the scan should pause. */
   feed(chunk: DataChunk): number {
-    this.poll();
+    this.#listen();
     this.#feed.take(chunk);
     if (this.#isFirstScan) this.onProgress({ phase: 'reading', done: this.#feed.rows });
     return this.#feed.pause();
   }
 
-  endScan(): JobState {
+  endScan(): number {
     this.#state = 'wait';
     const isSmall = this.#isFirstScan && this.#feed.rows <= SMALL_ROWS;
     this.#isFirstScan = false;
     this.#feed.endScan();
     const until = performance.now() + (isSmall ? SMALL_WAIT_MS : 0);
-    while (this.poll() === 'wait' && performance.now() < until) Atomics.wait(neverSet, 0, 0, 0.1);
-    return this.#state;
+    while (this.#listen() === 'wait' && performance.now() < until)
+      Atomics.wait(neverSet, 0, 0, 0.1);
+    return this.poll();
   }
 
-  poll(): JobState {
+  /** The milliseconds to wait before the next poll, or else SCAN_AGAIN or DONE. */
+  poll(): number {
+    const nap = Math.min(Math.ceil(NAP_SHARE * (performance.now() - this.#began)), MAX_NAP_MS);
+    return { wait: nap, scan: SCAN_AGAIN, done: DONE }[this.#listen()];
+  }
+
+  #listen(): JobState {
     this.#silence = 0;
     for (
       let next = receiveMessageOnPort(this.#port);

@@ -1,6 +1,7 @@
 // The UDFs that save models, and that show those which the table cannot.
 import { type Model, modelColumns } from '../model/model.js';
 import type { SaveMode } from '../sql/hosted/save.js';
+import { collect } from './job-functions.js';
 import { rowFunction, type Udf } from './scalar-function.js';
 import { Session } from './session.js';
 
@@ -17,6 +18,7 @@ interface Saving extends Caller {
 }
 
 const caller = { session: 'INTEGER', transaction: 'VARCHAR' };
+const snapshot = { ...caller, began: 'BIGINT', stored: modelColumns };
 
 function save({ session: id, transaction, began, mode, model, stored }: Saving): Model {
   if (mode === 'never') return model;
@@ -33,9 +35,15 @@ function save({ session: id, transaction, began, mode, model, stored }: Saving):
 }
 
 export const modelFunctions: Udf[] = [
+  rowFunction<Omit<Saving, 'mode' | 'model'> & { job: number }>(
+    '__km_save_fitted',
+    { ...snapshot, job: 'INTEGER' },
+    modelColumns,
+    (args) => save({ ...args, mode: 'if new', model: collect(args.job) as Model }),
+  ),
   rowFunction<Saving>(
     '__km_save',
-    { ...caller, began: 'BIGINT', mode: 'VARCHAR', model: modelColumns, stored: modelColumns },
+    { ...snapshot, mode: 'VARCHAR', model: modelColumns },
     modelColumns,
     save,
   ),

@@ -18,18 +18,19 @@ export function argument<Value>(input: DataChunk, index: number, type: ColumnTyp
   return valueReader(vector, type, duckdb.data_chunk_get_size(input))(row) as Value;
 }
 
-/** A function of a few rows, which takes its leading arguments by name. */
+/** A function of a few rows, which takes its leading arguments by name. The last may be absent. */
 export function rowFunction<Args>(
   name: string,
   parameters: { [Name in keyof Args]: ColumnType },
   returns: ColumnType,
   compute: (args: Args) => unknown,
 ): Udf {
-  const types = Object.entries<ColumnType>(parameters);
   return {
     name,
     returns,
     run(input, output) {
+      const given = duckdb.data_chunk_get_column_count(input);
+      const types = Object.entries<ColumnType>(parameters).slice(0, given);
       const results = Array.from({ length: duckdb.data_chunk_get_size(input) }, (_, row) => {
         const args = types.map(([key, type], index) => [key, argument(input, index, type, row)]);
         return compute(Object.fromEntries(args));

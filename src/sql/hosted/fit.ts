@@ -12,17 +12,27 @@ export interface FitParts {
   readonly threads: number;
   readonly source: string | string[];
   readonly options: FitOptions;
-  readonly k: Sql;
-  readonly centers: Sql;
+  readonly late: Late;
 }
 
-/** The plan does not depend on these two, so they may be subqueries. The macro holds them. */
-export const lateArguments = {
-  k: sql`(SELECT __km_k FROM __km_late)`,
-  centers: sql`(SELECT __km_centers FROM __km_late)`,
+/** The two options that a plan does not depend on, and the relation whose columns they are. */
+export interface Late {
+  readonly k: Sql;
+  readonly centers: Sql;
+  readonly from?: Sql;
+}
+
+/** The macro holds them, so they may be subqueries. */
+export const lateArguments: Late = {
+  k: sql`__km_k`,
+  centers: sql`__km_centers`,
+  from: sql`__km_late`,
 };
 
-export function crossjoinFit({ source, options, k, centers }: FitParts): Sql {
+export function crossjoinFit({ source, options, late }: FitParts): Sql {
+  const [k, centers] = [late.k, late.centers].map((value) =>
+    late.from ? sql`(SELECT ${value} FROM ${late.from})` : value,
+  );
   const args = fitOptionSpecs.map(({ name, hostedOnly }) => [
     name,
     literal(hostedOnly ? null : options[name]),
@@ -38,28 +48,31 @@ function jobOf(parts: FitParts, caller: Pump['caller'], folds?: number): Pump {
   const start = sql`__km_model(${literal(caller)}, ${literal(start_from)}, NULL, NULL)`;
   return {
     ...parts,
+    ...parts.late,
     caller,
     wanted: start_from
       ? { categorical: sql`(SELECT ${categoricalFeatures} FROM ${start})` }
       : { numeric: features && (weight ? [...features, weight] : features), categorical },
-    options: sql`${literal(JSON.stringify({ ...early, folds }))}, to_json([${parts.k}])::VARCHAR`,
+    options: sql`${literal(JSON.stringify({ ...early, folds }))}, to_json([${parts.late.k}])::VARCHAR`,
     start: start_from
       ? sql`(SELECT __km_row::${sql.raw(modelType)} FROM ${start} AS __km_row)`
-      : sql`NULL::${sql.raw(modelType)}`,
+      : undefined,
   };
 }
 
-/** The model as the one value `outcome`. */
-export const broadcastFit = (parts: FitParts): Sql => pump(jobOf(parts, 'kmeans_fit'));
+/** Gives the `id` of a job that has a model. */
+export const fitJob = (parts: FitParts): Sql => pump(jobOf(parts, 'kmeans_fit'));
 
-export const columnsOf = (outcome: Sql): Sql => sql`
+export const broadcastFit = (parts: FitParts): Sql => sql`
   SELECT outcome.* FROM (
-    ${outcome}
+    SELECT __km_fitted(id) AS outcome FROM (
+      ${fitJob(parts)}
+    )
   )`;
 
 export function sweepQuery(parts: FitParts, folds?: number): Sql {
   return sql`
-    SELECT unnest(outcome, recursive := true) FROM (
+    SELECT unnest(__km_swept(id), recursive := true) FROM (
       ${pump(jobOf(parts, 'kmeans_sweep', folds))}
     )`;
 }

@@ -4,7 +4,7 @@ import { createMacro } from '../macro.js';
 import { portableMacros } from '../macros.js';
 import { compile, lines, literal, type Sql } from '../text.js';
 import { type HostedSession, modelsTable, transactionId } from './identity.js';
-import { asOutcome, saving } from './save.js';
+import { savingRow } from './save.js';
 
 const optionNames: string[] = fitOptionSpecs.map(({ name }) => name);
 const earlyOptions = optionNames.filter((name) => name !== 'k' && name !== 'centers');
@@ -62,10 +62,7 @@ function replacements(session: HostedSession): Replacements {
     kmeans_explain: () =>
       sql`SELECT unnest(__km_explain(${plannerArguments(session, optionNames)}))`,
     kmeans_update: () =>
-      saving(session, {
-        query: asOutcome(unsavedUpdate),
-        mode: sql`if(coalesce(save, true), 'always', 'never')`,
-      }),
+      savingRow(session, unsavedUpdate, sql`if(coalesce(save, true), 'always', 'never')`),
     kmeans_predict: () => sql`
       WITH __km_picked AS MATERIALIZED (
         FROM __km_model('kmeans_predict', model, model_table, source)

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { type Literal, literal, type Sql } from '../text.js';
 import { queryId } from './identity.js';
-import { categoricalFeatures, rowArguments, sourceColumns, sourceTable } from './source.js';
+import { categoricalFeatures, describedSource, rowArguments, sourceTable } from './source.js';
 
 export interface Prediction {
   readonly session: number;
@@ -20,10 +20,10 @@ export function predictQuery({ session, source, prediction_col, distance_col }: 
       SELECT __km_load(
         ${literal(session)}, ${queryId}, __km_row,
         ${literal(prediction_col)}, ${literal(distance_col)},
-        ${sourceColumns(source)}
+        __km_columns
       ) AS __km_id,
       ${categoricalFeatures} AS __km_categorical
-      FROM __km_picked AS __km_row
+      FROM __km_picked AS __km_row, ${describedSource(source)}
     ),
     __km_labelled AS (
       SELECT __km_source.*, __km_predict(

@@ -1,7 +1,9 @@
+// Every operator here adds to the time of a small fit, and a scalar subquery is several. So values
+// are handed on through FROM.
 import { sql } from 'kysely';
 import { type Literal, lines, literal, type Sql } from '../text.js';
 import { queryId } from './identity.js';
-import { rowArguments, sourceColumns, sourceTable, type Wanted } from './source.js';
+import { describedSource, rowArguments, sourceTable, type Wanted } from './source.js';
 
 export interface Pump {
   readonly session: number;
@@ -11,67 +13,71 @@ export interface Pump {
   /** The options as JSON, and apart from them the two that can be large. */
   readonly options: Sql;
   readonly centers: Sql;
-  readonly start: Sql;
+  /** A relation of one row, whose columns those may use. */
+  readonly from?: Sql;
+  readonly start?: Sql;
   readonly threads: number;
 }
 
-const MAX_NAP_MS = 100;
+/** What a job answers when it is polled, unless it is the milliseconds to wait before the next. */
+export const SCAN_AGAIN = 0;
+export const DONE = -1;
+
 const MAX_NAPPERS = 4;
+
+/** The name of a source as a model records it. */
+export const sourceName = (source: Literal): string => [source].flat().join(', ');
 
 /**
  * A DuckDB thread that waits for a task of its query spins. So that the kernel has every core, each
- * thread that might gets a task of its own, which sleeps. Naps grow as the wait goes on.
+ * thread that might gets a task of its own, which sleeps.
  */
 function naps(threads: number): Sql {
   const nap = (n: number) => sql`
-    (SELECT count(sleep_ms(least(1.08e0 ** polls, ${literal(MAX_NAP_MS)})::INTEGER)) FROM __km_polls WHERE polls > ${literal(-n - 1)})`;
+    SELECT id, sleep_ms(nap) AS slept FROM __km_polls WHERE nap BETWEEN 1 AND ${literal(1000 + n)}`;
   return lines(
     Array.from({ length: Math.min(threads, MAX_NAPPERS) }, (_, n) => nap(n)),
-    ',',
+    ' UNION ALL',
   );
 }
 
 /**
- * Drives a job, and gives its outcome as the one value `outcome`. Each round of the outer recursion
- * feeds it one scan of the source; the inner one waits until it is done, or wants another.
+ * Drives a job, and gives its `id` once it is done. Each round of the outer recursion feeds it one
+ * scan of the source; the inner one waits until it is done, or wants another.
  */
 export function pump(job: Pump): Sql {
-  const collect = sql.raw(job.caller === 'kmeans_fit' ? '__km_fitted' : '__km_swept');
+  const optional = (part?: Sql) => (part ? sql`, ${part}` : sql``);
   return sql`
-    WITH RECURSIVE __km_job AS MATERIALIZED (
+    WITH RECURSIVE __km_scans(id) AS (
       SELECT __km_begin(
         ${literal(job.session)}, ${queryId}, ${literal(job.caller)},
-        ${literal([job.source].flat().join(', '))},
+        ${literal(sourceName(job.source))},
         ${job.options},
         ${job.centers}::DOUBLE[][],
-        ${job.start},
         current_setting('threads')::INTEGER, current_setting('memory_limit'),
-        ${sourceColumns(job.source)}
-      ) AS id
-    ),
-    __km_scans(id) AS (
-      FROM __km_job
+        __km_columns${optional(job.start)}
+      )
+      FROM ${describedSource(job.source)}${optional(job.from)}
       UNION ALL (
-        WITH RECURSIVE __km_polls(id, state, polls) AS (
-          SELECT id, __km_scanned(id, (
+        WITH RECURSIVE __km_polls(id, nap) AS (
+          SELECT id, __km_scanned(id, fed)
+          FROM (
             SELECT count(sleep_ms(__km_feed(
               __km_scan.id,
               ${rowArguments(job.wanted)}
-            )))
+            ))) AS fed
             FROM ${sourceTable(job.source)}, __km_scans AS __km_scan
-          )), 0
-          FROM __km_scans
-          UNION ALL
-          SELECT id, __km_poll(
-            id,
-            ${naps(job.threads)}
-          ), polls + 1
-          FROM __km_polls
-          WHERE state = 'wait'
+          ), __km_scans
+          UNION ALL (
+            SELECT min(id), __km_poll(min(id), count(slept))
+            FROM (
+              ${naps(job.threads)}
+            )
+            HAVING count(*) > 0
+          )
         )
-        SELECT id FROM __km_polls WHERE state = 'scan'
+        SELECT id FROM __km_polls WHERE nap = ${literal(SCAN_AGAIN)}
       )
     )
-    SELECT ${collect}(id, (SELECT count(*) FROM __km_scans)) AS outcome
-    FROM __km_job`;
+    SELECT min(id) AS id FROM __km_scans`;
 }

@@ -5,51 +5,48 @@ import { type HostedSession, modelsTable, transactionId } from './identity.js';
 
 const asModel = (row: Sql) => sql`${row}::${sql.raw(modelType)}`;
 
-/** The newest stored model of a name as one value, or NULL. */
+/** One row, whose `__km_stored` is the newest stored model of a name, or NULL. */
 function newestNamed(session: HostedSession, name: Sql): Sql {
-  if (!session.hasModelsTable) return asModel(sql`NULL`);
-  return asModel(sql`
+  if (!session.hasModelsTable) return sql`(SELECT ${asModel(sql`NULL`)} AS __km_stored)`;
+  return sql`
     (
-      SELECT arg_max(__km_row, __km_row.fitted_at)
+      SELECT ${asModel(sql`arg_max(__km_row, __km_row.fitted_at)`)} AS __km_stored
       FROM ${modelsTable(session)} AS __km_row
       WHERE __km_row.name = ${name}
-    )`);
+    )`;
 }
 
 export function currentModelQuery(session: HostedSession, name: string): string {
   return compile(sql`
-    SELECT model.* FROM (SELECT ${newestNamed(session, literal(name))} AS model)
-    WHERE model IS NOT NULL`);
-}
-
-export interface Saving {
-  /** A query that gives one model as the value `outcome`. */
-  readonly query: Sql;
-  /** The model's name, if it is known beforehand. That plans faster. */
-  readonly name?: Sql;
-  readonly mode: Sql;
+    SELECT __km_stored.* FROM ${newestNamed(session, literal(name))} WHERE __km_stored IS NOT NULL`);
 }
 
 export type SaveMode = 'never' | 'if new' | 'always';
 
-/** Saves a model, and gives its row. The filter keeps the save whichever columns are asked for. */
-export function saving(session: HostedSession, { query, name, mode }: Saving): Sql {
+/** The filter keeps the save whichever columns are asked for. */
+function saving(session: HostedSession, udf: Sql, args: Sql, from: Sql, name: Sql): Sql {
   return sql`
     SELECT __km_saved.* FROM (
-      SELECT __km_save(
-        ${literal(session.id)}, ${transactionId}, epoch_ms(now()), ${mode}, outcome,
-        ${newestNamed(session, name ?? sql`outcome.name`)}
+      SELECT ${udf}(
+        ${literal(session.id)}, ${transactionId}, epoch_ms(now()), __km_stored, ${args}
       ) AS __km_saved
       FROM (
-        ${query}
-      )
+        ${from}
+      ), ${newestNamed(session, name)}
     )
     WHERE __km_saved IS NOT NULL`;
 }
 
-/** A query of a model's columns, as one that gives the value `outcome`. */
-export const asOutcome = (query: Sql): Sql => sql`
-  SELECT ${asModel(sql`__km_new`)} AS outcome
-  FROM (
-    ${query}
-  ) AS __km_new`;
+/** Saves the model that a query gives as its columns, and gives its row. */
+export function savingRow(session: HostedSession, query: Sql, mode: Sql, name = sql`outcome.name`) {
+  const outcome = sql`
+    SELECT ${asModel(sql`__km_new`)} AS outcome
+    FROM (
+      ${query}
+    ) AS __km_new`;
+  return saving(session, sql`__km_save`, sql`${mode}, outcome`, outcome, name);
+}
+
+/** The same for the model of a job, which need not pass through SQL first. */
+export const savingJob = (session: HostedSession, job: Sql, name: string): Sql =>
+  saving(session, sql`__km_save_fitted`, sql`id`, job, literal(name));

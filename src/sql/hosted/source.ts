@@ -14,11 +14,11 @@ export const sourceTable = (source: Literal): Sql =>
 
 const column = sql`COLUMNS(__km_source.*)`;
 
-/** The names and types of the source's columns, read without a row of it. */
-export function sourceColumns(source: Literal): Sql {
+/** One row, whose `__km_columns` are the names and types of the source's. It reads no row of it. */
+export function describedSource(source: Literal): Sql {
   return sql`
     (
-      SELECT list({'name': column_name, 'type': column_type})
+      SELECT list({'name': column_name, 'type': column_type}) AS __km_columns
       FROM (DESCRIBE FROM query_table(${literal(source)}))
     )`;
 }
