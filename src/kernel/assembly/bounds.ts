@@ -5,7 +5,7 @@
 // A bound is one byte: a number of steps above the row's base. 0 says nothing.
 import { states } from './block';
 import { FALLS, STEPS } from './falls';
-import { groupOf, groups, k, places, rivals } from './layout';
+import { groupOf, groups, hotGroups, hotPlaces, k, places } from './layout';
 
 // A row's state: ‖row − origin‖, the most that its own centre scores, the steps in a score of 1,
 // the base in those steps, and the bounds.
@@ -58,12 +58,15 @@ export function loosen(state: usize, falls: usize): bool {
   if (load<f32>(falls, STEPS) !== load<f32>(state, SCALE)) rescale(state, load<f32>(falls, STEPS));
   const end = state + groups;
   let at = state;
+  let hot = hotGroups;
   let lowest = i8x16.splat(-1);
   do {
-    const bounds = i8x16.sub_sat_u(v128.load(at, BOUNDS), v128.load(falls, FALLS));
+    const fallen = i8x16.sub_sat_u(v128.load(at, BOUNDS), v128.load(falls, FALLS));
+    const bounds = v128.or(fallen, v128.load(hot));
     v128.store(at, bounds, BOUNDS);
     lowest = i8x16.min_u(lowest, bounds);
     falls += 16;
+    hot += 16;
     at += 16;
   } while (at < end);
   return i8x16.all_true(i8x16.sub_sat_u(lowest, toBytes(stepsTo(state, load<f32>(state, UPPER)))));
@@ -98,13 +101,14 @@ function openAmong(at: usize, end: usize, limit: v128): u64 {
 }
 
 /**
- * Lists in `rivals` the centres that may score `upper` or less, but for the row's own, and drops
- * their bounds. Returns how many, or −1 if their groups are over `most`.
+ * Lists in `rivals` the centres that may score UPPER or less, but for the hot and the row's own,
+ * and drops their bounds. Returns how many, or −1 if their groups are over `most`.
  */
-export function listRivals(state: usize, own: i32, upper: f32, most: i32): i32 {
-  const limit = toBytes(stepsTo(state, upper));
+export function listRivals(state: usize, own: i32, most: i32, rivals: usize): i32 {
+  const limit = toBytes(stepsTo(state, load<f32>(state, UPPER)));
   const stride = groups;
   const centers = k;
+  const hot = hotPlaces;
   let to = rivals;
   let start = 0;
   do {
@@ -116,7 +120,7 @@ export function listRivals(state: usize, own: i32, upper: f32, most: i32): i32 {
       store<u8>(state + j, 255, BOUNDS);
       do {
         store<i32>(to, j);
-        to += (<i32>(j !== own) & <i32>(j < centers)) << 2;
+        to += (<i32>(j !== own) & (load<i32>(hot + j * 4) >>> 31)) << 2;
         j += stride;
       } while (j < centers);
     }
@@ -130,7 +134,7 @@ function stepsAt(scores: usize, scale: v128, base: v128): v128 {
 }
 
 /** Takes the scores of the first `size` rivals into the bounds, and uses them up. */
-export function noteRivals(state: usize, scores: usize, size: i32): void {
+export function noteRivals(state: usize, rivals: usize, scores: usize, size: i32): void {
   const scale = v128.load32_splat(state, SCALE);
   const base = v128.load32_splat(state, BASE);
   const end = scores + size * 4;

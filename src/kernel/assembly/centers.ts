@@ -1,30 +1,34 @@
 import { beginFalls } from './falls';
+import { forgetNorms, pickHot } from './hot';
 import {
   BATCH,
   biases,
+  dips,
   drifts,
   floors,
+  groupDips,
   groupDrifts,
-  groupFalls,
   groupOf,
   groups,
+  hotGroups,
+  hotPlaces,
   k,
   LENGTH,
   lengths,
   NEVER,
-  PANEL,
-  pairs,
   panels,
   places,
   rises,
   roundedBytes,
   roundedSlopes,
+  scoreBytes,
   scores,
   slopes,
   sweepError,
   sweeps,
   width,
 } from './layout';
+import { layInPanel } from './rounding';
 
 /** Widens a bound by more than the rounding of the f32 arithmetic that will use it. */
 const MARGIN: f64 = 1e-6;
@@ -35,9 +39,11 @@ export function clearCenters(): void {
     store<f32>(floors + j * 4, NEVER);
     store<i32>(groupOf + j * 4, j % max(groups, 1));
   }
+  memory.fill(hotPlaces, 0xff, k * 4);
+  forgetNorms();
   if (sweeps()) return;
   for (let slot = 0; slot < BATCH; slot++) {
-    for (let j = k; j < places; j++) store<f32>(scores + (slot * places + j) * 4, NEVER);
+    for (let j = k; j < places; j++) store<f32>(scores + slot * scoreBytes + j * 4, NEVER);
   }
 }
 
@@ -47,17 +53,11 @@ function writeFloats(j: i32, slope: usize): void {
 }
 
 function writeRounded(j: i32, slope: usize, scale: f64): void {
-  const lane = panels + <usize>(j / PANEL) * pairs() * 32 + (j % PANEL) * 4;
   const whole = roundedSlopes + <usize>j * roundedBytes;
   for (let i = 0; i < width; i++) {
-    const value = <i16>nearest(load<f64>(slope + i * 8) * scale);
-    store<i16>(lane + (i >> 1) * 32 + (i & 1) * 2, value);
-    store<i16>(whole + i * 2, value);
+    store<i16>(whole + i * 2, <i16>nearest(load<f64>(slope + i * 8) * scale));
   }
-}
-
-function raise(at: usize, value: f32, first: bool): void {
-  store<f32>(at, first ? value : max(value, load<f32>(at)));
+  layInPanel(panels, j, j);
 }
 
 /** Makes `slope` (f64[width]) and `bias` those of centre j, and notes how far they have moved. */
@@ -86,21 +86,38 @@ export function loadCenter(j: i32, slope: usize, bias: f64): void {
   store<f32>(floors + j * 4, <f32>(bias - error));
   store<f32>(drifts + j * 4, drift);
   store<f32>(rises + j * 4, <f32>(rise + slack));
-
-  const group = load<i32>(groupOf + j * 4);
-  raise(groupDrifts + group * 4, drift, j === group);
-  raise(groupFalls + group * 4, <f32>(slack - rise), j === group);
+  store<f32>(dips + j * 4, <f32>(slack - rise));
 }
 
-/** Ends the loading of centres. A geometric mean is not carried off by a few outlying ones. */
-export function finishCenters(): void {
-  if (sweeps()) return;
-  let logLengths: f64 = 0;
-  let logBiases: f64 = 0;
+function raise(at: usize, value: f32, first: bool): void {
+  store<f32>(at, first ? value : max(value, load<f32>(at)));
+}
+
+function noteGroups(): void {
+  memory.fill(hotGroups, 0xff, groups);
   for (let j = 0; j < k; j++) {
-    logLengths += reinterpret<i32>(load<f32>(lengths + j * 4));
-    logBiases += reinterpret<i32>(abs(load<f32>(floors + j * 4)));
+    if (load<i32>(hotPlaces + j * 4) >= 0) continue;
+    const group = load<i32>(groupOf + j * 4);
+    const isFirst = load<u8>(hotGroups + group) !== 0;
+    raise(groupDrifts + group * 4, load<f32>(drifts + j * 4), isFirst);
+    raise(groupDips + group * 4, load<f32>(dips + j * 4), isFirst);
+    store<u8>(hotGroups + group, 0);
   }
+}
+
+/** A geometric mean, which a few outlying centres cannot carry off. */
+function usual(table: usize): f32 {
+  let logs: f64 = 0;
   // The bits of a float are nearly its logarithm.
-  beginFalls(reinterpret<f32>(<i32>(logLengths / k)), reinterpret<f32>(<i32>(logBiases / k)));
+  for (let j = 0; j < k; j++) logs += reinterpret<i32>(abs(load<f32>(table + j * 4)));
+  return reinterpret<f32>(<i32>(logs / k));
+}
+
+/** Ends the loading of centres. */
+export function finishCenters(): void {
+  if (!sweeps()) {
+    beginFalls(usual(lengths), usual(floors));
+    pickHot(usual(floors));
+  }
+  noteGroups();
 }

@@ -1,6 +1,6 @@
 // How far bounds fall in this pass. By Cauchy-Schwarz, a score falls by at most its bias's fall
 // and ‖row‖ × its slope's drift. Rows of about the same norm share one table of these, in bytes.
-import { FALL_TABLES, fallTables, groupDrifts, groupFalls, groups, width } from './layout';
+import { FALL_TABLES, fallTables, groupDips, groupDrifts, groups, width } from './layout';
 
 // A table: the norms that it is for, the pass that it is for, the steps in a score of 1, the falls.
 const NORMS: usize = 0;
@@ -35,7 +35,7 @@ function fill(table: usize, norms: i32): void {
   store<i32>(table, pass, PASS);
   store<f32>(table, steps, STEPS);
   for (let g = 0; g < groups; g++) {
-    const fall = norm * load<f32>(groupDrifts + g * 4) + load<f32>(groupFalls + g * 4);
+    const fall = norm * load<f32>(groupDrifts + g * 4) + load<f32>(groupDips + g * 4);
     store<u8>(table + g, <u8>min(max(ceil(fall * steps), 0), 255), FALLS);
   }
 }

@@ -38,8 +38,10 @@ export function setShape(
   productError = <i32>(<f64>screenError * LENGTH * LENGTH);
   sweepError = <f32>(width + 6) * f32.EPSILON;
   places = roundUp(k, max(groups, PANEL));
-  mostRivals = <i32>(((<f64>k * groups) / places) * (0.15 + (0.35 * width) / (width + 500)));
+  mostRivals = <i32>(((<f64>k * groups) / places) * (0.15 + (0.55 * width) / (width + 500)));
   roundedBytes = roundUp(width, 16) * 2;
+  scoreBytes = (places + 2 * PANEL) * 4;
+  slabs = 1 + (k * roundedBytes) / SLAB_BYTES;
 }
 
 /** A screened dot product is off by at most this share of ‖row‖ × ‖slope‖. */
@@ -53,6 +55,11 @@ export let places = 0;
 export let roundedBytes = 0;
 /** Past this many open groups, a row's share of the tiles costs less than their products. */
 export let mostRivals = 0;
+/** The room for one row's scores, or for its list of rivals. */
+export let scoreBytes = 0;
+/** Rivals are scored a slab of centres at a time, so that the rows of a batch find it in cache. */
+export let slabs = 0;
+const SLAB_BYTES = 1 << 17;
 
 export let rowUnit: f64 = 0;
 /** How far the rounding of the direct formula can move a score. */
@@ -83,34 +90,45 @@ export let origin: usize = 0;
 /** f64[k][width] and f64[k] */
 export let slopes: usize = 0;
 export let biases: usize = 0;
-/** f32[places] each: ‖slope‖, the bias rounded down, and how far each moved in the last step. */
+/** f32[places] each: ‖slope‖, and the bias rounded down. */
 export let lengths: usize = 0;
 export let floors: usize = 0;
+/** f32[places] each: in the last step, the most that a slope moved, and a bias rose and fell. */
 export let drifts: usize = 0;
 export let rises: usize = 0;
+export let dips: usize = 0;
 /** i32[places] */
 export let groupOf: usize = 0;
-/** f32[groups] each: the largest drift and the largest fall of a bias within the group. */
+/** f32[groups] each: the largest drift and dip in a group, of its centres that are not hot. */
 export let groupDrifts: usize = 0;
-export let groupFalls: usize = 0;
+export let groupDips: usize = 0;
+/** u8[groups]: 255 where all of a group are hot, so that its old bounds count for nothing. */
+export let hotGroups: usize = 0;
 /** The slopes. To sweep: f32[k / 4][width][4]. To screen: i16[k / PANEL][pair][PANEL][2]. */
 export let panels: usize = 0;
 /** The slopes in 16 bits again, `roundedBytes` for each. */
 export let roundedSlopes: usize = 0;
+/** i32[places]: each centre's place among the hot ones, or −1; 0 past the last. See hot.ts. */
+export let hotPlaces: usize = 0;
+/** As `panels`, `lengths` and `floors`, of the hot centres. */
+export let hotPanels: usize = 0;
+export let hotLengths: usize = 0;
+export let hotFloors: usize = 0;
 
-/** To sweep: f32[width][4]. To screen: `roundedBytes` for each row of a batch. */
-export let rounded: usize = 0;
-/** i16[BATCH / 4][pair][4][2]: the same rows, as tiles read them. */
-export let tiled: usize = 0;
-/** f32[BATCH][places]: a lower bound on each score of each row of a batch. */
-export let scores: usize = 0;
-/** i32[BATCH]: the row in each slot of a batch. */
+/** i32[2 × BATCH]: the row in each slot. The second batch is of rows that wait. */
 export let slots: usize = 0;
-/** f32[BATCH]: a lower bound on the score of each such row's own centre. */
-export let ownScores: usize = 0;
-/** i32[places] and f32[places]: the centres that may win one row, and bounds on their scores. */
+/** To sweep: f32[width][4]. To screen: `roundedBytes` for each slot. */
+export let rounded: usize = 0;
+/** i16[BATCH / 4][pair][4][2]: a batch of them, as tiles read it. */
+export let tiled: usize = 0;
+/** For each row of a batch, in `scoreBytes`: a lower bound on the score of each centre. */
+export let scores: usize = 0;
+/** Likewise: the centres that may win the row from its own, and the bounds on their scores. */
 export let rivals: usize = 0;
 export let rivalScores: usize = 0;
+/** i32[BATCH] and f32[BATCH]: how many of those are not hot, and the bound for its own centre. */
+export let rivalCounts: usize = 0;
+export let ownScores: usize = 0;
 /** See falls.ts. */
 export let fallTables: usize = 0;
 export const FALL_TABLES = 128;
@@ -138,21 +156,28 @@ export function layTables(start: usize): usize {
   floors = take(places, 4);
   drifts = take(places, 4);
   rises = take(places, 4);
+  dips = take(places, 4);
   groupOf = take(places, 4);
   groupDrifts = take(groups, 4);
-  groupFalls = take(groups, 4);
-  slots = take(BATCH, 4);
+  groupDips = take(groups, 4);
+  hotGroups = take(groups, 1);
+  hotPlaces = take(places, 4);
+  slots = take(2 * BATCH, 4);
   lanes = take(2, 16);
   widened = take(width, 8);
   panels = take(roundUp(k, PANEL), sweeps() ? width * 4 : pairs() * 4);
-  rounded = sweeps() ? take(width, 16) : take(BATCH, roundedBytes);
+  rounded = sweeps() ? take(width, 16) : take(2 * BATCH, roundedBytes);
   if (sweeps()) return top;
   roundedSlopes = take(k, roundedBytes);
+  hotPanels = take(roundUp(k, PANEL), pairs() * 4);
+  hotLengths = take(places, 4);
+  hotFloors = take(places, 4);
   tiled = take(BATCH, roundedBytes);
-  scores = take(BATCH, places * 4);
+  scores = take(BATCH, scoreBytes);
   ownScores = take(BATCH, 4);
-  rivals = take(places, 4);
-  rivalScores = take(places, 4);
+  rivals = take(BATCH, scoreBytes);
+  rivalScores = take(BATCH, scoreBytes);
+  rivalCounts = take(BATCH, 4);
   fallTables = take(FALL_TABLES, 16 + groups);
   return top;
 }

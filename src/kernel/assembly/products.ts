@@ -1,17 +1,14 @@
 // The inner loops: 16-bit dot products, which bound each score from below.
 import {
   floors,
-  k,
   LENGTH,
   lengths,
   PANEL,
   pairs,
-  panels,
-  places,
   productError,
   roundedBytes,
   roundedSlopes,
-  scores,
+  scoreBytes,
   tiled,
 } from './layout';
 import { gather } from './rows';
@@ -27,10 +24,6 @@ function bound(dots: v128, reach: v128, length: v128, floor: v128): v128 {
 
 function reachOf(norm: f32): v128 {
   return f32x4.splat(norm * <f32>(1 / LENGTH / LENGTH));
-}
-
-export function scoresOf(slot: i32): usize {
-  return scores + slot * places * 4;
 }
 
 /** A tile of 4 rows × 8 centres fills the registers of x86, and needs no sum across lanes. */
@@ -62,7 +55,7 @@ function multiplyTile(rows: usize, panel: usize, to: usize): void {
     panel += 32;
     rows += 16;
   } while (rows < end);
-  const stride = places * 4;
+  const stride = scoreBytes;
   storePanel(to, lowA, highA);
   storePanel(to + stride, lowB, highB);
   storePanel(to + 2 * stride, lowC, highC);
@@ -74,22 +67,20 @@ function storePanel(to: usize, low: v128, high: v128): void {
   v128.store(to, high, 16);
 }
 
-/** Multiplies the woven rows of a batch by every slope, into `scores`. */
-export function multiplyBatch(size: i32): void {
-  for (let j = 0; j < k; j += PANEL) {
+/** Multiplies the woven rows of a batch by the slopes in `panels`, into `scoreBytes` for each. */
+export function multiplyBatch(size: i32, panels: usize, centers: i32, to: usize): void {
+  for (let j = 0; j < centers; j += PANEL) {
     const panel = panels + <usize>j * pairs() * 4;
     for (let slot = 0; slot < size; slot += 4) {
-      multiplyTile(tiled + slot * roundedBytes, panel, scoresOf(slot) + j * 4);
+      multiplyTile(tiled + slot * roundedBytes, panel, to + slot * scoreBytes + j * 4);
     }
   }
 }
 
 /** Turns a row's products from `multiplyBatch` into bounds on its scores. */
-export function boundAll(row: usize, norm: f32): void {
+export function boundAll(row: usize, norm: f32, centers: i32, length: usize, floor: usize): void {
   const reach = reachOf(norm);
-  const end = row + ((k + PANEL - 1) & -PANEL) * 4;
-  let length = lengths;
-  let floor = floors;
+  const end = row + ((centers + PANEL - 1) & -PANEL) * 4;
   do {
     v128.store(row, bound(v128.load(row), reach, v128.load(length), v128.load(floor)));
     v128.store(

@@ -1,5 +1,17 @@
 // Rows in 16 bits, made as they are needed: a stored copy would add a quarter to their memory.
-import { LENGTH, origin, pairs, rounded, roundedBytes, rowUnit, tiled, width } from './layout';
+import {
+  LENGTH,
+  origin,
+  PANEL,
+  pairs,
+  rounded,
+  roundedBytes,
+  roundedSlopes,
+  rowUnit,
+  slots,
+  tiled,
+  width,
+} from './layout';
 import { storedPair, total } from './rows';
 
 /** ‖row − origin‖, rounded up. */
@@ -21,6 +33,21 @@ export function normOf<Value>(row: usize): f32 {
 
 export function roundedRow(slot: i32): usize {
   return rounded + slot * roundedBytes;
+}
+
+export function rowIn(slot: i32): i32 {
+  return load<i32>(slots + slot * 4);
+}
+
+export function moveRow(slot: i32, to: i32): void {
+  if (to === slot) return;
+  store<i32>(slots + to * 4, rowIn(slot));
+  // `memory.copy` is a call out of WebAssembly, which costs more than a row.
+  const gap = roundedRow(to) - roundedRow(slot);
+  for (let at = roundedRow(slot), end = at + roundedBytes; at < end; at += 32) {
+    v128.store(at + gap, v128.load(at));
+    v128.store(at + gap, v128.load(at, 16), 16);
+  }
 }
 
 /** Adding 1.5 × 2⁵² leaves the nearest whole number in the low bits, faster than a conversion. */
@@ -52,11 +79,11 @@ export function roundRow<Value>(row: usize, norm: f32, slot: i32): void {
 }
 
 /** Weaves each four slots together in `tiled`, so that a tile reads them through one pointer. */
-export function weave(size: i32): void {
+export function weave(first: i32, size: i32): void {
   const bytes = roundedBytes;
   for (let slot = 0; slot < size; slot += 4) {
     let to = tiled + slot * bytes;
-    for (let at = roundedRow(slot), end = at + pairs() * 4; at < end; at += 16, to += 64) {
+    for (let at = roundedRow(first + slot), end = at + pairs() * 4; at < end; at += 16, to += 64) {
       const a = v128.load(at);
       const b = v128.load(at + bytes);
       const c = v128.load(at + 2 * bytes);
@@ -70,4 +97,11 @@ export function weave(size: i32): void {
 function weaveTwo(to: usize, ab: v128, cd: v128): void {
   v128.store(to, i64x2.shuffle(ab, cd, 0, 2));
   v128.store(to, i64x2.shuffle(ab, cd, 1, 3), 16);
+}
+
+/** Copies the rounded slope of centre j to a place in `panels`, where a tile reads it. */
+export function layInPanel(panels: usize, place: i32, j: i32): void {
+  const lane = panels + <usize>(place / PANEL) * pairs() * 32 + (place % PANEL) * 4;
+  const slope = roundedSlopes + <usize>j * roundedBytes;
+  for (let i = 0, end = pairs(); i < end; i++) store<i32>(lane + i * 32, load<i32>(slope + i * 4));
 }
