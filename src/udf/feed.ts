@@ -5,7 +5,7 @@ import { Parcel } from '../workers/parcel.js';
 import type { ToLeader } from '../workers/protocol.js';
 import type { ChunkData, ChunkReader } from './chunk-reader.js';
 
-const PARCEL_BYTES = 2 ** 21;
+const PARCEL_BYTES = 2 ** 20;
 /** Narrow rows are sent this many at a time, since a message costs more than a chunk of them. */
 const PARCEL_ROWS = 16_384;
 const CHUNK_ROWS = 2048;

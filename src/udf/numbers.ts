@@ -7,7 +7,7 @@ export interface Numbers extends ArrayLike<number> {
   slice(): Numbers;
 }
 
-/** Gives a vector's first `count` values, with NaN for NULL. It may be a view of the vector. */
+/** Gives a vector's first `count` values, with NaN for NULL. */
 export type NumberReader = (vector: Vector, count: number) => Numbers;
 
 const NATIVE: Record<string, ArrayKind<Numbers>> = {

@@ -3,6 +3,7 @@ import duckdb, { type DataChunk, type Vector } from '@duckdb/node-bindings';
 import { messageOf } from '../model/errors.js';
 import type { ColumnType } from '../model/model.js';
 import { duckDBType, valueReader, writeValues } from './nested-values.js';
+import { droppingCopies } from './vector-memory.js';
 
 export interface Udf {
   readonly name: string;
@@ -58,7 +59,7 @@ export function createScalarFunction({ name, returns, constant, run }: Udf): Duc
   if (!constant) created.setVolatile();
   duckdb.scalar_function_set_function(created.scalar_function, (info, input, output) => {
     try {
-      run(input, output);
+      droppingCopies(() => run(input, output));
     } catch (error) {
       duckdb.scalar_function_set_error(info, messageOf(error));
     }

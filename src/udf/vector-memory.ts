@@ -1,4 +1,5 @@
-// Direct views of a flat vector's memory. They are valid only as long as its chunk.
+// A flat vector's memory, in bulk. What a UDF reads of it is valid only until the UDF returns.
+import { MessageChannel } from 'node:worker_threads';
 import { DuckDBVector } from '@duckdb/node-api';
 import duckdb, { type Vector } from '@duckdb/node-bindings';
 
@@ -7,9 +8,27 @@ export interface ArrayKind<View> {
   readonly BYTES_PER_ELEMENT: number;
 }
 
+/** The bindings copy what they read. Those copies, while `droppingCopies` runs. */
+let copies: ArrayBuffer[] | undefined;
+const LARGE_COPY = 4_096;
+const { port1: drain } = new MessageChannel();
+drain.close();
+
+/** A buffer sent to a closed port is freed at once. Left to the collector, they pile up to 40 MB. */
+export function droppingCopies(run: () => void): void {
+  copies = [];
+  try {
+    run();
+  } finally {
+    if (copies.length > 0) drain.postMessage(null, copies);
+    copies = undefined;
+  }
+}
+
 export function view<View>(vector: Vector, Kind: ArrayKind<View>, length: number): View {
   if (length === 0) return new Kind(new ArrayBuffer(0), 0, 0);
   const bytes = duckdb.vector_get_data(vector, length * Kind.BYTES_PER_ELEMENT);
+  if (bytes.byteLength >= LARGE_COPY) copies?.push(bytes.buffer as ArrayBuffer);
   return new Kind(bytes.buffer as ArrayBuffer, bytes.byteOffset, length);
 }
 
