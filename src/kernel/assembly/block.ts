@@ -6,7 +6,7 @@ export let rows: usize = 0;
 export let count = 0;
 /** f64[count], or 0 where every weight is 1. */
 let weights: usize = 0;
-let labels: usize = 0;
+export let labels: usize = 0;
 /** The rows' bounds. */
 export let states: usize = 0;
 /** Whether the labels and states hold nothing yet. */

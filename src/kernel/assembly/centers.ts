@@ -28,6 +28,7 @@ import {
   sweeps,
   width,
 } from './layout';
+import { beginLeads } from './leads';
 import { layInPanel } from './rounding';
 
 /** Widens a bound by more than the rounding of the f32 arithmetic that will use it. */
@@ -120,4 +121,5 @@ export function finishCenters(): void {
     pickHot(usual(floors));
   }
   noteGroups();
+  if (sweeps()) beginLeads();
 }

@@ -6,6 +6,8 @@
 export const PANEL = 8;
 /** Rows are screened in batches whose 16-bit copies stay in cache. */
 export const BATCH = 64;
+/** Rows are swept in spans. */
+export const SPAN = 256;
 /** A vector is rounded to 16 bits at this length, so that no dot product overflows 32 bits. */
 export const LENGTH: f64 = 32767;
 /** The score of a centre that cannot win. */
@@ -115,7 +117,7 @@ export let hotPanels: usize = 0;
 export let hotLengths: usize = 0;
 export let hotFloors: usize = 0;
 
-/** i32[2 × BATCH]: the row in each slot. The second batch is of rows that wait. */
+/** The row in each slot: of a span, or of a batch and then of those that wait. */
 export let slots: usize = 0;
 /** To sweep: f32[width][4]. To screen: `roundedBytes` for each slot. */
 export let rounded: usize = 0;
@@ -129,6 +131,8 @@ export let rivalScores: usize = 0;
 /** i32[BATCH] and f32[BATCH]: how many of those are not hot, and the bound for its own centre. */
 export let rivalCounts: usize = 0;
 export let ownScores: usize = 0;
+/** f32[k]. See leads.ts. */
+export let leadFalls: usize = 0;
 /** See falls.ts. */
 export let fallTables: usize = 0;
 export const FALL_TABLES = 128;
@@ -162,7 +166,8 @@ export function layTables(start: usize): usize {
   groupDips = take(groups, 4);
   hotGroups = take(groups, 1);
   hotPlaces = take(places, 4);
-  slots = take(2 * BATCH, 4);
+  slots = take(max(2 * BATCH, SPAN), 4);
+  leadFalls = take(k, 4);
   lanes = take(2, 16);
   widened = take(width, 8);
   panels = take(roundUp(k, PANEL), sweeps() ? width * 4 : pairs() * 4);

@@ -1,12 +1,9 @@
 // Assignment of narrow rows: four at a time, one to a lane, against every centre in f32. So few
 // products cost less than the bookkeeping that would skip some of them.
-import { count, fresh, labelOf, relabel, states, storedRow, wideRow } from './block';
+import { count, fresh, relabel, states, storedRow, wideRow } from './block';
 import {
-  BATCH,
-  drifts,
   FAR,
   floors,
-  groupDrifts,
   groups,
   k,
   lanes,
@@ -17,16 +14,15 @@ import {
   panels,
   rounded,
   rowUnit,
+  SPAN,
   slots,
   squaredUnit,
   sweepError,
   width,
 } from './layout';
+import { queueAll, queueUnsure } from './leads';
 import { gather, storedPair } from './rows';
 import { pickDirectly, settle } from './settle';
-
-/** More than the rounding of a few steps in f32. */
-const ROUNDING: f32 = 1e-6;
 
 // What a sweep found for its four rows.
 let nearest = i32x4.splat(0);
@@ -155,7 +151,6 @@ function distanceOf(score: v128, squares: v128): v128 {
   return f32x4.sqrt(f32x4.pmax(squared, f32x4.splat(0)));
 }
 
-/** Hamerly, "Making k-means Even Faster" (2010), with one number: how far the runner-up trails. */
 function noteLeads(queue: usize, squares: v128, error: v128): void {
   const safe = f32x4.add(error, error);
   const own = distanceOf(f32x4.add(lowest, safe), squares);
@@ -164,14 +159,6 @@ function noteLeads(queue: usize, squares: v128, error: v128): void {
   v128.store32_lane(states + load<i32>(queue, 4) * 4, leads, 1);
   v128.store32_lane(states + load<i32>(queue, 8) * 4, leads, 2);
   v128.store32_lane(states + load<i32>(queue, 12) * 4, leads, 3);
-}
-
-/** Shortens a row's lead by the centres' moves, and tells whether any is left. */
-function stillLeads(r: i32): bool {
-  const moves = load<f32>(drifts + labelOf(r) * 4) + load<f32>(groupDrifts);
-  const lead = load<f32>(states + r * 4) * (1 - ROUNDING) - moves * squaredUnit * (0.5 + ROUNDING);
-  store<f32>(states + r * 4, lead);
-  return lead > 0;
 }
 
 function labelFour<Value>(queue: usize, size: i32, seconds: usize): void {
@@ -203,13 +190,9 @@ function labelFour<Value>(queue: usize, size: i32, seconds: usize): void {
 export function sweepRows<Value>(seconds: usize): void {
   const skips = groups > 0 && !fresh && !seconds;
   const queue = slots;
-  for (let next = 0, end = count; next < end; ) {
-    let size = 0;
-    // Whether a row is skipped is unpredictable, so it is counted, not branched on.
-    for (; next < end && size < BATCH; next++) {
-      store<i32>(queue + size * 4, next);
-      size += skips ? <i32>!stillLeads(next) : 1;
-    }
+  for (let from = 0, end = count; from < end; from += SPAN) {
+    const to = min(from + SPAN, end);
+    const size = skips ? queueUnsure<Value>(from, to, queue) : queueAll(from, to, queue);
     v128.store(queue + size * 4, i32x4.splat(load<i32>(queue + size * 4 - 4)));
     for (let at = 0; at < size; at += 4)
       labelFour<Value>(queue + at * 4, min(4, size - at), seconds);
