@@ -4,7 +4,7 @@ import { centerFor } from './lloyd.js';
 import type { LocalPoints } from './memory/local-points.js';
 import type { Points } from './passes.js';
 import { type Random, weightedPicker } from './random.js';
-import { between, indices } from './vectors.js';
+import { between, indices, products } from './vectors.js';
 
 /** A new centre starts this far from the old one, on the way to a point of its cluster. */
 const NUDGE = 0.01;
@@ -15,11 +15,11 @@ export function splitWorst(local: LocalPoints, centers: Points, count: number, r
   const { labels, distances } = local.nearest(centers);
   const costs = new Float64Array(centers.length);
   const targets: Float64Array[] = [];
-  labels.forEach((label, i) => {
+  for (let i = 0; i < labels.length; i++) {
     const cost = weights[i] * distances[i];
-    costs[label] += cost;
-    if (random() * costs[label] < cost) targets[label] = points[i];
-  });
+    costs[labels[i]] += cost;
+    if (random() * costs[labels[i]] < cost) targets[labels[i]] = points[i];
+  }
   const worst = indices(centers.length)
     .filter((j) => targets[j])
     .sort((a, b) => costs[b] - costs[a])
@@ -31,7 +31,7 @@ export function splitWorst(local: LocalPoints, centers: Points, count: number, r
 
 /** Adds `count` centres on points drawn by their cost: the first half of a random swap. */
 export function addAtRandom(local: LocalPoints, centers: Points, count: number, random: Random) {
-  const costs = local.nearest(centers).distances.map((distance, i) => distance * local.weights[i]);
+  const costs = products(local.nearest(centers).distances, local.weights);
   const pick = weightedPicker(costs, random);
   return pick ? [...centers, ...indices(count).map(() => local.points[pick()])] : centers;
 }
@@ -40,9 +40,9 @@ export function addAtRandom(local: LocalPoints, centers: Points, count: number, 
 export function removeLeastUseful(local: LocalPoints, centers: Points, k: number): Points {
   const { labels, distances, secondDistances } = local.twoNearest(centers);
   const utilities = new Float64Array(centers.length);
-  labels.forEach((label, i) => {
-    utilities[label] += local.weights[i] * (secondDistances[i] - distances[i]);
-  });
+  for (let i = 0; i < labels.length; i++) {
+    utilities[labels[i]] += local.weights[i] * (secondDistances[i] - distances[i]);
+  }
 
   const removed = new Set<number>();
   const spared = new Set<number>();

@@ -1,37 +1,73 @@
 import type { LocalPoints } from './memory/local-points.js';
 import type { Sample } from './passes.js';
-import type { Random } from './random.js';
-import { plusPlusSeeds } from './seeding.js';
-import { indices } from './vectors.js';
+import { indices, sum } from './vectors.js';
 
 const CELLS_PER_CLUSTER = 20;
-const MIN_CELLS = 200;
+const MIN_CELLS = 300;
 const MIN_POINTS = 2_000;
 /** In more dimensions, so few cells are nearly as wide as the clusters. */
 const MAX_WIDTH = 4;
 /** The cells must be this much tighter than the clusters, to stand in for the points. */
 const MAX_COST_SHARE = 0.15;
 
+interface Cell {
+  readonly members: readonly number[];
+  readonly mean: Float64Array;
+  readonly weight: number;
+  readonly cost: number;
+  /** The dimension in which it is widest. */
+  readonly axis: number;
+}
+
+function cellOf({ points, weights, divergence }: LocalPoints, members: readonly number[]): Cell {
+  const mean = new Float64Array(points[0].length);
+  let weight = 0;
+  for (const p of members) {
+    weight += weights[p];
+    for (let i = 0; i < mean.length; i++) mean[i] += weights[p] * points[p][i];
+  }
+  for (let i = 0; i < mean.length; i++) mean[i] /= weight;
+
+  const spreads = new Float64Array(mean.length);
+  let cost = 0;
+  for (const p of members) {
+    cost += weights[p] * divergence.distance(points[p], mean);
+    for (let i = 0; i < mean.length; i++) {
+      const gap = points[p][i] - mean[i];
+      spreads[i] += weights[p] * gap * gap;
+    }
+  }
+  return { members, mean, weight, cost, axis: spreads.indexOf(Math.max(...spreads)) };
+}
+
+/** Cuts a cell at its mean. One that rounding leaves whole is given no cost, and is not cut again. */
+function halves(local: LocalPoints, cell: Cell): Cell[] {
+  const { members, mean, axis } = cell;
+  const sides: number[][] = [[], []];
+  for (const p of members) sides[Number(local.points[p][axis] > mean[axis])].push(p);
+  if (sides.some(({ length }) => length === 0)) return [{ ...cell, cost: 0 }];
+  return sides.map((side) => cellOf(local, side));
+}
+
 /**
  * The means of many small cells, if they keep the shape of far more points. For any Bregman
  * divergence a cell costs what its mean does, plus a constant, as long as no border cuts it.
  */
-export async function condense(
-  local: LocalPoints,
-  k: number,
-  cost: number,
-  random: Random,
-): Promise<Sample | undefined> {
+export function condense(local: LocalPoints, k: number, cost: number): Sample | undefined {
+  const { points } = local;
   const count = Math.max(CELLS_PER_CLUSTER * k, MIN_CELLS);
-  if (local.points.length < Math.max(3 * count, MIN_POINTS) || local.points[0].length > MAX_WIDTH)
-    return undefined;
-  const seeds = plusPlusSeeds(local, count, random);
-  const { means, weights } = await local.assign(seeds);
-  // A cell's seed is about twice as far from its points as their mean is.
-  if (local.cost(seeds) / 2 > MAX_COST_SHARE * cost) return undefined;
-  const filled = indices(seeds.length).filter((j) => weights[j] > 0);
+  if (points.length < Math.max(3 * count, MIN_POINTS) || points[0].length > MAX_WIDTH) return;
+
+  let cells = [cellOf(local, indices(points.length))];
+  while (cells.length < count) {
+    cells.sort((a, b) => b.cost - a.cost);
+    if (!(cells[0].cost > 0)) break;
+    const cuts = Math.min(Math.ceil(cells.length / 4), count - cells.length);
+    cells = [...cells.slice(0, cuts).flatMap((cell) => halves(local, cell)), ...cells.slice(cuts)];
+  }
+  if (!(sum(cells.map((cell) => cell.cost)) <= MAX_COST_SHARE * cost)) return undefined;
   return {
-    points: filled.map((j) => means[j]),
-    weights: Float64Array.from(filled, (j) => weights[j]),
+    points: cells.map(({ mean }) => mean),
+    weights: Float64Array.from(cells, ({ weight }) => weight),
   };
 }

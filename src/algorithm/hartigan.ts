@@ -3,11 +3,14 @@
 import { centerFor } from './lloyd.js';
 import type { LocalPoints } from './memory/local-points.js';
 import type { Points } from './passes.js';
-import { between, indices } from './vectors.js';
+import { between } from './vectors.js';
 
 const MAX_SWEEPS = 8;
-/** Points whose move is within this factor of paying are watched, since other moves may tip it. */
-const WATCH = 1.25;
+/**
+ * Points whose move is nearly paying are watched, since other moves may tip it: within this share
+ * over √d, as distances differ less the more dimensions there are.
+ */
+const WATCH = 0.35;
 
 /** The centres after all moves of points to their runner-up that pay, or undefined if none does. */
 export async function movePoints(local: LocalPoints, centers: Points): Promise<Points | undefined> {
@@ -19,7 +22,8 @@ export async function movePoints(local: LocalPoints, centers: Points): Promise<P
 
   /** The ratio of what a move costs to what it saves: exact for squared Euclidean distance. */
   function ratio(i: number, near: number, far: number): number {
-    const [from, to] = [totals[labels[i]], totals[seconds[i]]];
+    const from = totals[labels[i]];
+    const to = totals[seconds[i]];
     const isAlone = from - weights[i] <= 1e-9 * from;
     return isAlone
       ? Infinity
@@ -27,7 +31,10 @@ export async function movePoints(local: LocalPoints, centers: Points): Promise<P
   }
 
   function tryMove(i: number): boolean {
-    const [point, weight, from, to] = [points[i], weights[i], labels[i], seconds[i]];
+    const point = points[i];
+    const weight = weights[i];
+    const from = labels[i];
+    const to = seconds[i];
     const near = divergence.distance(point, means[from]);
     if (!(ratio(i, near, divergence.distance(point, means[to])) < 1.02)) return false;
     const rest = totals[from] - weight;
@@ -45,14 +52,14 @@ export async function movePoints(local: LocalPoints, centers: Points): Promise<P
   }
 
   if (totals.includes(0)) return undefined;
-  const watched = indices(points.length).filter(
-    (i) => ratio(i, distances[i], secondDistances[i]) < WATCH,
-  );
+  const bar = 1 + WATCH / Math.sqrt(centers[0].length);
+  const watched: number[] = [];
+  for (let i = 0; i < points.length; i++) {
+    if (ratio(i, distances[i], secondDistances[i]) < bar) watched.push(i);
+  }
   let sweeps = 0;
   while (sweeps < MAX_SWEEPS && watched.filter(tryMove).length > 0) sweeps++;
   if (sweeps === 0) return undefined;
   // Taking a point out of a mean can round it out of the domain, so the means are summed afresh.
-  return local
-    .meansOf(labels, centers.length)
-    .map((mean, j) => centerFor(divergence, mean, centers[j]));
+  return local.meansOf(labels, centers).map((mean, j) => centerFor(divergence, mean, centers[j]));
 }

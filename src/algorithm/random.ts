@@ -29,10 +29,11 @@ export function createRandom(seed: number): Random {
 /** Draws indices in proportion to their masses, or returns undefined if all are 0. */
 export function weightedPicker(masses: Float64Array, random: Random): (() => number) | undefined {
   let total = 0;
-  const cumulative = masses.map((mass) => {
-    total += mass;
-    return total;
-  });
+  const cumulative = new Float64Array(masses.length);
+  for (let i = 0; i < masses.length; i++) {
+    total += masses[i];
+    cumulative[i] = total;
+  }
   if (!(total > 0)) return undefined;
   return () => {
     const target = random() * total;

@@ -99,7 +99,7 @@ export async function refine(
   if (k === 1 || k >= local.points.length || !isAffordable) return undefined;
 
   const startCost = local.cost(start);
-  const cells = await condense(local, k, startCost, random);
+  const cells = condense(local, k, startCost);
   // Swaps look for small gains, which cells blur.
   const swaps = cells ? SWAP_EFFORT / 4 : SWAP_EFFORT;
   const search = (points: LocalPoints) =>

@@ -3,7 +3,7 @@ import { lloyd, startAt } from './lloyd.js';
 import { type LocalPoints, withLocalPoints } from './memory/local-points.js';
 import type { Points } from './passes.js';
 import { type Random, weightedPicker } from './random.js';
-import { indices, sum } from './vectors.js';
+import { indices, products, sum } from './vectors.js';
 
 /** Each point's distance to the nearest of the seeds so far. */
 function closeness(local: LocalPoints) {
@@ -11,9 +11,9 @@ function closeness(local: LocalPoints) {
   const distances = new Float64Array(weights.length).fill(Infinity);
   return {
     distances,
-    costs: () => distances.map((distance, i) => distance * weights[i]),
+    costs: () => products(distances, weights),
     add(seeds: Points): void {
-      const fresh = local.nearest(seeds).distances;
+      const fresh = local.glance(seeds).distances;
       for (let i = 0; i < fresh.length; i++) distances[i] = Math.min(distances[i], fresh[i]);
     },
   };
@@ -77,9 +77,8 @@ async function parallelSeeds(local: LocalPoints, k: number, rounds: number, rand
   }
 
   const shares = new Float64Array(candidates.length);
-  local.labels(candidates).forEach((label, i) => {
-    shares[label] += weights[i];
-  });
+  const { labels } = local.glance(candidates);
+  for (let i = 0; i < labels.length; i++) shares[labels[i]] += weights[i];
   return withLocalPoints({ points: candidates, weights: shares }, divergence, async (reduced) => {
     const settings = { divergence, maxIterations: 10, threshold: 0, empty: 'reseed' } as const;
     return (await lloyd(reduced, startAt(plusPlusSeeds(reduced, k, random)), settings)).centers;

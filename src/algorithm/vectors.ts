@@ -4,7 +4,24 @@ export function sum(values: Iterable<number>): number {
   return total;
 }
 
-export const indices = (count: number): number[] => Array.from({ length: count }, (_, i) => i);
+// Plain loops: `Array.from` and a typed array's `map` take ten times as long, which a small fit feels.
+export function indices(count: number): number[] {
+  const all = new Array<number>(count);
+  for (let i = 0; i < count; i++) all[i] = i;
+  return all;
+}
+
+export function products(a: Float64Array, b: Float64Array): Float64Array {
+  const all = new Float64Array(a.length);
+  for (let i = 0; i < all.length; i++) all[i] = a[i] * b[i];
+  return all;
+}
+
+export function dot(a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
 
 /** The point a share of the way from one to another. */
 export function between(from: Float64Array, to: Float64Array, share: number): Float64Array {

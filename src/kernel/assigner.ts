@@ -50,11 +50,11 @@ export class Assigner {
     readonly kernel: Kernel,
     readonly divergence: Divergence,
     readonly shape: RowShape,
-    readonly keepsSums = true,
   ) {}
 
   /** Starts a pass. */
-  aim(centers: Centers): void {
+  aim(centers: Centers, keepsSums = true): void {
+    if (keepsSums !== Boolean(this.#sums)) this.reset();
     this.#isRepeat = areSame(centers, this.#centers);
     if (this.#isRepeat) return;
     const resized = centers.length !== this.#centers.length;
@@ -63,7 +63,7 @@ export class Assigner {
     this.kernel.free(this.#copy);
     this.#copy = 0;
     if (resized || !this.#load()) {
-      this.#lay();
+      this.#lay(keepsSums);
       this.#load();
     }
     this.kernel.wasm.finishCenters();
@@ -160,7 +160,7 @@ export class Assigner {
   }
 
   /** Lays out the tables for a new frame, with no row assigned. */
-  #lay(): void {
+  #lay(keepsSums: boolean): void {
     const { kernel, divergence } = this;
     const { wasm } = kernel;
     const { width, narrow } = this.shape;
@@ -175,7 +175,7 @@ export class Assigner {
     wasm.setShape(width, narrow, k, this.#method.groups, this.#method.labelBytes);
     wasm.setUnits(rowUnit, noise, squaredUnit);
     this.#tables = kernel.allocateZeros(wasm.layTables(0) >>> 0);
-    this.#sums = this.keepsSums ? kernel.allocateZeros(this.#sumsLength * 8) : 0;
+    this.#sums = keepsSums ? kernel.allocateZeros(this.#sumsLength * 8) : 0;
     wasm.layTables(this.#tables);
     wasm.clearCenters();
     kernel.f64.set(origin, this.#tables / 8);

@@ -19,14 +19,15 @@ export interface Batch {
 
 export const rowBytes = ({ width, narrow }: Omit<RowShape, 'weighted'>) => width * (narrow ? 4 : 8);
 
+const FEW_VALUES = 256;
 const isShared = ({ buffer }: ArrayBufferView) => buffer instanceof SharedArrayBuffer;
 
 /** As `to.set(from, at)`, which moves only a word at a time to or from shared memory. */
 export function copyValues(from: Batch['values'], to: Batch['values'], at: number): void {
-  const { buffer, byteOffset, byteLength, BYTES_PER_ELEMENT: size } = from;
-  if (byteLength > 0 && size === to.BYTES_PER_ELEMENT && (isShared(from) || isShared(to))) {
-    const bytes = new Uint8Array(buffer, byteOffset, byteLength);
-    Buffer.from(to.buffer, to.byteOffset + at * size, byteLength).fill(bytes);
+  const size = from.BYTES_PER_ELEMENT;
+  if (from.length > FEW_VALUES && size === to.BYTES_PER_ELEMENT && [from, to].some(isShared)) {
+    const bytes = new Uint8Array(from.buffer, from.byteOffset, from.byteLength);
+    Buffer.from(to.buffer, to.byteOffset + at * size, bytes.length).fill(bytes);
   } else to.set(from, at);
 }
 

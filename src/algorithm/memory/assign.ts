@@ -12,6 +12,14 @@ export function assign(labeler: Labeler, centers: Points): Visitor<Sums[]> {
   };
 }
 
+/** Adds a point to the kernel's sums as the kernel does, or with a negative weight takes it out. */
+export function addToCluster(sums: Sums, j: number, point: Float64Array, weight: number): void {
+  const stride = clusterStride(point.length);
+  for (let i = 0; i < point.length; i++) addTo(sums, j * stride + i, weight * point[i]);
+  addTo(sums, (j + 1) * stride - 2, weight);
+  addTo(sums, (j + 1) * stride - 1, Math.sign(weight));
+}
+
 export function mergeAssignment(parts: Sums[][], centers: Points): Assignment {
   const sums = mergeSums(parts.flat());
   const width = centers[0].length;

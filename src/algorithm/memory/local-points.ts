@@ -3,8 +3,8 @@ import { Assigner, type Labels, type Nearest } from '../../kernel/assigner.js';
 import { Block } from '../../kernel/block.js';
 import { Kernel } from '../../kernel/kernel.js';
 import type { Passes, Points, Sample, SampleRequest } from '../passes.js';
-import { indices } from '../vectors.js';
-import { mergeAssignment } from './assign.js';
+import { dot } from '../vectors.js';
+import { addToCluster, mergeAssignment } from './assign.js';
 import type { Labeler } from './labeler.js';
 import { memoryPasses, type PointRunner, pointVisitors } from './memory-passes.js';
 import { createVisitor } from './pass.js';
@@ -74,6 +74,12 @@ export class LocalPoints implements Passes {
     return this.#nearest();
   }
 
+  /** As `nearest`, for centres whose means will not be asked for. */
+  glance(centers: Points): Nearest {
+    this.#assign(centers, false);
+    return this.#nearest();
+  }
+
   /** With each point's runner-up, as near as the kernel can tell. It needs two centres or more. */
   twoNearest(centers: Points) {
     this.#aim(centers);
@@ -82,18 +88,19 @@ export class LocalPoints implements Passes {
   }
 
   cost(centers: Points): number {
-    return this.nearest(centers).distances.reduce((sum, d, i) => sum + d * this.weights[i], 0);
+    return dot(this.nearest(centers).distances, this.weights);
   }
 
-  meansOf(labels: Labels, k: number): Points {
-    const sums = indices(k).map(() => new Float64Array(this.points[0].length));
-    const totals = new Float64Array(k);
-    this.points.forEach((point, p) => {
-      const sum = sums[labels[p]];
-      for (let i = 0; i < sum.length; i++) sum[i] += this.weights[p] * point[i];
-      totals[labels[p]] += this.weights[p];
-    });
-    return sums.map((sum, j) => sum.map((value) => value / totals[j]));
+  /** The means of the clusters of the last pass, if its points had these labels instead. */
+  meansOf(labels: Labels, centers: Points): Points {
+    const sums = this.#assigner.sums().slice();
+    const own = this.#assigner.labels(this.#block);
+    for (let p = 0; p < own.length; p++) {
+      if (labels[p] === own[p]) continue;
+      addToCluster(sums, own[p], this.points[p], -this.weights[p]);
+      addToCluster(sums, labels[p], this.points[p], this.weights[p]);
+    }
+    return mergeAssignment([[sums]], centers).means;
   }
 
   /** The Euclidean distance from one point to each. Valid until the next call. */
@@ -114,13 +121,13 @@ export class LocalPoints implements Passes {
     this.#kernel.release();
   }
 
-  #aim(centers: Points): void {
+  #aim(centers: Points, keepsSums = true): void {
     this.effort += passEffort(this.points.length, centers.length, centers[0].length);
-    this.#assigner.aim(centers);
+    this.#assigner.aim(centers, keepsSums);
   }
 
-  #assign(centers: Points): void {
-    this.#aim(centers);
+  #assign(centers: Points, keepsSums = true): void {
+    this.#aim(centers, keepsSums);
     this.#assigner.assign(this.#block);
   }
 

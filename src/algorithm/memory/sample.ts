@@ -4,6 +4,7 @@
 import { addTo, createSums, mergeSums, type Sums, sumAt } from '../../kernel/sums.js';
 import { lexicographic, type Sample, type SampleRequest } from '../passes.js';
 import { drawFor } from '../random.js';
+import { indices } from '../vectors.js';
 import type { Labeler } from './labeler.js';
 import type { Visitor } from './pass.js';
 
@@ -59,14 +60,16 @@ export function sample(
   unweighted: boolean,
 ): Visitor<Copies[]> {
   const labeling = centers && labeler.begin(centers);
-  const drawn = new Map<number, Copies[]>();
+  const drawn: Copies[] = [];
+  const latest = new Map<number, Copies>();
 
   function keep(hash: number, row: Float64Array, weight: number): void {
-    const alike = drawn.get(hash) ?? [];
-    let entry = alike.find(({ point }) => lexicographic(point, row) === 0);
-    if (!entry) {
-      entry = { point: row.slice(), weight: createSums(1) };
-      drawn.set(hash, [...alike, entry]);
+    let entry = latest.get(hash);
+    // A rare row that shares its hash is kept twice, which the merge mends.
+    if (!entry || lexicographic(entry.point, row) !== 0) {
+      entry = { point: new Float64Array(row), weight: createSums(1) };
+      latest.set(hash, entry);
+      drawn.push(entry);
     }
     addTo(entry.weight, 0, weight);
   }
@@ -78,19 +81,26 @@ export function sample(
       for (let r = 0; r < block.count; r++) {
         const weight = unweighted ? 1 : block.weight(r);
         if (weight === 0) continue;
-        const [low, high] = [hashes[2 * r], hashes[2 * r + 1]];
+        const low = hashes[2 * r];
+        const high = hashes[2 * r + 1];
         const rate = near ? base[near.labels[r]] + slope * near.distances[r] : base[0];
         const chance = common ? Math.min(1, weight * rate * copies(common, low, high)) : 1;
         if (drawFor(seed, low, high) < chance) keep(low >> 2, block.row(r), weight / chance);
       }
     },
-    finish: () => [...drawn.values()].flat(),
+    finish: () => drawn,
   };
 }
 
 export function mergeSample(parts: Copies[][]): Sample {
+  const all = ([] as Copies[]).concat(...parts);
+  // Most comparisons end at the first value, which is quicker to find in one array.
+  const firsts = all.map(({ point }) => point[0]);
+  const order = indices(all.length).sort(
+    (a, b) => firsts[a] - firsts[b] || lexicographic(all[a].point, all[b].point),
+  );
   const distinct: Copies[] = [];
-  for (const entry of parts.flat().sort((a, b) => lexicographic(a.point, b.point))) {
+  for (const entry of order.map((at) => all[at])) {
     const last = distinct.at(-1);
     if (last && lexicographic(last.point, entry.point) === 0)
       mergeSums([last.weight, entry.weight]);
@@ -98,6 +108,6 @@ export function mergeSample(parts: Copies[][]): Sample {
   }
   return {
     points: distinct.map(({ point }) => point),
-    weights: Float64Array.from(distinct, ({ weight }) => sumAt(weight, 0)),
+    weights: new Float64Array(distinct.map(({ weight }) => sumAt(weight, 0))),
   };
 }
