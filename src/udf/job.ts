@@ -8,6 +8,7 @@ import type { FromLeader, Outcome, Task } from '../workers/protocol.js';
 import { watchForCrash } from '../workers/spawn.js';
 import type { ChunkReader } from './chunk-reader.js';
 import { Feed } from './feed.js';
+import { napAfter } from './pacing.js';
 
 type JobState = 'scan' | 'wait' | 'done';
 
@@ -20,9 +21,6 @@ const LEASE_SECONDS: Record<JobState, number> = { scan: 3_600, wait: 30, done: 6
 /** A small fit is over sooner than SQL could poll for it, so the main thread waits this long. */
 const SMALL_WAIT_MS = 10;
 const SMALL_ROWS = 4_096;
-/** A poll takes a core from the kernel for a moment, and a nap delays the end by half its length. */
-const NAP_SHARE = 0.04;
-const MAX_NAP_MS = 100;
 const neverSet = new Int32Array(new SharedArrayBuffer(4));
 
 /** One fit or sweep, as its query sees it. The work is done by a leader on another thread. */
@@ -35,7 +33,8 @@ export class Job {
   readonly #port: MessagePort;
   readonly #feed: Feed;
   readonly #lease: NodeJS.Timeout;
-  readonly #began = performance.now();
+  /** When the job began, or its latest scan after the first ended. */
+  #since = performance.now();
   #isFirstScan = true;
 
   constructor(
@@ -75,6 +74,7 @@ export class Job {
   endScan(): number {
     this.#state = 'wait';
     const isSmall = this.#isFirstScan && this.#feed.rows <= SMALL_ROWS;
+    if (!this.#isFirstScan) this.#since = performance.now();
     this.#isFirstScan = false;
     this.#feed.endScan();
     const until = performance.now() + (isSmall ? SMALL_WAIT_MS : 0);
@@ -85,7 +85,7 @@ export class Job {
 
   /** The milliseconds to wait before the next poll, or else SCAN_AGAIN or DONE. */
   poll(): number {
-    const nap = Math.min(Math.ceil(NAP_SHARE * (performance.now() - this.#began)), MAX_NAP_MS);
+    const nap = napAfter(performance.now() - this.#since);
     return { wait: nap, scan: SCAN_AGAIN, done: DONE }[this.#listen()];
   }
 

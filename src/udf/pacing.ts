@@ -6,6 +6,7 @@ import type { Vector } from '@duckdb/node-bindings';
 import { maskBytes, writeData, writeMask } from './vector-memory.js';
 
 const MAX_HOLD_MS = 8;
+const MAX_NAP_MS = 500;
 
 let heldSince: number | undefined;
 
@@ -30,4 +31,12 @@ export function writePause(vector: Vector, count: number, milliseconds: number):
   const mask = new Uint8Array(maskBytes(count));
   mask[0] = milliseconds > 0 ? 1 : 0;
   writeMask(vector, mask);
+}
+
+/**
+ * The milliseconds between two polls of a job that has been busy for so many. A poll takes a core
+ * from the kernel for a few, and a nap delays the end by half its length: their sum is least at a root.
+ */
+export function napAfter(busy: number): number {
+  return Math.max(1, Math.ceil(Math.min(busy / 20, 2 * Math.sqrt(busy), MAX_NAP_MS)));
 }
