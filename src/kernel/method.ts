@@ -14,7 +14,7 @@ export interface Method {
 const SWEPT_WIDTH = 8;
 const SWEPT_PRODUCTS = 512;
 /** A screened row's bounds take about this share of its own memory, at most. */
-const BOUNDS_SHARE = 0.15;
+const BOUNDS_SHARE = 0.08;
 const GROUP_STEP = 16;
 const HEADER_BYTES = 16;
 
@@ -28,9 +28,7 @@ export function methodFor(shape: RowShape, k: number, { quadratic }: Divergence)
     const groups = quadratic ? 1 : 0;
     return { groups, labelBytes, stateBytes: 4 * groups };
   }
-  const steps = Math.ceil(k / GROUP_STEP);
-  const groupSize = Math.ceil(steps / affordableSteps(shape));
-  const groups = GROUP_STEP * Math.ceil(steps / groupSize);
+  const groups = GROUP_STEP * Math.min(Math.ceil(k / GROUP_STEP), affordableSteps(shape));
   return { groups, labelBytes, stateBytes: HEADER_BYTES + groups };
 }
 

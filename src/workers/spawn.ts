@@ -5,10 +5,13 @@ import { KMeansError, messageOf } from '../model/errors.js';
 /** A leader runs one job's algorithm and holds a partition. A follower only holds a partition. */
 export type Role = 'leader' | 'follower';
 
+/** The default would add 25 MB to a fit, for garbage that is as quickly collected in less. */
+const resourceLimits = { maxYoungGenerationSizeMb: 6 };
+
 export function spawn(role: Role): Worker {
   const path = createRequire(import.meta.url).resolve('#dist/workers/worker.cjs');
   // The process's own loaders are not wanted: they would load the worker on libuv's threads.
-  const worker = new Worker(path, { workerData: role, execArgv: [], env: {} });
+  const worker = new Worker(path, { workerData: role, execArgv: [], env: {}, resourceLimits });
   worker.unref();
   return worker;
 }

@@ -177,7 +177,7 @@ export function noteAll(state: usize, falls: usize, own: f32, scores: usize): vo
       v128.store(at, i8x16.min_u(bounds, v128.or(v128.load(at, BOUNDS), others)), BOUNDS);
       scores += 64;
       at += 16;
-    } while (at < end);
+    } while (at < end && scores < scoresEnd);
     others = i8x16.splat(0);
   } while (scores < scoresEnd);
 }

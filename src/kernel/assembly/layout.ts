@@ -39,8 +39,8 @@ export function setShape(
   screenError = <f32>(2 * moved + moved * moved + 2e-6);
   productError = <i32>(<f64>screenError * LENGTH * LENGTH);
   sweepError = <f32>(width + 6) * f32.EPSILON;
-  places = roundUp(k, max(groups, PANEL));
-  mostRivals = <i32>(((<f64>k * groups) / places) * (0.15 + (0.55 * width) / (width + 500)));
+  places = roundUp(k, 16);
+  mostRivals = <i32>(<f64>min(k, groups) * (0.15 + (0.55 * width) / (width + 500)));
   roundedBytes = roundUp(width, 16) * 2;
   scoreBytes = (places + 2 * PANEL) * 4;
   slabs = 1 + (k * roundedBytes) / SLAB_BYTES;
