@@ -1,4 +1,5 @@
 // What is measured. A suite is a set of contestants that run by turns.
+import { dataset as sharedRows } from '../checks/peers/datasets.js';
 import { builtInDivergences } from '../src/divergences/index.js';
 import {
   type Dataset,
@@ -44,16 +45,24 @@ const race =
     };
   };
 
-const defaults =
-  (dataset: Dataset, starts?: number): Suite =>
-  () => {
-    const { k } = dataset;
-    const job = { peer: 'sklearn', dtype: 'float64', task: 'defaults', k, starts } as const;
-    return {
-      ours: ours({ setup: load(dataset), text: fit(`k := ${k}`), warm: starts && 12 }),
-      'scikit-learn f64': peer({ ...job, load: load(dataset) }),
-    };
+function defaults(table: string, k: number, starts?: number, name = '') {
+  const job = { peer: 'sklearn', dtype: 'float64', task: 'defaults', k, starts } as const;
+  return {
+    [`${name}ours`]: ours({ setup: table, text: fit(`k := ${k}`), warm: starts && 12 }),
+    [`${name}scikit-learn f64`]: peer({ ...job, load: table }),
   };
+}
+
+/** These are read from ../shared/data. */
+const smallSets = { iris: 10, u1060: 50, s1: 15, s3: 15, a3: 50, unbalance: 8 };
+
+const againstTenStarts = ([name, k]: [string, number]) =>
+  defaults(
+    `CREATE TABLE t AS SELECT x AS v FROM (${sharedRows(name)})`,
+    k,
+    10,
+    `${name}, k = ${k}: `,
+  );
 
 const predicting = (dataset: Dataset, iterations: number) =>
   ours({
@@ -115,8 +124,12 @@ export const suites: Record<string, Suite> = {
     }),
     'given centres, 10 iterations': ourLloyd(headline, 10),
   }),
-  defaults: defaults(headline),
-  'defaults-small': defaults({ kind: 'overlap', rows: 5000, width: 2, k: 15 }, 10),
+  defaults: () => defaults(load(headline), headline.k),
+  'defaults-small': () =>
+    Object.assign(
+      defaults(load({ kind: 'overlap', rows: 5000, width: 2, k: 15 }), 15, 10, 'overlapping: '),
+      ...Object.entries(smallSets).map(againstTenStarts),
+    ),
   warm: () => ({
     '1,000 × 4, k = 3': ours({ setup: load(small), text: fit('k := 3'), warm: 100 }),
   }),

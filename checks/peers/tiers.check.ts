@@ -2,7 +2,8 @@ import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, test } from 'vitest';
 import { install } from '../../src/index.js';
 import { clientOf, expectClose } from '../../test/hosted.js';
-import { dataset, spread, withDataset } from './shared-data.js';
+import { dataset } from './datasets.js';
+import { spread, withDataset } from './shared-data.js';
 
 const positive = ['kl', 'generalized_i', 'itakura_saito', 'logistic'];
 const cases = ['housing', 'digits', 'birch1'].flatMap((name) =>
