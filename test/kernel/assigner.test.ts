@@ -18,7 +18,7 @@ const methods = {
   'labels over a byte': shapesOf(between(2, 20), between(257, 290)),
 };
 
-/** Moves the centres by less and less, as Lloyd does, so that the bounds come to skip rows. */
+/** Moves the centres by less and less, as Lloyd does. Some stand still, and at times a few leap. */
 function eachPass(divergence, { seed, width, k, narrow }, value, prepare, check) {
   const random = uniforms(seed);
   const draw = () => Float64Array.from(prepare(grid(1, width, () => value(random))[0]));
@@ -30,9 +30,10 @@ function eachPass(divergence, { seed, width, k, narrow }, value, prepare, check)
   const assigner = new Assigner(kernel, divergence, shape);
 
   let centers = Array.from({ length: k }, (_, j) => (j % 2 ? rows[j] : draw()));
-  for (const step of [0, 0.5, 0.05, 0.01, 0.01, 1e-3, 1e-6, 0, 0.2, 1]) {
+  for (const step of [0, 0.5, 0.05, 0.01, -0.01, -1e-3, 1e-3, 1e-6, 0, -1e-6, 1]) {
     centers = centers.map((center) => {
-      const [target, share] = [draw(), random() < 0.3 ? 0 : step];
+      const [target, luck] = [draw(), random()];
+      const share = luck < 0.3 ? 0 : luck > 0.85 && step < 0 ? 0.5 : Math.abs(step);
       return center.map((from, i) => (1 - share) * from + share * target[i]);
     });
     assigner.aim(centers);
@@ -76,6 +77,11 @@ describe('the labels and distances are those of a plain f64 loop', () => {
     }),
   )('%s', (_, value) => {
     forShapes((shape) => expectPlainLabels(squaredEuclidean, shape, value));
+  });
+
+  test('with more centres than the cache holds', () => {
+    const shape = { seed: 5, width: 400, k: 280, narrow: true };
+    expectPlainLabels(squaredEuclidean, shape, (random) => random());
   });
 });
 

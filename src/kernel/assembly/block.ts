@@ -2,7 +2,7 @@
 import { labelBytes, narrowRows, pairs, widened, width } from './layout';
 import { addPair, addScaled, rowAt } from './rows';
 
-export let rows: usize = 0;
+let rows: usize = 0;
 export let count = 0;
 /** f64[count], or 0 where every weight is 1. */
 let weights: usize = 0;
@@ -41,7 +41,7 @@ export function storedRow<Value>(r: i32): usize {
   return rows + <usize>r * width * sizeof<Value>();
 }
 
-export function weightOf(r: i32): f64 {
+function weightOf(r: i32): f64 {
   return weights ? load<f64>(weights + r * 8) : 1;
 }
 
