@@ -11,7 +11,7 @@ const MAX_WIDTH = 4;
 const MAX_COST_SHARE = 0.15;
 
 interface Cell {
-  readonly members: readonly number[];
+  readonly members: Int32Array;
   readonly mean: Float64Array;
   readonly weight: number;
   readonly cost: number;
@@ -19,34 +19,64 @@ interface Cell {
   readonly axis: number;
 }
 
-function cellOf({ points, weights, divergence }: LocalPoints, members: readonly number[]): Cell {
-  const mean = new Float64Array(points[0].length);
+/** Sums the members into `mean`, and returns their weight. */
+function addUp({ points, weights }: LocalPoints, members: Int32Array, mean: Float64Array) {
   let weight = 0;
-  for (const p of members) {
+  for (let m = 0; m < members.length; m++) {
+    const p = members[m];
     weight += weights[p];
     for (let i = 0; i < mean.length; i++) mean[i] += weights[p] * points[p][i];
   }
-  for (let i = 0; i < mean.length; i++) mean[i] /= weight;
+  return weight;
+}
 
-  const spreads = new Float64Array(mean.length);
+/** Sums the members' squared gaps from `mean` into `spreads`, and returns their cost. */
+function spread(
+  local: LocalPoints,
+  members: Int32Array,
+  mean: Float64Array,
+  spreads: Float64Array,
+) {
+  const { points, weights, divergence } = local;
   let cost = 0;
-  for (const p of members) {
+  for (let m = 0; m < members.length; m++) {
+    const p = members[m];
     cost += weights[p] * divergence.distance(points[p], mean);
     for (let i = 0; i < mean.length; i++) {
       const gap = points[p][i] - mean[i];
       spreads[i] += weights[p] * gap * gap;
     }
   }
+  return cost;
+}
+
+function cellOf(local: LocalPoints, members: Int32Array): Cell {
+  const mean = new Float64Array(local.points[0].length);
+  const spreads = new Float64Array(mean.length);
+  const weight = addUp(local, members, mean);
+  for (let i = 0; i < mean.length; i++) mean[i] /= weight;
+  const cost = spread(local, members, mean, spreads);
   return { members, mean, weight, cost, axis: spreads.indexOf(Math.max(...spreads)) };
+}
+
+/** Moves the members that lie above the mean to the front, and counts them. */
+function partition({ points }: LocalPoints, { members, mean, axis }: Cell): number {
+  let above = 0;
+  for (let m = 0; m < members.length; m++) {
+    const p = members[m];
+    members[m] = members[above];
+    members[above] = p;
+    above += Number(points[p][axis] > mean[axis]);
+  }
+  return above;
 }
 
 /** Cuts a cell at its mean. One that rounding leaves whole is given no cost, and is not cut again. */
 function halves(local: LocalPoints, cell: Cell): Cell[] {
-  const { members, mean, axis } = cell;
-  const sides: number[][] = [[], []];
-  for (const p of members) sides[Number(local.points[p][axis] > mean[axis])].push(p);
-  if (sides.some(({ length }) => length === 0)) return [{ ...cell, cost: 0 }];
-  return sides.map((side) => cellOf(local, side));
+  const { members } = cell;
+  const above = partition(local, cell);
+  if (above === 0 || above === members.length) return [{ ...cell, cost: 0 }];
+  return [cellOf(local, members.subarray(0, above)), cellOf(local, members.subarray(above))];
 }
 
 /**
@@ -58,7 +88,7 @@ export function condense(local: LocalPoints, k: number, cost: number): Sample | 
   const count = Math.max(CELLS_PER_CLUSTER * k, MIN_CELLS);
   if (points.length < Math.max(3 * count, MIN_POINTS) || points[0].length > MAX_WIDTH) return;
 
-  let cells = [cellOf(local, indices(points.length))];
+  let cells = [cellOf(local, new Int32Array(indices(points.length)))];
   while (cells.length < count) {
     cells.sort((a, b) => b.cost - a.cost);
     if (!(cells[0].cost > 0)) break;

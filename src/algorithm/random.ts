@@ -26,14 +26,16 @@ export function createRandom(seed: number): Random {
   return () => drawFor(seed, 0, Math.imul(++count, GOLDEN));
 }
 
+function runningTotals(masses: Float64Array): Float64Array {
+  const totals = masses.slice();
+  for (let i = 1; i < totals.length; i++) totals[i] += totals[i - 1];
+  return totals;
+}
+
 /** Draws indices in proportion to their masses, or returns undefined if all are 0. */
 export function weightedPicker(masses: Float64Array, random: Random): (() => number) | undefined {
-  let total = 0;
-  const cumulative = new Float64Array(masses.length);
-  for (let i = 0; i < masses.length; i++) {
-    total += masses[i];
-    cumulative[i] = total;
-  }
+  const cumulative = runningTotals(masses);
+  const total = cumulative[cumulative.length - 1];
   if (!(total > 0)) return undefined;
   return () => {
     const target = random() * total;

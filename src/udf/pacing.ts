@@ -6,6 +6,7 @@ import type { Vector } from '@duckdb/node-bindings';
 import { maskBytes, writeData, writeMask } from './vector-memory.js';
 
 const MAX_HOLD_MS = 8;
+const MIN_NAP_MS = 3;
 const MAX_NAP_MS = 500;
 
 let heldSince: number | undefined;
@@ -38,5 +39,5 @@ export function writePause(vector: Vector, count: number, milliseconds: number):
  * from the kernel for a few, and a nap delays the end by half its length: their sum is least at a root.
  */
 export function napAfter(busy: number): number {
-  return Math.max(1, Math.ceil(Math.min(busy / 20, 2 * Math.sqrt(busy), MAX_NAP_MS)));
+  return Math.max(MIN_NAP_MS, Math.ceil(Math.min(busy / 20, 2 * Math.sqrt(busy), MAX_NAP_MS)));
 }

@@ -5,8 +5,8 @@ import { KMeansError, messageOf } from '../model/errors.js';
 /** A leader runs one job's algorithm and holds a partition. A follower only holds a partition. */
 export type Role = 'leader' | 'follower';
 
-/** The default would add 25 MB to a fit, for garbage that is as quickly collected in less. */
-const resourceLimits = { maxYoungGenerationSizeMb: 6 };
+/** Half the default, which spares memory. Less would slow a small fit. */
+const resourceLimits = { maxYoungGenerationSizeMb: 24 };
 
 export function spawn(role: Role): Worker {
   const path = createRequire(import.meta.url).resolve('#dist/workers/worker.cjs');
