@@ -10,6 +10,8 @@ export interface Figures {
   seconds: number;
   /** A peer's export, fit and labels back. */
   trip?: number;
+  /** The mean of our iterations after the first, in the first run over all rows. */
+  pass?: number;
   /** Peak memory added. */
   bytes: number;
   cost?: number;

@@ -17,11 +17,12 @@ const median = (runs: Figures[]) =>
 const rounded = (value: number | undefined, digits: number) =>
   Number.isFinite(value) ? Number(value?.toPrecision(digits)) : undefined;
 
-function row({ seconds, trip, bytes, cost, iterations, heldMs }: Figures, first: Figures) {
+function row({ seconds, trip, pass, bytes, cost, iterations, heldMs }: Figures, first: Figures) {
   const cells = {
     seconds: rounded(seconds, 3),
     '× first': rounded(seconds / first.seconds, 3),
     'whole trip': rounded(trip, 3),
+    'a pass': rounded(pass, 3),
     'added MB': Math.round(bytes / 1e6),
     cost: rounded(cost, 9),
     iterations: rounded(iterations, 9),

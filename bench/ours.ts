@@ -20,6 +20,18 @@ const db = await open(':memory:', { threads });
 const connection = await db.connect();
 await connection.run(setup);
 
+/** When each iteration was heard to end, in seconds. */
+const ends = new Map<number, number>();
+db.watch(connection, ({ phase, done }) => {
+  if (phase === 'iterating' && !ends.has(done)) ends.set(done, performance.now() / 1000);
+});
+
+function secondsPerPass(): number | undefined {
+  const heard = [...ends];
+  const [first, last] = [heard[0], heard.at(-1)];
+  return warm || !last ? undefined : (last[1] - first[1]) / (last[0] - first[0]);
+}
+
 async function time(): Promise<Pick<Figures, 'seconds' | 'cost' | 'iterations'>> {
   const began = performance.now();
   const [row] = (await connection.runAndReadAll(text)).getRowObjectsJS();
@@ -46,6 +58,7 @@ const before = memory('VmRSS');
 const delays = monitorEventLoopDelay({ resolution: 1 });
 delays.enable();
 const timed = await (interruptAfter ? timeInterrupt(interruptAfter) : warm ? timeWarm() : time());
-const figures = { ...timed, bytes: memory('VmHWM') - before, heldMs: delays.max / 1e6 };
+const bytes = memory('VmHWM') - before;
+const figures = { ...timed, bytes, pass: secondsPerPass(), heldMs: delays.max / 1e6 };
 console.log(JSON.stringify(figures satisfies Figures));
 await db.close();

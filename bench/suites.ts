@@ -99,12 +99,10 @@ export const suites: Record<string, Suite> = {
 
   divergences: () =>
     Object.fromEntries(
-      builtInDivergences.flatMap(({ name }) =>
-        [2, 20].map((iterations) => [
-          `${name}, ${iterations} iterations`,
-          ourLloyd({ ...headline, kind: 'shares' }, iterations, `, divergence := '${name}'`),
-        ]),
-      ),
+      builtInDivergences.map(({ name }) => [
+        name,
+        ourLloyd({ ...headline, kind: 'shares' }, 20, `, divergence := '${name}'`),
+      ]),
     ),
   predict: () => ({
     ours: predicting(headline, 0),
