@@ -15,8 +15,8 @@ export interface Choice {
  * `npm run bench -- planner` measures it on two threads.
  */
 const COSTS: Record<Strategy, { startMs: number; valueNs: number }> = {
-  broadcast: { startMs: 28, valueNs: 0.14 },
-  crossjoin: { startMs: 280, valueNs: 1.1 },
+  broadcast: { startMs: 17, valueNs: 0.09 },
+  crossjoin: { startMs: 300, valueNs: 1.2 },
 };
 
 /** A source's size is not known while binding, so the strategies are compared at both ends. */
