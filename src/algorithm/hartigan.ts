@@ -60,6 +60,6 @@ export async function movePoints(local: LocalPoints, centers: Points): Promise<P
   let sweeps = 0;
   while (sweeps < MAX_SWEEPS && watched.filter(tryMove).length > 0) sweeps++;
   if (sweeps === 0) return undefined;
-  // Taking a point out of a mean can round it out of the domain, so the means are summed afresh.
+  // Taking a point out of a mean can round it out of the domain, so exact sums give the means.
   return local.meansOf(labels, centers).map((mean, j) => centerFor(divergence, mean, centers[j]));
 }
