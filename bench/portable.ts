@@ -5,7 +5,7 @@
 import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { compile, literal } from '../src/sql/text.js';
+import { compile, literal } from '../src/sql/builder/text.js';
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,

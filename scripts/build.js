@@ -10,7 +10,7 @@ rmSync('dist', { recursive: true, force: true });
 
 run(
   'assemblyscript/bin/asc.js',
-  'src/kernel/assembly/index.ts',
+  'src/engine/kernel/assembly/index.ts',
   '--outFile=dist/kernel/kernel.wasm',
   '--enable=simd',
   '--runtime=stub',
@@ -26,7 +26,7 @@ run(
 // Node loads ES modules on libuv's four threads, which waiting queries may all hold. A worker that
 // is one CommonJS file starts without them.
 buildSync({
-  entryPoints: ['src/workers/worker.ts'],
+  entryPoints: ['src/engine/workers/worker.ts'],
   outfile: 'dist/workers/worker.cjs',
   bundle: true,
   platform: 'node',

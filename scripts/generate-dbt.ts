@@ -1,9 +1,9 @@
 // The generated part of the dbt package. Jinja cannot read a file, and `dbt deps` fetches dbt/
 // alone, so the install script travels inside a macro.
 import { fitOptionSpecs } from '../src/model/options.js';
-import type { Macro } from '../src/sql/macro.js';
-import { portableMacros } from '../src/sql/macros.js';
-import { installScript, installStateQuery } from '../src/sql/migrations.js';
+import type { Macro } from '../src/sql/builder/macro.js';
+import { portableMacros } from '../src/sql/functions/index.js';
+import { installScript, installStateQuery } from '../src/sql/install/migrations.js';
 
 const notice = 'Generated from src/sql by `npm run generate`.';
 

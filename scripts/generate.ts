@@ -1,6 +1,6 @@
 // Writes the files that are derived from the source.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { installScript } from '../src/sql/migrations.js';
+import { installScript } from '../src/sql/install/migrations.js';
 import { dbtFiles } from './generate-dbt.js';
 import { manualPath, withOptionsTable } from './options-table.js';
 

@@ -1,5 +1,3 @@
-export type { Point, Prediction } from './algorithm/predictor.js';
-export type { Progress } from './algorithm/progress.js';
 export type { KMeansDatabase } from './api/database.js';
 export type { OpenOptions } from './api/database-file.js';
 export { type Installable, install, installScript } from './api/install.js';
@@ -12,6 +10,8 @@ export { type DivergenceDefinition, registerDivergence } from './api/register-di
 export type { Result } from './api/result.js';
 export type { Labelled, RowOf, Source } from './api/row-types.js';
 export type { SourceOptions } from './api/source.js';
+export type { Progress } from './engine/clustering/progress.js';
+export type { Point, Prediction } from './engine/predict/predictor.js';
 export type { FileOptions } from './files/options.js';
 export { KMeansError, OptionError } from './model/errors.js';
 export type { Model, Transform } from './model/model.js';

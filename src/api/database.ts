@@ -1,6 +1,6 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { type Expression, Kysely } from 'kysely';
-import type { Progress } from '../algorithm/progress.js';
+import type { Progress } from '../engine/clustering/progress.js';
 import type { Model } from '../model/model.js';
 import { checkStart } from '../model/option-rules.js';
 import type { SweepRow } from '../model/sweep.js';

@@ -1,7 +1,8 @@
 // The calls that end in a model.
+
+import type { Host } from '../hosts/node/host.js';
+import { readModels } from '../hosts/node/vectors/model-vector.js';
 import type { Model } from '../model/model.js';
-import type { Host } from '../udf/host.js';
-import { readModels } from '../udf/model-vector.js';
 import { type Call, fitCall, modelCall } from './calls.js';
 import type { Lease } from './lease.js';
 import type { CheckedFitOptions } from './option-checks.js';

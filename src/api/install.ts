@@ -1,4 +1,4 @@
-import { installScript as script } from '../sql/migrations.js';
+import { installScript as script } from '../sql/install/migrations.js';
 import { fromSqlError } from './sql-error.js';
 
 /**

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { createPredictor, type Predictor } from '../algorithm/predictor.js';
+import { createPredictor, type Predictor } from '../engine/predict/predictor.js';
 import { fileError } from '../files/system-errors.js';
 import { checkModel } from '../model/check.js';
 import type { Model } from '../model/model.js';

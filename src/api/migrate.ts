@@ -1,6 +1,6 @@
 import type { DuckDBInstance } from '@duckdb/node-api';
 import { KMeansError } from '../model/errors.js';
-import { installStatements, installStateQuery } from '../sql/migrations.js';
+import { installStatements, installStateQuery } from '../sql/install/migrations.js';
 
 const IS_READ_ONLY = `
   SELECT readonly FROM duckdb_databases() WHERE database_name = current_database()`;

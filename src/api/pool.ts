@@ -1,7 +1,7 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { Progress } from '../algorithm/progress.js';
+import type { Progress } from '../engine/clustering/progress.js';
+import type { Host } from '../hosts/node/host.js';
 import { KMeansError } from '../model/errors.js';
-import type { Host } from '../udf/host.js';
 import { Lease } from './lease.js';
 
 /** What every call that may take long accepts. */

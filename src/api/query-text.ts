@@ -8,7 +8,7 @@ import {
   type ValueNode,
 } from 'kysely';
 import { OptionError } from '../model/errors.js';
-import { compile, type Literal, literal } from '../sql/text.js';
+import { compile, type Literal, literal } from '../sql/builder/text.js';
 import type { Lease } from './lease.js';
 
 /** Part of a query whose text is known once its sources are on the connection that will run it. */

@@ -1,9 +1,9 @@
 // Finds a call's model, and puts a model that is given as a value where SQL can read it.
 
+import { readModels } from '../hosts/node/vectors/model-vector.js';
 import { checkModel } from '../model/check.js';
 import { OptionError } from '../model/errors.js';
 import { type Model, modelColumns } from '../model/model.js';
-import { readModels } from '../udf/model-vector.js';
 import type { Lease } from './lease.js';
 import { toJson } from './model-json.js';
 import { valueText } from './query-text.js';

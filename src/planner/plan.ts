@@ -4,6 +4,7 @@ import { OptionError } from '../model/errors.js';
 import { checkStart } from '../model/option-rules.js';
 import { type FitOptions, parseFitOptions } from '../model/options.js';
 import { parseSweepOptions } from '../model/sweep.js';
+import { compile, literal, type Sql } from '../sql/builder/text.js';
 import {
   broadcastFit,
   crossjoinFit,
@@ -13,10 +14,9 @@ import {
   sweepQuery,
 } from '../sql/hosted/fit.js';
 import type { HostedSession } from '../sql/hosted/identity.js';
+import { sourceName } from '../sql/hosted/job.js';
 import { predictQuery } from '../sql/hosted/predict.js';
-import { sourceName } from '../sql/hosted/pump.js';
 import { savingJob, savingRow } from '../sql/hosted/save.js';
-import { compile, literal, type Sql } from '../sql/text.js';
 import { parseColumnName, parseSource } from './arguments.js';
 import { type Choice, chooseStrategy, type Strategy } from './strategy.js';
 

@@ -1,6 +1,6 @@
-import { missingRule } from '../algorithm/admission.js';
-import { fitModel } from '../algorithm/fit.js';
-import type { Observer } from '../algorithm/progress.js';
+import type { Observer } from '../engine/clustering/progress.js';
+import { fitModel } from '../engine/fit/fit.js';
+import { missingRule } from '../engine/transform/admission.js';
 import { KMeansError, OptionError } from '../model/errors.js';
 import { selectColumns } from '../model/features.js';
 import { errors, say } from '../model/messages.js';

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { partsOf } from '../algorithm/model-parts.js';
+import { partsOf } from '../engine/predict/model-parts.js';
 import { KMeansError, OptionError } from '../model/errors.js';
 import { selectModelColumns } from '../model/features.js';
 import { errors, say } from '../model/messages.js';

@@ -2,8 +2,8 @@
 import { readdirSync } from 'node:fs';
 import * as library from '../../src/index.js';
 import { createServer } from '../../src/server/server.js';
-import { portableMacros } from '../../src/sql/macros.js';
-import { compile } from '../../src/sql/text.js';
+import { compile } from '../../src/sql/builder/text.js';
+import { portableMacros } from '../../src/sql/functions/index.js';
 import { ANY_PORTS, KEY } from '../server/service.js';
 
 const RESULTS = [

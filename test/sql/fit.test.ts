@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { builtInDivergences } from '../../src/divergences/index.js';
 import { squaredEuclidean } from '../../src/divergences/squared-euclidean.js';
-import { fitParameters, fitQuery } from '../../src/sql/fit.js';
-import { compile, literal } from '../../src/sql/text.js';
+import { compile, literal } from '../../src/sql/builder/text.js';
+import { fitParameters, fitQuery } from '../../src/sql/functions/fit.js';
 import { grid, lloyd, prepared } from './naive.js';
 import { bareDatabase, expectClose, portableDatabase, quote } from './portable.js';
 

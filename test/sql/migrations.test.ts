@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { manualPath, withOptionsTable } from '../../scripts/options-table.js';
-import { installScript, installStateQuery, migrations } from '../../src/sql/migrations.js';
+import { installScript, installStateQuery, migrations } from '../../src/sql/install/migrations.js';
 import { bareDatabase } from './portable.js';
 
 const db = {};

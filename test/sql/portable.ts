@@ -1,7 +1,7 @@
 import { DuckDBInstance } from '@duckdb/node-api';
 import { afterAll, beforeAll, expect } from 'vitest';
-import { installScript } from '../../src/sql/migrations.js';
-import { compile, literal } from '../../src/sql/text.js';
+import { compile, literal } from '../../src/sql/builder/text.js';
+import { installScript } from '../../src/sql/install/migrations.js';
 
 export const quote = (value) => compile(literal(value));
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { sql } from 'kysely';
 import { expect, test } from 'vitest';
-import { compile, literal } from '../../src/sql/text.js';
+import { compile, literal } from '../../src/sql/builder/text.js';
 import { portableDatabase, quote } from './portable.js';
 
 const db = portableDatabase();

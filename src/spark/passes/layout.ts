@@ -1,8 +1,9 @@
 // How points are stored and compared. The centres are data that a loop runs over, never code, so
 // the code that Spark generates is small for any k, and is compiled once for the whole fit.
-import type { Points } from '../../algorithm/passes.js';
-import { indices } from '../../algorithm/vectors.js';
+
 import type { BuiltInDivergence } from '../../divergences/divergence.js';
+import { indices } from '../../engine/math/vectors.js';
+import type { Points } from '../../engine/passes/passes.js';
 import { double, matrix, sumOver, withColumn } from './text.js';
 
 export interface Layout {

@@ -1,5 +1,5 @@
-import { lexicographic, type Passes, type Points } from '../../algorithm/passes.js';
 import type { BuiltInDivergence } from '../../divergences/divergence.js';
+import { lexicographic, type Passes, type Points } from '../../engine/passes/passes.js';
 import type { Session } from '../connect/client.js';
 import { type Layout, withNearest } from './layout.js';
 import { double, doubles, matrix, withColumn } from './text.js';

@@ -1,5 +1,5 @@
-import type { PreparedRows } from '../../algorithm/passes.js';
 import type { BuiltInDivergence } from '../../divergences/divergence.js';
+import type { PreparedRows } from '../../engine/passes/passes.js';
 import type { Session } from '../connect/client.js';
 import { byDimension } from './by-dimension.js';
 import { layoutFor } from './layout.js';

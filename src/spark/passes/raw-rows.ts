@@ -1,5 +1,5 @@
-import type { ColumnStatistics, Points, RawRows } from '../../algorithm/passes.js';
 import type { BuiltInDivergence } from '../../divergences/divergence.js';
+import type { ColumnStatistics, Points, RawRows } from '../../engine/passes/passes.js';
 import { KMeansError } from '../../model/errors.js';
 import { dimensionOwners, type Selection } from '../../model/features.js';
 import { errors, say } from '../../model/messages.js';

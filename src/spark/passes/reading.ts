@@ -1,4 +1,4 @@
-import { type Admission, admit } from '../../algorithm/admission.js';
+import { type Admission, admit } from '../../engine/transform/admission.js';
 import { KMeansError } from '../../model/errors.js';
 import {
   dimensionOwners,

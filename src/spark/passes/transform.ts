@@ -1,7 +1,8 @@
 // The steps of a model's transform. Each takes a query and adds a column to it.
-import { createPreparer } from '../../algorithm/preparer.js';
+
 import type { BuiltInDivergence } from '../../divergences/divergence.js';
 import { builtInDivergences } from '../../divergences/index.js';
+import { createPreparer } from '../../engine/transform/preparer.js';
 import { OptionError } from '../../model/errors.js';
 import type { Transform } from '../../model/model.js';
 import type { Session } from '../connect/client.js';

@@ -1,10 +1,10 @@
 import { sql } from 'kysely';
 import { errors, say } from '../../model/messages.js';
 import { type FitOptions, fitOptionSpecs } from '../../model/options.js';
-import { fitQuery } from '../fit.js';
-import { modelType } from '../model-type.js';
-import { literal, type Sql } from '../text.js';
-import { type Pump, pump } from './pump.js';
+import { literal, type Sql } from '../builder/text.js';
+import { fitQuery } from '../functions/fit.js';
+import { modelType } from '../steps/model-type.js';
+import { type Pump, pump } from './job.js';
 import { categoricalFeatures } from './source.js';
 
 export interface FitParts {

@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import type { Sql } from '../text.js';
+import type { Sql } from '../builder/text.js';
 
 /** A hosted connection, and the database that it saves models in. */
 export interface HostedSession {

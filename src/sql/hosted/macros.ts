@@ -1,8 +1,8 @@
 import { sql } from 'kysely';
 import { fitOptionSpecs } from '../../model/options.js';
-import { createMacro } from '../macro.js';
-import { portableMacros } from '../macros.js';
-import { compile, lines, literal, type Sql } from '../text.js';
+import { createMacro } from '../builder/macro.js';
+import { compile, lines, literal, type Sql } from '../builder/text.js';
+import { portableMacros } from '../functions/index.js';
 import { type HostedSession, modelsTable, transactionId } from './identity.js';
 import { savingRow } from './save.js';
 

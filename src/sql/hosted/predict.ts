@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { type Literal, literal, type Sql } from '../text.js';
+import { type Literal, literal, type Sql } from '../builder/text.js';
 import { queryId } from './identity.js';
 import { categoricalFeatures, describedSource, rowArguments, sourceTable } from './source.js';
 

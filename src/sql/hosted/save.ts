@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
-import { modelType } from '../model-type.js';
-import { compile, literal, type Sql } from '../text.js';
+import { compile, literal, type Sql } from '../builder/text.js';
+import { modelType } from '../steps/model-type.js';
 import { type HostedSession, modelsTable, transactionId } from './identity.js';
 
 const asModel = (row: Sql) => sql`${row}::${sql.raw(modelType)}`;

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { patterns } from '../../model/features.js';
-import { type Literal, literal, type Sql } from '../text.js';
+import { type Literal, literal, type Sql } from '../builder/text.js';
 
 /** The names of the options that choose columns. A model's are known only when the query runs. */
 export interface Wanted {

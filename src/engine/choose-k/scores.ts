@@ -1,0 +1,100 @@
+// The scores of kmeans_evaluate, for the many clusterings of a sweep.
+import type { Divergence } from '../../divergences/divergence.js';
+import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
+import type { Clustering } from '../clustering/clustering.js';
+import { mergeSums, sumAt } from '../kernel/sums.js';
+import { indices, sum, weightedMean } from '../math/vectors.js';
+import type { LocalPoints } from '../passes/local-points.js';
+import { memoryPasses, type PointRunner } from '../passes/memory-passes.js';
+
+/** The scores compare clusters, and mean nothing for one cluster or for one row in each. */
+function isScorable({ sizes }: Clustering): boolean {
+  const filled = sizes.filter((size) => size > 0).length;
+  return filled > 1 && filled < sum(sizes);
+}
+
+export async function divergenceSilhouette(
+  run: PointRunner,
+  divergence: Divergence,
+  { centers, costs }: Clustering,
+  rowWeight?: number,
+): Promise<number | null> {
+  const assignment = await memoryPasses(run).assign(centers);
+  const { weights, means } = assignment;
+  if (weights.filter((weight) => weight > 0).length < 2) return null;
+  const spreads = costs.map((cost, j) =>
+    Math.max(0, cost / weights[j] - divergence.distance(means[j], centers[j])),
+  );
+  const parts = await run('silhouettes', centers, assignment, spreads, rowWeight);
+  return sumAt(mergeSums(parts), 0) / sum(weights);
+}
+
+/** Rousseeuw (1987), for each clustering. The points' weights are their numbers of copies. */
+export function silhouettes(local: LocalPoints, clusterings: Clustering[]): (number | null)[] {
+  const { weights } = local;
+  const tallies = clusterings.map(({ centers }) => {
+    const labels = local.labels(centers);
+    const sizes = new Float64Array(centers.length);
+    for (let i = 0; i < labels.length; i++) sizes[labels[i]] += weights[i];
+    return { labels, sizes, reach: new Float64Array(centers.length), total: 0 };
+  });
+  for (let i = 0; i < weights.length; i++) {
+    const distances = local.distancesFrom(i);
+    for (let p = 0; p < weights.length; p++) distances[p] *= weights[p];
+    for (const tally of tallies) {
+      const { labels, sizes, reach } = tally;
+      const label = labels[i];
+      if (sizes[label] <= 1) continue;
+      reach.fill(0);
+      for (let p = 0; p < labels.length; p++) reach[labels[p]] += distances[p];
+      const own = reach[label] / (sizes[label] - 1);
+      const other = reach.reduce(
+        (least, total, j) => (j === label || !sizes[j] ? least : Math.min(least, total / sizes[j])),
+        Infinity,
+      );
+      if (own !== other && other < Infinity) {
+        tally.total += (weights[i] * (other - own)) / Math.max(own, other);
+      }
+    }
+  }
+  return tallies.map(({ total }, c) => (isScorable(clusterings[c]) ? total / sum(weights) : null));
+}
+
+/** The scores that follow from the clusters' unweighted means, as scikit-learn defines them. */
+export async function scoresOf(run: PointRunner, divergence: Divergence, clustering: Clustering) {
+  const { centers, sizes } = clustering;
+  const width = centers[0].length;
+  const sums = mergeSums(await run('plainSums', centers));
+  const means = centers.map((center, j) =>
+    center.map((_, i) => sumAt(sums, j * width + i) / (sizes[j] || 1)),
+  );
+  const spread = mergeSums(await run('dispersion', centers, means));
+  const filled = indices(centers.length).filter((j) => sizes[j] > 0);
+  const overall = weightedMean(means, sizes);
+  const wcss = sum(filled.map((j) => sumAt(spread, 2 * j)));
+  const bcss = sum(filled.map((j) => sizes[j] * squaredEuclidean.distance(means[j], overall)));
+  if (!isScorable(clustering)) {
+    return {
+      wcss,
+      bcss,
+      silhouette_divergence: null,
+      davies_bouldin: null,
+      calinski_harabasz: null,
+    };
+  }
+
+  const radius = (j: number) => sumAt(spread, 2 * j + 1) / sizes[j];
+  const likeness = (a: number, b: number) => {
+    const gap = Math.sqrt(squaredEuclidean.distance(means[a], means[b]));
+    return gap > 0 ? (radius(a) + radius(b)) / gap : 0;
+  };
+  const worst = filled.map((a) => filled.reduce((most, b) => Math.max(most, likeness(a, b)), 0));
+  const freedom = (sum(sizes) - filled.length) / (filled.length - 1);
+  return {
+    wcss,
+    bcss,
+    silhouette_divergence: await divergenceSilhouette(run, divergence, clustering),
+    davies_bouldin: sum(worst) / filled.length,
+    calinski_harabasz: wcss === 0 ? 1 : (bcss / wcss) * freedom,
+  };
+}

@@ -1,0 +1,88 @@
+import type { SweepRow } from '../../model/sweep.js';
+import type { Clustering } from '../clustering/clustering.js';
+import { drawSweepSample } from '../clustering/sampling.js';
+import { findClusters, report, type Search } from '../clustering/search.js';
+import { createRandom, deriveSeed } from '../math/random.js';
+import { indices } from '../math/vectors.js';
+import { withLocalPoints } from '../passes/local-points.js';
+import { memoryPasses, type PointRunner } from '../passes/memory-passes.js';
+import type { PreparedRows, Sample } from '../passes/passes.js';
+import { standIn } from './choose-k.js';
+import { recommended, varianceRatio, widen } from './k-rule.js';
+import { scoresOf, silhouettes } from './scores.js';
+
+/** The Euclidean silhouette compares all pairs, so past this many rows it takes a sample. */
+const SILHOUETTE_ROWS = 10_000;
+const FOLDING = 3;
+
+function part({ points, weights }: Sample, chosen: number[]): Sample {
+  return {
+    points: chosen.map((i) => points[i]),
+    weights: Float64Array.from(chosen, (i) => weights[i]),
+  };
+}
+
+/** The cost of each fold under the centres fitted without it, summed. Equal rows share a fold. */
+async function heldOutCost(search: Search, sample: Sample, folds: number, k: number) {
+  const { divergence, options } = search;
+  if (sample.points.length < folds) return null;
+  const random = createRandom(deriveSeed(options.seed, FOLDING));
+  const draws = sample.points.map(random);
+  const shuffled = indices(draws.length).sort((a, b) => draws[a] - draws[b]);
+  let cost = 0;
+  for (const fold of indices(folds)) {
+    const training = part(
+      sample,
+      shuffled.filter((_, at) => at % folds !== fold),
+    );
+    const heldOut = part(
+      sample,
+      shuffled.filter((_, at) => at % folds === fold),
+    );
+    const { centers } = await withLocalPoints(training, divergence, (local) =>
+      findClusters({ rows: standIn(local, search.rows), divergence, options }, k),
+    );
+    cost += await withLocalPoints(heldOut, divergence, (local) => local.cost(centers));
+  }
+  return cost;
+}
+
+/** Fits and scores each k, on rows that are read once. */
+export async function sweep(
+  search: Search & { rows: PreparedRows & { run: PointRunner } },
+  ks: readonly number[] | 'auto',
+  folds?: number,
+): Promise<SweepRow[]> {
+  const { rows, divergence, options } = search;
+  const sample = await drawSweepSample(rows, divergence, options.seed);
+  const ratioOf = await varianceRatio(rows, divergence, sample.points[0]);
+  const clusterings: Clustering[] = [];
+
+  async function score(k: number) {
+    const total = ks === 'auto' ? undefined : ks.length;
+    report(search, { phase: 'sweeping', done: clusterings.length, total });
+    const clustering = await findClusters({ rows, divergence, options }, k);
+    clusterings.push(clustering);
+    return {
+      k,
+      ratio: ratioOf(k, clustering.cost, rows.rows),
+      n_rows: rows.rows,
+      cost: clustering.cost,
+      ...(await scoresOf(rows.run, divergence, clustering)),
+      heldout_cost: folds ? await heldOutCost(search, sample, folds, k) : null,
+    };
+  }
+
+  const extent = { rows: rows.rows, distinct: sample.points.length };
+  const scored = ks === 'auto' ? await widen(extent, score) : [];
+  if (ks !== 'auto') for (const k of ks) scored.push(await score(k));
+
+  const rate = rows.rows <= SILHOUETTE_ROWS ? Infinity : SILHOUETTE_ROWS / rows.rows;
+  const request = { seed: options.seed, base: Float64Array.of(rate), slope: 0 };
+  const paired = await memoryPasses(rows.run, true).sample(request);
+  const scores = await withLocalPoints(paired, divergence, (local) =>
+    silhouettes(local, clusterings),
+  );
+  const best = recommended(scored);
+  return scored.map((row, i) => ({ ...row, silhouette: scores[i], recommended: row === best }));
+}

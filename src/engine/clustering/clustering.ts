@@ -1,0 +1,85 @@
+import type { Model } from '../../model/model.js';
+import { indices, sum } from '../math/vectors.js';
+import { lexicographic, type Measurement, type Passes, type Points } from '../passes/passes.js';
+import { costLevel, type LloydSettings, type LloydState } from './lloyd.js';
+
+/** Centres, and exactly what assigning all rows to them gives. */
+export interface Clustering extends Measurement {
+  readonly centers: Points;
+  readonly cost: number;
+  readonly converged: boolean;
+  readonly history: Model['history'];
+}
+
+/** The clusters at `order`, in that order. It holds as it is only if no row is tied. */
+function select(clustering: Clustering, order: number[]): Clustering {
+  const { centers, sizes, weights, costs } = clustering;
+  return {
+    ...clustering,
+    centers: order.map((j) => centers[j]),
+    sizes: Float64Array.from(order, (j) => sizes[j]),
+    weights: Float64Array.from(order, (j) => weights[j]),
+    costs: Float64Array.from(order, (j) => costs[j]),
+  };
+}
+
+async function remeasure(passes: Passes, clustering: Clustering): Promise<Clustering> {
+  const measurement = await passes.measure(clustering.centers);
+  return { ...clustering, ...measurement, cost: sum(measurement.costs) };
+}
+
+/** Each iteration's cost, counted back from the last, which is measured directly. */
+function historyOf({ steps }: LloydState, lastLevel: number, cost: number): Model['history'] {
+  const history: Model['history'] = [];
+  let after = cost;
+  for (let i = steps.length - 1; i >= 0; i--) {
+    history.push({ iteration: i + 1, cost: after, movement: steps[i].movement });
+    after = Math.max(after, cost + (steps[i].level - lastLevel));
+  }
+  return history.reverse();
+}
+
+/** Measures the end of a run. */
+export async function conclude(
+  passes: Passes,
+  state: LloydState,
+  settings: LloydSettings,
+): Promise<Clustering> {
+  const { centers, steps, converged } = state;
+  const last = steps.at(-1);
+  const lastLevel =
+    steps.length > 1 && last?.movement !== 0
+      ? costLevel(settings.divergence, centers, await passes.assign(centers))
+      : (last?.level ?? 0);
+  const measurement = await passes.measure(centers);
+  const cost = sum(measurement.costs);
+  const history = historyOf(state, lastLevel, cost);
+  const clustering = { ...measurement, centers, cost, converged, history };
+
+  const filled = indices(centers.length).filter((j) => measurement.weights[j] > 0);
+  const drops = settings.empty === 'drop' && last && filled.length < centers.length;
+  return drops ? remeasure(passes, select(clustering, filled)) : clustering;
+}
+
+/** A later run, with a history that opens with the earlier one's: the last `limit` steps down. */
+export function following(earlier: Clustering, later: Clustering, limit: number): Clustering {
+  const steps = [...earlier.history, ...later.history.filter(({ cost }) => cost < earlier.cost)];
+  const history = steps.slice(-limit).map((step, i) => ({ ...step, iteration: i + 1 }));
+  return { ...later, history };
+}
+
+/** Numbers the clusters from the largest. That hands tied rows to larger ones, so it may repeat. */
+export async function largestFirst(passes: Passes, clustering: Clustering): Promise<Clustering> {
+  const MAX_ROUNDS = 10;
+  let current = clustering;
+  for (let round = 0; round < MAX_ROUNDS; round++) {
+    const { sizes, centers } = current;
+    const order = indices(centers.length).sort(
+      (a, b) => sizes[b] - sizes[a] || lexicographic(centers[a], centers[b]),
+    );
+    if (order.every((j, rank) => j === rank)) break;
+    current = select(current, order);
+    if (current.tied) current = await remeasure(passes, current);
+  }
+  return current;
+}

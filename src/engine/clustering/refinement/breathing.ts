@@ -1,0 +1,60 @@
+// Fritzke, "Breathing K-Means" (arXiv 2006.15666): add centres where the error is largest, then
+// take away those that are missed least.
+
+import { type Random, weightedPicker } from '../../math/random.js';
+import { between, indices, products } from '../../math/vectors.js';
+import type { LocalPoints } from '../../passes/local-points.js';
+import type { Points } from '../../passes/passes.js';
+import { centerFor } from '../lloyd.js';
+
+/** A new centre starts this far from the old one, on the way to a point of its cluster. */
+const NUDGE = 0.01;
+
+/** Splits the `count` clusters with the most error, each toward a point drawn by its cost. */
+export function splitWorst(local: LocalPoints, centers: Points, count: number, random: Random) {
+  const { points, weights, divergence } = local;
+  const { labels, distances } = local.nearest(centers);
+  const costs = new Float64Array(centers.length);
+  const targets: Float64Array[] = [];
+  for (let i = 0; i < labels.length; i++) {
+    const cost = weights[i] * distances[i];
+    costs[labels[i]] += cost;
+    if (random() * costs[labels[i]] < cost) targets[labels[i]] = points[i];
+  }
+  const worst = indices(centers.length)
+    .filter((j) => targets[j])
+    .sort((a, b) => costs[b] - costs[a])
+    .slice(0, count);
+  const twin = (j: number) =>
+    centerFor(divergence, between(centers[j], targets[j], NUDGE), targets[j]);
+  return [...centers, ...worst.map(twin)];
+}
+
+/** Adds `count` centres on points drawn by their cost: the first half of a random swap. */
+export function addAtRandom(local: LocalPoints, centers: Points, count: number, random: Random) {
+  const costs = products(local.nearest(centers).distances, local.weights);
+  const pick = weightedPicker(costs, random);
+  return pick ? [...centers, ...indices(count).map(() => local.points[pick()])] : centers;
+}
+
+/** Keeps k centres. One that goes protects its nearest neighbour, which must take its points. */
+export function removeLeastUseful(local: LocalPoints, centers: Points, k: number): Points {
+  const { labels, distances, secondDistances } = local.twoNearest(centers);
+  const utilities = new Float64Array(centers.length);
+  for (let i = 0; i < labels.length; i++) {
+    utilities[labels[i]] += local.weights[i] * (secondDistances[i] - distances[i]);
+  }
+
+  const removed = new Set<number>();
+  const spared = new Set<number>();
+  for (const j of indices(centers.length).sort((a, b) => utilities[a] - utilities[b])) {
+    if (centers.length - removed.size <= k) break;
+    if (spared.has(j)) continue;
+    removed.add(j);
+    const gaps = centers.map((other, at) =>
+      removed.has(at) ? Infinity : local.divergence.distance(centers[j], other),
+    );
+    spared.add(gaps.indexOf(gaps.reduce((a, b) => Math.min(a, b))));
+  }
+  return centers.filter((_, j) => !removed.has(j));
+}

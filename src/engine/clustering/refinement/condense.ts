@@ -1,0 +1,103 @@
+import { indices, sum } from '../../math/vectors.js';
+import type { LocalPoints } from '../../passes/local-points.js';
+import type { Sample } from '../../passes/passes.js';
+
+const CELLS_PER_CLUSTER = 20;
+const MIN_CELLS = 300;
+const MIN_POINTS = 2_000;
+/** In more dimensions, so few cells are nearly as wide as the clusters. */
+const MAX_WIDTH = 4;
+/** The cells must be this much tighter than the clusters, to stand in for the points. */
+const MAX_COST_SHARE = 0.15;
+
+interface Cell {
+  readonly members: Int32Array;
+  readonly mean: Float64Array;
+  readonly weight: number;
+  readonly cost: number;
+  /** The dimension in which it is widest. */
+  readonly axis: number;
+}
+
+/** Sums the members into `mean`, and returns their weight. */
+function addUp({ points, weights }: LocalPoints, members: Int32Array, mean: Float64Array) {
+  let weight = 0;
+  for (let m = 0; m < members.length; m++) {
+    const p = members[m];
+    weight += weights[p];
+    for (let i = 0; i < mean.length; i++) mean[i] += weights[p] * points[p][i];
+  }
+  return weight;
+}
+
+/** Sums the members' squared gaps from `mean` into `spreads`, and returns their cost. */
+function spread(
+  local: LocalPoints,
+  members: Int32Array,
+  mean: Float64Array,
+  spreads: Float64Array,
+) {
+  const { points, weights, divergence } = local;
+  let cost = 0;
+  for (let m = 0; m < members.length; m++) {
+    const p = members[m];
+    cost += weights[p] * divergence.distance(points[p], mean);
+    for (let i = 0; i < mean.length; i++) {
+      const gap = points[p][i] - mean[i];
+      spreads[i] += weights[p] * gap * gap;
+    }
+  }
+  return cost;
+}
+
+function cellOf(local: LocalPoints, members: Int32Array): Cell {
+  const mean = new Float64Array(local.points[0].length);
+  const spreads = new Float64Array(mean.length);
+  const weight = addUp(local, members, mean);
+  for (let i = 0; i < mean.length; i++) mean[i] /= weight;
+  const cost = spread(local, members, mean, spreads);
+  return { members, mean, weight, cost, axis: spreads.indexOf(Math.max(...spreads)) };
+}
+
+/** Moves the members that lie above the mean to the front, and counts them. */
+function partition({ points }: LocalPoints, { members, mean, axis }: Cell): number {
+  let above = 0;
+  for (let m = 0; m < members.length; m++) {
+    const p = members[m];
+    members[m] = members[above];
+    members[above] = p;
+    above += Number(points[p][axis] > mean[axis]);
+  }
+  return above;
+}
+
+/** Cuts a cell at its mean. One that rounding leaves whole is given no cost, and is not cut again. */
+function halves(local: LocalPoints, cell: Cell): Cell[] {
+  const { members } = cell;
+  const above = partition(local, cell);
+  if (above === 0 || above === members.length) return [{ ...cell, cost: 0 }];
+  return [cellOf(local, members.subarray(0, above)), cellOf(local, members.subarray(above))];
+}
+
+/**
+ * The means of many small cells, if they keep the shape of far more points. For any Bregman
+ * divergence a cell costs what its mean does, plus a constant, as long as no border cuts it.
+ */
+export function condense(local: LocalPoints, k: number, cost: number): Sample | undefined {
+  const { points } = local;
+  const count = Math.max(CELLS_PER_CLUSTER * k, MIN_CELLS);
+  if (points.length < Math.max(3 * count, MIN_POINTS) || points[0].length > MAX_WIDTH) return;
+
+  let cells = [cellOf(local, new Int32Array(indices(points.length)))];
+  while (cells.length < count) {
+    cells.sort((a, b) => b.cost - a.cost);
+    if (!(cells[0].cost > 0)) break;
+    const cuts = Math.min(Math.ceil(cells.length / 4), count - cells.length);
+    cells = [...cells.slice(0, cuts).flatMap((cell) => halves(local, cell)), ...cells.slice(cuts)];
+  }
+  if (!(sum(cells.map((cell) => cell.cost)) <= MAX_COST_SHARE * cost)) return undefined;
+  return {
+    points: cells.map(({ mean }) => mean),
+    weights: Float64Array.from(cells, ({ weight }) => weight),
+  };
+}

@@ -1,0 +1,56 @@
+import type { Divergence } from '../../divergences/divergence.js';
+import { createRandom, deriveSeed } from '../math/random.js';
+import { sum } from '../math/vectors.js';
+import { withLocalPoints } from '../passes/local-points.js';
+import type { PreparedRows, Sample } from '../passes/passes.js';
+import { plusPlusSeeds } from './seeding.js';
+
+const USUAL_POINTS = 16_384;
+const POINTS_PER_CLUSTER = 32;
+const MAX_VALUES = 2 ** 24;
+const SWEEP_K = 32;
+const SWEEP_POINTS = 5_000;
+
+function sampleSize(k: number, width: number): number {
+  const wanted = Math.max(USUAL_POINTS, POINTS_PER_CLUSTER * k);
+  return Math.max(2 * k, Math.min(wanted, MAX_VALUES / width));
+}
+
+const uniformly = (rows: PreparedRows, rate: number, seed: number) =>
+  rows.sample({ seed, base: Float64Array.of(rate), slope: 0 });
+
+/**
+ * The points to seed and refine on: all of a small source, and a coreset of a large one. A point
+ * is likelier to be drawn if a rough clustering fits it badly, or puts it in a light cluster, so
+ * that small and distant groups are kept (Bachem et al., "Practical Coreset Constructions", 2017).
+ */
+export async function drawSample(
+  rows: PreparedRows,
+  divergence: Divergence,
+  k: number,
+  seed: number,
+  size = sampleSize(k, rows.variances.length),
+): Promise<Sample> {
+  if (rows.rows <= 1.5 * size) return uniformly(rows, Infinity, seed);
+
+  const pilotSize = Math.max(size / 4, 64);
+  const pilot = await uniformly(rows, pilotSize / rows.weight, deriveSeed(seed, 1));
+  // Rows that all share a few values can be missed together.
+  if (pilot.points.length === 0) return uniformly(rows, Infinity, seed);
+  const centers = await withLocalPoints(pilot, divergence, (local) =>
+    plusPlusSeeds(local, Math.min(k, pilotSize / 16), createRandom(deriveSeed(seed, 2))),
+  );
+  const { weights, costs } = await rows.measure(centers);
+  const cost = sum(costs);
+  return rows.sample({
+    seed: deriveSeed(seed, 3),
+    centers,
+    base: weights.map((weight) => size / 4 / (centers.length * weight) + size / 4 / rows.weight),
+    slope: cost > 0 ? size / 2 / cost : 0,
+  });
+}
+
+/** A sample to fit many times over, before k is known. */
+export function drawSweepSample(rows: PreparedRows, divergence: Divergence, seed: number) {
+  return drawSample(rows, divergence, SWEEP_K, seed, SWEEP_POINTS);
+}

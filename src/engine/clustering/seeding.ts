@@ -1,0 +1,99 @@
+import type { FitOptions } from '../../model/options.js';
+import { type Random, weightedPicker } from '../math/random.js';
+import { indices, products, sum } from '../math/vectors.js';
+import { type LocalPoints, withLocalPoints } from '../passes/local-points.js';
+import type { Points } from '../passes/passes.js';
+import { lloyd, startAt } from './lloyd.js';
+
+/** Each point's distance to the nearest of the seeds so far. */
+function closeness(local: LocalPoints) {
+  const { weights } = local;
+  const distances = new Float64Array(weights.length).fill(Infinity);
+  return {
+    distances,
+    costs: () => products(distances, weights),
+    add(seeds: Points): void {
+      const fresh = local.glance(seeds).distances;
+      for (let i = 0; i < fresh.length; i++) distances[i] = Math.min(distances[i], fresh[i]);
+    },
+  };
+}
+
+const drawOne = (local: LocalPoints, random: Random) =>
+  local.points[(weightedPicker(local.weights, random) as () => number)()];
+
+/** Distinct points in proportion to their weights, by an exponential race. */
+function randomSeeds({ points, weights }: LocalPoints, k: number, random: Random): Points {
+  const times = weights.map((weight) => -Math.log(1 - random()) / weight);
+  const order = indices(points.length).sort((a, b) => times[a] - times[b]);
+  return order.slice(0, k).map((i) => points[i]);
+}
+
+/**
+ * Arthur and Vassilvitskii, "k-means++" (2007). Distances are brought up to date only once for a
+ * batch of seeds, which suits the kernel; in between, rejection keeps the draws exact.
+ */
+export function plusPlusSeeds(local: LocalPoints, k: number, random: Random): Points {
+  const MAX_REJECTIONS = 16;
+  const batchSize = Math.max(32, k / 32);
+  const near = closeness(local);
+  const seeds: Float64Array[] = [];
+  let batch = [drawOne(local, random)];
+  while (seeds.push(...batch) < k) {
+    near.add(batch);
+    batch = [];
+    const pick = weightedPicker(near.costs(), random);
+    if (!pick) break;
+    const wanted = Math.min(batchSize, k - seeds.length);
+    for (let rejections = 0; batch.length < wanted && rejections < MAX_REJECTIONS; ) {
+      const i = pick();
+      const point = local.points[i];
+      const bar = random() * near.distances[i];
+      const accepted = batch.every((seed) => local.divergence.distance(point, seed) > bar);
+      if (accepted) batch.push(point);
+      rejections = accepted ? 0 : rejections + 1;
+    }
+  }
+  return seeds;
+}
+
+/** Bahmani et al., "Scalable K-Means++" (2012): oversample by cost, then cluster the candidates. */
+async function parallelSeeds(local: LocalPoints, k: number, rounds: number, random: Random) {
+  const { points, weights, divergence } = local;
+  const oversampling = 2 * k;
+  // With about as many candidates as points, the last step is all that is left to do.
+  if (oversampling * rounds >= points.length) return plusPlusSeeds(local, k, random);
+
+  const near = closeness(local);
+  let drawn = [drawOne(local, random)];
+  const candidates = [...drawn];
+  for (let round = 0; round < rounds || candidates.length < k; round++) {
+    if (drawn.length > 0) near.add(drawn);
+    const costs = near.costs();
+    const total = sum(costs);
+    if (total === 0) break;
+    drawn = points.filter((_, i) => random() * total < oversampling * costs[i]);
+    for (const point of drawn) candidates.push(point);
+  }
+
+  const shares = new Float64Array(candidates.length);
+  const { labels } = local.glance(candidates);
+  for (let i = 0; i < labels.length; i++) shares[labels[i]] += weights[i];
+  return withLocalPoints({ points: candidates, weights: shares }, divergence, async (reduced) => {
+    const settings = { divergence, maxIterations: 10, threshold: 0, empty: 'reseed' } as const;
+    return (await lloyd(reduced, startAt(plusPlusSeeds(reduced, k, random)), settings)).centers;
+  });
+}
+
+/** Up to k distinct starting centres: fewer only if there are fewer distinct points. */
+export async function seedCenters(
+  local: LocalPoints,
+  k: number,
+  { init, init_steps: rounds }: Pick<FitOptions, 'init' | 'init_steps'>,
+  random: Random,
+): Promise<Points> {
+  if (local.points.length <= k) return local.points;
+  if (init === 'random') return randomSeeds(local, k, random);
+  if (init === 'k-means++') return plusPlusSeeds(local, k, random);
+  return parallelSeeds(local, k, rounds, random);
+}

@@ -1,0 +1,62 @@
+import { KMeansError } from '../../model/errors.js';
+import { dimensionOwners } from '../../model/features.js';
+import { limits } from '../../model/limits.js';
+import { errors, say } from '../../model/messages.js';
+import type { Model, Transform } from '../../model/model.js';
+import { requireDivergence } from '../../model/option-rules.js';
+import type { FitOptions } from '../../model/options.js';
+import type { Search } from '../clustering/search.js';
+import type { Points, PreparedRows, RawRows } from '../passes/passes.js';
+import { fitTransform } from '../transform/fit-transform.js';
+import { createPreparer } from '../transform/preparer.js';
+
+export interface FitRequest {
+  /** As the user wrote it. */
+  readonly source: string;
+  readonly options: FitOptions;
+  /** The model that `start_from` names. */
+  readonly start?: Model;
+  readonly strategy: 'broadcast' | 'spark';
+}
+
+/** Prepared rows, and the centres to start from if any were given. */
+export interface Problem<Rows extends PreparedRows = PreparedRows> extends Search {
+  readonly rows: Rows;
+  readonly transform: Transform;
+  readonly given?: Points;
+}
+
+export function checkSize(k: number, width: number): void {
+  if (width > limits.dimensions) {
+    throw new KMeansError(say(errors.tooWide, width, limits.dimensions));
+  }
+  if (k * width > limits.centerValues) {
+    throw new KMeansError(say(errors.tooLarge, k * width, limits.centerValues));
+  }
+}
+
+/** The most centres that a request can lead to, as far as it says. */
+export function requestedK({ options, start }: FitRequest): number {
+  return start?.k ?? options.centers?.length ?? (typeof options.k === 'number' ? options.k : 1);
+}
+
+/** Transforms the rows, and given centres with them. */
+export async function poseProblem<Rows extends PreparedRows>(
+  raw: RawRows & { prepare(transform: Transform): Promise<Rows> },
+  request: FitRequest,
+): Promise<Problem<Rows>> {
+  const { options, start } = request;
+  const divergence = requireDivergence(start?.divergence ?? options.divergence);
+  const width = dimensionOwners(raw.features, start?.transform ?? raw.layout).length;
+  checkSize(requestedK(request), width);
+  const misfit = options.centers?.find((center) => center.length !== width);
+  if (misfit) throw new KMeansError(say(errors.centersLength, width, misfit.length));
+
+  const transform = start?.transform ?? (await fitTransform(raw, options));
+  const prepare = createPreparer(raw.features, transform, divergence);
+  const given = start
+    ? start.centers.map((center) => Float64Array.from(center))
+    : options.centers?.map((center) => prepare(Float64Array.from(center)).slice());
+  const rows = (await raw.prepare(transform)) as Rows;
+  return { rows, divergence, options, transform, given };
+}

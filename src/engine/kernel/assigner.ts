@@ -1,0 +1,217 @@
+import type { Divergence } from '../../divergences/divergence.js';
+import type { Block, RowShape } from './block.js';
+import { type Frame, frameFor } from './frame.js';
+import type { Kernel } from './kernel.js';
+import { type Method, methodFor } from './method.js';
+import { type Sums, sumsLength } from './sums.js';
+
+type Centers = readonly Float64Array[];
+export type Labels = Int32Array | Uint8Array;
+
+/** Each row's centre, and its distance by the direct formula. */
+export interface Nearest {
+  readonly labels: Labels;
+  readonly distances: Float64Array;
+}
+
+/** Centres whose scores outgrow the frame by this much need a new one. */
+const FRAME_REACH = 8;
+
+/** How many sums a cluster has: one for each dimension, padding, its weight and its rows. */
+export const clusterStride = (width: number): number => sumsLength(width) / 2 + 2;
+
+function areSame(centers: Centers, others: Centers): boolean {
+  if (centers.length !== others.length) return false;
+  return centers.every(
+    (center, j) => center === others[j] || center.every((value, i) => value === others[j][i]),
+  );
+}
+
+/**
+ * Assigns the blocks of one kernel to their nearest centres. Between passes with the same number of
+ * centres it keeps each row's label and bounds, so every block must take part in every pass.
+ */
+export class Assigner {
+  /** Whether a row of this pass was found equally near to two centres. */
+  tied = false;
+
+  #centers: Centers = [];
+  /** Whether the centres are those of the last pass, so that its labels hold. */
+  #isRepeat = false;
+  #frame!: Frame;
+  #method!: Method;
+  #tables = 0;
+  #sums = 0;
+  /** The centres as they are, copied in when a distance is first asked for. */
+  #copy = 0;
+  readonly #kept = new Map<Block, { labels: number; states: number }>();
+
+  constructor(
+    readonly kernel: Kernel,
+    readonly divergence: Divergence,
+    readonly shape: RowShape,
+  ) {}
+
+  /** Starts a pass. */
+  aim(centers: Centers, keepsSums = true): void {
+    if (keepsSums !== Boolean(this.#sums)) this.reset();
+    this.#isRepeat = areSame(centers, this.#centers);
+    if (this.#isRepeat) return;
+    const resized = centers.length !== this.#centers.length;
+    this.#centers = centers;
+    this.tied = false;
+    this.kernel.free(this.#copy);
+    this.#copy = 0;
+    if (resized || !this.#load()) {
+      this.#lay(keepsSums);
+      this.#load();
+    }
+    this.kernel.wasm.finishCenters();
+  }
+
+  /** Makes the next pass start from nothing. */
+  reset(): void {
+    this.#centers = [];
+  }
+
+  /** Labels a block, once in a pass. */
+  assign(block: Block): void {
+    if (this.#isRepeat && this.#kept.has(block)) return;
+    this.#select(block);
+    this.kernel.wasm.assign(0);
+  }
+
+  /** Labels a block too, and gives each row's runner-up, as near as the kernel's rounding tells. */
+  runnersUp(block: Block): Nearest {
+    const { kernel } = this;
+    const at = kernel.allocate((block.count + 4) * 4);
+    this.#select(block);
+    kernel.wasm.assign(at);
+    const seconds = kernel.i32.slice(at / 4, at / 4 + block.count);
+    const distances = this.#measure(block, seconds, at).slice();
+    kernel.free(at);
+    return { labels: seconds, distances };
+  }
+
+  /** Of a block that has been assigned. A view of the kernel's memory, like the next two. */
+  labels(block: Block): Labels {
+    const Kind = this.#method.labelBytes === 1 ? Uint8Array : Int32Array;
+    return new Kind(
+      this.kernel.f64.buffer as ArrayBuffer,
+      this.#kept.get(block)?.labels,
+      block.count,
+    );
+  }
+
+  nearest(block: Block): Nearest {
+    const distances = this.#measure(block, undefined, 0);
+    return { labels: this.labels(block), distances };
+  }
+
+  /** Every cluster's sums, `clusterStride` of them each. */
+  sums(): Sums {
+    return this.kernel.doubles(this.#sums, this.#sumsLength);
+  }
+
+  /** Drops the labels of a block that is about to hold other rows. Its sums stay. */
+  forget(block: Block): void {
+    for (const address of Object.values(this.#kept.get(block) ?? {})) this.kernel.free(address);
+    this.#kept.delete(block);
+  }
+
+  get #sumsLength(): number {
+    return this.#centers.length * clusterStride(this.shape.width) * 2;
+  }
+
+  #select(block: Block): void {
+    const { kernel } = this;
+    const known = this.#kept.get(block);
+    const { labels, states } = known ?? {
+      labels: kernel.allocate(block.capacity * this.#method.labelBytes),
+      states: kernel.allocate(block.capacity * this.#method.stateBytes),
+    };
+    if (!known) this.#kept.set(block, { labels, states });
+    const { values, count, weights } = block;
+    kernel.wasm.setBlock(values, count, weights, labels, states, !known, this.#sums);
+  }
+
+  #measure(block: Block, picks: Labels | undefined, picksAt: number): Float64Array {
+    const { kernel, divergence } = this;
+    const centers = this.#centers;
+    const { width } = this.shape;
+    if (divergence.quadratic && !this.#copy) {
+      this.#copy = kernel.allocate(centers.length * width * 8);
+      for (const [j, center] of centers.entries())
+        kernel.f64.set(center, this.#copy / 8 + j * width);
+    }
+    const to = kernel.allocate((block.count + 1) * 8);
+    kernel.free(to);
+    const distances = kernel.doubles(to, block.count);
+    if (divergence.quadratic) {
+      this.#select(block);
+      kernel.wasm.squaredDistances(this.#copy, picksAt, divergence.quadratic, to);
+      return distances;
+    }
+    const labels = picks ?? this.labels(block);
+    for (let r = 0; r < distances.length; r++) {
+      distances[r] = divergence.distance(block.row(r), centers[labels[r]]);
+    }
+    return distances;
+  }
+
+  /** Lays out the tables for a new frame, with no row assigned. */
+  #lay(keepsSums: boolean): void {
+    const { kernel, divergence } = this;
+    const { wasm } = kernel;
+    const { width, narrow } = this.shape;
+    for (const block of [...this.#kept.keys()]) this.forget(block);
+    kernel.free(this.#tables);
+    kernel.free(this.#sums);
+
+    const k = this.#centers.length;
+    this.#frame = frameFor(divergence, this.#centers);
+    this.#method = methodFor(this.shape, k, divergence);
+    const { origin, rowUnit, noise, squaredUnit } = this.#frame;
+    wasm.setShape(width, narrow, k, this.#method.groups, this.#method.labelBytes);
+    wasm.setUnits(rowUnit, noise, squaredUnit);
+    this.#tables = kernel.allocateZeros(wasm.layTables(0) >>> 0);
+    this.#sums = keepsSums ? kernel.allocateZeros(this.#sumsLength * 8) : 0;
+    wasm.layTables(this.#tables);
+    wasm.clearCenters();
+    kernel.f64.set(origin, this.#tables / 8);
+
+    kernel.isNearer = (address, j, rival) => {
+      const row = kernel.doubles(address, width);
+      const distance = divergence.distance(row, this.#centers[j]);
+      const rivalDistance = divergence.distance(row, this.#centers[rival]);
+      if (distance !== rivalDistance) return distance < rivalDistance;
+      this.tied = true;
+      return j < rival;
+    };
+  }
+
+  /** Loads the centres, unless they have left the frame. */
+  #load(): boolean {
+    const { kernel, divergence } = this;
+    const { origin, originGradient, rowUnit, scoreUnit } = this.#frame;
+    const slopeAt = kernel.allocate(origin.length * 8);
+    const slope = kernel.doubles(slopeAt, origin.length);
+    kernel.free(slopeAt);
+    const slopeUnit = scoreUnit / rowUnit;
+    const { quadratic } = divergence;
+    return this.#centers.every((center, j) => {
+      // A quadratic's gradient is a multiple of the centre, and need not be made.
+      const gradient = quadratic ? center : divergence.gradient(center);
+      const factor = quadratic ? 2 * quadratic : 1;
+      const bias = divergence.distance(origin, center) * scoreUnit;
+      let squared = bias * bias;
+      for (let i = 0; i < slope.length; i++) {
+        slope[i] = (factor * gradient[i] - originGradient[i]) * slopeUnit;
+        squared += slope[i] * slope[i];
+      }
+      if (!(squared < FRAME_REACH ** 2)) return false;
+      kernel.wasm.loadCenter(j, slopeAt, bias);
+      return true;
+    });
+  }
+}

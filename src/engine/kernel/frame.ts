@@ -1,0 +1,71 @@
+import type { Divergence } from '../../divergences/divergence.js';
+import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
+import { KMeansError } from '../../model/errors.js';
+
+type Centers = readonly Float64Array[];
+
+/**
+ * The origin and units of the kernel's scores. For any point m,
+ * D(x, c) = D(x, m) + D(m, c) − ⟨x − m, ∇φ(c) − ∇φ(m)⟩, and with m amid the data little cancels.
+ */
+export interface Frame {
+  readonly origin: Float64Array;
+  readonly originGradient: Float64Array;
+  readonly rowUnit: number;
+  readonly scoreUnit: number;
+  /** How far rounding can move a score by the direct formula. */
+  readonly noise: number;
+  /** The squared distance that is 1 in score, or 0 if scores are not squared distances. */
+  readonly squaredUnit: number;
+}
+
+function meanOf(points: Centers): Float64Array {
+  const mean = new Float64Array(points[0].length);
+  for (const point of points) for (let i = 0; i < mean.length; i++) mean[i] += point[i];
+  return mean.map((sum) => sum / points.length);
+}
+
+/** The mean of the more central half, so that a few outlying centres cost the rest no digits. */
+function middleOf(centers: Centers): Float64Array {
+  const mean = meanOf(centers);
+  const central = centers
+    .map((center) => ({ center, gap: squaredEuclidean.distance(center, mean) }))
+    .sort((a, b) => a.gap - b.gap)
+    .slice(0, Math.max(3, Math.ceil(centers.length / 2)));
+  return meanOf(central.map(({ center }) => center));
+}
+
+const euclidean = (a: Float64Array, b: Float64Array) => Math.sqrt(squaredEuclidean.distance(a, b));
+
+export function frameFor(divergence: Divergence, centers: Centers): Frame {
+  const origin = middleOf(centers);
+  const originGradient = divergence.gradient(origin);
+  let radius = 0;
+  let steepest = 0;
+  let farthest = 0;
+  for (const center of centers) {
+    radius = Math.max(radius, euclidean(center, origin));
+    steepest = Math.max(steepest, euclidean(divergence.gradient(center), originGradient));
+    farthest = Math.max(farthest, divergence.distance(origin, center));
+  }
+  const range = radius * steepest + farthest;
+  if (!Number.isFinite(range)) {
+    throw new KMeansError(
+      `divergence '${divergence.name}' is not finite on these values: rescale them, or smooth more`,
+    );
+  }
+  const scoreUnit = range > 1e-290 ? 1 / range : 1;
+  const rowUnit = radius > 1e-145 ? 1 / radius : 1;
+  const { quadratic } = divergence;
+  const terms = origin.reduce((sum, value, i) => sum + Math.abs(value * originGradient[i]), 0);
+  // A sum of squared differences cancels nothing, however far the rows lie from 0.
+  const magnitude = quadratic ? 0 : (terms + Math.abs(divergence.phi(origin))) * scoreUnit;
+  return {
+    origin,
+    originGradient,
+    rowUnit,
+    squaredUnit: quadratic ? rowUnit ** 2 / (quadratic * scoreUnit) : 0,
+    scoreUnit,
+    noise: Math.min(8 * Number.EPSILON * (origin.length + 4) * (1 + magnitude), 1e6),
+  };
+}

@@ -1,0 +1,73 @@
+import { clusterStride } from '../kernel/assigner.js';
+import { addTo, createSums, mergeSums, type Sums, sumAt, totals } from '../kernel/sums.js';
+import type { Labeler } from './labeler.js';
+import type { Assignment, Measurement, Points } from './passes.js';
+import type { Visitor } from './visitor.js';
+
+export function assign(labeler: Labeler, centers: Points): Visitor<Sums[]> {
+  const labeling = labeler.begin(centers);
+  return {
+    visit: labeling.assign,
+    finish: () => [...labeling.assigners].map((assigner) => assigner.sums().slice()),
+  };
+}
+
+/** Adds a point to the kernel's sums as the kernel does, or with a negative weight takes it out. */
+export function addToCluster(sums: Sums, j: number, point: Float64Array, weight: number): void {
+  const stride = clusterStride(point.length);
+  for (let i = 0; i < point.length; i++) addTo(sums, j * stride + i, weight * point[i]);
+  addTo(sums, (j + 1) * stride - 2, weight);
+  addTo(sums, (j + 1) * stride - 1, Math.sign(weight));
+}
+
+export function mergeAssignment(parts: Sums[][], centers: Points): Assignment {
+  const sums = mergeSums(parts.flat());
+  const width = centers[0].length;
+  const stride = clusterStride(width);
+  const weights = new Float64Array(centers.length);
+  const means = centers.map((center, j) => {
+    const isEmpty = sumAt(sums, (j + 1) * stride - 1) === 0;
+    if (isEmpty) return center;
+    weights[j] = sumAt(sums, (j + 1) * stride - 2);
+    const mean = new Float64Array(width);
+    for (let i = 0; i < width; i++) mean[i] = sumAt(sums, j * stride + i) / weights[j];
+    return mean;
+  });
+  return { weights, means };
+}
+
+interface Measures {
+  readonly sizes: Float64Array;
+  readonly weights: Sums;
+  readonly costs: Sums;
+  readonly tied: boolean;
+}
+
+export function measure(labeler: Labeler, centers: Points): Visitor<Measures> {
+  const labeling = labeler.begin(centers);
+  const sizes = new Float64Array(centers.length);
+  const weights = createSums(centers.length);
+  const costs = createSums(centers.length);
+  return {
+    visit(block) {
+      const { labels, distances } = labeling.nearest(block);
+      for (let r = 0; r < labels.length; r++) {
+        const label = labels[r];
+        const weight = block.weight(r);
+        sizes[label]++;
+        addTo(weights, label, weight);
+        addTo(costs, label, weight * distances[r]);
+      }
+    },
+    finish: () => ({ sizes, weights, costs, tied: [...labeling.assigners].some((a) => a.tied) }),
+  };
+}
+
+export function mergeMeasurement(parts: Measures[], k: number): Measurement {
+  return {
+    sizes: new Float64Array(k).map((_, j) => parts.reduce((n, part) => n + part.sizes[j], 0)),
+    weights: totals(mergeSums(parts.map((part) => part.weights)), k),
+    costs: totals(mergeSums(parts.map((part) => part.costs)), k),
+    tied: parts.some((part) => part.tied),
+  };
+}

@@ -1,0 +1,42 @@
+import { assign, measure, mergeAssignment, mergeMeasurement } from './assign.js';
+import { dispersion, plainSums, silhouettes } from './dispersion.js';
+import { farthest, keepFarthest } from './farthest.js';
+import { fingerprint } from './fingerprint.js';
+import { moments } from './moments.js';
+import type { Passes } from './passes.js';
+import { census, mergeCensus, mergeSample, sample } from './sample.js';
+import type { Runner } from './visitor.js';
+
+/** What a thread can do with its blocks of prepared points. */
+export const pointVisitors = {
+  assign,
+  measure,
+  farthest,
+  census,
+  sample,
+  moments,
+  fingerprint,
+  plainSums,
+  dispersion,
+  silhouettes,
+};
+
+export type PointRunner = Runner<typeof pointVisitors>;
+
+/** The passes over points in this process, however they are spread over threads and scans. */
+export function memoryPasses(run: PointRunner, unweighted = false): Passes {
+  let common: ReturnType<typeof mergeCensus> | undefined;
+  return {
+    assign: async (centers) => mergeAssignment(await run('assign', centers), centers),
+    measure: async (centers) => mergeMeasurement(await run('measure', centers), centers.length),
+    async farthest(centers, count) {
+      const parts = await run('farthest', centers, count);
+      return keepFarthest(parts.flat(), count).map(({ point }) => point);
+    },
+    async sample(request) {
+      const takesAll = !request.centers && request.base[0] === Infinity;
+      if (!takesAll) common ??= mergeCensus(await run('census'));
+      return mergeSample(await run('sample', request, takesAll ? undefined : common, unweighted));
+    },
+  };
+}

@@ -1,0 +1,113 @@
+// A row is drawn by the hash of its values, so the order of rows is immaterial. Equal rows are then
+// drawn or passed over together, so a census first tells which rows are common, and raises their
+// chance to that of all their copies.
+import { addTo, createSums, mergeSums, type Sums, sumAt } from '../kernel/sums.js';
+import { drawFor } from '../math/random.js';
+import { indices } from '../math/vectors.js';
+import type { Labeler } from './labeler.js';
+import { lexicographic, type Sample, type SampleRequest } from './passes.js';
+import type { Visitor } from './visitor.js';
+
+const BUCKETS = 2 ** 16;
+
+/** A count-min sketch (Cormode and Muthukrishnan, 2005) of two tables, end to end. */
+export interface Census {
+  readonly counts: Float64Array;
+  readonly rows: number;
+}
+
+export function census(): Visitor<Census> {
+  const counts = new Float64Array(2 * BUCKETS);
+  let rows = 0;
+  return {
+    visit(block) {
+      const hashes = block.hashes();
+      for (let r = 0; r < block.count; r++) {
+        counts[hashes[2 * r] >>> 16]++;
+        counts[BUCKETS + (hashes[2 * r + 1] >>> 16)]++;
+      }
+      rows += block.count;
+    },
+    finish: () => ({ counts, rows }),
+  };
+}
+
+export function mergeCensus(parts: Census[]): Census {
+  return parts.reduce((a, b) => ({
+    counts: a.counts.map((count, i) => count + b.counts[i]),
+    rows: a.rows + b.rows,
+  }));
+}
+
+/** About how many copies of a row there are: its count, less what chance puts in any bucket. */
+function copies({ counts, rows }: Census, low: number, high: number): number {
+  const usual = rows / BUCKETS;
+  const count = Math.min(counts[low >>> 16], counts[BUCKETS + (high >>> 16)]);
+  return Math.max(1, count - usual - 2 * Math.sqrt(usual));
+}
+
+/** A drawn point, and the exact sum of its copies' weights. */
+interface Copies {
+  readonly point: Float64Array;
+  readonly weight: Sums;
+}
+
+/** Without a census every row is taken. With `unweighted`, each row's weight is taken to be 1. */
+export function sample(
+  labeler: Labeler,
+  { seed, centers, base, slope }: SampleRequest,
+  common: Census | undefined,
+  unweighted: boolean,
+): Visitor<Copies[]> {
+  const labeling = centers && labeler.begin(centers);
+  const drawn: Copies[] = [];
+  const latest = new Map<number, Copies>();
+
+  function keep(hash: number, row: Float64Array, weight: number): void {
+    let entry = latest.get(hash);
+    // A rare row that shares its hash is kept twice, which the merge mends.
+    if (!entry || lexicographic(entry.point, row) !== 0) {
+      entry = { point: new Float64Array(row), weight: createSums(1) };
+      latest.set(hash, entry);
+      drawn.push(entry);
+    }
+    addTo(entry.weight, 0, weight);
+  }
+
+  return {
+    visit(block) {
+      const hashes = block.hashes();
+      const near = labeling?.nearest(block);
+      for (let r = 0; r < block.count; r++) {
+        const weight = unweighted ? 1 : block.weight(r);
+        if (weight === 0) continue;
+        const low = hashes[2 * r];
+        const high = hashes[2 * r + 1];
+        const rate = near ? base[near.labels[r]] + slope * near.distances[r] : base[0];
+        const chance = common ? Math.min(1, weight * rate * copies(common, low, high)) : 1;
+        if (drawFor(seed, low, high) < chance) keep(low >> 2, block.row(r), weight / chance);
+      }
+    },
+    finish: () => drawn,
+  };
+}
+
+export function mergeSample(parts: Copies[][]): Sample {
+  const all = ([] as Copies[]).concat(...parts);
+  // Most comparisons end at the first value, which is quicker to find in one array.
+  const firsts = all.map(({ point }) => point[0]);
+  const order = indices(all.length).sort(
+    (a, b) => firsts[a] - firsts[b] || lexicographic(all[a].point, all[b].point),
+  );
+  const distinct: Copies[] = [];
+  for (const entry of order.map((at) => all[at])) {
+    const last = distinct.at(-1);
+    if (last && lexicographic(last.point, entry.point) === 0)
+      mergeSums([last.weight, entry.weight]);
+    else distinct.push(entry);
+  }
+  return {
+    points: distinct.map(({ point }) => point),
+    weights: new Float64Array(distinct.map(({ weight }) => sumAt(weight, 0))),
+  };
+}

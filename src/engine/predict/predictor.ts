@@ -1,0 +1,81 @@
+import { KMeansError } from '../../model/errors.js';
+import { dimensionOwners } from '../../model/features.js';
+import { errors, say } from '../../model/messages.js';
+import type { Model } from '../../model/model.js';
+import { isUsable } from '../transform/admission.js';
+import { load } from './labelling.js';
+import { partsOf } from './model-parts.js';
+
+/** A row's values laid end to end, or the row itself with a property for each feature. */
+export type Point = ArrayLike<number | null> | Readonly<Record<string, unknown>>;
+
+export interface Prediction {
+  readonly cluster: number;
+  readonly distance: number;
+}
+
+export interface Predictor {
+  /** Null for a row that the model skips for a missing value. */
+  predict(point: Point): Prediction | null;
+}
+
+const isVector = (value: unknown): value is ArrayLike<unknown> =>
+  Array.isArray(value) || ArrayBuffer.isView(value);
+
+function toNumber(value: unknown, feature: string): number {
+  if (typeof value === 'number') return value;
+  if (value == null) return Number.NaN;
+  if (typeof value === 'bigint' || typeof value === 'boolean') return Number(value);
+  throw new KMeansError(`feature "${feature}" holds ${JSON.stringify(value)}, not a number`);
+}
+
+function property(row: Readonly<Record<string, unknown>>, feature: string): unknown {
+  if (Object.hasOwn(row, feature)) return row[feature];
+  const keys = Object.keys(row);
+  const key = keys.find((name) => name.toLowerCase() === feature.toLowerCase());
+  if (key !== undefined) return row[key];
+  throw new KMeansError(say(errors.missingFeature, feature, keys.join(', ')));
+}
+
+function endToEnd({ features, transform }: Model, row: Readonly<Record<string, unknown>>) {
+  return features.flatMap((feature, f): unknown[] => {
+    const value = property(row, feature);
+    const categories = transform.categories[f];
+    if (categories) return categories.map((name) => (value == null ? null : name === `${value}`));
+    const length = transform.lengths[f];
+    if (length === null) return [value];
+    if (value == null) return Array(length).fill(null);
+    if (isVector(value) && value.length === length) return Array.from(value);
+    throw new KMeansError(say(errors.ragged, feature, isVector(value) ? value.length : 1, length));
+  });
+}
+
+/** Labels one point at a time, on the kernel. */
+export function createPredictor(model: Model): Predictor {
+  const parts = partsOf(model);
+  const { divergence, centers, prepare, missing } = parts;
+  const owners = dimensionOwners(model.features, model.transform);
+  const row = new Float64Array(owners.length);
+  const batch = { count: 1, width: row.length, values: row };
+
+  return {
+    predict(point) {
+      const values = isVector(point) ? point : endToEnd(model, point as Record<string, unknown>);
+      if (values.length !== row.length) {
+        throw new KMeansError(
+          `the point has a length of ${values.length}, but the model needs ${row.length}, ` +
+            `for ${model.features.join(', ')}`,
+        );
+      }
+      for (let i = 0; i < row.length; i++) row[i] = toNumber(values[i], owners[i]);
+      if (!isUsable(batch, 0, { owners, missing })) return null;
+
+      const prepared = prepare(row);
+      const { block, label } = load(parts);
+      block.count = 0;
+      block.append(prepared);
+      const cluster = label().labels[0];
+      return { cluster, distance: divergence.distance(prepared, centers[cluster]) };
+    },
+  };
+}

@@ -1,0 +1,68 @@
+import { KMeansError } from '../../model/errors.js';
+import { limits } from '../../model/limits.js';
+import { errors, say } from '../../model/messages.js';
+import type { Model } from '../../model/model.js';
+import type { FitOptions } from '../../model/options.js';
+import type { Batch } from '../kernel/block.js';
+
+/** What is needed to tell whether a row is usable. */
+export interface Admission {
+  /** The column that each value of a row comes from. */
+  readonly owners: readonly string[];
+  readonly weight?: string;
+  readonly missing: FitOptions['missing'];
+}
+
+/** What becomes of a missing value. With a model, it is filled only if the model knows how. */
+export function missingRule(asked: string | undefined, model?: Model): Admission['missing'] {
+  if (model ? model.transform.fill : asked === 'mean') return 'mean';
+  return asked === 'error' ? 'error' : 'skip';
+}
+
+function isAllOrdinary({ squares = Number.NaN, weights }: Batch): boolean {
+  const { magnitude } = limits;
+  const isOrdinary = (weight: number) => weight >= 0 && weight < magnitude;
+  return Math.sqrt(squares) < magnitude && (!weights || weights.every(isOrdinary));
+}
+
+/** Whether the value is missing. One that no setting allows is an error. */
+function isMissing(value: number, column: string, { missing }: Admission): boolean {
+  if (Math.abs(value) < limits.magnitude) return false;
+  if (!Number.isNaN(value)) throw new KMeansError(say(errors.notFinite, column, value));
+  if (missing === 'error') throw new KMeansError(say(errors.missingValue, column));
+  return true;
+}
+
+export function isUsable({ values, width, weights }: Batch, r: number, rules: Admission): boolean {
+  let isComplete = true;
+  for (let i = 0; i < width; i++) {
+    if (isMissing(values[r * width + i], rules.owners[i], rules)) isComplete = false;
+  }
+  if (weights && rules.weight) {
+    if (isMissing(weights[r], rules.weight, rules)) isComplete = false;
+    if (weights[r] < 0) throw new KMeansError(say(errors.negativeWeight, rules.weight, weights[r]));
+  }
+  return isComplete || rules.missing === 'mean';
+}
+
+/** Moves a batch's usable rows to its front, and returns them. `onSkip` hears of the others. */
+export function admit(batch: Batch, rules: Admission, onSkip?: (row: number) => void): Batch {
+  const { values, width, weights } = batch;
+  if (isAllOrdinary(batch)) return batch;
+  let count = 0;
+  for (let r = 0; r < batch.count; r++) {
+    if (!isUsable(batch, r, rules)) {
+      onSkip?.(r);
+      continue;
+    }
+    values.copyWithin(count * width, r * width, (r + 1) * width);
+    if (weights) weights[count] = weights[r];
+    count++;
+  }
+  return {
+    count,
+    width,
+    values: values.subarray(0, count * width),
+    weights: weights?.subarray(0, count),
+  };
+}

@@ -1,0 +1,90 @@
+import { KMeansError } from '../../model/errors.js';
+import { dimensionOwners } from '../../model/features.js';
+import { errors, say } from '../../model/messages.js';
+import type { Transform } from '../../model/model.js';
+import { requireDivergence } from '../../model/option-rules.js';
+import { residentBytes } from '../kernel/method.js';
+import { mergeSums, sumAt, totals } from '../kernel/sums.js';
+import { memoryPasses, type PointRunner } from '../passes/memory-passes.js';
+import { mergeMoments } from '../passes/moments.js';
+import type { RawRows } from '../passes/passes.js';
+import type { Runner } from '../passes/visitor.js';
+import { changesNothing } from '../transform/preparer.js';
+import type { Crew } from './crew.js';
+import type { Intake } from './intake.js';
+import { mergeScatter, mergeStatistics, type rawVisitors } from './raw-visitors.js';
+
+const SOURCE_CHANGED =
+  'the source changed between two passes. It is over the memory budget, so it is read again for ' +
+  'each: copy it to a table first, or raise memory_limit';
+
+const binaryOrder = (a: string, b: string) => Buffer.compare(Buffer.from(a), Buffer.from(b));
+
+/** The source's rows behind the algorithm's interface, once the first scan has ended. */
+export async function readRows(intake: Intake) {
+  const { features, categoricals, request } = intake.task;
+  const { options, start } = request;
+  const first = await intake.scan();
+  const { tally } = first;
+  const crew = intake.crew as Crew;
+  if (tally.rows === 0) throw new KMeansError(say(errors.noRows, tally.skipped));
+  const meanWeight = options.weight ? sumAt(tally.weights, 0) / sumAt(tally.weights, 1) : 1;
+  if (!(meanWeight > 0)) throw new KMeansError(say(errors.noWeight, options.weight ?? ''));
+
+  const numerics = features.length - categoricals;
+  const categories = features.map((_, f) => {
+    if (f < numerics) return null;
+    const used = first.categories[f - numerics].filter((_, code) =>
+      tally.codes[f - numerics].has(code),
+    );
+    return start?.transform.categories[f] ?? used.sort(binaryOrder);
+  });
+  const blank = categories.findIndex((names) => names?.length === 0);
+  if (blank >= 0) throw new KMeansError(say(errors.onlyMissing, features[blank]));
+  const layout = { lengths: intake.lengths, categories };
+  const width = dimensionOwners(features, layout).length;
+  const codes = first.categories.map((byCode, f) => {
+    const places = new Map(categories[numerics + f]?.map((name, place) => [name, place]));
+    return { size: places.size, places: byCode.map((name) => places.get(name) ?? -1) };
+  });
+  if (categoricals > 0) await crew.all('encode', codes, width);
+
+  let { fingerprint } = first;
+  async function runPass(pass: string, ...args: unknown[]): Promise<unknown[]> {
+    if (crew.resident) return crew.all('run', pass, args);
+    await crew.all('begin', pass, args);
+    const scan = await intake.scan();
+    const isSame = scan.tally.rows === tally.rows && scan.tally.skipped === tally.skipped;
+    if (!isSame || scan.fingerprint !== fingerprint) throw new KMeansError(SOURCE_CHANGED);
+    return crew.all('finish');
+  }
+  const runRaw = runPass as Runner<typeof rawVisitors>;
+  const run = runPass as PointRunner;
+
+  async function prepare(transform: Transform) {
+    const divergence = requireDivergence(start?.divergence ?? options.divergence);
+    const shape = {
+      ...crew.setup.shape,
+      width: transform.components?.length ?? width,
+      narrow: false,
+    };
+    if (!changesNothing(transform, divergence) && (await crew.spillPast(residentBytes(shape)))) {
+      ({ fingerprint } = await intake.summary(crew));
+    }
+    await crew.all('prepare', { features, transform, divergence: divergence.name, meanWeight });
+    const { rows, skipped } = tally;
+    return { ...memoryPasses(run), ...mergeMoments(await run('moments')), rows, skipped, run };
+  }
+
+  return {
+    features,
+    layout,
+    statistics: async () => mergeStatistics(await runRaw('statistics')),
+    squaredDeviations: async (means) =>
+      totals(mergeSums(await runRaw('squaredDeviations', means)), width),
+    scatter: async (transform, means) =>
+      mergeScatter(await runRaw('scatter', transform, means), width),
+    prepare,
+    run,
+  } satisfies RawRows & { run: PointRunner };
+}

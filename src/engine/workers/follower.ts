@@ -1,0 +1,73 @@
+import type { MessagePort, Worker } from 'node:worker_threads';
+import { KMeansError, messageOf } from '../../model/errors.js';
+import { Partition, type PartitionSetup } from './partition.js';
+import { spawn, watchForCrash } from './spawn.js';
+
+export type Method = keyof Partition;
+
+/** A partition, in this thread or another. Calls are carried out in the order that they are made. */
+export interface PartitionHandle {
+  call<Name extends Method>(
+    method: Name,
+    args: Parameters<Partition[Name]>,
+  ): Promise<ReturnType<Partition[Name]>>;
+}
+
+type Request = { setup: PartitionSetup } | { method: Method; args: unknown[] };
+type Reply = { result: unknown } | { error: string };
+
+const invoke = (partition: Partition, method: Method, args: readonly unknown[]) =>
+  Reflect.apply(partition[method], partition, args);
+
+export function localPartition(setup: PartitionSetup): PartitionHandle {
+  const partition = new Partition(setup);
+  return { call: async (method, args) => invoke(partition, method, args) };
+}
+
+/** A thread that holds one partition after another, for the jobs of its leader. */
+export class Follower implements PartitionHandle {
+  readonly #worker: Worker = spawn('follower');
+  readonly #waiting: { resolve(result: never): void; reject(error: Error): void }[] = [];
+  #crash?: Error;
+
+  constructor() {
+    this.#worker.on('message', (reply: Reply) => {
+      const caller = this.#waiting.shift();
+      if ('error' in reply) caller?.reject(new KMeansError(reply.error));
+      else caller?.resolve(reply.result as never);
+    });
+    watchForCrash(this.#worker, (error) => {
+      this.#crash = error;
+      for (const caller of this.#waiting.splice(0)) caller.reject(error);
+    });
+  }
+
+  open(setup: PartitionSetup): this {
+    this.#worker.postMessage({ setup } satisfies Request);
+    return this;
+  }
+
+  call: PartitionHandle['call'] = (method, args) =>
+    new Promise((resolve, reject) => {
+      if (this.#crash) return reject(this.#crash);
+      this.#waiting.push({ resolve, reject });
+      this.#worker.postMessage({ method, args } satisfies Request);
+    });
+}
+
+/** The life of a follower's thread. */
+export function follow(port: MessagePort): void {
+  let partition: Partition;
+  port.on('message', (request: Request) => {
+    if ('setup' in request) {
+      partition = new Partition(request.setup);
+      return;
+    }
+    try {
+      const result = invoke(partition, request.method, request.args);
+      port.postMessage({ result } satisfies Reply);
+    } catch (error) {
+      port.postMessage({ error: messageOf(error) } satisfies Reply);
+    }
+  });
+}

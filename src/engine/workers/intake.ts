@@ -1,0 +1,71 @@
+import type { MessagePort } from 'node:worker_threads';
+import { KMeansError } from '../../model/errors.js';
+import { dimensionOwners } from '../../model/features.js';
+import { errors, say } from '../../model/messages.js';
+import type { Transform } from '../../model/model.js';
+import { checkSize, requestedK } from '../fit/problem.js';
+import type { Batch } from '../kernel/block.js';
+import { mergeFingerprints } from '../passes/fingerprint.js';
+import { missingRule } from '../transform/admission.js';
+import { Crew } from './crew.js';
+import type { FromLeader, Task, ToLeader } from './protocol.js';
+import { mergeTallies } from './tally.js';
+
+type Scanned = Extract<ToLeader, { type: 'scanned' }>;
+
+/** The leader's end of the feed: hands each scan's batches to the crew. */
+export class Intake {
+  crew?: Crew;
+  lengths: Transform['lengths'] = [];
+  #scan?: { resolve(end: Scanned): void; reject(error: unknown): void };
+  #ingesting = new Set<Promise<void>>();
+
+  constructor(
+    readonly task: Task,
+    readonly port: MessagePort,
+  ) {
+    port.on('message', (message: ToLeader) => {
+      if (message.type === 'scanned') return this.#scan?.resolve(message);
+      const ingesting = this.#ingest(message.batch, message.lengths);
+      this.#ingesting.add(ingesting);
+      ingesting.then(() => this.#ingesting.delete(ingesting), this.#scan?.reject);
+    });
+  }
+
+  /** Waits for the end of a scan. The first is under way already; a later one is asked for. */
+  async scan() {
+    if (this.#scan) this.port.postMessage({ type: 'scan' } satisfies FromLeader);
+    const { categories, unread } = await new Promise<Scanned>((resolve, reject) => {
+      this.#scan = { resolve, reject };
+    });
+    await Promise.all(this.#ingesting);
+    if (!this.crew) throw new KMeansError(say(errors.noRows, unread));
+    return { categories, ...(await this.summary(this.crew)) };
+  }
+
+  async summary(crew: Crew) {
+    const scans = await crew.endScan();
+    return {
+      tally: mergeTallies(scans.map((scan) => scan.tally)),
+      fingerprint: mergeFingerprints(scans.map((scan) => scan.fingerprint)),
+    };
+  }
+
+  async #ingest(batch: Batch, lengths = this.lengths): Promise<void> {
+    this.lengths = lengths;
+    this.crew ??= this.#hire(batch);
+    await this.crew.ingest(batch);
+  }
+
+  #hire({ width, values, weights }: Batch): Crew {
+    const { request, features, categoricals, customDivergences, threads, budget } = this.task;
+    const { options, start } = request;
+    const k = requestedK(request);
+    checkSize(k, width);
+    const owners = dimensionOwners(features, { lengths: this.lengths, categories: [] });
+    const missing = missingRule(options.missing, start);
+    const shape = { width, narrow: values instanceof Float32Array, weighted: Boolean(weights) };
+    const admission = { owners, weight: options.weight, missing };
+    return new Crew({ shape, admission, categoricals, customDivergences }, { threads, budget, k });
+  }
+}

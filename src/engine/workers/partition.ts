@@ -1,0 +1,144 @@
+import type { CustomDivergence } from '../../divergences/custom.js';
+import { addDivergence } from '../../divergences/registry.js';
+import type { Transform } from '../../model/model.js';
+import { requireDivergence } from '../../model/option-rules.js';
+import type { Batch, Block, RowShape } from '../kernel/block.js';
+import { RowStore, Shards } from '../kernel/row-store.js';
+import { fingerprint } from '../passes/fingerprint.js';
+import { createLabeler, type Labeler } from '../passes/labeler.js';
+import { pointVisitors } from '../passes/memory-passes.js';
+import { createVisitor, type Visitor } from '../passes/visitor.js';
+import { type Admission, admit } from '../transform/admission.js';
+import { type CategoryCodes, createExpander } from '../transform/one-hot.js';
+import { changesNothing, createPreparer } from '../transform/preparer.js';
+import { returnParcel } from './parcel.js';
+import { type RawContext, rawVisitors } from './raw-visitors.js';
+import { addToTally, createTally } from './tally.js';
+
+export interface PartitionSetup {
+  readonly shape: RowShape;
+  readonly admission: Admission;
+  readonly categoricals: number;
+  readonly customDivergences: readonly CustomDivergence[];
+}
+
+export interface Recipe {
+  readonly features: readonly string[];
+  readonly transform: Transform;
+  readonly divergence: string;
+  /** Stands in for a missing weight. */
+  readonly meanWeight: number;
+}
+
+const STAGING_VALUES = 2 ** 15;
+
+/**
+ * One thread's share of the rows. While they are resident, a pass visits the stored blocks. Once
+ * spilled, nothing is stored, and a pass visits the batches of a new scan as they arrive.
+ */
+export class Partition {
+  readonly #shards = new Shards();
+  readonly #setup: PartitionSetup;
+  readonly #raw: RowStore;
+  #points: RowStore;
+  #resident = true;
+  #tally;
+  #fingerprint = fingerprint();
+  #rawContext: RawContext;
+  #prepare?: (block: Block) => void;
+  #labeler?: Labeler;
+  #visitor?: Visitor<unknown>;
+
+  constructor(setup: PartitionSetup) {
+    setup.customDivergences.forEach(addDivergence);
+    this.#setup = setup;
+    this.#raw = new RowStore(this.#shards, setup.shape);
+    this.#points = this.#raw;
+    this.#tally = createTally(setup.categoricals);
+    this.#rawContext = { expand: (row) => row, width: setup.shape.width };
+  }
+
+  ingest(batch: Batch): void {
+    const usable = admit(batch, this.#setup.admission);
+    this.#tally.skipped += batch.count - usable.count;
+    addToTally(this.#tally, usable);
+    this.#raw.append(usable.values, usable.weights);
+    if (!this.#resident) this.#flush();
+    returnParcel(batch);
+  }
+
+  spill(): void {
+    this.#resident = false;
+    this.#flush();
+  }
+
+  /** What was ingested since the last call. The fingerprint covers the rows that are not stored. */
+  endScan() {
+    const scan = { tally: this.#tally, fingerprint: this.#fingerprint.finish() };
+    this.#tally = createTally(this.#setup.categoricals);
+    this.#fingerprint = fingerprint();
+    return scan;
+  }
+
+  encode(codes: readonly CategoryCodes[], width: number): void {
+    this.#rawContext = { expand: createExpander(this.#setup.shape.width, codes), width };
+  }
+
+  /** From here on, passes see points in place of raw rows. */
+  prepare({ features, transform, divergence: name, meanWeight }: Recipe): void {
+    const divergence = requireDivergence(name);
+    this.#labeler = createLabeler(divergence, this.#resident);
+    if (changesNothing(transform, divergence) && this.#setup.admission.missing !== 'mean') return;
+
+    const { expand } = this.#rawContext;
+    const prepareRow = createPreparer(features, transform, divergence);
+    const width = transform.components?.length ?? this.#rawContext.width;
+    const points = new RowStore(this.#shards, { ...this.#setup.shape, width, narrow: false });
+    const weights = new Float64Array(Math.ceil(STAGING_VALUES / width));
+    const values = new Float64Array(weights.length * width);
+    this.#points = points;
+    this.#prepare = (block) => {
+      for (let from = 0; from < block.count; from += weights.length) {
+        const count = Math.min(weights.length, block.count - from);
+        for (let r = 0; r < count; r++) {
+          const weight = block.weight(from + r);
+          weights[r] = Number.isNaN(weight) ? meanWeight : weight;
+          values.set(prepareRow(expand(block.row(from + r))), r * width);
+        }
+        points.append(values.subarray(0, count * width), weights);
+      }
+    };
+    this.#raw.drain(this.#prepare);
+  }
+
+  begin(pass: string, args: readonly unknown[]): void {
+    this.#visitor = this.#labeler
+      ? createVisitor(pointVisitors, this.#labeler, pass, args)
+      : createVisitor(rawVisitors, this.#rawContext, pass, args);
+  }
+
+  finish(): unknown {
+    const visitor = this.#visitor as Visitor<unknown>;
+    this.#visitor = undefined;
+    for (const block of this.#points.blocks) visitor.visit(block);
+    return visitor.finish();
+  }
+
+  run(pass: string, args: readonly unknown[]): unknown {
+    this.begin(pass, args);
+    return this.finish();
+  }
+
+  close(): void {
+    this.#shards.release();
+  }
+
+  #flush(): void {
+    const visit = (block: Block) => this.#visitor?.visit(block);
+    this.#raw.drain((block) => {
+      this.#fingerprint.visit(block);
+      (this.#prepare ?? visit)(block);
+    });
+    this.#points.drain(visit);
+  }
+}

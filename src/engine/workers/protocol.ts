@@ -1,0 +1,37 @@
+// What a job's two ends say to each other: the feed in the main thread, and the leader.
+
+import type { CustomDivergence } from '../../divergences/custom.js';
+import type { Model, Transform } from '../../model/model.js';
+import type { SweepOptions, SweepRow } from '../../model/sweep.js';
+import type { Progress } from '../clustering/progress.js';
+import type { FitRequest } from '../fit/problem.js';
+import type { Batch } from '../kernel/block.js';
+
+export interface Task {
+  readonly request: FitRequest;
+  /** Makes the job a sweep. */
+  readonly sweep?: Omit<SweepOptions, 'options'>;
+  /** Numeric ones first, then the categorical ones. */
+  readonly features: readonly string[];
+  readonly categoricals: number;
+  readonly threads: number;
+  /** The bytes that resident rows may take. */
+  readonly budget: number;
+  /** The file in which to keep the fit's state. */
+  readonly checkpoint?: string;
+  readonly customDivergences: readonly CustomDivergence[];
+}
+
+export type Outcome = Model | SweepRow[];
+
+export type ToLeader =
+  | { readonly type: 'batch'; readonly batch: Batch; readonly lengths?: Transform['lengths'] }
+  /** `categories` holds each categorical feature's values, by code. */
+  | { readonly type: 'scanned'; readonly categories: readonly string[][]; readonly unread: number };
+
+export type FromLeader =
+  | { readonly type: 'scan' }
+  | { readonly type: 'progress'; readonly progress: Progress }
+  /** A thread that held much memory is not `reusable`: only its end gives that back. */
+  | { readonly type: 'done'; readonly outcome: Outcome; readonly reusable: boolean }
+  | { readonly type: 'failed'; readonly message: string };

@@ -1,0 +1,107 @@
+// The passes over rows as they were read, from which a transform is learnt.
+
+import type { Transform } from '../../model/model.js';
+import type { Block } from '../kernel/block.js';
+import { Kernel } from '../kernel/kernel.js';
+import { addTo, createSums, mergeSums, type Sums, sumAt, sumsLength } from '../kernel/sums.js';
+import type { ColumnStatistics, Points } from '../passes/passes.js';
+import type { Visitor } from '../passes/visitor.js';
+import { createScaler, type RowFunction } from '../transform/preparer.js';
+
+/** Lays a row end to end, at this width. */
+export interface RawContext {
+  readonly expand: RowFunction;
+  readonly width: number;
+}
+
+function eachWeightedRow({ expand }: RawContext, use: (row: Float64Array) => void) {
+  return (block: Block) => {
+    for (let r = 0; r < block.count; r++) if (block.weight(r) !== 0) use(expand(block.row(r)));
+  };
+}
+
+interface Statistics extends Omit<ColumnStatistics, 'means'> {
+  readonly sums: Sums;
+}
+
+function statistics(context: RawContext): Visitor<Statistics> {
+  const { width } = context;
+  const counts = new Float64Array(width);
+  const sums = createSums(width);
+  const min = new Float64Array(width).fill(Infinity);
+  const max = new Float64Array(width).fill(-Infinity);
+  let rows = 0;
+  return {
+    visit: eachWeightedRow(context, (row) => {
+      rows++;
+      for (let i = 0; i < width; i++) {
+        const value = row[i];
+        if (Number.isNaN(value)) continue;
+        counts[i]++;
+        addTo(sums, i, value);
+        if (value < min[i]) min[i] = value;
+        if (value > max[i]) max[i] = value;
+      }
+    }),
+    finish: () => ({ rows, counts, sums, min, max }),
+  };
+}
+
+export function mergeStatistics(parts: Statistics[]): ColumnStatistics {
+  const { sums, ...merged } = parts.reduce((a, b) => ({
+    rows: a.rows + b.rows,
+    counts: a.counts.map((count, i) => count + b.counts[i]),
+    sums: mergeSums([a.sums, b.sums]),
+    min: a.min.map((value, i) => Math.min(value, b.min[i])),
+    max: a.max.map((value, i) => Math.max(value, b.max[i])),
+  }));
+  return { ...merged, means: merged.counts.map((count, i) => sumAt(sums, i) / count) };
+}
+
+function squaredDeviations(context: RawContext, means: Float64Array): Visitor<Sums> {
+  const sums = createSums(means.length);
+  return {
+    visit: eachWeightedRow(context, (row) => {
+      for (let i = 0; i < means.length; i++) {
+        const gap = row[i] - means[i];
+        if (!Number.isNaN(gap)) addTo(sums, i, gap * gap);
+      }
+    }),
+    finish: () => sums,
+  };
+}
+
+/** The lower triangle of the scatter matrix, each row at the full width. */
+function scatter(context: RawContext, transform: Transform, means: Float64Array): Visitor<Sums> {
+  const { width } = context;
+  const scale = createScaler(transform, width);
+  const stride = sumsLength(width);
+  const kernel = Kernel.acquire();
+  const sums = kernel.allocateZeros(width * stride * 8);
+  const rowAt = kernel.allocate(width * 8);
+  const centered = kernel.doubles(rowAt, width);
+  return {
+    visit: eachWeightedRow(context, (row) => {
+      const scaled = scale(row);
+      for (let i = 0; i < width; i++) centered[i] = scaled[i] - means[i];
+      for (let i = 0; i < width; i++) {
+        kernel.wasm.addScaled(sums + i * stride * 8, rowAt, i + 1, centered[i]);
+      }
+    }),
+    finish() {
+      const triangle = kernel.doubles(sums, width * stride).slice();
+      kernel.release();
+      return triangle;
+    },
+  };
+}
+
+export function mergeScatter(parts: Sums[], width: number): Points {
+  const sums = mergeSums(parts);
+  const stride = sumsLength(width) / 2;
+  return Array.from({ length: width }, (_, a) =>
+    new Float64Array(width).map((_, b) => sumAt(sums, Math.max(a, b) * stride + Math.min(a, b))),
+  );
+}
+
+export const rawVisitors = { statistics, squaredDeviations, scatter };

@@ -1,0 +1,115 @@
+import { createHash } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import { serialize } from 'node:v8';
+import { DuckDBAppender, type DuckDBConnection } from '@duckdb/node-api';
+import duckdb, { type Connection } from '@duckdb/node-bindings';
+import { KMeansError, messageOf } from '../../model/errors.js';
+import type { Model } from '../../model/model.js';
+import { fromMicroseconds, toMicroseconds } from '../../model/timestamp.js';
+import { appendModel } from './vectors/model-vector.js';
+
+export interface DatabaseInfo {
+  readonly name: string;
+  /** Null in memory. */
+  readonly path: string | null;
+  readonly readOnly: boolean;
+  readonly hasModelsTable: boolean;
+}
+
+/** What the caller's transaction knows. */
+export interface Snapshot {
+  /** The current model of the same name. */
+  readonly current?: Model;
+  /** When the transaction began, in milliseconds since 1970. */
+  readonly began: number;
+}
+
+const REMEMBERED_NAMES = 1_000;
+
+/** The models fitted on each read-only file, for as long as the process lasts. */
+const unstored = new Map<string | null, Model[]>();
+
+/** Sums in plain SQL depend on the order of rows in their last digits. The kernel's do not. */
+function isSameFit(a: Model, b: Model): boolean {
+  const exact = (model: Model) => {
+    const { k, features, divergence, sizes, n_skipped, options, transform } = model;
+    return [k, features, divergence, sizes, n_skipped, options, transform.categories];
+  };
+  const numbers = ({ centers, weights, costs, transform }: Model) => {
+    const { fill, shift, scale, pca_mean, components } = transform;
+    return [...centers, weights, costs, fill, shift, scale, pca_mean, ...(components ?? [])];
+  };
+  if (!isDeepStrictEqual(exact(a), exact(b))) return false;
+  const tolerance = a.options.strategy === 'broadcast' ? 0 : 1e-13;
+  const others = numbers(b);
+  return numbers(a).every((vector, v) => {
+    if (vector?.length !== others[v]?.length) return false;
+    const slack = tolerance * (vector ?? []).reduce((most, x) => Math.max(most, Math.abs(x)), 0);
+    return (vector ?? []).every((x, i) => Math.abs(x - (others[v] as number[])[i]) <= slack);
+  });
+}
+
+const digestOf = (model: Model) =>
+  createHash('sha256')
+    .update(serialize({ ...model, fitted_at: '' }))
+    .digest('hex');
+
+/**
+ * Saves models from inside a UDF callback, where no query can be awaited: by a synchronous appender
+ * on a connection of its own. So a model is committed at once, whatever the caller's transaction does.
+ */
+export class ModelStore {
+  /** The last save under each name, which a fit that ran beside it cannot have seen. */
+  readonly #recent = new Map<string, { digest: string; fittedAt: string; savedAt: number }>();
+
+  constructor(
+    readonly connection: DuckDBConnection,
+    readonly database: DatabaseInfo,
+  ) {}
+
+  get unstored(): Model[] {
+    return (this.database.readOnly && unstored.get(this.database.path)) || [];
+  }
+
+  /** Makes the model the current one of its name, and returns it with the time that it is kept by. */
+  save(model: Model, { current, began }: Snapshot, unlessSame: boolean): Model {
+    const digest = digestOf(model);
+    const recent = this.#recent.get(model.name);
+    const unseen = recent && recent.savedAt >= began && recent.fittedAt !== current?.fitted_at;
+    const latest = unseen ? recent.fittedAt : current?.fitted_at;
+    const isSame = unseen ? recent.digest === digest : current && isSameFit(model, current);
+    if (unlessSame && latest && isSame) return { ...model, fitted_at: latest };
+
+    const earliest = latest ? toMicroseconds(latest) + 1n : 0n;
+    const own = toMicroseconds(model.fitted_at);
+    const stamped = { ...model, fitted_at: fromMicroseconds(own > earliest ? own : earliest) };
+    this.#append(stamped);
+    this.#recent.delete(model.name);
+    this.#recent.set(model.name, { digest, fittedAt: stamped.fitted_at, savedAt: Date.now() });
+    const [oldest] = this.#recent.keys();
+    if (this.#recent.size > REMEMBERED_NAMES) this.#recent.delete(oldest);
+    return stamped;
+  }
+
+  #append(model: Model): void {
+    const { name, path, readOnly } = this.database;
+    if (readOnly) {
+      unstored.set(path, [...this.unstored, model]);
+      return;
+    }
+    try {
+      // node-api offers the appender only behind a promise.
+      const raw = Reflect.get(this.connection, 'connection') as Connection;
+      const appender = new DuckDBAppender(
+        this.connection,
+        duckdb.appender_create_ext(raw, name, 'main', 'kmeans_models'),
+      );
+      appendModel(appender, model);
+      appender.closeSync();
+    } catch (error) {
+      throw new KMeansError(
+        `could not save the model to kmeans_models (${messageOf(error)}): pass save := false to do without`,
+      );
+    }
+  }
+}

@@ -1,0 +1,21 @@
+import { type DuckDBAppender, DuckDBDataChunk, type DuckDBResult } from '@duckdb/node-api';
+import duckdb from '@duckdb/node-bindings';
+import { type Model, modelColumns } from '../../../model/model.js';
+import { duckDBType, rowReader, writeRows } from './nested-values.js';
+
+/** Reads a result whose columns are exactly those of `kmeans_models`. */
+export async function readModels(result: DuckDBResult): Promise<Model[]> {
+  const models: Model[] = [];
+  for (const { chunk, rowCount } of await result.fetchAllChunks()) {
+    const vectors = Object.keys(modelColumns).map((_, c) => duckdb.data_chunk_get_vector(chunk, c));
+    const read = rowReader(vectors, modelColumns, rowCount);
+    for (let row = 0; row < rowCount; row++) models.push(read(row) as Model);
+  }
+  return models;
+}
+
+export function appendModel(appender: DuckDBAppender, model: Model): void {
+  const chunk = DuckDBDataChunk.create(Object.values(modelColumns).map(duckDBType), 1);
+  writeRows((column) => duckdb.data_chunk_get_vector(chunk.chunk, column), modelColumns, [model]);
+  appender.appendDataChunk(chunk);
+}

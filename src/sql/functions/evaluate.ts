@@ -1,0 +1,70 @@
+import { sql } from 'kysely';
+import { errors } from '../../model/messages.js';
+import { type Macro, optional } from '../builder/macro.js';
+import { fail, refuse } from '../builder/messages.js';
+import { cte, withSteps } from '../builder/query.js';
+import { namedBy, sourceColumns } from '../steps/columns.js';
+import { pickedDivergence } from '../steps/divergence.js';
+import { assignedRows, batchSteps, pickArguments, pickStep } from '../steps/model-points.js';
+import { carried } from '../steps/rows.js';
+import { agreementSteps } from './evaluate/agreement.js';
+import { divergenceSilhouetteSteps } from './evaluate/divergence-silhouette.js';
+import { geometrySteps } from './evaluate/geometry.js';
+
+const caller = 'kmeans_evaluate';
+
+const labelStep = cte(
+  '__km_label',
+  'The position of the column of true labels, if there is one.',
+  sql`
+    SELECT ${namedBy(caller, 'label', sql`if(label IS NULL, [], [label::VARCHAR])`)}[1] AS label_at
+    FROM ${sourceColumns(sql`source`)}`,
+);
+
+const labelled = sql`
+  (
+    SELECT w, x, nearest, distance, [UNPACK(CASE
+      WHEN lower(alias(${carried})) = lower('source:' || label) THEN ${carried}::VARCHAR
+    END)] AS truths
+    FROM ${assignedRows(caller)}
+  ), __km_label`;
+
+export const evaluateMacro: Macro = {
+  name: caller,
+  comment: 'Scores of a model on the rows of source, and against the true labels in label.',
+  parameters: [{ name: 'source' }, ...optional('model', 'model_table', 'label')],
+  returns: 'table',
+  body: withSteps(
+    [
+      pickStep(caller, pickArguments),
+      pickedDivergence,
+      labelStep,
+      ...batchSteps(
+        labelled,
+        sql`x, distance, row_number() OVER () AS place, truths[label_at] AS truth`,
+      ),
+      ...geometrySteps,
+      ...divergenceSilhouetteSteps,
+      ...agreementSteps,
+    ],
+    sql`
+      SELECT n_rows, cost, wcss, bcss,
+        if(scorable, silhouette, NULL) AS silhouette,
+        if(scorable, silhouette_divergence, NULL) AS silhouette_divergence,
+        if(scorable, davies_bouldin, NULL) AS davies_bouldin,
+        CASE
+          WHEN scorable AND wcss = 0 THEN 1
+          WHEN scorable THEN bcss * (n_rows - held) / (wcss * (held - 1))
+        END AS calinski_harabasz,
+        adjusted_rand_index,
+        normalized_mutual_info
+      FROM (
+        SELECT fsum(inside) AS wcss, fsum(outside) AS bcss, count(*) AS held,
+          count(*) BETWEEN 2 AND (SELECT n_rows - 1 FROM __km_counts) AS scorable
+        FROM __km_scatter
+      ), (SELECT fsum(w * distance) AS cost FROM __km_batch),
+        __km_counts, __km_silhouette, __km_divergence_silhouette, __km_davies_bouldin,
+        __km_rand, __km_information
+      WHERE ${refuse([[sql`n_rows = 0`, fail(caller, errors.noRows, sql`n_skipped`)]])}`,
+  ),
+};

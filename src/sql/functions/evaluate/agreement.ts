@@ -1,0 +1,53 @@
+import { sql } from 'kysely';
+import { cte, view } from '../../builder/query.js';
+import type { Sql } from '../../builder/text.js';
+
+const contingency = cte(
+  '__km_contingency',
+  'How many rows of each true label fall in each cluster, and the margins of that table.',
+  sql`
+    SELECT
+      count(*)::HUGEINT AS n,
+      sum(count(*)) OVER (PARTITION BY nearest) AS in_cluster,
+      sum(count(*)) OVER (PARTITION BY truth) AS in_label,
+      sum(count(*)) OVER () AS total
+    FROM __km_batch
+    WHERE truth IS NOT NULL
+    GROUP BY nearest, truth`,
+);
+
+/** Hubert and Arabie, "Comparing Partitions", 1985, from counts of ordered pairs of rows. */
+const rand = view(
+  '__km_rand',
+  'The adjusted Rand index.',
+  sql`
+    SELECT CASE
+      WHEN by_both = by_cluster AND by_both = by_label THEN 1
+      ELSE 2 * (by_both * pairs - by_cluster * by_label)
+        / (pairs * (by_cluster + by_label) - 2 * by_cluster * by_label)
+    END AS adjusted_rand_index
+    FROM (
+      SELECT
+        sum(n * (n - 1)) AS by_both,
+        sum(n * (in_cluster - 1)) AS by_cluster,
+        sum(n * (in_label - 1)) AS by_label,
+        sum(n * (total - 1)) AS pairs
+      FROM __km_contingency
+    )`,
+);
+
+const information = view(
+  '__km_information',
+  'Mutual information over the mean of the two entropies.',
+  sql`
+    SELECT if(entropies = 0, 1, 2 * abs(mutual) / entropies) AS normalized_mutual_info
+    FROM (
+      SELECT
+        fsum(n * ln(n * total / (in_cluster * in_label))) AS mutual,
+        fsum(n * (ln(total / in_cluster) + ln(total / in_label))) AS entropies
+      FROM __km_contingency
+    )`,
+);
+
+/** Scores of the clusters in `__km_batch` against its column `truth`. */
+export const agreementSteps: Sql[] = [contingency, rand, information];

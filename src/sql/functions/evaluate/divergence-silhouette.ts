@@ -1,0 +1,80 @@
+import { sql } from 'kysely';
+import { cte, type Stage, staged, view } from '../../builder/query.js';
+import type { Sql } from '../../builder/text.js';
+import { distance, gradient } from '../../steps/divergence.js';
+
+// Spark's silhouette needs no pairs: the mean distance from the rows of a cluster G to x is
+// D(mean of G, x) + cost(G) / weight(G).
+
+const minus = (a: Sql, b: Sql) =>
+  sql`list_transform(list_zip(${a}, ${b}), lambda pair: pair[1] - pair[2])`;
+
+const groups = cte(
+  '__km_groups',
+  'The clusters that have any weight, heaviest first, with their mean cost.',
+  sql`
+    SELECT list({
+      j: nearest, mean: weighted_mean, mass: mass, members: members, looseness: looseness
+    } ORDER BY mass DESC, nearest ASC) AS clusters
+    FROM __km_means
+    JOIN (
+      SELECT nearest,
+        fsum(w) AS mass,
+        count(*) AS members,
+        fsum(w * ${distance(sql`x`, sql`weighted_mean`)}) / fsum(w) AS looseness
+      FROM __km_batch JOIN __km_means USING (nearest), __km_space
+      WHERE w > 0
+      GROUP BY nearest
+    ) USING (nearest)`,
+);
+
+/** For a fixed m, D(g, x) = D(g, m) − ⟨g − m, ∇φ(x) − ∇φ(m)⟩ + terms in x alone. */
+const toPlanes: Stage[] = [
+  { anchor: sql`clusters[1].mean`, numbers: sql`list_transform(clusters, lambda g: g.j)` },
+  {
+    anchor_slope: gradient(sql`anchor`),
+    planes: sql`
+      list_transform(clusters, lambda g: {
+        j: g.j,
+        height: g.looseness + ${distance(sql`g.mean`, sql`anchor`)},
+        shifted: ${minus(sql`g.mean`, sql`anchor`)}
+      })`,
+  },
+];
+
+const toScore: Stage[] = [
+  { slope: minus(gradient(sql`x`), sql`anchor_slope`) },
+  {
+    scores: sql`
+      list_transform(planes, lambda plane:
+        if(plane.j = nearest, NULL, plane.height - list_inner_product(plane.shifted, slope)))`,
+  },
+  {
+    own: sql`clusters[list_position(numbers, nearest)]`,
+    other: sql`clusters[list_position(scores, list_min(scores))]`,
+  },
+  {
+    within: sql`(own.looseness + ${distance(sql`own.mean`, sql`x`)}) * own.mass / nullif(own.mass - w, 0)`,
+    apart: sql`other.looseness + ${distance(sql`other.mean`, sql`x`)}`,
+  },
+  {
+    score: sql`if(own.members = 1, 0, coalesce((apart - within) / nullif(greatest(apart, within), 0), 0))`,
+  },
+];
+
+const from = sql`
+  (FROM __km_batch WHERE w > 0), (
+    ${staged(sql`__km_groups, __km_space`, toPlanes)}
+    WHERE len(clusters) > 1
+  )`;
+
+export const divergenceSilhouetteSteps: Sql[] = [
+  groups,
+  view(
+    '__km_divergence_silhouette',
+    "The silhouette of all rows by the model's divergence.",
+    sql`
+      ${staged(from, toScore)}
+      SELECT fsum(w * score) / fsum(w) AS silhouette_divergence`,
+  ),
+];

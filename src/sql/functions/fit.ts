@@ -1,0 +1,121 @@
+import { sql } from 'kysely';
+import { errors, warnings } from '../../model/messages.js';
+import { type FitOptionName, fitOptionSpecs, recordedOptions } from '../../model/options.js';
+import type { Macro, MacroParameter } from '../builder/macro.js';
+import { fail, hostedOnly, numberText, say } from '../builder/messages.js';
+import { type Branch, withSteps } from '../builder/query.js';
+import { lines, literal, type Sql } from '../builder/text.js';
+import { dimensionNames } from '../steps/columns.js';
+import { modelRow, ordered } from '../steps/models.js';
+import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
+import { transformInSpace } from '../steps/transform.js';
+import { pointSteps, readSteps, spreadStep } from './fit/points.js';
+import { runSteps } from './fit/runs.js';
+import { planSteps, startStep } from './fit/start.js';
+
+const caller = 'kmeans_fit';
+
+type FitArguments = Record<FitOptionName | 'source', Sql>;
+
+export const fitParameters: MacroParameter[] = [
+  { name: 'source' },
+  ...parametersOf(fitOptionSpecs),
+];
+
+const optionChecks: Branch[] = [
+  [sql`lower(g.k::VARCHAR) = 'auto'`, hostedOnly(caller, "k := 'auto'")],
+  [sql`o.strategy = 'broadcast'`, hostedOnly(caller, "strategy := 'broadcast'")],
+  [sql`g.centers IS NOT NULL AND g.start_from IS NOT NULL`, fail(caller, errors.twoStarts)],
+  [sql`g.k IS NULL AND g.centers IS NULL AND g.start_from IS NULL`, fail(caller, errors.kRequired)],
+];
+
+/** The options that the fit followed, where they may differ from those it was given. */
+const followed: Partial<Record<FitOptionName, Sql>> = {
+  k: sql`if(needs_seeds, o.k::BIGINT::VARCHAR, NULL)`,
+  divergence: sql`s_divergence`,
+  weight: sql`s_weight`,
+  smoothing: numberText(sql`s_smoothing`),
+  missing: sql`s_missing`,
+  scale: sql`if(m IS NULL, o.scale, coalesce(m.options['scale'], 'none'))`,
+  strategy: sql`'crossjoin'`,
+};
+
+function recorded(source: Sql): Sql {
+  const entries = recordedOptions
+    .filter((spec) => !spec.hostedOnly)
+    .map(({ name, kind }) => {
+      const value = sql.raw(`o.${name}`);
+      const text = followed[name] ?? (kind === 'text' ? value : numberText(value));
+      return sql`(${literal(name)}, ${text})`;
+    });
+  return sql`
+    map_from_entries(list_filter([
+      ${lines([sql`('source', ${source})`, ...entries], ',')}
+    ], lambda entry: entry[2] IS NOT NULL))`;
+}
+
+const dimensions = dimensionNames(sql`s_features`, {
+  lengths: sql`s_lengths`,
+  categories: sql`s_categories`,
+});
+const widest = sql`${dimensions}[list_position(variances, list_max(variances))]`;
+const share = sql`list_max(variances) / nullif(list_sum(variances), 0)`;
+
+const warningList = sql`
+  list_filter([
+    CASE WHEN if(o.empty = 'drop', r.seeded, len(r.centers)) < wanted
+      THEN ${say(warnings.fewDistinctRows, sql`len(r.centers)`, sql`wanted`)} END,
+    CASE WHEN NOT r.converged AND o.max_iter > 0
+      THEN ${say(warnings.notConverged, sql`len(r.history)`)} END,
+    CASE WHEN n_skipped > 0
+      THEN ${say(warnings.skippedRows, sql`n_skipped`)} END,
+    CASE WHEN s_scale IS NULL AND s_components IS NULL AND len(variances) >= 3 AND ${share} > 0.9
+      THEN ${say(warnings.dominantFeature, widest, sql`round(100 * ${share})::INTEGER`)} END
+  ], lambda warning: warning IS NOT NULL)`;
+
+/** The whole fit as one SELECT that gives the model's row. */
+export function fitQuery(args: FitArguments): Sql {
+  const steps = [
+    ...optionSteps(caller, fitOptionSpecs, args, optionChecks),
+    startStep(caller, args.start_from),
+    ...readSteps(caller, args.source),
+    ...planSteps(caller),
+    ...pointSteps(),
+    spreadStep,
+    ...runSteps,
+  ];
+  const row = modelRow({
+    name: sql`coalesce(o.name, ${args.source}::VARCHAR)`,
+    k: sql`len(r.centers)`,
+    cost: sql`r.cost`,
+    iterations: sql`len(r.history)`,
+    converged: sql`r.converged`,
+    n_rows: sql`n_rows`,
+    n_skipped: sql`n_skipped`,
+    warnings: warningList,
+    divergence: sql`s_divergence`,
+    features: sql`s_features`,
+    centers: sql`r.centers`,
+    sizes: sql`r.sizes`,
+    weights: sql`r.weights`,
+    costs: sql`r.costs`,
+    transform: transformInSpace,
+    history: sql`r.history`,
+    options: recorded(sql`${args.source}::VARCHAR`),
+  });
+  return withSteps(
+    steps,
+    sql`
+      SELECT
+        ${row}
+      FROM __km_best, __km_options AS o, __km_space, __km_start, __km_plan, __km_counts, __km_spread`,
+  );
+}
+
+export const fitMacro: Macro = {
+  name: caller,
+  comment: 'Clusters the rows of source, and returns the model as one row.',
+  parameters: fitParameters,
+  returns: 'table',
+  body: ordered(fitQuery(argumentsOf(fitParameters) as FitArguments)),
+};

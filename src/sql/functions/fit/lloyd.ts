@@ -1,0 +1,112 @@
+import { sql } from 'kysely';
+import { cte, loop, staged, withSteps } from '../../builder/query.js';
+import type { Sql } from '../../builder/text.js';
+import { assigned, centersIn } from '../../steps/assign.js';
+import { centerOf, norm, term } from '../../steps/divergence.js';
+
+const current = (previous: Sql) =>
+  cte(
+    '__km_current',
+    'The centres, until they converge or the iterations run out.',
+    sql`
+    SELECT iteration, centroids, labelling, range(len(centroids[1])) AS dimensions
+    FROM ${previous}, __km_options AS o
+    WHERE NOT converged AND iteration < o.max_iter`,
+  );
+
+// A row's `mark` is a hash of it and its cluster. Their sum stays the same if no row moves.
+const sums = sql`
+  SELECT nearest, i,
+    fsum(w * v) / fsum(w) AS mean,
+    sum(w * ${term('v', 'c')}) AS cost,
+    sum(mark) AS marks
+  FROM (
+    SELECT s_divergence, w, nearest, mark,
+      unnest(dimensions) AS i, unnest(x) AS v, unnest(center) AS c
+    FROM (
+      SELECT *, (hash(xor(fingerprint, nearest::UBIGINT)) >> 24)::BIGINT AS mark
+      FROM ${assigned('__km_points', '__km_current')}
+      WHERE w > 0
+    )
+  )
+  GROUP BY nearest, i`;
+
+const means = cte(
+  '__km_means',
+  'Where each centre moves to. An empty cluster has no mean, but a place among the vacancies.',
+  sql`
+    ${staged(
+      sql`
+        ${centersIn('__km_current')}
+        LEFT JOIN (
+          SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, fsum(cost) AS cost, min(marks) AS marks
+          FROM (
+            ${sums}
+          )
+          GROUP BY nearest
+        ) USING (j), __km_space`,
+      [{ mean_length: norm(sql`mean`) }],
+    )}
+    SELECT j, center, cost, marks,
+      ${centerOf(sql`mean`, sql`mean_length`, sql`center`)} AS moved,
+      count(*) FILTER (mean IS NULL) OVER (ORDER BY j ASC) AS vacancy`,
+);
+
+const vacancies = cte(
+  '__km_vacancies',
+  'The centres again, only if some must be reseeded.',
+  sql`
+    SELECT centroids, vacancies
+    FROM __km_current, __km_options AS o, (SELECT max(vacancy) AS vacancies FROM __km_means)
+    WHERE vacancies > 0 AND o.empty = 'reseed'`,
+);
+
+/** `coincide`, in SQL. */
+const coincides = sql`
+  list_bool_and(list_transform(list_zip(x, center), lambda pair:
+    abs(pair[1] - pair[2]) <= 2 ** -49 * abs(pair[1])))`;
+
+const spares = cte(
+  '__km_spares',
+  'The distinct points that lie farthest from their centres, one for each vacancy.',
+  sql`
+    SELECT min_by(x, (-distance, x), vacancies) FILTER (NOT coincides) AS spares
+    FROM (
+      SELECT DISTINCT x, distance, vacancies,
+        ${coincides} AS coincides
+      FROM ${assigned('__km_points', '__km_vacancies')}
+      WHERE w > 0
+    )`,
+);
+
+/** Lloyd, "Least squares quantization in PCM", 1982. */
+export const lloydStep: Sql = loop('__km_lloyd', {
+  comment: "Lloyd's iterations.",
+  first: sql`
+    SELECT
+      0 AS iteration,
+      seeds AS centroids,
+      NULL::DOUBLE AS cost_before,
+      NULL::DOUBLE AS movement,
+      NULL::HUGEINT AS labelling,
+      false AS converged
+    FROM __km_seeds`,
+  next: (previous) =>
+    withSteps(
+      [current(previous), means, vacancies, spares],
+      sql`
+      SELECT b.iteration + 1, n.centroids, n.cost, n.movement, n.labelling,
+        n.all_held AND (
+          n.movement <= greatest(o.tol, 1e-13) * spread
+          OR n.labelling IS NOT DISTINCT FROM b.labelling)
+      FROM __km_current AS b, __km_options AS o, __km_spread, (
+        SELECT
+          list(placed ORDER BY j ASC) FILTER (placed IS NOT NULL) AS centroids,
+          greatest(fsum(cost), 0) AS cost,
+          max(list_distance(center, placed)) AS movement,
+          sum(marks) AS labelling,
+          max(vacancy) = 0 AS all_held
+        FROM (SELECT *, coalesce(moved, spares[vacancy]) AS placed FROM __km_means, __km_spares)
+      ) AS n`,
+    ),
+});

@@ -1,0 +1,58 @@
+import { sql } from 'kysely';
+import { cte, loop, withSteps } from '../../builder/query.js';
+import type { Sql } from '../../builder/text.js';
+import { assigned, centersIn } from '../../steps/assign.js';
+
+const unsettled = (previous: Sql) =>
+  cte(
+    '__km_unsettled',
+    'The centres, until their order and their sizes agree.',
+    sql`SELECT centroids FROM ${previous} WHERE NOT settled`,
+  );
+
+const clusters = sql`
+  SELECT j, center, tied,
+    coalesce(n, 0) AS n,
+    coalesce(mass, 0) AS mass,
+    coalesce(cost, 0) AS cost,
+    coalesce(mass, 0) > 0 OR o.empty <> 'drop' OR o.max_iter = 0 AS stays,
+    row_number() OVER (ORDER BY
+      if(by_size, coalesce(n, 0), 0) DESC,
+      if(by_size, center, NULL) ASC,
+      j ASC) AS place
+  FROM ${centersIn('__km_unsettled')}
+  LEFT JOIN (
+    FROM ${assigned('__km_points', '__km_unsettled')}
+    SELECT nearest AS j,
+      count(*) AS n, fsum(w) AS mass, fsum(w * distance) AS cost, bool_or(rivals > 1) AS tied
+    GROUP BY nearest
+  ) USING (j), __km_options AS o, (SELECT needs_seeds AS by_size FROM __km_plan)`;
+
+const inOrder = (column: string) => sql`list(${sql.raw(column)} ORDER BY place ASC) FILTER (stays)`;
+
+/**
+ * The last assignment. A tie goes to the lower number, so ordering the clusters by size can move
+ * rows, as can dropping one; then it is measured again. Rows only move to larger clusters, so it ends.
+ */
+export const measureStep: Sql = loop('__km_measured', {
+  comment: 'Sizes, weights and costs, in final order.',
+  first: sql`
+    SELECT centroids,
+      NULL::BIGINT[] AS sizes, NULL::DOUBLE[] AS masses, NULL::DOUBLE[] AS costs, false AS settled
+    FROM (FROM __km_lloyd ORDER BY iteration DESC LIMIT 1)`,
+  next: (previous) =>
+    withSteps(
+      [unsettled(previous)],
+      sql`
+      SELECT
+        ${inOrder('center')},
+        ${inOrder('n')},
+        ${inOrder('mass')},
+        ${inOrder('cost')},
+        bool_and(stays OR n = 0) AND (bool_and(place = j) OR NOT bool_or(tied))
+      FROM (
+        ${clusters}
+      )
+      HAVING count(*) > 0`,
+    ),
+});

@@ -1,0 +1,70 @@
+import { sql } from 'kysely';
+import { cte, rowOf, staged, view } from '../../builder/query.js';
+import { literal, type Sql } from '../../builder/text.js';
+import { askedColumns, layoutStep, modelColumnsIn, sourceColumns } from '../../steps/columns.js';
+import { missingIn } from '../../steps/model-points.js';
+import { layOut, read } from '../../steps/rows.js';
+import { transformed } from '../../steps/transform.js';
+import { statisticsSteps } from './statistics.js';
+
+/** Reads the source once, by `__km_options` and `__km_start`, and learns `__km_space` from it. */
+export function readSteps(caller: string, source: Sql, ...kept: Sql[]): Sql[] {
+  const layout = layoutStep(
+    sql`${sourceColumns(source)}, ${rowOf('__km_options', 'o')}, __km_start`,
+    [...askedColumns(caller), ...modelColumnsIn(caller)],
+    {
+      caller: literal(caller),
+      numeric: sql`if(m IS NULL, asked_numeric, model_numeric)`,
+      categorical: sql`if(m IS NULL, asked_categorical, model_categorical)`,
+      weight: sql`asked_weight`,
+      missing: sql`if(m IS NULL OR o.missing = 'error', o.missing, ${missingIn})`,
+      lengths: sql`m.transform.lengths`,
+    },
+  );
+  const rows = cte(
+    '__km_rows',
+    'The one read of the source.',
+    sql`SELECT ${sql.join([...kept, sql`numbers, lengths, labels, w, usable`])} FROM ${read(source)}`,
+  );
+  return [layout, rows, ...statisticsSteps];
+}
+
+// The filter reads laid_out so that a skipped row's lengths are checked too.
+const laidOut = view(
+  '__km_laid_out',
+  'The usable rows, laid end to end.',
+  sql`
+    ${staged(sql`__km_rows, __km_space`, layOut)}
+    WHERE if(usable, true, len(laid_out) < 0)`,
+);
+
+/**
+ * Ends in `__km_points`. Random draws go by the `fingerprint` of a row's values before any
+ * transform, so that neither the order of rows nor the rounding of a mean can change them.
+ */
+export function pointSteps(...kept: Sql[]): Sql[] {
+  const columns = sql`x, coalesce(w, s_mean_weight) AS w, hash(laid_out) AS fingerprint`;
+  const points = cte(
+    '__km_points',
+    'The usable rows, in the space that is clustered.',
+    sql`
+      SELECT ${sql.join([...kept, columns])}
+      FROM ${transformed(literal('__km_laid_out'))}`,
+  );
+  return [laidOut, points];
+}
+
+export const spreadStep = cte(
+  '__km_spread',
+  'The weighted variance of each dimension, taken about the heaviest point lest it cancel.',
+  sql`
+    SELECT list(variance ORDER BY i ASC) AS variances, sqrt(avg(variance)) AS spread
+    FROM (
+      SELECT i, greatest(0, fsum(w * gap * gap) / fsum(w) - (fsum(w * gap) / fsum(w)) ** 2) AS variance
+      FROM (
+        SELECT w, generate_subscripts(heaviest, 1) AS i, unnest(x) - unnest(heaviest) AS gap
+        FROM __km_points, (SELECT arg_max(x, (w, fingerprint)) AS heaviest FROM __km_points)
+      )
+      GROUP BY i
+    )`,
+);

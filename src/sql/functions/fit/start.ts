@@ -1,0 +1,105 @@
+import { sql } from 'kysely';
+import { limits } from '../../../model/limits.js';
+import { errors } from '../../../model/messages.js';
+import { fitOptionsSchema } from '../../../model/options.js';
+import { fail, refuse } from '../../builder/messages.js';
+import { cte, rowOf, staged, view, withSteps } from '../../builder/query.js';
+import { literal, type Sql } from '../../builder/text.js';
+import { divergenceFacts, divergenceName } from '../../steps/divergence.js';
+import { modelType } from '../../steps/model-type.js';
+import { centersGiven } from '../../steps/options.js';
+import { transformed } from '../../steps/transform.js';
+
+const noModel = literal(`SELECT NULL::${modelType} AS m`);
+const defaultDivergence = literal(fitOptionsSchema.shape.divergence.parse(undefined));
+
+/**
+ * `__km_start`: the model `m` to start from, or NULL, and the `start_divergence`. The lookup is text
+ * for `query`, so that a fit without `start_from` binds neither kmeans_models nor our macros.
+ */
+export function startStep(caller: string, startFrom: Sql): Sql {
+  const lookup = `SELECT m FROM __km_model('${caller}', (SELECT o.start_from FROM __km_options AS o), NULL, NULL) AS m`;
+  const from = sql`
+    ${rowOf('__km_options', 'o')}, query(if(
+      ${startFrom} IS NULL,
+      ${noModel},
+      ${literal(lookup)}))`;
+  const otherDivergence = `start_from has divergence '{}', not '{}': leave divergence out`;
+  return cte(
+    '__km_start',
+    'The model to start from, if any, and the divergence.',
+    sql`
+      ${staged(from, [
+        {
+          asked: divergenceName(caller, sql`o.divergence`),
+          start_divergence: divergenceName(caller, sql`coalesce(m.divergence, o.divergence)`),
+        },
+        { bounds: divergenceFacts(sql`asked`).bounds },
+      ])}
+      SELECT m, start_divergence
+      WHERE ${refuse([
+        [
+          sql`asked NOT IN (start_divergence, ${defaultDivergence})`,
+          fail(caller, otherDivergence, sql`start_divergence`, sql`asked`),
+        ],
+        [
+          sql`o.scale = 'standard' AND bounds.low >= 0`,
+          fail(caller, errors.negativeScale, sql`asked`),
+        ],
+      ])}`,
+  );
+}
+
+/** The option `centers` as one list of points, or NULL. Reads `__km_given` and `__km_space`. */
+export function givenCenters(caller: string): Sql {
+  const wrongLength = fail(caller, errors.centersLength, sql`len(s_owners)`, sql`len(center)`);
+  const asRows = view(
+    '__km_given_centers',
+    'Given centres go through all that a row does.',
+    sql`
+      SELECT *, true AS usable,
+        if(len(center) = len(s_owners), center, ${wrongLength}) AS laid_out
+      FROM (
+        SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
+        FROM (SELECT ${centersGiven} AS all_centers FROM __km_given AS g)
+      ), __km_space`,
+  );
+  return withSteps(
+    [asRows],
+    sql`
+      SELECT list(x ORDER BY j ASC) AS given_centers
+      FROM ${transformed(literal('__km_given_centers'))}`,
+  );
+}
+
+/** `__km_starting` holds the centres to start from, if they are given, and `__km_plan` what follows. */
+export function planSteps(caller: string): Sql[] {
+  const starting = cte(
+    '__km_starting',
+    'The centres to start from, if they are given.',
+    sql`
+      SELECT coalesce(given_centers, m.centers) AS starting
+      FROM __km_start, (
+        ${givenCenters(caller)}
+      )`,
+  );
+  const values = sql`wanted * coalesce(len(s_components), len(s_owners))`;
+  const plan = cte(
+    '__km_plan',
+    'How many centres are wanted, and whether they must be seeded.',
+    sql`
+      SELECT
+        coalesce(n_given, o.k::BIGINT) AS wanted,
+        n_given IS NULL AS needs_seeds,
+        if(n_given IS NULL, o.runs, 1) AS attempts
+      FROM __km_options AS o, __km_space, (SELECT len(starting) AS n_given FROM __km_starting)
+      WHERE ${refuse([
+        [sql`o.k <> wanted`, fail(caller, errors.kDisagrees, sql`o.k::BIGINT`, sql`wanted`)],
+        [
+          sql`${values} > ${literal(limits.centerValues)}`,
+          fail(caller, errors.tooLarge, values, limits.centerValues),
+        ],
+      ])}`,
+  );
+  return [starting, plan];
+}

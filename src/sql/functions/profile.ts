@@ -1,0 +1,77 @@
+import { sql } from 'kysely';
+import { type Macro, optional } from '../builder/macro.js';
+import { cte, view, withSteps } from '../builder/query.js';
+import { dimensionNames } from '../steps/columns.js';
+import { assignedRows, batchSteps, pickArguments, pickStep } from '../steps/model-points.js';
+
+const caller = 'kmeans_profile';
+
+const values = sql`
+  (SELECT nearest, w, generate_subscripts(raw, 1) AS i, unnest(raw) AS v FROM __km_batch WHERE w > 0)`;
+
+const means = cte(
+  '__km_means',
+  'The weighted mean of each value in each cluster. That of a constant is exact.',
+  sql`
+    SELECT nearest, i,
+      least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean,
+      fsum(w) AS mass,
+      fsum(w * w) AS squared_mass,
+      count(*) AS n
+    FROM ${values}
+    GROUP BY nearest, i`,
+);
+
+const cells = view(
+  '__km_cells',
+  'The same, with the squared deviations from it, and the mean of all rows.',
+  sql`
+    SELECT *,
+      least(
+        greatest(sum(mass * mean) OVER alike / sum(mass) OVER alike, min(mean) OVER alike),
+        max(mean) OVER alike
+      ) AS overall_mean
+    FROM __km_means
+    JOIN (
+      SELECT nearest, i, fsum(w * (v - mean) * (v - mean)) AS squares
+      FROM ${values}
+      JOIN __km_means USING (nearest, i)
+      GROUP BY nearest, i
+    ) USING (nearest, i)
+    WINDOW alike AS (PARTITION BY i)`,
+);
+
+const names = dimensionNames(sql`m.features`, {
+  lengths: sql`m.transform.lengths`,
+  categories: sql`m.transform.categories`,
+});
+
+// With equal weights, W − Σw² / W is n − 1: the sample standard deviation.
+export const profileMacro: Macro = {
+  name: caller,
+  comment: "A row for each cluster and feature, in the source's units.",
+  parameters: [{ name: 'source' }, ...optional('model', 'model_table')],
+  returns: 'table',
+  body: withSteps(
+    [pickStep(caller, pickArguments), ...batchSteps(assignedRows(caller), sql`raw`), means, cells],
+    sql`
+      SELECT
+        nearest - 1 AS cluster,
+        names[i] AS feature,
+        mean,
+        if(n = 1, NULL, sqrt(squares / greatest(mass - squared_mass / mass, 1e-300))) AS std,
+        overall_mean,
+        if(overall_squares = 0, 0, (mean - overall_mean) * sqrt(overall_freedom / overall_squares)) AS z
+      FROM (
+        SELECT *,
+          sum(squares + mass * (mean - overall_mean) ** 2) OVER alike AS overall_squares,
+          abs(sum(mass) OVER alike - sum(squared_mass) OVER alike / sum(mass) OVER alike) AS overall_freedom
+        FROM __km_cells
+        WINDOW alike AS (PARTITION BY i)
+      ), (
+        SELECT ${names} AS names
+        FROM __km_picked AS m
+      )
+      ORDER BY nearest ASC, i ASC`,
+  ),
+};

@@ -1,0 +1,120 @@
+import { sql } from 'kysely';
+import { warnings } from '../../model/messages.js';
+import { type Macro, type MacroParameter, optional } from '../builder/macro.js';
+import { fail, say } from '../builder/messages.js';
+import { view, withSteps } from '../builder/query.js';
+import type { Sql } from '../builder/text.js';
+import { assigned, centersIn } from '../steps/assign.js';
+import { pickedDivergence } from '../steps/divergence.js';
+import { assignedRows, batchSteps, pickStep } from '../steps/model-points.js';
+import { modelRow, now, ordered } from '../steps/models.js';
+import type { OptionSpec } from '../steps/options.js';
+import { argumentsOf, fitSpecs, optionSteps, parametersOf } from '../steps/options.js';
+import { streamingSteps } from './update/streaming.js';
+
+const caller = 'kmeans_update';
+
+const specs: OptionSpec[] = [
+  { name: 'decay', kind: 'number', default: 1, min: 0, max: 1, expected: 'a number from 0 to 1' },
+  {
+    name: 'half_life',
+    kind: 'number',
+    default: undefined,
+    min: 1e-300,
+    max: Infinity,
+    expected: 'a number above 0',
+  },
+  {
+    name: 'time_unit',
+    kind: 'text',
+    default: 'batches',
+    choices: ['batches', 'points'],
+    expected: "one of 'batches', 'points'",
+  },
+  ...fitSpecs('save'),
+];
+
+const parameters: MacroParameter[] = [
+  { name: 'source' },
+  ...optional('model', 'model_table'),
+  ...parametersOf(specs),
+];
+
+const measured = sql`
+  SELECT
+    list(coalesce(n, 0) ORDER BY j ASC) AS sizes,
+    list(coalesce(cost, 0) ORDER BY j ASC) AS costs
+  FROM ${centersIn('__km_updated')}
+  LEFT JOIN (
+    SELECT nearest AS j, count(*) AS n, fsum(w * distance) AS cost
+    FROM ${assigned('__km_batch_points', '__km_updated')}
+    GROUP BY nearest
+  ) USING (j)`;
+
+const movement = sql`
+  list_max(list_transform(list_zip(m.centers, centroids), lambda c: list_distance(c[1], c[2])))`;
+
+const row = modelRow(
+  {
+    name: sql`m.name`,
+    k: sql`m.k`,
+    cost: sql`list_sum(b.costs)`,
+    iterations: sql`m.iterations + 1`,
+    converged: sql`false`,
+    n_rows: sql`n.n_rows`,
+    n_skipped: sql`n.n_skipped`,
+    warnings: sql`if(n.n_skipped > 0, [${say(warnings.skippedRows, sql`n.n_skipped`)}], [])`,
+    divergence: sql`m.divergence`,
+    features: sql`m.features`,
+    centers: sql`centroids`,
+    sizes: sql`b.sizes`,
+    weights: sql`masses`,
+    costs: sql`b.costs`,
+    transform: sql`m.transform`,
+    // Every batch stores a row, so a whole history would grow as the square of a stream's length.
+    history: sql`
+      list_append(m.history[-99:], {
+        iteration: m.iterations + 1,
+        cost: list_sum(b.costs),
+        movement: ${movement}
+      })`,
+    // Without these two, the options no longer claim to repeat the model.
+    options: sql`
+      map_from_entries(list_filter(map_entries(m.options), lambda entry:
+        entry.key NOT IN ('k', 'start_from')))`,
+  },
+  // The newest row is the current model, even if the old one came from a clock that runs ahead.
+  sql`greatest(${now}, m.fitted_at + INTERVAL 1 MICROSECOND)`,
+);
+
+function updateQuery(args: Record<string, Sql>): Sql {
+  const twoRates = fail(caller, 'decay and half_life are both given: keep one');
+  return withSteps(
+    [
+      ...optionSteps(caller, specs, args, [[sql`o.decay <> 1 AND o.half_life > 0`, twoRates]]),
+      pickStep(caller, args),
+      pickedDivergence,
+      ...batchSteps(assignedRows(caller, args.source), sql`x`),
+      ...streamingSteps,
+      view(
+        '__km_batch_points',
+        'The batch, to be measured anew.',
+        sql`SELECT x, w FROM __km_batch`,
+      ),
+    ],
+    sql`
+      SELECT
+        ${row}
+      FROM __km_picked AS m, __km_counts AS n, __km_updated, (
+        ${measured}
+      ) AS b`,
+  );
+}
+
+export const updateMacro: Macro = {
+  name: caller,
+  comment: 'The model after one more batch of rows: streaming k-means.',
+  parameters,
+  returns: 'table',
+  body: ordered(updateQuery(argumentsOf(parameters))),
+};

@@ -1,0 +1,82 @@
+import { sql } from 'kysely';
+import { cte, type Stage, staged } from '../../builder/query.js';
+import type { Sql } from '../../builder/text.js';
+import { centerOf, norm } from '../../steps/divergence.js';
+
+/** Unlike a + share × (b − a), this cannot round a tiny positive value to 0. */
+const blend = (a: Sql, b: Sql, share: Sql) => sql`
+  list_transform(list_zip(${a}, ${b}), lambda pair: (1 - ${share}) * pair[1] + ${share} * pair[2])`;
+
+const discount = sql`
+  coalesce(0.5e0 ** (1 / o.half_life), o.decay) ** if(o.time_unit = 'points', n.n_rows, 1)`;
+
+const clusters = sql`
+  (
+    SELECT
+      generate_subscripts(m.centers, 1) AS j,
+      unnest(m.centers) AS center,
+      unnest(m.weights) * ${discount} AS old_mass
+    FROM __km_picked AS m, __km_options AS o, __km_counts AS n
+  )
+  LEFT JOIN (
+    SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, min(mass) AS new_mass
+    FROM (
+      SELECT nearest, i, fsum(w * v) / fsum(w) AS mean, fsum(w) AS mass
+      FROM (SELECT nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM __km_batch WHERE w > 0)
+      GROUP BY nearest, i
+    )
+    GROUP BY nearest
+  ) USING (j), __km_space`;
+
+const toBlended: Stage[] = [
+  { mass: sql`old_mass + coalesce(new_mass, 0)` },
+  {
+    blended: sql`if(mean IS NULL, center, ${blend(sql`center`, sql`mean`, sql`(new_mass / mass)`)})`,
+  },
+  { blended_length: norm(sql`blended`) },
+];
+
+const blended = cte(
+  '__km_blended',
+  'Each centre moves to the mean of its decayed past and its new rows.',
+  sql`
+    ${staged(clusters, toBlended)}
+    SELECT
+      list(${centerOf(sql`blended`, sql`blended_length`, sql`center`)} ORDER BY j ASC) AS moved,
+      list(mass ORDER BY j ASC) AS totals`,
+);
+
+/**
+ * The dying centre goes to just beside the heaviest, on the side that it came from, and the next
+ * batch pulls the two apart. A point between two centres lies in any divergence's domain.
+ */
+const toSplit: Stage[] = [
+  {
+    heaviest: sql`list_position(totals, list_max(totals))`,
+    dying: sql`list_position(totals, list_min(totals))`,
+    splits: sql`list_min(totals) < 1e-8 * list_max(totals)`,
+  },
+  { heavy: sql`moved[heaviest]`, light: sql`moved[dying]` },
+  {
+    nudge: sql`least(0.5e0, greatest(1e-10, 1e-13 * ${norm(sql`heavy`)} / list_distance(heavy, light)))`,
+  },
+  {
+    beside: blend(sql`heavy`, sql`light`, sql`nudge`),
+    half: sql`(totals[heaviest] + totals[dying]) / 2`,
+  },
+  { beside_length: norm(sql`beside`) },
+  { twin: centerOf(sql`beside`, sql`beside_length`, sql`heavy`) },
+];
+
+const updated = cte(
+  '__km_updated',
+  'If the lightest cluster has all but died, the heaviest splits to replace it.',
+  sql`
+    ${staged(sql`__km_blended, __km_space`, toSplit)}
+    SELECT
+      list_transform(moved, lambda c, j: if(splits AND j = dying, twin, c)) AS centroids,
+      list_transform(totals, lambda total, j: if(splits AND j IN (dying, heaviest), half, total)) AS masses`,
+);
+
+/** Spark's streaming k-means, for any divergence. Ends in `__km_updated`: `centroids` and `masses`. */
+export const streamingSteps: Sql[] = [blended, updated];

@@ -1,0 +1,96 @@
+import { sql } from 'kysely';
+import type { BuiltInDivergence } from '../../divergences/divergence.js';
+import { builtInDivergences } from '../../divergences/index.js';
+import { spelling } from '../../divergences/registry.js';
+import { errors } from '../../model/messages.js';
+import { fail } from '../builder/messages.js';
+import { cte, inSpace, named, type Stage } from '../builder/query.js';
+import { subroutine } from '../builder/subroutine.js';
+import { lines, literal, type Sql } from '../builder/text.js';
+
+/** `spelling`, in SQL. */
+export const spelled = (value: Sql): Sql => sql`translate(lower(${value}), '_-', '')`;
+
+function cases(subject: Sql, branches: readonly (readonly [string, Sql | undefined])[]): Sql {
+  const whens = branches.flatMap(([key, then]) =>
+    then ? [sql`WHEN ${literal(key)} THEN ${then}`] : [],
+  );
+  return sql`
+    CASE ${subject}
+      ${lines(whens)}
+    END`;
+}
+
+function byDivergence(name: Sql, pick: (divergence: BuiltInDivergence) => Sql | undefined): Sql {
+  return cases(
+    name,
+    builtInDivergences.map((divergence) => [divergence.name, pick(divergence)]),
+  );
+}
+
+/** The divergence's own name for any spelling of it, or else an error. */
+export function divergenceName(caller: Sql | string, given: Sql): Sql {
+  const names = builtInDivergences.map(({ name }) => name);
+  const known = names.map((name) => `'${name}'`).join(', ');
+  return sql`
+    coalesce(
+      ${literal(names)}[
+        list_position(${literal(names.map(spelling))}, ${spelled(given)})],
+      ${fail(caller, errors.unknownDivergence, given, known)})`;
+}
+
+/** `bounds` is NULL where any number will do, and `normalize` where rows are not scaled. */
+export function divergenceFacts(name: Sql): Stage {
+  return {
+    divergence: name,
+    bounds: byDivergence(
+      name,
+      ({ domain }) =>
+        domain &&
+        sql`{low: ${literal(domain.min)}::DOUBLE, high: ${literal(domain.max)}::DOUBLE, wording: ${literal(domain.wording)}}`,
+    ),
+    normalize: byDivergence(name, ({ normalize }) => normalize && literal(normalize)),
+  };
+}
+
+/** The step `__km_space`, with only the divergence of the model in `__km_picked`. */
+export const pickedDivergence: Sql = cte(
+  '__km_space',
+  "The model's divergence.",
+  sql`
+    SELECT
+      ${named(inSpace(divergenceFacts(sql`m.divergence`)))}
+    FROM __km_picked AS m`,
+);
+
+/** One feature's share of the distance. */
+export const term = (x: string, c: string, name: Sql = sql`s_divergence`): Sql =>
+  byDivergence(name, (divergence) => sql.raw(divergence.sql.term(x, c)));
+
+const direct = subroutine({
+  name: '__km_direct',
+  comment: 'The distance between two prepared vectors, by the direct formula.',
+  parameters: ['x', 'c', 'divergence'],
+  returns: 'scalar',
+  body: (x, c, name) => sql`
+    greatest(0, list_sum(list_transform(list_zip(${x}, ${c}), lambda pair:
+      ${term('pair[1]', 'pair[2]', name)})))`,
+});
+
+export const distance = (x: Sql, c: Sql, name: Sql = sql`s_divergence`): Sql => direct(x, c, name);
+
+export const gradient = (c: Sql): Sql => sql`
+  list_transform(${c}, lambda v:
+    ${byDivergence(sql`s_divergence`, (divergence) => sql.raw(divergence.sql.gradient('v')))})`;
+
+export const norm = (x: Sql): Sql => sql`sqrt(list_inner_product(${x}, ${x}))`;
+
+/** The centre for a mean: scaled back to length 1 if rows are, and `previous` if it has none. */
+export function centerOf(mean: Sql, length: Sql, previous: Sql): Sql {
+  return sql`
+    CASE
+      WHEN s_normalize IS DISTINCT FROM 'length' THEN ${mean}
+      WHEN ${length} = 0 THEN ${previous}
+      ELSE list_transform(${mean}, lambda v: v / ${length})
+    END`;
+}

@@ -1,0 +1,125 @@
+import { sql } from 'kysely';
+import { FORMAT_VERSION } from '../../model/format-version.js';
+import { errors } from '../../model/messages.js';
+import { type Model, modelColumns } from '../../model/model.js';
+import type { Macro } from '../builder/macro.js';
+import { fail, refuse } from '../builder/messages.js';
+import { lines, literal, type Sql } from '../builder/text.js';
+import { find, sourceColumns } from './columns.js';
+import { typeName } from './model-type.js';
+
+const columnNames = Object.keys(modelColumns);
+
+function typedColumns(value: (column: keyof Model) => Sql): Sql {
+  const columns = Object.entries(modelColumns).map(
+    ([column, type]) =>
+      sql`CAST(${value(column as keyof Model)} AS ${sql.raw(typeName(type))}) AS ${sql.raw(column)}`,
+  );
+  return lines(columns, ',');
+}
+
+type Stamped = 'fitted_at' | 'format_version';
+
+/** The time in UTC, whatever the session's time zone. */
+export const now: Sql = sql`make_timestamp(epoch_us(now()))`;
+
+/** The select list of a new model's row. */
+export function modelRow(
+  values: Record<Exclude<keyof Model, Stamped>, Sql>,
+  fittedAt: Sql = now,
+): Sql {
+  const stamps = {
+    fitted_at: fittedAt,
+    format_version: literal(FORMAT_VERSION),
+  };
+  return typedColumns((column) => ({ ...values, ...stamps })[column]);
+}
+
+const table = sql`coalesce(model_table, 'kmeans_models')`;
+
+const notModels = fail(
+  'model_table',
+  '"{}" is not a table of models: it has no column "{}". Name one that holds rows of kmeans_fit',
+  table,
+  sql`absent`,
+);
+
+// The empty half of the union lets a wrong table bind, so that it gets our error and not DuckDB's.
+export const modelsMacro: Macro = {
+  name: '__km_models',
+  comment: 'The stored models: those of model_table, or else of kmeans_models.',
+  parameters: [{ name: 'model_table' }],
+  returns: 'table',
+  body: sql`
+    SELECT
+      ${typedColumns((column) => sql.raw(`m.${column}`))}
+    FROM (
+      FROM query_table(${table})
+      UNION ALL BY NAME
+      SELECT ${sql.raw(columnNames.map((column) => `NULL AS ${column}`).join(', '))}
+      WHERE false
+    ) AS m
+    WHERE (
+      SELECT if(absent IS NULL, true, ${notModels})
+      FROM (
+        SELECT list_filter(${literal(columnNames)}, lambda needed: ${find(sql`needed`)} IS NULL)[1] AS absent
+        FROM ${sourceColumns(table)}
+      )
+    )`,
+};
+
+/**
+ * A query of one model, under a sort. DuckDB 2.0 gives up the order of a whole statement's rows if
+ * any of its CTEs has none, and looks no deeper than a sort.
+ */
+export const ordered = (query: Sql): Sql => sql`
+  FROM (
+    ${query}
+  )
+  ORDER BY cost
+  LIMIT 1`;
+
+const wanted = sql`coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR`;
+
+const noneKnown =
+  'none. Store one with INSERT INTO kmeans_models FROM kmeans_fit(...), or pass the table that holds it as model_table';
+
+const knownNames = sql`
+  (
+    SELECT coalesce(string_agg(DISTINCT m.name, ', ' ORDER BY m.name ASC), ${literal(noneKnown)})
+    FROM __km_models(model_table) AS m
+  )`;
+
+const caller = sql`caller`;
+
+export const modelMacro: Macro = {
+  name: '__km_model',
+  comment: 'The newest model of the name asked for, or of any name if none is; or else an error.',
+  parameters: ['caller', 'model', 'model_table', 'source'].map((name) => ({ name })),
+  returns: 'table',
+  // Rows of one transaction share their fitted_at, so the later row wins a tie.
+  body: ordered(sql`
+    SELECT unnest(m)
+    FROM (SELECT ${wanted} AS wanted)
+    LEFT JOIN (
+      SELECT m
+      FROM (
+        SELECT m, row_number() OVER () AS place
+        FROM __km_models(model_table) AS m
+        WHERE ${wanted} IS NULL OR lower(m.name) = lower(${wanted})
+      )
+      ORDER BY m.name = ${wanted} DESC, m.fitted_at DESC NULLS LAST, place DESC
+      LIMIT 1
+    ) ON true
+    WHERE ${refuse([
+      [
+        sql`m IS NULL AND wanted IS NULL`,
+        fail(caller, 'there is no model in {}: store one from kmeans_fit first', table),
+      ],
+      [sql`m IS NULL`, fail(caller, errors.unknownModel, sql`wanted`, table, knownNames)],
+      [
+        sql`m.format_version > ${literal(FORMAT_VERSION)}`,
+        fail(caller, errors.newerFormat, sql`m.name`, sql`m.format_version`, FORMAT_VERSION),
+      ],
+    ])}`),
+};

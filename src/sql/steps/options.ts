@@ -1,0 +1,140 @@
+import { sql } from 'kysely';
+import { spelling } from '../../divergences/registry.js';
+import { limits } from '../../model/limits.js';
+import { errors } from '../../model/messages.js';
+import { type FitOptionName, type FitOptionSpec, fitOptionSpecs } from '../../model/options.js';
+import type { MacroParameter } from '../builder/macro.js';
+import { fail, hostedOnly, refuse } from '../builder/messages.js';
+import { type Branch, cte, named } from '../builder/query.js';
+import { literal, type Sql } from '../builder/text.js';
+import { spelled } from './divergence.js';
+
+/** An option of any function. Those of `kmeans_fit` are declared in src/model/options.ts. */
+export type OptionSpec = Omit<FitOptionSpec, 'name' | 'description'> & { readonly name: string };
+
+export const fitSpecs = (...names: FitOptionName[]): OptionSpec[] =>
+  names.flatMap((name) => fitOptionSpecs.filter((spec) => spec.name === name));
+
+export function parametersOf(specs: readonly OptionSpec[]): MacroParameter[] {
+  return specs.map((spec) => ({
+    name: spec.name,
+    default: literal(spec.hostedOnly ? null : spec.default),
+  }));
+}
+
+/** A macro's own parameters, as the arguments of a query builder. */
+export function argumentsOf(parameters: readonly MacroParameter[]): Record<string, Sql> {
+  return Object.fromEntries(parameters.map(({ name }) => [name, sql.id(name)]));
+}
+
+/** The checked option `centers`, in `__km_given AS g`. */
+export const centersGiven: Sql = sql`TRY_CAST(g.centers AS DOUBLE[][])`;
+
+const given = (spec: OptionSpec) => sql.raw(`g.${spec.name}`);
+const parsed = (spec: OptionSpec) => sql.raw(`o.${spec.name}`);
+
+/** The option in the type of its kind, or NULL if it cannot be read as one. */
+function parse(spec: OptionSpec): Sql {
+  const value = given(spec);
+  const fallback = spec.hostedOnly ? undefined : spec.default;
+  const text =
+    fallback === undefined
+      ? sql`${value}::VARCHAR`
+      : sql`coalesce(${value}::VARCHAR, ${literal(String(fallback))})`;
+  switch (spec.kind) {
+    case 'integer':
+    case 'number':
+      return sql`TRY_CAST(${text} AS DOUBLE)`;
+    case 'boolean':
+      return sql`TRY_CAST(${text} AS BOOLEAN)`;
+    case 'centers':
+      return centersGiven;
+    case 'names':
+      return sql`
+        CASE
+          WHEN typeof(${value}) LIKE '%]' THEN TRY_CAST(${value} AS VARCHAR[])
+          WHEN ${value} IS NOT NULL THEN [${text}]
+        END`;
+    case 'text':
+      if (!spec.choices) return text;
+      return sql`
+        ${literal(spec.choices)}[
+          list_position(${literal(spec.choices.map(spelling))}, ${spelled(text)})]`;
+  }
+}
+
+function validity(spec: OptionSpec): Sql {
+  const value = parsed(spec);
+  const inRange =
+    spec.min === undefined
+      ? sql`isfinite(${value})`
+      : sql`${value} BETWEEN ${literal(spec.min)} AND ${literal(spec.max)}`;
+  switch (spec.kind) {
+    case 'integer':
+      return sql`${inRange} AND ${value} = floor(${value})`;
+    case 'number':
+      return inRange;
+    case 'text':
+      return sql`${value} <> ''`;
+    case 'centers':
+      return sql`len(${value}) <= ${literal(limits.k)} AND list_count(${value}) = len(${value})`;
+    default:
+      return sql`${value} IS NOT NULL`;
+  }
+}
+
+function checksOf(caller: string, spec: OptionSpec): Branch[] {
+  const shown = sql`if(typeof(${given(spec)}) = 'VARCHAR', concat('''', ${given(spec)}::VARCHAR, ''''), left(${given(spec)}::VARCHAR, 80))`;
+  const checks: Branch[] = [
+    [
+      sql`${given(spec)} IS NOT NULL AND (${validity(spec)}) IS NOT TRUE`,
+      fail(caller, `${spec.name} must be ${spec.expected}, not {}`, shown),
+    ],
+  ];
+  if (spec.kind === 'centers') {
+    const finite = sql`list_filter(flatten(${parsed(spec)}), lambda v: abs(v) < ${literal(limits.magnitude)})`;
+    const isBad = sql`len(${parsed(spec)}) = 0 OR len(${finite}) < len(flatten(${parsed(spec)}))`;
+    checks.push([isBad, fail(caller, errors.centersValue)]);
+  }
+  if (spec.hostedOnly) {
+    checks.push([sql`${parsed(spec)}::DOUBLE <> 0`, hostedOnly(caller, spec.name)]);
+  }
+  return spec.kind === 'names' ? [] : checks;
+}
+
+/**
+ * `__km_given` holds the arguments as they came, and `__km_options` those in `specs`, checked and
+ * with their defaults. The `checks` come first, and may read both, as `g` and `o`.
+ * Every read of a step copies it, so centres, which can be large, stay behind in `__km_given`.
+ */
+export function optionSteps(
+  caller: string,
+  specs: readonly OptionSpec[],
+  args: Readonly<Record<string, Sql>>,
+  checks: readonly Branch[] = [],
+): Sql[] {
+  const each = (value: (spec: OptionSpec) => Sql) =>
+    named(Object.fromEntries(specs.map((spec) => [spec.name, value(spec)])));
+  const small = specs.filter((spec) => spec.kind !== 'centers');
+  return [
+    cte(
+      '__km_given',
+      'The arguments, of whatever types they came in.',
+      sql`
+        SELECT
+          ${each((spec) => args[spec.name])}`,
+    ),
+    cte(
+      '__km_options',
+      'The options, checked, with NULL for a default filled in.',
+      sql`
+        SELECT ${sql.join(small.map(parsed))}
+        FROM __km_given AS g, (
+          SELECT
+            ${each(parse)}
+          FROM __km_given AS g
+        ) AS o
+        WHERE ${refuse([...checks, ...specs.flatMap((spec) => checksOf(caller, spec))])}`,
+    ),
+  ];
+}

@@ -1,0 +1,84 @@
+import { sql } from 'kysely';
+import { modelColumns } from '../../model/model.js';
+import { type Stage, staged, struct } from '../builder/query.js';
+import { subroutine } from '../builder/subroutine.js';
+import type { Sql } from '../builder/text.js';
+import { prepare } from './prepare.js';
+
+/** The fields of the transform `t` that the stages below read from the space. */
+export function transformFields(t: Sql): Stage {
+  const fields = ['fill', 'shift', 'scale', 'pca_mean', 'components', 'smoothing'];
+  return Object.fromEntries(fields.map((field) => [`s_${field}`, sql`${t}.${sql.raw(field)}`]));
+}
+
+/** The transform in `__km_space`. */
+export const transformInSpace: Sql = struct(
+  Object.fromEntries(
+    Object.keys(modelColumns.transform).map((field) => [field, sql.raw(`s_${field}`)]),
+  ),
+);
+
+/**
+ * From `laid_out` to `raw`, which is NULL for a skipped row. The copy matters even with nothing to
+ * fill: list_inner_product refuses a vector whose neighbours in memory hold NULL.
+ */
+const fillIn: Stage = {
+  raw: sql`list_transform(if(usable, laid_out, NULL), lambda v, i: coalesce(v, s_fill[i]))`,
+};
+
+/** From `raw`, in the source's units, to the point `x`. See `transformSchema`. */
+const toPoint: Stage[] = [
+  {
+    scaled: sql`
+      CASE
+        WHEN s_scale IS NULL THEN raw
+        ELSE list_transform(raw, lambda v, i: if(s_scale[i] = 0, 0, (v - s_shift[i]) / s_scale[i]))
+      END`,
+  },
+  {
+    centered: sql`
+      CASE
+        WHEN s_components IS NOT NULL
+        THEN list_transform(scaled, lambda v, i: v - coalesce(s_pca_mean[i], 0))
+      END`,
+  },
+  {
+    projected: sql`
+      CASE
+        WHEN centered IS NULL THEN scaled
+        ELSE list_transform(s_components, lambda axis: list_inner_product(centered, axis))
+      END`,
+  },
+  ...prepare(sql`projected`, {
+    field: (name) => sql.raw(`s_${name}`),
+    column: (position) => sql`s_owners[${position}]`,
+    original: sql`raw`,
+  }),
+];
+
+export const transformed = subroutine({
+  name: '__km_transform',
+  comment: 'Adds raw, the filled values, and the point x to rows that hold the space and laid_out.',
+  parameters: ['step'],
+  returns: 'table',
+  body: (step) => staged(sql`query_table(${step})`, [fillIn, ...toPoint]),
+});
+
+/** From `point` back to `restored`, in the source's units, under the transform `t`. */
+export const toSourceUnits: Stage[] = [
+  {
+    unprojected: sql`
+      CASE
+        WHEN t.components IS NULL THEN point
+        ELSE list_transform(t.components[1], lambda unused, i: coalesce(t.pca_mean[i], 0)
+          + list_sum(list_transform(t.components, lambda axis, j: point[j] * axis[i])))
+      END`,
+  },
+  {
+    restored: sql`
+      CASE
+        WHEN t.scale IS NULL THEN unprojected
+        ELSE list_transform(unprojected, lambda v, i: t.shift[i] + v * t.scale[i])
+      END`,
+  },
+];

@@ -1,0 +1,103 @@
+import { describe, expect, test } from 'vitest';
+import { blobs, expectClose, hosted } from '../../hosted.js';
+import { textbook } from '../../textbook.js';
+
+/** 49 tight groups of 4 rows on a grid: each costs 4 × 2 = 8. */
+const GRID = `CREATE TABLE t AS
+  SELECT 10 * a + dx AS x, 10 * b + dy AS y
+  FROM range(7) i(a), range(7) j(b), unnest([-1, 1]) p(dx), unnest([-1, 1]) q(dy)`;
+
+describe('refine', () => {
+  test('finds every group where one plain start does not', async () => {
+    const { run, fit } = await hosted();
+    await run(GRID);
+    for (const seed of [0, 1, 2]) {
+      const options = { k: 49, init: 'random', seed };
+      expect((await fit('t', { ...options, refine: false })).cost).toBeGreaterThan(49 * 8);
+      expect(await fit('t', options)).toMatchObject({ cost: 49 * 8, converged: true });
+    }
+  });
+
+  test.each(Object.keys(textbook))('lowers the cost under %s, with weights', async (divergence) => {
+    const { run, fit } = await hosted();
+    await run(`CREATE TABLE t AS SELECT COLUMNS(*) / 4, c0 AS w FROM (${blobs(600, 3, 12)})`);
+    const options = { k: 12, divergence, weight: 'w', init: 'random' };
+    const plain = await fit('t', { ...options, refine: false });
+    expect((await fit('t', options)).cost).toBeLessThan(plain.cost);
+  });
+
+  test('is off for given centres, unless it is asked for', async () => {
+    const { table, fit } = await hosted();
+    await table('t', [[0], [1], [10], [11], [20], [21]]);
+    const centers = [[0], [1], [15]];
+    expect((await fit('t', { centers })).cost).toBe(101);
+    expect((await fit('t', { centers, refine: true })).cost).toBe(1.5);
+  });
+});
+
+describe('seeding', () => {
+  test.each(['k-means||', 'k-means++', 'random'])('%s gives k distinct centres', async (init) => {
+    const { run, fit } = await hosted();
+    await run(GRID);
+    const { centers, iterations, warnings } = await fit('t', { k: 9, init, max_iter: 0 });
+    expect([new Set(centers.map(String)).size, iterations, warnings]).toEqual([9, 0, []]);
+  });
+
+  test('more runs never cost more', async () => {
+    const { run, fit } = await hosted();
+    await run(GRID);
+    const costOf = async (runs) =>
+      (await fit('t', { k: 49, runs, init: 'random', refine: false })).cost;
+    expect(await costOf(20)).toBeLessThan(await costOf(1));
+  });
+
+  test('a large source keeps its three rare rows, and its one common value', async () => {
+    const { run, fit } = await hosted();
+    await run(`CREATE TABLE t AS
+      SELECT CASE WHEN i < 3 THEN 1e4 WHEN i % 2 = 0 THEN 0 ELSE 50 + i / 1e6 END AS x
+      FROM range(200003) r(i)`);
+    const { sizes } = await fit('t', { k: 3, max_iter: 0 });
+    expect(sizes).toEqual([100_000, 100_000, 3]);
+  });
+
+  test('a large source of few distinct rows gets a centre for each', async () => {
+    const { run, fit } = await hosted();
+    await run('CREATE TABLE t AS SELECT if(i = 0, 0.35, i % 4 / 10) AS x FROM range(100000) r(i)');
+    const model = await fit('t', { k: 8 });
+    expectClose([model.k, model.cost], [5, 0]);
+    expect(model.warnings).toEqual(['only 5 distinct rows for k = 8: each has its own centre']);
+  });
+});
+
+test('the warnings name an early stop, skipped rows and a feature that swamps the rest', async () => {
+  const { run, fit } = await hosted();
+  await run(`CREATE TABLE t AS
+    SELECT i * i AS income, i % 2 AS a, nullif(i % 50, 0) % 2 AS b FROM range(100) r(i)`);
+  const { warnings } = await fit('t', {
+    centers: [
+      [0, 0, 0],
+      [1, 0, 0],
+    ],
+    max_iter: 2,
+  });
+  expect(warnings).toEqual([
+    'did not converge in 2 iterations: raise max_iter or tol',
+    'skipped 2 rows with missing values',
+    `feature "income" holds 100% of the variance: consider scale := 'standard'`,
+  ]);
+});
+
+test('pca keeps the axes of most variance, by count or by share', async () => {
+  const { table, fit } = await hosted();
+  const along = [-10, 10].flatMap((a) =>
+    [-1, 1].map((b) => [5 + 0.6 * a - 0.8 * b, 0.8 * a + 0.6 * b]),
+  );
+  await table('t', along);
+  for (const pca of [1, 0.95]) {
+    const { transform, centers, cost } = await fit('t', { k: 2, pca });
+    expectClose([transform.components, transform.pca_mean], [[[0.6, 0.8]], [5, 0]]);
+    expectClose([centers, cost], [[[-10], [10]], 0]);
+  }
+  expect((await fit('t', { k: 2, pca: 0.999 })).transform.components).toHaveLength(2);
+  await expect(fit('t', { k: 2, pca: 3 })).rejects.toThrow('3 components of 2 dimensions');
+});

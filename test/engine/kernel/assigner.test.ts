@@ -1,0 +1,110 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { builtInDivergences } from '../../../src/divergences/index.js';
+import { squaredEuclidean } from '../../../src/divergences/squared-euclidean.js';
+import { Assigner } from '../../../src/engine/kernel/assigner.js';
+import { Block } from '../../../src/engine/kernel/block.js';
+import { Kernel } from '../../../src/engine/kernel/kernel.js';
+import { grid, nearest, textbook, uniforms } from '../../textbook.js';
+
+const between = (min, max) => fc.integer({ min, max });
+const shapesOf = (width, k) => fc.record({ seed: fc.nat(), width, k, narrow: fc.boolean() });
+
+const methods = {
+  swept: shapesOf(between(1, 8), between(1, 45)),
+  'swept though wider': shapesOf(between(9, 40), between(1, 12)),
+  'a bound for each centre': shapesOf(between(60, 131), between(9, 32)),
+  'a bound for each group': shapesOf(between(9, 40), between(50, 90)),
+  'labels over a byte': shapesOf(between(2, 20), between(257, 290)),
+};
+
+/** Moves the centres by less and less, as Lloyd does. Some stand still, and at times a few leap. */
+function eachPass(divergence, { seed, width, k, narrow }, value, prepare, check) {
+  const random = uniforms(seed);
+  const draw = () => Float64Array.from(prepare(grid(1, width, () => value(random))[0]));
+  const rows = Array.from({ length: 299 }, () => (narrow ? draw().map(Math.fround) : draw()));
+  const kernel = Kernel.acquire();
+  const shape = { width, narrow, weighted: false };
+  const block = new Block(kernel, shape, rows.length);
+  for (const row of rows) block.append(row);
+  const assigner = new Assigner(kernel, divergence, shape);
+
+  let centers = Array.from({ length: k }, (_, j) => (j % 2 ? rows[j] : draw()));
+  for (const step of [0, 0.5, 0.05, 0.01, -0.01, -1e-3, 1e-3, 1e-6, 0, -1e-6, 1]) {
+    centers = centers.map((center) => {
+      const [target, luck] = [draw(), random()];
+      const share = luck < 0.3 ? 0 : luck > 0.85 && step < 0 ? 0.5 : Math.abs(step);
+      return center.map((from, i) => (1 - share) * from + share * target[i]);
+    });
+    assigner.aim(centers);
+    check({ assigner, block, rows, centers });
+  }
+  kernel.release();
+}
+
+function expectPlainLabels(divergence, shape, value, prepare = (x) => x) {
+  eachPass(divergence, shape, value, prepare, ({ assigner, block, rows, centers }) => {
+    assigner.assign(block);
+    const labels = rows.map((row) => nearest(divergence.distance, row, centers));
+    const distances = rows.map((row, r) => divergence.distance(row, centers[labels[r]]));
+    const found = assigner.nearest(block);
+    expect([[...found.labels], [...found.distances]]).toEqual([labels, distances]);
+  });
+}
+
+function forShapes(check) {
+  for (const shapes of Object.values(methods)) {
+    fc.assert(fc.property(shapes, check), { seed: 2, numRuns: 3, endOnFailure: true });
+  }
+}
+
+describe('the labels and distances are those of a plain f64 loop', () => {
+  test.each(builtInDivergences)('under $name, with zeros among the values', (divergence) => {
+    const value = (random) => (random() < 0.1 ? 1e-7 : 0.999 * random());
+    const { prepare } = textbook[divergence.name];
+    // A row that was normalized is never stored in f32, where it would no longer be.
+    const stored = (shape) => ({ ...shape, narrow: shape.narrow && !divergence.normalize });
+    forShapes((shape) => expectPlainLabels(divergence, stored(shape), value, prepare));
+  });
+
+  test.each(
+    Object.entries({
+      'on small integers, which tie exactly': (random) => Math.floor(3 * random()),
+      'under a large offset': (random) => 1e12 + 100 * random(),
+      'on tiny values': (random) => 1e-30 * random(),
+      'on heavy tails': (random) => 1 / random() ** 3,
+      'beside rare huge values': (random) => (random() < 0.002 ? 1e30 : random()),
+    }),
+  )('%s', (_, value) => {
+    forShapes((shape) => expectPlainLabels(squaredEuclidean, shape, value));
+  });
+
+  test('with more centres than the cache holds', () => {
+    const shape = { seed: 5, width: 400, k: 280, narrow: true };
+    expectPlainLabels(squaredEuclidean, shape, (random) => random());
+  });
+});
+
+test('a runner-up is another centre, and within rounding the second nearest', () => {
+  const { distance } = squaredEuclidean;
+  const check = ({ assigner, block, rows, centers }) => {
+    const { labels: seconds, distances } = assigner.runnersUp(block);
+    const labels = assigner.labels(block);
+    expect(seconds.filter((second, r) => second === labels[r])).toHaveLength(0);
+    const excess = rows.map((row, r) => {
+      const others = centers.filter((_, j) => j !== labels[r]);
+      return distances[r] - distance(row, others[nearest(distance, row, others)]);
+    });
+    expect(Math.max(...excess.map(Math.abs))).toBeLessThan(1e-3 * rows[0].length);
+  };
+  forShapes((shape) => {
+    const several = { ...shape, k: shape.k + 1 };
+    eachPass(
+      squaredEuclidean,
+      several,
+      (random) => random(),
+      (x) => x,
+      check,
+    );
+  });
+});
