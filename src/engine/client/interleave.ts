@@ -39,12 +39,12 @@ export function interleave(
 ): number {
   const width = lengths.reduce((sum, length) => sum + length, 0);
   const size = out.BYTES_PER_ELEMENT;
-  const narrow = size === 4;
+  const float32 = size === 4;
   const sliceRows = Math.min(Math.ceil(SLICE_VALUES / width), end - first);
   const kernel = Kernel.acquire();
   const rowsAt = kernel.allocate((sliceRows * width + 8) * size);
   const bandAt = kernel.allocate(4 * sliceRows * size);
-  const memory = narrow ? kernel.f32 : kernel.f64;
+  const memory = float32 ? kernel.f32 : kernel.f64;
   const isScalar = (f: number) => f < columns.length && !columns[f].starts;
 
   let squares = 0;
@@ -68,10 +68,10 @@ export function interleave(
       for (let c = 0; c < band; c++) {
         memory.set(columns[f++].values.subarray(from, to), bandAt / size + c * count);
       }
-      kernel.wasm.placeColumns(bandAt, count, band === 4, narrow, at, width);
+      kernel.wasm.placeColumns(bandAt, count, band === 4, float32, at, width);
       at += band * size;
     }
-    squares += kernel.wasm.sumOfSquares(rowsAt, count * width, narrow);
+    squares += kernel.wasm.sumOfSquares(rowsAt, count * width, float32);
     const rows = memory.subarray(rowsAt / size, rowsAt / size + count * width);
     copyValues(rows, out, (from - first) * width);
   }

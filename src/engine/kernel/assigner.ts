@@ -163,7 +163,7 @@ export class Assigner {
   #lay(keepsSums: boolean): void {
     const { kernel, divergence } = this;
     const { wasm } = kernel;
-    const { width, narrow } = this.shape;
+    const { width, float32 } = this.shape;
     for (const block of [...this.#kept.keys()]) this.forget(block);
     kernel.free(this.#tables);
     kernel.free(this.#sums);
@@ -172,7 +172,7 @@ export class Assigner {
     this.#frame = frameFor(divergence, this.#centers);
     this.#method = methodFor(this.shape, k, divergence);
     const { origin, rowUnit, noise, squaredUnit } = this.#frame;
-    wasm.setShape(width, narrow, k, this.#method.groups, this.#method.labelBytes);
+    wasm.setShape(width, float32, k, this.#method.groups, this.#method.labelBytes);
     wasm.setUnits(rowUnit, noise, squaredUnit);
     this.#tables = kernel.allocateZeros(wasm.layTables(0) >>> 0);
     this.#sums = keepsSums ? kernel.allocateZeros(this.#sumsLength * 8) : 0;

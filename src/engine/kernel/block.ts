@@ -3,7 +3,7 @@ import type { Kernel, RowsArguments } from './kernel.js';
 export interface RowShape {
   readonly width: number;
   /** Whether values are stored as f32, because the source's are. */
-  readonly narrow: boolean;
+  readonly float32: boolean;
   readonly weighted: boolean;
 }
 
@@ -17,7 +17,8 @@ export interface Batch {
   readonly squares?: number;
 }
 
-export const rowBytes = ({ width, narrow }: Omit<RowShape, 'weighted'>) => width * (narrow ? 4 : 8);
+export const rowBytes = ({ width, float32 }: Omit<RowShape, 'weighted'>) =>
+  width * (float32 ? 4 : 8);
 
 const FEW_VALUES = 256;
 const isShared = ({ buffer }: ArrayBufferView) => buffer instanceof SharedArrayBuffer;
@@ -51,11 +52,11 @@ export class Block {
 
   /** Row r, to be read at once and not written: the next call may reuse the array. */
   row(r: number): Float64Array {
-    const { width, narrow } = this.shape;
-    const all = narrow ? this.kernel.f32 : this.kernel.f64;
+    const { width, float32 } = this.shape;
+    const all = float32 ? this.kernel.f32 : this.kernel.f64;
     const start = this.values / all.BYTES_PER_ELEMENT + r * width;
     // A view costs about as much as copying 32 values.
-    if (!narrow && width > 32) return this.kernel.f64.subarray(start, start + width);
+    if (!float32 && width > 32) return this.kernel.f64.subarray(start, start + width);
     const row = this.#row;
     for (let i = 0; i < width; i++) row[i] = all[start + i];
     return row;
@@ -67,7 +68,7 @@ export class Block {
 
   /** Appends rows laid end to end, as many as there are values. */
   append(values: Batch['values'], weights?: ArrayLike<number>): void {
-    const all = this.shape.narrow ? this.kernel.f32 : this.kernel.f64;
+    const all = this.shape.float32 ? this.kernel.f32 : this.kernel.f64;
     copyValues(values, all, this.values / all.BYTES_PER_ELEMENT + this.count * this.shape.width);
     if (weights && this.weights) this.kernel.f64.set(weights, this.weights / 8 + this.count);
     this.count += values.length / this.shape.width;
@@ -75,9 +76,9 @@ export class Block {
 
   /** Runs one of the kernel's loops over these rows. */
   withRows<Result>(run: (...rows: RowsArguments) => Result): Result {
-    const { width, narrow } = this.shape;
+    const { width, float32 } = this.shape;
     const scratch = this.kernel.allocate((width + 1) * 8);
-    const result = run(this.values, this.count, width, narrow, scratch);
+    const result = run(this.values, this.count, width, float32, scratch);
     this.kernel.free(scratch);
     return result;
   }

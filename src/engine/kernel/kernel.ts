@@ -7,7 +7,7 @@ type Flag = boolean;
 /** The functions of src/engine/kernel/assembly, which documents them. */
 interface Exports {
   memory: WebAssembly.Memory;
-  setShape(width: number, narrow: Flag, k: number, groups: number, labelBytes: number): void;
+  setShape(width: number, float32: Flag, k: number, groups: number, labelBytes: number): void;
   setUnits(rowUnit: number, noise: number, squaredUnit: number): void;
   layTables(start: Address): Address;
   clearCenters(): void;
@@ -28,11 +28,11 @@ interface Exports {
     from: Address,
     count: number,
     four: Flag,
-    narrow: Flag,
+    float32: Flag,
     to: Address,
     width: number,
   ): void;
-  sumOfSquares(values: Address, count: number, narrow: Flag): number;
+  sumOfSquares(values: Address, count: number, float32: Flag): number;
   addScaled(sums: Address, row: Address, width: number, factor: number): void;
   addMoments(...args: [...RowsArguments, weights: Address, shift: Address, to: Address]): void;
   hashRows(...args: [...RowsArguments, hashes: Address]): void;
@@ -49,7 +49,7 @@ export type RowsArguments = [
   rows: Address,
   count: number,
   width: number,
-  narrow: Flag,
+  float32: Flag,
   scratch: Address,
 ];
 

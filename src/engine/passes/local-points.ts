@@ -32,7 +32,7 @@ export class LocalPoints implements Passes {
   ) {
     this.points = points;
     this.weights = weights;
-    const shape = { width: points[0].length, narrow: false, weighted: true };
+    const shape = { width: points[0].length, float32: false, weighted: true };
     this.#block = new Block(this.#kernel, shape, points.length);
     for (const point of points) this.#block.append(point);
     this.#kernel.f64.set(weights, this.#block.weights / 8);

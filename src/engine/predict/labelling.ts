@@ -18,7 +18,7 @@ const loaded = new Map<ModelParts, Loaded>();
 
 function loadAnew({ centers, divergence }: ModelParts): Loaded {
   const kernel = Kernel.acquire();
-  const shape = { width: centers[0].length, narrow: false, weighted: false };
+  const shape = { width: centers[0].length, float32: false, weighted: false };
   const assigner = new Assigner(kernel, divergence, shape);
   assigner.aim(centers, false);
   const capacity = Math.max(MIN_BLOCK_ROWS, Math.floor(BLOCK_VALUES / shape.width));

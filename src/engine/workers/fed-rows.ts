@@ -66,7 +66,7 @@ export async function readRows(intake: Intake) {
     const shape = {
       ...crew.setup.shape,
       width: transform.components?.length ?? width,
-      narrow: false,
+      float32: false,
     };
     if (!changesNothing(transform, divergence) && (await crew.spillPast(residentBytes(shape)))) {
       ({ fingerprint } = await intake.summary(crew));

@@ -64,7 +64,7 @@ export class Intake {
     checkSize(k, width);
     const owners = dimensionOwners(features, { lengths: this.lengths, categories: [] });
     const missing = missingRule(options.missing, start);
-    const shape = { width, narrow: values instanceof Float32Array, weighted: Boolean(weights) };
+    const shape = { width, float32: values instanceof Float32Array, weighted: Boolean(weights) };
     const admission = { owners, weight: options.weight, missing };
     return new Crew({ shape, admission, categoricals, customDivergences }, { threads, budget, k });
   }

@@ -32,7 +32,7 @@ export class Parcel {
     const valuesAt = HEADER_BYTES + (shape.weighted ? 8 * capacity : 0);
     const buffer = new SharedArrayBuffer(valuesAt + capacity * rowBytes(shape));
     this.#flag = flagOf(buffer);
-    this.#values = shape.narrow
+    this.#values = shape.float32
       ? new Float32Array(buffer, valuesAt)
       : new Float64Array(buffer, valuesAt);
     if (shape.weighted) this.#weights = new Float64Array(buffer, HEADER_BYTES, capacity);

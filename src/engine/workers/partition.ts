@@ -93,7 +93,7 @@ export class Partition {
     const { expand } = this.#rawContext;
     const prepareRow = createPreparer(features, transform, divergence);
     const width = transform.components?.length ?? this.#rawContext.width;
-    const points = new RowStore(this.#shards, { ...this.#setup.shape, width, narrow: false });
+    const points = new RowStore(this.#shards, { ...this.#setup.shape, width, float32: false });
     const weights = new Float64Array(Math.ceil(STAGING_VALUES / width));
     const values = new Float64Array(weights.length * width);
     this.#points = points;

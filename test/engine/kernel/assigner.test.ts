@@ -8,7 +8,7 @@ import { Kernel } from '../../../src/engine/kernel/kernel.js';
 import { grid, nearest, textbook, uniforms } from '../../textbook.js';
 
 const between = (min, max) => fc.integer({ min, max });
-const shapesOf = (width, k) => fc.record({ seed: fc.nat(), width, k, narrow: fc.boolean() });
+const shapesOf = (width, k) => fc.record({ seed: fc.nat(), width, k, float32: fc.boolean() });
 
 const methods = {
   swept: shapesOf(between(1, 8), between(1, 45)),
@@ -19,12 +19,12 @@ const methods = {
 };
 
 /** Moves the centres by less and less, as Lloyd does. Some stand still, and at times a few leap. */
-function eachPass(divergence, { seed, width, k, narrow }, value, prepare, check) {
+function eachPass(divergence, { seed, width, k, float32 }, value, prepare, check) {
   const random = uniforms(seed);
   const draw = () => Float64Array.from(prepare(grid(1, width, () => value(random))[0]));
-  const rows = Array.from({ length: 299 }, () => (narrow ? draw().map(Math.fround) : draw()));
+  const rows = Array.from({ length: 299 }, () => (float32 ? draw().map(Math.fround) : draw()));
   const kernel = Kernel.acquire();
-  const shape = { width, narrow, weighted: false };
+  const shape = { width, float32, weighted: false };
   const block = new Block(kernel, shape, rows.length);
   for (const row of rows) block.append(row);
   const assigner = new Assigner(kernel, divergence, shape);
@@ -63,7 +63,7 @@ describe('the labels and distances are those of a plain f64 loop', () => {
     const value = (random) => (random() < 0.1 ? 1e-7 : 0.999 * random());
     const { prepare } = textbook[divergence.name];
     // A row that was normalized is never stored in f32, where it would no longer be.
-    const stored = (shape) => ({ ...shape, narrow: shape.narrow && !divergence.normalize });
+    const stored = (shape) => ({ ...shape, float32: shape.float32 && !divergence.normalize });
     forShapes((shape) => expectPlainLabels(divergence, stored(shape), value, prepare));
   });
 
@@ -80,7 +80,7 @@ describe('the labels and distances are those of a plain f64 loop', () => {
   });
 
   test('with more centres than the cache holds', () => {
-    const shape = { seed: 5, width: 400, k: 280, narrow: true };
+    const shape = { seed: 5, width: 400, k: 280, float32: true };
     expectPlainLabels(squaredEuclidean, shape, (random) => random());
   });
 });

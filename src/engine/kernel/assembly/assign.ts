@@ -1,4 +1,4 @@
-import { narrowRows, sweeps } from './layout';
+import { float32Rows, sweeps } from './layout';
 import { screenRows } from './screen';
 import { sweepRows } from './sweep';
 
@@ -12,6 +12,6 @@ function assignAs<Value>(seconds: usize): void {
  * is written there, as near as f32 or 16 bits can tell.
  */
 export function assign(seconds: usize): void {
-  if (narrowRows) assignAs<f32>(seconds);
+  if (float32Rows) assignAs<f32>(seconds);
   else assignAs<f64>(seconds);
 }

@@ -1,5 +1,5 @@
 // The block of rows that is being labelled, and the sums of the clusters that they belong to.
-import { labelBytes, narrowRows, pairs, widened, width } from './layout';
+import { float32Rows, labelBytes, pairs, widened, width } from './layout';
 import { addPair, addScaled, rowAt } from './rows';
 
 let rows: usize = 0;
@@ -34,7 +34,7 @@ export function setBlock(
 
 /** Row r as f64. Valid until the next call. */
 export function wideRow(r: i32): usize {
-  return rowAt(rows, r, width, narrowRows, widened);
+  return rowAt(rows, r, width, float32Rows, widened);
 }
 
 export function storedRow<Value>(r: i32): usize {

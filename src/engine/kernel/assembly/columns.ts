@@ -28,12 +28,12 @@ export function placeColumns(
   from: usize,
   count: i32,
   four: bool,
-  narrow: bool,
+  float32: bool,
   to: usize,
   width: i32,
 ): void {
-  if (narrow && four) placeFour<u32>(from, count, to, width * 4);
-  else if (narrow) placeOne<u32>(from, count, to, width * 4);
+  if (float32 && four) placeFour<u32>(from, count, to, width * 4);
+  else if (float32) placeOne<u32>(from, count, to, width * 4);
   else if (four) placeFour<u64>(from, count, to, width * 8);
   else placeOne<u64>(from, count, to, width * 8);
 }
@@ -58,6 +58,6 @@ function addSquares<Value>(at: usize, count: i32): f64 {
 }
 
 /** It overwrites the room for eight more values. */
-export function sumOfSquares(values: usize, count: i32, narrow: bool): f64 {
-  return narrow ? addSquares<f32>(values, count) : addSquares<f64>(values, count);
+export function sumOfSquares(values: usize, count: i32, float32: bool): f64 {
+  return float32 ? addSquares<f32>(values, count) : addSquares<f64>(values, count);
 }

@@ -1,5 +1,5 @@
 import { count, labelOf, storedRow } from './block';
-import { narrowRows, width } from './layout';
+import { float32Rows, width } from './layout';
 import { storedPair } from './rows';
 
 function centerOf(centers: usize, picks: usize, r: i32): usize {
@@ -35,6 +35,6 @@ function measure<Value>(centers: usize, picks: usize, factor: f64, to: usize): v
  * (f64[k][width]): the row's own, or the one that `picks` (i32[count]) names.
  */
 export function squaredDistances(centers: usize, picks: usize, factor: f64, to: usize): void {
-  if (narrowRows) measure<f32>(centers, picks, factor, to);
+  if (float32Rows) measure<f32>(centers, picks, factor, to);
   else measure<f64>(centers, picks, factor, to);
 }

@@ -16,7 +16,7 @@ export const NEVER: f32 = 1e30;
 export const FAR: f32 = 1e12;
 
 export let width = 0;
-export let narrowRows = false;
+export let float32Rows = false;
 export let k = 0;
 /** How many bounds a row has: 0 or 1 in a sweep, and a multiple of 16 in a screening. */
 export let groups = 0;
@@ -24,13 +24,13 @@ export let labelBytes = 0;
 
 export function setShape(
   rowWidth: i32,
-  narrow: bool,
+  float32: bool,
   centers: i32,
   groupCount: i32,
   bytesOfLabel: i32,
 ): void {
   width = rowWidth;
-  narrowRows = narrow;
+  float32Rows = float32;
   k = centers;
   groups = groupCount;
   labelBytes = bytesOfLabel;

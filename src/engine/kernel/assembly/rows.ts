@@ -1,8 +1,8 @@
 // Loops over rows that know nothing of centres.
 
 /** A row as f64: where it lies, or in `scratch` if it is stored as f32. */
-export function rowAt(rows: usize, row: i32, width: i32, narrow: bool, scratch: usize): usize {
-  if (!narrow) return rows + <usize>row * width * 8;
+export function rowAt(rows: usize, row: i32, width: i32, float32: bool, scratch: usize): usize {
+  if (!float32) return rows + <usize>row * width * 8;
   const from = rows + <usize>row * width * 4;
   for (let i = 0; i < width; i += 2) {
     v128.store(scratch + i * 8, f64x2.promote_low_f32x4(v128.load64_zero(from + i * 4)));
@@ -68,14 +68,14 @@ export function addMoments(
   rows: usize,
   count: i32,
   width: i32,
-  narrow: bool,
+  float32: bool,
   scratch: usize,
   weights: usize,
   shift: usize,
   moments: usize,
 ): void {
   for (let r = 0; r < count; r++) {
-    const row = rowAt(rows, r, width, narrow, scratch);
+    const row = rowAt(rows, r, width, float32, scratch);
     const weight = f64x2.splat(weights ? load<f64>(weights + r * 8) : 1);
     for (let i = 0; i < width; i += 2) {
       const gap = f64x2.sub(v128.load(row + i * 8), v128.load(shift + i * 8));
@@ -108,12 +108,12 @@ export function hashRows(
   rows: usize,
   count: i32,
   width: i32,
-  narrow: bool,
+  float32: bool,
   scratch: usize,
   hashes: usize,
 ): void {
   for (let r = 0; r < count; r++) {
-    const row = rowAt(rows, r, width, narrow, scratch);
+    const row = rowAt(rows, r, width, float32, scratch);
     let even = i32x4(1, 2, 3, 4);
     let odd = i32x4(5, 6, 7, 8);
     let i = 0;

@@ -4,7 +4,7 @@ import type { Batch, RowShape } from '../../../engine/kernel/block.js';
 import type { Selection, SourceColumn } from '../../../model/features.js';
 import type { Transform } from '../../../model/model.js';
 import { type ColumnData, columnReader, elementType } from './columns.js';
-import { isNarrow, numberReader } from './numbers.js';
+import { fitsFloat32, numberReader } from './numbers.js';
 import { listsOf, textsOf } from './vector-memory.js';
 
 /** A chunk's features: the numeric ones, then the codes of the categorical ones. */
@@ -31,7 +31,7 @@ export function createChunkReader(
   const dictionaries = categorical.map(
     (_, f) => new Map(known?.categories[numeric.length + f]?.map((name, code) => [name, code])),
   );
-  const narrow = numeric.map(elementType).every(isNarrow);
+  const float32 = numeric.map(elementType).every(fitsFloat32);
 
   function readCodes(chunk: DataChunk, count: number): ColumnData[] {
     if (categorical.length === 0) return [];
@@ -58,7 +58,7 @@ export function createChunkReader(
       const lengths = [...readers.map(({ length }) => length), ...categorical.map(() => null)];
       return lengths.every((length) => length !== undefined) ? lengths : undefined;
     },
-    shape: (): RowShape => ({ width: width(), narrow, weighted: Boolean(weight) }),
+    shape: (): RowShape => ({ width: width(), float32, weighted: Boolean(weight) }),
     categories: () => dictionaries.map((codes) => [...codes.keys()]),
 
     read(chunk: DataChunk): ChunkData {

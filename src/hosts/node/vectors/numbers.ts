@@ -23,7 +23,7 @@ const NATIVE: Record<string, ArrayKind<Numbers>> = {
 };
 
 /** Whether f32 holds every value of the type. */
-export const isNarrow = (type: string): boolean =>
+export const fitsFloat32 = (type: string): boolean =>
   type === 'FLOAT' || NATIVE[type]?.BYTES_PER_ELEMENT <= 2;
 
 /** Integers of 2 or 4 words, over 10^scale. Long ones are divided in two parts, as DuckDB does. */
