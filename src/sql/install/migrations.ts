@@ -27,7 +27,7 @@ export const migrations: readonly Migration[] = [
   { version: 2, description: 'Store events', statements: eventStoreStatements },
 ];
 
-const release: string = createRequire(import.meta.url)('../../package.json').version;
+const release: string = createRequire(import.meta.url)('../../../package.json').version;
 
 const ownTables = sql`
   FROM duckdb_tables()
