@@ -6,7 +6,7 @@ import {
   type RawBuilder,
   sql,
 } from 'kysely';
-import { toArrow } from '../files/arrow.js';
+import { toArrow } from '../arrow/tables.js';
 import { outputFormat } from '../files/format.js';
 import { refuseSameFile } from '../files/overwrite.js';
 import type { LoadedFile } from '../files/read.js';

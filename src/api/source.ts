@@ -2,7 +2,7 @@
 import { quotedIdentifier } from '@duckdb/node-api';
 import type { Table } from 'apache-arrow';
 import { type Expression, isOperationNodeSource } from 'kysely';
-import { isArrowTable, viewArrow } from '../files/arrow.js';
+import { isArrowTable, viewArrow } from '../arrow/tables.js';
 import { isFilePath } from '../files/format.js';
 import type { ColumnUse, FileOptions } from '../files/options.js';
 import type { LoadedFile } from '../files/read.js';

@@ -1,35 +1,27 @@
-import { readFile } from 'node:fs/promises';
-import { CompressionType, compressionRegistry, type Table, tableFromIPC } from 'apache-arrow';
-import { decompress } from 'lz4js';
-import { KMeansError, messageOf } from '../model/errors.js';
-import { loadArrow } from './arrow.js';
+import { readFile, stat } from 'node:fs/promises';
+import { readIpc } from '../arrow/ipc.js';
+import { loadArrow } from '../arrow/tables.js';
+import { KMeansError } from '../model/errors.js';
 import { keepTypes, type TypedTable } from './columns/typed.js';
 import type { InputFile } from './locate.js';
 import type { ReadOptions } from './options.js';
 import type { Scratch } from './scratch.js';
 
-function parseArrow(bytes: Buffer, name: string): Table {
-  // pandas and R save Feather files with LZ4 unless told otherwise.
-  if (!compressionRegistry.get(CompressionType.LZ4_FRAME)) {
-    compressionRegistry.set(CompressionType.LZ4_FRAME, { decode: (data) => decompress(data) });
-  }
-  try {
-    const table = tableFromIPC(bytes);
-    if (table.numCols > 0) return table;
-  } catch (error) {
-    if (/compress/i.test(messageOf(error))) {
-      throw new KMeansError(`${name} is compressed with zstd: save it with lz4, or as Parquet`);
-    }
-  }
-  throw new KMeansError(`${name} is damaged, or is not an Arrow file`);
-}
+/** Node reads no larger file into one buffer. */
+const MAX_BYTES = 2 ** 31 - 1;
 
 export async function readArrow(
   scratch: Scratch,
   { name, path }: InputFile,
   options: ReadOptions,
 ): Promise<TypedTable> {
+  if ((await stat(path)).size > MAX_BYTES) {
+    throw new KMeansError(`${name} is over 2 GiB, the limit for Arrow files: save it as Parquet`);
+  }
+  const table = await readIpc(await readFile(path)).catch((cause) => {
+    throw new KMeansError(`${name} is damaged, or is not an Arrow file`, { cause });
+  });
   const cells = scratch.reserve();
-  await loadArrow(scratch.connection, parseArrow(await readFile(path), name), cells);
+  await loadArrow(scratch.connection, table, cells);
   return keepTypes(scratch, cells, options);
 }

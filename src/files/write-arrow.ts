@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { tableToIPC } from 'apache-arrow';
-import { toArrow } from './arrow.js';
+import { toArrow } from '../arrow/tables.js';
 
 export async function writeArrow(
   connection: DuckDBConnection,

@@ -1,7 +1,7 @@
 import { DuckDBInstance } from '@duckdb/node-api';
 import * as arrow from 'apache-arrow';
 import { afterAll, describe, expect, test } from 'vitest';
-import { loadArrow, toArrow, viewArrow } from '../../src/files/arrow.js';
+import { loadArrow, toArrow, viewArrow } from '../../src/arrow/tables.js';
 
 const instance = await DuckDBInstance.create();
 const connection = await instance.connect();

@@ -3,7 +3,7 @@ import { type DuckDBConnection, DuckDBTableFunction, INTEGER } from '@duckdb/nod
 import duckdb from '@duckdb/node-bindings';
 import type { RecordBatch, Table } from 'apache-arrow';
 import { KMeansError } from '../model/errors.js';
-import { type ColumnWriter, columnWriter } from './arrow-in.js';
+import { type ColumnWriter, columnWriter } from './to-duckdb.js';
 
 interface Scan {
   readonly table: Table;

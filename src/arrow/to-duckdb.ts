@@ -11,7 +11,7 @@ import {
   vectorFromArray,
 } from 'apache-arrow';
 import { KMeansError } from '../model/errors.js';
-import { byteWidth, sameLayout } from './arrow-types.js';
+import { byteWidth, Int128, sameLayout } from './types.js';
 
 export interface ColumnWriter {
   readonly type: db.DuckDBType;
@@ -145,6 +145,7 @@ function nested(type: DataType, column: string): ColumnWriter | undefined {
 function scalar(type: DataType): ColumnWriter | undefined {
   const same = sameLayout.find(([arrowType]) => String(arrowType) === String(type));
   if (same) return copied(same[1], byteWidth(same[0]));
+  if (type instanceof Int128) return copied(type.isSigned ? db.HUGEINT : db.UHUGEINT, 16);
   if (DataType.isUtf8(type) || DataType.isLargeUtf8(type) || DataType.isUtf8View(type)) {
     return bytes(db.VARCHAR);
   }

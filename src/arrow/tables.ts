@@ -16,7 +16,7 @@ export async function viewArrow(
   table: Table,
   name: string,
 ): Promise<() => Promise<void>> {
-  const { withScan } = await import('./arrow-scan.js');
+  const { withScan } = await import('./scan.js');
   const view = quotedIdentifier(name);
   const release = await withScan(connection, table, `CREATE OR REPLACE TEMP VIEW ${view} AS`);
   return async () => {
@@ -31,7 +31,7 @@ export async function loadArrow(
   table: Table,
   name: string,
 ): Promise<void> {
-  const { withScan } = await import('./arrow-scan.js');
+  const { withScan } = await import('./scan.js');
   const copy = quotedIdentifier(name);
   const release = await withScan(connection, table, `CREATE OR REPLACE TEMP TABLE ${copy} AS`);
   release();
@@ -39,6 +39,6 @@ export async function loadArrow(
 
 /** Reads the rest of a result into an Arrow table. A type that Arrow lacks becomes text. */
 export async function toArrow(result: DuckDBResult): Promise<Table> {
-  const { readTable } = await import('./arrow-out.js');
+  const { readTable } = await import('./from-duckdb.js');
   return readTable(result);
 }

@@ -2,7 +2,7 @@
 import * as db from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
 import * as arrow from 'apache-arrow';
-import { byteWidth, sameLayout } from './arrow-types.js';
+import { byteWidth, sameLayout } from './types.js';
 
 /** Some rows of a vector, as runs from a start to an end. A list's items can lie anywhere. */
 type Runs = readonly (readonly [start: number, end: number])[];

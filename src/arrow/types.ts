@@ -29,3 +29,10 @@ export const sameLayout: readonly (readonly [arrow.DataType, db.DuckDBType])[] =
 /** The bytes that one value of a fixed-width Arrow type takes. */
 export const byteWidth = (type: arrow.DataType): number =>
   type.ArrayType.BYTES_PER_ELEMENT * arrow.makeData({ type }).stride;
+
+/** Polars writes 128-bit integers, which `apache-arrow` can hold only as 16 bytes each. */
+export class Int128 extends arrow.FixedSizeBinary {
+  constructor(readonly isSigned: boolean) {
+    super(16);
+  }
+}
