@@ -145,7 +145,7 @@ FROM (
   WHERE false
 ) AS m
 WHERE (
-  SELECT if(absent IS NULL, true, error(concat('model_table: "', coalesce(model_table, 'kmeans_models'), '" is not a table of models: it has no column "', absent, '". Name one that holds rows of kmeans_fit')))
+  SELECT CASE WHEN absent IS NULL THEN true ELSE error(concat('model_table: "', coalesce(model_table, 'kmeans_models'), '" is not a table of models: it has no column "', absent, '". Name one that holds rows of kmeans_fit')) END
   FROM (
     SELECT list_filter(['name', 'k', 'cost', 'iterations', 'converged', 'n_rows', 'n_skipped', 'warnings', 'divergence', 'features', 'centers', 'sizes', 'weights', 'costs', 'transform', 'history', 'options', 'fitted_at', 'format_version'], lambda needed: coalesce(list_position(names, needed), list_position(list_transform(names, lambda n: lower(n)), lower(needed))) IS NULL)[1] AS absent
     FROM (
@@ -166,15 +166,15 @@ CREATE OR REPLACE MACRO __km_model(
 ) AS TABLE
 FROM (
   SELECT unnest(m)
-  FROM (SELECT coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR AS wanted)
+  FROM (SELECT coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR AS wanted)
   LEFT JOIN (
     SELECT m
     FROM (
       SELECT m, row_number() OVER () AS place
       FROM __km_models(model_table) AS m
-      WHERE coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR IS NULL OR lower(m.name) = lower(coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR)
+      WHERE coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR IS NULL OR lower(m.name) = lower(coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR)
     )
-    ORDER BY m.name = coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR DESC, m.fitted_at DESC NULLS LAST, place DESC
+    ORDER BY m.name = coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR DESC, m.fitted_at DESC NULLS LAST, place DESC
     LIMIT 1
   ) ON true
   WHERE CASE
@@ -214,7 +214,7 @@ FROM (FROM (FROM (FROM (FROM (FROM (
 )
   SELECT *,
     CASE WHEN s_has_vectors THEN list_transform(s_numeric_at, lambda p, f:
-      if(s_vectors[f], as_vectors[p], [as_numbers[p]]))
+      CASE WHEN s_vectors[f] THEN as_vectors[p] ELSE [as_numbers[p]] END)
     END AS parts,
     list_select(as_texts, s_categorical_at) AS labels,
     CASE
@@ -225,7 +225,7 @@ FROM (FROM (FROM (FROM (FROM (FROM (
       ELSE as_numbers[s_weight_at]
     END AS w)
   SELECT *,
-    if(s_has_vectors, flatten(parts), list_select(as_numbers, s_numeric_at)) AS unchecked,
+    CASE WHEN s_has_vectors THEN flatten(parts) ELSE list_select(as_numbers, s_numeric_at) END AS unchecked,
     list_transform(parts, lambda part: len(part)::INTEGER) AS lengths)
   SELECT *,
     CASE
@@ -263,11 +263,11 @@ CREATE OR REPLACE MACRO __km_transform(
 ) AS TABLE
 FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM query_table(step)
   SELECT *,
-    list_transform(if(usable, laid_out, NULL), lambda v, i: coalesce(v, s_fill[i])) AS raw)
+    list_transform(CASE WHEN usable THEN laid_out ELSE NULL END, lambda v, i: coalesce(v, s_fill[i])) AS raw)
   SELECT *,
     CASE
       WHEN s_scale IS NULL THEN raw
-      ELSE list_transform(raw, lambda v, i: if(s_scale[i] = 0, 0, (v - s_shift[i]) / s_scale[i]))
+      ELSE list_transform(raw, lambda v, i: CASE WHEN s_scale[i] = 0 THEN 0 ELSE (v - s_shift[i]) / s_scale[i] END)
     END AS scaled)
   SELECT *,
     CASE
@@ -299,7 +299,7 @@ FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM query_table(step)
       ELSE NULL
     END AS divisor)
   SELECT *,
-    if(divisor IS NULL, smoothed, list_transform(smoothed, lambda v: v / divisor)) AS x);
+    CASE WHEN divisor IS NULL THEN smoothed ELSE list_transform(smoothed, lambda v: v / divisor) END AS x);
 
 -- The distance between two prepared vectors, by the direct formula.
 CREATE OR REPLACE MACRO __km_direct(
@@ -511,7 +511,7 @@ FROM __km_so_far, (
       FROM (
         SELECT min_by(fingerprint, -ln(((hash(xor(fingerprint, salt)) >> 12) + 0.5e0) / 2 ** 52) / mass, draws) AS winners
         FROM (
-          SELECT fingerprint, fsum(w * coalesce(if(by_weight, sign(distance), distance), 1)) AS mass
+          SELECT fingerprint, fsum(w * coalesce(CASE WHEN by_weight THEN sign(distance) ELSE distance END, 1)) AS mass
           FROM __km_assign('__km_points', '__km_so_far')
           GROUP BY fingerprint
         ), (SELECT draws::BIGINT AS draws, salt FROM __km_so_far)
@@ -529,11 +529,11 @@ CREATE OR REPLACE MACRO __km_spreading_next(
 ) AS TABLE
 -- How many centres to add, and how many to try. Past k = 100, a turn adds several.
 WITH __km_turn AS MATERIALIZED (
-  SELECT *, keeps * if(turn = 0, 1, 2 + floor(ln(wanted))) AS draws
+  SELECT *, keeps * CASE WHEN turn = 0 THEN 1 ELSE 2 + floor(ln(wanted)) END AS draws
   FROM (
     SELECT turn, chosen, distances, wanted,
       hash(hash(run_salt, -1 - turn)) AS salt,
-      if(turn = 0, 1, least(wanted - len(chosen), ceil(wanted / 100e0)))::BIGINT AS keeps
+      CASE WHEN turn = 0 THEN 1 ELSE least(wanted - len(chosen), ceil(wanted / 100e0)) END::BIGINT AS keeps
     FROM query_table(previous), __km_run, __km_plan
     WHERE growing AND len(chosen) < wanted
   )
@@ -692,8 +692,8 @@ FROM (
     coalesce(cost, 0) AS cost,
     coalesce(mass, 0) > 0 OR o.empty <> 'drop' OR o.max_iter = 0 AS stays,
     row_number() OVER (ORDER BY
-      if(by_size, coalesce(n, 0), 0) DESC,
-      if(by_size, center, NULL) ASC,
+      CASE WHEN by_size THEN coalesce(n, 0) ELSE 0 END DESC,
+      CASE WHEN by_size THEN center ELSE NULL END ASC,
       j ASC) AS place
   FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_unsettled)
   LEFT JOIN (
@@ -918,41 +918,41 @@ FROM (
       WHEN o.strategy = 'broadcast' THEN error(concat('kmeans_fit: strategy := ''broadcast'' needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
       WHEN g.centers IS NOT NULL AND g.start_from IS NOT NULL THEN error(concat('kmeans_fit: centers and start_from are both given: keep one'))
       WHEN g.k IS NULL AND g.centers IS NULL AND g.start_from IS NULL THEN error(concat('kmeans_fit: k is required: pass k := 5, say, or give centers or start_from'))
-      WHEN g.k IS NOT NULL AND (o.k BETWEEN 1 AND 100000 AND o.k = floor(o.k)) IS NOT TRUE THEN error(concat('kmeans_fit: k must be a whole number from 1 to 100000, not ', if(typeof(g.k) = 'VARCHAR', concat('''', g.k::VARCHAR, ''''), left(g.k::VARCHAR, 80))))
-      WHEN g.weight IS NOT NULL AND (o.weight <> '') IS NOT TRUE THEN error(concat('kmeans_fit: weight must be a name, not ', if(typeof(g.weight) = 'VARCHAR', concat('''', g.weight::VARCHAR, ''''), left(g.weight::VARCHAR, 80))))
-      WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE THEN error(concat('kmeans_fit: divergence must be a divergence''s name, not ', if(typeof(g.divergence) = 'VARCHAR', concat('''', g.divergence::VARCHAR, ''''), left(g.divergence::VARCHAR, 80))))
-      WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE THEN error(concat('kmeans_fit: smoothing must be a number from 0 to 1000, not ', if(typeof(g.smoothing) = 'VARCHAR', concat('''', g.smoothing::VARCHAR, ''''), left(g.smoothing::VARCHAR, 80))))
-      WHEN g.init IS NOT NULL AND (o.init <> '') IS NOT TRUE THEN error(concat('kmeans_fit: init must be one of ''k-means||'', ''k-means++'', ''random'', not ', if(typeof(g.init) = 'VARCHAR', concat('''', g.init::VARCHAR, ''''), left(g.init::VARCHAR, 80))))
-      WHEN g.init_steps IS NOT NULL AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE THEN error(concat('kmeans_fit: init_steps must be a whole number from 1 to 100, not ', if(typeof(g.init_steps) = 'VARCHAR', concat('''', g.init_steps::VARCHAR, ''''), left(g.init_steps::VARCHAR, 80))))
-      WHEN g.centers IS NOT NULL AND (len(o.centers) <= 100000 AND list_count(o.centers) = len(o.centers)) IS NOT TRUE THEN error(concat('kmeans_fit: centers must be a list of centres, each a list of finite numbers, not ', if(typeof(g.centers) = 'VARCHAR', concat('''', g.centers::VARCHAR, ''''), left(g.centers::VARCHAR, 80))))
+      WHEN g.k IS NOT NULL AND (o.k BETWEEN 1 AND 100000 AND o.k = floor(o.k)) IS NOT TRUE THEN error(concat('kmeans_fit: k must be a whole number from 1 to 100000, not ', CASE WHEN typeof(g.k) = 'VARCHAR' THEN concat('''', g.k::VARCHAR, '''') ELSE left(g.k::VARCHAR, 80) END))
+      WHEN g.weight IS NOT NULL AND (o.weight <> '') IS NOT TRUE THEN error(concat('kmeans_fit: weight must be a name, not ', CASE WHEN typeof(g.weight) = 'VARCHAR' THEN concat('''', g.weight::VARCHAR, '''') ELSE left(g.weight::VARCHAR, 80) END))
+      WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE THEN error(concat('kmeans_fit: divergence must be a divergence''s name, not ', CASE WHEN typeof(g.divergence) = 'VARCHAR' THEN concat('''', g.divergence::VARCHAR, '''') ELSE left(g.divergence::VARCHAR, 80) END))
+      WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE THEN error(concat('kmeans_fit: smoothing must be a number from 0 to 1000, not ', CASE WHEN typeof(g.smoothing) = 'VARCHAR' THEN concat('''', g.smoothing::VARCHAR, '''') ELSE left(g.smoothing::VARCHAR, 80) END))
+      WHEN g.init IS NOT NULL AND (o.init <> '') IS NOT TRUE THEN error(concat('kmeans_fit: init must be one of ''k-means||'', ''k-means++'', ''random'', not ', CASE WHEN typeof(g.init) = 'VARCHAR' THEN concat('''', g.init::VARCHAR, '''') ELSE left(g.init::VARCHAR, 80) END))
+      WHEN g.init_steps IS NOT NULL AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE THEN error(concat('kmeans_fit: init_steps must be a whole number from 1 to 100, not ', CASE WHEN typeof(g.init_steps) = 'VARCHAR' THEN concat('''', g.init_steps::VARCHAR, '''') ELSE left(g.init_steps::VARCHAR, 80) END))
+      WHEN g.centers IS NOT NULL AND (len(o.centers) <= 100000 AND list_count(o.centers) = len(o.centers)) IS NOT TRUE THEN error(concat('kmeans_fit: centers must be a list of centres, each a list of finite numbers, not ', CASE WHEN typeof(g.centers) = 'VARCHAR' THEN concat('''', g.centers::VARCHAR, '''') ELSE left(g.centers::VARCHAR, 80) END))
       WHEN len(o.centers) = 0 OR len(list_filter(flatten(o.centers), lambda v: abs(v) < 1e+100)) < len(flatten(o.centers)) THEN error(concat('kmeans_fit: centers must hold at least one centre, and only finite numbers'))
-      WHEN g.start_from IS NOT NULL AND (o.start_from <> '') IS NOT TRUE THEN error(concat('kmeans_fit: start_from must be a name, not ', if(typeof(g.start_from) = 'VARCHAR', concat('''', g.start_from::VARCHAR, ''''), left(g.start_from::VARCHAR, 80))))
-      WHEN g.runs IS NOT NULL AND (o.runs BETWEEN 1 AND 1000 AND o.runs = floor(o.runs)) IS NOT TRUE THEN error(concat('kmeans_fit: runs must be a whole number from 1 to 1000, not ', if(typeof(g.runs) = 'VARCHAR', concat('''', g.runs::VARCHAR, ''''), left(g.runs::VARCHAR, 80))))
-      WHEN g.refine IS NOT NULL AND (o.refine IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_fit: refine must be true or false, not ', if(typeof(g.refine) = 'VARCHAR', concat('''', g.refine::VARCHAR, ''''), left(g.refine::VARCHAR, 80))))
+      WHEN g.start_from IS NOT NULL AND (o.start_from <> '') IS NOT TRUE THEN error(concat('kmeans_fit: start_from must be a name, not ', CASE WHEN typeof(g.start_from) = 'VARCHAR' THEN concat('''', g.start_from::VARCHAR, '''') ELSE left(g.start_from::VARCHAR, 80) END))
+      WHEN g.runs IS NOT NULL AND (o.runs BETWEEN 1 AND 1000 AND o.runs = floor(o.runs)) IS NOT TRUE THEN error(concat('kmeans_fit: runs must be a whole number from 1 to 1000, not ', CASE WHEN typeof(g.runs) = 'VARCHAR' THEN concat('''', g.runs::VARCHAR, '''') ELSE left(g.runs::VARCHAR, 80) END))
+      WHEN g.refine IS NOT NULL AND (o.refine IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_fit: refine must be true or false, not ', CASE WHEN typeof(g.refine) = 'VARCHAR' THEN concat('''', g.refine::VARCHAR, '''') ELSE left(g.refine::VARCHAR, 80) END))
       WHEN o.refine::DOUBLE <> 0 THEN error(concat('kmeans_fit: refine needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
-      WHEN g.max_iter IS NOT NULL AND (o.max_iter BETWEEN 0 AND 1000000 AND o.max_iter = floor(o.max_iter)) IS NOT TRUE THEN error(concat('kmeans_fit: max_iter must be a whole number from 0 to 1000000, not ', if(typeof(g.max_iter) = 'VARCHAR', concat('''', g.max_iter::VARCHAR, ''''), left(g.max_iter::VARCHAR, 80))))
-      WHEN g.tol IS NOT NULL AND (o.tol BETWEEN 0 AND 1000000000) IS NOT TRUE THEN error(concat('kmeans_fit: tol must be a number from 0 to 1000000000, not ', if(typeof(g.tol) = 'VARCHAR', concat('''', g.tol::VARCHAR, ''''), left(g.tol::VARCHAR, 80))))
-      WHEN g.seed IS NOT NULL AND (isfinite(o.seed) AND o.seed = floor(o.seed)) IS NOT TRUE THEN error(concat('kmeans_fit: seed must be a whole number, not ', if(typeof(g.seed) = 'VARCHAR', concat('''', g.seed::VARCHAR, ''''), left(g.seed::VARCHAR, 80))))
-      WHEN g.strategy IS NOT NULL AND (o.strategy <> '') IS NOT TRUE THEN error(concat('kmeans_fit: strategy must be one of ''auto'', ''crossjoin'', ''broadcast'', not ', if(typeof(g.strategy) = 'VARCHAR', concat('''', g.strategy::VARCHAR, ''''), left(g.strategy::VARCHAR, 80))))
-      WHEN g.empty IS NOT NULL AND (o.empty <> '') IS NOT TRUE THEN error(concat('kmeans_fit: empty must be one of ''reseed'', ''drop'', not ', if(typeof(g.empty) = 'VARCHAR', concat('''', g.empty::VARCHAR, ''''), left(g.empty::VARCHAR, 80))))
-      WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE THEN error(concat('kmeans_fit: scale must be one of ''none'', ''standard'', ''minmax'', not ', if(typeof(g.scale) = 'VARCHAR', concat('''', g.scale::VARCHAR, ''''), left(g.scale::VARCHAR, 80))))
-      WHEN g.pca IS NOT NULL AND (isfinite(o.pca)) IS NOT TRUE THEN error(concat('kmeans_fit: pca must be a whole number of components, or a share between 0 and 1, not ', if(typeof(g.pca) = 'VARCHAR', concat('''', g.pca::VARCHAR, ''''), left(g.pca::VARCHAR, 80))))
+      WHEN g.max_iter IS NOT NULL AND (o.max_iter BETWEEN 0 AND 1000000 AND o.max_iter = floor(o.max_iter)) IS NOT TRUE THEN error(concat('kmeans_fit: max_iter must be a whole number from 0 to 1000000, not ', CASE WHEN typeof(g.max_iter) = 'VARCHAR' THEN concat('''', g.max_iter::VARCHAR, '''') ELSE left(g.max_iter::VARCHAR, 80) END))
+      WHEN g.tol IS NOT NULL AND (o.tol BETWEEN 0 AND 1000000000) IS NOT TRUE THEN error(concat('kmeans_fit: tol must be a number from 0 to 1000000000, not ', CASE WHEN typeof(g.tol) = 'VARCHAR' THEN concat('''', g.tol::VARCHAR, '''') ELSE left(g.tol::VARCHAR, 80) END))
+      WHEN g.seed IS NOT NULL AND (isfinite(o.seed) AND o.seed = floor(o.seed)) IS NOT TRUE THEN error(concat('kmeans_fit: seed must be a whole number, not ', CASE WHEN typeof(g.seed) = 'VARCHAR' THEN concat('''', g.seed::VARCHAR, '''') ELSE left(g.seed::VARCHAR, 80) END))
+      WHEN g.strategy IS NOT NULL AND (o.strategy <> '') IS NOT TRUE THEN error(concat('kmeans_fit: strategy must be one of ''auto'', ''crossjoin'', ''broadcast'', not ', CASE WHEN typeof(g.strategy) = 'VARCHAR' THEN concat('''', g.strategy::VARCHAR, '''') ELSE left(g.strategy::VARCHAR, 80) END))
+      WHEN g.empty IS NOT NULL AND (o.empty <> '') IS NOT TRUE THEN error(concat('kmeans_fit: empty must be one of ''reseed'', ''drop'', not ', CASE WHEN typeof(g.empty) = 'VARCHAR' THEN concat('''', g.empty::VARCHAR, '''') ELSE left(g.empty::VARCHAR, 80) END))
+      WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE THEN error(concat('kmeans_fit: scale must be one of ''none'', ''standard'', ''minmax'', not ', CASE WHEN typeof(g.scale) = 'VARCHAR' THEN concat('''', g.scale::VARCHAR, '''') ELSE left(g.scale::VARCHAR, 80) END))
+      WHEN g.pca IS NOT NULL AND (isfinite(o.pca)) IS NOT TRUE THEN error(concat('kmeans_fit: pca must be a whole number of components, or a share between 0 and 1, not ', CASE WHEN typeof(g.pca) = 'VARCHAR' THEN concat('''', g.pca::VARCHAR, '''') ELSE left(g.pca::VARCHAR, 80) END))
       WHEN o.pca::DOUBLE <> 0 THEN error(concat('kmeans_fit: pca needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
-      WHEN g.missing IS NOT NULL AND (o.missing <> '') IS NOT TRUE THEN error(concat('kmeans_fit: missing must be one of ''skip'', ''mean'', ''error'', not ', if(typeof(g.missing) = 'VARCHAR', concat('''', g.missing::VARCHAR, ''''), left(g.missing::VARCHAR, 80))))
-      WHEN g.checkpoint_interval IS NOT NULL AND (o.checkpoint_interval BETWEEN 0 AND 1000000 AND o.checkpoint_interval = floor(o.checkpoint_interval)) IS NOT TRUE THEN error(concat('kmeans_fit: checkpoint_interval must be a whole number from 0 to 1000000, not ', if(typeof(g.checkpoint_interval) = 'VARCHAR', concat('''', g.checkpoint_interval::VARCHAR, ''''), left(g.checkpoint_interval::VARCHAR, 80))))
+      WHEN g.missing IS NOT NULL AND (o.missing <> '') IS NOT TRUE THEN error(concat('kmeans_fit: missing must be one of ''skip'', ''mean'', ''error'', not ', CASE WHEN typeof(g.missing) = 'VARCHAR' THEN concat('''', g.missing::VARCHAR, '''') ELSE left(g.missing::VARCHAR, 80) END))
+      WHEN g.checkpoint_interval IS NOT NULL AND (o.checkpoint_interval BETWEEN 0 AND 1000000 AND o.checkpoint_interval = floor(o.checkpoint_interval)) IS NOT TRUE THEN error(concat('kmeans_fit: checkpoint_interval must be a whole number from 0 to 1000000, not ', CASE WHEN typeof(g.checkpoint_interval) = 'VARCHAR' THEN concat('''', g.checkpoint_interval::VARCHAR, '''') ELSE left(g.checkpoint_interval::VARCHAR, 80) END))
       WHEN o.checkpoint_interval::DOUBLE <> 0 THEN error(concat('kmeans_fit: checkpoint_interval needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
-      WHEN g.name IS NOT NULL AND (o.name <> '') IS NOT TRUE THEN error(concat('kmeans_fit: name must be a name, not ', if(typeof(g.name) = 'VARCHAR', concat('''', g.name::VARCHAR, ''''), left(g.name::VARCHAR, 80))))
-      WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_fit: save must be true or false, not ', if(typeof(g.save) = 'VARCHAR', concat('''', g.save::VARCHAR, ''''), left(g.save::VARCHAR, 80))))
+      WHEN g.name IS NOT NULL AND (o.name <> '') IS NOT TRUE THEN error(concat('kmeans_fit: name must be a name, not ', CASE WHEN typeof(g.name) = 'VARCHAR' THEN concat('''', g.name::VARCHAR, '''') ELSE left(g.name::VARCHAR, 80) END))
+      WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_fit: save must be true or false, not ', CASE WHEN typeof(g.save) = 'VARCHAR' THEN concat('''', g.save::VARCHAR, '''') ELSE left(g.save::VARCHAR, 80) END))
       WHEN o.save::DOUBLE <> 0 THEN error(concat('kmeans_fit: save needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
       ELSE true
     END
   ) FROM (
   -- The model to start from, if any, and the divergence.
   WITH __km_start AS MATERIALIZED (
-    FROM (FROM (FROM (SELECT o FROM __km_options AS o), query(if(
-      "start_from" IS NULL,
-      'SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), fitted_at TIMESTAMP, format_version INTEGER) AS m',
-      'SELECT m FROM __km_model(''kmeans_fit'', (SELECT o.start_from FROM __km_options AS o), NULL, NULL) AS m'))
+    FROM (FROM (FROM (SELECT o FROM __km_options AS o), query(CASE WHEN
+      "start_from" IS NULL THEN
+      'SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), fitted_at TIMESTAMP, format_version INTEGER) AS m' ELSE
+      'SELECT m FROM __km_model(''kmeans_fit'', (SELECT o.start_from FROM __km_options AS o), NULL, NULL) AS m' END)
       SELECT *,
         coalesce(
           ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
@@ -994,7 +994,7 @@ FROM (
         list_transform(coalesce(o.categorical, []), lambda wanted: coalesce(
           coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
           error(concat('kmeans_fit: ', 'categorical', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_categorical,
-        list_transform(coalesce(if(o.weight IS NULL, [], [o.weight]), []), lambda wanted: coalesce(
+        list_transform(coalesce(CASE WHEN o.weight IS NULL THEN [] ELSE [o.weight] END, []), lambda wanted: coalesce(
           coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
           error(concat('kmeans_fit: ', 'weight', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight)
       SELECT *,
@@ -1016,8 +1016,8 @@ FROM (
         list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
         list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical)
       SELECT *,
-        if(m IS NULL, asked_numeric, model_numeric) AS numeric_at,
-        if(m IS NULL, asked_categorical, model_categorical) AS categorical_at,
+        CASE WHEN m IS NULL THEN asked_numeric ELSE model_numeric END AS numeric_at,
+        CASE WHEN m IS NULL THEN asked_categorical ELSE model_categorical END AS categorical_at,
         asked_weight AS weight_at)
       SELECT *,
         list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$'))[1] AS unusable,
@@ -1031,11 +1031,11 @@ FROM (
       list_select(names, numeric_at || categorical_at) AS s_features,
       list_select(names, categorical_at) AS s_categorical,
       names[weight_at] AS s_weight,
-      if(m IS NULL OR o.missing = 'error', o.missing, CASE
+      CASE WHEN m IS NULL OR o.missing = 'error' THEN o.missing ELSE CASE
         WHEN m.transform.fill IS NOT NULL THEN 'mean'
         WHEN m.options['missing'] = 'error' THEN 'error'
         ELSE 'skip'
-      END) AS s_missing,
+      END END AS s_missing,
       list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS s_has_vectors
     WHERE CASE
       WHEN len(numeric_at || categorical_at) = 0 THEN error(concat('kmeans_fit', ': the source has no numeric column to cluster. Its columns are: ', array_to_string(names, ', ')))
@@ -1183,18 +1183,18 @@ FROM (
   -- All that turns a row into a point.
   WITH __km_space AS MATERIALIZED (
     SELECT __km_shape.*,
-      if(m IS NULL, if(o.missing = 'mean', means, NULL), m.transform.fill) AS s_fill,
-      if(m IS NULL, CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
+      CASE WHEN m IS NULL THEN CASE WHEN o.missing = 'mean' THEN means ELSE NULL END ELSE m.transform.fill END AS s_fill,
+      CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
         WHEN i > list_sum(s_widths || [0]) THEN 0
-        ELSE if(o.scale = 'standard', mean, lows[i])
-      END) END, m.transform.shift) AS s_shift,
-      if(m IS NULL, CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
+        ELSE CASE WHEN o.scale = 'standard' THEN mean ELSE lows[i] END
+      END) END ELSE m.transform.shift END AS s_shift,
+      CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
         WHEN i > list_sum(s_widths || [0]) THEN 1
-        ELSE if(o.scale = 'standard', deviations[i], highs[i] - lows[i])
-      END) END, m.transform.scale) AS s_scale,
-      if(m IS NULL, NULL, m.transform.pca_mean) AS s_pca_mean,
-      if(m IS NULL, NULL, m.transform.components) AS s_components,
-      if(m IS NULL, o.smoothing, m.transform.smoothing) AS s_smoothing,
+        ELSE CASE WHEN o.scale = 'standard' THEN deviations[i] ELSE highs[i] - lows[i] END
+      END) END ELSE m.transform.scale END AS s_scale,
+      CASE WHEN m IS NULL THEN NULL ELSE m.transform.pca_mean END AS s_pca_mean,
+      CASE WHEN m IS NULL THEN NULL ELSE m.transform.components END AS s_components,
+      CASE WHEN m IS NULL THEN o.smoothing ELSE m.transform.smoothing END AS s_smoothing,
       start_divergence AS s_divergence,
       CASE start_divergence
         WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
@@ -1219,7 +1219,7 @@ FROM (
       -- Given centres go through all that a row does.
       WITH __km_given_centers AS NOT MATERIALIZED (
         SELECT *, true AS usable,
-          if(len(center) = len(s_owners), center, error(concat('kmeans_fit: each centre needs a length of ', len(s_owners), ', one value for each feature, but one has ', len(center)))) AS laid_out
+          CASE WHEN len(center) = len(s_owners) THEN center ELSE error(concat('kmeans_fit: each centre needs a length of ', len(s_owners), ', one value for each feature, but one has ', len(center))) END AS laid_out
         FROM (
           SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
           FROM (SELECT TRY_CAST(g.centers AS DOUBLE[][]) AS all_centers FROM __km_given AS g)
@@ -1235,7 +1235,7 @@ FROM (
     SELECT
       coalesce(n_given, o.k::BIGINT) AS wanted,
       n_given IS NULL AS needs_seeds,
-      if(n_given IS NULL, o.runs, 1) AS attempts
+      CASE WHEN n_given IS NULL THEN o.runs ELSE 1 END AS attempts
     FROM __km_options AS o, __km_space, (SELECT len(starting) AS n_given FROM __km_starting)
     WHERE CASE
       WHEN o.k <> wanted THEN error(concat('kmeans_fit: k is ', o.k::BIGINT, ', but ', wanted, ' starting centres were given: leave k out'))
@@ -1262,7 +1262,7 @@ FROM (
           ELSE padded || flatten(list_transform(labels, lambda text, f:
             list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
         END AS laid_out)
-    WHERE if(usable, true, len(laid_out) < 0)
+    WHERE CASE WHEN usable THEN true ELSE len(laid_out) < 0 END
   ) FROM (
   -- The usable rows, in the space that is clustered.
   WITH __km_points AS MATERIALIZED (
@@ -1304,7 +1304,7 @@ FROM (
     CAST(n_rows AS BIGINT) AS n_rows,
     CAST(n_skipped AS BIGINT) AS n_skipped,
     CAST(list_filter([
-      CASE WHEN if(o.empty = 'drop', r.seeded, len(r.centers)) < wanted
+      CASE WHEN CASE WHEN o.empty = 'drop' THEN r.seeded ELSE len(r.centers) END < wanted
         THEN concat('only ', len(r.centers), ' distinct rows for k = ', wanted, ': each has its own centre') END,
       CASE WHEN NOT r.converged AND o.max_iter > 0
         THEN concat('did not converge in ', len(r.history), ' iterations: raise max_iter or tol') END,
@@ -1335,7 +1335,7 @@ FROM (
     CAST(r.history AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
     CAST(map_from_entries(list_filter([
       ('source', "source"::VARCHAR),
-      ('k', if(needs_seeds, o.k::BIGINT::VARCHAR, NULL)),
+      ('k', CASE WHEN needs_seeds THEN o.k::BIGINT::VARCHAR ELSE NULL END),
       ('weight', s_weight),
       ('divergence', s_divergence),
       ('smoothing', regexp_replace(s_smoothing::VARCHAR, '\.0$|(e-)0', '\1')),
@@ -1348,7 +1348,7 @@ FROM (
       ('seed', regexp_replace(o.seed::VARCHAR, '\.0$|(e-)0', '\1')),
       ('strategy', 'crossjoin'),
       ('empty', o.empty),
-      ('scale', if(m IS NULL, o.scale, coalesce(m.options['scale'], 'none'))),
+      ('scale', CASE WHEN m IS NULL THEN o.scale ELSE coalesce(m.options['scale'], 'none') END),
       ('missing', s_missing)
     ], lambda entry: entry[2] IS NOT NULL)) AS MAP(VARCHAR, VARCHAR)) AS options,
     CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
@@ -1469,11 +1469,11 @@ WITH __km_options AS MATERIALIZED (
   ) AS o
   WHERE CASE
     WHEN g.centers IS NULL OR len(o.centers[1]) = 0 THEN error(concat('kmeans_from_centers: centers must hold at least one centre, and only finite numbers'))
-    WHEN g.centers IS NOT NULL AND (len(o.centers) <= 100000 AND list_count(o.centers) = len(o.centers)) IS NOT TRUE THEN error(concat('kmeans_from_centers: centers must be a list of centres, each a list of finite numbers, not ', if(typeof(g.centers) = 'VARCHAR', concat('''', g.centers::VARCHAR, ''''), left(g.centers::VARCHAR, 80))))
+    WHEN g.centers IS NOT NULL AND (len(o.centers) <= 100000 AND list_count(o.centers) = len(o.centers)) IS NOT TRUE THEN error(concat('kmeans_from_centers: centers must be a list of centres, each a list of finite numbers, not ', CASE WHEN typeof(g.centers) = 'VARCHAR' THEN concat('''', g.centers::VARCHAR, '''') ELSE left(g.centers::VARCHAR, 80) END))
     WHEN len(o.centers) = 0 OR len(list_filter(flatten(o.centers), lambda v: abs(v) < 1e+100)) < len(flatten(o.centers)) THEN error(concat('kmeans_from_centers: centers must hold at least one centre, and only finite numbers'))
-    WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE THEN error(concat('kmeans_from_centers: divergence must be a divergence''s name, not ', if(typeof(g.divergence) = 'VARCHAR', concat('''', g.divergence::VARCHAR, ''''), left(g.divergence::VARCHAR, 80))))
-    WHEN g.name IS NOT NULL AND (o.name <> '') IS NOT TRUE THEN error(concat('kmeans_from_centers: name must be a name, not ', if(typeof(g.name) = 'VARCHAR', concat('''', g.name::VARCHAR, ''''), left(g.name::VARCHAR, 80))))
-    WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE THEN error(concat('kmeans_from_centers: smoothing must be a number from 0 to 1000, not ', if(typeof(g.smoothing) = 'VARCHAR', concat('''', g.smoothing::VARCHAR, ''''), left(g.smoothing::VARCHAR, 80))))
+    WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE THEN error(concat('kmeans_from_centers: divergence must be a divergence''s name, not ', CASE WHEN typeof(g.divergence) = 'VARCHAR' THEN concat('''', g.divergence::VARCHAR, '''') ELSE left(g.divergence::VARCHAR, 80) END))
+    WHEN g.name IS NOT NULL AND (o.name <> '') IS NOT TRUE THEN error(concat('kmeans_from_centers: name must be a name, not ', CASE WHEN typeof(g.name) = 'VARCHAR' THEN concat('''', g.name::VARCHAR, '''') ELSE left(g.name::VARCHAR, 80) END))
+    WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE THEN error(concat('kmeans_from_centers: smoothing must be a number from 0 to 1000, not ', CASE WHEN typeof(g.smoothing) = 'VARCHAR' THEN concat('''', g.smoothing::VARCHAR, '''') ELSE left(g.smoothing::VARCHAR, 80) END))
     ELSE true
   END
 ) FROM (
@@ -1491,8 +1491,8 @@ WITH __km_space AS MATERIALIZED (
   SELECT
     'kmeans_from_centers' AS s_caller,
     names AS s_features,
-    if(is_list, repeat(names, width), names) AS s_owners,
-    if(is_list, [width], repeat([NULL::BIGINT], len(names))) AS s_lengths,
+    CASE WHEN is_list THEN repeat(names, width) ELSE names END AS s_owners,
+    CASE WHEN is_list THEN [width] ELSE repeat([NULL::BIGINT], len(names)) END AS s_lengths,
     repeat([NULL::VARCHAR[]], len(names)) AS s_categories,
     NULL::DOUBLE[] AS s_fill,
     NULL::DOUBLE[] AS s_shift,
@@ -1518,7 +1518,7 @@ WITH __km_space AS MATERIALIZED (
 ) FROM (
 -- The weight that each centre carries into kmeans_update.
 WITH __km_masses AS MATERIALIZED (
-  SELECT if(given IS NULL, repeat([0e0], n), TRY_CAST(given AS DOUBLE[])) AS masses
+  SELECT CASE WHEN given IS NULL THEN repeat([0e0], n) ELSE TRY_CAST(given AS DOUBLE[]) END AS masses
   FROM (SELECT weights AS given, len(TRY_CAST(g.centers AS DOUBLE[][])) AS n FROM __km_given AS g)
   WHERE CASE
     WHEN given IS NOT NULL AND (len(masses) = n AND len(list_filter(masses, lambda w:
@@ -1559,7 +1559,7 @@ FROM __km_options AS o, __km_space, __km_masses, (
   -- Given centres go through all that a row does.
   WITH __km_given_centers AS NOT MATERIALIZED (
     SELECT *, true AS usable,
-      if(len(center) = len(s_owners), center, error(concat('kmeans_from_centers: each centre needs a length of ', len(s_owners), ', one value for each feature, but one has ', len(center)))) AS laid_out
+      CASE WHEN len(center) = len(s_owners) THEN center ELSE error(concat('kmeans_from_centers: each centre needs a length of ', len(s_owners), ', one value for each feature, but one has ', len(center))) END AS laid_out
     FROM (
       SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
       FROM (SELECT TRY_CAST(g.centers AS DOUBLE[][]) AS all_centers FROM __km_given AS g)
@@ -1600,7 +1600,7 @@ WITH __km_space AS MATERIALIZED (
 ) FROM (
 -- The position of the column of true labels, if there is one.
 WITH __km_label AS MATERIALIZED (
-  SELECT list_transform(coalesce(if(label IS NULL, [], [label::VARCHAR]), []), lambda wanted: coalesce(
+  SELECT list_transform(coalesce(CASE WHEN label IS NULL THEN [] ELSE [label::VARCHAR] END, []), lambda wanted: coalesce(
     coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
     error(concat('kmeans_evaluate: ', 'label', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS label_at
   FROM (
@@ -1756,7 +1756,7 @@ WITH __km_divergence_silhouette AS NOT MATERIALIZED (
         END), anchor_slope), lambda pair: pair[1] - pair[2]) AS slope)
     SELECT *,
       list_transform(planes, lambda plane:
-        if(plane.j = nearest, NULL, plane.height - list_inner_product(plane.shifted, slope))) AS scores)
+        CASE WHEN plane.j = nearest THEN NULL ELSE plane.height - list_inner_product(plane.shifted, slope) END) AS scores)
     SELECT *,
       clusters[list_position(numbers, nearest)] AS own,
       clusters[list_position(scores, list_min(scores))] AS other)
@@ -1764,7 +1764,7 @@ WITH __km_divergence_silhouette AS NOT MATERIALIZED (
       (own.looseness + __km_direct(own.mean, x, s_divergence)) * own.mass / nullif(own.mass - w, 0) AS within,
       other.looseness + __km_direct(other.mean, x, s_divergence) AS apart)
     SELECT *,
-      if(own.members = 1, 0, coalesce((apart - within) / nullif(greatest(apart, within), 0), 0)) AS score)
+      CASE WHEN own.members = 1 THEN 0 ELSE coalesce((apart - within) / nullif(greatest(apart, within), 0), 0) END AS score)
   SELECT fsum(w * score) / fsum(w) AS silhouette_divergence
 ) FROM (
 -- How many rows of each true label fall in each cluster, and the margins of that table.
@@ -1796,7 +1796,7 @@ WITH __km_rand AS NOT MATERIALIZED (
 ) FROM (
 -- Mutual information over the mean of the two entropies.
 WITH __km_information AS NOT MATERIALIZED (
-  SELECT if(entropies = 0, 1, 2 * abs(mutual) / entropies) AS normalized_mutual_info
+  SELECT CASE WHEN entropies = 0 THEN 1 ELSE 2 * abs(mutual) / entropies END AS normalized_mutual_info
   FROM (
     SELECT
       fsum(n * ln(n * total / (in_cluster * in_label))) AS mutual,
@@ -1805,9 +1805,9 @@ WITH __km_information AS NOT MATERIALIZED (
   )
 ) FROM (
 SELECT n_rows, cost, wcss, bcss,
-  if(scorable, silhouette, NULL) AS silhouette,
-  if(scorable, silhouette_divergence, NULL) AS silhouette_divergence,
-  if(scorable, davies_bouldin, NULL) AS davies_bouldin,
+  CASE WHEN scorable THEN silhouette ELSE NULL END AS silhouette,
+  CASE WHEN scorable THEN silhouette_divergence ELSE NULL END AS silhouette_divergence,
+  CASE WHEN scorable THEN davies_bouldin ELSE NULL END AS davies_bouldin,
   CASE
     WHEN scorable AND wcss = 0 THEN 1
     WHEN scorable THEN bcss * (n_rows - held) / (wcss * (held - 1))
@@ -1885,9 +1885,9 @@ SELECT
   nearest - 1 AS cluster,
   names[i] AS feature,
   mean,
-  if(n = 1, NULL, sqrt(squares / greatest(mass - squared_mass / mass, 1e-300))) AS std,
+  CASE WHEN n = 1 THEN NULL ELSE sqrt(squares / greatest(mass - squared_mass / mass, 1e-300)) END AS std,
   overall_mean,
-  if(overall_squares = 0, 0, (mean - overall_mean) * sqrt(overall_freedom / overall_squares)) AS z
+  CASE WHEN overall_squares = 0 THEN 0 ELSE (mean - overall_mean) * sqrt(overall_freedom / overall_squares) END AS z
 FROM (
   SELECT *,
     sum(squares + mass * (mean - overall_mean) ** 2) OVER alike AS overall_squares,
@@ -1927,7 +1927,7 @@ WITH __km_options AS MATERIALIZED (
     FROM __km_given AS g
   ) AS o
   WHERE CASE
-    WHEN g.contamination IS NOT NULL AND (o.contamination BETWEEN 0 AND 1) IS NOT TRUE THEN error(concat('kmeans_anomalies: contamination must be a share from 0 to 1, not ', if(typeof(g.contamination) = 'VARCHAR', concat('''', g.contamination::VARCHAR, ''''), left(g.contamination::VARCHAR, 80))))
+    WHEN g.contamination IS NOT NULL AND (o.contamination BETWEEN 0 AND 1) IS NOT TRUE THEN error(concat('kmeans_anomalies: contamination must be a share from 0 to 1, not ', CASE WHEN typeof(g.contamination) = 'VARCHAR' THEN concat('''', g.contamination::VARCHAR, '''') ELSE left(g.contamination::VARCHAR, 80) END))
     ELSE true
   END
 ) FROM (
@@ -1998,10 +1998,10 @@ FROM (
     ) AS o
     WHERE CASE
       WHEN o.decay <> 1 AND o.half_life > 0 THEN error(concat('kmeans_update: decay and half_life are both given: keep one'))
-      WHEN g.decay IS NOT NULL AND (o.decay BETWEEN 0 AND 1) IS NOT TRUE THEN error(concat('kmeans_update: decay must be a number from 0 to 1, not ', if(typeof(g.decay) = 'VARCHAR', concat('''', g.decay::VARCHAR, ''''), left(g.decay::VARCHAR, 80))))
-      WHEN g.half_life IS NOT NULL AND (o.half_life BETWEEN 1e-300 AND 'Infinity'::DOUBLE) IS NOT TRUE THEN error(concat('kmeans_update: half_life must be a number above 0, not ', if(typeof(g.half_life) = 'VARCHAR', concat('''', g.half_life::VARCHAR, ''''), left(g.half_life::VARCHAR, 80))))
-      WHEN g.time_unit IS NOT NULL AND (o.time_unit <> '') IS NOT TRUE THEN error(concat('kmeans_update: time_unit must be one of ''batches'', ''points'', not ', if(typeof(g.time_unit) = 'VARCHAR', concat('''', g.time_unit::VARCHAR, ''''), left(g.time_unit::VARCHAR, 80))))
-      WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_update: save must be true or false, not ', if(typeof(g.save) = 'VARCHAR', concat('''', g.save::VARCHAR, ''''), left(g.save::VARCHAR, 80))))
+      WHEN g.decay IS NOT NULL AND (o.decay BETWEEN 0 AND 1) IS NOT TRUE THEN error(concat('kmeans_update: decay must be a number from 0 to 1, not ', CASE WHEN typeof(g.decay) = 'VARCHAR' THEN concat('''', g.decay::VARCHAR, '''') ELSE left(g.decay::VARCHAR, 80) END))
+      WHEN g.half_life IS NOT NULL AND (o.half_life BETWEEN 1e-300 AND 'Infinity'::DOUBLE) IS NOT TRUE THEN error(concat('kmeans_update: half_life must be a number above 0, not ', CASE WHEN typeof(g.half_life) = 'VARCHAR' THEN concat('''', g.half_life::VARCHAR, '''') ELSE left(g.half_life::VARCHAR, 80) END))
+      WHEN g.time_unit IS NOT NULL AND (o.time_unit <> '') IS NOT TRUE THEN error(concat('kmeans_update: time_unit must be one of ''batches'', ''points'', not ', CASE WHEN typeof(g.time_unit) = 'VARCHAR' THEN concat('''', g.time_unit::VARCHAR, '''') ELSE left(g.time_unit::VARCHAR, 80) END))
+      WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_update: save must be true or false, not ', CASE WHEN typeof(g.save) = 'VARCHAR' THEN concat('''', g.save::VARCHAR, '''') ELSE left(g.save::VARCHAR, 80) END))
       WHEN o.save::DOUBLE <> 0 THEN error(concat('kmeans_update: save needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
       ELSE true
     END
@@ -2050,7 +2050,7 @@ FROM (
       SELECT
         generate_subscripts(m.centers, 1) AS j,
         unnest(m.centers) AS center,
-        unnest(m.weights) * coalesce(0.5e0 ** (1 / o.half_life), o.decay) ** if(o.time_unit = 'points', n.n_rows, 1) AS old_mass
+        unnest(m.weights) * coalesce(0.5e0 ** (1 / o.half_life), o.decay) ** CASE WHEN o.time_unit = 'points' THEN n.n_rows ELSE 1 END AS old_mass
       FROM __km_picked AS m, __km_options AS o, __km_counts AS n
     )
     LEFT JOIN (
@@ -2065,7 +2065,7 @@ FROM (
       SELECT *,
         old_mass + coalesce(new_mass, 0) AS mass)
       SELECT *,
-        if(mean IS NULL, center, list_transform(list_zip(center, mean), lambda pair: (1 - (new_mass / mass)) * pair[1] + (new_mass / mass) * pair[2])) AS blended)
+        CASE WHEN mean IS NULL THEN center ELSE list_transform(list_zip(center, mean), lambda pair: (1 - (new_mass / mass)) * pair[1] + (new_mass / mass) * pair[2]) END AS blended)
       SELECT *,
         sqrt(list_inner_product(blended, blended)) AS blended_length)
     SELECT
@@ -2100,8 +2100,8 @@ FROM (
           ELSE list_transform(beside, lambda v: v / beside_length)
         END AS twin)
     SELECT
-      list_transform(moved, lambda c, j: if(splits AND j = dying, twin, c)) AS centroids,
-      list_transform(totals, lambda total, j: if(splits AND j IN (dying, heaviest), half, total)) AS masses
+      list_transform(moved, lambda c, j: CASE WHEN splits AND j = dying THEN twin ELSE c END) AS centroids,
+      list_transform(totals, lambda total, j: CASE WHEN splits AND j IN (dying, heaviest) THEN half ELSE total END) AS masses
   ) FROM (
   -- The batch, to be measured anew.
   WITH __km_batch_points AS NOT MATERIALIZED (
@@ -2115,7 +2115,7 @@ FROM (
     CAST(false AS BOOLEAN) AS converged,
     CAST(n.n_rows AS BIGINT) AS n_rows,
     CAST(n.n_skipped AS BIGINT) AS n_skipped,
-    CAST(if(n.n_skipped > 0, [concat('skipped ', n.n_skipped, ' rows with missing values')], []) AS VARCHAR[]) AS warnings,
+    CAST(CASE WHEN n.n_skipped > 0 THEN [concat('skipped ', n.n_skipped, ' rows with missing values')] ELSE [] END AS VARCHAR[]) AS warnings,
     CAST(m.divergence AS VARCHAR) AS divergence,
     CAST(m.features AS VARCHAR[]) AS features,
     CAST(centroids AS DOUBLE[][]) AS centers,
@@ -2211,24 +2211,24 @@ WITH __km_options AS MATERIALIZED (
   ) AS o
   WHERE CASE
     WHEN g.size IS NULL THEN error(concat('kmeans_coreset: size is required: pass size := 1000, say'))
-    WHEN g.size IS NOT NULL AND (o.size BETWEEN 1 AND 9007199254740991 AND o.size = floor(o.size)) IS NOT TRUE THEN error(concat('kmeans_coreset: size must be a whole number of 1 or more, not ', if(typeof(g.size) = 'VARCHAR', concat('''', g.size::VARCHAR, ''''), left(g.size::VARCHAR, 80))))
-    WHEN g.weight IS NOT NULL AND (o.weight <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: weight must be a name, not ', if(typeof(g.weight) = 'VARCHAR', concat('''', g.weight::VARCHAR, ''''), left(g.weight::VARCHAR, 80))))
-    WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: divergence must be a divergence''s name, not ', if(typeof(g.divergence) = 'VARCHAR', concat('''', g.divergence::VARCHAR, ''''), left(g.divergence::VARCHAR, 80))))
-    WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE THEN error(concat('kmeans_coreset: smoothing must be a number from 0 to 1000, not ', if(typeof(g.smoothing) = 'VARCHAR', concat('''', g.smoothing::VARCHAR, ''''), left(g.smoothing::VARCHAR, 80))))
-    WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: scale must be one of ''none'', ''standard'', ''minmax'', not ', if(typeof(g.scale) = 'VARCHAR', concat('''', g.scale::VARCHAR, ''''), left(g.scale::VARCHAR, 80))))
-    WHEN g.missing IS NOT NULL AND (o.missing <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: missing must be one of ''skip'', ''mean'', ''error'', not ', if(typeof(g.missing) = 'VARCHAR', concat('''', g.missing::VARCHAR, ''''), left(g.missing::VARCHAR, 80))))
-    WHEN g.seed IS NOT NULL AND (isfinite(o.seed) AND o.seed = floor(o.seed)) IS NOT TRUE THEN error(concat('kmeans_coreset: seed must be a whole number, not ', if(typeof(g.seed) = 'VARCHAR', concat('''', g.seed::VARCHAR, ''''), left(g.seed::VARCHAR, 80))))
-    WHEN g.init IS NOT NULL AND (o.init <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: init must be one of ''k-means||'', ''k-means++'', ''random'', not ', if(typeof(g.init) = 'VARCHAR', concat('''', g.init::VARCHAR, ''''), left(g.init::VARCHAR, 80))))
-    WHEN g.init_steps IS NOT NULL AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE THEN error(concat('kmeans_coreset: init_steps must be a whole number from 1 to 100, not ', if(typeof(g.init_steps) = 'VARCHAR', concat('''', g.init_steps::VARCHAR, ''''), left(g.init_steps::VARCHAR, 80))))
+    WHEN g.size IS NOT NULL AND (o.size BETWEEN 1 AND 9007199254740991 AND o.size = floor(o.size)) IS NOT TRUE THEN error(concat('kmeans_coreset: size must be a whole number of 1 or more, not ', CASE WHEN typeof(g.size) = 'VARCHAR' THEN concat('''', g.size::VARCHAR, '''') ELSE left(g.size::VARCHAR, 80) END))
+    WHEN g.weight IS NOT NULL AND (o.weight <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: weight must be a name, not ', CASE WHEN typeof(g.weight) = 'VARCHAR' THEN concat('''', g.weight::VARCHAR, '''') ELSE left(g.weight::VARCHAR, 80) END))
+    WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: divergence must be a divergence''s name, not ', CASE WHEN typeof(g.divergence) = 'VARCHAR' THEN concat('''', g.divergence::VARCHAR, '''') ELSE left(g.divergence::VARCHAR, 80) END))
+    WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE THEN error(concat('kmeans_coreset: smoothing must be a number from 0 to 1000, not ', CASE WHEN typeof(g.smoothing) = 'VARCHAR' THEN concat('''', g.smoothing::VARCHAR, '''') ELSE left(g.smoothing::VARCHAR, 80) END))
+    WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: scale must be one of ''none'', ''standard'', ''minmax'', not ', CASE WHEN typeof(g.scale) = 'VARCHAR' THEN concat('''', g.scale::VARCHAR, '''') ELSE left(g.scale::VARCHAR, 80) END))
+    WHEN g.missing IS NOT NULL AND (o.missing <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: missing must be one of ''skip'', ''mean'', ''error'', not ', CASE WHEN typeof(g.missing) = 'VARCHAR' THEN concat('''', g.missing::VARCHAR, '''') ELSE left(g.missing::VARCHAR, 80) END))
+    WHEN g.seed IS NOT NULL AND (isfinite(o.seed) AND o.seed = floor(o.seed)) IS NOT TRUE THEN error(concat('kmeans_coreset: seed must be a whole number, not ', CASE WHEN typeof(g.seed) = 'VARCHAR' THEN concat('''', g.seed::VARCHAR, '''') ELSE left(g.seed::VARCHAR, 80) END))
+    WHEN g.init IS NOT NULL AND (o.init <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: init must be one of ''k-means||'', ''k-means++'', ''random'', not ', CASE WHEN typeof(g.init) = 'VARCHAR' THEN concat('''', g.init::VARCHAR, '''') ELSE left(g.init::VARCHAR, 80) END))
+    WHEN g.init_steps IS NOT NULL AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE THEN error(concat('kmeans_coreset: init_steps must be a whole number from 1 to 100, not ', CASE WHEN typeof(g.init_steps) = 'VARCHAR' THEN concat('''', g.init_steps::VARCHAR, '''') ELSE left(g.init_steps::VARCHAR, 80) END))
     ELSE true
   END
 ) FROM (
 -- The model to start from, if any, and the divergence.
 WITH __km_start AS MATERIALIZED (
-  FROM (FROM (FROM (SELECT o FROM __km_options AS o), query(if(
-    NULL IS NULL,
-    'SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), fitted_at TIMESTAMP, format_version INTEGER) AS m',
-    'SELECT m FROM __km_model(''kmeans_coreset'', (SELECT o.start_from FROM __km_options AS o), NULL, NULL) AS m'))
+  FROM (FROM (FROM (SELECT o FROM __km_options AS o), query(CASE WHEN
+    NULL IS NULL THEN
+    'SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), fitted_at TIMESTAMP, format_version INTEGER) AS m' ELSE
+    'SELECT m FROM __km_model(''kmeans_coreset'', (SELECT o.start_from FROM __km_options AS o), NULL, NULL) AS m' END)
     SELECT *,
       coalesce(
         ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
@@ -2270,7 +2270,7 @@ WITH __km_layout AS MATERIALIZED (
       list_transform(coalesce(o.categorical, []), lambda wanted: coalesce(
         coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
         error(concat('kmeans_coreset: ', 'categorical', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_categorical,
-      list_transform(coalesce(if(o.weight IS NULL, [], [o.weight]), []), lambda wanted: coalesce(
+      list_transform(coalesce(CASE WHEN o.weight IS NULL THEN [] ELSE [o.weight] END, []), lambda wanted: coalesce(
         coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
         error(concat('kmeans_coreset: ', 'weight', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight)
     SELECT *,
@@ -2292,8 +2292,8 @@ WITH __km_layout AS MATERIALIZED (
       list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
       list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical)
     SELECT *,
-      if(m IS NULL, asked_numeric, model_numeric) AS numeric_at,
-      if(m IS NULL, asked_categorical, model_categorical) AS categorical_at,
+      CASE WHEN m IS NULL THEN asked_numeric ELSE model_numeric END AS numeric_at,
+      CASE WHEN m IS NULL THEN asked_categorical ELSE model_categorical END AS categorical_at,
       asked_weight AS weight_at)
     SELECT *,
       list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$'))[1] AS unusable,
@@ -2307,11 +2307,11 @@ WITH __km_layout AS MATERIALIZED (
     list_select(names, numeric_at || categorical_at) AS s_features,
     list_select(names, categorical_at) AS s_categorical,
     names[weight_at] AS s_weight,
-    if(m IS NULL OR o.missing = 'error', o.missing, CASE
+    CASE WHEN m IS NULL OR o.missing = 'error' THEN o.missing ELSE CASE
       WHEN m.transform.fill IS NOT NULL THEN 'mean'
       WHEN m.options['missing'] = 'error' THEN 'error'
       ELSE 'skip'
-    END) AS s_missing,
+    END END AS s_missing,
     list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS s_has_vectors
   WHERE CASE
     WHEN len(numeric_at || categorical_at) = 0 THEN error(concat('kmeans_coreset', ': the source has no numeric column to cluster. Its columns are: ', array_to_string(names, ', ')))
@@ -2459,18 +2459,18 @@ WITH __km_deviations AS MATERIALIZED (
 -- All that turns a row into a point.
 WITH __km_space AS MATERIALIZED (
   SELECT __km_shape.*,
-    if(m IS NULL, if(o.missing = 'mean', means, NULL), m.transform.fill) AS s_fill,
-    if(m IS NULL, CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
+    CASE WHEN m IS NULL THEN CASE WHEN o.missing = 'mean' THEN means ELSE NULL END ELSE m.transform.fill END AS s_fill,
+    CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
       WHEN i > list_sum(s_widths || [0]) THEN 0
-      ELSE if(o.scale = 'standard', mean, lows[i])
-    END) END, m.transform.shift) AS s_shift,
-    if(m IS NULL, CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
+      ELSE CASE WHEN o.scale = 'standard' THEN mean ELSE lows[i] END
+    END) END ELSE m.transform.shift END AS s_shift,
+    CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
       WHEN i > list_sum(s_widths || [0]) THEN 1
-      ELSE if(o.scale = 'standard', deviations[i], highs[i] - lows[i])
-    END) END, m.transform.scale) AS s_scale,
-    if(m IS NULL, NULL, m.transform.pca_mean) AS s_pca_mean,
-    if(m IS NULL, NULL, m.transform.components) AS s_components,
-    if(m IS NULL, o.smoothing, m.transform.smoothing) AS s_smoothing,
+      ELSE CASE WHEN o.scale = 'standard' THEN deviations[i] ELSE highs[i] - lows[i] END
+    END) END ELSE m.transform.scale END AS s_scale,
+    CASE WHEN m IS NULL THEN NULL ELSE m.transform.pca_mean END AS s_pca_mean,
+    CASE WHEN m IS NULL THEN NULL ELSE m.transform.components END AS s_components,
+    CASE WHEN m IS NULL THEN o.smoothing ELSE m.transform.smoothing END AS s_smoothing,
     start_divergence AS s_divergence,
     CASE start_divergence
       WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
@@ -2507,7 +2507,7 @@ WITH __km_laid_out AS NOT MATERIALIZED (
         ELSE padded || flatten(list_transform(labels, lambda text, f:
           list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
       END AS laid_out)
-  WHERE if(usable, true, len(laid_out) < 0)
+  WHERE CASE WHEN usable THEN true ELSE len(laid_out) < 0 END
 ) FROM (
 -- The usable rows, in the space that is clustered.
 WITH __km_points AS MATERIALIZED (
@@ -2648,7 +2648,7 @@ list_transform([{
         WHEN s.normalize = 'length' THEN sqrt(list_inner_product(smoothed, smoothed))
         ELSE NULL
       END], lambda divisor:
-        if(divisor IS NULL, smoothed, list_transform(smoothed, lambda v: v / divisor))
+        CASE WHEN divisor IS NULL THEN smoothed ELSE list_transform(smoothed, lambda v: v / divisor) END
       )[1])[1])], lambda points:
       __km_direct(points[1], points[2], s.divergence)
     )[1]
@@ -2744,4 +2744,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, error(concat('kmeans_explain: this function needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 4a80fde0439eeb0b';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 227c48923af96a5c';

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { manualPath, withOptionsTable } from '../../scripts/options-table.js';
 import { installScript, installStateQuery, migrations } from '../../src/sql/install/migrations.js';
+import { ifsAsCases } from '../../src/sql/install/storage.js';
 import { bareDatabase } from './portable.js';
 
 const db = {};
@@ -52,4 +53,12 @@ test('a fit needs no kmeans_models, and its loss calls for a new install', async
   await db.run(`${installScript()} DROP TABLE kmeans_models; CREATE TABLE t AS FROM range(3)`);
   expect(await db.column(`SELECT cost FROM kmeans_fit('t', k := 1)`)).toEqual([2]);
   expect(await state()).toBe('pending');
+});
+
+test('a call of if becomes a CASE, and text that only looks like one is left alone', () => {
+  expect(
+    ifsAsCases(`if(f(a, b), [1, IF(c, {x: 1, y: 2}, 'it''s if(')], "if(,") -- don't, if(
+      + nullif(a, b)`),
+  ).toBe(`CASE WHEN f(a, b) THEN [1, CASE WHEN c THEN {x: 1, y: 2} ELSE 'it''s if(' END] ELSE "if(," END -- don't, if(
+      + nullif(a, b)`);
 });

@@ -8,6 +8,7 @@ import { portableMacros } from '../functions/index.js';
 import { declarations } from '../steps/model-type.js';
 import { now } from '../steps/models.js';
 import { eventStoreStatements } from './events.js';
+import { ifsAsCases } from './storage.js';
 
 /** Plain SQL cannot skip a statement, so each must be safe to run on every install. */
 interface Migration {
@@ -77,7 +78,7 @@ function build(): { sections: Section[]; stamp: string } {
     })),
     ...portableMacros.map((macro) => ({
       comment: macro.comment,
-      statements: [createMacro(macro)],
+      statements: [ifsAsCases(createMacro(macro))],
     })),
   ];
   const checksum = createHash('sha256').update(JSON.stringify(sections)).digest('hex');
