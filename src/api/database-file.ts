@@ -1,8 +1,9 @@
 // Opens a database by its path, and says in plain words why it cannot.
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { DuckDBInstance } from '@duckdb/node-api';
+import { DuckDBInstance, version } from '@duckdb/node-api';
 import { KMeansError, messageOf, OptionError } from '../model/errors.js';
+import { STORAGE_VERSION } from '../sql/install/storage.js';
 import { plainMessage } from './sql-error.js';
 
 /** How to open a database by its path. */
@@ -26,7 +27,17 @@ export interface OpenInstance {
 
 const causes: [RegExp, string][] = [
   [/not a valid DuckDB database/, 'it is not a DuckDB database, or it is damaged'],
-  [/version number|newer version/i, 'another version of DuckDB wrote it: upgrade duckdb-kmeans'],
+  [
+    /newer version/i,
+    `its format is too new for DuckDB ${version()}: upgrade duckdb-kmeans and @duckdb/node-api. ` +
+      `Or, in the DuckDB that wrote it, ATTACH a new file with (STORAGE_VERSION '${STORAGE_VERSION}') ` +
+      'and fill that by COPY FROM DATABASE',
+  ],
+  [
+    /version number/,
+    `its format is too old for DuckDB ${version()}: run EXPORT DATABASE in the DuckDB that wrote it, ` +
+      'and IMPORT DATABASE into a new file',
+  ],
   [/checksum|corrupt|Could not read (enough|all) bytes|Serialization/i, 'it is damaged'],
   [/No such file or directory/, 'its folder does not exist'],
   [/Is a directory/, 'it is a folder'],
@@ -83,7 +94,11 @@ export async function openInstance(path: string, options: OpenOptions): Promise<
   if (inMemory && options.readOnly) throw new OptionError('readOnly needs a database file');
   const release = inMemory ? () => {} : claim(path, options);
   try {
-    const instance = await DuckDBInstance.create(path, settings(options));
+    const isNew = !inMemory && !existsSync(path);
+    const instance = await DuckDBInstance.create(path, {
+      ...(isNew && { storage_compatibility_version: STORAGE_VERSION }),
+      ...settings(options),
+    });
     const close = () => {
       instance.closeSync();
       release();

@@ -8,7 +8,10 @@ import { checkOptions } from './option-checks.js';
 import { Pool } from './pool.js';
 import type { AnySchema } from './row-types.js';
 
-function borrow(instance: DuckDBInstance, options: OpenOptions): OpenInstance {
+/** A `DuckDBInstance` of any copy of @duckdb/node-api. Each copy's class is a type of its own. */
+type AnyInstance = { connect(): Promise<object> };
+
+function borrow(instance: AnyInstance, options: OpenOptions): OpenInstance {
   if (typeof instance?.connect !== 'function') {
     throw new OptionError("open takes a path, ':memory:' or a DuckDBInstance");
   }
@@ -16,7 +19,7 @@ function borrow(instance: DuckDBInstance, options: OpenOptions): OpenInstance {
   if (setting) {
     throw new OptionError(`${setting} goes with a path: set it where the DuckDBInstance is made`);
   }
-  return { instance, close: () => {} };
+  return { instance: instance as DuckDBInstance, close: () => {} };
 }
 
 /**
@@ -37,7 +40,7 @@ function borrow(instance: DuckDBInstance, options: OpenOptions): OpenInstance {
  * ```
  */
 export async function open<Schema = AnySchema>(
-  database: string | DuckDBInstance = ':memory:',
+  database: string | AnyInstance = ':memory:',
   options: OpenOptions = {},
 ): Promise<KMeansDatabase<Schema>> {
   checkOptions('open', options);

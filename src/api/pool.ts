@@ -1,4 +1,4 @@
-import type { DuckDBConnection } from '@duckdb/node-api';
+import { DuckDBConnection } from '@duckdb/node-api';
 import type { Progress } from '../engine/clustering/progress.js';
 import type { Host } from '../hosts/node/host.js';
 import { KMeansError } from '../model/errors.js';
@@ -40,7 +40,7 @@ export class Pool {
 
   async lease({ signal, onProgress }: CallOptions = {}): Promise<Lease> {
     signal?.throwIfAborted();
-    const connection = this.#idle.pop() ?? (await this.connect());
+    const connection = this.#idle.pop() ?? ofOurCopy(await this.connect());
     const lease: Lease = new Lease(connection, (reusable) => {
       this.#leases.delete(lease);
       if (reusable && this.#idle.length < MOST_IDLE) this.#idle.push(connection);
@@ -75,6 +75,15 @@ export class Pool {
     this.#idle.length = 0;
     await this.host.close();
   }
+}
+
+/**
+ * An instance may come from the app's own copy of @duckdb/node-api. Its connections then give values
+ * of that copy's classes, which our copy's converters refuse. Both copies wrap the same kind of
+ * handle, so a connection with our copy's methods gives values of ours.
+ */
+function ofOurCopy(connection: DuckDBConnection): DuckDBConnection {
+  return Object.setPrototypeOf(connection, DuckDBConnection.prototype);
 }
 
 function follow(signal: AbortSignal, lease: Lease): void {

@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { promisify } from 'node:util';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { describe, expect, test } from 'vitest';
@@ -38,6 +39,20 @@ describe('a database file', () => {
     expect(existsSync(`${file}.wal`)).toBe(false);
     await db.close();
     expect(readFileSync(file).equals(before)).toBe(true);
+  });
+
+  test('is made in the format that DuckDB 1.x reads, unless `config` names another', async () => {
+    const formatOf = async (name, options) => {
+      const db = await open(path(name), options);
+      const [{ format }] = await db.query(`
+        SELECT tags['storage_version'] AS format FROM duckdb_databases() WHERE NOT internal`);
+      await db.close();
+      return format;
+    };
+    expect(await formatOf('usual.duckdb')).toBe('v1.0.0+');
+    const config = { storage_compatibility_version: 'v1.5.0' };
+    expect(await formatOf('chosen.duckdb', { config })).toBe('v1.5.0+');
+    expect(await formatOf('chosen.duckdb')).toBe('v1.5.0+');
   });
 
   test('then works in a plain client', async () => {
@@ -86,6 +101,23 @@ describe('a file that cannot be opened is a clear error', () => {
     await expect(open(path('noise.duckdb'))).rejects.toThrow('it is damaged');
   });
 
+  test.each([
+    [9_999n, /too new for DuckDB v\d.*COPY FROM DATABASE/],
+    [51n, /too old for DuckDB v\d.*EXPORT DATABASE/],
+  ])('when its format is number %i', async (number, message) => {
+    const file = path(`format-${number}.duckdb`);
+    await withPlainClient(file, () => {});
+    const bytes = readFileSync(file);
+    // A file starts with a checksum, the letters DUCK and the number. The checksum is an exclusive or
+    // of the hashes of the words that follow it.
+    const hash = () => BigInt.asUintN(64, bytes.readBigUInt64LE(8) * 0xbf58476d1ce4e5b9n);
+    const ofOtherWords = bytes.readBigUInt64LE(0) ^ hash();
+    bytes.writeBigUInt64LE(number, 12);
+    bytes.writeBigUInt64LE(ofOtherWords ^ hash(), 0);
+    writeFileSync(file, bytes);
+    await expect(open(file)).rejects.toThrow(message);
+  });
+
   test('when a newer release set it up', async () => {
     const file = await savedShop('newer.duckdb');
     await withPlainClient(file, (connection) =>
@@ -131,6 +163,29 @@ describe("a caller's instance", () => {
     expect((await third.fit(customers, { k: 3, name: 'three' })).k).toBe(3);
     expect(await third.models()).toHaveLength(3);
     await third.close();
+    instance.closeSync();
+  });
+
+  test('may come from another copy of @duckdb/node-api', async () => {
+    const require = createRequire(import.meta.url);
+    for (const file of Object.keys(require.cache)) {
+      if (/@duckdb.node-api/.test(file)) delete require.cache[file];
+    }
+    const copy = require('@duckdb/node-api');
+    expect(copy.DuckDBInstance).not.toBe(DuckDBInstance);
+
+    const instance = await copy.DuckDBInstance.create();
+    const db = await open(instance);
+    await db.query(`
+      CREATE TABLE t AS
+      FROM (VALUES (1.5, [1], DATE '2020-01-02'), (9.5, [2], NULL)) AS v(price, tags, day)`);
+    await db.fit('t', { k: 2 });
+    expect(await db.predict('t')).toEqual([
+      { price: 1.5, tags: [1], day: new Date('2020-01-02'), cluster: 0, cluster_distance: 0 },
+      { price: 9.5, tags: [2], day: null, cluster: 1, cluster_distance: 0 },
+    ]);
+    expect(await db.connect()).toBeInstanceOf(copy.DuckDBConnection);
+    await db.close();
     instance.closeSync();
   });
 
