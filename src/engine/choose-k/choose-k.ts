@@ -6,8 +6,8 @@ import type { PreparedRows } from '../passes/passes.js';
 import { recommended, varianceRatio, widen } from './k-rule.js';
 import { divergenceSilhouette } from './scores.js';
 
-/** A sample in the place of the rows that it was drawn from. */
-export function standIn(local: LocalPoints, { variances }: PreparedRows): PreparedRows {
+/** Lets a sample stand for the rows that it was drawn from. */
+export function asRows(local: LocalPoints, { variances }: PreparedRows): PreparedRows {
   const { measure, farthest, sample, points, weights } = local;
   const assign = local.assign.bind(local);
   const facts = { rows: points.length, skipped: 0, weight: sum(weights), variances };
@@ -19,7 +19,7 @@ export async function chooseK(search: Search): Promise<number> {
   const { rows, divergence, options } = search;
   const sample = await drawSweepSample(rows, divergence, options.seed);
   return withLocalPoints(sample, divergence, async (local) => {
-    const points = standIn(local, rows);
+    const points = asRows(local, rows);
     const ratioOf = await varianceRatio(points, divergence, sample.points[0]);
     const rowWeight = rows.weight / rows.rows;
     const scored = await widen({ rows: rows.rows, distinct: points.rows }, async (k) => {

@@ -36,19 +36,19 @@ export function silhouettes(local: LocalPoints, clusterings: Clustering[]): (num
     const labels = local.labels(centers);
     const sizes = new Float64Array(centers.length);
     for (let i = 0; i < labels.length; i++) sizes[labels[i]] += weights[i];
-    return { labels, sizes, reach: new Float64Array(centers.length), total: 0 };
+    return { labels, sizes, distanceSums: new Float64Array(centers.length), total: 0 };
   });
   for (let i = 0; i < weights.length; i++) {
     const distances = local.distancesFrom(i);
     for (let p = 0; p < weights.length; p++) distances[p] *= weights[p];
     for (const tally of tallies) {
-      const { labels, sizes, reach } = tally;
+      const { labels, sizes, distanceSums } = tally;
       const label = labels[i];
       if (sizes[label] <= 1) continue;
-      reach.fill(0);
-      for (let p = 0; p < labels.length; p++) reach[labels[p]] += distances[p];
-      const own = reach[label] / (sizes[label] - 1);
-      const other = reach.reduce(
+      distanceSums.fill(0);
+      for (let p = 0; p < labels.length; p++) distanceSums[labels[p]] += distances[p];
+      const own = distanceSums[label] / (sizes[label] - 1);
+      const other = distanceSums.reduce(
         (least, total, j) => (j === label || !sizes[j] ? least : Math.min(least, total / sizes[j])),
         Infinity,
       );
@@ -84,11 +84,11 @@ export async function scoresOf(run: PointRunner, divergence: Divergence, cluster
   }
 
   const radius = (j: number) => sumAt(spread, 2 * j + 1) / sizes[j];
-  const likeness = (a: number, b: number) => {
+  const similarity = (a: number, b: number) => {
     const gap = Math.sqrt(squaredEuclidean.distance(means[a], means[b]));
     return gap > 0 ? (radius(a) + radius(b)) / gap : 0;
   };
-  const worst = filled.map((a) => filled.reduce((most, b) => Math.max(most, likeness(a, b)), 0));
+  const worst = filled.map((a) => filled.reduce((most, b) => Math.max(most, similarity(a, b)), 0));
   const freedom = (sum(sizes) - filled.length) / (filled.length - 1);
   return {
     wcss,

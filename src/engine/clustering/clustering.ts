@@ -11,7 +11,7 @@ export interface Clustering extends Measurement {
   readonly history: Model['history'];
 }
 
-/** The clusters at `order`, in that order. It holds as it is only if no row is tied. */
+/** Reorders the clusters, or drops some. If a row is tied, the result must be measured again. */
 function select(clustering: Clustering, order: number[]): Clustering {
   const { centers, sizes, weights, costs } = clustering;
   return {
@@ -28,7 +28,7 @@ async function remeasure(passes: Passes, clustering: Clustering): Promise<Cluste
   return { ...clustering, ...measurement, cost: sum(measurement.costs) };
 }
 
-/** Each iteration's cost, counted back from the last, which is measured directly. */
+/** Only the last cost is measured. Each earlier one is that plus the difference in `costLevel`. */
 function historyOf({ steps }: LloydState, lastLevel: number, cost: number): Model['history'] {
   const history: Model['history'] = [];
   let after = cost;
@@ -39,8 +39,8 @@ function historyOf({ steps }: LloydState, lastLevel: number, cost: number): Mode
   return history.reverse();
 }
 
-/** Measures the end of a run. */
-export async function conclude(
+/** Measures a run's final centres on all rows, and drops empty clusters if that is asked for. */
+export async function measureRun(
   passes: Passes,
   state: LloydState,
   settings: LloydSettings,
@@ -61,14 +61,18 @@ export async function conclude(
   return drops ? remeasure(passes, select(clustering, filled)) : clustering;
 }
 
-/** A later run, with a history that opens with the earlier one's: the last `limit` steps down. */
-export function following(earlier: Clustering, later: Clustering, limit: number): Clustering {
+/** Puts the earlier run's history before the later one's, and keeps the last `limit` steps. */
+export function withEarlierHistory(
+  earlier: Clustering,
+  later: Clustering,
+  limit: number,
+): Clustering {
   const steps = [...earlier.history, ...later.history.filter(({ cost }) => cost < earlier.cost)];
   const history = steps.slice(-limit).map((step, i) => ({ ...step, iteration: i + 1 }));
   return { ...later, history };
 }
 
-/** Numbers the clusters from the largest. That hands tied rows to larger ones, so it may repeat. */
+/** Sorts the clusters by size. That can move tied rows and change sizes, so it may repeat. */
 export async function largestFirst(passes: Passes, clustering: Clustering): Promise<Clustering> {
   const MAX_ROUNDS = 10;
   let current = clustering;

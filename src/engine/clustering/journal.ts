@@ -1,9 +1,9 @@
 import type { Clustering } from './clustering.js';
 import type { LloydState } from './lloyd.js';
 
-/** A fit's runs over all rows, so far. Everything between them repeats from the seed. */
+/** A fit's runs of Lloyd's algorithm so far. All else can be repeated from the seed. */
 export interface FitState {
-  /** Null stands for a run that found no start. */
+  /** Null stands for a run that was skipped, because refinement found no better centres. */
   readonly finished: (Clustering | null)[];
   readonly current?: LloydState;
 }

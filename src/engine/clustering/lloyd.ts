@@ -49,23 +49,24 @@ async function iterate(passes: Passes, state: LloydState, settings: LloydSetting
   const { weights, means } = assignment;
   const empty = weights.filter((weight) => weight === 0).length;
   const reseeds = empty > 0 && settings.empty === 'reseed';
-  const spares = reseeds ? [...(await passes.farthest(state.centers, empty))] : [];
+  const replacements = reseeds ? [...(await passes.farthest(state.centers, empty))] : [];
 
   const centers: Float64Array[] = [];
   let largest = 0;
   state.centers.forEach((previous, j) => {
-    const center = weights[j] > 0 ? centerFor(divergence, means[j], previous) : spares.shift();
+    const center =
+      weights[j] > 0 ? centerFor(divergence, means[j], previous) : replacements.shift();
     if (!center) return;
     centers.push(center);
     largest = Math.max(largest, squaredEuclidean.distance(center, previous));
   });
   const movement = Math.sqrt(largest);
   state.steps.push({ level: costLevel(divergence, state.centers, assignment), movement });
-  // Sums are free of order, so when no row changes cluster the movement is 0.
+  // Sums do not depend on order, so when no row changes cluster the movement is exactly 0.
   return { centers, steps: state.steps, converged: empty === 0 && movement <= settings.threshold };
 }
 
-/** Runs from `start`, which it takes over, until convergence or the limit of iterations. */
+/** Iterates until convergence or the limit of iterations. It appends to `start.steps`. */
 export async function lloyd(
   passes: Passes,
   start: LloydState,

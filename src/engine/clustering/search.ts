@@ -4,7 +4,7 @@ import { createRandom, deriveSeed } from '../math/random.js';
 import { sum } from '../math/vectors.js';
 import { LocalPoints } from '../passes/local-points.js';
 import type { Points, PreparedRows } from '../passes/passes.js';
-import { type Clustering, conclude, following, largestFirst } from './clustering.js';
+import { type Clustering, largestFirst, measureRun, withEarlierHistory } from './clustering.js';
 import type { FitState, Journal } from './journal.js';
 import { type LloydSettings, lloyd, startAt } from './lloyd.js';
 import type { Observer, Progress } from './progress.js';
@@ -36,7 +36,7 @@ export function report({ observer }: Pick<Search, 'observer'>, progress: Progres
   observer?.onProgress?.(progress);
 }
 
-/** Makes runs over all rows, one after another. Those in the journal are not made again. */
+/** Runs Lloyd's algorithm on all rows, once for each call. Runs in the journal are not repeated. */
 async function createRunner(search: Search, settings: LloydSettings) {
   const { rows, journal } = search;
   const saved: FitState = (await journal?.load()) ?? { finished: [] };
@@ -54,7 +54,7 @@ async function createRunner(search: Search, settings: LloydSettings) {
       report(search, { phase: 'iterating', done, total: settings.maxIterations });
       return journal?.record({ finished, current });
     });
-    return conclude(rows, end, settings);
+    return measureRun(rows, end, settings);
   }
 
   return async (findStart: () => Promise<Points | undefined>) => {
@@ -107,7 +107,7 @@ export async function findClusters(search: Search, start: number | Points): Prom
       const plain = (await run(() => seeds(attempt))) as Clustering;
       best = better(best, plain);
       const improved = refines ? await run(() => refined(attempt, plain)) : null;
-      if (improved) best = better(best, following(plain, improved, options.max_iter));
+      if (improved) best = better(best, withEarlierHistory(plain, improved, options.max_iter));
     }
     return isSeeded ? await largestFirst(rows, best as Clustering) : (best as Clustering);
   } finally {

@@ -6,15 +6,15 @@ import type { Points } from '../passes/passes.js';
 import { lloyd, startAt } from './lloyd.js';
 
 /** Each point's distance to the nearest of the seeds so far. */
-function closeness(local: LocalPoints) {
+function seedDistances(local: LocalPoints) {
   const { weights } = local;
   const distances = new Float64Array(weights.length).fill(Infinity);
   return {
     distances,
     costs: () => products(distances, weights),
     add(seeds: Points): void {
-      const fresh = local.glance(seeds).distances;
-      for (let i = 0; i < fresh.length; i++) distances[i] = Math.min(distances[i], fresh[i]);
+      const added = local.nearestWithoutSums(seeds).distances;
+      for (let i = 0; i < added.length; i++) distances[i] = Math.min(distances[i], added[i]);
     },
   };
 }
@@ -22,7 +22,7 @@ function closeness(local: LocalPoints) {
 const drawOne = (local: LocalPoints, random: Random) =>
   local.points[(weightedPicker(local.weights, random) as () => number)()];
 
-/** Distinct points in proportion to their weights, by an exponential race. */
+/** Weighted sampling without replacement (Efraimidis and Spirakis, 2006). */
 function randomSeeds({ points, weights }: LocalPoints, k: number, random: Random): Points {
   const times = weights.map((weight) => -Math.log(1 - random()) / weight);
   const order = indices(points.length).sort((a, b) => times[a] - times[b]);
@@ -36,7 +36,7 @@ function randomSeeds({ points, weights }: LocalPoints, k: number, random: Random
 export function plusPlusSeeds(local: LocalPoints, k: number, random: Random): Points {
   const MAX_REJECTIONS = 16;
   const batchSize = Math.max(32, k / 32);
-  const near = closeness(local);
+  const near = seedDistances(local);
   const seeds: Float64Array[] = [];
   let batch = [drawOne(local, random)];
   while (seeds.push(...batch) < k) {
@@ -48,8 +48,8 @@ export function plusPlusSeeds(local: LocalPoints, k: number, random: Random): Po
     for (let rejections = 0; batch.length < wanted && rejections < MAX_REJECTIONS; ) {
       const i = pick();
       const point = local.points[i];
-      const bar = random() * near.distances[i];
-      const accepted = batch.every((seed) => local.divergence.distance(point, seed) > bar);
+      const threshold = random() * near.distances[i];
+      const accepted = batch.every((seed) => local.divergence.distance(point, seed) > threshold);
       if (accepted) batch.push(point);
       rejections = accepted ? 0 : rejections + 1;
     }
@@ -64,7 +64,7 @@ async function parallelSeeds(local: LocalPoints, k: number, rounds: number, rand
   // With about as many candidates as points, the last step is all that is left to do.
   if (oversampling * rounds >= points.length) return plusPlusSeeds(local, k, random);
 
-  const near = closeness(local);
+  const near = seedDistances(local);
   let drawn = [drawOne(local, random)];
   const candidates = [...drawn];
   for (let round = 0; round < rounds || candidates.length < k; round++) {
@@ -77,7 +77,7 @@ async function parallelSeeds(local: LocalPoints, k: number, rounds: number, rand
   }
 
   const shares = new Float64Array(candidates.length);
-  const { labels } = local.glance(candidates);
+  const { labels } = local.nearestWithoutSums(candidates);
   for (let i = 0; i < labels.length; i++) shares[labels[i]] += weights[i];
   return withLocalPoints({ points: candidates, weights: shares }, divergence, async (reduced) => {
     const settings = { divergence, maxIterations: 10, threshold: 0, empty: 'reseed' } as const;

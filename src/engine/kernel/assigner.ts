@@ -14,8 +14,8 @@ export interface Nearest {
   readonly distances: Float64Array;
 }
 
-/** Centres whose scores outgrow the frame by this much need a new one. */
-const FRAME_REACH = 8;
+/** Once a centre's slope and bias have this norm in the frame's units, a new frame is needed. */
+const MAX_SCORE_NORM = 8;
 
 /** How many sums a cluster has: one for each dimension, padding, its weight and its rows. */
 export const clusterStride = (width: number): number => sumsLength(width) / 2 + 2;
@@ -42,7 +42,7 @@ export class Assigner {
   #method!: Method;
   #tables = 0;
   #sums = 0;
-  /** The centres as they are, copied in when a distance is first asked for. */
+  /** The address of the centres in f64. They are copied in when a distance is first asked for. */
   #copy = 0;
   readonly #kept = new Map<Block, { labels: number; states: number }>();
 
@@ -53,7 +53,7 @@ export class Assigner {
   ) {}
 
   /** Starts a pass. */
-  aim(centers: Centers, keepsSums = true): void {
+  setCenters(centers: Centers, keepsSums = true): void {
     if (keepsSums !== Boolean(this.#sums)) this.reset();
     this.#isRepeat = areSame(centers, this.#centers);
     if (this.#isRepeat) return;
@@ -63,7 +63,7 @@ export class Assigner {
     this.kernel.free(this.#copy);
     this.#copy = 0;
     if (resized || !this.#load()) {
-      this.#lay(keepsSums);
+      this.#allocateTables(keepsSums);
       this.#load();
     }
     this.kernel.wasm.finishCenters();
@@ -81,19 +81,19 @@ export class Assigner {
     this.kernel.wasm.assign(0);
   }
 
-  /** Labels a block too, and gives each row's runner-up, as near as the kernel's rounding tells. */
+  /** Labels a block, and gives each row's second nearest centre by the approximate scores. */
   runnersUp(block: Block): Nearest {
     const { kernel } = this;
     const at = kernel.allocate((block.count + 4) * 4);
     this.#select(block);
     kernel.wasm.assign(at);
-    const seconds = kernel.i32.slice(at / 4, at / 4 + block.count);
-    const distances = this.#measure(block, seconds, at).slice();
+    const runnersUp = kernel.i32.slice(at / 4, at / 4 + block.count);
+    const distances = this.#measure(block, runnersUp, at).slice();
     kernel.free(at);
-    return { labels: seconds, distances };
+    return { labels: runnersUp, distances };
   }
 
-  /** Of a block that has been assigned. A view of the kernel's memory, like the next two. */
+  /** The labels of an assigned block. Like `nearest` and `sums`, it is a view of kernel memory. */
   labels(block: Block): Labels {
     const Kind = this.#method.labelBytes === 1 ? Uint8Array : Int32Array;
     return new Kind(
@@ -160,7 +160,7 @@ export class Assigner {
   }
 
   /** Lays out the tables for a new frame, with no row assigned. */
-  #lay(keepsSums: boolean): void {
+  #allocateTables(keepsSums: boolean): void {
     const { kernel, divergence } = this;
     const { wasm } = kernel;
     const { width, float32 } = this.shape;
@@ -174,23 +174,23 @@ export class Assigner {
     const { origin, rowUnit, noise, squaredUnit } = this.#frame;
     wasm.setShape(width, float32, k, this.#method.groups, this.#method.labelBytes);
     wasm.setUnits(rowUnit, noise, squaredUnit);
-    this.#tables = kernel.allocateZeros(wasm.layTables(0) >>> 0);
+    this.#tables = kernel.allocateZeros(wasm.layOutTables(0) >>> 0);
     this.#sums = keepsSums ? kernel.allocateZeros(this.#sumsLength * 8) : 0;
-    wasm.layTables(this.#tables);
+    wasm.layOutTables(this.#tables);
     wasm.clearCenters();
     kernel.f64.set(origin, this.#tables / 8);
 
-    kernel.isNearer = (address, j, rival) => {
+    kernel.isNearer = (address, j, other) => {
       const row = kernel.doubles(address, width);
       const distance = divergence.distance(row, this.#centers[j]);
-      const rivalDistance = divergence.distance(row, this.#centers[rival]);
-      if (distance !== rivalDistance) return distance < rivalDistance;
+      const otherDistance = divergence.distance(row, this.#centers[other]);
+      if (distance !== otherDistance) return distance < otherDistance;
       this.tied = true;
-      return j < rival;
+      return j < other;
     };
   }
 
-  /** Loads the centres, unless they have left the frame. */
+  /** Loads the centres as slopes and biases. False if one has moved too far for the frame. */
   #load(): boolean {
     const { kernel, divergence } = this;
     const { origin, originGradient, rowUnit, scoreUnit } = this.#frame;
@@ -209,7 +209,7 @@ export class Assigner {
         slope[i] = (factor * gradient[i] - originGradient[i]) * slopeUnit;
         squared += slope[i] * slope[i];
       }
-      if (!(squared < FRAME_REACH ** 2)) return false;
+      if (!(squared < MAX_SCORE_NORM ** 2)) return false;
       kernel.wasm.loadCenter(j, slopeAt, bias);
       return true;
     });

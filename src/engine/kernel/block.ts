@@ -83,7 +83,7 @@ export class Block {
     return result;
   }
 
-  /** Two words for each row, which depend on its values alone. */
+  /** A 64-bit hash of each row, as two words. It depends on the values alone. */
   hashes(): Int32Array {
     const { kernel } = this;
     const to = kernel.allocate(this.count * 8);

@@ -5,17 +5,18 @@ import { KMeansError } from '../../model/errors.js';
 type Centers = readonly Float64Array[];
 
 /**
- * The origin and units of the kernel's scores. For any point m,
- * D(x, c) = D(x, m) + D(m, c) − ⟨x − m, ∇φ(c) − ∇φ(m)⟩, and with m amid the data little cancels.
+ * The origin and units of the kernel's scores. For a Bregman divergence (Banerjee et al., 2005) and
+ * any point m, D(x, c) = D(x, m) + D(m, c) − ⟨x − m, ∇φ(c) − ∇φ(m)⟩. The last two terms are the
+ * score of c: a bias, and a product with a slope. With m amid the data, few digits cancel.
  */
 export interface Frame {
   readonly origin: Float64Array;
   readonly originGradient: Float64Array;
   readonly rowUnit: number;
   readonly scoreUnit: number;
-  /** How far rounding can move a score by the direct formula. */
+  /** How far rounding in the divergence's direct formula can move a score. */
   readonly noise: number;
-  /** The squared distance that is 1 in score, or 0 if scores are not squared distances. */
+  /** The squared distance that a score of 1 stands for, or 0 if scores are not such distances. */
   readonly squaredUnit: number;
 }
 
@@ -25,7 +26,7 @@ function meanOf(points: Centers): Float64Array {
   return mean.map((sum) => sum / points.length);
 }
 
-/** The mean of the more central half, so that a few outlying centres cost the rest no digits. */
+/** The mean of the more central half, so that outlying centres cost the others no precision. */
 function middleOf(centers: Centers): Float64Array {
   const mean = meanOf(centers);
   const central = centers

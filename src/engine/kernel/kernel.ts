@@ -9,7 +9,7 @@ interface Exports {
   memory: WebAssembly.Memory;
   setShape(width: number, float32: Flag, k: number, groups: number, labelBytes: number): void;
   setUnits(rowUnit: number, noise: number, squaredUnit: number): void;
-  layTables(start: Address): Address;
+  layOutTables(start: Address): Address;
   clearCenters(): void;
   loadCenter(j: number, slope: Address, bias: number): void;
   finishCenters(): void;
@@ -19,10 +19,10 @@ interface Exports {
     weights: Address,
     labels: Address,
     states: Address,
-    fresh: Flag,
+    isFirstPass: Flag,
     sums: Address,
   ): void;
-  assign(seconds: Address): void;
+  assign(runnersUp: Address): void;
   squaredDistances(centers: Address, picks: Address, factor: number, to: Address): void;
   placeColumns(
     from: Address,
@@ -76,7 +76,7 @@ export class Kernel {
   i32!: Int32Array;
   /** The bytes allocated and not freed. */
   used = 0;
-  isNearer: (row: Address, j: number, rival: number) => boolean = () => false;
+  isNearer: (row: Address, j: number, other: number) => boolean = () => false;
 
   #top = BOTTOM;
   /** Memory from here up has never been handed out, so it holds zeros and is not yet resident. */
@@ -92,13 +92,13 @@ export class Kernel {
     compiled ??= new WebAssembly.Module(
       readFileSync(createRequire(import.meta.url).resolve('#dist/kernel/kernel.wasm')),
     );
-    const isNearer = (row: Address, j: number, rival: number) => this.isNearer(row >>> 0, j, rival);
-    const instance = new WebAssembly.Instance(compiled, { settle: { isNearer } });
+    const isNearer = (row: Address, j: number, other: number) => this.isNearer(row >>> 0, j, other);
+    const instance = new WebAssembly.Instance(compiled, { rescoring: { isNearer } });
     this.wasm = instance.exports as unknown as Exports;
     this.#reserve(PAGE);
   }
 
-  /** Space of any content. Sizes are rounded up to a power of 2, which costs only addresses. */
+  /** The memory is not zeroed. Sizes round up to a power of 2, but untouched pages cost nothing. */
   allocate(bytes: number): Address {
     const size = sizeClass(bytes);
     let address = this.#spare.get(size)?.pop();

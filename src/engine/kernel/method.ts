@@ -1,19 +1,19 @@
-// How the kernel labels rows of a shape, and what it keeps for each. See assembly/sweep.ts for
-// narrow rows, and assembly/screen.ts for wide ones.
+// Picks how the kernel scores rows of a shape, and what it keeps for each. Narrow rows, those of
+// few columns, go to assembly/float-scoring.ts, and wide ones to assembly/quantized-scoring.ts.
 import type { Divergence } from '../../divergences/divergence.js';
 import { type RowShape, rowBytes } from './block.js';
 
 export interface Method {
-  /** A row's bounds: 0 or 1 to sweep, and a multiple of 16 to screen. */
+  /** How many bounds a row keeps: 0 or 1 with f32 scores, and a multiple of 16 with quantized. */
   readonly groups: number;
   readonly labelBytes: 1 | 4;
   readonly stateBytes: number;
 }
 
-/** Rows up to this width are swept whatever k is, and wider ones up to this many products. */
-const SWEPT_WIDTH = 8;
-const SWEPT_PRODUCTS = 512;
-/** A screened row's bounds take about this share of its own memory, at most. */
+/** Rows are scored in f32 if they are this narrow, or if they need this few multiplications. */
+const NARROW_WIDTH = 8;
+const FEW_PRODUCTS = 512;
+/** A wide row's lower bounds take about this share of the row's own memory, at most. */
 const BOUNDS_SHARE = 0.08;
 const GROUP_STEP = 16;
 const HEADER_BYTES = 16;
@@ -24,7 +24,7 @@ const affordableSteps = (shape: RowShape) =>
 export function methodFor(shape: RowShape, k: number, { quadratic }: Divergence): Method {
   const labelBytes = k <= 256 ? 1 : 4;
   const products = k * (shape.width + 2);
-  if (k === 1 || shape.width <= SWEPT_WIDTH || products <= SWEPT_PRODUCTS) {
+  if (k === 1 || shape.width <= NARROW_WIDTH || products <= FEW_PRODUCTS) {
     const groups = quadratic ? 1 : 0;
     return { groups, labelBytes, stateBytes: 4 * groups };
   }
@@ -35,6 +35,6 @@ export function methodFor(shape: RowShape, k: number, { quadratic }: Divergence)
 /** The most memory that a resident row takes, with its weight, label and bounds. */
 export function residentBytes(shape: RowShape): number {
   const bounds =
-    shape.width <= SWEPT_WIDTH ? 4 : HEADER_BYTES + GROUP_STEP * affordableSteps(shape);
+    shape.width <= NARROW_WIDTH ? 4 : HEADER_BYTES + GROUP_STEP * affordableSteps(shape);
   return rowBytes(shape) + (shape.weighted ? 8 : 0) + 4 + bounds;
 }

@@ -1,6 +1,6 @@
 /**
- * Sums that round to the same f64 in any order of addition, each kept as a high and a low part.
- * The layout is that of the kernel's `addPair`: two highs, two lows, and so on.
+ * Compensated sums (Knuth's two-sum), each a high and a low f64. With about 106 bits, they round to
+ * the same f64 in any order. The layout is the kernel's: two highs, two lows, and so on.
  */
 export type Sums = Float64Array;
 

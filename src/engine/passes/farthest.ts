@@ -20,17 +20,17 @@ export function keepFarthest(outliers: Outlier[], count: number): Outlier[] {
 export function farthest(labeler: Labeler, centers: Points, count: number): Visitor<Outlier[]> {
   const labeling = labeler.begin(centers);
   let outliers: Outlier[] = [];
-  let bar = 0;
+  let threshold = 0;
   return {
     visit(block) {
       const { labels, distances } = labeling.nearest(block);
       distances.forEach((distance, r) => {
-        if (distance < bar || distance === 0 || block.weight(r) === 0) return;
+        if (distance < threshold || distance === 0 || block.weight(r) === 0) return;
         const row = block.row(r);
         if (coincide(row, centers[labels[r]])) return;
         if (outliers.push({ point: row.slice(), distance }) < 2 * count + 16) return;
         outliers = keepFarthest(outliers, count);
-        bar = outliers[count - 1]?.distance ?? 0;
+        threshold = outliers[count - 1]?.distance ?? 0;
       });
     },
     finish: () => keepFarthest(outliers, count),

@@ -1,7 +1,7 @@
 import { drawFor } from '../math/random.js';
 import type { Visitor } from './visitor.js';
 
-/** Two sums of the rows' hashes, modulo 2³². They tell one bag of weighted rows from another. */
+/** Two sums of the weighted rows' hashes, modulo 2³². They identify a source in any row order. */
 export type Fingerprint = Uint32Array;
 
 export function fingerprint(): Visitor<Fingerprint> {

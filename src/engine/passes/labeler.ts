@@ -6,7 +6,7 @@ import type { Points } from './passes.js';
 
 /** One pass of assignment over a thread's blocks, whichever kernels they lie in. */
 export interface Labeling {
-  /** Those that have had a block in this pass. */
+  /** The assigners that have been given a block in this pass. */
   readonly assigners: ReadonlySet<Assigner>;
   assign(block: Block): void;
   /** These two assign the block as well. What they give is valid until the kernel is next used. */
@@ -31,7 +31,7 @@ export function createLabeler(divergence: Divergence, resident: boolean): Labele
       all.set(block.kernel, assigner);
       if (!assigners.has(assigner)) {
         assigners.add(assigner);
-        assigner.aim(centers);
+        assigner.setCenters(centers);
         if (!resident) assigner.sums().fill(0);
       }
       assigner.assign(block);

@@ -9,7 +9,7 @@ import { memoryPasses, type PointRunner, pointVisitors } from './memory-passes.j
 import type { Passes, Points, Sample, SampleRequest } from './passes.js';
 import { createVisitor } from './visitor.js';
 
-/** About the nanoseconds of one pass on one thread, if no row is skipped. */
+/** The estimated nanoseconds of one pass on one thread, if no row is skipped. */
 export function passEffort(rows: number, k: number, width: number): number {
   return rows * (20 + width / 2 + k * (0.25 + width / 50)) + k * (300 + 30 * width);
 }
@@ -74,17 +74,19 @@ export class LocalPoints implements Passes {
     return this.#nearest();
   }
 
-  /** As `nearest`, for centres whose means will not be asked for. */
-  glance(centers: Points): Nearest {
+  /** Faster than `nearest`, for centres whose means will not be asked for. */
+  nearestWithoutSums(centers: Points): Nearest {
     this.#assign(centers, false);
     return this.#nearest();
   }
 
-  /** With each point's runner-up, as near as the kernel can tell. It needs two centres or more. */
+  /** `nearest`, and each point's second nearest by the approximate scores. It needs two centres. */
   twoNearest(centers: Points) {
-    this.#aim(centers);
-    const { labels: seconds, distances: secondDistances } = this.#assigner.runnersUp(this.#block);
-    return { ...this.#nearest(), seconds, secondDistances };
+    this.#setCenters(centers);
+    const { labels: runnersUp, distances: runnerUpDistances } = this.#assigner.runnersUp(
+      this.#block,
+    );
+    return { ...this.#nearest(), runnersUp, runnerUpDistances };
   }
 
   cost(centers: Points): number {
@@ -121,13 +123,13 @@ export class LocalPoints implements Passes {
     this.#kernel.release();
   }
 
-  #aim(centers: Points, keepsSums = true): void {
+  #setCenters(centers: Points, keepsSums = true): void {
     this.effort += passEffort(this.points.length, centers.length, centers[0].length);
-    this.#assigner.aim(centers, keepsSums);
+    this.#assigner.setCenters(centers, keepsSums);
   }
 
   #assign(centers: Points, keepsSums = true): void {
-    this.#aim(centers, keepsSums);
+    this.#setCenters(centers, keepsSums);
     this.#assigner.assign(this.#block);
   }
 

@@ -4,7 +4,7 @@ import { farthest, keepFarthest } from './farthest.js';
 import { fingerprint } from './fingerprint.js';
 import { moments } from './moments.js';
 import type { Passes } from './passes.js';
-import { census, mergeCensus, mergeSample, sample } from './sample.js';
+import { countMinSketch, mergeSample, mergeSketches, sample } from './sample.js';
 import type { Runner } from './visitor.js';
 
 /** What a thread can do with its blocks of prepared points. */
@@ -12,7 +12,7 @@ export const pointVisitors = {
   assign,
   measure,
   farthest,
-  census,
+  countMinSketch,
   sample,
   moments,
   fingerprint,
@@ -25,7 +25,7 @@ export type PointRunner = Runner<typeof pointVisitors>;
 
 /** The passes over points in this process, however they are spread over threads and scans. */
 export function memoryPasses(run: PointRunner, unweighted = false): Passes {
-  let common: ReturnType<typeof mergeCensus> | undefined;
+  let sketch: ReturnType<typeof mergeSketches> | undefined;
   return {
     assign: async (centers) => mergeAssignment(await run('assign', centers), centers),
     measure: async (centers) => mergeMeasurement(await run('measure', centers), centers.length),
@@ -35,8 +35,8 @@ export function memoryPasses(run: PointRunner, unweighted = false): Passes {
     },
     async sample(request) {
       const takesAll = !request.centers && request.base[0] === Infinity;
-      if (!takesAll) common ??= mergeCensus(await run('census'));
-      return mergeSample(await run('sample', request, takesAll ? undefined : common, unweighted));
+      if (!takesAll) sketch ??= mergeSketches(await run('countMinSketch'));
+      return mergeSample(await run('sample', request, takesAll ? undefined : sketch, unweighted));
     },
   };
 }

@@ -1,6 +1,6 @@
-// A row is drawn by the hash of its values, so the order of rows is immaterial. Equal rows are then
-// drawn or passed over together, so a census first tells which rows are common, and raises their
-// chance to that of all their copies.
+// A row is drawn by the hash of its values, so the order of rows does not matter. But equal rows
+// are then all drawn or all missed. So a sketch first estimates how many copies each row has, and
+// its chance is raised to that of all its copies together.
 import { addTo, createSums, mergeSums, type Sums, sumAt } from '../kernel/sums.js';
 import { drawFor } from '../math/random.js';
 import { indices } from '../math/vectors.js';
@@ -11,12 +11,12 @@ import type { Visitor } from './visitor.js';
 const BUCKETS = 2 ** 16;
 
 /** A count-min sketch (Cormode and Muthukrishnan, 2005) of two tables, end to end. */
-export interface Census {
+export interface Sketch {
   readonly counts: Float64Array;
   readonly rows: number;
 }
 
-export function census(): Visitor<Census> {
+export function countMinSketch(): Visitor<Sketch> {
   const counts = new Float64Array(2 * BUCKETS);
   let rows = 0;
   return {
@@ -32,7 +32,7 @@ export function census(): Visitor<Census> {
   };
 }
 
-export function mergeCensus(parts: Census[]): Census {
+export function mergeSketches(parts: Sketch[]): Sketch {
   return parts.reduce((a, b) => ({
     counts: a.counts.map((count, i) => count + b.counts[i]),
     rows: a.rows + b.rows,
@@ -40,10 +40,10 @@ export function mergeCensus(parts: Census[]): Census {
 }
 
 /** About how many copies of a row there are: its count, less what chance puts in any bucket. */
-function copies({ counts, rows }: Census, low: number, high: number): number {
-  const usual = rows / BUCKETS;
+function copies({ counts, rows }: Sketch, low: number, high: number): number {
+  const expected = rows / BUCKETS;
   const count = Math.min(counts[low >>> 16], counts[BUCKETS + (high >>> 16)]);
-  return Math.max(1, count - usual - 2 * Math.sqrt(usual));
+  return Math.max(1, count - expected - 2 * Math.sqrt(expected));
 }
 
 /** A drawn point, and the exact sum of its copies' weights. */
@@ -52,11 +52,11 @@ interface Copies {
   readonly weight: Sums;
 }
 
-/** Without a census every row is taken. With `unweighted`, each row's weight is taken to be 1. */
+/** Without a sketch every row is taken. With `unweighted`, each row's weight counts as 1. */
 export function sample(
   labeler: Labeler,
   { seed, centers, base, slope }: SampleRequest,
-  common: Census | undefined,
+  sketch: Sketch | undefined,
   unweighted: boolean,
 ): Visitor<Copies[]> {
   const labeling = centers && labeler.begin(centers);
@@ -65,7 +65,7 @@ export function sample(
 
   function keep(hash: number, row: Float64Array, weight: number): void {
     let entry = latest.get(hash);
-    // A rare row that shares its hash is kept twice, which the merge mends.
+    // When two rows share a hash, one may be listed twice. `mergeSample` joins the entries.
     if (!entry || lexicographic(entry.point, row) !== 0) {
       entry = { point: new Float64Array(row), weight: createSums(1) };
       latest.set(hash, entry);
@@ -84,7 +84,7 @@ export function sample(
         const low = hashes[2 * r];
         const high = hashes[2 * r + 1];
         const rate = near ? base[near.labels[r]] + slope * near.distances[r] : base[0];
-        const chance = common ? Math.min(1, weight * rate * copies(common, low, high)) : 1;
+        const chance = sketch ? Math.min(1, weight * rate * copies(sketch, low, high)) : 1;
         if (drawFor(seed, low, high) < chance) keep(low >> 2, block.row(r), weight / chance);
       }
     },

@@ -6,7 +6,7 @@ export interface Visitor<Part> {
   finish(): Part;
 }
 
-/** Visitors by name. Their arguments and parts travel between threads. */
+/** Visitors by name. Their arguments and results are sent between threads. */
 export type Visitors<Context> = Record<
   string,
   (context: Context, ...args: never[]) => Visitor<unknown>

@@ -20,7 +20,7 @@ function loadAnew({ centers, divergence }: ModelParts): Loaded {
   const kernel = Kernel.acquire();
   const shape = { width: centers[0].length, float32: false, weighted: false };
   const assigner = new Assigner(kernel, divergence, shape);
-  assigner.aim(centers, false);
+  assigner.setCenters(centers, false);
   const capacity = Math.max(MIN_BLOCK_ROWS, Math.floor(BLOCK_VALUES / shape.width));
   const block = new Block(kernel, shape, capacity);
   return {

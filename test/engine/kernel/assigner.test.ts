@@ -11,8 +11,8 @@ const between = (min, max) => fc.integer({ min, max });
 const shapesOf = (width, k) => fc.record({ seed: fc.nat(), width, k, float32: fc.boolean() });
 
 const methods = {
-  swept: shapesOf(between(1, 8), between(1, 45)),
-  'swept though wider': shapesOf(between(9, 40), between(1, 12)),
+  'f32 scores': shapesOf(between(1, 8), between(1, 45)),
+  'f32 scores, for few centres': shapesOf(between(9, 40), between(1, 12)),
   'a bound for each centre': shapesOf(between(60, 131), between(9, 32)),
   'a bound for each group': shapesOf(between(9, 40), between(50, 90)),
   'labels over a byte': shapesOf(between(2, 20), between(257, 290)),
@@ -36,7 +36,7 @@ function eachPass(divergence, { seed, width, k, float32 }, value, prepare, check
       const share = luck < 0.3 ? 0 : luck > 0.85 && step < 0 ? 0.5 : Math.abs(step);
       return center.map((from, i) => (1 - share) * from + share * target[i]);
     });
-    assigner.aim(centers);
+    assigner.setCenters(centers);
     check({ assigner, block, rows, centers });
   }
   kernel.release();
@@ -88,9 +88,9 @@ describe('the labels and distances are those of a plain f64 loop', () => {
 test('a runner-up is another centre, and within rounding the second nearest', () => {
   const { distance } = squaredEuclidean;
   const check = ({ assigner, block, rows, centers }) => {
-    const { labels: seconds, distances } = assigner.runnersUp(block);
+    const { labels: runnersUp, distances } = assigner.runnersUp(block);
     const labels = assigner.labels(block);
-    expect(seconds.filter((second, r) => second === labels[r])).toHaveLength(0);
+    expect(runnersUp.filter((second, r) => second === labels[r])).toHaveLength(0);
     const excess = rows.map((row, r) => {
       const others = centers.filter((_, j) => j !== labels[r]);
       return distances[r] - distance(row, others[nearest(distance, row, others)]);

@@ -39,10 +39,10 @@ export function addAtRandom(local: LocalPoints, centers: Points, count: number, 
 
 /** Keeps k centres. One that goes protects its nearest neighbour, which must take its points. */
 export function removeLeastUseful(local: LocalPoints, centers: Points, k: number): Points {
-  const { labels, distances, secondDistances } = local.twoNearest(centers);
+  const { labels, distances, runnerUpDistances } = local.twoNearest(centers);
   const utilities = new Float64Array(centers.length);
   for (let i = 0; i < labels.length; i++) {
-    utilities[labels[i]] += local.weights[i] * (secondDistances[i] - distances[i]);
+    utilities[labels[i]] += local.weights[i] * (runnerUpDistances[i] - distances[i]);
   }
 
   const removed = new Set<number>();

@@ -80,8 +80,8 @@ function halves(local: LocalPoints, cell: Cell): Cell[] {
 }
 
 /**
- * The means of many small cells, if they keep the shape of far more points. For any Bregman
- * divergence a cell costs what its mean does, plus a constant, as long as no border cuts it.
+ * Summarizes many points by the means of the cells of a k-d tree, if the cells are tight enough.
+ * Under any Bregman divergence, a cell within one cluster costs what its mean does plus a constant.
  */
 export function condense(local: LocalPoints, k: number, cost: number): Sample | undefined {
   const { points } = local;

@@ -1,22 +1,22 @@
-// Hartigan's method (see Telgarsky and Vattani, 2010) moves a point if the cost falls once both
-// means have followed. That gets out of many minima in which Lloyd's iteration is stuck.
+// Hartigan's method (see Telgarsky and Vattani, 2010) moves a point if that lowers the cost once
+// both means are updated. It escapes many local minima in which Lloyd's algorithm is stuck.
 
 import { between } from '../../math/vectors.js';
 import type { LocalPoints } from '../../passes/local-points.js';
 import type { Points } from '../../passes/passes.js';
 import { centerFor } from '../lloyd.js';
 
-const MAX_SWEEPS = 8;
+const MAX_ROUNDS = 8;
 /**
- * Points whose move is nearly paying are watched, since other moves may tip it: within this share
- * over √d, as distances differ less the more dimensions there are.
+ * A point is a candidate if its move would nearly lower the cost, since other moves may tip it. The
+ * margin is this share over √d, because distances differ less in more dimensions.
  */
-const WATCH = 0.35;
+const CANDIDATE_MARGIN = 0.35;
 
-/** The centres after all moves of points to their runner-up that pay, or undefined if none does. */
+/** The centres after every move to a runner-up that lowers the cost, or undefined if none does. */
 export async function movePoints(local: LocalPoints, centers: Points): Promise<Points | undefined> {
   const { points, weights, divergence } = local;
-  const { labels, seconds, distances, secondDistances } = local.twoNearest(centers);
+  const { labels, runnersUp, distances, runnerUpDistances } = local.twoNearest(centers);
   const assignment = await local.assign(centers);
   const totals = assignment.weights;
   const means = [...assignment.means];
@@ -24,7 +24,7 @@ export async function movePoints(local: LocalPoints, centers: Points): Promise<P
   /** The ratio of what a move costs to what it saves: exact for squared Euclidean distance. */
   function ratio(i: number, near: number, far: number): number {
     const from = totals[labels[i]];
-    const to = totals[seconds[i]];
+    const to = totals[runnersUp[i]];
     const isAlone = from - weights[i] <= 1e-9 * from;
     return isAlone
       ? Infinity
@@ -35,7 +35,7 @@ export async function movePoints(local: LocalPoints, centers: Points): Promise<P
     const point = points[i];
     const weight = weights[i];
     const from = labels[i];
-    const to = seconds[i];
+    const to = runnersUp[i];
     const near = divergence.distance(point, means[from]);
     if (!(ratio(i, near, divergence.distance(point, means[to])) < 1.02)) return false;
     const rest = totals[from] - weight;
@@ -48,19 +48,19 @@ export async function movePoints(local: LocalPoints, centers: Points): Promise<P
     if (!(spent < saved * (1 - 1e-9))) return false;
     [means[from], means[to], totals[from]] = [left, joined, rest];
     totals[to] += weight;
-    [labels[i], seconds[i]] = [to, from];
+    [labels[i], runnersUp[i]] = [to, from];
     return true;
   }
 
   if (totals.includes(0)) return undefined;
-  const bar = 1 + WATCH / Math.sqrt(centers[0].length);
-  const watched: number[] = [];
+  const threshold = 1 + CANDIDATE_MARGIN / Math.sqrt(centers[0].length);
+  const candidates: number[] = [];
   for (let i = 0; i < points.length; i++) {
-    if (ratio(i, distances[i], secondDistances[i]) < bar) watched.push(i);
+    if (ratio(i, distances[i], runnerUpDistances[i]) < threshold) candidates.push(i);
   }
-  let sweeps = 0;
-  while (sweeps < MAX_SWEEPS && watched.filter(tryMove).length > 0) sweeps++;
-  if (sweeps === 0) return undefined;
+  let rounds = 0;
+  while (rounds < MAX_ROUNDS && candidates.filter(tryMove).length > 0) rounds++;
+  if (rounds === 0) return undefined;
   // Taking a point out of a mean can round it out of the domain, so exact sums give the means.
   return local.meansOf(labels, centers).map((mean, j) => centerFor(divergence, mean, centers[j]));
 }

@@ -1,3 +1,5 @@
+// Local search for better centres, by breathing k-means (see breathing.ts), random swap (Fränti,
+// 2018) and Hartigan's method. A breath adds some centres, and then removes as many.
 import type { Random } from '../../math/random.js';
 import { type LocalPoints, passEffort, withLocalPoints } from '../../passes/local-points.js';
 import type { Points } from '../../passes/passes.js';
@@ -44,7 +46,7 @@ async function descend(
   return centers;
 }
 
-/** Breathes while that pays, then tries random swaps. */
+/** Runs breathing k-means while that lowers the cost, then tries random swaps. */
 async function explore(
   local: LocalPoints,
   start: Points,
@@ -56,7 +58,7 @@ async function explore(
   let best = await descend(local, start, settings, BRIEF);
   let bestCost = local.cost(best);
 
-  /** Goes back to k centres, keeps them if they are better, and tells whether they are so by much. */
+  /** Removes centres down to k, and keeps the result if it is better. True if by MIN_GAIN. */
   async function breatheOut(extended: Points): Promise<boolean> {
     const kept = removeLeastUseful(local, await descend(local, extended, settings, ROUGH), k);
     const centers = await descend(local, kept, settings, BRIEF);
@@ -82,8 +84,8 @@ async function explore(
 }
 
 /**
- * Looks for better centres on the sample of so many rows. Effort is counted, not timed, so the
- * result repeats. Undefined if none were found.
+ * Looks for better centres on a sample of a source that has `rows` rows. Effort is counted, not
+ * timed, so the result is repeatable. Undefined if none were found.
  */
 export async function refine(
   local: LocalPoints,
@@ -100,7 +102,7 @@ export async function refine(
 
   const startCost = local.cost(start);
   const cells = condense(local, k, startCost);
-  // Swaps look for small gains, which cells blur.
+  // Swaps look for small gains, which the means of cells are too coarse to show.
   const swaps = cells ? SWAP_EFFORT / 4 : SWAP_EFFORT;
   const search = (points: LocalPoints) =>
     explore(points, start, { breathing: budget, swaps }, settings, random);

@@ -1,17 +1,17 @@
-import { float32Rows, sweeps } from './layout';
-import { screenRows } from './screen';
-import { sweepRows } from './sweep';
+import { assignByFloatScores } from './float-scoring';
+import { assignByQuantizedScores } from './quantized-scoring';
+import { float32Rows, usesFloatScores } from './shape';
 
-function assignAs<Value>(seconds: usize): void {
-  if (sweeps()) sweepRows<Value>(seconds);
-  else screenRows<Value>(seconds);
+function assignAs<Value>(runnersUp: usize): void {
+  if (usesFloatScores()) assignByFloatScores<Value>(runnersUp);
+  else assignByQuantizedScores<Value>(runnersUp);
 }
 
 /**
- * Labels the block, exactly as a plain f64 loop would. If `seconds` is given, each row's runner-up
- * is written there, as near as f32 or 16 bits can tell.
+ * Labels the block exactly as a plain f64 loop would. If `runnersUp` is not 0, each row's second
+ * nearest centre is written there, as judged by the approximate scores alone.
  */
-export function assign(seconds: usize): void {
-  if (float32Rows) assignAs<f32>(seconds);
-  else assignAs<f64>(seconds);
+export function assign(runnersUp: usize): void {
+  if (float32Rows) assignAs<f32>(runnersUp);
+  else assignAs<f64>(runnersUp);
 }

@@ -1,16 +1,18 @@
-// The block of rows that is being labelled, and the sums of the clusters that they belong to.
-import { float32Rows, labelBytes, pairs, widened, width } from './layout';
+// The block of rows that is being labelled. Each cluster's sums always equal the sums over the rows
+// that carry its label, because `relabel` changes the two together.
+
 import { addPair, addScaled, rowAt } from './rows';
+import { float32Rows, labelBytes, pairs, width } from './shape';
+import * as tables from './tables';
 
 let rows: usize = 0;
 export let count = 0;
 /** f64[count], or 0 where every weight is 1. */
 let weights: usize = 0;
 export let labels: usize = 0;
-/** The rows' bounds. */
+/** What each row keeps between passes. See hamerly.ts and lower-bounds.ts. */
 export let states: usize = 0;
-/** Whether the labels and states hold nothing yet. */
-export let fresh = false;
+export let isFirstPass = false;
 /** For each cluster: the sums of `addScaled` over its rows, then over the pair (weight, count). */
 let sums: usize = 0;
 
@@ -20,7 +22,7 @@ export function setBlock(
   weightsAt: usize,
   labelsAt: usize,
   statesAt: usize,
-  isFresh: bool,
+  isFirst: bool,
   sumsAt: usize,
 ): void {
   rows = rowsAt;
@@ -28,13 +30,13 @@ export function setBlock(
   weights = weightsAt;
   labels = labelsAt;
   states = statesAt;
-  fresh = isFresh;
+  isFirstPass = isFirst;
   sums = sumsAt;
 }
 
 /** Row r as f64. Valid until the next call. */
-export function wideRow(r: i32): usize {
-  return rowAt(rows, r, width, float32Rows, widened);
+export function float64Row(r: i32): usize {
+  return rowAt(rows, r, width, float32Rows, tables.scratchRow);
 }
 
 export function storedRow<Value>(r: i32): usize {
@@ -59,8 +61,8 @@ function addToCluster(label: i32, row: usize, weight: f64, sign: f64): void {
 function move(r: i32, label: i32): void {
   const weight = weightOf(r);
   if (sums && weight !== 0) {
-    const row = wideRow(r);
-    if (!fresh) addToCluster(labelOf(r), row, weight, -1);
+    const row = float64Row(r);
+    if (!isFirstPass) addToCluster(labelOf(r), row, weight, -1);
     addToCluster(label, row, weight, 1);
   }
   if (labelBytes === 1) store<u8>(labels + r, label);
@@ -69,5 +71,5 @@ function move(r: i32, label: i32): void {
 
 /** Gives a row to a cluster. Only a row that moves touches the sums. */
 export function relabel(r: i32, label: i32): void {
-  if (fresh || label !== labelOf(r)) move(r, label);
+  if (isFirstPass || label !== labelOf(r)) move(r, label);
 }

@@ -1,69 +1,58 @@
-import { beginFalls } from './falls';
-import { forgetNorms, pickHot } from './hot';
+// Loads the centres of a pass as slopes and biases, and measures their drift since the last pass.
+// Every figure is rounded in the direction that keeps the rows' bounds true.
+
+import { findBigMovers, forgetNorms } from './big-movers';
+import { expireDecrements } from './decrements';
+import { findGapDecrements } from './hamerly';
+import { packSlope } from './quantize';
 import {
   BATCH,
-  biases,
-  dips,
-  drifts,
-  floors,
-  groupDips,
-  groupDrifts,
-  groupOf,
+  floatError,
   groups,
-  hotGroups,
-  hotPlaces,
+  INT16_NORM,
+  int16Bytes,
   k,
-  LENGTH,
-  lengths,
-  NEVER,
-  panels,
-  places,
-  rises,
-  roundedBytes,
-  roundedSlopes,
+  paddedK,
   scoreBytes,
-  scores,
-  slopes,
-  sweepError,
-  sweeps,
+  usesFloatScores,
+  WORST,
   width,
-} from './layout';
-import { beginLeads } from './leads';
-import { layInPanel } from './rounding';
+} from './shape';
+import * as tables from './tables';
 
 /** Widens a bound by more than the rounding of the f32 arithmetic that will use it. */
 const MARGIN: f64 = 1e-6;
 
-/** Readies new tables: the places past the last centre never win. */
+/** Prepares new tables, so that the padding after the last centre never wins. */
 export function clearCenters(): void {
-  for (let j = 0; j < places; j++) {
-    store<f32>(floors + j * 4, NEVER);
-    store<i32>(groupOf + j * 4, j % max(groups, 1));
+  for (let j = 0; j < paddedK; j++) {
+    store<f32>(tables.lowBiases + j * 4, WORST);
+    store<i32>(tables.groupOf + j * 4, j % max(groups, 1));
   }
-  memory.fill(hotPlaces, 0xff, k * 4);
+  memory.fill(tables.moverIndices, 0xff, k * 4);
   forgetNorms();
-  if (sweeps()) return;
+  if (usesFloatScores()) return;
   for (let slot = 0; slot < BATCH; slot++) {
-    for (let j = k; j < places; j++) store<f32>(scores + slot * scoreBytes + j * 4, NEVER);
+    for (let j = k; j < paddedK; j++) store<f32>(tables.scores + slot * scoreBytes + j * 4, WORST);
   }
 }
 
 function writeFloats(j: i32, slope: usize): void {
-  const lane = panels + <usize>(j >> 2) * width * 16 + (j & 3) * 4;
+  const lane = tables.panels + <usize>(j >> 2) * width * 16 + (j & 3) * 4;
   for (let i = 0; i < width; i++) store<f32>(lane + i * 16, <f32>load<f64>(slope + i * 8));
 }
 
-function writeRounded(j: i32, slope: usize, scale: f64): void {
-  const whole = roundedSlopes + <usize>j * roundedBytes;
+function writeQuantized(j: i32, slope: usize, scale: f64): void {
+  const whole = tables.int16Slopes + <usize>j * int16Bytes;
   for (let i = 0; i < width; i++) {
     store<i16>(whole + i * 2, <i16>nearest(load<f64>(slope + i * 8) * scale));
   }
-  layInPanel(panels, j, j);
+  packSlope(tables.panels, j, j);
 }
 
-/** Makes `slope` (f64[width]) and `bias` those of centre j, and notes how far they have moved. */
+/** Stores `slope` (f64[width]) and `bias` for centre j, and how far each has moved. */
 export function loadCenter(j: i32, slope: usize, bias: f64): void {
-  const kept = slopes + <usize>j * width * 8;
+  const kept = tables.slopes + <usize>j * width * 8;
   let squared: f64 = 0;
   let moved: f64 = 0;
   for (let i = 0; i < width; i++) {
@@ -73,53 +62,55 @@ export function loadCenter(j: i32, slope: usize, bias: f64): void {
     moved += step * step;
     store<f64>(kept + i * 8, value);
   }
-  const length = <f32>(Math.sqrt(squared) * (1 + MARGIN) + 1e-18);
-  if (sweeps()) writeFloats(j, slope);
-  else writeRounded(j, slope, LENGTH / <f64>length);
+  const norm = <f32>(Math.sqrt(squared) * (1 + MARGIN) + 1e-18);
+  if (usesFloatScores()) writeFloats(j, slope);
+  else writeQuantized(j, slope, INT16_NORM / <f64>norm);
 
-  const error = sweeps() ? sweepError * (Math.abs(bias) + squared / 2) : MARGIN * Math.abs(bias);
-  const rise = bias - load<f64>(biases + j * 8);
-  const margin = moved === 0 && rise === 0 ? 0 : MARGIN;
-  const drift = <f32>(Math.sqrt(moved) * (1 + margin) + margin * length);
-  const slack = margin * (Math.abs(bias) + Math.abs(rise) + 1e-24);
-  store<f64>(biases + j * 8, bias);
-  store<f32>(lengths + j * 4, length);
-  store<f32>(floors + j * 4, <f32>(bias - error));
-  store<f32>(drifts + j * 4, drift);
-  store<f32>(rises + j * 4, <f32>(rise + slack));
-  store<f32>(dips + j * 4, <f32>(slack - rise));
+  const error = usesFloatScores()
+    ? floatError * (Math.abs(bias) + squared / 2)
+    : MARGIN * Math.abs(bias);
+  const change = bias - load<f64>(tables.biases + j * 8);
+  const margin = moved === 0 && change === 0 ? 0 : MARGIN;
+  const drift = <f32>(Math.sqrt(moved) * (1 + margin) + margin * norm);
+  const slack = margin * (Math.abs(bias) + Math.abs(change) + 1e-24);
+  store<f64>(tables.biases + j * 8, bias);
+  store<f32>(tables.slopeNorms + j * 4, norm);
+  store<f32>(tables.lowBiases + j * 4, <f32>(bias - error));
+  store<f32>(tables.drifts + j * 4, drift);
+  store<f32>(tables.biasIncreases + j * 4, <f32>(change + slack));
+  store<f32>(tables.biasDecreases + j * 4, <f32>(slack - change));
 }
 
-function raise(at: usize, value: f32, first: bool): void {
+function keepMax(at: usize, value: f32, first: bool): void {
   store<f32>(at, first ? value : max(value, load<f32>(at)));
 }
 
-function noteGroups(): void {
-  memory.fill(hotGroups, 0xff, groups);
+function findGroupDrifts(): void {
+  memory.fill(tables.moverGroups, 0xff, groups);
   for (let j = 0; j < k; j++) {
-    if (load<i32>(hotPlaces + j * 4) >= 0) continue;
-    const group = load<i32>(groupOf + j * 4);
-    const isFirst = load<u8>(hotGroups + group) !== 0;
-    raise(groupDrifts + group * 4, load<f32>(drifts + j * 4), isFirst);
-    raise(groupDips + group * 4, load<f32>(dips + j * 4), isFirst);
-    store<u8>(hotGroups + group, 0);
+    if (load<i32>(tables.moverIndices + j * 4) >= 0) continue;
+    const group = load<i32>(tables.groupOf + j * 4);
+    const isFirst = load<u8>(tables.moverGroups + group) !== 0;
+    keepMax(tables.groupDrifts + group * 4, load<f32>(tables.drifts + j * 4), isFirst);
+    keepMax(tables.groupDecreases + group * 4, load<f32>(tables.biasDecreases + j * 4), isFirst);
+    store<u8>(tables.moverGroups + group, 0);
   }
 }
 
-/** A geometric mean, which a few outlying centres cannot carry off. */
-function usual(table: usize): f32 {
+/** A few outlying centres barely move a geometric mean. */
+function geometricMean(table: usize): f32 {
   let logs: f64 = 0;
   // The bits of a float are nearly its logarithm.
   for (let j = 0; j < k; j++) logs += reinterpret<i32>(abs(load<f32>(table + j * 4)));
   return reinterpret<f32>(<i32>(logs / k));
 }
 
-/** Ends the loading of centres. */
+/** Call it once all centres are loaded. */
 export function finishCenters(): void {
-  if (!sweeps()) {
-    beginFalls(usual(lengths), usual(floors));
-    pickHot(usual(floors));
+  if (!usesFloatScores()) {
+    expireDecrements(geometricMean(tables.slopeNorms), geometricMean(tables.lowBiases));
+    findBigMovers(geometricMean(tables.lowBiases));
   }
-  noteGroups();
-  if (sweeps()) beginLeads();
+  findGroupDrifts();
+  if (usesFloatScores()) findGapDecrements();
 }

@@ -1,4 +1,4 @@
-// Columns into rows, for the feed.
+// Transposes DuckDB's columns into rows.
 import { storedPair, total } from './rows';
 
 function placeOne<Value>(from: usize, count: i32, to: usize, stride: usize): void {
@@ -57,7 +57,7 @@ function addSquares<Value>(at: usize, count: i32): f64 {
   return total(sum);
 }
 
-/** It overwrites the room for eight more values. */
+/** The caller must leave room for eight more values, which are overwritten. */
 export function sumOfSquares(values: usize, count: i32, float32: bool): f64 {
   return float32 ? addSquares<f32>(values, count) : addSquares<f64>(values, count);
 }

@@ -1,6 +1,7 @@
+// Squared Euclidean distances by the direct formula, equal to a plain f64 loop's in every bit.
 import { count, labelOf, storedRow } from './block';
-import { float32Rows, width } from './layout';
 import { storedPair } from './rows';
+import { float32Rows, width } from './shape';
 
 function centerOf(centers: usize, picks: usize, r: i32): usize {
   return centers + <usize>(picks ? load<i32>(picks + r * 4) : labelOf(r)) * width * 8;

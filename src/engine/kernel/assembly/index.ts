@@ -1,8 +1,10 @@
-// The SIMD kernel, in AssemblyScript. It owns no memory: src/engine/kernel/kernel.ts hands it addresses.
+// The SIMD kernel, in AssemblyScript. It owns no memory: ../kernel.ts hands it addresses. Start
+// reading at shape.ts, which defines a score, and then at assign.ts.
 export { assign } from './assign';
 export { setBlock } from './block';
 export { clearCenters, finishCenters, loadCenter } from './centers';
 export { placeColumns, sumOfSquares } from './columns';
 export { squaredDistances } from './distances';
-export { layTables, setShape, setUnits } from './layout';
 export { addMoments, addScaled, hashRows, pairDistances } from './rows';
+export { setShape, setUnits } from './shape';
+export { layOutTables } from './tables';

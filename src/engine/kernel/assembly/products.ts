@@ -1,29 +1,22 @@
-// The inner loops: 16-bit dot products, which bound each score from below.
-import {
-  floors,
-  LENGTH,
-  lengths,
-  PANEL,
-  pairs,
-  productError,
-  roundedBytes,
-  roundedSlopes,
-  scoreBytes,
-  tiled,
-} from './layout';
-import { gather } from './rows';
+// Dot products of quantized rows and slopes. Each starts from the bound on its error, so the score
+// that follows from it is never above the true one. Many rows meet many centres in a packed matrix
+// product (Goto and van de Geijn, "Anatomy of High-Performance Matrix Multiplication", 2008).
 
-function step(sum: v128, a: v128, b: v128): v128 {
+import { gather } from './rows';
+import { INT16_NORM, int16Bytes, PANEL, pairs, productError, scoreBytes } from './shape';
+import * as tables from './tables';
+
+function addDots(sum: v128, a: v128, b: v128): v128 {
   return i32x4.add(sum, i32x4.dot_i16x8_s(a, b));
 }
 
-/** `reach` is the row's norm over LENGTH². The error is added to the products as they are. */
-function bound(dots: v128, reach: v128, length: v128, floor: v128): v128 {
-  return f32x4.sub(floor, f32x4.mul(f32x4.mul(reach, length), f32x4.convert_i32x4_s(dots)));
+/** Lower bounds on four scores, from their products. `scale` comes from `scaleOf`. */
+function bound(dots: v128, scale: v128, slopeNorm: v128, bias: v128): v128 {
+  return f32x4.sub(bias, f32x4.mul(f32x4.mul(scale, slopeNorm), f32x4.convert_i32x4_s(dots)));
 }
 
-function reachOf(norm: f32): v128 {
-  return f32x4.splat(norm * <f32>(1 / LENGTH / LENGTH));
+function scaleOf(norm: f32): v128 {
+  return f32x4.splat(norm * <f32>(1 / INT16_NORM / INT16_NORM));
 }
 
 /** A tile of 4 rows × 8 centres fills the registers of x86, and needs no sum across lanes. */
@@ -41,17 +34,17 @@ function multiplyTile(rows: usize, panel: usize, to: usize): void {
     const low = v128.load(panel);
     const high = v128.load(panel, 16);
     let pair = v128.load32_splat(rows);
-    lowA = step(lowA, pair, low);
-    highA = step(highA, pair, high);
+    lowA = addDots(lowA, pair, low);
+    highA = addDots(highA, pair, high);
     pair = v128.load32_splat(rows, 4);
-    lowB = step(lowB, pair, low);
-    highB = step(highB, pair, high);
+    lowB = addDots(lowB, pair, low);
+    highB = addDots(highB, pair, high);
     pair = v128.load32_splat(rows, 8);
-    lowC = step(lowC, pair, low);
-    highC = step(highC, pair, high);
+    lowC = addDots(lowC, pair, low);
+    highC = addDots(highC, pair, high);
     pair = v128.load32_splat(rows, 12);
-    lowD = step(lowD, pair, low);
-    highD = step(highD, pair, high);
+    lowD = addDots(lowD, pair, low);
+    highD = addDots(highD, pair, high);
     panel += 32;
     rows += 16;
   } while (rows < end);
@@ -67,39 +60,39 @@ function storePanel(to: usize, low: v128, high: v128): void {
   v128.store(to, high, 16);
 }
 
-/** Multiplies the woven rows of a batch by the slopes in `panels`, into `scoreBytes` for each. */
+/** Multiplies the packed rows of a batch by the slopes in `panels`, into `scoreBytes` for each. */
 export function multiplyBatch(size: i32, panels: usize, centers: i32, to: usize): void {
   for (let j = 0; j < centers; j += PANEL) {
     const panel = panels + <usize>j * pairs() * 4;
     for (let slot = 0; slot < size; slot += 4) {
-      multiplyTile(tiled + slot * roundedBytes, panel, to + slot * scoreBytes + j * 4);
+      multiplyTile(tables.packedRows + slot * int16Bytes, panel, to + slot * scoreBytes + j * 4);
     }
   }
 }
 
 /** Turns a row's products from `multiplyBatch` into bounds on its scores. */
-export function boundAll(row: usize, norm: f32, centers: i32, length: usize, floor: usize): void {
-  const reach = reachOf(norm);
+export function boundAll(row: usize, norm: f32, centers: i32, slopeNorm: usize, bias: usize): void {
+  const scale = scaleOf(norm);
   const end = row + ((centers + PANEL - 1) & -PANEL) * 4;
   do {
-    v128.store(row, bound(v128.load(row), reach, v128.load(length), v128.load(floor)));
+    v128.store(row, bound(v128.load(row), scale, v128.load(slopeNorm), v128.load(bias)));
     v128.store(
       row,
-      bound(v128.load(row, 16), reach, v128.load(length, 16), v128.load(floor, 16)),
+      bound(v128.load(row, 16), scale, v128.load(slopeNorm, 16), v128.load(bias, 16)),
       16,
     );
-    length += 32;
-    floor += 32;
+    slopeNorm += 32;
+    bias += 32;
     row += 32;
   } while (row < end);
 }
 
 function slopeAt(center: usize): usize {
-  return roundedSlopes + <usize>load<i32>(center) * roundedBytes;
+  return tables.int16Slopes + <usize>load<i32>(center) * int16Bytes;
 }
 
-function stepTwice(sum: v128, first: v128, second: v128, slope: usize): v128 {
-  return step(step(sum, first, v128.load(slope)), second, v128.load(slope, 16));
+function addDotsTwice(sum: v128, first: v128, second: v128, slope: usize): v128 {
+  return addDots(addDots(sum, first, v128.load(slope)), second, v128.load(slope, 16));
 }
 
 /** The sums of the neighbouring lanes of two vectors. */
@@ -107,7 +100,7 @@ function fold(a: v128, b: v128): v128 {
   return i32x4.add(i32x4.shuffle(a, b, 0, 2, 4, 6), i32x4.shuffle(a, b, 1, 3, 5, 7));
 }
 
-/** Bounds a rounded row's scores for the four centres that are listed at `centers`. */
+/** Lower bounds on a quantized row's scores, for the four centres listed at `centers`. */
 export function boundFour(row: usize, norm: f32, centers: usize): v128 {
   let slopeA = slopeAt(centers);
   let slopeB = slopeAt(centers + 4);
@@ -117,14 +110,14 @@ export function boundFour(row: usize, norm: f32, centers: usize): v128 {
   let b = a;
   let c = a;
   let d = a;
-  const end = row + roundedBytes;
+  const end = row + int16Bytes;
   do {
     const first = v128.load(row);
     const second = v128.load(row, 16);
-    a = stepTwice(a, first, second, slopeA);
-    b = stepTwice(b, first, second, slopeB);
-    c = stepTwice(c, first, second, slopeC);
-    d = stepTwice(d, first, second, slopeD);
+    a = addDotsTwice(a, first, second, slopeA);
+    b = addDotsTwice(b, first, second, slopeB);
+    c = addDotsTwice(c, first, second, slopeC);
+    d = addDotsTwice(d, first, second, slopeD);
     slopeA += 32;
     slopeB += 32;
     slopeC += 32;
@@ -133,20 +126,25 @@ export function boundFour(row: usize, norm: f32, centers: usize): v128 {
   } while (row < end);
   const indices = v128.load(centers);
   const dots = i32x4.add(fold(fold(a, b), fold(c, d)), i32x4.splat(productError));
-  return bound(dots, reachOf(norm), gather(lengths, indices), gather(floors, indices));
+  return bound(
+    dots,
+    scaleOf(norm),
+    gather(tables.slopeNorms, indices),
+    gather(tables.lowBiases, indices),
+  );
 }
 
 export function boundOne(row: usize, norm: f32, j: i32): f32 {
   let sum = i32x4(productError, 0, 0, 0);
-  let slope = roundedSlopes + <usize>j * roundedBytes;
-  const end = row + roundedBytes;
+  let slope = tables.int16Slopes + <usize>j * int16Bytes;
+  const end = row + int16Bytes;
   do {
-    sum = stepTwice(sum, v128.load(row), v128.load(row, 16), slope);
+    sum = addDotsTwice(sum, v128.load(row), v128.load(row, 16), slope);
     slope += 32;
     row += 32;
   } while (row < end);
   const half = fold(sum, sum);
-  const length = v128.load32_zero(lengths + j * 4);
-  const floor = v128.load32_zero(floors + j * 4);
-  return f32x4.extract_lane(bound(fold(half, half), reachOf(norm), length, floor), 0);
+  const slopeNorm = v128.load32_zero(tables.slopeNorms + j * 4);
+  const bias = v128.load32_zero(tables.lowBiases + j * 4);
+  return f32x4.extract_lane(bound(fold(half, half), scaleOf(norm), slopeNorm, bias), 0);
 }

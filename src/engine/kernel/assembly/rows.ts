@@ -1,4 +1,4 @@
-// Loops over rows that know nothing of centres.
+// Loops over rows that need no centres: loads, compensated sums, moments and hashes.
 
 /** A row as f64: where it lies, or in `scratch` if it is stored as f32. */
 export function rowAt(rows: usize, row: i32, width: i32, float32: bool, scratch: usize): usize {
@@ -87,7 +87,7 @@ export function addMoments(
   }
 }
 
-function stir(state: v128, values: v128): v128 {
+function mix(state: v128, values: v128): v128 {
   const product = i32x4.mul(v128.xor(state, values), i32x4.splat(0x2c1b3c6d));
   return v128.xor(product, i32x4.shr_u(product, 15));
 }
@@ -118,10 +118,10 @@ export function hashRows(
     let odd = i32x4(5, 6, 7, 8);
     let i = 0;
     for (; i + 2 < width; i += 4) {
-      even = stir(even, v128.load(row + i * 8));
-      odd = stir(odd, pairAt(row, i + 2, width));
+      even = mix(even, v128.load(row + i * 8));
+      odd = mix(odd, pairAt(row, i + 2, width));
     }
-    if (i < width) even = stir(even, pairAt(row, i, width));
+    if (i < width) even = mix(even, pairAt(row, i, width));
     store<u64>(hashes + r * 8, fold(fold(0, even), odd));
   }
 }

@@ -1,22 +1,26 @@
-// A wide row keeps a lower bound on the score of each centre but its own, or of each group of them
-// where memory is short (Elkan, 2003; Ding et al., "Yinyang K-Means", 2015). They bound scores, not
-// distances, because a divergence need have no triangle inequality.
+// A wide row keeps an upper bound on its own centre's score, and a lower bound on that of every
+// other centre (Elkan, "Using the Triangle Inequality to Accelerate k-Means", 2003). Where memory
+// is short, a group of centres shares one (Ding et al., "Yinyang K-Means", 2015). A centre whose
+// lower bound is over the upper bound is pruned. The papers bound distances; these bound scores,
+// because a divergence need not obey the triangle inequality.
 //
-// A bound is one byte: a number of steps above the row's base. 0 says nothing.
+// A lower bound is one byte, a number of steps above the row's base, and 0 means no bound. Every
+// change rounds it down, so it never exceeds the true score of a centre that it covers.
 import { states } from './block';
-import { FALLS, STEPS } from './falls';
-import { groupOf, groups, hotGroups, hotPlaces, k, places } from './layout';
+import { DECREMENTS, STEPS } from './decrements';
+import { groups, k, paddedK } from './shape';
+import * as tables from './tables';
 
-// A row's state: ‖row − origin‖, the most that its own centre scores, the steps in a score of 1,
-// the base in those steps, and the bounds.
+// The offsets in a row's state: its norm, the upper bound, the number of steps in a score of 1, the
+// base in such steps, and the lower bounds.
 export const NORM: usize = 0;
 export const UPPER: usize = 4;
 const SCALE: usize = 8;
 const BASE: usize = 12;
 const BOUNDS: usize = 16;
 
-/** The base is put this far under the row's own score, and moved when that has gone as far. */
-const FOOT: f32 = 12;
+/** The base is put this many steps under the row's own score. */
+const BASE_DEPTH: f32 = 12;
 
 export function stateOf(r: i32): usize {
   return states + <usize>r * (BOUNDS + groups);
@@ -39,7 +43,7 @@ function toBytes(steps: f32): v128 {
   return i8x16.narrow_i16x8_u(halves, halves);
 }
 
-/** Gives a row's bounds steps of another size. */
+/** Converts a row's bounds to steps of another size. The two sizes differ by a power of 2. */
 function rescale(state: usize, scale: f32): void {
   const ratio = scale / load<f32>(state, SCALE);
   store<f32>(state, scale, SCALE);
@@ -53,30 +57,31 @@ function rescale(state: usize, scale: f32): void {
   }
 }
 
-/** Lowers a row's bounds by the `falls`, and tells whether all are still above its UPPER. */
-export function loosen(state: usize, falls: usize): bool {
-  if (load<f32>(falls, STEPS) !== load<f32>(state, SCALE)) rescale(state, load<f32>(falls, STEPS));
+/** Subtracts `decrements` from a row's lower bounds, and tells whether all groups are pruned. */
+export function loosenBounds(state: usize, decrements: usize): bool {
+  if (load<f32>(decrements, STEPS) !== load<f32>(state, SCALE))
+    rescale(state, load<f32>(decrements, STEPS));
   const end = state + groups;
   let at = state;
-  let hot = hotGroups;
+  let movers = tables.moverGroups;
   let lowest = i8x16.splat(-1);
   do {
-    const fallen = i8x16.sub_sat_u(v128.load(at, BOUNDS), v128.load(falls, FALLS));
-    const bounds = v128.or(fallen, v128.load(hot));
+    const lowered = i8x16.sub_sat_u(v128.load(at, BOUNDS), v128.load(decrements, DECREMENTS));
+    const bounds = v128.or(lowered, v128.load(movers));
     v128.store(at, bounds, BOUNDS);
     lowest = i8x16.min_u(lowest, bounds);
-    falls += 16;
-    hot += 16;
+    decrements += 16;
+    movers += 16;
     at += 16;
   } while (at < end);
   return i8x16.all_true(i8x16.sub_sat_u(lowest, toBytes(stepsTo(state, load<f32>(state, UPPER)))));
 }
 
-/** Moves the base after the row's own score, so that a byte keeps its range. */
-export function follow(state: usize, score: f32): void {
-  const rise = stepsTo(state, score) - FOOT;
-  if (abs(rise) < FOOT) return;
-  const base = floor(score * load<f32>(state, SCALE)) - FOOT;
+/** Moves the base if the row's own score has strayed from it, so that a byte's range suffices. */
+export function rebase(state: usize, score: f32): void {
+  const offset = stepsTo(state, score) - BASE_DEPTH;
+  if (abs(offset) < BASE_DEPTH) return;
+  const base = floor(score * load<f32>(state, SCALE)) - BASE_DEPTH;
   const gain = toBytes(load<f32>(state, BASE) - base);
   const loss = toBytes(base - load<f32>(state, BASE));
   store<f32>(state, base, BASE);
@@ -88,53 +93,53 @@ export function follow(state: usize, score: f32): void {
 }
 
 /** A bit for each of up to 64 bounds that is at most `limit`. */
-function openAmong(at: usize, end: usize, limit: v128): u64 {
-  let open: u64 = 0;
+function unprunedAmong(at: usize, end: usize, limit: v128): u64 {
+  let unpruned: u64 = 0;
   let shift: u64 = 0;
   do {
     const bounds = v128.load(at, BOUNDS);
-    open |= (<u64>(<u32>i8x16.bitmask(i8x16.eq(i8x16.min_u(bounds, limit), bounds)))) << shift;
+    unpruned |= (<u64>(<u32>i8x16.bitmask(i8x16.eq(i8x16.min_u(bounds, limit), bounds)))) << shift;
     shift += 16;
     at += 16;
   } while (at < end);
-  return open;
+  return unpruned;
 }
 
 /**
- * Lists in `rivals` the centres that may score UPPER or less, but for the hot and the row's own,
- * and drops their bounds. Returns how many, or −1 if their groups are over `most`.
+ * Lists the centres that the bounds do not prune, apart from the row's own and the big movers, and
+ * clears their bounds for `tightenBounds`. Returns how many, or −1 if they span over `most` groups.
  */
-export function listRivals(state: usize, own: i32, most: i32, rivals: usize): i32 {
+export function listCandidates(state: usize, own: i32, most: i32, candidates: usize): i32 {
   const limit = toBytes(stepsTo(state, load<f32>(state, UPPER)));
   const stride = groups;
   const centers = k;
-  const hot = hotPlaces;
-  let to = rivals;
+  const movers = tables.moverIndices;
+  let to = candidates;
   let start = 0;
   do {
-    let open = openAmong(state + start, state + min(start + 64, stride), limit);
-    most -= <i32>popcnt(open);
+    let unpruned = unprunedAmong(state + start, state + min(start + 64, stride), limit);
+    most -= <i32>popcnt(unpruned);
     if (most < 0) return -1;
-    for (; open; open &= open - 1) {
-      let j = start + <i32>ctz(open);
+    for (; unpruned; unpruned &= unpruned - 1) {
+      let j = start + <i32>ctz(unpruned);
       store<u8>(state + j, 255, BOUNDS);
       do {
         store<i32>(to, j);
-        to += (<i32>(j !== own) & (load<i32>(hot + j * 4) >>> 31)) << 2;
+        to += (<i32>(j !== own) & (load<i32>(movers + j * 4) >>> 31)) << 2;
         j += stride;
       } while (j < centers);
     }
     start += 64;
   } while (start < stride);
-  return <i32>(to - rivals) >> 2;
+  return <i32>(to - candidates) >> 2;
 }
 
 function stepsAt(scores: usize, scale: v128, base: v128): v128 {
   return toIntegers(f32x4.sub(f32x4.floor(f32x4.mul(v128.load(scores), scale)), base));
 }
 
-/** Takes the scores of the first `size` rivals into the bounds, and uses them up. */
-export function noteRivals(state: usize, rivals: usize, scores: usize, size: i32): void {
+/** Sets the bounds of the first `size` candidates from their `scores`, which it overwrites. */
+export function tightenBounds(state: usize, candidates: usize, scores: usize, size: i32): void {
   const scale = v128.load32_splat(state, SCALE);
   const base = v128.load32_splat(state, BASE);
   const end = scores + size * 4;
@@ -143,12 +148,12 @@ export function noteRivals(state: usize, rivals: usize, scores: usize, size: i32
     v128.store(at, stepsAt(at, scale, base));
     at += 16;
   } while (at < end);
-  const table = groupOf;
-  let rival = rivals;
+  const table = tables.groupOf;
+  let candidate = candidates;
   do {
-    const bound = state + load<i32>(table + load<i32>(rival) * 4);
+    const bound = state + load<i32>(table + load<i32>(candidate) * 4);
     store<u8>(bound, min(load<i32>(scores), <i32>load<u8>(bound, BOUNDS)), BOUNDS);
-    rival += 4;
+    candidate += 4;
     scores += 4;
   } while (scores < end);
 }
@@ -158,14 +163,14 @@ function eightAt(scores: usize, scale: v128, base: v128): v128 {
 }
 
 /** Sets a row's bounds afresh, from its `own` score and those of all other centres. */
-export function noteAll(state: usize, falls: usize, own: f32, scores: usize): void {
-  const foot = floor(own * load<f32>(falls, STEPS)) - FOOT;
-  store<f32>(state, load<f32>(falls, STEPS), SCALE);
-  store<f32>(state, foot, BASE);
-  const scale = v128.load32_splat(falls, STEPS);
-  const base = f32x4.splat(foot);
+export function resetBounds(state: usize, decrements: usize, own: f32, scores: usize): void {
+  const baseSteps = floor(own * load<f32>(decrements, STEPS)) - BASE_DEPTH;
+  store<f32>(state, load<f32>(decrements, STEPS), SCALE);
+  store<f32>(state, baseSteps, BASE);
+  const scale = v128.load32_splat(decrements, STEPS);
+  const base = f32x4.splat(baseSteps);
   const end = state + groups;
-  const scoresEnd = scores + places * 4;
+  const scoresEnd = scores + paddedK * 4;
   let others = i8x16.splat(-1);
   do {
     let at = state;

@@ -1,0 +1,103 @@
+// Scalar quantization: a row is scaled to a fixed norm and rounded to 16-bit integers, so each
+// value is off by at most a half. It is done anew in each pass, since a stored copy would add a
+// quarter to the memory of f64 rows.
+
+import { storedPair, total } from './rows';
+import { INT16_NORM, int16Bytes, PANEL, pairs, rowUnit, width } from './shape';
+import * as tables from './tables';
+
+/** ‖row − origin‖, rounded up. */
+export function normOf<Value>(row: usize): f32 {
+  const unit = f64x2.splat(rowUnit);
+  let from = tables.origin;
+  const last = from + (pairs() - 1) * 16;
+  let sum = f64x2.splat(0);
+  let gap = sum;
+  do {
+    sum = f64x2.add(sum, f64x2.mul(gap, gap));
+    gap = f64x2.mul(f64x2.sub(storedPair<Value>(row), v128.load(from)), unit);
+    row += 2 * sizeof<Value>();
+    from += 16;
+  } while (from <= last);
+  if (width & 1) gap = f64x2.replace_lane(gap, 1, 0);
+  return <f32>(Math.sqrt(total(f64x2.add(sum, f64x2.mul(gap, gap)))) * (1 + 1e-6) + 1e-12);
+}
+
+export function quantizedRow(slot: i32): usize {
+  return tables.stagedRows + slot * int16Bytes;
+}
+
+export function rowIn(slot: i32): i32 {
+  return load<i32>(tables.slots + slot * 4);
+}
+
+export function moveRow(slot: i32, to: i32): void {
+  if (to === slot) return;
+  store<i32>(tables.slots + to * 4, rowIn(slot));
+  // `memory.copy` is a call out of WebAssembly, which costs more than a row.
+  const gap = quantizedRow(to) - quantizedRow(slot);
+  for (let at = quantizedRow(slot), end = at + int16Bytes; at < end; at += 32) {
+    v128.store(at + gap, v128.load(at));
+    v128.store(at + gap, v128.load(at, 16), 16);
+  }
+}
+
+/** Adding 1.5 × 2⁵² leaves the nearest whole number in the low bits, faster than a conversion. */
+function quantizePair<Value>(row: usize, from: usize, scale: v128, magic: v128): v128 {
+  return f64x2.add(f64x2.mul(f64x2.sub(storedPair<Value>(row), v128.load(from)), scale), magic);
+}
+
+function quantizeFour<Value>(row: usize, from: usize, scale: v128, magic: v128): v128 {
+  const first = quantizePair<Value>(row, from, scale, magic);
+  const second = quantizePair<Value>(row + 2 * sizeof<Value>(), from + 16, scale, magic);
+  return i32x4.shuffle(first, second, 0, 2, 4, 6);
+}
+
+/** Quantizes a row into a slot. What is read past its end is multiplied by zeros in the slopes. */
+export function quantizeRow<Value>(row: usize, norm: f32, slot: i32): void {
+  const scale = f64x2.splat((INT16_NORM * rowUnit) / <f64>norm);
+  const magic = f64x2.splat(6755399441055744);
+  let to = quantizedRow(slot);
+  let from = tables.origin;
+  const end = from + width * 8;
+  do {
+    const first = quantizeFour<Value>(row, from, scale, magic);
+    const second = quantizeFour<Value>(row + 4 * sizeof<Value>(), from + 32, scale, magic);
+    v128.store(to, i16x8.narrow_i32x4_s(first, second));
+    row += 8 * sizeof<Value>();
+    from += 64;
+    to += 16;
+  } while (from < end);
+}
+
+/** Interleaves each four quantized rows, so that a tile reads them through one pointer. */
+export function packRows(first: i32, size: i32): void {
+  const bytes = int16Bytes;
+  for (let slot = 0; slot < size; slot += 4) {
+    let to = tables.packedRows + slot * bytes;
+    for (
+      let at = quantizedRow(first + slot), end = at + pairs() * 4;
+      at < end;
+      at += 16, to += 64
+    ) {
+      const a = v128.load(at);
+      const b = v128.load(at + bytes);
+      const c = v128.load(at + 2 * bytes);
+      const d = v128.load(at + 3 * bytes);
+      storePacked(to, i32x4.shuffle(a, b, 0, 4, 1, 5), i32x4.shuffle(c, d, 0, 4, 1, 5));
+      storePacked(to + 32, i32x4.shuffle(a, b, 2, 6, 3, 7), i32x4.shuffle(c, d, 2, 6, 3, 7));
+    }
+  }
+}
+
+function storePacked(to: usize, ab: v128, cd: v128): void {
+  v128.store(to, i64x2.shuffle(ab, cd, 0, 2));
+  v128.store(to, i64x2.shuffle(ab, cd, 1, 3), 16);
+}
+
+/** Copies the quantized slope of centre j to an index in `panels`, where a tile reads it. */
+export function packSlope(panels: usize, index: i32, j: i32): void {
+  const lane = panels + <usize>(index / PANEL) * pairs() * 32 + (index % PANEL) * 4;
+  const slope = tables.int16Slopes + <usize>j * int16Bytes;
+  for (let i = 0, end = pairs(); i < end; i++) store<i32>(lane + i * 32, load<i32>(slope + i * 4));
+}

@@ -1,0 +1,90 @@
+// The sizes, units and error bounds of an assignment.
+//
+// The score of centre j for a row x is bias[j] − ⟨x − origin, slope[j]⟩. It differs from the
+// divergence D(x, centre j) by a term that is the same for every j, so the lowest score is the
+// nearest centre's. ../frame.ts picks the origin, and units in which f32 cannot overflow. A row's
+// norm always means ‖x − origin‖ in those units.
+
+/** A panel is the slopes of eight centres, packed as the matrix product reads them. */
+export const PANEL = 8;
+/** How many rows are quantized at a time. Their 16-bit copies stay in cache. */
+export const BATCH = 64;
+export const FLOAT_BATCH = 256;
+/** A vector is scaled to this norm and rounded, so that no dot product overflows 32 bits. */
+export const INT16_NORM: f64 = 32767;
+/** The score of a centre that cannot win. */
+export const WORST: f32 = 1e30;
+/** Past this norm, f32 cannot hold a row's scores. */
+export const MAX_NORM: f32 = 1e12;
+
+export let width = 0;
+export let float32Rows = false;
+export let k = 0;
+/** How many bounds a row keeps: 0 or 1 with f32 scores, and otherwise a multiple of 16. */
+export let groups = 0;
+export let labelBytes = 0;
+
+export function setShape(
+  rowWidth: i32,
+  float32: bool,
+  centers: i32,
+  groupCount: i32,
+  bytesOfLabel: i32,
+): void {
+  width = rowWidth;
+  float32Rows = float32;
+  k = centers;
+  groups = groupCount;
+  labelBytes = bytesOfLabel;
+  // Rounding moves each of the two vectors by at most √width / 2. The rest covers f32 arithmetic.
+  const moved = Math.sqrt(<f64>width) / 2 / INT16_NORM;
+  quantizationError = <f32>(2 * moved + moved * moved + 2e-6);
+  productError = <i32>(<f64>quantizationError * INT16_NORM * INT16_NORM);
+  floatError = <f32>(width + 6) * f32.EPSILON;
+  paddedK = roundUp(k, 16);
+  maxUnpruned = <i32>(<f64>min(k, groups) * (0.15 + (0.55 * width) / (width + 500)));
+  int16Bytes = roundUp(width, 16) * 2;
+  scoreBytes = (paddedK + 2 * PANEL) * 4;
+  cacheBlocks = 1 + (k * int16Bytes) / CACHE_BYTES;
+}
+
+/** A quantized dot product is off by at most this share of ‖row‖ × ‖slope‖. */
+export let quantizationError: f32 = 0;
+/** The same bound, in the units of a product of two quantized vectors. */
+export let productError = 0;
+/** An f32 score is off by at most this share of |bias| + (‖row‖² + ‖slope‖²) / 2. */
+export let floatError: f32 = 0;
+/** k, padded with centres that never win. Centre j is in group j mod `groups`. */
+export let paddedK = 0;
+export let int16Bytes = 0;
+/** If more of a row's groups survive pruning, scoring it against all centres is cheaper. */
+export let maxUnpruned = 0;
+/** The room for one row's scores, or for its list of candidates. */
+export let scoreBytes = 0;
+/** Candidates are scored in this many parts, so that the slopes of one part stay in cache. */
+export let cacheBlocks = 0;
+const CACHE_BYTES = 1 << 17;
+
+export let rowUnit: f64 = 0;
+/** How far rounding in the divergence's direct formula can move a score. */
+export let noise: f64 = 0;
+/** The squared distance that a score of 1 stands for, or 0 if scores are not squared distances. */
+export let squaredUnit: f32 = 0;
+
+export function setUnits(unit: f64, roundingNoise: f64, squaredPerScore: f32): void {
+  rowUnit = unit;
+  noise = roundingNoise;
+  squaredUnit = squaredPerScore;
+}
+
+export function usesFloatScores(): bool {
+  return groups <= 1;
+}
+
+export function pairs(): i32 {
+  return (width + 1) >> 1;
+}
+
+export function roundUp(count: i32, multiple: i32): i32 {
+  return ((count + multiple - 1) / multiple) * multiple;
+}
