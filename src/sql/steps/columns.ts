@@ -4,6 +4,7 @@ import { errors } from '../../model/messages.js';
 import { fail, refuse } from '../builder/messages.js';
 import { cte, inSpace, named, type Stage, staged } from '../builder/query.js';
 import { literal, type Sql } from '../builder/text.js';
+import { relationOf } from './source.js';
 
 // The SQL twin of src/model/features.ts. A column is known by its position in `names`.
 
@@ -16,7 +17,7 @@ export const sourceColumns = (source: Sql): Sql => sql`
     SELECT
       [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
       [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-    FROM (SELECT 1) LEFT JOIN (FROM query_table(${source}) LIMIT 0) AS __km_source ON true
+    FROM (SELECT 1) LEFT JOIN (FROM ${relationOf(source)} LIMIT 0) AS __km_source ON true
   )`;
 
 const listed = sql`array_to_string(names, ', ')`;

@@ -7,6 +7,7 @@ import { fail, refuse } from '../builder/messages.js';
 import { lines, literal, type Sql } from '../builder/text.js';
 import { find, sourceColumns } from './columns.js';
 import { typeName } from './model-type.js';
+import { relationOf } from './source.js';
 
 const columnNames = Object.keys(modelColumns);
 
@@ -54,7 +55,7 @@ export const modelsMacro: Macro = {
     SELECT
       ${typedColumns((column) => sql.raw(`m.${column}`))}
     FROM (
-      FROM query_table(${table})
+      FROM ${relationOf(table)}
       UNION ALL BY NAME
       SELECT ${sql.raw(columnNames.map((column) => `NULL AS ${column}`).join(', '))}
       WHERE false

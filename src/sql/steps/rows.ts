@@ -6,6 +6,7 @@ import { firstOf, inSpace, type Stage, staged } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
 import { matches } from './columns.js';
+import { relationOf } from './source.js';
 
 const caller = sql`s_caller`;
 const limit = literal(limits.magnitude);
@@ -43,7 +44,7 @@ function cells(source: Sql): Sql {
           WHEN list_contains(__km_l.s_categorical, alias(${column}))
           THEN decode(encode(${column}::VARCHAR))
         END)] END AS as_texts
-      FROM query_table(${source}) AS __km_source, __km_layout AS __km_l
+      FROM ${relationOf(source)} AS __km_source, __km_layout AS __km_l
     )`;
 }
 
