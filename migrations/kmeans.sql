@@ -114,6 +114,19 @@ FROM __km_entities;
 INSERT OR IGNORE INTO kmeans_migrations
 VALUES (2, 'Store events', make_timestamp(epoch_us(now())));
 
+-- A source, or a list of them, as a list for query_table: each path gets double quotes.
+CREATE OR REPLACE MACRO __km_quote_paths(
+  "sources"
+) AS
+list_transform(
+  CASE WHEN typeof(sources) LIKE '%]' THEN sources::VARCHAR[] ELSE [sources::VARCHAR] END,
+  lambda __km_name: CASE
+    WHEN NOT regexp_full_match(__km_name, '(?i)[^"]*(\.(csv|tsv|json|jsonl|ndjson|parquet|xlsx|arrow|arrows|avro|gz|zst)|[/\\][^"]*\.[^"]*)') THEN __km_name
+    WHEN regexp_full_match(__km_name, '[^./\\]+(\.[^./\\]+){1,2}')
+      AND current_setting('duckdb_api') NOT LIKE 'python%' THEN __km_name
+    ELSE '"' || __km_name || '"'
+  END);
+
 -- The stored models: those of model_table, or else of kmeans_models.
 CREATE OR REPLACE MACRO __km_models(
   "model_table"
@@ -139,7 +152,7 @@ SELECT
   CAST(m.fitted_at AS TIMESTAMP) AS fitted_at,
   CAST(m.format_version AS INTEGER) AS format_version
 FROM (
-  FROM query_table(coalesce(model_table, 'kmeans_models'))
+  FROM query_table(__km_quote_paths(coalesce(model_table, 'kmeans_models')))
   UNION ALL BY NAME
   SELECT NULL AS name, NULL AS k, NULL AS cost, NULL AS iterations, NULL AS converged, NULL AS n_rows, NULL AS n_skipped, NULL AS warnings, NULL AS divergence, NULL AS features, NULL AS centers, NULL AS sizes, NULL AS weights, NULL AS costs, NULL AS transform, NULL AS history, NULL AS options, NULL AS fitted_at, NULL AS format_version
   WHERE false
@@ -152,7 +165,7 @@ WHERE (
       SELECT
         [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
         [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-      FROM (SELECT 1) LEFT JOIN (FROM query_table(coalesce(model_table, 'kmeans_models')) LIMIT 0) AS __km_source ON true
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(coalesce(model_table, 'kmeans_models'))) LIMIT 0) AS __km_source ON true
     )
   )
 );
@@ -210,7 +223,7 @@ FROM (FROM (FROM (FROM (FROM (FROM (
       WHEN list_contains(__km_l.s_categorical, alias(COLUMNS(__km_source.*)))
       THEN decode(encode(COLUMNS(__km_source.*)::VARCHAR))
     END)] END AS as_texts
-  FROM query_table(source) AS __km_source, __km_layout AS __km_l
+  FROM query_table(__km_quote_paths(source)) AS __km_source, __km_layout AS __km_l
 )
   SELECT *,
     CASE WHEN s_has_vectors THEN list_transform(s_numeric_at, lambda p, f:
@@ -380,7 +393,7 @@ WITH __km_layout AS MATERIALIZED (
     SELECT
       [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
       [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-    FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
   ), (SELECT m FROM query_table(model_step) AS m)
     SELECT *,
       list_transform(coalesce(m.features, []), lambda wanted: coalesce(
@@ -982,7 +995,7 @@ FROM (
       SELECT
         [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
         [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-      FROM (SELECT 1) LEFT JOIN (FROM query_table("source") LIMIT 0) AS __km_source ON true
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths("source")) LIMIT 0) AS __km_source ON true
     ), (SELECT o FROM __km_options AS o), __km_start
       SELECT *,
         list_transform(coalesce(o.features, []), lambda wanted: coalesce(
@@ -1386,7 +1399,7 @@ WITH __km_labelled AS NOT MATERIALIZED (
       SELECT
         [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
         [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-      FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
     )
   )
 ) FROM (
@@ -1607,7 +1620,7 @@ WITH __km_label AS MATERIALIZED (
     SELECT
       [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
       [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-    FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
   )
 ) FROM (
 -- The one read of the source.
@@ -1947,7 +1960,7 @@ WITH __km_predicted AS MATERIALIZED (
       SELECT
         [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
         [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-      FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
     )
   )
 ) FROM (
@@ -2258,7 +2271,7 @@ WITH __km_layout AS MATERIALIZED (
     SELECT
       [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
       [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-    FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
   ), (SELECT o FROM __km_options AS o), __km_start
     SELECT *,
       list_transform(coalesce(o.features, []), lambda wanted: coalesce(
@@ -2581,7 +2594,7 @@ WHERE (
     SELECT
       [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
       [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-    FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
   )
 )
 ORDER BY r.place ASC
@@ -2744,4 +2757,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, error(concat('kmeans_explain: this function needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 227c48923af96a5c';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script ed563ef75b44ab9b';

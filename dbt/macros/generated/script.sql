@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 1, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.1.0, script 227c48923af96a5c') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.1.0, script ed563ef75b44ab9b') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -129,6 +129,19 @@ FROM __km_entities;
 INSERT OR IGNORE INTO kmeans_migrations
 VALUES (2, 'Store events', make_timestamp(epoch_us(now())));
 
+-- A source, or a list of them, as a list for query_table: each path gets double quotes.
+CREATE OR REPLACE MACRO __km_quote_paths(
+  "sources"
+) AS
+list_transform(
+  CASE WHEN typeof(sources) LIKE '%]' THEN sources::VARCHAR[] ELSE [sources::VARCHAR] END,
+  lambda __km_name: CASE
+    WHEN NOT regexp_full_match(__km_name, '(?i)[^"]*(\.(csv|tsv|json|jsonl|ndjson|parquet|xlsx|arrow|arrows|avro|gz|zst)|[/\\][^"]*\.[^"]*)') THEN __km_name
+    WHEN regexp_full_match(__km_name, '[^./\\]+(\.[^./\\]+){1,2}')
+      AND current_setting('duckdb_api') NOT LIKE 'python%' THEN __km_name
+    ELSE '"' || __km_name || '"'
+  END);
+
 -- The stored models: those of model_table, or else of kmeans_models.
 CREATE OR REPLACE MACRO __km_models(
   "model_table"
@@ -154,7 +167,7 @@ SELECT
   CAST(m.fitted_at AS TIMESTAMP) AS fitted_at,
   CAST(m.format_version AS INTEGER) AS format_version
 FROM (
-  FROM query_table(coalesce(model_table, 'kmeans_models'))
+  FROM query_table(__km_quote_paths(coalesce(model_table, 'kmeans_models')))
   UNION ALL BY NAME
   SELECT NULL AS name, NULL AS k, NULL AS cost, NULL AS iterations, NULL AS converged, NULL AS n_rows, NULL AS n_skipped, NULL AS warnings, NULL AS divergence, NULL AS features, NULL AS centers, NULL AS sizes, NULL AS weights, NULL AS costs, NULL AS transform, NULL AS history, NULL AS options, NULL AS fitted_at, NULL AS format_version
   WHERE false
@@ -167,7 +180,7 @@ WHERE (
       SELECT
         [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
         [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-      FROM (SELECT 1) LEFT JOIN (FROM query_table(coalesce(model_table, 'kmeans_models')) LIMIT 0) AS __km_source ON true
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(coalesce(model_table, 'kmeans_models'))) LIMIT 0) AS __km_source ON true
     )
   )
 );
@@ -225,7 +238,7 @@ FROM (FROM (FROM (FROM (FROM (FROM (
       WHEN list_contains(__km_l.s_categorical, alias(COLUMNS(__km_source.*)))
       THEN decode(encode(COLUMNS(__km_source.*)::VARCHAR))
     END)] END AS as_texts
-  FROM query_table(source) AS __km_source, __km_layout AS __km_l
+  FROM query_table(__km_quote_paths(source)) AS __km_source, __km_layout AS __km_l
 )
   SELECT *,
     CASE WHEN s_has_vectors THEN list_transform(s_numeric_at, lambda p, f:
@@ -395,7 +408,7 @@ WITH __km_layout AS MATERIALIZED (
     SELECT
       [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
       [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-    FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
   ), (SELECT m FROM query_table(model_step) AS m)
     SELECT *,
       list_transform(coalesce(m.features, []), lambda wanted: coalesce(
@@ -997,7 +1010,7 @@ FROM (
       SELECT
         [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
         [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-      FROM (SELECT 1) LEFT JOIN (FROM query_table("source") LIMIT 0) AS __km_source ON true
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths("source")) LIMIT 0) AS __km_source ON true
     ), (SELECT o FROM __km_options AS o), __km_start
       SELECT *,
         list_transform(coalesce(o.features, []), lambda wanted: coalesce(
@@ -1401,7 +1414,7 @@ WITH __km_labelled AS NOT MATERIALIZED (
       SELECT
         [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
         [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-      FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
     )
   )
 ) FROM (
@@ -1622,7 +1635,7 @@ WITH __km_label AS MATERIALIZED (
     SELECT
       [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
       [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-    FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
   )
 ) FROM (
 -- The one read of the source.
@@ -1962,7 +1975,7 @@ WITH __km_predicted AS MATERIALIZED (
       SELECT
         [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
         [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-      FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
     )
   )
 ) FROM (
@@ -2273,7 +2286,7 @@ WITH __km_layout AS MATERIALIZED (
     SELECT
       [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
       [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-    FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
   ), (SELECT o FROM __km_options AS o), __km_start
     SELECT *,
       list_transform(coalesce(o.features, []), lambda wanted: coalesce(
@@ -2596,7 +2609,7 @@ WHERE (
     SELECT
       [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
       [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-    FROM (SELECT 1) LEFT JOIN (FROM query_table(source) LIMIT 0) AS __km_source ON true
+    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
   )
 )
 ORDER BY r.place ASC
@@ -2759,5 +2772,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, error(concat('kmeans_explain: this function needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 227c48923af96a5c';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script ed563ef75b44ab9b';
 {% endraw %}{% endmacro %}
