@@ -13,16 +13,17 @@ import {
   lateArguments,
   sweepQuery,
 } from '../sql/hosted/fit.js';
-import type { HostedSession } from '../sql/hosted/identity.js';
 import { sourceName } from '../sql/hosted/job.js';
 import { predictQuery } from '../sql/hosted/predict.js';
 import { savingJob, savingRow } from '../sql/hosted/save.js';
+import type { HostedSession } from '../sql/hosted/session.js';
 import { parseColumnName, parseSource } from './arguments.js';
 import { type Choice, chooseStrategy, type Strategy } from './strategy.js';
 
 export interface Call {
   readonly session: HostedSession;
   readonly threads: number;
+  readonly memoryLimit: string;
   readonly args: Readonly<Record<string, unknown>>;
 }
 
@@ -32,7 +33,7 @@ const optionsOf = ({ args: { source: _, ...options } }: Call) => options;
 
 function partsOf({ session, threads, args }: Call, options: FitOptions): FitParts {
   return {
-    session: session.id,
+    session,
     threads,
     source: parseSource(args.source),
     options,
@@ -47,12 +48,18 @@ function planFit(call: Call): Sql {
   const options = parseFitOptions(optionsOf(call));
   const parts = partsOf(call, options);
   const { strategy } = chooseStrategy(options);
-  if (!options.save) return unsavedFit(parts, strategy);
   const name = options.name ?? sourceName(parts.source);
-  if (strategy === 'broadcast') return savingJob(call.session, fitJob(parts), name);
+  if (strategy === 'broadcast') {
+    return options.save ? savingJob(call.session, fitJob(parts), name) : broadcastFit(parts);
+  }
   // A name that is known beforehand plans faster.
   const known = typeof parts.source === 'string' ? literal(name) : undefined;
-  return savingRow(call.session, crossjoinFit(parts), literal('if new'), known);
+  return savingRow(
+    call.session,
+    crossjoinFit(parts),
+    literal(options.save ? 'if new' : 'never'),
+    known,
+  );
 }
 
 function planSweep(call: Call): Sql {
@@ -67,7 +74,7 @@ function planPredict({ session, args }: Call): Sql {
     throw new OptionError(`prediction_col and distance_col are both "${distance_col}": rename one`);
   }
   return predictQuery({
-    session: session.id,
+    session,
     source: parseSource(args.source),
     prediction_col,
     distance_col,

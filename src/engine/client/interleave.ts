@@ -1,8 +1,8 @@
 // Columns in, rows out, by way of the kernel's memory, where a value moves five times as fast.
 
-import type { ColumnData } from '../../hosts/node/vectors/columns.js';
 import { type Batch, copyValues } from '../kernel/block.js';
 import { Kernel } from '../kernel/kernel.js';
+import type { ColumnData } from './column-reader.js';
 
 type Values = Batch['values'];
 

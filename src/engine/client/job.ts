@@ -1,54 +1,56 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
-import type { DataChunk } from '@duckdb/node-bindings';
-import { napAfter } from '../../hosts/node/functions/pacing.js';
-import type { ChunkReader } from '../../hosts/node/vectors/chunk-reader.js';
 import { KMeansError } from '../../model/errors.js';
-import { DONE, SCAN_AGAIN } from '../../sql/hosted/job.js';
 import type { Progress } from '../clustering/progress.js';
 import type { FromLeader, Outcome, Task } from '../workers/protocol.js';
 import { watchForCrash } from '../workers/spawn.js';
-import { Feed } from './feed.js';
-import { acquireLeader, releaseLeader } from './leaders.js';
+import { BatchSender } from './batch-sender.js';
+import type { Chunk } from './chunk.js';
+import type { ChunkReader } from './chunk-reader.js';
+import { acquireLeader, releaseLeader } from './idle-leaders.js';
 
-type JobState = 'scan' | 'wait' | 'done';
+/** A job wants a scan of its source, or is at work, or has its outcome. */
+export type JobState = 'scan' | 'wait' | 'done';
+
+export interface JobListener {
+  onProgress(progress: Progress): void;
+  onEnd(): void;
+}
 
 /**
  * A query that fails elsewhere never tells its job, so a job ends when it has not heard from its
  * query for this many seconds. A scan may be silent for long, while its source sorts or joins.
  */
-const LEASE_SECONDS: Record<JobState, number> = { scan: 3_600, wait: 30, done: 600 };
+const TIMEOUT_SECONDS: Record<JobState, number> = { scan: 3_600, wait: 30, done: 600 };
 
-/** A small fit is over sooner than SQL could poll for it, so the main thread waits this long. */
+/** A small fit is over sooner than SQL could poll for it, so `endScan` waits this long for it. */
 const SMALL_WAIT_MS = 10;
 const SMALL_ROWS = 4_096;
 const neverSet = new Int32Array(new SharedArrayBuffer(4));
 
-/** One fit or sweep, as its query sees it. The work is done by a leader on another thread. */
+/**
+ * One fit or sweep, as a host sees it. The host feeds it a scan of the source, and then polls until
+ * the job is done or wants another scan. The work happens on other threads, so no method waits long.
+ */
 export class Job {
   #state: JobState = 'scan';
   #outcome?: Outcome;
   #error?: Error;
-  #silence = 0;
+  #silentSeconds = 0;
   #release?: (reusable: boolean) => void;
+  readonly #listener: JobListener;
   readonly #port: MessagePort;
-  readonly #feed: Feed;
-  readonly #lease: NodeJS.Timeout;
-  /** When the job began, or its latest scan after the first ended. */
-  #since = performance.now();
+  readonly #sender: BatchSender;
+  readonly #timeout: NodeJS.Timeout;
+  #busySince = performance.now();
   #isFirstScan = true;
 
-  constructor(
-    readonly caller: string,
-    task: Task,
-    reader: ChunkReader,
-    readonly onProgress: (progress: Progress) => void,
-    readonly onEnd: () => void,
-  ) {
+  constructor(task: Task, reader: ChunkReader, listener: JobListener) {
     const { port1, port2 } = new MessageChannel();
     const leader = acquireLeader();
     leader.postMessage({ task, port: port2 }, [port2]);
+    this.#listener = listener;
     this.#port = port1;
-    this.#feed = new Feed(reader, port1, task.threads);
+    this.#sender = new BatchSender(reader, port1, task.threads);
     port1.on('message', (message) => this.#receive(message)).unref();
     const stopWatching = watchForCrash(leader, (error) => this.#fail(error));
     this.#release = (reusable) => {
@@ -57,47 +59,41 @@ export class Job {
       port1.close();
       releaseLeader(leader, reusable);
     };
-    // Ticks are counted, not the clock, so that a blocked main thread does not use up the lease.
-    this.#lease = setInterval(() => {
-      if (++this.#silence > LEASE_SECONDS[this.#state]) this.end();
+    // Ticks are counted, not the clock, so that a blocked main thread does not end the job.
+    this.#timeout = setInterval(() => {
+      if (++this.#silentSeconds > TIMEOUT_SECONDS[this.#state]) this.end();
     }, 1_000).unref();
   }
 
+  /** The milliseconds since the job began, or since its latest scan after the first ended. */
+  get busyMs(): number {
+    return performance.now() - this.#busySince;
+  }
+
   /** Takes a chunk, and answers how many milliseconds the scan should pause. */
-  feed(chunk: DataChunk): number {
-    this.#listen();
-    this.#feed.take(chunk);
-    if (this.#isFirstScan) this.onProgress({ phase: 'reading', done: this.#feed.rows });
-    return this.#feed.pause();
+  feed(chunk: Chunk): number {
+    this.poll();
+    this.#sender.take(chunk);
+    if (this.#isFirstScan) this.#listener.onProgress({ phase: 'reading', done: this.#sender.rows });
+    return this.#sender.pause();
   }
 
-  endScan(): number {
+  endScan(): JobState {
     this.#state = 'wait';
-    const isSmall = this.#isFirstScan && this.#feed.rows <= SMALL_ROWS;
-    if (!this.#isFirstScan) this.#since = performance.now();
+    const isSmall = this.#isFirstScan && this.#sender.rows <= SMALL_ROWS;
+    if (!this.#isFirstScan) this.#busySince = performance.now();
     this.#isFirstScan = false;
-    this.#feed.endScan();
+    this.#sender.endScan();
     const until = performance.now() + (isSmall ? SMALL_WAIT_MS : 0);
-    while (this.#listen() === 'wait' && performance.now() < until)
-      Atomics.wait(neverSet, 0, 0, 0.1);
-    return this.poll();
+    while (this.poll() === 'wait' && performance.now() < until) Atomics.wait(neverSet, 0, 0, 0.1);
+    return this.#state;
   }
 
-  /** The milliseconds to wait before the next poll, or else SCAN_AGAIN or DONE. */
-  poll(): number {
-    const nap = napAfter(performance.now() - this.#since);
-    return { wait: nap, scan: SCAN_AGAIN, done: DONE }[this.#listen()];
-  }
-
-  #listen(): JobState {
-    this.#silence = 0;
-    for (
-      let next = receiveMessageOnPort(this.#port);
-      next;
-      next = receiveMessageOnPort(this.#port)
-    ) {
-      this.#receive(next.message);
-    }
+  /** Reads what the leader has sent, and throws if the job has failed. */
+  poll(): JobState {
+    this.#silentSeconds = 0;
+    const next = () => receiveMessageOnPort(this.#port)?.message;
+    for (let message = next(); message; message = next()) this.#receive(message);
     if (this.#error) throw this.#error;
     return this.#state;
   }
@@ -110,9 +106,9 @@ export class Job {
 
   /** Stops any work, and frees everything. */
   end(): void {
-    clearInterval(this.#lease);
+    clearInterval(this.#timeout);
     this.#release?.(false);
-    this.onEnd();
+    this.#listener.onEnd();
   }
 
   #fail(error: Error): void {
@@ -121,7 +117,7 @@ export class Job {
   }
 
   #receive(message: FromLeader): void {
-    if (message.type === 'progress') this.onProgress(message.progress);
+    if (message.type === 'progress') this.#listener.onProgress(message.progress);
     else if (message.type === 'scan') this.#state = 'scan';
     else if (message.type === 'failed') this.#fail(new KMeansError(message.message));
     else {

@@ -55,8 +55,8 @@ export class Follower implements PartitionHandle {
     });
 }
 
-/** The life of a follower's thread. */
-export function follow(port: MessagePort): void {
+/** Runs a follower's thread, which answers the leader's calls on its partition. */
+export function runFollower(port: MessagePort): void {
   let partition: Partition;
   port.on('message', (request: Request) => {
     if ('setup' in request) {

@@ -7,10 +7,10 @@ import { fitModel } from '../fit/fit.js';
 import { poseProblem, requestedK } from '../fit/problem.js';
 import { mergeFingerprints } from '../passes/fingerprint.js';
 import { fileJournal } from './checkpoint.js';
-import type { Crew } from './crew.js';
-import { readRows } from './fed-rows.js';
-import { Intake } from './intake.js';
 import type { FromLeader, Outcome, Task } from './protocol.js';
+import { ScanReceiver } from './scan-receiver.js';
+import { readRows } from './source-rows.js';
+import type { WorkerPool } from './worker-pool.js';
 
 /** A job with more values than this, in rows and centres, leaves its threads too large to keep. */
 const REUSABLE_VALUES = 2 ** 21;
@@ -28,11 +28,11 @@ function relayProgress(port: MessagePort): Observer {
   };
 }
 
-async function carryOut(intake: Intake): Promise<Outcome> {
-  const { task, port } = intake;
+async function carryOut(receiver: ScanReceiver): Promise<Outcome> {
+  const { task, port } = receiver;
   const { request, checkpoint } = task;
   const observer = relayProgress(port);
-  const raw = await readRows(intake);
+  const raw = await readRows(receiver);
   if (task.sweep) {
     const problem = await poseProblem(raw, request);
     return sweep({ ...problem, observer }, task.sweep.ks, task.sweep.folds);
@@ -44,17 +44,17 @@ async function carryOut(intake: Intake): Promise<Outcome> {
   return model;
 }
 
-/** The life of a leader's thread: one job after another, each on a port of its own. */
-export function lead(parent: MessagePort): void {
+/** Runs a leader's thread, which carries out one job after another, each on a port of its own. */
+export function runLeader(parent: MessagePort): void {
   parent.on('message', async ({ task, port }: { task: Task; port: MessagePort }) => {
     try {
       task.customDivergences.forEach(addDivergence);
-      const intake = new Intake(task, port);
-      const outcome = await carryOut(intake);
-      const crew = intake.crew as Crew;
-      const values = (crew.rows + 8 * requestedK(task.request)) * crew.setup.shape.width;
+      const receiver = new ScanReceiver(task, port);
+      const outcome = await carryOut(receiver);
+      const pool = receiver.pool as WorkerPool;
+      const values = (pool.rows + 8 * requestedK(task.request)) * pool.setup.shape.width;
       const reusable = values <= REUSABLE_VALUES;
-      await crew.all('close');
+      await pool.all('close');
       port.postMessage({ type: 'done', outcome, reusable } satisfies FromLeader);
     } catch (error) {
       port.postMessage({ type: 'failed', message: messageOf(error) } satisfies FromLeader);

@@ -11,9 +11,9 @@ import { createVisitor, type Visitor } from '../passes/visitor.js';
 import { type Admission, admit } from '../transform/admission.js';
 import { type CategoryCodes, createExpander } from '../transform/one-hot.js';
 import { changesNothing, createPreparer } from '../transform/preparer.js';
-import { returnParcel } from './parcel.js';
+import { releaseBuffer } from './batch-buffer.js';
 import { type RawContext, rawVisitors } from './raw-visitors.js';
-import { addToTally, createTally } from './tally.js';
+import { addToCounts, createCounts } from './scan-counts.js';
 
 export interface PartitionSetup {
   readonly shape: RowShape;
@@ -42,7 +42,7 @@ export class Partition {
   readonly #raw: RowStore;
   #points: RowStore;
   #resident = true;
-  #tally;
+  #counts;
   #fingerprint = fingerprint();
   #rawContext: RawContext;
   #prepare?: (block: Block) => void;
@@ -54,17 +54,17 @@ export class Partition {
     this.#setup = setup;
     this.#raw = new RowStore(this.#shards, setup.shape);
     this.#points = this.#raw;
-    this.#tally = createTally(setup.categoricals);
+    this.#counts = createCounts(setup.categoricals);
     this.#rawContext = { expand: (row) => row, width: setup.shape.width };
   }
 
   ingest(batch: Batch): void {
     const usable = admit(batch, this.#setup.admission);
-    this.#tally.skipped += batch.count - usable.count;
-    addToTally(this.#tally, usable);
+    this.#counts.skipped += batch.count - usable.count;
+    addToCounts(this.#counts, usable);
     this.#raw.append(usable.values, usable.weights);
     if (!this.#resident) this.#flush();
-    returnParcel(batch);
+    releaseBuffer(batch);
   }
 
   spill(): void {
@@ -74,8 +74,8 @@ export class Partition {
 
   /** What was ingested since the last call. The fingerprint covers the rows that are not stored. */
   endScan() {
-    const scan = { tally: this.#tally, fingerprint: this.#fingerprint.finish() };
-    this.#tally = createTally(this.#setup.categoricals);
+    const scan = { counts: this.#counts, fingerprint: this.#fingerprint.finish() };
+    this.#counts = createCounts(this.#setup.categoricals);
     this.#fingerprint = fingerprint();
     return scan;
   }

@@ -1,4 +1,4 @@
-// What a job's two ends say to each other: the feed in the main thread, and the leader.
+// The messages between a job's client, in the host's thread, and the leader thread that runs it.
 
 import type { CustomDivergence } from '../../divergences/custom.js';
 import type { Model, Transform } from '../../model/model.js';

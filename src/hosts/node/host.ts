@@ -1,18 +1,15 @@
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
-import { warmUp } from '../../engine/client/leaders.js';
+import { warmUp } from '../../engine/client/idle-leaders.js';
 import type { Progress } from '../../engine/clustering/progress.js';
 import { KMeansError } from '../../model/errors.js';
 import type { Model } from '../../model/model.js';
 import { sessionScript } from '../../sql/hosted/macros.js';
 import { currentModelQuery } from '../../sql/hosted/save.js';
-import { jobFunctions } from './functions/job-functions.js';
-import { modelFunctions } from './functions/model-functions.js';
-import { planFunctions } from './functions/plan-functions.js';
-import { predictFunctions } from './functions/predict-functions.js';
-import { createScalarFunction } from './functions/scalar-function.js';
-import { type DatabaseInfo, ModelStore } from './model-store.js';
-import { Session } from './session.js';
-import { readModels } from './vectors/model-vector.js';
+import { databaseInfoQuery } from '../../sql/hosted/session.js';
+import { type DatabaseInfo, ModelStore } from '../model-store.js';
+import { Session } from '../session.js';
+import { registerFunctions, sessions } from './scalar-functions.js';
+import { appendModel, readModels } from './vectors/model-vector.js';
 
 /** The hosted tier on one database. */
 export interface Host {
@@ -26,28 +23,7 @@ export interface Host {
   close(): Promise<void>;
 }
 
-async function describe(connection: DuckDBConnection): Promise<DatabaseInfo> {
-  const result = await connection.runAndReadAll(`
-    SELECT database_name AS name, path, readonly AS "readOnly", EXISTS (
-      FROM duckdb_tables()
-      WHERE database_name = current_database() AND schema_name = 'main' AND table_name = 'kmeans_models'
-    ) AS "hasModelsTable"
-    FROM duckdb_databases()
-    WHERE database_name = current_database()`);
-  return result.getRowObjects()[0] as unknown as DatabaseInfo;
-}
-
-/** UDFs belong to the database, not to a connection, and keep no state of a host's. */
-async function registerFunctions(connection: DuckDBConnection): Promise<void> {
-  const isRegistered = await connection.prepare('SELECT __km_poll(0)').then(
-    (statement) => statement.destroySync() ?? true,
-    () => false,
-  );
-  if (isRegistered) return;
-  for (const udf of [...planFunctions, ...jobFunctions, ...predictFunctions, ...modelFunctions]) {
-    connection.registerScalarFunction(createScalarFunction(udf));
-  }
-}
+let lastSession = 0;
 
 /** Has a connection do something first, whenever one of its methods is called. */
 function before(
@@ -65,13 +41,14 @@ function before(
 export async function createHost(instance: DuckDBInstance): Promise<Host> {
   warmUp();
   const own = await instance.connect();
-  const database = await describe(own);
+  const [info] = (await own.runAndReadAll(databaseInfoQuery)).getRowObjects();
+  const database = info as unknown as DatabaseInfo;
   await registerFunctions(own);
-  const store = new ModelStore(own, database);
-  const sessions = new Map<DuckDBConnection, Session>();
+  const store = new ModelStore(database, (model) => appendModel(own, database.name, model));
+  const connections = new Map<DuckDBConnection, Session>();
 
   function sessionOf(connection: DuckDBConnection): Session {
-    const session = sessions.get(connection);
+    const session = connections.get(connection);
     if (!session) throw new KMeansError('the connection is closed, or is not from this database');
     return session;
   }
@@ -79,13 +56,15 @@ export async function createHost(instance: DuckDBInstance): Promise<Host> {
   return {
     async connect() {
       const connection = await instance.connect();
-      const session = new Session(store);
-      sessions.set(connection, session);
+      const session = new Session(++lastSession, 'node', store);
+      sessions.set(session.id, session);
+      connections.set(connection, session);
       // DuckDB tells a UDF of neither, and its job should stop at once.
       before(connection, 'interrupt', () => session.stop());
       before(connection, 'disconnectSync', () => {
-        session.close();
-        sessions.delete(connection);
+        session.stop();
+        sessions.delete(session.id);
+        connections.delete(connection);
       });
       await connection.run(sessionScript(session.identity));
       return connection;
@@ -106,7 +85,7 @@ export async function createHost(instance: DuckDBInstance): Promise<Host> {
     },
 
     async close() {
-      for (const connection of [...sessions.keys()]) {
+      for (const connection of [...connections.keys()]) {
         connection.interrupt();
         connection.closeSync();
       }

@@ -4,11 +4,12 @@ import { type FitOptions, fitOptionSpecs } from '../../model/options.js';
 import { literal, type Sql } from '../builder/text.js';
 import { fitQuery } from '../functions/fit.js';
 import { modelType } from '../steps/model-type.js';
-import { type Pump, pump } from './job.js';
+import { type JobCall, jobQuery } from './job.js';
+import { callHost, type HostedSession } from './session.js';
 import { categoricalFeatures } from './source.js';
 
 export interface FitParts {
-  readonly session: number;
+  readonly session: HostedSession;
   readonly threads: number;
   readonly source: string | string[];
   readonly options: FitOptions;
@@ -42,7 +43,7 @@ export function crossjoinFit({ source, options, late }: FitParts): Sql {
   return fitQuery({ ...Object.fromEntries(args), source: literal(source), k: count, centers });
 }
 
-function jobOf(parts: FitParts, caller: Pump['caller'], folds?: number): Pump {
+function jobOf(parts: FitParts, caller: JobCall['caller'], folds?: number): JobCall {
   const { k: _k, centers: _centers, ...early } = parts.options;
   const { features, weight, categorical = [], start_from } = early;
   const start = sql`__km_model(${literal(caller)}, ${literal(start_from)}, NULL, NULL)`;
@@ -53,7 +54,7 @@ function jobOf(parts: FitParts, caller: Pump['caller'], folds?: number): Pump {
     wanted: start_from
       ? { categorical: sql`(SELECT ${categoricalFeatures} FROM ${start})` }
       : { numeric: features && (weight ? [...features, weight] : features), categorical },
-    options: sql`${literal(JSON.stringify({ ...early, folds }))}, to_json([${parts.late.k}])::VARCHAR`,
+    options: JSON.stringify({ ...early, folds }),
     start: start_from
       ? sql`(SELECT __km_row::${sql.raw(modelType)} FROM ${start} AS __km_row)`
       : undefined,
@@ -61,18 +62,18 @@ function jobOf(parts: FitParts, caller: Pump['caller'], folds?: number): Pump {
 }
 
 /** Gives the `id` of a job that has a model. */
-export const fitJob = (parts: FitParts): Sql => pump(jobOf(parts, 'kmeans_fit'));
+export const fitJob = (parts: FitParts): Sql => jobQuery(jobOf(parts, 'kmeans_fit'));
 
 export const broadcastFit = (parts: FitParts): Sql => sql`
   SELECT outcome.* FROM (
-    SELECT __km_fitted(id) AS outcome FROM (
+    SELECT ${callHost(parts.session, 'fitted', sql`id`)} AS outcome FROM (
       ${fitJob(parts)}
     )
   )`;
 
 export function sweepQuery(parts: FitParts, folds?: number): Sql {
   return sql`
-    SELECT unnest(__km_swept(id), recursive := true) FROM (
-      ${pump(jobOf(parts, 'kmeans_sweep', folds))}
+    SELECT unnest(${callHost(parts.session, 'swept', sql`id`)}, recursive := true) FROM (
+      ${jobQuery(jobOf(parts, 'kmeans_sweep', folds))}
     )`;
 }

@@ -1,19 +1,27 @@
-// Every operator here adds to the time of a small fit, and a scalar subquery is several. So values
-// are handed on through FROM.
+// The query that runs a job. Each of its operators adds to the time of a small fit, and a scalar
+// subquery is several operators. So values are handed on through FROM.
 import { sql } from 'kysely';
 import { type Literal, lines, literal, type Sql } from '../builder/text.js';
-import { queryId } from './identity.js';
+import {
+  callHost,
+  callHostOnRows,
+  type HostedSession,
+  memoryLimit,
+  queryId,
+  threadCount,
+} from './session.js';
 import { describedSource, rowArguments, sourceTable, type Wanted } from './source.js';
 
-export interface Pump {
-  readonly session: number;
+export interface JobCall {
+  readonly session: HostedSession;
   readonly caller: 'kmeans_fit' | 'kmeans_sweep';
   readonly source: Literal;
   readonly wanted: Wanted;
-  /** The options as JSON, and apart from them the two that can be large. */
-  readonly options: Sql;
+  /** The options as JSON, without `k` and `centers`, which may be subqueries. */
+  readonly options: string;
+  readonly k: Sql;
   readonly centers: Sql;
-  /** A relation of one row, whose columns those may use. */
+  /** A relation of one row, whose columns `k` and `centers` may use. */
   readonly from?: Sql;
   readonly start?: Sql;
   readonly threads: number;
@@ -23,60 +31,66 @@ export interface Pump {
 export const SCAN_AGAIN = 0;
 export const DONE = -1;
 
-const MAX_NAPPERS = 4;
+const MAX_SLEEPERS = 4;
 
 /** The name of a source as a model records it. */
 export const sourceName = (source: Literal): string => [source].flat().join(', ');
 
 /**
- * A DuckDB thread that waits for a task of its query spins. So that the kernel has every core, each
- * thread that might gets a task of its own, which sleeps.
+ * A DuckDB thread that waits for a task of its query spins. So that the engine has every core, each
+ * thread that might gets a task of its own, which sleeps. Their filters differ to keep them apart.
  */
-function naps(threads: number): Sql {
-  const nap = (n: number) => sql`
-    SELECT id, sleep_ms(nap) AS slept FROM __km_polls WHERE nap BETWEEN 1 AND ${literal(1000 + n)}`;
-  return lines(
-    Array.from({ length: Math.min(threads, MAX_NAPPERS) }, (_, n) => nap(n)),
-    ' UNION ALL',
+function sleepers(threads: number): Sql {
+  const sleeper = (_: unknown, n: number) => sql`
+    SELECT id, sleep_ms(wait) AS slept FROM __km_polls WHERE wait BETWEEN 1 AND ${literal(1000 + n)}`;
+  return lines(Array.from({ length: Math.min(threads, MAX_SLEEPERS) }, sleeper), ' UNION ALL');
+}
+
+function begin(job: JobCall): Sql {
+  return callHost(
+    job.session,
+    'begin',
+    queryId,
+    literal(job.caller),
+    literal(sourceName(job.source)),
+    literal(job.options),
+    sql`to_json([${job.k}])::VARCHAR`,
+    sql`${job.centers}::DOUBLE[][]`,
+    threadCount,
+    memoryLimit,
+    sql`__km_columns`,
+    ...(job.start ? [job.start] : []),
   );
 }
 
 /**
- * Drives a job, and gives its `id` once it is done. Each round of the outer recursion feeds it one
- * scan of the source; the inner one waits until it is done, or wants another.
+ * Runs a job, and gives its `id` once it is done. Each round of the outer recursion feeds it one
+ * scan of the source; the inner one polls until it is done, or wants another. The counts are passed
+ * on only so that DuckDB finishes the feeding or the sleeping first.
  */
-export function pump(job: Pump): Sql {
-  const optional = (part?: Sql) => (part ? sql`, ${part}` : sql``);
+export function jobQuery(job: JobCall): Sql {
+  const { session } = job;
+  const feed = callHostOnRows(session, 'feed', sql`__km_scan.id`, rowArguments(job.wanted));
   return sql`
     WITH RECURSIVE __km_scans(id) AS (
-      SELECT __km_begin(
-        ${literal(job.session)}, ${queryId}, ${literal(job.caller)},
-        ${literal(sourceName(job.source))},
-        ${job.options},
-        ${job.centers}::DOUBLE[][],
-        current_setting('threads')::INTEGER, current_setting('memory_limit'),
-        __km_columns${optional(job.start)}
-      )
-      FROM ${describedSource(job.source)}${optional(job.from)}
+      SELECT ${begin(job)}
+      FROM ${describedSource(job.source)}${job.from ? sql`, ${job.from}` : sql``}
       UNION ALL (
-        WITH RECURSIVE __km_polls(id, nap) AS (
-          SELECT id, __km_scanned(id, fed)
+        WITH RECURSIVE __km_polls(id, wait) AS (
+          SELECT id, ${callHost(session, 'scanned', sql`id`, sql`fed`)}
           FROM (
-            SELECT count(sleep_ms(__km_feed(
-              __km_scan.id,
-              ${rowArguments(job.wanted)}
-            ))) AS fed
+            SELECT count(sleep_ms(struct_extract(${feed}, 'pause'))) AS fed
             FROM ${sourceTable(job.source)}, __km_scans AS __km_scan
           ), __km_scans
           UNION ALL (
-            SELECT min(id), __km_poll(min(id), count(slept))
+            SELECT min(id), ${callHost(session, 'poll', sql`min(id)`, sql`count(slept)`)}
             FROM (
-              ${naps(job.threads)}
+              ${sleepers(job.threads)}
             )
             HAVING count(*) > 0
           )
         )
-        SELECT id FROM __km_polls WHERE nap = ${literal(SCAN_AGAIN)}
+        SELECT id FROM __km_polls WHERE wait = ${literal(SCAN_AGAIN)}
       )
     )
     SELECT min(id) AS id FROM __km_scans`;

@@ -3,28 +3,36 @@ import { fitOptionSpecs } from '../../model/options.js';
 import { createMacro } from '../builder/macro.js';
 import { compile, lines, literal, type Sql } from '../builder/text.js';
 import { portableMacros } from '../functions/index.js';
-import { type HostedSession, modelsTable, transactionId } from './identity.js';
 import { savingRow } from './save.js';
+import {
+  callHost,
+  type HostedSession,
+  memoryLimit,
+  modelsTable,
+  threadCount,
+  transactionId,
+} from './session.js';
 
 const optionNames: string[] = fitOptionSpecs.map(({ name }) => name);
 const earlyOptions = optionNames.filter((name) => name !== 'k' && name !== 'centers');
 
-/** The arguments that the planner takes, after the name of a macro. */
-function plannerArguments({ id }: HostedSession, names: readonly string[]): Sql {
+/** What the planner is told: DuckDB's settings, and the macro's arguments of these names. */
+function plannerArguments(names: readonly string[]): Sql[] {
   const fields = ['source', ...names].map((name) => sql`${literal(name)}: ${sql.id(name)}`);
-  return sql`
-    ${literal(id)}, current_setting('threads')::INTEGER, to_json({
+  const json = sql`
+    to_json({
       ${lines(fields, ',')}
     })::VARCHAR`;
+  return [threadCount, memoryLimit, json];
 }
 
 const planned = (session: HostedSession, name: string, names: readonly string[]) =>
-  sql`FROM query(__km_plan(${literal(name)}, ${plannerArguments(session, names)}))`;
+  sql`FROM query(${callHost(session, 'plan', literal(name), ...plannerArguments(names))})`;
 
 const late = sql`WITH __km_late AS (SELECT k AS __km_k, centers AS __km_centers)`;
 
-const unseenModels = ({ id }: HostedSession) =>
-  sql`SELECT unnest(model) FROM (SELECT unnest(__km_unseen(${literal(id)}, ${transactionId})) AS model)`;
+const unseenModels = (session: HostedSession) =>
+  sql`SELECT unnest(model) FROM (SELECT unnest(${callHost(session, 'unseen', transactionId)}) AS model)`;
 
 /** On a read-only database, a view shows the models of this process beside those of the file. */
 function modelsView(session: HostedSession): Sql {
@@ -60,7 +68,7 @@ function replacements(session: HostedSession): Replacements {
     kmeans_sweep: () =>
       sql`${late} ${planned(session, 'kmeans_sweep', [...earlyOptions, 'folds'])}`,
     kmeans_explain: () =>
-      sql`SELECT unnest(__km_explain(${plannerArguments(session, optionNames)}))`,
+      sql`SELECT unnest(${callHost(session, 'explain', ...plannerArguments(optionNames))})`,
     kmeans_update: () =>
       savingRow(session, unsavedUpdate, sql`if(coalesce(save, true), 'always', 'never')`),
     kmeans_predict: () => sql`
@@ -81,7 +89,7 @@ const shared = new Map<string, string>();
 
 /**
  * Makes a connection hosted. Its temporary macros shadow the database's, with the same parameters,
- * and have the kernel behind those that can use it.
+ * and have the engine behind those that can use it.
  */
 export function sessionScript(session: HostedSession): string {
   const hosted = replacements(session);

@@ -1,10 +1,10 @@
 import { sql } from 'kysely';
 import { type Literal, literal, type Sql } from '../builder/text.js';
-import { queryId } from './identity.js';
+import { callHost, callHostOnRows, type HostedSession, queryId } from './session.js';
 import { categoricalFeatures, describedSource, rowArguments, sourceTable } from './source.js';
 
 export interface Prediction {
-  readonly session: number;
+  readonly session: HostedSession;
   readonly source: Literal;
   readonly prediction_col: string;
   readonly distance_col: string;
@@ -15,21 +15,17 @@ export interface Prediction {
  * order of rows if a plan holds a join or a grouping anywhere but inside a materialized CTE.
  */
 export function predictQuery({ session, source, prediction_col, distance_col }: Prediction): Sql {
+  const names = [literal(prediction_col), literal(distance_col)];
+  const row = rowArguments({ categorical: sql`__km_categorical` });
   return sql`
     WITH __km_predictor AS MATERIALIZED (
-      SELECT __km_load(
-        ${literal(session)}, ${queryId}, __km_row,
-        ${literal(prediction_col)}, ${literal(distance_col)},
-        __km_columns
-      ) AS __km_id,
-      ${categoricalFeatures} AS __km_categorical
+      SELECT
+        ${callHost(session, 'load', queryId, sql`__km_row`, ...names, sql`__km_columns`)} AS __km_id,
+        ${categoricalFeatures} AS __km_categorical
       FROM __km_picked AS __km_row, ${describedSource(source)}
     ),
     __km_labelled AS (
-      SELECT __km_source.*, __km_predict(
-        __km_id,
-        ${rowArguments({ categorical: sql`__km_categorical` })}
-      ) AS __km_nearest
+      SELECT __km_source.*, ${callHostOnRows(session, 'predict', sql`__km_id`, row)} AS __km_nearest
       FROM ${sourceTable(source)}, __km_predictor
     )
     SELECT

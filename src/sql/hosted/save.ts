@@ -1,7 +1,13 @@
 import { sql } from 'kysely';
 import { compile, literal, type Sql } from '../builder/text.js';
 import { modelType } from '../steps/model-type.js';
-import { type HostedSession, modelsTable, transactionId } from './identity.js';
+import {
+  callHost,
+  type HostedSession,
+  modelsTable,
+  transactionId,
+  type ValueFunctionName,
+} from './session.js';
 
 const asModel = (row: Sql) => sql`${row}::${sql.raw(modelType)}`;
 
@@ -24,12 +30,17 @@ export function currentModelQuery(session: HostedSession, name: string): string 
 export type SaveMode = 'never' | 'if new' | 'always';
 
 /** The filter keeps the save whichever columns are asked for. */
-function saving(session: HostedSession, udf: Sql, args: Sql, from: Sql, name: Sql): Sql {
+function saving(
+  session: HostedSession,
+  save: ValueFunctionName,
+  args: Sql[],
+  from: Sql,
+  name: Sql,
+) {
+  const snapshot = [transactionId, sql`epoch_ms(now())`, sql`__km_stored`];
   return sql`
     SELECT __km_saved.* FROM (
-      SELECT ${udf}(
-        ${literal(session.id)}, ${transactionId}, epoch_ms(now()), __km_stored, ${args}
-      ) AS __km_saved
+      SELECT ${callHost(session, save, ...snapshot, ...args)} AS __km_saved
       FROM (
         ${from}
       ), ${newestNamed(session, name)}
@@ -44,9 +55,9 @@ export function savingRow(session: HostedSession, query: Sql, mode: Sql, name = 
     FROM (
       ${query}
     ) AS __km_new`;
-  return saving(session, sql`__km_save`, sql`${mode}, outcome`, outcome, name);
+  return saving(session, 'save', [mode, sql`outcome`], outcome, name);
 }
 
 /** The same for the model of a job, which need not pass through SQL first. */
 export const savingJob = (session: HostedSession, job: Sql, name: string): Sql =>
-  saving(session, sql`__km_save_fitted`, sql`id`, job, literal(name));
+  saving(session, 'save_fitted', [sql`id`], job, literal(name));

@@ -1,5 +1,10 @@
-import { type DuckDBAppender, DuckDBDataChunk, type DuckDBResult } from '@duckdb/node-api';
-import duckdb from '@duckdb/node-bindings';
+import {
+  DuckDBAppender,
+  type DuckDBConnection,
+  DuckDBDataChunk,
+  type DuckDBResult,
+} from '@duckdb/node-api';
+import duckdb, { type Connection } from '@duckdb/node-bindings';
 import { type Model, modelColumns } from '../../../model/model.js';
 import { duckDBType, rowReader, writeRows } from './nested-values.js';
 
@@ -14,8 +19,16 @@ export async function readModels(result: DuckDBResult): Promise<Model[]> {
   return models;
 }
 
-export function appendModel(appender: DuckDBAppender, model: Model): void {
+/** Appends without a query, which a UDF's callback could not await. */
+export function appendModel(connection: DuckDBConnection, database: string, model: Model): void {
+  // node-api offers the appender only behind a promise.
+  const raw = Reflect.get(connection, 'connection') as Connection;
+  const appender = new DuckDBAppender(
+    connection,
+    duckdb.appender_create_ext(raw, database, 'main', 'kmeans_models'),
+  );
   const chunk = DuckDBDataChunk.create(Object.values(modelColumns).map(duckDBType), 1);
   writeRows((column) => duckdb.data_chunk_get_vector(chunk.chunk, column), modelColumns, [model]);
   appender.appendDataChunk(chunk);
+  appender.closeSync();
 }

@@ -14,7 +14,7 @@ import {
 import duckdb, { type Vector } from '@duckdb/node-bindings';
 import type { ColumnType } from '../../../model/model.js';
 import { fromMicroseconds, toMicroseconds } from '../../../model/timestamp.js';
-import { numberReader } from './numbers.js';
+import { numbersOf } from './numbers.js';
 import { listsOf, nullsOf, textsOf, view, writeData, writeNulls } from './vector-memory.js';
 
 type Fields = Readonly<Record<string, ColumnType>>;
@@ -66,7 +66,7 @@ function presentReader(vector: Vector, type: ColumnType, count: number): (row: n
   if (type === 'VARCHAR') return textsOf(vector, count);
   if (type === 'TIMESTAMP')
     return (row) => fromMicroseconds(view(vector, BigInt64Array, count)[row]);
-  const numbers = numberReader(type)(vector, count);
+  const numbers = numbersOf(vector, count, type);
   return type === 'BOOLEAN' ? (row) => numbers[row] === 1 : (row) => numbers[row];
 }
 

@@ -1,25 +1,25 @@
 import type { MessagePort } from 'node:worker_threads';
-import type { DataChunk } from '@duckdb/node-bindings';
-import type { ChunkData, ChunkReader } from '../../hosts/node/vectors/chunk-reader.js';
 import { rowBytes } from '../kernel/block.js';
-import { Parcel } from '../workers/parcel.js';
+import { BatchBuffer } from '../workers/batch-buffer.js';
 import type { ToLeader } from '../workers/protocol.js';
+import type { Chunk } from './chunk.js';
+import type { ChunkData, ChunkReader } from './chunk-reader.js';
 
-const PARCEL_BYTES = 2 ** 20;
-/** Narrow rows are sent this many at a time, since a message costs more than a chunk of them. */
-const PARCEL_ROWS = 16_384;
+const BATCH_BYTES = 2 ** 20;
+/** Short rows are sent this many at a time, since a message costs more than a chunk of them. */
+const BATCH_ROWS = 16_384;
 const CHUNK_ROWS = 2048;
-/** The parcels or chunks that may be on their way to each worker before the scan is slowed. */
+/** The batches or chunks that may be on their way to each worker before the scan is slowed. */
 const BACKLOG = 2;
 const MAX_PAUSE_MS = 500;
 
-/** The main thread's end of a job's scans: chunks in, batches out. */
-export class Feed {
-  /** In this scan. */
+/** Packs the chunks of a job's scans into batches of rows, and sends those to its leader. */
+export class BatchSender {
+  /** The rows taken in this scan. */
   rows = 0;
 
-  readonly #parcels: Parcel[] = [];
-  #filling?: Parcel;
+  readonly #buffers: BatchBuffer[] = [];
+  #filling?: BatchBuffer;
   #hasSent = false;
   /** Chunks that came before the length of some list was known, since all their lists were NULL. */
   #early: ChunkData[] = [];
@@ -30,10 +30,10 @@ export class Feed {
     readonly threads: number,
   ) {}
 
-  take(chunk: DataChunk): void {
+  take(chunk: Chunk): void {
     const data = this.reader.read(chunk);
     this.rows += data.count;
-    if (this.#parcels.length === 0 && !this.reader.lengths()) {
+    if (this.#buffers.length === 0 && !this.reader.lengths()) {
       const columns = data.columns.map((column) => ({ ...column, values: column.values.slice() }));
       this.#early.push({ ...data, columns });
       return;
@@ -43,8 +43,8 @@ export class Feed {
 
   /** How long the scan should sleep for the workers to catch up, in milliseconds. */
   pause(): number {
-    const backlog = this.#parcels.filter((parcel) => parcel.isSent).length;
-    const excess = backlog / Math.ceil(CHUNK_ROWS / this.#parcelRows()) - BACKLOG * this.threads;
+    const backlog = this.#buffers.filter((buffer) => buffer.isSent).length;
+    const excess = backlog / Math.ceil(CHUNK_ROWS / this.#batchRows()) - BACKLOG * this.threads;
     return excess > 0 ? Math.min(Math.floor(2 ** excess), MAX_PAUSE_MS) : 0;
   }
 
@@ -55,22 +55,22 @@ export class Feed {
     this.rows = 0;
   }
 
-  #parcelRows(): number {
-    const fitting = Math.min(PARCEL_BYTES / rowBytes(this.reader.shape()), PARCEL_ROWS);
+  #batchRows(): number {
+    const fitting = Math.min(BATCH_BYTES / rowBytes(this.reader.shape()), BATCH_ROWS);
     return 2 ** Math.max(0, Math.floor(Math.log2(fitting)));
   }
 
-  #emptyParcel(): Parcel {
-    const spare = this.#parcels.find((parcel) => !parcel.isSent);
+  #emptyBuffer(): BatchBuffer {
+    const spare = this.#buffers.find((buffer) => !buffer.isSent);
     if (spare) return spare;
-    const parcel = new Parcel(this.reader.shape(), this.#parcelRows());
-    this.#parcels.push(parcel);
-    return parcel;
+    const buffer = new BatchBuffer(this.reader.shape(), this.#batchRows());
+    this.#buffers.push(buffer);
+    return buffer;
   }
 
   #pack(data: ChunkData): void {
     for (let from = 0; from < data.count; ) {
-      this.#filling ??= this.#emptyParcel();
+      this.#filling ??= this.#emptyBuffer();
       from += this.#filling.fill(data.count - from, (values, count) => ({
         squares: this.reader.write(data, from, from + count, values),
         weights: data.weights?.subarray(from, from + count),

@@ -10,9 +10,9 @@ import { mergeMoments } from '../passes/moments.js';
 import type { RawRows } from '../passes/passes.js';
 import type { Runner } from '../passes/visitor.js';
 import { changesNothing } from '../transform/preparer.js';
-import type { Crew } from './crew.js';
-import type { Intake } from './intake.js';
 import { mergeScatter, mergeStatistics, type rawVisitors } from './raw-visitors.js';
+import type { ScanReceiver } from './scan-receiver.js';
+import type { WorkerPool } from './worker-pool.js';
 
 const SOURCE_CHANGED =
   'the source changed between two passes. It is over the memory budget, so it is read again for ' +
@@ -21,42 +21,42 @@ const SOURCE_CHANGED =
 const binaryOrder = (a: string, b: string) => Buffer.compare(Buffer.from(a), Buffer.from(b));
 
 /** The source's rows behind the algorithm's interface, once the first scan has ended. */
-export async function readRows(intake: Intake) {
-  const { features, categoricals, request } = intake.task;
+export async function readRows(receiver: ScanReceiver) {
+  const { features, categoricals, request } = receiver.task;
   const { options, start } = request;
-  const first = await intake.scan();
-  const { tally } = first;
-  const crew = intake.crew as Crew;
-  if (tally.rows === 0) throw new KMeansError(say(errors.noRows, tally.skipped));
-  const meanWeight = options.weight ? sumAt(tally.weights, 0) / sumAt(tally.weights, 1) : 1;
+  const first = await receiver.scan();
+  const { counts } = first;
+  const pool = receiver.pool as WorkerPool;
+  if (counts.rows === 0) throw new KMeansError(say(errors.noRows, counts.skipped));
+  const meanWeight = options.weight ? sumAt(counts.weights, 0) / sumAt(counts.weights, 1) : 1;
   if (!(meanWeight > 0)) throw new KMeansError(say(errors.noWeight, options.weight ?? ''));
 
   const numerics = features.length - categoricals;
   const categories = features.map((_, f) => {
     if (f < numerics) return null;
     const used = first.categories[f - numerics].filter((_, code) =>
-      tally.codes[f - numerics].has(code),
+      counts.codes[f - numerics].has(code),
     );
     return start?.transform.categories[f] ?? used.sort(binaryOrder);
   });
   const blank = categories.findIndex((names) => names?.length === 0);
   if (blank >= 0) throw new KMeansError(say(errors.onlyMissing, features[blank]));
-  const layout = { lengths: intake.lengths, categories };
+  const layout = { lengths: receiver.lengths, categories };
   const width = dimensionOwners(features, layout).length;
   const codes = first.categories.map((byCode, f) => {
     const places = new Map(categories[numerics + f]?.map((name, place) => [name, place]));
     return { size: places.size, places: byCode.map((name) => places.get(name) ?? -1) };
   });
-  if (categoricals > 0) await crew.all('encode', codes, width);
+  if (categoricals > 0) await pool.all('encode', codes, width);
 
   let { fingerprint } = first;
   async function runPass(pass: string, ...args: unknown[]): Promise<unknown[]> {
-    if (crew.resident) return crew.all('run', pass, args);
-    await crew.all('begin', pass, args);
-    const scan = await intake.scan();
-    const isSame = scan.tally.rows === tally.rows && scan.tally.skipped === tally.skipped;
+    if (pool.resident) return pool.all('run', pass, args);
+    await pool.all('begin', pass, args);
+    const scan = await receiver.scan();
+    const isSame = scan.counts.rows === counts.rows && scan.counts.skipped === counts.skipped;
     if (!isSame || scan.fingerprint !== fingerprint) throw new KMeansError(SOURCE_CHANGED);
-    return crew.all('finish');
+    return pool.all('finish');
   }
   const runRaw = runPass as Runner<typeof rawVisitors>;
   const run = runPass as PointRunner;
@@ -64,15 +64,15 @@ export async function readRows(intake: Intake) {
   async function prepare(transform: Transform) {
     const divergence = requireDivergence(start?.divergence ?? options.divergence);
     const shape = {
-      ...crew.setup.shape,
+      ...pool.setup.shape,
       width: transform.components?.length ?? width,
       float32: false,
     };
-    if (!changesNothing(transform, divergence) && (await crew.spillPast(residentBytes(shape)))) {
-      ({ fingerprint } = await intake.summary(crew));
+    if (!changesNothing(transform, divergence) && (await pool.spillPast(residentBytes(shape)))) {
+      ({ fingerprint } = await receiver.summary(pool));
     }
-    await crew.all('prepare', { features, transform, divergence: divergence.name, meanWeight });
-    const { rows, skipped } = tally;
+    await pool.all('prepare', { features, transform, divergence: divergence.name, meanWeight });
+    const { rows, skipped } = counts;
     return { ...memoryPasses(run), ...mergeMoments(await run('moments')), rows, skipped, run };
   }
 

@@ -7,15 +7,15 @@ import { checkSize, requestedK } from '../fit/problem.js';
 import type { Batch } from '../kernel/block.js';
 import { mergeFingerprints } from '../passes/fingerprint.js';
 import { missingRule } from '../transform/admission.js';
-import { Crew } from './crew.js';
 import type { FromLeader, Task, ToLeader } from './protocol.js';
-import { mergeTallies } from './tally.js';
+import { mergeCounts } from './scan-counts.js';
+import { WorkerPool } from './worker-pool.js';
 
 type Scanned = Extract<ToLeader, { type: 'scanned' }>;
 
-/** The leader's end of the feed: hands each scan's batches to the crew. */
-export class Intake {
-  crew?: Crew;
+/** Receives the batches of a job's scans in the leader's thread, and hands them to the worker pool. */
+export class ScanReceiver {
+  pool?: WorkerPool;
   lengths: Transform['lengths'] = [];
   #scan?: { resolve(end: Scanned): void; reject(error: unknown): void };
   #ingesting = new Set<Promise<void>>();
@@ -39,25 +39,25 @@ export class Intake {
       this.#scan = { resolve, reject };
     });
     await Promise.all(this.#ingesting);
-    if (!this.crew) throw new KMeansError(say(errors.noRows, unread));
-    return { categories, ...(await this.summary(this.crew)) };
+    if (!this.pool) throw new KMeansError(say(errors.noRows, unread));
+    return { categories, ...(await this.summary(this.pool)) };
   }
 
-  async summary(crew: Crew) {
-    const scans = await crew.endScan();
+  async summary(pool: WorkerPool) {
+    const scans = await pool.endScan();
     return {
-      tally: mergeTallies(scans.map((scan) => scan.tally)),
+      counts: mergeCounts(scans.map((scan) => scan.counts)),
       fingerprint: mergeFingerprints(scans.map((scan) => scan.fingerprint)),
     };
   }
 
   async #ingest(batch: Batch, lengths = this.lengths): Promise<void> {
     this.lengths = lengths;
-    this.crew ??= this.#hire(batch);
-    await this.crew.ingest(batch);
+    this.pool ??= this.#createPool(batch);
+    await this.pool.ingest(batch);
   }
 
-  #hire({ width, values, weights }: Batch): Crew {
+  #createPool({ width, values, weights }: Batch): WorkerPool {
     const { request, features, categoricals, customDivergences, threads, budget } = this.task;
     const { options, start } = request;
     const k = requestedK(request);
@@ -66,6 +66,9 @@ export class Intake {
     const missing = missingRule(options.missing, start);
     const shape = { width, float32: values instanceof Float32Array, weighted: Boolean(weights) };
     const admission = { owners, weight: options.weight, missing };
-    return new Crew({ shape, admission, categoricals, customDivergences }, { threads, budget, k });
+    return new WorkerPool(
+      { shape, admission, categoricals, customDivergences },
+      { threads, budget, k },
+    );
   }
 }

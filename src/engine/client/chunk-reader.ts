@@ -1,11 +1,9 @@
-import duckdb, { type DataChunk } from '@duckdb/node-bindings';
-import { interleave } from '../../../engine/client/interleave.js';
-import type { Batch, RowShape } from '../../../engine/kernel/block.js';
-import type { Selection, SourceColumn } from '../../../model/features.js';
-import type { Transform } from '../../../model/model.js';
-import { type ColumnData, columnReader, elementType } from './columns.js';
-import { fitsFloat32, numberReader } from './numbers.js';
-import { listsOf, textsOf } from './vector-memory.js';
+import type { Selection, SourceColumn } from '../../model/features.js';
+import type { Transform } from '../../model/model.js';
+import type { Batch, RowShape } from '../kernel/block.js';
+import { type Chunk, readNumbers } from './chunk.js';
+import { type ColumnData, columnReader, fitsFloat32 } from './column-reader.js';
+import { interleave } from './interleave.js';
 
 /** A chunk's features: the numeric ones, then the codes of the categorical ones. */
 export interface ChunkData {
@@ -13,10 +11,6 @@ export interface ChunkData {
   readonly columns: readonly ColumnData[];
   readonly weights?: Float64Array;
 }
-
-// The arguments of a function that takes rows, as `rowArguments` in src/sql/hosted lays them out.
-const TEXTS = 1;
-const FIRST_COLUMN = 2;
 
 /** Turns a source's chunks into batches. `known` is the layout of a model that they must match. */
 export function createChunkReader(
@@ -27,20 +21,19 @@ export function createChunkReader(
   const positions = new Map(source.map((column, position) => [column, position]));
   const positionOf = (column: SourceColumn) => positions.get(column) as number;
   const readers = numeric.map((column, f) => columnReader(column, known?.lengths[f]));
-  const readWeights = weight && numberReader(weight.type);
   const dictionaries = categorical.map(
     (_, f) => new Map(known?.categories[numeric.length + f]?.map((name, code) => [name, code])),
   );
-  const float32 = numeric.map(elementType).every(fitsFloat32);
+  const float32 = numeric.every(fitsFloat32);
 
-  function readCodes(chunk: DataChunk, count: number): ColumnData[] {
+  function readCodes(chunk: Chunk): ColumnData[] {
     if (categorical.length === 0) return [];
-    const lists = listsOf(duckdb.data_chunk_get_vector(chunk, TEXTS), count);
-    const textAt = textsOf(lists.child, lists.childCount);
+    const lists = chunk.categories().lists();
+    const textAt = lists.child.texts();
     return categorical.map((column, f) => {
       const codes = dictionaries[f];
       const position = positionOf(column);
-      const values = new Float64Array(count).map((_, r) => {
+      const values = new Float64Array(chunk.count).map((_, r) => {
         const text = textAt(lists.start(r) + position);
         if (text === null) return Number.NaN;
         if (!known && !codes.has(text)) codes.set(text, codes.size);
@@ -61,14 +54,12 @@ export function createChunkReader(
     shape: (): RowShape => ({ width: width(), float32, weighted: Boolean(weight) }),
     categories: () => dictionaries.map((codes) => [...codes.keys()]),
 
-    read(chunk: DataChunk): ChunkData {
-      const count = duckdb.data_chunk_get_size(chunk);
-      const vectorOf = (column: SourceColumn) =>
-        duckdb.data_chunk_get_vector(chunk, FIRST_COLUMN + positionOf(column));
+    read(chunk: Chunk): ChunkData {
+      const { count } = chunk;
+      const vectorOf = (column: SourceColumn) => chunk.column(positionOf(column));
       const numbers = numeric.map((column, f) => readers[f].read(vectorOf(column), count));
-      const weights =
-        weight && readWeights && new Float64Array(readWeights(vectorOf(weight), count));
-      return { count, columns: [...numbers, ...readCodes(chunk, count)], weights };
+      const weights = weight && new Float64Array(readNumbers(vectorOf(weight), weight.type));
+      return { count, columns: [...numbers, ...readCodes(chunk)], weights };
     },
 
     /** Lays the rows from `from` to `to` end to end, and returns the sum of their squares. */

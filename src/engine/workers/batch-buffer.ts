@@ -2,11 +2,11 @@ import { type Batch, type RowShape, rowBytes } from '../kernel/block.js';
 
 const HEADER_BYTES = 8;
 
-/** The first word of a parcel's memory is 1 from when it is sent until its rows are read. */
+/** The first word of a buffer's memory is 1 from when it is sent until its rows are read. */
 const flagOf = (buffer: ArrayBufferLike) => new Int32Array(buffer, 0, 1);
 
-/** The receiver is done with a batch that came in a parcel. */
-export const returnParcel = (batch: Batch): void =>
+/** Tells the sender that a batch has been read, so that its buffer can be filled again. */
+export const releaseBuffer = (batch: Batch): void =>
   void Atomics.store(flagOf(batch.values.buffer), 0, 0);
 
 type Writer = (
@@ -18,7 +18,7 @@ type Writer = (
  * Shared memory that carries batch after batch to the workers. Transferred buffers would do too,
  * but V8 counts each arrival as a new allocation, and collects garbage for it.
  */
-export class Parcel {
+export class BatchBuffer {
   readonly #values: Batch['values'];
   readonly #weights?: Float64Array;
   readonly #flag: Int32Array;

@@ -3,18 +3,18 @@ import { residentBytes } from '../kernel/method.js';
 import { Follower, localPartition, type Method, type PartitionHandle } from './follower.js';
 import type { Partition, PartitionSetup } from './partition.js';
 
-/** Another thread is worth its start for this many values, each against one centre. */
+/** Another thread is started for each so much work, counted as values × centres. */
 const WORK_PER_THREAD = 2e7;
-/** What a value costs besides its centres, in the same units. */
+/** Reading and storing a value costs as much as comparing it with this many centres. */
 const OVERHEAD = 40;
 
 /** The followers of this thread. They outlive a job, and end with the thread. */
 const followers: Follower[] = [];
 
 /** The partitions of one job: the leader's own, and as many followers' as the rows call for. */
-export class Crew {
+export class WorkerPool {
   resident = true;
-  /** In the first scan. */
+  /** The number of rows in the first scan. */
   rows = 0;
 
   readonly #members: { partition: PartitionHandle; load: number }[];

@@ -1,12 +1,9 @@
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { serialize } from 'node:v8';
-import { DuckDBAppender, type DuckDBConnection } from '@duckdb/node-api';
-import duckdb, { type Connection } from '@duckdb/node-bindings';
-import { KMeansError, messageOf } from '../../model/errors.js';
-import type { Model } from '../../model/model.js';
-import { fromMicroseconds, toMicroseconds } from '../../model/timestamp.js';
-import { appendModel } from './vectors/model-vector.js';
+import { KMeansError, messageOf } from '../model/errors.js';
+import type { Model } from '../model/model.js';
+import { fromMicroseconds, toMicroseconds } from '../model/timestamp.js';
 
 export interface DatabaseInfo {
   readonly name: string;
@@ -55,16 +52,16 @@ const digestOf = (model: Model) =>
     .digest('hex');
 
 /**
- * Saves models from inside a UDF callback, where no query can be awaited: by a synchronous appender
- * on a connection of its own. So a model is committed at once, whatever the caller's transaction does.
+ * Saves the models of one database. A save happens inside a running query, so the host appends on a
+ * connection of its own. A model is therefore committed at once, whatever the caller's transaction does.
  */
 export class ModelStore {
   /** The last save under each name, which a fit that ran beside it cannot have seen. */
   readonly #recent = new Map<string, { digest: string; fittedAt: string; savedAt: number }>();
 
   constructor(
-    readonly connection: DuckDBConnection,
     readonly database: DatabaseInfo,
+    readonly append: (model: Model) => void,
   ) {}
 
   get unstored(): Model[] {
@@ -83,7 +80,7 @@ export class ModelStore {
     const earliest = latest ? toMicroseconds(latest) + 1n : 0n;
     const own = toMicroseconds(model.fitted_at);
     const stamped = { ...model, fitted_at: fromMicroseconds(own > earliest ? own : earliest) };
-    this.#append(stamped);
+    this.#store(stamped);
     this.#recent.delete(model.name);
     this.#recent.set(model.name, { digest, fittedAt: stamped.fitted_at, savedAt: Date.now() });
     const [oldest] = this.#recent.keys();
@@ -91,21 +88,14 @@ export class ModelStore {
     return stamped;
   }
 
-  #append(model: Model): void {
-    const { name, path, readOnly } = this.database;
+  #store(model: Model): void {
+    const { path, readOnly } = this.database;
     if (readOnly) {
       unstored.set(path, [...this.unstored, model]);
       return;
     }
     try {
-      // node-api offers the appender only behind a promise.
-      const raw = Reflect.get(this.connection, 'connection') as Connection;
-      const appender = new DuckDBAppender(
-        this.connection,
-        duckdb.appender_create_ext(raw, name, 'main', 'kmeans_models'),
-      );
-      appendModel(appender, model);
-      appender.closeSync();
+      this.append(model);
     } catch (error) {
       throw new KMeansError(
         `could not save the model to kmeans_models (${messageOf(error)}): pass save := false to do without`,

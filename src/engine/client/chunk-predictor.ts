@@ -1,0 +1,35 @@
+import { dimensionOwners, type SourceColumn, selectModelColumns } from '../../model/features.js';
+import type { Model } from '../../model/model.js';
+import { createBatchPredictor, type Predictions } from '../predict/batch-predictor.js';
+import type { Chunk } from './chunk.js';
+import { createChunkReader } from './chunk-reader.js';
+
+export interface ChunkPredictor {
+  predict(chunk: Chunk): Predictions;
+  /** Frees the kernel's copy of the model. */
+  end(): void;
+}
+
+/** Labels the chunks of a source that has these columns. It works in the caller's thread. */
+export function createChunkPredictor(
+  model: Model,
+  columns: readonly SourceColumn[],
+): ChunkPredictor {
+  const selection = selectModelColumns(columns, model);
+  const reader = createChunkReader(columns, selection, model.transform);
+  const owners = dimensionOwners(model.features, { ...model.transform, categories: [] });
+  const predictor = createBatchPredictor(model, { owners, weight: selection.weight?.name });
+  const { width } = reader.shape();
+  let values = new Float64Array();
+
+  return {
+    predict(chunk) {
+      const data = reader.read(chunk);
+      const { count, weights } = data;
+      if (values.length < count * width) values = new Float64Array(count * width);
+      const squares = reader.write(data, 0, count, values);
+      return predictor.predict({ count, width, values, weights, squares });
+    },
+    end: predictor.unload,
+  };
+}

@@ -1,0 +1,62 @@
+import { KMeansError } from '../../model/errors.js';
+import { patterns, type SourceColumn } from '../../model/features.js';
+import { errors, say } from '../../model/messages.js';
+import { type Numbers, readNumbers, type Vector } from './chunk.js';
+
+/** One column of a chunk. For lists, `starts` is each row's place in `values`, or −1 for NULL. */
+export interface ColumnData {
+  readonly values: Numbers;
+  readonly starts?: Int32Array;
+}
+
+export interface ColumnReader {
+  /** Null for a scalar. For lists, undefined until one has been seen. */
+  readonly length: number | null | undefined;
+  read(vector: Vector, count: number): ColumnData;
+}
+
+const elementType = ({ type }: SourceColumn) => type.replace(new RegExp(patterns.vector), '');
+
+/** Whether an f32 holds every value of the column's type exactly. */
+export const fitsFloat32 = (column: SourceColumn): boolean =>
+  /^(FLOAT|BOOLEAN|U?(TINY|SMALL)INT)$/.test(elementType(column));
+
+/** Reads a numeric column, whose lists must all have one length: a model's, if it is `expected`. */
+export function columnReader(column: SourceColumn, expected?: number | null): ColumnReader {
+  const type = elementType(column);
+  const size = /\[(\d*)\]$/.exec(column.type)?.[1];
+  let length = expected === undefined ? undefined : (expected ?? 1);
+
+  function checkLength(found: number): void {
+    if (found === 0 && !length) throw new KMeansError(say(errors.emptyVector, column.name));
+    length ??= found;
+    if (found !== length) throw new KMeansError(say(errors.ragged, column.name, found, length));
+  }
+
+  if (size === undefined) {
+    if (column.type !== '"NULL"') checkLength(1);
+    const read = (vector: Vector) => ({ values: readNumbers(vector, type) });
+    if (column.type !== '"NULL"' || !expected) return { length: expected ?? null, read };
+    // A bare NULL stands for a whole vector of the model's.
+    const starts = (count: number) => new Int32Array(count).fill(-1);
+    return { length, read: (_, count) => ({ values: new Float64Array(), starts: starts(count) }) };
+  }
+  if (size) checkLength(Number(size));
+
+  return {
+    get length() {
+      return length;
+    },
+    read(vector, count) {
+      const lists = vector.lists(size ? Number(size) : undefined);
+      const isNull = vector.nulls();
+      const starts = new Int32Array(count).fill(-1);
+      for (let r = 0; r < count; r++) {
+        if (isNull?.(r)) continue;
+        checkLength(lists.length(r));
+        starts[r] = lists.start(r);
+      }
+      return { values: readNumbers(lists.child, type), starts };
+    },
+  };
+}

@@ -1,0 +1,48 @@
+// The functions that hand new models to SQL, save them, and show those which the table cannot.
+import { type Model, modelColumns } from '../../model/model.js';
+import type { SaveMode } from '../../sql/hosted/save.js';
+import type { Session } from '../session.js';
+import { valueFunction } from './host-function.js';
+import { collect } from './jobs.js';
+
+interface Saving {
+  transaction: string;
+  /** When the transaction began, in milliseconds since 1970. */
+  began: number;
+  /** The newest model of the same name that the transaction sees in the table. */
+  stored: Model | null;
+  mode: SaveMode;
+  model: Model;
+}
+
+const snapshot = { transaction: 'VARCHAR', began: 'BIGINT', stored: modelColumns };
+
+function announce(session: Session, model: Model): Model {
+  for (const warning of model.warnings) session.onWarning?.(warning);
+  return model;
+}
+
+function save(session: Session, { transaction, began, mode, model, stored }: Saving): Model {
+  if (mode === 'never') return announce(session, model);
+  const unseen = session.unseenIn(transaction).findLast(({ name }) => name === model.name);
+  const current = unseen ?? stored ?? undefined;
+  const saved = session.store.save(model, { current, began }, mode === 'if new');
+  session.remember(transaction, saved);
+  return announce(session, saved);
+}
+
+export const modelFunctions = {
+  fitted: valueFunction<{ job: number }>({ job: 'INTEGER' }, (session, { job }) =>
+    announce(session, collect(session, job) as Model),
+  ),
+  save_fitted: valueFunction<Omit<Saving, 'mode' | 'model'> & { job: number }>(
+    { ...snapshot, job: 'INTEGER' },
+    (session, args) =>
+      save(session, { ...args, mode: 'if new', model: collect(session, args.job) as Model }),
+  ),
+  save: valueFunction<Saving>({ ...snapshot, mode: 'VARCHAR', model: modelColumns }, save),
+  unseen: valueFunction<{ transaction: string }>(
+    { transaction: 'VARCHAR' },
+    (session, { transaction }) => session.unseenIn(transaction),
+  ),
+};

@@ -1,0 +1,84 @@
+// How the hosted macros call out of SQL, to the functions in src/hosts/functions.
+import { sql } from 'kysely';
+import { modelColumns } from '../../model/model.js';
+import { sweepColumns } from '../../model/sweep.js';
+import { lines, literal, type Sql } from '../builder/text.js';
+
+export type HostLanguage = 'node' | 'python';
+
+/** A hosted connection, and the database that it saves models in. */
+export interface HostedSession {
+  readonly id: number;
+  readonly language: HostLanguage;
+  readonly name: string;
+  readonly readOnly: boolean;
+  readonly hasModelsTable: boolean;
+}
+
+/** What each host function of whole values returns. */
+export const valueResults = {
+  plan: 'VARCHAR',
+  explain: { strategy: 'VARCHAR', reason: 'VARCHAR', sql: 'VARCHAR' },
+  begin: 'INTEGER',
+  scanned: 'INTEGER',
+  poll: 'INTEGER',
+  fitted: modelColumns,
+  swept: [sweepColumns],
+  save_fitted: modelColumns,
+  save: modelColumns,
+  unseen: [modelColumns],
+  load: 'INTEGER',
+} as const;
+
+/** What each host function of the source's rows returns. SQL sleeps for the `pause`. */
+export const chunkResults = {
+  feed: { pause: 'INTEGER' },
+  predict: { pause: 'INTEGER', cluster: 'INTEGER', distance: 'DOUBLE' },
+} as const;
+
+export type ValueFunctionName = keyof typeof valueResults;
+export type ChunkFunctionName = keyof typeof chunkResults;
+
+const udfCall = (name: string, { id }: HostedSession, args: readonly Sql[]) => sql`
+  ${sql.raw(`__km_${name}`)}(
+    ${lines([literal(id), ...args], ',')}
+  )`;
+
+/** DuckDB wraps a Python exception in a traceback. So a failed call gives NULL, and SQL raises. */
+const orError = (session: HostedSession, call: Sql) =>
+  sql`coalesce(${call}, error(__km_error(${literal(session.id)})))`;
+
+/** Calls a host function of whole values. Python has one UDF for them all, which passes JSON. */
+export function callHost(session: HostedSession, name: ValueFunctionName, ...args: Sql[]): Sql {
+  if (session.language === 'node') return udfCall(name, session, args);
+  const json = udfCall('call', session, [
+    literal(name),
+    sql`json_array(${sql.join(args)})::VARCHAR`,
+  ]);
+  return sql`from_json_strict(${orError(session, json)}, ${literal(JSON.stringify(valueResults[name]))})`;
+}
+
+/** Calls a host function of the source's rows, for the job or the predictor `id`. */
+export function callHostOnRows(session: HostedSession, name: ChunkFunctionName, id: Sql, row: Sql) {
+  const call = udfCall(name, session, [id, row]);
+  return session.language === 'node' ? call : orError(session, call);
+}
+
+export const modelsTable = ({ name }: HostedSession): Sql => sql.id(name, 'main', 'kmeans_models');
+
+export const transactionId = sql`txid_current()::VARCHAR`;
+
+/** A prepared statement keeps the query id that it was bound with, but not its transaction. */
+export const queryId = sql`concat(current_query_id(), '/', txid_current())`;
+
+export const threadCount = sql`current_setting('threads')::INTEGER`;
+export const memoryLimit = sql`current_setting('memory_limit')`;
+
+/** One row about the database in use, as `DatabaseInfo` has it. */
+export const databaseInfoQuery = `
+  SELECT database_name AS name, path, readonly AS "readOnly", EXISTS (
+    FROM duckdb_tables()
+    WHERE database_name = current_database() AND schema_name = 'main' AND table_name = 'kmeans_models'
+  ) AS "hasModelsTable"
+  FROM duckdb_databases()
+  WHERE database_name = current_database()`;
