@@ -41,6 +41,48 @@ describe('an event', () => {
     }
   });
 
+  test('keeps the id that its client chose, and replaces the event that had it', async () => {
+    const { events } = await start();
+    const eventId = `it's 1/2.json`;
+    const named = (entityId) => ({ ...view, eventId, entityId });
+    const stored = async (query = '') =>
+      (await events.get(`/events.json${query}`)).body.map((e) => [e.eventId, e.entityId]);
+
+    await events.post('/events.json?channel=beta', named('beta'));
+    const created = await events.post('/events.json', named('first'));
+    expect(created).toMatchObject({ status: 201, body: { eventId } });
+    await events.post('/events.json', named('second'));
+    const read = await events.get(`/events/${encodeURIComponent(eventId)}.json`);
+    expect(read.body).toMatchObject(named('second'));
+
+    const batch = [named('third'), { ...view, eventId: 7 }, named('fourth')];
+    const { body } = await events.post('/batch/events.json', batch);
+    expect(body.map((outcome) => outcome.eventId)).toEqual([eventId, '7', eventId]);
+    expect(await stored()).toEqual([
+      ['7', 'u1'],
+      [eventId, 'fourth'],
+    ]);
+    expect(await stored('?channel=beta')).toEqual([[eventId, 'beta']]);
+  });
+
+  test('is stored once when it is sent and deleted by many at a time', async () => {
+    const { events } = await start();
+    const send = () => events.post('/events.json', { ...view, eventId: 'e' });
+    const answers = await Promise.all(
+      Array.from({ length: 20 }, (_, i) => (i % 4 ? send() : events.delete('/events/e.json'))),
+    );
+    expect(answers.filter(({ status }) => status >= 500)).toEqual([]);
+    await Promise.all([send(), send()]);
+    expect((await events.get('/events.json')).body).toHaveLength(1);
+  });
+
+  test('gets an id of its own in place of an empty one', async () => {
+    const { events } = await start();
+    const unnamed = ['', '', null].map((eventId) => ({ ...view, eventId }));
+    await events.post('/batch/events.json', unnamed);
+    expect((await events.get('/events.json')).body).toHaveLength(3);
+  });
+
   test('keeps every digit of a 64-bit number', async () => {
     const { events } = await start();
     const sent = withRaw('[9007199254740993, 0.5]').replace('"u1"', '1234567890123456789');

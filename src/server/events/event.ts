@@ -17,10 +17,9 @@ const text = z.string(mustBe('text')).refine(isUnicode, 'must be valid Unicode')
 const name = text.min(1, 'must not be empty');
 
 /** Clients send ids as numbers too. */
-const id = z.preprocess(
-  (value) => (typeof value === 'bigint' || Number.isFinite(value) ? String(value) : value),
-  name,
-);
+const numberAsText = (value: unknown) =>
+  typeof value === 'bigint' || Number.isFinite(value) ? String(value) : value;
+const id = z.preprocess(numberAsText, name);
 
 const eventName = name.refine((event) => !isReserved(event) || SPECIAL_EVENTS.includes(event), {
   error: (issue) => `${reserved(issue)}, but for ${SPECIAL_EVENTS.join(', ')}`,
@@ -40,6 +39,7 @@ const properties = z
 export const eventSchema = z
   .object(
     {
+      eventId: z.preprocess(numberAsText, text).nullish(),
       event: eventName,
       entityType,
       entityId: id,
@@ -62,10 +62,7 @@ export const eventSchema = z
   });
 
 /** An event as it is read back, or exported by PredictionIO. */
-export const storedEventSchema = eventSchema.safeExtend({
-  eventId: id.nullish(),
-  creationTime: timeSchema.nullish(),
-});
+export const storedEventSchema = eventSchema.safeExtend({ creationTime: timeSchema.nullish() });
 
 export type Event = z.output<typeof storedEventSchema>;
 

@@ -5,8 +5,8 @@ import { jsonText, objectText } from '../json.js';
 import { type Event, isUnicode } from './event.js';
 import { formatTime } from './time.js';
 
-/** A row of kmeans_events but for `arrival`, with its times as text. */
-export interface EventRow<Properties = Record<string, string | null>> {
+/** The columns of kmeans_events other than `arrival`, with the times as text. */
+interface Columns<Properties> {
   readonly event_id: string;
   readonly channel?: string | null;
   readonly event: string;
@@ -22,8 +22,13 @@ export interface EventRow<Properties = Record<string, string | null>> {
   readonly creation_time: string;
 }
 
-/** DuckDB hands a map over as its entries. */
-export type ReadRow = EventRow<{ readonly key: string; readonly value: string | null }[]>;
+export interface EventRow extends Columns<Record<string, string | null>> {
+  /** Whether the client chose the id, in which case a stored event may have it already. */
+  readonly hasClientId: boolean;
+}
+
+/** DuckDB returns a map as a list of its entries. */
+export type ReadRow = Columns<{ readonly key: string; readonly value: string | null }[]>;
 
 /** Ids grow with time, so that DuckDB's zone maps find one without an index. */
 const newEventId = () =>
@@ -49,7 +54,8 @@ export function toRow(event: Event, channel?: string): EventRow {
   const now = new Date().toISOString();
   const given = Object.entries(event.properties ?? {});
   return {
-    event_id: event.eventId ?? newEventId(),
+    event_id: event.eventId || newEventId(),
+    hasClientId: Boolean(event.eventId),
     channel,
     event: event.event,
     entity_type: event.entityType,

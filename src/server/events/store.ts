@@ -1,3 +1,4 @@
+import { listValue } from '@duckdb/node-api';
 import { type RawBuilder, sql } from 'kysely';
 import type { KMeansDatabase } from '../../index.js';
 import { messageOf } from '../../model/errors.js';
@@ -24,7 +25,10 @@ export interface EventFilter {
 }
 
 export interface EventStore {
-  /** Resolves once the rows are committed. Calls that overlap share a commit. */
+  /**
+   * Stores the rows, each in place of any event that has its id and channel. It resolves once they
+   * are committed. Calls that overlap share a commit.
+   */
   add(rows: readonly EventRow[]): Promise<void>;
   /** The JSON of each event that matches, in `eventTime` order. */
   find(filter: EventFilter): AsyncGenerator<string, void>;
@@ -68,13 +72,38 @@ function storeFailure(cause: unknown): never {
   throw new Error(messageOf(cause), { cause });
 }
 
+/** Of the events with the ids in $1, deletes all but the last to arrive in each channel. */
+const DELETE_REPLACED = `
+  DELETE FROM kmeans_events
+  WHERE rowid IN (
+    SELECT rowid
+    FROM kmeans_events
+    WHERE event_id IN (SELECT unnest($1))
+    QUALIFY arrival < max(arrival) OVER (PARTITION BY channel, event_id)
+  )`;
+
 export async function openEventStore(db: KMeansDatabase): Promise<EventStore> {
-  const insert = await prepareInsert(await db.connect(), 'kmeans_events');
-  // Two transactions that delete one row would conflict.
+  const connection = await db.connect();
+  const insert = await prepareInsert(connection, 'kmeans_events');
+  // Writes run one at a time, because two transactions that delete the same row would conflict.
   const inTurn = oneAtATime();
 
+  async function upsert(rows: readonly EventRow[]): Promise<void> {
+    const clientIds = rows.filter((row) => row.hasClientId).map((row) => row.event_id);
+    if (clientIds.length === 0) return insert(rows);
+    await connection.run('BEGIN');
+    try {
+      await insert(rows);
+      await connection.run(DELETE_REPLACED, [listValue(clientIds)]);
+    } catch (error) {
+      await connection.run('ROLLBACK');
+      throw error;
+    }
+    await connection.run('COMMIT');
+  }
+
   return {
-    add: coalesce((groups: (readonly EventRow[])[]) => insert(groups.flat())),
+    add: coalesce((groups: (readonly EventRow[])[]) => inTurn(() => upsert(groups.flat()))),
 
     async *find(filter) {
       try {
