@@ -1,6 +1,4 @@
-import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import {
@@ -96,28 +94,4 @@ test('killing an executor during a fit changes nothing', async () => {
   expectSameModel(await db.fit(points, { ...long, onProgress }), calm, 1e-13);
   expect((await cluster('executors')).split('\n')).not.toContain(executors[0]);
   await expectNothingLeft('none');
-});
-
-test.each([
-  ['is cut', (socket) => socket.destroy()],
-  ['falls silent', (socket) => socket.unpipe().pause()],
-])('a connection that %s is one clear error, and no model', async (_, harm) => {
-  const sockets = [];
-  const relay = createServer((near) => {
-    const far = connect(Number(new URL(spark).port), '127.0.0.1');
-    for (const socket of [near, far]) sockets.push(socket.on('error', () => {}));
-    near.pipe(far).pipe(near);
-  });
-  await once(relay.listen(0, '127.0.0.1'), 'listening');
-  const through = `sc://127.0.0.1:${relay.address().port}`;
-  // Nothing is cached yet at this point, so nothing stays behind for the other checks to find.
-  const onProgress = ({ phase, done }) => {
-    if (phase !== 'reading' || done === 0) return;
-    relay.close();
-    sockets.forEach(harm);
-  };
-  const fit = db.fit(points, { ...long, name: 'lost', spark: through, onProgress });
-  await expect(fit).rejects.toThrow(/lost the connection to Spark at 127.0.0.1/);
-  for (const socket of sockets) socket.destroy();
-  await expectNothingLeft('lost');
 });

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
+import { createServer as createHttp2Server } from 'node:http2';
 import { createServer } from 'node:net';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { addDivergence } from '../../src/divergences/registry.js';
 import { parseFitOptions } from '../../src/model/options.js';
 import { parseAddress } from '../../src/spark/connect/address.js';
@@ -22,6 +23,38 @@ test('no server is one clear error, which does not show the token', async () => 
   await expect(fit(`sc://127.0.0.1:${port}/;token=secret`, {})).rejects.toThrow(
     new RegExp(`^no Spark Connect server answers at 127.0.0.1:${port}: start one[a-z, ]*$`),
   );
+});
+
+/** A gRPC server without TLS that fails each call with the status that `answer` gives for its method. */
+async function failingServer(answer) {
+  const server = createHttp2Server().on('stream', (stream, headers) => {
+    const [code, message] = answer(headers[':path'].split('/').at(-1));
+    const head = {
+      'content-type': 'application/grpc',
+      'grpc-status': code,
+      'grpc-message': message,
+    };
+    stream.resume().respond(head, { endStream: true });
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  return `sc://localhost:${server.address().port}`;
+}
+
+test('a failure of TLS is reported as one', async () => {
+  const url = await failingServer(() => [12, 'no such method']);
+  await expect(fit(`${url}/;use_ssl=true`, {})).rejects.toThrow(
+    /^TLS failed with localhost:\d+ \([\w ]+\): if the server has no TLS/,
+  );
+});
+
+test('UNAVAILABLE is tried again, any other status is not, and the session is released', async () => {
+  const methods = [];
+  const url = await failingServer((method) =>
+    methods.push(method) <= 4 ? [14, 'starting'] : [7, 'not allowed'],
+  );
+  await expect(fit(url, {})).rejects.toThrow(/^Spark at localhost:\d+ says: not allowed$/);
+  expect(methods.join(' ')).toBe('Check Check Config Config Config Interrupt ReleaseSession');
 });
 
 test('what Spark cannot run is refused before connecting', async () => {
