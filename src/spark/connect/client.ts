@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { tableFromIPC, Vector } from 'apache-arrow';
+import { registerCodecs } from '../../arrow/codecs.js';
 import type { Address } from './address.js';
 import { type Channel, openChannel } from './channel.js';
 import { createExecution } from './execute.js';
@@ -36,6 +37,8 @@ function rowsOf(batch: Uint8Array): unknown[] {
 const relation = (query: string) => ({ sql: { query } });
 
 export async function openSession(address: Address, signal?: AbortSignal): Promise<Session> {
+  // A cluster may be set to compress its results.
+  await registerCodecs();
   const channel = await openChannel(address);
   const identity = { session: randomUUID(), user: { id: address.user } };
   // Sent back with each request. A server that has restarted then refuses it, where it would
