@@ -18,6 +18,9 @@ const centers = [
 const options = { centers, max_iter: 3, tol: 0 };
 const expected = await db.fit('points', { ...options, name: 'local' });
 
+/** A request starts with gRPC's five bytes, and then the tag and length of the session's id. */
+const SESSION_ID_OFFSET = 7;
+
 const expectNoCache = () => expect.poll(cachedTables, { timeout: 20_000 }).toBe(0);
 const query = (url, sql) => withSession(url, undefined, (session) => session.query(sql));
 
@@ -51,6 +54,15 @@ describe('a broken connection', () => {
     await db.predict(points, { model: 'local', spark: proxy.url, out });
     expect(proxy.requests.filter(isWrite)).toHaveLength(1);
     expect(await rows(`SELECT count(*)::INT AS n FROM '${out}/*.parquet'`)).toEqual([{ n: 2000 }]);
+  });
+
+  test('to a server that has forgotten the session is an error, not a new session', async () => {
+    // With another id, the session is as unknown to the server as it is after a restart.
+    const fault = ({ method, body }) => {
+      if (method === 'ExecutePlan') body.write('00000000', SESSION_ID_OFFSET);
+    };
+    const { url } = await startProxy({ fault });
+    await expect(query(url, 'SELECT 1')).rejects.toThrow(/^lost the connection.*SESSION_CHANGED/);
   });
 
   test('that stays broken is one clear error, with no model and no cache', async () => {
@@ -90,7 +102,13 @@ describe('TLS', async () => {
     run(
       process.execPath,
       ['dist/cli/main.js', 'fit', points, '-k', '2', '--max-iter', '1', '--spark', url, '--json'],
-      { env: { ...process.env, NODE_EXTRA_CA_CERTS: certFile } },
+      {
+        env: {
+          ...process.env,
+          GRPC_DEFAULT_SSL_ROOTS_FILE_PATH: '',
+          NODE_EXTRA_CA_CERTS: certFile,
+        },
+      },
     );
 
   test('carries a fit and its token to a server whose certificate is trusted', async () => {
@@ -103,7 +121,7 @@ describe('TLS', async () => {
   test('sends nothing to a server that is not trusted, or has another name', async () => {
     const { port, requests } = await startProxy({ tls });
     await expect(query(`sc://localhost:${port}/;use_ssl=true`, 'SELECT 1')).rejects.toThrow(
-      /^TLS failed with localhost:\d+ \(self.signed certificate\).*NODE_EXTRA_CA_CERTS/,
+      /^TLS failed with localhost:\d+ \(self.signed certificate\).*private CA/,
     );
     await expect(fitTrusting(`sc://127.0.0.1:${port}/;use_ssl=true`)).rejects.toThrow(
       /TLS failed with 127.0.0.1.*does not match/,

@@ -9,7 +9,8 @@ const UNAVAILABLE = { 'grpc-status': 14, 'grpc-message': 'the proxy has no upstr
  * A gRPC proxy on loopback in front of the cluster, for the length of a test. It asks `fault` what to
  * do with each request: 'refuse' answers UNAVAILABLE without passing it on, 'cut' passes it on and
  * drops the connection in place of the answer, and 'stall' passes it on and ignores the connection
- * from then on. With `tls`, a key and a certificate, the proxy ends TLS.
+ * from then on. It may also change the request's `body`.
+ * With `tls`, a key and a certificate, the proxy ends TLS.
  */
 export async function startProxy({ fault = (_request) => undefined, tls = undefined } = {}) {
   const upstream = connect(`http://127.0.0.1:${new URL(spark).port}`);
@@ -28,7 +29,12 @@ export async function startProxy({ fault = (_request) => undefined, tls = undefi
     await new Promise((end) => near.on('data', (chunk) => chunks.push(chunk)).on('end', end));
     if (stalled.has(session) || near.destroyed) return;
     const body = Buffer.concat(chunks);
-    const request = { method: headers[':path'].split('/').at(-1), text: String(body), headers };
+    const request = {
+      method: headers[':path'].split('/').at(-1),
+      text: String(body),
+      body,
+      headers,
+    };
     requests.push(request);
     const action = fault(request);
     if (action === 'stall') stalled.add(session);

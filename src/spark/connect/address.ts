@@ -1,6 +1,6 @@
 import { OptionError } from '../../model/errors.js';
 
-/** What a Spark Connect URL says: `sc://host:port/;name=value;name=value`. */
+/** The parts of a Spark Connect URL: `sc://host:port/;name=value;name=value`. */
 export interface Address {
   /** The host and port. Messages show this and never the URL, which may hold a token. */
   readonly authority: string;
@@ -30,7 +30,7 @@ export function parseAddress(url: string): Address {
   return {
     authority: `${host}:${port}`,
     loopback,
-    // A token never leaves the machine in the clear.
+    // A token implies TLS, so that it never leaves the machine unencrypted.
     tls: use_ssl?.toLowerCase() === 'true' || (token !== undefined && !loopback),
     user: user_id ?? 'duckdb-kmeans',
     headers: token === undefined ? headers : { ...headers, authorization: `Bearer ${token}` },

@@ -8,6 +8,10 @@ const FIRST_PAUSE_MS = 50;
 const LONGEST_PAUSE_MS = 5_000;
 const GIVE_UP_MS = 60_000;
 
+/** Where gRPC's own variable is set, grpc-js trusts only the certificates in that file. */
+const GRPC_ROOTS = 'GRPC_DEFAULT_SSL_ROOTS_FILE_PATH';
+const CA_VARIABLE = process.env[GRPC_ROOTS] ? GRPC_ROOTS : 'NODE_EXTRA_CA_CERTS';
+
 /** The connection is open, but the server has stopped answering on it. */
 export class SilenceError extends Error {}
 
@@ -35,7 +39,7 @@ export function cannotConnect({ authority, tls }: Address, cause: ServiceError):
     // OpenSSL puts its reason between the name of a function and the name of a file.
     const summary = /SSL routines:\w*:([^:]+)/.exec(reason)?.[1] ?? reason.trim();
     const advice = /cert/i.test(summary)
-      ? 'use a host name that its certificate has, and put a private CA in NODE_EXTRA_CA_CERTS'
+      ? `use a host name that its certificate has, and put a private CA in ${CA_VARIABLE}`
       : 'if the server has no TLS, leave use_ssl and token out of the URL';
     return failure(`TLS failed with ${authority} (${summary}): ${advice}`);
   }

@@ -2,17 +2,18 @@ import { KMeansError } from '../../model/errors.js';
 import { parseAddress } from './address.js';
 import type { Session } from './client.js';
 
-/** What our SQL is written for, whatever the cluster's defaults. */
+/** Our SQL relies on these settings, so each session sets them whatever the cluster's defaults. */
 const SETTINGS = {
   'spark.sql.ansi.enabled': 'false',
   'spark.sql.caseSensitive': 'false',
   'spark.sql.parser.quotedRegexColumnNames': 'false',
   // Otherwise Spark expands variables even inside quoted names.
   'spark.sql.variable.substitute': 'false',
-  // The JVM only interprets a method of more bytes than this. Told so, Spark splits it.
+  // The JVM does not compile a method of more bytes than this, so Spark must not generate one.
   'spark.sql.codegen.hugeMethodLimit': '8000',
 };
 
+/** The client's packages are optional, so it is loaded only when it is needed. */
 async function loadClient() {
   try {
     return await import('./client.js');
