@@ -1,14 +1,13 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
-import { sql } from 'kysely';
 import { type KMeansDatabase, OptionError } from '../index.js';
 
 export interface AccessKey {
   accepts(candidate: string): boolean;
-  /** Stores a key that was generated, and returns it: the only time that it can be seen. */
-  issue(): Promise<string | undefined>;
+  /** A newly generated key has this. It stores the key's digest, and returns the key to be shown. */
+  issue?(): Promise<string>;
 }
 
-/** Digests have one length, so comparing them gives away nothing of the key, not even its size. */
+/** All digests have one length, so the time of a comparison reveals nothing about the key. */
 const digestOf = (key: string) => createHash('sha256').update(key).digest('hex');
 
 function matcher(digests: readonly string[]): AccessKey['accepts'] {
@@ -19,26 +18,19 @@ function matcher(digests: readonly string[]): AccessKey['accepts'] {
   };
 }
 
-const existing = (digests: readonly string[]): AccessKey => ({
-  accepts: matcher(digests),
-  issue: async () => undefined,
-});
-
-/** The given key, or else the database's, or else a new one. The database holds only digests. */
+/** Uses the given key, or else the database's, or else a new one. Only digests are stored. */
 export async function loadAccessKey(db: KMeansDatabase, given?: string): Promise<AccessKey> {
   if (given === '') throw new OptionError('the access key is empty: give one, or leave it out');
-  if (given !== undefined) return existing([digestOf(given)]);
+  if (given !== undefined) return { accepts: matcher([digestOf(given)]) };
   const stored = await db.query<{ sha256: string }>('SELECT sha256 FROM kmeans_access_keys');
-  if (stored.length > 0) return existing(stored.map(({ sha256 }) => sha256));
+  if (stored.length > 0) return { accepts: matcher(stored.map(({ sha256 }) => sha256)) };
 
   const key = randomBytes(32).toString('hex');
-  const digest = digestOf(key);
+  const row = { sha256: digestOf(key), created_at: new Date() };
   return {
-    accepts: matcher([digest]),
+    accepts: matcher([row.sha256]),
     async issue() {
-      await sql`INSERT INTO kmeans_access_keys VALUES (${digest}, ${new Date()})`.execute(
-        db.kysely,
-      );
+      await db.kysely.insertInto('kmeans_access_keys').values(row).execute();
       return key;
     },
   };

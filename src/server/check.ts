@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { KMeansError } from '../model/errors.js';
 
-/** Words a schema's refusal to follow the name of the field, as in "limit must be a number". */
+/** A schema's error message, which `check` puts after the field's name: "limit must be a number". */
 export const mustBe = (expected: string) => ({
   error: ({ input }: { readonly input?: unknown }) =>
     input === undefined ? `is missing: it must be ${expected}` : `must be ${expected}`,

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { KMeansDatabase } from '../index.js';
 import { modelSchema } from '../model/model.js';
+import { coalesce } from './concurrency.js';
 import type { Deployment } from './engine/deployment.js';
 import { HttpError, type Route, route } from './http/route.js';
-import { coalesce } from './turns.js';
 
 const aliveSchema = z.object({ status: z.literal('alive') });
 
@@ -14,7 +14,7 @@ const healthSchema = aliveSchema.extend({
 
 /** The routes that both ports have. */
 export function healthRoutes(db: KMeansDatabase, deployment: Deployment): Route[] {
-  // Shared, so that callers without the key can keep at most one connection busy.
+  // Callers need no key, so they share one query and can keep only one connection busy.
   const ping = coalesce<void, unknown>(() => db.query('SELECT 1').rows());
   return [
     route({

@@ -1,4 +1,4 @@
-// JSON in which a whole number keeps every digit, as a 64-bit id needs.
+// Reads and writes JSON without rounding whole numbers, so that a 64-bit id keeps every digit.
 import { isInteger, parse } from 'lossless-json';
 import { KMeansError, messageOf } from '../model/errors.js';
 
@@ -41,7 +41,7 @@ export function jsonText(value: unknown, depth = 0): string {
   return objectText(Object.entries(value).map(([key, item]) => [key, jsonText(item, depth + 1)]));
 }
 
-/** An object of values that are JSON already. */
+/** Writes an object whose values are already JSON text. */
 export function objectText(fields: readonly (readonly [key: string, json: string])[]): string {
   return `{${fields.map(([key, json]) => `${JSON.stringify(key)}:${json}`).join(',')}}`;
 }

@@ -1,7 +1,6 @@
-import type { FastifyInstance } from 'fastify';
 import type { KMeansDatabase } from '../index.js';
 import { loadAccessKey } from './access-key.js';
-import { deploy } from './engine/deployment.js';
+import { Deployment } from './engine/deployment.js';
 import type { Engine } from './engine/engine-file.js';
 import { engineRoutes } from './engine/routes.js';
 import { eventRoutes } from './events/routes.js';
@@ -14,12 +13,12 @@ import { parseExactly } from './json.js';
 export interface ServerSettings {
   readonly engine?: Engine;
   readonly accessKey?: string;
-  /** In bytes. */
+  /** The largest body, in bytes. */
   readonly bodyLimit: number;
   readonly log: (line: string) => void;
 }
 
-/** A port of 0 is any free one. */
+/** Where to listen. A port of 0 means any free port. */
 export interface Address {
   readonly host: string;
   readonly port: number;
@@ -35,20 +34,14 @@ export interface Listening {
   readonly newKey?: string;
 }
 
-export interface Server {
-  readonly engineApp: FastifyInstance;
-  listen(address: Address): Promise<Listening>;
-  /** Stops a training, and finishes the other requests. The database stays the caller's to close. */
-  close(): Promise<void>;
-}
-
-/** PredictionIO's event server and engine server, over one database. */
-export async function createServer(db: KMeansDatabase, settings: ServerSettings): Promise<Server> {
+/** Creates PredictionIO's two servers, one for events and one for queries, over one database. */
+export async function createServer(db: KMeansDatabase, settings: ServerSettings) {
   const { engine, accessKey, bodyLimit, log } = settings;
   const stopping = new AbortController();
   const key = await loadAccessKey(db, accessKey);
   const store = await openEventStore(db);
-  const deployment = await deploy(db, { engine, signal: stopping.signal, log });
+  const deployment = new Deployment(db, engine, stopping.signal, log);
+  await deployment.reload();
   const health = healthRoutes(db, deployment);
 
   const shared = { key, bodyLimit, log };
@@ -64,16 +57,17 @@ export async function createServer(db: KMeansDatabase, settings: ServerSettings)
 
   return {
     engineApp,
-    async listen({ host, port, eventPort }) {
+    async listen({ host, port, eventPort }: Address): Promise<Listening> {
       const eventUrl = await listen(eventApp, host, eventPort, '--event-port');
       const engineUrl = await listen(engineApp, host, port, '--port');
-      // Last, so that a failed start stores no key that nobody has seen.
-      return { eventUrl, engineUrl, model: deployment.current?.name, newKey: await key.issue() };
+      // The key is stored last, so that a failed start does not store one that nobody has seen.
+      return { eventUrl, engineUrl, model: deployment.current?.name, newKey: await key.issue?.() };
     },
+    /** Cancels any training, and lets other requests finish. The caller closes the database. */
     async close() {
       stopping.abort();
       await Promise.all([eventApp, engineApp].map(stopListening));
-      // Waits out a commit whose clients have all hung up. A failure is in the log already.
+      // A commit may still be running for clients that have hung up. This waits for it.
       await store.add([]).catch(() => {});
     },
   };

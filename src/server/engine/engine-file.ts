@@ -22,7 +22,7 @@ export interface Engine {
 /** The id that PredictionIO's templates give their engine. */
 export const DEFAULT_ENGINE_ID = 'default';
 
-/** What the clustering template has in its code, not in its engine.json. */
+/** The settings that PredictionIO's clustering template has in its code, and not in engine.json. */
 const template = {
   entityType: 'point',
   features: ['attr0', 'attr1'],
@@ -50,7 +50,7 @@ const sourceSchema = z.looseObject({
   required: z.array(name, mustBe('a list of property names')).optional(),
 });
 
-/** The names that the template and its forks use. */
+/** Our name for each param of the template and its forks. */
 const aliases = {
   numberOfCenters: 'k',
   numCenters: 'k',
@@ -62,8 +62,9 @@ const aliases = {
   properties: 'features',
 };
 
-/** A file is one app, and a trained model is always saved. */
+/** These choose an app in PredictionIO, but a database here holds only one. */
 const ignored = ['appId', 'appName'];
+/** A trained model is always saved, so `save` is not a param. */
 const fitParams = fitOptionSpecs.map((spec) => spec.name).filter((option) => option !== 'save');
 const ownParams = [...Object.keys(sourceSchema.shape), ...fitParams];
 
@@ -72,7 +73,7 @@ const meanings = new Map([
   ...ownParams.map((param) => [spelling(param), param] as const),
 ]);
 
-/** Each param's name as the file spells it, by its own name. */
+/** Maps our name for each param to the name that the file gives it. */
 function spellings(names: readonly string[]): Map<string, string> {
   const spelt = new Map<string, string>();
   for (const given of names.filter((param) => !ignored.includes(param))) {

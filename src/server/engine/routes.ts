@@ -10,7 +10,7 @@ import type { Deployment } from './deployment.js';
 /** How long a request for many rows may keep others waiting. */
 const SLICE_MS = 5;
 
-/** What is told of a model. Its centres are not. */
+/** What the routes return of a model. They leave out its centres. */
 const summarySchema = modelSchema.pick({
   name: true,
   k: true,

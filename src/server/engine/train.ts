@@ -22,7 +22,7 @@ function entities({ channel, entityType, required }: Engine): Sql {
       AND list_has_all(map_keys(entity.properties), ${required}::VARCHAR[])`;
 }
 
-/** 0 for a number, its length for a list of numbers, and NULL for anything else. */
+/** The length of a list of numbers. It is 0 for a single number, and NULL for any other value. */
 function lengthOf(property: string): Sql {
   const value = textOf(property);
   return sql`
@@ -64,18 +64,23 @@ function nothingToTrainOn({ entityType, channel }: Engine, properties: readonly 
   );
 }
 
-interface Survey {
+interface PropertyCounts {
   readonly count: number;
   /** For each property: how many entities have a value, and the most common of its lengths. */
   readonly properties: readonly { readonly count: number; readonly length: number }[];
 }
 
-async function survey(db: KMeansDatabase, engine: Engine, names: string[], call: CallOptions) {
+async function countProperties(
+  db: KMeansDatabase,
+  engine: Engine,
+  names: string[],
+  call: CallOptions,
+) {
   const facts = names.map(
     (name) => sql`{count: count(${textOf(name)}), length: coalesce(mode(${lengthOf(name)}), 0)}`,
   );
   const [{ count, properties }] = await db.query(
-    sql<Survey>`SELECT count(*) AS count, [${sql.join(facts)}] AS properties ${entities(engine)}`,
+    sql<PropertyCounts>`SELECT count(*) AS count, [${sql.join(facts)}] AS properties ${entities(engine)}`,
     call,
   );
   if (count === 0) throw nothingToTrainOn(engine, engine.required);
@@ -93,7 +98,7 @@ export async function train(
   const { features, weight, categorical = [] } = engine.fit;
   const names = [...new Set([...features, ...categorical, ...(weight ? [weight] : [])])];
   if (names.length === 0) throw new KMeansError('properties is empty: name those to cluster');
-  const properties = await survey(db, engine, names, call);
+  const properties = await countProperties(db, engine, names, call);
   const columns = names.map((name, i) => {
     const length = name === weight ? 0 : properties[i].length;
     const column = categorical.includes(name) ? textOf(name) : numericColumn(name, length);

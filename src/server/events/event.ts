@@ -10,7 +10,7 @@ const isReserved = (name: string) => name.startsWith('$') || name.startsWith('pi
 const reserved = ({ input }: { readonly input?: unknown }) =>
   `cannot be ${JSON.stringify(input)}: names that start with $ or pio_ are reserved`;
 
-/** Half of a surrogate pair has no spelling in UTF-8. */
+/** JSON can hold half of a surrogate pair, but UTF-8, and so DuckDB, cannot. */
 export const isUnicode = (text: string): boolean => !/\p{Cs}/u.test(text);
 
 const text = z.string(mustBe('text')).refine(isUnicode, 'must be valid Unicode');

@@ -13,7 +13,7 @@ import { prepareInsert } from './insert.js';
 import { type EventRow, toRow } from './row.js';
 
 /** How much of a file goes to DuckDB at a time. */
-const GROUP_BYTES = 4 * 2 ** 20;
+const BATCH_BYTES = 4 * 2 ** 20;
 
 export interface ImportOptions {
   readonly channel?: string;
@@ -22,11 +22,11 @@ export interface ImportOptions {
 
 function openFile(path: string): Readable {
   const bytes = path === '-' ? process.stdin : createReadStream(path);
-  // An error of either stream reaches the reader through the last.
+  // `pipeline` passes an error of either stream on to the reader, so its callback has nothing to do.
   return /\.gz$/i.test(path) ? pipeline(bytes, createGunzip(), () => {}) : bytes;
 }
 
-/** The lines as bytes, so that one that is not UTF-8 is refused rather than garbled. */
+/** Yields each line as bytes, so that one that is not UTF-8 can be refused rather than garbled. */
 async function* linesOf(path: string, signal?: AbortSignal): AsyncGenerator<Buffer> {
   const input = openFile(path).setEncoding('latin1');
   if (signal) addAbortSignal(signal, input);
@@ -41,7 +41,7 @@ async function* linesOf(path: string, signal?: AbortSignal): AsyncGenerator<Buff
   }
 }
 
-async function* rowGroups(path: string, options: ImportOptions): AsyncGenerator<EventRow[]> {
+async function* rowBatches(path: string, options: ImportOptions): AsyncGenerator<EventRow[]> {
   let rows: EventRow[] = [];
   let bytes = 0;
   let number = 0;
@@ -55,7 +55,7 @@ async function* rowGroups(path: string, options: ImportOptions): AsyncGenerator<
       throw new KMeansError(`${path}, line ${number}: ${messageOf(error)}. Nothing was imported`);
     }
     bytes += line.length;
-    if (bytes < GROUP_BYTES) continue;
+    if (bytes < BATCH_BYTES) continue;
     yield rows;
     rows = [];
     bytes = 0;
@@ -75,7 +75,7 @@ export async function importEvents(
     const stage = await prepareInsert(connection, '__km_imported');
     let count = 0;
     for (const path of paths) {
-      for await (const rows of rowGroups(path, options)) {
+      for await (const rows of rowBatches(path, options)) {
         await stage(rows);
         count += rows.length;
       }

@@ -2,11 +2,11 @@ import { type DuckDBConnection, quotedString } from '@duckdb/node-api';
 import type { EventRow } from './row.js';
 
 /**
- * Gives a function that adds rows to `table`, which is shaped like kmeans_events, in one statement.
- * It numbers their `arrival`, so there can be only one at a time for a database.
+ * Returns a function that inserts rows into `table`, which has the columns of kmeans_events. The
+ * function counts `arrival` itself, so a database must have only one in use at a time.
  *
- * The rows travel as one JSON text. DuckDB takes that apart off the event loop, where an appender
- * would make several calls for each property on it.
+ * The rows are passed as one JSON text, which DuckDB parses on a thread of its own. An appender
+ * would hold the event loop for several calls per property.
  */
 export async function prepareInsert(
   connection: DuckDBConnection,

@@ -5,32 +5,17 @@ import { KMeansError } from '../../index.js';
 import { check, mustBe } from '../check.js';
 import { HttpError, messageSchema, type Route, route } from '../http/route.js';
 import { channelSchema, eventSchema, storedEventSchema } from './event.js';
+import { filterSchema } from './filter.js';
 import { type EventRow, toRow } from './row.js';
 import type { EventStore } from './store.js';
-import { timeSchema } from './time.js';
 
 const MAX_BATCH = 50;
-const DEFAULT_LIMIT = 20;
 const CHUNK_LENGTH = 65_536;
 
 const notFound = () => new HttpError(404, 'Not Found');
 const failures = { 404: 'There is no such event.' };
 
 const inChannel = z.object({ channel: channelSchema });
-const filterText = z.string(mustBe('given once')).optional();
-const LIMIT = mustBe('a whole number, or -1 for all');
-
-const filterSchema = inChannel.extend({
-  startTime: timeSchema.optional(),
-  untilTime: timeSchema.optional(),
-  event: filterText,
-  entityType: filterText,
-  entityId: filterText,
-  targetEntityType: filterText,
-  targetEntityId: filterText,
-  limit: z.coerce.number(LIMIT).int(LIMIT).min(-1, LIMIT).default(DEFAULT_LIMIT),
-  reversed: z.stringbool(mustBe('true or false')).optional(),
-});
 
 const created = z.object({ eventId: z.string() });
 const batchOutcome = z.union([
@@ -38,23 +23,20 @@ const batchOutcome = z.union([
   messageSchema.extend({ status: z.literal(400) }),
 ]);
 
-function rowOrRefusal(input: unknown, channel?: string): EventRow | KMeansError {
-  try {
-    return toRow(check(eventSchema, input, 'the event'), channel);
-  } catch (error) {
-    if (error instanceof KMeansError) return error;
-    throw error;
-  }
-}
-
 async function addBatch(store: EventStore, inputs: readonly unknown[], channel?: string) {
-  const outcomes = inputs.map((input) => rowOrRefusal(input, channel));
-  await store.add(outcomes.filter((row): row is EventRow => !(row instanceof KMeansError)));
-  return outcomes.map((outcome) =>
-    outcome instanceof KMeansError
-      ? { status: 400, message: outcome.message }
-      : { status: 201, eventId: outcome.event_id },
-  );
+  const rows: EventRow[] = [];
+  const outcomes = inputs.map((input) => {
+    try {
+      const row = toRow(check(eventSchema, input, 'the event'), channel);
+      rows.push(row);
+      return { status: 201, eventId: row.event_id };
+    } catch (error) {
+      if (!(error instanceof KMeansError)) throw error;
+      return { status: 400, message: error.message };
+    }
+  });
+  await store.add(rows);
+  return outcomes;
 }
 
 /** Streams the events as an array, since there may be more than fit in memory. */

@@ -1,4 +1,4 @@
-// Events to rows of kmeans_events, and back.
+// Converts events to rows of kmeans_events, and back.
 import { randomUUID } from 'node:crypto';
 import { KMeansError, messageOf } from '../../model/errors.js';
 import { jsonText, objectText } from '../json.js';
@@ -30,7 +30,7 @@ export interface EventRow extends Columns<Record<string, string | null>> {
 /** DuckDB returns a map as a list of its entries. */
 export type ReadRow = Columns<{ readonly key: string; readonly value: string | null }[]>;
 
-/** Ids grow with time, so that DuckDB's zone maps find one without an index. */
+/** Generated ids grow with time, so that DuckDB's zone maps find one without an index. */
 const newEventId = () =>
   Date.now().toString(16).padStart(12, '0') + randomUUID().replaceAll('-', '').slice(-20);
 

@@ -2,27 +2,10 @@ import { listValue } from '@duckdb/node-api';
 import { type RawBuilder, sql } from 'kysely';
 import type { KMeansDatabase } from '../../index.js';
 import { messageOf } from '../../model/errors.js';
-import { coalesce, oneAtATime } from '../turns.js';
+import { coalesce, serialQueue } from '../concurrency.js';
+import { type EventFilter, matching } from './filter.js';
 import { prepareInsert } from './insert.js';
 import { type EventRow, type ReadRow, toJson } from './row.js';
-import type { Time } from './time.js';
-
-export interface EventFilter {
-  /** Without one, the default channel. */
-  readonly channel?: string;
-  readonly eventId?: string;
-  readonly event?: string;
-  readonly entityType?: string;
-  readonly entityId?: string;
-  readonly targetEntityType?: string;
-  readonly targetEntityId?: string;
-  readonly startTime?: Time;
-  /** The first moment that is left out. */
-  readonly untilTime?: Time;
-  /** Without one, or with -1, all. */
-  readonly limit?: number;
-  readonly reversed?: boolean;
-}
 
 export interface EventStore {
   /**
@@ -34,24 +17,6 @@ export interface EventStore {
   find(filter: EventFilter): AsyncGenerator<string, void>;
   /** Resolves to whether there was such an event. */
   remove(eventId: string, channel?: string): Promise<boolean>;
-}
-
-function matching(filter: EventFilter): RawBuilder<unknown> {
-  const comparisons = {
-    'event_id =': filter.eventId,
-    'event =': filter.event,
-    'entity_type =': filter.entityType,
-    'entity_id =': filter.entityId,
-    'target_entity_type =': filter.targetEntityType,
-    'target_entity_id =': filter.targetEntityId,
-    'event_time >=': filter.startTime?.utc,
-    'event_time <': filter.untilTime?.utc,
-  };
-  const conditions = Object.entries(comparisons)
-    .filter(([, value]) => value !== undefined)
-    .map(([comparison, value]) => sql`${sql.raw(comparison)} ${value}`);
-  const inChannel = sql`channel IS NOT DISTINCT FROM ${filter.channel ?? null}`;
-  return sql.join([inChannel, ...conditions], sql` AND `);
 }
 
 const asText = (column: string) =>
@@ -67,7 +32,7 @@ function selection(filter: EventFilter): RawBuilder<ReadRow> {
     LIMIT ${limit < 0 ? null : limit}`;
 }
 
-/** The API words any failure as a KMeansError, but these are no fault of the request. */
+/** The API throws KMeansErrors, which would get a 400. A failure of the store must get a 500. */
 function storeFailure(cause: unknown): never {
   throw new Error(messageOf(cause), { cause });
 }
@@ -86,7 +51,7 @@ export async function openEventStore(db: KMeansDatabase): Promise<EventStore> {
   const connection = await db.connect();
   const insert = await prepareInsert(connection, 'kmeans_events');
   // Writes run one at a time, because two transactions that delete the same row would conflict.
-  const inTurn = oneAtATime();
+  const enqueue = serialQueue();
 
   async function upsert(rows: readonly EventRow[]): Promise<void> {
     const clientIds = rows.filter((row) => row.hasClientId).map((row) => row.event_id);
@@ -103,7 +68,7 @@ export async function openEventStore(db: KMeansDatabase): Promise<EventStore> {
   }
 
   return {
-    add: coalesce((groups: (readonly EventRow[])[]) => inTurn(() => upsert(groups.flat()))),
+    add: coalesce((groups: (readonly EventRow[])[]) => enqueue(() => upsert(groups.flat()))),
 
     async *find(filter) {
       try {
@@ -114,9 +79,9 @@ export async function openEventStore(db: KMeansDatabase): Promise<EventStore> {
     },
 
     async remove(eventId, channel) {
-      const deletion = sql`DELETE FROM kmeans_events WHERE ${matching({ eventId, channel })}`;
-      const result = await inTurn(() => deletion.execute(db.kysely)).catch(storeFailure);
-      return Boolean(result.numAffectedRows);
+      const deletion = db.kysely.deleteFrom('kmeans_events').where(matching({ eventId, channel }));
+      const [{ numDeletedRows }] = await enqueue(() => deletion.execute()).catch(storeFailure);
+      return numDeletedRows > 0;
     },
   };
 }

@@ -47,7 +47,7 @@ export const timeSchema = z
     return time ?? z.NEVER;
   });
 
-/** As PredictionIO writes a time: in its own offset, to the millisecond unless it has more. */
+/** Writes a time as PredictionIO does: in its own offset, and in milliseconds unless it is finer. */
 export function formatTime({ utc, offsetMinutes }: Time): string {
   const local = wallClock(Date.parse(utc) + offsetMinutes * MINUTE_MS);
   const fraction = utc.slice(20, 26).replace(/000$/, '');

@@ -10,7 +10,7 @@ import { HttpError, PATH_PARAMETER, type Route } from './route.js';
 export interface AppSettings {
   readonly title: string;
   readonly key: AccessKey;
-  /** In bytes. */
+  /** The largest body, in bytes. */
   readonly bodyLimit: number;
   readonly parseJson?: JsonParser;
   readonly log: (line: string) => void;
@@ -24,7 +24,7 @@ const MAX_PARAMETER_LENGTH = 4096;
 /** The query string may hold the key, so it goes into no log and no answer. */
 const describe = ({ method, url }: FastifyRequest) => `${method} ${/^[^?#&;=]*/.exec(url)?.[0]}`;
 
-function refusalOf(error: unknown, bodyLimit: number): HttpError | undefined {
+function asHttpError(error: unknown, bodyLimit: number): HttpError | undefined {
   if (error instanceof HttpError) return error;
   if (error instanceof KMeansError) return new HttpError(400, error.message);
   const { statusCode = 500 } = error as { statusCode?: number };
@@ -40,9 +40,9 @@ function answerFailures(app: FastifyInstance, { bodyLimit, log }: AppSettings): 
     );
   });
   app.setErrorHandler((error, request, reply) => {
-    const refusal = refusalOf(error, bodyLimit);
-    if (!refusal) log(`${describe(request)} failed: ${messageOf(error)}`);
-    const { status, message } = refusal ?? {
+    const known = asHttpError(error, bodyLimit);
+    if (!known) log(`${describe(request)} failed: ${messageOf(error)}`);
+    const { status, message } = known ?? {
       status: 500,
       message: 'the server failed: see its log',
     };
@@ -51,7 +51,7 @@ function answerFailures(app: FastifyInstance, { bodyLimit, log }: AppSettings): 
   });
 }
 
-/** Whatever type it claims, since `curl -d` calls JSON a form. */
+/** The content type is ignored, because `curl -d` labels JSON as a form. */
 function readBodiesAsJson(app: FastifyInstance, parser?: JsonParser): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'buffer' }, async (_: unknown, bytes: Buffer) =>
@@ -64,7 +64,7 @@ function addRoute(app: FastifyInstance, declared: Route, key: AccessKey): void {
   app.route<{ Params: Record<string, string> }>({
     method,
     url: path.replace(PATH_PARAMETER, ':$1'),
-    // Before the body is read.
+    // This hook runs before the body is read.
     onRequest: needsKey ? [async (request) => authorize(request, key)] : [],
     handler(request, reply) {
       reply.code(status).type(JSON_TYPE);

@@ -10,7 +10,7 @@ function presentedKey({ query, headers }: FastifyRequest): string | undefined {
   return Buffer.from(credentials, 'base64').toString().split(':')[0].trim();
 }
 
-/** Refuses a request without the key, in PredictionIO's words. */
+/** Refuses a request that lacks the right key, with PredictionIO's own messages. */
 export function authorize(request: FastifyRequest, key: AccessKey): void {
   const presented = presentedKey(request);
   if (presented === undefined) throw new HttpError(401, 'Missing accessKey.');

@@ -3,22 +3,7 @@ import type { FastifyInstance } from 'fastify';
 import { KMeansError, messageOf } from '../../model/errors.js';
 
 const GRACE_MS = 5000;
-const SWEEP_MS = 20;
-
-function explain(error: unknown, portFlag: string): string {
-  switch ((error as NodeJS.ErrnoException).code) {
-    case 'EADDRINUSE':
-      return `the port is in use. Choose another with ${portFlag}`;
-    case 'EACCES':
-      return `permission denied. Choose another port with ${portFlag}`;
-    case 'EADDRNOTAVAIL':
-    case 'ENOTFOUND':
-    case 'EAI_AGAIN':
-      return 'that is not an address of this machine. Choose another with --host';
-    default:
-      return messageOf(error);
-  }
-}
+const IDLE_CHECK_MS = 20;
 
 const authority = (host: string, port: number) => `${isIPv6(host) ? `[${host}]` : host}:${port}`;
 
@@ -27,7 +12,15 @@ export async function listen(app: FastifyInstance, host: string, port: number, p
   try {
     await app.listen({ host, port });
   } catch (cause) {
-    const reason = explain(cause, portFlag);
+    const notHere = 'that is not an address of this machine. Choose another with --host';
+    const reasons: Record<string, string> = {
+      EADDRINUSE: `the port is in use. Choose another with ${portFlag}`,
+      EACCES: `permission denied. Choose another port with ${portFlag}`,
+      EADDRNOTAVAIL: notHere,
+      ENOTFOUND: notHere,
+      EAI_AGAIN: notHere,
+    };
+    const reason = reasons[(cause as NodeJS.ErrnoException).code ?? ''] ?? messageOf(cause);
     throw new KMeansError(`cannot listen on ${authority(host, port)}: ${reason}`, { cause });
   }
   return `http://${authority(host, (app.server.address() as AddressInfo).port)}`;
@@ -36,12 +29,12 @@ export async function listen(app: FastifyInstance, host: string, port: number, p
 /** Stops listening, and gives the requests under way a few seconds to finish. */
 export async function stopListening(app: FastifyInstance): Promise<void> {
   // A connection that is busy now would otherwise be kept alive after its answer.
-  const sweep = setInterval(() => app.server.closeIdleConnections(), SWEEP_MS);
+  const idleCheck = setInterval(() => app.server.closeIdleConnections(), IDLE_CHECK_MS);
   const deadline = setTimeout(() => app.server.closeAllConnections(), GRACE_MS);
   try {
     await app.close();
   } finally {
-    clearInterval(sweep);
+    clearInterval(idleCheck);
     clearTimeout(deadline);
   }
 }

@@ -62,7 +62,7 @@ function operation(declared: Route) {
   };
 }
 
-/** The route that serves the OpenAPI document of the others. */
+/** The route that serves an OpenAPI document, which is derived from the other routes' zod schemas. */
 export function openApiRoute(title: string, routes: readonly Route[]): Route {
   const paths: Record<string, object> = {};
   for (const declared of routes) {

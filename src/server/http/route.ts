@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-/** A refusal with a status of its own. Any other KMeansError is a 400. */
+/** An error that sets the response's status. A KMeansError gets a 400, and any other a 500. */
 export class HttpError extends Error {
   constructor(
     readonly status: number,
@@ -21,7 +21,7 @@ interface Input<Query, Body> {
 /** One declaration gives a route its checks, its handler and its entry in the OpenAPI document. */
 export interface Route<Query = unknown, Body = unknown> {
   readonly method: 'GET' | 'POST' | 'DELETE';
-  /** With parameters as OpenAPI writes them: `/events/{id}.json`. */
+  /** Parameters are written as in OpenAPI: `/events/{id}.json`. */
   readonly path: string;
   readonly summary: string;
   readonly needsKey?: true;

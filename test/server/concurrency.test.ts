@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
-import { coalesce } from '../../src/server/turns.js';
+import { coalesce } from '../../src/server/concurrency.js';
 
 test('calls that come during a run share the next one, even if that run fails', async () => {
   const gate = new EventTarget();

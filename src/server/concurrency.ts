@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 
-/** Gives a function that runs each piece of work after all that it was given before. */
-export function oneAtATime(): <Outcome>(work: () => Promise<Outcome>) => Promise<Outcome> {
+/** Returns a function that queues work. Each piece starts when the one before it has ended. */
+export function serialQueue(): <Outcome>(work: () => Promise<Outcome>) => Promise<Outcome> {
   let last: Promise<unknown> = Promise.resolve();
   return (work) => {
     const outcome = last.then(work);
@@ -11,19 +11,19 @@ export function oneAtATime(): <Outcome>(work: () => Promise<Outcome>) => Promise
 }
 
 /**
- * Lets callers share runs of `work`, one run at a time. A run takes the items of all who came since
- * the last one began, so nobody is answered by a run that began before their call.
+ * Batches calls, as a group commit does. `work` runs once at a time, on the items of every call made
+ * since its last run began. So no call is answered by a run that began before it.
  */
 export function coalesce<Item, Outcome>(
   work: (items: Item[]) => Promise<Outcome>,
 ): (item: Item) => Promise<Outcome> {
-  const inTurn = oneAtATime();
+  const enqueue = serialQueue();
   let next: { readonly items: Item[]; readonly outcome: Promise<Outcome> } | undefined;
 
   function schedule() {
     const items: Item[] = [];
-    const outcome = inTurn(async () => {
-      // Requests that are already in their sockets get to join.
+    const outcome = enqueue(async () => {
+      // One turn of the event loop lets requests that have already arrived join the batch.
       await setImmediate();
       next = undefined;
       return work(items);
