@@ -51,9 +51,9 @@ export function cannotConnect({ authority, tls }: Address, cause: ServiceError):
 }
 
 function explain({ authority }: Address, cause: unknown): KMeansError {
-  // Spark follows a message with its SQL state, the query and the whole plan.
   const details = (cause as Partial<ServiceError>).details ?? messageOf(cause);
-  const summary = details.split(/ SQLSTATE:|\n/)[0].slice(0, 600);
+  // Spark follows a message with its SQL state and the whole plan, and grpc-js with a note on DNS.
+  const summary = details.split(/ SQLSTATE:|\. Resolution note|\n/)[0].slice(0, 600);
   const isLost = isTransient(cause) || hasErrorClass(cause, 'INVALID_HANDLE');
   const message = isLost
     ? `lost the connection to Spark at ${authority}: run it again (${summary})`
