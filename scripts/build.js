@@ -1,4 +1,4 @@
-// Compiles the source to dist/, the kernel to WebAssembly, and the worker to one file.
+// Compiles the source to dist/, the kernel to WebAssembly, and bundles two entries.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { buildSync } from 'esbuild';
@@ -24,13 +24,18 @@ run(
 );
 
 // Node loads ES modules on libuv's four threads, which waiting queries may all hold. A worker that
-// is one CommonJS file starts without them.
+// is one CommonJS file starts without them. Python's child is one file so that it starts quickly.
 buildSync({
-  entryPoints: ['src/engine/workers/worker.ts'],
-  outfile: 'dist/workers/worker.cjs',
+  entryPoints: {
+    'workers/worker': 'src/engine/workers/worker.ts',
+    'hosts/python/main': 'src/hosts/python/main.ts',
+  },
+  outdir: 'dist',
+  outExtension: { '.js': '.cjs' },
   bundle: true,
   platform: 'node',
   target: 'node20',
+  mainFields: ['module', 'main'],
   define: { 'import.meta.url': '__filename' },
 });
 

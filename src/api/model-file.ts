@@ -7,10 +7,11 @@ import { refuseOverwrite } from '../files/overwrite.js';
 import { fileError } from '../files/system-errors.js';
 import { writeWhole } from '../files/whole.js';
 import { KMeansError, OptionError } from '../model/errors.js';
+import { toJson } from '../model/json.js';
 import type { Model } from '../model/model.js';
 import type { Lease } from './lease.js';
 import { readJsonModels } from './loaded-model.js';
-import { modelsFromJson, pickModel, toJson } from './model-json.js';
+import { modelsFromJson, pickModel } from './model-json.js';
 import { plainMessage } from './sql-error.js';
 import { stageModel } from './stored-models.js';
 

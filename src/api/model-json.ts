@@ -1,22 +1,8 @@
 import { checkModel } from '../model/check.js';
 import { KMeansError, messageOf } from '../model/errors.js';
+import { withIsoTimestamp } from '../model/json.js';
 import type { Model } from '../model/model.js';
 import { toMicroseconds } from '../model/timestamp.js';
-
-/** As JSON.stringify, but −0 keeps its sign, so that every double reads back as it was. */
-export function toJson(value: unknown): string {
-  if (Object.is(value, -0)) return '-0.0';
-  if (Array.isArray(value)) return `[${value.map(toJson).join(',')}]`;
-  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
-  const fields = Object.entries(value).map(([key, v]) => `${JSON.stringify(key)}:${toJson(v)}`);
-  return `{${fields.join(',')}}`;
-}
-
-/** DuckDB writes a timestamp with a space and no zone. */
-function withIsoTimestamp(row: unknown): unknown {
-  if (typeof row !== 'object' || row === null || !('fitted_at' in row)) return row;
-  return { ...row, fitted_at: String(row.fitted_at).replace(/^(\S+) ([\d:.]+)$/, '$1T$2Z') };
-}
 
 /** Reads one model, or a list of rows of `kmeans_models`. */
 export function modelsFromJson(text: string, origin: string): Model[] {

@@ -3,7 +3,6 @@ import { createHost } from '../hosts/node/host.js';
 import { OptionError } from '../model/errors.js';
 import { KMeansDatabase } from './database.js';
 import { type OpenInstance, type OpenOptions, openError, openInstance } from './database-file.js';
-import { migrate } from './migrate.js';
 import { checkOptions } from './option-checks.js';
 import { Pool } from './pool.js';
 import type { AnySchema } from './row-types.js';
@@ -49,7 +48,6 @@ export async function open<Schema = AnySchema>(
     ? await openInstance(database, options)
     : borrow(database, options);
   try {
-    await migrate(instance);
     return new KMeansDatabase(new Pool(await createHost(instance)), close);
   } catch (error) {
     close();

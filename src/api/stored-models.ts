@@ -3,9 +3,9 @@
 import { readModels } from '../hosts/node/vectors/model-vector.js';
 import { checkModel } from '../model/check.js';
 import { OptionError } from '../model/errors.js';
+import { toJson } from '../model/json.js';
 import { type Model, modelColumns } from '../model/model.js';
 import type { Lease } from './lease.js';
-import { toJson } from './model-json.js';
 import { valueText } from './query-text.js';
 
 /** A model, or where to look one up, as the SQL functions take it. */

@@ -22,7 +22,7 @@ export function onBehalfOf<Result>(caller: string, step: () => Result): Result {
 const STOPPED = 'Interrupted: the call was stopped';
 
 /** Python replaces an engine that dies, and the new one then hears from the old one's queries. */
-export const ENGINE_DIED =
+const ENGINE_DIED =
   "the engine's process ended during this statement. Nothing stored is harmed: run it again";
 
 /** One hosted connection. Its macros carry its id, by which the host finds it. */
@@ -30,6 +30,8 @@ export class Session {
   readonly watchers = new Set<(progress: Progress) => void>();
   /** Hears the warnings of each model that a statement makes. */
   onWarning?: (warning: string) => void;
+  /** Hears when a job or a predictor has ended. */
+  onRelease?: () => void;
 
   readonly #resources = new Map<number, { caller: string; resource: Resource }>();
   /** Ids start anywhere, so that a query never mistakes a new engine's resource for its own. */
@@ -49,10 +51,6 @@ export class Session {
     return { ...this.store.database, id: this.id, language: this.language };
   }
 
-  get isBusy(): boolean {
-    return this.#resources.size > 0;
-  }
-
   /**
    * Keeps a resource for a query, and returns its id. A connection runs one query at a time, so a
    * new query ends whatever the last one left behind.
@@ -62,7 +60,7 @@ export class Session {
     this.#query = query;
     this.#failure = undefined;
     const id = ++this.#lastResource;
-    const resource = onBehalfOf(caller, () => create(() => this.#resources.delete(id)));
+    const resource = onBehalfOf(caller, () => create(() => this.#forget(id)));
     this.#resources.set(id, { caller, resource });
     return id;
   }
@@ -100,6 +98,11 @@ export class Session {
 
   #end(id: number): void {
     this.#resources.get(id)?.resource.end();
+    this.#forget(id);
+  }
+
+  #forget(id: number): void {
     this.#resources.delete(id);
+    this.onRelease?.();
   }
 }

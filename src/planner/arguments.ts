@@ -1,13 +1,9 @@
 import { z } from 'zod';
 import { OptionError } from '../model/errors.js';
-
-/** DuckDB writes these words into JSON, which has no such numbers. */
-const NOT_FINITE = /("(?:[^"\\]|\\.)*")|-?Infinity|NaN/g;
+import { parseJson } from '../model/json.js';
 
 /** The arguments of a hosted macro, which reach the planner as one JSON object. */
-export function readArguments(json: string): Record<string, unknown> {
-  return JSON.parse(json.replace(NOT_FINITE, (word, text) => text ?? `"${word}"`));
-}
+export const readArguments = (json: string) => parseJson(json) as Record<string, unknown>;
 
 const sourceSchema = z.union([z.string().min(1), z.array(z.string().min(1)).min(1)]);
 

@@ -5,8 +5,8 @@ import { KMeansError } from '../../model/errors.js';
 import type { Model } from '../../model/model.js';
 import { sessionScript } from '../../sql/hosted/macros.js';
 import { currentModelQuery } from '../../sql/hosted/save.js';
-import { databaseInfoQuery } from '../../sql/hosted/session.js';
-import { type DatabaseInfo, ModelStore } from '../model-store.js';
+import { describeDatabase, migrate } from '../migrate.js';
+import { ModelStore } from '../model-store.js';
 import { Session } from '../session.js';
 import { registerFunctions, sessions } from './scalar-functions.js';
 import { appendModel, readModels } from './vectors/model-vector.js';
@@ -38,11 +38,16 @@ function before(
   };
 }
 
+/** Installs any pending migrations in the database, and registers the UDFs. */
 export async function createHost(instance: DuckDBInstance): Promise<Host> {
   warmUp();
   const own = await instance.connect();
-  const [info] = (await own.runAndReadAll(databaseInfoQuery)).getRowObjects();
-  const database = info as unknown as DatabaseInfo;
+  const run = async (sql: string) => (await own.runAndReadAll(sql)).getRows()[0]?.[0];
+  await migrate(run).catch((error) => {
+    own.closeSync();
+    throw error;
+  });
+  const database = await describeDatabase(run);
   await registerFunctions(own);
   const store = new ModelStore(database, (model) => appendModel(own, database.name, model));
   const connections = new Map<DuckDBConnection, Session>();

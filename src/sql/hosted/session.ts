@@ -64,7 +64,8 @@ export function callHostOnRows(session: HostedSession, name: ChunkFunctionName, 
   return session.language === 'node' ? call : orError(session, call);
 }
 
-export const modelsTable = ({ name }: HostedSession): Sql => sql.id(name, 'main', 'kmeans_models');
+export const modelsTable = ({ name }: Pick<HostedSession, 'name'>): Sql =>
+  sql.id(name, 'main', 'kmeans_models');
 
 export const transactionId = sql`txid_current()::VARCHAR`;
 
@@ -73,12 +74,3 @@ export const queryId = sql`concat(current_query_id(), '/', txid_current())`;
 
 export const threadCount = sql`current_setting('threads')::INTEGER`;
 export const memoryLimit = sql`current_setting('memory_limit')`;
-
-/** One row about the database in use, as `DatabaseInfo` has it. */
-export const databaseInfoQuery = `
-  SELECT database_name AS name, path, readonly AS "readOnly", EXISTS (
-    FROM duckdb_tables()
-    WHERE database_name = current_database() AND schema_name = 'main' AND table_name = 'kmeans_models'
-  ) AS "hasModelsTable"
-  FROM duckdb_databases()
-  WHERE database_name = current_database()`;

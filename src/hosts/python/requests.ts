@@ -1,0 +1,79 @@
+// What Python can ask of its child. Each request is named by its `type`.
+import { sql } from 'kysely';
+import { KMeansError } from '../../model/errors.js';
+import { parseJson, toJson, withIsoTimestamp } from '../../model/json.js';
+import { compile } from '../../sql/builder/text.js';
+import { sessionScript } from '../../sql/hosted/macros.js';
+import {
+  type ChunkFunctionName,
+  chunkResults,
+  type ValueFunctionName,
+} from '../../sql/hosted/session.js';
+import { STORAGE_VERSION } from '../../sql/install/storage.js';
+import { typeName } from '../../sql/steps/model-type.js';
+import { chunkFunctions, valueFunctions } from '../functions/index.js';
+import { describeDatabase, migrate } from '../migrate.js';
+import { readChunk } from './arrow-chunk.js';
+import { writeResult } from './arrow-result.js';
+import { type Message, runSql } from './channel.js';
+import type { PythonSession } from './sessions.js';
+
+type Reply = Message<{ result?: unknown }>;
+
+const reply = (result?: unknown): Reply => ({ header: { result } });
+
+/** The requests that are about no session. */
+export const setupRequests = {
+  /** What Python needs to create a database file, and to register the functions of rows. */
+  describe() {
+    const types = Object.entries(chunkResults).map(([name, type]) => [name, typeName(type)]);
+    return reply({
+      newFileConfig: { storage_compatibility_version: STORAGE_VERSION },
+      chunkFunctions: Object.fromEntries(types),
+    });
+  },
+
+  /** Installs the portable tier in the database that the user's connection is using. */
+  async install() {
+    const describe = () => describeDatabase((query) => runSql('connection', query));
+    runSql('cursor', compile(sql`USE ${sql.id((await describe()).name)}`));
+    await migrate((query) => runSql('cursor', query));
+    const database = await describe();
+    if (database.readOnly || database.hasModelsTable) return reply(database);
+    throw new KMeansError('the connection is in a transaction: commit it, and call load again');
+  },
+};
+
+export interface SessionRequest {
+  /** The name of a host function, and its arguments as a JSON list. */
+  readonly name: string;
+  readonly args: string;
+}
+
+type SessionHandler = (session: PythonSession, request: Message<SessionRequest>) => Reply;
+
+export const sessionRequests = {
+  /** The SQL that makes a connection hosted. */
+  script: (session) => reply(sessionScript(session.identity)),
+
+  /** Calls a host function of whole values. */
+  call(session, { header }) {
+    const { parameters, call } = valueFunctions[header.name as ValueFunctionName];
+    const values = (parseJson(header.args) as unknown[]).map(withIsoTimestamp);
+    const args = Object.keys(parameters).map((name, at) => [name, values[at]]);
+    return reply(toJson(call(session, Object.fromEntries(args))));
+  },
+
+  /** Calls a host function of rows. */
+  rows(session, { header, body }) {
+    const name = header.name as ChunkFunctionName;
+    const { id, chunk } = readChunk(body as Uint8Array);
+    const result = chunkFunctions[name](session, id, chunk);
+    return { header: {}, body: writeResult(Object.keys(chunkResults[name]), chunk.count, result) };
+  },
+
+  stop(session) {
+    session.stop();
+    return reply();
+  },
+} satisfies Record<string, SessionHandler>;

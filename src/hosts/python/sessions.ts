@@ -1,0 +1,72 @@
+// The sessions of Python's connections. Python describes the session in each request, so a child that
+// replaces a dead one picks up where that one left off.
+import { sql } from 'kysely';
+import type { Progress } from '../../engine/clustering/progress.js';
+import { toJson } from '../../model/json.js';
+import { type Model, modelColumns } from '../../model/model.js';
+import { compile, literal } from '../../sql/builder/text.js';
+import { modelsTable } from '../../sql/hosted/session.js';
+import { type DatabaseInfo, ModelStore } from '../model-store.js';
+import { progressLine } from '../progress-line.js';
+import { Session } from '../session.js';
+import { runSql } from './channel.js';
+
+export interface SessionKey {
+  readonly id: number;
+  /** The cursors of one connection have the same `id` here, and share a store. */
+  readonly database: DatabaseInfo & { readonly id: number };
+}
+
+/** A job that ends sooner shows no progress. */
+const PROGRESS_DELAY_MS = 1_000;
+
+function insertModel(database: DatabaseInfo, model: Model): void {
+  const row = sql`from_json_strict(${literal(toJson(model))}, ${literal(JSON.stringify(modelColumns))})`;
+  runSql('cursor', compile(sql`INSERT INTO ${modelsTable(database)} SELECT unnest(${row})`));
+}
+
+/** A session that collects what Python should show to the user. */
+export class PythonSession extends Session {
+  readonly #warnings: string[] = [];
+  #job?: { readonly began: number; readonly progress: Progress };
+
+  constructor(
+    readonly key: SessionKey,
+    store = new ModelStore(key.database, (model) => insertModel(key.database, model)),
+  ) {
+    super(key.id, 'python', store);
+    this.onWarning = (warning) => this.#warnings.push(warning);
+    this.onRelease = () => {
+      this.#job = undefined;
+    };
+    this.watchers.add((progress) => {
+      this.#job = { began: this.#job?.began ?? performance.now(), progress };
+    });
+  }
+
+  /** The warnings since the last call, and the line of progress, which is empty if there is none. */
+  takeNotices(): { warnings: string[]; progress: string } {
+    const elapsed = this.#job ? performance.now() - this.#job.began : 0;
+    const isLong = elapsed > PROGRESS_DELAY_MS;
+    return {
+      warnings: this.#warnings.splice(0),
+      progress: isLong ? progressLine(this.#job?.progress, elapsed) : '',
+    };
+  }
+}
+
+const sessions = new Map<number, PythonSession>();
+
+export function sessionFor(key: SessionKey): PythonSession {
+  const known = sessions.get(key.id);
+  if (known) return known;
+  const sibling = [...sessions.values()].find((other) => other.key.database.id === key.database.id);
+  const session = new PythonSession(key, sibling?.store);
+  sessions.set(key.id, session);
+  return session;
+}
+
+export function closeSession(id: number): void {
+  sessions.get(id)?.stop();
+  sessions.delete(id);
+}
