@@ -41,7 +41,14 @@ const shapes = {
   coreset: { ...source, size: z.int().min(1).describe('a whole number of 1 or more') },
   predict: labels,
   sparkPredict: { ...labels, spark, out: z.string().min(1).describe('where Spark is to write') },
-  anomalies: { ...labels, contamination: share },
+  anomalies: {
+    ...labels,
+    contamination: share,
+    baseline: optional(
+      z.string().refine((baseline) => ['source', 'fit'].includes(spelling(baseline))),
+      "'source' or 'fit'",
+    ),
+  },
   evaluate: { ...model, label: name },
   profile: model,
   update: {

@@ -76,6 +76,8 @@ export interface AnomalyOptions<Cluster extends string = string, Distance extend
   extends PredictOptions<Cluster, Distance> {
   /** The share of rows to flag. By default, 0.01. */
   readonly contamination?: number;
+  /** Whose distances set the threshold: by default this source's own. Use 'fit' for new rows. */
+  readonly baseline?: 'source' | 'fit';
 }
 
 export interface EvaluateOptions<Row = AnyRow> extends ModelOptions {

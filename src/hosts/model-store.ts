@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { serialize } from 'node:v8';
+import { baseline } from '../model/baseline.js';
 import { KMeansError, messageOf } from '../model/errors.js';
 import type { Model } from '../model/model.js';
 import { fromMicroseconds, toMicroseconds } from '../model/timestamp.js';
@@ -30,7 +31,9 @@ const unstored = new Map<string | null, Model[]>();
 function isSameFit(a: Model, b: Model): boolean {
   const exact = (model: Model) => {
     const { k, features, divergence, sizes, n_skipped, options, transform } = model;
-    return [k, features, divergence, sizes, n_skipped, options, transform.categories];
+    // The distances follow from the centres, but not every model has them.
+    const settings = { ...options, [baseline.key]: baseline.key in options };
+    return [k, features, divergence, sizes, n_skipped, settings, transform.categories];
   };
   const numbers = ({ centers, weights, costs, transform }: Model) => {
     const { fill, shift, scale, pca_mean, components } = transform;

@@ -1,3 +1,4 @@
+import { isLeftOutByName } from './column-names.js';
 import { KMeansError } from './errors.js';
 import { errors, say } from './messages.js';
 import type { Model } from './model.js';
@@ -14,6 +15,8 @@ export interface Selection {
   readonly numeric: readonly SourceColumn[];
   readonly categorical: readonly SourceColumn[];
   readonly weight?: SourceColumn;
+  /** Given if the features are the default ones: the columns left out only for being text. */
+  readonly texts?: readonly SourceColumn[];
 }
 
 const NUMBER = 'U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\\(\\d+,\\d+\\)';
@@ -26,9 +29,15 @@ export const patterns = {
   /** Types that may be named as features. */
   usable: `^(${NUMBER}|BOOLEAN|"NULL")(${VECTOR_SUFFIX})?$`,
   vector: `${VECTOR_SUFFIX}$`,
-  /** Lower-case names that are not features by default. */
-  identifier: '(^|_)id$',
+  /** Text that a person would read as a number, such as 12.5, 1,200, $3 or 40%. */
+  numericText: '^ *[-+]?[$]?(\\d+(,\\d+)*(\\.\\d*)?|\\.\\d+)([eE][-+]?\\d+)?%? *$',
 } as const;
+
+/** Fewer rows than this may hold consecutive whole numbers by chance. */
+export const MIN_NUMBERED_ROWS = 10;
+
+/** A column whose values differ by no more than this share of their size is a constant, rounded. */
+export const ROUNDING = 2 ** -49;
 
 const matches = (pattern: string, text: string) => new RegExp(pattern).test(text);
 const listed = (columns: readonly SourceColumn[]) => columns.map(({ name }) => name).join(', ');
@@ -42,14 +51,23 @@ function finder(columns: readonly SourceColumn[]): (name: string) => SourceColum
   return (name) => exact.get(name) ?? folded.get(name.toLowerCase());
 }
 
-function checked(selection: Selection): Selection {
-  const { numeric, weight } = selection;
-  const text = numeric.find((column) => !matches(patterns.usable, column.type));
-  if (text) throw new KMeansError(say(errors.notNumeric, text.name, text.type));
-  if (weight && (!matches(patterns.usable, weight.type) || isVector(weight))) {
-    throw new KMeansError(say(errors.badWeightType, weight.name, weight.type));
-  }
-  return selection;
+/** The columns that should be numbers and are of another type, each with its error. */
+export function mistyped({ numeric, weight }: Pick<Selection, 'numeric' | 'weight'>) {
+  const isUsable = ({ type }: SourceColumn) => matches(patterns.usable, type);
+  const fault = (column: SourceColumn, template: string) => ({
+    column,
+    error: new KMeansError(say(template, column.name, column.type)),
+  });
+  const isBadWeight = weight && (!isUsable(weight) || isVector(weight));
+  return [
+    ...numeric.filter((column) => !isUsable(column)).map((text) => fault(text, errors.notNumeric)),
+    ...(isBadWeight ? [fault(weight, errors.badWeightType)] : []),
+  ];
+}
+
+export function checkTypes(selection: Pick<Selection, 'numeric' | 'weight'>): void {
+  const [first] = mistyped(selection);
+  if (first) throw first.error;
 }
 
 type ColumnOptions = Pick<FitOptions, 'features' | 'exclude' | 'weight' | 'categorical'>;
@@ -71,23 +89,32 @@ export function selectColumns(
     ),
   ];
   const [weight] = named('weight', options.weight ? [options.weight] : []);
-  if (start) return checked({ ...selectModelColumns(columns, start), weight });
+  if (start) {
+    checkTypes({ numeric: [], weight });
+    return { ...selectModelColumns(columns, start), weight };
+  }
 
   const categorical = named('categorical', options.categorical);
   const left = new Set([...named('exclude', options.exclude), ...categorical]);
-  const isDefault = (column: SourceColumn) =>
-    column !== weight &&
-    matches(patterns.numeric, column.type) &&
-    !matches(patterns.identifier, column.name.toLowerCase());
-  const wanted = options.features ? named('features', options.features) : columns.filter(isDefault);
-  const numeric = wanted.filter((column) => !left.has(column));
+  const wanted = options.features
+    ? named('features', options.features)
+    : columns.filter((column) => column !== weight && !isLeftOutByName(column.name));
+  const candidates = wanted.filter((column) => !left.has(column));
+  const numeric = candidates.filter(
+    ({ type }) => options.features || matches(patterns.numeric, type),
+  );
+  const texts = options.features ? undefined : candidates.filter(({ type }) => type === 'VARCHAR');
   if (numeric.length + categorical.length === 0) {
     throw new KMeansError(say(errors.noFeatures, listed(columns)));
   }
-  return checked({ numeric, categorical, weight });
+  checkTypes({ numeric, weight });
+  return { numeric, categorical, weight, texts };
 }
 
-/** The columns that a model reads. Its weight column counts only where the source has it. */
+/**
+ * The columns that a model reads. Its weight column counts only where the source has it. Their types
+ * are left for the reader to check, since a file gives a column without values the type of text.
+ */
 export function selectModelColumns(columns: readonly SourceColumn[], model: Model): Selection {
   const find = finder(columns);
   const found = model.features.map((name) => {
@@ -96,11 +123,11 @@ export function selectModelColumns(columns: readonly SourceColumn[], model: Mode
     throw new KMeansError(say(errors.missingFeature, name, listed(columns)));
   });
   const { categories } = model.transform;
-  return checked({
+  return {
     numeric: found.filter((_, i) => !categories[i]),
     categorical: found.filter((_, i) => categories[i]),
     weight: model.options.weight === undefined ? undefined : find(model.options.weight),
-  });
+  };
 }
 
 /** A name for each value of a row laid end to end: `spend`, `embedding[3]`, `island=Dream`. */

@@ -1,10 +1,11 @@
 /**
- * What both tiers say. Each `{}` is filled in order: by `say` here, by `format` in SQL. An error is
- * prefixed with the name of the function that raised it.
+ * What both tiers say. Each `{}` is filled in order: by `say` here, by `format` in SQL, and
+ * `{row|rows}` agrees with the value before it. An error is prefixed with the name of the function
+ * that raised it.
  */
 export const errors = {
   kRequired: 'k is required: pass k := 5, say, or give centers or start_from',
-  kDisagrees: 'k is {}, but {} starting centres were given: leave k out',
+  kDisagrees: 'k is {}, but {} starting {centre was|centres were} given: leave k out',
   twoStarts: 'centers and start_from are both given: keep one',
   needsKernel: "{} needs strategy 'broadcast': leave strategy out",
   centersLength: 'each centre needs a length of {}, one value for each feature, but one has {}',
@@ -16,6 +17,8 @@ export const errors = {
   badWeightType: 'the weight column "{}" is {}, not a number: cast it',
   noFeatures: 'the source has no numeric column to cluster. Its columns are: {}',
   noRows: 'the source has no usable rows ({} skipped for missing values)',
+  allSkipped:
+    'the source has no usable rows ({} skipped for missing values): column "{}" has no value in {} of them. Fill it in, or fit without it',
   noWeight: 'all rows have a weight of 0 in column "{}": give at least one a positive weight',
   ragged: 'column "{}" holds a vector of length {} where length {} is needed',
   emptyVector: 'column "{}" holds vectors of length 0: exclude it',
@@ -27,22 +30,34 @@ export const errors = {
   needsSmoothing: `column "{}" holds {}, for which divergence '{}' needs smoothing above 0`,
   zeroRow: `a row holds 0 in all of {}, but divergence '{}' needs a value that is not 0`,
   negativeScale: `scale 'standard' makes negative values, which divergence '{}' cannot take: use 'minmax'`,
-  tooWide: 'the features come to {} dimensions, over the limit of {}: use fewer',
+  tooWide:
+    'the features come to {} dimensions, over the limit of {}: use fewer. Column "{}" alone makes {}',
   tooLarge: 'k × dimensions is {}, over the limit of {}: lower k, or use fewer features',
   unknownModel: `there is no model named '{}' in {}. Known models: {}`,
   newerFormat: `model '{}' has format version {}, but this release reads up to {}: upgrade duckdb-kmeans`,
   unknownDivergence: `divergence '{}' is not known here. Use one of {}, or add it in Node with registerDivergence`,
+  noBaseline: `model '{}' holds no distances from its fit, as it is updated, imported, from Spark or from an older release: refit it with kmeans_fit, where start_from and max_iter := 0 keep its centres`,
   nameTaken: 'the source already has a column named "{}": pass another name as {}',
 } as const;
 
 export const warnings = {
-  fewDistinctRows: 'only {} distinct rows for k = {}: each has its own centre',
-  notConverged: 'did not converge in {} iterations: raise max_iter or tol',
-  skippedRows: 'skipped {} rows with missing values',
+  fewDistinctRows: 'only {} distinct {row|rows} for k = {}: each has its own centre',
+  notConverged: 'did not converge in {} {iteration|iterations}: raise max_iter or tol',
+  skippedRows: 'skipped {} {row|rows} with missing values',
+  numbersRows: 'feature "{}" only numbers the rows: name it in exclude, or in features to keep it',
+  numbersAsText:
+    'column "{}" is left out: its numbers are stored as text. Cast it to use it, or name it in exclude',
   dominantFeature: `feature "{}" holds {}% of the variance: consider scale := 'standard'`,
 } as const;
 
+/** A value's place in a message, or the singular and the plural of a word. */
+export const PLACEHOLDER = /(\{\}|\{[a-z ]+\|[a-z ]+\})/g;
+
 export function say(template: string, ...values: (string | number)[]): string {
   let next = 0;
-  return template.replaceAll('{}', () => String(values[next++]));
+  return template.replace(PLACEHOLDER, (placeholder) => {
+    if (placeholder === '{}') return String(values[next++]);
+    const [singular, plural] = placeholder.slice(1, -1).split('|');
+    return values[next - 1] === 1 ? singular : plural;
+  });
 }

@@ -75,7 +75,9 @@ export const fitOptionsSchema = z.strictObject({
     description: "the number of clusters, or 'auto' (hosted) for the sweep's pick",
     ...range(1, limits.k),
   }),
-  features: names('the columns to cluster; by default every numeric one but ids and the weight'),
+  features: names(
+    'the columns to cluster; by default every numeric one but ids, labels and the weight',
+  ),
   exclude: names('columns to take out of the default features'),
   weight: text('a column of weights, each 0 or more'),
   divergence: option(z.string().default('squared_euclidean'), {

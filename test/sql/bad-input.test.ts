@@ -29,7 +29,7 @@ test.each([
   [`'t', k := 1, refine := true`, `refine ${hosted}`],
   [`'t', k := 1, pca := 0.9`, `pca ${hosted}`],
   [`'t', k := 1, strategy := 'broadcast'`, `strategy := 'broadcast' ${hosted}`],
-  [`'t', k := 2, features := 'a', centers := [[1]]`, 'k is 2, but 1 starting centres were given'],
+  [`'t', k := 2, features := 'a', centers := [[1]]`, 'k is 2, but 1 starting centre was given'],
   [`'t', features := 'a', centers := [[1], [1, 2]]`, 'each centre needs a length of 1'],
   [`'t', centers := [[NULL]]`, 'centers must hold at least one centre, and only finite numbers'],
   [`'t', centers := [[1]], start_from := 't'`, 'centers and start_from are both given'],

@@ -64,7 +64,7 @@ test('empty centres take the farthest distinct rows, the smaller first, and neve
   expect(model.centers).toEqual([[2.6], [-9], [9], [4]]);
   expect(model.warnings).toEqual([
     'only 4 distinct rows for k = 5: each has its own centre',
-    'did not converge in 1 iterations: raise max_iter or tol',
+    'did not converge in 1 iteration: raise max_iter or tol',
   ]);
   expect(model).toMatchObject({ n_rows: 6n, sizes: [1n, 1n, 3n, 1n], weights: [1, 1, 2, 1] });
 });
@@ -108,7 +108,7 @@ test("given centres are in the source's units, and a later fit can start from th
     [0.5, 1.25, 0.25],
     [1.25, 0.25, 1.25],
   ]);
-  expect(first.warnings).toEqual(['skipped 1 rows with missing values']);
+  expect(first.warnings).toEqual(['skipped 1 row with missing values']);
 
   const second = await db.row(`FROM kmeans_fit('fresh', start_from := 'T')`);
   expect(second).toMatchObject({ divergence: 'generalized_i', transform: first.transform });
@@ -134,6 +134,7 @@ test('a model records its options, and names a feature that drowns the others', 
   ]);
   expect(Object.fromEntries(model.options.map(({ key, value }) => [key, value]))).toEqual({
     source: 't',
+    distance_ranks: expect.any(String),
     k: '2',
     weight: 'Wt',
     divergence: 'squared_euclidean',

@@ -3,7 +3,7 @@ import { rowBytes } from '../kernel/block.js';
 import { BatchBuffer } from '../workers/batch-buffer.js';
 import type { ToLeader } from '../workers/protocol.js';
 import type { Chunk } from './chunk.js';
-import type { ChunkData, ChunkReader } from './chunk-reader.js';
+import type { ChunkData, ChunkReader, Votes } from './chunk-reader.js';
 
 const BATCH_BYTES = 2 ** 20;
 /** Short rows are sent this many at a time, since a message costs more than a chunk of them. */
@@ -48,10 +48,15 @@ export class BatchSender {
     return excess > 0 ? Math.min(Math.floor(2 ** excess), MAX_PAUSE_MS) : 0;
   }
 
-  endScan(): void {
+  endScan(votes: Votes): void {
     this.#send();
-    const categories = this.reader.categories();
-    this.port.postMessage({ type: 'scanned', categories, unread: this.rows } satisfies ToLeader);
+    this.port.postMessage({
+      type: 'scanned',
+      rows: this.rows,
+      categories: this.reader.categories(),
+      blankList: this.reader.blankList(),
+      numericTexts: this.reader.numericTexts(votes),
+    } satisfies ToLeader);
     this.rows = 0;
   }
 

@@ -1,8 +1,9 @@
-import type { Selection, SourceColumn } from '../../model/features.js';
+import { categoryFinder, isNotANumber, isTextType } from '../../model/categories.js';
+import { mistyped, type Selection, type SourceColumn } from '../../model/features.js';
 import type { Transform } from '../../model/model.js';
 import type { Batch, RowShape } from '../kernel/block.js';
 import { type Chunk, readNumbers } from './chunk.js';
-import { type ColumnData, columnReader, fitsFloat32 } from './column-reader.js';
+import { blankReader, type ColumnData, columnReader, fitsFloat32 } from './column-reader.js';
 import { interleave } from './interleave.js';
 
 /** A chunk's features: the numeric ones, then the codes of the categorical ones. */
@@ -12,35 +13,66 @@ export interface ChunkData {
   readonly weights?: Float64Array;
 }
 
+export type Votes = readonly (number | null)[] | null;
+
+/** Codes the values of a categorical column: as a model's `known` categories, or else as they come. */
+function createDictionary({ type }: SourceColumn, known?: readonly string[] | null) {
+  const isText = isTextType(type);
+  if (known) return { codeOf: categoryFinder(known, isText), categories: () => [...known] };
+  const codes = new Map<string, number>();
+  return {
+    codeOf(text: string): number {
+      if (isNotANumber(text, isText)) return Number.NaN;
+      if (!codes.has(text)) codes.set(text, codes.size);
+      return codes.get(text) as number;
+    },
+    categories: () => [...codes.keys()],
+  };
+}
+
 /** Turns a source's chunks into batches. `known` is the layout of a model that they must match. */
 export function createChunkReader(
   source: readonly SourceColumn[],
-  { numeric, categorical, weight }: Selection,
+  { numeric, categorical, weight, texts = [] }: Selection,
   known?: Pick<Transform, 'lengths' | 'categories'>,
 ) {
   const positions = new Map(source.map((column, position) => [column, position]));
   const positionOf = (column: SourceColumn) => positions.get(column) as number;
-  const readers = numeric.map((column, f) => columnReader(column, known?.lengths[f]));
-  const dictionaries = categorical.map(
-    (_, f) => new Map(known?.categories[numeric.length + f]?.map((name, code) => [name, code])),
+  // A model's column that is not of a numeric type comes as text, and must be blank.
+  const blanks = new Map(mistyped({ numeric, weight }).map(({ column, error }) => [column, error]));
+  const readers = numeric.map((column, f) =>
+    blanks.has(column)
+      ? blankReader(known?.lengths[f] ?? null)
+      : columnReader(column, known?.lengths[f]),
+  );
+  const dictionaries = categorical.map((column, f) =>
+    createDictionary(column, known?.categories[numeric.length + f]),
   );
   const float32 = numeric.every(fitsFloat32);
 
   function readCodes(chunk: Chunk): ColumnData[] {
-    if (categorical.length === 0) return [];
+    if (categorical.length + blanks.size === 0) return [];
     const lists = chunk.categories().lists();
     const textAt = lists.child.texts();
+    for (const [column, error] of blanks) {
+      const position = positionOf(column);
+      for (let r = 0; r < chunk.count; r++)
+        if (textAt(lists.start(r) + position) !== null) throw error;
+    }
     return categorical.map((column, f) => {
-      const codes = dictionaries[f];
+      const { codeOf } = dictionaries[f];
       const position = positionOf(column);
       const values = new Float64Array(chunk.count).map((_, r) => {
         const text = textAt(lists.start(r) + position);
-        if (text === null) return Number.NaN;
-        if (!known && !codes.has(text)) codes.set(text, codes.size);
-        return codes.get(text) ?? -1;
+        return text === null ? Number.NaN : codeOf(text);
       });
       return { values };
     });
+  }
+
+  function readWeights(chunk: Chunk, column: SourceColumn): Float64Array {
+    if (blanks.has(column)) return new Float64Array(chunk.count).fill(Number.NaN);
+    return new Float64Array(readNumbers(chunk.column(positionOf(column)), column.type));
   }
 
   const width = () => readers.reduce((sum, { length }) => sum + (length ?? 1), categorical.length);
@@ -52,13 +84,18 @@ export function createChunkReader(
       return lengths.every((length) => length !== undefined) ? lengths : undefined;
     },
     shape: (): RowShape => ({ width: width(), float32, weighted: Boolean(weight) }),
-    categories: () => dictionaries.map((codes) => [...codes.keys()]),
+    categories: () => dictionaries.map(({ categories }) => categories()),
+    /** A column of lists that has held only NULL so far, if there is one. */
+    blankList: () => numeric.find((_, f) => readers[f].length === undefined)?.name,
+    /** The columns that are left out though they hold numbers, given each one's sum of `numberVote`. */
+    numericTexts: (votes: Votes) =>
+      texts.filter((column) => (votes?.[positionOf(column)] ?? 0) > 0).map(({ name }) => name),
 
     read(chunk: Chunk): ChunkData {
       const { count } = chunk;
       const vectorOf = (column: SourceColumn) => chunk.column(positionOf(column));
       const numbers = numeric.map((column, f) => readers[f].read(vectorOf(column), count));
-      const weights = weight && new Float64Array(readNumbers(vectorOf(weight), weight.type));
+      const weights = weight && readWeights(chunk, weight);
       return { count, columns: [...numbers, ...readCodes(chunk)], weights };
     },
 

@@ -21,6 +21,12 @@ const elementType = ({ type }: SourceColumn) => type.replace(new RegExp(patterns
 export const fitsFloat32 = (column: SourceColumn): boolean =>
   /^(FLOAT|BOOLEAN|U?(TINY|SMALL)INT)$/.test(elementType(column));
 
+/** Gives missing values for a feature of this length, whatever the column holds. */
+export const blankReader = (length: number | null): ColumnReader => ({
+  length,
+  read: (_, count) => ({ values: new Float64Array(), starts: new Int32Array(count).fill(-1) }),
+});
+
 /** Reads a numeric column, whose lists must all have one length: a model's, if it is `expected`. */
 export function columnReader(column: SourceColumn, expected?: number | null): ColumnReader {
   const type = elementType(column);
@@ -34,12 +40,18 @@ export function columnReader(column: SourceColumn, expected?: number | null): Co
   }
 
   if (size === undefined) {
-    if (column.type !== '"NULL"') checkLength(1);
     const read = (vector: Vector) => ({ values: readNumbers(vector, type) });
-    if (column.type !== '"NULL"' || !expected) return { length: expected ?? null, read };
-    // A bare NULL stands for a whole vector of the model's.
-    const starts = (count: number) => new Int32Array(count).fill(-1);
-    return { length, read: (_, count) => ({ values: new Float64Array(), starts: starts(count) }) };
+    if (!expected || expected === 1) return { length: expected ?? null, read };
+    // A NULL of a scalar type stands for a whole vector of the model's.
+    const blank = blankReader(expected);
+    return {
+      length,
+      read(vector, count) {
+        const isNull = vector.nulls();
+        for (let r = 0; r < count; r++) if (!isNull?.(r)) checkLength(1);
+        return blank.read(vector, count);
+      },
+    };
   }
   if (size) checkLength(Number(size));
 

@@ -5,7 +5,7 @@ import type { FromLeader, Outcome, Task } from '../workers/protocol.js';
 import { watchForCrash } from '../workers/spawn.js';
 import { BatchSender } from './batch-sender.js';
 import type { Chunk } from './chunk.js';
-import type { ChunkReader } from './chunk-reader.js';
+import type { ChunkReader, Votes } from './chunk-reader.js';
 import { acquireLeader, releaseLeader } from './idle-leaders.js';
 
 /** A job wants a scan of its source, or is at work, or has its outcome. */
@@ -78,12 +78,12 @@ export class Job {
     return this.#sender.pause();
   }
 
-  endScan(): JobState {
+  endScan(votes: Votes): JobState {
     this.#state = 'wait';
     const isSmall = this.#isFirstScan && this.#sender.rows <= SMALL_ROWS;
     if (!this.#isFirstScan) this.#busySince = performance.now();
     this.#isFirstScan = false;
-    this.#sender.endScan();
+    this.#sender.endScan(votes);
     const until = performance.now() + (isSmall ? SMALL_WAIT_MS : 0);
     while (this.poll() === 'wait' && performance.now() < until) Atomics.wait(neverSet, 0, 0, 0.1);
     return this.#state;

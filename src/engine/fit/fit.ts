@@ -1,3 +1,4 @@
+import { baseline, summarize } from '../../model/baseline.js';
 import { dimensionNames } from '../../model/features.js';
 import { FORMAT_VERSION } from '../../model/format-version.js';
 import { say, warnings } from '../../model/messages.js';
@@ -33,6 +34,11 @@ function warningsOf({ rows, options }: Problem, clustering: Clustering, k: numbe
     rows.skipped > 0 && say(warnings.skippedRows, rows.skipped),
   ].filter((warning) => warning !== false);
 }
+
+const doubtfulColumns = ({ numericTexts = [], rowNumbers = [] }: RawRows) => [
+  ...numericTexts.map((column) => say(warnings.numbersAsText, column)),
+  ...rowNumbers.map((feature) => say(warnings.numbersRows, feature)),
+];
 
 /** A model's transform comes with the options that made it. */
 function inherited(start: Model) {
@@ -70,6 +76,7 @@ export async function fitModel(
   const k =
     options.k === 'auto' ? await chooseK(problem) : (given?.length ?? (options.k as number));
   const clustering = await findClusters({ ...problem, journal }, given ?? k);
+  const ranked = await rows.distances?.(clustering.centers);
   return {
     name: options.name ?? request.source,
     k: clustering.centers.length,
@@ -78,7 +85,11 @@ export async function fitModel(
     converged: clustering.converged,
     n_rows: rows.rows,
     n_skipped: rows.skipped,
-    warnings: [...warningsOf(problem, clustering, k), ...dominantFeature(raw.features, problem)],
+    warnings: [
+      ...warningsOf(problem, clustering, k),
+      ...dominantFeature(raw.features, problem),
+      ...doubtfulColumns(raw),
+    ],
     divergence: problem.divergence.name,
     features: [...raw.features],
     centers: clustering.centers.map((center) => Array.from(center)),
@@ -87,7 +98,10 @@ export async function fitModel(
     costs: Array.from(clustering.costs),
     transform: problem.transform,
     history: clustering.history,
-    options: optionsOf(request, problem),
+    options: {
+      ...optionsOf(request, problem),
+      ...(ranked && { [baseline.key]: summarize(ranked.distances, ranked.counts) }),
+    },
     fitted_at: new Date().toISOString(),
     format_version: FORMAT_VERSION,
   };

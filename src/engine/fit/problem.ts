@@ -26,9 +26,14 @@ export interface Problem<Rows extends PreparedRows = PreparedRows> extends Searc
   readonly given?: Points;
 }
 
-export function checkSize(k: number, width: number): void {
+/** `owners` holds the feature that each dimension comes from. */
+export function checkSize(k: number, owners: readonly string[]): void {
+  const width = owners.length;
   if (width > limits.dimensions) {
-    throw new KMeansError(say(errors.tooWide, width, limits.dimensions));
+    const widths = new Map<string, number>();
+    for (const owner of owners) widths.set(owner, (widths.get(owner) ?? 0) + 1);
+    const widest = [...widths].reduce((a, b) => (b[1] > a[1] ? b : a));
+    throw new KMeansError(say(errors.tooWide, width, limits.dimensions, ...widest));
   }
   if (k * width > limits.centerValues) {
     throw new KMeansError(say(errors.tooLarge, k * width, limits.centerValues));
@@ -47,8 +52,9 @@ export async function poseProblem<Rows extends PreparedRows>(
 ): Promise<Problem<Rows>> {
   const { options, start } = request;
   const divergence = requireDivergence(start?.divergence ?? options.divergence);
-  const width = dimensionOwners(raw.features, start?.transform ?? raw.layout).length;
-  checkSize(requestedK(request), width);
+  const owners = dimensionOwners(raw.features, start?.transform ?? raw.layout);
+  const width = owners.length;
+  checkSize(requestedK(request), owners);
   const misfit = options.centers?.find((center) => center.length !== width);
   if (misfit) throw new KMeansError(say(errors.centersLength, width, misfit.length));
 

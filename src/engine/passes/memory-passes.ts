@@ -4,6 +4,7 @@ import { farthest, keepFarthest } from './farthest.js';
 import { fingerprint } from './fingerprint.js';
 import { moments } from './moments.js';
 import type { Passes } from './passes.js';
+import { distances } from './ranked-distances.js';
 import { countMinSketch, mergeSample, mergeSketches, sample } from './sample.js';
 import type { Runner } from './visitor.js';
 
@@ -12,6 +13,7 @@ export const pointVisitors = {
   assign,
   measure,
   farthest,
+  distances,
   countMinSketch,
   sample,
   moments,

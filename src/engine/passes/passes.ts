@@ -53,6 +53,15 @@ export interface Passes {
   sample(request: SampleRequest): Promise<Sample>;
 }
 
+/**
+ * The distances of the rows of positive weight to their nearest centres, from the largest down, each
+ * with the number of rows that it stands for. Far down, close ones are merged into an upper bound.
+ */
+export interface RankedDistances {
+  readonly distances: readonly number[];
+  readonly counts: readonly number[];
+}
+
 /** The passes over all of a source's usable rows, and what is known of them. */
 export interface PreparedRows extends Passes {
   readonly rows: number;
@@ -60,6 +69,8 @@ export interface PreparedRows extends Passes {
   readonly weight: number;
   /** The weighted population variance of each dimension. */
   readonly variances: Float64Array;
+  /** A sample of the rows has no need of this. */
+  distances?(centers: Points): Promise<RankedDistances>;
 }
 
 /**
@@ -78,6 +89,10 @@ export interface ColumnStatistics {
 export interface RawRows {
   readonly features: readonly string[];
   readonly layout: Pick<Transform, 'lengths' | 'categories'>;
+  /** The columns of text that would be default features if their numbers were numbers. */
+  readonly numericTexts?: readonly string[];
+  /** The default features that only number the rows. */
+  readonly rowNumbers?: readonly string[];
   statistics(): Promise<ColumnStatistics>;
   /** For each value, Σ (x − mean)² over the rows of `statistics`. */
   squaredDeviations(means: Float64Array): Promise<Float64Array>;

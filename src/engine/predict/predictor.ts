@@ -1,3 +1,4 @@
+import { categoryFinder } from '../../model/categories.js';
 import { KMeansError } from '../../model/errors.js';
 import { dimensionOwners } from '../../model/features.js';
 import { errors, say } from '../../model/messages.js';
@@ -37,11 +38,32 @@ function property(row: Readonly<Record<string, unknown>>, feature: string): unkn
   throw new KMeansError(say(errors.missingFeature, feature, keys.join(', ')));
 }
 
-function endToEnd({ features, transform }: Model, row: Readonly<Record<string, unknown>>) {
+type OneHot = (value: unknown) => (boolean | null)[];
+
+function createOneHot(categories: readonly string[]): OneHot {
+  const findText = categoryFinder(categories, true);
+  const findValue = categoryFinder(categories, false);
+  function positionOf(value: unknown): number {
+    if (value == null) return Number.NaN;
+    if (typeof value === 'string') return findText(value);
+    // An invalid date has no JSON, and is missing.
+    return findValue(value instanceof Date ? (value.toJSON() ?? 'NaN') : String(value));
+  }
+  return (value) => {
+    const position = positionOf(value);
+    return categories.map((_, at) => (Number.isNaN(position) ? null : at === position));
+  };
+}
+
+function endToEnd(
+  { features, transform }: Model,
+  oneHots: readonly (OneHot | null)[],
+  row: Readonly<Record<string, unknown>>,
+) {
   return features.flatMap((feature, f): unknown[] => {
     const value = property(row, feature);
-    const categories = transform.categories[f];
-    if (categories) return categories.map((name) => (value == null ? null : name === `${value}`));
+    const oneHot = oneHots[f];
+    if (oneHot) return oneHot(value);
     const length = transform.lengths[f];
     if (length === null) return [value];
     if (value == null) return Array(length).fill(null);
@@ -55,12 +77,15 @@ export function createPredictor(model: Model): Predictor {
   const parts = partsOf(model);
   const { divergence, centers, prepare, missing } = parts;
   const owners = dimensionOwners(model.features, model.transform);
+  const oneHots = model.transform.categories.map((names) => names && createOneHot(names));
   const row = new Float64Array(owners.length);
   const batch = { count: 1, width: row.length, values: row };
 
   return {
     predict(point) {
-      const values = isVector(point) ? point : endToEnd(model, point as Record<string, unknown>);
+      const values = isVector(point)
+        ? point
+        : endToEnd(model, oneHots, point as Record<string, unknown>);
       if (values.length !== row.length) {
         throw new KMeansError(
           `the point has a length of ${values.length}, but the model needs ${row.length}, ` +

@@ -45,6 +45,25 @@ export function isUsable({ values, width, weights }: Batch, r: number, rules: Ad
   return isComplete || rules.missing === 'mean';
 }
 
+/** The columns in which a row has no value. */
+export function gapsIn(
+  { values, width, weights }: Batch,
+  r: number,
+  rules: Admission,
+): Set<string> {
+  const gaps = new Set(rules.owners.filter((_, i) => Number.isNaN(values[r * width + i])));
+  if (rules.weight && Number.isNaN(weights?.[r])) gaps.add(rules.weight);
+  return gaps;
+}
+
+/** The error for a source whose rows are all skipped. It names the column with the most `gaps`. */
+export function noUsableRows(skipped: number, gaps: Iterable<[string, number]>): KMeansError {
+  const [emptiest] = [...gaps].sort((a, b) => b[1] - a[1] || (a[0] < b[0] ? -1 : 1));
+  return new KMeansError(
+    emptiest ? say(errors.allSkipped, skipped, ...emptiest) : say(errors.noRows, skipped),
+  );
+}
+
 /** Moves a batch's usable rows to its front, and returns them. `onSkip` hears of the others. */
 export function admit(batch: Batch, rules: Admission, onSkip?: (row: number) => void): Batch {
   const { values, width, weights } = batch;

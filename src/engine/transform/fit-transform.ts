@@ -1,5 +1,5 @@
 import { KMeansError } from '../../model/errors.js';
-import { dimensionOwners } from '../../model/features.js';
+import { dimensionOwners, ROUNDING } from '../../model/features.js';
 import { errors, say } from '../../model/messages.js';
 import type { Transform } from '../../model/model.js';
 import type { FitOptions } from '../../model/options.js';
@@ -15,7 +15,7 @@ async function scaling(raw: RawRows, statistics: ColumnStatistics, kind: 'standa
   const categorical = new Set(raw.features.filter((_, i) => raw.layout.categories[i]));
   const columns = dimensionOwners(raw.features, raw.layout).map((feature, i) => {
     if (categorical.has(feature)) return { shift: 0, scale: 1 };
-    if (min[i] === max[i]) return { shift: min[i], scale: 0 };
+    if (max[i] - min[i] <= ROUNDING * Math.abs(max[i])) return { shift: min[i], scale: 0 };
     return deviations
       ? { shift: means[i], scale: Math.sqrt(deviations[i] / (rows - 1)) }
       : { shift: min[i], scale: max[i] - min[i] };

@@ -1,7 +1,10 @@
 import { KMeansError } from '../../model/errors.js';
 import { limits } from '../../model/limits.js';
+import { say } from '../../model/messages.js';
 import { indices, sum } from '../math/vectors.js';
 import type { Points } from '../passes/passes.js';
+
+const TOO_MANY = 'pca asks for {} components of {} {dimension|dimensions}: ask for fewer';
 
 /** An axis has no natural sign. As in scikit-learn, its largest entry is made positive. */
 function oriented(axis: number[]): number[] {
@@ -25,7 +28,7 @@ export async function principalComponents(
   keep: number,
 ): Promise<number[][]> {
   if (keep > width) {
-    throw new KMeansError(`pca asks for ${keep} components of ${width} dimensions: ask for fewer`);
+    throw new KMeansError(say(TOO_MANY, keep, width));
   }
   if (width > limits.pcaDimensions) {
     throw new KMeansError(

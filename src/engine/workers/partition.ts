@@ -8,17 +8,20 @@ import { fingerprint } from '../passes/fingerprint.js';
 import { createLabeler, type Labeler } from '../passes/labeler.js';
 import { pointVisitors } from '../passes/memory-passes.js';
 import { createVisitor, type Visitor } from '../passes/visitor.js';
-import { type Admission, admit } from '../transform/admission.js';
+import { type Admission, admit, gapsIn } from '../transform/admission.js';
 import { type CategoryCodes, createExpander } from '../transform/one-hot.js';
 import { changesNothing, createPreparer } from '../transform/preparer.js';
 import { releaseBuffer } from './batch-buffer.js';
 import { type RawContext, rawVisitors } from './raw-visitors.js';
-import { addToCounts, createCounts } from './scan-counts.js';
+import { addToCandidates } from './row-numbers.js';
+import { addGap, addToCounts, createCounts } from './scan-counts.js';
 
 export interface PartitionSetup {
   readonly shape: RowShape;
   readonly admission: Admission;
   readonly categoricals: number;
+  /** The places in a row of the single numbers that are features by default. */
+  readonly defaultScalars: readonly number[];
   readonly customDivergences: readonly CustomDivergence[];
 }
 
@@ -54,14 +57,20 @@ export class Partition {
     this.#setup = setup;
     this.#raw = new RowStore(this.#shards, setup.shape);
     this.#points = this.#raw;
-    this.#counts = createCounts(setup.categoricals);
+    this.#counts = createCounts(setup.categoricals, setup.defaultScalars);
     this.#rawContext = { expand: (row) => row, width: setup.shape.width };
   }
 
   ingest(batch: Batch): void {
-    const usable = admit(batch, this.#setup.admission);
-    this.#counts.skipped += batch.count - usable.count;
-    addToCounts(this.#counts, usable);
+    const { admission } = this.#setup;
+    const counts = this.#counts;
+    counts.rowNumbers[0] = addToCandidates(counts.rowNumbers[0], batch);
+    const usable = admit(batch, admission, (r) => {
+      if (counts.rows === 0)
+        for (const column of gapsIn(batch, r, admission)) addGap(counts, column);
+    });
+    counts.skipped += batch.count - usable.count;
+    addToCounts(counts, usable);
     this.#raw.append(usable.values, usable.weights);
     if (!this.#resident) this.#flush();
     releaseBuffer(batch);

@@ -26,8 +26,16 @@ export type Outcome = Model | SweepRow[];
 
 export type ToLeader =
   | { readonly type: 'batch'; readonly batch: Batch; readonly lengths?: Transform['lengths'] }
-  /** `categories` holds each categorical feature's values, by code. */
-  | { readonly type: 'scanned'; readonly categories: readonly string[][]; readonly unread: number };
+  | {
+      readonly type: 'scanned';
+      readonly rows: number;
+      /** Each categorical feature's values, by code. */
+      readonly categories: readonly string[][];
+      /** A feature whose lists were all NULL. Then no row could be laid out, and none was sent. */
+      readonly blankList?: string;
+      /** The columns of text that would be default features if their numbers were numbers. */
+      readonly numericTexts: readonly string[];
+    };
 
 export type FromLeader =
   | { readonly type: 'scan' }

@@ -1,5 +1,6 @@
 import type { Batch } from '../kernel/block.js';
 import { addTo, createSums, mergeSums, type Sums } from '../kernel/sums.js';
+import { type Candidate, createCandidates } from './row-numbers.js';
 
 /** What one scan of the source held. */
 export interface ScanCounts {
@@ -9,11 +10,20 @@ export interface ScanCounts {
   readonly weights: Sums;
   /** For each categorical feature, the codes of its usable rows. */
   readonly codes: Set<number>[];
+  /** The rows in which each column has no value. They are counted only until a row is usable. */
+  readonly gaps: Map<string, number>;
+  /** For each thread, the columns that may only number the rows. */
+  readonly rowNumbers: Candidate[][];
 }
 
-export function createCounts(categoricals: number): ScanCounts {
+export function createCounts(categoricals: number, scalars: readonly number[] = []): ScanCounts {
   const codes = Array.from({ length: categoricals }, () => new Set<number>());
-  return { rows: 0, skipped: 0, weights: createSums(2), codes };
+  const rowNumbers = [createCandidates(scalars)];
+  return { rows: 0, skipped: 0, weights: createSums(2), codes, gaps: new Map(), rowNumbers };
+}
+
+export function addGap({ gaps }: Pick<ScanCounts, 'gaps'>, column: string, rows = 1): void {
+  gaps.set(column, (gaps.get(column) ?? 0) + rows);
 }
 
 export function addToCounts(counts: ScanCounts, { count, width, values, weights }: Batch): void {
@@ -31,10 +41,15 @@ export function addToCounts(counts: ScanCounts, { count, width, values, weights 
 }
 
 export function mergeCounts(all: ScanCounts[]): ScanCounts {
+  const gaps = new Map<string, number>();
+  for (const [column, rows] of all.flatMap((counts) => [...counts.gaps]))
+    addGap({ gaps }, column, rows);
   return all.reduce((a, b) => ({
     rows: a.rows + b.rows,
     skipped: a.skipped + b.skipped,
     weights: mergeSums([a.weights, b.weights]),
     codes: a.codes.map((codes, f) => new Set([...codes, ...b.codes[f]])),
+    gaps,
+    rowNumbers: [...a.rowNumbers, ...b.rowNumbers],
   }));
 }

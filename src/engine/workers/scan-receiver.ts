@@ -1,12 +1,10 @@
 import type { MessagePort } from 'node:worker_threads';
-import { KMeansError } from '../../model/errors.js';
 import { dimensionOwners } from '../../model/features.js';
-import { errors, say } from '../../model/messages.js';
 import type { Transform } from '../../model/model.js';
 import { checkSize, requestedK } from '../fit/problem.js';
 import type { Batch } from '../kernel/block.js';
 import { mergeFingerprints } from '../passes/fingerprint.js';
-import { missingRule } from '../transform/admission.js';
+import { missingRule, noUsableRows } from '../transform/admission.js';
 import type { FromLeader, Task, ToLeader } from './protocol.js';
 import { mergeCounts } from './scan-counts.js';
 import { WorkerPool } from './worker-pool.js';
@@ -35,12 +33,12 @@ export class ScanReceiver {
   /** Waits for the end of a scan. The first is under way already; a later one is asked for. */
   async scan() {
     if (this.#scan) this.port.postMessage({ type: 'scan' } satisfies FromLeader);
-    const { categories, unread } = await new Promise<Scanned>((resolve, reject) => {
+    const { rows, blankList, ...found } = await new Promise<Scanned>((resolve, reject) => {
       this.#scan = { resolve, reject };
     });
     await Promise.all(this.#ingesting);
-    if (!this.pool) throw new KMeansError(say(errors.noRows, unread));
-    return { categories, ...(await this.summary(this.pool)) };
+    if (!this.pool) throw noUsableRows(rows, blankList ? [[blankList, rows]] : []);
+    return { ...found, ...(await this.summary(this.pool)) };
   }
 
   async summary(pool: WorkerPool) {
@@ -61,13 +59,17 @@ export class ScanReceiver {
     const { request, features, categoricals, customDivergences, threads, budget } = this.task;
     const { options, start } = request;
     const k = requestedK(request);
-    checkSize(k, width);
     const owners = dimensionOwners(features, { lengths: this.lengths, categories: [] });
+    checkSize(k, owners);
     const missing = missingRule(options.missing, start);
     const shape = { width, float32: values instanceof Float32Array, weighted: Boolean(weights) };
     const admission = { owners, weight: options.weight, missing };
+    const isDefault = !options.features && !start;
+    const defaultScalars = features
+      .filter((_, f) => isDefault && f < features.length - categoricals && this.lengths[f] === null)
+      .map((feature) => owners.indexOf(feature));
     return new WorkerPool(
-      { shape, admission, categoricals, customDivergences },
+      { shape, admission, categoricals, defaultScalars, customDivergences },
       { threads, budget, k },
     );
   }

@@ -7,10 +7,13 @@ import { residentBytes } from '../kernel/method.js';
 import { mergeSums, sumAt, totals } from '../kernel/sums.js';
 import { memoryPasses, type PointRunner } from '../passes/memory-passes.js';
 import { mergeMoments } from '../passes/moments.js';
-import type { RawRows } from '../passes/passes.js';
+import type { Points, RawRows } from '../passes/passes.js';
+import { mergeDistances } from '../passes/ranked-distances.js';
 import type { Runner } from '../passes/visitor.js';
+import { noUsableRows } from '../transform/admission.js';
 import { changesNothing } from '../transform/preparer.js';
 import { mergeScatter, mergeStatistics, type rawVisitors } from './raw-visitors.js';
+import { findRowNumbers } from './row-numbers.js';
 import type { ScanReceiver } from './scan-receiver.js';
 import type { WorkerPool } from './worker-pool.js';
 
@@ -27,7 +30,7 @@ export async function readRows(receiver: ScanReceiver) {
   const first = await receiver.scan();
   const { counts } = first;
   const pool = receiver.pool as WorkerPool;
-  if (counts.rows === 0) throw new KMeansError(say(errors.noRows, counts.skipped));
+  if (counts.rows === 0) throw noUsableRows(counts.skipped, counts.gaps);
   const meanWeight = options.weight ? sumAt(counts.weights, 0) / sumAt(counts.weights, 1) : 1;
   if (!(meanWeight > 0)) throw new KMeansError(say(errors.noWeight, options.weight ?? ''));
 
@@ -73,12 +76,18 @@ export async function readRows(receiver: ScanReceiver) {
     }
     await pool.all('prepare', { features, transform, divergence: divergence.name, meanWeight });
     const { rows, skipped } = counts;
-    return { ...memoryPasses(run), ...mergeMoments(await run('moments')), rows, skipped, run };
+    const moments = mergeMoments(await run('moments'));
+    const distances = async (centers: Points) => mergeDistances(await run('distances', centers));
+    return { ...memoryPasses(run), ...moments, distances, rows, skipped, run };
   }
 
   return {
     features,
     layout,
+    numericTexts: first.numericTexts,
+    rowNumbers: findRowNumbers(counts.rowNumbers, counts.rows + counts.skipped).map(
+      (position) => pool.setup.admission.owners[position],
+    ),
     statistics: async () => mergeStatistics(await runRaw('statistics')),
     squaredDeviations: async (means) =>
       totals(mergeSums(await runRaw('squaredDeviations', means)), width),

@@ -1,4 +1,4 @@
-import { patterns } from '../../model/features.js';
+import { isIdentifier } from '../../model/column-names.js';
 import type { ColumnUse } from '../options.js';
 
 /** What the caller wants of a column: a number if it is one, a number at any rate, or neither. */
@@ -11,5 +11,5 @@ export function roleOf(column: string, use: ColumnUse): Role {
   if (listed(use.weight)) return 'number';
   if (listed(use.categorical) || listed(use.exclude)) return 'other';
   if (use.features) return listed(use.features) ? 'number' : 'other';
-  return new RegExp(patterns.identifier).test(name) ? 'other' : 'candidate';
+  return isIdentifier(column) ? 'other' : 'candidate';
 }

@@ -1,5 +1,6 @@
 // The functions that the query in src/sql/hosted/job.ts calls to run a fit or a sweep.
 import { createHash } from 'node:crypto';
+import type { Votes } from '../../engine/client/chunk-reader.js';
 import type { Job, JobState } from '../../engine/client/job.js';
 import { type JobRequest, startJob } from '../../engine/client/start-job.js';
 import type { Outcome } from '../../engine/workers/protocol.js';
@@ -103,7 +104,10 @@ export const collect = (session: Session, id: number): Outcome =>
 
 export const jobFunctions = {
   begin,
-  scanned: jobFunction((job) => nextStep(job.endScan(), job)),
+  scanned: valueFunction<{ id: number; votes: Votes }>(
+    { id: 'INTEGER', votes: 'DOUBLE[]' },
+    (session, { id, votes }) => session.use(id, (job: Job) => nextStep(job.endScan(votes), job)),
+  ),
   poll: jobFunction((job) => nextStep(job.poll(), job)),
   swept: jobFunction((job) => job.collect()),
 };

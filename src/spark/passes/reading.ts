@@ -1,6 +1,7 @@
 import { type Admission, admit } from '../../engine/transform/admission.js';
 import { KMeansError } from '../../model/errors.js';
 import {
+  checkTypes,
   dimensionOwners,
   isVector,
   type Selection,
@@ -91,6 +92,7 @@ export async function readSource(
   needed?: Transform['lengths'],
 ): Promise<Reading> {
   const { numeric, categorical, weight } = selection;
+  checkTypes(selection);
   const features = [...numeric, ...categorical].map(({ name }) => name);
   const lengths: Transform['lengths'] = features.map(() => null);
   for (const [f, column] of numeric.entries()) {

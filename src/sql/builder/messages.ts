@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { PLACEHOLDER } from '../../model/messages.js';
 import { type Branch, firstOf } from './query.js';
 import { literal, type Sql } from './text.js';
 
@@ -8,7 +9,13 @@ const asSql = (value: Value) => (typeof value === 'object' ? value : literal(val
 
 /** Fills a message's `{}` in order. Unlike `format`, `concat` does not turn NULL on a NULL. */
 export function say(template: string, ...values: Value[]): Sql {
-  const pieces = template.split('{}').flatMap((text, i) => [text, values[i] ?? '']);
+  let next = 0;
+  const pieces = template.split(PLACEHOLDER).map((piece, i): Value => {
+    if (i % 2 === 0) return piece;
+    if (piece === '{}') return values[next++] ?? '';
+    const [singular, plural] = piece.slice(1, -1).split('|').map(literal);
+    return sql`if(${asSql(values[next - 1])} = 1, ${singular}, ${plural})`;
+  });
   return sql`concat(${sql.join(pieces.filter((piece) => piece !== '').map(asSql))})`;
 }
 

@@ -1,7 +1,11 @@
 import { sql } from 'kysely';
+import { errors } from '../../model/messages.js';
 import type { Macro } from '../builder/macro.js';
+import { fail } from '../builder/messages.js';
 import { cte, withSteps } from '../builder/query.js';
-import { type OptionSpec, optionSteps, parametersOf } from '../steps/options.js';
+import { baselineQuantile, storedBaseline } from '../steps/baseline.js';
+import { pickArguments, pickStep } from '../steps/model-points.js';
+import { argumentsOf, type OptionSpec, optionSteps, parametersOf } from '../steps/options.js';
 import { nameOf, predictParameters, refuseTaken } from './predict.js';
 
 const caller = 'kmeans_anomalies';
@@ -14,6 +18,19 @@ const contamination: OptionSpec = {
   max: 1,
   expected: 'a share from 0 to 1',
 };
+
+const baseline: OptionSpec = {
+  name: 'baseline',
+  kind: 'text',
+  default: 'source',
+  choices: ['source', 'fit'],
+  expected: "one of 'source', 'fit'",
+};
+
+const parameters = [
+  ...predictParameters.toSpliced(3, 0, ...parametersOf([contamination])),
+  ...parametersOf([baseline]),
+];
 
 const predicted = cte(
   '__km_predicted',
@@ -33,23 +50,30 @@ const threshold = cte(
   '__km_threshold',
   'The largest distance that is not an anomaly.',
   sql`
-    SELECT distances[ceil(round((len(distances) - 1) * o.contamination, 6))::BIGINT + 1] AS __km_cutoff
-    FROM __km_options AS o, (
+    SELECT CASE
+      WHEN o.baseline = 'source'
+      THEN distances[ceil(round((len(distances) - 1) * o.contamination, 6))::BIGINT + 1]
+      WHEN ${storedBaseline} IS NULL THEN ${fail(caller, errors.noBaseline, sql`m.name`)}
+      ELSE ${baselineQuantile(storedBaseline, sql`o.contamination`)}
+    END AS __km_cutoff
+    FROM __km_options AS o, __km_picked AS m, (
       SELECT list(__km_distance ORDER BY __km_distance DESC) AS distances
       FROM __km_predicted
-      WHERE __km_distance IS NOT NULL
+      WHERE __km_distance IS NOT NULL AND (SELECT o.baseline = 'source' FROM __km_options AS o)
     )`,
 );
 
 export const anomaliesMacro: Macro = {
   name: caller,
-  comment: 'As kmeans_predict, with is_anomaly for the share of rows farthest from their centres.',
-  parameters: predictParameters.toSpliced(3, 0, ...parametersOf([contamination])),
+  comment:
+    'As kmeans_predict, with is_anomaly for rows farther out than most of the source or the fit.',
+  parameters,
   returns: 'table',
   body: withSteps(
     [
-      ...optionSteps(caller, [contamination], { contamination: sql`contamination` }),
+      ...optionSteps(caller, [contamination, baseline], argumentsOf(parameters)),
       predicted,
+      pickStep(caller, pickArguments),
       threshold,
     ],
     sql`

@@ -59,7 +59,7 @@ const importance = cte(
     SELECT place, twin_order, nearest, w, fingerprint,
       coalesce(w * distance / nullif(sum(w * distance) OVER (), 0), 0)
         + w / sum(w) OVER (PARTITION BY nearest) / count(DISTINCT nearest) OVER () AS importance
-    FROM ${assigned('__km_points', '__km_candidates')}
+    FROM ${assigned('__km_points', '__km_candidates', { rough: true })}
     WHERE w > 0`,
 );
 

@@ -1,12 +1,11 @@
 import { sql } from 'kysely';
-import { errors } from '../../model/messages.js';
 import { type Macro, optional } from '../builder/macro.js';
-import { fail, refuse } from '../builder/messages.js';
+import { refuse } from '../builder/messages.js';
 import { cte, withSteps } from '../builder/query.js';
 import { namedBy, sourceColumns } from '../steps/columns.js';
 import { pickedDivergence } from '../steps/divergence.js';
 import { assignedRows, batchSteps, pickArguments, pickStep } from '../steps/model-points.js';
-import { carried } from '../steps/rows.js';
+import { carried, noUsableRows } from '../steps/rows.js';
 import { agreementSteps } from './evaluate/agreement.js';
 import { divergenceSilhouetteSteps } from './evaluate/divergence-silhouette.js';
 import { geometrySteps } from './evaluate/geometry.js';
@@ -23,7 +22,7 @@ const labelStep = cte(
 
 const labelled = sql`
   (
-    SELECT w, x, nearest, distance, [UNPACK(CASE
+    SELECT w, gaps, x, nearest, distance, [UNPACK(CASE
       WHEN lower(alias(${carried})) = lower('source:' || label) THEN ${carried}::VARCHAR
     END)] AS truths
     FROM ${assignedRows(caller)}
@@ -41,7 +40,7 @@ export const evaluateMacro: Macro = {
       labelStep,
       ...batchSteps(
         labelled,
-        sql`x, distance, row_number() OVER () AS place, truths[label_at] AS truth`,
+        sql`gaps, x, distance, row_number() OVER () AS place, truths[label_at] AS truth`,
       ),
       ...geometrySteps,
       ...divergenceSilhouetteSteps,
@@ -65,6 +64,6 @@ export const evaluateMacro: Macro = {
       ), (SELECT fsum(w * distance) AS cost FROM __km_batch),
         __km_counts, __km_silhouette, __km_divergence_silhouette, __km_davies_bouldin,
         __km_rand, __km_information
-      WHERE ${refuse([[sql`n_rows = 0`, fail(caller, errors.noRows, sql`n_skipped`)]])}`,
+      WHERE ${refuse([[sql`n_rows = 0`, noUsableRows(caller, '__km_all')]])}`,
   ),
 };

@@ -1,14 +1,17 @@
 import { sql } from 'kysely';
+import { baseline } from '../../model/baseline.js';
 import { errors, warnings } from '../../model/messages.js';
 import { type FitOptionName, fitOptionSpecs, recordedOptions } from '../../model/options.js';
 import type { Macro, MacroParameter } from '../builder/macro.js';
 import { fail, hostedOnly, numberText, say } from '../builder/messages.js';
 import { type Branch, withSteps } from '../builder/query.js';
 import { lines, literal, type Sql } from '../builder/text.js';
+import { baselineSteps } from '../steps/baseline.js';
 import { dimensionNames } from '../steps/columns.js';
 import { modelRow, ordered } from '../steps/models.js';
 import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
 import { transformInSpace } from '../steps/transform.js';
+import { doubtsStep } from './fit/doubtful-columns.js';
 import { pointSteps, readSteps, spreadStep } from './fit/points.js';
 import { runSteps } from './fit/runs.js';
 import { planSteps, startStep } from './fit/start.js';
@@ -50,7 +53,7 @@ function recorded(source: Sql): Sql {
     });
   return sql`
     map_from_entries(list_filter([
-      ${lines([sql`('source', ${source})`, ...entries], ',')}
+      ${lines([sql`('source', ${source})`, ...entries, sql`(${literal(baseline.key)}, distance_ranks)`], ',')}
     ], lambda entry: entry[2] IS NOT NULL))`;
 }
 
@@ -78,11 +81,13 @@ export function fitQuery(args: FitArguments): Sql {
   const steps = [
     ...optionSteps(caller, fitOptionSpecs, args, optionChecks),
     startStep(caller, args.start_from),
-    ...readSteps(caller, args.source),
+    ...readSteps(caller, args.source, sql`votes, scalars`),
     ...planSteps(caller),
     ...pointSteps(),
     spreadStep,
     ...runSteps,
+    ...baselineSteps,
+    doubtsStep,
   ];
   const row = modelRow({
     name: sql`coalesce(o.name, ${args.source}::VARCHAR)`,
@@ -92,7 +97,7 @@ export function fitQuery(args: FitArguments): Sql {
     converged: sql`r.converged`,
     n_rows: sql`n_rows`,
     n_skipped: sql`n_skipped`,
-    warnings: warningList,
+    warnings: sql`list_concat(${warningList}, doubts)`,
     divergence: sql`s_divergence`,
     features: sql`s_features`,
     centers: sql`r.centers`,
@@ -108,7 +113,8 @@ export function fitQuery(args: FitArguments): Sql {
     sql`
       SELECT
         ${row}
-      FROM __km_best, __km_options AS o, __km_space, __km_start, __km_plan, __km_counts, __km_spread`,
+      FROM __km_best, __km_options AS o, __km_space, __km_start, __km_plan, __km_counts, __km_spread,
+        __km_baseline, __km_doubts`,
   );
 }
 

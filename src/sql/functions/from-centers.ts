@@ -87,7 +87,7 @@ const masses = cte(
             w >= 0 AND w < ${literal(limits.magnitude)})) = n) IS NOT TRUE`,
         fail(
           caller,
-          'weights must be {} numbers of 0 or more, one for each centre, not {}',
+          'weights must be {} {number|numbers} of 0 or more, one for each centre, not {}',
           sql`n`,
           sql`given::VARCHAR`,
         ),

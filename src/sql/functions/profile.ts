@@ -3,6 +3,7 @@ import { type Macro, optional } from '../builder/macro.js';
 import { cte, view, withSteps } from '../builder/query.js';
 import { dimensionNames } from '../steps/columns.js';
 import { assignedRows, batchSteps, pickArguments, pickStep } from '../steps/model-points.js';
+import { isConstant } from '../steps/transform.js';
 
 const caller = 'kmeans_profile';
 
@@ -15,6 +16,8 @@ const means = cte(
   sql`
     SELECT nearest, i,
       least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean,
+      min(v) AS low,
+      max(v) AS high,
       fsum(w) AS mass,
       fsum(w * w) AS squared_mass,
       count(*) AS n
@@ -61,9 +64,10 @@ export const profileMacro: Macro = {
         mean,
         if(n = 1, NULL, sqrt(squares / greatest(mass - squared_mass / mass, 1e-300))) AS std,
         overall_mean,
-        if(overall_squares = 0, 0, (mean - overall_mean) * sqrt(overall_freedom / overall_squares)) AS z
+        if(is_constant OR overall_squares = 0, 0, (mean - overall_mean) * sqrt(overall_freedom / overall_squares)) AS z
       FROM (
         SELECT *,
+          ${isConstant(sql`min(low) OVER alike`, sql`max(high) OVER alike`)} AS is_constant,
           sum(squares + mass * (mean - overall_mean) ** 2) OVER alike AS overall_squares,
           abs(sum(mass) OVER alike - sum(squared_mass) OVER alike / sum(mass) OVER alike) AS overall_freedom
         FROM __km_cells

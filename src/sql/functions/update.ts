@@ -1,9 +1,10 @@
 import { sql } from 'kysely';
+import { baseline } from '../../model/baseline.js';
 import { warnings } from '../../model/messages.js';
 import { type Macro, type MacroParameter, optional } from '../builder/macro.js';
 import { fail, say } from '../builder/messages.js';
 import { view, withSteps } from '../builder/query.js';
-import type { Sql } from '../builder/text.js';
+import { literal, type Sql } from '../builder/text.js';
 import { assigned, centersIn } from '../steps/assign.js';
 import { pickedDivergence } from '../steps/divergence.js';
 import { assignedRows, batchSteps, pickStep } from '../steps/model-points.js';
@@ -78,10 +79,10 @@ const row = modelRow(
         cost: list_sum(b.costs),
         movement: ${movement}
       })`,
-    // Without these two, the options no longer claim to repeat the model.
+    // The options no longer claim to repeat the model, and the fit's distances were to other centres.
     options: sql`
       map_from_entries(list_filter(map_entries(m.options), lambda entry:
-        entry.key NOT IN ('k', 'start_from')))`,
+        entry.key NOT IN ('k', 'start_from', ${literal(baseline.key)})))`,
   },
   // The newest row is the current model, even if the old one came from a clock that runs ahead.
   sql`greatest(${now}, m.fitted_at + INTERVAL 1 MICROSECOND)`,

@@ -6,7 +6,7 @@ import { fitQuery } from '../functions/fit.js';
 import { modelType } from '../steps/model-type.js';
 import { type JobCall, jobQuery } from './job.js';
 import { callHost, type HostedSession } from './session.js';
-import { categoricalFeatures } from './source.js';
+import { describedSource, textColumns } from './source.js';
 
 export interface FitParts {
   readonly session: HostedSession;
@@ -45,15 +45,21 @@ export function crossjoinFit({ source, options, late }: FitParts): Sql {
 
 function jobOf(parts: FitParts, caller: JobCall['caller'], folds?: number): JobCall {
   const { k: _k, centers: _centers, ...early } = parts.options;
-  const { features, weight, categorical = [], start_from } = early;
+  const { features, weight, categorical = [], exclude = [], start_from } = early;
   const start = sql`__km_model(${literal(caller)}, ${literal(start_from)}, NULL, NULL)`;
   return {
     ...parts,
     ...parts.late,
     caller,
     wanted: start_from
-      ? { categorical: sql`(SELECT ${categoricalFeatures} FROM ${start})` }
-      : { numeric: features && (weight ? [...features, weight] : features), categorical },
+      ? {
+          categorical: sql`(SELECT ${textColumns} FROM ${start}, ${describedSource(parts.source)})`,
+        }
+      : {
+          numeric: features && (weight ? [...features, weight] : features),
+          categorical,
+          excluded: features ? undefined : [...exclude, ...categorical],
+        },
     options: JSON.stringify({ ...early, folds }),
     start: start_from
       ? sql`(SELECT __km_row::${sql.raw(modelType)} FROM ${start} AS __km_row)`

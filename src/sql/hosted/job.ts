@@ -10,7 +10,7 @@ import {
   queryId,
   threadCount,
 } from './session.js';
-import { describedSource, rowArguments, sourceTable, type Wanted } from './source.js';
+import { describedSource, numberVotes, rowArguments, sourceTable, type Wanted } from './source.js';
 
 export interface JobCall {
   readonly session: HostedSession;
@@ -77,9 +77,10 @@ export function jobQuery(job: JobCall): Sql {
       FROM ${describedSource(job.source)}${job.from ? sql`, ${job.from}` : sql``}
       UNION ALL (
         WITH RECURSIVE __km_polls(id, wait) AS (
-          SELECT id, ${callHost(session, 'scanned', sql`id`, sql`fed`)}
+          SELECT id, ${callHost(session, 'scanned', sql`id`, sql`votes`, sql`fed`)}
           FROM (
-            SELECT count(sleep_ms(struct_extract(${feed}, 'pause'))) AS fed
+            SELECT count(sleep_ms(struct_extract(${feed}, 'pause'))) AS fed,
+              ${numberVotes(job.wanted)} AS votes
             FROM ${sourceTable(job.source)}, __km_scans AS __km_scan
           ), __km_scans
           UNION ALL (

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { type Literal, literal, type Sql } from '../builder/text.js';
 import { callHost, callHostOnRows, type HostedSession, queryId } from './session.js';
-import { categoricalFeatures, describedSource, rowArguments, sourceTable } from './source.js';
+import { describedSource, rowArguments, sourceTable, textColumns } from './source.js';
 
 export interface Prediction {
   readonly session: HostedSession;
@@ -21,7 +21,7 @@ export function predictQuery({ session, source, prediction_col, distance_col }: 
     WITH __km_predictor AS MATERIALIZED (
       SELECT
         ${callHost(session, 'load', queryId, sql`__km_row`, ...names, sql`__km_columns`)} AS __km_id,
-        ${categoricalFeatures} AS __km_categorical
+        ${textColumns} AS __km_categorical
       FROM __km_picked AS __km_row, ${describedSource(source)}
     ),
     __km_labelled AS (

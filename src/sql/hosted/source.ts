@@ -1,12 +1,15 @@
 import { sql } from 'kysely';
-import { patterns } from '../../model/features.js';
 import { type Literal, literal, type Sql } from '../builder/text.js';
+import { matches, numberVote } from '../steps/columns.js';
 
 /** The names of the options that choose columns. A model's are known only when the query runs. */
 export interface Wanted {
   /** Every numeric column, if left out. */
   readonly numeric?: readonly string[];
+  /** The columns to pass as text. */
   readonly categorical: readonly string[] | Sql;
+  /** Given if the features are the default ones: the columns that the options leave out. */
+  readonly excluded?: readonly string[];
 }
 
 export const sourceTable = (source: Literal): Sql =>
@@ -28,8 +31,31 @@ const isAmong = (names: Sql) =>
 
 const nameList = (names: readonly string[]) => sql`${literal(names)}::VARCHAR[]`;
 
-/** The names of the categorical features of the model in scope. */
-export const categoricalFeatures = sql`list_filter(features, lambda f, i: transform.categories[i] IS NOT NULL)`;
+const isNumber = matches(sql`c.type`, 'usable');
+
+/**
+ * The columns that the model in scope needs as text: its categorical features, and those among
+ * `__km_columns` that it reads as numbers and that have another type, which must prove blank.
+ */
+export const textColumns = sql`
+  list_concat(
+    list_filter(features, lambda f, i: transform.categories[i] IS NOT NULL),
+    list_transform(list_filter(__km_columns, lambda c: CASE
+      WHEN lower(c.name) = lower(options['weight']) THEN NOT ${isNumber} OR c.type LIKE '%]'
+      ELSE NOT ${isNumber} AND list_contains(list_transform(features, lambda f: lower(f)), lower(c.name))
+    END), lambda c: c.name))`;
+
+/** An aggregate: for each column of `sourceTable`, a sum that is above 0 if it is numbers as text. */
+export function numberVotes({ excluded }: Wanted): Sql {
+  if (!excluded) return sql`NULL::DOUBLE[]`;
+  const isText = sql`typeof(${column}) = 'VARCHAR'`;
+  const isAsked =
+    excluded.length > 0 ? sql`${isText} AND ${isAmong(nameList(excluded))} = false` : isText;
+  return sql`
+    list_value(UNPACK(sum(CASE WHEN ${isAsked} THEN
+      ${numberVote(sql`${column}::VARCHAR`)}
+    END)))::DOUBLE[]`;
+}
 
 /**
  * A row of `sourceTable` as a UDF's arguments: a list of its categories as text, then each column in
@@ -41,7 +67,7 @@ export function rowArguments({ numeric, categorical }: Wanted): Sql {
     CASE WHEN len(${names}) > 0 THEN list_value(UNPACK(
       CASE WHEN ${isAmong(names)} THEN ${column}::VARCHAR END
     )) END`;
-  const isUsable = sql`regexp_matches(typeof(${column}), ${literal(patterns.usable)})`;
+  const isUsable = matches(sql`typeof(${column})`, 'usable');
   const isWanted = numeric ? sql`${isUsable} AND ${isAmong(nameList(numeric))}` : isUsable;
   return sql`
     ${'length' in categorical && categorical.length === 0 ? sql`NULL::VARCHAR[]` : texts},

@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
 import { type Stage, staged } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
@@ -29,8 +30,18 @@ const toPlanes: Stage[] = [
   },
 ];
 
+/**
+ * Seeding can do without the last digit of a distance, and DuckDB's own function is much faster.
+ * One-hot values make many ties, each of which takes a distance to decide.
+ */
+const distanceTo = (center: Sql, isRough: Sql) => sql`
+  CASE
+    WHEN ${isRough} AND s_divergence = ${literal(squaredEuclidean.name)} THEN list_distance(x, ${center}) ** 2
+    ELSE ${distance(sql`x`, center)}
+  END`;
+
 /** Planes within rounding error of the lowest are `rivals`, and the direct formula settles those. */
-const toNearest: Stage[] = [
+const toNearest = (isRough: Sql): Stage[] => [
   {
     scores: sql`list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope))`,
   },
@@ -45,12 +56,12 @@ const toNearest: Stage[] = [
         WHEN rivals = 1 THEN list_position(scores, lowest)
         WHEN rivals > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
           WHEN score <= lowest + slack
-          THEN {gap: ${distance(sql`x`, sql`centroids[j]`)}, j: j::INTEGER}
+          THEN {gap: ${distanceTo(sql`centroids[j]`, isRough)}, j: j::INTEGER}
         END)).j
       END`,
   },
   { center: sql`centroids[nearest]` },
-  { distance: sql`CASE WHEN nearest IS NOT NULL THEN ${distance(sql`x`, sql`center`)} END` },
+  { distance: sql`CASE WHEN nearest IS NOT NULL THEN ${distanceTo(sql`center`, isRough)} END` },
 ];
 
 const assign = subroutine({
@@ -59,21 +70,21 @@ const assign = subroutine({
     'Gives each point x its nearest centre (counted from 1), that center, and its distance. The CTE',
     'named centers_step has one row, with the list centroids; if it has none, no point is read.',
   ].join('\n'),
-  parameters: ['points_step', 'centers_step'],
+  parameters: ['points_step', 'centers_step', 'is_rough'],
   returns: 'table',
-  body(points, centers) {
+  body(points, centers, isRough) {
     const from = sql`query_table(${centers}), (SELECT s_divergence FROM __km_space)`;
     const joined = sql`
       query_table(${points}), (
         ${staged(from, toPlanes)}
       )`;
-    return staged(joined, toNearest);
+    return staged(joined, toNearest(isRough));
   },
 });
 
 /** A table of the columns of both steps, and each point's `nearest`, `center` and `distance`. */
-export const assigned = (points: string, centers: string): Sql =>
-  assign(literal(points), literal(centers));
+export const assigned = (points: string, centers: string, { rough = false } = {}): Sql =>
+  assign(literal(points), literal(centers), literal(rough));
 
 /** A row for each of the `centroids` of a step: its number `j`, and the `center`. */
 export const centersIn = (step: string): Sql =>

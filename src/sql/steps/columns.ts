@@ -1,15 +1,32 @@
 import { sql } from 'kysely';
+import { namePatterns } from '../../model/column-names.js';
 import { patterns } from '../../model/features.js';
 import { errors } from '../../model/messages.js';
-import { fail, refuse } from '../builder/messages.js';
+import { fail, refuse, say } from '../builder/messages.js';
 import { cte, inSpace, named, type Stage, staged } from '../builder/query.js';
 import { literal, type Sql } from '../builder/text.js';
+import { knownCategories } from './categories.js';
 import { relationOf } from './source.js';
 
 // The SQL twin of src/model/features.ts. A column is known by its position in `names`.
 
 export const matches = (text: Sql, pattern: keyof typeof patterns): Sql =>
   sql`regexp_matches(${text}, ${literal(patterns[pattern])})`;
+
+export const isLeftOutByName = (name: Sql): Sql => sql`
+  (regexp_matches(lower(${name}), ${literal(`${namePatterns.identifier}|${namePatterns.added}`)})
+    OR regexp_matches(${name}, ${literal(namePatterns.camelCaseIdentifier)}))`;
+
+/**
+ * 1 for text that is a number, −1 for other text, and NULL for none: a column whose votes add up to
+ * more than 0 is mostly numbers. The first two tests spare most words the regular expression.
+ */
+export const numberVote = (text: Sql): Sql => sql`
+  CASE
+    WHEN ${text} >= ':' OR strlen(${text}) > 30 THEN -1
+    WHEN ${matches(text, 'numericText')} THEN 1
+    WHEN ${text} <> '' THEN -1
+  END`;
 
 /** One row with the `names` and `types` of the source's columns. It reads none of its rows. */
 export const sourceColumns = (source: Sql): Sql => sql`
@@ -41,7 +58,10 @@ export function namedBy(caller: Sql | string, option: string, wanted: Sql): Sql 
 const withoutRepeats = (list: Sql) =>
   sql`list_filter(${list}, lambda p, i: list_position(${list}, p) = i)`;
 
-/** What the options `o` ask for: `asked_numeric`, `asked_categorical` and `asked_weight`. */
+/**
+ * What the options `o` ask for: `asked_numeric`, `asked_categorical` and `asked_weight`. The columns
+ * in `passed_over` would be default features if they were not text.
+ */
 export function askedColumns(caller: string): Stage[] {
   return [
     {
@@ -52,16 +72,16 @@ export function askedColumns(caller: string): Stage[] {
     },
     {
       candidates: sql`
-        CASE
+        list_filter(CASE
           WHEN o.features IS NOT NULL THEN ${withoutRepeats(sql`in_features`)}
           ELSE list_filter(range(1, len(names) + 1), lambda p:
-            p IS DISTINCT FROM asked_weight
-            AND ${matches(sql`types[p]`, 'numeric')}
-            AND NOT ${matches(sql`lower(names[p])`, 'identifier')})
-        END`,
+            p IS DISTINCT FROM asked_weight AND NOT ${isLeftOutByName(sql`names[p]`)})
+        END, lambda p: NOT list_contains(in_exclude || in_categorical, p))`,
     },
     {
-      asked_numeric: sql`list_filter(candidates, lambda p: NOT list_contains(in_exclude || in_categorical, p))`,
+      asked_numeric: sql`
+        list_filter(candidates, lambda p: o.features IS NOT NULL OR ${matches(sql`types[p]`, 'numeric')})`,
+      passed_over: sql`list_filter(candidates, lambda p: types[p] = 'VARCHAR')`,
       asked_categorical: withoutRepeats(sql`in_categorical`),
     },
   ];
@@ -87,29 +107,37 @@ export interface Choice {
   readonly weight: Sql;
   /** 'skip', 'mean' or 'error'. */
   readonly missing: Sql;
-  /** The lengths that a model expects, if there is one. */
-  readonly lengths: Sql;
+  /** Given if the features may be the default ones: when they are, and the text that is left out. */
+  readonly defaults?: { readonly apply: Sql; readonly texts: Sql };
 }
 
-/** `__km_layout`: the columns to read, checked. `choice` may use `from` and its `stages`. */
+/**
+ * `__km_layout`: the columns to read, checked. `choice` may use `from` and its `stages`, which hold
+ * the model `m` or NULL. A file gives a column without values the type of text, so a model's numeric
+ * column may have any type while it is blank. `read` checks that.
+ */
 export function layoutStep(from: Sql, stages: readonly Stage[], choice: Choice): Sql {
-  const { caller } = choice;
+  const { caller, defaults = { apply: sql`false`, texts: sql`[]::BIGINT[]` } } = choice;
+  const weightType = sql`types[weight_at]`;
   const chosen: Stage[] = [
     { numeric_at: choice.numeric, categorical_at: choice.categorical, weight_at: choice.weight },
     {
-      unusable: sql`list_filter(numeric_at, lambda p: NOT ${matches(sql`types[p]`, 'usable')})[1]`,
+      unusable: sql`list_filter(numeric_at, lambda p: NOT ${matches(sql`types[p]`, 'usable')})`,
+      bad_weight: sql`NOT ${matches(weightType, 'usable')} OR ${matches(weightType, 'vector')}`,
+      text_at: sql`if(${defaults.apply}, ${defaults.texts}, [])`,
       vectors: sql`list_transform(numeric_at, lambda p: ${matches(sql`types[p]`, 'vector')})`,
     },
+    { blank_at: sql`if(bad_weight, list_append(unusable, weight_at), unusable)` },
   ];
-  const weightType = sql`types[weight_at]`;
   return cte(
     '__km_layout',
     'Which columns to read. Numeric features come first, then categorical ones.',
     sql`
       ${staged(from, [...stages, ...chosen])}
       SELECT
-        ${named(
-          inSpace({
+        ${named({
+          ...knownCategories(sql`list_select(types, categorical_at)`, sql`m.transform.categories`),
+          ...inSpace({
             caller,
             numeric_at: sql`numeric_at`,
             categorical_at: sql`categorical_at`,
@@ -117,21 +145,23 @@ export function layoutStep(from: Sql, stages: readonly Stage[], choice: Choice):
             vectors: sql`vectors`,
             features: sql`list_select(names, numeric_at || categorical_at)`,
             categorical: sql`list_select(names, categorical_at)`,
+            text_at: sql`text_at`,
+            texts: sql`list_select(names, text_at)`,
+            scalars: sql`list_filter(range(1, len(vectors) + 1), lambda f: ${defaults.apply} AND NOT vectors[f])`,
+            blank_at: sql`blank_at`,
+            blank_errors: sql`
+              list_transform(blank_at, lambda p: if(p = weight_at,
+                ${say(errors.badWeightType, sql`names[p]`, sql`types[p]`)},
+                ${say(errors.notNumeric, sql`names[p]`, sql`types[p]`)}))`,
+            as_text: sql`list_select(names, categorical_at || text_at || blank_at)`,
             weight: sql`names[weight_at]`,
             missing: choice.missing,
-            has_vectors: sql`list_contains(vectors, true) OR coalesce(list_count(${choice.lengths}), 0) > 0`,
+            has_vectors: sql`list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0`,
           }),
-        )}
+        })}
       WHERE ${refuse([
         [sql`len(numeric_at || categorical_at) = 0`, fail(caller, errors.noFeatures, listed)],
-        [
-          sql`unusable IS NOT NULL`,
-          fail(caller, errors.notNumeric, sql`names[unusable]`, sql`types[unusable]`),
-        ],
-        [
-          sql`NOT ${matches(weightType, 'usable')} OR ${matches(weightType, 'vector')}`,
-          fail(caller, errors.badWeightType, sql`names[weight_at]`, weightType),
-        ],
+        [sql`m IS NULL AND len(blank_at) > 0`, fail(caller, '{}', sql`s_blank_errors[1]`)],
       ])}`,
   );
 }

@@ -41,7 +41,6 @@ const layout = layoutStep(sql`${sourceColumns(sql`source`)}, ${picked}`, modelCo
   categorical: sql`model_categorical`,
   weight: find(sql`m.options['weight']`),
   missing: missingIn,
-  lengths: sql`m.transform.lengths`,
 });
 
 const space = cte(
@@ -61,7 +60,8 @@ export const assignedMacro: Macro = {
   name: '__km_assigned',
   comment: [
     'Each source row, in order, under the model in the CTE named model_step: its weight w, its values',
-    'raw, its point x, its nearest centre (from 1) and its distance. A skipped row has no x.',
+    'raw, its point x, its nearest centre (from 1) and its distance. A skipped row has no x, and its',
+    'gaps name the columns in which it has no value.',
   ].join('\n'),
   parameters: ['caller', 'source', 'model_step'].map((name) => ({ name })),
   returns: 'table',
@@ -82,11 +82,11 @@ export const assignedMacro: Macro = {
       view(
         '__km_points',
         'The rows, in the space that was clustered.',
-        sql`SELECT ${carried}, w, raw, x FROM ${transformed(literal('__km_laid_out'))}`,
+        sql`SELECT ${carried}, w, gaps, raw, x FROM ${transformed(literal('__km_laid_out'))}`,
       ),
     ],
     sql`
-      SELECT ${carried}, w, raw, x, nearest, distance
+      SELECT ${carried}, w, gaps, raw, x, nearest, distance
       FROM ${assigned('__km_points', '__km_centers')}`,
   ),
 };

@@ -1,11 +1,12 @@
 import { sql } from 'kysely';
 import { limits } from '../../model/limits.js';
 import { errors } from '../../model/messages.js';
-import { fail, numberText } from '../builder/messages.js';
+import { fail, numberText, say } from '../builder/messages.js';
 import { firstOf, inSpace, type Stage, staged } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
-import { matches } from './columns.js';
+import { asKnown } from './categories.js';
+import { matches, numberVote } from './columns.js';
 import { relationOf } from './source.js';
 
 const caller = sql`s_caller`;
@@ -40,8 +41,8 @@ function cells(source: Sql): Sql {
           WHEN ${usable}
           THEN TRY_CAST(${column} AS DOUBLE[])
         END)] END AS as_vectors,
-        CASE WHEN len(__km_l.s_categorical) > 0 THEN [UNPACK(CASE
-          WHEN list_contains(__km_l.s_categorical, alias(${column}))
+        CASE WHEN len(__km_l.s_as_text) > 0 THEN [UNPACK(CASE
+          WHEN list_contains(__km_l.s_as_text, alias(${column}))
           THEN decode(encode(${column}::VARCHAR))
         END)] END AS as_texts
       FROM ${relationOf(source)} AS __km_source, __km_layout AS __km_l
@@ -61,10 +62,22 @@ const notFinite = (column: Sql, value: Sql) =>
 const readRow: Stage[] = [
   {
     parts: sql`
-      CASE WHEN s_has_vectors THEN list_transform(s_numeric_at, lambda p, f:
-        if(s_vectors[f], as_vectors[p], [as_numbers[p]]))
+      CASE WHEN s_has_vectors THEN list_transform(s_numeric_at, lambda p, f: CASE
+        WHEN s_vectors[f] THEN as_vectors[p]
+        WHEN as_numbers[p] IS NOT NULL THEN [as_numbers[p]]
+      END) END`,
+    labels: sql`
+      CASE WHEN len(s_categorical_at) > 0 THEN
+        ${asKnown(sql`list_select(as_texts, s_categorical_at)`)}
       END`,
-    labels: sql`list_select(as_texts, s_categorical_at)`,
+    votes: sql`
+      list_transform(list_select(as_texts, s_text_at), lambda text:
+        ${numberVote(sql`text`)})`,
+    // Among vectors, a row's numbers do not tell which of them is which feature.
+    scalars: sql`
+      CASE WHEN s_has_vectors THEN list_select(as_numbers, list_select(s_numeric_at, s_scalars)) END`,
+    not_blank: sql`
+      list_filter(s_blank_errors, lambda message, b: as_texts[s_blank_at[b]] IS NOT NULL)[1]`,
     w: firstOf(
       [
         [sql`s_weight IS NULL`, sql`1`],
@@ -103,19 +116,25 @@ const readRow: Stage[] = [
       END`,
   },
   {
-    gap: sql`
+    gaps: sql`
       CASE
-        WHEN list_count(lengths) < len(lengths) THEN s_features[list_position(lengths, NULL)]
-        WHEN list_count(numbers) < len(numbers) THEN ${ownerOf(sql`list_position(numbers, NULL)`)}
-        WHEN list_count(labels) < len(labels) THEN s_categorical[list_position(labels, NULL)]
-        WHEN w IS NULL THEN s_weight
+        WHEN list_count(lengths) < len(lengths) OR list_count(numbers) < len(numbers)
+          OR list_count(labels) < len(labels) OR w IS NULL
+        THEN list_concat(
+          list_filter(s_features, lambda feature, f: CASE
+            WHEN f > len(s_numeric_at) THEN labels[f - len(s_numeric_at)] IS NULL
+            WHEN parts IS NULL THEN numbers[f] IS NULL
+            ELSE coalesce(list_count(parts[f]) < len(parts[f]) OR isnan(list_max(parts[f])), parts[f] IS NULL)
+          END),
+          CASE WHEN w IS NULL THEN [s_weight] END)
       END`,
   },
   {
     usable: sql`
       CASE
-        WHEN gap IS NULL THEN true
-        WHEN s_missing = 'error' THEN ${fail(caller, errors.missingValue, sql`gap`)}
+        WHEN not_blank IS NOT NULL THEN ${fail(caller, '{}', sql`not_blank`)}
+        WHEN gaps IS NULL THEN true
+        WHEN s_missing = 'error' THEN ${fail(caller, errors.missingValue, sql`gaps[1]`)}
         ELSE s_missing = 'mean'
       END`,
   },
@@ -123,7 +142,8 @@ const readRow: Stage[] = [
 
 /**
  * Each source row, checked: its `numbers` end to end with NULL for NaN, the `lengths` of its
- * features if any is a vector, its categorical `labels`, its weight `w`, and whether it is `usable`.
+ * features if any is a vector, its categorical `labels`, its weight `w`, whether it is `usable`, and
+ * the columns that are `gaps` in it. Its `votes` and `scalars` are for the warnings of a fit.
  */
 export const read = subroutine({
   name: '__km_read',
@@ -132,8 +152,19 @@ export const read = subroutine({
   returns: 'table',
   body: (source) => sql`
     ${staged(cells(source), readRow)}
-    SELECT ${carried}, numbers, lengths, labels, w, usable`,
+    SELECT ${carried}, numbers, lengths, labels, w, usable, gaps, votes, scalars`,
 });
+
+/** The error for a `step` whose rows are all skipped. It names the emptiest column. */
+export function noUsableRows(by: Sql | string, step: string): Sql {
+  const emptiest = sql`
+    (
+      SELECT arg_min(${say(errors.allSkipped, sql`total`, sql`gap`, sql`n`)}, (-n, gap))
+      FROM (SELECT gap, count(*) AS n FROM (SELECT unnest(gaps) AS gap FROM ${sql.raw(step)}) GROUP BY gap),
+        (SELECT count(*) AS total FROM ${sql.raw(step)})
+    )`;
+  return fail(by, '{}', sql`coalesce(${emptiest}, ${say(errors.noRows, 0)})`);
+}
 
 /** What `layOut` needs beside the layout, given a transform's lengths and categories. */
 export function shapeOf({ lengths, categories }: Stage): Stage {

@@ -1,8 +1,9 @@
 import { sql } from 'kysely';
+import { ROUNDING } from '../../model/features.js';
 import { modelColumns } from '../../model/model.js';
 import { type Stage, staged, struct } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
-import type { Sql } from '../builder/text.js';
+import { literal, type Sql } from '../builder/text.js';
 import { prepare } from './prepare.js';
 
 /** The fields of the transform `t` that the stages below read from the space. */
@@ -10,6 +11,10 @@ export function transformFields(t: Sql): Stage {
   const fields = ['fill', 'shift', 'scale', 'pca_mean', 'components', 'smoothing'];
   return Object.fromEntries(fields.map((field) => [`s_${field}`, sql`${t}.${sql.raw(field)}`]));
 }
+
+/** Whether the least and the greatest value of a column differ by no more than rounding. */
+export const isConstant = (low: Sql, high: Sql): Sql =>
+  sql`${high} - ${low} <= ${literal(ROUNDING)} * abs(${high})`;
 
 /** The transform in `__km_space`. */
 export const transformInSpace: Sql = struct(

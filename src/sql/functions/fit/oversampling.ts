@@ -39,7 +39,7 @@ const oversampling = loop('__km_oversampled', {
       FROM __km_so_far, (
         ${draw({
           points: '__km_points',
-          from: assigned('__km_points', '__km_so_far'),
+          from: assigned('__km_points', '__km_so_far', { rough: true }),
           mass: sql`w * coalesce(if(by_weight, sign(distance), distance), 1)`,
           round: '__km_so_far',
         })}

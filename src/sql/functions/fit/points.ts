@@ -18,13 +18,13 @@ export function readSteps(caller: string, source: Sql, ...kept: Sql[]): Sql[] {
       categorical: sql`if(m IS NULL, asked_categorical, model_categorical)`,
       weight: sql`asked_weight`,
       missing: sql`if(m IS NULL OR o.missing = 'error', o.missing, ${missingIn})`,
-      lengths: sql`m.transform.lengths`,
+      defaults: { apply: sql`m IS NULL AND o.features IS NULL`, texts: sql`passed_over` },
     },
   );
   const rows = cte(
     '__km_rows',
     'The one read of the source.',
-    sql`SELECT ${sql.join([...kept, sql`numbers, lengths, labels, w, usable`])} FROM ${read(source)}`,
+    sql`SELECT ${sql.join([...kept, sql`numbers, lengths, labels, w, usable, gaps`])} FROM ${read(source)}`,
   );
   return [layout, rows, ...statisticsSteps];
 }

@@ -14,7 +14,7 @@ const pool = cte(
       SELECT centroids[nearest] AS x, w, fingerprint
       FROM (
         SELECT nearest, fsum(w) AS w, min(fingerprint) AS fingerprint
-        FROM ${assigned('__km_points', '__km_candidates')}
+        FROM ${assigned('__km_points', '__km_candidates', { rough: true })}
         WHERE w > 0
         GROUP BY nearest
       ), __km_candidates

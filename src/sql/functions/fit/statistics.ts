@@ -5,7 +5,8 @@ import { fail, refuse } from '../../builder/messages.js';
 import { cte, inSpace, named, staged } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
 import { divergenceFacts } from '../../steps/divergence.js';
-import { layOut, shapeOf } from '../../steps/rows.js';
+import { layOut, noUsableRows, shapeOf } from '../../steps/rows.js';
+import { isConstant } from '../../steps/transform.js';
 
 // These steps learn the transform from `__km_rows`, unless `__km_start` holds a model that has one.
 
@@ -24,7 +25,7 @@ const counts = cte(
       FROM __km_rows
     ) AS n
     WHERE ${refuse([
-      [sql`n_rows = 0`, fail(caller, errors.noRows, sql`n_skipped`)],
+      [sql`n_rows = 0`, noUsableRows(caller, '__km_rows')],
       [sql`mean_weight IS NULL`, fail(caller, errors.onlyMissing, sql`s_weight`)],
       [sql`mean_weight = 0`, fail(caller, errors.noWeight, sql`s_weight`)],
     ])}`,
@@ -57,6 +58,9 @@ const found = cte(
       ) AS seen_categories`,
 );
 
+const widest = sql`list_mode(s_owners)`;
+const widthOfWidest = sql`list_max(map_values(list_histogram(s_owners)))`;
+
 const shape = cte(
   '__km_shape',
   'Where each feature lies in a row laid end to end.',
@@ -87,7 +91,7 @@ const shape = cte(
     WHERE ${refuse([
       [
         sql`len(s_owners) > ${literal(limits.dimensions)}`,
-        fail(sql`s_caller`, errors.tooWide, sql`len(s_owners)`, limits.dimensions),
+        fail(caller, errors.tooWide, sql`len(s_owners)`, limits.dimensions, widest, widthOfWidest),
       ],
     ])}`,
 );
@@ -142,7 +146,15 @@ const scaling = (numeric: Sql, oneHot: number) => sql`
 const learned = {
   fill: sql`if(o.missing = 'mean', means, NULL)`,
   shift: scaling(sql`if(o.scale = 'standard', mean, lows[i])`, 0),
-  scale: scaling(sql`if(o.scale = 'standard', deviations[i], highs[i] - lows[i])`, 1),
+  scale: scaling(
+    sql`
+      CASE
+        WHEN ${isConstant(sql`lows[i]`, sql`highs[i]`)} THEN 0
+        WHEN o.scale = 'standard' THEN deviations[i]
+        ELSE highs[i] - lows[i]
+      END`,
+    1,
+  ),
   pca_mean: sql`NULL`,
   components: sql`NULL`,
   smoothing: sql`o.smoothing`,
