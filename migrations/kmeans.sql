@@ -203,6 +203,32 @@ FROM (
 ORDER BY cost
 LIMIT 1;
 
+-- The value of a whole number, a boolean or a time, whichever type wrote it as this text.
+CREATE OR REPLACE MACRO __km_strict_key(
+  "spelling"
+) AS
+CASE
+  WHEN lower(spelling) = 'true' THEN '1'
+  WHEN lower(spelling) = 'false' THEN '0'
+  WHEN regexp_matches(spelling, '^-?(0|[1-9]\d*)(\.0+)?$') THEN TRY_CAST(split_part(spelling, '.', 1) AS HUGEINT)::VARCHAR
+  WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d([ T]\d\d:\d\d:\d\d(\.\d+)?)?$') THEN epoch_us(TRY_CAST(spelling AS TIMESTAMP)) || 'us'
+  WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d(:\d\d)?)$')
+  THEN epoch_us(TRY_CAST(spelling AS TIMESTAMPTZ)) || 'us'
+END;
+
+-- The value of any number however it is written, and of a day's start in any time zone.
+CREATE OR REPLACE MACRO __km_loose_key(
+  "spelling"
+) AS
+CASE
+  WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d([ T]00:00:00(\.0+)?(Z|[-+]\d\d(:\d\d)?)?)?$') THEN left(spelling, 10)
+  WHEN regexp_matches(spelling, '^[-+]?\d+(\.0+)?$') THEN TRY_CAST(split_part(spelling, '.', 1) AS HUGEINT)::VARCHAR
+  WHEN NOT regexp_matches(spelling, '^[-+]?(\d+(\.\d+)?|\.\d+)([eE][-+]?\d+)?$') THEN NULL
+  WHEN TRY_CAST(spelling AS DOUBLE) = floor(TRY_CAST(spelling AS DOUBLE)) THEN TRY_CAST(TRY_CAST(spelling AS DOUBLE) AS HUGEINT)::VARCHAR
+  WHEN TRY_CAST(spelling AS DOUBLE) = TRY_CAST(spelling AS FLOAT)::DOUBLE THEN TRY_CAST(TRY_CAST(spelling AS FLOAT)::VARCHAR AS DOUBLE)::VARCHAR
+  ELSE TRY_CAST(spelling AS DOUBLE)::VARCHAR
+END;
+
 -- The features and the weight of each source row, checked. Reads the CTE __km_layout.
 CREATE OR REPLACE MACRO __km_read(
   "source"
@@ -219,17 +245,36 @@ FROM (FROM (FROM (FROM (FROM (FROM (
       WHEN regexp_matches(typeof(COLUMNS(__km_source.*)), '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
       THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE[])
     END)] END AS as_vectors,
-    CASE WHEN len(__km_l.s_categorical) > 0 THEN [UNPACK(CASE
-      WHEN list_contains(__km_l.s_categorical, alias(COLUMNS(__km_source.*)))
+    CASE WHEN len(__km_l.s_as_text) > 0 THEN [UNPACK(CASE
+      WHEN list_contains(__km_l.s_as_text, alias(COLUMNS(__km_source.*)))
       THEN decode(encode(COLUMNS(__km_source.*)::VARCHAR))
     END)] END AS as_texts
   FROM query_table(__km_quote_paths(source)) AS __km_source, __km_layout AS __km_l
 )
   SELECT *,
-    CASE WHEN s_has_vectors THEN list_transform(s_numeric_at, lambda p, f:
-      CASE WHEN s_vectors[f] THEN as_vectors[p] ELSE [as_numbers[p]] END)
-    END AS parts,
-    list_select(as_texts, s_categorical_at) AS labels,
+    CASE WHEN s_has_vectors THEN list_transform(s_numeric_at, lambda p, f: CASE
+      WHEN s_vectors[f] THEN as_vectors[p]
+      WHEN as_numbers[p] IS NOT NULL THEN [as_numbers[p]]
+    END) END AS parts,
+    CASE WHEN len(s_categorical_at) > 0 THEN
+      list_transform(list_select(as_texts, s_categorical_at), lambda text, f: CASE
+        WHEN list_contains(s_known[f], text) THEN text
+        WHEN NOT s_is_text[f] AND regexp_matches(text, '^-?(nan|NaN)$') THEN NULL
+        WHEN s_known IS NULL THEN text
+        ELSE coalesce(
+          s_known[f][list_position(s_strict_keys[f], coalesce(__km_strict_key(text), ''))],
+          CASE WHEN NOT s_is_text[f] THEN s_known[f][list_position(s_loose_keys[f], coalesce(__km_loose_key(text), ''))] END,
+          text)
+      END)
+    END AS labels,
+    list_transform(list_select(as_texts, s_text_at), lambda text:
+      CASE
+        WHEN text >= ':' OR strlen(text) > 30 THEN -1
+        WHEN regexp_matches(text, '^ *[-+]?[$]?(\d+(,\d+)*(\.\d*)?|\.\d+)([eE][-+]?\d+)?%? *$') THEN 1
+        WHEN text <> '' THEN -1
+      END) AS votes,
+    CASE WHEN s_has_vectors THEN list_select(as_numbers, list_select(s_numeric_at, s_scalars)) END AS scalars,
+    list_filter(s_blank_errors, lambda message, b: as_texts[s_blank_at[b]] IS NOT NULL)[1] AS not_blank,
     CASE
       WHEN s_weight IS NULL THEN 1
       WHEN isnan(as_numbers[s_weight_at]) THEN NULL
@@ -254,21 +299,24 @@ FROM (FROM (FROM (FROM (FROM (FROM (
     END AS numbers)
   SELECT *,
     CASE
-      WHEN list_count(lengths) < len(lengths) THEN s_features[list_position(lengths, NULL)]
-      WHEN list_count(numbers) < len(numbers) THEN coalesce(
-        flatten(list_transform(lengths, lambda n, f: repeat([s_features[f]], coalesce(n, 0)))),
-        s_features
-      )[list_position(numbers, NULL)]
-      WHEN list_count(labels) < len(labels) THEN s_categorical[list_position(labels, NULL)]
-      WHEN w IS NULL THEN s_weight
-    END AS gap)
+      WHEN list_count(lengths) < len(lengths) OR list_count(numbers) < len(numbers)
+        OR list_count(labels) < len(labels) OR w IS NULL
+      THEN list_concat(
+        list_filter(s_features, lambda feature, f: CASE
+          WHEN f > len(s_numeric_at) THEN labels[f - len(s_numeric_at)] IS NULL
+          WHEN parts IS NULL THEN numbers[f] IS NULL
+          ELSE coalesce(list_count(parts[f]) < len(parts[f]) OR isnan(list_max(parts[f])), parts[f] IS NULL)
+        END),
+        CASE WHEN w IS NULL THEN [s_weight] END)
+    END AS gaps)
   SELECT *,
     CASE
-      WHEN gap IS NULL THEN true
-      WHEN s_missing = 'error' THEN error(concat(s_caller, ': column "', gap, '" holds NULL or NaN: pass missing := ''skip'' or ''mean'''))
+      WHEN not_blank IS NOT NULL THEN error(concat(s_caller, ': ', not_blank))
+      WHEN gaps IS NULL THEN true
+      WHEN s_missing = 'error' THEN error(concat(s_caller, ': column "', gaps[1], '" holds NULL or NaN: pass missing := ''skip'' or ''mean'''))
       ELSE s_missing = 'mean'
     END AS usable)
-SELECT COLUMNS('^source:'), numbers, lengths, labels, w, usable;
+SELECT COLUMNS('^source:'), numbers, lengths, labels, w, usable, gaps, votes, scalars;
 
 -- Adds raw, the filled values, and the point x to rows that hold the space and laid_out.
 CREATE OR REPLACE MACRO __km_transform(
@@ -334,7 +382,8 @@ greatest(0, list_sum(list_transform(list_zip(x, c), lambda pair:
 -- named centers_step has one row, with the list centroids; if it has none, no point is read.
 CREATE OR REPLACE MACRO __km_assign(
   "points_step",
-  "centers_step"
+  "centers_step",
+  "is_rough"
 ) AS TABLE
 FROM (FROM (FROM (FROM (FROM (FROM (FROM query_table(points_step), (
   FROM (FROM (FROM (FROM query_table(centers_step), (SELECT s_divergence FROM __km_space)
@@ -372,16 +421,23 @@ FROM (FROM (FROM (FROM (FROM (FROM (FROM query_table(points_step), (
       WHEN rivals = 1 THEN list_position(scores, lowest)
       WHEN rivals > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
         WHEN score <= lowest + slack
-        THEN {gap: __km_direct(x, centroids[j], s_divergence), j: j::INTEGER}
+        THEN {gap: CASE
+          WHEN is_rough AND s_divergence = 'squared_euclidean' THEN list_distance(x, centroids[j]) ** 2
+          ELSE __km_direct(x, centroids[j], s_divergence)
+        END, j: j::INTEGER}
       END)).j
     END AS nearest)
   SELECT *,
     centroids[nearest] AS center)
   SELECT *,
-    CASE WHEN nearest IS NOT NULL THEN __km_direct(x, center, s_divergence) END AS distance);
+    CASE WHEN nearest IS NOT NULL THEN CASE
+      WHEN is_rough AND s_divergence = 'squared_euclidean' THEN list_distance(x, center) ** 2
+      ELSE __km_direct(x, center, s_divergence)
+    END END AS distance);
 
 -- Each source row, in order, under the model in the CTE named model_step: its weight w, its values
--- raw, its point x, its nearest centre (from 1) and its distance. A skipped row has no x.
+-- raw, its point x, its nearest centre (from 1) and its distance. A skipped row has no x, and its
+-- gaps name the columns in which it has no value.
 CREATE OR REPLACE MACRO __km_assigned(
   "caller",
   "source",
@@ -389,7 +445,7 @@ CREATE OR REPLACE MACRO __km_assigned(
 ) AS TABLE
 -- Which columns to read. Numeric features come first, then categorical ones.
 WITH __km_layout AS MATERIALIZED (
-  FROM (FROM (FROM (FROM (FROM (
+  FROM (FROM (FROM (FROM (FROM (FROM (
     SELECT
       [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
       [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
@@ -407,9 +463,17 @@ WITH __km_layout AS MATERIALIZED (
       model_categorical AS categorical_at,
       coalesce(list_position(names, m.options['weight']), list_position(list_transform(names, lambda n: lower(n)), lower(m.options['weight']))) AS weight_at)
     SELECT *,
-      list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$'))[1] AS unusable,
+      list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
+      NOT regexp_matches(types[weight_at], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$') OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
+      CASE WHEN false THEN []::BIGINT[] ELSE [] END AS text_at,
       list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors)
+    SELECT *,
+      CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at)
   SELECT
+    list_transform(list_select(types, categorical_at), lambda type: regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS s_is_text,
+    list_filter(m.transform.categories, lambda texts: texts IS NOT NULL) AS s_known,
+    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts: list_transform(texts, lambda text: __km_strict_key(text))) AS s_strict_keys,
+    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts: list_transform(texts, lambda text: __km_loose_key(text))) AS s_loose_keys,
     caller AS s_caller,
     numeric_at AS s_numeric_at,
     categorical_at AS s_categorical_at,
@@ -417,6 +481,14 @@ WITH __km_layout AS MATERIALIZED (
     vectors AS s_vectors,
     list_select(names, numeric_at || categorical_at) AS s_features,
     list_select(names, categorical_at) AS s_categorical,
+    text_at AS s_text_at,
+    list_select(names, text_at) AS s_texts,
+    list_filter(range(1, len(vectors) + 1), lambda f: false AND NOT vectors[f]) AS s_scalars,
+    blank_at AS s_blank_at,
+    list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
+      concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
+      concat('column "', names[p], '" is ', types[p], ', not a number: cast it, or name it in categorical') END) AS s_blank_errors,
+    list_select(names, categorical_at || text_at || blank_at) AS s_as_text,
     names[weight_at] AS s_weight,
     CASE
       WHEN m.transform.fill IS NOT NULL THEN 'mean'
@@ -426,8 +498,7 @@ WITH __km_layout AS MATERIALIZED (
     list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS s_has_vectors
   WHERE CASE
     WHEN len(numeric_at || categorical_at) = 0 THEN error(concat(caller, ': the source has no numeric column to cluster. Its columns are: ', array_to_string(names, ', ')))
-    WHEN unusable IS NOT NULL THEN error(concat(caller, ': column "', names[unusable], '" is ', types[unusable], ', not a number: cast it, or name it in categorical'))
-    WHEN NOT regexp_matches(types[weight_at], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$') OR regexp_matches(types[weight_at], '\[\d*\]$') THEN error(concat(caller, ': the weight column "', names[weight_at], '" is ', types[weight_at], ', not a number: cast it'))
+    WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', s_blank_errors[1]))
     ELSE true
   END
 ) FROM (
@@ -489,10 +560,10 @@ WITH __km_laid_out AS NOT MATERIALIZED (
 ) FROM (
 -- The rows, in the space that was clustered.
 WITH __km_points AS NOT MATERIALIZED (
-  SELECT COLUMNS('^source:'), w, raw, x FROM __km_transform('__km_laid_out')
+  SELECT COLUMNS('^source:'), w, gaps, raw, x FROM __km_transform('__km_laid_out')
 ) FROM (
-SELECT COLUMNS('^source:'), w, raw, x, nearest, distance
-FROM __km_assign('__km_points', '__km_centers')
+SELECT COLUMNS('^source:'), w, gaps, raw, x, nearest, distance
+FROM __km_assign('__km_points', '__km_centers', false)
 )))));
 
 -- One turn of the loop __km_oversampled. Draws candidates for k-means||, or a random start.
@@ -525,7 +596,7 @@ FROM __km_so_far, (
         SELECT min_by(fingerprint, -ln(((hash(xor(fingerprint, salt)) >> 12) + 0.5e0) / 2 ** 52) / mass, draws) AS winners
         FROM (
           SELECT fingerprint, fsum(w * coalesce(CASE WHEN by_weight THEN sign(distance) ELSE distance END, 1)) AS mass
-          FROM __km_assign('__km_points', '__km_so_far')
+          FROM __km_assign('__km_points', '__km_so_far', true)
           GROUP BY fingerprint
         ), (SELECT draws::BIGINT AS draws, salt FROM __km_so_far)
         WHERE mass > 0
@@ -588,7 +659,7 @@ WITH __km_kept AS MATERIALIZED (
       SELECT nearest, round(gain / max(gain) OVER (), 9) AS share
       FROM (
         SELECT nearest, fsum(w * greatest(so_far - distance, 0)) AS gain
-        FROM __km_assign('__km_scored', '__km_trials')
+        FROM __km_assign('__km_scored', '__km_trials', false)
         GROUP BY nearest
       )
       WHERE nearest IS NOT NULL
@@ -598,7 +669,7 @@ WITH __km_kept AS MATERIALIZED (
 SELECT turn + 1, list_concat(chosen, centroids), lowered, centroids IS NOT NULL
 FROM __km_turn, __km_kept, (
   SELECT list(least(so_far, distance) ORDER BY id ASC) AS lowered
-  FROM __km_assign('__km_scored', '__km_kept')
+  FROM __km_assign('__km_scored', '__km_kept', false)
 )
 ))));
 
@@ -634,7 +705,7 @@ WITH __km_means AS MATERIALIZED (
           unnest(dimensions) AS i, unnest(x) AS v, unnest(center) AS c
         FROM (
           SELECT *, (hash(xor(fingerprint, nearest::UBIGINT)) >> 24)::BIGINT AS mark
-          FROM __km_assign('__km_points', '__km_current')
+          FROM __km_assign('__km_points', '__km_current', false)
           WHERE w > 0
         )
       )
@@ -665,7 +736,7 @@ WITH __km_spares AS MATERIALIZED (
     SELECT DISTINCT x, distance, vacancies,
       list_bool_and(list_transform(list_zip(x, center), lambda pair:
         abs(pair[1] - pair[2]) <= 2 ** -49 * abs(pair[1]))) AS coincides
-    FROM __km_assign('__km_points', '__km_vacancies')
+    FROM __km_assign('__km_points', '__km_vacancies', false)
     WHERE w > 0
   )
 ) FROM (
@@ -710,7 +781,7 @@ FROM (
       j ASC) AS place
   FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_unsettled)
   LEFT JOIN (
-    FROM __km_assign('__km_points', '__km_unsettled')
+    FROM __km_assign('__km_points', '__km_unsettled', false)
     SELECT nearest AS j,
       count(*) AS n, fsum(w) AS mass, fsum(w * distance) AS cost, bool_or(rivals > 1) AS tied
     GROUP BY nearest
@@ -752,7 +823,7 @@ WITH __km_pool AS MATERIALIZED (
     SELECT centroids[nearest] AS x, w, fingerprint
     FROM (
       SELECT nearest, fsum(w) AS w, min(fingerprint) AS fingerprint
-      FROM __km_assign('__km_points', '__km_candidates')
+      FROM __km_assign('__km_points', '__km_candidates', true)
       WHERE w > 0
       GROUP BY nearest
     ), __km_candidates
@@ -991,7 +1062,7 @@ FROM (
   ) FROM (
   -- Which columns to read. Numeric features come first, then categorical ones.
   WITH __km_layout AS MATERIALIZED (
-    FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (
+    FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (
       SELECT
         [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
         [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
@@ -1011,15 +1082,15 @@ FROM (
           coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
           error(concat('kmeans_fit: ', 'weight', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight)
       SELECT *,
-        CASE
+        list_filter(CASE
           WHEN o.features IS NOT NULL THEN list_filter(in_features, lambda p, i: list_position(in_features, p) = i)
           ELSE list_filter(range(1, len(names) + 1), lambda p:
-            p IS DISTINCT FROM asked_weight
-            AND regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$')
-            AND NOT regexp_matches(lower(names[p]), '(^|_)id$'))
-        END AS candidates)
+            p IS DISTINCT FROM asked_weight AND NOT (regexp_matches(lower(names[p]), '(^|[ _.:#/-]|account|client|cust|customer|employee|invoice|item|member|movie|order|passenger|patient|person|product|record|row|session|store|student|transaction|user|gu|uu)id *$|^id[ _.:#/-][a-z]{3}|^(unnamed: 0([._]\d+)?|__index_level_\d+__|cluster|cluster_distance|coreset_weight)$')
+              OR regexp_matches(names[p], '([a-z0-9]ID|[A-Za-z0-9]Id) *$|^(id|Id|ID)[A-Z][a-z]{2}')))
+        END, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS candidates)
       SELECT *,
-        list_filter(candidates, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS asked_numeric,
+        list_filter(candidates, lambda p: o.features IS NOT NULL OR regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$')) AS asked_numeric,
+        list_filter(candidates, lambda p: types[p] = 'VARCHAR') AS passed_over,
         list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical)
       SELECT *,
         list_transform(coalesce(m.features, []), lambda wanted: coalesce(
@@ -1033,9 +1104,17 @@ FROM (
         CASE WHEN m IS NULL THEN asked_categorical ELSE model_categorical END AS categorical_at,
         asked_weight AS weight_at)
       SELECT *,
-        list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$'))[1] AS unusable,
+        list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
+        NOT regexp_matches(types[weight_at], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$') OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
+        CASE WHEN m IS NULL AND o.features IS NULL THEN passed_over ELSE [] END AS text_at,
         list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors)
+      SELECT *,
+        CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at)
     SELECT
+      list_transform(list_select(types, categorical_at), lambda type: regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS s_is_text,
+      list_filter(m.transform.categories, lambda texts: texts IS NOT NULL) AS s_known,
+      list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts: list_transform(texts, lambda text: __km_strict_key(text))) AS s_strict_keys,
+      list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts: list_transform(texts, lambda text: __km_loose_key(text))) AS s_loose_keys,
       'kmeans_fit' AS s_caller,
       numeric_at AS s_numeric_at,
       categorical_at AS s_categorical_at,
@@ -1043,6 +1122,14 @@ FROM (
       vectors AS s_vectors,
       list_select(names, numeric_at || categorical_at) AS s_features,
       list_select(names, categorical_at) AS s_categorical,
+      text_at AS s_text_at,
+      list_select(names, text_at) AS s_texts,
+      list_filter(range(1, len(vectors) + 1), lambda f: m IS NULL AND o.features IS NULL AND NOT vectors[f]) AS s_scalars,
+      blank_at AS s_blank_at,
+      list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
+        concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
+        concat('column "', names[p], '" is ', types[p], ', not a number: cast it, or name it in categorical') END) AS s_blank_errors,
+      list_select(names, categorical_at || text_at || blank_at) AS s_as_text,
       names[weight_at] AS s_weight,
       CASE WHEN m IS NULL OR o.missing = 'error' THEN o.missing ELSE CASE
         WHEN m.transform.fill IS NOT NULL THEN 'mean'
@@ -1052,14 +1139,13 @@ FROM (
       list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS s_has_vectors
     WHERE CASE
       WHEN len(numeric_at || categorical_at) = 0 THEN error(concat('kmeans_fit', ': the source has no numeric column to cluster. Its columns are: ', array_to_string(names, ', ')))
-      WHEN unusable IS NOT NULL THEN error(concat('kmeans_fit', ': column "', names[unusable], '" is ', types[unusable], ', not a number: cast it, or name it in categorical'))
-      WHEN NOT regexp_matches(types[weight_at], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$') OR regexp_matches(types[weight_at], '\[\d*\]$') THEN error(concat('kmeans_fit', ': the weight column "', names[weight_at], '" is ', types[weight_at], ', not a number: cast it'))
+      WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat('kmeans_fit', ': ', s_blank_errors[1]))
       ELSE true
     END
   ) FROM (
   -- The one read of the source.
   WITH __km_rows AS MATERIALIZED (
-    SELECT numbers, lengths, labels, w, usable FROM __km_read("source")
+    SELECT votes, scalars, numbers, lengths, labels, w, usable, gaps FROM __km_read("source")
   ) FROM (
   -- How many rows are used, and the weight of one that has none.
   WITH __km_counts AS MATERIALIZED (
@@ -1072,7 +1158,11 @@ FROM (
       FROM __km_rows
     ) AS n
     WHERE CASE
-      WHEN n_rows = 0 THEN error(concat(s_caller, ': the source has no usable rows (', n_skipped, ' skipped for missing values)'))
+      WHEN n_rows = 0 THEN error(concat(s_caller, ': ', coalesce((
+        SELECT arg_min(concat('the source has no usable rows (', total, ' skipped for missing values): column "', gap, '" has no value in ', n, ' of them. Fill it in, or fit without it'), (-n, gap))
+        FROM (SELECT gap, count(*) AS n FROM (SELECT unnest(gaps) AS gap FROM __km_rows) GROUP BY gap),
+          (SELECT count(*) AS total FROM __km_rows)
+      ), concat('the source has no usable rows (', 0, ' skipped for missing values)'))))
       WHEN mean_weight IS NULL THEN error(concat(s_caller, ': column "', s_weight, '" holds no values to take a mean of: exclude it'))
       WHEN mean_weight = 0 THEN error(concat(s_caller, ': all rows have a weight of 0 in column "', s_weight, '": give at least one a positive weight'))
       ELSE true
@@ -1128,7 +1218,7 @@ FROM (
           repeat([feature], coalesce(own_lengths[f], len(own_categories[f]), 1)))) AS s_owners
     )
     WHERE CASE
-      WHEN len(s_owners) > 100000 THEN error(concat(s_caller, ': the features come to ', len(s_owners), ' dimensions, over the limit of ', 100000, ': use fewer'))
+      WHEN len(s_owners) > 100000 THEN error(concat(s_caller, ': the features come to ', len(s_owners), ' dimensions, over the limit of ', 100000, ': use fewer. Column "', list_mode(s_owners), '" alone makes ', list_max(map_values(list_histogram(s_owners)))))
       ELSE true
     END
   ) FROM (
@@ -1203,7 +1293,11 @@ FROM (
       END) END ELSE m.transform.shift END AS s_shift,
       CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
         WHEN i > list_sum(s_widths || [0]) THEN 1
-        ELSE CASE WHEN o.scale = 'standard' THEN deviations[i] ELSE highs[i] - lows[i] END
+        ELSE CASE
+          WHEN highs[i] - lows[i] <= 1.7763568394002505e-15 * abs(highs[i]) THEN 0
+          WHEN o.scale = 'standard' THEN deviations[i]
+          ELSE highs[i] - lows[i]
+        END
       END) END ELSE m.transform.scale END AS s_scale,
       CASE WHEN m IS NULL THEN NULL ELSE m.transform.pca_mean END AS s_pca_mean,
       CASE WHEN m IS NULL THEN NULL ELSE m.transform.components END AS s_components,
@@ -1251,7 +1345,7 @@ FROM (
       CASE WHEN n_given IS NULL THEN o.runs ELSE 1 END AS attempts
     FROM __km_options AS o, __km_space, (SELECT len(starting) AS n_given FROM __km_starting)
     WHERE CASE
-      WHEN o.k <> wanted THEN error(concat('kmeans_fit: k is ', o.k::BIGINT, ', but ', wanted, ' starting centres were given: leave k out'))
+      WHEN o.k <> wanted THEN error(concat('kmeans_fit: k is ', o.k::BIGINT, ', but ', wanted, ' starting ', CASE WHEN wanted = 1 THEN 'centre was' ELSE 'centres were' END, ' given: leave k out'))
       WHEN wanted * coalesce(len(s_components), len(s_owners)) > 50000000 THEN error(concat('kmeans_fit: k × dimensions is ', wanted * coalesce(len(s_components), len(s_owners)), ', over the limit of ', 50000000, ': lower k, or use fewer features'))
       ELSE true
     END
@@ -1308,6 +1402,55 @@ FROM (
     ORDER BY run ASC
     LIMIT 1
   ) FROM (
+  -- The centres of the best run.
+  WITH __km_final AS MATERIALIZED (
+    SELECT r.centers AS centroids FROM __km_best
+  ) FROM (
+  -- The distances at ranks that grow by a fixed ratio, from the farthest row to the nearest.
+  WITH __km_baseline AS MATERIALIZED (
+    SELECT '[' || string_agg(
+      printf('[%d,%.9g]', place, distance * 1.0000000074505806e0), ',' ORDER BY place ASC
+    ) || ']' AS distance_ranks
+    FROM (
+      SELECT distance,
+        row_number() OVER (ORDER BY distance DESC) - 1 AS place,
+        count(*) OVER () - 1 AS last_place
+      FROM __km_assign('__km_points', '__km_final', false)
+      WHERE w > 0
+    )
+    WHERE place IN (0, last_place)
+      OR place = floor(1.045e0 ** ceil(ln(greatest(place, 1)) / ln(1.045e0)))
+  ) FROM (
+  -- Columns of text that hold numbers, and default features that only number the rows.
+  WITH __km_doubts AS MATERIALIZED (
+    SELECT list_concat(
+      (
+        SELECT list(concat('column "', s_texts[f], '" is left out: its numbers are stored as text. Cast it to use it, or name it in exclude') ORDER BY f ASC)
+        FROM __km_layout, (
+          SELECT f
+          FROM (SELECT generate_subscripts(votes, 1) AS f, unnest(votes) AS vote FROM __km_rows)
+          GROUP BY f
+          HAVING sum(vote) > 0
+        )
+      ), (
+        SELECT list(concat('feature "', s_features[s_scalars[f]], '" only numbers the rows: name it in exclude, or in features to keep it') ORDER BY f ASC)
+        FROM __km_layout, (
+          SELECT f, count(*) AS n, min(v) AS low, max(v) AS high,
+            bit_xor(hash(v)) AS hashes, count(v) AS n_whole
+          FROM (
+            SELECT f, CASE WHEN value = floor(value) AND abs(value) < 1e15 THEN value::BIGINT END AS v
+            FROM (
+              SELECT generate_subscripts(scalars, 1) AS f, unnest(scalars) AS value
+              FROM (SELECT coalesce(scalars, numbers) AS scalars FROM __km_rows, __km_layout WHERE len(s_scalars) > 0)
+            )
+          )
+          GROUP BY f
+        )
+        WHERE CASE WHEN n >= 10 AND n_whole = n AND high - low + 1 = n
+          THEN hashes = list_bit_xor(list_transform(range(low, high + 1), lambda v: hash(v)))
+        END
+      )) AS doubts
+  ) FROM (
   SELECT
     CAST(coalesce(o.name, "source"::VARCHAR) AS VARCHAR) AS name,
     CAST(len(r.centers) AS INTEGER) AS k,
@@ -1316,19 +1459,19 @@ FROM (
     CAST(r.converged AS BOOLEAN) AS converged,
     CAST(n_rows AS BIGINT) AS n_rows,
     CAST(n_skipped AS BIGINT) AS n_skipped,
-    CAST(list_filter([
+    CAST(list_concat(list_filter([
       CASE WHEN CASE WHEN o.empty = 'drop' THEN r.seeded ELSE len(r.centers) END < wanted
-        THEN concat('only ', len(r.centers), ' distinct rows for k = ', wanted, ': each has its own centre') END,
+        THEN concat('only ', len(r.centers), ' distinct ', CASE WHEN len(r.centers) = 1 THEN 'row' ELSE 'rows' END, ' for k = ', wanted, ': each has its own centre') END,
       CASE WHEN NOT r.converged AND o.max_iter > 0
-        THEN concat('did not converge in ', len(r.history), ' iterations: raise max_iter or tol') END,
+        THEN concat('did not converge in ', len(r.history), ' ', CASE WHEN len(r.history) = 1 THEN 'iteration' ELSE 'iterations' END, ': raise max_iter or tol') END,
       CASE WHEN n_skipped > 0
-        THEN concat('skipped ', n_skipped, ' rows with missing values') END,
+        THEN concat('skipped ', n_skipped, ' ', CASE WHEN n_skipped = 1 THEN 'row' ELSE 'rows' END, ' with missing values') END,
       CASE WHEN s_scale IS NULL AND s_components IS NULL AND len(variances) >= 3 AND list_max(variances) / nullif(list_sum(variances), 0) > 0.9
         THEN concat('feature "', flatten(list_transform(s_features, lambda feature, f: coalesce(
           list_transform(range(1, s_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
           list_transform(s_categories[f], lambda category: concat(feature, '=', category)),
           [feature])))[list_position(variances, list_max(variances))], '" holds ', round(100 * list_max(variances) / nullif(list_sum(variances), 0))::INTEGER, '% of the variance: consider scale := ''standard''') END
-    ], lambda warning: warning IS NOT NULL) AS VARCHAR[]) AS warnings,
+    ], lambda warning: warning IS NOT NULL), doubts) AS VARCHAR[]) AS warnings,
     CAST(s_divergence AS VARCHAR) AS divergence,
     CAST(s_features AS VARCHAR[]) AS features,
     CAST(r.centers AS DOUBLE[][]) AS centers,
@@ -1362,12 +1505,14 @@ FROM (
       ('strategy', 'crossjoin'),
       ('empty', o.empty),
       ('scale', CASE WHEN m IS NULL THEN o.scale ELSE coalesce(m.options['scale'], 'none') END),
-      ('missing', s_missing)
+      ('missing', s_missing),
+      ('distance_ranks', distance_ranks)
     ], lambda entry: entry[2] IS NOT NULL)) AS MAP(VARCHAR, VARCHAR)) AS options,
     CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
     CAST(1 AS INTEGER) AS format_version
-  FROM __km_best, __km_options AS o, __km_space, __km_start, __km_plan, __km_counts, __km_spread
-  ))))))))))))))))))
+  FROM __km_best, __km_options AS o, __km_space, __km_start, __km_plan, __km_counts, __km_spread,
+    __km_baseline, __km_doubts
+  )))))))))))))))))))))
 )
 ORDER BY cost
 LIMIT 1;
@@ -1535,7 +1680,7 @@ WITH __km_masses AS MATERIALIZED (
   FROM (SELECT weights AS given, len(TRY_CAST(g.centers AS DOUBLE[][])) AS n FROM __km_given AS g)
   WHERE CASE
     WHEN given IS NOT NULL AND (len(masses) = n AND len(list_filter(masses, lambda w:
-      w >= 0 AND w < 1e+100)) = n) IS NOT TRUE THEN error(concat('kmeans_from_centers: weights must be ', n, ' numbers of 0 or more, one for each centre, not ', given::VARCHAR))
+      w >= 0 AND w < 1e+100)) = n) IS NOT TRUE THEN error(concat('kmeans_from_centers: weights must be ', n, ' ', CASE WHEN n = 1 THEN 'number' ELSE 'numbers' END, ' of 0 or more, one for each centre, not ', given::VARCHAR))
     ELSE true
   END
 ) FROM (
@@ -1625,8 +1770,8 @@ WITH __km_label AS MATERIALIZED (
 ) FROM (
 -- The one read of the source.
 WITH __km_all AS MATERIALIZED (
-  SELECT w, nearest, x, distance, row_number() OVER () AS place, truths[label_at] AS truth FROM (
-    SELECT w, x, nearest, distance, [UNPACK(CASE
+  SELECT w, nearest, gaps, x, distance, row_number() OVER () AS place, truths[label_at] AS truth FROM (
+    SELECT w, gaps, x, nearest, distance, [UNPACK(CASE
       WHEN lower(alias(COLUMNS('^source:'))) = lower('source:' || label) THEN COLUMNS('^source:')::VARCHAR
     END)] AS truths
     FROM __km_assigned('kmeans_evaluate', source, '__km_picked')
@@ -1835,7 +1980,11 @@ FROM (
   __km_counts, __km_silhouette, __km_divergence_silhouette, __km_davies_bouldin,
   __km_rand, __km_information
 WHERE CASE
-  WHEN n_rows = 0 THEN error(concat('kmeans_evaluate: the source has no usable rows (', n_skipped, ' skipped for missing values)'))
+  WHEN n_rows = 0 THEN error(concat('kmeans_evaluate: ', coalesce((
+    SELECT arg_min(concat('the source has no usable rows (', total, ' skipped for missing values): column "', gap, '" has no value in ', n, ' of them. Fill it in, or fit without it'), (-n, gap))
+    FROM (SELECT gap, count(*) AS n FROM (SELECT unnest(gaps) AS gap FROM __km_all) GROUP BY gap),
+      (SELECT count(*) AS total FROM __km_all)
+  ), concat('the source has no usable rows (', 0, ' skipped for missing values)'))))
   ELSE true
 END
 ))))))))))))))));
@@ -1872,6 +2021,8 @@ WITH __km_batch AS NOT MATERIALIZED (
 WITH __km_means AS MATERIALIZED (
   SELECT nearest, i,
     least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean,
+    min(v) AS low,
+    max(v) AS high,
     fsum(w) AS mass,
     fsum(w * w) AS squared_mass,
     count(*) AS n
@@ -1900,9 +2051,10 @@ SELECT
   mean,
   CASE WHEN n = 1 THEN NULL ELSE sqrt(squares / greatest(mass - squared_mass / mass, 1e-300)) END AS std,
   overall_mean,
-  CASE WHEN overall_squares = 0 THEN 0 ELSE (mean - overall_mean) * sqrt(overall_freedom / overall_squares) END AS z
+  CASE WHEN is_constant OR overall_squares = 0 THEN 0 ELSE (mean - overall_mean) * sqrt(overall_freedom / overall_squares) END AS z
 FROM (
   SELECT *,
+    max(high) OVER alike - min(low) OVER alike <= 1.7763568394002505e-15 * abs(max(high) OVER alike) AS is_constant,
     sum(squares + mass * (mean - overall_mean) ** 2) OVER alike AS overall_squares,
     abs(sum(mass) OVER alike - sum(squared_mass) OVER alike / sum(mass) OVER alike) AS overall_freedom
   FROM __km_cells
@@ -1917,30 +2069,35 @@ FROM (
 ORDER BY nearest ASC, i ASC
 ))))));
 
--- As kmeans_predict, with is_anomaly for the share of rows farthest from their centres.
+-- As kmeans_predict, with is_anomaly for rows farther out than most of the source or the fit.
 CREATE OR REPLACE MACRO kmeans_anomalies(
   "source",
   "model" := NULL,
   "model_table" := NULL,
   "contamination" := 0.01e0,
   "prediction_col" := 'cluster',
-  "distance_col" := 'cluster_distance'
+  "distance_col" := 'cluster_distance',
+  "baseline" := 'source'
 ) AS TABLE
 -- The arguments, of whatever types they came in.
 WITH __km_given AS MATERIALIZED (
   SELECT
-    contamination AS contamination
+    "contamination" AS contamination,
+    "baseline" AS baseline
 ) FROM (
 -- The options, checked, with NULL for a default filled in.
 WITH __km_options AS MATERIALIZED (
-  SELECT o.contamination
+  SELECT o.contamination, o.baseline
   FROM __km_given AS g, (
     SELECT
-      TRY_CAST(coalesce(g.contamination::VARCHAR, '0.01') AS DOUBLE) AS contamination
+      TRY_CAST(coalesce(g.contamination::VARCHAR, '0.01') AS DOUBLE) AS contamination,
+      ['source', 'fit'][
+        list_position(['source', 'fit'], translate(lower(coalesce(g.baseline::VARCHAR, 'source')), '_-', ''))] AS baseline
     FROM __km_given AS g
   ) AS o
   WHERE CASE
     WHEN g.contamination IS NOT NULL AND (o.contamination BETWEEN 0 AND 1) IS NOT TRUE THEN error(concat('kmeans_anomalies: contamination must be a share from 0 to 1, not ', CASE WHEN typeof(g.contamination) = 'VARCHAR' THEN concat('''', g.contamination::VARCHAR, '''') ELSE left(g.contamination::VARCHAR, 80) END))
+    WHEN g.baseline IS NOT NULL AND (o.baseline <> '') IS NOT TRUE THEN error(concat('kmeans_anomalies: baseline must be one of ''source'', ''fit'', not ', CASE WHEN typeof(g.baseline) = 'VARCHAR' THEN concat('''', g.baseline::VARCHAR, '''') ELSE left(g.baseline::VARCHAR, 80) END))
     ELSE true
   END
 ) FROM (
@@ -1964,19 +2121,36 @@ WITH __km_predicted AS MATERIALIZED (
     )
   )
 ) FROM (
+-- The model.
+WITH __km_picked AS MATERIALIZED (
+  FROM __km_model('kmeans_anomalies', model, model_table, source)
+) FROM (
 -- The largest distance that is not an anomaly.
 WITH __km_threshold AS MATERIALIZED (
-  SELECT distances[ceil(round((len(distances) - 1) * o.contamination, 6))::BIGINT + 1] AS __km_cutoff
-  FROM __km_options AS o, (
+  SELECT CASE
+    WHEN o.baseline = 'source'
+    THEN distances[ceil(round((len(distances) - 1) * o.contamination, 6))::BIGINT + 1]
+    WHEN CAST(m.options['distance_ranks'] AS DOUBLE[][]) IS NULL THEN error(concat('kmeans_anomalies: model ''', m.name, ''' holds no distances from its fit, as it is updated, imported, from Spark or from an older release: refit it with kmeans_fit, where start_from and max_iter := 0 keep its centres'))
+    ELSE (
+      SELECT near[2] + coalesce((far[2] - near[2]) * (near[1] - wanted) / (near[1] - far[1]), 0)
+      FROM (
+        SELECT wanted,
+          list_filter(pairs, lambda pair: pair[1] < wanted)[-1] AS far,
+          list_filter(pairs, lambda pair: pair[1] >= wanted)[1] AS near
+        FROM (SELECT CAST(m.options['distance_ranks'] AS DOUBLE[][]) AS pairs, CAST(m.options['distance_ranks'] AS DOUBLE[][])[-1][1] * o.contamination AS wanted)
+      )
+    )
+  END AS __km_cutoff
+  FROM __km_options AS o, __km_picked AS m, (
     SELECT list(__km_distance ORDER BY __km_distance DESC) AS distances
     FROM __km_predicted
-    WHERE __km_distance IS NOT NULL
+    WHERE __km_distance IS NOT NULL AND (SELECT o.baseline = 'source' FROM __km_options AS o)
   )
 ) FROM (
 SELECT __km_p.* EXCLUDE (__km_distance, __km_place), __km_distance > __km_cutoff AS is_anomaly
 FROM __km_predicted AS __km_p, __km_threshold
 ORDER BY __km_place ASC
-))));
+)))));
 
 -- The model after one more batch of rows: streaming k-means.
 CREATE OR REPLACE MACRO kmeans_update(
@@ -2128,7 +2302,7 @@ FROM (
     CAST(false AS BOOLEAN) AS converged,
     CAST(n.n_rows AS BIGINT) AS n_rows,
     CAST(n.n_skipped AS BIGINT) AS n_skipped,
-    CAST(CASE WHEN n.n_skipped > 0 THEN [concat('skipped ', n.n_skipped, ' rows with missing values')] ELSE [] END AS VARCHAR[]) AS warnings,
+    CAST(CASE WHEN n.n_skipped > 0 THEN [concat('skipped ', n.n_skipped, ' ', CASE WHEN n.n_skipped = 1 THEN 'row' ELSE 'rows' END, ' with missing values')] ELSE [] END AS VARCHAR[]) AS warnings,
     CAST(m.divergence AS VARCHAR) AS divergence,
     CAST(m.features AS VARCHAR[]) AS features,
     CAST(centroids AS DOUBLE[][]) AS centers,
@@ -2142,7 +2316,7 @@ FROM (
       movement: list_max(list_transform(list_zip(m.centers, centroids), lambda c: list_distance(c[1], c[2])))
     }) AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
     CAST(map_from_entries(list_filter(map_entries(m.options), lambda entry:
-      entry.key NOT IN ('k', 'start_from'))) AS MAP(VARCHAR, VARCHAR)) AS options,
+      entry.key NOT IN ('k', 'start_from', 'distance_ranks'))) AS MAP(VARCHAR, VARCHAR)) AS options,
     CAST(greatest(make_timestamp(epoch_us(now())), m.fitted_at + INTERVAL 1 MICROSECOND) AS TIMESTAMP) AS fitted_at,
     CAST(1 AS INTEGER) AS format_version
   FROM __km_picked AS m, __km_counts AS n, __km_updated, (
@@ -2152,7 +2326,7 @@ FROM (
     FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_updated)
     LEFT JOIN (
       SELECT nearest AS j, count(*) AS n, fsum(w * distance) AS cost
-      FROM __km_assign('__km_batch_points', '__km_updated')
+      FROM __km_assign('__km_batch_points', '__km_updated', false)
       GROUP BY nearest
     ) USING (j)
   ) AS b
@@ -2267,7 +2441,7 @@ WITH __km_start AS MATERIALIZED (
 ) FROM (
 -- Which columns to read. Numeric features come first, then categorical ones.
 WITH __km_layout AS MATERIALIZED (
-  FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (
+  FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (
     SELECT
       [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
       [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
@@ -2287,15 +2461,15 @@ WITH __km_layout AS MATERIALIZED (
         coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
         error(concat('kmeans_coreset: ', 'weight', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight)
     SELECT *,
-      CASE
+      list_filter(CASE
         WHEN o.features IS NOT NULL THEN list_filter(in_features, lambda p, i: list_position(in_features, p) = i)
         ELSE list_filter(range(1, len(names) + 1), lambda p:
-          p IS DISTINCT FROM asked_weight
-          AND regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$')
-          AND NOT regexp_matches(lower(names[p]), '(^|_)id$'))
-      END AS candidates)
+          p IS DISTINCT FROM asked_weight AND NOT (regexp_matches(lower(names[p]), '(^|[ _.:#/-]|account|client|cust|customer|employee|invoice|item|member|movie|order|passenger|patient|person|product|record|row|session|store|student|transaction|user|gu|uu)id *$|^id[ _.:#/-][a-z]{3}|^(unnamed: 0([._]\d+)?|__index_level_\d+__|cluster|cluster_distance|coreset_weight)$')
+            OR regexp_matches(names[p], '([a-z0-9]ID|[A-Za-z0-9]Id) *$|^(id|Id|ID)[A-Z][a-z]{2}')))
+      END, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS candidates)
     SELECT *,
-      list_filter(candidates, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS asked_numeric,
+      list_filter(candidates, lambda p: o.features IS NOT NULL OR regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$')) AS asked_numeric,
+      list_filter(candidates, lambda p: types[p] = 'VARCHAR') AS passed_over,
       list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical)
     SELECT *,
       list_transform(coalesce(m.features, []), lambda wanted: coalesce(
@@ -2309,9 +2483,17 @@ WITH __km_layout AS MATERIALIZED (
       CASE WHEN m IS NULL THEN asked_categorical ELSE model_categorical END AS categorical_at,
       asked_weight AS weight_at)
     SELECT *,
-      list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$'))[1] AS unusable,
+      list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
+      NOT regexp_matches(types[weight_at], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$') OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
+      CASE WHEN m IS NULL AND o.features IS NULL THEN passed_over ELSE [] END AS text_at,
       list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors)
+    SELECT *,
+      CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at)
   SELECT
+    list_transform(list_select(types, categorical_at), lambda type: regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS s_is_text,
+    list_filter(m.transform.categories, lambda texts: texts IS NOT NULL) AS s_known,
+    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts: list_transform(texts, lambda text: __km_strict_key(text))) AS s_strict_keys,
+    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts: list_transform(texts, lambda text: __km_loose_key(text))) AS s_loose_keys,
     'kmeans_coreset' AS s_caller,
     numeric_at AS s_numeric_at,
     categorical_at AS s_categorical_at,
@@ -2319,6 +2501,14 @@ WITH __km_layout AS MATERIALIZED (
     vectors AS s_vectors,
     list_select(names, numeric_at || categorical_at) AS s_features,
     list_select(names, categorical_at) AS s_categorical,
+    text_at AS s_text_at,
+    list_select(names, text_at) AS s_texts,
+    list_filter(range(1, len(vectors) + 1), lambda f: m IS NULL AND o.features IS NULL AND NOT vectors[f]) AS s_scalars,
+    blank_at AS s_blank_at,
+    list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
+      concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
+      concat('column "', names[p], '" is ', types[p], ', not a number: cast it, or name it in categorical') END) AS s_blank_errors,
+    list_select(names, categorical_at || text_at || blank_at) AS s_as_text,
     names[weight_at] AS s_weight,
     CASE WHEN m IS NULL OR o.missing = 'error' THEN o.missing ELSE CASE
       WHEN m.transform.fill IS NOT NULL THEN 'mean'
@@ -2328,14 +2518,13 @@ WITH __km_layout AS MATERIALIZED (
     list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS s_has_vectors
   WHERE CASE
     WHEN len(numeric_at || categorical_at) = 0 THEN error(concat('kmeans_coreset', ': the source has no numeric column to cluster. Its columns are: ', array_to_string(names, ', ')))
-    WHEN unusable IS NOT NULL THEN error(concat('kmeans_coreset', ': column "', names[unusable], '" is ', types[unusable], ', not a number: cast it, or name it in categorical'))
-    WHEN NOT regexp_matches(types[weight_at], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$') OR regexp_matches(types[weight_at], '\[\d*\]$') THEN error(concat('kmeans_coreset', ': the weight column "', names[weight_at], '" is ', types[weight_at], ', not a number: cast it'))
+    WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat('kmeans_coreset', ': ', s_blank_errors[1]))
     ELSE true
   END
 ) FROM (
 -- The one read of the source.
 WITH __km_rows AS MATERIALIZED (
-  SELECT COLUMNS('^source:'), row_number() OVER () AS place, numbers, lengths, labels, w, usable FROM __km_read(source)
+  SELECT COLUMNS('^source:'), row_number() OVER () AS place, numbers, lengths, labels, w, usable, gaps FROM __km_read(source)
 ) FROM (
 -- How many rows are used, and the weight of one that has none.
 WITH __km_counts AS MATERIALIZED (
@@ -2348,7 +2537,11 @@ WITH __km_counts AS MATERIALIZED (
     FROM __km_rows
   ) AS n
   WHERE CASE
-    WHEN n_rows = 0 THEN error(concat(s_caller, ': the source has no usable rows (', n_skipped, ' skipped for missing values)'))
+    WHEN n_rows = 0 THEN error(concat(s_caller, ': ', coalesce((
+      SELECT arg_min(concat('the source has no usable rows (', total, ' skipped for missing values): column "', gap, '" has no value in ', n, ' of them. Fill it in, or fit without it'), (-n, gap))
+      FROM (SELECT gap, count(*) AS n FROM (SELECT unnest(gaps) AS gap FROM __km_rows) GROUP BY gap),
+        (SELECT count(*) AS total FROM __km_rows)
+    ), concat('the source has no usable rows (', 0, ' skipped for missing values)'))))
     WHEN mean_weight IS NULL THEN error(concat(s_caller, ': column "', s_weight, '" holds no values to take a mean of: exclude it'))
     WHEN mean_weight = 0 THEN error(concat(s_caller, ': all rows have a weight of 0 in column "', s_weight, '": give at least one a positive weight'))
     ELSE true
@@ -2404,7 +2597,7 @@ WITH __km_shape AS MATERIALIZED (
         repeat([feature], coalesce(own_lengths[f], len(own_categories[f]), 1)))) AS s_owners
   )
   WHERE CASE
-    WHEN len(s_owners) > 100000 THEN error(concat(s_caller, ': the features come to ', len(s_owners), ' dimensions, over the limit of ', 100000, ': use fewer'))
+    WHEN len(s_owners) > 100000 THEN error(concat(s_caller, ': the features come to ', len(s_owners), ' dimensions, over the limit of ', 100000, ': use fewer. Column "', list_mode(s_owners), '" alone makes ', list_max(map_values(list_histogram(s_owners)))))
     ELSE true
   END
 ) FROM (
@@ -2479,7 +2672,11 @@ WITH __km_space AS MATERIALIZED (
     END) END ELSE m.transform.shift END AS s_shift,
     CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
       WHEN i > list_sum(s_widths || [0]) THEN 1
-      ELSE CASE WHEN o.scale = 'standard' THEN deviations[i] ELSE highs[i] - lows[i] END
+      ELSE CASE
+        WHEN highs[i] - lows[i] <= 1.7763568394002505e-15 * abs(highs[i]) THEN 0
+        WHEN o.scale = 'standard' THEN deviations[i]
+        ELSE highs[i] - lows[i]
+      END
     END) END ELSE m.transform.scale END AS s_scale,
     CASE WHEN m IS NULL THEN NULL ELSE m.transform.pca_mean END AS s_pca_mean,
     CASE WHEN m IS NULL THEN NULL ELSE m.transform.components END AS s_components,
@@ -2556,7 +2753,7 @@ WITH __km_importance AS MATERIALIZED (
   SELECT place, twin_order, nearest, w, fingerprint,
     coalesce(w * distance / nullif(sum(w * distance) OVER (), 0), 0)
       + w / sum(w) OVER (PARTITION BY nearest) / count(DISTINCT nearest) OVER () AS importance
-  FROM __km_assign('__km_points', '__km_candidates')
+  FROM __km_assign('__km_points', '__km_candidates', true)
   WHERE w > 0
 ) FROM (
 -- The rate at which the chances, none above 1, add up to size.
@@ -2757,4 +2954,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, error(concat('kmeans_explain: this function needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script ed563ef75b44ab9b';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 8524331ac38fbcc6';

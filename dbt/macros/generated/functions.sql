@@ -157,14 +157,15 @@
   {{ return(duckdb_kmeans.table_call('kmeans_profile', arguments, required, kwargs)) }}
 {% endmacro %}
 
-{# As kmeans_predict, with is_anomaly for the share of rows farthest from their centres. #}
+{# As kmeans_predict, with is_anomaly for rows farther out than most of the source or the fit. #}
 {% macro kmeans_anomalies(
   source=none,
   model=none,
   model_table=none,
   contamination=none,
   prediction_col=none,
-  distance_col=none
+  distance_col=none,
+  baseline=none
 ) %}
   {% set arguments = {
     'source': source,
@@ -172,7 +173,8 @@
     'model_table': model_table,
     'contamination': contamination,
     'prediction_col': prediction_col,
-    'distance_col': distance_col
+    'distance_col': distance_col,
+    'baseline': baseline
   } %}
   {% set required = ['source'] %}
   {{ return(duckdb_kmeans.table_call('kmeans_anomalies', arguments, required, kwargs)) }}

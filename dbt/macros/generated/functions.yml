@@ -9,7 +9,7 @@ macros:
       - name: k
         description: "the number of clusters, or 'auto' (hosted) for the sweep's pick"
       - name: features
-        description: "the columns to cluster; by default every numeric one but ids and the weight"
+        description: "the columns to cluster; by default every numeric one but ids, labels and the weight"
       - name: exclude
         description: "columns to take out of the default features"
       - name: weight
@@ -102,7 +102,7 @@ macros:
       - name: model_table
 
   - name: kmeans_anomalies
-    description: "As kmeans_predict, with is_anomaly for the share of rows farthest from their centres."
+    description: "As kmeans_predict, with is_anomaly for rows farther out than most of the source or the fit."
     arguments:
       - name: source
       - name: model
@@ -110,6 +110,7 @@ macros:
       - name: contamination
       - name: prediction_col
       - name: distance_col
+      - name: baseline
 
   - name: kmeans_update
     description: "The model after one more batch of rows: streaming k-means."
