@@ -20,7 +20,7 @@ function checkExportable({ name, divergence, features, transform }: Model): void
   if (categorical) throw refuse(`its feature "${categorical}" is categorical`);
 }
 
-function assembling({ features, transform, options }: Model, outputCol: string): Stage[] {
+function assemblerStages({ features, transform, options }: Model, outputCol: string): Stage[] {
   const handleInvalid = options.missing === 'error' ? 'error' : 'skip';
   const inputCols = features.map(toColumnPath);
   const hints = inputCols.flatMap((inputCol, f) => {
@@ -32,7 +32,7 @@ function assembling({ features, transform, options }: Model, outputCol: string):
   return [...hints, { className: stageClasses.assembler, params }];
 }
 
-const scaling = (shift: number[], scale?: number[]): Stage => ({
+const scalerStage = (shift: number[], scale?: number[]): Stage => ({
   className: stageClasses.scaler,
   params: { withMean: true, withStd: scale !== undefined },
   data: {
@@ -41,7 +41,7 @@ const scaling = (shift: number[], scale?: number[]): Stage => ({
   },
 });
 
-const projecting = (components: number[][]): Stage => ({
+const pcaStage = (components: number[][]): Stage => ({
   className: stageClasses.pca,
   params: { k: components.length },
   data: {
@@ -51,7 +51,7 @@ const projecting = (components: number[][]): Stage => ({
   },
 });
 
-const clustering = ({ k, centers, divergence }: Model, featuresCol: string): Stage => ({
+const kmeansStage = ({ k, centers, divergence }: Model, featuresCol: string): Stage => ({
   className: stageClasses.kmeans,
   params: { featuresCol, k: Math.max(k, LEAST_K), distanceMeasure: distanceMeasures[divergence] },
   data: {
@@ -64,16 +64,16 @@ function stagesOf(model: Model): Stage[] {
   const { lengths, shift, scale, pca_mean, components } = model.transform;
   const isOneVector = lengths.length === 1 && lengths[0] !== null;
   let column = isOneVector ? toColumnPath(model.features[0]) : 'kmeans_assembled';
-  const stages = isOneVector ? [] : assembling(model, column);
+  const stages = isOneVector ? [] : assemblerStages(model, column);
   const pipe = (stage: Stage, outputCol: string) => {
     stages.push({ ...stage, params: { ...stage.params, inputCol: column, outputCol } });
     column = outputCol;
   };
-  if (shift && scale) pipe(scaling(shift, scale), 'kmeans_scaled');
+  if (shift && scale) pipe(scalerStage(shift, scale), 'kmeans_scaled');
   // Spark's PCA does not subtract the mean.
-  if (pca_mean?.some((mean) => mean !== 0)) pipe(scaling(pca_mean), 'kmeans_centered');
-  if (components) pipe(projecting(components), 'kmeans_projected');
-  return [...stages, clustering(model, column)];
+  if (pca_mean?.some((mean) => mean !== 0)) pipe(scalerStage(pca_mean), 'kmeans_centered');
+  if (components) pipe(pcaStage(components), 'kmeans_projected');
+  return [...stages, kmeansStage(model, column)];
 }
 
 function reasonOf(error: unknown, folder: string): string {

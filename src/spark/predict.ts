@@ -5,10 +5,10 @@ import { selectModelColumns } from '../model/features.js';
 import { errors, say } from '../model/messages.js';
 import type { Model } from '../model/model.js';
 import { withSession } from './connect/session.js';
+import { identifier } from './passes/expressions.js';
 import { arrayLayout, withNearest } from './passes/layout.js';
 import { readSource } from './passes/reading.js';
 import { openSource } from './passes/source.js';
-import { identifier } from './passes/text.js';
 import { checkDomain, divergenceOnSpark, withPoint, withRaw } from './passes/transform.js';
 
 interface Target {

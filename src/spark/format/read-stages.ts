@@ -46,7 +46,7 @@ function explain(folder: string, part: string, error: unknown): KMeansError {
 async function partsIn(folder: string): Promise<string[]> {
   const entries = await readdir(folder);
   const names = entries.filter((name) => /^part-.*(?<!\.crc)$/.test(name));
-  // Nothing says how many parts there were, but Hadoop leaves a checksum beside each.
+  // The number of parts is not recorded, but Hadoop's checksum file shows that one was there.
   const summed = entries.flatMap((name) => /^\.(part-.*)\.crc$/.exec(name)?.[1] ?? []);
   const lost = summed.find((name) => !names.includes(name));
   if (lost) throw new Error(`${lost} is missing`);

@@ -21,7 +21,7 @@ const scalerParams = z.object({
 const scalerRows = z.tuple([z.object({ mean: vectorSchema, std: vectorSchema })]);
 const pcaRows = z.tuple([z.object({ pc: matrixSchema })]);
 
-/** Walks back from a column to the stages that made it. */
+/** A cursor that walks back through a pipeline, from a column to the stages that produced it. */
 function lineage(stages: readonly SavedStage[], end: string) {
   let column = end;
   let earlier = stages.filter(({ className }) => className !== stageClasses.sizeHint);

@@ -2,7 +2,7 @@ import type { Session } from '../connect/client.js';
 
 /**
  * Aggregates each dimension of an array column over the rows of `query`. An aggregate reads the
- * value as `v` and its place as `i`. One that finds no values gives 0.
+ * value as `v` and its index as `i`. An aggregate of no values is 0.
  */
 export async function byDimension<Name extends string>(
   session: Session,

@@ -1,13 +1,13 @@
-// How points are stored and compared. The centres are data that a loop runs over, never code, so
-// the code that Spark generates is small for any k, and is compiled once for the whole fit.
+// How points are stored in Spark's cache and compared with centres. The centres are an array that a
+// loop runs over, so the Java that Spark generates is small for any k, and is compiled only once.
 
 import type { BuiltInDivergence } from '../../divergences/divergence.js';
 import { indices } from '../../engine/math/vectors.js';
 import type { Points } from '../../engine/passes/passes.js';
-import { double, matrix, sumOver, withColumn } from './text.js';
+import { double, matrix, sumOver, withColumn } from './expressions.js';
 
 export interface Layout {
-  /** What to store of a column `point`. */
+  /** The SELECT list that stores the array column `point`. */
   readonly columns: string;
   /** The stored point as an array. */
   readonly point: string;
@@ -23,7 +23,7 @@ export interface Layout {
 /** Past this, the terms of one distance outgrow the largest method that the JVM will optimize. */
 const MAX_COLUMNS = 32;
 
-/** One array: a loop over the dimensions, for any width. */
+/** Stores a point as one array, and loops over its dimensions. This works for any width. */
 export function arrayLayout(width: number, { sql }: BuiltInDivergence): Layout {
   const distance = sumOver(width, (i) => sql.term(`point[${i}]`, `c[${i}]`));
   return {
@@ -40,7 +40,7 @@ export function arrayLayout(width: number, { sql }: BuiltInDivergence): Layout {
   };
 }
 
-/** A column for each dimension: no inner loop, and no check of bounds or for NULL. */
+/** Stores each dimension as a column, which saves the inner loop and its bounds and NULL checks. */
 function columnLayout(width: number, { sql }: BuiltInDivergence): Layout {
   const each = (expression: (i: number) => string) => indices(width).map(expression);
   const distance = each((i) => `(${sql.term(`x${i}`, `c.col${i + 1}`)})`).join(' + ');

@@ -1,8 +1,8 @@
 import type { BuiltInDivergence } from '../../divergences/divergence.js';
 import { lexicographic, type Passes, type Points } from '../../engine/passes/passes.js';
 import type { Session } from '../connect/client.js';
+import { double, doubles, matrix, withColumn } from './expressions.js';
 import { type Layout, withNearest } from './layout.js';
-import { double, doubles, matrix, withColumn } from './text.js';
 
 type ClusterSums = { cluster: number; start: number; weight: number; sums: number[] };
 type ClusterMeasures = Record<'cluster' | 'size' | 'weight' | 'cost', number> & { tied: boolean };
@@ -19,8 +19,8 @@ export function sparkPasses(
 
   return {
     async assign(centers) {
-      // Sums about the centre keep their digits beside a large offset. Values of one sign do not
-      // cancel, and there it is the digits of means near 0 that matter.
+      // Summing differences from the centre keeps precision when the data lies far from 0. Where
+      // values cannot be negative, precision near 0 matters more, so they are summed as they are.
       const isSigned = (divergence.domain?.min ?? -Infinity) < 0;
       const origins = centers.map((center) => center.map((value) => (isSigned ? value : 0)));
       const rows = await session.query<ClusterSums>(

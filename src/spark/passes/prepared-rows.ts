@@ -2,15 +2,15 @@ import type { BuiltInDivergence } from '../../divergences/divergence.js';
 import type { PreparedRows } from '../../engine/passes/passes.js';
 import type { Session } from '../connect/client.js';
 import { byDimension } from './by-dimension.js';
+import { doubles } from './expressions.js';
 import { layoutFor } from './layout.js';
 import { sparkPasses } from './passes.js';
-import { doubles } from './text.js';
 
 const PARTITION_BYTES = 2 ** 28;
 const SPARK_DEFAULT_PARTITIONS = 200;
 
-/** As few partitions as keep the executors busy and fit their memory. Doubles do not compress. */
-function caching(bytes: number): Record<string, string> {
+/** Caches in as few partitions as keep the executors busy, uncompressed since doubles gain little. */
+function cacheSettings(bytes: number): Record<string, string> {
   const partitions = Math.ceil(bytes / PARTITION_BYTES);
   return {
     'spark.sql.optimizer.canChangeCachedPlanOutputPartitioning': 'true',
@@ -23,8 +23,8 @@ function caching(bytes: number): Record<string, string> {
   };
 }
 
-/** A pass shuffles only its partial sums, so planning it in stages costs more than it saves. */
-const passing = (rows: number) => ({
+/** A pass shuffles only its partial sums, so adaptive query execution costs more than it saves. */
+const passSettings = (rows: number) => ({
   'spark.sql.adaptive.enabled': 'false',
   'spark.sql.shuffle.partitions': String(Math.min(Math.ceil(rows / 1e8), SPARK_DEFAULT_PARTITIONS)),
 });
@@ -37,10 +37,10 @@ export async function cachePoints(
   divergence: BuiltInDivergence,
 ): Promise<Omit<PreparedRows, 'rows' | 'skipped'>> {
   const layout = layoutFor(width, divergence);
-  await session.configure(caching(rows * (width + 3) * 8));
-  // A sample draws by hash, which would take or leave equal rows together, so they become one point
-  // of their whole weight. The hash is of the row as it was read: the last digits of a scaled
-  // point depend on the order in which Spark added up the column.
+  await session.configure(cacheSettings(rows * (width + 3) * 8));
+  // Rows are sampled by hash, so equal rows would be drawn together. They are therefore merged into
+  // one point with their total weight. The hash is of the raw row, because the last digits of a
+  // scaled point depend on the order in which Spark summed the column.
   const view = await session.cache(`
     SELECT
       ${layout.columns},
@@ -52,7 +52,7 @@ export async function cachePoints(
   const [{ weight }] = await session.query<{ weight: number }>(
     `SELECT sum(weight) AS weight FROM ${view}`,
   );
-  await session.configure(passing(rows));
+  await session.configure(passSettings(rows));
 
   const average = async (value: string) => {
     const mean = `sum(weight * ${value}) / sum(weight)`;

@@ -6,9 +6,9 @@ import { errors, say } from '../../model/messages.js';
 import type { Transform } from '../../model/model.js';
 import type { Session } from '../connect/client.js';
 import { byDimension } from './by-dimension.js';
+import { double, doubles, withColumn } from './expressions.js';
 import { cachePoints } from './prepared-rows.js';
 import type { Reading } from './reading.js';
-import { double, doubles, withColumn } from './text.js';
 import { checkDomain, withPoint, withRaw, withScaled } from './transform.js';
 
 const PRESENT = 'FILTER (WHERE NOT isnan(v))';
@@ -39,7 +39,7 @@ async function statistics(session: Session, weighted: string): Promise<ColumnSta
     max: `max(v) ${PRESENT}`,
     rough: `avg(v) ${PRESENT}`,
   });
-  // A plain sum loses the digits that matter beside a large offset. A second pass finds them.
+  // A plain mean is imprecise when the data lies far from 0, so a second pass corrects it.
   const { rest } = await byDimension(session, weighted, 'raw', {
     rest: `avg(v - ${doubles(rough)}[i]) ${PRESENT}`,
   });

@@ -11,8 +11,8 @@ import { limits } from '../../model/limits.js';
 import { errors, say } from '../../model/messages.js';
 import type { Transform } from '../../model/model.js';
 import type { Session } from '../connect/client.js';
+import { double, identifier, NAN, withColumn } from './expressions.js';
 import type { Source } from './source.js';
-import { double, identifier, NAN, withColumn } from './text.js';
 
 /** A source's features, read and checked. */
 export interface Reading {

@@ -1,7 +1,7 @@
 import { OptionError } from '../../model/errors.js';
 import type { SourceColumn } from '../../model/features.js';
 import type { Session } from '../connect/client.js';
-import { identifier } from './text.js';
+import { identifier } from './expressions.js';
 
 /** A table or a Parquet path that Spark can see. */
 export interface Source {

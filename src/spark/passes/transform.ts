@@ -6,7 +6,7 @@ import { createPreparer } from '../../engine/transform/preparer.js';
 import { OptionError } from '../../model/errors.js';
 import type { Transform } from '../../model/model.js';
 import type { Session } from '../connect/client.js';
-import { double, doubles, matrix, NAN, sumOver, text, withColumn } from './text.js';
+import { double, doubles, matrix, NAN, sumOver, text, withColumn } from './expressions.js';
 
 export function divergenceOnSpark(name: string): BuiltInDivergence {
   const divergence = builtInDivergences.find((builtIn) => builtIn.name === name);
@@ -17,7 +17,7 @@ export function divergenceOnSpark(name: string): BuiltInDivergence {
   );
 }
 
-/** Step 1, from a reading's cells: `raw`. */
+/** Adds `raw`: the row's `numbers`, followed by its `categories` one-hot encoded. */
 export function withRaw(query: string, categories: Transform['categories']): string {
   const oneHot = categories
     .filter((names) => names !== null)
@@ -28,7 +28,7 @@ export function withRaw(query: string, categories: Transform['categories']): str
   return withColumn(query, 'raw', `concat(${['numbers', ...oneHot]})`);
 }
 
-/** Steps 2 and 3, from `raw`: `scaled`. */
+/** Adds `scaled`: `raw` with its missing values filled in, and then scaled. */
 export function withScaled(query: string, { fill, shift, scale }: Transform): string {
   let row = 'raw';
   if (fill) row = `transform(${row}, (v, i) -> nanvl(v, ${doubles(fill)}[i]))`;
@@ -40,7 +40,7 @@ export function withScaled(query: string, { fill, shift, scale }: Transform): st
   return withColumn(query, 'scaled', row);
 }
 
-/** Steps 2 to 4, from `raw`: `projected`. */
+/** Adds `projected`: `scaled` on the principal components, if the transform has any. */
 function withProjected(query: string, transform: Transform): string {
   const { components, pca_mean: mean } = transform;
   const scaled = withScaled(query, transform);
@@ -50,7 +50,7 @@ function withProjected(query: string, transform: Transform): string {
   return withColumn(scaled, 'projected', `transform(${matrix(components)}, axis -> ${dot})`);
 }
 
-/** Steps 2 to 5, from `raw`: `point`. */
+/** Adds `point`: `projected`, smoothed and normalized as the divergence requires. */
 export function withPoint(query: string, transform: Transform, divergence: BuiltInDivergence) {
   const { normalize, sql } = divergence;
   const smoothed = sql.smooth
@@ -89,5 +89,6 @@ export async function checkDomain(
     SELECT min(raw) AS outside
     FROM (${withProjected(query, transform)})
     WHERE ${faults.join(' OR ')}`);
+  // The engine's own transform throws for this row, with the message that DuckDB would give.
   if (outside) createPreparer(features, transform, divergence)(Float64Array.from(outside));
 }

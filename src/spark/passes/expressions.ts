@@ -1,8 +1,8 @@
-// All quoting for Spark SQL.
+// Builds the literals, names and small expressions of Spark SQL. All quoting is done here.
 
 export const identifier = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
 
-/** As bytes, since the meaning of a backslash in a string depends on the cluster's settings. */
+/** Text is written in hex, since the meaning of a backslash depends on the cluster's settings. */
 export const text = (value: string): string => `string(X'${Buffer.from(value).toString('hex')}')`;
 
 export const double = (value: number): string =>
@@ -15,7 +15,7 @@ type Values = Iterable<number>;
 const json = (values: Values) =>
   `[${Array.from(values, (value) => (Number.isFinite(value) ? value : `"${value}"`))}]`;
 
-/** One string, which Spark folds to a constant far sooner than it plans a literal for each value. */
+/** An array is written as JSON, which Spark plans much faster than a literal for each value. */
 export const doubles = (values: Values): string => `from_json('${json(values)}', 'ARRAY<DOUBLE>')`;
 
 export const matrix = (rows: readonly Values[]): string =>
@@ -26,8 +26,8 @@ export const sumOver = (length: number, term: (i: string) => string): string =>
   `aggregate(sequence(0, ${length - 1}), 0D, (total, i) -> total + (${term('i')}))`;
 
 /**
- * `query` with one more column. The optimizer would copy a plain expression into each filter and
- * lambda that uses it; a generator's is computed once for each row.
+ * Adds a column to `query`. Spark's optimizer would copy a plain expression into every filter and
+ * lambda that uses it. Wrapped in `explode`, it is computed once for each row.
  */
 export const withColumn = (query: string, name: string, value: string): string =>
   `SELECT *, explode(array(${value})) AS ${name}
