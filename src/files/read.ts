@@ -34,7 +34,7 @@ async function readTyped(scratch: Scratch, files: InputFile[], options: ReadOpti
   }
   if (files.length > 1) throw new KMeansError('Excel and Arrow files are read one at a time');
   if (file.format === 'excel') {
-    const { readExcel } = await import('./read-excel.js');
+    const { readExcel } = await import('./excel/read.js');
     return readExcel(scratch, file, options);
   }
   const { readArrow } = await import('./read-arrow.js');

@@ -52,7 +52,7 @@ export async function writeFile(
   const rows = source ? await withOwnCells(connection, query, source, format) : query;
   await writeWhole(path, async (temporary) => {
     if (format === 'excel') {
-      const { writeExcel } = await import('./write-excel.js');
+      const { writeExcel } = await import('./excel/write.js');
       await writeExcel(connection, rows, temporary);
     } else if (format === 'arrow') {
       const { writeArrow } = await import('./write-arrow.js');

@@ -1,45 +1,46 @@
-import { quotedIdentifier } from '@duckdb/node-api';
-import readWorkbook from 'read-excel-file/node';
-import { KMeansError } from '../model/errors.js';
-import { findTable, isBlankRow } from './columns/header.js';
-import { inferTypes, type TypedTable } from './columns/typed.js';
-import type { InputFile } from './locate.js';
-import type { FileOptions, ReadOptions } from './options.js';
-import type { Scratch } from './scratch.js';
-
-type Cell = string | number | boolean | Date | null;
-
-interface Sheet {
-  readonly sheet: string;
-  readonly data: Cell[][];
-}
+import { readFile } from 'node:fs/promises';
+import {
+  DuckDBDateValue,
+  DuckDBIntervalValue,
+  DuckDBTimestampValue,
+  DuckDBTimeValue,
+  quotedIdentifier,
+} from '@duckdb/node-api';
+import { KMeansError } from '../../model/errors.js';
+import { findTable, isBlankRow } from '../columns/header.js';
+import { inferTypes, type TypedTable } from '../columns/typed.js';
+import type { InputFile } from '../locate.js';
+import type { FileOptions, ReadOptions } from '../options.js';
+import type { Scratch } from '../scratch.js';
+import { type Cell, readWorkbook, type Sheet } from './workbook.js';
 
 const HEAD_ROWS = 200;
 
-function textOf(cell: Cell | undefined): string {
-  if (!(cell instanceof Date)) return String(cell ?? '');
-  return cell
-    .toISOString()
-    .replace(/T00:00:00\.000Z|(\.000)?Z/, '')
-    .replace('T', ' ');
-}
+const textOf = (cell: Cell) => String(cell ?? '');
 
 const isBlank = (row: Cell[]) => isBlankRow(row.map(textOf));
 
-/** The type that all of a column's cells share, or else text. */
+/** The types that a column may get, each with the cells that it can hold. The first to fit wins. */
+const columnTypes: Record<string, (cell: Cell) => boolean> = {
+  BIGINT: Number.isSafeInteger,
+  DOUBLE: (cell) => typeof cell === 'number',
+  BOOLEAN: (cell) => typeof cell === 'boolean',
+  DATE: (cell) => cell instanceof DuckDBDateValue,
+  TIMESTAMP: (cell) => cell instanceof DuckDBDateValue || cell instanceof DuckDBTimestampValue,
+  TIME: (cell) => cell instanceof DuckDBTimeValue,
+  INTERVAL: (cell) => cell instanceof DuckDBTimeValue || cell instanceof DuckDBIntervalValue,
+};
+
 function columnType(cells: Cell[]): string {
   const filled = cells.filter((cell) => cell !== null);
   if (filled.length === 0) return 'VARCHAR';
-  if (filled.every(Number.isSafeInteger)) return 'BIGINT';
-  if (filled.every((cell) => typeof cell === 'number')) return 'DOUBLE';
-  if (filled.every((cell) => typeof cell === 'boolean')) return 'BOOLEAN';
-  if (!filled.every((cell) => cell instanceof Date)) return 'VARCHAR';
-  return filled.some((cell) => textOf(cell).includes(':')) ? 'TIMESTAMP' : 'DATE';
+  return Object.keys(columnTypes).find((type) => filled.every(columnTypes[type])) ?? 'VARCHAR';
 }
 
 async function readSheets({ name, path }: InputFile): Promise<Sheet[]> {
+  const archive = await readFile(path);
   try {
-    return (await readWorkbook(path, { trim: false })) as Sheet[];
+    return readWorkbook(archive);
   } catch (cause) {
     throw new KMeansError(`${name} is damaged, or is not an .xlsx workbook`, { cause });
   }
@@ -47,28 +48,27 @@ async function readSheets({ name, path }: InputFile): Promise<Sheet[]> {
 
 /** The sheet asked for, or else the first that holds numbers. */
 function pickSheet(sheets: Sheet[], file: string, wanted: FileOptions['sheet']) {
-  const listed = (some: Sheet[]) => some.map(({ sheet }) => `"${sheet}"`).join(', ');
+  const listed = (some: Sheet[]) => some.map(({ name }) => `"${name}"`).join(', ');
   if (wanted !== undefined) {
-    const named = sheets.find(({ sheet }) => sheet.toLowerCase() === String(wanted).toLowerCase());
+    const named = sheets.find(({ name }) => name.toLowerCase() === String(wanted).toLowerCase());
     const found = (typeof wanted === 'string' && named) || sheets[Number(wanted) - 1];
     if (found) return { ...found, warnings: [] };
     throw new KMeansError(`${file} has no sheet "${wanted}". Its sheets are: ${listed(sheets)}`);
   }
-  const filled = sheets.filter(({ data }) => !data.every(isBlank));
-  const hasNumbers = ({ data }: Sheet) =>
-    data.filter((row) => row.some((cell) => typeof cell === 'number')).length > 1;
+  const filled = sheets.filter(({ rows }) => !rows.every(isBlank));
+  const hasNumbers = ({ rows }: Sheet) =>
+    rows.filter((row) => row.some((cell) => typeof cell === 'number')).length > 1;
   const found = filled.find(hasNumbers) ?? filled[0] ?? sheets[0];
   const others = filled.filter((sheet) => sheet !== found);
-  const warning = `reading the sheet "${found.sheet}" of ${file}: for ${listed(others)}, set sheet`;
+  const warning = `reading the sheet "${found.name}" of ${file}: for ${listed(others)}, set sheet`;
   return { ...found, warnings: others.length > 0 ? [warning] : [] };
 }
 
+/** Appends every cell as text, and returns a view that gives each column its type. */
 async function loadRows(scratch: Scratch, names: readonly string[], rows: Cell[][]) {
-  const columns = names.map((name, i) => {
-    const type = columnType(rows.map((row) => row[i] ?? null));
-    return `NULL::${type} AS ${quotedIdentifier(name)}`;
-  });
-  const table = await scratch.create('TABLE', `SELECT ${columns.join(', ')} LIMIT 0`);
+  const columns = names.map(quotedIdentifier);
+  const texts = columns.map((column) => `NULL::VARCHAR AS ${column}`);
+  const table = await scratch.create('TABLE', `SELECT ${texts.join(', ')} LIMIT 0`);
   const appender = await scratch.connection.createAppender(table, 'main', 'temp');
   try {
     for (const row of rows) {
@@ -81,7 +81,10 @@ async function loadRows(scratch: Scratch, names: readonly string[], rows: Cell[]
   } finally {
     appender.closeSync();
   }
-  return table;
+  const typed = columns.map(
+    (column, i) => `${column}::${columnType(rows.map((row) => row[i] ?? null))} AS ${column}`,
+  );
+  return scratch.create('VIEW', `SELECT ${typed.join(', ')} FROM ${table}`);
 }
 
 /** Drops the empty columns to the left of a table that does not start in column A. */
@@ -96,7 +99,11 @@ export async function readExcel(
   file: InputFile,
   options: ReadOptions,
 ): Promise<TypedTable> {
-  const { sheet, data, warnings } = pickSheet(await readSheets(file), file.name, options.sheet);
+  const {
+    name: sheet,
+    rows: data,
+    warnings,
+  } = pickSheet(await readSheets(file), file.name, options.sheet);
   if (data.every(isBlank)) throw new KMeansError(`the sheet "${sheet}" of ${file.name} is empty`);
   const grid = withoutMargin(data);
   const head = grid.slice(0, HEAD_ROWS).map((row) => row.map(textOf));
