@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, renameSync } from 'node:fs';
 
 const THREADS = 2;
-const PYTHON = '.cache/bench-venv/bin/python';
+export const PYTHON = '.cache/bench-venv/bin/python';
 
 export interface Figures {
   /** Our whole statement, or a peer's bare fit. */

@@ -1,10 +1,11 @@
 // Measures the portable tier on a plain DuckDB, and exits with 1 if it misses a target.
 //
 //   npx tsx bench/portable.ts [iteration] [memory] [small] [coreset]
-//     [--rows N] [--dimensions N] [-k N] [--memory-limit 4GB] [--penguins FILE]
+//     [--rows N] [--dimensions N] [-k N] [--memory-limit 4GB]
 import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { DuckDBInstance } from '@duckdb/node-api';
+import { penguinsFile } from '../checks/data.js';
 import { compile, literal } from '../src/sql/builder/text.js';
 
 const { values: flags, positionals } = parseArgs({
@@ -14,7 +15,6 @@ const { values: flags, positionals } = parseArgs({
     dimensions: { type: 'string' },
     k: { type: 'string', short: 'k' },
     'memory-limit': { type: 'string', default: '4GB' },
-    penguins: { type: 'string', default: '../shared/data/penguins.csv' },
   },
 });
 
@@ -96,9 +96,9 @@ const benchmarks: Record<string, (db: Portable) => Promise<[report: string, met:
   },
 
   async small(db) {
-    const file = compile(literal(flags.penguins));
+    const file = compile(literal(penguinsFile));
     const fit = await db.time(`
-      WITH penguins AS (FROM read_csv(${file}, nullstr = 'NA'))
+      WITH penguins AS (FROM read_json(${file}))
       SELECT iterations FROM kmeans_fit('penguins', k := 3)`);
     return [
       `penguins, planning included: ${fit.seconds.toFixed(2)} s (under 1 s)`,

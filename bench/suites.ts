@@ -1,5 +1,5 @@
 // What is measured. A suite is a set of contestants that run by turns.
-import { dataset as sharedRows } from '../checks/peers/datasets.js';
+import { isAtHand, dataset as publicRows } from '../checks/peers/datasets.js';
 import { builtInDivergences } from '../src/divergences/index.js';
 import {
   type Dataset,
@@ -8,6 +8,7 @@ import {
   load,
   ours,
   type PeerJob,
+  PYTHON,
   peer,
   startingCenters,
 } from './contestants.js';
@@ -53,12 +54,12 @@ function defaults(table: string, k: number, starts?: number, name = '') {
   };
 }
 
-/** These are read from ../shared/data. */
+/** Public data sets, each with its k. All but iris need KMEANS_DATA. */
 const smallSets = { iris: 10, u1060: 50, s1: 15, s3: 15, a3: 50, unbalance: 8 };
 
 const againstTenStarts = ([name, k]: [string, number]) =>
   defaults(
-    `CREATE TABLE t AS SELECT x AS v FROM (${sharedRows(name)})`,
+    `CREATE TABLE t AS SELECT x AS v FROM (${publicRows(name, PYTHON)})`,
     k,
     10,
     `${name}, k = ${k}: `,
@@ -126,7 +127,9 @@ export const suites: Record<string, Suite> = {
   'defaults-small': () =>
     Object.assign(
       defaults(load({ kind: 'overlap', rows: 5000, width: 2, k: 15 }), 15, 10, 'overlapping: '),
-      ...Object.entries(smallSets).map(againstTenStarts),
+      ...Object.entries(smallSets)
+        .filter(([name]) => isAtHand(name))
+        .map(againstTenStarts),
     ),
   warm: () => ({
     '1,000 × 4, k = 3': ours({ setup: load(small), text: fit('k := 3'), warm: 100 }),

@@ -1,8 +1,11 @@
 """Runs files of cases with known answers on the portable tier, from Python's duckdb client."""
 
+import argparse
 import json
 import math
+import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 import duckdb
@@ -22,14 +25,17 @@ def same(actual, expected):
     return math.isclose(actual, expected, rel_tol=1e-7, abs_tol=1e-7)
 
 
-def connect():
-    connection = duckdb.connect(config={"autoload_known_extensions": False})
-    return connection.execute(SCRIPT)
+def connect(stored=None):
+    """A fresh database with the macros: those of the script, or those in a copy of `stored`."""
+    config = {"autoload_known_extensions": False}
+    if stored:
+        return duckdb.connect(shutil.copy(stored, tempfile.mkdtemp(dir=stored.parent)), config=config)
+    return duckdb.connect(config=config).execute(SCRIPT)
 
 
-def fault(case):
+def fault(case, stored):
     """What went wrong in a fresh database, or None."""
-    with connect() as connection:
+    with connect(stored) as connection:
         try:
             for statement in case["setup"]:
                 connection.execute(statement)
@@ -40,12 +46,15 @@ def fault(case):
     return None if "rows" in case and same(rows, case["rows"]) else f"got {rows}"
 
 
-def main(paths):
+def main(paths, stored):
     cases = [case for path in paths for case in json.loads(Path(path).read_text(encoding="utf-8"))]
-    faults = [f"{case['name']}: {found}" for case in cases if (found := fault(case))]
+    faults = [f"{case['name']}: {found}" for case in cases if (found := fault(case, stored))]
     print(f"DuckDB {duckdb.__version__}: {len(cases) - len(faults)} of {len(cases)} cases hold")
     sys.exit("\n".join(faults) or None)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("paths", nargs="+")
+    parser.add_argument("--stored", type=Path, help="a database whose macros to use")
+    main(**vars(parser.parse_args()))

@@ -2,10 +2,11 @@
 
 import math
 import sys
+from pathlib import Path
 
 import numpy
 from cases import connect
-from sklearn import metrics
+from sklearn import datasets, metrics
 from sklearn.preprocessing import StandardScaler
 
 
@@ -45,13 +46,14 @@ def faults(name, query, k, scale):
             yield f"{name}: {score} is {actual[score]}, but scikit-learn gives {value}"
 
 
-def main(data):
-    penguins = f"""
-        SELECT species AS truth, COLUMNS('_mm$|_g$')
-        FROM read_csv('{data}/penguins.csv', nullstr = 'NA')"""
+def main():
+    data = Path(datasets.__file__).parent / "data"
+    penguins = """
+        SELECT Species AS truth, COLUMNS('Length|Depth|Mass')
+        FROM 'node_modules/vega-datasets/data/penguins.json' """
     digits = f"""
         SELECT column64::VARCHAR AS truth, * EXCLUDE (column64)
-        FROM read_csv('{data}/digits.csv', header = false)"""
+        FROM read_csv('{data}/digits.csv.gz', header = false)"""
     found = [
         *faults("penguins", penguins, 3, "standard"),
         *faults("penguins, some alone in a cluster", f"{penguins} LIMIT 30", 12, "none"),
@@ -62,4 +64,4 @@ def main(data):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main()

@@ -1,11 +1,11 @@
-"""Saves a CSV file again in the ways that pandas can: save.py SOURCE FOLDER."""
+"""Saves a JSON file again in the ways that pandas can: save.py SOURCE FOLDER."""
 
 import os
 import sys
 
 import pandas as pd
 
-frame = pd.read_csv(sys.argv[1])
+frame = pd.read_json(sys.argv[1])
 os.chdir(sys.argv[2])
 
 frame.to_csv("index.csv")

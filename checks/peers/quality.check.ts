@@ -1,7 +1,8 @@
-// The reference costs, and their sources, are in ../shared/data/README.md.
+// A reference cost is where Lloyd's algorithm ends from the means of the true clusters. The best
+// known costs of iris and u1060 are those that Bagirov gives in "Modified global k-means".
 import { expect, test } from 'vitest';
 import { total } from '../../test/textbook.js';
-import { scikitLearn, withDataset } from './shared-data.js';
+import { scikitLearn, withDataset } from './setting.js';
 
 async function costsOverSeeds(fit, k) {
   const costs = [];

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { expectClose } from '../../test/hosted.js';
-import { scikitLearn, spread, withDataset } from './shared-data.js';
+import { scikitLearn, spread, withDataset } from './setting.js';
 
 const toTheEnd = { tol: 0, max_iter: 1000 };
 const LABELS = "SELECT cluster FROM kmeans_predict('t')";

@@ -2,8 +2,7 @@ import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, test } from 'vitest';
 import { install } from '../../src/index.js';
 import { clientOf, expectClose } from '../../test/hosted.js';
-import { dataset } from './datasets.js';
-import { spread, withDataset } from './shared-data.js';
+import { spread, withDataset } from './setting.js';
 
 const positive = ['kl', 'generalized_i', 'itakura_saito', 'logistic'];
 const cases = ['housing', 'digits', 'birch1'].flatMap((name) =>
@@ -13,10 +12,10 @@ const cases = ['housing', 'digits', 'birch1'].flatMap((name) =>
 test.each(cases)(
   '$name under $divergence: both tiers give one model',
   async ({ name, divergence }) => {
-    const { points, fit } = await withDataset(name);
+    const { create, points, fit } = await withDataset(name);
     const portable = clientOf(await (await DuckDBInstance.create()).connect());
     await install(portable.connection);
-    await portable.run(`CREATE TABLE t AS ${dataset(name)}`);
+    await portable.run(create);
 
     // Longitudes are negative, and only shares suit the logistic loss.
     const rescales =

@@ -1,17 +1,20 @@
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { test as always, expect } from 'vitest';
+import { dataFolder } from '../data.js';
 import { cluster, db, folder, rows, share } from './setting.js';
 
-const DATA = '../shared/data';
-const housing = await share(
-  'housing',
-  `SELECT row_number() OVER () AS id, * FROM '${DATA}/housing.csv'`,
-);
-const odd = await share(
-  'odd',
-  `SELECT id, [longitude, latitude] AS v, median_income AS "income (10.000 $)", 1 AS constant
+const test = always.runIf(dataFolder);
+
+const housing =
+  dataFolder &&
+  (await share('housing', `SELECT row_number() OVER () AS id, * FROM '${dataFolder}/housing.csv'`));
+const odd =
+  dataFolder &&
+  (await share(
+    'odd',
+    `SELECT id, [longitude, latitude] AS v, median_income AS "income (10.000 $)", 1 AS constant
    FROM housing`,
-);
+  ));
 
 const peer = async (...args) =>
   JSON.parse(await cluster('python', 'checks/spark/peer.py', ...args));
@@ -27,7 +30,7 @@ test.each([
   ['kmeans-2.2.1', 'features', 3],
   ['kmeans-3.2.4', 'standardized', 9],
 ])('%s imports, and each of its centres is in its own cluster', async (name, column, width) => {
-  const saved = `${DATA}/spark-models/${name}`;
+  const saved = `${dataFolder}/spark-models/${name}`;
   const model = await db.importModel(saved);
   expect(model).toMatchObject({ name, features: [column], transform: { lengths: [width] } });
   await rows(`
@@ -37,7 +40,7 @@ test.each([
 });
 
 test('a scaler alone is not a model', async () => {
-  await expect(db.importModel(`${DATA}/spark-models/scaler-3.2.4`)).rejects.toThrow(
+  await expect(db.importModel(`${dataFolder}/spark-models/scaler-3.2.4`)).rejects.toThrow(
     'holds StandardScalerModel: import a KMeansModel',
   );
 });

@@ -45,7 +45,7 @@
     {# Nested, so that the call may follow the model's own CTEs. #}
     {% set query = 'select * from (\nwith ' ~ ctes | join(',\n') ~ '\n' ~ query ~ '\n)' %}
   {% endif %}
-  {% if flags.EMPTY %}
+  {% if invocation_args_dict.get('empty') %}
     {# A fit of no rows is an error, and --empty asks only for the columns. #}
     {% set query = 'select * from (from (' ~ query ~ ') limit 0)' %}
   {% endif %}
