@@ -5,7 +5,6 @@ import { squaredEuclidean } from '../divergences/squared-euclidean.js';
 import { OptionError } from './errors.js';
 import { errors, say } from './messages.js';
 import type { Model } from './model.js';
-import type { FitOptionName, FitOptions } from './options.js';
 
 export function requireDivergence(name: string): Divergence {
   const divergence = findDivergence(name);
@@ -14,8 +13,14 @@ export function requireDivergence(name: string): Divergence {
   throw new OptionError(say(errors.unknownDivergence, name, known.join(', ')));
 }
 
+interface StartOptions {
+  readonly k?: number | 'auto';
+  readonly centers?: readonly unknown[];
+  readonly divergence: string;
+}
+
 /** Checks that a fit has one clear start: k, centres, or the model that `start_from` names. */
-export function checkStart({ k, centers, divergence }: FitOptions, start?: Model): void {
+export function checkStart({ k, centers, divergence }: StartOptions, start?: Model): void {
   const given = start?.k ?? centers?.length;
   if (given === undefined && k === undefined) throw new OptionError(errors.kRequired);
   if (given !== undefined && k !== undefined && k !== given) {
@@ -28,7 +33,7 @@ export function checkStart({ k, centers, divergence }: FitOptions, start?: Model
   }
 }
 
-const UNRECORDED: readonly FitOptionName[] = [
+const UNRECORDED: readonly string[] = [
   'features',
   'exclude',
   'categorical',
@@ -39,4 +44,4 @@ const UNRECORDED: readonly FitOptionName[] = [
 ];
 
 /** Whether a model's `options` keep this one: not if other columns show it, or it changes no result. */
-export const isRecorded = (name: string): boolean => !UNRECORDED.some((other) => other === name);
+export const isRecorded = (name: string): boolean => !UNRECORDED.includes(name);
