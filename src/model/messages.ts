@@ -47,6 +47,8 @@ export const warnings = {
   numbersRows: 'feature "{}" only numbers the rows: name it in exclude, or in features to keep it',
   numbersAsText:
     'column "{}" is left out: its numbers are stored as text. Cast it to use it, or name it in exclude',
+  noClusters:
+    'the data shows no clusters: k = {} separates it no better than noise. Try other features or scaling, or pick k yourself',
   dominantFeature: `feature "{}" holds {}% of the variance: consider scale := 'standard'`,
 } as const;
 

@@ -7,7 +7,6 @@ import { indices } from '../math/vectors.js';
 import { withLocalPoints } from '../passes/local-points.js';
 import { memoryPasses, type PointRunner } from '../passes/memory-passes.js';
 import type { PreparedRows, Sample } from '../passes/passes.js';
-import { asRows } from './choose-k.js';
 import { recommended, varianceRatio, widen } from './k-rule.js';
 import { scoresOf, silhouettes } from './scores.js';
 
@@ -40,7 +39,7 @@ async function heldOutCost(search: Search, sample: Sample, folds: number, k: num
       shuffled.filter((_, at) => at % folds === fold),
     );
     const { centers } = await withLocalPoints(training, divergence, (local) =>
-      findClusters({ rows: asRows(local, search.rows), divergence, options }, k),
+      findClusters({ rows: local.asRows(search.rows.variances), divergence, options }, k),
     );
     cost += await withLocalPoints(heldOut, divergence, (local) => local.cost(centers));
   }

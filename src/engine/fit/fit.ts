@@ -73,8 +73,8 @@ export async function fitModel(
   checkStart(options, request.start);
   const problem = { ...(await poseProblem(raw, request)), observer };
   const { rows, given } = problem;
-  const k =
-    options.k === 'auto' ? await chooseK(problem) : (given?.length ?? (options.k as number));
+  const chosen = options.k === 'auto' ? await chooseK(problem) : undefined;
+  const k = chosen?.k ?? given?.length ?? (options.k as number);
   const clustering = await findClusters({ ...problem, journal }, given ?? k);
   const ranked = await rows.distances?.(clustering.centers);
   return {
@@ -87,6 +87,7 @@ export async function fitModel(
     n_skipped: rows.skipped,
     warnings: [
       ...warningsOf(problem, clustering, k),
+      ...(chosen?.isNoise ? [say(warnings.noClusters, k)] : []),
       ...dominantFeature(raw.features, problem),
       ...doubtfulColumns(raw),
     ],

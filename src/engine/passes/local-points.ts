@@ -2,11 +2,11 @@ import type { Divergence } from '../../divergences/divergence.js';
 import { Assigner, type Labels, type Nearest } from '../kernel/assigner.js';
 import { Block } from '../kernel/block.js';
 import { Kernel } from '../kernel/kernel.js';
-import { dot } from '../math/vectors.js';
+import { dot, sum } from '../math/vectors.js';
 import { addToCluster, mergeAssignment } from './assign.js';
 import type { Labeler } from './labeler.js';
 import { memoryPasses, type PointRunner, pointVisitors } from './memory-passes.js';
-import type { Passes, Points, Sample, SampleRequest } from './passes.js';
+import type { Passes, Points, PreparedRows, Sample, SampleRequest } from './passes.js';
 import { createVisitor } from './visitor.js';
 
 /** The estimated nanoseconds of one pass on one thread, if no row is skipped. */
@@ -63,6 +63,13 @@ export class LocalPoints implements Passes {
   measure = (centers: Points) => this.#passes.measure(centers);
   farthest = (centers: Points, count: number) => this.#passes.farthest(centers, count);
   sample = (request: SampleRequest) => this.#passes.sample(request);
+
+  /** Lets these points stand for the rows that they were drawn from. */
+  asRows(variances: Float64Array): PreparedRows {
+    const { measure, farthest, sample, points, weights } = this;
+    const facts = { rows: points.length, skipped: 0, weight: sum(weights), variances };
+    return { assign: this.assign.bind(this), measure, farthest, sample, ...facts };
+  }
 
   labels(centers: Points): Labels {
     this.#assign(centers);
