@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { call, expectClose, hosted } from './hosted.js';
+import { blobs, call, clustering, expectClose, hosted } from './hosted.js';
 import { grid, textbook, textbookFit, total, uniforms } from './textbook.js';
 
 const problems = fc
@@ -84,12 +84,9 @@ describe.each(cases)('$divergence by $strategy', ({ strategy, divergence }) => {
   );
 
   holds(
-    'row order, threads, the scale of weights and rows of weight 0 move no centre',
-    async ({ rows, weights, k, seed }, fit, client) => {
-      await client.run('SET threads = 2');
+    'row order, the scale of weights and rows of weight 0 move no centre',
+    async ({ rows, weights, k, seed }, fit) => {
       const model = await fit(rows, weights, { k, seed });
-
-      await client.run('SET threads = 1');
       const weightless = rows[0].map((_, i) => (i === 0 ? 0.999 : 0.001));
       const others = [...weights.toReversed().map((weight) => 1000 * weight), 0];
       const other = await fit([...rows.toReversed(), weightless], others, { k, seed });
@@ -112,3 +109,16 @@ describe.each(cases)('$divergence by $strategy', ({ strategy, divergence }) => {
     },
   );
 });
+
+test.each(['squared_euclidean', 'kl'])(
+  'the number of threads changes no %s model',
+  async (divergence) => {
+    // The engine starts a thread for about every 41,000 rows of this shape, so these take three.
+    const { run, fit } = await hosted(':memory:', { threads: 1 });
+    await run(`CREATE TABLE t AS SELECT *, c0 AS w FROM (${blobs(100_000, 3, 4)}) ORDER BY w`);
+    const options = { divergence, k: 4, weight: 'w', max_iter: 3, refine: false, save: false };
+    const alone = await fit('t', options);
+    await run('SET threads = 3');
+    expect(clustering(await fit('t', options))).toEqual(clustering(alone));
+  },
+);

@@ -69,6 +69,14 @@ describe('seeding', () => {
   });
 });
 
+test('an empty cluster takes the farthest row that has weight, or is dropped', async () => {
+  const { table, fit } = await hosted();
+  await table('t', [[0], [1], [-5], [12], [99]], [1, 1, 1, 1, 0]);
+  const options = { centers: [[0], [-500], [-600]], weight: 'w', max_iter: 1 };
+  expect((await fit('t', options)).centers).toEqual([[2], [12], [-5]]);
+  expect((await fit('t', { ...options, empty: 'drop' })).centers).toEqual([[2]]);
+});
+
 test('the warnings name an early stop, skipped rows and a feature that swamps the rest', async () => {
   const { run, fit } = await hosted();
   await run(`CREATE TABLE t AS

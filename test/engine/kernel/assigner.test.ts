@@ -5,7 +5,7 @@ import { squaredEuclidean } from '../../../src/divergences/squared-euclidean.js'
 import { Assigner } from '../../../src/engine/kernel/assigner.js';
 import { Block } from '../../../src/engine/kernel/block.js';
 import { Kernel } from '../../../src/engine/kernel/kernel.js';
-import { grid, nearest, textbook, uniforms } from '../../textbook.js';
+import { grid, nearest, textbook, total, uniforms } from '../../textbook.js';
 
 const between = (min, max) => fc.integer({ min, max });
 const shapesOf = (width, k) => fc.record({ seed: fc.nat(), width, k, float32: fc.boolean() });
@@ -83,6 +83,30 @@ describe('the labels and distances are those of a plain f64 loop', () => {
     const shape = { seed: 5, width: 400, k: 280, float32: true };
     expectPlainLabels(squaredEuclidean, shape, (random) => random());
   });
+});
+
+test('a label is exact even if every value is quantized in the wrong direction', () => {
+  // Both vectors have the norm that the kernel scales to, so it rounds their values as they stand.
+  // The row is barely on the centre's side of 0, and each rounding moves it to the other side.
+  const dot = (a, b) => total(a.map((value, i) => value * b[i]));
+  const halfOfRest = (values) => (32767 ** 2 - dot(values, values)) / 2;
+  const signs = Array.from({ length: 254 }, (_, i) => (i % 2 ? 1 : -1));
+  const center = signs.map((sign) => 2047 + 0.45 * sign);
+  const row = signs.map((sign) => 2047 * sign + 0.45);
+  const last = Math.sqrt(halfOfRest(center));
+  const shift = (1 - dot(row, center)) / (2 * last);
+  const spread = Math.sqrt(halfOfRest(row) - shift ** 2);
+  const bothWays = (values) => [1, -1].map((sign) => Float64Array.from(values, (x) => sign * x));
+
+  const kernel = Kernel.acquire();
+  const shape = { width: 256, float32: false, weighted: false };
+  const block = new Block(kernel, shape, 2);
+  for (const values of bothWays([...row, shift + spread, shift - spread])) block.append(values);
+  const assigner = new Assigner(kernel, squaredEuclidean, shape);
+  assigner.setCenters(bothWays([...center, last, last]));
+  assigner.assign(block);
+  expect([...assigner.labels(block)]).toEqual([0, 1]);
+  kernel.release();
 });
 
 test('a runner-up is another centre, and within rounding the second nearest', () => {
