@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { expect, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { readModels } from '../src/hosts/node/vectors/model-vector.js';
 import { open } from '../src/index.js';
 import { compile, literal } from '../src/sql/builder/text.js';
@@ -48,6 +48,24 @@ export async function hosted(path = ':memory:', options = {}) {
   onTestFinished(() => db.close());
   return { db, ...clientOf(await db.connect()) };
 }
+
+/** One database for all the tests of a file or a `describe`, since opening costs more than a fit. */
+export function sharedHosted(setup = 'SELECT 1') {
+  const client = {};
+  beforeAll(async () => {
+    const db = await open();
+    Object.assign(client, { db, ...clientOf(await db.connect()) });
+    await client.run(setup);
+  });
+  afterAll(() => client.db.close());
+  return client;
+}
+
+/** The two strategies of a fit, for `describe`. Plain SQL takes most of a second to plan each one. */
+export const strategies = [
+  { strategy: 'broadcast', tags: [] },
+  { strategy: 'crossjoin', tags: ['slow'] },
+];
 
 export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'kmeans-'));

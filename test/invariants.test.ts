@@ -1,6 +1,15 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { blobs, call, clustering, expectClose, hosted } from './hosted.js';
+import {
+  blobs,
+  call,
+  clustering,
+  expectClose,
+  hosted,
+  sharedHosted,
+  strategies,
+} from './hosted.js';
+
 import { grid, textbook, textbookFit, total, uniforms } from './textbook.js';
 
 const problems = fc
@@ -16,11 +25,13 @@ const problems = fc
     return { seed, k, rows, weights, centers: rows.slice(0, k) };
   });
 
-const cases = ['broadcast', 'crossjoin'].flatMap((strategy) =>
-  Object.keys(textbook).map((divergence) => ({ strategy, divergence })),
+const cases = strategies.flatMap((way) =>
+  Object.keys(textbook).map((divergence) => ({ ...way, divergence })),
 );
 
-describe.each(cases)('$divergence by $strategy', ({ strategy, divergence }) => {
+const client = sharedHosted();
+
+describe.each(cases)('$divergence by $strategy', ({ strategy, tags, divergence }) => {
   // Plain SQL takes far longer to plan, so each divergence there meets one problem of its own.
   const runs = {
     numRuns: strategy === 'broadcast' ? 5 : 1,
@@ -29,14 +40,13 @@ describe.each(cases)('$divergence by $strategy', ({ strategy, divergence }) => {
   };
 
   function holds(name, check) {
-    test(name, async () => {
-      const client = await hosted();
+    test(name, { tags }, async () => {
       async function fit(rows, weights, options) {
         await client.table('t', rows, weights);
         return client.fit('t', { strategy, divergence, weight: weights && 'w', ...options });
       }
       await fc.assert(
-        fc.asyncProperty(problems, (problem) => check(problem, fit, client)),
+        fc.asyncProperty(problems, (problem) => check(problem, fit)),
         runs,
       );
     });
@@ -44,7 +54,7 @@ describe.each(cases)('$divergence by $strategy', ({ strategy, divergence }) => {
 
   holds(
     'a fit stopped early is that of a naive loop, and predicts its own sizes and cost',
-    async ({ rows, weights, centers }, fit, client) => {
+    async ({ rows, weights, centers }, fit) => {
       const model = await fit(rows, weights, { centers, max_iter: 2, tol: 0 });
       const expected = textbookFit(divergence, rows, weights, centers, 2);
       expectClose([model.centers, model.cost], [expected.centers, expected.cost]);
@@ -97,17 +107,14 @@ describe.each(cases)('$divergence by $strategy', ({ strategy, divergence }) => {
 
   if (divergence !== 'squared_euclidean') return;
 
-  holds(
-    'shifting and rescaling all features keeps the labels',
-    async ({ rows, centers }, fit, client) => {
-      const labelsAfter = async (change) => {
-        const changed = (points) => points.map((point) => point.map(change));
-        await fit(changed(rows), undefined, { centers: changed(centers) });
-        return client.column(`SELECT cluster FROM ${call('kmeans_predict', 't')}`);
-      };
-      expect(await labelsAfter((x) => 1e6 + 250 * x)).toEqual(await labelsAfter((x) => x));
-    },
-  );
+  holds('shifting and rescaling all features keeps the labels', async ({ rows, centers }, fit) => {
+    const labelsAfter = async (change) => {
+      const changed = (points) => points.map((point) => point.map(change));
+      await fit(changed(rows), undefined, { centers: changed(centers) });
+      return client.column(`SELECT cluster FROM ${call('kmeans_predict', 't')}`);
+    };
+    expect(await labelsAfter((x) => 1e6 + 250 * x)).toEqual(await labelsAfter((x) => x));
+  });
 });
 
 test.each(['squared_euclidean', 'kl'])(

@@ -1,3 +1,4 @@
+/** @module-tag slow */
 // Runs every SQL and TypeScript block of each page, in order, in an empty folder.
 import { execFile } from 'node:child_process';
 import {

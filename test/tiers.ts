@@ -1,7 +1,6 @@
 // The same tests for plain SQL and for the kernel.
-import { beforeAll, describe } from 'vitest';
-import { open } from '../src/index.js';
-import { clientOf, plain } from './hosted.js';
+import { describe } from 'vitest';
+import { plain, sharedHosted } from './hosted.js';
 import { portableDatabase } from './sql/portable.js';
 
 function portableClient() {
@@ -13,18 +12,8 @@ function portableClient() {
   };
 }
 
-function hostedClient() {
-  const client = {};
-  beforeAll(async () => {
-    const db = await open();
-    Object.assign(client, clientOf(await db.connect()));
-    return () => db.close();
-  });
-  return client;
-}
-
 /** Declares the tests once for each tier, with a database that they share. */
 export function inEachTier(declareTests) {
-  describe('portable', () => declareTests(portableClient()));
-  describe('hosted', () => declareTests(hostedClient()));
+  describe('portable', { tags: 'slow' }, () => declareTests(portableClient()));
+  describe('hosted', () => declareTests(sharedHosted()));
 }

@@ -34,7 +34,7 @@ def faults(name, query, k, scale):
             SELECT cluster, truth, * EXCLUDE (cluster, cluster_distance, truth)
             FROM kmeans_predict('t') WHERE cluster IS NOT NULL""").fetchall()
         scores = connection.execute("FROM kmeans_evaluate('t', label := 'truth')")
-        actual = dict(zip((column[0] for column in scores.description), scores.fetchone()))
+        actual = dict(zip((column[0] for column in scores.description), scores.fetchone(), strict=True))
 
     points = numpy.array([row[2:] for row in rows], dtype=float)
     if scale == "standard":

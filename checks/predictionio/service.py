@@ -59,7 +59,11 @@ class ServiceTest(unittest.TestCase):
 
     def command(self, *arguments, exit_code=0):
         done = subprocess.run(
-            [*COMMAND, *arguments, "--db", self.db], capture_output=True, text=True, timeout=TIMEOUT
+            [*COMMAND, *arguments, "--db", self.db],
+            capture_output=True,
+            text=True,
+            timeout=TIMEOUT,
+            check=False,
         )
         self.assertEqual(done.returncode, exit_code, done.stderr)
         return done

@@ -138,7 +138,7 @@ describe('any source', () => {
     expect(page.texts('.size').sort()).toEqual(['0 rows (0%)', '1 row (33%)', '2 rows (67%)']);
   });
 
-  it('is sampled when large, and a small cluster stays in view', async () => {
+  it('is sampled when large, and a small cluster stays in view', { tags: 'slow' }, async () => {
     await session.db.query(`
       CREATE TABLE large AS
       SELECT if(i < 5, 1000, i % 2) + hash(i) % 100 / 1000 AS x FROM range(50000) t(i)`);

@@ -59,13 +59,17 @@ function forShapes(check) {
 }
 
 describe('the labels and distances are those of a plain f64 loop', () => {
-  test.each(builtInDivergences)('under $name, with zeros among the values', (divergence) => {
-    const value = (random) => (random() < 0.1 ? 1e-7 : 0.999 * random());
-    const { prepare } = textbook[divergence.name];
-    // A row that was normalized is never stored in f32, where it would no longer be.
-    const stored = (shape) => ({ ...shape, float32: shape.float32 && !divergence.normalize });
-    forShapes((shape) => expectPlainLabels(divergence, stored(shape), value, prepare));
-  });
+  test.each(builtInDivergences)(
+    'under $name, with zeros among the values',
+    { tags: 'slow' },
+    (divergence) => {
+      const value = (random) => (random() < 0.1 ? 1e-7 : 0.999 * random());
+      const { prepare } = textbook[divergence.name];
+      // A row that was normalized is never stored in f32, where it would no longer be.
+      const stored = (shape) => ({ ...shape, float32: shape.float32 && !divergence.normalize });
+      forShapes((shape) => expectPlainLabels(divergence, stored(shape), value, prepare));
+    },
+  );
 
   test.each(
     Object.entries({

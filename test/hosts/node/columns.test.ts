@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { hosted } from '../../hosted.js';
+import { hosted, sharedHosted } from '../../hosted.js';
 
 const samples = {
   TINYINT: '-128',
@@ -23,12 +23,14 @@ const samples = {
   'DECIMAL(38,2)': '-0.07',
 };
 
+const client = sharedHosted();
+
 test.each(Object.entries(samples))(
   '%s reads as DuckDB casts it, also in lists',
   async (type, text) => {
-    const { run, fit, column } = await hosted();
+    const { run, fit, column } = client;
     const value = `'${text}'::${type}`;
-    await run(`CREATE TABLE t AS
+    await run(`CREATE OR REPLACE TABLE t AS
     FROM (VALUES (${value}, [${value}], [${value}]::${type}[1]), (NULL, [NULL], NULL)) v(a, b, c)`);
     const [expected] = await column(`SELECT ${value}::DOUBLE`);
     expect(await fit('t', { k: 1, features: ['a', 'b', 'c'] })).toMatchObject({

@@ -1,6 +1,15 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { call, clientOf, expectClose, hosted, quoted, temporaryFolder } from '../../hosted.js';
+import {
+  call,
+  clientOf,
+  expectClose,
+  hosted,
+  quoted,
+  sharedHosted,
+  strategies,
+  temporaryFolder,
+} from '../../hosted.js';
 
 const SHOPS =
   'CREATE TABLE shops AS FROM (VALUES (1, 0), (2, 2), (3, 4), (4, 20), (5, 22)) v(id, x)';
@@ -138,7 +147,13 @@ describe('saving', () => {
   });
 });
 
-describe.each(['broadcast', 'crossjoin'])('bad input by %s', (strategy) => {
+describe.each(strategies)('bad input by $strategy', ({ strategy, tags }) => {
+  const client = sharedHosted(`
+    CREATE TABLE t AS FROM (VALUES (1, 'a', [1], 1e0, 1, 0, 1), (2, 'b', [1, 2], 'inf', -3, 0, NULL))
+      v(x, word, ragged, endless, signed, zero, gap);
+    CREATE VIEW words AS SELECT word FROM t;
+    CREATE VIEW wide AS SELECT range(1000) AS v`);
+
   test.each([
     ['nowhere', { k: 2 }, 'nowhere'],
     ['t', {}, 'k is required'],
@@ -162,13 +177,8 @@ describe.each(['broadcast', 'crossjoin'])('bad input by %s', (strategy) => {
     ['t', { features: 'x', centers: [[1]], k: 2 }, 'k is 2, but 1 starting'],
     ['t', { start_from: 'ghost' }, "no model named 'ghost'"],
     ['wide', { k: 100_000 }, 'over the limit'],
-  ])('%s with %j says: %s', async (source, options, message) => {
-    const { run, fit, column } = await hosted();
-    await run(`
-      CREATE TABLE t AS FROM (VALUES (1, 'a', [1], 1e0, 1, 0, 1), (2, 'b', [1, 2], 'inf', -3, 0, NULL))
-        v(x, word, ragged, endless, signed, zero, gap);
-      CREATE VIEW words AS SELECT word FROM t;
-      CREATE VIEW wide AS SELECT range(1000) AS v`);
+  ])('%s with %j says: %s', { tags }, async (source, options, message) => {
+    const { fit, column } = client;
     await expect(fit(source, { ...options, strategy })).rejects.toThrow(message);
     expect(await column('SELECT count(*) FROM kmeans_models')).toEqual([0]);
   });
