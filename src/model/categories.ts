@@ -34,7 +34,8 @@ function instantKey(text: string): string {
 
 /** The key of a whole number, a boolean or a time. It is safe for text: 007 and 1.10 have none. */
 function strictKey(text: string): string | undefined {
-  if (/^(true|false)$/i.test(text)) return text.toLowerCase() === 'true' ? '1' : '0';
+  if (/^(true|yes)$/i.test(text)) return '1';
+  if (/^(false|no)$/i.test(text)) return '0';
   if (matches('plainWhole', text)) return wholeKey(text);
   if (matches('timestamp', text) || matches('zonedTimestamp', text)) return instantKey(text);
   return undefined;
@@ -49,14 +50,23 @@ function withFloatDigits(value: number): number {
   return value;
 }
 
-/** The key of any number however it is written, and of a day's start in whatever time zone. */
+/**
+ * The key of any number however it is written, of a day's start in whatever time zone, and of the
+ * letters that DuckDB reads from a CSV as booleans.
+ */
 function looseKey(text: string): string | undefined {
+  if (/^(true|t|y)$/i.test(text)) return 'true';
+  if (/^(false|f|n)$/i.test(text)) return 'false';
   if (matches('midnight', text)) return text.slice(0, 10);
   if (matches('whole', text)) return wholeKey(text);
   if (!matches('number', text)) return undefined;
   const value = Number(text);
   return String(Number.isInteger(value) ? BigInt(value) : withFloatDigits(value));
 }
+
+/** Whether another type could write this category another way. */
+export const hasValue = (category: string): boolean =>
+  (strictKey(category) ?? looseKey(category)) !== undefined;
 
 export const isTextType = (type: string): boolean => matches('textType', type);
 

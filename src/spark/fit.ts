@@ -1,6 +1,6 @@
 import type { Observer } from '../engine/clustering/progress.js';
 import { fitModel } from '../engine/fit/fit.js';
-import { missingRule } from '../engine/transform/admission.js';
+import { missingRule } from '../engine/transform/usable-rows.js';
 import { KMeansError, OptionError } from '../model/errors.js';
 import { selectColumns } from '../model/features.js';
 import { errors, say } from '../model/messages.js';
@@ -8,8 +8,9 @@ import type { Model } from '../model/model.js';
 import { checkStart } from '../model/option-rules.js';
 import type { FitOptions } from '../model/options.js';
 import { withSession } from './connect/session.js';
+import { findDoubtfulColumns } from './passes/doubtful-columns.js';
 import { findCategories, rawRows } from './passes/raw-rows.js';
-import { readSource } from './passes/reading.js';
+import { allSkipped, readSource } from './passes/reading.js';
 import { openSource } from './passes/source.js';
 import { divergenceOnSpark } from './passes/transform.js';
 
@@ -34,14 +35,17 @@ export async function fitOnSpark(
     const table = await openSource(session, source);
     const selection = selectColumns(table.columns, options, start);
     const missing = missingRule(options.missing, start);
-    const reading = await readSource(session, table, selection, missing, start?.transform.lengths);
-    if (reading.rows === 0) throw new KMeansError(say(errors.noRows, reading.skipped));
+    const reading = await readSource(session, table, selection, missing, start?.transform);
+    if (reading.rows === 0) throw await allSkipped(session, reading, selection.weight?.name);
     if (!reading.meanWeight) throw new KMeansError(say(errors.noWeight, options.weight ?? ''));
     observer.onProgress?.({ phase: 'reading', done: reading.rows + reading.skipped });
 
     const categories =
       start?.transform.categories ?? (await findCategories(session, reading, selection));
-    const raw = rawRows(session, reading, categories, divergence);
+    const raw = {
+      ...rawRows(session, reading, categories, divergence),
+      ...(await findDoubtfulColumns(session, table, selection)),
+    };
     return fitModel(raw, { source, options, start, strategy: 'spark' }, observer);
   });
 }

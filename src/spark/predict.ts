@@ -47,13 +47,7 @@ export async function predictOnSpark(
       if (isTaken) throw new KMeansError(say(errors.nameTaken, name, option));
     }
     const selection = selectModelColumns(table.columns, model);
-    const { cells, skipped } = await readSource(
-      session,
-      table,
-      selection,
-      missing,
-      transform.lengths,
-    );
+    const { cells, skipped } = await readSource(session, table, selection, missing, transform);
     const raw = withRaw(cells, transform.categories);
     await checkDomain(session, `SELECT * FROM (${raw}) WHERE usable`, model, divergence);
 

@@ -1,9 +1,9 @@
 import type { Model } from '../../model/model.js';
 import type { Batch, Block } from '../kernel/block.js';
 import { indices } from '../math/vectors.js';
-import { type Admission, admit } from '../transform/admission.js';
 import { createExpander } from '../transform/one-hot.js';
 import { changesNothing } from '../transform/preparer.js';
+import { keepUsable, type RowRules } from '../transform/usable-rows.js';
 import { load, unload } from './labelling.js';
 import { partsOf } from './model-parts.js';
 
@@ -14,7 +14,7 @@ export interface Predictions {
 }
 
 /** Labels batches on the kernel. Their category codes are places in the model's own lists. */
-export function createBatchPredictor(model: Model, columns: Omit<Admission, 'missing'>) {
+export function createBatchPredictor(model: Model, columns: Omit<RowRules, 'missing'>) {
   const parts = partsOf(model);
   const { divergence, prepare, missing } = parts;
   const isPlain = changesNothing(model.transform, divergence);
@@ -38,7 +38,7 @@ export function createBatchPredictor(model: Model, columns: Omit<Admission, 'mis
   function predict(batch: Batch): Predictions {
     const clusters = new Int32Array(batch.count);
     const distances = new Float64Array(batch.count);
-    const usable = admit(batch, { ...columns, missing }, (skipped) => {
+    const usable = keepUsable(batch, { ...columns, missing }, (skipped) => {
       clusters[skipped] = -1;
     });
     const { block, label } = load(parts);

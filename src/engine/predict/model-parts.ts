@@ -2,15 +2,15 @@ import type { Divergence } from '../../divergences/divergence.js';
 import type { Model } from '../../model/model.js';
 import { requireDivergence } from '../../model/option-rules.js';
 import type { Points } from '../passes/passes.js';
-import { type Admission, missingRule } from '../transform/admission.js';
 import { createPreparer, type RowFunction } from '../transform/preparer.js';
+import { missingRule, type RowRules } from '../transform/usable-rows.js';
 
 /** A model's row, made ready to label rows. */
 export interface ModelParts {
   readonly divergence: Divergence;
   readonly centers: Points;
   readonly prepare: RowFunction;
-  readonly missing: Admission['missing'];
+  readonly missing: RowRules['missing'];
 }
 
 export function partsOf(model: Model): ModelParts {

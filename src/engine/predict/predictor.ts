@@ -3,7 +3,7 @@ import { KMeansError } from '../../model/errors.js';
 import { dimensionOwners } from '../../model/features.js';
 import { errors, say } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
-import { isUsable } from '../transform/admission.js';
+import { isUsable } from '../transform/usable-rows.js';
 import { load } from './labelling.js';
 import { partsOf } from './model-parts.js';
 

@@ -8,9 +8,9 @@ import { fingerprint } from '../passes/fingerprint.js';
 import { createLabeler, type Labeler } from '../passes/labeler.js';
 import { pointVisitors } from '../passes/memory-passes.js';
 import { createVisitor, type Visitor } from '../passes/visitor.js';
-import { type Admission, admit, gapsIn } from '../transform/admission.js';
 import { type CategoryCodes, createExpander } from '../transform/one-hot.js';
 import { changesNothing, createPreparer } from '../transform/preparer.js';
+import { gapsIn, keepUsable, type RowRules } from '../transform/usable-rows.js';
 import { releaseBuffer } from './batch-buffer.js';
 import { type RawContext, rawVisitors } from './raw-visitors.js';
 import { addToCandidates } from './row-numbers.js';
@@ -18,7 +18,7 @@ import { addGap, addToCounts, createCounts } from './scan-counts.js';
 
 export interface PartitionSetup {
   readonly shape: RowShape;
-  readonly admission: Admission;
+  readonly rules: RowRules;
   readonly categoricals: number;
   /** The places in a row of the single numbers that are features by default. */
   readonly defaultScalars: readonly number[];
@@ -62,12 +62,11 @@ export class Partition {
   }
 
   ingest(batch: Batch): void {
-    const { admission } = this.#setup;
+    const { rules } = this.#setup;
     const counts = this.#counts;
     counts.rowNumbers[0] = addToCandidates(counts.rowNumbers[0], batch);
-    const usable = admit(batch, admission, (r) => {
-      if (counts.rows === 0)
-        for (const column of gapsIn(batch, r, admission)) addGap(counts, column);
+    const usable = keepUsable(batch, rules, (r) => {
+      if (counts.rows === 0) for (const column of gapsIn(batch, r, rules)) addGap(counts, column);
     });
     counts.skipped += batch.count - usable.count;
     addToCounts(counts, usable);
@@ -97,7 +96,7 @@ export class Partition {
   prepare({ features, transform, divergence: name, meanWeight }: Recipe): void {
     const divergence = requireDivergence(name);
     this.#labeler = createLabeler(divergence, this.#resident);
-    if (changesNothing(transform, divergence) && this.#setup.admission.missing !== 'mean') return;
+    if (changesNothing(transform, divergence) && this.#setup.rules.missing !== 'mean') return;
 
     const { expand } = this.#rawContext;
     const prepareRow = createPreparer(features, transform, divergence);

@@ -4,7 +4,7 @@ import type { Transform } from '../../model/model.js';
 import { checkSize, requestedK } from '../fit/problem.js';
 import type { Batch } from '../kernel/block.js';
 import { mergeFingerprints } from '../passes/fingerprint.js';
-import { missingRule, noUsableRows } from '../transform/admission.js';
+import { missingRule, noUsableRows } from '../transform/usable-rows.js';
 import type { FromLeader, Task, ToLeader } from './protocol.js';
 import { mergeCounts } from './scan-counts.js';
 import { WorkerPool } from './worker-pool.js';
@@ -63,13 +63,13 @@ export class ScanReceiver {
     checkSize(k, owners);
     const missing = missingRule(options.missing, start);
     const shape = { width, float32: values instanceof Float32Array, weighted: Boolean(weights) };
-    const admission = { owners, weight: options.weight, missing };
+    const rules = { owners, weight: options.weight, missing };
     const isDefault = !options.features && !start;
     const defaultScalars = features
       .filter((_, f) => isDefault && f < features.length - categoricals && this.lengths[f] === null)
       .map((feature) => owners.indexOf(feature));
     return new WorkerPool(
-      { shape, admission, categoricals, defaultScalars, customDivergences },
+      { shape, rules, categoricals, defaultScalars, customDivergences },
       { threads, budget, k },
     );
   }

@@ -10,8 +10,8 @@ import { mergeMoments } from '../passes/moments.js';
 import type { Points, RawRows } from '../passes/passes.js';
 import { mergeDistances } from '../passes/ranked-distances.js';
 import type { Runner } from '../passes/visitor.js';
-import { noUsableRows } from '../transform/admission.js';
 import { changesNothing } from '../transform/preparer.js';
+import { noUsableRows } from '../transform/usable-rows.js';
 import { mergeScatter, mergeStatistics, type rawVisitors } from './raw-visitors.js';
 import { findRowNumbers } from './row-numbers.js';
 import type { ScanReceiver } from './scan-receiver.js';
@@ -86,7 +86,7 @@ export async function readRows(receiver: ScanReceiver) {
     layout,
     numericTexts: first.numericTexts,
     rowNumbers: findRowNumbers(counts.rowNumbers, counts.rows + counts.skipped).map(
-      (position) => pool.setup.admission.owners[position],
+      (position) => pool.setup.rules.owners[position],
     ),
     statistics: async () => mergeStatistics(await runRaw('statistics')),
     squaredDeviations: async (means) =>

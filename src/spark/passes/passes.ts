@@ -1,8 +1,14 @@
 import type { BuiltInDivergence } from '../../divergences/divergence.js';
-import { lexicographic, type Passes, type Points } from '../../engine/passes/passes.js';
+import {
+  lexicographic,
+  type Passes,
+  type Points,
+  type PreparedRows,
+} from '../../engine/passes/passes.js';
 import type { Session } from '../connect/client.js';
 import { double, doubles, matrix, withColumn } from './expressions.js';
 import { type Layout, withNearest } from './layout.js';
+import { rankDistances } from './ranked-distances.js';
 
 type ClusterSums = { cluster: number; start: number; weight: number; sums: number[] };
 type ClusterMeasures = Record<'cluster' | 'size' | 'weight' | 'cost', number> & { tied: boolean };
@@ -13,7 +19,7 @@ export function sparkPasses(
   view: string,
   layout: Layout,
   divergence: BuiltInDivergence,
-): Passes {
+): Passes & Pick<PreparedRows, 'distances'> {
   const points = `SELECT * FROM ${view}`;
   const labelled = (centers: Points) => withNearest(points, layout, centers);
 
@@ -53,6 +59,8 @@ export function sparkPasses(
       const tied = rows.some((row) => row.tied);
       return { sizes: column('size'), weights: column('weight'), costs: column('cost'), tied };
     },
+
+    distances: (centers) => rankDistances(session, labelled(centers)),
 
     async farthest(centers, count) {
       const rounding = `${double(8 * Number.EPSILON)} * abs(v)`;

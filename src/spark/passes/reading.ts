@@ -1,4 +1,4 @@
-import { type Admission, admit } from '../../engine/transform/admission.js';
+import { keepUsable, noUsableRows, type RowRules } from '../../engine/transform/usable-rows.js';
 import { KMeansError } from '../../model/errors.js';
 import {
   checkTypes,
@@ -11,7 +11,9 @@ import { limits } from '../../model/limits.js';
 import { errors, say } from '../../model/messages.js';
 import type { Transform } from '../../model/model.js';
 import type { Session } from '../connect/client.js';
-import { double, identifier, NAN, withColumn } from './expressions.js';
+import { byDimension } from './by-dimension.js';
+import { categoryOf } from './categories.js';
+import { double, NAN, withColumn } from './expressions.js';
 import type { Source } from './source.js';
 
 /** A source's features, read and checked. */
@@ -31,16 +33,6 @@ export interface Reading {
 
 interface Tally extends Pick<Reading, 'rows' | 'skipped' | 'meanWeight'> {
   readonly refused: number[] | null;
-}
-
-/** The types whose values Spark and DuckDB turn into the same text. */
-const CATEGORY_TYPES = /^(VARCHAR|CHAR|STRING|BOOLEAN|DATE|INTEGER|(TINY|SMALL|BIG)INT)\b[^[]*$/;
-
-function categoryOf({ name, type }: SourceColumn): string {
-  if (CATEGORY_TYPES.test(type)) return `CAST(${identifier(name)} AS STRING)`;
-  throw new KMeansError(
-    `on Spark, the categorical column "${name}" cannot be ${type}: cast it to text`,
-  );
 }
 
 async function lengthOf(
@@ -65,8 +57,13 @@ async function lengthOf(
   return length;
 }
 
-function cellsOf(source: Source, selection: Selection, lengths: Transform['lengths']): string {
-  const { numeric, categorical, weight } = selection;
+function cellsOf(
+  source: Source,
+  selection: Selection,
+  lengths: Transform['lengths'],
+  categories: readonly string[],
+): string {
+  const { numeric, weight } = selection;
   const parts = numeric.map((column, f) =>
     lengths[f] === null
       ? `array(${source.numbers(column)})`
@@ -76,30 +73,36 @@ function cellsOf(source: Source, selection: Selection, lengths: Transform['lengt
     SELECT
       struct(*) AS original,
       transform(concat(${['ARRAY()', ...parts]}), v -> coalesce(double(v), ${NAN})) AS numbers,
-      CAST(array(${categorical.map(categoryOf)}) AS ARRAY<STRING>) AS categories,
+      CAST(array(${categories}) AS ARRAY<STRING>) AS categories,
       ${weight ? `coalesce(${source.numbers(weight)}, ${NAN})` : '1D'} AS weight
     FROM ${source.relation}`;
   const codes = `transform(categories, c -> if(c IS NULL, ${NAN}, 0D))`;
   return withColumn(cells, 'checked', `concat(numbers, ${codes}, array(weight))`);
 }
 
-/** `needed` holds the lengths of a model's features, if the rows are for one. */
+/** `known` is the layout of a model's features, if the rows are for one. */
 export async function readSource(
   session: Session,
   source: Source,
   selection: Selection,
-  missing: Admission['missing'],
-  needed?: Transform['lengths'],
+  missing: RowRules['missing'],
+  known?: Pick<Transform, 'lengths' | 'categories'>,
 ): Promise<Reading> {
   const { numeric, categorical, weight } = selection;
   checkTypes(selection);
   const features = [...numeric, ...categorical].map(({ name }) => name);
   const lengths: Transform['lengths'] = features.map(() => null);
   for (const [f, column] of numeric.entries()) {
-    lengths[f] = await lengthOf(session, source, column, needed?.[f]);
+    lengths[f] = await lengthOf(session, source, column, known?.lengths[f]);
+  }
+  const categories: string[] = [];
+  for (const [f, column] of categorical.entries()) {
+    categories.push(
+      await categoryOf(session, source, column, known?.categories[numeric.length + f]),
+    );
   }
   const usable = missing === 'mean' ? 'true' : 'NOT exists(checked, v -> isnan(v))';
-  const cells = `SELECT *, ${usable} AS usable FROM (${cellsOf(source, selection, lengths)})`;
+  const cells = `SELECT *, ${usable} AS usable FROM (${cellsOf(source, selection, lengths, categories)})`;
 
   // To Spark, NaN is larger than any number.
   const isLarge = `abs(v) >= ${double(limits.magnitude)}`;
@@ -116,10 +119,24 @@ export async function readSource(
   if (refused) {
     const owners = dimensionOwners(features, { lengths, categories: [] });
     const row = Float64Array.from(refused);
-    admit(
+    keepUsable(
       { count: 1, width: owners.length, values: row.slice(0, -1), weights: row.slice(-1) },
       { owners, weight: weight?.name, missing },
     );
   }
   return { features, lengths, cells, ...tally };
+}
+
+/** The error for a reading whose rows are all skipped. */
+export async function allSkipped(
+  session: Session,
+  { features, lengths, cells, skipped }: Reading,
+  weight = '',
+): Promise<KMeansError> {
+  const owners = [...dimensionOwners(features, { lengths, categories: [] }), weight];
+  const { gaps } = await byDimension(session, cells, 'checked', { gaps: 'count_if(isnan(v))' });
+  return noUsableRows(
+    skipped,
+    Array.from(gaps, (rows, i) => [owners[i], rows]),
+  );
 }

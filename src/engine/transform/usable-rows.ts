@@ -6,7 +6,7 @@ import type { FitOptions } from '../../model/options.js';
 import type { Batch } from '../kernel/block.js';
 
 /** What is needed to tell whether a row is usable. */
-export interface Admission {
+export interface RowRules {
   /** The column that each value of a row comes from. */
   readonly owners: readonly string[];
   readonly weight?: string;
@@ -14,7 +14,7 @@ export interface Admission {
 }
 
 /** What becomes of a missing value. With a model, it is filled only if the model knows how. */
-export function missingRule(asked: string | undefined, model?: Model): Admission['missing'] {
+export function missingRule(asked: string | undefined, model?: Model): RowRules['missing'] {
   if (model ? model.transform.fill : asked === 'mean') return 'mean';
   return asked === 'error' ? 'error' : 'skip';
 }
@@ -26,14 +26,14 @@ function isAllOrdinary({ squares = Number.NaN, weights }: Batch): boolean {
 }
 
 /** Whether the value is missing. One that no setting allows is an error. */
-function isMissing(value: number, column: string, { missing }: Admission): boolean {
+function isMissing(value: number, column: string, { missing }: RowRules): boolean {
   if (Math.abs(value) < limits.magnitude) return false;
   if (!Number.isNaN(value)) throw new KMeansError(say(errors.notFinite, column, value));
   if (missing === 'error') throw new KMeansError(say(errors.missingValue, column));
   return true;
 }
 
-export function isUsable({ values, width, weights }: Batch, r: number, rules: Admission): boolean {
+export function isUsable({ values, width, weights }: Batch, r: number, rules: RowRules): boolean {
   let isComplete = true;
   for (let i = 0; i < width; i++) {
     if (isMissing(values[r * width + i], rules.owners[i], rules)) isComplete = false;
@@ -46,11 +46,7 @@ export function isUsable({ values, width, weights }: Batch, r: number, rules: Ad
 }
 
 /** The columns in which a row has no value. */
-export function gapsIn(
-  { values, width, weights }: Batch,
-  r: number,
-  rules: Admission,
-): Set<string> {
+export function gapsIn({ values, width, weights }: Batch, r: number, rules: RowRules): Set<string> {
   const gaps = new Set(rules.owners.filter((_, i) => Number.isNaN(values[r * width + i])));
   if (rules.weight && Number.isNaN(weights?.[r])) gaps.add(rules.weight);
   return gaps;
@@ -65,7 +61,7 @@ export function noUsableRows(skipped: number, gaps: Iterable<[string, number]>):
 }
 
 /** Moves a batch's usable rows to its front, and returns them. `onSkip` hears of the others. */
-export function admit(batch: Batch, rules: Admission, onSkip?: (row: number) => void): Batch {
+export function keepUsable(batch: Batch, rules: RowRules, onSkip?: (row: number) => void): Batch {
   const { values, width, weights } = batch;
   if (isAllOrdinary(batch)) return batch;
   let count = 0;

@@ -1,0 +1,60 @@
+import type { RawRows } from '../../engine/passes/passes.js';
+import {
+  isVector,
+  MIN_NUMBERED_ROWS,
+  patterns,
+  type Selection,
+  type SourceColumn,
+} from '../../model/features.js';
+import type { Session } from '../connect/client.js';
+import { identifier, text } from './expressions.js';
+import type { Source } from './source.js';
+
+/** The names of the columns for which an aggregate is true. */
+async function columnsWhere(
+  session: Session,
+  source: Source,
+  tests: readonly (readonly [SourceColumn, string])[],
+): Promise<SourceColumn[]> {
+  if (tests.length === 0) return [];
+  const [holds] = await session.query<Record<string, boolean | null>>(
+    `SELECT ${tests.map(([, test], i) => `${test} AS test${i}`)} FROM ${source.relation}`,
+  );
+  return tests.filter((_, i) => holds[`test${i}`]).map(([column]) => column);
+}
+
+function isMostlyNumbers({ name }: SourceColumn): string {
+  const cell = identifier(name);
+  return `2 * count_if(${cell} RLIKE ${text(patterns.numericText)}) > count_if(${cell} <> '')`;
+}
+
+/** Whether n rows hold whole numbers that span n values. */
+const spansTheRows = (value: string) => `
+  count(*) >= ${MIN_NUMBERED_ROWS} AND count_if(${value} = rint(${value})) = count(*)
+  AND max(${value}) - min(${value}) + 1 = count(*)`;
+
+/** What a fit warns of if its features are the default ones. */
+export async function findDoubtfulColumns(
+  session: Session,
+  source: Source,
+  { numeric, texts }: Selection,
+): Promise<Pick<RawRows, 'numericTexts' | 'rowNumbers'>> {
+  if (!texts) return {};
+  const scalars = numeric.filter((column) => !isVector(column));
+  const found = await columnsWhere(session, source, [
+    ...texts.map((column) => [column, isMostlyNumbers(column)] as const),
+    ...scalars.map((column) => [column, spansTheRows(source.numbers(column))] as const),
+  ]);
+  // Counting distinct values takes a shuffle, so it waits until little else could explain a column.
+  const distinct = await columnsWhere(
+    session,
+    source,
+    scalars
+      .filter((column) => found.includes(column))
+      .map((column) => [column, `count(DISTINCT ${identifier(column.name)}) = count(*)`]),
+  );
+  return {
+    numericTexts: texts.filter((column) => found.includes(column)).map(({ name }) => name),
+    rowNumbers: distinct.map(({ name }) => name),
+  };
+}
