@@ -2,6 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { z } from 'zod';
 import { KMeansError, type LoadedModel } from '../../index.js';
+import { anomalyThreshold } from '../../model/baseline.js';
 import { modelSchema } from '../../model/model.js';
 import { mustBe } from '../check.js';
 import { type Route, route } from '../http/route.js';
@@ -29,19 +30,41 @@ const querySchema = z.object(
 );
 
 const rowSchema = z.record(z.string(), z.unknown());
-const labelSchema = z.object({ cluster: z.int().nullable(), distance: z.number().nullable() });
+const labelSchema = z.object({
+  cluster: z.int().nullable(),
+  distance: z.number().nullable(),
+  is_anomaly: z.boolean().nullable().optional(),
+});
+
+const aShare = mustBe('a share from 0 to 1');
+const anomalySchema = z.object({
+  contamination: z
+    .string(aShare)
+    .trim()
+    .min(1, aShare)
+    .pipe(z.coerce.number<string>(aShare).min(0, aShare).max(1, aShare))
+    .optional()
+    .describe(
+      'Adds is_anomaly, which is true for a row farther out than all but this share of the fitted rows',
+    ),
+});
 
 type Row = z.output<typeof rowSchema>;
 
-const label = (model: LoadedModel, row: Row | number[]) =>
-  model.predict(row) ?? { cluster: null, distance: null };
+/** With a `threshold`, the label also tells whether the row's distance is above it. */
+function label(model: LoadedModel, row: Row | number[], threshold?: number) {
+  const nearest = model.predict(row);
+  const found = nearest ?? { cluster: null, distance: null };
+  if (threshold === undefined) return found;
+  return { ...found, is_anomaly: nearest && nearest.distance > threshold };
+}
 
-async function labelAll(model: LoadedModel, rows: readonly Row[]) {
+async function labelAll(model: LoadedModel, rows: readonly Row[], threshold?: number) {
   const labels: z.output<typeof labelSchema>[] = [];
   let sliceStart = performance.now();
   try {
     for (const row of rows) {
-      labels.push(label(model, row));
+      labels.push(label(model, row, threshold));
       if (performance.now() - sliceStart < SLICE_MS) continue;
       await setImmediate();
       sliceStart = performance.now();
@@ -83,15 +106,18 @@ export const engineRoutes = (deployment: Deployment): Route[] => [
     method: 'POST',
     path: '/models/{name}/predict',
     summary: 'Label one row or many, given by feature name, with any stored model',
+    query: anomalySchema,
     body: z.union(
       [rowSchema, z.array(rowSchema)],
       mustBe('an object of features by name, or an array of such objects'),
     ),
     response: z.union([labelSchema, z.array(labelSchema)]),
     failures: { 404: 'There is no such model.' },
-    handle({ params, body }) {
+    handle({ params, query: { contamination }, body }) {
       const model = deployment.named(params.name);
-      return Array.isArray(body) ? labelAll(model, body) : label(model, body);
+      const threshold =
+        contamination === undefined ? undefined : anomalyThreshold(model, contamination);
+      return Array.isArray(body) ? labelAll(model, body, threshold) : label(model, body, threshold);
     },
   }),
   route({
