@@ -16,8 +16,8 @@ const strictKey = subroutine({
   returns: 'scalar',
   body: (text) => sql`
     CASE
-      WHEN lower(${text}) = 'true' THEN '1'
-      WHEN lower(${text}) = 'false' THEN '0'
+      WHEN lower(${text}) IN ('true', 'yes') THEN '1'
+      WHEN lower(${text}) IN ('false', 'no') THEN '0'
       WHEN ${matches(text, 'plainWhole')} THEN TRY_CAST(split_part(${text}, '.', 1) AS HUGEINT)::VARCHAR
       WHEN ${matches(text, 'timestamp')} THEN epoch_us(TRY_CAST(${text} AS TIMESTAMP)) || 'us'
       WHEN ${matches(text, 'zonedTimestamp')}
@@ -27,7 +27,7 @@ const strictKey = subroutine({
 
 const looseKey = subroutine({
   name: '__km_loose_key',
-  comment: "The value of any number however it is written, and of a day's start in any time zone.",
+  comment: "The value of any number, of a day's start in any time zone, and of T or F.",
   parameters: ['spelling'],
   returns: 'scalar',
   body(text) {
@@ -35,6 +35,8 @@ const looseKey = subroutine({
     const float = sql`TRY_CAST(${text} AS FLOAT)`;
     return sql`
       CASE
+        WHEN lower(${text}) IN ('true', 't', 'y') THEN 'true'
+        WHEN lower(${text}) IN ('false', 'f', 'n') THEN 'false'
         WHEN ${matches(text, 'midnight')} THEN left(${text}, 10)
         WHEN ${matches(text, 'whole')} THEN TRY_CAST(split_part(${text}, '.', 1) AS HUGEINT)::VARCHAR
         WHEN NOT ${matches(text, 'number')} THEN NULL
