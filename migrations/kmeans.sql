@@ -208,19 +208,21 @@ CREATE OR REPLACE MACRO __km_strict_key(
   "spelling"
 ) AS
 CASE
-  WHEN lower(spelling) = 'true' THEN '1'
-  WHEN lower(spelling) = 'false' THEN '0'
+  WHEN lower(spelling) IN ('true', 'yes') THEN '1'
+  WHEN lower(spelling) IN ('false', 'no') THEN '0'
   WHEN regexp_matches(spelling, '^-?(0|[1-9]\d*)(\.0+)?$') THEN TRY_CAST(split_part(spelling, '.', 1) AS HUGEINT)::VARCHAR
   WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d([ T]\d\d:\d\d:\d\d(\.\d+)?)?$') THEN epoch_us(TRY_CAST(spelling AS TIMESTAMP)) || 'us'
   WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d(:\d\d)?)$')
   THEN epoch_us(TRY_CAST(spelling AS TIMESTAMPTZ)) || 'us'
 END;
 
--- The value of any number however it is written, and of a day's start in any time zone.
+-- The value of any number, of a day's start in any time zone, and of T or F.
 CREATE OR REPLACE MACRO __km_loose_key(
   "spelling"
 ) AS
 CASE
+  WHEN lower(spelling) IN ('true', 't', 'y') THEN 'true'
+  WHEN lower(spelling) IN ('false', 'f', 'n') THEN 'false'
   WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d([ T]00:00:00(\.0+)?(Z|[-+]\d\d(:\d\d)?)?)?$') THEN left(spelling, 10)
   WHEN regexp_matches(spelling, '^[-+]?\d+(\.0+)?$') THEN TRY_CAST(split_part(spelling, '.', 1) AS HUGEINT)::VARCHAR
   WHEN NOT regexp_matches(spelling, '^[-+]?(\d+(\.\d+)?|\.\d+)([eE][-+]?\d+)?$') THEN NULL
@@ -2954,4 +2956,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, error(concat('kmeans_explain: this function needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 8524331ac38fbcc6';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script a07f5151c5787af6';
