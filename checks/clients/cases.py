@@ -33,9 +33,9 @@ def connect(stored=None):
     return duckdb.connect(config=config).execute(SCRIPT)
 
 
-def fault(case, stored):
-    """What went wrong in a fresh database, or None."""
-    with connect(stored) as connection:
+def fault(case, connection):
+    """What went wrong on a connection to a fresh database, or None."""
+    with connection:
         try:
             for statement in case["setup"]:
                 connection.execute(statement)
@@ -48,7 +48,7 @@ def fault(case, stored):
 
 def main(paths, stored):
     cases = [case for path in paths for case in json.loads(Path(path).read_text(encoding="utf-8"))]
-    faults = [f"{case['name']}: {found}" for case in cases if (found := fault(case, stored))]
+    faults = [f"{case['name']}: {found}" for case in cases if (found := fault(case, connect(stored)))]
     print(f"DuckDB {duckdb.__version__}: {len(cases) - len(faults)} of {len(cases)} cases hold")
     sys.exit("\n".join(faults) or None)
 
