@@ -1,4 +1,4 @@
-"""examples/dbt, as its README runs it. The tests share one database, and run in order."""
+"""examples/dbt without its plugin. The tests share one database, and run in order."""
 
 import json
 import shutil
@@ -16,6 +16,8 @@ def shop(tmp_path_factory):
     clone = tmp_path_factory.mktemp("clone")
     shutil.copytree(ROOT / "dbt", clone / "dbt")
     project = Project(ROOT / "examples/dbt", clone / "examples/dbt", "shop.duckdb")
+    profile = project.folder / "profiles.yml"
+    profile.write_text(profile.read_text().partition("      plugins:")[0])
     project.dbt("deps")
     return project
 

@@ -19,9 +19,7 @@ def publish(folder):
     return {"git": folder.as_uri(), "subdirectory": "dbt", "revision": "release"}
 
 
-@pytest.fixture(scope="module")
-def project(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("package")
+def hard_cases(folder):
     project = Project(ROOT / "checks/dbt/project", folder / "project", "hard-cases.duckdb")
     packages = {"packages": [publish(folder / "repository")]}
     (project.folder / "packages.yml").write_text(json.dumps(packages))
@@ -34,13 +32,25 @@ def project(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    return hard_cases(tmp_path_factory.mktemp("package"))
+
+
+@pytest.fixture(scope="module")
 def build_log(project):
     return project.dbt("build")
 
 
-@pytest.fixture(scope="module")
-def rows(project, build_log):
-    return project.rows
+@pytest.fixture(scope="module", params=["portable", "engine"])
+def rows(request, tmp_path_factory, project, build_log):
+    """Queries what each tier has built. The client that reads it has no engine."""
+    if request.param == "portable":
+        return project.rows
+    hosted = hard_cases(tmp_path_factory.mktemp("engine"))
+    hosted.dbt("build", "--target", "engine")
+    strategies = "SELECT DISTINCT options['strategy'] FROM kmeans_models"
+    assert hosted.rows(strategies) == [("broadcast",)]
+    return hosted.rows
 
 
 def test_show_installs_the_functions_itself(project):
@@ -98,9 +108,12 @@ def test_the_other_functions_give_the_known_answer(rows, query, expected):
     assert rows(query) == expected
 
 
-def test_an_incremental_model_can_update_itself(project, rows):
+def test_an_incremental_model_can_update_itself(project, build_log):
     project.dbt("run", "--select", "stream")
-    assert rows("SELECT weights FROM lab.stream ORDER BY fitted_at") == [([3, 2],), ([4.5, 3],)]
+    assert project.rows("SELECT weights FROM lab.stream ORDER BY fitted_at") == [
+        ([3, 2],),
+        ([4.5, 3],),
+    ]
 
 
 def test_a_read_only_target_can_use_an_installed_database(project, build_log):

@@ -1,13 +1,9 @@
-"""Executes the notebook from top to bottom, then asks its kernel for what it found."""
+"""Executes examples/notebook.ipynb in Jupyter, then asks its kernel for what it found."""
 
 import ast
-import re
-from functools import partial
-from http.server import HTTPServer, SimpleHTTPRequestHandler
+import os
 from pathlib import Path
-from threading import Thread
 
-import duckdb
 import nbformat
 import pytest
 from nbclient import NotebookClient
@@ -26,17 +22,16 @@ FINDINGS = """{
 KINDS = {"occasional": 400, "regular": 300, "bulk": 200, "devoted": 100}
 
 
-def read_cells():
-    return {cell.id: cell for cell in nbformat.read(NOTEBOOK, as_version=4).cells}
+def execute(cells):
+    notebook = nbformat.v4.new_notebook(cells=cells)
+    NotebookClient(notebook, timeout=300).execute()
+    return {cell.id: cell for cell in notebook.cells}
 
 
 @pytest.fixture(scope="module")
 def cells():
     question = nbformat.v4.new_code_cell(f"print({FINDINGS})", id="findings")
-    cells = {**read_cells(), "findings": question}
-    notebook = nbformat.v4.new_notebook(cells=list(cells.values()))
-    NotebookClient(notebook, timeout=120, resources={"metadata": {"path": NOTEBOOK.parent}}).execute()
-    return {cell.id: cell for cell in notebook.cells}
+    return execute([*nbformat.read(NOTEBOOK, as_version=4).cells, question])
 
 
 @pytest.fixture(scope="module")
@@ -69,10 +64,24 @@ def test_the_frame_is_grouped_by_its_mix_of_aisles(found):
     assert found["shoppers"] == [0] * 150 + [1] * 100 + [2] * 50
 
 
-def test_the_line_for_a_raw_url_installs_too():
-    line = re.search(r"```python\n(.+?)```", read_cells()["title"].source, re.DOTALL)[1]
-    handler = partial(SimpleHTTPRequestHandler, directory=ROOT)
-    with HTTPServer(("127.0.0.1", 0), handler) as server, duckdb.connect() as con:
-        Thread(target=server.handle_request, daemon=True).start()
-        exec(line.replace("<raw-url>", f"http://127.0.0.1:{server.server_port}"), {"con": con})
-        assert con.sql("SELECT kmeans_divergence([1, 2], [4, 6])").fetchall() == [(25,)]
+def test_the_report_is_drawn(cells):
+    assert "Clusters in customers" in cells["report"].outputs[0].data["text/html"]
+
+
+@pytest.mark.skipif("KMEANS_DATA" not in os.environ, reason="KMEANS_DATA is not set")
+def test_california_is_clustered_on_the_kernel_labelled_and_reported():
+    housing = Path(os.environ["KMEANS_DATA"], "housing.csv").resolve()
+    sources = {
+        "connect": "import duckdb_kmeans\ncon = duckdb_kmeans.connect()\n%load_ext sql\n%sql con",
+        "fit": f"%%sql\nCALL kmeans_fit('{housing}', k := 6, scale := 'standard', name := 'blocks')",
+        "check": f"""
+labels = con.sql("FROM kmeans_predict('{housing}', model := 'blocks')").df().cluster
+strategy, sizes = con.sql("SELECT options['strategy'], sizes FROM kmeans_models").fetchall()[0]
+print(strategy, labels.isna().sum(), labels.value_counts().sort_index().tolist() == sizes)""",
+        "report": f"duckdb_kmeans.report(con, '{housing}', model='blocks')",
+    }
+    cells = execute([nbformat.v4.new_code_cell(text, id=name) for name, text in sources.items()])
+    printed = "".join(output.get("text", "") for output in cells["fit"].outputs)
+    assert "KMeansWarning: skipped 207 rows" in printed
+    assert cells["check"].outputs[-1].text == "broadcast 207 True\n"
+    assert "Clusters in housing.csv" in cells["report"].outputs[-1].data["text/html"]

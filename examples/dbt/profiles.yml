@@ -5,3 +5,5 @@ shop:
       type: duckdb
       path: shop.duckdb
       threads: 4
+      plugins:
+        - module: duckdb_kmeans.dbt

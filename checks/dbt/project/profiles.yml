@@ -6,6 +6,11 @@ hard_cases:
       path: hard-cases.duckdb
       schema: lab
       threads: 8
+    engine:
+      <<: *dev
+      threads: 4
+      plugins:
+        - module: duckdb_kmeans.dbt
     read_only:
       <<: *dev
       config_options:
