@@ -14,6 +14,8 @@ export interface Figures {
   pass?: number;
   /** Peak memory added. */
   bytes: number;
+  /** Peak memory in all, of every process. */
+  peak?: number;
   cost?: number;
   iterations?: number;
   heldMs?: number;
@@ -33,6 +35,8 @@ export interface Statement {
   warm?: number;
   /** Times how long `interrupt()` takes to stop it, this many seconds in. */
   interruptAfter?: number;
+  /** In Python, adds the time of `connect()`. */
+  withConnect?: boolean;
 }
 
 export interface PeerJob {
@@ -48,7 +52,8 @@ export interface PeerJob {
 function run(command: string, args: string[]): string {
   // These two can hold OpenBLAS to an older processor's kernels.
   const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...inherited } = process.env;
-  const env = { ...inherited, OMP_NUM_THREADS: `${THREADS}`, MKL_NUM_THREADS: `${THREADS}` };
+  const threads = { OMP_NUM_THREADS: `${THREADS}`, MKL_NUM_THREADS: `${THREADS}` };
+  const env = { ...inherited, ...threads, PYTHONPATH: 'python' };
   return execFileSync(command, args, { env, encoding: 'utf8', stdio: 'pipe' });
 }
 
@@ -61,6 +66,9 @@ const inNode = (script: string, job: object) =>
   figuresOf(process.execPath, ['--import=tsx', script], job);
 
 export const ours = (statement: Statement) => () => inNode('bench/ours.ts', statement);
+
+export const oursInPython = (statement: Statement) => () =>
+  figuresOf(PYTHON, ['bench/ours.py'], statement);
 
 export const peer = (job: PeerJob) => () =>
   job.peer === 'ml-kmeans'

@@ -34,7 +34,9 @@ def write_synthetic(kind, count, width, k, path):
     writer = None
     for start in range(0, count, ROWS_PER_WRITE):
         table = table_of(kind, rows_of(kind, min(ROWS_PER_WRITE, count - start), means, random))
-        writer = writer or pq.ParquetWriter(path, table.schema, compression=None, use_dictionary=False)
+        writer = writer or pq.ParquetWriter(
+            path, table.schema, compression=None, use_dictionary=False
+        )
         writer.write_table(table)
     writer.close()
 

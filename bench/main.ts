@@ -17,13 +17,15 @@ const median = (runs: Figures[]) =>
 const rounded = (value: number | undefined, digits: number) =>
   Number.isFinite(value) ? Number(value?.toPrecision(digits)) : undefined;
 
-function row({ seconds, trip, pass, bytes, cost, iterations, heldMs }: Figures, first: Figures) {
+function row(figures: Figures, first: Figures) {
+  const { seconds, trip, pass, bytes, peak, cost, iterations, heldMs } = figures;
   const cells = {
     seconds: rounded(seconds, 3),
     '× first': rounded(seconds / first.seconds, 3),
     'whole trip': rounded(trip, 3),
     'a pass': rounded(pass, 3),
     'added MB': Math.round(bytes / 1e6),
+    'peak MB': peak && Math.round(peak / 1e6),
     cost: rounded(cost, 9),
     iterations: rounded(iterations, 9),
     'loop held ms': rounded(heldMs, 2),

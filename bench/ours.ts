@@ -58,7 +58,13 @@ const before = memory('VmRSS');
 const delays = monitorEventLoopDelay({ resolution: 1 });
 delays.enable();
 const timed = await (interruptAfter ? timeInterrupt(interruptAfter) : warm ? timeWarm() : time());
-const bytes = memory('VmHWM') - before;
-const figures = { ...timed, bytes, pass: secondsPerPass(), heldMs: delays.max / 1e6 };
+const peak = memory('VmHWM');
+const figures = {
+  ...timed,
+  peak,
+  bytes: peak - before,
+  pass: secondsPerPass(),
+  heldMs: delays.max / 1e6,
+};
 console.log(JSON.stringify(figures satisfies Figures));
 await db.close();

@@ -1,13 +1,13 @@
 """Times one peer on one table of DuckDB, and prints the figures as JSON. See bench/contestants.ts."""
 
 import json
-import re
 import sys
 import time
 
 import duckdb
 import numpy as np
 import pyarrow as pa
+from memory import peak, reset_peak
 
 job = json.loads(sys.argv[1])
 k, iterations = job["k"], job.get("iterations")
@@ -47,8 +47,14 @@ def superkmeans():
 
     def fit(rows):
         model = SuperKMeans(
-            k, rows.shape[1], hierarchical=False, iters=iterations, sampling_fraction=1.0,
-            max_points_per_cluster=len(rows), early_termination=False, n_threads=job["threads"],
+            k,
+            rows.shape[1],
+            hierarchical=False,
+            iters=iterations,
+            sampling_fraction=1.0,
+            max_points_per_cluster=len(rows),
+            early_termination=False,
+            n_threads=job["threads"],
         )
         centers = model.train(rows)
         return centers, lambda: model.assign(rows, centers)
@@ -64,10 +70,6 @@ PEERS = {
 }
 
 
-def memory(field):
-    return 1024 * int(re.search(rf"{field}:\s+(\d+)", open("/proc/self/status").read())[1])
-
-
 def export(connection, dtype):
     table = connection.sql("FROM t").to_arrow_table()
     if table.column_names == ["v"]:
@@ -76,7 +78,9 @@ def export(connection, dtype):
     rows = np.empty(table.shape, dtype)
     start = 0
     for batch in table.to_batches(8192):
-        rows[start : start + len(batch)] = np.array([column.to_numpy() for column in batch.columns]).T
+        rows[start : start + len(batch)] = np.array(
+            [column.to_numpy() for column in batch.columns]
+        ).T
         start += len(batch)
     return rows
 
@@ -91,9 +95,7 @@ connection = duckdb.connect(config={"threads": job["threads"]})
 connection.execute(job["load"])
 if job["task"] == "defaults":
     fit(np.random.default_rng(0).random((2 * k, 2)))
-with open("/proc/self/clear_refs", "w") as peak:
-    peak.write("5")
-before = memory("VmRSS")
+before = reset_peak()
 
 began = time.perf_counter()
 rows = export(connection, job["dtype"])
@@ -106,9 +108,13 @@ source = "t POSITIONAL JOIN clusters" if job["task"] == "predict" else "clusters
 connection.execute(f"CREATE TABLE labelled AS FROM {source}")
 ended = time.perf_counter()
 
-print(json.dumps({
-    "seconds": fitted - exported,
-    "trip": ended - began,
-    "bytes": memory("VmHWM") - before,
-    "cost": cost_of(rows, centers, labels),
-}))
+print(
+    json.dumps(
+        {
+            "seconds": fitted - exported,
+            "trip": ended - began,
+            "bytes": peak() - before,
+            "cost": cost_of(rows, centers, labels),
+        }
+    )
+)

@@ -7,6 +7,7 @@ import {
   fileOf,
   load,
   ours,
+  oursInPython,
   type PeerJob,
   PYTHON,
   peer,
@@ -90,6 +91,39 @@ const scanning = (dataset: Dataset, limit: string) =>
 
 const small: Dataset = { kind: 'overlap', rows: 1000, width: 4, k: 3 };
 
+/** A fit, its labels into a table, and then its figures. */
+const thenPredicting = (text: string) => `${text};
+  CREATE TABLE labelled AS FROM kmeans_predict('t');
+  SELECT cost, iterations FROM kmeans_models`;
+
+function fromPython() {
+  const lloyd = { setup: setupOf(headline), text: fromStart(20) };
+  const medium: Dataset = { kind: 'overlap', rows: 2e5, width: 16, k: 20 };
+  const first = { setup: load(small), text: fit('k := 3') };
+  const sklearn = (dataset: Dataset, task: PeerJob['task']) =>
+    peer({
+      peer: 'sklearn',
+      dtype: 'float64',
+      task,
+      load: load(dataset),
+      k: dataset.k,
+      iterations: 20,
+    });
+  return {
+    '1M × 100: Node': ours(lloyd),
+    '1M × 100: Python': oursInPython(lloyd),
+    '1M × 100: Python, and predict': oursInPython({ ...lloyd, text: thenPredicting(lloyd.text) }),
+    '1M × 100: scikit-learn': sklearn(headline, 'lloyd'),
+    'defaults: Python, and predict': oursInPython({
+      setup: load(medium),
+      text: thenPredicting(fit('k := 20')),
+    }),
+    'defaults: scikit-learn': sklearn(medium, 'defaults'),
+    'small: connect and a first fit': oursInPython({ ...first, withConnect: true }),
+    'small: a later fit': oursInPython({ ...first, warm: 40 }),
+  };
+}
+
 export const suites: Record<string, Suite> = {
   headline: race(headline),
   noise: race({ ...headline, kind: 'noise' }),
@@ -98,6 +132,7 @@ export const suites: Record<string, Suite> = {
   embeddings: race({ kind: 'embeddings', rows: 2e5, width: 768, k: 1000 }, 10),
   flights: race({ kind: 'flights', rows: 3e6, width: 4, k: 30 }),
 
+  python: fromPython,
   divergences: () =>
     Object.fromEntries(
       builtInDivergences.map(({ name }) => [
