@@ -36,5 +36,5 @@ export const numberText = (value: Sql): Sql =>
 export const hostedOnly = (caller: string, what: string): Sql =>
   fail(
     caller,
-    `${what} needs the hosted tier: use open() in Node, or the duckdb-kmeans command line`,
+    `${what} needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command`,
   );
