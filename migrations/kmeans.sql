@@ -1000,8 +1000,8 @@ FROM (
       FROM __km_given AS g
     ) AS o
     WHERE CASE
-      WHEN lower(g.k::VARCHAR) = 'auto' THEN error(concat('kmeans_fit: k := ''auto'' needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
-      WHEN o.strategy = 'broadcast' THEN error(concat('kmeans_fit: strategy := ''broadcast'' needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
+      WHEN lower(g.k::VARCHAR) = 'auto' THEN error(concat('kmeans_fit: k := ''auto'' needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))
+      WHEN o.strategy = 'broadcast' THEN error(concat('kmeans_fit: strategy := ''broadcast'' needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))
       WHEN g.centers IS NOT NULL AND g.start_from IS NOT NULL THEN error(concat('kmeans_fit: centers and start_from are both given: keep one'))
       WHEN g.k IS NULL AND g.centers IS NULL AND g.start_from IS NULL THEN error(concat('kmeans_fit: k is required: pass k := 5, say, or give centers or start_from'))
       WHEN g.k IS NOT NULL AND (o.k BETWEEN 1 AND 100000 AND o.k = floor(o.k)) IS NOT TRUE THEN error(concat('kmeans_fit: k must be a whole number from 1 to 100000, not ', CASE WHEN typeof(g.k) = 'VARCHAR' THEN concat('''', g.k::VARCHAR, '''') ELSE left(g.k::VARCHAR, 80) END))
@@ -1015,7 +1015,7 @@ FROM (
       WHEN g.start_from IS NOT NULL AND (o.start_from <> '') IS NOT TRUE THEN error(concat('kmeans_fit: start_from must be a name, not ', CASE WHEN typeof(g.start_from) = 'VARCHAR' THEN concat('''', g.start_from::VARCHAR, '''') ELSE left(g.start_from::VARCHAR, 80) END))
       WHEN g.runs IS NOT NULL AND (o.runs BETWEEN 1 AND 1000 AND o.runs = floor(o.runs)) IS NOT TRUE THEN error(concat('kmeans_fit: runs must be a whole number from 1 to 1000, not ', CASE WHEN typeof(g.runs) = 'VARCHAR' THEN concat('''', g.runs::VARCHAR, '''') ELSE left(g.runs::VARCHAR, 80) END))
       WHEN g.refine IS NOT NULL AND (o.refine IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_fit: refine must be true or false, not ', CASE WHEN typeof(g.refine) = 'VARCHAR' THEN concat('''', g.refine::VARCHAR, '''') ELSE left(g.refine::VARCHAR, 80) END))
-      WHEN o.refine::DOUBLE <> 0 THEN error(concat('kmeans_fit: refine needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
+      WHEN o.refine::DOUBLE <> 0 THEN error(concat('kmeans_fit: refine needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))
       WHEN g.max_iter IS NOT NULL AND (o.max_iter BETWEEN 0 AND 1000000 AND o.max_iter = floor(o.max_iter)) IS NOT TRUE THEN error(concat('kmeans_fit: max_iter must be a whole number from 0 to 1000000, not ', CASE WHEN typeof(g.max_iter) = 'VARCHAR' THEN concat('''', g.max_iter::VARCHAR, '''') ELSE left(g.max_iter::VARCHAR, 80) END))
       WHEN g.tol IS NOT NULL AND (o.tol BETWEEN 0 AND 1000000000) IS NOT TRUE THEN error(concat('kmeans_fit: tol must be a number from 0 to 1000000000, not ', CASE WHEN typeof(g.tol) = 'VARCHAR' THEN concat('''', g.tol::VARCHAR, '''') ELSE left(g.tol::VARCHAR, 80) END))
       WHEN g.seed IS NOT NULL AND (isfinite(o.seed) AND o.seed = floor(o.seed)) IS NOT TRUE THEN error(concat('kmeans_fit: seed must be a whole number, not ', CASE WHEN typeof(g.seed) = 'VARCHAR' THEN concat('''', g.seed::VARCHAR, '''') ELSE left(g.seed::VARCHAR, 80) END))
@@ -1023,13 +1023,13 @@ FROM (
       WHEN g.empty IS NOT NULL AND (o.empty <> '') IS NOT TRUE THEN error(concat('kmeans_fit: empty must be one of ''reseed'', ''drop'', not ', CASE WHEN typeof(g.empty) = 'VARCHAR' THEN concat('''', g.empty::VARCHAR, '''') ELSE left(g.empty::VARCHAR, 80) END))
       WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE THEN error(concat('kmeans_fit: scale must be one of ''none'', ''standard'', ''minmax'', not ', CASE WHEN typeof(g.scale) = 'VARCHAR' THEN concat('''', g.scale::VARCHAR, '''') ELSE left(g.scale::VARCHAR, 80) END))
       WHEN g.pca IS NOT NULL AND (isfinite(o.pca)) IS NOT TRUE THEN error(concat('kmeans_fit: pca must be a whole number of components, or a share between 0 and 1, not ', CASE WHEN typeof(g.pca) = 'VARCHAR' THEN concat('''', g.pca::VARCHAR, '''') ELSE left(g.pca::VARCHAR, 80) END))
-      WHEN o.pca::DOUBLE <> 0 THEN error(concat('kmeans_fit: pca needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
+      WHEN o.pca::DOUBLE <> 0 THEN error(concat('kmeans_fit: pca needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))
       WHEN g.missing IS NOT NULL AND (o.missing <> '') IS NOT TRUE THEN error(concat('kmeans_fit: missing must be one of ''skip'', ''mean'', ''error'', not ', CASE WHEN typeof(g.missing) = 'VARCHAR' THEN concat('''', g.missing::VARCHAR, '''') ELSE left(g.missing::VARCHAR, 80) END))
       WHEN g.checkpoint_interval IS NOT NULL AND (o.checkpoint_interval BETWEEN 0 AND 1000000 AND o.checkpoint_interval = floor(o.checkpoint_interval)) IS NOT TRUE THEN error(concat('kmeans_fit: checkpoint_interval must be a whole number from 0 to 1000000, not ', CASE WHEN typeof(g.checkpoint_interval) = 'VARCHAR' THEN concat('''', g.checkpoint_interval::VARCHAR, '''') ELSE left(g.checkpoint_interval::VARCHAR, 80) END))
-      WHEN o.checkpoint_interval::DOUBLE <> 0 THEN error(concat('kmeans_fit: checkpoint_interval needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
+      WHEN o.checkpoint_interval::DOUBLE <> 0 THEN error(concat('kmeans_fit: checkpoint_interval needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))
       WHEN g.name IS NOT NULL AND (o.name <> '') IS NOT TRUE THEN error(concat('kmeans_fit: name must be a name, not ', CASE WHEN typeof(g.name) = 'VARCHAR' THEN concat('''', g.name::VARCHAR, '''') ELSE left(g.name::VARCHAR, 80) END))
       WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_fit: save must be true or false, not ', CASE WHEN typeof(g.save) = 'VARCHAR' THEN concat('''', g.save::VARCHAR, '''') ELSE left(g.save::VARCHAR, 80) END))
-      WHEN o.save::DOUBLE <> 0 THEN error(concat('kmeans_fit: save needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
+      WHEN o.save::DOUBLE <> 0 THEN error(concat('kmeans_fit: save needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))
       ELSE true
     END
   ) FROM (
@@ -2191,7 +2191,7 @@ FROM (
       WHEN g.half_life IS NOT NULL AND (o.half_life BETWEEN 1e-300 AND 'Infinity'::DOUBLE) IS NOT TRUE THEN error(concat('kmeans_update: half_life must be a number above 0, not ', CASE WHEN typeof(g.half_life) = 'VARCHAR' THEN concat('''', g.half_life::VARCHAR, '''') ELSE left(g.half_life::VARCHAR, 80) END))
       WHEN g.time_unit IS NOT NULL AND (o.time_unit <> '') IS NOT TRUE THEN error(concat('kmeans_update: time_unit must be one of ''batches'', ''points'', not ', CASE WHEN typeof(g.time_unit) = 'VARCHAR' THEN concat('''', g.time_unit::VARCHAR, '''') ELSE left(g.time_unit::VARCHAR, 80) END))
       WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_update: save must be true or false, not ', CASE WHEN typeof(g.save) = 'VARCHAR' THEN concat('''', g.save::VARCHAR, '''') ELSE left(g.save::VARCHAR, 80) END))
-      WHEN o.save::DOUBLE <> 0 THEN error(concat('kmeans_update: save needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))
+      WHEN o.save::DOUBLE <> 0 THEN error(concat('kmeans_update: save needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))
       ELSE true
     END
   ) FROM (
@@ -2923,7 +2923,7 @@ CREATE OR REPLACE MACRO kmeans_sweep(
   "save" := NULL,
   "folds" := NULL
 ) AS TABLE
-FROM query(concat(source, error(concat('kmeans_sweep: this function needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))));
+FROM query(concat(source, error(concat('kmeans_sweep: this function needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))));
 
 -- Runs only in the hosted tier, and says so.
 CREATE OR REPLACE MACRO kmeans_explain(
@@ -2953,7 +2953,7 @@ CREATE OR REPLACE MACRO kmeans_explain(
   "name" := NULL,
   "save" := NULL
 ) AS TABLE
-FROM query(concat(source, error(concat('kmeans_explain: this function needs the hosted tier: use open() in Node, or the duckdb-kmeans command line'))));
+FROM query(concat(source, error(concat('kmeans_explain: this function needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script a07f5151c5787af6';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script fbb578833fe4db80';
