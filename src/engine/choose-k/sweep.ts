@@ -30,18 +30,14 @@ async function heldOutCost(search: Search, sample: Sample, folds: number, k: num
   const shuffled = indices(draws.length).sort((a, b) => draws[a] - draws[b]);
   let cost = 0;
   for (const fold of indices(folds)) {
-    const training = part(
-      sample,
-      shuffled.filter((_, at) => at % folds !== fold),
-    );
-    const heldOut = part(
-      sample,
-      shuffled.filter((_, at) => at % folds === fold),
-    );
-    const { centers } = await withLocalPoints(training, divergence, (local) =>
+    const training = shuffled.filter((_, at) => at % folds !== fold);
+    const heldOut = shuffled.filter((_, at) => at % folds === fold);
+    const { centers } = await withLocalPoints(part(sample, training), divergence, (local) =>
       findClusters({ rows: local.asRows(search.rows.variances), divergence, options }, k),
     );
-    cost += await withLocalPoints(heldOut, divergence, (local) => local.cost(centers));
+    cost += await withLocalPoints(part(sample, heldOut), divergence, (local) =>
+      local.cost(centers),
+    );
   }
   return cost;
 }

@@ -96,11 +96,8 @@ export class Assigner {
   /** The labels of an assigned block. Like `nearest` and `sums`, it is a view of kernel memory. */
   labels(block: Block): Labels {
     const Kind = this.#method.labelBytes === 1 ? Uint8Array : Int32Array;
-    return new Kind(
-      this.kernel.f64.buffer as ArrayBuffer,
-      this.#kept.get(block)?.labels,
-      block.count,
-    );
+    const memory = this.kernel.f64.buffer as ArrayBuffer;
+    return new Kind(memory, this.#kept.get(block)?.labels, block.count);
   }
 
   nearest(block: Block): Nearest {

@@ -33,11 +33,8 @@ async function descend(
   descent: Descent,
 ) {
   const maxIterations = Math.min(descent[0], settings.maxIterations);
-  let { centers } = await lloyd(local, startAt(start), {
-    ...settings,
-    maxIterations,
-    empty: 'reseed',
-  });
+  const limited = { ...settings, maxIterations, empty: 'reseed' } as const;
+  let { centers } = await lloyd(local, startAt(start), limited);
   for (let round = 0; round < descent[1]; round++) {
     const moved = await movePoints(local, centers);
     if (!moved) break;

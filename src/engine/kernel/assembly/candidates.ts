@@ -37,13 +37,8 @@ function scoreMovers(size: i32): void {
   multiplyBatch(size, tables.moverPanels, moverCount, tables.candidateScores);
   for (let slot = 0; slot < size; slot++) {
     const row = tables.candidateScores + slot * scoreBytes;
-    boundAll(
-      row,
-      load<f32>(stateOf(rowIn(slot)), NORM),
-      moverCount,
-      tables.moverNorms,
-      tables.moverBiases,
-    );
+    const norm = load<f32>(stateOf(rowIn(slot)), NORM);
+    boundAll(row, norm, moverCount, tables.moverNorms, tables.moverBiases);
     const own = load<i32>(tables.moverIndices + labelOf(rowIn(slot)) * 4);
     if (own >= 0) store<f32>(row + own * 4, WORST);
   }
