@@ -10,9 +10,16 @@ import type { UpdateOptions } from './option-types.js';
 import type { Source } from './row-types.js';
 import { type SourceOptions, sourceName } from './source.js';
 
+/** A warning without its reason, such as `column "price" is left out`. */
+const subjectOf = (warning: string) => warning.replace(/(?<=" is left out):.*/s, '');
+
 async function runForModel({ connection }: Lease, { text, file }: Call): Promise<Model> {
   const [model] = await readModels(await connection.run(text));
-  return { ...model, warnings: [...(file?.warnings ?? []), ...model.warnings] };
+  // The file's reader and the fit both notice numbers in text, and the reader knows more of why.
+  const ofFile = file?.warnings ?? [];
+  const subjects = new Set(ofFile.map(subjectOf));
+  const ofFit = model.warnings.filter((warning) => !subjects.has(subjectOf(warning)));
+  return { ...model, warnings: [...ofFile, ...ofFit] };
 }
 
 /**

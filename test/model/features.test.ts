@@ -1,5 +1,7 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { quoted } from '../hosted.js';
+import { hosted, quoted, temporaryFolder } from '../hosted.js';
 import { inEachTier } from '../tiers.js';
 
 const IDENTIFIERS = [
@@ -95,5 +97,15 @@ inEachTier((db) => {
       'kmeans_predict: column "x" is VARCHAR, not a number',
     );
     await expect(labels(`1 AS x, [i, 0] AS v, 'one' AS w`, 1)).rejects.toThrow(/weight column "w"/);
+  });
+});
+
+test("a file's column of numbers in text gets one warning", async () => {
+  const { db } = await hosted();
+  const path = join(temporaryFolder(), 'shops.csv');
+  writeFileSync(path, 'ShopID,zip,sales\n4,01234,5\n9,04321,7\n');
+  expect(await db.fit(path, { k: 1 })).toMatchObject({
+    features: ['sales'],
+    warnings: [expect.stringMatching(/^column "zip" is left out: .* code/)],
   });
 });

@@ -15,10 +15,7 @@ async function countsRows(scratch: Scratch, relation: string, name: string): Pro
   return (start === 0 || start === 1) && first.every(({ value }, i) => Number(value) === start + i);
 }
 
-/**
- * The numeric columns that only label the rows, as the index that pandas and R save does. Columns
- * of text are excluded with them, since reading the file has warned of any that hold numbers.
- */
+/** The numeric columns that only label the rows, as the index that pandas and R save does. */
 export async function findRowLabels(
   scratch: Scratch,
   relation: string,
@@ -27,7 +24,6 @@ export async function findRowLabels(
   const exclude: string[] = [];
   const warnings: string[] = [];
   for (const { name, type } of await scratch.columns(relation)) {
-    if (type === 'VARCHAR' && roleOf(name, use) !== 'number' && !use.features) exclude.push(name);
     if (!UNNAMED_INDEX.test(name) && !NAMED_INDEX.test(name)) continue;
     if (roleOf(name, use) !== 'candidate' || !new RegExp(patterns.numeric).test(type)) continue;
     if (await countsRows(scratch, relation, name)) {
