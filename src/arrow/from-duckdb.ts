@@ -50,7 +50,7 @@ const copied = (type: arrow.DataType): ColumnReader => ({
   },
 });
 
-/** A value at a time, for the types that are not laid out alike. */
+/** Converts one value at a time, for the types that Arrow and DuckDB lay out differently. */
 function converted<Value extends db.DuckDBValue>(
   source: db.DuckDBType,
   type: arrow.DataType,

@@ -1,4 +1,4 @@
-// The ways in and out of Arrow. `apache-arrow` is slow to load, so each loads it on first use.
+// Arrow tables to and from DuckDB. `apache-arrow` is slow to load, so it is imported on first use.
 import { type DuckDBConnection, type DuckDBResult, quotedIdentifier } from '@duckdb/node-api';
 import type { Table } from 'apache-arrow';
 

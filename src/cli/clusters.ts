@@ -1,17 +1,18 @@
-import type { CenterRow, Model } from '../index.js';
+import type { CenterRow, KMeansDatabase, Model } from '../index.js';
 import { dimensionNames } from '../model/features.js';
+import { outputLimits, print } from './output.js';
 import { type Column, counted, formatTable } from './table.js';
 
 const MAX_DIMENSIONS = 24;
-/** How many are shown once there are too many to show them all. */
-const TELLING_DIMENSIONS = 12;
+/** How many dimensions are shown when there are more than `MAX_DIMENSIONS`. */
+const TOP_DIMENSIONS = 12;
 const SIGNIFICANT_DIGITS = 5;
 
 const largest = (values: number[]) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const spread = (values: number[]) => largest(values) + largest(values.map((value) => -value));
 const digitsOf = (value: number) => Math.floor(Math.log10(value)) + 1;
 
-/** One number of decimals for a whole column: enough to tell its values apart, and no spare zeros. */
+/** Gives all the values the same number of decimals: just enough to tell them apart. */
 export function formatNumbers(values: number[]): string[] {
   const size = largest(values.map(Math.abs));
   if (size === 0) return values.map(() => '0');
@@ -22,15 +23,15 @@ export function formatNumbers(values: number[]): string[] {
   return values.map((value) => value.toFixed(decimals).replace(/^-(?=[0.]+$)/, ''));
 }
 
-/** All dimensions, or of many those in which the centres differ most, as the fit scaled them. */
+/** All dimensions or, if they are too many, those in which the scaled centres differ most. */
 function shownDimensions(model: Model, centers: readonly CenterRow[]): number[] {
   const all = centers[0].center.map((_, i) => i);
   if (all.length <= MAX_DIMENSIONS) return all;
   const differences = all.map(
     (i) => spread(centers.map(({ center }) => center[i])) / (model.transform.scale?.[i] || 1),
   );
-  const telling = all.sort((a, b) => differences[b] - differences[a]).slice(0, TELLING_DIMENSIONS);
-  return telling.sort((a, b) => a - b);
+  const top = all.sort((a, b) => differences[b] - differences[a]).slice(0, TOP_DIMENSIONS);
+  return top.sort((a, b) => a - b);
 }
 
 function summary({ k, n_rows, n_skipped, cost, converged, iterations }: Model): string {
@@ -44,22 +45,17 @@ function summary({ k, n_rows, n_skipped, cost, converged, iterations }: Model): 
 export function formatClusters(
   model: Model,
   centers: readonly CenterRow[],
-  screen: { columns: number; rows: number },
+  limits: { columns: number; rows: number },
 ): string {
-  const rows = centers.slice(0, screen.rows);
+  const rows = centers.slice(0, limits.rows);
   const names = dimensionNames(model.features, model.transform);
   const dimensions = shownDimensions(model, centers);
   const column = (name: string, cells: string[]): Column => ({ name, cells, align: 'right' });
+  const count = (name: 'cluster' | 'size') => rows.map((row) => String(row[name]));
   const share = ({ size }: CenterRow) => `${((100 * size) / (model.n_rows || 1)).toFixed(1)}%`;
   const columns = [
-    column(
-      'cluster',
-      rows.map(({ cluster }) => String(cluster)),
-    ),
-    column(
-      'size',
-      rows.map(({ size }) => String(size)),
-    ),
+    column('cluster', count('cluster')),
+    column('size', count('size')),
     column('share', rows.map(share)),
     ...dimensions.map((i) => column(names[i], formatNumbers(rows.map(({ center }) => center[i])))),
   ];
@@ -72,5 +68,11 @@ export function formatClusters(
       `the ${dimensions.length} of ${names.length} dimensions that differ most`,
   ].filter(Boolean);
   const footer = cuts.length > 0 ? `\nShowing ${cuts.join(' and ')}; --json has all.\n` : '';
-  return `${summary(model)}\n\n${formatTable(columns, screen.columns)}${footer}`;
+  return `${summary(model)}\n\n${formatTable(columns, limits.columns)}${footer}`;
+}
+
+/** Prints a new model, as a table of its clusters or as JSON. */
+export async function printModel(db: KMeansDatabase, model: Model, json = false): Promise<void> {
+  if (json) return print(`${JSON.stringify(model)}\n`);
+  await print(formatClusters(model, await db.centers(model), outputLimits()));
 }

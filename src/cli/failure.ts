@@ -19,7 +19,7 @@ export class SqlError extends Error {
   }
 }
 
-/** Says what went wrong in one message, and gives the exit code. */
+/** Prints one message about the error, and returns the exit code. */
 export function reportFailure(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   if (error instanceof ClosedOutput) return 0;

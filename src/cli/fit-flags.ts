@@ -6,10 +6,10 @@ import type { FitOptions } from '../index.js';
 import { type FitOptionSpec, fitOptionSpecs, parseFitOptions } from '../model/options.js';
 import { flagOf } from './flag-wording.js';
 
-/** What is not a number stays text, for the options' schema to accept or to name. */
+/** Text that is not a number is passed on, for the options' schema to accept ('auto') or refuse. */
 const parseNumber = (text: string) => (text.trim() && Number.isFinite(+text) ? +text : text);
 
-/** A row of CSV, so that a name with a comma can be quoted. The flag may be repeated. */
+/** Parses a row of CSV, so that a name with a comma can be quoted. The flag may be repeated. */
 function parseNames(text: string, earlier: string[] = []): string[] {
   try {
     const [names] = parse(text, { trim: true, relax_quotes: true }) as string[][];

@@ -35,7 +35,7 @@ Examples:
   duckdb-kmeans predict new.csv --db shop.duckdb --model segments
   duckdb-kmeans sql "CALL kmeans_fit('customers.parquet', k := 5)"`;
 
-/** Makes bad usage throw, at every depth, so that it gets its own exit code. */
+/** Makes a command and its subcommands throw on bad usage, which has its own exit code. */
 function throwing(command: Command): Command {
   command.commands.forEach(throwing);
   return command.exitOverride();

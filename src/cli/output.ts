@@ -2,14 +2,15 @@
 import { fileError } from '../files/system-errors.js';
 import { inFlags } from './flag-wording.js';
 
-/** The reader has gone, as `head` does once it has enough. That is no failure. */
+/** The program that reads our output has closed the pipe, as `head` does. That is not a failure. */
 export class ClosedOutput extends Error {}
 
 export const CLEAR_LINE = '\r\x1b[K';
 
+const warned = new Set<string>();
 let statusShown = false;
 
-/** Keeps a failed write from crashing the process. `print` hears of it through its callback. */
+/** Keeps a failed write from crashing the process. `print` gets the error in its callback. */
 export function watchOutput(): void {
   process.stdout.on('error', () => {});
   process.stderr.on('error', () => {});
@@ -45,17 +46,14 @@ export function note(message: string): void {
   process.stderr.write(`${message.split('\n').map(printable).join('\n')}\n`);
 }
 
-/** Gives a function that prints each warning once, however often a file is read. */
-export function warner(): (message: string) => void {
-  const said = new Set<string>();
-  return (message) => {
-    if (!said.has(message)) note(`warning: ${inFlags(message)}`);
-    said.add(message);
-  };
+/** Prints each warning once, although a command may read its file several times. */
+export function warn(message: string): void {
+  if (!warned.has(message)) note(`warning: ${inFlags(message)}`);
+  warned.add(message);
 }
 
-/** How much fits on the screen. A pipe or a file takes everything. */
-export function screen(): { columns: number; rows: number } {
+/** How many characters across, and how many rows, to print. A pipe or a file has no limit. */
+export function outputLimits(): { columns: number; rows: number } {
   if (!process.stdout.isTTY) return { columns: Infinity, rows: Infinity };
   return { columns: process.stdout.columns || 80, rows: 100 };
 }

@@ -1,7 +1,7 @@
 import type { KMeansDatabase, OpenOptions } from '../index.js';
 import { Interrupted } from './failure.js';
 
-/** What `databaseFlags` and `--db` give. */
+/** The values of `--db`, and of the flags that `addDatabaseFlags` adds. */
 export interface DatabaseFlags {
   readonly db?: string;
   readonly threads?: number;

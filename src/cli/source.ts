@@ -1,5 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
+import { access } from 'node:fs/promises';
 import { isFilePath } from '../files/format.js';
+import { fileError } from '../files/system-errors.js';
 import { KMeansError } from '../model/errors.js';
 
 const STANDARD_INPUT = '/dev/stdin';
@@ -16,3 +18,7 @@ export function isPipe(source: string): boolean {
   if (source === STANDARD_INPUT) return true;
   return existsSync(source) && statSync(source).isFIFO();
 }
+
+/** Refuses a missing input before the command creates a database for it. */
+export const requireFile = (path: string): Promise<void> =>
+  access(path).catch((cause) => Promise.reject(fileError('read', path, cause)));

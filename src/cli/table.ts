@@ -9,7 +9,7 @@ export interface Column {
 
 const GAP = '  ';
 
-/** Cuts text to a width on the screen. */
+/** Cuts text to a width on the terminal, where some characters take two columns. */
 export function clip(text: string, width: number): string {
   if (text.length <= width / 2 || stringWidth(text) <= width) return text;
   const kept = [...text.slice(0, width * 2)].slice(0, width - 1);
@@ -29,7 +29,7 @@ function padded({ name, cells, align }: Column, maxWidth: number): string[] {
   return [head, '-'.repeat(width), ...body];
 }
 
-/** Columns that do not fit the width go on in blocks below, each led by the first column. */
+/** Columns that do not fit the width continue in blocks below, which repeat the first column. */
 export function formatTable(columns: readonly Column[], width: number): string {
   const [first, ...rest] = columns.map((column) => padded(column, Math.floor(width / 2) - 1));
   const blocks = [[first]];

@@ -3,7 +3,7 @@ import { refuseSameFile } from '../files/overwrite.js';
 import { writableTarget } from '../files/whole.js';
 import { OptionError } from '../model/errors.js';
 
-/** Refuses at once what could not be written after a long fit. */
+/** Checks the output paths first, so that a long fit is not lost to one that cannot be written. */
 export async function checkTargets(
   targets: readonly (string | undefined)[],
   source: string,

@@ -26,7 +26,7 @@ export function formatByName(path: string): Format | undefined {
   return formats.find((format) => extensions[format].some((known) => known === extension));
 }
 
-/** Whether a source is spelled like a file, or is one. A table may have that name, and should win. */
+/** Whether a source is a file, or is spelled like one. Look for a table of that name first. */
 export function isFilePath(source: string): boolean {
   return (
     Boolean(formatByName(source)) ||

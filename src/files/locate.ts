@@ -48,7 +48,7 @@ async function firstBytes(path: string): Promise<string> {
 async function identify(scratch: Scratch, name: string, path = name): Promise<InputFile> {
   const start = await firstBytes(path);
   if (start.startsWith('\x1f\x8b')) {
-    // DuckDB could unpack it, but takes a download that broke off for the whole file.
+    // DuckDB could unpack it, but would not notice that a download was cut short.
     const copy = await scratch.path();
     await pipeline(createReadStream(path), createGunzip(), createWriteStream(copy));
     return identify(scratch, name, copy);

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { OptionError } from '../model/errors.js';
 
-/** Settles what a file leaves open. Whatever is left out is detected. */
+/** How to read a file. Whatever is left out is detected. */
 export interface FileOptions {
   /** One character, or 'tab' or 'space'. */
   readonly delimiter?: string;
@@ -15,7 +15,7 @@ export interface FileOptions {
   readonly sheet?: string | number;
 }
 
-/** What the caller will do with the columns, which decides the doubtful ones. */
+/** The options that name columns. They decide how a column of doubtful type is read. */
 export interface ColumnUse {
   readonly features?: string | readonly string[];
   readonly exclude?: string | readonly string[];

@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { OptionError } from '../model/errors.js';
 
-/** The same for every name and link of one file. */
+/** The device and inode, which are the same for every name and link of one file. */
 async function identity(path: string): Promise<string | undefined> {
   const entry = await stat(path, { bigint: true }).catch(() => undefined);
   return entry && `${entry.dev}:${entry.ino}`;

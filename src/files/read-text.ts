@@ -1,6 +1,6 @@
 import { quotedIdentifier, quotedString } from '@duckdb/node-api';
 import { messageOf } from '../model/errors.js';
-import { sql } from './columns/spelling.js';
+import { cellSql } from './columns/spelling.js';
 import { inferTypes, type TypedTable } from './columns/typed.js';
 import { type InputFile, pathLiteral } from './locate.js';
 import type { ReadOptions } from './options.js';
@@ -14,7 +14,7 @@ const MAX_LINE_BYTES = 4_000_000;
 /** The rows that are not blank, every cell as text. */
 function selectCells({ file, dialect, names, skip }: Layout): string {
   const columns = names.map((name) => `${quotedString(name)}: 'VARCHAR'`);
-  const filled = names.map((name) => `nullif(${sql.trimmed(quotedIdentifier(name))}, '')`);
+  const filled = names.map((name) => `nullif(${cellSql.trimmed(quotedIdentifier(name))}, '')`);
   return `
     FROM read_csv(
       ${pathLiteral(file.path)},

@@ -10,8 +10,6 @@ import { readText } from './read-text.js';
 import { Scratch } from './scratch.js';
 import { fileError } from './system-errors.js';
 
-export { isFilePath } from './format.js';
-
 /** A file's rows, as temporary relations on the connection that read it. */
 export interface LoadedFile extends TypedTable {
   /** The files that were read. */
@@ -41,6 +39,10 @@ async function readTyped(scratch: Scratch, files: InputFile[], options: ReadOpti
   return readArrow(scratch, file, options);
 }
 
+async function readUrl(scratch: Scratch, url: string, options: ReadOptions) {
+  return keepTypes(scratch, await scratch.create('VIEW', `FROM ${quotedString(url)}`), options);
+}
+
 function capped(warnings: string[]): string[] {
   const more = warnings.length - MAX_WARNINGS;
   return more > 1 ? [...warnings.slice(0, MAX_WARNINGS), `and ${more} more warnings`] : warnings;
@@ -57,11 +59,7 @@ export async function readFile(
   try {
     const files = isUrl(path) ? [] : await locate(scratch, path);
     const typed = isUrl(path)
-      ? await keepTypes(
-          scratch,
-          await scratch.create('VIEW', `FROM ${quotedString(path)}`),
-          options,
-        )
+      ? await readUrl(scratch, path, options)
       : await readTyped(scratch, files, options);
     const firstRow = await scratch.rows(`SELECT 1 FROM ${typed.relation} LIMIT 1`);
     if (firstRow.length === 0 && !options.features) throw new KMeansError(`${path} holds no rows`);
@@ -74,7 +72,7 @@ export async function readFile(
       drop: () => scratch.dropAll(),
     };
   } catch (error) {
-    // In an aborted transaction nothing can be dropped, and the first error is the one to tell.
+    // In an aborted transaction nothing can be dropped, and the first error is the one to report.
     await scratch.dropAll().catch(() => {});
     throw fileError('read', path, error);
   }

@@ -15,7 +15,7 @@ const causes: [RegExp, string][] = [
 export const isSystemError = (error: unknown): boolean =>
   error instanceof Error && ('syscall' in error || error.message.startsWith('IO Error'));
 
-/** Words a failure of the system, of DuckDB or of a parser as one line about the user's file. */
+/** Turns an error of the system, of DuckDB or of a parser into one line about the user's file. */
 export function fileError(action: 'read' | 'write', path: string, error: unknown): Error {
   if (error instanceof KMeansError) return error;
   const [message] = messageOf(error).split('\n');

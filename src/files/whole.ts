@@ -19,7 +19,7 @@ async function flush(path: string): Promise<void> {
   await handle.sync().finally(() => handle.close());
 }
 
-/** Where a write to `path` lands, past any link, once it is known that it can be replaced. */
+/** Follows any link to the file that a write would replace, and checks that it may be replaced. */
 export async function writableTarget(path: string): Promise<{ target: string; mode?: number }> {
   const target = await realpath(path).catch(() => resolve(path));
   const refuse = (reason: string) => new KMeansError(`cannot write ${path}: ${reason}`);

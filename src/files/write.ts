@@ -1,11 +1,13 @@
+import fs from 'node:fs/promises';
 import { type DuckDBConnection, quotedIdentifier, quotedString } from '@duckdb/node-api';
+import { toArrow } from '../arrow/tables.js';
 import { extensionOf, type Format, isGzipName, outputFormat } from './format.js';
 import { refuseOverwrite } from './overwrite.js';
 import type { LoadedFile } from './read.js';
 import { writeWhole } from './whole.js';
 
 interface WriteOptions {
-  /** The file whose rows the query gives, in order. Its own cells are written, not their values. */
+  /** The file whose rows the query gives, in order. Its cells are written as they were spelled. */
   readonly source?: LoadedFile;
 }
 
@@ -14,7 +16,7 @@ async function columnNames(connection: DuckDBConnection, query: string): Promise
   return described.getRows().map(([name]) => String(name));
 }
 
-/** Puts a file's own cells in place of their values. A format with types keeps numbers numbers. */
+/** Replaces the parsed values by the file's cells. A format with types keeps its numbers. */
 async function withOwnCells(
   connection: DuckDBConnection,
   query: string,
@@ -55,8 +57,10 @@ export async function writeFile(
       const { writeExcel } = await import('./excel/write.js');
       await writeExcel(connection, rows, temporary);
     } else if (format === 'arrow') {
-      const { writeArrow } = await import('./write-arrow.js');
-      await writeArrow(connection, rows, temporary, extensionOf(path) === 'arrows');
+      const { tableToIPC } = await import('apache-arrow');
+      const table = await toArrow(await connection.run(rows));
+      const layout = extensionOf(path) === 'arrows' ? 'stream' : 'file';
+      await fs.writeFile(temporary, tableToIPC(table, layout));
     } else {
       const target = quotedString(temporary);
       await connection.run(`COPY (${rows}) TO ${target} (${copyOptions(path, format)})`);

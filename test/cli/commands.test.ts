@@ -73,6 +73,23 @@ test('predict prints CSV, with the model that another process saved', async () =
   );
 });
 
+test('a batch with only a header gives no rows', async () => {
+  save('none.csv', 'tonnes,hands\n');
+  const { stdout } = await run('predict none.csv --db farm.duckdb --model farms.csv');
+  expect(stdout).toBe('tonnes,hands,cluster,cluster_distance\n');
+});
+
+test("a feature that is blank throughout a batch follows the model's missing", async () => {
+  save('blank.csv', 'tonnes,hands\n,1\n,12\n');
+  const labels = async (model) => {
+    const { stdout } = await run(`predict blank.csv --db farm.duckdb --model ${model} --json`);
+    return JSON.parse(stdout).map((row) => row.cluster);
+  };
+  await run('fit farms.csv -k 2 --scale standard --missing mean --db farm.duckdb --name filled');
+  expect(await labels('farms.csv')).toEqual([null, null]);
+  expect(await labels('filled')).toEqual([0, 1]);
+});
+
 test('a model moves to another database by export and import', async () => {
   expect((await run('export farms.csv model.json --db farm.duckdb')).code).toBe(0);
   expect((await run('import model.json --db other.duckdb --name moved')).code).toBe(0);

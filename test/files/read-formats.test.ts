@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { tableFromArrays, tableToIPC } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
 import writeWorkbook from 'write-excel-file/node';
-import { isFilePath } from '../../src/files/read.js';
+import { isFilePath } from '../../src/files/format.js';
 import { workspace } from './workspace.js';
 
 const { at, read, save, query } = await workspace();

@@ -1,11 +1,10 @@
-import { access } from 'node:fs/promises';
 import { Command } from 'commander';
-import { fileError } from '../../files/system-errors.js';
 import { OptionError } from '../../model/errors.js';
 import { addDatabaseFlags } from '../flags.js';
 import { note } from '../output.js';
 import { withProgress } from '../progress.js';
 import { type DatabaseFlags, withDatabase } from '../session.js';
+import { requireFile } from '../source.js';
 import { counted } from '../table.js';
 
 interface Flags extends DatabaseFlags {
@@ -16,9 +15,7 @@ async function importFiles(paths: string[], flags: Flags): Promise<void> {
   const { channelSchema } = await import('../../server/events/event.js');
   const { data: channel, error } = channelSchema.safeParse(flags.channel);
   if (error) throw new OptionError(`--channel ${error.issues[0].message}`);
-  for (const path of paths.filter((path) => path !== '-')) {
-    await access(path).catch((cause) => Promise.reject(fileError('read', path, cause)));
-  }
+  for (const path of paths) if (path !== '-') await requireFile(path);
   const { importEvents } = await import('../../server/events/import.js');
 
   await withDatabase(flags, {}, async (db, signal) => {

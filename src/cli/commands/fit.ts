@@ -12,7 +12,7 @@ import {
   type LabelFlags,
   labelOptions,
 } from '../flags.js';
-import { note, print, screen, warner } from '../output.js';
+import { note, warn } from '../output.js';
 import { withProgress } from '../progress.js';
 import { type DatabaseFlags, withDatabase } from '../session.js';
 import { isPipe, sourceOf } from '../source.js';
@@ -38,7 +38,7 @@ async function checkOutputs(source: string, { out, report, spark, db }: Flags): 
   await checkTargets([out, report], source, db);
 }
 
-/** With k = auto, the report shows the very sweep that picked it. */
+/** With k = auto, the report shows the sweep that picked k, not one of its own. */
 async function report(
   db: KMeansDatabase,
   source: string,
@@ -56,17 +56,17 @@ async function fit(argument: string, flags: Flags): Promise<void> {
   const options = fitOptions(flags);
   const source = sourceOf(argument, flags);
   const { out, report: path, spark } = flags;
-  const reading = spark ? {} : { file: fileOptions(flags), onWarning: warner() };
+  const reading = spark ? {} : { file: fileOptions(flags), onWarning: warn };
   await checkOutputs(source, flags);
 
-  // A source that is no file must be a table, and then a missing database is a misspelt one.
+  // A source that is not a file must be a table, so its database must exist already.
   const create = Boolean(spark) || existsSync(source) || /[*?]|:\/\//.test(source);
   const readOnly = options.save === false;
   await withDatabase(flags, { create, readOnly }, async (db, signal) => {
     const model = await withProgress((onProgress) =>
       db.fit(source, { ...options, ...reading, spark, onProgress, signal }),
     );
-    model.warnings.forEach(reading.onWarning ?? warner());
+    model.warnings.forEach(warn);
     if (options.k === 'auto') note(`picked k = ${model.k}; pass -k for another`);
     if (flags.db !== undefined && !readOnly) note(`saved the model '${model.name}' in ${flags.db}`);
 
@@ -86,9 +86,8 @@ async function fit(argument: string, flags: Flags): Promise<void> {
       note(`wrote ${path}`);
     }
 
-    if (flags.json) return print(`${JSON.stringify(model)}\n`);
-    const { formatClusters } = await import('../clusters.js');
-    await print(formatClusters(model, await db.centers(model), screen()));
+    const { printModel } = await import('../clusters.js');
+    await printModel(db, model, flags.json);
   });
 }
 

@@ -1,11 +1,10 @@
-import { access } from 'node:fs/promises';
 import { Command } from 'commander';
-import { fileError } from '../../files/system-errors.js';
 import { note } from '../output.js';
 import { withDatabase } from '../session.js';
+import { requireFile } from '../source.js';
 
 async function importModel(path: string, flags: { db: string; name?: string }): Promise<void> {
-  await access(path).catch((error) => Promise.reject(fileError('read', path, error)));
+  await requireFile(path);
   await withDatabase(flags, {}, async (db) => {
     const model = await db.importModel(path, { name: flags.name });
     note(`saved the model '${model.name}' in ${flags.db}`);

@@ -14,7 +14,7 @@ import {
   type LabelFlags,
   labelOptions,
 } from '../flags.js';
-import { note, print, warner } from '../output.js';
+import { note, print, warn } from '../output.js';
 import { withProgress } from '../progress.js';
 import { type DatabaseFlags, withDatabase } from '../session.js';
 import { sourceOf } from '../source.js';
@@ -26,7 +26,7 @@ interface Flags extends DatabaseFlags, FileOptions, LabelFlags {
   readonly json?: boolean;
 }
 
-/** By way of a file, so that the cells are the user's own and a failure prints no rows at all. */
+/** Prints through a file, so that cells keep their spelling and a failure prints no rows. */
 async function printRows(rows: Result<unknown>, extension: string, signal: AbortSignal) {
   const folder = await mkdtemp(join(tmpdir(), 'duckdb-kmeans-'));
   try {
@@ -51,7 +51,7 @@ async function predict(argument: string, flags: Flags): Promise<void> {
   await withDatabase(flags, { readOnly: true }, async (db, signal) => {
     const { model, modelTable } = flags;
     const options = { ...labelOptions(flags), model, model_table: modelTable, signal };
-    const rows = () => db.predict(source, { ...options, file, onWarning: warner() });
+    const rows = () => db.predict(source, { ...options, file, onWarning: warn });
     if (out === undefined) return printRows(rows(), flags.json ? 'json' : 'csv', signal);
     await withProgress<unknown>(() =>
       spark ? db.predict(source, { ...options, spark, out }) : rows().toFile(out),

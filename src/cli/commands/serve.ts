@@ -44,7 +44,7 @@ async function serve(flags: Flags): Promise<void> {
   const { accessKey, bodyLimit } = flags;
 
   await withDatabase(flags, {}, async (db, signal) => {
-    // A wrapper such as `timeout` signals both its child and its group, which is one request to stop.
+    // A wrapper such as `timeout` sends SIGTERM twice. The second must not cut the shutdown short.
     process.on('SIGTERM', () => {});
     const server = await createServer(db, { engine, accessKey, bodyLimit, log: note });
     try {

@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { KMeansError, messageOf } from '../../model/errors.js';
 import { addDatabaseFlags } from '../flags.js';
-import { note, print, screen } from '../output.js';
+import { note } from '../output.js';
 import { withProgress } from '../progress.js';
 import { type DatabaseFlags, withDatabase } from '../session.js';
 
@@ -10,7 +10,7 @@ interface Flags extends DatabaseFlags {
   readonly json?: boolean;
 }
 
-/** What holds the lock is most often `serve`, which can train without being stopped. */
+/** The process that holds the lock is usually `serve`, which can train while it runs. */
 function suggestServer(cause: unknown): never {
   if (!messageOf(cause).includes('locked by another process')) throw cause;
   throw new KMeansError(`${messageOf(cause)}, or, if it is a server, POST /train`, { cause });
@@ -26,9 +26,8 @@ async function trainEngine(flags: Flags): Promise<void> {
     for (const warning of model.warnings) note(`warning: ${warning}`);
     note(`saved the model '${model.name}' in ${flags.db}`);
 
-    if (flags.json) return print(`${JSON.stringify(model)}\n`);
-    const { formatClusters } = await import('../clusters.js');
-    await print(formatClusters(model, await db.centers(model), screen()));
+    const { printModel } = await import('../clusters.js');
+    await printModel(db, model, flags.json);
   }).catch(suggestServer);
 }
 

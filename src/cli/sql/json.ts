@@ -34,12 +34,12 @@ function jsonText(value: DuckDBValue): string {
 /** Prints an array with an object on each line. */
 export async function printJson(result: DuckDBResult | undefined, signal: AbortSignal) {
   const names = result?.deduplicatedColumnNames() ?? [];
-  let lead = '[';
+  let separator = '[';
   for await (const chunk of result ?? []) {
     signal.throwIfAborted();
     const objects = chunk.getRows().map((row) => objectText(row.map((v, i) => [names[i], v])));
-    await print(lead + objects.join(',\n '));
-    lead = ',\n ';
+    await print(separator + objects.join(',\n '));
+    separator = ',\n ';
   }
-  await print(lead === '[' ? '[]\n' : ']\n');
+  await print(separator === '[' ? '[]\n' : ']\n');
 }

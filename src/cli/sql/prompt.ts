@@ -35,7 +35,7 @@ export async function prompt(session: Session, signal: AbortSignal): Promise<voi
       if (!typed && /^\s*(\.?(quit|exit)|\\q);?\s*$/i.test(line)) return;
       if (typed || line.trim()) typed += `${line}\n`;
       if (isComplete(typed)) {
-        // After a paste, the line holds a prompt for text that has come already.
+        // After several lines are pasted at once, a needless prompt is left on the line.
         if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
         running = new AbortController();
         await runScript(session, typed, running.signal).catch((error) => {

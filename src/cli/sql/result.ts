@@ -1,9 +1,9 @@
 import type { DuckDBMaterializedResult, DuckDBValue } from '@duckdb/node-api';
 import { patterns } from '../../model/features.js';
-import { print, printable, screen } from '../output.js';
+import { outputLimits, print, printable } from '../output.js';
 import { type Column, clip, counted, formatTable } from '../table.js';
 
-/** A single row with more columns than this, as a model is, reads better down the page. */
+/** A single row with more columns than this, such as a model, is printed one column to a line. */
 const MAX_ACROSS = 8;
 
 const textOf = (value: DuckDBValue) => (value === null ? 'NULL' : String(value));
@@ -25,7 +25,7 @@ async function firstRows(result: DuckDBMaterializedResult, count: number) {
 
 /** Prints a result as a table. On a terminal, long cells and long results are cut. */
 export async function printResult(result: DuckDBMaterializedResult, afterAnother: boolean) {
-  const { columns: width, rows: height } = screen();
+  const { columns: width, rows: height } = outputLimits();
   const names = result.columnNames();
   const rows = await firstRows(result, height);
   if (afterAnother) await print('\n');

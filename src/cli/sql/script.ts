@@ -19,7 +19,8 @@ export interface Session {
 /** An interrupt that comes between binding and running is lost, so it is repeated. */
 const INTERRUPT_MS = 50;
 
-function supervised<Outcome>(
+/** Runs `work` under a progress bar, and interrupts the connection once the signal aborts. */
+function interruptible<Outcome>(
   { db, connection }: Session,
   signal: AbortSignal,
   work: () => Promise<Outcome>,
@@ -42,12 +43,12 @@ function supervised<Outcome>(
 /** Runs statements in turn, up to the first that fails. Prints each result, or the last as JSON. */
 export async function runScript(session: Session, script: string, signal: AbortSignal) {
   if (isEmpty(script)) return session.json ? printJson(undefined, signal) : undefined;
-  const statements = await supervised(session, signal, () =>
+  const statements = await interruptible(session, signal, () =>
     session.connection.extractStatements(script),
   );
   let last: DuckDBMaterializedResult | undefined;
   for (let i = 0; i < statements.count; i++) {
-    const result = await supervised(session, signal, async () => {
+    const result = await interruptible(session, signal, async () => {
       const statement = await statements.prepare(i);
       return statement.run().finally(() => statement.destroySync());
     });

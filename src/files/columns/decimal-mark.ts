@@ -14,7 +14,7 @@ const ambiguous: Shape[] = ['point or group', 'comma or group'];
 export const numbersUnder = (profile: Profile, mark: DecimalMark): Profile =>
   withShape(profile, ...unmarked, ...ambiguous, mark === '.' ? 'point' : 'comma');
 
-/** The mark that a column of numbers shows beyond doubt. */
+/** The mark of most of a column's unambiguous cells, such as 1.5 or 1,5. */
 function shownMark(profile: Profile): DecimalMark | undefined {
   const points = countCells(withShape(profile, 'point'));
   const commas = countCells(withShape(profile, 'comma'));
@@ -23,18 +23,18 @@ function shownMark(profile: Profile): DecimalMark | undefined {
   return points >= commas ? '.' : ',';
 }
 
-/** The mark that all columns agree on. Failing that, `fallback` stands. */
+/** The mark that all columns agree on, or else `fallback`. The user's option always wins. */
 export function fileMark(profiles: Iterable<Profile>, fallback: MarkChoice): MarkChoice {
   const [mark, ...others] = new Set([...profiles].flatMap((profile) => shownMark(profile) ?? []));
-  const settled = mark !== undefined && others.length === 0 && fallback.basis !== 'option';
-  return settled ? { mark, basis: 'cells' } : fallback;
+  const isAgreed = mark !== undefined && others.length === 0 && fallback.basis !== 'option';
+  return isAgreed ? { mark, basis: 'cells' } : fallback;
 }
 
 /** A column's own cells outweigh the rest of the file. */
 export const columnMark = (profile: Profile, file: MarkChoice): MarkChoice =>
   fileMark([profile], file);
 
-/** Says so when a value like 1,200 was read on a guess. A point is taken as decimal unremarked. */
+/** A warning if a value like 1,200 was read on a guess. Reading 1.200 as 1.2 needs none. */
 export function doubtAbout(profile: Profile, { mark, basis }: MarkChoice): string | undefined {
   const [doubtful] =
     mark === '.' ? withShape(profile, 'comma or group') : withShape(profile, ...ambiguous);

@@ -11,6 +11,9 @@ export interface TableStart {
   readonly warnings: readonly string[];
 }
 
+/** How many rows `findTable` needs to see. */
+export const HEAD_ROWS = 200;
+
 const filledCells = (row: Row) => row.filter((cell) => cell.trim() !== '');
 
 export const isBlankRow = (row: Row): boolean => row.every((cell) => cell.trim() === '');
@@ -39,10 +42,10 @@ function countsUp(cells: Row): boolean {
   return isLikely && cells.every((cell, i) => cell.trim() === String(start + i));
 }
 
-/** A number can be a name, but more often marks a row of data with a stray word. */
+/** A number counts for less than a word, since a row with numbers is more often data. */
 const NUMBER_PENALTY = 0.75;
 
-/** Of the rows above the data, the one with the most names: after the last gap, if they tie. */
+/** The row with the most distinct names. A tie goes to the first such row after the last gap. */
 function likeliestHeader(above: readonly Row[]): number {
   const scores = above.map((row) => {
     const cells = [...new Set(filledCells(row))];
@@ -88,12 +91,12 @@ export function findTable(rows: readonly Row[], header?: boolean): TableStart {
 
 /** NumPy starts its header with "# ", and R leaves out the cell above its row names. */
 function alignedHeader(row: Row, table: readonly Row[], width: number): Row {
-  const [lead, ...rest] = row;
-  if (lead === '#' && rest.length === width) return rest;
+  const [first, ...rest] = row;
+  if (first === '#' && rest.length === width) return rest;
   const data = table.filter((other) => other !== row && other.length === width);
   const hasRowNames =
     row.length === width - 1 &&
     data.some((other) => other[width - 1].trim() !== '') &&
     new Set(data.map(([name]) => name)).size === data.length;
-  return hasRowNames ? ['', ...row] : [lead.replace(/^# +(?!of )/, ''), ...rest];
+  return hasRowNames ? ['', ...row] : [first.replace(/^# +(?!of )/, ''), ...rest];
 }

@@ -1,17 +1,25 @@
+// The fast path for columns of plain numbers, such as 12 or -1.5, which need only a cast.
 import { quotedIdentifier } from '@duckdb/node-api';
 import type { Scratch } from '../scratch.js';
 import { columnMark, doubtAbout, type MarkChoice } from './decimal-mark.js';
 import type { Profile, Shape } from './profile.js';
 import type { Reading } from './reading.js';
-import { type DecimalMark, sql } from './spelling.js';
+import { cellSql, type DecimalMark } from './spelling.js';
 
 interface PlainColumn {
   readonly mark: DecimalMark;
   readonly whole: boolean;
 }
 
-/** Stands for a cell that the sample did not foresee. A true -inf merely takes the slow way. */
-const SURPRISE = `'-inf'::DOUBLE`;
+interface CastSummary {
+  readonly position: number;
+  readonly failed: boolean;
+  readonly long: boolean;
+  readonly whole: boolean;
+}
+
+/** Marks a cell that is not plain after all. A real -inf only costs the slow path. */
+const NOT_PLAIN = `'-inf'::DOUBLE`;
 
 function plainColumn(sample: Profile, file: MarkChoice): PlainColumn | undefined {
   const choice = columnMark(sample, file);
@@ -26,13 +34,13 @@ function plainColumn(sample: Profile, file: MarkChoice): PlainColumn | undefined
 }
 
 function cast(cell: string, { mark, whole }: PlainColumn): string {
-  const otherwise = `CASE WHEN NOT ${sql.isMissing(cell)} THEN ${SURPRISE} END`;
-  const number = `coalesce(${sql.plainNumber(cell, mark)}, ${otherwise})`;
+  const otherwise = `CASE WHEN NOT ${cellSql.isMissing(cell)} THEN ${NOT_PLAIN} END`;
+  const number = `coalesce(${cellSql.plainNumber(cell, mark)}, ${otherwise})`;
   const hasLeadingZero = `${cell} >= '00' AND ${cell} < '0:'`;
-  return whole ? `if(${hasLeadingZero}, ${SURPRISE}, ${number})` : number;
+  return whole ? `if(${hasLeadingZero}, ${NOT_PLAIN}, ${number})` : number;
 }
 
-/** Casts like columns as one list, since planning takes the square of the expressions' count. */
+/** Columns with the same cast share one expression, since many expressions are slow to plan. */
 function selectCast(cells: string, plain: Map<string, PlainColumn>): string {
   if (plain.size === 0) return `FROM ${cells}`;
   const alike = new Map<string, string[]>();
@@ -54,17 +62,12 @@ function selectCast(cells: string, plain: Map<string, PlainColumn>): string {
     FROM (SELECT *, ${lists.join(', ')} FROM ${cells})`;
 }
 
-/** For each column: 'surprise', or the narrowest type that holds its values. */
-async function outcomes(scratch: Scratch, table: string, plain: Map<string, PlainColumn>) {
+/** The type of each column after the cast: BIGINT, DOUBLE, or VARCHAR if it was not all plain. */
+async function castTypes(scratch: Scratch, table: string, plain: Map<string, PlainColumn>) {
   const names = [...plain.keys()];
-  const found = await scratch.rows<{
-    position: number;
-    odd: boolean;
-    long: boolean;
-    whole: boolean;
-  }>(`
+  const found = await scratch.rows<CastSummary>(`
     SELECT position,
-           min(value) = ${SURPRISE} AS odd,
+           min(value) = ${NOT_PLAIN} AS failed,
            bool_or(abs(value) >= 1e15 AND NOT isnan(value)) AS long,
            bool_and(value = trunc(value)) AS whole
     FROM (
@@ -74,10 +77,10 @@ async function outcomes(scratch: Scratch, table: string, plain: Map<string, Plai
     )
     GROUP BY position`);
   const types = new Map<string, string>();
-  for (const { position, odd, long, whole } of found) {
+  for (const { position, failed, long, whole } of found) {
     const name = names[position];
     const lookedWhole = plain.get(name)?.whole;
-    if (odd || (lookedWhole && long)) types.set(name, 'surprise');
+    if (failed || (lookedWhole && long)) types.set(name, 'VARCHAR');
     else types.set(name, lookedWhole && whole ? 'BIGINT' : 'DOUBLE');
   }
   return types;
@@ -85,8 +88,8 @@ async function outcomes(scratch: Scratch, table: string, plain: Map<string, Plai
 
 /**
  * Copies the cells to a table, casting on the way those columns whose sample is plain numbers, so
- * that a clean file is parsed once and never held as text. A column that breaks its promise costs
- * a second scan, and arrives as text.
+ * that a clean file is parsed once and never held as text. If a later cell is not plain, the file
+ * is scanned again, and that column is left as text.
  */
 export async function loadPlainNumbers(
   scratch: Scratch,
@@ -101,16 +104,16 @@ export async function loadPlainNumbers(
   }
   const table = await scratch.create('TABLE', selectCast(cells, plain));
 
-  const types = await outcomes(scratch, table, plain);
-  if ([...types.values()].includes('surprise')) {
+  const types = await castTypes(scratch, table, plain);
+  if ([...types.values()].includes('VARCHAR')) {
     await scratch.drop(table);
-    const kept = [...samples].filter(([name]) => types.get(name) !== 'surprise');
+    const kept = [...samples].filter(([name]) => types.get(name) !== 'VARCHAR');
     return loadPlainNumbers(scratch, cells, new Map(kept), file);
   }
   const readings = new Map<string, Reading>();
   for (const [name, type] of types) {
     const expression = `nullif(${quotedIdentifier(name)}, 'NaN')::${type}`;
-    readings.set(name, { kind: 'number', expression, faithful: true });
+    readings.set(name, { kind: 'number', expression, lossless: true });
   }
   return { table, readings };
 }

@@ -1,6 +1,6 @@
 import { quotedIdentifier } from '@duckdb/node-api';
 import type { Scratch } from '../scratch.js';
-import { sql } from './spelling.js';
+import { cellSql } from './spelling.js';
 
 /** What a cell's text looks like. */
 export type Shape =
@@ -34,28 +34,28 @@ const shape = `
   CASE
     WHEN NOT regexp_matches(ascii, '\\d|^[-+]?(?i:inf)') THEN
       CASE
-        WHEN ${sql.isMissing('cell')} THEN 'missing'
+        WHEN ${cellSql.isMissing('cell')} THEN 'missing'
         WHEN lower(ascii) IN ('true', 'false') THEN 'boolean'
         ELSE 'text'
       END
-    WHEN ${sql.matches('ascii', '0\\d+|\\d{16,}')} THEN 'code'
-    WHEN ${sql.isNumber('ascii', '.')} THEN
+    WHEN ${cellSql.matches('ascii', '0\\d+|\\d{16,}')} THEN 'code'
+    WHEN ${cellSql.isNumber('ascii', '.')} THEN
       CASE
-        WHEN NOT ${sql.isNumber('ascii', ',')} THEN 'point'
+        WHEN NOT ${cellSql.isNumber('ascii', ',')} THEN 'point'
         WHEN contains(ascii, '.') THEN 'point or group'
         WHEN contains(ascii, ',') THEN 'comma or group'
         WHEN regexp_matches(ascii, '[a-zA-Z]') THEN 'real'
         ELSE 'whole'
       END
-    WHEN ${sql.isNumber('ascii', ',')} THEN 'comma'
-    WHEN ${sql.isMissing('cell')} THEN 'missing'
-    WHEN ${sql.vector('cell')} IS NOT NULL THEN 'vector'
-    WHEN ${sql.matches('ascii', "([A-Z]{3} |\\pS |R\\$ ?)?[-+<>~]?\\d[\\d., ']*[^\\d ]{0,8}")}
+    WHEN ${cellSql.isNumber('ascii', ',')} THEN 'comma'
+    WHEN ${cellSql.isMissing('cell')} THEN 'missing'
+    WHEN ${cellSql.vector('cell')} IS NOT NULL THEN 'vector'
+    WHEN ${cellSql.matches('ascii', "([A-Z]{3} |\\pS |R\\$ ?)?[-+<>~]?\\d[\\d., ']*[^\\d ]{0,8}")}
       THEN 'measure'
     ELSE 'text'
   END`;
 
-/** Sorts the cells of text columns by shape, in one scan. `from` is a relation or a subquery. */
+/** Counts the cells of text columns by shape, in one scan. `from` is a relation or a subquery. */
 export async function profileColumns(
   scratch: Scratch,
   from: string,
@@ -71,14 +71,14 @@ export async function profileColumns(
         FROM ${from}
       ),
       __km_distinct AS (
-        SELECT position, cell, ${sql.ascii('cell')} AS ascii, count(*) AS copies
+        SELECT position, cell, ${cellSql.ascii('cell')} AS ascii, count(*) AS copies
         FROM __km_cells
         WHERE cell IS NOT NULL
         GROUP BY position, cell
       )
     SELECT position,
            ${shape} AS shape,
-           ${sql.symbol('ascii')} AS symbol,
+           ${cellSql.symbol('ascii')} AS symbol,
            try_cast(replace(cell, ',', '.') AS DOUBLE) IS NOT NULL AS plain,
            sum(copies)::DOUBLE AS count,
            min(cell) AS example

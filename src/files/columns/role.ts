@@ -1,7 +1,7 @@
 import { isIdentifier } from '../../model/column-names.js';
 import type { ColumnUse } from '../options.js';
 
-/** What the caller wants of a column: a number if it is one, a number at any rate, or neither. */
+/** A 'number' was named as a feature or weight. A 'candidate' is a feature if it holds numbers. */
 export type Role = 'candidate' | 'number' | 'other';
 
 export function roleOf(column: string, use: ColumnUse): Role {

@@ -1,11 +1,12 @@
+// How people spell numbers and missing values in a cell of text.
 import { quotedString } from '@duckdb/node-api';
 
 export type DecimalMark = '.' | ',';
 
-/** What stands for no value in any column. */
+/** The words that mean a missing value in any column. */
 const missingText = ['', 'NA', 'N/A', 'n/a', '#N/A', 'NULL', 'null', 'NaN', 'nan', '<NA>', '\\N'];
 
-/** What stands for no value among numbers, in lower case. Among text, these can be categories. */
+/** The words that mean a missing number, in lower case. In a text column they may be categories. */
 const missingNumbers = [
   ...new Set(missingText.map((word) => word.toLowerCase())),
   ...['n.a.', 'n.a', '-nan', 'none', 'nil', 'missing', 'unknown', 'undefined'],
@@ -39,7 +40,7 @@ export function isNumber(cell: string): boolean {
   return anyNumber.test(plain);
 }
 
-// Not IN, which DuckDB plans as a join: one for each column of a wide file.
+// DuckDB would plan IN as a join, and a wide file would need one for each column.
 const among = (value: string, words: string[]) =>
   `list_contains([${words.map(quotedString).join(', ')}], ${value})`;
 
@@ -48,8 +49,8 @@ const trimmed = (cell: string) => `trim(${cell}, ${quotedString(SPACES)})`;
 const matches = (text: string, pattern: string) =>
   `regexp_full_match(${text}, ${quotedString(pattern)})`;
 
-/** The same rules as SQL. Each takes an expression and gives one. */
-export const sql = {
+/** The rules above in SQL. Each function takes the expression of a cell, and returns another. */
+export const cellSql = {
   matches,
   trimmed,
   isMissing: (cell: string) => among(`lower(${trimmed(cell)})`, missingNumbers),
@@ -63,11 +64,11 @@ export const sql = {
 
   /** The number in any spelling, or NULL. */
   number(cell: string, mark: DecimalMark): string {
-    const ascii = sql.ascii(cell);
+    const ascii = cellSql.ascii(cell);
     const decoration = quotedString(`${SYMBOL}|^[^\\d.,]*-|-$|[() '${mark === '.' ? ',' : '.'}]`);
     const magnitude = `replace(regexp_replace(${ascii}, ${decoration}, '', 'g'), ',', '.')`;
     const sign = `if(regexp_matches(${ascii}, '^[^\\d]*[-(]|-$'), -1, 1)`;
-    return `CASE WHEN ${sql.isNumber(ascii, mark)} THEN ${sign} * try_cast(${magnitude} AS DOUBLE) END`;
+    return `CASE WHEN ${cellSql.isNumber(ascii, mark)} THEN ${sign} * try_cast(${magnitude} AS DOUBLE) END`;
   },
 
   /** The number if it is written plainly, or NULL. Many times faster than `number`. */

@@ -15,7 +15,7 @@ import { warnOfTotals } from './totals.js';
 export interface TypedTable {
   readonly relation: string;
   readonly cells: string;
-  /** Columns of text whose values say all that their cells did, their spelling aside. */
+  /** The text columns that were given another type, and lost nothing but their spelling. */
   readonly converted: readonly string[];
   readonly warnings: readonly string[];
 }
@@ -34,10 +34,10 @@ function sampleProfiles(scratch: Scratch, cells: string, names: string[]) {
 const givenMark = ({ decimal }: ReadOptions, guess: DecimalMark = '.'): MarkChoice =>
   decimal ? { mark: decimal, basis: 'option' } : { mark: guess, basis: 'guess' };
 
-/** Profiles every cell, except in columns that rows from all over the table show to be words. */
+/** Profiles every cell, except in the columns that a random sample shows to hold words. */
 async function fullProfiles(scratch: Scratch, table: string, names: string[]) {
-  const spread = `(FROM ${table} USING SAMPLE ${SAMPLE_ROWS} ROWS (reservoir, 1))`;
-  const profiles = await profileColumns(scratch, spread, names);
+  const sample = `(FROM ${table} USING SAMPLE ${SAMPLE_ROWS} ROWS (reservoir, 1))`;
+  const profiles = await profileColumns(scratch, sample, names);
   const isWords = (profile: Profile) =>
     countCells(withShape(profile, 'text')) > Math.max(100, 0.95 * countCells(profile));
   const doubtful = [...profiles].filter(([, profile]) => !isWords(profile)).map(([name]) => name);
@@ -71,7 +71,7 @@ async function applyReadings(
   });
   return {
     relation: await scratch.create('VIEW', `SELECT ${values.join(', ')} FROM ${from}`),
-    converted: kept.filter((name) => readings.get(name)?.faithful),
+    converted: kept.filter((name) => readings.get(name)?.lossless),
     warnings: kept.flatMap((name) => {
       const warning = roleOf(name, options) !== 'other' && readings.get(name)?.warning;
       return warning ? `column "${name}" ${warning}` : [];
@@ -115,7 +115,7 @@ export async function keepTypes(
     const { kind } = chooseReading(expression, sample, 'candidate', mark);
     if (kind !== 'number' && kind !== 'vector') continue;
     const warning = 'is left out: its numbers are stored as text. To use it, name it in features';
-    readings.set(name, { kind: 'text', expression, faithful: false, warning });
+    readings.set(name, { kind: 'text', expression, lossless: false, warning });
   }
   return { cells, ...(await applyReadings(scratch, cells, readings, options)) };
 }

@@ -1,20 +1,12 @@
 import { readFile } from 'node:fs/promises';
-import {
-  DuckDBDateValue,
-  DuckDBIntervalValue,
-  DuckDBTimestampValue,
-  DuckDBTimeValue,
-  quotedIdentifier,
-} from '@duckdb/node-api';
+import * as db from '@duckdb/node-api';
 import { KMeansError } from '../../model/errors.js';
-import { findTable, isBlankRow } from '../columns/header.js';
+import { findTable, HEAD_ROWS, isBlankRow } from '../columns/header.js';
 import { inferTypes, type TypedTable } from '../columns/typed.js';
 import type { InputFile } from '../locate.js';
 import type { FileOptions, ReadOptions } from '../options.js';
 import type { Scratch } from '../scratch.js';
 import { type Cell, readWorkbook, type Sheet } from './workbook.js';
-
-const HEAD_ROWS = 200;
 
 const textOf = (cell: Cell) => String(cell ?? '');
 
@@ -25,10 +17,11 @@ const columnTypes: Record<string, (cell: Cell) => boolean> = {
   BIGINT: Number.isSafeInteger,
   DOUBLE: (cell) => typeof cell === 'number',
   BOOLEAN: (cell) => typeof cell === 'boolean',
-  DATE: (cell) => cell instanceof DuckDBDateValue,
-  TIMESTAMP: (cell) => cell instanceof DuckDBDateValue || cell instanceof DuckDBTimestampValue,
-  TIME: (cell) => cell instanceof DuckDBTimeValue,
-  INTERVAL: (cell) => cell instanceof DuckDBTimeValue || cell instanceof DuckDBIntervalValue,
+  DATE: (cell) => cell instanceof db.DuckDBDateValue,
+  TIMESTAMP: (cell) =>
+    cell instanceof db.DuckDBDateValue || cell instanceof db.DuckDBTimestampValue,
+  TIME: (cell) => cell instanceof db.DuckDBTimeValue,
+  INTERVAL: (cell) => cell instanceof db.DuckDBTimeValue || cell instanceof db.DuckDBIntervalValue,
 };
 
 function columnType(cells: Cell[]): string {
@@ -66,7 +59,7 @@ function pickSheet(sheets: Sheet[], file: string, wanted: FileOptions['sheet']) 
 
 /** Appends every cell as text, and returns a view that gives each column its type. */
 async function loadRows(scratch: Scratch, names: readonly string[], rows: Cell[][]) {
-  const columns = names.map(quotedIdentifier);
+  const columns = names.map(db.quotedIdentifier);
   const texts = columns.map((column) => `NULL::VARCHAR AS ${column}`);
   const table = await scratch.create('TABLE', `SELECT ${texts.join(', ')} LIMIT 0`);
   const appender = await scratch.connection.createAppender(table, 'main', 'temp');

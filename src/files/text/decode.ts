@@ -9,7 +9,7 @@ export interface Decoding {
   warning?: string;
 }
 
-/** By the byte-order mark, or else by the zero bytes that UTF-16 puts beside ASCII. */
+/** Detects UTF-16 by its byte-order mark, or else by the zero bytes that it puts beside ASCII. */
 function markedEncoding(start: Buffer): string | undefined {
   const hex = start.toString('hex', 0, 4);
   if (/^fffe|^(?!00)..00..00/.test(hex)) return 'utf-16le';
@@ -21,7 +21,7 @@ function markedEncoding(start: Buffer): string | undefined {
 const fromWindows = (bytes: Buffer) =>
   new TextDecoder('windows-1252').decode(bytes, { stream: true });
 
-/** Line by line, since a file that was edited on two systems holds both encodings. */
+/** Decides for each line, since a file that was edited on two systems can hold both encodings. */
 function utf8OrWindows(bytes: Buffer, file: InputFile, decoding: Decoding): string {
   if (isUtf8(bytes)) return bytes.toString();
   const lines = bytes.toString('latin1').split(/(?<=[\r\n])/);

@@ -1,6 +1,6 @@
 import type { Options } from 'csv-parse';
 import { parse } from 'csv-parse/sync';
-import { isBlankRow, usualLength } from '../columns/header.js';
+import { HEAD_ROWS, isBlankRow, usualLength } from '../columns/header.js';
 import { isNumber } from '../columns/spelling.js';
 
 export interface Dialect {
@@ -10,13 +10,11 @@ export interface Dialect {
   readonly padded: boolean;
 }
 
-/** In the order that settles a tie. */
+/** The earlier delimiter wins a tie. */
 const DELIMITERS = ['\t', ';', '|', ',', ' '];
 
-/** One column: a delimiter that no text holds. */
+/** A file of one column is read with this delimiter, which no text holds. */
 const NO_DELIMITER = '\x1f';
-
-const HEAD_ROWS = 200;
 
 export const parserOptions = ({ delimiter, padded }: Dialect): Options => ({
   delimiter,
@@ -27,7 +25,7 @@ export const parserOptions = ({ delimiter, padded }: Dialect): Options => ({
 });
 
 /** Leaves one space between the cells of aligned text. Other text is left as it is. */
-export function squeeze(lines: string, { delimiter }: Dialect): string {
+export function collapseSpaces(lines: string, { delimiter }: Dialect): string {
   if (delimiter !== ' ') return lines;
   const quotedOrSpaces = /("[^"\r\n]*")|^[ \t]+|[ \t]+$|([ \t]+)/gm;
   return lines.replace(quotedOrSpaces, (_, quoted, between) => quoted ?? (between ? ' ' : ''));
@@ -35,10 +33,10 @@ export function squeeze(lines: string, { delimiter }: Dialect): string {
 
 export function headRows(head: string, dialect: Dialect, count = HEAD_ROWS): string[][] {
   const options = { ...parserOptions(dialect), to: count, skip_records_with_error: true };
-  return parse(squeeze(head, dialect), options);
+  return parse(collapseSpaces(head, dialect), options);
 }
 
-/** High when the rows come out equally long, and the cells as numbers. 0 for a single column. */
+/** The score is high for rows of equal length and numeric cells, and 0 for a single column. */
 function score(head: string, dialect: Dialect): number {
   if (dialect.delimiter !== ' ' && !head.includes(dialect.delimiter)) return 0;
   const rows = headRows(head, dialect, 50).filter((row) => !isBlankRow(row));
@@ -49,7 +47,7 @@ function score(head: string, dialect: Dialect): number {
   if (width < 2 || (dialect.delimiter === ' ' && numbers === 0)) return 0;
   const isOneNumber = (row: string[]) => isNumber(row.join(dialect.delimiter));
   if (rows[0].length === 1 && rows.slice(1).every(isOneNumber)) return 0;
-  // Spaces also part the words and numbers of ordinary text, so they must win clearly.
+  // Spaces also separate the words and numbers of ordinary text, so they must win clearly.
   const handicap = dialect.delimiter === ' ' ? 0.75 : 1;
   return (even.length / rows.length + numbers / 2) * handicap;
 }

@@ -3,13 +3,13 @@ import { findTable, isBlankRow, type TableStart } from '../columns/header.js';
 import type { InputFile } from '../locate.js';
 import type { FileOptions } from '../options.js';
 import { type Decoding, decodeText } from './decode.js';
-import { type Dialect, detectDialect, headRows, squeeze } from './dialect.js';
+import { collapseSpaces, type Dialect, detectDialect, headRows } from './dialect.js';
 
 /** How a text file is laid out, judging by its first lines. */
 export interface Layout extends TableStart {
   readonly file: InputFile;
   readonly dialect: Dialect;
-  /** Whether DuckDB stands to read the file as it is. */
+  /** Whether DuckDB can probably read the file as it is, without a tidy copy. */
   readonly regular: boolean;
 }
 
@@ -38,7 +38,7 @@ export async function detectLayout(file: InputFile, options: FileOptions): Promi
     !recoded &&
     !dialect.padded &&
     start.skip <= 1 &&
-    squeeze(head, dialect) === head &&
+    collapseSpaces(head, dialect) === head &&
     rows.every((row) => row.length === start.names.length || row.join('') === '');
   return { ...start, file, dialect, regular };
 }

@@ -4,7 +4,7 @@ import { CsvError, parse } from 'csv-parse';
 import { KMeansError } from '../../model/errors.js';
 import { isBlankRow } from '../columns/header.js';
 import { type Decoding, decodeText } from './decode.js';
-import { parserOptions, squeeze } from './dialect.js';
+import { collapseSpaces, parserOptions } from './dialect.js';
 import type { Layout } from './layout.js';
 
 const WRITE_SIZE = 1 << 16;
@@ -22,7 +22,8 @@ export async function tidyText(layout: Layout, encoding: string | undefined, to:
   let rowNumber = 0;
 
   async function* text() {
-    for await (const lines of decodeText(file, encoding, decoding)) yield squeeze(lines, dialect);
+    for await (const lines of decodeText(file, encoding, decoding))
+      yield collapseSpaces(lines, dialect);
   }
 
   function line(row: string[]): string {
