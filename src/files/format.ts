@@ -1,13 +1,6 @@
 import { existsSync } from 'node:fs';
 import { OptionError } from '../model/errors.js';
-
-const extensions = {
-  text: ['csv', 'tsv', 'tab', 'psv', 'txt', 'dat', 'data'],
-  parquet: ['parquet', 'parq', 'pq'],
-  json: ['json', 'jsonl', 'ndjson'],
-  arrow: ['arrow', 'arrows', 'feather', 'ipc'],
-  excel: ['xlsx', 'xlsm'],
-} as const;
+import { extensions } from '../model/file-formats.js';
 
 export type Format = keyof typeof extensions;
 

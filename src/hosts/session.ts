@@ -4,6 +4,7 @@ import { KMeansError, messageOf } from '../model/errors.js';
 import type { Model } from '../model/model.js';
 import type { HostedSession, HostLanguage } from '../sql/hosted/session.js';
 import type { ModelStore } from './model-store.js';
+import { SourceFiles } from './source-files.js';
 
 /** What a query holds while it runs: a job, or a model loaded to predict with. */
 export interface Resource {
@@ -28,6 +29,7 @@ const ENGINE_DIED =
 /** One hosted connection. Its macros carry its id, by which the host finds it. */
 export class Session {
   readonly watchers = new Set<(progress: Progress) => void>();
+  readonly files = new SourceFiles();
   /** Hears the warnings of each model that a statement makes. */
   onWarning?: (warning: string) => void;
   /** Hears when a job or a predictor has ended. */
@@ -80,6 +82,12 @@ export class Session {
 
   stop(): void {
     for (const id of [...this.#resources.keys()]) this.#end(id);
+    this.files.stop();
+  }
+
+  close(): void {
+    this.stop();
+    this.files.close();
   }
 
   /** A transaction cannot see the rows that were saved after it began, even by its own fits. */

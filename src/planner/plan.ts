@@ -1,6 +1,7 @@
 // A hosted macro's arguments in, its SQL out. This runs while DuckDB binds the user's statement.
 import { sql } from 'kysely';
 import { OptionError } from '../model/errors.js';
+import { toJson } from '../model/json.js';
 import { checkStart } from '../model/option-rules.js';
 import { type FitOptions, parseFitOptions } from '../model/options.js';
 import { parseSweepOptions } from '../model/sweep.js';
@@ -14,9 +15,10 @@ import {
   sweepQuery,
 } from '../sql/hosted/fit.js';
 import { sourceName } from '../sql/hosted/job.js';
+import { isHostPath, type ReadSource, readSources } from '../sql/hosted/paths.js';
 import { predictQuery } from '../sql/hosted/predict.js';
 import { savingJob, savingRow } from '../sql/hosted/save.js';
-import type { HostedSession } from '../sql/hosted/session.js';
+import { callHost, type HostedSession } from '../sql/hosted/session.js';
 import { parseColumnName, parseSource } from './arguments.js';
 import { type Choice, chooseStrategy, type Strategy } from './strategy.js';
 
@@ -25,18 +27,30 @@ export interface Call {
   readonly threads: number;
   readonly memoryLimit: string;
   readonly args: Readonly<Record<string, unknown>>;
+  /** One for each source, once the host has read those that are files. */
+  readonly read?: readonly ReadSource[];
 }
 
 export type Caller = keyof typeof planners;
 
 const optionsOf = ({ args: { source: _, ...options } }: Call) => options;
 
-function partsOf({ session, threads, args }: Call, options: FitOptions): FitParts {
+const rowsOf = ({ args, read }: Call) => read?.map(({ rows }) => rows) ?? parseSource(args.source);
+
+function partsOf(call: Call, options: FitOptions): FitParts {
+  const { session, threads, args, read = [] } = call;
+  const leftOut =
+    options.start_from || options.features ? [] : read.flatMap(({ exclude }) => exclude);
   return {
     session,
     threads,
     source: parseSource(args.source),
-    options,
+    rows: rowsOf(call),
+    warnings: read.flatMap(({ warnings }) => warnings),
+    options:
+      leftOut.length > 0
+        ? { ...options, exclude: [...(options.exclude ?? []), ...leftOut] }
+        : options,
     late: lateArguments,
   };
 }
@@ -50,7 +64,9 @@ function planFit(call: Call): Sql {
   const { strategy } = chooseStrategy(options);
   const name = options.name ?? sourceName(parts.source);
   if (strategy === 'broadcast') {
-    return options.save ? savingJob(call.session, fitJob(parts), name) : broadcastFit(parts);
+    return options.save
+      ? savingJob(call.session, fitJob(parts), name, parts.warnings)
+      : broadcastFit(parts);
   }
   // A name that is known beforehand plans faster.
   const known = typeof parts.source === 'string' ? literal(name) : undefined;
@@ -59,6 +75,7 @@ function planFit(call: Call): Sql {
     crossjoinFit(parts),
     literal(options.save ? 'if new' : 'never'),
     known,
+    parts.warnings,
   );
 }
 
@@ -67,7 +84,8 @@ function planSweep(call: Call): Sql {
   return sweepQuery(partsOf(call, options), folds);
 }
 
-function planPredict({ session, args }: Call): Sql {
+function planPredict(call: Call): Sql {
+  const { session, args } = call;
   const prediction_col = parseColumnName('prediction_col', args.prediction_col, 'cluster');
   const distance_col = parseColumnName('distance_col', args.distance_col, 'cluster_distance');
   if (prediction_col.toLowerCase() === distance_col.toLowerCase()) {
@@ -75,7 +93,7 @@ function planPredict({ session, args }: Call): Sql {
   }
   return predictQuery({
     session,
-    source: parseSource(args.source),
+    source: rowsOf(call),
     prediction_col,
     distance_col,
   });
@@ -83,7 +101,29 @@ function planPredict({ session, args }: Call): Sql {
 
 const planners = { kmeans_fit: planFit, kmeans_sweep: planSweep, kmeans_predict: planPredict };
 
-export const plan = (caller: Caller, call: Call): string => compile(planners[caller](call));
+/** SQL that has the host read the source's files, and then plans the call again. */
+function planAfterReading(caller: Caller, { session, threads, memoryLimit, args }: Call): Sql {
+  const { features, exclude, categorical, weight } = args;
+  const use = JSON.stringify(
+    { features, exclude, categorical, weight },
+    (_, value) => value ?? undefined,
+  );
+  const isNewFit = caller !== 'kmeans_predict' && !args.start_from;
+  const read = readSources(
+    session,
+    literal(parseSource(args.source)),
+    literal(isNewFit ? use : null),
+  );
+  const same = [caller, threads, memoryLimit, toJson(args)].map(literal);
+  return sql`FROM query(${callHost(session, 'plan', ...same, read)})`;
+}
+
+export function plan(caller: Caller, call: Call): string {
+  // This checks the options, so a wrong one is refused before any file is read.
+  const query = planners[caller](call);
+  const needsReading = !call.read && [parseSource(call.args.source)].flat().some(isHostPath);
+  return compile(needsReading ? planAfterReading(caller, call) : query);
+}
 
 /** What `kmeans_fit` would do. The SQL stands alone, and does not save. */
 export function explain(call: Call): Choice & { sql: string } {

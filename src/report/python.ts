@@ -10,7 +10,6 @@ import { runSql, serve } from '../hosts/python/channel.js';
 import { OptionError } from '../model/errors.js';
 import type { Model } from '../model/model.js';
 import { compile, literal, type Sql } from '../sql/builder/text.js';
-import { relationOf } from '../sql/steps/source.js';
 import { renderReport } from './index.js';
 
 const requestSchema = z.object({
@@ -35,7 +34,9 @@ function copyColumns(source: string, { features, options }: Model, file: string)
   const setting = inPython(sql`SELECT current_setting('python_scan_all_frames')`);
   inPython(sql`SET python_scan_all_frames = true`);
   try {
-    inPython(sql`COPY (SELECT ${columns} FROM ${relationOf(literal(source))}) TO ${literal(file)}`);
+    inPython(
+      sql`COPY (SELECT ${columns} FROM query_table(__km_quote_paths(${literal(source)}))) TO ${literal(file)}`,
+    );
   } finally {
     inPython(sql`SET python_scan_all_frames = ${literal(Boolean(setting))}`);
   }

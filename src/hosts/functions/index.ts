@@ -1,3 +1,4 @@
+import { read } from './files.js';
 import type { ChunkFunctions, ValueFunctions } from './host-function.js';
 import { feed, jobFunctions } from './jobs.js';
 import { modelFunctions } from './models.js';
@@ -9,6 +10,7 @@ export const valueFunctions: ValueFunctions = {
   ...jobFunctions,
   ...modelFunctions,
   load,
+  read,
 };
 
 export const chunkFunctions: ChunkFunctions = { feed, predict };

@@ -13,16 +13,24 @@ interface Saving {
   stored: Model | null;
   mode: SaveMode;
   model: Model;
+  /** What was doubtful in the source's files. */
+  warnings: string[];
 }
 
 const snapshot = { transaction: 'VARCHAR', began: 'BIGINT', stored: modelColumns };
+
+const withWarnings = (model: Model, warnings: string[]): Model => ({
+  ...model,
+  warnings: [...warnings, ...model.warnings],
+});
 
 function announce(session: Session, model: Model): Model {
   for (const warning of model.warnings) session.onWarning?.(warning);
   return model;
 }
 
-function save(session: Session, { transaction, began, mode, model, stored }: Saving): Model {
+function save(session: Session, { transaction, began, mode, stored, ...fit }: Saving): Model {
+  const model = withWarnings(fit.model, fit.warnings);
   if (mode === 'never') return announce(session, model);
   const unseen = session.unseenIn(transaction).findLast(({ name }) => name === model.name);
   const current = unseen ?? stored ?? undefined;
@@ -32,15 +40,20 @@ function save(session: Session, { transaction, began, mode, model, stored }: Sav
 }
 
 export const modelFunctions = {
-  fitted: valueFunction<{ job: number }>({ job: 'INTEGER' }, (session, { job }) =>
-    announce(session, collect(session, job) as Model),
+  fitted: valueFunction<{ job: number; warnings: string[] }>(
+    { job: 'INTEGER', warnings: 'VARCHAR[]' },
+    (session, { job, warnings }) =>
+      announce(session, withWarnings(collect(session, job) as Model, warnings)),
   ),
   save_fitted: valueFunction<Omit<Saving, 'mode' | 'model'> & { job: number }>(
-    { ...snapshot, job: 'INTEGER' },
+    { ...snapshot, job: 'INTEGER', warnings: 'VARCHAR[]' },
     (session, args) =>
       save(session, { ...args, mode: 'if new', model: collect(session, args.job) as Model }),
   ),
-  save: valueFunction<Saving>({ ...snapshot, mode: 'VARCHAR', model: modelColumns }, save),
+  save: valueFunction<Saving>(
+    { ...snapshot, mode: 'VARCHAR', model: modelColumns, warnings: 'VARCHAR[]' },
+    save,
+  ),
   unseen: valueFunction<{ transaction: string }>(
     { transaction: 'VARCHAR' },
     (session, { transaction }) => session.unseenIn(transaction),

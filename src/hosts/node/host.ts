@@ -67,7 +67,7 @@ export async function createHost(instance: DuckDBInstance): Promise<Host> {
       // DuckDB tells a UDF of neither, and its job should stop at once.
       before(connection, 'interrupt', () => session.stop());
       before(connection, 'disconnectSync', () => {
-        session.stop();
+        session.close();
         sessions.delete(session.id);
         connections.delete(connection);
       });

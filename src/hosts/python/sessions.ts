@@ -67,6 +67,6 @@ export function sessionFor(key: SessionKey): PythonSession {
 }
 
 export function closeSession(id: number): void {
-  sessions.get(id)?.stop();
+  sessions.get(id)?.close();
   sessions.delete(id);
 }

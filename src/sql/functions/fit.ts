@@ -76,12 +76,12 @@ const warningList = sql`
       THEN ${say(warnings.dominantFeature, widest, sql`round(100 * ${share})::INTEGER`)} END
   ], lambda warning: warning IS NOT NULL)`;
 
-/** The whole fit as one SELECT that gives the model's row. */
-export function fitQuery(args: FitArguments): Sql {
+/** The whole fit as one SELECT that gives the model's row. `rows` may name a copy of the source. */
+export function fitQuery(args: FitArguments, rows = args.source): Sql {
   const steps = [
     ...optionSteps(caller, fitOptionSpecs, args, optionChecks),
     startStep(caller, args.start_from),
-    ...readSteps(caller, args.source, sql`votes, scalars`),
+    ...readSteps(caller, rows, sql`votes, scalars`),
     ...planSteps(caller),
     ...pointSteps(),
     spreadStep,

@@ -6,12 +6,16 @@ import { fitQuery } from '../functions/fit.js';
 import { modelType } from '../steps/model-type.js';
 import { type JobCall, jobQuery } from './job.js';
 import { callHost, type HostedSession } from './session.js';
-import { describedSource, textColumns } from './source.js';
+import { describedSource, textColumns, textList } from './source.js';
 
 export interface FitParts {
   readonly session: HostedSession;
   readonly threads: number;
   readonly source: string | string[];
+  /** The source, or a copy of it. */
+  readonly rows: string | string[];
+  /** What was doubtful in the source's files. */
+  readonly warnings: readonly string[];
   readonly options: FitOptions;
   readonly late: Late;
 }
@@ -30,7 +34,7 @@ export const lateArguments: Late = {
   from: sql`__km_late`,
 };
 
-export function crossjoinFit({ source, options, late }: FitParts): Sql {
+export function crossjoinFit({ source, rows, options, late }: FitParts): Sql {
   const [k, centers] = [late.k, late.centers].map((value) =>
     late.from ? sql`(SELECT ${value} FROM ${late.from})` : value,
   );
@@ -40,7 +44,10 @@ export function crossjoinFit({ source, options, late }: FitParts): Sql {
   ]);
   const refusal = literal(`kmeans_fit: ${say(errors.needsKernel, "k := 'auto'")}`);
   const count = sql`if(lower(${k}::VARCHAR) = 'auto', error(${refusal}), ${k})`;
-  return fitQuery({ ...Object.fromEntries(args), source: literal(source), k: count, centers });
+  return fitQuery(
+    { ...Object.fromEntries(args), source: literal(source), k: count, centers },
+    literal(rows),
+  );
 }
 
 function jobOf(parts: FitParts, caller: JobCall['caller'], folds?: number): JobCall {
@@ -53,7 +60,7 @@ function jobOf(parts: FitParts, caller: JobCall['caller'], folds?: number): JobC
     caller,
     wanted: start_from
       ? {
-          categorical: sql`(SELECT ${textColumns} FROM ${start}, ${describedSource(parts.source)})`,
+          categorical: sql`(SELECT ${textColumns} FROM ${start}, ${describedSource(parts.rows)})`,
         }
       : {
           numeric: features && (weight ? [...features, weight] : features),
@@ -72,7 +79,7 @@ export const fitJob = (parts: FitParts): Sql => jobQuery(jobOf(parts, 'kmeans_fi
 
 export const broadcastFit = (parts: FitParts): Sql => sql`
   SELECT outcome.* FROM (
-    SELECT ${callHost(parts.session, 'fitted', sql`id`)} AS outcome FROM (
+    SELECT ${callHost(parts.session, 'fitted', sql`id`, textList(parts.warnings))} AS outcome FROM (
       ${fitJob(parts)}
     )
   )`;

@@ -16,6 +16,8 @@ export interface JobCall {
   readonly session: HostedSession;
   readonly caller: 'kmeans_fit' | 'kmeans_sweep';
   readonly source: Literal;
+  /** The source, or a copy of it. */
+  readonly rows: Literal;
   readonly wanted: Wanted;
   /** The options as JSON, without `k` and `centers`, which may be subqueries. */
   readonly options: string;
@@ -74,14 +76,14 @@ export function jobQuery(job: JobCall): Sql {
   return sql`
     WITH RECURSIVE __km_scans(id) AS (
       SELECT ${begin(job)}
-      FROM ${describedSource(job.source)}${job.from ? sql`, ${job.from}` : sql``}
+      FROM ${describedSource(job.rows)}${job.from ? sql`, ${job.from}` : sql``}
       UNION ALL (
         WITH RECURSIVE __km_polls(id, wait) AS (
           SELECT id, ${callHost(session, 'scanned', sql`id`, sql`votes`, sql`fed`)}
           FROM (
             SELECT count(sleep_ms(struct_extract(${feed}, 'pause'))) AS fed,
               ${numberVotes(job.wanted)} AS votes
-            FROM ${sourceTable(job.source)}, __km_scans AS __km_scan
+            FROM ${sourceTable(job.rows)}, __km_scans AS __km_scan
           ), __km_scans
           UNION ALL (
             SELECT min(id), ${callHost(session, 'poll', sql`min(id)`, sql`count(slept)`)}

@@ -2,7 +2,9 @@ import { sql } from 'kysely';
 import { fitOptionSpecs } from '../../model/options.js';
 import { createMacro } from '../builder/macro.js';
 import { compile, lines, literal, type Sql } from '../builder/text.js';
+import { coresetMacro } from '../functions/coreset.js';
 import { portableMacros } from '../functions/index.js';
+import { readPaths, withFileExclusions } from './paths.js';
 import { savingRow } from './save.js';
 import {
   callHost,
@@ -59,10 +61,21 @@ const unsavedUpdate = sql`
     decay := decay, half_life := half_life, time_unit := time_unit
   )`;
 
+function coreset(session: HostedSession): Sql {
+  const exclude = withFileExclusions(session, sql`source`, sql`exclude`);
+  const named = coresetMacro.parameters.slice(1).map(({ name }) => {
+    const value =
+      name === 'exclude' ? sql`if(features IS NULL, ${exclude}, exclude)` : sql.id(name);
+    return sql`${sql.id(name)} := ${value}`;
+  });
+  return sql`FROM __km_coreset(source, ${sql.join(named)})`;
+}
+
 type Replacements = Record<string, (portable: Sql) => Sql>;
 
 function replacements(session: HostedSession): Replacements {
   return {
+    __km_quote_paths: () => readPaths(session, sql`sources`),
     __km_models: (portable) => storedModels(session, portable),
     kmeans_fit: () => sql`${late} ${planned(session, 'kmeans_fit', earlyOptions)}`,
     kmeans_sweep: () =>
@@ -71,6 +84,7 @@ function replacements(session: HostedSession): Replacements {
       sql`SELECT unnest(${callHost(session, 'explain', ...plannerArguments(optionNames))})`,
     kmeans_update: () =>
       savingRow(session, unsavedUpdate, sql`if(coalesce(save, true), 'always', 'never')`),
+    kmeans_coreset: () => coreset(session),
     kmeans_predict: () => sql`
       WITH __km_picked AS MATERIALIZED (
         FROM __km_model('kmeans_predict', model, model_table, source)
@@ -79,9 +93,11 @@ function replacements(session: HostedSession): Replacements {
   };
 }
 
-/** The portable update stays at hand under another name. */
+/** The portable update and coreset stay at hand under other names. */
 const baseMacros = portableMacros.flatMap((macro) =>
-  macro.name === 'kmeans_update' ? [{ ...macro, name: '__km_update' }, macro] : [macro],
+  ['kmeans_update', 'kmeans_coreset'].includes(macro.name)
+    ? [{ ...macro, name: macro.name.replace('kmeans', '__km') }, macro]
+    : [macro],
 );
 
 const temporary = { temporary: true };

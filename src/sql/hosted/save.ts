@@ -8,6 +8,7 @@ import {
   transactionId,
   type ValueFunctionName,
 } from './session.js';
+import { textList } from './source.js';
 
 const asModel = (row: Sql) => sql`${row}::${sql.raw(modelType)}`;
 
@@ -49,15 +50,25 @@ function saving(
 }
 
 /** Saves the model that a query gives as its columns, and gives its row. */
-export function savingRow(session: HostedSession, query: Sql, mode: Sql, name = sql`outcome.name`) {
+export function savingRow(
+  session: HostedSession,
+  query: Sql,
+  mode: Sql,
+  name = sql`outcome.name`,
+  warnings: readonly string[] = [],
+) {
   const outcome = sql`
     SELECT ${asModel(sql`__km_new`)} AS outcome
     FROM (
       ${query}
     ) AS __km_new`;
-  return saving(session, 'save', [mode, sql`outcome`], outcome, name);
+  return saving(session, 'save', [mode, sql`outcome`, textList(warnings)], outcome, name);
 }
 
 /** The same for the model of a job, which need not pass through SQL first. */
-export const savingJob = (session: HostedSession, job: Sql, name: string): Sql =>
-  saving(session, 'save_fitted', [sql`id`], job, literal(name));
+export const savingJob = (
+  session: HostedSession,
+  job: Sql,
+  name: string,
+  warnings: readonly string[],
+): Sql => saving(session, 'save_fitted', [sql`id`, textList(warnings)], job, literal(name));

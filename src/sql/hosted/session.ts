@@ -28,6 +28,7 @@ export const valueResults = {
   save: modelColumns,
   unseen: [modelColumns],
   load: 'INTEGER',
+  read: 'VARCHAR',
 } as const;
 
 /** What each host function of the source's rows returns. SQL sleeps for the `pause`. */

@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import { type Literal, literal, type Sql } from '../builder/text.js';
 import { matches, numberVote } from '../steps/columns.js';
+import { relationOf } from '../steps/source.js';
 
 /** The names of the options that choose columns. A model's are known only when the query runs. */
 export interface Wanted {
@@ -12,8 +13,11 @@ export interface Wanted {
   readonly excluded?: readonly string[];
 }
 
-export const sourceTable = (source: Literal): Sql =>
-  sql`query_table(${literal(source)}) AS __km_source`;
+/** A source without a dot is no path, and binds sooner if it is not tested for one. */
+const relation = (source: Literal): Sql =>
+  String(source).includes('.') ? relationOf(literal(source)) : sql`query_table(${literal(source)})`;
+
+export const sourceTable = (source: Literal): Sql => sql`${relation(source)} AS __km_source`;
 
 const column = sql`COLUMNS(__km_source.*)`;
 
@@ -22,14 +26,14 @@ export function describedSource(source: Literal): Sql {
   return sql`
     (
       SELECT list({'name': column_name, 'type': column_type}) AS __km_columns
-      FROM (DESCRIBE FROM query_table(${literal(source)}))
+      FROM (DESCRIBE FROM ${relation(source)})
     )`;
 }
 
 const isAmong = (names: Sql) =>
   sql`list_contains(list_transform(${names}, lambda n: lower(n)), lower(alias(${column})))`;
 
-const nameList = (names: readonly string[]) => sql`${literal(names)}::VARCHAR[]`;
+export const textList = (texts: readonly string[]): Sql => sql`${literal(texts)}::VARCHAR[]`;
 
 const isNumber = matches(sql`c.type`, 'usable');
 
@@ -50,7 +54,7 @@ export function numberVotes({ excluded }: Wanted): Sql {
   if (!excluded) return sql`NULL::DOUBLE[]`;
   const isText = sql`typeof(${column}) = 'VARCHAR'`;
   const isAsked =
-    excluded.length > 0 ? sql`${isText} AND ${isAmong(nameList(excluded))} = false` : isText;
+    excluded.length > 0 ? sql`${isText} AND ${isAmong(textList(excluded))} = false` : isText;
   return sql`
     list_value(UNPACK(sum(CASE WHEN ${isAsked} THEN
       ${numberVote(sql`${column}::VARCHAR`)}
@@ -62,13 +66,13 @@ export function numberVotes({ excluded }: Wanted): Sql {
  * its own type. What is not wanted folds to NULL, so DuckDB does not read it.
  */
 export function rowArguments({ numeric, categorical }: Wanted): Sql {
-  const names = 'length' in categorical ? nameList(categorical) : categorical;
+  const names = 'length' in categorical ? textList(categorical) : categorical;
   const texts = sql`
     CASE WHEN len(${names}) > 0 THEN list_value(UNPACK(
       CASE WHEN ${isAmong(names)} THEN ${column}::VARCHAR END
     )) END`;
   const isUsable = matches(sql`typeof(${column})`, 'usable');
-  const isWanted = numeric ? sql`${isUsable} AND ${isAmong(nameList(numeric))}` : isUsable;
+  const isWanted = numeric ? sql`${isUsable} AND ${isAmong(textList(numeric))}` : isUsable;
   return sql`
     ${'length' in categorical && categorical.length === 0 ? sql`NULL::VARCHAR[]` : texts},
     UNPACK(CASE WHEN ${isWanted} THEN ${column} END)`;

@@ -10,19 +10,23 @@ const PATH = `(?i)[^"]*(\\.(${EXTENSIONS})|[/\\\\][^"]*\\.[^"]*)`;
 /** Text that can also be read as `schema.table` or `database.schema.table`. */
 const QUALIFIED_NAME = '[^./\\\\]+(\\.[^./\\\\]+){1,2}';
 
+/** A name, or a list of them, as a list. */
+export const asList = (names: Sql): Sql =>
+  sql`if(typeof(${names}) LIKE '%]', ${names}::VARCHAR[], [${names}::VARCHAR])`;
+
 /**
  * `query_table` splits its argument at each dot, unless it is quoted. DuckDB copes with `x.csv`: it
  * looks for a table `csv` in a schema `x`, and then for the file. But in between, the Python client
  * looks for a variable `csv`, and fails on the module of that name. So there, `x.csv` is quoted too.
  */
-const quotePaths = subroutine({
+export const quotePaths = subroutine({
   name: '__km_quote_paths',
   comment: 'A source, or a list of them, as a list for query_table: each path gets double quotes.',
   parameters: ['sources'],
   returns: 'scalar',
   body: (sources) => sql`
     list_transform(
-      if(typeof(${sources}) LIKE '%]', ${sources}::VARCHAR[], [${sources}::VARCHAR]),
+      ${asList(sources)},
       lambda __km_name: CASE
         WHEN NOT regexp_full_match(__km_name, ${literal(PATH)}) THEN __km_name
         WHEN regexp_full_match(__km_name, ${literal(QUALIFIED_NAME)})
