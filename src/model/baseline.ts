@@ -2,7 +2,7 @@
 // It is text in the model's `options`: a list of pairs [rank, distance], where rank 0 is the
 // farthest row and the last rank is the nearest. Rows of weight 0 are left out.
 import { KMeansError } from './errors.js';
-import { errors, say } from './messages.js';
+import { errors, format } from './messages.js';
 import type { Model } from './model.js';
 
 export const baseline = {
@@ -38,7 +38,7 @@ export function summarize(distances: readonly number[], counts: readonly number[
 /** The 1 − `contamination` quantile of the fitted rows' distances. */
 export function anomalyThreshold({ name, options }: Model, contamination: number): number {
   const text = options[baseline.key];
-  if (text === undefined) throw new KMeansError(say(errors.noBaseline, name));
+  if (text === undefined) throw new KMeansError(format(errors.noBaseline, name));
   const pairs: [rank: number, distance: number][] = JSON.parse(text);
   const wanted = pairs[pairs.length - 1][0] * contamination;
   const next = pairs.findIndex(([rank]) => rank >= wanted);

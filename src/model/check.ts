@@ -4,7 +4,7 @@ import { KMeansError } from './errors.js';
 import { dimensionNames } from './features.js';
 import { FORMAT_VERSION } from './format-version.js';
 import { limits } from './limits.js';
-import { errors, say } from './messages.js';
+import { errors, format } from './messages.js';
 import { type Model, modelSchema } from './model.js';
 import { fromMicroseconds, toMicroseconds } from './timestamp.js';
 
@@ -48,7 +48,7 @@ export function checkModel(value: unknown, origin: string): Model {
   if (!header) throw damaged('it has no format_version');
   if (header.format_version > FORMAT_VERSION) {
     const { name, format_version } = header;
-    throw new KMeansError(say(errors.newerFormat, String(name), format_version, FORMAT_VERSION));
+    throw new KMeansError(format(errors.newerFormat, String(name), format_version, FORMAT_VERSION));
   }
   const parsed = modelSchema.safeParse(value);
   if (!parsed.success) {

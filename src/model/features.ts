@@ -1,6 +1,6 @@
 import { isLeftOutByName } from './column-names.js';
 import { KMeansError } from './errors.js';
-import { errors, say } from './messages.js';
+import { errors, format } from './messages.js';
 import type { Model } from './model.js';
 import type { FitOptions } from './options.js';
 
@@ -56,7 +56,7 @@ export function mistyped({ numeric, weight }: Pick<Selection, 'numeric' | 'weigh
   const isUsable = ({ type }: SourceColumn) => matches(patterns.usable, type);
   const fault = (column: SourceColumn, template: string) => ({
     column,
-    error: new KMeansError(say(template, column.name, column.type)),
+    error: new KMeansError(format(template, column.name, column.type)),
   });
   const isBadWeight = weight && (!isUsable(weight) || isVector(weight));
   return [
@@ -84,7 +84,7 @@ export function selectColumns(
       names.map((name) => {
         const column = find(name);
         if (column) return column;
-        throw new KMeansError(say(errors.unknownColumn, option, name, listed(columns)));
+        throw new KMeansError(format(errors.unknownColumn, option, name, listed(columns)));
       }),
     ),
   ];
@@ -105,7 +105,7 @@ export function selectColumns(
   );
   const texts = options.features ? undefined : candidates.filter(({ type }) => type === 'VARCHAR');
   if (numeric.length + categorical.length === 0) {
-    throw new KMeansError(say(errors.noFeatures, listed(columns)));
+    throw new KMeansError(format(errors.noFeatures, listed(columns)));
   }
   checkTypes({ numeric, weight });
   return { numeric, categorical, weight, texts };
@@ -120,7 +120,7 @@ export function selectModelColumns(columns: readonly SourceColumn[], model: Mode
   const found = model.features.map((name) => {
     const column = find(name);
     if (column) return column;
-    throw new KMeansError(say(errors.missingFeature, name, listed(columns)));
+    throw new KMeansError(format(errors.missingFeature, name, listed(columns)));
   });
   const { categories } = model.transform;
   return {

@@ -1,5 +1,5 @@
 /**
- * What both tiers say. Each `{}` is filled in order: by `say` here, by `format` in SQL, and
+ * The messages that both tiers share. Each `{}` is filled in order: by `format` here, in SQL, and
  * `{row|rows}` agrees with the value before it. An error is prefixed with the name of the function
  * that raised it.
  */
@@ -55,7 +55,7 @@ export const warnings = {
 /** A value's place in a message, or the singular and the plural of a word. */
 export const PLACEHOLDER = /(\{\}|\{[a-z ]+\|[a-z ]+\})/g;
 
-export function say(template: string, ...values: (string | number)[]): string {
+export function format(template: string, ...values: (string | number)[]): string {
   let next = 0;
   return template.replace(PLACEHOLDER, (placeholder) => {
     if (placeholder === '{}') return String(values[next++]);

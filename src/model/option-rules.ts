@@ -3,14 +3,14 @@ import type { Divergence } from '../divergences/divergence.js';
 import { findDivergence, knownDivergences } from '../divergences/registry.js';
 import { squaredEuclidean } from '../divergences/squared-euclidean.js';
 import { OptionError } from './errors.js';
-import { errors, say } from './messages.js';
+import { errors, format } from './messages.js';
 import type { Model } from './model.js';
 
 export function requireDivergence(name: string): Divergence {
   const divergence = findDivergence(name);
   if (divergence) return divergence;
   const known = knownDivergences().map((other) => `'${other.name}'`);
-  throw new OptionError(say(errors.unknownDivergence, name, known.join(', ')));
+  throw new OptionError(format(errors.unknownDivergence, name, known.join(', ')));
 }
 
 interface StartOptions {
@@ -24,7 +24,7 @@ export function checkStart({ k, centers, divergence }: StartOptions, start?: Mod
   const given = start?.k ?? centers?.length;
   if (given === undefined && k === undefined) throw new OptionError(errors.kRequired);
   if (given !== undefined && k !== undefined && k !== given) {
-    throw new OptionError(say(errors.kDisagrees, k, given));
+    throw new OptionError(format(errors.kDisagrees, k, given));
   }
   if (start && divergence !== start.divergence && divergence !== squaredEuclidean.name) {
     throw new OptionError(

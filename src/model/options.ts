@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { spelling } from '../divergences/registry.js';
 import { OptionError } from './errors.js';
 import { limits } from './limits.js';
-import { errors, say } from './messages.js';
+import { errors, format } from './messages.js';
 import { isRecorded, requireDivergence } from './option-rules.js';
 
 /** What macro signatures, flags and the manual need to know about an option, beside its schema. */
@@ -167,7 +167,7 @@ export function parseFitOptions(input: object): FitOptions {
   if (options.centers && options.start_from) throw new OptionError(errors.twoStarts);
   const takesNegatives = (divergence.domain?.min ?? -Infinity) < 0;
   if (options.scale === 'standard' && !takesNegatives) {
-    throw new OptionError(say(errors.negativeScale, divergence.name));
+    throw new OptionError(format(errors.negativeScale, divergence.name));
   }
   if (options.pca && !takesNegatives) {
     throw new OptionError(

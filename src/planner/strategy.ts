@@ -1,6 +1,6 @@
 import { builtInDivergences } from '../divergences/index.js';
 import { OptionError } from '../model/errors.js';
-import { errors, say } from '../model/messages.js';
+import { errors, format } from '../model/messages.js';
 import type { FitOptions } from '../model/options.js';
 
 export type Strategy = 'crossjoin' | 'broadcast';
@@ -41,7 +41,7 @@ function kernelOnly({ k, refine, pca, divergence }: FitOptions): string | undefi
 export function chooseStrategy(options: FitOptions): Choice {
   const needsKernel = kernelOnly(options);
   if (options.strategy === 'crossjoin' && needsKernel) {
-    throw new OptionError(say(errors.needsKernel, needsKernel));
+    throw new OptionError(format(errors.needsKernel, needsKernel));
   }
   if (options.strategy !== 'auto') {
     return {

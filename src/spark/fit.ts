@@ -3,7 +3,7 @@ import { fitModel } from '../engine/fit/fit.js';
 import { missingRule } from '../engine/transform/usable-rows.js';
 import { KMeansError, OptionError } from '../model/errors.js';
 import { selectColumns } from '../model/features.js';
-import { errors, say } from '../model/messages.js';
+import { errors, format } from '../model/messages.js';
 import type { Model } from '../model/model.js';
 import { checkStart } from '../model/option-rules.js';
 import type { FitOptions } from '../model/options.js';
@@ -37,7 +37,7 @@ export async function fitOnSpark(
     const missing = missingRule(options.missing, start);
     const reading = await readSource(session, table, selection, missing, start?.transform);
     if (reading.rows === 0) throw await allSkipped(session, reading, selection.weight?.name);
-    if (!reading.meanWeight) throw new KMeansError(say(errors.noWeight, options.weight ?? ''));
+    if (!reading.meanWeight) throw new KMeansError(format(errors.noWeight, options.weight ?? ''));
     observer.onProgress?.({ phase: 'reading', done: reading.rows + reading.skipped });
 
     const categories =

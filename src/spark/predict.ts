@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { partsOf } from '../engine/predict/model-parts.js';
 import { KMeansError, OptionError } from '../model/errors.js';
 import { selectModelColumns } from '../model/features.js';
-import { errors, say } from '../model/messages.js';
+import { errors, format } from '../model/messages.js';
 import type { Model } from '../model/model.js';
 import { withSession } from './connect/session.js';
 import { identifier } from './passes/expressions.js';
@@ -44,7 +44,7 @@ export async function predictOnSpark(
       const isTaken = table.columns.some(
         (other) => other.name.toLowerCase() === name.toLowerCase(),
       );
-      if (isTaken) throw new KMeansError(say(errors.nameTaken, name, option));
+      if (isTaken) throw new KMeansError(format(errors.nameTaken, name, option));
     }
     const selection = selectModelColumns(table.columns, model);
     const { cells, skipped } = await readSource(session, table, selection, missing, transform);

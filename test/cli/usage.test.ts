@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { flagOf, inFlags } from '../../src/cli/flag-wording.js';
-import { errors, say, warnings } from '../../src/model/messages.js';
+import { errors, format, warnings } from '../../src/model/messages.js';
 import { fitOptionSpecs } from '../../src/model/options.js';
 import { temporaryFolder } from '../files/workspace.js';
 import { commandIn, finished, start } from './run.js';
@@ -52,9 +52,9 @@ test.each([
 });
 
 test("advice names flags, and leaves the user's own names alone", () => {
-  expect(inFlags(say(warnings.dominantFeature, 'set seed', 99))).toBe(
+  expect(inFlags(format(warnings.dominantFeature, 'set seed', 99))).toBe(
     'feature "set seed" holds 99% of the variance: consider --scale standard',
   );
-  expect(inFlags(say(warnings.notConverged, 3))).toContain('raise --max-iter or --tol');
-  expect(inFlags(say(errors.missingValue, 'x'))).toContain('pass --missing skip or mean');
+  expect(inFlags(format(warnings.notConverged, 3))).toContain('raise --max-iter or --tol');
+  expect(inFlags(format(errors.missingValue, 'x'))).toContain('pass --missing skip or mean');
 });

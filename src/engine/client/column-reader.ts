@@ -1,6 +1,6 @@
 import { KMeansError } from '../../model/errors.js';
 import { patterns, type SourceColumn } from '../../model/features.js';
-import { errors, say } from '../../model/messages.js';
+import { errors, format } from '../../model/messages.js';
 import { type Numbers, readNumbers, type Vector } from './chunk.js';
 
 /** One column of a chunk. For lists, `starts` is each row's place in `values`, or −1 for NULL. */
@@ -34,9 +34,9 @@ export function columnReader(column: SourceColumn, expected?: number | null): Co
   let length = expected === undefined ? undefined : (expected ?? 1);
 
   function checkLength(found: number): void {
-    if (found === 0 && !length) throw new KMeansError(say(errors.emptyVector, column.name));
+    if (found === 0 && !length) throw new KMeansError(format(errors.emptyVector, column.name));
     length ??= found;
-    if (found !== length) throw new KMeansError(say(errors.ragged, column.name, found, length));
+    if (found !== length) throw new KMeansError(format(errors.ragged, column.name, found, length));
   }
 
   if (size === undefined) {

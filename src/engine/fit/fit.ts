@@ -1,7 +1,7 @@
 import { baseline, summarize } from '../../model/baseline.js';
 import { dimensionNames } from '../../model/features.js';
 import { FORMAT_VERSION } from '../../model/format-version.js';
-import { say, warnings } from '../../model/messages.js';
+import { format, warnings } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import { checkStart, isRecorded } from '../../model/option-rules.js';
 import { chooseK } from '../choose-k/choose-k.js';
@@ -22,22 +22,22 @@ function dominantFeature(features: readonly string[], { rows, transform }: Probl
   const at = variances.findIndex((variance) => variance > DOMINANT_SHARE * total);
   if (at < 0) return [];
   const percent = Math.round((100 * variances[at]) / total);
-  return [say(warnings.dominantFeature, dimensionNames(features, transform)[at], percent)];
+  return [format(warnings.dominantFeature, dimensionNames(features, transform)[at], percent)];
 }
 
 function warningsOf({ rows, options }: Problem, clustering: Clustering, k: number): string[] {
   const { centers, converged, history } = clustering;
   const isShort = centers.length < k && (options.empty === 'reseed' || clustering.cost === 0);
   return [
-    isShort && say(warnings.fewDistinctRows, centers.length, k),
-    !converged && history.length > 0 && say(warnings.notConverged, options.max_iter),
-    rows.skipped > 0 && say(warnings.skippedRows, rows.skipped),
+    isShort && format(warnings.fewDistinctRows, centers.length, k),
+    !converged && history.length > 0 && format(warnings.notConverged, options.max_iter),
+    rows.skipped > 0 && format(warnings.skippedRows, rows.skipped),
   ].filter((warning) => warning !== false);
 }
 
 const doubtfulColumns = ({ numericTexts = [], rowNumbers = [] }: RawRows) => [
-  ...numericTexts.map((column) => say(warnings.numbersAsText, column)),
-  ...rowNumbers.map((feature) => say(warnings.numbersRows, feature)),
+  ...numericTexts.map((column) => format(warnings.numbersAsText, column)),
+  ...rowNumbers.map((feature) => format(warnings.numbersRows, feature)),
 ];
 
 /** A model's transform comes with the options that made it. */
@@ -87,7 +87,7 @@ export async function fitModel(
     n_skipped: rows.skipped,
     warnings: [
       ...warningsOf(problem, clustering, k),
-      ...(chosen?.isNoise ? [say(warnings.noClusters, k)] : []),
+      ...(chosen?.isNoise ? [format(warnings.noClusters, k)] : []),
       ...dominantFeature(raw.features, problem),
       ...doubtfulColumns(raw),
     ],

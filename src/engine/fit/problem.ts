@@ -1,7 +1,7 @@
 import { KMeansError } from '../../model/errors.js';
 import { dimensionOwners } from '../../model/features.js';
 import { limits } from '../../model/limits.js';
-import { errors, say } from '../../model/messages.js';
+import { errors, format } from '../../model/messages.js';
 import type { Model, Transform } from '../../model/model.js';
 import { requireDivergence } from '../../model/option-rules.js';
 import type { FitOptions } from '../../model/options.js';
@@ -33,10 +33,10 @@ export function checkSize(k: number, owners: readonly string[]): void {
     const widths = new Map<string, number>();
     for (const owner of owners) widths.set(owner, (widths.get(owner) ?? 0) + 1);
     const widest = [...widths].reduce((a, b) => (b[1] > a[1] ? b : a));
-    throw new KMeansError(say(errors.tooWide, width, limits.dimensions, ...widest));
+    throw new KMeansError(format(errors.tooWide, width, limits.dimensions, ...widest));
   }
   if (k * width > limits.centerValues) {
-    throw new KMeansError(say(errors.tooLarge, k * width, limits.centerValues));
+    throw new KMeansError(format(errors.tooLarge, k * width, limits.centerValues));
   }
 }
 
@@ -56,7 +56,7 @@ export async function poseProblem<Rows extends PreparedRows>(
   const width = owners.length;
   checkSize(requestedK(request), owners);
   const misfit = options.centers?.find((center) => center.length !== width);
-  if (misfit) throw new KMeansError(say(errors.centersLength, width, misfit.length));
+  if (misfit) throw new KMeansError(format(errors.centersLength, width, misfit.length));
 
   const transform = start?.transform ?? (await fitTransform(raw, options));
   const prepare = createPreparer(raw.features, transform, divergence);

@@ -1,7 +1,7 @@
 import { categoryFinder } from '../../model/categories.js';
 import { KMeansError } from '../../model/errors.js';
 import { dimensionOwners } from '../../model/features.js';
-import { errors, say } from '../../model/messages.js';
+import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import { isUsable } from '../transform/usable-rows.js';
 import { load } from './labelling.js';
@@ -35,7 +35,7 @@ function property(row: Readonly<Record<string, unknown>>, feature: string): unkn
   const keys = Object.keys(row);
   const key = keys.find((name) => name.toLowerCase() === feature.toLowerCase());
   if (key !== undefined) return row[key];
-  throw new KMeansError(say(errors.missingFeature, feature, keys.join(', ')));
+  throw new KMeansError(format(errors.missingFeature, feature, keys.join(', ')));
 }
 
 type OneHot = (value: unknown) => (boolean | null)[];
@@ -68,7 +68,9 @@ function endToEnd(
     if (length === null) return [value];
     if (value == null) return Array(length).fill(null);
     if (isVector(value) && value.length === length) return Array.from(value);
-    throw new KMeansError(say(errors.ragged, feature, isVector(value) ? value.length : 1, length));
+    throw new KMeansError(
+      format(errors.ragged, feature, isVector(value) ? value.length : 1, length),
+    );
   });
 }
 

@@ -1,6 +1,6 @@
 import { KMeansError } from '../../model/errors.js';
 import { dimensionOwners, ROUNDING } from '../../model/features.js';
-import { errors, say } from '../../model/messages.js';
+import { errors, format } from '../../model/messages.js';
 import type { Transform } from '../../model/model.js';
 import type { FitOptions } from '../../model/options.js';
 import type { ColumnStatistics, RawRows } from '../passes/passes.js';
@@ -42,7 +42,7 @@ export async function fitTransform(raw: RawRows, settings: Settings): Promise<Tr
   const blank = counts.indexOf(0);
   if (blank >= 0) {
     const feature = dimensionOwners(raw.features, raw.layout)[blank];
-    throw new KMeansError(say(errors.onlyMissing, feature));
+    throw new KMeansError(format(errors.onlyMissing, feature));
   }
   // Rounding can put the mean of equal values just beside them.
   const means = statistics.means.map((mean, i) => Math.min(Math.max(mean, min[i]), max[i]));

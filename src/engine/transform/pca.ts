@@ -1,6 +1,6 @@
 import { KMeansError } from '../../model/errors.js';
 import { limits } from '../../model/limits.js';
-import { say } from '../../model/messages.js';
+import { format } from '../../model/messages.js';
 import { indices, sum } from '../math/vectors.js';
 import type { Points } from '../passes/passes.js';
 
@@ -28,7 +28,7 @@ export async function principalComponents(
   keep: number,
 ): Promise<number[][]> {
   if (keep > width) {
-    throw new KMeansError(say(TOO_MANY, keep, width));
+    throw new KMeansError(format(TOO_MANY, keep, width));
   }
   if (width > limits.pcaDimensions) {
     throw new KMeansError(

@@ -1,7 +1,7 @@
 import type { Divergence } from '../../divergences/divergence.js';
 import { KMeansError } from '../../model/errors.js';
 import { dimensionOwners } from '../../model/features.js';
-import { errors, say } from '../../model/messages.js';
+import { errors, format } from '../../model/messages.js';
 import type { Transform } from '../../model/model.js';
 import { normalize } from '../math/vectors.js';
 
@@ -62,15 +62,17 @@ export function createPreparer(
     if (!domain) return;
     for (let i = 0; i < point.length; i++) {
       if (point[i] < domain.min || point[i] > domain.max) {
-        throw new KMeansError(say(errors.outsideDomain, owners[i], row[i], name, domain.wording));
+        throw new KMeansError(
+          format(errors.outsideDomain, owners[i], row[i], name, domain.wording),
+        );
       }
       if (endsAreOut && (point[i] === domain.min || point[i] === domain.max)) {
-        throw new KMeansError(say(errors.needsSmoothing, owners[i], row[i], name));
+        throw new KMeansError(format(errors.needsSmoothing, owners[i], row[i], name));
       }
     }
   }
 
-  const zeroRow = () => new KMeansError(say(errors.zeroRow, features.join(', '), name));
+  const zeroRow = () => new KMeansError(format(errors.zeroRow, features.join(', '), name));
 
   return (row) => {
     const point = project(scale(row));

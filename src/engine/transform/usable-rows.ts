@@ -1,6 +1,6 @@
 import { KMeansError } from '../../model/errors.js';
 import { limits } from '../../model/limits.js';
-import { errors, say } from '../../model/messages.js';
+import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import type { FitOptions } from '../../model/options.js';
 import type { Batch } from '../kernel/block.js';
@@ -28,8 +28,8 @@ function isAllOrdinary({ squares = Number.NaN, weights }: Batch): boolean {
 /** Whether the value is missing. One that no setting allows is an error. */
 function isMissing(value: number, column: string, { missing }: RowRules): boolean {
   if (Math.abs(value) < limits.magnitude) return false;
-  if (!Number.isNaN(value)) throw new KMeansError(say(errors.notFinite, column, value));
-  if (missing === 'error') throw new KMeansError(say(errors.missingValue, column));
+  if (!Number.isNaN(value)) throw new KMeansError(format(errors.notFinite, column, value));
+  if (missing === 'error') throw new KMeansError(format(errors.missingValue, column));
   return true;
 }
 
@@ -40,7 +40,8 @@ export function isUsable({ values, width, weights }: Batch, r: number, rules: Ro
   }
   if (weights && rules.weight) {
     if (isMissing(weights[r], rules.weight, rules)) isComplete = false;
-    if (weights[r] < 0) throw new KMeansError(say(errors.negativeWeight, rules.weight, weights[r]));
+    if (weights[r] < 0)
+      throw new KMeansError(format(errors.negativeWeight, rules.weight, weights[r]));
   }
   return isComplete || rules.missing === 'mean';
 }
@@ -56,7 +57,7 @@ export function gapsIn({ values, width, weights }: Batch, r: number, rules: RowR
 export function noUsableRows(skipped: number, gaps: Iterable<[string, number]>): KMeansError {
   const [emptiest] = [...gaps].sort((a, b) => b[1] - a[1] || (a[0] < b[0] ? -1 : 1));
   return new KMeansError(
-    emptiest ? say(errors.allSkipped, skipped, ...emptiest) : say(errors.noRows, skipped),
+    emptiest ? format(errors.allSkipped, skipped, ...emptiest) : format(errors.noRows, skipped),
   );
 }
 

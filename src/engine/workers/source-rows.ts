@@ -1,6 +1,6 @@
 import { KMeansError } from '../../model/errors.js';
 import { dimensionOwners } from '../../model/features.js';
-import { errors, say } from '../../model/messages.js';
+import { errors, format } from '../../model/messages.js';
 import type { Transform } from '../../model/model.js';
 import { requireDivergence } from '../../model/option-rules.js';
 import { residentBytes } from '../kernel/method.js';
@@ -32,7 +32,7 @@ export async function readRows(receiver: ScanReceiver) {
   const pool = receiver.pool as WorkerPool;
   if (counts.rows === 0) throw noUsableRows(counts.skipped, counts.gaps);
   const meanWeight = options.weight ? sumAt(counts.weights, 0) / sumAt(counts.weights, 1) : 1;
-  if (!(meanWeight > 0)) throw new KMeansError(say(errors.noWeight, options.weight ?? ''));
+  if (!(meanWeight > 0)) throw new KMeansError(format(errors.noWeight, options.weight ?? ''));
 
   const numerics = features.length - categoricals;
   const categories = features.map((_, f) => {
@@ -43,7 +43,7 @@ export async function readRows(receiver: ScanReceiver) {
     return start?.transform.categories[f] ?? used.sort(binaryOrder);
   });
   const blank = categories.findIndex((names) => names?.length === 0);
-  if (blank >= 0) throw new KMeansError(say(errors.onlyMissing, features[blank]));
+  if (blank >= 0) throw new KMeansError(format(errors.onlyMissing, features[blank]));
   const layout = { lengths: receiver.lengths, categories };
   const width = dimensionOwners(features, layout).length;
   const codes = first.categories.map((byCode, f) => {

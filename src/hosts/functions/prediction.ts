@@ -3,7 +3,7 @@ import { type ChunkPredictor, createChunkPredictor } from '../../engine/client/c
 import { checkModel } from '../../model/check.js';
 import { KMeansError } from '../../model/errors.js';
 import type { SourceColumn } from '../../model/features.js';
-import { errors, say } from '../../model/messages.js';
+import { errors, format } from '../../model/messages.js';
 import { type Model, modelColumns } from '../../model/model.js';
 import { type ChunkFunction, SOURCE_COLUMNS, valueFunction } from './host-function.js';
 
@@ -21,7 +21,7 @@ function predictorFor(args: Loading): ChunkPredictor {
     const taken = args.columns.find(
       ({ name }) => name.toLowerCase() === args[option].toLowerCase(),
     );
-    if (taken) throw new KMeansError(say(errors.nameTaken, taken.name, option));
+    if (taken) throw new KMeansError(format(errors.nameTaken, taken.name, option));
   }
   return createChunkPredictor(model, args.columns);
 }

@@ -3,7 +3,7 @@ import type { KMeansDatabase } from '../../api/database.js';
 import { loadModel } from '../../api/loaded-model.js';
 import type { Source } from '../../api/row-types.js';
 import { KMeansError, OptionError } from '../../model/errors.js';
-import { errors, say } from '../../model/messages.js';
+import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import type { ReportOptions } from '../options.js';
 import { type Census, isTrainingData, takeCensus } from './census.js';
@@ -48,7 +48,7 @@ export async function gatherFindings(
 
   // A file is read several times, and its warnings are worth hearing once.
   const census = await takeCensus({ ...subject, reading: { ...subject.reading, onWarning } });
-  if (census.rows === 0) throw new KMeansError(say(errors.noRows, census.skipped));
+  if (census.rows === 0) throw new KMeansError(format(errors.noRows, census.skipped));
   const isTraining = isTrainingData(census, model);
   const sweep = options.sweep ?? true;
   const name = typeof source === 'string' ? basename(source) : model.name;

@@ -2,7 +2,7 @@ import type { BuiltInDivergence } from '../../divergences/divergence.js';
 import type { ColumnStatistics, Points, RawRows } from '../../engine/passes/passes.js';
 import { KMeansError } from '../../model/errors.js';
 import { dimensionOwners, type Selection } from '../../model/features.js';
-import { errors, say } from '../../model/messages.js';
+import { errors, format } from '../../model/messages.js';
 import type { Transform } from '../../model/model.js';
 import type { Session } from '../connect/client.js';
 import { byDimension } from './by-dimension.js';
@@ -25,7 +25,7 @@ export async function findCategories(
       SELECT sort_array(collect_set(categories[${f}])) AS names
       FROM (${cells})
       WHERE usable`);
-    if (names.length === 0) throw new KMeansError(say(errors.onlyMissing, name));
+    if (names.length === 0) throw new KMeansError(format(errors.onlyMissing, name));
     categories.push(names);
   }
   return categories;

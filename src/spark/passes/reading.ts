@@ -8,7 +8,7 @@ import {
   type SourceColumn,
 } from '../../model/features.js';
 import { limits } from '../../model/limits.js';
-import { errors, say } from '../../model/messages.js';
+import { errors, format } from '../../model/messages.js';
 import type { Transform } from '../../model/model.js';
 import type { Session } from '../connect/client.js';
 import { byDimension } from './by-dimension.js';
@@ -42,7 +42,7 @@ async function lengthOf(
   needed?: number | null,
 ) {
   const ragged = (length: number, wanted: number) =>
-    new KMeansError(say(errors.ragged, column.name, length, wanted));
+    new KMeansError(format(errors.ragged, column.name, length, wanted));
   if (!isVector(column)) {
     if (needed && needed > 1) throw ragged(1, needed);
     return null;
@@ -51,7 +51,7 @@ async function lengthOf(
     SELECT min(length) AS shortest, max(length) AS longest
     FROM (SELECT array_size(${source.numbers(column)}) AS length FROM ${source.relation})`);
   const length = needed === undefined ? (longest ?? 1) : (needed ?? 1);
-  if (length === 0) throw new KMeansError(say(errors.emptyVector, column.name));
+  if (length === 0) throw new KMeansError(format(errors.emptyVector, column.name));
   const other = [shortest, longest].find((found) => found !== null && found !== length);
   if (other != null) throw ragged(other, length);
   return length;

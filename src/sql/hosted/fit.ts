@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { errors, say } from '../../model/messages.js';
+import { errors, format } from '../../model/messages.js';
 import { type FitOptions, fitOptionSpecs } from '../../model/options.js';
 import { literal, type Sql } from '../builder/text.js';
 import { fitQuery } from '../functions/fit.js';
@@ -42,7 +42,7 @@ export function crossjoinFit({ source, rows, options, late }: FitParts): Sql {
     name,
     literal(hostedOnly ? null : options[name]),
   ]);
-  const refusal = literal(`kmeans_fit: ${say(errors.needsKernel, "k := 'auto'")}`);
+  const refusal = literal(`kmeans_fit: ${format(errors.needsKernel, "k := 'auto'")}`);
   const count = sql`if(lower(${k}::VARCHAR) = 'auto', error(${refusal}), ${k})`;
   return fitQuery(
     { ...Object.fromEntries(args), source: literal(source), k: count, centers },
