@@ -13,7 +13,7 @@ import { relationOf } from './source.js';
 export const matches = (text: Sql, pattern: keyof typeof patterns): Sql =>
   sql`regexp_matches(${text}, ${literal(patterns[pattern])})`;
 
-export const isLeftOutByName = (name: Sql): Sql => sql`
+const isLeftOutByName = (name: Sql): Sql => sql`
   (regexp_matches(lower(${name}), ${literal(`${namePatterns.identifier}|${namePatterns.added}`)})
     OR regexp_matches(${name}, ${literal(namePatterns.camelCaseIdentifier)}))`;
 
