@@ -1,10 +1,11 @@
-import { type FitOptionSpec, fitOptionSpecs } from '../src/model/options.js';
+import type { OptionSpec } from '../src/model/option-kinds.js';
+import { fitOptionSpecs } from '../src/model/options.js';
 
 export const manualPath = 'docs/sql.md';
 
 const header = '| option | default | values | meaning |\n| --- | --- | --- | --- |\n';
 
-function row(spec: FitOptionSpec): string {
+function row(spec: OptionSpec): string {
   const fallback = typeof spec.default === 'string' ? `'${spec.default}'` : spec.default;
   const cells = [
     `\`${spec.name}\`${spec.hostedOnly ? ' (H)' : ''}`,

@@ -152,7 +152,7 @@ export class KMeansDatabase<Schema = AnySchema> {
   ): Result<RowOf<Schema, Given> & { coreset_weight: number }> {
     const checked = checkFitOptions('coreset', options);
     return new Result(this.#pool, options, (lease) =>
-      fitCall(lease, 'kmeans_coreset', source, checked, options, { size: options.size }),
+      fitCall(lease, 'kmeans_coreset', source, checked, options),
     );
   }
 

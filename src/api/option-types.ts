@@ -1,8 +1,13 @@
 // The options and results of the typed calls. Their names are those of the SQL functions.
+import type { z } from 'zod';
+import type {
+  anomalyOptionsSchema,
+  coresetOptionsSchema,
+  updateOptionsSchema,
+} from '../model/function-options.js';
 import type { Model } from '../model/model.js';
 import type { FitOptionsInput } from '../model/options.js';
-import type { SweepRow } from '../model/sweep.js';
-import type { SampledBy } from './option-checks.js';
+import type { SweepRow, sweepOnlyOptions } from '../model/sweep.js';
 import type { CallOptions } from './pool.js';
 import type { AnyRow, Column, FeatureColumn, NumberColumn } from './row-types.js';
 import type { SourceOptions } from './source.js';
@@ -20,32 +25,28 @@ interface ColumnOptions<Row> {
   readonly categorical?: OneOrMany<Column<Row>>;
 }
 
-type SqlFitOptions<Row> = Omit<FitOptionsInput, keyof ColumnOptions<Row>> & ColumnOptions<Row>;
+/** A function's declared options, where those that name columns must name the row's. */
+type ForRow<Options, Row> = Omit<Options, keyof ColumnOptions<Row>> & ColumnOptions<Row>;
 
 /** The options of `kmeans_fit`, and those of a call from Node. */
-export type FitOptions<Row = AnyRow> = SqlFitOptions<Row> &
+export type FitOptions<Row = AnyRow> = ForRow<FitOptionsInput, Row> &
   SourceOptions & {
     /** A Spark Connect address, `sc://host:port`. The source is then one that Spark can see. */
     readonly spark?: string;
   };
 
 export type SweepOptions<Row = AnyRow> = Omit<
-  SqlFitOptions<Row>,
+  ForRow<FitOptionsInput, Row>,
   'k' | 'centers' | 'start_from' | 'name' | 'save'
 > &
+  z.input<z.ZodObject<typeof sweepOnlyOptions>> &
   SourceOptions & {
     /** The numbers of clusters to try. By default, 2 to 10. */
     readonly k?: readonly number[] | 'auto';
-    /** Cross-validates each k in this many folds, for `heldout_cost`. */
-    readonly folds?: number;
   };
 
-export type CoresetOptions<Row = AnyRow> = ColumnOptions<Row> &
-  Pick<FitOptionsInput, SampledBy> &
-  SourceOptions & {
-    /** About how many rows to keep. */
-    readonly size: number;
-  };
+export type CoresetOptions<Row = AnyRow> = ForRow<z.input<typeof coresetOptionsSchema>, Row> &
+  SourceOptions;
 
 /** How a call picks its model. */
 export interface ModelOptions extends SourceOptions {
@@ -73,27 +74,15 @@ export interface SparkPredictOptions
 }
 
 export interface AnomalyOptions<Cluster extends string = string, Distance extends string = string>
-  extends PredictOptions<Cluster, Distance> {
-  /** The share of rows to flag. By default, 0.01. */
-  readonly contamination?: number;
-  /** Whose distances set the threshold: by default this source's own. Use 'fit' for new rows. */
-  readonly baseline?: 'source' | 'fit';
-}
+  extends PredictOptions<Cluster, Distance>,
+    z.input<typeof anomalyOptionsSchema> {}
 
 export interface EvaluateOptions<Row = AnyRow> extends ModelOptions {
   /** A column of true classes to compare the clusters with. */
   readonly label?: Column<Row>;
 }
 
-export interface UpdateOptions extends ModelOptions {
-  /** What is left of the past's weight after a batch or a point, from 0 to 1. By default, 1. */
-  readonly decay?: number;
-  /** In place of `decay`: after how many batches or points half of the weight is left. */
-  readonly half_life?: number;
-  readonly time_unit?: 'batches' | 'points';
-  /** Whether to append the new model to `kmeans_models`. By default, true. */
-  readonly save?: boolean;
-}
+export interface UpdateOptions extends ModelOptions, z.input<typeof updateOptionsSchema> {}
 
 /** A score is null where it is not defined, as for a single cluster. */
 export interface Evaluation extends Omit<SweepRow, 'k' | 'heldout_cost' | 'recommended'> {

@@ -3,7 +3,8 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { parse } from 'csv-parse/sync';
 import { knownDivergences } from '../divergences/registry.js';
 import type { FitOptions } from '../index.js';
-import { type FitOptionSpec, fitOptionSpecs, parseFitOptions } from '../model/options.js';
+import type { OptionSpec } from '../model/option-kinds.js';
+import { fitOptionSpecs, parseFitOptions } from '../model/options.js';
 import { flagOf } from './flag-wording.js';
 
 /** Text that is not a number is passed on, for the options' schema to accept ('auto') or refuse. */
@@ -35,7 +36,7 @@ const kinds = {
   centers: { placeholder: 'json', parse: parseCenters },
 };
 
-function helpOf(spec: FitOptionSpec): string {
+function helpOf(spec: OptionSpec): string {
   const divergences = knownDivergences().map(({ name }) => name);
   const choices = spec.name === 'divergence' ? divergences : spec.choices;
   const fallback = spec.name === 'k' ? 'auto' : spec.default;
@@ -46,7 +47,7 @@ function helpOf(spec: FitOptionSpec): string {
   ].join('');
 }
 
-function optionsOf(spec: FitOptionSpec): Option[] {
+export function flagsOf(spec: OptionSpec): Option[] {
   const flag = flagOf(spec.name);
   if (spec.kind === 'boolean') {
     const negated = new Option(flag.replace('--', '--no-'), `the opposite of ${flag}`);
@@ -59,7 +60,7 @@ function optionsOf(spec: FitOptionSpec): Option[] {
 
 export function addFitFlags(command: Command): Command {
   command.optionsGroup('Clustering:');
-  for (const option of fitOptionSpecs.flatMap(optionsOf)) command.addOption(option);
+  for (const option of fitOptionSpecs.flatMap(flagsOf)) command.addOption(option);
   return command;
 }
 

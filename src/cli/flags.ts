@@ -1,6 +1,9 @@
 // The flags that several commands share.
 import { type Command, InvalidArgumentError } from 'commander';
 import { type FileOptions, parseReadOptions } from '../files/options.js';
+import { predictOptionsSchema } from '../model/function-options.js';
+import { specsOf } from '../model/option-kinds.js';
+import { flagsOf } from './fit-flags.js';
 
 function parseThreads(text: string): number {
   if (/^[1-9]\d{0,3}$/.test(text)) return Number(text);
@@ -38,11 +41,12 @@ export interface LabelFlags {
 }
 
 export function addLabelFlags(command: Command): Command {
-  return command
-    .option('-o, --out <file>', 'write the labelled rows: .csv, .parquet, .json, .xlsx and others')
-    .option('--prediction-col <name>', 'the added column of clusters (default: cluster)')
-    .option('--distance-col <name>', 'the added column of distances (default: cluster_distance)')
-    .option('--spark <address>', 'run on Spark, at sc://HOST:PORT');
+  command.option(
+    '-o, --out <file>',
+    'write the labelled rows: .csv, .parquet, .json, .xlsx and others',
+  );
+  for (const flag of specsOf(predictOptionsSchema.shape).flatMap(flagsOf)) command.addOption(flag);
+  return command.option('--spark <address>', 'run on Spark, at sc://HOST:PORT');
 }
 
 export const labelOptions = ({ predictionCol, distanceCol }: LabelFlags) => ({

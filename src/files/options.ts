@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { OptionError } from '../model/errors.js';
+import { optional, parseOptions } from '../model/option-kinds.js';
 
 /** How to read a file. Whatever is left out is detected. */
 export interface FileOptions {
@@ -35,30 +35,21 @@ function isEncoding(label: string): boolean {
   }
 }
 
-const schema = z
-  .object({
-    delimiter: z
-      .string()
-      .transform((name) => delimiterNames[name.toLowerCase()] ?? name)
-      .refine((character) => /^[^"\r\n]$/.test(character)),
-    decimal: z.enum(['.', ',']),
-    encoding: z.string().refine(isEncoding),
-    header: z.boolean(),
-    sheet: z.union([z.string(), z.int().min(1)]),
-  })
-  .partial();
+const delimiter = z
+  .string()
+  .transform((name) => delimiterNames[name.toLowerCase()] ?? name)
+  .refine((character) => /^[^"\r\n]$/.test(character));
 
-const expected: Record<keyof FileOptions, string> = {
-  delimiter: "one character, 'tab' or 'space'",
-  decimal: "'.' or ','",
-  encoding: "the name of an encoding, such as 'utf-8', 'windows-1251' or 'shift_jis'",
-  header: 'true or false',
-  sheet: "a sheet's name, or its number from 1",
-};
+const schema = z.looseObject({
+  delimiter: optional(delimiter, "one character, 'tab' or 'space'"),
+  decimal: optional(z.enum(['.', ',']), "'.' or ','"),
+  encoding: optional(
+    z.string().refine(isEncoding),
+    "the name of an encoding, such as 'utf-8', 'windows-1251' or 'shift_jis'",
+  ),
+  header: optional(z.boolean(), 'true or false'),
+  sheet: optional(z.union([z.string(), z.int().min(1)]), "a sheet's name, or its number from 1"),
+});
 
-export function parseReadOptions(options: ReadOptions): ReadOptions {
-  const parsed = schema.safeParse(options);
-  if (parsed.success) return { ...options, ...parsed.data };
-  const name = parsed.error.issues[0].path[0] as keyof FileOptions;
-  throw new OptionError(`${name} must be ${expected[name]}, not '${options[name]}'`);
-}
+export const parseReadOptions = (options: ReadOptions): ReadOptions =>
+  parseOptions(schema, options);

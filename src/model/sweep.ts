@@ -1,7 +1,14 @@
 import { z } from 'zod';
 import { OptionError } from './errors.js';
 import { limits } from './limits.js';
-import { type FitOptionName, type FitOptions, parseFitOptions } from './options.js';
+import { integerRange, option, parseOptions } from './option-kinds.js';
+import {
+  auto,
+  type FitOptionName,
+  type FitOptions,
+  fitOptionsSchema,
+  parseFitOptions,
+} from './options.js';
 
 /** The DuckDB type of each column of `kmeans_sweep`, in order. */
 export const sweepColumns = {
@@ -43,35 +50,35 @@ const MAX_KS = 1_000;
 const FIXING_K: readonly FitOptionName[] = ['centers', 'start_from'];
 
 const oneK = z.int().min(1).max(limits.k);
-const ksSchema = z.union([
-  z.string().toLowerCase().pipe(z.literal('auto')),
-  oneK.transform((k) => [k]),
-  z
-    .array(oneK)
-    .min(1)
-    .max(MAX_KS)
-    .transform((ks) => [...new Set(ks)]),
-]);
+const distinctKs = z
+  .array(oneK)
+  .min(1)
+  .max(MAX_KS)
+  .transform((ks) => [...new Set(ks)]);
 
-export function parseSweepOptions({ k, folds, ...rest }: Record<string, unknown>): SweepOptions {
-  const ks = ksSchema.safeParse(k ?? DEFAULT_KS);
-  if (!ks.success) {
-    throw new OptionError(
-      `k must be 'auto', or a list of up to ${MAX_KS} whole numbers from 1 to ${limits.k}`,
-    );
-  }
-  const parsedFolds = z.int().min(2).max(limits.folds).nullish().safeParse(folds);
-  if (!parsedFolds.success) {
-    throw new OptionError(`folds must be a whole number from 2 to ${limits.folds}, not ${folds}`);
-  }
-  const options = parseFitOptions({
-    ...rest,
-    k: ks.data === 'auto' ? 'auto' : Math.max(...ks.data),
-  });
+/** The options that `kmeans_sweep` has and a fit has not. */
+export const sweepOnlyOptions = {
+  folds: option(z.int().min(2).max(limits.folds).optional(), {
+    description: 'cross-validates each k in this many folds, for heldout_cost',
+    ...integerRange(2, limits.folds),
+  }),
+};
+
+export const sweepOptionsSchema = fitOptionsSchema.extend({
+  k: z
+    .union([auto, oneK.transform((k) => [k]), distinctKs])
+    .default(DEFAULT_KS)
+    .describe(`'auto', or a list of up to ${MAX_KS} whole numbers from 1 to ${limits.k}`),
+  ...sweepOnlyOptions,
+});
+
+export function parseSweepOptions(input: object): SweepOptions {
+  const { k: ks, folds, ...rest } = parseOptions(sweepOptionsSchema, input);
+  const options = parseFitOptions({ ...rest, k: ks === 'auto' ? ks : Math.max(...ks) });
   const fixing = FIXING_K.find((name) => options[name] !== undefined);
   if (fixing) throw new OptionError(`${fixing} fixes k, which a sweep varies: leave it out`);
   if (options.strategy === 'crossjoin') {
     throw new OptionError("a sweep runs on the kernel: leave out strategy := 'crossjoin'");
   }
-  return { ks: ks.data, folds: parsedFolds.data ?? undefined, options };
+  return { ks, folds, options };
 }

@@ -12,12 +12,3 @@ export function parseSource(value: unknown): string | string[] {
   if (source.success) return source.data;
   throw new OptionError("source must be a table's name or a file's path, in single quotes");
 }
-
-export function parseColumnName(option: string, value: unknown, fallback: string): string {
-  const name = z
-    .string()
-    .min(1)
-    .safeParse(value ?? fallback);
-  if (name.success) return name.data;
-  throw new OptionError(`${option} must be a name, not ${JSON.stringify(value)}`);
-}

@@ -1,7 +1,9 @@
 // A hosted macro's arguments in, its SQL out. This runs while DuckDB binds the user's statement.
 import { sql } from 'kysely';
 import { OptionError } from '../model/errors.js';
+import { predictOptionsSchema } from '../model/function-options.js';
 import { toJson } from '../model/json.js';
+import { parseOptions } from '../model/option-kinds.js';
 import { checkStart } from '../model/option-rules.js';
 import { type FitOptions, parseFitOptions } from '../model/options.js';
 import { parseSweepOptions } from '../model/sweep.js';
@@ -19,7 +21,7 @@ import { isHostPath, type ReadSource, readSources } from '../sql/hosted/paths.js
 import { predictQuery } from '../sql/hosted/predict.js';
 import { savingJob, savingRow } from '../sql/hosted/save.js';
 import { callHost, type HostedSession } from '../sql/hosted/session.js';
-import { parseColumnName, parseSource } from './arguments.js';
+import { parseSource } from './arguments.js';
 import { type Choice, chooseStrategy, type Strategy } from './strategy.js';
 
 export interface Call {
@@ -86,17 +88,11 @@ function planSweep(call: Call): Sql {
 
 function planPredict(call: Call): Sql {
   const { session, args } = call;
-  const prediction_col = parseColumnName('prediction_col', args.prediction_col, 'cluster');
-  const distance_col = parseColumnName('distance_col', args.distance_col, 'cluster_distance');
+  const { prediction_col, distance_col } = parseOptions(predictOptionsSchema, args);
   if (prediction_col.toLowerCase() === distance_col.toLowerCase()) {
     throw new OptionError(`prediction_col and distance_col are both "${distance_col}": rename one`);
   }
-  return predictQuery({
-    session,
-    source: rowsOf(call),
-    prediction_col,
-    distance_col,
-  });
+  return predictQuery({ session, source: rowsOf(call), prediction_col, distance_col });
 }
 
 const planners = { kmeans_fit: planFit, kmeans_sweep: planSweep, kmeans_predict: planPredict };

@@ -2,8 +2,9 @@ import { writeFile } from 'node:fs/promises';
 import type { KMeansDatabase } from '../api/database.js';
 import type { AnySchema, Source } from '../api/row-types.js';
 import { writeWhole } from '../files/whole.js';
+import { parseOptions } from '../model/option-kinds.js';
 import { checkDestination } from './destination.js';
-import { checkReportOptions, type ReportOptions, type WriteReportOptions } from './options.js';
+import { type ReportOptions, reportOptionsSchema, type WriteReportOptions } from './options.js';
 
 export type { ReportOptions, WriteReportOptions };
 
@@ -30,7 +31,7 @@ export async function renderReport<Schema = AnySchema>(
   source: Source<Schema>,
   options: ReportOptions = {},
 ): Promise<string> {
-  checkReportOptions(options);
+  parseOptions(reportOptionsSchema, options);
   // Observable Plot and linkedom are slow to load, and most programs never draw.
   const [{ gatherFindings }, { page }] = await Promise.all([
     import('./data/findings.js'),

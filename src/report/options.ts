@@ -1,8 +1,8 @@
-import { inspect } from 'node:util';
 import { z } from 'zod';
+import { withModel } from '../api/option-checks.js';
 import type { SourceOptions } from '../api/source.js';
-import { OptionError } from '../model/errors.js';
 import type { Model } from '../model/model.js';
+import { optional } from '../model/option-kinds.js';
 import type { SweepRow } from '../model/sweep.js';
 
 export interface ReportOptions extends SourceOptions {
@@ -25,27 +25,10 @@ export interface WriteReportOptions extends ReportOptions {
 const k = z.int().min(1);
 const sweepRow = z.object({ k, cost: z.number(), silhouette_divergence: z.number().nullable() });
 
-/** A schema's description says what a valid value is. */
-const own = {
-  model: z.union([z.string().min(1), z.object()]).describe("a model or a model's name"),
-  sweep: z
-    .union([z.boolean(), z.array(k).min(1), z.array(sweepRow).min(1)])
-    .describe('true, false, a list of whole numbers of 1 or more, or the rows of a sweep'),
-  title: z.string().min(1).describe('some text'),
-};
-
-/** The calls that these are passed on to check them. */
-const known = [...Object.keys(own), 'file', 'onWarning', 'onProgress', 'signal'];
-
-export function checkReportOptions(options: ReportOptions): void {
-  const given: Record<string, unknown> = { ...options };
-  const unknown = Object.keys(given).find((name) => !known.includes(name));
-  if (unknown) {
-    throw new OptionError(`there is no option "${unknown}". The options are: ${known.join(', ')}`);
-  }
-  for (const [name, schema] of Object.entries(own)) {
-    if (schema.nullish().safeParse(given[name]).success) continue;
-    const shown = inspect(given[name], { depth: 0, maxArrayLength: 10, breakLength: Infinity });
-    throw new OptionError(`${name} must be ${schema.description}, not ${shown}`);
-  }
-}
+export const reportOptionsSchema = withModel.extend({
+  sweep: optional(
+    z.union([z.boolean(), z.array(k).min(1), z.array(sweepRow).min(1)]),
+    'true, false, a list of whole numbers of 1 or more, or the rows of a sweep',
+  ),
+  title: optional(z.string().min(1), 'some text'),
+});

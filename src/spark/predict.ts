@@ -2,8 +2,10 @@ import { posix } from 'node:path';
 import { partsOf } from '../engine/predict/model-parts.js';
 import { KMeansError, OptionError } from '../model/errors.js';
 import { selectModelColumns } from '../model/features.js';
+import { predictOptionsSchema } from '../model/function-options.js';
 import { errors, format } from '../model/messages.js';
 import type { Model } from '../model/model.js';
+import { parseOptions } from '../model/option-kinds.js';
 import { withSession } from './connect/session.js';
 import { identifier } from './passes/expressions.js';
 import { arrayLayout, withNearest } from './passes/layout.js';
@@ -26,8 +28,9 @@ export async function predictOnSpark(
   url: string,
   source: string,
   model: Model,
-  { out, prediction_col = 'cluster', distance_col = 'cluster_distance', signal }: Target,
+  { out, signal, ...names }: Target,
 ): Promise<{ sizes: number[]; skipped: number }> {
+  const { prediction_col, distance_col } = parseOptions(predictOptionsSchema, names);
   const divergence = divergenceOnSpark(model.divergence);
   const { centers, missing } = partsOf(model);
   const { transform } = model;

@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 1, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.1.0, script fbb578833fe4db80') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.1.0, script 5e7e256c8aa98b6c') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -2113,7 +2113,7 @@ WITH __km_options AS MATERIALIZED (
     FROM __km_given AS g
   ) AS o
   WHERE CASE
-    WHEN g.contamination IS NOT NULL AND (o.contamination BETWEEN 0 AND 1) IS NOT TRUE THEN error(concat('kmeans_anomalies: contamination must be a share from 0 to 1, not ', CASE WHEN typeof(g.contamination) = 'VARCHAR' THEN concat('''', g.contamination::VARCHAR, '''') ELSE left(g.contamination::VARCHAR, 80) END))
+    WHEN g.contamination IS NOT NULL AND (o.contamination BETWEEN 0 AND 1) IS NOT TRUE THEN error(concat('kmeans_anomalies: contamination must be a number from 0 to 1, not ', CASE WHEN typeof(g.contamination) = 'VARCHAR' THEN concat('''', g.contamination::VARCHAR, '''') ELSE left(g.contamination::VARCHAR, 80) END))
     WHEN g.baseline IS NOT NULL AND (o.baseline <> '') IS NOT TRUE THEN error(concat('kmeans_anomalies: baseline must be one of ''source'', ''fit'', not ', CASE WHEN typeof(g.baseline) = 'VARCHAR' THEN concat('''', g.baseline::VARCHAR, '''') ELSE left(g.baseline::VARCHAR, 80) END))
     ELSE true
   END
@@ -2971,5 +2971,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, error(concat('kmeans_explain: this function needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script fbb578833fe4db80';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 5e7e256c8aa98b6c';
 {% endraw %}{% endmacro %}

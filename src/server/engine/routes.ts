@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { z } from 'zod';
 import { KMeansError, type LoadedModel } from '../../index.js';
 import { anomalyThreshold } from '../../model/baseline.js';
+import { anomalyOptionsSchema } from '../../model/function-options.js';
 import { modelSchema } from '../../model/model.js';
 import { mustBe } from '../check.js';
 import { type Route, route } from '../http/route.js';
@@ -36,13 +37,15 @@ const labelSchema = z.object({
   is_anomaly: z.boolean().nullable().optional(),
 });
 
-const aShare = mustBe('a share from 0 to 1');
+const share = anomalyOptionsSchema.shape.contamination;
+const aShare = mustBe(share.description as string);
 const anomalySchema = z.object({
   contamination: z
     .string(aShare)
     .trim()
     .min(1, aShare)
-    .pipe(z.coerce.number<string>(aShare).min(0, aShare).max(1, aShare))
+    .transform(Number)
+    .refine((value) => share.safeParse(value).success, aShare)
     .optional()
     .describe(
       'Adds is_anomaly, which is true for a row farther out than all but this share of the fitted rows',

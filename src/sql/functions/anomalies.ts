@@ -1,36 +1,22 @@
 import { sql } from 'kysely';
+import { anomalyOptionsSchema } from '../../model/function-options.js';
 import { errors } from '../../model/messages.js';
+import { specsOf } from '../../model/option-kinds.js';
 import type { Macro } from '../builder/macro.js';
 import { fail } from '../builder/messages.js';
 import { cte, withSteps } from '../builder/query.js';
 import { baselineQuantile, storedBaseline } from '../steps/baseline.js';
 import { pickArguments, pickStep } from '../steps/model-points.js';
-import { argumentsOf, type OptionSpec, optionSteps, parametersOf } from '../steps/options.js';
+import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
 import { nameOf, predictParameters, refuseTaken } from './predict.js';
 
 const caller = 'kmeans_anomalies';
 
-const contamination: OptionSpec = {
-  name: 'contamination',
-  kind: 'number',
-  default: 0.01,
-  min: 0,
-  max: 1,
-  expected: 'a share from 0 to 1',
-};
+const specs = specsOf(anomalyOptionsSchema.shape);
 
-const baseline: OptionSpec = {
-  name: 'baseline',
-  kind: 'text',
-  default: 'source',
-  choices: ['source', 'fit'],
-  expected: "one of 'source', 'fit'",
-};
-
-const parameters = [
-  ...predictParameters.toSpliced(3, 0, ...parametersOf([contamination])),
-  ...parametersOf([baseline]),
-];
+// A call may give its arguments by position, and `contamination` is the fourth.
+const [contamination, ...others] = parametersOf(specs);
+const parameters = [...predictParameters.toSpliced(3, 0, contamination), ...others];
 
 const predicted = cte(
   '__km_predicted',
@@ -71,7 +57,7 @@ export const anomaliesMacro: Macro = {
   returns: 'table',
   body: withSteps(
     [
-      ...optionSteps(caller, [contamination, baseline], argumentsOf(parameters)),
+      ...optionSteps(caller, specs, argumentsOf(parameters)),
       predicted,
       pickStep(caller, pickArguments),
       threshold,

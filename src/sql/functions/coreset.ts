@@ -1,15 +1,11 @@
 import { sql } from 'kysely';
+import { coresetOptionsSchema } from '../../model/function-options.js';
+import { specsOf } from '../../model/option-kinds.js';
 import type { Macro } from '../builder/macro.js';
 import { fail } from '../builder/messages.js';
 import { cte, withSteps } from '../builder/query.js';
 import { assigned } from '../steps/assign.js';
-import {
-  argumentsOf,
-  fitSpecs,
-  type OptionSpec,
-  optionSteps,
-  parametersOf,
-} from '../steps/options.js';
+import { argumentsOf, fitSpecs, optionSteps, parametersOf } from '../steps/options.js';
 import { carried, restored } from '../steps/rows.js';
 import { uniform } from './fit/draw.js';
 import { oversamplingSteps } from './fit/oversampling.js';
@@ -19,18 +15,7 @@ import { refuseTaken } from './predict.js';
 
 const caller = 'kmeans_coreset';
 
-const specs: OptionSpec[] = [
-  {
-    name: 'size',
-    kind: 'integer',
-    default: undefined,
-    min: 1,
-    max: Number.MAX_SAFE_INTEGER,
-    expected: 'a whole number of 1 or more',
-  },
-  ...fitSpecs('features', 'exclude', 'weight', 'divergence', 'smoothing'),
-  ...fitSpecs('scale', 'missing', 'categorical', 'seed'),
-];
+const specs = specsOf(coresetOptionsSchema.shape);
 
 const parameters = [{ name: 'source' }, ...parametersOf(specs)];
 

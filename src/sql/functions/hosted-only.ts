@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { sweepOnlyOptions } from '../../model/sweep.js';
 import { type Macro, type MacroParameter, optional } from '../builder/macro.js';
 import { hostedOnly } from '../builder/messages.js';
 import { fitParameters } from './fit.js';
@@ -18,6 +19,6 @@ function signpost(name: string, parameters: readonly MacroParameter[]): Macro {
 }
 
 export const hostedOnlyMacros: Macro[] = [
-  signpost('kmeans_sweep', [...fitParameters, ...optional('folds')]),
+  signpost('kmeans_sweep', [...fitParameters, ...optional(...Object.keys(sweepOnlyOptions))]),
   signpost('kmeans_explain', fitParameters),
 ];

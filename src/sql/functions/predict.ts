@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { predictOptionsSchema } from '../../model/function-options.js';
 import { errors } from '../../model/messages.js';
 import { type Macro, type MacroParameter, optional } from '../builder/macro.js';
 import { fail, refuse } from '../builder/messages.js';
@@ -10,7 +11,7 @@ import { carried, restored } from '../steps/rows.js';
 
 const caller = 'kmeans_predict';
 
-const defaults = { prediction_col: 'cluster', distance_col: 'cluster_distance' };
+const defaults = predictOptionsSchema.parse({});
 
 export const predictParameters: MacroParameter[] = [
   { name: 'source' },

@@ -1,6 +1,8 @@
 import { sql } from 'kysely';
 import { baseline } from '../../model/baseline.js';
+import { updateOptionsSchema } from '../../model/function-options.js';
 import { warnings } from '../../model/messages.js';
+import { specsOf } from '../../model/option-kinds.js';
 import { type Macro, type MacroParameter, optional } from '../builder/macro.js';
 import { fail, say } from '../builder/messages.js';
 import { view, withSteps } from '../builder/query.js';
@@ -9,31 +11,12 @@ import { assigned, centersIn } from '../steps/assign.js';
 import { pickedDivergence } from '../steps/divergence.js';
 import { assignedRows, batchSteps, pickStep } from '../steps/model-points.js';
 import { modelRow, now, ordered } from '../steps/models.js';
-import type { OptionSpec } from '../steps/options.js';
-import { argumentsOf, fitSpecs, optionSteps, parametersOf } from '../steps/options.js';
+import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
 import { streamingSteps } from './update/streaming.js';
 
 const caller = 'kmeans_update';
 
-const specs: OptionSpec[] = [
-  { name: 'decay', kind: 'number', default: 1, min: 0, max: 1, expected: 'a number from 0 to 1' },
-  {
-    name: 'half_life',
-    kind: 'number',
-    default: undefined,
-    min: 1e-300,
-    max: Infinity,
-    expected: 'a number above 0',
-  },
-  {
-    name: 'time_unit',
-    kind: 'text',
-    default: 'batches',
-    choices: ['batches', 'points'],
-    expected: "one of 'batches', 'points'",
-  },
-  ...fitSpecs('save'),
-];
+const specs = specsOf(updateOptionsSchema.shape);
 
 const parameters: MacroParameter[] = [
   { name: 'source' },

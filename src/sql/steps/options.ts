@@ -2,15 +2,13 @@ import { sql } from 'kysely';
 import { spelling } from '../../divergences/registry.js';
 import { limits } from '../../model/limits.js';
 import { errors } from '../../model/messages.js';
-import { type FitOptionName, type FitOptionSpec, fitOptionSpecs } from '../../model/options.js';
+import type { OptionSpec } from '../../model/option-kinds.js';
+import { type FitOptionName, fitOptionSpecs } from '../../model/options.js';
 import type { MacroParameter } from '../builder/macro.js';
 import { fail, hostedOnly, refuse } from '../builder/messages.js';
 import { type Branch, cte, named } from '../builder/query.js';
 import { literal, type Sql } from '../builder/text.js';
 import { spelled } from './divergence.js';
-
-/** An option of any function. Those of `kmeans_fit` are declared in src/model/options.ts. */
-export type OptionSpec = Omit<FitOptionSpec, 'name' | 'description'> & { readonly name: string };
 
 export const fitSpecs = (...names: FitOptionName[]): OptionSpec[] =>
   names.flatMap((name) => fitOptionSpecs.filter((spec) => spec.name === name));
