@@ -184,17 +184,4 @@ export const suites: Record<string, Suite> = {
     ...fitsAndPredicts({ kind: 'lists', rows: 5e4, width: 1000, k: 1e4 }),
     ...fitsAndPredicts({ kind: 'lists', rows: 100, width: 2e4, k: 5 }),
   }),
-  planner: () =>
-    Object.fromEntries(
-      ['broadcast', 'crossjoin'].flatMap((strategy) => {
-        const more = `, strategy := '${strategy}'`;
-        return [
-          [
-            `${strategy}, start`,
-            ours({ setup: setupOf(small), text: fromStart(1, more), warm: 12 }),
-          ],
-          [`${strategy}, 10¹⁰ values`, ourLloyd({ ...headline, rows: 1e5 }, 9, more)],
-        ];
-      }),
-    ),
 };

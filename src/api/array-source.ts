@@ -1,8 +1,8 @@
 // An array of objects as an Arrow table, which DuckDB then reads like any other.
 import * as arrow from 'apache-arrow';
+import { isVector } from '../engine/predict/predictor.js';
 import { KMeansError } from '../model/errors.js';
 import type { AnyRow } from './row-types.js';
-import { isVector } from './vector-source.js';
 
 const isNumber = (value: unknown) => typeof value === 'number';
 

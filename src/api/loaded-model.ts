@@ -11,15 +11,15 @@ export interface LoadedModel extends Model {
    * The nearest centre to a point: an object by feature name, or a vector of the features laid end
    * to end. The answer is null for a point that the model skips for a missing value.
    */
-  readonly predict: Predictor['predict'];
+  readonly predict: Predictor;
 }
 
 /** `predict` is not enumerable, so the model still copies, compares and serializes as a row. */
 export function loaded(model: Model): LoadedModel {
   let predictor: Predictor | undefined;
-  const predict: Predictor['predict'] = (point) => {
+  const predict: Predictor = (point) => {
     predictor ??= createPredictor(model);
-    return predictor.predict(point);
+    return predictor(point);
   };
   return Object.defineProperty({ ...model }, 'predict', { value: predict }) as LoadedModel;
 }

@@ -3,6 +3,7 @@ import { quotedIdentifier } from '@duckdb/node-api';
 import type { Table } from 'apache-arrow';
 import { type Expression, isOperationNodeSource } from 'kysely';
 import { isArrowTable, viewArrow } from '../arrow/tables.js';
+import { isVector } from '../engine/predict/predictor.js';
 import { isFilePath } from '../files/format.js';
 import type { ColumnUse, FileOptions } from '../files/options.js';
 import type { LoadedFile } from '../files/read.js';
@@ -12,11 +13,11 @@ import type { Lease } from './lease.js';
 import type { CallOptions } from './pool.js';
 import { expressionText, valueText } from './query-text.js';
 import type { AnyRow, Source } from './row-types.js';
-import { isVector, rowsFromVectors } from './vector-source.js';
+import { rowsFromVectors } from './vector-source.js';
 
 /** What every call that reads a source accepts. */
 export interface SourceOptions extends CallOptions {
-  /** Settles what a file leaves open, such as its delimiter or sheet. */
+  /** Gives what a file leaves in doubt, such as its delimiter or sheet. */
   readonly file?: FileOptions;
   /** Hears what was doubtful in a file. A fit also keeps these in its model's `warnings`. */
   readonly onWarning?: (message: string) => void;

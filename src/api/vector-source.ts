@@ -2,9 +2,6 @@ import { KMeansError } from '../model/errors.js';
 import type { Model } from '../model/model.js';
 import type { AnyRow } from './row-types.js';
 
-export const isVector = (value: unknown): value is ArrayLike<unknown> =>
-  Array.isArray(value) || ArrayBuffer.isView(value);
-
 /**
  * Bare vectors as rows. For a fit each is the list column `features`. For a model each holds its
  * features laid end to end, and is split into them.

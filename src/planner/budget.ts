@@ -9,3 +9,10 @@ export function memoryBudget(memoryLimit: string): number {
   const power = UNITS.indexOf(unit);
   return power < 0 ? Infinity : SHARE * Number(amount) * 1024 ** power;
 }
+
+/** What the budget means for a fit, as a sentence. */
+export function describeBudget(memoryLimit: string): string {
+  if (memoryBudget(memoryLimit) === Infinity) return 'Rows stay in memory, which has no limit.';
+  const budget = memoryLimit.replace(/^\S+/, (amount) => String(SHARE * Number(amount)));
+  return `Rows stay in memory up to ${budget}, half of memory_limit. Past that, each pass scans the source again.`;
+}

@@ -22,6 +22,7 @@ import { predictQuery } from '../sql/hosted/predict.js';
 import { savingJob, savingRow } from '../sql/hosted/save.js';
 import { callHost, type HostedSession } from '../sql/hosted/session.js';
 import { parseSource } from './arguments.js';
+import { describeBudget } from './budget.js';
 import { type Choice, chooseStrategy, type Strategy } from './strategy.js';
 
 export interface Call {
@@ -121,12 +122,27 @@ export function plan(caller: Caller, call: Call): string {
   return compile(needsReading ? planAfterReading(caller, call) : query);
 }
 
+/** How each strategy uses the machine, in sentences. */
+const resources: Record<Strategy, (call: Call) => string[]> = {
+  crossjoin: ({ threads, memoryLimit }) => [
+    `DuckDB runs it as one query, with threads = ${threads} and a memory_limit of ${memoryLimit}.`,
+  ],
+  broadcast: ({ threads, memoryLimit }) => [
+    `It starts threads as the rows call for them, up to DuckDB's threads = ${threads}.`,
+    describeBudget(memoryLimit),
+  ],
+};
+
 /** What `kmeans_fit` would do. The SQL stands alone, and does not save. */
 export function explain(call: Call): Choice & { sql: string } {
   const options = parseFitOptions(optionsOf(call));
   if (!options.start_from) checkStart(options);
   const late = { k: literal(options.k), centers: sql`${literal(options.centers)}` };
-  const choice = chooseStrategy(options);
-  const query = unsavedFit({ ...partsOf(call, options), late }, choice.strategy);
-  return { ...choice, sql: compile(query) };
+  const { strategy, reason } = chooseStrategy(options);
+  const query = unsavedFit({ ...partsOf(call, options), late }, strategy);
+  return {
+    strategy,
+    reason: [reason, ...resources[strategy](call)].join(' '),
+    sql: compile(query),
+  };
 }

@@ -12,13 +12,17 @@ async function explained(options) {
   return { client, plan };
 }
 
-test('auto picks the kernel for its measured cost, and the SQL shown is the fit', async () => {
+test('auto picks the kernel and the SQL shown is the fit', async () => {
   const { client, plan } = await explained({ k: 2 });
-  expect(plan).toMatchObject({
-    strategy: 'broadcast',
-    reason: expect.stringContaining('measured'),
-  });
+  expect(plan.strategy).toBe('broadcast');
   expect(await client.rows(plan.sql)).toMatchObject([{ centers: [[2], [21]] }]);
+});
+
+test('the reason gives the threads and the memory budget, and needs no source', async () => {
+  const { run, rows } = await hosted();
+  await run("SET threads = 3; SET memory_limit = '3GiB'");
+  const [{ reason }] = await rows("FROM kmeans_explain('absent', k := 2, pca := 1)");
+  expect(reason).toMatch(/^pca needs the kernel\..*threads = 3\..*up to 1\.5 GiB.*scans/);
 });
 
 test('the SQL of crossjoin runs on a DuckDB that has nothing of ours', async () => {

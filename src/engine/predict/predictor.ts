@@ -15,12 +15,10 @@ export interface Prediction {
   readonly distance: number;
 }
 
-export interface Predictor {
-  /** Null for a row that the model skips for a missing value. */
-  predict(point: Point): Prediction | null;
-}
+/** Gives null for a row that the model skips for a missing value. */
+export type Predictor = (point: Point) => Prediction | null;
 
-const isVector = (value: unknown): value is ArrayLike<unknown> =>
+export const isVector = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || ArrayBuffer.isView(value);
 
 function toNumber(value: unknown, feature: string): number {
@@ -74,35 +72,40 @@ function endToEnd(
   });
 }
 
+/** Lays a point's features end to end, NaN if missing. The result is valid until the next call. */
+export function createPointReader(model: Model): (point: Point) => Float64Array {
+  const owners = dimensionOwners(model.features, model.transform);
+  const oneHots = model.transform.categories.map((names) => names && createOneHot(names));
+  const row = new Float64Array(owners.length);
+  return (point) => {
+    const values = isVector(point)
+      ? point
+      : endToEnd(model, oneHots, point as Record<string, unknown>);
+    if (values.length !== row.length) {
+      throw new KMeansError(
+        `the point has a length of ${values.length}, but the model needs ${row.length}, ` +
+          `for ${model.features.join(', ')}`,
+      );
+    }
+    for (let i = 0; i < row.length; i++) row[i] = toNumber(values[i], owners[i]);
+    return row;
+  };
+}
+
 /** Labels one point at a time, on the kernel. */
 export function createPredictor(model: Model): Predictor {
   const parts = partsOf(model);
   const { divergence, centers, prepare, missing } = parts;
-  const owners = dimensionOwners(model.features, model.transform);
-  const oneHots = model.transform.categories.map((names) => names && createOneHot(names));
-  const row = new Float64Array(owners.length);
-  const batch = { count: 1, width: row.length, values: row };
-
-  return {
-    predict(point) {
-      const values = isVector(point)
-        ? point
-        : endToEnd(model, oneHots, point as Record<string, unknown>);
-      if (values.length !== row.length) {
-        throw new KMeansError(
-          `the point has a length of ${values.length}, but the model needs ${row.length}, ` +
-            `for ${model.features.join(', ')}`,
-        );
-      }
-      for (let i = 0; i < row.length; i++) row[i] = toNumber(values[i], owners[i]);
-      if (!isUsable(batch, 0, { owners, missing })) return null;
-
-      const prepared = prepare(row);
-      const { block, label } = load(parts);
-      block.count = 0;
-      block.append(prepared);
-      const cluster = label().labels[0];
-      return { cluster, distance: divergence.distance(prepared, centers[cluster]) };
-    },
+  const rules = { owners: dimensionOwners(model.features, model.transform), missing };
+  const read = createPointReader(model);
+  return (point) => {
+    const row = read(point);
+    if (!isUsable({ count: 1, width: row.length, values: row }, 0, rules)) return null;
+    const prepared = prepare(row);
+    const { block, label } = load(parts);
+    block.count = 0;
+    block.append(prepared);
+    const cluster = label().labels[0];
+    return { cluster, distance: divergence.distance(prepared, centers[cluster]) };
   };
 }

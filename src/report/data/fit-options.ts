@@ -1,5 +1,6 @@
 import { warnings } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
+import type { OptionSpec } from '../../model/option-kinds.js';
 import { type FitOptionsInput, recordedOptions } from '../../model/options.js';
 
 const [NOT_CONVERGED] = warnings.notConverged.split('{}');
@@ -10,9 +11,9 @@ function parsed(kind: string, text: string): string | number | boolean {
 }
 
 /** The options that a model's row remembers, as a fit takes them. Defaults are left out. */
-function recorded({ options }: Model): FitOptionsInput {
+function recorded({ options }: Model, isWanted: (spec: OptionSpec) => unknown): FitOptionsInput {
   const entries = recordedOptions
-    .filter(({ name }) => options[name] !== undefined)
+    .filter((spec) => isWanted(spec) && options[spec.name] !== undefined)
     .map((spec) => ({ spec, value: parsed(spec.kind, options[spec.name]) }))
     .filter(({ spec, value }) => value !== spec.default);
   return Object.fromEntries(entries.map(({ spec, value }) => [spec.name, value]));
@@ -30,24 +31,25 @@ export const isSearched = (model: Model): boolean =>
 
 /** Whether the options tell how to learn the model's transform. An imported model's do not. */
 export function hasKnownTransform(model: Model): boolean {
-  const { scale, pca } = recorded(model);
+  const { scale, pca } = spaceOptions(model);
   const { transform } = model;
   return Boolean(scale) === Boolean(transform.scale) && Boolean(pca) === !!transform.components;
 }
 
+/** These say how many centres there are, where they start and what runs the fit. */
+const OF_THE_CALL = ['k', 'start_from', 'strategy'];
+
 /** The options that turn rows into the points that were clustered. */
-export function spaceOptions(model: Model) {
-  const { weight, divergence, smoothing, scale, pca, missing } = recorded(model);
+export function spaceOptions(model: Model): FitOptionsInput {
   const { features, transform } = model;
-  const categories = features.filter((_, i) => transform.categories[i]);
-  const categorical = categories.length > 0 ? categories : undefined;
-  return { features, categorical, weight, divergence, smoothing, scale, pca, missing };
+  const categorical = features.filter((_, i) => transform.categories[i]);
+  const others = recorded(model, (spec) => !spec.steersSearch && !OF_THE_CALL.includes(spec.name));
+  return { features, ...(categorical.length > 0 && { categorical }), ...others };
 }
 
 /** The options that steer the search, for whatever k. */
-export function searchOptions(model: Model) {
-  const { init, init_steps, runs, refine, max_iter, tol, seed, empty } = recorded(model);
-  // A fit in plain SQL is never refined, and its row does not say so.
-  const unrefined = refine ? undefined : false;
-  return { init, init_steps, runs, refine: unrefined, max_iter, tol, seed, empty };
+export function searchOptions(model: Model): FitOptionsInput {
+  const options = recorded(model, (spec) => spec.steersSearch);
+  // A fit in plain SQL is never refined, and its row does not record that.
+  return { ...options, refine: options.refine ? undefined : false };
 }

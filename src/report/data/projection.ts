@@ -1,7 +1,8 @@
+import { dot, normalize } from '../../engine/math/vectors.js';
+import { partsOf } from '../../engine/predict/model-parts.js';
 import type { Model } from '../../model/model.js';
 import type { Dimension } from './profile.js';
 import type { SampledRow } from './sample.js';
-import { asClustered, dot, toUnitLength } from './space.js';
 
 export interface Point {
   readonly cluster: number;
@@ -21,7 +22,7 @@ export interface Projection {
 
 interface Coordinates {
   readonly axis: Axis;
-  readonly values: readonly number[];
+  readonly values: ArrayLike<number>;
 }
 
 const POWER_STEPS = 40;
@@ -40,7 +41,8 @@ function widestDirection(points: readonly Float64Array[]): Float64Array {
   for (let step = 0; step < POWER_STEPS; step++) {
     const next = new Float64Array(direction.length);
     for (const point of points) addMultiple(next, dot(point, direction), point);
-    direction = toUnitLength(next);
+    normalize(next, 'length');
+    direction = next;
   }
   return direction;
 }
@@ -59,13 +61,30 @@ function principalComponents(points: readonly Float64Array[]): Coordinates[] {
   const residuals = standardized(points);
   const takeComponent = () => {
     const direction = widestDirection(residuals);
-    const values = residuals.map((residual) => dot(residual, direction));
+    const values = Float64Array.from(residuals, (residual) => dot(residual, direction));
     for (const [i, residual] of residuals.entries()) addMultiple(residual, -values[i], direction);
     return { axis: { share: dot(values, values) }, values };
   };
   const first = takeComponent();
   const second = takeComponent();
   return second.axis.share > NEGLIGIBLE_SHARE ? [first, second] : [first];
+}
+
+/**
+ * The eye reads Euclidean distance. Each of these maps has the slope √φ″, so that between near
+ * points the squared distance is in proportion to the divergence.
+ */
+const embeddings: Record<string, ((value: number) => number) | undefined> = {
+  kl: Math.sqrt,
+  generalized_i: Math.sqrt,
+  itakura_saito: Math.log,
+  logistic: (value) => Math.asin(Math.sqrt(value)),
+};
+
+function embedded(model: Model, rows: readonly SampledRow[]): Float64Array[] {
+  const { prepare } = partsOf(model);
+  const embed = embeddings[model.divergence] ?? ((value) => value);
+  return rows.map(({ values }) => prepare(values).map(embed));
 }
 
 /** One or two numbers are drawn as they are, and anything else by its principal components. */
@@ -80,7 +99,7 @@ export function project(
         axis: { feature: name },
         values: rows.map(({ values }) => values[i]),
       }))
-    : principalComponents(rows.map(({ values }) => asClustered(model, values)));
+    : principalComponents(embedded(model, rows));
   const [x, y] = [coordinates[0], coordinates.at(1)];
   const points = rows.map(({ cluster }, i) => ({
     cluster,

@@ -1,7 +1,9 @@
 import { sql } from 'kysely';
+import { createPointReader } from '../../engine/predict/predictor.js';
+import { createScaler } from '../../engine/transform/preparer.js';
 import type { Model } from '../../model/model.js';
 import type { Census } from './census.js';
-import { clusterColumn, draw, fetchRows, labelledRows, type Subject } from './subject.js';
+import { added, clusterColumn, draw, fetchRows, labelledRows, type Subject } from './subject.js';
 
 export interface SampledRow {
   readonly cluster: number;
@@ -24,19 +26,8 @@ function rates({ clusters, rows }: Census, dimensions: number): number[] {
 
 function featureSql({ features, transform }: Model, index: number) {
   const column = sql.id(features[index]);
-  if (transform.categories[index]) return sql`${column}::VARCHAR`;
-  return transform.lengths[index] ? sql`${column}::DOUBLE[]` : sql`${column}::DOUBLE`;
-}
-
-function endToEnd({ transform }: Model, features: readonly unknown[]): Float64Array {
-  const values = features.flatMap((value, i): unknown[] => {
-    const categories = transform.categories[i];
-    if (value === null) return Array(categories?.length ?? transform.lengths[i] ?? 1).fill(null);
-    return categories ? categories.map((category) => category === value) : [value].flat();
-  });
-  return Float64Array.from(values, (value, i) =>
-    value === null || Number.isNaN(value) ? (transform.fill?.[i] ?? 0) : Number(value),
-  );
+  const numbers = transform.lengths[index] ? sql`DOUBLE[]` : sql`DOUBLE`;
+  return sql`${column}::${transform.categories[index] ? sql`VARCHAR` : numbers} AS ${column}`;
 }
 
 /** The rows to draw: all of a small source, and a seeded sample from each cluster of a large one. */
@@ -46,16 +37,17 @@ export async function sampleRows(
   dimensions: number,
 ): Promise<SampledRow[]> {
   const { model } = subject;
-  const features = model.features.map((_, i) => sql`${featureSql(model, i)} AS ${sql.id(`f${i}`)}`);
   const rows = await fetchRows(
     subject,
-    sql<{ cluster: number }>`
-      SELECT ${clusterColumn} AS cluster, ${sql.join(features)}
+    sql<Record<string, number>>`
+      SELECT ${clusterColumn}, ${sql.join(model.features.map((_, i) => featureSql(model, i)))}
       FROM ${labelledRows(subject)}
       QUALIFY ${draw(subject)} < (${rates(census, dimensions)})[${clusterColumn} + 1]`,
   );
-  return rows.map(({ cluster, ...row }) => ({
-    cluster,
-    values: endToEnd(model, Object.values(row)),
+  const read = createPointReader(model);
+  const fill = createScaler({ ...model.transform, scale: null }, dimensions);
+  return rows.map((row) => ({
+    cluster: row[added.prediction_col],
+    values: fill(read(row)).slice(),
   }));
 }

@@ -14,7 +14,10 @@ export interface Subject {
 }
 
 /** The source may have columns of the usual names, as a file written by `predict` does. */
-const added = { prediction_col: '__report_cluster', distance_col: '__report_distance' } as const;
+export const added = {
+  prediction_col: '__report_cluster',
+  distance_col: '__report_distance',
+} as const;
 
 export const clusterColumn = sql.id(added.prediction_col);
 export const distanceColumn = sql.id(added.distance_col);
