@@ -4,8 +4,8 @@ import type { Progress } from '../engine/clustering/progress.js';
 import type { Model } from '../model/model.js';
 import { checkStart } from '../model/option-rules.js';
 import type { SweepRow } from '../model/sweep.js';
-import { fitCall, modelCall } from './calls.js';
-import { fitModel, updateModel } from './fit.js';
+import { fitCall, type ModelFunction, modelCall } from './calls.js';
+import { fitModel, runForModel } from './fit.js';
 import { hostedDialect } from './kysely-dialect.js';
 import { type LoadedModel, loaded } from './loaded-model.js';
 import { formatToWrite, type ModelFormat, readModel, writeModel } from './model-file.js';
@@ -15,6 +15,7 @@ import type { CallOptions, Pool } from './pool.js';
 import { callText, expressionText } from './query-text.js';
 import { Result } from './result.js';
 import type { AnyRow, AnySchema, Labelled, RowOf, Source } from './row-types.js';
+import type { SourceOptions } from './source.js';
 import { sparkFit, sparkPredict } from './spark.js';
 import { currentModels, findModel, modelArguments } from './stored-models.js';
 
@@ -52,7 +53,7 @@ export class KMeansDatabase<Schema = AnySchema> {
     return this.#pool.connect();
   }
 
-  /** Reports the progress of fits on a connection from `connect`, until the result is called. */
+  /** Listens to the progress of fits on a connection from `connect`. Call the result to stop. */
   watch(connection: DuckDBConnection, onProgress: (progress: Progress) => void): () => void {
     return this.#pool.host.watch(connection, onProgress);
   }
@@ -60,9 +61,9 @@ export class KMeansDatabase<Schema = AnySchema> {
   /** The rows of any SQL, or of a Kysely query. Nothing runs until they are awaited or read. */
   query<Row = AnyRow>(query: string | Expression<Row>, options: CallOptions = {}): Result<Row> {
     checkOptions('query', options);
-    return new Result(this.#pool, options, async (lease) => {
-      lease.rollBackOnRelease();
-      return { text: typeof query === 'string' ? query : await expressionText(lease, query) };
+    return new Result(this.#pool, options, async (scope) => {
+      scope.rollBackOnRelease();
+      return { text: typeof query === 'string' ? query : await expressionText(scope, query) };
     });
   }
 
@@ -74,10 +75,10 @@ export class KMeansDatabase<Schema = AnySchema> {
     const checked = checkFitOptions('fit', options);
     if (!checked.all.start_from) checkStart(checked.all);
     const { host } = this.#pool;
-    const model = await this.#pool.use(options, (lease) =>
+    const model = await this.#pool.use(options, (scope) =>
       options.spark
-        ? sparkFit(host, lease, options.spark, source, checked.all, options)
-        : fitModel(host, lease, source, checked, options),
+        ? sparkFit(host, scope, options.spark, source, checked.all, options)
+        : fitModel(host, scope, source, checked, options),
     );
     return loaded(model);
   }
@@ -95,7 +96,7 @@ export class KMeansDatabase<Schema = AnySchema> {
   ): Result<Labelled<RowOf<Schema, Given>, NoInfer<Cluster>, NoInfer<Distance>>>;
   predict(source: Source, options: types.PredictOptions | types.SparkPredictOptions = {}) {
     if (isForSpark(options)) return this.#predictOnSpark(source, options);
-    return this.#labelled('predict', source, options);
+    return this.#withModel('predict', source, options);
   }
 
   /** As `predict`, and flags the rows that are farthest from their centres. */
@@ -111,7 +112,7 @@ export class KMeansDatabase<Schema = AnySchema> {
       is_anomaly: boolean | null;
     }
   > {
-    return this.#labelled('anomalies', source, options);
+    return this.#withModel('anomalies', source, options);
   }
 
   /** How well a model's clusters fit the source. */
@@ -119,19 +120,13 @@ export class KMeansDatabase<Schema = AnySchema> {
     source: Given,
     options: types.EvaluateOptions<RowOf<Schema, Given>> = {},
   ): Promise<types.Evaluation> {
-    checkOptions('evaluate', options);
-    const [scores] = await new Result<types.Evaluation>(this.#pool, options, (lease) =>
-      modelCall(lease, 'kmeans_evaluate', source, options),
-    );
+    const [scores] = await this.#withModel<types.Evaluation>('evaluate', source, options);
     return scores;
   }
 
   /** Each cluster's mean of each feature, beside the mean of all rows. */
   profile(source: Source<Schema>, options: types.ModelOptions = {}): Result<types.ProfileRow> {
-    checkOptions('profile', options);
-    return new Result(this.#pool, options, (lease) =>
-      modelCall(lease, 'kmeans_profile', source, options),
-    );
+    return this.#withModel('profile', source, options);
   }
 
   /** Fits and scores each k, and recommends one. */
@@ -139,10 +134,7 @@ export class KMeansDatabase<Schema = AnySchema> {
     source: Given,
     options: types.SweepOptions<RowOf<Schema, Given>> = {},
   ): Result<SweepRow> {
-    const checked = checkFitOptions('sweep', options);
-    return new Result(this.#pool, options, (lease) =>
-      fitCall(lease, 'kmeans_sweep', source, checked, options),
-    );
+    return this.#withFitOptions('sweep', source, options);
   }
 
   /** About `size` weighted rows that cluster as the whole source does. */
@@ -150,36 +142,35 @@ export class KMeansDatabase<Schema = AnySchema> {
     source: Given,
     options: types.CoresetOptions<RowOf<Schema, Given>>,
   ): Result<RowOf<Schema, Given> & { coreset_weight: number }> {
-    const checked = checkFitOptions('coreset', options);
-    return new Result(this.#pool, options, (lease) =>
-      fitCall(lease, 'kmeans_coreset', source, checked, options),
-    );
+    return this.#withFitOptions('coreset', source, options);
   }
 
   /** The model after one more batch of rows. It is saved unless `save` is false. */
   async update(source: Source<Schema>, options: types.UpdateOptions = {}): Promise<LoadedModel> {
     checkOptions('update', options);
-    return loaded(await this.#pool.use(options, (lease) => updateModel(lease, source, options)));
+    return this.#pool.use(options, async (scope) =>
+      loaded(await runForModel(scope, await modelCall(scope, 'update', source, options))),
+    );
   }
 
   /** A row for each cluster, with its centre in the source's units. */
   centers(model: string | Model): Result<types.CenterRow> {
     checkModelArgument(model);
-    return new Result(this.#pool, {}, async (lease) => ({
-      text: callText('kmeans_centers', undefined, await modelArguments(lease, { model })),
+    return new Result(this.#pool, {}, async (scope) => ({
+      text: callText('kmeans_centers', undefined, await modelArguments(scope, { model })),
     }));
   }
 
   /** The current model of each name, the latest first. */
   async models(): Promise<LoadedModel[]> {
-    return (await this.#pool.use({}, (lease) => currentModels(lease))).map(loaded);
+    return (await this.#pool.use({}, (scope) => currentModels(scope))).map(loaded);
   }
 
   /** The current model of a name. */
   async loadModel(name: string): Promise<LoadedModel> {
     checkModelArgument(name);
     return loaded(
-      await this.#pool.use({}, (lease) => findModel(lease, 'loadModel', { model: name })),
+      await this.#pool.use({}, (scope) => findModel(scope, 'loadModel', { model: name })),
     );
   }
 
@@ -192,17 +183,17 @@ export class KMeansDatabase<Schema = AnySchema> {
     checkModelArgument(model);
     checkOptions('export', options);
     const format = options.format ?? formatToWrite(path);
-    await this.#pool.use({}, async (lease) =>
-      writeModel(lease, await findModel(lease, 'export', { model }), path, format),
+    await this.#pool.use({}, async (scope) =>
+      writeModel(scope, await findModel(scope, 'export', { model }), path, format),
     );
   }
 
   /** Reads a model from Parquet, JSON or a Spark folder, and saves it as the current of its name. */
   async importModel(path: string, options: { readonly name?: string } = {}): Promise<LoadedModel> {
     checkOptions('import', options);
-    return this.#pool.use({}, async (lease) => {
-      const model = await readModel(lease, path, options.name);
-      return loaded(await this.#pool.host.save(lease.connection, model));
+    return this.#pool.use({}, async (scope) => {
+      const model = await readModel(scope, path, options.name);
+      return loaded(await this.#pool.host.save(scope.connection, model));
     });
   }
 
@@ -216,17 +207,21 @@ export class KMeansDatabase<Schema = AnySchema> {
     return this.close();
   }
 
-  #labelled<Row>(call: 'predict' | 'anomalies', source: Source, options: types.PredictOptions) {
+  #withModel<Row>(call: ModelFunction, source: Source, options: types.ModelOptions) {
     checkOptions(call, options);
-    return new Result<Row>(this.#pool, options, async (lease) => {
-      const { text, file } = await modelCall(lease, `kmeans_${call}`, source, options);
-      return { text, rowsOf: file };
-    });
+    return new Result<Row>(this.#pool, options, (scope) => modelCall(scope, call, source, options));
+  }
+
+  #withFitOptions<Row>(call: 'sweep' | 'coreset', source: Source, options: SourceOptions) {
+    const checked = checkFitOptions(call, options);
+    return new Result<Row>(this.#pool, options, (scope) =>
+      fitCall(scope, `kmeans_${call}`, source, checked, options),
+    );
   }
 
   async #predictOnSpark(source: Source, options: types.SparkPredictOptions) {
     checkOptions('sparkPredict', options);
-    return this.#pool.use(options, (lease) => sparkPredict(lease, source, options));
+    return this.#pool.use(options, (scope) => sparkPredict(scope, source, options));
   }
 }
 

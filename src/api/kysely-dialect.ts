@@ -12,21 +12,21 @@ import {
   sql,
   type TableMetadata,
 } from 'kysely';
-import type { Lease } from './lease.js';
+import type { CallScope } from './call-scope.js';
 import type { Pool } from './pool.js';
 import { nodeText, Pending, QueryCompiler } from './query-text.js';
 import { readRows, streamRows } from './rows.js';
 
 const isPending = (query: CompiledQuery) => query.parameters[0] instanceof Pending;
 
-class LeasedConnection implements DatabaseConnection {
-  constructor(readonly lease: Lease) {
-    lease.rollBackOnRelease();
+class ScopedConnection implements DatabaseConnection {
+  constructor(readonly scope: CallScope) {
+    scope.rollBackOnRelease();
   }
 
   #text(query: CompiledQuery): Promise<string> {
-    return this.lease.run(async () =>
-      isPending(query) ? nodeText(this.lease, query.query) : query.sql,
+    return this.scope.run(async () =>
+      isPending(query) ? nodeText(this.scope, query.query) : query.sql,
     );
   }
 
@@ -35,8 +35,8 @@ class LeasedConnection implements DatabaseConnection {
     // Only a query that was compiled elsewhere has parameters left.
     const bound = !isPending(query) && query.parameters.length > 0;
     const values = bound ? (query.parameters as DuckDBValue[]) : undefined;
-    return this.lease.run(async () => {
-      const result = await this.lease.connection.run(text, values);
+    return this.scope.run(async () => {
+      const result = await this.scope.connection.run(text, values);
       if (result.returnType !== ResultReturnType.CHANGED_ROWS) {
         return { rows: await readRows<Row>(result) };
       }
@@ -45,7 +45,7 @@ class LeasedConnection implements DatabaseConnection {
   }
 
   async *streamQuery<Row>(query: CompiledQuery): AsyncIterableIterator<QueryResult<Row>> {
-    for await (const rows of streamRows<Row>(this.lease, await this.#text(query))) yield { rows };
+    for await (const rows of streamRows<Row>(this.scope, await this.#text(query))) yield { rows };
   }
 }
 
@@ -55,12 +55,12 @@ function driver(pool: Pool): Driver {
   };
   return {
     init: async () => {},
-    acquireConnection: async () => new LeasedConnection(await pool.lease()),
+    acquireConnection: async () => new ScopedConnection(await pool.acquire()),
     beginTransaction: (connection, { accessMode = '' }) => run(connection, `BEGIN ${accessMode}`),
     commitTransaction: (connection) => run(connection, 'COMMIT'),
     // A COMMIT that fails has already rolled back, and its error is the one to tell.
     rollbackTransaction: (connection) => run(connection, 'ROLLBACK').catch(() => {}),
-    releaseConnection: (connection) => (connection as LeasedConnection).lease.release(),
+    releaseConnection: (connection) => (connection as ScopedConnection).scope.release(),
     destroy: async () => {},
   };
 }

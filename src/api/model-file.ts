@@ -1,15 +1,15 @@
 // Moves a model to and from Parquet, JSON and Spark's folders.
-import { open, stat, writeFile } from 'node:fs/promises';
+import { stat, writeFile } from 'node:fs/promises';
 import { quotedString } from '@duckdb/node-api';
 import { extensionOf, formatByName, isGzipName } from '../files/format.js';
-import { pathLiteral } from '../files/locate.js';
+import { firstBytes, pathLiteral } from '../files/locate.js';
 import { refuseOverwrite } from '../files/overwrite.js';
 import { fileError } from '../files/system-errors.js';
 import { writeWhole } from '../files/whole.js';
 import { KMeansError, OptionError } from '../model/errors.js';
 import { toJson } from '../model/json.js';
 import type { Model } from '../model/model.js';
-import type { Lease } from './lease.js';
+import type { CallScope } from './call-scope.js';
 import { readJsonModels } from './loaded-model.js';
 import { modelsFromJson, pickModel } from './model-json.js';
 import { plainMessage } from './sql-error.js';
@@ -26,12 +26,12 @@ export function formatToWrite(path: string): ModelFormat {
 }
 
 export async function writeModel(
-  lease: Lease,
+  scope: CallScope,
   model: Model,
   path: string,
   format: ModelFormat,
 ): Promise<void> {
-  const { connection } = lease;
+  const { connection } = scope;
   await refuseOverwrite(connection, path);
   if (format === 'spark') {
     const { writeSparkModel } = await import('../spark/model-export.js');
@@ -39,20 +39,18 @@ export async function writeModel(
   }
   await writeWhole(path, async (temporary) => {
     if (format === 'json') return writeFile(temporary, `${toJson(model)}\n`);
-    const table = await stageModel(lease, model);
+    const table = await stageModel(scope, model);
     await connection.run(`COPY ${table} TO ${quotedString(temporary)} (FORMAT parquet)`);
   });
 }
 
 async function formatToRead(path: string): Promise<ModelFormat> {
   if ((await stat(path)).isDirectory()) return 'spark';
-  const handle = await open(path);
-  const { buffer } = await handle.read(Buffer.alloc(4), 0, 4, 0).finally(() => handle.close());
-  return String(buffer) === 'PAR1' ? 'parquet' : 'json';
+  return (await firstBytes(path)).startsWith('PAR1') ? 'parquet' : 'json';
 }
 
 /** By way of JSON, so that a file with the wrong columns meets the same checks as any other. */
-async function readParquetModels({ connection }: Lease, path: string): Promise<Model[]> {
+async function readParquetModels({ connection }: CallScope, path: string): Promise<Model[]> {
   const query = `SELECT to_json(list(model)) FROM read_parquet(${pathLiteral(path)}) AS model`;
   const rows = await connection.runAndReadAll(query).catch((error) => {
     throw new KMeansError(`${path} is damaged, or not a model: ${plainMessage(error)}`);
@@ -60,15 +58,15 @@ async function readParquetModels({ connection }: Lease, path: string): Promise<M
   return modelsFromJson(String(rows.value(0, 0) ?? '[]'), path);
 }
 
-export async function readModel(lease: Lease, path: string, name?: string): Promise<Model> {
+export async function readModel(scope: CallScope, path: string, name?: string): Promise<Model> {
   const format = await formatToRead(path).catch((error) => {
     throw fileError('read', path, error);
   });
   if (format === 'spark') {
     const { readSparkModel } = await import('../spark/model-import.js');
-    return readSparkModel(lease.connection, path, name);
+    return readSparkModel(scope.connection, path, name);
   }
-  const models = format === 'json' ? readJsonModels(path) : await readParquetModels(lease, path);
+  const models = format === 'json' ? readJsonModels(path) : await readParquetModels(scope, path);
   const model = pickModel(models, path, name);
   return { ...model, name: name ?? model.name };
 }

@@ -110,7 +110,7 @@ export interface ProfileRow {
   readonly z: number | null;
 }
 
-/** What Spark reports of the rows that it labelled. */
+/** The counts of the rows that Spark labelled. */
 export interface SparkPrediction {
   readonly sizes: number[];
   readonly skipped: number;

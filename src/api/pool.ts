@@ -2,7 +2,7 @@ import { DuckDBConnection } from '@duckdb/node-api';
 import type { Progress } from '../engine/clustering/progress.js';
 import type { Host } from '../hosts/node/host.js';
 import { KMeansError } from '../model/errors.js';
-import { Lease } from './lease.js';
+import { CallScope } from './call-scope.js';
 
 /** What every call that may take long accepts. */
 export interface CallOptions {
@@ -22,7 +22,7 @@ const closedError = () => new KMeansError('the database is closed');
  */
 export class Pool {
   readonly #idle: DuckDBConnection[] = [];
-  readonly #leases = new Set<Lease>();
+  readonly #scopes = new Set<CallScope>();
   readonly #connecting = new Set<Promise<DuckDBConnection>>();
   #closed = false;
 
@@ -38,30 +38,30 @@ export class Pool {
     return connection;
   }
 
-  async lease({ signal, onProgress }: CallOptions = {}): Promise<Lease> {
+  async acquire({ signal, onProgress }: CallOptions = {}): Promise<CallScope> {
     signal?.throwIfAborted();
     const connection = this.#idle.pop() ?? ofOurCopy(await this.connect());
-    const lease: Lease = new Lease(connection, (reusable) => {
-      this.#leases.delete(lease);
+    const scope: CallScope = new CallScope(connection, (reusable) => {
+      this.#scopes.delete(scope);
       if (reusable && this.#idle.length < MOST_IDLE) this.#idle.push(connection);
       else connection.closeSync();
     });
-    this.#leases.add(lease);
-    if (this.#closed) lease.abort(closedError());
-    if (signal) follow(signal, lease);
-    if (onProgress) lease.defer(this.host.watch(connection, guarded(onProgress, lease)));
-    return lease;
+    this.#scopes.add(scope);
+    if (this.#closed) scope.abort(closedError());
+    if (signal) follow(signal, scope);
+    if (onProgress) scope.defer(this.host.watch(connection, guarded(onProgress, scope)));
+    return scope;
   }
 
   async use<Outcome>(
     options: CallOptions,
-    work: (lease: Lease) => Promise<Outcome>,
+    work: (scope: CallScope) => Promise<Outcome>,
   ): Promise<Outcome> {
-    const lease = await this.lease(options);
+    const scope = await this.acquire(options);
     try {
-      return await lease.run(() => work(lease));
+      return await scope.run(() => work(scope));
     } finally {
-      await lease.release();
+      await scope.release();
     }
   }
 
@@ -69,9 +69,9 @@ export class Pool {
   async close(): Promise<void> {
     this.#closed = true;
     this.#idle.length = 0;
-    const leases = [...this.#leases];
-    for (const lease of leases) lease.abort(closedError());
-    await Promise.allSettled([...this.#connecting, ...leases.map((lease) => lease.release())]);
+    const scopes = [...this.#scopes];
+    for (const scope of scopes) scope.abort(closedError());
+    await Promise.allSettled([...this.#connecting, ...scopes.map((scope) => scope.release())]);
     this.#idle.length = 0;
     await this.host.close();
   }
@@ -86,20 +86,20 @@ function ofOurCopy(connection: DuckDBConnection): DuckDBConnection {
   return Object.setPrototypeOf(connection, DuckDBConnection.prototype);
 }
 
-function follow(signal: AbortSignal, lease: Lease): void {
-  const abort = () => lease.abort(signal.reason);
+function follow(signal: AbortSignal, scope: CallScope): void {
+  const abort = () => scope.abort(signal.reason);
   if (signal.aborted) abort();
   signal.addEventListener('abort', abort);
-  lease.defer(() => signal.removeEventListener('abort', abort));
+  scope.defer(() => signal.removeEventListener('abort', abort));
 }
 
 /** Keeps a listener's error out of the UDF that calls it. */
-function guarded(onProgress: (progress: Progress) => void, lease: Lease) {
+function guarded(onProgress: (progress: Progress) => void, scope: CallScope) {
   return (progress: Progress): void => {
     try {
       onProgress(progress);
     } catch (error) {
-      lease.abort(error);
+      scope.abort(error);
     }
   };
 }

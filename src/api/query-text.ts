@@ -9,11 +9,11 @@ import {
 } from 'kysely';
 import { OptionError } from '../model/errors.js';
 import { compile, type Literal, literal } from '../sql/builder/text.js';
-import type { Lease } from './lease.js';
+import type { CallScope } from './call-scope.js';
 
 /** Part of a query whose text is known once its sources are on the connection that will run it. */
 export class Pending {
-  constructor(readonly prepare: (lease: Lease) => Promise<string>) {}
+  constructor(readonly prepare: (scope: CallScope) => Promise<string>) {}
 }
 
 const isNumber = (value: unknown) => typeof value === 'number';
@@ -60,15 +60,15 @@ export class QueryCompiler extends PostgresQueryCompiler {
   }
 }
 
-/** The text of a query, after preparing on the lease's connection all that it reads. */
-export async function nodeText(lease: Lease, node: RootOperationNode): Promise<string> {
+/** The text of a query, after preparing on the scope's connection all that it reads. */
+export async function nodeText(scope: CallScope, node: RootOperationNode): Promise<string> {
   const texts = new Map<Pending, string>();
   const compiled = () => new QueryCompiler(texts).compileQuery(node, createQueryId());
   for (const pending of new Set(compiled().parameters as Pending[])) {
-    texts.set(pending, await pending.prepare(lease));
+    texts.set(pending, await pending.prepare(scope));
   }
   return compiled().sql;
 }
 
-export const expressionText = (lease: Lease, query: Expression<unknown>): Promise<string> =>
-  nodeText(lease, query.toOperationNode() as RootOperationNode);
+export const expressionText = (scope: CallScope, query: Expression<unknown>): Promise<string> =>
+  nodeText(scope, query.toOperationNode() as RootOperationNode);

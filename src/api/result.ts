@@ -11,7 +11,7 @@ import { outputFormat } from '../files/format.js';
 import { refuseSameFile } from '../files/overwrite.js';
 import type { LoadedFile } from '../files/read.js';
 import { writeFile } from '../files/write.js';
-import type { Lease } from './lease.js';
+import type { CallScope } from './call-scope.js';
 import type { CallOptions, Pool } from './pool.js';
 import { Pending } from './query-text.js';
 import { readRows, streamRows } from './rows.js';
@@ -43,16 +43,16 @@ export interface Prepared {
 export class Result<Row> implements PromiseLike<Row[]>, AliasableExpression<Row> {
   readonly #pool: Pool;
   readonly #options: CallOptions;
-  readonly #prepare: (lease: Lease) => Promise<Prepared>;
+  readonly #prepare: (scope: CallScope) => Promise<Prepared>;
 
-  constructor(pool: Pool, options: CallOptions, prepare: (lease: Lease) => Promise<Prepared>) {
+  constructor(pool: Pool, options: CallOptions, prepare: (scope: CallScope) => Promise<Prepared>) {
     this.#pool = pool;
     this.#options = options;
     this.#prepare = prepare;
   }
 
-  #run<Outcome>(work: (lease: Lease, query: Prepared) => Promise<Outcome>): Promise<Outcome> {
-    return this.#pool.use(this.#options, async (lease) => work(lease, await this.#prepare(lease)));
+  #run<Outcome>(work: (scope: CallScope, query: Prepared) => Promise<Outcome>): Promise<Outcome> {
+    return this.#pool.use(this.#options, async (scope) => work(scope, await this.#prepare(scope)));
   }
 
   /** All the rows, as objects. */
@@ -70,12 +70,12 @@ export class Result<Row> implements PromiseLike<Row[]>, AliasableExpression<Row>
 
   /** The rows one by one, without holding them all. Leaving the loop stops the query. */
   async *stream(): AsyncGenerator<Row, void> {
-    const lease = await this.#pool.lease(this.#options);
+    const scope = await this.#pool.acquire(this.#options);
     try {
-      const { text } = await lease.run(() => this.#prepare(lease));
-      for await (const rows of streamRows<Row>(lease, text)) yield* rows;
+      const { text } = await scope.run(() => this.#prepare(scope));
+      for await (const rows of streamRows<Row>(scope, text)) yield* rows;
     } finally {
-      await lease.release();
+      await scope.release();
     }
   }
 
@@ -111,7 +111,7 @@ export class Result<Row> implements PromiseLike<Row[]>, AliasableExpression<Row>
   }
 
   #expression(): RawBuilder<Row> {
-    const pending = new Pending(async (lease) => (await this.#prepare(lease)).text);
+    const pending = new Pending(async (scope) => (await this.#prepare(scope)).text);
     return sql<Row>`(${pending})`;
   }
 }

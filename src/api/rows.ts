@@ -8,7 +8,7 @@ import {
   ResultReturnType,
 } from '@duckdb/node-api';
 import { KMeansError } from '../model/errors.js';
-import type { Lease } from './lease.js';
+import type { CallScope } from './call-scope.js';
 
 /** Counts and most ids are BIGINT, and a bigint does not mix with numbers or go into JSON. */
 const toJs: DuckDBValueConverter<JS> = (value, type, converter) => {
@@ -47,19 +47,19 @@ async function stop(connection: DuckDBConnection, result: DuckDBResult): Promise
 }
 
 /** The rows of a query, a chunk at a time. DuckDB keeps only a little ahead of the reader. */
-export async function* streamRows<Row>(lease: Lease, query: string): AsyncGenerator<Row[]> {
-  const { connection } = lease;
-  const result = await lease.run(() => connection.stream(query));
+export async function* streamRows<Row>(scope: CallScope, query: string): AsyncGenerator<Row[]> {
+  const { connection } = scope;
+  const result = await scope.run(() => connection.stream(query));
   let isOpen = true;
-  lease.defer(() => isOpen && stop(connection, result));
+  scope.defer(() => isOpen && stop(connection, result));
   const names = result.deduplicatedColumnNames();
   for (;;) {
-    const chunk = await lease.run(() => result.fetchChunk());
+    const chunk = await scope.run(() => result.fetchChunk());
     if (!chunk || chunk.rowCount === 0) break;
     yield rowsOf<Row>(chunk, names);
   }
   isOpen = false;
   if (result.returnType === ResultReturnType.INVALID) {
-    await lease.run(() => explainFailure(connection, query));
+    await scope.run(() => explainFailure(connection, query));
   }
 }

@@ -9,9 +9,9 @@ import type { ColumnUse, FileOptions } from '../files/options.js';
 import type { LoadedFile } from '../files/read.js';
 import { KMeansError, OptionError } from '../model/errors.js';
 import type { Model } from '../model/model.js';
-import type { Lease } from './lease.js';
+import type { CallScope } from './call-scope.js';
 import type { CallOptions } from './pool.js';
-import { expressionText, valueText } from './query-text.js';
+import { expressionText } from './query-text.js';
 import type { AnyRow, Source } from './row-types.js';
 import { rowsFromVectors } from './vector-source.js';
 
@@ -45,52 +45,52 @@ function columnUse({ features, transform, options }: Model): ColumnUse {
 }
 
 /** The quoted name of the table or view that a name with dots or quotes in it stands for. */
-async function findTable({ connection }: Lease, name: string): Promise<string | undefined> {
-  const found = await connection.runAndReadAll(`
+async function findTable({ connection }: CallScope, name: string): Promise<string | undefined> {
+  const query = `
     WITH relations AS (
       SELECT database_name, schema_name, table_name FROM duckdb_tables()
       UNION ALL
       SELECT database_name, schema_name, view_name FROM duckdb_views() WHERE NOT internal
     )
     SELECT bool_or(lower(table_name) = wanted)
-    FROM relations, (SELECT lower(${valueText(name)}) AS wanted)
+    FROM relations, (SELECT lower($1) AS wanted)
     WHERE (lower(table_name) = wanted AND in_search_path(database_name, schema_name))
-      OR lower(schema_name || '.' || table_name) = wanted`);
-  const isWholeName = found.value(0, 0);
+      OR lower(schema_name || '.' || table_name) = wanted`;
+  const isWholeName = (await connection.runAndReadAll(query, [name])).value(0, 0);
   if (isWholeName === null) return undefined;
   return isWholeName ? quotedIdentifier(name) : name;
 }
 
 async function stageName(
-  lease: Lease,
+  scope: CallScope,
   name: string,
   purpose: Purpose,
   options: SourceOptions,
 ): Promise<StagedSource> {
-  const table = /[."/\\]/.test(name) ? await findTable(lease, name) : name;
+  const table = /[."/\\]/.test(name) ? await findTable(scope, name) : name;
   // query_table cannot read a quote inside a name.
-  if (table?.includes('""')) return stageView(lease, `FROM ${table}`);
+  if (table?.includes('""')) return stageView(scope, `FROM ${table}`);
   if (table || !isFilePath(name)) return { relation: table ?? name };
 
   const { readFile } = await import('../files/read.js');
   const use = typeof purpose === 'function' ? columnUse(await purpose()) : purpose;
-  const file = await readFile(lease.connection, name, { ...options.file, ...use });
-  lease.defer(() => file.drop());
-  lease.inputs.push(...file.paths);
+  const file = await readFile(scope.connection, name, { ...options.file, ...use });
+  scope.defer(() => file.drop());
+  scope.inputs.push(...file.paths);
   for (const warning of file.warnings) options.onWarning?.(warning);
   return { relation: file.relation, file };
 }
 
-async function stageView(lease: Lease, text: string): Promise<StagedSource> {
-  const relation = lease.name('query');
-  await lease.connection.run(`CREATE OR REPLACE TEMP VIEW ${relation} AS ${text}`);
-  lease.defer(() => lease.connection.run(`DROP VIEW IF EXISTS temp.${relation}`));
+async function stageView(scope: CallScope, text: string): Promise<StagedSource> {
+  const relation = scope.name('query');
+  await scope.connection.run(`CREATE OR REPLACE TEMP VIEW ${relation} AS ${text}`);
+  scope.defer(() => scope.connection.run(`DROP VIEW IF EXISTS temp.${relation}`));
   return { relation };
 }
 
-async function stageArrow(lease: Lease, table: Table): Promise<StagedSource> {
-  const relation = lease.name('rows');
-  lease.defer(await viewArrow(lease.connection, table, relation));
+async function stageArrow(scope: CallScope, table: Table): Promise<StagedSource> {
+  const relation = scope.name('rows');
+  scope.defer(await viewArrow(scope.connection, table, relation));
   return { relation };
 }
 
@@ -113,16 +113,16 @@ async function arrayTable(items: readonly unknown[], purpose: Purpose): Promise<
 }
 
 export async function stageSource(
-  lease: Lease,
+  scope: CallScope,
   source: Source,
   purpose: Purpose,
   options: SourceOptions,
 ): Promise<StagedSource> {
-  if (typeof source === 'string' && source) return stageName(lease, source, purpose, options);
-  if (Array.isArray(source)) return stageArrow(lease, await arrayTable(source, purpose));
-  if (isArrowTable(source)) return stageArrow(lease, source);
+  if (typeof source === 'string' && source) return stageName(scope, source, purpose, options);
+  if (Array.isArray(source)) return stageArrow(scope, await arrayTable(source, purpose));
+  if (isArrowTable(source)) return stageArrow(scope, source);
   if (isOperationNodeSource(source)) {
-    return stageView(lease, await expressionText(lease, source as Expression<unknown>));
+    return stageView(scope, await expressionText(scope, source as Expression<unknown>));
   }
   throw new OptionError(
     "the source must be a table's name, a file's path, a Kysely query, an Arrow table or an array",

@@ -4,8 +4,8 @@ import type { Host } from '../hosts/node/host.js';
 import { OptionError } from '../model/errors.js';
 import type { Model } from '../model/model.js';
 import type { FitOptions } from '../model/options.js';
+import type { CallScope } from './call-scope.js';
 import { modelChoice } from './calls.js';
-import type { Lease } from './lease.js';
 import type { SparkPrediction, SparkPredictOptions } from './option-types.js';
 import type { CallOptions } from './pool.js';
 import type { Source } from './row-types.js';
@@ -18,7 +18,7 @@ function sparkSource(source: Source): string {
 
 export async function sparkFit(
   host: Host,
-  lease: Lease,
+  scope: CallScope,
   address: string,
   source: Source,
   options: FitOptions,
@@ -27,21 +27,21 @@ export async function sparkFit(
   const { fitOnSpark } = await import('../spark/fit.js');
   const { start_from } = options;
   const start = start_from
-    ? await findModel(lease, 'kmeans_fit', { model: start_from })
+    ? await findModel(scope, 'kmeans_fit', { model: start_from })
     : undefined;
-  const context = { start, onProgress, signal: lease.signal };
+  const context = { start, onProgress, signal: scope.signal };
   const model = await fitOnSpark(address, sparkSource(source), options, context);
-  return options.save ? host.save(lease.connection, model) : model;
+  return options.save ? host.save(scope.connection, model) : model;
 }
 
 export async function sparkPredict(
-  lease: Lease,
+  scope: CallScope,
   source: Source,
   options: SparkPredictOptions,
 ): Promise<SparkPrediction> {
   const { predictOnSpark } = await import('../spark/predict.js');
   const { spark, out, prediction_col, distance_col } = options;
-  const model = await findModel(lease, 'kmeans_predict', modelChoice(source, options));
-  const target = { out, prediction_col, distance_col, signal: lease.signal };
+  const model = await findModel(scope, 'kmeans_predict', modelChoice(source, options));
+  const target = { out, prediction_col, distance_col, signal: scope.signal };
   return predictOnSpark(spark, sparkSource(source), model, target);
 }

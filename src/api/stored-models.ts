@@ -5,7 +5,7 @@ import { checkModel } from '../model/check.js';
 import { OptionError } from '../model/errors.js';
 import { toJson } from '../model/json.js';
 import { type Model, modelColumns } from '../model/model.js';
-import type { Lease } from './lease.js';
+import type { CallScope } from './call-scope.js';
 import { valueText } from './query-text.js';
 
 /** A model, or where to look one up, as the SQL functions take it. */
@@ -15,7 +15,7 @@ export interface ModelChoice {
 }
 
 /** The newest row of each name. */
-export async function currentModels({ connection }: Lease): Promise<Model[]> {
+export async function currentModels({ connection }: CallScope): Promise<Model[]> {
   const result = await connection.run(`
     SELECT * EXCLUDE (place)
     FROM (SELECT *, row_number() OVER () AS place FROM __km_models(NULL))
@@ -26,7 +26,7 @@ export async function currentModels({ connection }: Lease): Promise<Model[]> {
 
 /** Picks a model as the SQL functions do. An error opens with the name of `caller`. */
 export async function findModel(
-  { connection }: Lease,
+  { connection }: CallScope,
   caller: string,
   { model, model_table }: ModelChoice,
 ): Promise<Model> {
@@ -37,23 +37,23 @@ export async function findModel(
 }
 
 /** Makes a temporary table of one model, and returns its name. */
-export async function stageModel(lease: Lease, model: Model): Promise<string> {
-  const table = lease.name('model');
-  await lease.connection.run(
+export async function stageModel(scope: CallScope, model: Model): Promise<string> {
+  const table = scope.name('model');
+  await scope.connection.run(
     `CREATE OR REPLACE TEMP TABLE ${table} AS
      SELECT unnest(from_json_strict($1, ${valueText(JSON.stringify(modelColumns))}))`,
     [toJson(model)],
   );
-  lease.defer(() => lease.connection.run(`DROP TABLE IF EXISTS temp.${table}`));
+  scope.defer(() => scope.connection.run(`DROP TABLE IF EXISTS temp.${table}`));
   return table;
 }
 
 /** The `model` and `model_table` arguments that pick this model in SQL. */
 export async function modelArguments(
-  lease: Lease,
+  scope: CallScope,
   { model, model_table }: ModelChoice,
 ): Promise<object> {
   if (model == null || typeof model === 'string') return { model, model_table };
   if (model_table) throw new OptionError('model_table goes with the name of a model: leave it out');
-  return { model_table: await stageModel(lease, checkModel(model, 'the given model')) };
+  return { model_table: await stageModel(scope, checkModel(model, 'the given model')) };
 }

@@ -20,7 +20,7 @@ export class SqlError extends Error {
 }
 
 /** Prints one message about the error, and returns the exit code. */
-export function reportFailure(error: unknown): number {
+export function printFailure(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   if (error instanceof ClosedOutput) return 0;
   if (error instanceof Interrupted) {

@@ -5,15 +5,15 @@ import { predictOptionsSchema } from '../model/function-options.js';
 import { specsOf } from '../model/option-kinds.js';
 import { flagsOf } from './fit-flags.js';
 
-function parseThreads(text: string): number {
-  if (/^[1-9]\d{0,3}$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('It must be a whole number of 1 or more.');
-}
+export const wholeNumber = (min: number, max: number) => (text: string) => {
+  if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+  throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
+};
 
 export function addDatabaseFlags(command: Command): Command {
   return command
     .optionsGroup('Resources:')
-    .option('--threads <n>', 'threads to use; by default one for each core', parseThreads)
+    .option('--threads <n>', 'threads to use; by default one for each core', wholeNumber(1, 9999))
     .option('--memory-limit <size>', "DuckDB's memory limit, such as 4GB");
 }
 

@@ -10,7 +10,7 @@ import { predictCommand } from './commands/predict.js';
 import { serveCommand } from './commands/serve.js';
 import { sqlCommand } from './commands/sql.js';
 import { trainCommand } from './commands/train.js';
-import { reportFailure } from './failure.js';
+import { printFailure } from './failure.js';
 import { watchOutput } from './output.js';
 
 // A command imports DuckDB, and whatever else is heavy, only when it runs.
@@ -51,5 +51,5 @@ watchOutput();
 try {
   await throwing(program).parseAsync();
 } catch (error) {
-  process.exitCode = reportFailure(error);
+  process.exitCode = printFailure(error);
 }

@@ -35,7 +35,7 @@ const escapeGlob = (path: string) => path.replace(/[[*?]/g, '[$&]');
 /** A path as an SQL literal that DuckDB does not take for a pattern. */
 export const pathLiteral = (path: string): string => quotedString(escapeGlob(path));
 
-async function firstBytes(path: string): Promise<string> {
+export async function firstBytes(path: string): Promise<string> {
   const handle = await open(path);
   try {
     const { buffer, bytesRead } = await handle.read(Buffer.alloc(16), 0, 16, 0);

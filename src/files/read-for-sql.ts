@@ -7,7 +7,7 @@ import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { quotedIdentifier, quotedString } from '@duckdb/node-api';
 import type { FileRequest } from '../hosts/source-files.js';
-import { patterns } from '../model/features.js';
+import { isNumericType } from '../model/features.js';
 import type { ReadSource } from '../sql/hosted/paths.js';
 import { isUnnamed } from './columns/names.js';
 import { findRowLabels } from './columns/row-labels.js';
@@ -26,8 +26,6 @@ const DUCKDB_CSV = /^[^[*?]*\.[ct]sv(\.gz)?$/i;
 
 /** A column that is not a feature is read as numbers only if that loses none of its cells. */
 const LOSSLESS: ColumnUse = { features: [] };
-
-const isNumeric = (type: string) => new RegExp(patterns.numeric).test(type);
 
 const duckDBScan = ({ name }: FileRequest, path: string) =>
   `FROM read_csv(${pathLiteral(path)}${name.includes('=') ? '' : ', hive_partitioning = false'})`;
@@ -49,8 +47,8 @@ async function corrected(scratch: Scratch, duckDB: string, command: string) {
   const their = (i: number) => `theirs.${quotedIdentifier(theirs[i].name)}`;
   const our = (i: number) => `ours.${quotedIdentifier(ours[i].name)}`;
   const tests = ours.map(({ type }, i) => {
-    if (!isNumeric(type)) return 'false';
-    if (!isNumeric(theirs[i].type)) return 'true';
+    if (!isNumericType(type)) return 'false';
+    if (!isNumericType(theirs[i].type)) return 'true';
     return `bool_or(${our(i)} IS DISTINCT FROM ${their(i)})`;
   });
   const differs = await firstRow(scratch, `SELECT ${tests.join(', ')}, count(*) ${from}`);

@@ -42,6 +42,8 @@ export const ROUNDING = 2 ** -49;
 const matches = (pattern: string, text: string) => new RegExp(pattern).test(text);
 const listed = (columns: readonly SourceColumn[]) => columns.map(({ name }) => name).join(', ');
 
+export const isNumericType = (type: string): boolean => matches(patterns.numeric, type);
+
 export const isVector = (column: SourceColumn): boolean => matches(patterns.vector, column.type);
 
 /** Finds a column by its exact name, or else ignoring case. */
@@ -100,9 +102,7 @@ export function selectColumns(
     ? named('features', options.features)
     : columns.filter((column) => column !== weight && !isLeftOutByName(column.name));
   const candidates = wanted.filter((column) => !left.has(column));
-  const numeric = candidates.filter(
-    ({ type }) => options.features || matches(patterns.numeric, type),
-  );
+  const numeric = candidates.filter(({ type }) => options.features || isNumericType(type));
   const texts = options.features ? undefined : candidates.filter(({ type }) => type === 'VARCHAR');
   if (numeric.length + categorical.length === 0) {
     throw new KMeansError(format(errors.noFeatures, listed(columns)));
@@ -130,10 +130,12 @@ export function selectModelColumns(columns: readonly SourceColumn[], model: Mode
   };
 }
 
+type Layout = Pick<Model['transform'], 'lengths' | 'categories'>;
+
 /** A name for each value of a row laid end to end: `spend`, `embedding[3]`, `island=Dream`. */
 export function dimensionNames(
   features: readonly string[],
-  { lengths, categories }: Pick<Model['transform'], 'lengths' | 'categories'>,
+  { lengths, categories }: Layout,
 ): string[] {
   return features.flatMap((name, i) => {
     const length = lengths[i];
@@ -145,7 +147,7 @@ export function dimensionNames(
 /** The feature that each value of a row laid end to end comes from. */
 export function dimensionOwners(
   features: readonly string[],
-  { lengths, categories }: Pick<Model['transform'], 'lengths' | 'categories'>,
+  { lengths, categories }: Layout,
 ): string[] {
   return features.flatMap((name, i) => Array(lengths[i] ?? categories[i]?.length ?? 1).fill(name));
 }

@@ -1,6 +1,8 @@
 // The options of the functions other than `kmeans_fit` and `kmeans_sweep`.
 import { z } from 'zod';
-import { choice, number, option, text } from './option-kinds.js';
+import { OptionError } from './errors.js';
+import { errors, format } from './messages.js';
+import { choice, number, option, parseOptions, text } from './option-kinds.js';
 import { fitOptionsSchema } from './options.js';
 
 const fit = fitOptionsSchema.shape;
@@ -12,6 +14,12 @@ export const predictOptionsSchema = z.object({
   prediction_col: addedColumn('cluster', 'the added column of clusters'),
   distance_col: addedColumn('cluster_distance', 'the added column of distances'),
 });
+
+export function parsePredictOptions(input: object): z.output<typeof predictOptionsSchema> {
+  const options = parseOptions(predictOptionsSchema, input);
+  if (options.prediction_col.toLowerCase() !== options.distance_col.toLowerCase()) return options;
+  throw new OptionError(format(errors.sameNames, options.distance_col));
+}
 
 export const anomalyOptionsSchema = z.object({
   contamination: number(0, 1, 0.01, 'the share of rows to flag'),

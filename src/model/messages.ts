@@ -1,7 +1,7 @@
 /**
- * The messages that both tiers share. Each `{}` is filled in order: by `format` here, in SQL, and
- * `{row|rows}` agrees with the value before it. An error is prefixed with the name of the function
- * that raised it.
+ * The messages that both tiers share. Each `{}` is filled in order, by `format` here or by its like
+ * in SQL, and `{row|rows}` agrees with the value before it. An error is prefixed with the name of
+ * the function that raised it.
  */
 export const errors = {
   kRequired: 'k is required: pass k := 5, say, or give centers or start_from',
@@ -37,6 +37,7 @@ export const errors = {
   newerFormat: `model '{}' has format version {}, but this release reads up to {}: upgrade duckdb-kmeans`,
   unknownDivergence: `divergence '{}' is not known here. Use one of {}, or add it in Node with registerDivergence`,
   noBaseline: `model '{}' holds no distances from its fit, as it is updated, imported, from Spark or from an older release: refit it with kmeans_fit, where start_from and max_iter := 0 keep its centres`,
+  sameNames: 'prediction_col and distance_col are both "{}": change one',
   nameTaken: 'the source already has a column named "{}": pass another name as {}',
 } as const;
 

@@ -1,9 +1,7 @@
 // A hosted macro's arguments in, its SQL out. This runs while DuckDB binds the user's statement.
 import { sql } from 'kysely';
-import { OptionError } from '../model/errors.js';
-import { predictOptionsSchema } from '../model/function-options.js';
+import { parsePredictOptions } from '../model/function-options.js';
 import { toJson } from '../model/json.js';
-import { parseOptions } from '../model/option-kinds.js';
 import { checkStart } from '../model/option-rules.js';
 import { type FitOptions, parseFitOptions } from '../model/options.js';
 import { parseSweepOptions } from '../model/sweep.js';
@@ -87,14 +85,8 @@ function planSweep(call: Call): Sql {
   return sweepQuery(partsOf(call, options), folds);
 }
 
-function planPredict(call: Call): Sql {
-  const { session, args } = call;
-  const { prediction_col, distance_col } = parseOptions(predictOptionsSchema, args);
-  if (prediction_col.toLowerCase() === distance_col.toLowerCase()) {
-    throw new OptionError(`prediction_col and distance_col are both "${distance_col}": rename one`);
-  }
-  return predictQuery({ session, source: rowsOf(call), prediction_col, distance_col });
-}
+const planPredict = (call: Call): Sql =>
+  predictQuery({ ...parsePredictOptions(call.args), session: call.session, source: rowsOf(call) });
 
 const planners = { kmeans_fit: planFit, kmeans_sweep: planSweep, kmeans_predict: planPredict };
 

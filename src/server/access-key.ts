@@ -22,8 +22,8 @@ function matcher(digests: readonly string[]): AccessKey['accepts'] {
 export async function loadAccessKey(db: KMeansDatabase, given?: string): Promise<AccessKey> {
   if (given === '') throw new OptionError('the access key is empty: give one, or leave it out');
   if (given !== undefined) return { accepts: matcher([digestOf(given)]) };
-  const stored = await db.query<{ sha256: string }>('SELECT sha256 FROM kmeans_access_keys');
-  if (stored.length > 0) return { accepts: matcher(stored.map(({ sha256 }) => sha256)) };
+  const stored = await db.kysely.selectFrom('kmeans_access_keys').select('sha256').execute();
+  if (stored.length > 0) return { accepts: matcher(stored.map(({ sha256 }) => String(sha256))) };
 
   const key = randomBytes(32).toString('hex');
   const row = { sha256: digestOf(key), created_at: new Date() };

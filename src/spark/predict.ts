@@ -2,10 +2,9 @@ import { posix } from 'node:path';
 import { partsOf } from '../engine/predict/model-parts.js';
 import { KMeansError, OptionError } from '../model/errors.js';
 import { selectModelColumns } from '../model/features.js';
-import { predictOptionsSchema } from '../model/function-options.js';
+import { parsePredictOptions } from '../model/function-options.js';
 import { errors, format } from '../model/messages.js';
 import type { Model } from '../model/model.js';
-import { parseOptions } from '../model/option-kinds.js';
 import { withSession } from './connect/session.js';
 import { identifier } from './passes/expressions.js';
 import { arrayLayout, withNearest } from './passes/layout.js';
@@ -30,15 +29,12 @@ export async function predictOnSpark(
   model: Model,
   { out, signal, ...names }: Target,
 ): Promise<{ sizes: number[]; skipped: number }> {
-  const { prediction_col, distance_col } = parseOptions(predictOptionsSchema, names);
+  const { prediction_col, distance_col } = parsePredictOptions(names);
   const divergence = divergenceOnSpark(model.divergence);
   const { centers, missing } = partsOf(model);
   const { transform } = model;
   if (asFolder(out).startsWith(asFolder(source))) {
     throw new OptionError(`out would change the source ${source}: name a path outside it`);
-  }
-  if (prediction_col.toLowerCase() === distance_col.toLowerCase()) {
-    throw new OptionError(`prediction_col and distance_col are both "${distance_col}": change one`);
   }
 
   return withSession(url, signal, async (session) => {

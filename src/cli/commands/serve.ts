@@ -1,8 +1,8 @@
 import { once } from 'node:events';
-import { Command, InvalidArgumentError, Option } from 'commander';
+import { Command, Option } from 'commander';
 import { OptionError } from '../../model/errors.js';
 import type { Address, Listening } from '../../server/server.js';
-import { addDatabaseFlags } from '../flags.js';
+import { addDatabaseFlags, wholeNumber } from '../flags.js';
 import { note, print, printable } from '../output.js';
 import { type DatabaseFlags, withDatabase } from '../session.js';
 
@@ -13,11 +13,6 @@ interface Flags extends DatabaseFlags, Address {
 }
 
 const MEBIBYTE = 2 ** 20;
-
-const wholeNumber = (min: number, max: number) => (text: string) => {
-  if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
-  throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
-};
 
 function announcement({ eventUrl, engineUrl, model, newKey }: Listening): string {
   const lines = [

@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline';
-import { reportFailure, SqlError } from '../failure.js';
+import { printFailure, SqlError } from '../failure.js';
 import { CLEAR_LINE, note } from '../output.js';
 import { runScript, type Session } from './script.js';
 import { isComplete } from './statements.js';
@@ -40,7 +40,7 @@ export async function prompt(session: Session, signal: AbortSignal): Promise<voi
         running = new AbortController();
         await runScript(session, typed, running.signal).catch((error) => {
           if (running?.signal.aborted) note('interrupted');
-          else if (error instanceof SqlError) reportFailure(error);
+          else if (error instanceof SqlError) printFailure(error);
           else throw error;
         });
         running = undefined;

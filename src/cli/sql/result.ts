@@ -1,5 +1,5 @@
 import type { DuckDBMaterializedResult, DuckDBValue } from '@duckdb/node-api';
-import { patterns } from '../../model/features.js';
+import { isNumericType } from '../../model/features.js';
 import { outputLimits, print, printable } from '../output.js';
 import { type Column, clip, counted, formatTable } from '../table.js';
 
@@ -36,7 +36,7 @@ export async function printResult(result: DuckDBMaterializedResult, afterAnother
   if (names[1] === 'explain_value') return print(rows.map(([, plan]) => `${plan}\n`).join(''));
 
   const columns = result.columnTypes().map((type, i): Column => {
-    const isNumber = new RegExp(patterns.numeric).test(String(type)) && !String(type).endsWith(']');
+    const isNumber = isNumericType(String(type)) && !String(type).endsWith(']');
     const cells = rows.map((row) => textOf(row[i]));
     return { name: names[i], cells, align: isNumber ? 'right' : 'left' };
   });

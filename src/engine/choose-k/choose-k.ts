@@ -1,5 +1,5 @@
 import { drawSweepSample } from '../clustering/sampling.js';
-import { findClusters, report, type Search } from '../clustering/search.js';
+import { findClusters, notify, type Search } from '../clustering/search.js';
 import { withLocalPoints } from '../passes/local-points.js';
 import { clearest, isWellSeparated, recommended, varianceRatio, widen } from './k-rule.js';
 import { resemblesNoise } from './noise.js';
@@ -14,7 +14,7 @@ export async function chooseK(search: Search): Promise<{ k: number; isNoise: boo
     const ratioOf = await varianceRatio(points, divergence, sample.points[0]);
     const rowWeight = rows.weight / rows.rows;
     const scored = await widen({ rows: rows.rows, distinct: points.rows }, async (k) => {
-      report(search, { phase: 'sweeping', done: k - 1 });
+      notify(search, { phase: 'sweeping', done: k - 1 });
       const clustering = await findClusters({ rows: points, divergence, options }, k);
       return {
         k,

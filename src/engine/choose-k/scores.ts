@@ -32,7 +32,7 @@ export async function divergenceSilhouette(
 /** Rousseeuw (1987), for each clustering. The points' weights are their numbers of copies. */
 export function silhouettes(local: LocalPoints, clusterings: Clustering[]): (number | null)[] {
   const { weights } = local;
-  const tallies = clusterings.map(({ centers }) => {
+  const accumulators = clusterings.map(({ centers }) => {
     const labels = local.labels(centers);
     const sizes = new Float64Array(centers.length);
     for (let i = 0; i < labels.length; i++) sizes[labels[i]] += weights[i];
@@ -41,8 +41,8 @@ export function silhouettes(local: LocalPoints, clusterings: Clustering[]): (num
   for (let i = 0; i < weights.length; i++) {
     const distances = local.distancesFrom(i);
     for (let p = 0; p < weights.length; p++) distances[p] *= weights[p];
-    for (const tally of tallies) {
-      const { labels, sizes, distanceSums } = tally;
+    for (const accumulator of accumulators) {
+      const { labels, sizes, distanceSums } = accumulator;
       const label = labels[i];
       if (sizes[label] <= 1) continue;
       distanceSums.fill(0);
@@ -53,11 +53,13 @@ export function silhouettes(local: LocalPoints, clusterings: Clustering[]): (num
         Infinity,
       );
       if (own !== other && other < Infinity) {
-        tally.total += (weights[i] * (other - own)) / Math.max(own, other);
+        accumulator.total += (weights[i] * (other - own)) / Math.max(own, other);
       }
     }
   }
-  return tallies.map(({ total }, c) => (isScorable(clusterings[c]) ? total / sum(weights) : null));
+  return accumulators.map(({ total }, c) =>
+    isScorable(clusterings[c]) ? total / sum(weights) : null,
+  );
 }
 
 /** The scores that follow from the clusters' unweighted means, as scikit-learn defines them. */

@@ -1,7 +1,7 @@
 import type { SweepRow } from '../../model/sweep.js';
 import type { Clustering } from '../clustering/clustering.js';
 import { drawSweepSample } from '../clustering/sampling.js';
-import { findClusters, report, type Search } from '../clustering/search.js';
+import { findClusters, notify, type Search } from '../clustering/search.js';
 import { createRandom, deriveSeed } from '../math/random.js';
 import { indices } from '../math/vectors.js';
 import { withLocalPoints } from '../passes/local-points.js';
@@ -55,7 +55,7 @@ export async function sweep(
 
   async function score(k: number) {
     const total = ks === 'auto' ? undefined : ks.length;
-    report(search, { phase: 'sweeping', done: clusterings.length, total });
+    notify(search, { phase: 'sweeping', done: clusterings.length, total });
     const clustering = await findClusters({ rows, divergence, options }, k);
     clusterings.push(clustering);
     return {

@@ -1,7 +1,7 @@
 import { customDivergences } from '../../divergences/registry.js';
 import { type SourceColumn, selectColumns } from '../../model/features.js';
 import { checkStart } from '../../model/option-rules.js';
-import type { FitRequest } from '../fit/problem.js';
+import type { FitRequest } from '../fit/prepare-fit.js';
 import type { Task } from '../workers/protocol.js';
 import { createChunkReader } from './chunk-reader.js';
 import { Job, type JobListener } from './job.js';

@@ -31,7 +31,7 @@ function lloydSettings({ rows, divergence, options }: Search): LloydSettings {
   return { divergence, threshold, maxIterations: options.max_iter, empty: options.empty };
 }
 
-export function report({ observer }: Pick<Search, 'observer'>, progress: Progress): void {
+export function notify({ observer }: Pick<Search, 'observer'>, progress: Progress): void {
   observer?.signal?.throwIfAborted();
   observer?.onProgress?.(progress);
 }
@@ -51,7 +51,7 @@ async function createRunner(search: Search, settings: LloydSettings) {
     }
     const end = await lloyd(rows, start, settings, (current) => {
       const done = current.steps.length;
-      report(search, { phase: 'iterating', done, total: settings.maxIterations });
+      notify(search, { phase: 'iterating', done, total: settings.maxIterations });
       return journal?.record({ finished, current });
     });
     return measureRun(rows, end, settings);
@@ -83,7 +83,7 @@ export async function findClusters(search: Search, start: number | Points): Prom
 
   async function seeds(attempt: number): Promise<Points> {
     if (!isSeeded) return start;
-    report(search, { phase: 'seeding', done: attempt, total: options.runs });
+    notify(search, { phase: 'seeding', done: attempt, total: options.runs });
     const random = createRandom(deriveSeed(options.seed, SEEDING, attempt));
     const centers = await seedCenters(await sample(), k, options, random);
     // A sample can hold fewer distinct points than the rows do.
@@ -92,7 +92,7 @@ export async function findClusters(search: Search, start: number | Points): Prom
   }
 
   async function refined(attempt: number, { centers }: Clustering) {
-    report(search, { phase: 'refining', done: attempt, total: options.runs });
+    notify(search, { phase: 'refining', done: attempt, total: options.runs });
     const random = createRandom(deriveSeed(options.seed, REFINING, attempt));
     return refine(await sample(), centers, rows.rows, settings, random);
   }

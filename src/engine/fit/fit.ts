@@ -11,11 +11,11 @@ import type { Observer } from '../clustering/progress.js';
 import { findClusters } from '../clustering/search.js';
 import { sum } from '../math/vectors.js';
 import type { RawRows } from '../passes/passes.js';
-import { type FitRequest, type Problem, poseProblem } from './problem.js';
+import { type FitRequest, type PreparedFit, prepareFit } from './prepare-fit.js';
 
 const DOMINANT_SHARE = 0.9;
 
-function dominantFeature(features: readonly string[], { rows, transform }: Problem): string[] {
+function dominantFeature(features: readonly string[], { rows, transform }: PreparedFit): string[] {
   const { variances } = rows;
   if (transform.scale || transform.components || variances.length < 3) return [];
   const total = sum(variances);
@@ -25,7 +25,7 @@ function dominantFeature(features: readonly string[], { rows, transform }: Probl
   return [format(warnings.dominantFeature, dimensionNames(features, transform)[at], percent)];
 }
 
-function warningsOf({ rows, options }: Problem, clustering: Clustering, k: number): string[] {
+function warningsOf({ rows, options }: PreparedFit, clustering: Clustering, k: number): string[] {
   const { centers, converged, history } = clustering;
   const isShort = centers.length < k && (options.empty === 'reseed' || clustering.cost === 0);
   return [
@@ -46,7 +46,7 @@ function inherited(start: Model) {
   return { scale, pca, ...(start.transform.fill && { missing: 'mean' }) };
 }
 
-function optionsOf(request: FitRequest, { options, divergence, transform, given }: Problem) {
+function optionsOf(request: FitRequest, { options, divergence, transform, given }: PreparedFit) {
   const used = {
     ...options,
     ...(request.start && inherited(request.start)),
@@ -71,11 +71,11 @@ export async function fitModel(
 ): Promise<Model> {
   const { options } = request;
   checkStart(options, request.start);
-  const problem = { ...(await poseProblem(raw, request)), observer };
-  const { rows, given } = problem;
-  const chosen = options.k === 'auto' ? await chooseK(problem) : undefined;
+  const prepared = { ...(await prepareFit(raw, request)), observer };
+  const { rows, given } = prepared;
+  const chosen = options.k === 'auto' ? await chooseK(prepared) : undefined;
   const k = chosen?.k ?? given?.length ?? (options.k as number);
-  const clustering = await findClusters({ ...problem, journal }, given ?? k);
+  const clustering = await findClusters({ ...prepared, journal }, given ?? k);
   const ranked = await rows.distances?.(clustering.centers);
   return {
     name: options.name ?? request.source,
@@ -86,21 +86,21 @@ export async function fitModel(
     n_rows: rows.rows,
     n_skipped: rows.skipped,
     warnings: [
-      ...warningsOf(problem, clustering, k),
+      ...warningsOf(prepared, clustering, k),
       ...(chosen?.isNoise ? [format(warnings.noClusters, k)] : []),
-      ...dominantFeature(raw.features, problem),
+      ...dominantFeature(raw.features, prepared),
       ...doubtfulColumns(raw),
     ],
-    divergence: problem.divergence.name,
+    divergence: prepared.divergence.name,
     features: [...raw.features],
     centers: clustering.centers.map((center) => Array.from(center)),
     sizes: Array.from(clustering.sizes),
     weights: Array.from(clustering.weights),
     costs: Array.from(clustering.costs),
-    transform: problem.transform,
+    transform: prepared.transform,
     history: clustering.history,
     options: {
-      ...optionsOf(request, problem),
+      ...optionsOf(request, prepared),
       ...(ranked && { [baseline.key]: summarize(ranked.distances, ranked.counts) }),
     },
     fitted_at: new Date().toISOString(),

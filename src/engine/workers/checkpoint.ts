@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { deserialize, serialize } from 'node:v8';
 import type { FitState, Journal } from '../clustering/journal.js';
-import type { FitRequest } from '../fit/problem.js';
+import type { FitRequest } from '../fit/prepare-fit.js';
 
 /** A fit that is younger than this has nothing worth saving. */
 const MIN_AGE_MS = 200;

@@ -4,7 +4,7 @@ import { messageOf } from '../../model/errors.js';
 import { sweep } from '../choose-k/sweep.js';
 import type { Observer } from '../clustering/progress.js';
 import { fitModel } from '../fit/fit.js';
-import { poseProblem, requestedK } from '../fit/problem.js';
+import { prepareFit, requestedK } from '../fit/prepare-fit.js';
 import { mergeFingerprints } from '../passes/fingerprint.js';
 import { fileJournal } from './checkpoint.js';
 import type { FromLeader, Outcome, Task } from './protocol.js';
@@ -34,8 +34,8 @@ async function carryOut(receiver: ScanReceiver): Promise<Outcome> {
   const observer = relayProgress(port);
   const raw = await readRows(receiver);
   if (task.sweep) {
-    const problem = await poseProblem(raw, request);
-    return sweep({ ...problem, observer }, task.sweep.ks, task.sweep.folds);
+    const prepared = await prepareFit(raw, request);
+    return sweep({ ...prepared, observer }, task.sweep.ks, task.sweep.folds);
   }
   const fingerprint = async () => mergeFingerprints(await raw.run('fingerprint'));
   const journal = checkpoint ? fileJournal(checkpoint, request, fingerprint) : undefined;

@@ -25,7 +25,7 @@ export interface PartitionSetup {
   readonly customDivergences: readonly CustomDivergence[];
 }
 
-export interface Recipe {
+export interface Preparation {
   readonly features: readonly string[];
   readonly transform: Transform;
   readonly divergence: string;
@@ -93,7 +93,7 @@ export class Partition {
   }
 
   /** From here on, passes see points in place of raw rows. */
-  prepare({ features, transform, divergence: name, meanWeight }: Recipe): void {
+  prepare({ features, transform, divergence: name, meanWeight }: Preparation): void {
     const divergence = requireDivergence(name);
     this.#labeler = createLabeler(divergence, this.#resident);
     if (changesNothing(transform, divergence) && this.#setup.rules.missing !== 'mean') return;

@@ -4,7 +4,7 @@ import type { CustomDivergence } from '../../divergences/custom.js';
 import type { Model, Transform } from '../../model/model.js';
 import type { SweepOptions, SweepRow } from '../../model/sweep.js';
 import type { Progress } from '../clustering/progress.js';
-import type { FitRequest } from '../fit/problem.js';
+import type { FitRequest } from '../fit/prepare-fit.js';
 import type { Batch } from '../kernel/block.js';
 
 export interface Task {

@@ -1,7 +1,7 @@
 import type { MessagePort } from 'node:worker_threads';
 import { dimensionOwners } from '../../model/features.js';
 import type { Transform } from '../../model/model.js';
-import { checkSize, requestedK } from '../fit/problem.js';
+import { checkSize, requestedK } from '../fit/prepare-fit.js';
 import type { Batch } from '../kernel/block.js';
 import { mergeFingerprints } from '../passes/fingerprint.js';
 import { missingRule, noUsableRows } from '../transform/usable-rows.js';

@@ -1,5 +1,5 @@
 import { quotedIdentifier } from '@duckdb/node-api';
-import { patterns } from '../../model/features.js';
+import { isNumericType } from '../../model/features.js';
 import type { ColumnUse } from '../options.js';
 import type { Scratch } from '../scratch.js';
 import { roleOf } from './role.js';
@@ -25,7 +25,7 @@ export async function findRowLabels(
   const warnings: string[] = [];
   for (const { name, type } of await scratch.columns(relation)) {
     if (!UNNAMED_INDEX.test(name) && !NAMED_INDEX.test(name)) continue;
-    if (roleOf(name, use) !== 'candidate' || !new RegExp(patterns.numeric).test(type)) continue;
+    if (roleOf(name, use) !== 'candidate' || !isNumericType(type)) continue;
     if (await countsRows(scratch, relation, name)) {
       exclude.push(name);
     } else if (UNNAMED_INDEX.test(name)) {

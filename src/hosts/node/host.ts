@@ -15,7 +15,7 @@ import { appendModel, readModels } from './vectors/model-vector.js';
 export interface Host {
   /** A connection with the hosted macros. */
   connect(): Promise<DuckDBConnection>;
-  /** Reports on the fits and sweeps of a connection, until the returned function is called. */
+  /** Listens to the fits and sweeps of a connection, until the returned function is called. */
   watch(connection: DuckDBConnection, onProgress: (progress: Progress) => void): () => void;
   /** Makes a model the current one of its name, and returns it as stored. */
   save(connection: DuckDBConnection, model: Model): Promise<Model>;

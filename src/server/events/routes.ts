@@ -3,6 +3,7 @@ import { Readable } from 'node:stream';
 import { z } from 'zod';
 import { KMeansError } from '../../index.js';
 import { check, mustBe } from '../check.js';
+import { checkedByHandler } from '../http/openapi.js';
 import { HttpError, messageSchema, type Route, route } from '../http/route.js';
 import { channelSchema, eventSchema, storedEventSchema } from './event.js';
 import { filterSchema } from './filter.js';
@@ -80,9 +81,8 @@ export const eventRoutes = (store: EventStore): Route[] => [
     needsKey: true,
     query: inChannel,
     body: z
-      .array(z.unknown(), mustBe('an array of events'))
+      .array(checkedByHandler(eventSchema), mustBe('an array of events'))
       .max(MAX_BATCH, `must hold at most ${MAX_BATCH} events`),
-    documentedBody: z.array(eventSchema).max(MAX_BATCH),
     response: z.array(batchOutcome),
     handle: ({ query, body }) => addBatch(store, body, query.channel),
   }),

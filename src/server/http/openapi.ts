@@ -15,6 +15,9 @@ function jsonSchema(schema: z.ZodType) {
   return rest;
 }
 
+/** Takes any value, and is documented as `schema`, for a handler that checks the value itself. */
+export const checkedByHandler = (schema: z.ZodType) => z.unknown().meta(jsonSchema(schema));
+
 const content = (schema: z.ZodType) => ({ 'application/json': { schema: jsonSchema(schema) } });
 
 function parameters({ path, query }: Route) {
@@ -52,12 +55,12 @@ function responses({ status = 200, response, query, body, needsKey, failures }: 
 }
 
 function operation(declared: Route) {
-  const { summary, needsKey, body, documentedBody = body } = declared;
+  const { summary, needsKey, body } = declared;
   return {
     summary,
     security: needsKey ? Object.keys(securitySchemes).map((name) => ({ [name]: [] })) : [],
     parameters: parameters(declared),
-    requestBody: documentedBody && { required: true, content: content(documentedBody) },
+    requestBody: body && { required: true, content: content(body) },
     responses: responses(declared),
   };
 }

@@ -27,8 +27,6 @@ export interface Route<Query = unknown, Body = unknown> {
   readonly needsKey?: true;
   readonly query?: z.ZodType<Query>;
   readonly body?: z.ZodType<Body>;
-  /** The body to document, where the handler checks more than `body` does. */
-  readonly documentedBody?: z.ZodType;
   /** The status of success. By default, 200. */
   readonly status?: number;
   readonly response: z.ZodType;

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { limits } from '../../model/limits.js';
+import { identifier } from '../passes/expressions.js';
 
 /** The stages of a Spark ML pipeline that a model here can stand for. */
 export const stageClasses = {
@@ -24,8 +25,7 @@ export const LEAST_K = 2;
 export const shortName = (className: string): string => className.replace(/.*\./, '');
 
 /** Spark reads a bare dot in a column's name as a step into a struct. */
-export const toColumnPath = (name: string): string =>
-  /[.`]/.test(name) ? `\`${name.replaceAll('`', '``')}\`` : name;
+export const toColumnPath = (name: string): string => (/[.`]/.test(name) ? identifier(name) : name);
 
 export const fromColumnPath = (path: string): string =>
   /^`.*`$/s.test(path) ? path.slice(1, -1).replaceAll('``', '`') : path;

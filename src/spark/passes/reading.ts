@@ -31,7 +31,7 @@ export interface Reading {
   readonly meanWeight: number | null;
 }
 
-interface Tally extends Pick<Reading, 'rows' | 'skipped' | 'meanWeight'> {
+interface Counts extends Pick<Reading, 'rows' | 'skipped' | 'meanWeight'> {
   readonly refused: number[] | null;
 }
 
@@ -107,7 +107,7 @@ export async function readSource(
   // To Spark, NaN is larger than any number.
   const isLarge = `abs(v) >= ${double(limits.magnitude)}`;
   const isRefused = missing === 'error' ? isLarge : `${isLarge} AND NOT isnan(v)`;
-  const [{ refused, ...tally }] = await session.query<Tally>(`
+  const [{ refused, ...counts }] = await session.query<Counts>(`
     SELECT
       count_if(usable) AS rows,
       count_if(NOT usable) AS skipped,
@@ -124,7 +124,7 @@ export async function readSource(
       { owners, weight: weight?.name, missing },
     );
   }
-  return { features, lengths, cells, ...tally };
+  return { features, lengths, cells, ...counts };
 }
 
 /** The error for a reading whose rows are all skipped. */

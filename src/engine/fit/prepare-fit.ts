@@ -20,7 +20,7 @@ export interface FitRequest {
 }
 
 /** Prepared rows, and the centres to start from if any were given. */
-export interface Problem<Rows extends PreparedRows = PreparedRows> extends Search {
+export interface PreparedFit<Rows extends PreparedRows = PreparedRows> extends Search {
   readonly rows: Rows;
   readonly transform: Transform;
   readonly given?: Points;
@@ -45,11 +45,11 @@ export function requestedK({ options, start }: FitRequest): number {
   return start?.k ?? options.centers?.length ?? (typeof options.k === 'number' ? options.k : 1);
 }
 
-/** Transforms the rows, and given centres with them. */
-export async function poseProblem<Rows extends PreparedRows>(
+/** Checks a request against the rows, and transforms the rows and any given centres. */
+export async function prepareFit<Rows extends PreparedRows>(
   raw: RawRows & { prepare(transform: Transform): Promise<Rows> },
   request: FitRequest,
-): Promise<Problem<Rows>> {
+): Promise<PreparedFit<Rows>> {
   const { options, start } = request;
   const divergence = requireDivergence(start?.divergence ?? options.divergence);
   const owners = dimensionOwners(raw.features, start?.transform ?? raw.layout);

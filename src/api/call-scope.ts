@@ -4,8 +4,8 @@ import { fromSqlError } from './sql-error.js';
 /** DuckDB forgets an interrupt that comes before a query starts, so it is sent again and again. */
 const INTERRUPT_INTERVAL_MS = 10;
 
-/** One call's sole use of a connection, with the temporary relations that it makes there. */
-export class Lease {
+/** The connection that one call has to itself, and what must be undone there when the call ends. */
+export class CallScope {
   /** The files that the call has read, and so must not write over. */
   readonly inputs: string[] = [];
   readonly #stop = new AbortController();
