@@ -1,6 +1,10 @@
 -- duckdb-kmeans 0.1.0: k-means as plain macros, for DuckDB 1.4 and later.
 -- Safe to run again: it upgrades an older install, and keeps stored models.
 -- Names that start with __km_ are internal. Generated from src/sql by `npm run generate`.
+--
+-- Each macro follows those that it calls, and is a series of named steps. Most steps have a WITH of
+-- their own, ending in "FROM (", because DuckDB 1.4 is slow to plan a long list of CTEs.
+-- Columns that start with cfg_ hold what all rows share: their layout, transform and divergence.
 
 -- The migrations that this database has had.
 CREATE TABLE IF NOT EXISTS kmeans_migrations (
@@ -36,7 +40,8 @@ CREATE TABLE IF NOT EXISTS kmeans_models (
   sizes BIGINT[],
   weights DOUBLE[],
   costs DOUBLE[],
-  transform STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE),
+  transform STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[],
+    pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE),
   history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[],
   options MAP(VARCHAR, VARCHAR),
   fitted_at TIMESTAMP,
@@ -121,7 +126,9 @@ CREATE OR REPLACE MACRO __km_quote_paths(
 list_transform(
   CASE WHEN typeof(sources) LIKE '%]' THEN sources::VARCHAR[] ELSE [sources::VARCHAR] END,
   lambda __km_name: CASE
-    WHEN NOT regexp_full_match(__km_name, '(?i)[^"]*(\.(csv|tsv|json|jsonl|ndjson|parquet|xlsx|arrow|arrows|avro|gz|zst)|[/\\][^"]*\.[^"]*)') THEN __km_name
+    WHEN NOT regexp_full_match(__km_name,
+      '(?i)[^"]*(\.(csv|tsv|json|jsonl|ndjson|parquet|xlsx|arrow|arrows|avro|gz|zst)|[/\\][^"]*\.[^"]*)')
+    THEN __km_name
     WHEN regexp_full_match(__km_name, '[^./\\]+(\.[^./\\]+){1,2}')
       AND current_setting('duckdb_api') NOT LIKE 'python%' THEN __km_name
     ELSE '"' || __km_name || '"'
@@ -146,7 +153,8 @@ SELECT
   CAST(m.sizes AS BIGINT[]) AS sizes,
   CAST(m.weights AS DOUBLE[]) AS weights,
   CAST(m.costs AS DOUBLE[]) AS costs,
-  CAST(m.transform AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
+  CAST(m.transform AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[],
+    pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
   CAST(m.history AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
   CAST(m.options AS MAP(VARCHAR, VARCHAR)) AS options,
   CAST(m.fitted_at AS TIMESTAMP) AS fitted_at,
@@ -154,18 +162,28 @@ SELECT
 FROM (
   FROM query_table(__km_quote_paths(coalesce(model_table, 'kmeans_models')))
   UNION ALL BY NAME
-  SELECT NULL AS name, NULL AS k, NULL AS cost, NULL AS iterations, NULL AS converged, NULL AS n_rows, NULL AS n_skipped, NULL AS warnings, NULL AS divergence, NULL AS features, NULL AS centers, NULL AS sizes, NULL AS weights, NULL AS costs, NULL AS transform, NULL AS history, NULL AS options, NULL AS fitted_at, NULL AS format_version
+  SELECT NULL AS name, NULL AS k, NULL AS cost, NULL AS iterations, NULL AS converged, NULL AS n_rows,
+    NULL AS n_skipped, NULL AS warnings, NULL AS divergence, NULL AS features, NULL AS centers, NULL AS sizes,
+    NULL AS weights, NULL AS costs, NULL AS transform, NULL AS history, NULL AS options, NULL AS fitted_at,
+    NULL AS format_version
   WHERE false
 ) AS m
 WHERE (
-  SELECT CASE WHEN absent IS NULL THEN true ELSE error(concat('model_table: "', coalesce(model_table, 'kmeans_models'), '" is not a table of models: it has no column "', absent, '". Name one that holds rows of kmeans_fit')) END
+  SELECT CASE WHEN absent IS NULL THEN true
+    ELSE error(concat('model_table: "', coalesce(model_table, 'kmeans_models'),
+    '" is not a table of models: it has no column "', absent, '". Name one that holds rows of kmeans_fit')) END
   FROM (
-    SELECT list_filter(['name', 'k', 'cost', 'iterations', 'converged', 'n_rows', 'n_skipped', 'warnings', 'divergence', 'features', 'centers', 'sizes', 'weights', 'costs', 'transform', 'history', 'options', 'fitted_at', 'format_version'], lambda needed: coalesce(list_position(names, needed), list_position(list_transform(names, lambda n: lower(n)), lower(needed))) IS NULL)[1] AS absent
+    SELECT list_filter(['name', 'k', 'cost', 'iterations', 'converged', 'n_rows', 'n_skipped', 'warnings', 'divergence',
+      'features', 'centers', 'sizes', 'weights', 'costs', 'transform', 'history', 'options', 'fitted_at',
+      'format_version'], lambda needed:
+      coalesce(list_position(names, needed),
+      list_position(list_transform(names, lambda n: lower(n)), lower(needed))) IS NULL)[1] AS absent
     FROM (
       SELECT
         [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
         [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(coalesce(model_table, 'kmeans_models'))) LIMIT 0) AS __km_source ON true
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(coalesce(model_table,
+        'kmeans_models'))) LIMIT 0) AS __km_source ON true
     )
   )
 );
@@ -185,18 +203,27 @@ FROM (
     FROM (
       SELECT m, row_number() OVER () AS place
       FROM __km_models(model_table) AS m
-      WHERE coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR IS NULL OR lower(m.name) = lower(coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR)
+      WHERE coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR IS NULL
+        OR lower(m.name) = lower(coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR)
     )
-    ORDER BY m.name = coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR DESC, m.fitted_at DESC NULLS LAST, place DESC
+    ORDER BY m.name = coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR DESC,
+      m.fitted_at DESC NULLS LAST, place DESC
     LIMIT 1
   ) ON true
   WHERE CASE
-    WHEN m IS NULL AND wanted IS NULL THEN error(concat(caller, ': there is no model in ', coalesce(model_table, 'kmeans_models'), ': store one from kmeans_fit first'))
-    WHEN m IS NULL THEN error(concat(caller, ': there is no model named ''', wanted, ''' in ', coalesce(model_table, 'kmeans_models'), '. Known models: ', (
-      SELECT coalesce(string_agg(DISTINCT m.name, ', ' ORDER BY m.name ASC), 'none. Store one with INSERT INTO kmeans_models FROM kmeans_fit(...), or pass the table that holds it as model_table')
+    WHEN m IS NULL AND wanted IS NULL
+      THEN error(concat(caller, ': there is no model in ', coalesce(model_table, 'kmeans_models'),
+      ': store one from kmeans_fit first'))
+    WHEN m IS NULL THEN error(concat(caller, ': there is no model named ''', wanted, ''' in ',
+      coalesce(model_table, 'kmeans_models'), '. Known models: ', (
+      SELECT coalesce(string_agg(DISTINCT m.name, ', ' ORDER BY m.name ASC),
+        concat('none. Store one with INSERT INTO kmeans_models FROM kmeans_fit(...), or pass ',
+        'the table that holds it as model_table'))
       FROM __km_models(model_table) AS m
     )))
-    WHEN m.format_version > 1 THEN error(concat(caller, ': model ''', m.name, ''' has format version ', m.format_version, ', but this release reads up to ', 1, ': upgrade duckdb-kmeans'))
+    WHEN m.format_version > 1
+      THEN error(concat(caller, ': model ''', m.name, ''' has format version ', m.format_version,
+      ', but this release reads up to ', 1, ': upgrade duckdb-kmeans'))
     ELSE true
   END
 )
@@ -210,8 +237,10 @@ CREATE OR REPLACE MACRO __km_strict_key(
 CASE
   WHEN lower(spelling) IN ('true', 'yes') THEN '1'
   WHEN lower(spelling) IN ('false', 'no') THEN '0'
-  WHEN regexp_matches(spelling, '^-?(0|[1-9]\d*)(\.0+)?$') THEN TRY_CAST(split_part(spelling, '.', 1) AS HUGEINT)::VARCHAR
-  WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d([ T]\d\d:\d\d:\d\d(\.\d+)?)?$') THEN epoch_us(TRY_CAST(spelling AS TIMESTAMP)) || 'us'
+  WHEN regexp_matches(spelling, '^-?(0|[1-9]\d*)(\.0+)?$')
+    THEN TRY_CAST(split_part(spelling, '.', 1) AS HUGEINT)::VARCHAR
+  WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d([ T]\d\d:\d\d:\d\d(\.\d+)?)?$')
+    THEN epoch_us(TRY_CAST(spelling AS TIMESTAMP)) || 'us'
   WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d(:\d\d)?)$')
   THEN epoch_us(TRY_CAST(spelling AS TIMESTAMPTZ)) || 'us'
 END;
@@ -226,143 +255,212 @@ CASE
   WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d([ T]00:00:00(\.0+)?(Z|[-+]\d\d(:\d\d)?)?)?$') THEN left(spelling, 10)
   WHEN regexp_matches(spelling, '^[-+]?\d+(\.0+)?$') THEN TRY_CAST(split_part(spelling, '.', 1) AS HUGEINT)::VARCHAR
   WHEN NOT regexp_matches(spelling, '^[-+]?(\d+(\.\d+)?|\.\d+)([eE][-+]?\d+)?$') THEN NULL
-  WHEN TRY_CAST(spelling AS DOUBLE) = floor(TRY_CAST(spelling AS DOUBLE)) THEN TRY_CAST(TRY_CAST(spelling AS DOUBLE) AS HUGEINT)::VARCHAR
-  WHEN TRY_CAST(spelling AS DOUBLE) = TRY_CAST(spelling AS FLOAT)::DOUBLE THEN TRY_CAST(TRY_CAST(spelling AS FLOAT)::VARCHAR AS DOUBLE)::VARCHAR
+  WHEN TRY_CAST(spelling AS DOUBLE) = floor(TRY_CAST(spelling AS DOUBLE))
+    THEN TRY_CAST(TRY_CAST(spelling AS DOUBLE) AS HUGEINT)::VARCHAR
+  WHEN TRY_CAST(spelling AS DOUBLE) = TRY_CAST(spelling AS FLOAT)::DOUBLE
+    THEN TRY_CAST(TRY_CAST(spelling AS FLOAT)::VARCHAR AS DOUBLE)::VARCHAR
   ELSE TRY_CAST(spelling AS DOUBLE)::VARCHAR
 END;
+
+-- A DOUBLE as people write it: -4, not -4.0.
+CREATE OR REPLACE MACRO __km_number_text(
+  "__km_number"
+) AS
+regexp_replace(__km_number::VARCHAR, '\.0$|(e-)0', '\1');
 
 -- The features and the weight of each source row, checked. Reads the CTE __km_layout.
 CREATE OR REPLACE MACRO __km_read(
   "source"
 ) AS TABLE
-FROM (FROM (FROM (FROM (FROM (FROM (
-  SELECT
-    COLUMNS(__km_source.*) AS 'source:\0',
-    __km_l.*,
-    [UNPACK(CASE
-      WHEN regexp_matches(typeof(COLUMNS(__km_source.*)), '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-      THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE)
-    END)] AS as_numbers,
-    CASE WHEN __km_l.s_has_vectors THEN [UNPACK(CASE
-      WHEN regexp_matches(typeof(COLUMNS(__km_source.*)), '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-      THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE[])
-    END)] END AS as_vectors,
-    CASE WHEN len(__km_l.s_as_text) > 0 THEN [UNPACK(CASE
-      WHEN list_contains(__km_l.s_as_text, alias(COLUMNS(__km_source.*)))
-      THEN decode(encode(COLUMNS(__km_source.*)::VARCHAR))
-    END)] END AS as_texts
-  FROM query_table(__km_quote_paths(source)) AS __km_source, __km_layout AS __km_l
-)
+WITH __km_with_parts AS NOT MATERIALIZED (
   SELECT *,
-    CASE WHEN s_has_vectors THEN list_transform(s_numeric_at, lambda p, f: CASE
-      WHEN s_vectors[f] THEN as_vectors[p]
+    CASE WHEN cfg_has_vectors THEN list_transform(cfg_numeric_at, lambda p, f: CASE
+      WHEN cfg_vectors[f] THEN as_vectors[p]
       WHEN as_numbers[p] IS NOT NULL THEN [as_numbers[p]]
     END) END AS parts,
-    CASE WHEN len(s_categorical_at) > 0 THEN
-      list_transform(list_select(as_texts, s_categorical_at), lambda text, f: CASE
-        WHEN list_contains(s_known[f], text) THEN text
-        WHEN NOT s_is_text[f] AND regexp_matches(text, '^-?(nan|NaN)$') THEN NULL
-        WHEN s_known IS NULL THEN text
+    CASE WHEN len(cfg_categorical_at) > 0 THEN
+      list_transform(list_select(as_texts, cfg_categorical_at), lambda text, f: CASE
+        WHEN list_contains(cfg_known[f], text) THEN text
+        WHEN NOT cfg_is_text[f] AND regexp_matches(text, '^-?(nan|NaN)$') THEN NULL
+        WHEN cfg_known IS NULL THEN text
         ELSE coalesce(
-          s_known[f][list_position(s_strict_keys[f], coalesce(__km_strict_key(text), ''))],
-          CASE WHEN NOT s_is_text[f] THEN s_known[f][list_position(s_loose_keys[f], coalesce(__km_loose_key(text), ''))] END,
+          cfg_known[f][list_position(cfg_strict_keys[f], coalesce(__km_strict_key(text), ''))],
+          CASE WHEN NOT cfg_is_text[f]
+            THEN cfg_known[f][list_position(cfg_loose_keys[f], coalesce(__km_loose_key(text), ''))] END,
           text)
       END)
     END AS labels,
-    list_transform(list_select(as_texts, s_text_at), lambda text:
+    list_transform(list_select(as_texts, cfg_text_at), lambda text:
       CASE
         WHEN text >= ':' OR strlen(text) > 30 THEN -1
         WHEN regexp_matches(text, '^ *[-+]?[$]?(\d+(,\d+)*(\.\d*)?|\.\d+)([eE][-+]?\d+)?%? *$') THEN 1
         WHEN text <> '' THEN -1
       END) AS votes,
-    CASE WHEN s_has_vectors THEN list_select(as_numbers, list_select(s_numeric_at, s_scalars)) END AS scalars,
-    list_filter(s_blank_errors, lambda message, b: as_texts[s_blank_at[b]] IS NOT NULL)[1] AS not_blank,
+    CASE WHEN cfg_has_vectors THEN list_select(as_numbers, list_select(cfg_numeric_at, cfg_scalars)) END AS scalars,
+    list_filter(cfg_blank_errors, lambda message, b: as_texts[cfg_blank_at[b]] IS NOT NULL)[1] AS not_blank,
     CASE
-      WHEN s_weight IS NULL THEN 1
-      WHEN isnan(as_numbers[s_weight_at]) THEN NULL
-      WHEN abs(as_numbers[s_weight_at]) >= 1e+100 THEN error(concat(s_caller, ': column "', s_weight, '" holds ', regexp_replace(as_numbers[s_weight_at]::VARCHAR, '\.0$|(e-)0', '\1'), ', but values must be finite and below 1e100: filter the row out'))
-      WHEN as_numbers[s_weight_at] < 0 THEN error(concat(s_caller, ': the weight column "', s_weight, '" holds ', regexp_replace(as_numbers[s_weight_at]::VARCHAR, '\.0$|(e-)0', '\1'), ', but weights must be 0 or more'))
-      ELSE as_numbers[s_weight_at]
-    END AS w)
+      WHEN cfg_weight IS NULL THEN 1
+      WHEN isnan(as_numbers[cfg_weight_at]) THEN NULL
+      WHEN abs(as_numbers[cfg_weight_at]) >= 1e+100
+        THEN error(concat(cfg_caller, ': column "', cfg_weight, '" holds ', __km_number_text(as_numbers[cfg_weight_at]),
+        ', but values must be finite and below 1e100: filter the row out'))
+      WHEN as_numbers[cfg_weight_at] < 0
+        THEN error(concat(cfg_caller, ': the weight column "', cfg_weight, '" holds ',
+        __km_number_text(as_numbers[cfg_weight_at]), ', but weights must be 0 or more'))
+      ELSE as_numbers[cfg_weight_at]
+    END AS w
+  FROM (
+    SELECT
+      COLUMNS(__km_source.*) AS 'source:\0',
+      __km_l.*,
+      [UNPACK(CASE
+        WHEN regexp_matches(typeof(COLUMNS(__km_source.*)),
+          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+        THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE)
+      END)] AS as_numbers,
+      CASE WHEN __km_l.cfg_has_vectors THEN [UNPACK(CASE
+        WHEN regexp_matches(typeof(COLUMNS(__km_source.*)),
+          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+        THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE[])
+      END)] END AS as_vectors,
+      CASE WHEN len(__km_l.cfg_as_text) > 0 THEN [UNPACK(CASE
+        WHEN list_contains(__km_l.cfg_as_text, alias(COLUMNS(__km_source.*)))
+        THEN decode(encode(COLUMNS(__km_source.*)::VARCHAR))
+      END)] END AS as_texts
+    FROM query_table(__km_quote_paths(source)) AS __km_source, __km_layout AS __km_l
+  )
+),
+__km_with_unchecked AS NOT MATERIALIZED (
   SELECT *,
-    CASE WHEN s_has_vectors THEN flatten(parts) ELSE list_select(as_numbers, s_numeric_at) END AS unchecked,
-    list_transform(parts, lambda part: len(part)::INTEGER) AS lengths)
+    CASE WHEN cfg_has_vectors THEN flatten(parts) ELSE list_select(as_numbers, cfg_numeric_at) END AS unchecked,
+    list_transform(parts, lambda part: len(part)::INTEGER) AS lengths
+  FROM __km_with_parts
+),
+__km_with_numbers AS NOT MATERIALIZED (
   SELECT *,
     CASE
       WHEN list_min(unchecked) > -1e+100 AND list_max(unchecked) < 1e+100 THEN unchecked
       ELSE list_transform(unchecked, lambda v, i: CASE
         WHEN isnan(v) THEN NULL
-        WHEN abs(v) >= 1e+100 THEN error(concat(s_caller, ': column "', coalesce(
-          flatten(list_transform(lengths, lambda n, f: repeat([s_features[f]], coalesce(n, 0)))),
-          s_features
-        )[i], '" holds ', regexp_replace(v::VARCHAR, '\.0$|(e-)0', '\1'), ', but values must be finite and below 1e100: filter the row out'))
+        WHEN abs(v) >= 1e+100 THEN error(concat(cfg_caller, ': column "', coalesce(
+          flatten(list_transform(lengths, lambda n, f: repeat([cfg_features[f]], coalesce(n, 0)))),
+          cfg_features
+        )[i], '" holds ', __km_number_text(v), ', but values must be finite and below 1e100: filter the row out'))
         ELSE v
       END)
-    END AS numbers)
+    END AS numbers
+  FROM __km_with_unchecked
+),
+__km_with_gaps AS NOT MATERIALIZED (
   SELECT *,
     CASE
       WHEN list_count(lengths) < len(lengths) OR list_count(numbers) < len(numbers)
         OR list_count(labels) < len(labels) OR w IS NULL
       THEN list_concat(
-        list_filter(s_features, lambda feature, f: CASE
-          WHEN f > len(s_numeric_at) THEN labels[f - len(s_numeric_at)] IS NULL
+        list_filter(cfg_features, lambda feature, f: CASE
+          WHEN f > len(cfg_numeric_at) THEN labels[f - len(cfg_numeric_at)] IS NULL
           WHEN parts IS NULL THEN numbers[f] IS NULL
           ELSE coalesce(list_count(parts[f]) < len(parts[f]) OR isnan(list_max(parts[f])), parts[f] IS NULL)
         END),
-        CASE WHEN w IS NULL THEN [s_weight] END)
-    END AS gaps)
+        CASE WHEN w IS NULL THEN [cfg_weight] END)
+    END AS gaps
+  FROM __km_with_numbers
+),
+__km_with_usable AS NOT MATERIALIZED (
   SELECT *,
     CASE
-      WHEN not_blank IS NOT NULL THEN error(concat(s_caller, ': ', not_blank))
+      WHEN not_blank IS NOT NULL THEN error(concat(cfg_caller, ': ', not_blank))
       WHEN gaps IS NULL THEN true
-      WHEN s_missing = 'error' THEN error(concat(s_caller, ': column "', gaps[1], '" holds NULL or NaN: pass missing := ''skip'' or ''mean'''))
-      ELSE s_missing = 'mean'
-    END AS usable)
+      WHEN cfg_missing = 'error'
+        THEN error(concat(cfg_caller, ': column "', gaps[1],
+        '" holds NULL or NaN: pass missing := ''skip'' or ''mean'''))
+      ELSE cfg_missing = 'mean'
+    END AS usable
+  FROM __km_with_gaps
+)
+FROM __km_with_usable
 SELECT COLUMNS('^source:'), numbers, lengths, labels, w, usable, gaps, votes, scalars;
 
--- Adds raw, the filled values, and the point x to rows that hold the space and laid_out.
+-- Adds raw, the filled values, and the point x to rows that hold laid_out and the cfg_ columns.
 CREATE OR REPLACE MACRO __km_transform(
   "step"
 ) AS TABLE
-FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM query_table(step)
+WITH __km_with_raw AS NOT MATERIALIZED (
   SELECT *,
-    list_transform(CASE WHEN usable THEN laid_out ELSE NULL END, lambda v, i: coalesce(v, s_fill[i])) AS raw)
-  SELECT *,
-    CASE
-      WHEN s_scale IS NULL THEN raw
-      ELSE list_transform(raw, lambda v, i: CASE WHEN s_scale[i] = 0 THEN 0 ELSE (v - s_shift[i]) / s_scale[i] END)
-    END AS scaled)
+    list_transform(CASE WHEN usable THEN laid_out ELSE NULL END, lambda v, i: coalesce(v, cfg_fill[i])) AS raw
+  FROM query_table(step)
+),
+__km_with_scaled AS NOT MATERIALIZED (
   SELECT *,
     CASE
-      WHEN s_components IS NOT NULL
-      THEN list_transform(scaled, lambda v, i: v - coalesce(s_pca_mean[i], 0))
-    END AS centered)
+      WHEN cfg_scale IS NULL THEN raw
+      ELSE list_transform(raw, lambda v, i: CASE WHEN cfg_scale[i] = 0 THEN 0
+        ELSE (v - cfg_shift[i]) / cfg_scale[i] END)
+    END AS scaled
+  FROM __km_with_raw
+),
+__km_with_centered AS NOT MATERIALIZED (
+  SELECT *,
+    CASE
+      WHEN cfg_components IS NOT NULL
+      THEN list_transform(scaled, lambda v, i: v - coalesce(cfg_pca_mean[i], 0))
+    END AS centered
+  FROM __km_with_scaled
+),
+__km_with_projected AS NOT MATERIALIZED (
   SELECT *,
     CASE
       WHEN centered IS NULL THEN scaled
-      ELSE list_transform(s_components, lambda axis: list_inner_product(centered, axis))
-    END AS projected)
+      ELSE list_transform(cfg_components, lambda axis: list_inner_product(centered, axis))
+    END AS projected
+  FROM __km_with_centered
+),
+__km_with_smoothed AS NOT MATERIALIZED (
   SELECT *,
     CASE
-      WHEN s_bounds IS NOT NULL AND list_min(projected) < s_bounds.low THEN error(concat(s_caller, ': column "', s_owners[list_position(projected, list_min(projected))], '" holds ', regexp_replace(raw[list_position(projected, list_min(projected))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s_divergence, ''' needs ', s_bounds.wording))
-      WHEN s_bounds IS NOT NULL AND list_max(projected) > s_bounds.high THEN error(concat(s_caller, ': column "', s_owners[list_position(projected, list_max(projected))], '" holds ', regexp_replace(raw[list_position(projected, list_max(projected))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s_divergence, ''' needs ', s_bounds.wording))
-      WHEN s_normalize IS NOT NULL AND sqrt(list_inner_product(projected, projected)) = 0 THEN error(concat(s_caller, ': a row holds 0 in all of ', array_to_string(s_features, ', '), ', but divergence ''', s_divergence, ''' needs a value that is not 0'))
-      WHEN s_divergence = 'kl' THEN list_transform(projected, lambda v: v + s_smoothing)
-      WHEN s_divergence = 'generalized_i' THEN list_transform(projected, lambda v: v + s_smoothing)
-      WHEN s_divergence = 'itakura_saito' THEN list_transform(projected, lambda v: v + s_smoothing)
-      WHEN s_divergence = 'logistic' THEN list_transform(projected, lambda v: least(greatest(v, s_smoothing), 1 - s_smoothing))
+      WHEN cfg_bounds IS NOT NULL AND list_min(projected) < cfg_bounds.low
+        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(projected, list_min(projected))],
+        '" holds ', __km_number_text(raw[list_position(projected, list_min(projected))]), ', but divergence ''',
+        cfg_divergence, ''' needs ', cfg_bounds.wording))
+      WHEN cfg_bounds IS NOT NULL AND list_max(projected) > cfg_bounds.high
+        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(projected, list_max(projected))],
+        '" holds ', __km_number_text(raw[list_position(projected, list_max(projected))]), ', but divergence ''',
+        cfg_divergence, ''' needs ', cfg_bounds.wording))
+      WHEN cfg_normalize IS NOT NULL AND sqrt(list_inner_product(projected, projected)) = 0
+        THEN error(concat(cfg_caller, ': a row holds 0 in all of ', array_to_string(cfg_features, ', '),
+        ', but divergence ''', cfg_divergence, ''' needs a value that is not 0'))
+      WHEN cfg_divergence = 'kl' THEN list_transform(projected, lambda v: v + cfg_smoothing)
+      WHEN cfg_divergence = 'generalized_i' THEN list_transform(projected, lambda v: v + cfg_smoothing)
+      WHEN cfg_divergence = 'itakura_saito' THEN list_transform(projected, lambda v: v + cfg_smoothing)
+      WHEN cfg_divergence = 'logistic'
+        THEN list_transform(projected, lambda v: least(greatest(v, cfg_smoothing), 1 - cfg_smoothing))
       ELSE projected
-    END AS smoothed)
+    END AS smoothed
+  FROM __km_with_projected
+),
+__km_with_divisor AS NOT MATERIALIZED (
   SELECT *,
     CASE
-      WHEN s_bounds IS NOT NULL AND list_min(smoothed) <= s_bounds.low THEN error(concat(s_caller, ': column "', s_owners[list_position(smoothed, list_min(smoothed))], '" holds ', regexp_replace(raw[list_position(smoothed, list_min(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s_divergence, ''' needs smoothing above 0'))
-      WHEN s_bounds IS NOT NULL AND list_max(smoothed) >= s_bounds.high THEN error(concat(s_caller, ': column "', s_owners[list_position(smoothed, list_max(smoothed))], '" holds ', regexp_replace(raw[list_position(smoothed, list_max(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s_divergence, ''' needs smoothing above 0'))
-      WHEN s_normalize = 'sum' THEN list_sum(smoothed)
-      WHEN s_normalize = 'length' THEN sqrt(list_inner_product(smoothed, smoothed))
+      WHEN cfg_bounds IS NOT NULL AND list_min(smoothed) <= cfg_bounds.low
+        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(smoothed, list_min(smoothed))], '" holds ',
+        __km_number_text(raw[list_position(smoothed, list_min(smoothed))]), ', for which divergence ''', cfg_divergence,
+        ''' needs smoothing above 0'))
+      WHEN cfg_bounds IS NOT NULL AND list_max(smoothed) >= cfg_bounds.high
+        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(smoothed, list_max(smoothed))], '" holds ',
+        __km_number_text(raw[list_position(smoothed, list_max(smoothed))]), ', for which divergence ''', cfg_divergence,
+        ''' needs smoothing above 0'))
+      WHEN cfg_normalize = 'sum' THEN list_sum(smoothed)
+      WHEN cfg_normalize = 'length' THEN sqrt(list_inner_product(smoothed, smoothed))
       ELSE NULL
-    END AS divisor)
+    END AS divisor
+  FROM __km_with_smoothed
+),
+__km_with_x AS NOT MATERIALIZED (
   SELECT *,
-    CASE WHEN divisor IS NULL THEN smoothed ELSE list_transform(smoothed, lambda v: v / divisor) END AS x);
+    CASE WHEN divisor IS NULL THEN smoothed ELSE list_transform(smoothed, lambda v: v / divisor) END AS x
+  FROM __km_with_divisor
+)
+FROM __km_with_x;
 
 -- The distance between two prepared vectors, by the direct formula.
 CREATE OR REPLACE MACRO __km_direct(
@@ -387,55 +485,85 @@ CREATE OR REPLACE MACRO __km_assign(
   "centers_step",
   "is_rough"
 ) AS TABLE
-FROM (FROM (FROM (FROM (FROM (FROM (FROM query_table(points_step), (
-  FROM (FROM (FROM (FROM query_table(centers_step), (SELECT s_divergence FROM __km_space)
+-- Each centre as a plane, such that the lowest plane at a point is that of its nearest centre.
+WITH __km_planes AS NOT MATERIALIZED (
+  WITH __km_with_anchor AS NOT MATERIALIZED (
     SELECT *,
       centroids[1] AS anchor,
       list_transform(centroids, lambda c:
         list_transform(c, lambda v:
-          CASE s_divergence
+          CASE cfg_divergence
             WHEN 'squared_euclidean' THEN 2 * v
             WHEN 'kl' THEN ln(v) + 1
             WHEN 'generalized_i' THEN ln(v)
             WHEN 'itakura_saito' THEN -1 / v
             WHEN 'logistic' THEN ln(v / (1 - v))
             WHEN 'cosine' THEN v
-          END)) AS slopes)
+          END)) AS slopes
+    FROM query_table(centers_step), (SELECT cfg_divergence FROM __km_config)
+  ),
+  __km_with_planes AS NOT MATERIALIZED (
     SELECT *,
       list_transform(list_zip(centroids, slopes), lambda c: {
         slope: c[2],
-        height: list_inner_product(anchor, c[2]) + __km_direct(anchor, c[1], s_divergence)
-      }) AS planes)
+        height: list_inner_product(anchor, c[2]) + __km_direct(anchor, c[1], cfg_divergence)
+      }) AS planes
+    FROM __km_with_anchor
+  ),
+  __km_with_anchor_norm AS NOT MATERIALIZED (
     SELECT *,
-      sqrt(list_inner_product(anchor, anchor)) AS reach,
-      1 + list_max(list_transform(slopes, lambda g: sqrt(list_inner_product(g, g)))) AS steepest,
-      list_max(list_transform(planes, lambda plane: abs(plane.height))) AS highest)
-)
+      sqrt(list_inner_product(anchor, anchor)) AS anchor_norm,
+      1 + list_max(list_transform(slopes, lambda g: sqrt(list_inner_product(g, g)))) AS max_slope,
+      list_max(list_transform(planes, lambda plane: abs(plane.height))) AS max_height
+    FROM __km_with_planes
+  )
+  FROM __km_with_anchor_norm
+) FROM (
+WITH __km_with_scores AS NOT MATERIALIZED (
   SELECT *,
-    list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope)) AS scores)
+    list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope)) AS scores
+  FROM query_table(points_step), __km_planes
+),
+__km_with_lowest AS NOT MATERIALIZED (
   SELECT *,
     list_min(scores) AS lowest,
-    (len(x) + 64) * 4e-16 * ((sqrt(list_inner_product(x, x)) + reach) * steepest + highest) AS slack)
+    (len(x) + 64) * 4e-16 * ((sqrt(list_inner_product(x, x)) + anchor_norm) * max_slope + max_height) AS error_bound
+  FROM __km_with_scores
+),
+__km_with_n_candidates AS NOT MATERIALIZED (
   SELECT *,
-    len(list_filter(scores, lambda score: score <= lowest + slack)) AS rivals)
+    len(list_filter(scores, lambda score: score <= lowest + error_bound)) AS n_candidates
+  FROM __km_with_lowest
+),
+__km_with_nearest AS NOT MATERIALIZED (
   SELECT *,
     CASE
-      WHEN rivals = 1 THEN list_position(scores, lowest)
-      WHEN rivals > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
-        WHEN score <= lowest + slack
-        THEN {gap: CASE
-          WHEN is_rough AND s_divergence = 'squared_euclidean' THEN list_distance(x, centroids[j]) ** 2
-          ELSE __km_direct(x, centroids[j], s_divergence)
+      WHEN n_candidates = 1 THEN list_position(scores, lowest)
+      WHEN n_candidates > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
+        WHEN score <= lowest + error_bound
+        THEN {distance: CASE
+          WHEN is_rough AND cfg_divergence = 'squared_euclidean' THEN list_distance(x, centroids[j]) ** 2
+          ELSE __km_direct(x, centroids[j], cfg_divergence)
         END, j: j::INTEGER}
       END)).j
-    END AS nearest)
+    END AS nearest
+  FROM __km_with_n_candidates
+),
+__km_with_center AS NOT MATERIALIZED (
   SELECT *,
-    centroids[nearest] AS center)
+    centroids[nearest] AS center
+  FROM __km_with_nearest
+),
+__km_with_distance AS NOT MATERIALIZED (
   SELECT *,
     CASE WHEN nearest IS NOT NULL THEN CASE
-      WHEN is_rough AND s_divergence = 'squared_euclidean' THEN list_distance(x, center) ** 2
-      ELSE __km_direct(x, center, s_divergence)
-    END END AS distance);
+      WHEN is_rough AND cfg_divergence = 'squared_euclidean' THEN list_distance(x, center) ** 2
+      ELSE __km_direct(x, center, cfg_divergence)
+    END END AS distance
+  FROM __km_with_center
+)
+FROM __km_with_distance
+);
 
 -- Each source row, in order, under the model in the CTE named model_step: its weight w, its values
 -- raw, its point x, its nearest centre (from 1) and its distance. A skipped row has no x, and its
@@ -447,94 +575,127 @@ CREATE OR REPLACE MACRO __km_assigned(
 ) AS TABLE
 -- Which columns to read. Numeric features come first, then categorical ones.
 WITH __km_layout AS MATERIALIZED (
-  FROM (FROM (FROM (FROM (FROM (FROM (
-    SELECT
-      [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
-      [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
-  ), (SELECT m FROM query_table(model_step) AS m)
+  WITH __km_with_in_model AS NOT MATERIALIZED (
     SELECT *,
       list_transform(coalesce(m.features, []), lambda wanted: coalesce(
         coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat(caller, ': the model needs the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model)
+        error(concat(caller, ': the model needs the column "', wanted,
+          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model
+    FROM (
+      SELECT
+        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
+    ), (SELECT m FROM query_table(model_step) AS m)
+  ),
+  __km_with_model_numeric AS NOT MATERIALIZED (
     SELECT *,
       list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
-      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical)
+      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical
+    FROM __km_with_in_model
+  ),
+  __km_with_numeric_at AS NOT MATERIALIZED (
     SELECT *,
       model_numeric AS numeric_at,
       model_categorical AS categorical_at,
-      coalesce(list_position(names, m.options['weight']), list_position(list_transform(names, lambda n: lower(n)), lower(m.options['weight']))) AS weight_at)
+      coalesce(list_position(names, m.options['weight']),
+        list_position(list_transform(names, lambda n: lower(n)), lower(m.options['weight']))) AS weight_at
+    FROM __km_with_model_numeric
+  ),
+  __km_with_unusable AS NOT MATERIALIZED (
     SELECT *,
-      list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
-      NOT regexp_matches(types[weight_at], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$') OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
+      list_filter(numeric_at, lambda p:
+        NOT regexp_matches(types[p],
+        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
+      NOT regexp_matches(types[weight_at],
+        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+        OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
       CASE WHEN false THEN []::BIGINT[] ELSE [] END AS text_at,
-      list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors)
+      list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
+    FROM __km_with_numeric_at
+  ),
+  __km_with_blank_at AS NOT MATERIALIZED (
     SELECT *,
-      CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at)
+      CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at
+    FROM __km_with_unusable
+  )
+  FROM __km_with_blank_at
   SELECT
-    list_transform(list_select(types, categorical_at), lambda type: regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS s_is_text,
-    list_filter(m.transform.categories, lambda texts: texts IS NOT NULL) AS s_known,
-    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts: list_transform(texts, lambda text: __km_strict_key(text))) AS s_strict_keys,
-    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts: list_transform(texts, lambda text: __km_loose_key(text))) AS s_loose_keys,
-    caller AS s_caller,
-    numeric_at AS s_numeric_at,
-    categorical_at AS s_categorical_at,
-    weight_at AS s_weight_at,
-    vectors AS s_vectors,
-    list_select(names, numeric_at || categorical_at) AS s_features,
-    list_select(names, categorical_at) AS s_categorical,
-    text_at AS s_text_at,
-    list_select(names, text_at) AS s_texts,
-    list_filter(range(1, len(vectors) + 1), lambda f: false AND NOT vectors[f]) AS s_scalars,
-    blank_at AS s_blank_at,
+    list_transform(list_select(types, categorical_at), lambda type:
+      regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_is_text,
+    list_filter(m.transform.categories, lambda texts: texts IS NOT NULL) AS cfg_known,
+    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
+      list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_strict_keys,
+    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
+      list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_loose_keys,
+    caller AS cfg_caller,
+    numeric_at AS cfg_numeric_at,
+    categorical_at AS cfg_categorical_at,
+    weight_at AS cfg_weight_at,
+    vectors AS cfg_vectors,
+    list_select(names, numeric_at || categorical_at) AS cfg_features,
+    list_select(names, categorical_at) AS cfg_categorical,
+    text_at AS cfg_text_at,
+    list_select(names, text_at) AS cfg_texts,
+    list_filter(range(1, len(vectors) + 1), lambda f: false AND NOT vectors[f]) AS cfg_scalars,
+    blank_at AS cfg_blank_at,
     list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
       concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
-      concat('column "', names[p], '" is ', types[p], ', not a number: cast it, or name it in categorical') END) AS s_blank_errors,
-    list_select(names, categorical_at || text_at || blank_at) AS s_as_text,
-    names[weight_at] AS s_weight,
+      concat('column "', names[p], '" is ', types[p],
+        ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
+    list_select(names, categorical_at || text_at || blank_at) AS cfg_as_text,
+    names[weight_at] AS cfg_weight,
     CASE
       WHEN m.transform.fill IS NOT NULL THEN 'mean'
       WHEN m.options['missing'] = 'error' THEN 'error'
       ELSE 'skip'
-    END AS s_missing,
-    list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS s_has_vectors
+    END AS cfg_missing,
+    list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
   WHERE CASE
-    WHEN len(numeric_at || categorical_at) = 0 THEN error(concat(caller, ': the source has no numeric column to cluster. Its columns are: ', array_to_string(names, ', ')))
-    WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', s_blank_errors[1]))
+    WHEN len(numeric_at || categorical_at) = 0
+      THEN error(concat(caller, ': the source has no numeric column to cluster. Its columns are: ',
+      array_to_string(names, ', ')))
+    WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', cfg_blank_errors[1]))
     ELSE true
   END
 ) FROM (
 -- All that turns a row into a point.
-WITH __km_space AS MATERIALIZED (
-  FROM (FROM __km_layout, (SELECT m FROM query_table(model_step) AS m)
+WITH __km_config AS MATERIALIZED (
+  WITH __km_with_known AS NOT MATERIALIZED (
     SELECT *,
       coalesce(
         ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(m.divergence), '_-', ''))],
-        error(concat(caller, ': divergence ''', m.divergence, ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence'))) AS known)
-  SELECT COLUMNS('^s_'),
-    m.transform.lengths AS s_lengths,
-    m.transform.categories AS s_categories,
-    list_transform(s_numeric_at, lambda p, f: coalesce(m.transform.lengths[f], 1)) AS s_widths,
-    flatten(list_transform(s_features, lambda feature, f:
-      repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS s_owners,
-    m.transform.fill AS s_fill,
-    m.transform.shift AS s_shift,
-    m.transform.scale AS s_scale,
-    m.transform.pca_mean AS s_pca_mean,
-    m.transform.components AS s_components,
-    m.transform.smoothing AS s_smoothing,
-    known AS s_divergence,
+          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+            translate(lower(m.divergence), '_-', ''))],
+        error(concat(caller, ': divergence ''', m.divergence, ''' is not known here. Use one of ',
+          '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+          ', or add it in Node with registerDivergence'))) AS known
+    FROM __km_layout, (SELECT m FROM query_table(model_step) AS m)
+  )
+  FROM __km_with_known
+  SELECT COLUMNS('^cfg_'),
+    m.transform.lengths AS cfg_lengths,
+    m.transform.categories AS cfg_categories,
+    list_transform(cfg_numeric_at, lambda p, f: coalesce(m.transform.lengths[f], 1)) AS cfg_widths,
+    flatten(list_transform(cfg_features, lambda feature, f:
+      repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
+    m.transform.fill AS cfg_fill,
+    m.transform.shift AS cfg_shift,
+    m.transform.scale AS cfg_scale,
+    m.transform.pca_mean AS cfg_pca_mean,
+    m.transform.components AS cfg_components,
+    m.transform.smoothing AS cfg_smoothing,
+    known AS cfg_divergence,
     CASE known
       WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-    END AS s_bounds,
+    END AS cfg_bounds,
     CASE known
       WHEN 'kl' THEN 'sum'
       WHEN 'cosine' THEN 'length'
-    END AS s_normalize
+    END AS cfg_normalize
 ) FROM (
 -- The model's centres.
 WITH __km_centers AS MATERIALIZED (
@@ -542,23 +703,30 @@ WITH __km_centers AS MATERIALIZED (
 ) FROM (
 -- The rows, laid end to end.
 WITH __km_laid_out AS NOT MATERIALIZED (
-  FROM (FROM (FROM __km_read(source), __km_space
+  WITH __km_with_padded AS NOT MATERIALIZED (
     SELECT *,
       CASE
-        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
-        ELSE flatten(list_transform(s_widths, lambda width, f: CASE
+        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+        ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
           WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
           WHEN lengths[f] <> width
-          THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+          THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+            ' where length ', width, ' is needed'))
           ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
         END))
-      END AS padded)
+      END AS padded
+    FROM __km_read(source), __km_config
+  ),
+  __km_with_laid_out AS NOT MATERIALIZED (
     SELECT *,
       CASE
         WHEN labels IS NULL THEN padded
         ELSE padded || flatten(list_transform(labels, lambda text, f:
-          list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
-      END AS laid_out)
+          list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+      END AS laid_out
+    FROM __km_with_padded
+  )
+  FROM __km_with_laid_out
 ) FROM (
 -- The rows, in the space that was clustered.
 WITH __km_points AS NOT MATERIALIZED (
@@ -568,7 +736,23 @@ SELECT COLUMNS('^source:'), w, gaps, raw, x, nearest, distance
 FROM __km_assign('__km_points', '__km_centers', false)
 )))));
 
--- One turn of the loop __km_oversampled. Draws candidates for k-means||, or a random start.
+-- Raises the error for a function or an option that plain SQL does not have.
+CREATE OR REPLACE MACRO __km_needs_hosted_tier(
+  "caller",
+  "what"
+) AS
+error(concat(caller, ': ', what, ' needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in ',
+  'dbt, open() in Node, or the duckdb-kmeans command'));
+
+-- An argument as an error quotes it.
+CREATE OR REPLACE MACRO __km_shown(
+  "__km_argument"
+) AS
+CASE WHEN typeof(__km_argument) = 'VARCHAR' THEN concat('''', __km_argument::VARCHAR, '''')
+  ELSE left(__km_argument::VARCHAR, 80) END;
+
+-- One turn of the loop __km_oversampled.
+-- Draws candidates for k-means||, or a random start.
 CREATE OR REPLACE MACRO __km_oversampled_next(
   "previous"
 ) AS TABLE
@@ -588,28 +772,29 @@ WITH __km_so_far AS MATERIALIZED (
 ) FROM (
 SELECT turn + 1, centroids || drawn, len(drawn) > 0
 FROM __km_so_far, (
-  SELECT coalesce(list(x ORDER BY finish ASC), []) AS drawn
+  WITH __km_distinct AS NOT MATERIALIZED (
+    SELECT fingerprint, fsum(w * coalesce(CASE WHEN by_weight THEN sign(distance) ELSE distance END, 1)) AS mass
+    FROM __km_assign('__km_points', '__km_so_far', true)
+    GROUP BY fingerprint
+  ),
+  __km_winners AS NOT MATERIALIZED (
+    SELECT min_by(fingerprint, -ln(((hash(xor(fingerprint, salt)) >> 12) + 0.5e0) / 2 ** 52) / mass, draws) AS winners
+    FROM __km_distinct, (SELECT draws::BIGINT AS draws, salt FROM __km_so_far)
+    WHERE mass > 0
+  )
+  SELECT coalesce(list(x ORDER BY draw_order ASC), []) AS drawn
   FROM (
-    SELECT x, min(finish) AS finish
+    SELECT x, min(draw_order) AS draw_order
     FROM __km_points
-    JOIN (
-      SELECT generate_subscripts(winners, 1) AS finish, unnest(winners) AS fingerprint
-      FROM (
-        SELECT min_by(fingerprint, -ln(((hash(xor(fingerprint, salt)) >> 12) + 0.5e0) / 2 ** 52) / mass, draws) AS winners
-        FROM (
-          SELECT fingerprint, fsum(w * coalesce(CASE WHEN by_weight THEN sign(distance) ELSE distance END, 1)) AS mass
-          FROM __km_assign('__km_points', '__km_so_far', true)
-          GROUP BY fingerprint
-        ), (SELECT draws::BIGINT AS draws, salt FROM __km_so_far)
-        WHERE mass > 0
-      )
-    ) USING (fingerprint)
+    JOIN (SELECT generate_subscripts(winners, 1) AS draw_order, unnest(winners) AS fingerprint FROM __km_winners)
+      USING (fingerprint)
     GROUP BY x
   )
 )
 );
 
--- One turn of the loop __km_spreading. k-means++, which keeps each point's distance to the centres so far.
+-- One turn of the loop __km_spreading.
+-- k-means++, which keeps each point's distance to the centres so far.
 CREATE OR REPLACE MACRO __km_spreading_next(
   "previous"
 ) AS TABLE
@@ -632,50 +817,50 @@ WITH __km_scored AS NOT MATERIALIZED (
 WITH __km_trials AS MATERIALIZED (
   SELECT drawn AS centroids
   FROM (
-    SELECT coalesce(list(x ORDER BY finish ASC), []) AS drawn
+    WITH __km_distinct AS NOT MATERIALIZED (
+      SELECT fingerprint, fsum(w * coalesce(so_far, 1)) AS mass
+      FROM __km_scored
+      GROUP BY fingerprint
+    ),
+    __km_winners AS NOT MATERIALIZED (
+      SELECT min_by(fingerprint, -ln(((hash(xor(fingerprint, salt)) >> 12) + 0.5e0) / 2 ** 52) / mass, draws) AS winners
+      FROM __km_distinct, (SELECT draws::BIGINT AS draws, salt FROM __km_turn)
+      WHERE mass > 0
+    )
+    SELECT coalesce(list(x ORDER BY draw_order ASC), []) AS drawn
     FROM (
-      SELECT x, min(finish) AS finish
+      SELECT x, min(draw_order) AS draw_order
       FROM __km_pool
-      JOIN (
-        SELECT generate_subscripts(winners, 1) AS finish, unnest(winners) AS fingerprint
-        FROM (
-          SELECT min_by(fingerprint, -ln(((hash(xor(fingerprint, salt)) >> 12) + 0.5e0) / 2 ** 52) / mass, draws) AS winners
-          FROM (
-            SELECT fingerprint, fsum(w * coalesce(so_far, 1)) AS mass
-            FROM __km_scored
-            GROUP BY fingerprint
-          ), (SELECT draws::BIGINT AS draws, salt FROM __km_turn)
-          WHERE mass > 0
-        )
-      ) USING (fingerprint)
+      JOIN (SELECT generate_subscripts(winners, 1) AS draw_order, unnest(winners) AS fingerprint FROM __km_winners)
+        USING (fingerprint)
       GROUP BY x
     )
   )
 ) FROM (
+-- How much each trial would lower the cost. Rounding makes equal gains tie, in whatever order they were summed.
+WITH __km_gains AS NOT MATERIALIZED (
+  SELECT nearest, round(gain / max(gain) OVER (), 9) AS share
+  FROM (
+    SELECT nearest, fsum(w * greatest(so_far - distance, 0)) AS gain
+    FROM __km_assign('__km_scored', '__km_trials', false)
+    GROUP BY nearest
+  )
+  WHERE nearest IS NOT NULL
+) FROM (
 -- The trials that lower the cost most.
 WITH __km_kept AS MATERIALIZED (
   SELECT list_select(centroids, ranking[:keeps]) AS centroids
-  FROM __km_trials, __km_turn, (
-    SELECT list(nearest ORDER BY share DESC, nearest ASC) AS ranking
-    FROM (
-      SELECT nearest, round(gain / max(gain) OVER (), 9) AS share
-      FROM (
-        SELECT nearest, fsum(w * greatest(so_far - distance, 0)) AS gain
-        FROM __km_assign('__km_scored', '__km_trials', false)
-        GROUP BY nearest
-      )
-      WHERE nearest IS NOT NULL
-    )
-  )
+  FROM __km_trials, __km_turn, (SELECT list(nearest ORDER BY share DESC, nearest ASC) AS ranking FROM __km_gains)
 ) FROM (
 SELECT turn + 1, list_concat(chosen, centroids), lowered, centroids IS NOT NULL
 FROM __km_turn, __km_kept, (
   SELECT list(least(so_far, distance) ORDER BY id ASC) AS lowered
   FROM __km_assign('__km_scored', '__km_kept', false)
 )
-))));
+)))));
 
--- One turn of the loop __km_lloyd. Lloyd's iterations.
+-- One turn of the loop __km_lloyd.
+-- Lloyd's iterations.
 CREATE OR REPLACE MACRO __km_lloyd_next(
   "previous"
 ) AS TABLE
@@ -685,45 +870,46 @@ WITH __km_current AS MATERIALIZED (
   FROM query_table(previous), __km_options AS o
   WHERE NOT converged AND iteration < o.max_iter
 ) FROM (
--- Where each centre moves to. An empty cluster has no mean, but a place among the vacancies.
+-- Each value beside its centre's. A mark hashes a row and its cluster, so their sum shows if any row moved.
+WITH __km_values AS NOT MATERIALIZED (
+  SELECT cfg_divergence, w, nearest, mark, unnest(dimensions) AS i, unnest(x) AS v, unnest(center) AS c
+  FROM (
+    SELECT *, (hash(xor(fingerprint, nearest::UBIGINT)) >> 24)::BIGINT AS mark
+    FROM __km_assign('__km_points', '__km_current', false)
+    WHERE w > 0
+  )
+) FROM (
+-- The mean and the cost of each cluster that has any weight.
+WITH __km_sums AS NOT MATERIALIZED (
+  SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, fsum(cost) AS cost, min(marks) AS marks
+  FROM (
+    SELECT nearest, i,
+      fsum(w * v) / fsum(w) AS mean,
+      sum(w * CASE cfg_divergence
+        WHEN 'squared_euclidean' THEN (v - c) * (v - c)
+        WHEN 'kl' THEN v * ln(v / c)
+        WHEN 'generalized_i' THEN v * ln(v / c) - (v - c)
+        WHEN 'itakura_saito' THEN v / c - 1 - ln(v / c)
+        WHEN 'logistic' THEN v * ln(v / c) + (1 - v) * ln((1 - v) / (1 - c))
+        WHEN 'cosine' THEN (v - c) * (v - c) / 2
+      END) AS cost,
+      sum(mark) AS marks
+    FROM __km_values
+    GROUP BY nearest, i
+  )
+  GROUP BY nearest
+) FROM (
+-- Where each centre moves to. An empty cluster has no mean, and vacancy counts the empty ones so far.
 WITH __km_means AS MATERIALIZED (
-  FROM (FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_current)
-  LEFT JOIN (
-    SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, fsum(cost) AS cost, min(marks) AS marks
-    FROM (
-      SELECT nearest, i,
-        fsum(w * v) / fsum(w) AS mean,
-        sum(w * CASE s_divergence
-          WHEN 'squared_euclidean' THEN (v - c) * (v - c)
-          WHEN 'kl' THEN v * ln(v / c)
-          WHEN 'generalized_i' THEN v * ln(v / c) - (v - c)
-          WHEN 'itakura_saito' THEN v / c - 1 - ln(v / c)
-          WHEN 'logistic' THEN v * ln(v / c) + (1 - v) * ln((1 - v) / (1 - c))
-          WHEN 'cosine' THEN (v - c) * (v - c) / 2
-        END) AS cost,
-        sum(mark) AS marks
-      FROM (
-        SELECT s_divergence, w, nearest, mark,
-          unnest(dimensions) AS i, unnest(x) AS v, unnest(center) AS c
-        FROM (
-          SELECT *, (hash(xor(fingerprint, nearest::UBIGINT)) >> 24)::BIGINT AS mark
-          FROM __km_assign('__km_points', '__km_current', false)
-          WHERE w > 0
-        )
-      )
-      GROUP BY nearest, i
-    )
-    GROUP BY nearest
-  ) USING (j), __km_space
-    SELECT *,
-      sqrt(list_inner_product(mean, mean)) AS mean_length)
   SELECT j, center, cost, marks,
     CASE
-      WHEN s_normalize IS DISTINCT FROM 'length' THEN mean
+      WHEN cfg_normalize IS DISTINCT FROM 'length' THEN mean
       WHEN mean_length = 0 THEN center
       ELSE list_transform(mean, lambda v: v / mean_length)
     END AS moved,
     count(*) FILTER (mean IS NULL) OVER (ORDER BY j ASC) AS vacancy
+  FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_current)
+  LEFT JOIN (SELECT *, sqrt(list_inner_product(mean, mean)) AS mean_length FROM __km_sums) USING (j), __km_config
 ) FROM (
 -- The centres again, only if some must be reseeded.
 WITH __km_vacancies AS MATERIALIZED (
@@ -743,7 +929,7 @@ WITH __km_spares AS MATERIALIZED (
   )
 ) FROM (
 SELECT b.iteration + 1, n.centroids, n.cost, n.movement, n.labelling,
-  n.all_held AND (
+  n.none_empty AND (
     n.movement <= greatest(o.tol, 1e-13) * spread
     OR n.labelling IS NOT DISTINCT FROM b.labelling)
 FROM __km_current AS b, __km_options AS o, __km_spread, (
@@ -752,18 +938,19 @@ FROM __km_current AS b, __km_options AS o, __km_spread, (
     greatest(fsum(cost), 0) AS cost,
     max(list_distance(center, placed)) AS movement,
     sum(marks) AS labelling,
-    max(vacancy) = 0 AS all_held
+    max(vacancy) = 0 AS none_empty
   FROM (SELECT *, coalesce(moved, spares[vacancy]) AS placed FROM __km_means, __km_spares)
 ) AS n
-))));
+))))));
 
--- One turn of the loop __km_measured. Sizes, weights and costs, in final order.
+-- One turn of the loop __km_measured.
+-- Sizes, weights and costs, in final order.
 CREATE OR REPLACE MACRO __km_measured_next(
   "previous"
 ) AS TABLE
 -- The centres, until their order and their sizes agree.
-WITH __km_unsettled AS MATERIALIZED (
-  SELECT centroids FROM query_table(previous) WHERE NOT settled
+WITH __km_provisional AS MATERIALIZED (
+  SELECT centroids FROM query_table(previous) WHERE NOT is_final
 ) FROM (
 SELECT
   list(center ORDER BY place ASC) FILTER (stays),
@@ -781,18 +968,19 @@ FROM (
       CASE WHEN by_size THEN coalesce(n, 0) ELSE 0 END DESC,
       CASE WHEN by_size THEN center ELSE NULL END ASC,
       j ASC) AS place
-  FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_unsettled)
+  FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_provisional)
   LEFT JOIN (
-    FROM __km_assign('__km_points', '__km_unsettled', false)
+    FROM __km_assign('__km_points', '__km_provisional', false)
     SELECT nearest AS j,
-      count(*) AS n, fsum(w) AS mass, fsum(w * distance) AS cost, bool_or(rivals > 1) AS tied
+      count(*) AS n, fsum(w) AS mass, fsum(w * distance) AS cost, bool_or(n_candidates > 1) AS tied
     GROUP BY nearest
   ) USING (j), __km_options AS o, (SELECT needs_seeds AS by_size FROM __km_plan)
 )
 HAVING count(*) > 0
 );
 
--- One turn of the loop __km_runs. One run after another: seed, iterate, measure.
+-- One turn of the loop __km_runs.
+-- One run after another: seed, iterate, measure.
 CREATE OR REPLACE MACRO __km_runs_next(
   "previous"
 ) AS TABLE
@@ -870,7 +1058,7 @@ WITH RECURSIVE __km_lloyd AS MATERIALIZED (
 -- Sizes, weights and costs, in final order.
 WITH RECURSIVE __km_measured AS MATERIALIZED (
   SELECT centroids,
-    NULL::BIGINT[] AS sizes, NULL::DOUBLE[] AS masses, NULL::DOUBLE[] AS costs, false AS settled
+    NULL::BIGINT[] AS sizes, NULL::DOUBLE[] AS masses, NULL::DOUBLE[] AS costs, false AS is_final
   FROM (FROM __km_lloyd ORDER BY iteration DESC LIMIT 1)
   UNION ALL
   FROM __km_measured_next('__km_measured')
@@ -888,8 +1076,9 @@ SELECT run, {
   }),
   converged: converged,
   seeded: len(seeds)
-}::STRUCT(centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], cost DOUBLE, history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER)
-FROM __km_run, __km_seeds, (FROM __km_measured WHERE settled), (
+}::STRUCT(centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], cost DOUBLE,
+  history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER)
+FROM __km_run, __km_seeds, (FROM __km_measured WHERE is_final), (
   SELECT
     list({cost_before: cost_before, movement: movement} ORDER BY iteration ASC)[2:] AS turns,
     bool_or(converged) AS converged
@@ -898,6 +1087,7 @@ FROM __km_run, __km_seeds, (FROM __km_measured WHERE settled), (
 ))))))));
 
 -- Clusters the rows of source, and returns the model as one row.
+-- Example: INSERT INTO kmeans_models FROM kmeans_fit('customers', k := 3, scale := 'standard');
 CREATE OR REPLACE MACRO kmeans_fit(
   "source",
   "k" := NULL,
@@ -956,7 +1146,9 @@ FROM (
   ) FROM (
   -- The options, checked, with NULL for a default filled in.
   WITH __km_options AS MATERIALIZED (
-    SELECT o.k, o.features, o.exclude, o.weight, o.divergence, o.smoothing, o.init, o.init_steps, o.start_from, o.runs, o.refine, o.max_iter, o.tol, o.seed, o.strategy, o.empty, o.scale, o.pca, o.missing, o.categorical, o.checkpoint_interval, o.name, o.save
+    SELECT o.k, o.features, o.exclude, o.weight, o.divergence, o.smoothing, o.init, o.init_steps, o.start_from, o.runs,
+      o.refine, o.max_iter, o.tol, o.seed, o.strategy, o.empty, o.scale, o.pca, o.missing, o.categorical,
+      o.checkpoint_interval, o.name, o.save
     FROM __km_given AS g, (
       SELECT
         TRY_CAST(g.k::VARCHAR AS DOUBLE) AS k,
@@ -972,7 +1164,8 @@ FROM (
         coalesce(g.divergence::VARCHAR, 'squared_euclidean') AS divergence,
         TRY_CAST(coalesce(g.smoothing::VARCHAR, '1e-10') AS DOUBLE) AS smoothing,
         ['k-means||', 'k-means++', 'random'][
-          list_position(['kmeans||', 'kmeans++', 'random'], translate(lower(coalesce(g.init::VARCHAR, 'k-means||')), '_-', ''))] AS init,
+          list_position(['kmeans||', 'kmeans++', 'random'],
+            translate(lower(coalesce(g.init::VARCHAR, 'k-means||')), '_-', ''))] AS init,
         TRY_CAST(coalesce(g.init_steps::VARCHAR, '5') AS DOUBLE) AS init_steps,
         TRY_CAST(g.centers AS DOUBLE[][]) AS centers,
         g.start_from::VARCHAR AS start_from,
@@ -982,14 +1175,17 @@ FROM (
         TRY_CAST(coalesce(g.tol::VARCHAR, '0.0001') AS DOUBLE) AS tol,
         TRY_CAST(coalesce(g.seed::VARCHAR, '0') AS DOUBLE) AS seed,
         ['auto', 'crossjoin', 'broadcast'][
-          list_position(['auto', 'crossjoin', 'broadcast'], translate(lower(coalesce(g.strategy::VARCHAR, 'auto')), '_-', ''))] AS strategy,
+          list_position(['auto', 'crossjoin', 'broadcast'],
+            translate(lower(coalesce(g.strategy::VARCHAR, 'auto')), '_-', ''))] AS strategy,
         ['reseed', 'drop'][
           list_position(['reseed', 'drop'], translate(lower(coalesce(g.empty::VARCHAR, 'reseed')), '_-', ''))] AS empty,
         ['none', 'standard', 'minmax'][
-          list_position(['none', 'standard', 'minmax'], translate(lower(coalesce(g.scale::VARCHAR, 'none')), '_-', ''))] AS scale,
+          list_position(['none', 'standard', 'minmax'],
+            translate(lower(coalesce(g.scale::VARCHAR, 'none')), '_-', ''))] AS scale,
         TRY_CAST(g.pca::VARCHAR AS DOUBLE) AS pca,
         ['skip', 'mean', 'error'][
-          list_position(['skip', 'mean', 'error'], translate(lower(coalesce(g.missing::VARCHAR, 'skip')), '_-', ''))] AS missing,
+          list_position(['skip', 'mean', 'error'],
+            translate(lower(coalesce(g.missing::VARCHAR, 'skip')), '_-', ''))] AS missing,
         CASE
           WHEN typeof(g.categorical) LIKE '%]' THEN TRY_CAST(g.categorical AS VARCHAR[])
           WHEN g.categorical IS NOT NULL THEN [g.categorical::VARCHAR]
@@ -1000,148 +1196,263 @@ FROM (
       FROM __km_given AS g
     ) AS o
     WHERE CASE
-      WHEN lower(g.k::VARCHAR) = 'auto' THEN error(concat('kmeans_fit: k := ''auto'' needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))
-      WHEN o.strategy = 'broadcast' THEN error(concat('kmeans_fit: strategy := ''broadcast'' needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))
-      WHEN g.centers IS NOT NULL AND g.start_from IS NOT NULL THEN error(concat('kmeans_fit: centers and start_from are both given: keep one'))
-      WHEN g.k IS NULL AND g.centers IS NULL AND g.start_from IS NULL THEN error(concat('kmeans_fit: k is required: pass k := 5, say, or give centers or start_from'))
-      WHEN g.k IS NOT NULL AND (o.k BETWEEN 1 AND 100000 AND o.k = floor(o.k)) IS NOT TRUE THEN error(concat('kmeans_fit: k must be a whole number from 1 to 100000, not ', CASE WHEN typeof(g.k) = 'VARCHAR' THEN concat('''', g.k::VARCHAR, '''') ELSE left(g.k::VARCHAR, 80) END))
-      WHEN g.weight IS NOT NULL AND (o.weight <> '') IS NOT TRUE THEN error(concat('kmeans_fit: weight must be a name, not ', CASE WHEN typeof(g.weight) = 'VARCHAR' THEN concat('''', g.weight::VARCHAR, '''') ELSE left(g.weight::VARCHAR, 80) END))
-      WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE THEN error(concat('kmeans_fit: divergence must be a divergence''s name, not ', CASE WHEN typeof(g.divergence) = 'VARCHAR' THEN concat('''', g.divergence::VARCHAR, '''') ELSE left(g.divergence::VARCHAR, 80) END))
-      WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE THEN error(concat('kmeans_fit: smoothing must be a number from 0 to 1000, not ', CASE WHEN typeof(g.smoothing) = 'VARCHAR' THEN concat('''', g.smoothing::VARCHAR, '''') ELSE left(g.smoothing::VARCHAR, 80) END))
-      WHEN g.init IS NOT NULL AND (o.init <> '') IS NOT TRUE THEN error(concat('kmeans_fit: init must be one of ''k-means||'', ''k-means++'', ''random'', not ', CASE WHEN typeof(g.init) = 'VARCHAR' THEN concat('''', g.init::VARCHAR, '''') ELSE left(g.init::VARCHAR, 80) END))
-      WHEN g.init_steps IS NOT NULL AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE THEN error(concat('kmeans_fit: init_steps must be a whole number from 1 to 100, not ', CASE WHEN typeof(g.init_steps) = 'VARCHAR' THEN concat('''', g.init_steps::VARCHAR, '''') ELSE left(g.init_steps::VARCHAR, 80) END))
-      WHEN g.centers IS NOT NULL AND (len(o.centers) <= 100000 AND list_count(o.centers) = len(o.centers)) IS NOT TRUE THEN error(concat('kmeans_fit: centers must be a list of centres, each a list of finite numbers, not ', CASE WHEN typeof(g.centers) = 'VARCHAR' THEN concat('''', g.centers::VARCHAR, '''') ELSE left(g.centers::VARCHAR, 80) END))
-      WHEN len(o.centers) = 0 OR len(list_filter(flatten(o.centers), lambda v: abs(v) < 1e+100)) < len(flatten(o.centers)) THEN error(concat('kmeans_fit: centers must hold at least one centre, and only finite numbers'))
-      WHEN g.start_from IS NOT NULL AND (o.start_from <> '') IS NOT TRUE THEN error(concat('kmeans_fit: start_from must be a name, not ', CASE WHEN typeof(g.start_from) = 'VARCHAR' THEN concat('''', g.start_from::VARCHAR, '''') ELSE left(g.start_from::VARCHAR, 80) END))
-      WHEN g.runs IS NOT NULL AND (o.runs BETWEEN 1 AND 1000 AND o.runs = floor(o.runs)) IS NOT TRUE THEN error(concat('kmeans_fit: runs must be a whole number from 1 to 1000, not ', CASE WHEN typeof(g.runs) = 'VARCHAR' THEN concat('''', g.runs::VARCHAR, '''') ELSE left(g.runs::VARCHAR, 80) END))
-      WHEN g.refine IS NOT NULL AND (o.refine IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_fit: refine must be true or false, not ', CASE WHEN typeof(g.refine) = 'VARCHAR' THEN concat('''', g.refine::VARCHAR, '''') ELSE left(g.refine::VARCHAR, 80) END))
-      WHEN o.refine::DOUBLE <> 0 THEN error(concat('kmeans_fit: refine needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))
-      WHEN g.max_iter IS NOT NULL AND (o.max_iter BETWEEN 0 AND 1000000 AND o.max_iter = floor(o.max_iter)) IS NOT TRUE THEN error(concat('kmeans_fit: max_iter must be a whole number from 0 to 1000000, not ', CASE WHEN typeof(g.max_iter) = 'VARCHAR' THEN concat('''', g.max_iter::VARCHAR, '''') ELSE left(g.max_iter::VARCHAR, 80) END))
-      WHEN g.tol IS NOT NULL AND (o.tol BETWEEN 0 AND 1000000000) IS NOT TRUE THEN error(concat('kmeans_fit: tol must be a number from 0 to 1000000000, not ', CASE WHEN typeof(g.tol) = 'VARCHAR' THEN concat('''', g.tol::VARCHAR, '''') ELSE left(g.tol::VARCHAR, 80) END))
-      WHEN g.seed IS NOT NULL AND (isfinite(o.seed) AND o.seed = floor(o.seed)) IS NOT TRUE THEN error(concat('kmeans_fit: seed must be a whole number, not ', CASE WHEN typeof(g.seed) = 'VARCHAR' THEN concat('''', g.seed::VARCHAR, '''') ELSE left(g.seed::VARCHAR, 80) END))
-      WHEN g.strategy IS NOT NULL AND (o.strategy <> '') IS NOT TRUE THEN error(concat('kmeans_fit: strategy must be one of ''auto'', ''crossjoin'', ''broadcast'', not ', CASE WHEN typeof(g.strategy) = 'VARCHAR' THEN concat('''', g.strategy::VARCHAR, '''') ELSE left(g.strategy::VARCHAR, 80) END))
-      WHEN g.empty IS NOT NULL AND (o.empty <> '') IS NOT TRUE THEN error(concat('kmeans_fit: empty must be one of ''reseed'', ''drop'', not ', CASE WHEN typeof(g.empty) = 'VARCHAR' THEN concat('''', g.empty::VARCHAR, '''') ELSE left(g.empty::VARCHAR, 80) END))
-      WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE THEN error(concat('kmeans_fit: scale must be one of ''none'', ''standard'', ''minmax'', not ', CASE WHEN typeof(g.scale) = 'VARCHAR' THEN concat('''', g.scale::VARCHAR, '''') ELSE left(g.scale::VARCHAR, 80) END))
-      WHEN g.pca IS NOT NULL AND (isfinite(o.pca)) IS NOT TRUE THEN error(concat('kmeans_fit: pca must be a whole number of components, or a share between 0 and 1, not ', CASE WHEN typeof(g.pca) = 'VARCHAR' THEN concat('''', g.pca::VARCHAR, '''') ELSE left(g.pca::VARCHAR, 80) END))
-      WHEN o.pca::DOUBLE <> 0 THEN error(concat('kmeans_fit: pca needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))
-      WHEN g.missing IS NOT NULL AND (o.missing <> '') IS NOT TRUE THEN error(concat('kmeans_fit: missing must be one of ''skip'', ''mean'', ''error'', not ', CASE WHEN typeof(g.missing) = 'VARCHAR' THEN concat('''', g.missing::VARCHAR, '''') ELSE left(g.missing::VARCHAR, 80) END))
-      WHEN g.checkpoint_interval IS NOT NULL AND (o.checkpoint_interval BETWEEN 0 AND 1000000 AND o.checkpoint_interval = floor(o.checkpoint_interval)) IS NOT TRUE THEN error(concat('kmeans_fit: checkpoint_interval must be a whole number from 0 to 1000000, not ', CASE WHEN typeof(g.checkpoint_interval) = 'VARCHAR' THEN concat('''', g.checkpoint_interval::VARCHAR, '''') ELSE left(g.checkpoint_interval::VARCHAR, 80) END))
-      WHEN o.checkpoint_interval::DOUBLE <> 0 THEN error(concat('kmeans_fit: checkpoint_interval needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))
-      WHEN g.name IS NOT NULL AND (o.name <> '') IS NOT TRUE THEN error(concat('kmeans_fit: name must be a name, not ', CASE WHEN typeof(g.name) = 'VARCHAR' THEN concat('''', g.name::VARCHAR, '''') ELSE left(g.name::VARCHAR, 80) END))
-      WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_fit: save must be true or false, not ', CASE WHEN typeof(g.save) = 'VARCHAR' THEN concat('''', g.save::VARCHAR, '''') ELSE left(g.save::VARCHAR, 80) END))
-      WHEN o.save::DOUBLE <> 0 THEN error(concat('kmeans_fit: save needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))
+      WHEN lower(g.k::VARCHAR) = 'auto' THEN __km_needs_hosted_tier('kmeans_fit', 'k := ''auto''')
+      WHEN o.strategy = 'broadcast' THEN __km_needs_hosted_tier('kmeans_fit', 'strategy := ''broadcast''')
+      WHEN g.centers IS NOT NULL AND g.start_from IS NOT NULL
+        THEN error(concat('kmeans_fit: centers and start_from are both given: keep one'))
+      WHEN g.k IS NULL AND g.centers IS NULL AND g.start_from IS NULL
+        THEN error(concat('kmeans_fit: k is required: pass k := 5, say, or give centers or start_from'))
+      WHEN g.k IS NOT NULL AND (o.k BETWEEN 1 AND 100000 AND o.k = floor(o.k)) IS NOT TRUE
+        THEN error(concat('kmeans_fit: k must be a whole number from 1 to 100000, not ', __km_shown(g.k)))
+      WHEN g.weight IS NOT NULL AND (o.weight <> '') IS NOT TRUE
+        THEN error(concat('kmeans_fit: weight must be a name, not ', __km_shown(g.weight)))
+      WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE
+        THEN error(concat('kmeans_fit: divergence must be a divergence''s name, not ', __km_shown(g.divergence)))
+      WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE
+        THEN error(concat('kmeans_fit: smoothing must be a number from 0 to 1000, not ', __km_shown(g.smoothing)))
+      WHEN g.init IS NOT NULL AND (o.init <> '') IS NOT TRUE
+        THEN error(concat('kmeans_fit: init must be one of ''k-means||'', ''k-means++'', ''random'', not ',
+        __km_shown(g.init)))
+      WHEN g.init_steps IS NOT NULL
+        AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE
+        THEN error(concat('kmeans_fit: init_steps must be a whole number from 1 to 100, not ',
+        __km_shown(g.init_steps)))
+      WHEN g.centers IS NOT NULL AND (len(o.centers) <= 100000 AND list_count(o.centers) = len(o.centers)) IS NOT TRUE
+        THEN error(concat('kmeans_fit: centers must be a list of centres, each a list of finite numbers, ', 'not ',
+        __km_shown(g.centers)))
+      WHEN len(o.centers) = 0
+        OR len(list_filter(flatten(o.centers), lambda v: abs(v) < 1e+100)) < len(flatten(o.centers))
+        THEN error(concat('kmeans_fit: centers must hold at least one centre, and only finite numbers'))
+      WHEN g.start_from IS NOT NULL AND (o.start_from <> '') IS NOT TRUE
+        THEN error(concat('kmeans_fit: start_from must be a name, not ', __km_shown(g.start_from)))
+      WHEN g.runs IS NOT NULL AND (o.runs BETWEEN 1 AND 1000 AND o.runs = floor(o.runs)) IS NOT TRUE
+        THEN error(concat('kmeans_fit: runs must be a whole number from 1 to 1000, not ', __km_shown(g.runs)))
+      WHEN g.refine IS NOT NULL AND (o.refine IS NOT NULL) IS NOT TRUE
+        THEN error(concat('kmeans_fit: refine must be true or false, not ', __km_shown(g.refine)))
+      WHEN o.refine::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'refine')
+      WHEN g.max_iter IS NOT NULL AND (o.max_iter BETWEEN 0 AND 1000000 AND o.max_iter = floor(o.max_iter)) IS NOT TRUE
+        THEN error(concat('kmeans_fit: max_iter must be a whole number from 0 to 1000000, not ',
+        __km_shown(g.max_iter)))
+      WHEN g.tol IS NOT NULL AND (o.tol BETWEEN 0 AND 1000000000) IS NOT TRUE
+        THEN error(concat('kmeans_fit: tol must be a number from 0 to 1000000000, not ', __km_shown(g.tol)))
+      WHEN g.seed IS NOT NULL AND (isfinite(o.seed) AND o.seed = floor(o.seed)) IS NOT TRUE
+        THEN error(concat('kmeans_fit: seed must be a whole number, not ', __km_shown(g.seed)))
+      WHEN g.strategy IS NOT NULL AND (o.strategy <> '') IS NOT TRUE
+        THEN error(concat('kmeans_fit: strategy must be one of ''auto'', ''crossjoin'', ''broadcast'', not ',
+        __km_shown(g.strategy)))
+      WHEN g.empty IS NOT NULL AND (o.empty <> '') IS NOT TRUE
+        THEN error(concat('kmeans_fit: empty must be one of ''reseed'', ''drop'', not ', __km_shown(g.empty)))
+      WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE
+        THEN error(concat('kmeans_fit: scale must be one of ''none'', ''standard'', ''minmax'', not ',
+        __km_shown(g.scale)))
+      WHEN g.pca IS NOT NULL AND (isfinite(o.pca)) IS NOT TRUE
+        THEN error(concat('kmeans_fit: pca must be a whole number of components, or a share between 0 and ', '1, not ',
+        __km_shown(g.pca)))
+      WHEN o.pca::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'pca')
+      WHEN g.missing IS NOT NULL AND (o.missing <> '') IS NOT TRUE
+        THEN error(concat('kmeans_fit: missing must be one of ''skip'', ''mean'', ''error'', not ',
+        __km_shown(g.missing)))
+      WHEN g.checkpoint_interval IS NOT NULL
+        AND (o.checkpoint_interval BETWEEN 0 AND 1000000
+        AND o.checkpoint_interval = floor(o.checkpoint_interval)) IS NOT TRUE
+        THEN error(concat('kmeans_fit: checkpoint_interval must be a whole number from 0 to 1000000, not ',
+        __km_shown(g.checkpoint_interval)))
+      WHEN o.checkpoint_interval::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'checkpoint_interval')
+      WHEN g.name IS NOT NULL AND (o.name <> '') IS NOT TRUE
+        THEN error(concat('kmeans_fit: name must be a name, not ', __km_shown(g.name)))
+      WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE
+        THEN error(concat('kmeans_fit: save must be true or false, not ', __km_shown(g.save)))
+      WHEN o.save::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'save')
       ELSE true
     END
   ) FROM (
   -- The model to start from, if any, and the divergence.
   WITH __km_start AS MATERIALIZED (
-    FROM (FROM (FROM (SELECT o FROM __km_options AS o), query(CASE WHEN
-      "start_from" IS NULL THEN
-      'SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), fitted_at TIMESTAMP, format_version INTEGER) AS m' ELSE
-      'SELECT m FROM __km_model(''kmeans_fit'', (SELECT o.start_from FROM __km_options AS o), NULL, NULL) AS m' END)
+    WITH __km_with_asked AS NOT MATERIALIZED (
       SELECT *,
         coalesce(
           ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-            list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(o.divergence), '_-', ''))],
-          error(concat('kmeans_fit: divergence ''', o.divergence, ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence'))) AS asked,
+            list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+              translate(lower(o.divergence), '_-', ''))],
+          error(concat('kmeans_fit: divergence ''', o.divergence, ''' is not known here. Use one of ',
+            '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+            ', or add it in Node with registerDivergence'))) AS asked,
         coalesce(
           ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-            list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(coalesce(m.divergence, o.divergence)), '_-', ''))],
-          error(concat('kmeans_fit: divergence ''', coalesce(m.divergence, o.divergence), ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence'))) AS start_divergence)
+            list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+              translate(lower(coalesce(m.divergence, o.divergence)), '_-', ''))],
+          error(concat('kmeans_fit: divergence ''', coalesce(m.divergence, o.divergence),
+            ''' is not known here. Use one of ',
+            '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+            ', or add it in Node with registerDivergence'))) AS start_divergence
+      FROM (SELECT o FROM __km_options AS o), query(CASE WHEN
+        "start_from" IS NULL THEN
+        concat('SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, ',
+          'converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], ',
+          'divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], ',
+          'weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], ',
+          'categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean ',
+          'DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration ',
+          'INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), ',
+          'fitted_at TIMESTAMP, format_version INTEGER) AS m') ELSE
+        concat('SELECT m FROM __km_model(''kmeans_fit'', (SELECT o.start_from FROM __km_options ',
+          'AS o), NULL, NULL) AS m') END)
+    ),
+    __km_with_bounds AS NOT MATERIALIZED (
       SELECT *,
         CASE asked
           WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
           WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
           WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
           WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-        END AS bounds)
+        END AS bounds
+      FROM __km_with_asked
+    )
+    FROM __km_with_bounds
     SELECT m, start_divergence
     WHERE CASE
-      WHEN asked NOT IN (start_divergence, 'squared_euclidean') THEN error(concat('kmeans_fit: start_from has divergence ''', start_divergence, ''', not ''', asked, ''': leave divergence out'))
-      WHEN o.scale = 'standard' AND bounds.low >= 0 THEN error(concat('kmeans_fit: scale ''standard'' makes negative values, which divergence ''', asked, ''' cannot take: use ''minmax'''))
+      WHEN asked NOT IN (start_divergence, 'squared_euclidean')
+        THEN error(concat('kmeans_fit: start_from has divergence ''', start_divergence, ''', not ''', asked,
+        ''': leave divergence out'))
+      WHEN o.scale = 'standard' AND bounds.low >= 0
+        THEN error(concat('kmeans_fit: scale ''standard'' makes negative values, which divergence ''', asked,
+        ''' cannot take: use ''minmax'''))
       ELSE true
     END
   ) FROM (
   -- Which columns to read. Numeric features come first, then categorical ones.
   WITH __km_layout AS MATERIALIZED (
-    FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (
-      SELECT
-        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
-        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths("source")) LIMIT 0) AS __km_source ON true
-    ), (SELECT o FROM __km_options AS o), __km_start
+    WITH __km_with_in_features AS NOT MATERIALIZED (
       SELECT *,
         list_transform(coalesce(o.features, []), lambda wanted: coalesce(
-          coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-          error(concat('kmeans_fit: ', 'features', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_features,
+          coalesce(list_position(names, wanted),
+            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+          error(concat('kmeans_fit: ', 'features', ' names the column "', wanted,
+            '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_features,
         list_transform(coalesce(o.exclude, []), lambda wanted: coalesce(
-          coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-          error(concat('kmeans_fit: ', 'exclude', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_exclude,
+          coalesce(list_position(names, wanted),
+            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+          error(concat('kmeans_fit: ', 'exclude', ' names the column "', wanted,
+            '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_exclude,
         list_transform(coalesce(o.categorical, []), lambda wanted: coalesce(
-          coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-          error(concat('kmeans_fit: ', 'categorical', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_categorical,
+          coalesce(list_position(names, wanted),
+            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+          error(concat('kmeans_fit: ', 'categorical', ' names the column "', wanted,
+            '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_categorical,
         list_transform(coalesce(CASE WHEN o.weight IS NULL THEN [] ELSE [o.weight] END, []), lambda wanted: coalesce(
-          coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-          error(concat('kmeans_fit: ', 'weight', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight)
+          coalesce(list_position(names, wanted),
+            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+          error(concat('kmeans_fit: ', 'weight', ' names the column "', wanted,
+            '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight
+      FROM (
+        SELECT
+          [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+          [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+        FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths("source")) LIMIT 0) AS __km_source ON true
+      ), (SELECT o FROM __km_options AS o), __km_start
+    ),
+    __km_with_candidates AS NOT MATERIALIZED (
       SELECT *,
         list_filter(CASE
           WHEN o.features IS NOT NULL THEN list_filter(in_features, lambda p, i: list_position(in_features, p) = i)
           ELSE list_filter(range(1, len(names) + 1), lambda p:
-            p IS DISTINCT FROM asked_weight AND NOT (regexp_matches(lower(names[p]), '(^|[ _.:#/-]|account|client|cust|customer|employee|invoice|item|member|movie|order|passenger|patient|person|product|record|row|session|store|student|transaction|user|gu|uu)id *$|^id[ _.:#/-][a-z]{3}|^(unnamed: 0([._]\d+)?|__index_level_\d+__|cluster|cluster_distance|coreset_weight)$')
+            p IS DISTINCT FROM asked_weight
+              AND NOT (regexp_matches(lower(names[p]),
+              concat('(^|[ ', '_.:#/-]|account|client|cust|customer|employee|invoice|item|member|movie|order|pa',
+              'ssenger|patient|person|product|record|row|session|store|student|transaction|user',
+              '|gu|uu)id *$|^id[ _.:#/-][a-z]{3}|^(unnamed: ',
+              '0([._]\d+)?|__index_level_\d+__|cluster|cluster_distance|coreset_weight)$'))
               OR regexp_matches(names[p], '([a-z0-9]ID|[A-Za-z0-9]Id) *$|^(id|Id|ID)[A-Z][a-z]{2}')))
-        END, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS candidates)
+        END, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS candidates
+      FROM __km_with_in_features
+    ),
+    __km_with_asked_numeric AS NOT MATERIALIZED (
       SELECT *,
-        list_filter(candidates, lambda p: o.features IS NOT NULL OR regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$')) AS asked_numeric,
+        list_filter(candidates, lambda p:
+          o.features IS NOT NULL
+          OR regexp_matches(types[p],
+          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$')) AS asked_numeric,
         list_filter(candidates, lambda p: types[p] = 'VARCHAR') AS passed_over,
-        list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical)
+        list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical
+      FROM __km_with_candidates
+    ),
+    __km_with_in_model AS NOT MATERIALIZED (
       SELECT *,
         list_transform(coalesce(m.features, []), lambda wanted: coalesce(
-          coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-          error(concat('kmeans_fit: the model needs the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model)
+          coalesce(list_position(names, wanted),
+            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+          error(concat('kmeans_fit: the model needs the column "', wanted,
+            '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model
+      FROM __km_with_asked_numeric
+    ),
+    __km_with_model_numeric AS NOT MATERIALIZED (
       SELECT *,
         list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
-        list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical)
+        list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical
+      FROM __km_with_in_model
+    ),
+    __km_with_numeric_at AS NOT MATERIALIZED (
       SELECT *,
         CASE WHEN m IS NULL THEN asked_numeric ELSE model_numeric END AS numeric_at,
         CASE WHEN m IS NULL THEN asked_categorical ELSE model_categorical END AS categorical_at,
-        asked_weight AS weight_at)
+        asked_weight AS weight_at
+      FROM __km_with_model_numeric
+    ),
+    __km_with_unusable AS NOT MATERIALIZED (
       SELECT *,
-        list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
-        NOT regexp_matches(types[weight_at], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$') OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
+        list_filter(numeric_at, lambda p:
+          NOT regexp_matches(types[p],
+          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
+        NOT regexp_matches(types[weight_at],
+          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+          OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
         CASE WHEN m IS NULL AND o.features IS NULL THEN passed_over ELSE [] END AS text_at,
-        list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors)
+        list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
+      FROM __km_with_numeric_at
+    ),
+    __km_with_blank_at AS NOT MATERIALIZED (
       SELECT *,
-        CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at)
+        CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at
+      FROM __km_with_unusable
+    )
+    FROM __km_with_blank_at
     SELECT
-      list_transform(list_select(types, categorical_at), lambda type: regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS s_is_text,
-      list_filter(m.transform.categories, lambda texts: texts IS NOT NULL) AS s_known,
-      list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts: list_transform(texts, lambda text: __km_strict_key(text))) AS s_strict_keys,
-      list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts: list_transform(texts, lambda text: __km_loose_key(text))) AS s_loose_keys,
-      'kmeans_fit' AS s_caller,
-      numeric_at AS s_numeric_at,
-      categorical_at AS s_categorical_at,
-      weight_at AS s_weight_at,
-      vectors AS s_vectors,
-      list_select(names, numeric_at || categorical_at) AS s_features,
-      list_select(names, categorical_at) AS s_categorical,
-      text_at AS s_text_at,
-      list_select(names, text_at) AS s_texts,
-      list_filter(range(1, len(vectors) + 1), lambda f: m IS NULL AND o.features IS NULL AND NOT vectors[f]) AS s_scalars,
-      blank_at AS s_blank_at,
+      list_transform(list_select(types, categorical_at), lambda type:
+        regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_is_text,
+      list_filter(m.transform.categories, lambda texts: texts IS NOT NULL) AS cfg_known,
+      list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
+        list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_strict_keys,
+      list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
+        list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_loose_keys,
+      'kmeans_fit' AS cfg_caller,
+      numeric_at AS cfg_numeric_at,
+      categorical_at AS cfg_categorical_at,
+      weight_at AS cfg_weight_at,
+      vectors AS cfg_vectors,
+      list_select(names, numeric_at || categorical_at) AS cfg_features,
+      list_select(names, categorical_at) AS cfg_categorical,
+      text_at AS cfg_text_at,
+      list_select(names, text_at) AS cfg_texts,
+      list_filter(range(1, len(vectors) + 1), lambda f:
+        m IS NULL AND o.features IS NULL AND NOT vectors[f]) AS cfg_scalars,
+      blank_at AS cfg_blank_at,
       list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
         concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
-        concat('column "', names[p], '" is ', types[p], ', not a number: cast it, or name it in categorical') END) AS s_blank_errors,
-      list_select(names, categorical_at || text_at || blank_at) AS s_as_text,
-      names[weight_at] AS s_weight,
+        concat('column "', names[p], '" is ', types[p],
+          ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
+      list_select(names, categorical_at || text_at || blank_at) AS cfg_as_text,
+      names[weight_at] AS cfg_weight,
       CASE WHEN m IS NULL OR o.missing = 'error' THEN o.missing ELSE CASE
         WHEN m.transform.fill IS NOT NULL THEN 'mean'
         WHEN m.options['missing'] = 'error' THEN 'error'
         ELSE 'skip'
-      END END AS s_missing,
-      list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS s_has_vectors
+      END END AS cfg_missing,
+      list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
     WHERE CASE
-      WHEN len(numeric_at || categorical_at) = 0 THEN error(concat('kmeans_fit', ': the source has no numeric column to cluster. Its columns are: ', array_to_string(names, ', ')))
-      WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat('kmeans_fit', ': ', s_blank_errors[1]))
+      WHEN len(numeric_at || categorical_at) = 0
+        THEN error(concat('kmeans_fit', ': the source has no numeric column to cluster. Its columns are: ',
+        array_to_string(names, ', ')))
+      WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat('kmeans_fit', ': ', cfg_blank_errors[1]))
       ELSE true
     END
   ) FROM (
@@ -1160,67 +1471,72 @@ FROM (
       FROM __km_rows
     ) AS n
     WHERE CASE
-      WHEN n_rows = 0 THEN error(concat(s_caller, ': ', coalesce((
-        SELECT arg_min(concat('the source has no usable rows (', total, ' skipped for missing values): column "', gap, '" has no value in ', n, ' of them. Fill it in, or fit without it'), (-n, gap))
+      WHEN n_rows = 0 THEN error(concat(cfg_caller, ': ', coalesce((
+        SELECT arg_min(concat('the source has no usable rows (', total, ' skipped for missing values): column "', gap,
+          '" has no value in ', n, ' of them. Fill it in, or fit without it'), (-n, gap))
         FROM (SELECT gap, count(*) AS n FROM (SELECT unnest(gaps) AS gap FROM __km_rows) GROUP BY gap),
           (SELECT count(*) AS total FROM __km_rows)
       ), concat('the source has no usable rows (', 0, ' skipped for missing values)'))))
-      WHEN mean_weight IS NULL THEN error(concat(s_caller, ': column "', s_weight, '" holds no values to take a mean of: exclude it'))
-      WHEN mean_weight = 0 THEN error(concat(s_caller, ': all rows have a weight of 0 in column "', s_weight, '": give at least one a positive weight'))
+      WHEN mean_weight IS NULL
+        THEN error(concat(cfg_caller, ': column "', cfg_weight, '" holds no values to take a mean of: exclude it'))
+      WHEN mean_weight = 0
+        THEN error(concat(cfg_caller, ': all rows have a weight of 0 in column "', cfg_weight,
+        '": give at least one a positive weight'))
       ELSE true
     END
   ) FROM (
-  -- Each feature's usual length, and each categorical feature's categories.
-  WITH __km_found AS MATERIALIZED (
-    SELECT
-      (
-        SELECT list(usual ORDER BY f ASC)
-        FROM (
-          SELECT f, mode(n) AS usual
-          FROM (SELECT generate_subscripts(lengths, 1) AS f, unnest(lengths) AS n FROM __km_rows)
-          GROUP BY f
-        )
-      ) AS usual_lengths,
-      (
-        SELECT list(seen ORDER BY f ASC)
-        FROM (
-          SELECT f, coalesce(list(text ORDER BY encode(text) ASC) FILTER (text IS NOT NULL), []) AS seen
-          FROM (
-            SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS text
-            FROM __km_rows
-            WHERE usable
-          )
-          GROUP BY f
-        )
-      ) AS seen_categories
+  -- Each numeric feature's most common length, if any feature is a vector.
+  WITH __km_usual_lengths AS NOT MATERIALIZED (
+    SELECT list(usual ORDER BY f ASC) AS usual_lengths
+    FROM (
+      SELECT f, mode(n) AS usual
+      FROM (SELECT generate_subscripts(lengths, 1) AS f, unnest(lengths) AS n FROM __km_rows)
+      GROUP BY f
+    )
+  ) FROM (
+  -- Each categorical feature's categories, in binary order.
+  WITH __km_seen_categories AS NOT MATERIALIZED (
+    SELECT list(seen ORDER BY f ASC) AS seen_categories
+    FROM (
+      SELECT f, coalesce(list(text ORDER BY encode(text) ASC) FILTER (text IS NOT NULL), []) AS seen
+      FROM (SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS text FROM __km_rows WHERE usable)
+      GROUP BY f
+    )
   ) FROM (
   -- Where each feature lies in a row laid end to end.
   WITH __km_shape AS MATERIALIZED (
     SELECT *
     FROM (
-      FROM (FROM __km_layout, __km_counts, __km_found, __km_start
+      WITH __km_with_own_lengths AS NOT MATERIALIZED (
         SELECT *,
-          coalesce(m.transform.lengths, list_transform(s_features, lambda feature, f: CASE
-            WHEN s_vectors[f] IS NOT TRUE THEN NULL
+          coalesce(m.transform.lengths, list_transform(cfg_features, lambda feature, f: CASE
+            WHEN cfg_vectors[f] IS NOT TRUE THEN NULL
             WHEN usual_lengths[f] > 0 THEN usual_lengths[f]
-            WHEN usual_lengths[f] = 0 THEN error(concat(s_caller, ': column "', feature, '" holds vectors of length 0: exclude it'))
-            ELSE error(concat(s_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
+            WHEN usual_lengths[f] = 0
+              THEN error(concat(cfg_caller, ': column "', feature, '" holds vectors of length 0: exclude it'))
+            ELSE error(concat(cfg_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
           END)) AS own_lengths,
-          coalesce(m.transform.categories, list_transform(s_features, lambda feature, f: CASE
-            WHEN f <= len(s_numeric_at) THEN NULL
-            WHEN len(seen_categories[f - len(s_numeric_at)]) > 0
-            THEN seen_categories[f - len(s_numeric_at)]
-            ELSE error(concat(s_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
-          END)) AS own_categories)
-      SELECT COLUMNS('^s_'), mean_weight AS s_mean_weight,
-        own_lengths AS s_lengths,
-        own_categories AS s_categories,
-        list_transform(s_numeric_at, lambda p, f: coalesce(own_lengths[f], 1)) AS s_widths,
-        flatten(list_transform(s_features, lambda feature, f:
-          repeat([feature], coalesce(own_lengths[f], len(own_categories[f]), 1)))) AS s_owners
+          coalesce(m.transform.categories, list_transform(cfg_features, lambda feature, f: CASE
+            WHEN f <= len(cfg_numeric_at) THEN NULL
+            WHEN len(seen_categories[f - len(cfg_numeric_at)]) > 0
+            THEN seen_categories[f - len(cfg_numeric_at)]
+            ELSE error(concat(cfg_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
+          END)) AS own_categories
+        FROM __km_layout, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start
+      )
+      FROM __km_with_own_lengths
+      SELECT COLUMNS('^cfg_'), mean_weight AS cfg_mean_weight,
+        own_lengths AS cfg_lengths,
+        own_categories AS cfg_categories,
+        list_transform(cfg_numeric_at, lambda p, f: coalesce(own_lengths[f], 1)) AS cfg_widths,
+        flatten(list_transform(cfg_features, lambda feature, f:
+          repeat([feature], coalesce(own_lengths[f], len(own_categories[f]), 1)))) AS cfg_owners
     )
     WHERE CASE
-      WHEN len(s_owners) > 100000 THEN error(concat(s_caller, ': the features come to ', len(s_owners), ' dimensions, over the limit of ', 100000, ': use fewer. Column "', list_mode(s_owners), '" alone makes ', list_max(map_values(list_histogram(s_owners)))))
+      WHEN len(cfg_owners) > 100000
+        THEN error(concat(cfg_caller, ': the features come to ', len(cfg_owners), ' dimensions, over the limit of ',
+        100000, ': use fewer. Column "', list_mode(cfg_owners), '" alone makes ',
+        list_max(map_values(list_histogram(cfg_owners)))))
       ELSE true
     END
   ) FROM (
@@ -1233,25 +1549,33 @@ FROM (
     FROM (
       SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean
       FROM (
-        FROM (FROM (FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-        (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean'))
+        WITH __km_with_padded AS NOT MATERIALIZED (
           SELECT *,
             CASE
-              WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
-              ELSE flatten(list_transform(s_widths, lambda width, f: CASE
+              WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+              ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
                 WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
                 WHEN lengths[f] <> width
-                THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+                THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+                  ' where length ', width, ' is needed'))
                 ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
               END))
-            END AS padded)
+            END AS padded
+          FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
+          (SELECT __km_shape.* FROM __km_shape, __km_options AS o,
+            __km_start WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean'))
+        ),
+        __km_with_laid_out AS NOT MATERIALIZED (
           SELECT *,
             CASE
               WHEN labels IS NULL THEN padded
               ELSE padded || flatten(list_transform(labels, lambda text, f:
-                list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
-            END AS laid_out)
-        SELECT generate_subscripts(s_owners, 1) AS i, unnest(laid_out) AS v
+                list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+            END AS laid_out
+          FROM __km_with_padded
+        )
+        FROM __km_with_laid_out
+        SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(laid_out) AS v
       )
       GROUP BY i
     )
@@ -1262,62 +1586,74 @@ FROM (
     FROM (
       SELECT i, sqrt(fsum((v - mean) * (v - mean)) / greatest(count(*) - 1, 1)) AS deviation
       FROM (
-        FROM (FROM (FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-        (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale = 'standard'))
+        WITH __km_with_padded AS NOT MATERIALIZED (
           SELECT *,
             CASE
-              WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
-              ELSE flatten(list_transform(s_widths, lambda width, f: CASE
+              WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+              ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
                 WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
                 WHEN lengths[f] <> width
-                THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+                THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+                  ' where length ', width, ' is needed'))
                 ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
               END))
-            END AS padded)
+            END AS padded
+          FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
+          (SELECT __km_shape.* FROM __km_shape, __km_options AS o,
+            __km_start WHERE m IS NULL AND (o.scale = 'standard'))
+        ),
+        __km_with_laid_out AS NOT MATERIALIZED (
           SELECT *,
             CASE
               WHEN labels IS NULL THEN padded
               ELSE padded || flatten(list_transform(labels, lambda text, f:
-                list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
-            END AS laid_out)
-        SELECT generate_subscripts(s_owners, 1) AS i, unnest(laid_out) AS v, unnest((SELECT means FROM __km_ranges)) AS mean
+                list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+            END AS laid_out
+          FROM __km_with_padded
+        )
+        FROM __km_with_laid_out
+        SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(laid_out) AS v,
+          unnest((SELECT means FROM __km_ranges)) AS mean
       )
       GROUP BY i
     )
   ) FROM (
   -- All that turns a row into a point.
-  WITH __km_space AS MATERIALIZED (
+  WITH __km_config AS MATERIALIZED (
     SELECT __km_shape.*,
-      CASE WHEN m IS NULL THEN CASE WHEN o.missing = 'mean' THEN means ELSE NULL END ELSE m.transform.fill END AS s_fill,
+      CASE WHEN m IS NULL THEN CASE WHEN o.missing = 'mean' THEN means ELSE NULL END
+        ELSE m.transform.fill END AS cfg_fill,
       CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
-        WHEN i > list_sum(s_widths || [0]) THEN 0
+        WHEN i > list_sum(cfg_widths || [0]) THEN 0
         ELSE CASE WHEN o.scale = 'standard' THEN mean ELSE lows[i] END
-      END) END ELSE m.transform.shift END AS s_shift,
+      END) END ELSE m.transform.shift END AS cfg_shift,
       CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
-        WHEN i > list_sum(s_widths || [0]) THEN 1
+        WHEN i > list_sum(cfg_widths || [0]) THEN 1
         ELSE CASE
           WHEN highs[i] - lows[i] <= 1.7763568394002505e-15 * abs(highs[i]) THEN 0
           WHEN o.scale = 'standard' THEN deviations[i]
           ELSE highs[i] - lows[i]
         END
-      END) END ELSE m.transform.scale END AS s_scale,
-      CASE WHEN m IS NULL THEN NULL ELSE m.transform.pca_mean END AS s_pca_mean,
-      CASE WHEN m IS NULL THEN NULL ELSE m.transform.components END AS s_components,
-      CASE WHEN m IS NULL THEN o.smoothing ELSE m.transform.smoothing END AS s_smoothing,
-      start_divergence AS s_divergence,
+      END) END ELSE m.transform.scale END AS cfg_scale,
+      CASE WHEN m IS NULL THEN NULL ELSE m.transform.pca_mean END AS cfg_pca_mean,
+      CASE WHEN m IS NULL THEN NULL ELSE m.transform.components END AS cfg_components,
+      CASE WHEN m IS NULL THEN o.smoothing ELSE m.transform.smoothing END AS cfg_smoothing,
+      start_divergence AS cfg_divergence,
       CASE start_divergence
         WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
         WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
         WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
         WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-      END AS s_bounds,
+      END AS cfg_bounds,
       CASE start_divergence
         WHEN 'kl' THEN 'sum'
         WHEN 'cosine' THEN 'length'
-      END AS s_normalize
+      END AS cfg_normalize
     FROM __km_shape, __km_options AS o, __km_start, __km_ranges, __km_deviations
     WHERE CASE
-      WHEN list_count(means) < len(means) THEN error(concat(s_caller, ': column "', s_owners[list_position(means, NULL)], '" holds no values to take a mean of: exclude it'))
+      WHEN list_count(means) < len(means)
+        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(means, NULL)],
+        '" holds no values to take a mean of: exclude it'))
       ELSE true
     END
   ) FROM (
@@ -1328,11 +1664,13 @@ FROM (
       -- Given centres go through all that a row does.
       WITH __km_given_centers AS NOT MATERIALIZED (
         SELECT *, true AS usable,
-          CASE WHEN len(center) = len(s_owners) THEN center ELSE error(concat('kmeans_fit: each centre needs a length of ', len(s_owners), ', one value for each feature, but one has ', len(center))) END AS laid_out
+          CASE WHEN len(center) = len(cfg_owners) THEN center
+            ELSE error(concat('kmeans_fit: each centre needs a length of ', len(cfg_owners),
+            ', one value for each feature, but one has ', len(center))) END AS laid_out
         FROM (
           SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
           FROM (SELECT TRY_CAST(g.centers AS DOUBLE[][]) AS all_centers FROM __km_given AS g)
-        ), __km_space
+        ), __km_config
       ) FROM (
       SELECT list(x ORDER BY j ASC) AS given_centers
       FROM __km_transform('__km_given_centers')
@@ -1345,40 +1683,51 @@ FROM (
       coalesce(n_given, o.k::BIGINT) AS wanted,
       n_given IS NULL AS needs_seeds,
       CASE WHEN n_given IS NULL THEN o.runs ELSE 1 END AS attempts
-    FROM __km_options AS o, __km_space, (SELECT len(starting) AS n_given FROM __km_starting)
+    FROM __km_options AS o, __km_config, (SELECT len(starting) AS n_given FROM __km_starting)
     WHERE CASE
-      WHEN o.k <> wanted THEN error(concat('kmeans_fit: k is ', o.k::BIGINT, ', but ', wanted, ' starting ', CASE WHEN wanted = 1 THEN 'centre was' ELSE 'centres were' END, ' given: leave k out'))
-      WHEN wanted * coalesce(len(s_components), len(s_owners)) > 50000000 THEN error(concat('kmeans_fit: k × dimensions is ', wanted * coalesce(len(s_components), len(s_owners)), ', over the limit of ', 50000000, ': lower k, or use fewer features'))
+      WHEN o.k <> wanted
+        THEN error(concat('kmeans_fit: k is ', o.k::BIGINT, ', but ', wanted, ' starting ', CASE WHEN wanted = 1
+        THEN 'centre was' ELSE 'centres were' END, ' given: leave k out'))
+      WHEN wanted * coalesce(len(cfg_components), len(cfg_owners)) > 50000000
+        THEN error(concat('kmeans_fit: k × dimensions is ', wanted * coalesce(len(cfg_components), len(cfg_owners)),
+        ', over the limit of ', 50000000, ': lower k, or use fewer features'))
       ELSE true
     END
   ) FROM (
   -- The usable rows, laid end to end.
   WITH __km_laid_out AS NOT MATERIALIZED (
-    FROM (FROM (FROM __km_rows, __km_space
+    WITH __km_with_padded AS NOT MATERIALIZED (
       SELECT *,
         CASE
-          WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
-          ELSE flatten(list_transform(s_widths, lambda width, f: CASE
+          WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+          ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
             WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
             WHEN lengths[f] <> width
-            THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+            THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+              ' where length ', width, ' is needed'))
             ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
           END))
-        END AS padded)
+        END AS padded
+      FROM __km_rows, __km_config
+    ),
+    __km_with_laid_out AS NOT MATERIALIZED (
       SELECT *,
         CASE
           WHEN labels IS NULL THEN padded
           ELSE padded || flatten(list_transform(labels, lambda text, f:
-            list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
-        END AS laid_out)
+            list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+        END AS laid_out
+      FROM __km_with_padded
+    )
+    FROM __km_with_laid_out
     WHERE CASE WHEN usable THEN true ELSE len(laid_out) < 0 END
   ) FROM (
   -- The usable rows, in the space that is clustered.
   WITH __km_points AS MATERIALIZED (
-    SELECT x, coalesce(w, s_mean_weight) AS w, hash(laid_out) AS fingerprint
+    SELECT x, coalesce(w, cfg_mean_weight) AS w, hash(laid_out) AS fingerprint
     FROM __km_transform('__km_laid_out')
   ) FROM (
-  -- The weighted variance of each dimension, taken about the heaviest point lest it cancel.
+  -- The weighted variance of each dimension, measured from the heaviest point to avoid cancellation.
   WITH __km_spread AS MATERIALIZED (
     SELECT list(variance ORDER BY i ASC) AS variances, sqrt(avg(variance)) AS spread
     FROM (
@@ -1392,7 +1741,9 @@ FROM (
   ) FROM (
   -- One run after another: seed, iterate, measure.
   WITH RECURSIVE __km_runs AS MATERIALIZED (
-    SELECT 0 AS run, NULL::STRUCT(centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], cost DOUBLE, history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER) AS r
+    SELECT 0 AS run,
+      NULL::STRUCT(centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], cost DOUBLE,
+      history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER) AS r
     UNION ALL
     FROM __km_runs_next('__km_runs')
   ) FROM (
@@ -1423,35 +1774,38 @@ FROM (
     WHERE place IN (0, last_place)
       OR place = floor(1.045e0 ** ceil(ln(greatest(place, 1)) / ln(1.045e0)))
   ) FROM (
-  -- Columns of text that hold numbers, and default features that only number the rows.
-  WITH __km_doubts AS MATERIALIZED (
-    SELECT list_concat(
-      (
-        SELECT list(concat('column "', s_texts[f], '" is left out: its numbers are stored as text. Cast it to use it, or name it in exclude') ORDER BY f ASC)
-        FROM __km_layout, (
-          SELECT f
-          FROM (SELECT generate_subscripts(votes, 1) AS f, unnest(votes) AS vote FROM __km_rows)
-          GROUP BY f
-          HAVING sum(vote) > 0
-        )
-      ), (
-        SELECT list(concat('feature "', s_features[s_scalars[f]], '" only numbers the rows: name it in exclude, or in features to keep it') ORDER BY f ASC)
-        FROM __km_layout, (
-          SELECT f, count(*) AS n, min(v) AS low, max(v) AS high,
-            bit_xor(hash(v)) AS hashes, count(v) AS n_whole
-          FROM (
-            SELECT f, CASE WHEN value = floor(value) AND abs(value) < 1e15 THEN value::BIGINT END AS v
-            FROM (
-              SELECT generate_subscripts(scalars, 1) AS f, unnest(scalars) AS value
-              FROM (SELECT coalesce(scalars, numbers) AS scalars FROM __km_rows, __km_layout WHERE len(s_scalars) > 0)
-            )
-          )
-          GROUP BY f
-        )
-        WHERE CASE WHEN n >= 10 AND n_whole = n AND high - low + 1 = n
-          THEN hashes = list_bit_xor(list_transform(range(low, high + 1), lambda v: hash(v)))
-        END
-      )) AS doubts
+  -- Each value of each default scalar feature f, or NULL if it is not a whole number.
+  WITH __km_whole_numbers AS NOT MATERIALIZED (
+    SELECT f, CASE WHEN value = floor(value) AND abs(value) < 1e15 THEN value::BIGINT END AS v
+    FROM (
+      SELECT generate_subscripts(scalars, 1) AS f, unnest(scalars) AS value
+      FROM (SELECT coalesce(scalars, numbers) AS scalars FROM __km_rows, __km_layout WHERE len(cfg_scalars) > 0)
+    )
+  ) FROM (
+  -- Warns of features that only number the rows: n whole numbers that span n values, and hash as that span does.
+  WITH __km_row_numbers AS NOT MATERIALIZED (
+    SELECT list(concat('feature "', cfg_features[cfg_scalars[f]],
+      '" only numbers the rows: name it in exclude, or in features to keep it') ORDER BY f ASC) AS numbering_warnings
+    FROM __km_layout, (
+      SELECT f, count(*) AS n, min(v) AS low, max(v) AS high, bit_xor(hash(v)) AS hashes, count(v) AS n_whole
+      FROM __km_whole_numbers
+      GROUP BY f
+    )
+    WHERE CASE WHEN n >= 10 AND n_whole = n AND high - low + 1 = n
+      THEN hashes = list_bit_xor(list_transform(range(low, high + 1), lambda v: hash(v)))
+    END
+  ) FROM (
+  -- Warns of columns of text that hold mostly numbers.
+  WITH __km_numeric_text AS NOT MATERIALIZED (
+    SELECT list(concat('column "', cfg_texts[f],
+      '" is left out: its numbers are stored as text. Cast it to use it, or name it in ',
+      'exclude') ORDER BY f ASC) AS text_warnings
+    FROM __km_layout, (
+      SELECT f
+      FROM (SELECT generate_subscripts(votes, 1) AS f, unnest(votes) AS vote FROM __km_rows)
+      GROUP BY f
+      HAVING sum(vote) > 0
+    )
   ) FROM (
   SELECT
     CAST(coalesce(o.name, "source"::VARCHAR) AS VARCHAR) AS name,
@@ -1463,63 +1817,71 @@ FROM (
     CAST(n_skipped AS BIGINT) AS n_skipped,
     CAST(list_concat(list_filter([
       CASE WHEN CASE WHEN o.empty = 'drop' THEN r.seeded ELSE len(r.centers) END < wanted
-        THEN concat('only ', len(r.centers), ' distinct ', CASE WHEN len(r.centers) = 1 THEN 'row' ELSE 'rows' END, ' for k = ', wanted, ': each has its own centre') END,
+        THEN concat('only ', len(r.centers), ' distinct ', CASE WHEN len(r.centers) = 1 THEN 'row' ELSE 'rows' END,
+          ' for k = ', wanted, ': each has its own centre') END,
       CASE WHEN NOT r.converged AND o.max_iter > 0
-        THEN concat('did not converge in ', len(r.history), ' ', CASE WHEN len(r.history) = 1 THEN 'iteration' ELSE 'iterations' END, ': raise max_iter or tol') END,
+        THEN concat('did not converge in ', len(r.history), ' ', CASE WHEN len(r.history) = 1 THEN 'iteration'
+          ELSE 'iterations' END, ': raise max_iter or tol') END,
       CASE WHEN n_skipped > 0
-        THEN concat('skipped ', n_skipped, ' ', CASE WHEN n_skipped = 1 THEN 'row' ELSE 'rows' END, ' with missing values') END,
-      CASE WHEN s_scale IS NULL AND s_components IS NULL AND len(variances) >= 3 AND list_max(variances) / nullif(list_sum(variances), 0) > 0.9
-        THEN concat('feature "', flatten(list_transform(s_features, lambda feature, f: coalesce(
-          list_transform(range(1, s_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
-          list_transform(s_categories[f], lambda category: concat(feature, '=', category)),
-          [feature])))[list_position(variances, list_max(variances))], '" holds ', round(100 * list_max(variances) / nullif(list_sum(variances), 0))::INTEGER, '% of the variance: consider scale := ''standard''') END
-    ], lambda warning: warning IS NOT NULL), doubts) AS VARCHAR[]) AS warnings,
-    CAST(s_divergence AS VARCHAR) AS divergence,
-    CAST(s_features AS VARCHAR[]) AS features,
+        THEN concat('skipped ', n_skipped, ' ', CASE WHEN n_skipped = 1 THEN 'row' ELSE 'rows' END,
+          ' with missing values') END,
+      CASE WHEN cfg_scale IS NULL AND cfg_components IS NULL AND len(variances) >= 3
+        AND list_max(variances) / nullif(list_sum(variances), 0) > 0.9
+        THEN concat('feature "', flatten(list_transform(cfg_features, lambda feature, f: coalesce(
+          list_transform(range(1, cfg_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+          list_transform(cfg_categories[f], lambda category: concat(feature, '=', category)),
+          [feature])))[list_position(variances, list_max(variances))], '" holds ',
+            round(100 * list_max(variances) / nullif(list_sum(variances), 0))::INTEGER,
+            '% of the variance: consider scale := ''standard''') END
+    ], lambda warning: warning IS NOT NULL), text_warnings, numbering_warnings) AS VARCHAR[]) AS warnings,
+    CAST(cfg_divergence AS VARCHAR) AS divergence,
+    CAST(cfg_features AS VARCHAR[]) AS features,
     CAST(r.centers AS DOUBLE[][]) AS centers,
     CAST(r.sizes AS BIGINT[]) AS sizes,
     CAST(r.weights AS DOUBLE[]) AS weights,
     CAST(r.costs AS DOUBLE[]) AS costs,
     CAST({
-      lengths: s_lengths,
-      categories: s_categories,
-      fill: s_fill,
-      shift: s_shift,
-      scale: s_scale,
-      pca_mean: s_pca_mean,
-      components: s_components,
-      smoothing: s_smoothing
-    } AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
+      lengths: cfg_lengths,
+      categories: cfg_categories,
+      fill: cfg_fill,
+      shift: cfg_shift,
+      scale: cfg_scale,
+      pca_mean: cfg_pca_mean,
+      components: cfg_components,
+      smoothing: cfg_smoothing
+    } AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[],
+      pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
     CAST(r.history AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
     CAST(map_from_entries(list_filter([
       ('source', "source"::VARCHAR),
       ('k', CASE WHEN needs_seeds THEN o.k::BIGINT::VARCHAR ELSE NULL END),
-      ('weight', s_weight),
-      ('divergence', s_divergence),
-      ('smoothing', regexp_replace(s_smoothing::VARCHAR, '\.0$|(e-)0', '\1')),
+      ('weight', cfg_weight),
+      ('divergence', cfg_divergence),
+      ('smoothing', __km_number_text(cfg_smoothing)),
       ('init', o.init),
-      ('init_steps', regexp_replace(o.init_steps::VARCHAR, '\.0$|(e-)0', '\1')),
+      ('init_steps', __km_number_text(o.init_steps)),
       ('start_from', o.start_from),
-      ('runs', regexp_replace(o.runs::VARCHAR, '\.0$|(e-)0', '\1')),
-      ('max_iter', regexp_replace(o.max_iter::VARCHAR, '\.0$|(e-)0', '\1')),
-      ('tol', regexp_replace(o.tol::VARCHAR, '\.0$|(e-)0', '\1')),
-      ('seed', regexp_replace(o.seed::VARCHAR, '\.0$|(e-)0', '\1')),
+      ('runs', __km_number_text(o.runs)),
+      ('max_iter', __km_number_text(o.max_iter)),
+      ('tol', __km_number_text(o.tol)),
+      ('seed', __km_number_text(o.seed)),
       ('strategy', 'crossjoin'),
       ('empty', o.empty),
       ('scale', CASE WHEN m IS NULL THEN o.scale ELSE coalesce(m.options['scale'], 'none') END),
-      ('missing', s_missing),
+      ('missing', cfg_missing),
       ('distance_ranks', distance_ranks)
     ], lambda entry: entry[2] IS NOT NULL)) AS MAP(VARCHAR, VARCHAR)) AS options,
     CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
     CAST(1 AS INTEGER) AS format_version
-  FROM __km_best, __km_options AS o, __km_space, __km_start, __km_plan, __km_counts, __km_spread,
-    __km_baseline, __km_doubts
-  )))))))))))))))))))))
+  FROM __km_best, __km_options AS o, __km_config, __km_start, __km_plan, __km_counts, __km_spread,
+    __km_baseline, __km_numeric_text, __km_row_numbers
+  ))))))))))))))))))))))))
 )
 ORDER BY cost
 LIMIT 1;
 
 -- Every source row, in order, with its cluster and its distance to that centre.
+-- Example: SELECT cluster, count(*) FROM kmeans_predict('customers') GROUP BY cluster;
 CREATE OR REPLACE MACRO kmeans_predict(
   "source",
   "model" := NULL,
@@ -1537,9 +1899,15 @@ WITH __km_labelled AS NOT MATERIALIZED (
   FROM __km_assigned('kmeans_predict', source, '__km_picked')
   WHERE (
     SELECT CASE
-      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(prediction_col, 'cluster'))) THEN error(concat('kmeans_predict: the source already has a column named "', coalesce(prediction_col, 'cluster'), '": pass another name as ', 'prediction_col'))
-      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(distance_col, 'cluster_distance'))) THEN error(concat('kmeans_predict: the source already has a column named "', coalesce(distance_col, 'cluster_distance'), '": pass another name as ', 'distance_col'))
-      WHEN lower(coalesce(prediction_col, 'cluster')) = lower(coalesce(distance_col, 'cluster_distance')) THEN error(concat('kmeans_predict: prediction_col and distance_col are both "', coalesce(prediction_col, 'cluster'), '": change one'))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(prediction_col, 'cluster')))
+        THEN error(concat('kmeans_predict: the source already has a column named "',
+        coalesce(prediction_col, 'cluster'), '": pass another name as ', 'prediction_col'))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(distance_col, 'cluster_distance')))
+        THEN error(concat('kmeans_predict: the source already has a column named "',
+        coalesce(distance_col, 'cluster_distance'), '": pass another name as ', 'distance_col'))
+      WHEN lower(coalesce(prediction_col, 'cluster')) = lower(coalesce(distance_col, 'cluster_distance'))
+        THEN error(concat('kmeans_predict: prediction_col and distance_col are both "',
+        coalesce(prediction_col, 'cluster'), '": change one'))
       ELSE true
     END
     FROM (
@@ -1558,35 +1926,43 @@ FROM query(
 ));
 
 -- A row for each cluster, with its centre in the source's units.
+-- Example: FROM kmeans_centers('customers');
 CREATE OR REPLACE MACRO kmeans_centers(
   "model" := NULL,
   "model_table" := NULL
 ) AS TABLE
-FROM (FROM (FROM (
-  SELECT
-    m.transform AS t,
-    generate_subscripts(m.centers, 1) AS j,
-    unnest(m.centers) AS point,
-    unnest(m.sizes) AS size,
-    unnest(m.weights) AS weight,
-    unnest(m.costs) AS cost
-  FROM __km_model('kmeans_centers', model, model_table, NULL) AS m
-)
+WITH __km_with_unprojected AS NOT MATERIALIZED (
   SELECT *,
     CASE
       WHEN t.components IS NULL THEN point
       ELSE list_transform(t.components[1], lambda unused, i: coalesce(t.pca_mean[i], 0)
         + list_sum(list_transform(t.components, lambda axis, j: point[j] * axis[i])))
-    END AS unprojected)
+    END AS unprojected
+  FROM (
+    SELECT
+      m.transform AS t,
+      generate_subscripts(m.centers, 1) AS j,
+      unnest(m.centers) AS point,
+      unnest(m.sizes) AS size,
+      unnest(m.weights) AS weight,
+      unnest(m.costs) AS cost
+    FROM __km_model('kmeans_centers', model, model_table, NULL) AS m
+  )
+),
+__km_with_restored AS NOT MATERIALIZED (
   SELECT *,
     CASE
       WHEN t.scale IS NULL THEN unprojected
       ELSE list_transform(unprojected, lambda v, i: t.shift[i] + v * t.scale[i])
-    END AS restored)
+    END AS restored
+  FROM __km_with_unprojected
+)
+FROM __km_with_restored
 SELECT (j - 1)::INTEGER AS cluster, size, weight, cost, restored AS center
 ORDER BY cluster ASC;
 
 -- A row for each iteration of a model's fit.
+-- Example: FROM kmeans_history('customers');
 CREATE OR REPLACE MACRO kmeans_history(
   "model" := NULL,
   "model_table" := NULL
@@ -1595,6 +1971,7 @@ SELECT unnest(m.history, recursive := true)
 FROM __km_model('kmeans_history', model, model_table, NULL) AS m;
 
 -- A model with the given centres.
+-- Example: INSERT INTO kmeans_models FROM kmeans_from_centers([[100, 3], [900, 12]], ['spend', 'visits']);
 CREATE OR REPLACE MACRO kmeans_from_centers(
   "centers",
   "features" := NULL,
@@ -1628,51 +2005,70 @@ WITH __km_options AS MATERIALIZED (
     FROM __km_given AS g
   ) AS o
   WHERE CASE
-    WHEN g.centers IS NULL OR len(o.centers[1]) = 0 THEN error(concat('kmeans_from_centers: centers must hold at least one centre, and only finite numbers'))
-    WHEN g.centers IS NOT NULL AND (len(o.centers) <= 100000 AND list_count(o.centers) = len(o.centers)) IS NOT TRUE THEN error(concat('kmeans_from_centers: centers must be a list of centres, each a list of finite numbers, not ', CASE WHEN typeof(g.centers) = 'VARCHAR' THEN concat('''', g.centers::VARCHAR, '''') ELSE left(g.centers::VARCHAR, 80) END))
-    WHEN len(o.centers) = 0 OR len(list_filter(flatten(o.centers), lambda v: abs(v) < 1e+100)) < len(flatten(o.centers)) THEN error(concat('kmeans_from_centers: centers must hold at least one centre, and only finite numbers'))
-    WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE THEN error(concat('kmeans_from_centers: divergence must be a divergence''s name, not ', CASE WHEN typeof(g.divergence) = 'VARCHAR' THEN concat('''', g.divergence::VARCHAR, '''') ELSE left(g.divergence::VARCHAR, 80) END))
-    WHEN g.name IS NOT NULL AND (o.name <> '') IS NOT TRUE THEN error(concat('kmeans_from_centers: name must be a name, not ', CASE WHEN typeof(g.name) = 'VARCHAR' THEN concat('''', g.name::VARCHAR, '''') ELSE left(g.name::VARCHAR, 80) END))
-    WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE THEN error(concat('kmeans_from_centers: smoothing must be a number from 0 to 1000, not ', CASE WHEN typeof(g.smoothing) = 'VARCHAR' THEN concat('''', g.smoothing::VARCHAR, '''') ELSE left(g.smoothing::VARCHAR, 80) END))
+    WHEN g.centers IS NULL OR len(o.centers[1]) = 0
+      THEN error(concat('kmeans_from_centers: centers must hold at least one centre, and only finite ', 'numbers'))
+    WHEN g.centers IS NOT NULL AND (len(o.centers) <= 100000 AND list_count(o.centers) = len(o.centers)) IS NOT TRUE
+      THEN error(concat('kmeans_from_centers: centers must be a list of centres, each a list of finite ',
+      'numbers, not ', __km_shown(g.centers)))
+    WHEN len(o.centers) = 0 OR len(list_filter(flatten(o.centers), lambda v: abs(v) < 1e+100)) < len(flatten(o.centers))
+      THEN error(concat('kmeans_from_centers: centers must hold at least one centre, and only finite ', 'numbers'))
+    WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE
+      THEN error(concat('kmeans_from_centers: divergence must be a divergence''s name, not ', __km_shown(g.divergence)))
+    WHEN g.name IS NOT NULL AND (o.name <> '') IS NOT TRUE
+      THEN error(concat('kmeans_from_centers: name must be a name, not ', __km_shown(g.name)))
+    WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE
+      THEN error(concat('kmeans_from_centers: smoothing must be a number from 0 to 1000, not ',
+      __km_shown(g.smoothing)))
     ELSE true
   END
 ) FROM (
 -- One name for several values is a list column. With no names, that column is "features".
-WITH __km_space AS MATERIALIZED (
-  FROM (FROM (FROM (SELECT o FROM __km_options AS o), (SELECT len(TRY_CAST(g.centers AS DOUBLE[][])[1]) AS width FROM __km_given AS g)
+WITH __km_config AS MATERIALIZED (
+  WITH __km_with_names AS NOT MATERIALIZED (
     SELECT *,
       coalesce(o.features, ['features']) AS names,
       coalesce(
         ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(o.divergence), '_-', ''))],
-        error(concat('kmeans_from_centers: divergence ''', o.divergence, ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence'))) AS known)
+          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+            translate(lower(o.divergence), '_-', ''))],
+        error(concat('kmeans_from_centers: divergence ''', o.divergence, ''' is not known here. Use one of ',
+          '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+          ', or add it in Node with registerDivergence'))) AS known
+    FROM (SELECT o FROM __km_options AS o),
+      (SELECT len(TRY_CAST(g.centers AS DOUBLE[][])[1]) AS width FROM __km_given AS g)
+  ),
+  __km_with_is_list AS NOT MATERIALIZED (
     SELECT *,
-      o.features IS NULL OR (len(names) = 1 AND width > 1) AS is_list)
+      o.features IS NULL OR (len(names) = 1 AND width > 1) AS is_list
+    FROM __km_with_names
+  )
+  FROM __km_with_is_list
   SELECT
-    'kmeans_from_centers' AS s_caller,
-    names AS s_features,
-    CASE WHEN is_list THEN repeat(names, width) ELSE names END AS s_owners,
-    CASE WHEN is_list THEN [width] ELSE repeat([NULL::BIGINT], len(names)) END AS s_lengths,
-    repeat([NULL::VARCHAR[]], len(names)) AS s_categories,
-    NULL::DOUBLE[] AS s_fill,
-    NULL::DOUBLE[] AS s_shift,
-    NULL::DOUBLE[] AS s_scale,
-    NULL::DOUBLE[] AS s_pca_mean,
-    NULL::DOUBLE[][] AS s_components,
-    o.smoothing AS s_smoothing,
-    known AS s_divergence,
+    'kmeans_from_centers' AS cfg_caller,
+    names AS cfg_features,
+    CASE WHEN is_list THEN repeat(names, width) ELSE names END AS cfg_owners,
+    CASE WHEN is_list THEN [width] ELSE repeat([NULL::BIGINT], len(names)) END AS cfg_lengths,
+    repeat([NULL::VARCHAR[]], len(names)) AS cfg_categories,
+    NULL::DOUBLE[] AS cfg_fill,
+    NULL::DOUBLE[] AS cfg_shift,
+    NULL::DOUBLE[] AS cfg_scale,
+    NULL::DOUBLE[] AS cfg_pca_mean,
+    NULL::DOUBLE[][] AS cfg_components,
+    o.smoothing AS cfg_smoothing,
+    known AS cfg_divergence,
     CASE known
       WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-    END AS s_bounds,
+    END AS cfg_bounds,
     CASE known
       WHEN 'kl' THEN 'sum'
       WHEN 'cosine' THEN 'length'
-    END AS s_normalize
+    END AS cfg_normalize
   WHERE CASE
-    WHEN list_unique(list_transform(names, lambda n: lower(n))) < len(names) THEN error(concat('kmeans_from_centers: features must name each column once, not ', names::VARCHAR))
+    WHEN list_unique(list_transform(names, lambda n: lower(n))) < len(names)
+      THEN error(concat('kmeans_from_centers: features must name each column once, not ', names::VARCHAR))
     ELSE true
   END
 ) FROM (
@@ -1682,7 +2078,9 @@ WITH __km_masses AS MATERIALIZED (
   FROM (SELECT weights AS given, len(TRY_CAST(g.centers AS DOUBLE[][])) AS n FROM __km_given AS g)
   WHERE CASE
     WHEN given IS NOT NULL AND (len(masses) = n AND len(list_filter(masses, lambda w:
-      w >= 0 AND w < 1e+100)) = n) IS NOT TRUE THEN error(concat('kmeans_from_centers: weights must be ', n, ' ', CASE WHEN n = 1 THEN 'number' ELSE 'numbers' END, ' of 0 or more, one for each centre, not ', given::VARCHAR))
+      w >= 0 AND w < 1e+100)) = n) IS NOT TRUE
+        THEN error(concat('kmeans_from_centers: weights must be ', n, ' ', CASE WHEN n = 1 THEN 'number'
+        ELSE 'numbers' END, ' of 0 or more, one for each centre, not ', given::VARCHAR))
     ELSE true
   END
 ) FROM (
@@ -1695,35 +2093,38 @@ SELECT
   CAST(0 AS BIGINT) AS n_rows,
   CAST(0 AS BIGINT) AS n_skipped,
   CAST([] AS VARCHAR[]) AS warnings,
-  CAST(s_divergence AS VARCHAR) AS divergence,
-  CAST(s_features AS VARCHAR[]) AS features,
+  CAST(cfg_divergence AS VARCHAR) AS divergence,
+  CAST(cfg_features AS VARCHAR[]) AS features,
   CAST(given_centers AS DOUBLE[][]) AS centers,
   CAST(repeat([0], len(given_centers)) AS BIGINT[]) AS sizes,
   CAST(masses AS DOUBLE[]) AS weights,
   CAST(repeat([0], len(given_centers)) AS DOUBLE[]) AS costs,
   CAST({
-    lengths: s_lengths,
-    categories: s_categories,
-    fill: s_fill,
-    shift: s_shift,
-    scale: s_scale,
-    pca_mean: s_pca_mean,
-    components: s_components,
-    smoothing: s_smoothing
-  } AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
+    lengths: cfg_lengths,
+    categories: cfg_categories,
+    fill: cfg_fill,
+    shift: cfg_shift,
+    scale: cfg_scale,
+    pca_mean: cfg_pca_mean,
+    components: cfg_components,
+    smoothing: cfg_smoothing
+  } AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[],
+    pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
   CAST([] AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
-  CAST(MAP {'divergence': s_divergence} AS MAP(VARCHAR, VARCHAR)) AS options,
+  CAST(MAP {'divergence': cfg_divergence} AS MAP(VARCHAR, VARCHAR)) AS options,
   CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
   CAST(1 AS INTEGER) AS format_version
-FROM __km_options AS o, __km_space, __km_masses, (
+FROM __km_options AS o, __km_config, __km_masses, (
   -- Given centres go through all that a row does.
   WITH __km_given_centers AS NOT MATERIALIZED (
     SELECT *, true AS usable,
-      CASE WHEN len(center) = len(s_owners) THEN center ELSE error(concat('kmeans_from_centers: each centre needs a length of ', len(s_owners), ', one value for each feature, but one has ', len(center))) END AS laid_out
+      CASE WHEN len(center) = len(cfg_owners) THEN center
+        ELSE error(concat('kmeans_from_centers: each centre needs a length of ', len(cfg_owners),
+        ', one value for each feature, but one has ', len(center))) END AS laid_out
     FROM (
       SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
       FROM (SELECT TRY_CAST(g.centers AS DOUBLE[][]) AS all_centers FROM __km_given AS g)
-    ), __km_space
+    ), __km_config
   ) FROM (
   SELECT list(x ORDER BY j ASC) AS given_centers
   FROM __km_transform('__km_given_centers')
@@ -1732,6 +2133,7 @@ FROM __km_options AS o, __km_space, __km_masses, (
 ))));
 
 -- Scores of a model on the rows of source, and against the true labels in label.
+-- Example: FROM kmeans_evaluate('customers', label := 'plan');
 CREATE OR REPLACE MACRO kmeans_evaluate(
   "source",
   "model" := NULL,
@@ -1743,26 +2145,28 @@ WITH __km_picked AS MATERIALIZED (
   FROM __km_model('kmeans_evaluate', model, model_table, source)
 ) FROM (
 -- The model's divergence.
-WITH __km_space AS MATERIALIZED (
+WITH __km_config AS MATERIALIZED (
   SELECT
-    m.divergence AS s_divergence,
+    m.divergence AS cfg_divergence,
     CASE m.divergence
       WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-    END AS s_bounds,
+    END AS cfg_bounds,
     CASE m.divergence
       WHEN 'kl' THEN 'sum'
       WHEN 'cosine' THEN 'length'
-    END AS s_normalize
+    END AS cfg_normalize
   FROM __km_picked AS m
 ) FROM (
 -- The position of the column of true labels, if there is one.
 WITH __km_label AS MATERIALIZED (
-  SELECT list_transform(coalesce(CASE WHEN label IS NULL THEN [] ELSE [label::VARCHAR] END, []), lambda wanted: coalesce(
+  SELECT list_transform(coalesce(CASE WHEN label IS NULL THEN [] ELSE [label::VARCHAR] END, []), lambda wanted:
+    coalesce(
     coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-    error(concat('kmeans_evaluate: ', 'label', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS label_at
+    error(concat('kmeans_evaluate: ', 'label', ' names the column "', wanted,
+      '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS label_at
   FROM (
     SELECT
       [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
@@ -1825,11 +2229,11 @@ WITH __km_scatter AS MATERIALIZED (
     GROUP BY nearest
   ) USING (nearest)
 ) FROM (
--- The mean of each cluster's likeness to its likest.
+-- The mean, over the clusters, of the similarity to the most similar other one.
 WITH __km_davies_bouldin AS NOT MATERIALIZED (
-  SELECT favg(likeness) AS davies_bouldin
+  SELECT favg(similarity) AS davies_bouldin
   FROM (
-    SELECT coalesce(max((a.radius + b.radius) / nullif(list_distance(a.mean, b.mean), 0)), 0) AS likeness
+    SELECT coalesce(max((a.radius + b.radius) / nullif(list_distance(a.mean, b.mean), 0)), 0) AS similarity
     FROM __km_scatter AS a, __km_scatter AS b
     GROUP BY a.nearest
   )
@@ -1841,12 +2245,18 @@ WITH __km_sample AS MATERIALIZED (
   SEMI JOIN (
     SELECT place
     FROM (
-      SELECT place, fingerprint, row_number() OVER (PARTITION BY fingerprint) AS twin
+      SELECT place, fingerprint, row_number() OVER (PARTITION BY fingerprint) AS occurrence
       FROM (SELECT place, hash(x) AS fingerprint FROM __km_batch)
     )
-    ORDER BY hash(xor(fingerprint, hash(twin))) ASC
+    ORDER BY hash(xor(fingerprint, hash(occurrence))) ASC
     LIMIT 10000
   ) USING (place)
+) FROM (
+-- The total distance from each sampled row to those of each cluster.
+WITH __km_pairs AS NOT MATERIALIZED (
+  SELECT a.id, a.nearest = b.nearest AS is_own, sum(list_distance(a.x, b.x)) AS total, count(*) AS n
+  FROM __km_sample AS a, __km_sample AS b
+  GROUP BY a.id, a.nearest, b.nearest
 ) FROM (
 -- Compares each row's mean distance within its cluster with that to the nearest other.
 WITH __km_silhouette AS NOT MATERIALIZED (
@@ -1855,11 +2265,7 @@ WITH __km_silhouette AS NOT MATERIALIZED (
     SELECT
       min(total / nullif(n - 1, 0)) FILTER (is_own) AS within,
       min(total / n) FILTER (NOT is_own) AS apart
-    FROM (
-      SELECT a.id, a.nearest = b.nearest AS is_own, sum(list_distance(a.x, b.x)) AS total, count(*) AS n
-      FROM __km_sample AS a, __km_sample AS b
-      GROUP BY a.id, a.nearest, b.nearest
-    )
+    FROM __km_pairs
     GROUP BY id
   )
   WHERE apart IS NOT NULL
@@ -1867,64 +2273,89 @@ WITH __km_silhouette AS NOT MATERIALIZED (
 -- The clusters that have any weight, heaviest first, with their mean cost.
 WITH __km_groups AS MATERIALIZED (
   SELECT list({
-    j: nearest, mean: weighted_mean, mass: mass, members: members, looseness: looseness
+    j: nearest, mean: weighted_mean, mass: mass, members: members, mean_cost: mean_cost
   } ORDER BY mass DESC, nearest ASC) AS clusters
   FROM __km_means
   JOIN (
     SELECT nearest,
       fsum(w) AS mass,
       count(*) AS members,
-      fsum(w * __km_direct(x, weighted_mean, s_divergence)) / fsum(w) AS looseness
-    FROM __km_batch JOIN __km_means USING (nearest), __km_space
+      fsum(w * __km_direct(x, weighted_mean, cfg_divergence)) / fsum(w) AS mean_cost
+    FROM __km_batch JOIN __km_means USING (nearest), __km_config
     WHERE w > 0
     GROUP BY nearest
   ) USING (nearest)
 ) FROM (
--- The silhouette of all rows by the model's divergence.
-WITH __km_divergence_silhouette AS NOT MATERIALIZED (
-  FROM (FROM (FROM (FROM (FROM (FROM (FROM __km_batch WHERE w > 0), (
-    FROM (FROM (FROM __km_groups, __km_space
-      SELECT *,
-        clusters[1].mean AS anchor,
-        list_transform(clusters, lambda g: g.j) AS numbers)
-      SELECT *,
-        list_transform(anchor, lambda v:
-          CASE s_divergence
-            WHEN 'squared_euclidean' THEN 2 * v
-            WHEN 'kl' THEN ln(v) + 1
-            WHEN 'generalized_i' THEN ln(v)
-            WHEN 'itakura_saito' THEN -1 / v
-            WHEN 'logistic' THEN ln(v / (1 - v))
-            WHEN 'cosine' THEN v
-          END) AS anchor_slope,
-        list_transform(clusters, lambda g: {
-          j: g.j,
-          height: g.looseness + __km_direct(g.mean, anchor, s_divergence),
-          shifted: list_transform(list_zip(g.mean, anchor), lambda pair: pair[1] - pair[2])
-        }) AS planes)
-    WHERE len(clusters) > 1
-  )
+-- Each cluster as a plane, such that the lowest plane at a point is that of the cluster nearest on average.
+WITH __km_cluster_planes AS NOT MATERIALIZED (
+  WITH __km_with_anchor AS NOT MATERIALIZED (
     SELECT *,
-      list_transform(list_zip(list_transform(x, lambda v:
-        CASE s_divergence
+      clusters[1].mean AS anchor,
+      list_transform(clusters, lambda g: g.j) AS numbers
+    FROM __km_groups, __km_config
+  ),
+  __km_with_anchor_slope AS NOT MATERIALIZED (
+    SELECT *,
+      list_transform(anchor, lambda v:
+        CASE cfg_divergence
           WHEN 'squared_euclidean' THEN 2 * v
           WHEN 'kl' THEN ln(v) + 1
           WHEN 'generalized_i' THEN ln(v)
           WHEN 'itakura_saito' THEN -1 / v
           WHEN 'logistic' THEN ln(v / (1 - v))
           WHEN 'cosine' THEN v
-        END), anchor_slope), lambda pair: pair[1] - pair[2]) AS slope)
+        END) AS anchor_slope,
+      list_transform(clusters, lambda g: {
+        j: g.j,
+        height: g.mean_cost + __km_direct(g.mean, anchor, cfg_divergence),
+        shifted: list_transform(list_zip(g.mean, anchor), lambda pair: pair[1] - pair[2])
+      }) AS planes
+    FROM __km_with_anchor
+  )
+  FROM __km_with_anchor_slope
+  WHERE len(clusters) > 1
+) FROM (
+-- The silhouette of all rows by the model's divergence.
+WITH __km_divergence_silhouette AS NOT MATERIALIZED (
+  WITH __km_with_slope AS NOT MATERIALIZED (
+    SELECT *,
+      list_transform(list_zip(list_transform(x, lambda v:
+        CASE cfg_divergence
+          WHEN 'squared_euclidean' THEN 2 * v
+          WHEN 'kl' THEN ln(v) + 1
+          WHEN 'generalized_i' THEN ln(v)
+          WHEN 'itakura_saito' THEN -1 / v
+          WHEN 'logistic' THEN ln(v / (1 - v))
+          WHEN 'cosine' THEN v
+        END), anchor_slope), lambda pair: pair[1] - pair[2]) AS slope
+    FROM (FROM __km_batch WHERE w > 0), __km_cluster_planes
+  ),
+  __km_with_scores AS NOT MATERIALIZED (
     SELECT *,
       list_transform(planes, lambda plane:
-        CASE WHEN plane.j = nearest THEN NULL ELSE plane.height - list_inner_product(plane.shifted, slope) END) AS scores)
+        CASE WHEN plane.j = nearest THEN NULL
+          ELSE plane.height - list_inner_product(plane.shifted, slope) END) AS scores
+    FROM __km_with_slope
+  ),
+  __km_with_own AS NOT MATERIALIZED (
     SELECT *,
       clusters[list_position(numbers, nearest)] AS own,
-      clusters[list_position(scores, list_min(scores))] AS other)
+      clusters[list_position(scores, list_min(scores))] AS other
+    FROM __km_with_scores
+  ),
+  __km_with_within AS NOT MATERIALIZED (
     SELECT *,
-      (own.looseness + __km_direct(own.mean, x, s_divergence)) * own.mass / nullif(own.mass - w, 0) AS within,
-      other.looseness + __km_direct(other.mean, x, s_divergence) AS apart)
+      (own.mean_cost + __km_direct(own.mean, x, cfg_divergence)) * own.mass / nullif(own.mass - w, 0) AS within,
+      other.mean_cost + __km_direct(other.mean, x, cfg_divergence) AS apart
+    FROM __km_with_own
+  ),
+  __km_with_score AS NOT MATERIALIZED (
     SELECT *,
-      CASE WHEN own.members = 1 THEN 0 ELSE coalesce((apart - within) / nullif(greatest(apart, within), 0), 0) END AS score)
+      CASE WHEN own.members = 1 THEN 0
+        ELSE coalesce((apart - within) / nullif(greatest(apart, within), 0), 0) END AS score
+    FROM __km_with_within
+  )
+  FROM __km_with_score
   SELECT fsum(w * score) / fsum(w) AS silhouette_divergence
 ) FROM (
 -- How many rows of each true label fall in each cluster, and the margins of that table.
@@ -1983,15 +2414,17 @@ FROM (
   __km_rand, __km_information
 WHERE CASE
   WHEN n_rows = 0 THEN error(concat('kmeans_evaluate: ', coalesce((
-    SELECT arg_min(concat('the source has no usable rows (', total, ' skipped for missing values): column "', gap, '" has no value in ', n, ' of them. Fill it in, or fit without it'), (-n, gap))
+    SELECT arg_min(concat('the source has no usable rows (', total, ' skipped for missing values): column "', gap,
+      '" has no value in ', n, ' of them. Fill it in, or fit without it'), (-n, gap))
     FROM (SELECT gap, count(*) AS n FROM (SELECT unnest(gaps) AS gap FROM __km_all) GROUP BY gap),
       (SELECT count(*) AS total FROM __km_all)
   ), concat('the source has no usable rows (', 0, ' skipped for missing values)'))))
   ELSE true
 END
-))))))))))))))));
+))))))))))))))))));
 
 -- A row for each cluster and feature, in the source's units.
+-- Example: FROM kmeans_profile('customers') WHERE abs(z) > 1;
 CREATE OR REPLACE MACRO kmeans_profile(
   "source",
   "model" := NULL,
@@ -2053,7 +2486,8 @@ SELECT
   mean,
   CASE WHEN n = 1 THEN NULL ELSE sqrt(squares / greatest(mass - squared_mass / mass, 1e-300)) END AS std,
   overall_mean,
-  CASE WHEN is_constant OR overall_squares = 0 THEN 0 ELSE (mean - overall_mean) * sqrt(overall_freedom / overall_squares) END AS z
+  CASE WHEN is_constant OR overall_squares = 0 THEN 0
+    ELSE (mean - overall_mean) * sqrt(overall_freedom / overall_squares) END AS z
 FROM (
   SELECT *,
     max(high) OVER alike - min(low) OVER alike <= 1.7763568394002505e-15 * abs(max(high) OVER alike) AS is_constant,
@@ -2072,6 +2506,7 @@ ORDER BY nearest ASC, i ASC
 ))))));
 
 -- As kmeans_predict, with is_anomaly for rows farther out than most of the source or the fit.
+-- Example: FROM kmeans_anomalies('customers', contamination := 0.02) WHERE is_anomaly;
 CREATE OR REPLACE MACRO kmeans_anomalies(
   "source",
   "model" := NULL,
@@ -2094,12 +2529,16 @@ WITH __km_options AS MATERIALIZED (
     SELECT
       TRY_CAST(coalesce(g.contamination::VARCHAR, '0.01') AS DOUBLE) AS contamination,
       ['source', 'fit'][
-        list_position(['source', 'fit'], translate(lower(coalesce(g.baseline::VARCHAR, 'source')), '_-', ''))] AS baseline
+        list_position(['source', 'fit'],
+          translate(lower(coalesce(g.baseline::VARCHAR, 'source')), '_-', ''))] AS baseline
     FROM __km_given AS g
   ) AS o
   WHERE CASE
-    WHEN g.contamination IS NOT NULL AND (o.contamination BETWEEN 0 AND 1) IS NOT TRUE THEN error(concat('kmeans_anomalies: contamination must be a number from 0 to 1, not ', CASE WHEN typeof(g.contamination) = 'VARCHAR' THEN concat('''', g.contamination::VARCHAR, '''') ELSE left(g.contamination::VARCHAR, 80) END))
-    WHEN g.baseline IS NOT NULL AND (o.baseline <> '') IS NOT TRUE THEN error(concat('kmeans_anomalies: baseline must be one of ''source'', ''fit'', not ', CASE WHEN typeof(g.baseline) = 'VARCHAR' THEN concat('''', g.baseline::VARCHAR, '''') ELSE left(g.baseline::VARCHAR, 80) END))
+    WHEN g.contamination IS NOT NULL AND (o.contamination BETWEEN 0 AND 1) IS NOT TRUE
+      THEN error(concat('kmeans_anomalies: contamination must be a number from 0 to 1, not ',
+      __km_shown(g.contamination)))
+    WHEN g.baseline IS NOT NULL AND (o.baseline <> '') IS NOT TRUE
+      THEN error(concat('kmeans_anomalies: baseline must be one of ''source'', ''fit'', not ', __km_shown(g.baseline)))
     ELSE true
   END
 ) FROM (
@@ -2112,7 +2551,9 @@ WITH __km_predicted AS MATERIALIZED (
     prediction_col := prediction_col, distance_col := distance_col)
   WHERE (
     SELECT CASE
-      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('is_anomaly')) THEN error(concat('kmeans_anomalies: the source already has a column named "', 'is_anomaly', '": rename it, or leave it out'))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('is_anomaly'))
+        THEN error(concat('kmeans_anomalies: the source already has a column named "', 'is_anomaly',
+        '": rename it, or leave it out'))
       ELSE true
     END
     FROM (
@@ -2132,14 +2573,18 @@ WITH __km_threshold AS MATERIALIZED (
   SELECT CASE
     WHEN o.baseline = 'source'
     THEN distances[ceil(round((len(distances) - 1) * o.contamination, 6))::BIGINT + 1]
-    WHEN CAST(m.options['distance_ranks'] AS DOUBLE[][]) IS NULL THEN error(concat('kmeans_anomalies: model ''', m.name, ''' holds no distances from its fit, as it is updated, imported, from Spark or from an older release: refit it with kmeans_fit, where start_from and max_iter := 0 keep its centres'))
+    WHEN CAST(m.options['distance_ranks'] AS DOUBLE[][]) IS NULL
+      THEN error(concat('kmeans_anomalies: model ''', m.name,
+      ''' holds no distances from its fit, as it is updated, imported, from Spark or ',
+      'from an older release: refit it with kmeans_fit, where start_from and max_iter ', ':= 0 keep its centres'))
     ELSE (
       SELECT near[2] + coalesce((far[2] - near[2]) * (near[1] - wanted) / (near[1] - far[1]), 0)
       FROM (
         SELECT wanted,
           list_filter(pairs, lambda pair: pair[1] < wanted)[-1] AS far,
           list_filter(pairs, lambda pair: pair[1] >= wanted)[1] AS near
-        FROM (SELECT CAST(m.options['distance_ranks'] AS DOUBLE[][]) AS pairs, CAST(m.options['distance_ranks'] AS DOUBLE[][])[-1][1] * o.contamination AS wanted)
+        FROM (SELECT CAST(m.options['distance_ranks'] AS DOUBLE[][]) AS pairs,
+          CAST(m.options['distance_ranks'] AS DOUBLE[][])[-1][1] * o.contamination AS wanted)
       )
     )
   END AS __km_cutoff
@@ -2155,6 +2600,7 @@ ORDER BY __km_place ASC
 )))));
 
 -- The model after one more batch of rows: streaming k-means.
+-- Example: INSERT INTO kmeans_models FROM kmeans_update('new_customers', model := 'customers', decay := 0.9);
 CREATE OR REPLACE MACRO kmeans_update(
   "source",
   "model" := NULL,
@@ -2181,17 +2627,24 @@ FROM (
         TRY_CAST(coalesce(g.decay::VARCHAR, '1') AS DOUBLE) AS decay,
         TRY_CAST(g.half_life::VARCHAR AS DOUBLE) AS half_life,
         ['batches', 'points'][
-          list_position(['batches', 'points'], translate(lower(coalesce(g.time_unit::VARCHAR, 'batches')), '_-', ''))] AS time_unit,
+          list_position(['batches', 'points'],
+            translate(lower(coalesce(g.time_unit::VARCHAR, 'batches')), '_-', ''))] AS time_unit,
         TRY_CAST(g.save::VARCHAR AS BOOLEAN) AS save
       FROM __km_given AS g
     ) AS o
     WHERE CASE
-      WHEN o.decay <> 1 AND o.half_life > 0 THEN error(concat('kmeans_update: decay and half_life are both given: keep one'))
-      WHEN g.decay IS NOT NULL AND (o.decay BETWEEN 0 AND 1) IS NOT TRUE THEN error(concat('kmeans_update: decay must be a number from 0 to 1, not ', CASE WHEN typeof(g.decay) = 'VARCHAR' THEN concat('''', g.decay::VARCHAR, '''') ELSE left(g.decay::VARCHAR, 80) END))
-      WHEN g.half_life IS NOT NULL AND (o.half_life BETWEEN 1e-300 AND 'Infinity'::DOUBLE) IS NOT TRUE THEN error(concat('kmeans_update: half_life must be a number above 0, not ', CASE WHEN typeof(g.half_life) = 'VARCHAR' THEN concat('''', g.half_life::VARCHAR, '''') ELSE left(g.half_life::VARCHAR, 80) END))
-      WHEN g.time_unit IS NOT NULL AND (o.time_unit <> '') IS NOT TRUE THEN error(concat('kmeans_update: time_unit must be one of ''batches'', ''points'', not ', CASE WHEN typeof(g.time_unit) = 'VARCHAR' THEN concat('''', g.time_unit::VARCHAR, '''') ELSE left(g.time_unit::VARCHAR, 80) END))
-      WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE THEN error(concat('kmeans_update: save must be true or false, not ', CASE WHEN typeof(g.save) = 'VARCHAR' THEN concat('''', g.save::VARCHAR, '''') ELSE left(g.save::VARCHAR, 80) END))
-      WHEN o.save::DOUBLE <> 0 THEN error(concat('kmeans_update: save needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))
+      WHEN o.decay <> 1 AND o.half_life > 0
+        THEN error(concat('kmeans_update: decay and half_life are both given: keep one'))
+      WHEN g.decay IS NOT NULL AND (o.decay BETWEEN 0 AND 1) IS NOT TRUE
+        THEN error(concat('kmeans_update: decay must be a number from 0 to 1, not ', __km_shown(g.decay)))
+      WHEN g.half_life IS NOT NULL AND (o.half_life BETWEEN 1e-300 AND 'Infinity'::DOUBLE) IS NOT TRUE
+        THEN error(concat('kmeans_update: half_life must be a number above 0, not ', __km_shown(g.half_life)))
+      WHEN g.time_unit IS NOT NULL AND (o.time_unit <> '') IS NOT TRUE
+        THEN error(concat('kmeans_update: time_unit must be one of ''batches'', ''points'', not ',
+        __km_shown(g.time_unit)))
+      WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE
+        THEN error(concat('kmeans_update: save must be true or false, not ', __km_shown(g.save)))
+      WHEN o.save::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_update', 'save')
       ELSE true
     END
   ) FROM (
@@ -2200,19 +2653,19 @@ FROM (
     FROM __km_model('kmeans_update', "model", "model_table", "source")
   ) FROM (
   -- The model's divergence.
-  WITH __km_space AS MATERIALIZED (
+  WITH __km_config AS MATERIALIZED (
     SELECT
-      m.divergence AS s_divergence,
+      m.divergence AS cfg_divergence,
       CASE m.divergence
         WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
         WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
         WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
         WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-      END AS s_bounds,
+      END AS cfg_bounds,
       CASE m.divergence
         WHEN 'kl' THEN 'sum'
         WHEN 'cosine' THEN 'length'
-      END AS s_normalize
+      END AS cfg_normalize
     FROM __km_picked AS m
   ) FROM (
   -- The one read of the source.
@@ -2235,31 +2688,43 @@ FROM (
   ) FROM (
   -- Each centre moves to the mean of its decayed past and its new rows.
   WITH __km_blended AS MATERIALIZED (
-    FROM (FROM (FROM (FROM (
-      SELECT
-        generate_subscripts(m.centers, 1) AS j,
-        unnest(m.centers) AS center,
-        unnest(m.weights) * coalesce(0.5e0 ** (1 / o.half_life), o.decay) ** CASE WHEN o.time_unit = 'points' THEN n.n_rows ELSE 1 END AS old_mass
-      FROM __km_picked AS m, __km_options AS o, __km_counts AS n
-    )
-    LEFT JOIN (
-      SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, min(mass) AS new_mass
+    WITH __km_with_mass AS NOT MATERIALIZED (
+      SELECT *,
+        old_mass + coalesce(new_mass, 0) AS mass
       FROM (
-        SELECT nearest, i, fsum(w * v) / fsum(w) AS mean, fsum(w) AS mass
-        FROM (SELECT nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM __km_batch WHERE w > 0)
-        GROUP BY nearest, i
+        SELECT
+          generate_subscripts(m.centers, 1) AS j,
+          unnest(m.centers) AS center,
+          unnest(m.weights) * coalesce(0.5e0 ** (1 / o.half_life), o.decay) ** CASE WHEN o.time_unit = 'points'
+            THEN n.n_rows ELSE 1 END AS old_mass
+        FROM __km_picked AS m, __km_options AS o, __km_counts AS n
       )
-      GROUP BY nearest
-    ) USING (j), __km_space
+      LEFT JOIN (
+        SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, min(mass) AS new_mass
+        FROM (
+          SELECT nearest, i, fsum(w * v) / fsum(w) AS mean, fsum(w) AS mass
+          FROM (SELECT nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM __km_batch WHERE w > 0)
+          GROUP BY nearest, i
+        )
+        GROUP BY nearest
+      ) USING (j), __km_config
+    ),
+    __km_with_blended AS NOT MATERIALIZED (
       SELECT *,
-        old_mass + coalesce(new_mass, 0) AS mass)
+        CASE WHEN mean IS NULL THEN center
+          ELSE list_transform(list_zip(center, mean), lambda pair:
+          (1 - (new_mass / mass)) * pair[1] + (new_mass / mass) * pair[2]) END AS blended
+      FROM __km_with_mass
+    ),
+    __km_with_blended_length AS NOT MATERIALIZED (
       SELECT *,
-        CASE WHEN mean IS NULL THEN center ELSE list_transform(list_zip(center, mean), lambda pair: (1 - (new_mass / mass)) * pair[1] + (new_mass / mass) * pair[2]) END AS blended)
-      SELECT *,
-        sqrt(list_inner_product(blended, blended)) AS blended_length)
+        sqrt(list_inner_product(blended, blended)) AS blended_length
+      FROM __km_with_blended
+    )
+    FROM __km_with_blended_length
     SELECT
       list(CASE
-        WHEN s_normalize IS DISTINCT FROM 'length' THEN blended
+        WHEN cfg_normalize IS DISTINCT FROM 'length' THEN blended
         WHEN blended_length = 0 THEN center
         ELSE list_transform(blended, lambda v: v / blended_length)
       END ORDER BY j ASC) AS moved,
@@ -2267,30 +2732,50 @@ FROM (
   ) FROM (
   -- If the lightest cluster has all but died, the heaviest splits to replace it.
   WITH __km_updated AS MATERIALIZED (
-    FROM (FROM (FROM (FROM (FROM (FROM (FROM __km_blended, __km_space
+    WITH __km_with_heaviest AS NOT MATERIALIZED (
       SELECT *,
         list_position(totals, list_max(totals)) AS heaviest,
         list_position(totals, list_min(totals)) AS dying,
-        list_min(totals) < 1e-8 * list_max(totals) AS splits)
+        list_min(totals) < 1e-8 * list_max(totals) AS splits
+      FROM __km_blended, __km_config
+    ),
+    __km_with_heavy AS NOT MATERIALIZED (
       SELECT *,
         moved[heaviest] AS heavy,
-        moved[dying] AS light)
+        moved[dying] AS light
+      FROM __km_with_heaviest
+    ),
+    __km_with_nudge AS NOT MATERIALIZED (
       SELECT *,
-        least(0.5e0, greatest(1e-10, 1e-13 * sqrt(list_inner_product(heavy, heavy)) / list_distance(heavy, light))) AS nudge)
+        least(0.5e0, greatest(1e-10,
+          1e-13 * sqrt(list_inner_product(heavy, heavy)) / list_distance(heavy, light))) AS nudge
+      FROM __km_with_heavy
+    ),
+    __km_with_beside AS NOT MATERIALIZED (
       SELECT *,
         list_transform(list_zip(heavy, light), lambda pair: (1 - nudge) * pair[1] + nudge * pair[2]) AS beside,
-        (totals[heaviest] + totals[dying]) / 2 AS half)
+        (totals[heaviest] + totals[dying]) / 2 AS half
+      FROM __km_with_nudge
+    ),
+    __km_with_beside_length AS NOT MATERIALIZED (
       SELECT *,
-        sqrt(list_inner_product(beside, beside)) AS beside_length)
+        sqrt(list_inner_product(beside, beside)) AS beside_length
+      FROM __km_with_beside
+    ),
+    __km_with_split_center AS NOT MATERIALIZED (
       SELECT *,
         CASE
-          WHEN s_normalize IS DISTINCT FROM 'length' THEN beside
+          WHEN cfg_normalize IS DISTINCT FROM 'length' THEN beside
           WHEN beside_length = 0 THEN heavy
           ELSE list_transform(beside, lambda v: v / beside_length)
-        END AS twin)
+        END AS split_center
+      FROM __km_with_beside_length
+    )
+    FROM __km_with_split_center
     SELECT
-      list_transform(moved, lambda c, j: CASE WHEN splits AND j = dying THEN twin ELSE c END) AS centroids,
-      list_transform(totals, lambda total, j: CASE WHEN splits AND j IN (dying, heaviest) THEN half ELSE total END) AS masses
+      list_transform(moved, lambda c, j: CASE WHEN splits AND j = dying THEN split_center ELSE c END) AS centroids,
+      list_transform(totals, lambda total, j: CASE WHEN splits AND j IN (dying, heaviest) THEN half
+        ELSE total END) AS masses
   ) FROM (
   -- The batch, to be measured anew.
   WITH __km_batch_points AS NOT MATERIALIZED (
@@ -2304,14 +2789,17 @@ FROM (
     CAST(false AS BOOLEAN) AS converged,
     CAST(n.n_rows AS BIGINT) AS n_rows,
     CAST(n.n_skipped AS BIGINT) AS n_skipped,
-    CAST(CASE WHEN n.n_skipped > 0 THEN [concat('skipped ', n.n_skipped, ' ', CASE WHEN n.n_skipped = 1 THEN 'row' ELSE 'rows' END, ' with missing values')] ELSE [] END AS VARCHAR[]) AS warnings,
+    CAST(CASE WHEN n.n_skipped > 0
+      THEN [concat('skipped ', n.n_skipped, ' ', CASE WHEN n.n_skipped = 1 THEN 'row' ELSE 'rows' END,
+      ' with missing values')] ELSE [] END AS VARCHAR[]) AS warnings,
     CAST(m.divergence AS VARCHAR) AS divergence,
     CAST(m.features AS VARCHAR[]) AS features,
     CAST(centroids AS DOUBLE[][]) AS centers,
     CAST(b.sizes AS BIGINT[]) AS sizes,
     CAST(masses AS DOUBLE[]) AS weights,
     CAST(b.costs AS DOUBLE[]) AS costs,
-    CAST(m.transform AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
+    CAST(m.transform AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[],
+      pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
     CAST(list_append(m.history[-99:], {
       iteration: m.iterations + 1,
       cost: list_sum(b.costs),
@@ -2338,6 +2826,7 @@ ORDER BY cost
 LIMIT 1;
 
 -- About size rows of source which, weighted by coreset_weight, cluster much as all would.
+-- Example: CREATE TABLE core AS FROM kmeans_coreset('customers', size := 1000);
 CREATE OR REPLACE MACRO kmeans_coreset(
   "source",
   "size" := NULL,
@@ -2369,7 +2858,8 @@ WITH __km_given AS MATERIALIZED (
 ) FROM (
 -- The options, checked, with NULL for a default filled in.
 WITH __km_options AS MATERIALIZED (
-  SELECT o.size, o.features, o.exclude, o.weight, o.divergence, o.smoothing, o.scale, o.missing, o.categorical, o.seed, o.init, o.init_steps
+  SELECT o.size, o.features, o.exclude, o.weight, o.divergence, o.smoothing, o.scale, o.missing, o.categorical, o.seed,
+    o.init, o.init_steps
   FROM __km_given AS g, (
     SELECT
       TRY_CAST(g.size::VARCHAR AS DOUBLE) AS size,
@@ -2385,148 +2875,239 @@ WITH __km_options AS MATERIALIZED (
       coalesce(g.divergence::VARCHAR, 'squared_euclidean') AS divergence,
       TRY_CAST(coalesce(g.smoothing::VARCHAR, '1e-10') AS DOUBLE) AS smoothing,
       ['none', 'standard', 'minmax'][
-        list_position(['none', 'standard', 'minmax'], translate(lower(coalesce(g.scale::VARCHAR, 'none')), '_-', ''))] AS scale,
+        list_position(['none', 'standard', 'minmax'],
+          translate(lower(coalesce(g.scale::VARCHAR, 'none')), '_-', ''))] AS scale,
       ['skip', 'mean', 'error'][
-        list_position(['skip', 'mean', 'error'], translate(lower(coalesce(g.missing::VARCHAR, 'skip')), '_-', ''))] AS missing,
+        list_position(['skip', 'mean', 'error'],
+          translate(lower(coalesce(g.missing::VARCHAR, 'skip')), '_-', ''))] AS missing,
       CASE
         WHEN typeof(g.categorical) LIKE '%]' THEN TRY_CAST(g.categorical AS VARCHAR[])
         WHEN g.categorical IS NOT NULL THEN [g.categorical::VARCHAR]
       END AS categorical,
       TRY_CAST(coalesce(g.seed::VARCHAR, '0') AS DOUBLE) AS seed,
       ['k-means||', 'k-means++', 'random'][
-        list_position(['kmeans||', 'kmeans++', 'random'], translate(lower(coalesce(g.init::VARCHAR, 'k-means||')), '_-', ''))] AS init,
+        list_position(['kmeans||', 'kmeans++', 'random'],
+          translate(lower(coalesce(g.init::VARCHAR, 'k-means||')), '_-', ''))] AS init,
       TRY_CAST(coalesce(g.init_steps::VARCHAR, '5') AS DOUBLE) AS init_steps
     FROM __km_given AS g
   ) AS o
   WHERE CASE
     WHEN g.size IS NULL THEN error(concat('kmeans_coreset: size is required: pass size := 1000, say'))
-    WHEN g.size IS NOT NULL AND (o.size BETWEEN 1 AND 9007199254740991 AND o.size = floor(o.size)) IS NOT TRUE THEN error(concat('kmeans_coreset: size must be a whole number of 1 or more, not ', CASE WHEN typeof(g.size) = 'VARCHAR' THEN concat('''', g.size::VARCHAR, '''') ELSE left(g.size::VARCHAR, 80) END))
-    WHEN g.weight IS NOT NULL AND (o.weight <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: weight must be a name, not ', CASE WHEN typeof(g.weight) = 'VARCHAR' THEN concat('''', g.weight::VARCHAR, '''') ELSE left(g.weight::VARCHAR, 80) END))
-    WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: divergence must be a divergence''s name, not ', CASE WHEN typeof(g.divergence) = 'VARCHAR' THEN concat('''', g.divergence::VARCHAR, '''') ELSE left(g.divergence::VARCHAR, 80) END))
-    WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE THEN error(concat('kmeans_coreset: smoothing must be a number from 0 to 1000, not ', CASE WHEN typeof(g.smoothing) = 'VARCHAR' THEN concat('''', g.smoothing::VARCHAR, '''') ELSE left(g.smoothing::VARCHAR, 80) END))
-    WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: scale must be one of ''none'', ''standard'', ''minmax'', not ', CASE WHEN typeof(g.scale) = 'VARCHAR' THEN concat('''', g.scale::VARCHAR, '''') ELSE left(g.scale::VARCHAR, 80) END))
-    WHEN g.missing IS NOT NULL AND (o.missing <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: missing must be one of ''skip'', ''mean'', ''error'', not ', CASE WHEN typeof(g.missing) = 'VARCHAR' THEN concat('''', g.missing::VARCHAR, '''') ELSE left(g.missing::VARCHAR, 80) END))
-    WHEN g.seed IS NOT NULL AND (isfinite(o.seed) AND o.seed = floor(o.seed)) IS NOT TRUE THEN error(concat('kmeans_coreset: seed must be a whole number, not ', CASE WHEN typeof(g.seed) = 'VARCHAR' THEN concat('''', g.seed::VARCHAR, '''') ELSE left(g.seed::VARCHAR, 80) END))
-    WHEN g.init IS NOT NULL AND (o.init <> '') IS NOT TRUE THEN error(concat('kmeans_coreset: init must be one of ''k-means||'', ''k-means++'', ''random'', not ', CASE WHEN typeof(g.init) = 'VARCHAR' THEN concat('''', g.init::VARCHAR, '''') ELSE left(g.init::VARCHAR, 80) END))
-    WHEN g.init_steps IS NOT NULL AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE THEN error(concat('kmeans_coreset: init_steps must be a whole number from 1 to 100, not ', CASE WHEN typeof(g.init_steps) = 'VARCHAR' THEN concat('''', g.init_steps::VARCHAR, '''') ELSE left(g.init_steps::VARCHAR, 80) END))
+    WHEN g.size IS NOT NULL AND (o.size BETWEEN 1 AND 9007199254740991 AND o.size = floor(o.size)) IS NOT TRUE
+      THEN error(concat('kmeans_coreset: size must be a whole number of 1 or more, not ', __km_shown(g.size)))
+    WHEN g.weight IS NOT NULL AND (o.weight <> '') IS NOT TRUE
+      THEN error(concat('kmeans_coreset: weight must be a name, not ', __km_shown(g.weight)))
+    WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE
+      THEN error(concat('kmeans_coreset: divergence must be a divergence''s name, not ', __km_shown(g.divergence)))
+    WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE
+      THEN error(concat('kmeans_coreset: smoothing must be a number from 0 to 1000, not ', __km_shown(g.smoothing)))
+    WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE
+      THEN error(concat('kmeans_coreset: scale must be one of ''none'', ''standard'', ''minmax'', not ',
+      __km_shown(g.scale)))
+    WHEN g.missing IS NOT NULL AND (o.missing <> '') IS NOT TRUE
+      THEN error(concat('kmeans_coreset: missing must be one of ''skip'', ''mean'', ''error'', not ',
+      __km_shown(g.missing)))
+    WHEN g.seed IS NOT NULL AND (isfinite(o.seed) AND o.seed = floor(o.seed)) IS NOT TRUE
+      THEN error(concat('kmeans_coreset: seed must be a whole number, not ', __km_shown(g.seed)))
+    WHEN g.init IS NOT NULL AND (o.init <> '') IS NOT TRUE
+      THEN error(concat('kmeans_coreset: init must be one of ''k-means||'', ''k-means++'', ''random'', not ',
+      __km_shown(g.init)))
+    WHEN g.init_steps IS NOT NULL
+      AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE
+      THEN error(concat('kmeans_coreset: init_steps must be a whole number from 1 to 100, not ',
+      __km_shown(g.init_steps)))
     ELSE true
   END
 ) FROM (
 -- The model to start from, if any, and the divergence.
 WITH __km_start AS MATERIALIZED (
-  FROM (FROM (FROM (SELECT o FROM __km_options AS o), query(CASE WHEN
-    NULL IS NULL THEN
-    'SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), fitted_at TIMESTAMP, format_version INTEGER) AS m' ELSE
-    'SELECT m FROM __km_model(''kmeans_coreset'', (SELECT o.start_from FROM __km_options AS o), NULL, NULL) AS m' END)
+  WITH __km_with_asked AS NOT MATERIALIZED (
     SELECT *,
       coalesce(
         ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(o.divergence), '_-', ''))],
-        error(concat('kmeans_coreset: divergence ''', o.divergence, ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence'))) AS asked,
+          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+            translate(lower(o.divergence), '_-', ''))],
+        error(concat('kmeans_coreset: divergence ''', o.divergence, ''' is not known here. Use one of ',
+          '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+          ', or add it in Node with registerDivergence'))) AS asked,
       coalesce(
         ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(coalesce(m.divergence, o.divergence)), '_-', ''))],
-        error(concat('kmeans_coreset: divergence ''', coalesce(m.divergence, o.divergence), ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence'))) AS start_divergence)
+          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+            translate(lower(coalesce(m.divergence, o.divergence)), '_-', ''))],
+        error(concat('kmeans_coreset: divergence ''', coalesce(m.divergence, o.divergence),
+          ''' is not known here. Use one of ',
+          '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+          ', or add it in Node with registerDivergence'))) AS start_divergence
+    FROM (SELECT o FROM __km_options AS o), query(CASE WHEN
+      NULL IS NULL THEN
+      concat('SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, ',
+        'converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], ',
+        'divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], ',
+        'weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], ',
+        'categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean ',
+        'DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration ',
+        'INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), ',
+        'fitted_at TIMESTAMP, format_version INTEGER) AS m') ELSE
+      concat('SELECT m FROM __km_model(''kmeans_coreset'', (SELECT o.start_from FROM ',
+        '__km_options AS o), NULL, NULL) AS m') END)
+  ),
+  __km_with_bounds AS NOT MATERIALIZED (
     SELECT *,
       CASE asked
         WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
         WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
         WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
         WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-      END AS bounds)
+      END AS bounds
+    FROM __km_with_asked
+  )
+  FROM __km_with_bounds
   SELECT m, start_divergence
   WHERE CASE
-    WHEN asked NOT IN (start_divergence, 'squared_euclidean') THEN error(concat('kmeans_coreset: start_from has divergence ''', start_divergence, ''', not ''', asked, ''': leave divergence out'))
-    WHEN o.scale = 'standard' AND bounds.low >= 0 THEN error(concat('kmeans_coreset: scale ''standard'' makes negative values, which divergence ''', asked, ''' cannot take: use ''minmax'''))
+    WHEN asked NOT IN (start_divergence, 'squared_euclidean')
+      THEN error(concat('kmeans_coreset: start_from has divergence ''', start_divergence, ''', not ''', asked,
+      ''': leave divergence out'))
+    WHEN o.scale = 'standard' AND bounds.low >= 0
+      THEN error(concat('kmeans_coreset: scale ''standard'' makes negative values, which divergence ''', asked,
+      ''' cannot take: use ''minmax'''))
     ELSE true
   END
 ) FROM (
 -- Which columns to read. Numeric features come first, then categorical ones.
 WITH __km_layout AS MATERIALIZED (
-  FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (FROM (
-    SELECT
-      [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
-      [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
-  ), (SELECT o FROM __km_options AS o), __km_start
+  WITH __km_with_in_features AS NOT MATERIALIZED (
     SELECT *,
       list_transform(coalesce(o.features, []), lambda wanted: coalesce(
         coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_coreset: ', 'features', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_features,
+        error(concat('kmeans_coreset: ', 'features', ' names the column "', wanted,
+          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_features,
       list_transform(coalesce(o.exclude, []), lambda wanted: coalesce(
         coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_coreset: ', 'exclude', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_exclude,
+        error(concat('kmeans_coreset: ', 'exclude', ' names the column "', wanted,
+          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_exclude,
       list_transform(coalesce(o.categorical, []), lambda wanted: coalesce(
         coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_coreset: ', 'categorical', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_categorical,
+        error(concat('kmeans_coreset: ', 'categorical', ' names the column "', wanted,
+          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_categorical,
       list_transform(coalesce(CASE WHEN o.weight IS NULL THEN [] ELSE [o.weight] END, []), lambda wanted: coalesce(
         coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_coreset: ', 'weight', ' names the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight)
+        error(concat('kmeans_coreset: ', 'weight', ' names the column "', wanted,
+          '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight
+    FROM (
+      SELECT
+        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
+    ), (SELECT o FROM __km_options AS o), __km_start
+  ),
+  __km_with_candidates AS NOT MATERIALIZED (
     SELECT *,
       list_filter(CASE
         WHEN o.features IS NOT NULL THEN list_filter(in_features, lambda p, i: list_position(in_features, p) = i)
         ELSE list_filter(range(1, len(names) + 1), lambda p:
-          p IS DISTINCT FROM asked_weight AND NOT (regexp_matches(lower(names[p]), '(^|[ _.:#/-]|account|client|cust|customer|employee|invoice|item|member|movie|order|passenger|patient|person|product|record|row|session|store|student|transaction|user|gu|uu)id *$|^id[ _.:#/-][a-z]{3}|^(unnamed: 0([._]\d+)?|__index_level_\d+__|cluster|cluster_distance|coreset_weight)$')
+          p IS DISTINCT FROM asked_weight
+            AND NOT (regexp_matches(lower(names[p]),
+            concat('(^|[ ', '_.:#/-]|account|client|cust|customer|employee|invoice|item|member|movie|order|pa',
+            'ssenger|patient|person|product|record|row|session|store|student|transaction|user',
+            '|gu|uu)id *$|^id[ _.:#/-][a-z]{3}|^(unnamed: ',
+            '0([._]\d+)?|__index_level_\d+__|cluster|cluster_distance|coreset_weight)$'))
             OR regexp_matches(names[p], '([a-z0-9]ID|[A-Za-z0-9]Id) *$|^(id|Id|ID)[A-Z][a-z]{2}')))
-      END, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS candidates)
+      END, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS candidates
+    FROM __km_with_in_features
+  ),
+  __km_with_asked_numeric AS NOT MATERIALIZED (
     SELECT *,
-      list_filter(candidates, lambda p: o.features IS NOT NULL OR regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$')) AS asked_numeric,
+      list_filter(candidates, lambda p:
+        o.features IS NOT NULL
+        OR regexp_matches(types[p],
+        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$')) AS asked_numeric,
       list_filter(candidates, lambda p: types[p] = 'VARCHAR') AS passed_over,
-      list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical)
+      list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical
+    FROM __km_with_candidates
+  ),
+  __km_with_in_model AS NOT MATERIALIZED (
     SELECT *,
       list_transform(coalesce(m.features, []), lambda wanted: coalesce(
         coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_coreset: the model needs the column "', wanted, '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model)
+        error(concat('kmeans_coreset: the model needs the column "', wanted,
+          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model
+    FROM __km_with_asked_numeric
+  ),
+  __km_with_model_numeric AS NOT MATERIALIZED (
     SELECT *,
       list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
-      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical)
+      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical
+    FROM __km_with_in_model
+  ),
+  __km_with_numeric_at AS NOT MATERIALIZED (
     SELECT *,
       CASE WHEN m IS NULL THEN asked_numeric ELSE model_numeric END AS numeric_at,
       CASE WHEN m IS NULL THEN asked_categorical ELSE model_categorical END AS categorical_at,
-      asked_weight AS weight_at)
+      asked_weight AS weight_at
+    FROM __km_with_model_numeric
+  ),
+  __km_with_unusable AS NOT MATERIALIZED (
     SELECT *,
-      list_filter(numeric_at, lambda p: NOT regexp_matches(types[p], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
-      NOT regexp_matches(types[weight_at], '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$') OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
+      list_filter(numeric_at, lambda p:
+        NOT regexp_matches(types[p],
+        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
+      NOT regexp_matches(types[weight_at],
+        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+        OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
       CASE WHEN m IS NULL AND o.features IS NULL THEN passed_over ELSE [] END AS text_at,
-      list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors)
+      list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
+    FROM __km_with_numeric_at
+  ),
+  __km_with_blank_at AS NOT MATERIALIZED (
     SELECT *,
-      CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at)
+      CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at
+    FROM __km_with_unusable
+  )
+  FROM __km_with_blank_at
   SELECT
-    list_transform(list_select(types, categorical_at), lambda type: regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS s_is_text,
-    list_filter(m.transform.categories, lambda texts: texts IS NOT NULL) AS s_known,
-    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts: list_transform(texts, lambda text: __km_strict_key(text))) AS s_strict_keys,
-    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts: list_transform(texts, lambda text: __km_loose_key(text))) AS s_loose_keys,
-    'kmeans_coreset' AS s_caller,
-    numeric_at AS s_numeric_at,
-    categorical_at AS s_categorical_at,
-    weight_at AS s_weight_at,
-    vectors AS s_vectors,
-    list_select(names, numeric_at || categorical_at) AS s_features,
-    list_select(names, categorical_at) AS s_categorical,
-    text_at AS s_text_at,
-    list_select(names, text_at) AS s_texts,
-    list_filter(range(1, len(vectors) + 1), lambda f: m IS NULL AND o.features IS NULL AND NOT vectors[f]) AS s_scalars,
-    blank_at AS s_blank_at,
+    list_transform(list_select(types, categorical_at), lambda type:
+      regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_is_text,
+    list_filter(m.transform.categories, lambda texts: texts IS NOT NULL) AS cfg_known,
+    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
+      list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_strict_keys,
+    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
+      list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_loose_keys,
+    'kmeans_coreset' AS cfg_caller,
+    numeric_at AS cfg_numeric_at,
+    categorical_at AS cfg_categorical_at,
+    weight_at AS cfg_weight_at,
+    vectors AS cfg_vectors,
+    list_select(names, numeric_at || categorical_at) AS cfg_features,
+    list_select(names, categorical_at) AS cfg_categorical,
+    text_at AS cfg_text_at,
+    list_select(names, text_at) AS cfg_texts,
+    list_filter(range(1, len(vectors) + 1), lambda f:
+      m IS NULL AND o.features IS NULL AND NOT vectors[f]) AS cfg_scalars,
+    blank_at AS cfg_blank_at,
     list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
       concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
-      concat('column "', names[p], '" is ', types[p], ', not a number: cast it, or name it in categorical') END) AS s_blank_errors,
-    list_select(names, categorical_at || text_at || blank_at) AS s_as_text,
-    names[weight_at] AS s_weight,
+      concat('column "', names[p], '" is ', types[p],
+        ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
+    list_select(names, categorical_at || text_at || blank_at) AS cfg_as_text,
+    names[weight_at] AS cfg_weight,
     CASE WHEN m IS NULL OR o.missing = 'error' THEN o.missing ELSE CASE
       WHEN m.transform.fill IS NOT NULL THEN 'mean'
       WHEN m.options['missing'] = 'error' THEN 'error'
       ELSE 'skip'
-    END END AS s_missing,
-    list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS s_has_vectors
+    END END AS cfg_missing,
+    list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
   WHERE CASE
-    WHEN len(numeric_at || categorical_at) = 0 THEN error(concat('kmeans_coreset', ': the source has no numeric column to cluster. Its columns are: ', array_to_string(names, ', ')))
-    WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat('kmeans_coreset', ': ', s_blank_errors[1]))
+    WHEN len(numeric_at || categorical_at) = 0
+      THEN error(concat('kmeans_coreset', ': the source has no numeric column to cluster. Its columns are: ',
+      array_to_string(names, ', ')))
+    WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat('kmeans_coreset', ': ', cfg_blank_errors[1]))
     ELSE true
   END
 ) FROM (
 -- The one read of the source.
 WITH __km_rows AS MATERIALIZED (
-  SELECT COLUMNS('^source:'), row_number() OVER () AS place, numbers, lengths, labels, w, usable, gaps FROM __km_read(source)
+  SELECT COLUMNS('^source:'), row_number() OVER () AS place, numbers, lengths, labels, w, usable,
+    gaps FROM __km_read(source)
 ) FROM (
 -- How many rows are used, and the weight of one that has none.
 WITH __km_counts AS MATERIALIZED (
@@ -2539,67 +3120,72 @@ WITH __km_counts AS MATERIALIZED (
     FROM __km_rows
   ) AS n
   WHERE CASE
-    WHEN n_rows = 0 THEN error(concat(s_caller, ': ', coalesce((
-      SELECT arg_min(concat('the source has no usable rows (', total, ' skipped for missing values): column "', gap, '" has no value in ', n, ' of them. Fill it in, or fit without it'), (-n, gap))
+    WHEN n_rows = 0 THEN error(concat(cfg_caller, ': ', coalesce((
+      SELECT arg_min(concat('the source has no usable rows (', total, ' skipped for missing values): column "', gap,
+        '" has no value in ', n, ' of them. Fill it in, or fit without it'), (-n, gap))
       FROM (SELECT gap, count(*) AS n FROM (SELECT unnest(gaps) AS gap FROM __km_rows) GROUP BY gap),
         (SELECT count(*) AS total FROM __km_rows)
     ), concat('the source has no usable rows (', 0, ' skipped for missing values)'))))
-    WHEN mean_weight IS NULL THEN error(concat(s_caller, ': column "', s_weight, '" holds no values to take a mean of: exclude it'))
-    WHEN mean_weight = 0 THEN error(concat(s_caller, ': all rows have a weight of 0 in column "', s_weight, '": give at least one a positive weight'))
+    WHEN mean_weight IS NULL
+      THEN error(concat(cfg_caller, ': column "', cfg_weight, '" holds no values to take a mean of: exclude it'))
+    WHEN mean_weight = 0
+      THEN error(concat(cfg_caller, ': all rows have a weight of 0 in column "', cfg_weight,
+      '": give at least one a positive weight'))
     ELSE true
   END
 ) FROM (
--- Each feature's usual length, and each categorical feature's categories.
-WITH __km_found AS MATERIALIZED (
-  SELECT
-    (
-      SELECT list(usual ORDER BY f ASC)
-      FROM (
-        SELECT f, mode(n) AS usual
-        FROM (SELECT generate_subscripts(lengths, 1) AS f, unnest(lengths) AS n FROM __km_rows)
-        GROUP BY f
-      )
-    ) AS usual_lengths,
-    (
-      SELECT list(seen ORDER BY f ASC)
-      FROM (
-        SELECT f, coalesce(list(text ORDER BY encode(text) ASC) FILTER (text IS NOT NULL), []) AS seen
-        FROM (
-          SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS text
-          FROM __km_rows
-          WHERE usable
-        )
-        GROUP BY f
-      )
-    ) AS seen_categories
+-- Each numeric feature's most common length, if any feature is a vector.
+WITH __km_usual_lengths AS NOT MATERIALIZED (
+  SELECT list(usual ORDER BY f ASC) AS usual_lengths
+  FROM (
+    SELECT f, mode(n) AS usual
+    FROM (SELECT generate_subscripts(lengths, 1) AS f, unnest(lengths) AS n FROM __km_rows)
+    GROUP BY f
+  )
+) FROM (
+-- Each categorical feature's categories, in binary order.
+WITH __km_seen_categories AS NOT MATERIALIZED (
+  SELECT list(seen ORDER BY f ASC) AS seen_categories
+  FROM (
+    SELECT f, coalesce(list(text ORDER BY encode(text) ASC) FILTER (text IS NOT NULL), []) AS seen
+    FROM (SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS text FROM __km_rows WHERE usable)
+    GROUP BY f
+  )
 ) FROM (
 -- Where each feature lies in a row laid end to end.
 WITH __km_shape AS MATERIALIZED (
   SELECT *
   FROM (
-    FROM (FROM __km_layout, __km_counts, __km_found, __km_start
+    WITH __km_with_own_lengths AS NOT MATERIALIZED (
       SELECT *,
-        coalesce(m.transform.lengths, list_transform(s_features, lambda feature, f: CASE
-          WHEN s_vectors[f] IS NOT TRUE THEN NULL
+        coalesce(m.transform.lengths, list_transform(cfg_features, lambda feature, f: CASE
+          WHEN cfg_vectors[f] IS NOT TRUE THEN NULL
           WHEN usual_lengths[f] > 0 THEN usual_lengths[f]
-          WHEN usual_lengths[f] = 0 THEN error(concat(s_caller, ': column "', feature, '" holds vectors of length 0: exclude it'))
-          ELSE error(concat(s_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
+          WHEN usual_lengths[f] = 0
+            THEN error(concat(cfg_caller, ': column "', feature, '" holds vectors of length 0: exclude it'))
+          ELSE error(concat(cfg_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
         END)) AS own_lengths,
-        coalesce(m.transform.categories, list_transform(s_features, lambda feature, f: CASE
-          WHEN f <= len(s_numeric_at) THEN NULL
-          WHEN len(seen_categories[f - len(s_numeric_at)]) > 0
-          THEN seen_categories[f - len(s_numeric_at)]
-          ELSE error(concat(s_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
-        END)) AS own_categories)
-    SELECT COLUMNS('^s_'), mean_weight AS s_mean_weight,
-      own_lengths AS s_lengths,
-      own_categories AS s_categories,
-      list_transform(s_numeric_at, lambda p, f: coalesce(own_lengths[f], 1)) AS s_widths,
-      flatten(list_transform(s_features, lambda feature, f:
-        repeat([feature], coalesce(own_lengths[f], len(own_categories[f]), 1)))) AS s_owners
+        coalesce(m.transform.categories, list_transform(cfg_features, lambda feature, f: CASE
+          WHEN f <= len(cfg_numeric_at) THEN NULL
+          WHEN len(seen_categories[f - len(cfg_numeric_at)]) > 0
+          THEN seen_categories[f - len(cfg_numeric_at)]
+          ELSE error(concat(cfg_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
+        END)) AS own_categories
+      FROM __km_layout, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start
+    )
+    FROM __km_with_own_lengths
+    SELECT COLUMNS('^cfg_'), mean_weight AS cfg_mean_weight,
+      own_lengths AS cfg_lengths,
+      own_categories AS cfg_categories,
+      list_transform(cfg_numeric_at, lambda p, f: coalesce(own_lengths[f], 1)) AS cfg_widths,
+      flatten(list_transform(cfg_features, lambda feature, f:
+        repeat([feature], coalesce(own_lengths[f], len(own_categories[f]), 1)))) AS cfg_owners
   )
   WHERE CASE
-    WHEN len(s_owners) > 100000 THEN error(concat(s_caller, ': the features come to ', len(s_owners), ' dimensions, over the limit of ', 100000, ': use fewer. Column "', list_mode(s_owners), '" alone makes ', list_max(map_values(list_histogram(s_owners)))))
+    WHEN len(cfg_owners) > 100000
+      THEN error(concat(cfg_caller, ': the features come to ', len(cfg_owners), ' dimensions, over the limit of ',
+      100000, ': use fewer. Column "', list_mode(cfg_owners), '" alone makes ',
+      list_max(map_values(list_histogram(cfg_owners)))))
     ELSE true
   END
 ) FROM (
@@ -2612,25 +3198,33 @@ WITH __km_ranges AS MATERIALIZED (
   FROM (
     SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean
     FROM (
-      FROM (FROM (FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-      (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean'))
+      WITH __km_with_padded AS NOT MATERIALIZED (
         SELECT *,
           CASE
-            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
-            ELSE flatten(list_transform(s_widths, lambda width, f: CASE
+            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+            ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
               WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
               WHEN lengths[f] <> width
-              THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+              THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+                ' where length ', width, ' is needed'))
               ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
             END))
-          END AS padded)
+          END AS padded
+        FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
+        (SELECT __km_shape.* FROM __km_shape, __km_options AS o,
+          __km_start WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean'))
+      ),
+      __km_with_laid_out AS NOT MATERIALIZED (
         SELECT *,
           CASE
             WHEN labels IS NULL THEN padded
             ELSE padded || flatten(list_transform(labels, lambda text, f:
-              list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
-          END AS laid_out)
-      SELECT generate_subscripts(s_owners, 1) AS i, unnest(laid_out) AS v
+              list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+          END AS laid_out
+        FROM __km_with_padded
+      )
+      FROM __km_with_laid_out
+      SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(laid_out) AS v
     )
     GROUP BY i
   )
@@ -2641,89 +3235,108 @@ WITH __km_deviations AS MATERIALIZED (
   FROM (
     SELECT i, sqrt(fsum((v - mean) * (v - mean)) / greatest(count(*) - 1, 1)) AS deviation
     FROM (
-      FROM (FROM (FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-      (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale = 'standard'))
+      WITH __km_with_padded AS NOT MATERIALIZED (
         SELECT *,
           CASE
-            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
-            ELSE flatten(list_transform(s_widths, lambda width, f: CASE
+            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+            ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
               WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
               WHEN lengths[f] <> width
-              THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+              THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+                ' where length ', width, ' is needed'))
               ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
             END))
-          END AS padded)
+          END AS padded
+        FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
+        (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale = 'standard'))
+      ),
+      __km_with_laid_out AS NOT MATERIALIZED (
         SELECT *,
           CASE
             WHEN labels IS NULL THEN padded
             ELSE padded || flatten(list_transform(labels, lambda text, f:
-              list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
-          END AS laid_out)
-      SELECT generate_subscripts(s_owners, 1) AS i, unnest(laid_out) AS v, unnest((SELECT means FROM __km_ranges)) AS mean
+              list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+          END AS laid_out
+        FROM __km_with_padded
+      )
+      FROM __km_with_laid_out
+      SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(laid_out) AS v,
+        unnest((SELECT means FROM __km_ranges)) AS mean
     )
     GROUP BY i
   )
 ) FROM (
 -- All that turns a row into a point.
-WITH __km_space AS MATERIALIZED (
+WITH __km_config AS MATERIALIZED (
   SELECT __km_shape.*,
-    CASE WHEN m IS NULL THEN CASE WHEN o.missing = 'mean' THEN means ELSE NULL END ELSE m.transform.fill END AS s_fill,
+    CASE WHEN m IS NULL THEN CASE WHEN o.missing = 'mean' THEN means ELSE NULL END
+      ELSE m.transform.fill END AS cfg_fill,
     CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
-      WHEN i > list_sum(s_widths || [0]) THEN 0
+      WHEN i > list_sum(cfg_widths || [0]) THEN 0
       ELSE CASE WHEN o.scale = 'standard' THEN mean ELSE lows[i] END
-    END) END ELSE m.transform.shift END AS s_shift,
+    END) END ELSE m.transform.shift END AS cfg_shift,
     CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
-      WHEN i > list_sum(s_widths || [0]) THEN 1
+      WHEN i > list_sum(cfg_widths || [0]) THEN 1
       ELSE CASE
         WHEN highs[i] - lows[i] <= 1.7763568394002505e-15 * abs(highs[i]) THEN 0
         WHEN o.scale = 'standard' THEN deviations[i]
         ELSE highs[i] - lows[i]
       END
-    END) END ELSE m.transform.scale END AS s_scale,
-    CASE WHEN m IS NULL THEN NULL ELSE m.transform.pca_mean END AS s_pca_mean,
-    CASE WHEN m IS NULL THEN NULL ELSE m.transform.components END AS s_components,
-    CASE WHEN m IS NULL THEN o.smoothing ELSE m.transform.smoothing END AS s_smoothing,
-    start_divergence AS s_divergence,
+    END) END ELSE m.transform.scale END AS cfg_scale,
+    CASE WHEN m IS NULL THEN NULL ELSE m.transform.pca_mean END AS cfg_pca_mean,
+    CASE WHEN m IS NULL THEN NULL ELSE m.transform.components END AS cfg_components,
+    CASE WHEN m IS NULL THEN o.smoothing ELSE m.transform.smoothing END AS cfg_smoothing,
+    start_divergence AS cfg_divergence,
     CASE start_divergence
       WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
       WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-    END AS s_bounds,
+    END AS cfg_bounds,
     CASE start_divergence
       WHEN 'kl' THEN 'sum'
       WHEN 'cosine' THEN 'length'
-    END AS s_normalize
+    END AS cfg_normalize
   FROM __km_shape, __km_options AS o, __km_start, __km_ranges, __km_deviations
   WHERE CASE
-    WHEN list_count(means) < len(means) THEN error(concat(s_caller, ': column "', s_owners[list_position(means, NULL)], '" holds no values to take a mean of: exclude it'))
+    WHEN list_count(means) < len(means)
+      THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(means, NULL)],
+      '" holds no values to take a mean of: exclude it'))
     ELSE true
   END
 ) FROM (
 -- The usable rows, laid end to end.
 WITH __km_laid_out AS NOT MATERIALIZED (
-  FROM (FROM (FROM __km_rows, __km_space
+  WITH __km_with_padded AS NOT MATERIALIZED (
     SELECT *,
       CASE
-        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
-        ELSE flatten(list_transform(s_widths, lambda width, f: CASE
+        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+        ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
           WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
           WHEN lengths[f] <> width
-          THEN error(concat(s_caller, ': column "', s_features[f], '" holds a vector of length ', lengths[f], ' where length ', width, ' is needed'))
+          THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+            ' where length ', width, ' is needed'))
           ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
         END))
-      END AS padded)
+      END AS padded
+    FROM __km_rows, __km_config
+  ),
+  __km_with_laid_out AS NOT MATERIALIZED (
     SELECT *,
       CASE
         WHEN labels IS NULL THEN padded
         ELSE padded || flatten(list_transform(labels, lambda text, f:
-          list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
-      END AS laid_out)
+          list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+      END AS laid_out
+    FROM __km_with_padded
+  )
+  FROM __km_with_laid_out
   WHERE CASE WHEN usable THEN true ELSE len(laid_out) < 0 END
 ) FROM (
 -- The usable rows, in the space that is clustered.
 WITH __km_points AS MATERIALIZED (
-  SELECT place, hash(UNPACK(COLUMNS('^source:'))) AS twin_order, x, coalesce(w, s_mean_weight) AS w, hash(laid_out) AS fingerprint
+  SELECT place, hash(UNPACK(COLUMNS('^source:'))) AS row_hash, x, coalesce(w, cfg_mean_weight) AS w,
+    hash(laid_out) AS fingerprint
   FROM __km_transform('__km_laid_out')
 ) FROM (
 -- A rough clustering will do.
@@ -2752,7 +3365,7 @@ WITH __km_candidates AS MATERIALIZED (
 ) FROM (
 -- A row matters by its share of the cost, and by its share of its own cluster's weight.
 WITH __km_importance AS MATERIALIZED (
-  SELECT place, twin_order, nearest, w, fingerprint,
+  SELECT place, row_hash, nearest, w, fingerprint,
     coalesce(w * distance / nullif(sum(w * distance) OVER (), 0), 0)
       + w / sum(w) OVER (PARTITION BY nearest) / count(DISTINCT nearest) OVER () AS importance
   FROM __km_assign('__km_points', '__km_candidates', true)
@@ -2775,7 +3388,7 @@ WITH __km_drawn AS MATERIALIZED (
   FROM (
     SELECT *,
       ((hash(xor(0::UBIGINT, run_salt)) >> 12) + 0.5e0) / 2 ** 52 + sum(chance) OVER (
-        ORDER BY nearest ASC, hash(xor(fingerprint, run_salt)) ASC, w ASC, twin_order ASC
+        ORDER BY nearest ASC, hash(xor(fingerprint, run_salt)) ASC, w ASC, row_hash ASC
         ROWS UNBOUNDED PRECEDING
       ) AS reached
     FROM (SELECT *, least(1, rate * importance) AS chance FROM __km_importance, __km_rate, __km_run)
@@ -2786,7 +3399,9 @@ SELECT COLUMNS('(?s)^source:(.*)') AS '\1', d.coreset_weight
 FROM __km_rows AS r JOIN __km_drawn AS d USING (place)
 WHERE (
   SELECT CASE
-    WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('coreset_weight')) THEN error(concat('kmeans_coreset: the source already has a column named "', 'coreset_weight', '": rename it, or leave it out'))
+    WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('coreset_weight'))
+      THEN error(concat('kmeans_coreset: the source already has a column named "', 'coreset_weight',
+      '": rename it, or leave it out'))
     ELSE true
   END
   FROM (
@@ -2797,7 +3412,7 @@ WHERE (
   )
 )
 ORDER BY r.place ASC
-))))))))))))))))))));
+)))))))))))))))))))));
 
 -- The distance between two vectors, both prepared as rows. NULL if a value is missing.
 CREATE OR REPLACE MACRO __km_distance(
@@ -2814,8 +3429,12 @@ list_transform([{
   vectors: [__km_x::DOUBLE[], __km_c::DOUBLE[]],
   known: coalesce(
     ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-      list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'], translate(lower(coalesce(__km_divergence::VARCHAR, 'squared_euclidean')), '_-', ''))],
-    error(concat(__km_caller, ': divergence ''', coalesce(__km_divergence::VARCHAR, 'squared_euclidean'), ''' is not known here. Use one of ', '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''', ', or add it in Node with registerDivergence'))),
+      list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+        translate(lower(coalesce(__km_divergence::VARCHAR, 'squared_euclidean')), '_-', ''))],
+    error(concat(__km_caller, ': divergence ''', coalesce(__km_divergence::VARCHAR, 'squared_euclidean'),
+      ''' is not known here. Use one of ',
+      '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+      ', or add it in Node with registerDivergence'))),
   smoothing: coalesce(__km_smoothing::DOUBLE, 1e-10)
 }], lambda given:
 list_transform([{
@@ -2833,41 +3452,68 @@ list_transform([{
     WHEN 'kl' THEN 'sum'
     WHEN 'cosine' THEN 'length'
   END
-}], lambda s:
+}], lambda cfg:
   CASE
-    WHEN s.smoothing NOT BETWEEN 0 AND 1000 THEN error(concat(s.caller, ': smoothing must be a number from 0 to 1000, not ', regexp_replace(s.smoothing::VARCHAR, '\.0$|(e-)0', '\1')))
+    WHEN cfg.smoothing NOT BETWEEN 0 AND 1000
+      THEN error(concat(cfg.caller, ': smoothing must be a number from 0 to 1000, not ',
+      __km_number_text(cfg.smoothing)))
     WHEN list_count(given.vectors) < 2 THEN NULL
-    WHEN len(given.vectors[1]) <> len(given.vectors[2]) THEN error(concat(s.caller, ': column "', s.features[2], '" holds a vector of length ', len(given.vectors[2]), ' where length ', len(given.vectors[1]), ' is needed'))
-    WHEN list_filter(given.vectors[1], lambda v: abs(v) BETWEEN 1e+100 AND 'inf')[1] IS NOT NULL THEN error(concat(s.caller, ': column "', s.features[1], '" holds ', regexp_replace(list_filter(given.vectors[1], lambda v: abs(v) BETWEEN 1e+100 AND 'inf')[1]::VARCHAR, '\.0$|(e-)0', '\1'), ', but values must be finite and below 1e100: filter the row out'))
-    WHEN list_filter(given.vectors[2], lambda v: abs(v) BETWEEN 1e+100 AND 'inf')[1] IS NOT NULL THEN error(concat(s.caller, ': column "', s.features[2], '" holds ', regexp_replace(list_filter(given.vectors[2], lambda v: abs(v) BETWEEN 1e+100 AND 'inf')[1]::VARCHAR, '\.0$|(e-)0', '\1'), ', but values must be finite and below 1e100: filter the row out'))
+    WHEN len(given.vectors[1]) <> len(given.vectors[2])
+      THEN error(concat(cfg.caller, ': column "', cfg.features[2], '" holds a vector of length ', len(given.vectors[2]),
+      ' where length ', len(given.vectors[1]), ' is needed'))
+    WHEN list_filter(given.vectors[1], lambda v: abs(v) BETWEEN 1e+100 AND 'inf')[1] IS NOT NULL
+      THEN error(concat(cfg.caller, ': column "', cfg.features[1], '" holds ',
+      __km_number_text(list_filter(given.vectors[1], lambda v: abs(v) BETWEEN 1e+100 AND 'inf')[1]),
+      ', but values must be finite and below 1e100: filter the row out'))
+    WHEN list_filter(given.vectors[2], lambda v: abs(v) BETWEEN 1e+100 AND 'inf')[1] IS NOT NULL
+      THEN error(concat(cfg.caller, ': column "', cfg.features[2], '" holds ',
+      __km_number_text(list_filter(given.vectors[2], lambda v: abs(v) BETWEEN 1e+100 AND 'inf')[1]),
+      ', but values must be finite and below 1e100: filter the row out'))
     WHEN list_count(flatten(given.vectors)) < 2 * len(given.vectors[1]) THEN NULL
     WHEN isnan(list_max(flatten(given.vectors))) THEN NULL
-    ELSE list_transform([list_transform(list_transform(given.vectors, lambda vector: list_transform(vector, lambda v: v)), lambda vector, side:
+    ELSE list_transform([list_transform(list_transform(given.vectors, lambda vector:
+      list_transform(vector, lambda v: v)), lambda vector, side:
       list_transform([CASE
-        WHEN s.bounds IS NOT NULL AND list_min(vector) < s.bounds.low THEN error(concat(s.caller, ': column "', s.features[side], '" holds ', regexp_replace(vector[list_position(vector, list_min(vector))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
-        WHEN s.bounds IS NOT NULL AND list_max(vector) > s.bounds.high THEN error(concat(s.caller, ': column "', s.features[side], '" holds ', regexp_replace(vector[list_position(vector, list_max(vector))]::VARCHAR, '\.0$|(e-)0', '\1'), ', but divergence ''', s.divergence, ''' needs ', s.bounds.wording))
-        WHEN s.normalize IS NOT NULL AND sqrt(list_inner_product(vector, vector)) = 0 THEN error(concat(s.caller, ': a row holds 0 in all of ', array_to_string(s.features, ', '), ', but divergence ''', s.divergence, ''' needs a value that is not 0'))
-        WHEN s.divergence = 'kl' THEN list_transform(vector, lambda v: v + s.smoothing)
-        WHEN s.divergence = 'generalized_i' THEN list_transform(vector, lambda v: v + s.smoothing)
-        WHEN s.divergence = 'itakura_saito' THEN list_transform(vector, lambda v: v + s.smoothing)
-        WHEN s.divergence = 'logistic' THEN list_transform(vector, lambda v: least(greatest(v, s.smoothing), 1 - s.smoothing))
+        WHEN cfg.bounds IS NOT NULL AND list_min(vector) < cfg.bounds.low
+          THEN error(concat(cfg.caller, ': column "', cfg.features[side], '" holds ',
+          __km_number_text(vector[list_position(vector, list_min(vector))]), ', but divergence ''', cfg.divergence,
+          ''' needs ', cfg.bounds.wording))
+        WHEN cfg.bounds IS NOT NULL AND list_max(vector) > cfg.bounds.high
+          THEN error(concat(cfg.caller, ': column "', cfg.features[side], '" holds ',
+          __km_number_text(vector[list_position(vector, list_max(vector))]), ', but divergence ''', cfg.divergence,
+          ''' needs ', cfg.bounds.wording))
+        WHEN cfg.normalize IS NOT NULL AND sqrt(list_inner_product(vector, vector)) = 0
+          THEN error(concat(cfg.caller, ': a row holds 0 in all of ', array_to_string(cfg.features, ', '),
+          ', but divergence ''', cfg.divergence, ''' needs a value that is not 0'))
+        WHEN cfg.divergence = 'kl' THEN list_transform(vector, lambda v: v + cfg.smoothing)
+        WHEN cfg.divergence = 'generalized_i' THEN list_transform(vector, lambda v: v + cfg.smoothing)
+        WHEN cfg.divergence = 'itakura_saito' THEN list_transform(vector, lambda v: v + cfg.smoothing)
+        WHEN cfg.divergence = 'logistic'
+          THEN list_transform(vector, lambda v: least(greatest(v, cfg.smoothing), 1 - cfg.smoothing))
         ELSE vector
       END], lambda smoothed:
       list_transform([CASE
-        WHEN s.bounds IS NOT NULL AND list_min(smoothed) <= s.bounds.low THEN error(concat(s.caller, ': column "', s.features[side], '" holds ', regexp_replace(vector[list_position(smoothed, list_min(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s.divergence, ''' needs smoothing above 0'))
-        WHEN s.bounds IS NOT NULL AND list_max(smoothed) >= s.bounds.high THEN error(concat(s.caller, ': column "', s.features[side], '" holds ', regexp_replace(vector[list_position(smoothed, list_max(smoothed))]::VARCHAR, '\.0$|(e-)0', '\1'), ', for which divergence ''', s.divergence, ''' needs smoothing above 0'))
-        WHEN s.normalize = 'sum' THEN list_sum(smoothed)
-        WHEN s.normalize = 'length' THEN sqrt(list_inner_product(smoothed, smoothed))
+        WHEN cfg.bounds IS NOT NULL AND list_min(smoothed) <= cfg.bounds.low
+          THEN error(concat(cfg.caller, ': column "', cfg.features[side], '" holds ',
+          __km_number_text(vector[list_position(smoothed, list_min(smoothed))]), ', for which divergence ''',
+          cfg.divergence, ''' needs smoothing above 0'))
+        WHEN cfg.bounds IS NOT NULL AND list_max(smoothed) >= cfg.bounds.high
+          THEN error(concat(cfg.caller, ': column "', cfg.features[side], '" holds ',
+          __km_number_text(vector[list_position(smoothed, list_max(smoothed))]), ', for which divergence ''',
+          cfg.divergence, ''' needs smoothing above 0'))
+        WHEN cfg.normalize = 'sum' THEN list_sum(smoothed)
+        WHEN cfg.normalize = 'length' THEN sqrt(list_inner_product(smoothed, smoothed))
         ELSE NULL
       END], lambda divisor:
         CASE WHEN divisor IS NULL THEN smoothed ELSE list_transform(smoothed, lambda v: v / divisor) END
       )[1])[1])], lambda points:
-      __km_direct(points[1], points[2], s.divergence)
+      __km_direct(points[1], points[2], cfg.divergence)
     )[1]
   END
 )[1])[1];
 
 -- The distance from x to the centre c.
+-- Example: SELECT kmeans_divergence([1, 3], [2, 2], 'kl');
 CREATE OR REPLACE MACRO kmeans_divergence(
   "x",
   "c",
@@ -2877,6 +3523,7 @@ CREATE OR REPLACE MACRO kmeans_divergence(
 __km_distance('kmeans_divergence', ['x', 'c'], x, c, divergence, smoothing);
 
 -- The nearest of centers to x, as {cluster, distance}.
+-- Example: SELECT kmeans_nearest([spend, visits], [[100, 3], [900, 12]]) FROM customers;
 CREATE OR REPLACE MACRO kmeans_nearest(
   "x",
   "centers",
@@ -2886,7 +3533,8 @@ CREATE OR REPLACE MACRO kmeans_nearest(
 list_transform([list_transform(centers::DOUBLE[][], lambda __km_center:
   __km_distance('kmeans_nearest', ['x', 'centers'], x, __km_center, divergence, smoothing))], lambda distances:
   CASE
-    WHEN len(distances) = 0 THEN error(concat('kmeans_nearest: centers must hold at least one centre, and only finite numbers'))
+    WHEN len(distances) = 0
+      THEN error(concat('kmeans_nearest: centers must hold at least one centre, and only finite numbers'))
     WHEN list_count(distances) = len(distances) THEN {
       cluster: list_position(distances, list_min(distances)) - 1,
       distance: list_min(distances)
@@ -2894,7 +3542,9 @@ list_transform([list_transform(centers::DOUBLE[][], lambda __km_center:
   END
 )[1];
 
--- Runs only in the hosted tier, and says so.
+-- Fits each k, and returns a row of scores for each, with one of them recommended.
+-- It needs the hosted tier. In plain SQL it raises an error that says so.
+-- Example: SELECT k, cost, silhouette, recommended FROM kmeans_sweep('customers', k := range(2, 6));
 CREATE OR REPLACE MACRO kmeans_sweep(
   "source",
   "k" := NULL,
@@ -2923,9 +3573,11 @@ CREATE OR REPLACE MACRO kmeans_sweep(
   "save" := NULL,
   "folds" := NULL
 ) AS TABLE
-FROM query(concat(source, error(concat('kmeans_sweep: this function needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))));
+FROM query(concat(source, __km_needs_hosted_tier('kmeans_sweep', 'this function')));
 
--- Runs only in the hosted tier, and says so.
+-- The strategy that kmeans_fit would take, the reason, and the SQL that it would run.
+-- It needs the hosted tier. In plain SQL it raises an error that says so.
+-- Example: SELECT strategy, reason FROM kmeans_explain('customers', k := 3);
 CREATE OR REPLACE MACRO kmeans_explain(
   "source",
   "k" := NULL,
@@ -2953,7 +3605,7 @@ CREATE OR REPLACE MACRO kmeans_explain(
   "name" := NULL,
   "save" := NULL
 ) AS TABLE
-FROM query(concat(source, error(concat('kmeans_explain: this function needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in dbt, open() in Node, or the duckdb-kmeans command'))));
+FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 5e7e256c8aa98b6c';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 597241da47bf7aa9';

@@ -31,7 +31,7 @@ function wrapper({ name, comment, parameters, returns }: Macro): string {
 }
 
 /** A macro's entry on the site that `dbt docs` builds. */
-function documentation({ name, comment, parameters }: Macro): string {
+function documentation({ name, comment, example, parameters }: Macro): string {
   const described = parameters.flatMap((parameter) => {
     const spec = fitOptionSpecs.find((option) => option.name === parameter.name);
     const entry = `      - name: ${parameter.name}`;
@@ -41,7 +41,7 @@ function documentation({ name, comment, parameters }: Macro): string {
   });
   return [
     `  - name: ${name}`,
-    `    description: ${JSON.stringify(comment)}`,
+    `    description: ${JSON.stringify(`${comment}\n\nIn SQL: \`${example}\``)}`,
     '    arguments:',
     ...described,
   ].join('\n');

@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { manualPath, withOptionsTable } from '../../scripts/options-table.js';
+import { portableMacros } from '../../src/sql/functions/index.js';
 import { installScript, installStateQuery, migrations } from '../../src/sql/install/migrations.js';
 import { ifsAsCases } from '../../src/sql/install/storage.js';
+import { wrap } from '../../src/sql/install/wrap.js';
 import { bareDatabase } from './portable.js';
 
 const db = {};
@@ -17,6 +19,35 @@ test('the committed script and options table are what `npm run generate` writes'
   const manual = readFileSync(manualPath, 'utf8');
   expect(readFileSync('migrations/kmeans.sql', 'utf8') === installScript()).toBe(true);
   expect(manual).toBe(withOptionsTable(manual));
+});
+
+test('the script has short lines, and no pile of unnamed subqueries', () => {
+  const lines = installScript().split('\n');
+  expect(lines.filter((line) => line.length > 140)).toEqual([]);
+  expect(installScript()).not.toMatch(/FROM \(\s*FROM \(/);
+});
+
+test('a long line breaks outside the most brackets, and never in text or a comment', () => {
+  const text = `'${'a, '.repeat(20)}'`;
+  expect(wrap(`  WHEN f(${text}) THEN g(1, ${text})`)).toBe(
+    `  WHEN f(${text})\n    THEN g(1, ${text})`,
+  );
+  const comment = `-- ${'a, '.repeat(50)}`;
+  expect(wrap(comment)).toBe(comment);
+});
+
+test('every public macro has an example that runs', { tags: ['slow'] }, async () => {
+  await db.run(`
+    ${installScript()}
+    CREATE TABLE customers AS SELECT i % 2 = 0 AS plan, i AS spend, i % 5 AS visits FROM range(30) AS r(i);
+    CREATE VIEW new_customers AS FROM customers`);
+  for (const { name, example, comment } of portableMacros) {
+    if (name.startsWith('__km_')) continue;
+    expect(example).toContain(`${name}(`);
+    if (comment.includes('hosted tier'))
+      await expect(db.run(example)).rejects.toThrow('hosted tier');
+    else await db.run(example);
+  }
 });
 
 test('the script upgrades an older install, and keeps its models', async () => {

@@ -17,7 +17,7 @@ test('rows keep their order at any size and thread count', async () => {
 test('columns of any type and name pass through untouched', async () => {
   await db.run(`
     CREATE TABLE everything AS
-    SELECT 1 AS x, 2 AS source, 3 AS model, 4 AS nearest, 5 AS s_caller, 6 AS r, *
+    SELECT 1 AS x, 2 AS source, 3 AS model, 4 AS nearest, 5 AS cfg_caller, 6 AS r, *
     FROM test_all_types();
     CREATE TABLE through AS FROM kmeans_predict('everything', model_table := 'line')`);
   const kept = 'SELECT * EXCLUDE (cluster, cluster_distance) FROM through';

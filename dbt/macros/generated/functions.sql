@@ -268,7 +268,8 @@
   {{ return(duckdb_kmeans.scalar_call('kmeans_nearest', arguments, required, kwargs)) }}
 {% endmacro %}
 
-{# Runs only in the hosted tier, and says so. #}
+{# Fits each k, and returns a row of scores for each, with one of them recommended.
+It needs the hosted tier. In plain SQL it raises an error that says so. #}
 {% macro kmeans_sweep(
   source=none,
   k=none,
@@ -329,7 +330,8 @@
   {{ return(duckdb_kmeans.table_call('kmeans_sweep', arguments, required, kwargs)) }}
 {% endmacro %}
 
-{# Runs only in the hosted tier, and says so. #}
+{# The strategy that kmeans_fit would take, the reason, and the SQL that it would run.
+It needs the hosted tier. In plain SQL it raises an error that says so. #}
 {% macro kmeans_explain(
   source=none,
   k=none,

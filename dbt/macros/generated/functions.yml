@@ -3,7 +3,7 @@ version: 2
 
 macros:
   - name: kmeans_fit
-    description: "Clusters the rows of source, and returns the model as one row."
+    description: "Clusters the rows of source, and returns the model as one row.\n\nIn SQL: `INSERT INTO kmeans_models FROM kmeans_fit('customers', k := 3, scale := 'standard')`"
     arguments:
       - name: source
       - name: k
@@ -56,7 +56,7 @@ macros:
         description: "append the model to kmeans_models"
 
   - name: kmeans_predict
-    description: "Every source row, in order, with its cluster and its distance to that centre."
+    description: "Every source row, in order, with its cluster and its distance to that centre.\n\nIn SQL: `SELECT cluster, count(*) FROM kmeans_predict('customers') GROUP BY cluster`"
     arguments:
       - name: source
       - name: model
@@ -65,19 +65,19 @@ macros:
       - name: distance_col
 
   - name: kmeans_centers
-    description: "A row for each cluster, with its centre in the source's units."
+    description: "A row for each cluster, with its centre in the source's units.\n\nIn SQL: `FROM kmeans_centers('customers')`"
     arguments:
       - name: model
       - name: model_table
 
   - name: kmeans_history
-    description: "A row for each iteration of a model's fit."
+    description: "A row for each iteration of a model's fit.\n\nIn SQL: `FROM kmeans_history('customers')`"
     arguments:
       - name: model
       - name: model_table
 
   - name: kmeans_from_centers
-    description: "A model with the given centres."
+    description: "A model with the given centres.\n\nIn SQL: `INSERT INTO kmeans_models FROM kmeans_from_centers([[100, 3], [900, 12]], ['spend', 'visits'])`"
     arguments:
       - name: centers
       - name: features
@@ -87,7 +87,7 @@ macros:
       - name: smoothing
 
   - name: kmeans_evaluate
-    description: "Scores of a model on the rows of source, and against the true labels in label."
+    description: "Scores of a model on the rows of source, and against the true labels in label.\n\nIn SQL: `FROM kmeans_evaluate('customers', label := 'plan')`"
     arguments:
       - name: source
       - name: model
@@ -95,14 +95,14 @@ macros:
       - name: label
 
   - name: kmeans_profile
-    description: "A row for each cluster and feature, in the source's units."
+    description: "A row for each cluster and feature, in the source's units.\n\nIn SQL: `FROM kmeans_profile('customers') WHERE abs(z) > 1`"
     arguments:
       - name: source
       - name: model
       - name: model_table
 
   - name: kmeans_anomalies
-    description: "As kmeans_predict, with is_anomaly for rows farther out than most of the source or the fit."
+    description: "As kmeans_predict, with is_anomaly for rows farther out than most of the source or the fit.\n\nIn SQL: `FROM kmeans_anomalies('customers', contamination := 0.02) WHERE is_anomaly`"
     arguments:
       - name: source
       - name: model
@@ -113,7 +113,7 @@ macros:
       - name: baseline
 
   - name: kmeans_update
-    description: "The model after one more batch of rows: streaming k-means."
+    description: "The model after one more batch of rows: streaming k-means.\n\nIn SQL: `INSERT INTO kmeans_models FROM kmeans_update('new_customers', model := 'customers', decay := 0.9)`"
     arguments:
       - name: source
       - name: model
@@ -124,7 +124,7 @@ macros:
       - name: save
 
   - name: kmeans_coreset
-    description: "About size rows of source which, weighted by coreset_weight, cluster much as all would."
+    description: "About size rows of source which, weighted by coreset_weight, cluster much as all would.\n\nIn SQL: `CREATE TABLE core AS FROM kmeans_coreset('customers', size := 1000)`"
     arguments:
       - name: source
       - name: size
@@ -139,7 +139,7 @@ macros:
       - name: seed
 
   - name: kmeans_divergence
-    description: "The distance from x to the centre c."
+    description: "The distance from x to the centre c.\n\nIn SQL: `SELECT kmeans_divergence([1, 3], [2, 2], 'kl')`"
     arguments:
       - name: x
       - name: c
@@ -147,7 +147,7 @@ macros:
       - name: smoothing
 
   - name: kmeans_nearest
-    description: "The nearest of centers to x, as {cluster, distance}."
+    description: "The nearest of centers to x, as {cluster, distance}.\n\nIn SQL: `SELECT kmeans_nearest([spend, visits], [[100, 3], [900, 12]]) FROM customers`"
     arguments:
       - name: x
       - name: centers
@@ -155,7 +155,7 @@ macros:
       - name: smoothing
 
   - name: kmeans_sweep
-    description: "Runs only in the hosted tier, and says so."
+    description: "Fits each k, and returns a row of scores for each, with one of them recommended.\nIt needs the hosted tier. In plain SQL it raises an error that says so.\n\nIn SQL: `SELECT k, cost, silhouette, recommended FROM kmeans_sweep('customers', k := range(2, 6))`"
     arguments:
       - name: source
       - name: k
@@ -185,7 +185,7 @@ macros:
       - name: folds
 
   - name: kmeans_explain
-    description: "Runs only in the hosted tier, and says so."
+    description: "The strategy that kmeans_fit would take, the reason, and the SQL that it would run.\nIt needs the hosted tier. In plain SQL it raises an error that says so.\n\nIn SQL: `SELECT strategy, reason FROM kmeans_explain('customers', k := 3)`"
     arguments:
       - name: source
       - name: k

@@ -15,8 +15,10 @@ export interface Macro {
   readonly parameters: readonly MacroParameter[];
   readonly returns: 'table' | 'scalar';
   readonly body: Sql;
-  /** What it does, for whoever reads the script. */
+  /** What it does, for readers of the script and of the dbt docs. */
   readonly comment: string;
+  /** A statement that calls it. Every public macro has one. */
+  readonly example?: string;
 }
 
 /** Parameters that default to NULL. */

@@ -2,35 +2,40 @@ import { sql } from 'kysely';
 import { subroutine } from './subroutine.js';
 import { lines, literal, type Sql } from './text.js';
 
-/** Named expressions. Each may use the names of earlier stages, but not those of its own. */
-export type Stage = Readonly<Record<string, Sql>>;
+/** Expressions, by the names of the columns that they become. */
+export type Columns = Readonly<Record<string, Sql>>;
 
-export const named = (stage: Stage): Sql =>
+export const named = (columns: Columns): Sql =>
   lines(
-    Object.entries(stage).map(([name, value]) => sql`${value} AS ${sql.raw(name)}`),
+    Object.entries(columns).map(([name, value]) => sql`${value} AS ${sql.raw(name)}`),
     ',',
   );
 
 /**
- * A FROM clause that adds each stage's columns to `from`, and reads from top to bottom. Subqueries,
- * unlike lateral aliases, compute each value once.
+ * The start of a query, up to its FROM clause, that adds each stage's columns to `from`. A stage may
+ * use the columns of earlier ones, and is a CTE named for its first. Unlike lateral aliases, CTEs
+ * compute each value once.
  */
-export function staged(from: Sql, stages: readonly Stage[]): Sql {
-  const selects = stages.map(
-    (stage) => sql`
-      SELECT *,
-        ${named(stage)})`,
+export function withColumns(from: Sql, stages: readonly Columns[]): Sql {
+  const names = stages.map((stage) => sql.raw(`__km_with_${Object.keys(stage)[0]}`));
+  const steps = stages.map(
+    (stage, i) => sql`
+      ${names[i]} AS NOT MATERIALIZED (
+        SELECT *,
+          ${named(stage)}
+        FROM ${names[i - 1] ?? from}
+      )`,
   );
   return sql`
-    FROM ${sql.raw('(FROM '.repeat(stages.length))}${from}
-      ${lines(selects)}`;
+    WITH ${lines(steps, ',')}
+    FROM ${names.at(-1)}`;
 }
 
 /**
- * The same inside one expression, whose value is that of the last name: a list of one value gives
- * that value a name. Each name doubles the time that DuckDB 2.0 takes to bind it.
+ * Stages inside one expression, whose value is that of the last name. A lambda over a list of one
+ * value gives that value a name. Each name doubles the time that DuckDB 2.0 takes to bind it.
  */
-export function letIn(stages: readonly Stage[]): Sql {
+export function letIn(stages: readonly Columns[]): Sql {
   const bindings = stages.flatMap((stage) => Object.entries(stage));
   const openings = bindings
     .slice(0, -1)
@@ -41,7 +46,7 @@ export function letIn(stages: readonly Stage[]): Sql {
     ${sql.raw(')[1]'.repeat(openings.length))}`;
 }
 
-export function struct(fields: Stage): Sql {
+export function struct(fields: Columns): Sql {
   const entries = Object.entries(fields).map(([name, value]) => sql`${sql.raw(name)}: ${value}`);
   return sql`
     {
@@ -78,7 +83,7 @@ interface Loop {
 export function loop(name: string, { comment, first, next }: Loop): Sql {
   const turn = subroutine({
     name: `${name}_next`,
-    comment: `One turn of the loop ${name}. ${comment}`,
+    comment: `One turn of the loop ${name}.\n${comment}`,
     parameters: ['previous'],
     returns: 'table',
     body: (previous) => next(sql`query_table(${previous})`),
@@ -95,8 +100,9 @@ export function loop(name: string, { comment, first, next }: Loop): Sql {
 }
 
 /**
- * Each step gets a WITH of its own, inside that of the one before. DuckDB 1.4 copies a CTE for each
- * of its neighbours, and again on reading a macro from a file: a fit would take 40 s to plan.
+ * Each step gets a WITH of its own, inside that of the one before. DuckDB 1.4 copies a CTE once for
+ * each other CTE in its WITH, and again on reading a macro from a file. With all its steps in one
+ * WITH, a fit would take 40 s to plan.
  */
 export function withSteps(steps: readonly Sql[], result: Sql): Sql {
   const scopes = steps.map((step) => sql`${step} FROM (`);
@@ -112,11 +118,12 @@ export function rowOf(step: string, alias: string): Sql {
 }
 
 /**
- * The fields as columns of the space: all that turns a row into a point. It is one row, which a
- * cross join shares among all rows without a copy. A struct would be allocated anew for each use.
+ * The fields as columns of `__km_config`, the one row that holds the source's layout, the transform
+ * and the divergence. Their prefix keeps them apart from a row's columns and a macro's parameters.
+ * A cross join shares them among all rows without a copy, whereas a struct is allocated for each use.
  */
-export function inSpace(fields: Stage): Stage {
-  return Object.fromEntries(Object.entries(fields).map(([name, value]) => [`s_${name}`, value]));
+export function asConfig(fields: Columns): Columns {
+  return Object.fromEntries(Object.entries(fields).map(([name, value]) => [`cfg_${name}`, value]));
 }
 
 export type Branch = readonly [condition: Sql, result: Sql];

@@ -14,9 +14,9 @@ interface Subroutine extends Omit<Macro, 'parameters' | 'body'> {
 }
 
 /**
- * SQL that is spelled out wherever it is used, so that a statement needs none of our macros, until
- * `link` turns its uses into calls. That keeps the script short, and its loops within loops quick
- * to plan in DuckDB 1.4.
+ * SQL with parameters. Each use is its body in full, so that a statement runs without our macros.
+ * For the install script, `link` makes it a macro and each use a call. That keeps the script short,
+ * and its nested loops quick to plan in DuckDB 1.4.
  */
 export function subroutine(definition: Subroutine): (...args: Sql[]) => Sql {
   const macro: Macro = {

@@ -53,6 +53,7 @@ export const anomaliesMacro: Macro = {
   name: caller,
   comment:
     'As kmeans_predict, with is_anomaly for rows farther out than most of the source or the fit.',
+  example: `FROM kmeans_anomalies('customers', contamination := 0.02) WHERE is_anomaly`,
   parameters,
   returns: 'table',
   body: withSteps(

@@ -6,7 +6,7 @@ import { fail } from '../builder/messages.js';
 import { cte, withSteps } from '../builder/query.js';
 import { assigned } from '../steps/assign.js';
 import { argumentsOf, fitSpecs, optionSteps, parametersOf } from '../steps/options.js';
-import { carried, restored } from '../steps/rows.js';
+import { originalColumns, passThrough } from '../steps/rows.js';
 import { uniform } from './fit/draw.js';
 import { oversamplingSteps } from './fit/oversampling.js';
 import { pointSteps, readSteps } from './fit/points.js';
@@ -41,7 +41,7 @@ const importance = cte(
   '__km_importance',
   "A row matters by its share of the cost, and by its share of its own cluster's weight.",
   sql`
-    SELECT place, twin_order, nearest, w, fingerprint,
+    SELECT place, row_hash, nearest, w, fingerprint,
       coalesce(w * distance / nullif(sum(w * distance) OVER (), 0), 0)
         + w / sum(w) OVER (PARTITION BY nearest) / count(DISTINCT nearest) OVER () AS importance
     FROM ${assigned('__km_points', '__km_candidates', { rough: true })}
@@ -71,7 +71,7 @@ const drawn = cte(
     FROM (
       SELECT *,
         ${uniform(sql`0::UBIGINT`, sql`run_salt`)} + sum(chance) OVER (
-          ORDER BY nearest ASC, hash(xor(fingerprint, run_salt)) ASC, w ASC, twin_order ASC
+          ORDER BY nearest ASC, hash(xor(fingerprint, run_salt)) ASC, w ASC, row_hash ASC
           ROWS UNBOUNDED PRECEDING
         ) AS reached
       FROM (SELECT *, least(1, rate * importance) AS chance FROM __km_importance, __km_rate, __km_run)
@@ -83,21 +83,22 @@ export const coresetMacro: Macro = {
   name: caller,
   comment:
     'About size rows of source which, weighted by coreset_weight, cluster much as all would.',
+  example: `CREATE TABLE core AS FROM kmeans_coreset('customers', size := 1000)`,
   parameters,
   returns: 'table',
   body: withSteps(
     [
       ...options,
       startStep(caller, sql`NULL`),
-      ...readSteps(caller, sql`source`, carried, sql`row_number() OVER () AS place`),
-      ...pointSteps(sql`place`, sql`hash(UNPACK(${carried})) AS twin_order`),
+      ...readSteps(caller, sql`source`, passThrough, sql`row_number() OVER () AS place`),
+      ...pointSteps(sql`place`, sql`hash(UNPACK(${passThrough})) AS row_hash`),
       ...roughClustering,
       importance,
       rate,
       drawn,
     ],
     sql`
-      SELECT ${restored}, d.coreset_weight
+      SELECT ${originalColumns}, d.coreset_weight
       FROM __km_rows AS r JOIN __km_drawn AS d USING (place)
       WHERE ${refuseTaken(caller, 'coreset_weight')}
       ORDER BY r.place ASC`,

@@ -5,7 +5,7 @@ import { cte, withSteps } from '../builder/query.js';
 import { namedBy, sourceColumns } from '../steps/columns.js';
 import { pickedDivergence } from '../steps/divergence.js';
 import { assignedRows, batchSteps, pickArguments, pickStep } from '../steps/model-points.js';
-import { carried, noUsableRows } from '../steps/rows.js';
+import { noUsableRows, passThrough } from '../steps/rows.js';
 import { agreementSteps } from './evaluate/agreement.js';
 import { divergenceSilhouetteSteps } from './evaluate/divergence-silhouette.js';
 import { geometrySteps } from './evaluate/geometry.js';
@@ -23,7 +23,7 @@ const labelStep = cte(
 const labelled = sql`
   (
     SELECT w, gaps, x, nearest, distance, [UNPACK(CASE
-      WHEN lower(alias(${carried})) = lower('source:' || label) THEN ${carried}::VARCHAR
+      WHEN lower(alias(${passThrough})) = lower('source:' || label) THEN ${passThrough}::VARCHAR
     END)] AS truths
     FROM ${assignedRows(caller)}
   ), __km_label`;
@@ -31,6 +31,7 @@ const labelled = sql`
 export const evaluateMacro: Macro = {
   name: caller,
   comment: 'Scores of a model on the rows of source, and against the true labels in label.',
+  example: `FROM kmeans_evaluate('customers', label := 'plan')`,
   parameters: [{ name: 'source' }, ...optional('model', 'model_table', 'label')],
   returns: 'table',
   body: withSteps(

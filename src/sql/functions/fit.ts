@@ -3,15 +3,15 @@ import { baseline } from '../../model/baseline.js';
 import { errors, warnings } from '../../model/messages.js';
 import { type FitOptionName, fitOptionSpecs, recordedOptions } from '../../model/options.js';
 import type { Macro, MacroParameter } from '../builder/macro.js';
-import { fail, hostedOnly, numberText, say } from '../builder/messages.js';
+import { fail, hostedOnly, message, numberText } from '../builder/messages.js';
 import { type Branch, withSteps } from '../builder/query.js';
 import { lines, literal, type Sql } from '../builder/text.js';
 import { baselineSteps } from '../steps/baseline.js';
 import { dimensionNames } from '../steps/columns.js';
 import { modelRow, ordered } from '../steps/models.js';
 import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
-import { transformInSpace } from '../steps/transform.js';
-import { doubtsStep } from './fit/doubtful-columns.js';
+import { transformStruct } from '../steps/transform.js';
+import { featureWarningSteps } from './fit/doubtful-columns.js';
 import { pointSteps, readSteps, spreadStep } from './fit/points.js';
 import { runSteps } from './fit/runs.js';
 import { planSteps, startStep } from './fit/start.js';
@@ -35,10 +35,10 @@ const optionChecks: Branch[] = [
 /** The options that the fit followed, where they may differ from those it was given. */
 const followed: Partial<Record<FitOptionName, Sql>> = {
   k: sql`if(needs_seeds, o.k::BIGINT::VARCHAR, NULL)`,
-  divergence: sql`s_divergence`,
-  weight: sql`s_weight`,
-  smoothing: numberText(sql`s_smoothing`),
-  missing: sql`s_missing`,
+  divergence: sql`cfg_divergence`,
+  weight: sql`cfg_weight`,
+  smoothing: numberText(sql`cfg_smoothing`),
+  missing: sql`cfg_missing`,
   scale: sql`if(m IS NULL, o.scale, coalesce(m.options['scale'], 'none'))`,
   strategy: sql`'crossjoin'`,
 };
@@ -57,9 +57,9 @@ function recorded(source: Sql): Sql {
     ], lambda entry: entry[2] IS NOT NULL))`;
 }
 
-const dimensions = dimensionNames(sql`s_features`, {
-  lengths: sql`s_lengths`,
-  categories: sql`s_categories`,
+const dimensions = dimensionNames(sql`cfg_features`, {
+  lengths: sql`cfg_lengths`,
+  categories: sql`cfg_categories`,
 });
 const widest = sql`${dimensions}[list_position(variances, list_max(variances))]`;
 const share = sql`list_max(variances) / nullif(list_sum(variances), 0)`;
@@ -67,13 +67,13 @@ const share = sql`list_max(variances) / nullif(list_sum(variances), 0)`;
 const warningList = sql`
   list_filter([
     CASE WHEN if(o.empty = 'drop', r.seeded, len(r.centers)) < wanted
-      THEN ${say(warnings.fewDistinctRows, sql`len(r.centers)`, sql`wanted`)} END,
+      THEN ${message(warnings.fewDistinctRows, sql`len(r.centers)`, sql`wanted`)} END,
     CASE WHEN NOT r.converged AND o.max_iter > 0
-      THEN ${say(warnings.notConverged, sql`len(r.history)`)} END,
+      THEN ${message(warnings.notConverged, sql`len(r.history)`)} END,
     CASE WHEN n_skipped > 0
-      THEN ${say(warnings.skippedRows, sql`n_skipped`)} END,
-    CASE WHEN s_scale IS NULL AND s_components IS NULL AND len(variances) >= 3 AND ${share} > 0.9
-      THEN ${say(warnings.dominantFeature, widest, sql`round(100 * ${share})::INTEGER`)} END
+      THEN ${message(warnings.skippedRows, sql`n_skipped`)} END,
+    CASE WHEN cfg_scale IS NULL AND cfg_components IS NULL AND len(variances) >= 3 AND ${share} > 0.9
+      THEN ${message(warnings.dominantFeature, widest, sql`round(100 * ${share})::INTEGER`)} END
   ], lambda warning: warning IS NOT NULL)`;
 
 /** The whole fit as one SELECT that gives the model's row. `rows` may name a copy of the source. */
@@ -87,7 +87,7 @@ export function fitQuery(args: FitArguments, rows = args.source): Sql {
     spreadStep,
     ...runSteps,
     ...baselineSteps,
-    doubtsStep,
+    ...featureWarningSteps,
   ];
   const row = modelRow({
     name: sql`coalesce(o.name, ${args.source}::VARCHAR)`,
@@ -97,14 +97,14 @@ export function fitQuery(args: FitArguments, rows = args.source): Sql {
     converged: sql`r.converged`,
     n_rows: sql`n_rows`,
     n_skipped: sql`n_skipped`,
-    warnings: sql`list_concat(${warningList}, doubts)`,
-    divergence: sql`s_divergence`,
-    features: sql`s_features`,
+    warnings: sql`list_concat(${warningList}, text_warnings, numbering_warnings)`,
+    divergence: sql`cfg_divergence`,
+    features: sql`cfg_features`,
     centers: sql`r.centers`,
     sizes: sql`r.sizes`,
     weights: sql`r.weights`,
     costs: sql`r.costs`,
-    transform: transformInSpace,
+    transform: transformStruct,
     history: sql`r.history`,
     options: recorded(sql`${args.source}::VARCHAR`),
   });
@@ -113,14 +113,15 @@ export function fitQuery(args: FitArguments, rows = args.source): Sql {
     sql`
       SELECT
         ${row}
-      FROM __km_best, __km_options AS o, __km_space, __km_start, __km_plan, __km_counts, __km_spread,
-        __km_baseline, __km_doubts`,
+      FROM __km_best, __km_options AS o, __km_config, __km_start, __km_plan, __km_counts, __km_spread,
+        __km_baseline, __km_numeric_text, __km_row_numbers`,
   );
 }
 
 export const fitMacro: Macro = {
   name: caller,
   comment: 'Clusters the rows of source, and returns the model as one row.',
+  example: `INSERT INTO kmeans_models FROM kmeans_fit('customers', k := 3, scale := 'standard')`,
   parameters: fitParameters,
   returns: 'table',
   body: ordered(fitQuery(argumentsOf(fitParameters) as FitArguments)),

@@ -3,7 +3,7 @@ import { limits } from '../../model/limits.js';
 import { errors } from '../../model/messages.js';
 import { type Macro, optional } from '../builder/macro.js';
 import { fail, refuse } from '../builder/messages.js';
-import { cte, inSpace, named, rowOf, staged, withSteps } from '../builder/query.js';
+import { asConfig, cte, named, rowOf, withColumns, withSteps } from '../builder/query.js';
 import { literal } from '../builder/text.js';
 import { divergenceFacts, divergenceName } from '../steps/divergence.js';
 import { modelRow } from '../steps/models.js';
@@ -14,7 +14,7 @@ import {
   optionSteps,
   parametersOf,
 } from '../steps/options.js';
-import { transformInSpace } from '../steps/transform.js';
+import { transformStruct } from '../steps/transform.js';
 import { givenCenters } from './fit/start.js';
 
 const caller = 'kmeans_from_centers';
@@ -35,11 +35,11 @@ const options = optionSteps(
 
 const none = sql`NULL::DOUBLE[]`;
 
-const space = cte(
-  '__km_space',
+const config = cte(
+  '__km_config',
   'One name for several values is a list column. With no names, that column is "features".',
   sql`
-    ${staged(
+    ${withColumns(
       sql`${rowOf('__km_options', 'o')}, (SELECT len(${centersGiven}[1]) AS width FROM __km_given AS g)`,
       [
         {
@@ -51,7 +51,7 @@ const space = cte(
     )}
     SELECT
       ${named(
-        inSpace({
+        asConfig({
           caller: literal(caller),
           features: sql`names`,
           owners: sql`if(is_list, repeat(names, width), names)`,
@@ -100,10 +100,11 @@ const zeros = sql`repeat([0], len(given_centers))`;
 export const fromCentersMacro: Macro = {
   name: caller,
   comment: 'A model with the given centres.',
+  example: `INSERT INTO kmeans_models FROM kmeans_from_centers([[100, 3], [900, 12]], ['spend', 'visits'])`,
   parameters,
   returns: 'table',
   body: withSteps(
-    [...options, space, masses],
+    [...options, config, masses],
     sql`
       SELECT
         ${modelRow({
@@ -115,17 +116,17 @@ export const fromCentersMacro: Macro = {
           n_rows: sql`0`,
           n_skipped: sql`0`,
           warnings: sql`[]`,
-          divergence: sql`s_divergence`,
-          features: sql`s_features`,
+          divergence: sql`cfg_divergence`,
+          features: sql`cfg_features`,
           centers: sql`given_centers`,
           sizes: zeros,
           weights: sql`masses`,
           costs: zeros,
-          transform: transformInSpace,
+          transform: transformStruct,
           history: sql`[]`,
-          options: sql`MAP {'divergence': s_divergence}`,
+          options: sql`MAP {'divergence': cfg_divergence}`,
         })}
-      FROM __km_options AS o, __km_space, __km_masses, (
+      FROM __km_options AS o, __km_config, __km_masses, (
         ${givenCenters(caller)}
       )`,
   ),

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { sweepOnlyOptions } from '../../model/sweep.js';
-import { type Macro, type MacroParameter, optional } from '../builder/macro.js';
+import { type Macro, optional } from '../builder/macro.js';
 import { hostedOnly } from '../builder/messages.js';
 import { fitParameters } from './fit.js';
 
@@ -8,17 +8,26 @@ import { fitParameters } from './fit.js';
  * Fails while a call is bound, before DuckDB can complain of a column that is not there. Reading
  * `source` keeps it from failing as the macro is created.
  */
-function signpost(name: string, parameters: readonly MacroParameter[]): Macro {
+function hostedOnlyMacro(macro: Omit<Macro, 'returns' | 'body'>): Macro {
   return {
-    name,
-    comment: 'Runs only in the hosted tier, and says so.',
-    parameters,
+    ...macro,
+    comment: `${macro.comment}\nIt needs the hosted tier. In plain SQL it raises an error that says so.`,
     returns: 'table',
-    body: sql`FROM query(concat(source, ${hostedOnly(name, 'this function')}))`,
+    body: sql`FROM query(concat(source, ${hostedOnly(macro.name, 'this function')}))`,
   };
 }
 
 export const hostedOnlyMacros: Macro[] = [
-  signpost('kmeans_sweep', [...fitParameters, ...optional(...Object.keys(sweepOnlyOptions))]),
-  signpost('kmeans_explain', fitParameters),
+  hostedOnlyMacro({
+    name: 'kmeans_sweep',
+    comment: 'Fits each k, and returns a row of scores for each, with one of them recommended.',
+    example: `SELECT k, cost, silhouette, recommended FROM kmeans_sweep('customers', k := range(2, 6))`,
+    parameters: [...fitParameters, ...optional(...Object.keys(sweepOnlyOptions))],
+  }),
+  hostedOnlyMacro({
+    name: 'kmeans_explain',
+    comment: 'The strategy that kmeans_fit would take, the reason, and the SQL that it would run.',
+    example: `SELECT strategy, reason FROM kmeans_explain('customers', k := 3)`,
+    parameters: fitParameters,
+  }),
 ];

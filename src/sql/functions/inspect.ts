@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { type Macro, optional } from '../builder/macro.js';
-import { staged } from '../builder/query.js';
+import { withColumns } from '../builder/query.js';
 import { toSourceUnits } from '../steps/transform.js';
 
 const clusters = sql`
@@ -18,10 +18,11 @@ const clusters = sql`
 export const centersMacro: Macro = {
   name: 'kmeans_centers',
   comment: "A row for each cluster, with its centre in the source's units.",
+  example: `FROM kmeans_centers('customers')`,
   parameters: optional('model', 'model_table'),
   returns: 'table',
   body: sql`
-    ${staged(clusters, toSourceUnits)}
+    ${withColumns(clusters, toSourceUnits)}
     SELECT (j - 1)::INTEGER AS cluster, size, weight, cost, restored AS center
     ORDER BY cluster ASC`,
 };
@@ -29,6 +30,7 @@ export const centersMacro: Macro = {
 export const historyMacro: Macro = {
   name: 'kmeans_history',
   comment: "A row for each iteration of a model's fit.",
+  example: `FROM kmeans_history('customers')`,
   parameters: optional('model', 'model_table'),
   returns: 'table',
   body: sql`

@@ -7,7 +7,7 @@ import { type Branch, view, withSteps } from '../builder/query.js';
 import { compile, literal, type Sql } from '../builder/text.js';
 import { sourceColumns } from '../steps/columns.js';
 import { assignedRows, pickArguments, pickStep } from '../steps/model-points.js';
-import { carried, restored } from '../steps/rows.js';
+import { originalColumns, passThrough } from '../steps/rows.js';
 
 const caller = 'kmeans_predict';
 
@@ -53,7 +53,7 @@ const labelled = view(
   '__km_labelled',
   'The rows and their results, once the names prove free.',
   sql`
-    SELECT ${carried}, nearest - 1 AS cluster, distance
+    SELECT ${passThrough}, nearest - 1 AS cluster, distance
     FROM ${assignedRows(caller)}
     WHERE (
       SELECT ${refuse([taken('prediction_col'), taken('distance_col'), alike])}
@@ -64,6 +64,7 @@ const labelled = view(
 export const predictMacro: Macro = {
   name: caller,
   comment: 'Every source row, in order, with its cluster and its distance to that centre.',
+  example: `SELECT cluster, count(*) FROM kmeans_predict('customers') GROUP BY cluster`,
   parameters: predictParameters,
   returns: 'table',
   // An alias cannot be an expression, so `query` reads the last SELECT from text.
@@ -71,7 +72,7 @@ export const predictMacro: Macro = {
     [pickStep(caller, pickArguments), labelled],
     sql`
       FROM query(
-        ${literal(`SELECT ${compile(restored)}`)}
+        ${literal(`SELECT ${compile(originalColumns)}`)}
         || ', r.cluster AS ' || ${quoted(clusterName)}
         || ', r.distance AS ' || ${quoted(distanceName)}
         || ' FROM __km_labelled AS r')`,

@@ -53,6 +53,7 @@ const names = dimensionNames(sql`m.features`, {
 export const profileMacro: Macro = {
   name: caller,
   comment: "A row for each cluster and feature, in the source's units.",
+  example: `FROM kmeans_profile('customers') WHERE abs(z) > 1`,
   parameters: [{ name: 'source' }, ...optional('model', 'model_table')],
   returns: 'table',
   body: withSteps(

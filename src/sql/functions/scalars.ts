@@ -12,7 +12,7 @@ import { prepare } from '../steps/prepare.js';
 const [divergenceSpec, smoothingSpec] = fitSpecs('divergence', 'smoothing');
 const options = parametersOf([divergenceSpec, smoothingSpec]);
 
-const caller = sql`s.caller`;
+const caller = sql`cfg.caller`;
 const smoothing = sql`coalesce(__km_smoothing::DOUBLE, ${literal(smoothingSpec.default)})`;
 const divergence = sql`coalesce(__km_divergence::VARCHAR, ${literal(divergenceSpec.default)})`;
 
@@ -24,7 +24,7 @@ const given = struct({
   smoothing,
 });
 
-const space = struct({
+const config = struct({
   caller: sql`given.caller`,
   features: sql`given.features`,
   smoothing: sql`given.smoothing`,
@@ -38,8 +38,8 @@ const points = sql`
   list_transform(${copies}, lambda vector, side:
     ${letIn(
       prepare(sql`vector`, {
-        field: (name) => sql.raw(`s.${name}`),
-        column: () => sql`s.features[side]`,
+        field: (name) => sql.raw(`cfg.${name}`),
+        column: () => sql`cfg.features[side]`,
         original: sql`vector`,
       }),
     )})`;
@@ -48,31 +48,31 @@ const [first, second] = [sql`given.vectors[1]`, sql`given.vectors[2]`];
 
 const tooLarge = (vector: Sql, side: number): Branch => {
   const value = sql`list_filter(${vector}, lambda v: abs(v) BETWEEN ${literal(limits.magnitude)} AND 'inf')[1]`;
-  const column = sql`s.features[${literal(side)}]`;
+  const column = sql`cfg.features[${literal(side)}]`;
   return [sql`${value} IS NOT NULL`, fail(caller, errors.notFinite, column, numberText(value))];
 };
 
 const result = firstOf(
   [
     [
-      sql`s.smoothing NOT BETWEEN ${literal(smoothingSpec.min)} AND ${literal(smoothingSpec.max)}`,
+      sql`cfg.smoothing NOT BETWEEN ${literal(smoothingSpec.min)} AND ${literal(smoothingSpec.max)}`,
       fail(
         caller,
         `smoothing must be ${smoothingSpec.expected}, not {}`,
-        numberText(sql`s.smoothing`),
+        numberText(sql`cfg.smoothing`),
       ),
     ],
     [sql`list_count(given.vectors) < 2`, sql`NULL`],
     [
       sql`len(${first}) <> len(${second})`,
-      fail(caller, errors.ragged, sql`s.features[2]`, sql`len(${second})`, sql`len(${first})`),
+      fail(caller, errors.ragged, sql`cfg.features[2]`, sql`len(${second})`, sql`len(${first})`),
     ],
     tooLarge(first, 1),
     tooLarge(second, 2),
     [sql`list_count(flatten(given.vectors)) < 2 * len(${first})`, sql`NULL`],
     [sql`isnan(list_max(flatten(given.vectors)))`, sql`NULL`],
   ],
-  letIn([{ points }, { distance: distance(sql`points[1]`, sql`points[2]`, sql`s.divergence`) }]),
+  letIn([{ points }, { distance: distance(sql`points[1]`, sql`points[2]`, sql`cfg.divergence`) }]),
 );
 
 // Every argument is read outside the lambdas, so none of their names can capture a user's column.
@@ -83,12 +83,13 @@ const distanceMacro: Macro = {
     name: `__km_${name}`,
   })),
   returns: 'scalar',
-  body: letIn([{ given }, { s: space }, { result }]),
+  body: letIn([{ given }, { cfg: config }, { result }]),
 };
 
 const divergenceMacro: Macro = {
   name: 'kmeans_divergence',
   comment: 'The distance from x to the centre c.',
+  example: `SELECT kmeans_divergence([1, 3], [2, 2], 'kl')`,
   parameters: [{ name: 'x' }, { name: 'c' }, ...options],
   returns: 'scalar',
   body: sql`__km_distance('kmeans_divergence', ['x', 'c'], x, c, divergence, smoothing)`,
@@ -97,6 +98,7 @@ const divergenceMacro: Macro = {
 const nearestMacro: Macro = {
   name: 'kmeans_nearest',
   comment: 'The nearest of centers to x, as {cluster, distance}.',
+  example: `SELECT kmeans_nearest([spend, visits], [[100, 3], [900, 12]]) FROM customers`,
   parameters: [{ name: 'x' }, { name: 'centers' }, ...options],
   returns: 'scalar',
   body: letIn([

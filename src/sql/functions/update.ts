@@ -4,7 +4,7 @@ import { updateOptionsSchema } from '../../model/function-options.js';
 import { warnings } from '../../model/messages.js';
 import { specsOf } from '../../model/option-kinds.js';
 import { type Macro, type MacroParameter, optional } from '../builder/macro.js';
-import { fail, say } from '../builder/messages.js';
+import { fail, message } from '../builder/messages.js';
 import { view, withSteps } from '../builder/query.js';
 import { literal, type Sql } from '../builder/text.js';
 import { assigned, centersIn } from '../steps/assign.js';
@@ -47,7 +47,7 @@ const row = modelRow(
     converged: sql`false`,
     n_rows: sql`n.n_rows`,
     n_skipped: sql`n.n_skipped`,
-    warnings: sql`if(n.n_skipped > 0, [${say(warnings.skippedRows, sql`n.n_skipped`)}], [])`,
+    warnings: sql`if(n.n_skipped > 0, [${message(warnings.skippedRows, sql`n.n_skipped`)}], [])`,
     divergence: sql`m.divergence`,
     features: sql`m.features`,
     centers: sql`centroids`,
@@ -98,6 +98,7 @@ function updateQuery(args: Record<string, Sql>): Sql {
 export const updateMacro: Macro = {
   name: caller,
   comment: 'The model after one more batch of rows: streaming k-means.',
+  example: `INSERT INTO kmeans_models FROM kmeans_update('new_customers', model := 'customers', decay := 0.9)`,
   parameters,
   returns: 'table',
   body: ordered(updateQuery(argumentsOf(parameters))),

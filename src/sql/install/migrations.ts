@@ -9,6 +9,7 @@ import { declarations } from '../steps/model-type.js';
 import { now } from '../steps/models.js';
 import { eventStoreStatements } from './events.js';
 import { ifsAsCases } from './storage.js';
+import { wrap } from './wrap.js';
 
 /** Plain SQL cannot skip a statement, so each must be safe to run on every install. */
 interface Migration {
@@ -22,7 +23,9 @@ export const migrations: readonly Migration[] = [
     version: 1,
     description: 'Store models',
     statements: [
-      `CREATE TABLE IF NOT EXISTS kmeans_models (\n  ${declarations(modelColumns).join(',\n  ')}\n)`,
+      wrap(
+        `CREATE TABLE IF NOT EXISTS kmeans_models (\n  ${declarations(modelColumns).join(',\n  ')}\n)`,
+      ),
     ],
   },
   { version: 2, description: 'Store events', statements: eventStoreStatements },
@@ -77,8 +80,8 @@ function build(): { sections: Section[]; stamp: string } {
       statements: [...migration.statements, record(migration)],
     })),
     ...portableMacros.map((macro) => ({
-      comment: macro.comment,
-      statements: [ifsAsCases(createMacro(macro))],
+      comment: macro.example ? `${macro.comment}\nExample: ${macro.example};` : macro.comment,
+      statements: [wrap(ifsAsCases(createMacro(macro)))],
     })),
   ];
   const checksum = createHash('sha256').update(JSON.stringify(sections)).digest('hex');
@@ -109,11 +112,18 @@ export function installScript(): string {
       `duckdb-kmeans ${release}: k-means as plain macros, for DuckDB 1.4 and later.`,
       'Safe to run again: it upgrades an older install, and keeps stored models.',
       'Names that start with __km_ are internal. Generated from src/sql by `npm run generate`.',
+      '',
+      'Each macro follows those that it calls, and is a series of named steps. Most steps have a WITH of',
+      'their own, ending in "FROM (", because DuckDB 1.4 is slow to plan a long list of CTEs.',
+      'Columns that start with cfg_ hold what all rows share: their layout, transform and divergence.',
     ].join('\n'),
     statements: [],
   };
   const paragraphs = [header, ...script().sections].map(({ comment, statements }) =>
-    [comment.replace(/^/gm, '-- '), ...statements.map((statement) => `${statement};`)].join('\n'),
+    [
+      comment.replace(/^/gm, '-- ').replace(/ $/gm, ''),
+      ...statements.map((statement) => `${statement};`),
+    ].join('\n'),
   );
   return `${paragraphs.join('\n\n')}\n`;
 }

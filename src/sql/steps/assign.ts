@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
-import { type Stage, staged } from '../builder/query.js';
+import { type Columns, view, withColumns, withSteps } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
 import { distance, gradient, norm } from './divergence.js';
@@ -9,7 +9,7 @@ import { distance, gradient, norm } from './divergence.js';
  * For any fixed m, D(x, c) = D(m, c) − ⟨x − m, ∇φ(c)⟩ + terms in x alone. So each centre is a plane,
  * and the nearest centre is the lowest plane at x. The `anchor` m is the first centre.
  */
-const toPlanes: Stage[] = [
+const toPlanes: Columns[] = [
   {
     anchor: sql`centroids[1]`,
     slopes: sql`
@@ -24,39 +24,39 @@ const toPlanes: Stage[] = [
       })`,
   },
   {
-    reach: norm(sql`anchor`),
-    steepest: sql`1 + list_max(list_transform(slopes, lambda g: ${norm(sql`g`)}))`,
-    highest: sql`list_max(list_transform(planes, lambda plane: abs(plane.height)))`,
+    anchor_norm: norm(sql`anchor`),
+    max_slope: sql`1 + list_max(list_transform(slopes, lambda g: ${norm(sql`g`)}))`,
+    max_height: sql`list_max(list_transform(planes, lambda plane: abs(plane.height)))`,
   },
 ];
 
 /**
- * Seeding can do without the last digit of a distance, and DuckDB's own function is much faster.
- * One-hot values make many ties, each of which takes a distance to decide.
+ * A rough distance may be off in its last digit, which is enough for seeding. DuckDB's own function
+ * gives it much faster. That matters most with one-hot values, whose many ties each need distances.
  */
 const distanceTo = (center: Sql, isRough: Sql) => sql`
   CASE
-    WHEN ${isRough} AND s_divergence = ${literal(squaredEuclidean.name)} THEN list_distance(x, ${center}) ** 2
+    WHEN ${isRough} AND cfg_divergence = ${literal(squaredEuclidean.name)} THEN list_distance(x, ${center}) ** 2
     ELSE ${distance(sql`x`, center)}
   END`;
 
-/** Planes within rounding error of the lowest are `rivals`, and the direct formula settles those. */
-const toNearest = (isRough: Sql): Stage[] => [
+/** Each plane within rounding error of the lowest is a candidate. The direct formula picks among them. */
+const toNearest = (isRough: Sql): Columns[] => [
   {
     scores: sql`list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope))`,
   },
   {
     lowest: sql`list_min(scores)`,
-    slack: sql`(len(x) + 64) * 4e-16 * ((${norm(sql`x`)} + reach) * steepest + highest)`,
+    error_bound: sql`(len(x) + 64) * 4e-16 * ((${norm(sql`x`)} + anchor_norm) * max_slope + max_height)`,
   },
-  { rivals: sql`len(list_filter(scores, lambda score: score <= lowest + slack))` },
+  { n_candidates: sql`len(list_filter(scores, lambda score: score <= lowest + error_bound))` },
   {
     nearest: sql`
       CASE
-        WHEN rivals = 1 THEN list_position(scores, lowest)
-        WHEN rivals > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
-          WHEN score <= lowest + slack
-          THEN {gap: ${distanceTo(sql`centroids[j]`, isRough)}, j: j::INTEGER}
+        WHEN n_candidates = 1 THEN list_position(scores, lowest)
+        WHEN n_candidates > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
+          WHEN score <= lowest + error_bound
+          THEN {distance: ${distanceTo(sql`centroids[j]`, isRough)}, j: j::INTEGER}
         END)).j
       END`,
   },
@@ -73,12 +73,14 @@ const assign = subroutine({
   parameters: ['points_step', 'centers_step', 'is_rough'],
   returns: 'table',
   body(points, centers, isRough) {
-    const from = sql`query_table(${centers}), (SELECT s_divergence FROM __km_space)`;
-    const joined = sql`
-      query_table(${points}), (
-        ${staged(from, toPlanes)}
-      )`;
-    return staged(joined, toNearest(isRough));
+    const from = sql`query_table(${centers}), (SELECT cfg_divergence FROM __km_config)`;
+    const planes = view(
+      '__km_planes',
+      'Each centre as a plane, such that the lowest plane at a point is that of its nearest centre.',
+      withColumns(from, toPlanes),
+    );
+    const joined = sql`query_table(${points}), __km_planes`;
+    return withSteps([planes], withColumns(joined, toNearest(isRough)));
   },
 });
 

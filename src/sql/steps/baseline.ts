@@ -1,4 +1,4 @@
-// The SQL twin of src/model/baseline.ts.
+// The SQL counterpart of src/model/baseline.ts.
 import { sql } from 'kysely';
 import { baseline } from '../../model/baseline.js';
 import { cte } from '../builder/query.js';

@@ -1,7 +1,7 @@
-// The SQL twin of src/model/categories.ts.
+// The SQL counterpart of src/model/categories.ts.
 import { sql } from 'kysely';
 import { valuePatterns } from '../../model/categories.js';
-import { inSpace, type Stage } from '../builder/query.js';
+import { asConfig, type Columns } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
 
@@ -48,11 +48,11 @@ const looseKey = subroutine({
 });
 
 /** What `asKnown` needs, given the `types` of the categorical columns and a model's `categories`. */
-export function knownCategories(types: Sql, categories: Sql): Stage {
+export function knownCategories(types: Sql, categories: Sql): Columns {
   const known = sql`list_filter(${categories}, lambda texts: texts IS NOT NULL)`;
   const keys = (keyOf: typeof strictKey) => sql`
     list_transform(${known}, lambda texts: list_transform(texts, lambda text: ${keyOf(sql`text`)}))`;
-  return inSpace({
+  return asConfig({
     is_text: sql`list_transform(${types}, lambda type: ${matches(sql`type`, 'textType')})`,
     known,
     strict_keys: keys(strictKey),
@@ -66,11 +66,11 @@ const byKey = (keys: Sql, key: Sql) => sql`list_position(${keys}[f], coalesce(${
 /** A row's categorical values, each spelled as the model's category of that value if it has one. */
 export const asKnown = (texts: Sql): Sql => sql`
   list_transform(${texts}, lambda text, f: CASE
-    WHEN list_contains(s_known[f], text) THEN text
-    WHEN NOT s_is_text[f] AND ${matches(sql`text`, 'notANumber')} THEN NULL
-    WHEN s_known IS NULL THEN text
+    WHEN list_contains(cfg_known[f], text) THEN text
+    WHEN NOT cfg_is_text[f] AND ${matches(sql`text`, 'notANumber')} THEN NULL
+    WHEN cfg_known IS NULL THEN text
     ELSE coalesce(
-      s_known[f][${byKey(sql`s_strict_keys`, strictKey(sql`text`))}],
-      CASE WHEN NOT s_is_text[f] THEN s_known[f][${byKey(sql`s_loose_keys`, looseKey(sql`text`))}] END,
+      cfg_known[f][${byKey(sql`cfg_strict_keys`, strictKey(sql`text`))}],
+      CASE WHEN NOT cfg_is_text[f] THEN cfg_known[f][${byKey(sql`cfg_loose_keys`, looseKey(sql`text`))}] END,
       text)
   END)`;

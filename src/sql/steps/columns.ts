@@ -2,19 +2,19 @@ import { sql } from 'kysely';
 import { namePatterns } from '../../model/column-names.js';
 import { patterns } from '../../model/features.js';
 import { errors } from '../../model/messages.js';
-import { fail, refuse, say } from '../builder/messages.js';
-import { cte, inSpace, named, type Stage, staged } from '../builder/query.js';
+import { fail, longText, message, refuse } from '../builder/messages.js';
+import { asConfig, type Columns, cte, named, withColumns } from '../builder/query.js';
 import { literal, type Sql } from '../builder/text.js';
 import { knownCategories } from './categories.js';
 import { relationOf } from './source.js';
 
-// The SQL twin of src/model/features.ts. A column is known by its position in `names`.
+// The SQL counterpart of src/model/features.ts. A column is known by its position in `names`.
 
 export const matches = (text: Sql, pattern: keyof typeof patterns): Sql =>
   sql`regexp_matches(${text}, ${literal(patterns[pattern])})`;
 
 const isLeftOutByName = (name: Sql): Sql => sql`
-  (regexp_matches(lower(${name}), ${literal(`${namePatterns.identifier}|${namePatterns.added}`)})
+  (regexp_matches(lower(${name}), ${longText(`${namePatterns.identifier}|${namePatterns.added}`)})
     OR regexp_matches(${name}, ${literal(namePatterns.camelCaseIdentifier)}))`;
 
 /**
@@ -62,7 +62,7 @@ const withoutRepeats = (list: Sql) =>
  * What the options `o` ask for: `asked_numeric`, `asked_categorical` and `asked_weight`. The columns
  * in `passed_over` would be default features if they were not text.
  */
-export function askedColumns(caller: string): Stage[] {
+export function askedColumns(caller: string): Columns[] {
   return [
     {
       in_features: namedBy(caller, 'features', sql`o.features`),
@@ -88,7 +88,7 @@ export function askedColumns(caller: string): Stage[] {
 }
 
 /** What the model `m` reads: `model_numeric` and `model_categorical`. */
-export function modelColumnsIn(caller: Sql | string): Stage[] {
+export function modelColumnsIn(caller: Sql | string): Columns[] {
   const missing = fail(caller, errors.missingFeature, sql`wanted`, listed);
   return [
     { in_model: findAll(sql`m.features`, missing) },
@@ -116,10 +116,10 @@ export interface Choice {
  * the model `m` or NULL. A file gives a column without values the type of text, so a model's numeric
  * column may have any type while it is blank. `read` checks that.
  */
-export function layoutStep(from: Sql, stages: readonly Stage[], choice: Choice): Sql {
+export function layoutStep(from: Sql, stages: readonly Columns[], choice: Choice): Sql {
   const { caller, defaults = { apply: sql`false`, texts: sql`[]::BIGINT[]` } } = choice;
   const weightType = sql`types[weight_at]`;
-  const chosen: Stage[] = [
+  const chosen: Columns[] = [
     { numeric_at: choice.numeric, categorical_at: choice.categorical, weight_at: choice.weight },
     {
       unusable: sql`list_filter(numeric_at, lambda p: NOT ${matches(sql`types[p]`, 'usable')})`,
@@ -133,11 +133,11 @@ export function layoutStep(from: Sql, stages: readonly Stage[], choice: Choice):
     '__km_layout',
     'Which columns to read. Numeric features come first, then categorical ones.',
     sql`
-      ${staged(from, [...stages, ...chosen])}
+      ${withColumns(from, [...stages, ...chosen])}
       SELECT
         ${named({
           ...knownCategories(sql`list_select(types, categorical_at)`, sql`m.transform.categories`),
-          ...inSpace({
+          ...asConfig({
             caller,
             numeric_at: sql`numeric_at`,
             categorical_at: sql`categorical_at`,
@@ -151,8 +151,8 @@ export function layoutStep(from: Sql, stages: readonly Stage[], choice: Choice):
             blank_at: sql`blank_at`,
             blank_errors: sql`
               list_transform(blank_at, lambda p: if(p = weight_at,
-                ${say(errors.badWeightType, sql`names[p]`, sql`types[p]`)},
-                ${say(errors.notNumeric, sql`names[p]`, sql`types[p]`)}))`,
+                ${message(errors.badWeightType, sql`names[p]`, sql`types[p]`)},
+                ${message(errors.notNumeric, sql`names[p]`, sql`types[p]`)}))`,
             as_text: sql`list_select(names, categorical_at || text_at || blank_at)`,
             weight: sql`names[weight_at]`,
             missing: choice.missing,
@@ -161,13 +161,13 @@ export function layoutStep(from: Sql, stages: readonly Stage[], choice: Choice):
         })}
       WHERE ${refuse([
         [sql`len(numeric_at || categorical_at) = 0`, fail(caller, errors.noFeatures, listed)],
-        [sql`m IS NULL AND len(blank_at) > 0`, fail(caller, '{}', sql`s_blank_errors[1]`)],
+        [sql`m IS NULL AND len(blank_at) > 0`, fail(caller, '{}', sql`cfg_blank_errors[1]`)],
       ])}`,
   );
 }
 
 /** `dimensionNames`, in SQL. */
-export function dimensionNames(features: Sql, { lengths, categories }: Stage): Sql {
+export function dimensionNames(features: Sql, { lengths, categories }: Columns): Sql {
   return sql`
     flatten(list_transform(${features}, lambda feature, f: coalesce(
       list_transform(range(1, ${lengths}[f] + 1), lambda i: concat(feature, '[', i, ']')),

@@ -4,7 +4,7 @@ import { builtInDivergences } from '../../divergences/index.js';
 import { spelling } from '../../divergences/registry.js';
 import { errors } from '../../model/messages.js';
 import { fail } from '../builder/messages.js';
-import { cte, inSpace, named, type Stage } from '../builder/query.js';
+import { asConfig, type Columns, cte, named } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { lines, literal, type Sql } from '../builder/text.js';
 
@@ -40,7 +40,7 @@ export function divergenceName(caller: Sql | string, given: Sql): Sql {
 }
 
 /** `bounds` is NULL where any number will do, and `normalize` where rows are not scaled. */
-export function divergenceFacts(name: Sql): Stage {
+export function divergenceFacts(name: Sql): Columns {
   return {
     divergence: name,
     bounds: byDivergence(
@@ -53,18 +53,18 @@ export function divergenceFacts(name: Sql): Stage {
   };
 }
 
-/** The step `__km_space`, with only the divergence of the model in `__km_picked`. */
+/** The step `__km_config`, with only the divergence of the model in `__km_picked`. */
 export const pickedDivergence: Sql = cte(
-  '__km_space',
+  '__km_config',
   "The model's divergence.",
   sql`
     SELECT
-      ${named(inSpace(divergenceFacts(sql`m.divergence`)))}
+      ${named(asConfig(divergenceFacts(sql`m.divergence`)))}
     FROM __km_picked AS m`,
 );
 
 /** One feature's share of the distance. */
-export const term = (x: string, c: string, name: Sql = sql`s_divergence`): Sql =>
+export const term = (x: string, c: string, name: Sql = sql`cfg_divergence`): Sql =>
   byDivergence(name, (divergence) => sql.raw(divergence.sql.term(x, c)));
 
 const direct = subroutine({
@@ -77,11 +77,12 @@ const direct = subroutine({
       ${term('pair[1]', 'pair[2]', name)})))`,
 });
 
-export const distance = (x: Sql, c: Sql, name: Sql = sql`s_divergence`): Sql => direct(x, c, name);
+export const distance = (x: Sql, c: Sql, name: Sql = sql`cfg_divergence`): Sql =>
+  direct(x, c, name);
 
 export const gradient = (c: Sql): Sql => sql`
   list_transform(${c}, lambda v:
-    ${byDivergence(sql`s_divergence`, (divergence) => sql.raw(divergence.sql.gradient('v')))})`;
+    ${byDivergence(sql`cfg_divergence`, (divergence) => sql.raw(divergence.sql.gradient('v')))})`;
 
 export const norm = (x: Sql): Sql => sql`sqrt(list_inner_product(${x}, ${x}))`;
 
@@ -89,7 +90,7 @@ export const norm = (x: Sql): Sql => sql`sqrt(list_inner_product(${x}, ${x}))`;
 export function centerOf(mean: Sql, length: Sql, previous: Sql): Sql {
   return sql`
     CASE
-      WHEN s_normalize IS DISTINCT FROM 'length' THEN ${mean}
+      WHEN cfg_normalize IS DISTINCT FROM 'length' THEN ${mean}
       WHEN ${length} = 0 THEN ${previous}
       ELSE list_transform(${mean}, lambda v: v / ${length})
     END`;

@@ -1,11 +1,11 @@
 import { sql } from 'kysely';
 import type { Macro } from '../builder/macro.js';
-import { cte, inSpace, named, rowOf, staged, view, withSteps } from '../builder/query.js';
+import { asConfig, cte, named, rowOf, view, withColumns, withSteps } from '../builder/query.js';
 import { literal, type Sql } from '../builder/text.js';
 import { assigned } from './assign.js';
 import { find, layoutStep, modelColumnsIn, sourceColumns } from './columns.js';
 import { divergenceFacts, divergenceName } from './divergence.js';
-import { carried, layOut, read, shapeOf } from './rows.js';
+import { layOut, passThrough, read, shapeOf } from './rows.js';
 import { transformed, transformFields } from './transform.js';
 
 /** `__km_picked`: the model that the arguments ask for. */
@@ -43,16 +43,16 @@ const layout = layoutStep(sql`${sourceColumns(sql`source`)}, ${picked}`, modelCo
   missing: missingIn,
 });
 
-const space = cte(
-  '__km_space',
+const config = cte(
+  '__km_config',
   'All that turns a row into a point.',
   sql`
-    ${staged(sql`__km_layout, ${picked}`, [{ known: divergenceName(caller, sql`m.divergence`) }])}
-    SELECT COLUMNS('^s_'),
+    ${withColumns(sql`__km_layout, ${picked}`, [{ known: divergenceName(caller, sql`m.divergence`) }])}
+    SELECT COLUMNS('^cfg_'),
       ${named({
         ...shapeOf({ lengths: sql`m.transform.lengths`, categories: sql`m.transform.categories` }),
         ...transformFields(sql`m.transform`),
-        ...inSpace(divergenceFacts(sql`known`)),
+        ...asConfig(divergenceFacts(sql`known`)),
       })}`,
 );
 
@@ -68,7 +68,7 @@ export const assignedMacro: Macro = {
   body: withSteps(
     [
       layout,
-      space,
+      config,
       cte(
         '__km_centers',
         "The model's centres.",
@@ -77,16 +77,16 @@ export const assignedMacro: Macro = {
       view(
         '__km_laid_out',
         'The rows, laid end to end.',
-        staged(sql`${read(sql`source`)}, __km_space`, layOut),
+        withColumns(sql`${read(sql`source`)}, __km_config`, layOut),
       ),
       view(
         '__km_points',
         'The rows, in the space that was clustered.',
-        sql`SELECT ${carried}, w, gaps, raw, x FROM ${transformed(literal('__km_laid_out'))}`,
+        sql`SELECT ${passThrough}, w, gaps, raw, x FROM ${transformed(literal('__km_laid_out'))}`,
       ),
     ],
     sql`
-      SELECT ${carried}, w, gaps, raw, x, nearest, distance
+      SELECT ${passThrough}, w, gaps, raw, x, nearest, distance
       FROM ${assigned('__km_points', '__km_centers')}`,
   ),
 };

@@ -3,7 +3,7 @@ import { FORMAT_VERSION } from '../../model/format-version.js';
 import { errors } from '../../model/messages.js';
 import { type Model, modelColumns } from '../../model/model.js';
 import type { Macro } from '../builder/macro.js';
-import { fail, refuse } from '../builder/messages.js';
+import { fail, longText, refuse } from '../builder/messages.js';
 import { lines, literal, type Sql } from '../builder/text.js';
 import { find, sourceColumns } from './columns.js';
 import { typeName } from './model-type.js';
@@ -70,8 +70,8 @@ export const modelsMacro: Macro = {
 };
 
 /**
- * A query of one model, under a sort. DuckDB 2.0 gives up the order of a whole statement's rows if
- * any of its CTEs has none, and looks no deeper than a sort.
+ * Sorts a query of one model. If any CTE's rows have no defined order, DuckDB 2.0 stops keeping the
+ * order of the whole statement's rows. A sort at the top of the CTE defines one.
  */
 export const ordered = (query: Sql): Sql => sql`
   FROM (
@@ -87,7 +87,7 @@ const noneKnown =
 
 const knownNames = sql`
   (
-    SELECT coalesce(string_agg(DISTINCT m.name, ', ' ORDER BY m.name ASC), ${literal(noneKnown)})
+    SELECT coalesce(string_agg(DISTINCT m.name, ', ' ORDER BY m.name ASC), ${longText(noneKnown)})
     FROM __km_models(model_table) AS m
   )`;
 

@@ -7,6 +7,7 @@ import { type FitOptionName, fitOptionSpecs } from '../../model/options.js';
 import type { MacroParameter } from '../builder/macro.js';
 import { fail, hostedOnly, refuse } from '../builder/messages.js';
 import { type Branch, cte, named } from '../builder/query.js';
+import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
 import { spelled } from './divergence.js';
 
@@ -81,12 +82,20 @@ function validity(spec: OptionSpec): Sql {
   }
 }
 
+const shown = subroutine({
+  name: '__km_shown',
+  comment: 'An argument as an error quotes it.',
+  parameters: ['__km_argument'],
+  returns: 'scalar',
+  body: (value) => sql`
+    if(typeof(${value}) = 'VARCHAR', concat('''', ${value}::VARCHAR, ''''), left(${value}::VARCHAR, 80))`,
+});
+
 function checksOf(caller: string, spec: OptionSpec): Branch[] {
-  const shown = sql`if(typeof(${given(spec)}) = 'VARCHAR', concat('''', ${given(spec)}::VARCHAR, ''''), left(${given(spec)}::VARCHAR, 80))`;
   const checks: Branch[] = [
     [
       sql`${given(spec)} IS NOT NULL AND (${validity(spec)}) IS NOT TRUE`,
-      fail(caller, `${spec.name} must be ${spec.expected}, not {}`, shown),
+      fail(caller, `${spec.name} must be ${spec.expected}, not {}`, shown(given(spec))),
     ],
   ];
   if (spec.kind === 'centers') {

@@ -2,13 +2,13 @@ import { sql } from 'kysely';
 import { builtInDivergences } from '../../divergences/index.js';
 import { errors } from '../../model/messages.js';
 import { fail, numberText } from '../builder/messages.js';
-import { type Branch, firstOf, type Stage } from '../builder/query.js';
+import { type Branch, type Columns, firstOf } from '../builder/query.js';
 import { compile, literal, type Sql } from '../builder/text.js';
 import { norm } from './divergence.js';
 
 /** Where `prepare` finds what it needs. */
 export interface Context {
-  /** One of `divergenceFacts`, or the smoothing, or who is calling about which features. */
+  /** One of `divergenceFacts`, the smoothing, or for errors the function's name and the features. */
   field(name: 'caller' | 'features' | 'smoothing' | 'divergence' | 'bounds' | 'normalize'): Sql;
   /** For errors: the column that a position came from, and the values before any transform. */
   column(position: Sql): Sql;
@@ -38,7 +38,7 @@ function checkEnds(values: Sql, { field, column, original }: Context, smoothed: 
 }
 
 /** Checks `values` against the domain, smooths and normalizes them, and names the result `x`. */
-export function prepare(values: Sql, context: Context): Stage[] {
+export function prepare(values: Sql, context: Context): Columns[] {
   const { field } = context;
   const features = sql`array_to_string(${field('features')}, ', ')`;
   const allZero: Branch = [

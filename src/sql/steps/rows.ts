@@ -1,25 +1,25 @@
 import { sql } from 'kysely';
 import { limits } from '../../model/limits.js';
 import { errors } from '../../model/messages.js';
-import { fail, numberText, say } from '../builder/messages.js';
-import { firstOf, inSpace, type Stage, staged } from '../builder/query.js';
+import { fail, message, numberText } from '../builder/messages.js';
+import { asConfig, type Columns, firstOf, withColumns } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
 import { asKnown } from './categories.js';
 import { matches, numberVote } from './columns.js';
 import { relationOf } from './source.js';
 
-const caller = sql`s_caller`;
+const caller = sql`cfg_caller`;
 const limit = literal(limits.magnitude);
 
 /**
- * The source's own columns travel under a prefix that keeps them apart from ours. Unpacking a struct
- * of them would take time and memory that grow as the square of their number.
+ * The source's own columns pass through under a prefix that keeps them apart from ours. Unpacking a
+ * struct of them would take time and memory that grow as the square of their number.
  */
-export const carried: Sql = sql`COLUMNS('^source:')`;
+export const passThrough: Sql = sql`COLUMNS('^source:')`;
 
 /** The same columns under their own names again. */
-export const restored: Sql = sql`COLUMNS('(?s)^source:(.*)') AS '\\1'`;
+export const originalColumns: Sql = sql`COLUMNS('(?s)^source:(.*)') AS '\\1'`;
 
 /**
  * A macro cannot see the source's schema, so every column is offered as a number, a vector and a
@@ -37,12 +37,12 @@ function cells(source: Sql): Sql {
           WHEN ${usable}
           THEN TRY_CAST(${column} AS DOUBLE)
         END)] AS as_numbers,
-        CASE WHEN __km_l.s_has_vectors THEN [UNPACK(CASE
+        CASE WHEN __km_l.cfg_has_vectors THEN [UNPACK(CASE
           WHEN ${usable}
           THEN TRY_CAST(${column} AS DOUBLE[])
         END)] END AS as_vectors,
-        CASE WHEN len(__km_l.s_as_text) > 0 THEN [UNPACK(CASE
-          WHEN list_contains(__km_l.s_as_text, alias(${column}))
+        CASE WHEN len(__km_l.cfg_as_text) > 0 THEN [UNPACK(CASE
+          WHEN list_contains(__km_l.cfg_as_text, alias(${column}))
           THEN decode(encode(${column}::VARCHAR))
         END)] END AS as_texts
       FROM ${relationOf(source)} AS __km_source, __km_layout AS __km_l
@@ -52,55 +52,55 @@ function cells(source: Sql): Sql {
 /** The feature that the value at `position` of this row's numbers came from. */
 const ownerOf = (position: Sql) => sql`
   coalesce(
-    flatten(list_transform(lengths, lambda n, f: repeat([s_features[f]], coalesce(n, 0)))),
-    s_features
+    flatten(list_transform(lengths, lambda n, f: repeat([cfg_features[f]], coalesce(n, 0)))),
+    cfg_features
   )[${position}]`;
 
 const notFinite = (column: Sql, value: Sql) =>
   fail(caller, errors.notFinite, column, numberText(value));
 
-const readRow: Stage[] = [
+const readRow: Columns[] = [
   {
     parts: sql`
-      CASE WHEN s_has_vectors THEN list_transform(s_numeric_at, lambda p, f: CASE
-        WHEN s_vectors[f] THEN as_vectors[p]
+      CASE WHEN cfg_has_vectors THEN list_transform(cfg_numeric_at, lambda p, f: CASE
+        WHEN cfg_vectors[f] THEN as_vectors[p]
         WHEN as_numbers[p] IS NOT NULL THEN [as_numbers[p]]
       END) END`,
     labels: sql`
-      CASE WHEN len(s_categorical_at) > 0 THEN
-        ${asKnown(sql`list_select(as_texts, s_categorical_at)`)}
+      CASE WHEN len(cfg_categorical_at) > 0 THEN
+        ${asKnown(sql`list_select(as_texts, cfg_categorical_at)`)}
       END`,
     votes: sql`
-      list_transform(list_select(as_texts, s_text_at), lambda text:
+      list_transform(list_select(as_texts, cfg_text_at), lambda text:
         ${numberVote(sql`text`)})`,
     // Among vectors, a row's numbers do not tell which of them is which feature.
     scalars: sql`
-      CASE WHEN s_has_vectors THEN list_select(as_numbers, list_select(s_numeric_at, s_scalars)) END`,
+      CASE WHEN cfg_has_vectors THEN list_select(as_numbers, list_select(cfg_numeric_at, cfg_scalars)) END`,
     not_blank: sql`
-      list_filter(s_blank_errors, lambda message, b: as_texts[s_blank_at[b]] IS NOT NULL)[1]`,
+      list_filter(cfg_blank_errors, lambda message, b: as_texts[cfg_blank_at[b]] IS NOT NULL)[1]`,
     w: firstOf(
       [
-        [sql`s_weight IS NULL`, sql`1`],
-        [sql`isnan(as_numbers[s_weight_at])`, sql`NULL`],
+        [sql`cfg_weight IS NULL`, sql`1`],
+        [sql`isnan(as_numbers[cfg_weight_at])`, sql`NULL`],
         [
-          sql`abs(as_numbers[s_weight_at]) >= ${limit}`,
-          notFinite(sql`s_weight`, sql`as_numbers[s_weight_at]`),
+          sql`abs(as_numbers[cfg_weight_at]) >= ${limit}`,
+          notFinite(sql`cfg_weight`, sql`as_numbers[cfg_weight_at]`),
         ],
         [
-          sql`as_numbers[s_weight_at] < 0`,
+          sql`as_numbers[cfg_weight_at] < 0`,
           fail(
             caller,
             errors.negativeWeight,
-            sql`s_weight`,
-            numberText(sql`as_numbers[s_weight_at]`),
+            sql`cfg_weight`,
+            numberText(sql`as_numbers[cfg_weight_at]`),
           ),
         ],
       ],
-      sql`as_numbers[s_weight_at]`,
+      sql`as_numbers[cfg_weight_at]`,
     ),
   },
   {
-    unchecked: sql`if(s_has_vectors, flatten(parts), list_select(as_numbers, s_numeric_at))`,
+    unchecked: sql`if(cfg_has_vectors, flatten(parts), list_select(as_numbers, cfg_numeric_at))`,
     lengths: sql`list_transform(parts, lambda part: len(part)::INTEGER)`,
   },
   {
@@ -121,12 +121,12 @@ const readRow: Stage[] = [
         WHEN list_count(lengths) < len(lengths) OR list_count(numbers) < len(numbers)
           OR list_count(labels) < len(labels) OR w IS NULL
         THEN list_concat(
-          list_filter(s_features, lambda feature, f: CASE
-            WHEN f > len(s_numeric_at) THEN labels[f - len(s_numeric_at)] IS NULL
+          list_filter(cfg_features, lambda feature, f: CASE
+            WHEN f > len(cfg_numeric_at) THEN labels[f - len(cfg_numeric_at)] IS NULL
             WHEN parts IS NULL THEN numbers[f] IS NULL
             ELSE coalesce(list_count(parts[f]) < len(parts[f]) OR isnan(list_max(parts[f])), parts[f] IS NULL)
           END),
-          CASE WHEN w IS NULL THEN [s_weight] END)
+          CASE WHEN w IS NULL THEN [cfg_weight] END)
       END`,
   },
   {
@@ -134,8 +134,8 @@ const readRow: Stage[] = [
       CASE
         WHEN not_blank IS NOT NULL THEN ${fail(caller, '{}', sql`not_blank`)}
         WHEN gaps IS NULL THEN true
-        WHEN s_missing = 'error' THEN ${fail(caller, errors.missingValue, sql`gaps[1]`)}
-        ELSE s_missing = 'mean'
+        WHEN cfg_missing = 'error' THEN ${fail(caller, errors.missingValue, sql`gaps[1]`)}
+        ELSE cfg_missing = 'mean'
       END`,
   },
 ];
@@ -151,43 +151,43 @@ export const read = subroutine({
   parameters: ['source'],
   returns: 'table',
   body: (source) => sql`
-    ${staged(cells(source), readRow)}
-    SELECT ${carried}, numbers, lengths, labels, w, usable, gaps, votes, scalars`,
+    ${withColumns(cells(source), readRow)}
+    SELECT ${passThrough}, numbers, lengths, labels, w, usable, gaps, votes, scalars`,
 });
 
 /** The error for a `step` whose rows are all skipped. It names the emptiest column. */
 export function noUsableRows(by: Sql | string, step: string): Sql {
   const emptiest = sql`
     (
-      SELECT arg_min(${say(errors.allSkipped, sql`total`, sql`gap`, sql`n`)}, (-n, gap))
+      SELECT arg_min(${message(errors.allSkipped, sql`total`, sql`gap`, sql`n`)}, (-n, gap))
       FROM (SELECT gap, count(*) AS n FROM (SELECT unnest(gaps) AS gap FROM ${sql.raw(step)}) GROUP BY gap),
         (SELECT count(*) AS total FROM ${sql.raw(step)})
     )`;
-  return fail(by, '{}', sql`coalesce(${emptiest}, ${say(errors.noRows, 0)})`);
+  return fail(by, '{}', sql`coalesce(${emptiest}, ${message(errors.noRows, 0)})`);
 }
 
 /** What `layOut` needs beside the layout, given a transform's lengths and categories. */
-export function shapeOf({ lengths, categories }: Stage): Stage {
-  return inSpace({
+export function shapeOf({ lengths, categories }: Columns): Columns {
+  return asConfig({
     lengths,
     categories,
-    widths: sql`list_transform(s_numeric_at, lambda p, f: coalesce(${lengths}[f], 1))`,
+    widths: sql`list_transform(cfg_numeric_at, lambda p, f: coalesce(${lengths}[f], 1))`,
     owners: sql`
-      flatten(list_transform(s_features, lambda feature, f:
+      flatten(list_transform(cfg_features, lambda feature, f:
         repeat([feature], coalesce(${lengths}[f], len(${categories}[f]), 1))))`,
   });
 }
 
 /** From a checked row to `laid_out`: its features end to end, categories as one-hot values. */
-export const layOut: Stage[] = [
+export const layOut: Columns[] = [
   {
     padded: sql`
       CASE
-        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM s_widths THEN numbers
-        ELSE flatten(list_transform(s_widths, lambda width, f: CASE
+        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+        ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
           WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
           WHEN lengths[f] <> width
-          THEN ${fail(caller, errors.ragged, sql`s_features[f]`, sql`lengths[f]`, sql`width`)}
+          THEN ${fail(caller, errors.ragged, sql`cfg_features[f]`, sql`lengths[f]`, sql`width`)}
           ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
         END))
       END`,
@@ -197,7 +197,7 @@ export const layOut: Stage[] = [
       CASE
         WHEN labels IS NULL THEN padded
         ELSE padded || flatten(list_transform(labels, lambda text, f:
-          list_transform(s_categories[len(s_widths) + f], lambda category: (category = text)::DOUBLE)))
+          list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
       END`,
   },
 ];

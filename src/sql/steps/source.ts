@@ -28,7 +28,8 @@ export const quotePaths = subroutine({
     list_transform(
       ${asList(sources)},
       lambda __km_name: CASE
-        WHEN NOT regexp_full_match(__km_name, ${literal(PATH)}) THEN __km_name
+        WHEN NOT regexp_full_match(__km_name, ${literal(PATH)})
+        THEN __km_name
         WHEN regexp_full_match(__km_name, ${literal(QUALIFIED_NAME)})
           AND current_setting('duckdb_api') NOT LIKE 'python%' THEN __km_name
         ELSE '"' || __km_name || '"'

@@ -1,25 +1,25 @@
 import { sql } from 'kysely';
 import { ROUNDING } from '../../model/features.js';
 import { modelColumns } from '../../model/model.js';
-import { type Stage, staged, struct } from '../builder/query.js';
+import { type Columns, struct, withColumns } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
 import { prepare } from './prepare.js';
 
-/** The fields of the transform `t` that the stages below read from the space. */
-export function transformFields(t: Sql): Stage {
+/** The fields of the transform `t` that the stages below read from `__km_config`. */
+export function transformFields(t: Sql): Columns {
   const fields = ['fill', 'shift', 'scale', 'pca_mean', 'components', 'smoothing'];
-  return Object.fromEntries(fields.map((field) => [`s_${field}`, sql`${t}.${sql.raw(field)}`]));
+  return Object.fromEntries(fields.map((field) => [`cfg_${field}`, sql`${t}.${sql.raw(field)}`]));
 }
 
 /** Whether the least and the greatest value of a column differ by no more than rounding. */
 export const isConstant = (low: Sql, high: Sql): Sql =>
   sql`${high} - ${low} <= ${literal(ROUNDING)} * abs(${high})`;
 
-/** The transform in `__km_space`. */
-export const transformInSpace: Sql = struct(
+/** The transform in `__km_config`. */
+export const transformStruct: Sql = struct(
   Object.fromEntries(
-    Object.keys(modelColumns.transform).map((field) => [field, sql.raw(`s_${field}`)]),
+    Object.keys(modelColumns.transform).map((field) => [field, sql.raw(`cfg_${field}`)]),
   ),
 );
 
@@ -27,50 +27,51 @@ export const transformInSpace: Sql = struct(
  * From `laid_out` to `raw`, which is NULL for a skipped row. The copy matters even with nothing to
  * fill: list_inner_product refuses a vector whose neighbours in memory hold NULL.
  */
-const fillIn: Stage = {
-  raw: sql`list_transform(if(usable, laid_out, NULL), lambda v, i: coalesce(v, s_fill[i]))`,
+const fillIn: Columns = {
+  raw: sql`list_transform(if(usable, laid_out, NULL), lambda v, i: coalesce(v, cfg_fill[i]))`,
 };
 
 /** From `raw`, in the source's units, to the point `x`. See `transformSchema`. */
-const toPoint: Stage[] = [
+const toPoint: Columns[] = [
   {
     scaled: sql`
       CASE
-        WHEN s_scale IS NULL THEN raw
-        ELSE list_transform(raw, lambda v, i: if(s_scale[i] = 0, 0, (v - s_shift[i]) / s_scale[i]))
+        WHEN cfg_scale IS NULL THEN raw
+        ELSE list_transform(raw, lambda v, i: if(cfg_scale[i] = 0, 0, (v - cfg_shift[i]) / cfg_scale[i]))
       END`,
   },
   {
     centered: sql`
       CASE
-        WHEN s_components IS NOT NULL
-        THEN list_transform(scaled, lambda v, i: v - coalesce(s_pca_mean[i], 0))
+        WHEN cfg_components IS NOT NULL
+        THEN list_transform(scaled, lambda v, i: v - coalesce(cfg_pca_mean[i], 0))
       END`,
   },
   {
     projected: sql`
       CASE
         WHEN centered IS NULL THEN scaled
-        ELSE list_transform(s_components, lambda axis: list_inner_product(centered, axis))
+        ELSE list_transform(cfg_components, lambda axis: list_inner_product(centered, axis))
       END`,
   },
   ...prepare(sql`projected`, {
-    field: (name) => sql.raw(`s_${name}`),
-    column: (position) => sql`s_owners[${position}]`,
+    field: (name) => sql.raw(`cfg_${name}`),
+    column: (position) => sql`cfg_owners[${position}]`,
     original: sql`raw`,
   }),
 ];
 
 export const transformed = subroutine({
   name: '__km_transform',
-  comment: 'Adds raw, the filled values, and the point x to rows that hold the space and laid_out.',
+  comment:
+    'Adds raw, the filled values, and the point x to rows that hold laid_out and the cfg_ columns.',
   parameters: ['step'],
   returns: 'table',
-  body: (step) => staged(sql`query_table(${step})`, [fillIn, ...toPoint]),
+  body: (step) => withColumns(sql`query_table(${step})`, [fillIn, ...toPoint]),
 });
 
 /** From `point` back to `restored`, in the source's units, under the transform `t`. */
-export const toSourceUnits: Stage[] = [
+export const toSourceUnits: Columns[] = [
   {
     unprojected: sql`
       CASE

@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { cte, type Stage, staged, view } from '../../builder/query.js';
+import { type Columns, cte, view, withColumns } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { distance, gradient } from '../../steps/divergence.js';
 
@@ -14,35 +14,35 @@ const groups = cte(
   'The clusters that have any weight, heaviest first, with their mean cost.',
   sql`
     SELECT list({
-      j: nearest, mean: weighted_mean, mass: mass, members: members, looseness: looseness
+      j: nearest, mean: weighted_mean, mass: mass, members: members, mean_cost: mean_cost
     } ORDER BY mass DESC, nearest ASC) AS clusters
     FROM __km_means
     JOIN (
       SELECT nearest,
         fsum(w) AS mass,
         count(*) AS members,
-        fsum(w * ${distance(sql`x`, sql`weighted_mean`)}) / fsum(w) AS looseness
-      FROM __km_batch JOIN __km_means USING (nearest), __km_space
+        fsum(w * ${distance(sql`x`, sql`weighted_mean`)}) / fsum(w) AS mean_cost
+      FROM __km_batch JOIN __km_means USING (nearest), __km_config
       WHERE w > 0
       GROUP BY nearest
     ) USING (nearest)`,
 );
 
 /** For a fixed m, D(g, x) = D(g, m) − ⟨g − m, ∇φ(x) − ∇φ(m)⟩ + terms in x alone. */
-const toPlanes: Stage[] = [
+const toPlanes: Columns[] = [
   { anchor: sql`clusters[1].mean`, numbers: sql`list_transform(clusters, lambda g: g.j)` },
   {
     anchor_slope: gradient(sql`anchor`),
     planes: sql`
       list_transform(clusters, lambda g: {
         j: g.j,
-        height: g.looseness + ${distance(sql`g.mean`, sql`anchor`)},
+        height: g.mean_cost + ${distance(sql`g.mean`, sql`anchor`)},
         shifted: ${minus(sql`g.mean`, sql`anchor`)}
       })`,
   },
 ];
 
-const toScore: Stage[] = [
+const toScore: Columns[] = [
   { slope: minus(gradient(sql`x`), sql`anchor_slope`) },
   {
     scores: sql`
@@ -54,27 +54,30 @@ const toScore: Stage[] = [
     other: sql`clusters[list_position(scores, list_min(scores))]`,
   },
   {
-    within: sql`(own.looseness + ${distance(sql`own.mean`, sql`x`)}) * own.mass / nullif(own.mass - w, 0)`,
-    apart: sql`other.looseness + ${distance(sql`other.mean`, sql`x`)}`,
+    within: sql`(own.mean_cost + ${distance(sql`own.mean`, sql`x`)}) * own.mass / nullif(own.mass - w, 0)`,
+    apart: sql`other.mean_cost + ${distance(sql`other.mean`, sql`x`)}`,
   },
   {
     score: sql`if(own.members = 1, 0, coalesce((apart - within) / nullif(greatest(apart, within), 0), 0))`,
   },
 ];
 
-const from = sql`
-  (FROM __km_batch WHERE w > 0), (
-    ${staged(sql`__km_groups, __km_space`, toPlanes)}
-    WHERE len(clusters) > 1
-  )`;
+const planes = view(
+  '__km_cluster_planes',
+  'Each cluster as a plane, such that the lowest plane at a point is that of the cluster nearest on average.',
+  sql`
+    ${withColumns(sql`__km_groups, __km_config`, toPlanes)}
+    WHERE len(clusters) > 1`,
+);
 
 export const divergenceSilhouetteSteps: Sql[] = [
   groups,
+  planes,
   view(
     '__km_divergence_silhouette',
     "The silhouette of all rows by the model's divergence.",
     sql`
-      ${staged(from, toScore)}
+      ${withColumns(sql`(FROM __km_batch WHERE w > 0), __km_cluster_planes`, toScore)}
       SELECT fsum(w * score) / fsum(w) AS silhouette_divergence`,
   ),
 ];

@@ -48,11 +48,11 @@ const scatter = cte(
 /** Davies and Bouldin, "A Cluster Separation Measure", 1979. */
 const daviesBouldin = view(
   '__km_davies_bouldin',
-  "The mean of each cluster's likeness to its likest.",
+  'The mean, over the clusters, of the similarity to the most similar other one.',
   sql`
-    SELECT favg(likeness) AS davies_bouldin
+    SELECT favg(similarity) AS davies_bouldin
     FROM (
-      SELECT coalesce(max((a.radius + b.radius) / nullif(list_distance(a.mean, b.mean), 0)), 0) AS likeness
+      SELECT coalesce(max((a.radius + b.radius) / nullif(list_distance(a.mean, b.mean), 0)), 0) AS similarity
       FROM __km_scatter AS a, __km_scatter AS b
       GROUP BY a.nearest
     )`,
@@ -67,12 +67,21 @@ const sample = cte(
     SEMI JOIN (
       SELECT place
       FROM (
-        SELECT place, fingerprint, row_number() OVER (PARTITION BY fingerprint) AS twin
+        SELECT place, fingerprint, row_number() OVER (PARTITION BY fingerprint) AS occurrence
         FROM (SELECT place, hash(x) AS fingerprint FROM __km_batch)
       )
-      ORDER BY hash(xor(fingerprint, hash(twin))) ASC
+      ORDER BY hash(xor(fingerprint, hash(occurrence))) ASC
       LIMIT 10000
     ) USING (place)`,
+);
+
+const pairs = view(
+  '__km_pairs',
+  'The total distance from each sampled row to those of each cluster.',
+  sql`
+    SELECT a.id, a.nearest = b.nearest AS is_own, sum(list_distance(a.x, b.x)) AS total, count(*) AS n
+    FROM __km_sample AS a, __km_sample AS b
+    GROUP BY a.id, a.nearest, b.nearest`,
 );
 
 /** Rousseeuw, "Silhouettes", 1987. A lone row scores 0. */
@@ -85,14 +94,10 @@ const silhouette = view(
       SELECT
         min(total / nullif(n - 1, 0)) FILTER (is_own) AS within,
         min(total / n) FILTER (NOT is_own) AS apart
-      FROM (
-        SELECT a.id, a.nearest = b.nearest AS is_own, sum(list_distance(a.x, b.x)) AS total, count(*) AS n
-        FROM __km_sample AS a, __km_sample AS b
-        GROUP BY a.id, a.nearest, b.nearest
-      )
+      FROM __km_pairs
       GROUP BY id
     )
     WHERE apart IS NOT NULL`,
 );
 
-export const geometrySteps: Sql[] = [means, scatter, daviesBouldin, sample, silhouette];
+export const geometrySteps: Sql[] = [means, scatter, daviesBouldin, sample, pairs, silhouette];

@@ -16,28 +16,28 @@ interface Draw {
 }
 
 /**
- * A query for `drawn`: a list of distinct points, each drawn in proportion to its mass. They are
- * the first to finish a race of exponential times (Efraimidis and Spirakis, "Weighted random
- * sampling with a reservoir", 2006). Equal rows run as one, with the sum of their masses.
+ * A query for `drawn`: a list of distinct points, each drawn in proportion to its mass. Those with
+ * the least exponential keys are drawn (Efraimidis and Spirakis, "Weighted random sampling with a
+ * reservoir", 2006). Equal rows count as one, with the sum of their masses.
  */
 export function draw({ points, from, mass, round }: Draw): Sql {
   return sql`
-    SELECT coalesce(list(x ORDER BY finish ASC), []) AS drawn
+    WITH __km_distinct AS NOT MATERIALIZED (
+      SELECT fingerprint, fsum(${mass}) AS mass
+      FROM ${from}
+      GROUP BY fingerprint
+    ),
+    __km_winners AS NOT MATERIALIZED (
+      SELECT min_by(fingerprint, -ln(${uniform(sql`fingerprint`, sql`salt`)}) / mass, draws) AS winners
+      FROM __km_distinct, (SELECT draws::BIGINT AS draws, salt FROM ${sql.raw(round)})
+      WHERE mass > 0
+    )
+    SELECT coalesce(list(x ORDER BY draw_order ASC), []) AS drawn
     FROM (
-      SELECT x, min(finish) AS finish
+      SELECT x, min(draw_order) AS draw_order
       FROM ${sql.raw(points)}
-      JOIN (
-        SELECT generate_subscripts(winners, 1) AS finish, unnest(winners) AS fingerprint
-        FROM (
-          SELECT min_by(fingerprint, -ln(${uniform(sql`fingerprint`, sql`salt`)}) / mass, draws) AS winners
-          FROM (
-            SELECT fingerprint, fsum(${mass}) AS mass
-            FROM ${from}
-            GROUP BY fingerprint
-          ), (SELECT draws::BIGINT AS draws, salt FROM ${sql.raw(round)})
-          WHERE mass > 0
-        )
-      ) USING (fingerprint)
+      JOIN (SELECT generate_subscripts(winners, 1) AS draw_order, unnest(winners) AS fingerprint FROM __km_winners)
+        USING (fingerprint)
       GROUP BY x
     )`;
 }

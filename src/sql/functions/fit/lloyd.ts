@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { cte, loop, staged, withSteps } from '../../builder/query.js';
+import { cte, loop, view, withSteps } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { assigned, centersIn } from '../../steps/assign.js';
 import { centerOf, norm, term } from '../../steps/divergence.js';
@@ -14,42 +14,43 @@ const current = (previous: Sql) =>
     WHERE NOT converged AND iteration < o.max_iter`,
   );
 
-// A row's `mark` is a hash of it and its cluster. Their sum stays the same if no row moves.
-const sums = sql`
-  SELECT nearest, i,
-    fsum(w * v) / fsum(w) AS mean,
-    sum(w * ${term('v', 'c')}) AS cost,
-    sum(mark) AS marks
-  FROM (
-    SELECT s_divergence, w, nearest, mark,
-      unnest(dimensions) AS i, unnest(x) AS v, unnest(center) AS c
+const values = view(
+  '__km_values',
+  "Each value beside its centre's. A mark hashes a row and its cluster, so their sum shows if any row moved.",
+  sql`
+    SELECT cfg_divergence, w, nearest, mark, unnest(dimensions) AS i, unnest(x) AS v, unnest(center) AS c
     FROM (
       SELECT *, (hash(xor(fingerprint, nearest::UBIGINT)) >> 24)::BIGINT AS mark
       FROM ${assigned('__km_points', '__km_current')}
       WHERE w > 0
+    )`,
+);
+
+const sums = view(
+  '__km_sums',
+  'The mean and the cost of each cluster that has any weight.',
+  sql`
+    SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, fsum(cost) AS cost, min(marks) AS marks
+    FROM (
+      SELECT nearest, i,
+        fsum(w * v) / fsum(w) AS mean,
+        sum(w * ${term('v', 'c')}) AS cost,
+        sum(mark) AS marks
+      FROM __km_values
+      GROUP BY nearest, i
     )
-  )
-  GROUP BY nearest, i`;
+    GROUP BY nearest`,
+);
 
 const means = cte(
   '__km_means',
-  'Where each centre moves to. An empty cluster has no mean, but a place among the vacancies.',
+  'Where each centre moves to. An empty cluster has no mean, and vacancy counts the empty ones so far.',
   sql`
-    ${staged(
-      sql`
-        ${centersIn('__km_current')}
-        LEFT JOIN (
-          SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, fsum(cost) AS cost, min(marks) AS marks
-          FROM (
-            ${sums}
-          )
-          GROUP BY nearest
-        ) USING (j), __km_space`,
-      [{ mean_length: norm(sql`mean`) }],
-    )}
     SELECT j, center, cost, marks,
       ${centerOf(sql`mean`, sql`mean_length`, sql`center`)} AS moved,
-      count(*) FILTER (mean IS NULL) OVER (ORDER BY j ASC) AS vacancy`,
+      count(*) FILTER (mean IS NULL) OVER (ORDER BY j ASC) AS vacancy
+    FROM ${centersIn('__km_current')}
+    LEFT JOIN (SELECT *, ${norm(sql`mean`)} AS mean_length FROM __km_sums) USING (j), __km_config`,
 );
 
 const vacancies = cte(
@@ -61,7 +62,7 @@ const vacancies = cte(
     WHERE vacancies > 0 AND o.empty = 'reseed'`,
 );
 
-/** `coincide`, in SQL. */
+/** Whether a point is its centre, rounding aside. The engine's `coincide` is the same test. */
 const coincides = sql`
   list_bool_and(list_transform(list_zip(x, center), lambda pair:
     abs(pair[1] - pair[2]) <= 2 ** -49 * abs(pair[1])))`;
@@ -93,10 +94,10 @@ export const lloydStep: Sql = loop('__km_lloyd', {
     FROM __km_seeds`,
   next: (previous) =>
     withSteps(
-      [current(previous), means, vacancies, spares],
+      [current(previous), values, sums, means, vacancies, spares],
       sql`
       SELECT b.iteration + 1, n.centroids, n.cost, n.movement, n.labelling,
-        n.all_held AND (
+        n.none_empty AND (
           n.movement <= greatest(o.tol, 1e-13) * spread
           OR n.labelling IS NOT DISTINCT FROM b.labelling)
       FROM __km_current AS b, __km_options AS o, __km_spread, (
@@ -105,7 +106,7 @@ export const lloydStep: Sql = loop('__km_lloyd', {
           greatest(fsum(cost), 0) AS cost,
           max(list_distance(center, placed)) AS movement,
           sum(marks) AS labelling,
-          max(vacancy) = 0 AS all_held
+          max(vacancy) = 0 AS none_empty
         FROM (SELECT *, coalesce(moved, spares[vacancy]) AS placed FROM __km_means, __km_spares)
       ) AS n`,
     ),

@@ -3,11 +3,11 @@ import { cte, loop, withSteps } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { assigned, centersIn } from '../../steps/assign.js';
 
-const unsettled = (previous: Sql) =>
+const provisional = (previous: Sql) =>
   cte(
-    '__km_unsettled',
+    '__km_provisional',
     'The centres, until their order and their sizes agree.',
-    sql`SELECT centroids FROM ${previous} WHERE NOT settled`,
+    sql`SELECT centroids FROM ${previous} WHERE NOT is_final`,
   );
 
 const clusters = sql`
@@ -20,29 +20,30 @@ const clusters = sql`
       if(by_size, coalesce(n, 0), 0) DESC,
       if(by_size, center, NULL) ASC,
       j ASC) AS place
-  FROM ${centersIn('__km_unsettled')}
+  FROM ${centersIn('__km_provisional')}
   LEFT JOIN (
-    FROM ${assigned('__km_points', '__km_unsettled')}
+    FROM ${assigned('__km_points', '__km_provisional')}
     SELECT nearest AS j,
-      count(*) AS n, fsum(w) AS mass, fsum(w * distance) AS cost, bool_or(rivals > 1) AS tied
+      count(*) AS n, fsum(w) AS mass, fsum(w * distance) AS cost, bool_or(n_candidates > 1) AS tied
     GROUP BY nearest
   ) USING (j), __km_options AS o, (SELECT needs_seeds AS by_size FROM __km_plan)`;
 
 const inOrder = (column: string) => sql`list(${sql.raw(column)} ORDER BY place ASC) FILTER (stays)`;
 
 /**
- * The last assignment. A tie goes to the lower number, so ordering the clusters by size can move
- * rows, as can dropping one; then it is measured again. Rows only move to larger clusters, so it ends.
+ * The last assignment. A tie goes to the lower cluster number, so sorting the clusters by size, or
+ * dropping one, can move rows. They are then assigned again. The loop ends because rows only move to
+ * larger clusters.
  */
 export const measureStep: Sql = loop('__km_measured', {
   comment: 'Sizes, weights and costs, in final order.',
   first: sql`
     SELECT centroids,
-      NULL::BIGINT[] AS sizes, NULL::DOUBLE[] AS masses, NULL::DOUBLE[] AS costs, false AS settled
+      NULL::BIGINT[] AS sizes, NULL::DOUBLE[] AS masses, NULL::DOUBLE[] AS costs, false AS is_final
     FROM (FROM __km_lloyd ORDER BY iteration DESC LIMIT 1)`,
   next: (previous) =>
     withSteps(
-      [unsettled(previous)],
+      [provisional(previous)],
       sql`
       SELECT
         ${inOrder('center')},

@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { cte, rowOf, staged, view } from '../../builder/query.js';
+import { cte, rowOf, view, withColumns } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
 import { askedColumns, layoutStep, modelColumnsIn, sourceColumns } from '../../steps/columns.js';
 import { missingIn } from '../../steps/model-points.js';
@@ -7,7 +7,7 @@ import { layOut, read } from '../../steps/rows.js';
 import { transformed } from '../../steps/transform.js';
 import { statisticsSteps } from './statistics.js';
 
-/** Reads the source once, by `__km_options` and `__km_start`, and learns `__km_space` from it. */
+/** Reads the source once, by `__km_options` and `__km_start`, and learns `__km_config` from it. */
 export function readSteps(caller: string, source: Sql, ...kept: Sql[]): Sql[] {
   const layout = layoutStep(
     sql`${sourceColumns(source)}, ${rowOf('__km_options', 'o')}, __km_start`,
@@ -34,7 +34,7 @@ const laidOut = view(
   '__km_laid_out',
   'The usable rows, laid end to end.',
   sql`
-    ${staged(sql`__km_rows, __km_space`, layOut)}
+    ${withColumns(sql`__km_rows, __km_config`, layOut)}
     WHERE if(usable, true, len(laid_out) < 0)`,
 );
 
@@ -43,7 +43,7 @@ const laidOut = view(
  * transform, so that neither the order of rows nor the rounding of a mean can change them.
  */
 export function pointSteps(...kept: Sql[]): Sql[] {
-  const columns = sql`x, coalesce(w, s_mean_weight) AS w, hash(laid_out) AS fingerprint`;
+  const columns = sql`x, coalesce(w, cfg_mean_weight) AS w, hash(laid_out) AS fingerprint`;
   const points = cte(
     '__km_points',
     'The usable rows, in the space that is clustered.',
@@ -56,7 +56,7 @@ export function pointSteps(...kept: Sql[]): Sql[] {
 
 export const spreadStep = cte(
   '__km_spread',
-  'The weighted variance of each dimension, taken about the heaviest point lest it cancel.',
+  'The weighted variance of each dimension, measured from the heaviest point to avoid cancellation.',
   sql`
     SELECT list(variance ORDER BY i ASC) AS variances, sqrt(avg(variance)) AS spread
     FROM (

@@ -45,7 +45,7 @@ const outcome = sql`
     converged: converged,
     seeded: len(seeds)
   }::${sql.raw(outcomeType)}
-  FROM __km_run, __km_seeds, (FROM __km_measured WHERE settled), (
+  FROM __km_run, __km_seeds, (FROM __km_measured WHERE is_final), (
     SELECT
       list({cost_before: cost_before, movement: movement} ORDER BY iteration ASC)[2:] AS turns,
       bool_or(converged) AS converged

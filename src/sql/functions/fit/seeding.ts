@@ -63,24 +63,25 @@ const trials = cte(
     )`,
 );
 
-// Gains are rounded so that equal ones tie, whatever order they were summed in.
+const gains = view(
+  '__km_gains',
+  'How much each trial would lower the cost. Rounding makes equal gains tie, in whatever order they were summed.',
+  sql`
+    SELECT nearest, round(gain / max(gain) OVER (), 9) AS share
+    FROM (
+      SELECT nearest, fsum(w * greatest(so_far - distance, 0)) AS gain
+      FROM ${assigned('__km_scored', '__km_trials')}
+      GROUP BY nearest
+    )
+    WHERE nearest IS NOT NULL`,
+);
+
 const kept = cte(
   '__km_kept',
   'The trials that lower the cost most.',
   sql`
     SELECT list_select(centroids, ranking[:keeps]) AS centroids
-    FROM __km_trials, __km_turn, (
-      SELECT list(nearest ORDER BY share DESC, nearest ASC) AS ranking
-      FROM (
-        SELECT nearest, round(gain / max(gain) OVER (), 9) AS share
-        FROM (
-          SELECT nearest, fsum(w * greatest(so_far - distance, 0)) AS gain
-          FROM ${assigned('__km_scored', '__km_trials')}
-          GROUP BY nearest
-        )
-        WHERE nearest IS NOT NULL
-      )
-    )`,
+    FROM __km_trials, __km_turn, (SELECT list(nearest ORDER BY share DESC, nearest ASC) AS ranking FROM __km_gains)`,
 );
 
 /** Greedy k-means++: Arthur and Vassilvitskii, "k-means++: The Advantages of Careful Seeding", 2007. */
@@ -92,7 +93,7 @@ const spreading = loop('__km_spreading', {
     WHERE needs_seeds AND o.init <> 'random'`,
   next: (previous) =>
     withSteps(
-      [turn(previous), scored, trials, kept],
+      [turn(previous), scored, trials, gains, kept],
       sql`
       SELECT turn + 1, list_concat(chosen, centroids), lowered, centroids IS NOT NULL
       FROM __km_turn, __km_kept, (

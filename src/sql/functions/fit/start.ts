@@ -2,15 +2,15 @@ import { sql } from 'kysely';
 import { limits } from '../../../model/limits.js';
 import { errors } from '../../../model/messages.js';
 import { fitOptionsSchema } from '../../../model/options.js';
-import { fail, refuse } from '../../builder/messages.js';
-import { cte, rowOf, staged, view, withSteps } from '../../builder/query.js';
+import { fail, longText, refuse } from '../../builder/messages.js';
+import { cte, rowOf, view, withColumns, withSteps } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
 import { divergenceFacts, divergenceName } from '../../steps/divergence.js';
 import { modelType } from '../../steps/model-type.js';
 import { centersGiven } from '../../steps/options.js';
 import { transformed } from '../../steps/transform.js';
 
-const noModel = literal(`SELECT NULL::${modelType} AS m`);
+const noModel = longText(`SELECT NULL::${modelType} AS m`);
 const defaultDivergence = literal(fitOptionsSchema.shape.divergence.parse(undefined));
 
 /**
@@ -23,13 +23,13 @@ export function startStep(caller: string, startFrom: Sql): Sql {
     ${rowOf('__km_options', 'o')}, query(if(
       ${startFrom} IS NULL,
       ${noModel},
-      ${literal(lookup)}))`;
+      ${longText(lookup)}))`;
   const otherDivergence = `start_from has divergence '{}', not '{}': leave divergence out`;
   return cte(
     '__km_start',
     'The model to start from, if any, and the divergence.',
     sql`
-      ${staged(from, [
+      ${withColumns(from, [
         {
           asked: divergenceName(caller, sql`o.divergence`),
           start_divergence: divergenceName(caller, sql`coalesce(m.divergence, o.divergence)`),
@@ -50,19 +50,19 @@ export function startStep(caller: string, startFrom: Sql): Sql {
   );
 }
 
-/** The option `centers` as one list of points, or NULL. Reads `__km_given` and `__km_space`. */
+/** The option `centers` as one list of points, or NULL. Reads `__km_given` and `__km_config`. */
 export function givenCenters(caller: string): Sql {
-  const wrongLength = fail(caller, errors.centersLength, sql`len(s_owners)`, sql`len(center)`);
+  const wrongLength = fail(caller, errors.centersLength, sql`len(cfg_owners)`, sql`len(center)`);
   const asRows = view(
     '__km_given_centers',
     'Given centres go through all that a row does.',
     sql`
       SELECT *, true AS usable,
-        if(len(center) = len(s_owners), center, ${wrongLength}) AS laid_out
+        if(len(center) = len(cfg_owners), center, ${wrongLength}) AS laid_out
       FROM (
         SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
         FROM (SELECT ${centersGiven} AS all_centers FROM __km_given AS g)
-      ), __km_space`,
+      ), __km_config`,
   );
   return withSteps(
     [asRows],
@@ -83,7 +83,7 @@ export function planSteps(caller: string): Sql[] {
         ${givenCenters(caller)}
       )`,
   );
-  const values = sql`wanted * coalesce(len(s_components), len(s_owners))`;
+  const values = sql`wanted * coalesce(len(cfg_components), len(cfg_owners))`;
   const plan = cte(
     '__km_plan',
     'How many centres are wanted, and whether they must be seeded.',
@@ -92,7 +92,7 @@ export function planSteps(caller: string): Sql[] {
         coalesce(n_given, o.k::BIGINT) AS wanted,
         n_given IS NULL AS needs_seeds,
         if(n_given IS NULL, o.runs, 1) AS attempts
-      FROM __km_options AS o, __km_space, (SELECT len(starting) AS n_given FROM __km_starting)
+      FROM __km_options AS o, __km_config, (SELECT len(starting) AS n_given FROM __km_starting)
       WHERE ${refuse([
         [sql`o.k <> wanted`, fail(caller, errors.kDisagrees, sql`o.k::BIGINT`, sql`wanted`)],
         [

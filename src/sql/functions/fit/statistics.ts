@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { limits } from '../../../model/limits.js';
 import { errors } from '../../../model/messages.js';
 import { fail, refuse } from '../../builder/messages.js';
-import { cte, inSpace, named, staged } from '../../builder/query.js';
+import { asConfig, cte, named, view, withColumns } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
 import { divergenceFacts } from '../../steps/divergence.js';
 import { layOut, noUsableRows, shapeOf } from '../../steps/rows.js';
@@ -10,7 +10,7 @@ import { isConstant } from '../../steps/transform.js';
 
 // These steps learn the transform from `__km_rows`, unless `__km_start` holds a model that has one.
 
-const caller = sql`s_caller`;
+const caller = sql`cfg_caller`;
 
 const counts = cte(
   '__km_counts',
@@ -26,40 +26,37 @@ const counts = cte(
     ) AS n
     WHERE ${refuse([
       [sql`n_rows = 0`, noUsableRows(caller, '__km_rows')],
-      [sql`mean_weight IS NULL`, fail(caller, errors.onlyMissing, sql`s_weight`)],
-      [sql`mean_weight = 0`, fail(caller, errors.noWeight, sql`s_weight`)],
+      [sql`mean_weight IS NULL`, fail(caller, errors.onlyMissing, sql`cfg_weight`)],
+      [sql`mean_weight = 0`, fail(caller, errors.noWeight, sql`cfg_weight`)],
     ])}`,
 );
 
-const found = cte(
-  '__km_found',
-  "Each feature's usual length, and each categorical feature's categories.",
+const usualLengths = view(
+  '__km_usual_lengths',
+  "Each numeric feature's most common length, if any feature is a vector.",
   sql`
-    SELECT
-      (
-        SELECT list(usual ORDER BY f ASC)
-        FROM (
-          SELECT f, mode(n) AS usual
-          FROM (SELECT generate_subscripts(lengths, 1) AS f, unnest(lengths) AS n FROM __km_rows)
-          GROUP BY f
-        )
-      ) AS usual_lengths,
-      (
-        SELECT list(seen ORDER BY f ASC)
-        FROM (
-          SELECT f, coalesce(list(text ORDER BY encode(text) ASC) FILTER (text IS NOT NULL), []) AS seen
-          FROM (
-            SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS text
-            FROM __km_rows
-            WHERE usable
-          )
-          GROUP BY f
-        )
-      ) AS seen_categories`,
+    SELECT list(usual ORDER BY f ASC) AS usual_lengths
+    FROM (
+      SELECT f, mode(n) AS usual
+      FROM (SELECT generate_subscripts(lengths, 1) AS f, unnest(lengths) AS n FROM __km_rows)
+      GROUP BY f
+    )`,
 );
 
-const widest = sql`list_mode(s_owners)`;
-const widthOfWidest = sql`list_max(map_values(list_histogram(s_owners)))`;
+const seenCategories = view(
+  '__km_seen_categories',
+  "Each categorical feature's categories, in binary order.",
+  sql`
+    SELECT list(seen ORDER BY f ASC) AS seen_categories
+    FROM (
+      SELECT f, coalesce(list(text ORDER BY encode(text) ASC) FILTER (text IS NOT NULL), []) AS seen
+      FROM (SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS text FROM __km_rows WHERE usable)
+      GROUP BY f
+    )`,
+);
+
+const widest = sql`list_mode(cfg_owners)`;
+const widthOfWidest = sql`list_max(map_values(list_histogram(cfg_owners)))`;
 
 const shape = cte(
   '__km_shape',
@@ -67,31 +64,41 @@ const shape = cte(
   sql`
     SELECT *
     FROM (
-      ${staged(sql`__km_layout, __km_counts, __km_found, __km_start`, [
-        {
-          own_lengths: sql`
-            coalesce(m.transform.lengths, list_transform(s_features, lambda feature, f: CASE
-              WHEN s_vectors[f] IS NOT TRUE THEN NULL
+      ${withColumns(
+        sql`__km_layout, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start`,
+        [
+          {
+            own_lengths: sql`
+            coalesce(m.transform.lengths, list_transform(cfg_features, lambda feature, f: CASE
+              WHEN cfg_vectors[f] IS NOT TRUE THEN NULL
               WHEN usual_lengths[f] > 0 THEN usual_lengths[f]
               WHEN usual_lengths[f] = 0 THEN ${fail(caller, errors.emptyVector, sql`feature`)}
               ELSE ${fail(caller, errors.onlyMissing, sql`feature`)}
             END))`,
-          own_categories: sql`
-            coalesce(m.transform.categories, list_transform(s_features, lambda feature, f: CASE
-              WHEN f <= len(s_numeric_at) THEN NULL
-              WHEN len(seen_categories[f - len(s_numeric_at)]) > 0
-              THEN seen_categories[f - len(s_numeric_at)]
+            own_categories: sql`
+            coalesce(m.transform.categories, list_transform(cfg_features, lambda feature, f: CASE
+              WHEN f <= len(cfg_numeric_at) THEN NULL
+              WHEN len(seen_categories[f - len(cfg_numeric_at)]) > 0
+              THEN seen_categories[f - len(cfg_numeric_at)]
               ELSE ${fail(caller, errors.onlyMissing, sql`feature`)}
             END))`,
-        },
-      ])}
-      SELECT COLUMNS('^s_'), mean_weight AS s_mean_weight,
+          },
+        ],
+      )}
+      SELECT COLUMNS('^cfg_'), mean_weight AS cfg_mean_weight,
         ${named(shapeOf({ lengths: sql`own_lengths`, categories: sql`own_categories` }))}
     )
     WHERE ${refuse([
       [
-        sql`len(s_owners) > ${literal(limits.dimensions)}`,
-        fail(caller, errors.tooWide, sql`len(s_owners)`, limits.dimensions, widest, widthOfWidest),
+        sql`len(cfg_owners) > ${literal(limits.dimensions)}`,
+        fail(
+          caller,
+          errors.tooWide,
+          sql`len(cfg_owners)`,
+          limits.dimensions,
+          widest,
+          widthOfWidest,
+        ),
       ],
     ])}`,
 );
@@ -101,10 +108,14 @@ function values(needed: Sql, ...columns: Sql[]): Sql {
   const from = sql`
     (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
     (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (${needed}))`;
-  const list = [sql`generate_subscripts(s_owners, 1) AS i`, sql`unnest(laid_out) AS v`, ...columns];
+  const list = [
+    sql`generate_subscripts(cfg_owners, 1) AS i`,
+    sql`unnest(laid_out) AS v`,
+    ...columns,
+  ];
   return sql`
     (
-      ${staged(from, layOut)}
+      ${withColumns(from, layOut)}
       SELECT ${sql.join(list)}
     )`;
 }
@@ -139,7 +150,7 @@ const deviations = cte(
 /** A list with `numeric` for each numeric value, and `oneHot` for the rest. NULL with no scaling. */
 const scaling = (numeric: Sql, oneHot: number) => sql`
   CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
-    WHEN i > list_sum(s_widths || [0]) THEN ${literal(oneHot)}
+    WHEN i > list_sum(cfg_widths || [0]) THEN ${literal(oneHot)}
     ELSE ${numeric}
   END) END`;
 
@@ -160,27 +171,35 @@ const learned = {
   smoothing: sql`o.smoothing`,
 };
 
-const space = cte(
-  '__km_space',
+const config = cte(
+  '__km_config',
   'All that turns a row into a point.',
   sql`
     SELECT __km_shape.*,
       ${named({
         ...Object.fromEntries(
           Object.entries(learned).map(([field, value]) => [
-            `s_${field}`,
+            `cfg_${field}`,
             sql`if(m IS NULL, ${value}, m.transform.${sql.raw(field)})`,
           ]),
         ),
-        ...inSpace(divergenceFacts(sql`start_divergence`)),
+        ...asConfig(divergenceFacts(sql`start_divergence`)),
       })}
     FROM __km_shape, __km_options AS o, __km_start, __km_ranges, __km_deviations
     WHERE ${refuse([
       [
         sql`list_count(means) < len(means)`,
-        fail(caller, errors.onlyMissing, sql`s_owners[list_position(means, NULL)]`),
+        fail(caller, errors.onlyMissing, sql`cfg_owners[list_position(means, NULL)]`),
       ],
     ])}`,
 );
 
-export const statisticsSteps: Sql[] = [counts, found, shape, ranges, deviations, space];
+export const statisticsSteps: Sql[] = [
+  counts,
+  usualLengths,
+  seenCategories,
+  shape,
+  ranges,
+  deviations,
+  config,
+];

@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { cte, type Stage, staged } from '../../builder/query.js';
+import { type Columns, cte, withColumns } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { centerOf, norm } from '../../steps/divergence.js';
 
@@ -26,9 +26,9 @@ const clusters = sql`
       GROUP BY nearest, i
     )
     GROUP BY nearest
-  ) USING (j), __km_space`;
+  ) USING (j), __km_config`;
 
-const toBlended: Stage[] = [
+const toBlended: Columns[] = [
   { mass: sql`old_mass + coalesce(new_mass, 0)` },
   {
     blended: sql`if(mean IS NULL, center, ${blend(sql`center`, sql`mean`, sql`(new_mass / mass)`)})`,
@@ -40,7 +40,7 @@ const blended = cte(
   '__km_blended',
   'Each centre moves to the mean of its decayed past and its new rows.',
   sql`
-    ${staged(clusters, toBlended)}
+    ${withColumns(clusters, toBlended)}
     SELECT
       list(${centerOf(sql`blended`, sql`blended_length`, sql`center`)} ORDER BY j ASC) AS moved,
       list(mass ORDER BY j ASC) AS totals`,
@@ -50,7 +50,7 @@ const blended = cte(
  * The dying centre goes to just beside the heaviest, on the side that it came from, and the next
  * batch pulls the two apart. A point between two centres lies in any divergence's domain.
  */
-const toSplit: Stage[] = [
+const toSplit: Columns[] = [
   {
     heaviest: sql`list_position(totals, list_max(totals))`,
     dying: sql`list_position(totals, list_min(totals))`,
@@ -65,16 +65,16 @@ const toSplit: Stage[] = [
     half: sql`(totals[heaviest] + totals[dying]) / 2`,
   },
   { beside_length: norm(sql`beside`) },
-  { twin: centerOf(sql`beside`, sql`beside_length`, sql`heavy`) },
+  { split_center: centerOf(sql`beside`, sql`beside_length`, sql`heavy`) },
 ];
 
 const updated = cte(
   '__km_updated',
   'If the lightest cluster has all but died, the heaviest splits to replace it.',
   sql`
-    ${staged(sql`__km_blended, __km_space`, toSplit)}
+    ${withColumns(sql`__km_blended, __km_config`, toSplit)}
     SELECT
-      list_transform(moved, lambda c, j: if(splits AND j = dying, twin, c)) AS centroids,
+      list_transform(moved, lambda c, j: if(splits AND j = dying, split_center, c)) AS centroids,
       list_transform(totals, lambda total, j: if(splits AND j IN (dying, heaviest), half, total)) AS masses`,
 );
 
