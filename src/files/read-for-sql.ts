@@ -40,6 +40,8 @@ async function corrected(scratch: Scratch, duckDB: string, command: string) {
   const hasSameNames = ours.every(
     ({ name }, i) => name === theirs[i]?.name || (isUnnamed(name) && i < theirs.length),
   );
+  const isBlank = theirs.map(({ name }) => `${quotedIdentifier(name)} IS NULL`).join(' AND ');
+  const blank = await scratch.connection.run(`DELETE FROM ${duckDB} WHERE ${isBlank}`);
   const sameCount = `SELECT (SELECT count(*) FROM ${duckDB}) = (SELECT count(*) FROM ${command})`;
   if (!hasSameNames || !(await firstRow(scratch, sameCount))[0]) return undefined;
 
@@ -57,7 +59,10 @@ async function corrected(scratch: Scratch, duckDB: string, command: string) {
     ({ name }, i) => `${isOurs(i) ? our(i) : their(i)} AS ${quotedIdentifier(name)}`,
   );
   return {
-    query: differs.includes(true) ? `SELECT ${columns.join(', ')} ${from}` : undefined,
+    query:
+      blank.rowsChanged > 0 || differs.includes(true)
+        ? `SELECT ${columns.join(', ')} ${from}`
+        : undefined,
     names: new Map(ours.map(({ name }, i) => [name, theirs[i].name])),
   };
 }
@@ -82,7 +87,7 @@ async function compare(scratch: Scratch, request: FileRequest, path: string, cop
       exclude: exclude.map((name) => both?.names.get(name) ?? name),
       warnings: file.warnings.map((warning) => warning.split(path).join(request.name)),
     };
-    return { source, duckDB: query ? undefined : duckDB };
+    return { source, hasSameRows: Boolean(both), duckDB: query ? undefined : duckDB };
   } finally {
     await file.drop();
   }
@@ -116,6 +121,14 @@ async function judgeByHead(scratch: Scratch, request: FileRequest) {
   return { ...source, warnings: [...warnings] };
 }
 
+/** Whether a file has single quotes, backslashes or comments, which only DuckDB's reader knows. */
+async function needsDuckDB(scratch: Scratch, { name, path }: FileRequest): Promise<boolean> {
+  const query = `
+    FROM sniff_csv(${pathLiteral(path)})
+    WHERE len(Columns) > 1 AND (Quote = '''' OR Escape = '\\' OR Comment = '#')`;
+  return DUCKDB_CSV.test(name) && (await scratch.rows(query).catch(() => [])).length > 0;
+}
+
 export async function readForSql(
   scratch: Scratch,
   request: FileRequest,
@@ -123,5 +136,12 @@ export async function readForSql(
 ): Promise<ReadSource> {
   const isLarge = DUCKDB_CSV.test(request.name) && (await stat(request.path)).size > LARGE_BYTES;
   const judged = isLarge ? await judgeByHead(scratch, request).catch(() => undefined) : undefined;
-  return judged ?? (await compare(scratch, request, request.path, copy)).source;
+  if (judged) return judged;
+  const comparing = compare(scratch, request, request.path, copy);
+  const agree = await comparing.then(
+    ({ hasSameRows }) => hasSameRows,
+    () => false,
+  );
+  if (agree || !(await needsDuckDB(scratch, request))) return (await comparing).source;
+  return { rows: request.name, exclude: [], warnings: [] };
 }

@@ -75,14 +75,17 @@ test('every function reads the file, and its warnings reach the model', async ()
   expect(await of('kmeans_predict', 'count(cluster)', { model: 'words' })).toEqual([6]);
 });
 
-test("a CSV file keeps DuckDB's types, and is copied only if DuckDB misreads its numbers", async () => {
+test("a CSV file keeps DuckDB's types, and is copied only if DuckDB misreads its numbers", {
+  tags: 'slow',
+}, async () => {
   const client = await hosted();
   const long = ROWS.map(([, ...cells]) => ['x'.repeat(4000), ...cells]);
-  const large = text(Array(420).fill(long).flat());
-  for (const path of [saved('small.csv', clean), saved('large.csv', large)]) {
+  const large = text(Array(405).fill(long).flat());
+  const escaped = `${clean}"a \\"b\\", c",2024-01-06,1,1\n`;
+  for (const path of [clean, large, escaped].map((contents) => saved('x.csv', contents))) {
     expect(await rowsOf(client, path)).toBe(path);
   }
-  const late = saved('late.csv', `${large}006,2024-01-06,N/A,1\n`);
+  const late = saved('late.csv', `${large}006,2024-01-06,N/A,1\n,,,\n`);
   expect(await client.fit(late, { k: 2 })).toMatchObject({ centers: CENTERS, n_skipped: 1 });
   const types = `SELECT column_type FROM (DESCRIBE FROM ${call('kmeans_predict', late)})`;
   expect((await client.column(types)).slice(1, 3)).toEqual(['DATE', 'DOUBLE']);

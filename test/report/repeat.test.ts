@@ -93,9 +93,17 @@ it('it reads a plain file', async () => {
   await expectRepeats(page, page.model);
 });
 
-it('a file that DuckDB reads differently also gets a call from Node', async () => {
+it('it reads a file with decimal commas', async () => {
   const path = join(folder, 'commas.csv');
   writeFileSync(path, 'x;y\n1,5;2\n1,75;3\n9,5;4\n');
+  const page = await fitAndReport(path, { k: 2 });
+  expect(page.code('node')).toBeUndefined();
+  await expectRepeats(page, page.model);
+});
+
+it('a file that SQL reads differently also gets a call from Node', async () => {
+  const path = join(folder, 'wrapped.json');
+  writeFileSync(path, '{"data": [{"x": 1.5, "y": 2}, {"x": 1.75, "y": 3}, {"x": 9.5, "y": 4}]}');
   const page = await fitAndReport(path, { k: 2 });
   const run = new Function('db', page.code('node').replace('await', 'return'));
   expect((await run(session.db)).centers).toEqual([

@@ -22,7 +22,7 @@ export interface Recipe {
   readonly options: FitOptionsInput;
   /** The name by which SQL reads the rows. Left out, they must first be put in a table. */
   readonly relation?: string;
-  /** Given for a file that DuckDB's own reader does not read as the fit did. */
+  /** Given for a file that SQL does not read as the fit did. */
   readonly file?: { readonly path: string; readonly options?: FileOptions };
 }
 
@@ -57,10 +57,14 @@ async function method({ db, model }: Subject, dimensions: number): Promise<Metho
   return { kind: 'centers', options: { ...spaceOptions(model), centers, max_iter: 0 } };
 }
 
-/** Whether plain SQL finds the model's own rows under a name. */
+/** Whether hosted SQL finds the model's own rows under a name. */
 async function sqlReads(subject: Subject, name: string): Promise<boolean> {
   const { signal } = subject.reading;
-  const direct = { ...subject, source: sql`FROM query_table(${name})`, reading: { signal } };
+  const direct = {
+    ...subject,
+    source: sql`FROM query_table(__km_quote_paths(${name}))`,
+    reading: { signal },
+  };
   const census = await takeCensus(direct).catch(() => signal?.throwIfAborted());
   return census !== undefined && isTrainingData(census, subject.model);
 }

@@ -46,7 +46,7 @@ export function repeat({ recipe, isTraining }: Findings): Html {
   const inNode =
     file &&
     html`
-      <p>DuckDB alone does not read this file as the fit did. From Node, this reads and fits it:</p>
+      <p>SQL does not read this file as the fit did. From Node, this reads and fits it:</p>
       <pre><code id="node">${nodeCall(file, recipe)}</code></pre>`;
   return html`
     <section id="repeat">

@@ -4,6 +4,7 @@ import { createMacro } from '../builder/macro.js';
 import { compile, lines, literal, type Sql } from '../builder/text.js';
 import { coresetMacro } from '../functions/coreset.js';
 import { portableMacros } from '../functions/index.js';
+import { modelsMacro } from '../steps/models.js';
 import { readPaths, withFileExclusions } from './paths.js';
 import { savingRow } from './save.js';
 import {
@@ -71,12 +72,13 @@ function coreset(session: HostedSession): Sql {
   return sql`FROM __km_coreset(source, ${sql.join(named)})`;
 }
 
-type Replacements = Record<string, (portable: Sql) => Sql>;
+type Replacements = Record<string, () => Sql>;
 
 function replacements(session: HostedSession): Replacements {
   return {
     __km_quote_paths: () => readPaths(session, sql`sources`),
-    __km_models: (portable) => storedModels(session, portable),
+    // Its subroutines are spelled out here, so that a file of models is left to DuckDB.
+    __km_models: () => storedModels(session, modelsMacro.body),
     kmeans_fit: () => sql`${late} ${planned(session, 'kmeans_fit', earlyOptions)}`,
     kmeans_sweep: () =>
       sql`${late} ${planned(session, 'kmeans_sweep', [...earlyOptions, 'folds'])}`,
@@ -110,7 +112,7 @@ const shared = new Map<string, string>();
 export function sessionScript(session: HostedSession): string {
   const hosted = replacements(session);
   const macros = baseMacros.map((macro) => {
-    const body = hosted[macro.name]?.(macro.body);
+    const body = hosted[macro.name]?.();
     if (body) return createMacro({ ...macro, body }, temporary);
     if (!shared.has(macro.name)) shared.set(macro.name, createMacro(macro, temporary));
     return shared.get(macro.name);
