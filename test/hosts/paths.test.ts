@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { call, clientOf, hosted, quoted, temporaryFolder } from '../hosted.js';
@@ -109,6 +110,15 @@ test('a view and a prepared statement see a changed file, and old copies are rem
   expect(existsSync(second)).toBe(true);
   await client.db.close();
   await expect.poll(() => existsSync(second)).toBe(false);
+});
+
+test('closing the database ends a statement that waits for its file', async () => {
+  const { db, fit } = await hosted();
+  const path = saved('harvest.csv', european + european.split('pickers\n')[1].repeat(50_000));
+  const ended = expect(fit(path, { k: 2 })).rejects.toThrow(/interrupt/i);
+  await setTimeout(100);
+  await db.close();
+  await ended;
 });
 
 test('a table wins over a file of its name', async () => {

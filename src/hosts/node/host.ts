@@ -38,6 +38,18 @@ function before(
   };
 }
 
+/**
+ * Closing blocks this thread until DuckDB has bound the connection's statement, and binding may be
+ * waiting for a UDF on this thread. So the statement is ended first: a new one waits its turn.
+ */
+async function interruptAndClose(connection: DuckDBConnection): Promise<void> {
+  connection.interrupt();
+  const interrupter = setInterval(() => connection.interrupt(), 10);
+  await connection.run('SELECT 1').catch(() => {});
+  clearInterval(interrupter);
+  connection.closeSync();
+}
+
 /** Installs any pending migrations in the database, and registers the UDFs. */
 export async function createHost(instance: DuckDBInstance): Promise<Host> {
   warmUp();
@@ -90,10 +102,7 @@ export async function createHost(instance: DuckDBInstance): Promise<Host> {
     },
 
     async close() {
-      for (const connection of [...connections.keys()]) {
-        connection.interrupt();
-        connection.closeSync();
-      }
+      await Promise.all([...connections.keys()].map(interruptAndClose));
       own.closeSync();
     },
   };
