@@ -1,5 +1,7 @@
-import type { OptionSpec } from '../src/model/option-kinds.js';
+import { anomalyOptionsSchema, updateOptionsSchema } from '../src/model/function-options.js';
+import { type OptionSpec, specsOf } from '../src/model/option-kinds.js';
 import { fitOptionSpecs } from '../src/model/options.js';
+import { sweepOnlyOptions } from '../src/model/sweep.js';
 
 export const manualPath = 'docs/sql.md';
 
@@ -16,8 +18,18 @@ function row(spec: OptionSpec): string {
   return `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |\n`;
 }
 
-/** The manual, with the rows under the header of its table of fit options written anew. */
+const tables = {
+  kmeans_fit: fitOptionSpecs,
+  kmeans_sweep: specsOf(sweepOnlyOptions),
+  kmeans_anomalies: specsOf(anomalyOptionsSchema.shape),
+  kmeans_update: specsOf(updateOptionsSchema.shape),
+};
+
+/** The manual, with the rows of each function's table of options written anew. */
 export function withOptionsTable(manual: string): string {
-  const [before, after] = manual.split(header);
-  return before + header + fitOptionSpecs.map(row).join('') + after.replace(/^(\|.*\n)*/, '');
+  return Object.entries(tables).reduce((text, [name, specs]) => {
+    const start = text.indexOf(header, text.indexOf(`\n## ${name}`)) + header.length;
+    const rest = text.slice(start).replace(/^(\|.*\n)*/, '');
+    return text.slice(0, start) + specs.map(row).join('') + rest;
+  }, manual);
 }

@@ -46,7 +46,7 @@ const taken = (option: keyof typeof defaults): Branch => [
 
 const alike: Branch = [
   sql`lower(${clusterName}) = lower(${distanceName})`,
-  fail(caller, 'prediction_col and distance_col are both "{}": change one', clusterName),
+  fail(caller, errors.sameNames, clusterName),
 ];
 
 const labelled = view(

@@ -1,5 +1,7 @@
 import { sql } from 'kysely';
+import { updateOptionsSchema } from '../../model/function-options.js';
 import { fitOptionSpecs } from '../../model/options.js';
+import { sweepOnlyOptions } from '../../model/sweep.js';
 import { createMacro } from '../builder/macro.js';
 import { compile, lines, literal, type Sql } from '../builder/text.js';
 import { coresetMacro } from '../functions/coreset.js';
@@ -56,10 +58,12 @@ function storedModels(session: HostedSession, portable: Sql): Sql {
     WHERE coalesce(lower(model_table), 'kmeans_models') = 'kmeans_models'`;
 }
 
+const passedOn = Object.keys(updateOptionsSchema.shape).filter((name) => name !== 'save');
+
 const unsavedUpdate = sql`
   FROM __km_update(
     source, model := model, model_table := model_table,
-    decay := decay, half_life := half_life, time_unit := time_unit
+    ${sql.join(passedOn.map((name) => sql`${sql.id(name)} := ${sql.id(name)}`))}
   )`;
 
 function coreset(session: HostedSession): Sql {
@@ -81,7 +85,7 @@ function replacements(session: HostedSession): Replacements {
     __km_models: () => storedModels(session, modelsMacro.body),
     kmeans_fit: () => sql`${late} ${planned(session, 'kmeans_fit', earlyOptions)}`,
     kmeans_sweep: () =>
-      sql`${late} ${planned(session, 'kmeans_sweep', [...earlyOptions, 'folds'])}`,
+      sql`${late} ${planned(session, 'kmeans_sweep', [...earlyOptions, ...Object.keys(sweepOnlyOptions)])}`,
     kmeans_explain: () =>
       sql`SELECT unnest(${callHost(session, 'explain', ...plannerArguments(optionNames))})`,
     kmeans_update: () =>
