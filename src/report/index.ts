@@ -33,11 +33,11 @@ export async function renderReport<Schema = AnySchema>(
 ): Promise<string> {
   parseOptions(reportOptionsSchema, options);
   // Observable Plot and linkedom are slow to load, and most programs never draw.
-  const [{ gatherFindings }, { page }] = await Promise.all([
-    import('./data/findings.js'),
+  const [{ gatherData }, { page }] = await Promise.all([
+    import('./data/report-data.js'),
     import('./page/page.js'),
   ]);
-  return page(await gatherFindings(untyped(db), source, options));
+  return page(await gatherData(untyped(db), source, options));
 }
 
 /**

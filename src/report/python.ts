@@ -52,7 +52,7 @@ async function draw(request: unknown): Promise<string> {
   const file = join(folder, 'rows.parquet');
   copyColumns(source, model, file);
 
-  // Under the source's name, the page's title and its recipe for the fit speak of the user's table.
+  // Under the source's name, the page's title and its SQL speak of the user's table.
   const db = await open();
   await db.query(
     compile(sql`CREATE VIEW ${sql.id(source)} AS FROM read_parquet(${literal(file)})`),

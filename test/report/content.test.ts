@@ -12,7 +12,7 @@ describe('a report of three plain clusters', () => {
 
   it('opens with what was clustered', () => {
     expect(page.text('h1')).toBe('Clusters in shops');
-    expect(page.text('.lead')).toContain(
+    expect(page.text('.opening')).toContain(
       '100 rows fall into 3 clusters by revenue, staff and rating. The clusters are clearly separate',
     );
   });

@@ -31,16 +31,16 @@ export const isSearched = (model: Model): boolean =>
 
 /** Whether the options tell how to learn the model's transform. An imported model's do not. */
 export function hasKnownTransform(model: Model): boolean {
-  const { scale, pca } = spaceOptions(model);
+  const { scale, pca } = transformOptions(model);
   const { transform } = model;
   return Boolean(scale) === Boolean(transform.scale) && Boolean(pca) === !!transform.components;
 }
 
-/** These say how many centres there are, where they start and what runs the fit. */
+/** These give how many centres there are, where they start and what runs the fit. */
 const OF_THE_CALL = ['k', 'start_from', 'strategy'];
 
 /** The options that turn rows into the points that were clustered. */
-export function spaceOptions(model: Model): FitOptionsInput {
+export function transformOptions(model: Model): FitOptionsInput {
   const { features, transform } = model;
   const categorical = features.filter((_, i) => transform.categories[i]);
   const others = recorded(model, (spec) => !spec.steersSearch && !OF_THE_CALL.includes(spec.name));

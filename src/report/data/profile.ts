@@ -2,8 +2,8 @@ import { sql } from 'kysely';
 import type { ProfileRow } from '../../api/option-types.js';
 import { dimensionNames, dimensionOwners } from '../../model/features.js';
 import type { Model } from '../../model/model.js';
-import type { Census, Tally } from './census.js';
-import { fetchRows, type Subject } from './subject.js';
+import type { ClusterCount, CountedInput } from './counts.js';
+import { fetchRows } from './input.js';
 
 /** One value of a row laid end to end: a number, an item of a list, or one category. */
 export interface Dimension {
@@ -23,7 +23,7 @@ export interface Trait {
   readonly range: number;
 }
 
-export interface Portrait extends Tally {
+export interface ClusterProfile extends ClusterCount {
   /** One for each dimension, in order. A cluster with no rows has none. */
   readonly traits: readonly Trait[];
 }
@@ -43,23 +43,22 @@ export function dimensionsOf({ features, transform }: Model): Dimension[] {
   }));
 }
 
-function largest({ clusters }: Census, dimensions: number): Tally[] {
-  return clusters
+function largest({ counts, width }: CountedInput): ClusterCount[] {
+  return counts.clusters
     .toSorted((a, b) => b.size - a.size)
-    .slice(0, Math.min(MOST_CLUSTERS, Math.ceil(MOST_TRAITS / dimensions)))
+    .slice(0, Math.min(MOST_CLUSTERS, Math.ceil(MOST_TRAITS / width)))
     .sort((a, b) => a.cluster - b.cluster);
 }
 
 /** Describes each cluster, or the largest where there are too many to read. */
-export async function portray(
-  subject: Subject,
-  census: Census,
+export async function profileClusters(
+  input: CountedInput,
   dimensions: readonly Dimension[],
-): Promise<Portrait[]> {
-  const { db, source, model, reading } = subject;
-  const shown = largest(census, dimensions.length);
+): Promise<ClusterProfile[]> {
+  const { db, source, model, reading } = input;
+  const shown = largest(input);
   const rows = await fetchRows(
-    subject,
+    input,
     sql<ProfileRow & { range: number }>`
       SELECT *, max(mean) OVER feature - min(mean) OVER feature AS range
       FROM ${db.profile(source, { ...reading, model })}
@@ -68,10 +67,10 @@ export async function portray(
       QUALIFY cluster IN (${sql.join(shown.map(({ cluster }) => cluster))})`,
   );
   const found = new Map(rows.map((row) => [`${row.cluster} ${row.feature}`, row]));
-  return shown.map((tally) => ({
-    ...tally,
+  return shown.map((count) => ({
+    ...count,
     traits: dimensions.flatMap((dimension) => {
-      const row = found.get(`${tally.cluster} ${dimension.name}`);
+      const row = found.get(`${count.cluster} ${dimension.name}`);
       if (!row) return [];
       const { mean, overall_mean: overall, z, range } = row;
       return { dimension, mean, overall, z: z ?? 0, range };

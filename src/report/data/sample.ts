@@ -2,8 +2,8 @@ import { sql } from 'kysely';
 import { createPointReader } from '../../engine/predict/predictor.js';
 import { createScaler } from '../../engine/transform/preparer.js';
 import type { Model } from '../../model/model.js';
-import type { Census } from './census.js';
-import { added, clusterColumn, draw, fetchRows, labelledRows, type Subject } from './subject.js';
+import type { CountedInput } from './counts.js';
+import { added, clusterColumn, draw, fetchRows, labelledRows } from './input.js';
 
 export interface SampledRow {
   readonly cluster: number;
@@ -18,8 +18,8 @@ const MOST_VALUES = 1_000_000;
 const VISIBLE_ROWS = 30;
 
 /** The chance that a row of each cluster is drawn. */
-function rates({ clusters, rows }: Census, dimensions: number): number[] {
-  const budget = Math.max(FEWEST_ROWS, Math.min(MOST_ROWS, MOST_VALUES / dimensions));
+function rates({ counts: { clusters, rows }, width }: CountedInput): number[] {
+  const budget = Math.max(FEWEST_ROWS, Math.min(MOST_ROWS, MOST_VALUES / width));
   const floor = Math.min(VISIBLE_ROWS, budget / clusters.length);
   return clusters.map(({ size }) => Math.max(budget / rows, floor / Math.max(size, 1)));
 }
@@ -31,21 +31,17 @@ function featureSql({ features, transform }: Model, index: number) {
 }
 
 /** The rows to draw: all of a small source, and a seeded sample from each cluster of a large one. */
-export async function sampleRows(
-  subject: Subject,
-  census: Census,
-  dimensions: number,
-): Promise<SampledRow[]> {
-  const { model } = subject;
+export async function sampleRows(input: CountedInput): Promise<SampledRow[]> {
+  const { model, width } = input;
   const rows = await fetchRows(
-    subject,
+    input,
     sql<Record<string, number>>`
       SELECT ${clusterColumn}, ${sql.join(model.features.map((_, i) => featureSql(model, i)))}
-      FROM ${labelledRows(subject)}
-      QUALIFY ${draw(subject)} < (${rates(census, dimensions)})[${clusterColumn} + 1]`,
+      FROM ${labelledRows(input)}
+      QUALIFY ${draw(input)} < (${rates(input)})[${clusterColumn} + 1]`,
   );
   const read = createPointReader(model);
-  const fill = createScaler({ ...model.transform, scale: null }, dimensions);
+  const fill = createScaler({ ...model.transform, scale: null }, width);
   return rows.map((row) => ({
     cluster: row[added.prediction_col],
     values: fill(read(row)).slice(),

@@ -1,6 +1,6 @@
 import type { Evaluation } from '../../api/option-types.js';
-import type { Census } from './census.js';
-import { type Subject, uniformSample } from './subject.js';
+import type { CountedInput } from './counts.js';
+import { uniformSample } from './input.js';
 
 export interface Scores extends Evaluation {
   /** About how many rows they were estimated from, if not worked out on all. */
@@ -15,24 +15,20 @@ const PAIRED_ROWS = 10_000;
 const OVERHEAD = 10;
 const MOST_SAMPLED = 5_000;
 
-export async function scoreRows(
-  subject: Subject,
-  census: Census,
-  dimensions: number,
-): Promise<Scores> {
-  const { db, source, model, reading } = subject;
-  const comparison = dimensions + OVERHEAD;
+export async function scoreRows(input: CountedInput): Promise<Scores> {
+  const { db, source, model, reading, counts, width } = input;
+  const comparison = width + OVERHEAD;
   const pairable = Math.floor(Math.sqrt(PAIR_BUDGET / comparison));
   const isQuick =
-    census.rows * model.k * comparison <= CENTER_BUDGET &&
-    Math.min(census.rows, PAIRED_ROWS) <= pairable;
+    counts.rows * model.k * comparison <= CENTER_BUDGET &&
+    Math.min(counts.rows, PAIRED_ROWS) <= pairable;
   const sampleSize = Math.min(MOST_SAMPLED, pairable);
-  if (isQuick || census.rows <= sampleSize) return db.evaluate(source, { ...reading, model });
+  if (isQuick || counts.rows <= sampleSize) return db.evaluate(source, { ...reading, model });
 
-  const sample = uniformSample(subject, sampleSize / census.rows);
+  const sample = uniformSample(input, sampleSize / counts.rows);
   const scores = await db.evaluate(sample, { model, signal: reading.signal });
   // Unlike the other scores, the cost and Calinski-Harabasz grow with the number of rows.
-  const growth = (census.rows - model.k) / Math.max(scores.n_rows - model.k, 1);
+  const growth = (counts.rows - model.k) / Math.max(scores.n_rows - model.k, 1);
   const calinski_harabasz = scores.calinski_harabasz && scores.calinski_harabasz * growth;
-  return { ...scores, cost: census.cost, calinski_harabasz, sampleSize };
+  return { ...scores, cost: counts.cost, calinski_harabasz, sampleSize };
 }

@@ -1,8 +1,8 @@
 import type { SweepRow } from '../../model/sweep.js';
 import type { ReportOptions } from '../options.js';
-import type { Census } from './census.js';
-import { hasKnownTransform, isSearched, searchOptions, spaceOptions } from './fit-options.js';
-import { type Subject, uniformSample } from './subject.js';
+import type { CountedInput } from './counts.js';
+import { hasKnownTransform, isSearched, searchOptions, transformOptions } from './fit-options.js';
+import { uniformSample } from './input.js';
 
 export interface Sweep {
   /** In order of k. */
@@ -38,10 +38,10 @@ function around(k: number): number[] {
   return [...steps, k - 1, k, k + 1];
 }
 
-function affordableRows(budget: number, ks: readonly number[], dimensions: number): number {
+function affordableRows(budget: number, ks: readonly number[], width: number): number {
   const centers = ks.reduce((sum, k) => sum + k, 0);
-  const forFits = budget / (centers * (1 + dimensions / DOUBLING_DIMENSIONS));
-  return Math.floor(Math.min(MOST_ROWS, forFits, Math.sqrt(PAIR_BUDGET / dimensions)));
+  const forFits = budget / (centers * (1 + width / DOUBLING_DIMENSIONS));
+  return Math.floor(Math.min(MOST_ROWS, forFits, Math.sqrt(PAIR_BUDGET / width)));
 }
 
 const isListOfK = (list: readonly unknown[]): list is readonly number[] =>
@@ -49,36 +49,34 @@ const isListOfK = (list: readonly unknown[]): list is readonly number[] =>
 
 /** Fits other numbers of clusters as the model was fitted, on as many rows as is quick. */
 export async function sweepAround(
-  subject: Subject,
-  census: Census,
-  dimensions: number,
+  input: CountedInput,
   wanted: Exclude<ReportOptions['sweep'], false | undefined>,
 ): Promise<Sweep | NoSweep> {
   if (wanted !== true && !isListOfK(wanted)) return { rows: wanted.toSorted((a, b) => a.k - b.k) };
-  const { db, model, reading } = subject;
+  const { db, model, reading, counts, width } = input;
   if (!hasKnownTransform(model)) return 'unknown transform';
   const ks = [...new Set(wanted === true ? around(model.k) : [...wanted, model.k])]
-    .filter((k) => k < census.rows)
+    .filter((k) => k < counts.rows)
     .sort((a, b) => a - b);
   if (ks.length < 2) return 'few rows';
 
-  const options = { ...spaceOptions(model), ...(isSearched(model) && searchOptions(model)) };
-  const needed = Math.min(census.rows, ROWS_PER_CLUSTER * Math.max(...ks));
-  const refinable = affordableRows(REFINED_BUDGET, ks, dimensions);
-  const canRefine = refinable >= Math.max(needed, Math.min(census.rows, FEWEST_REFINED_ROWS));
+  const options = { ...transformOptions(model), ...(isSearched(model) && searchOptions(model)) };
+  const needed = Math.min(counts.rows, ROWS_PER_CLUSTER * Math.max(...ks));
+  const refinable = affordableRows(REFINED_BUDGET, ks, width);
+  const canRefine = refinable >= Math.max(needed, Math.min(counts.rows, FEWEST_REFINED_ROWS));
   const refine = canRefine && options.refine !== false;
-  const affordable = refine ? refinable : affordableRows(UNREFINED_BUDGET, ks, dimensions);
-  const hasSlowPca = model.transform.components && dimensions > MOST_PCA_DIMENSIONS;
+  const affordable = refine ? refinable : affordableRows(UNREFINED_BUDGET, ks, width);
+  const hasSlowPca = model.transform.components && width > MOST_PCA_DIMENSIONS;
   if (wanted === true && (affordable < needed || hasSlowPca)) return 'too slow';
 
   const size = Math.max(affordable, needed);
-  const rows = await db.sweep(uniformSample(subject, size / census.rows), {
+  const rows = await db.sweep(uniformSample(input, size / counts.rows), {
     ...options,
     k: ks,
     refine,
-    weight: census.isWeighted ? options.weight : undefined,
+    weight: counts.isWeighted ? options.weight : undefined,
     onProgress: reading.onProgress,
     signal: reading.signal,
   });
-  return { rows, sampleSize: size < census.rows ? size : undefined, isRough: !refine };
+  return { rows, sampleSize: size < counts.rows ? size : undefined, isRough: !refine };
 }

@@ -8,7 +8,7 @@ export const ACCENT = '#3a5fc8';
 
 const GEOMETRY = ['cx', 'cy', 'x', 'y', 'width', 'height'];
 
-/** A chart of half the page's width, unless the options say otherwise, as inline SVG. */
+/** A chart of half the page's width, unless the options give a size, as inline SVG. */
 export function chart(description: string, options: Plot.PlotOptions): Html {
   const { document } = parseHTML('<!doctype html><html></html>');
   const svg = Plot.plot({

@@ -3,15 +3,15 @@ import type { Point } from '../data/projection.js';
 import { extent } from './chart.js';
 
 /** The middle of a cluster's points, with its place as shares of the map's width and height. */
-export interface Landmark extends Point {
+export interface ClusterMarker extends Point {
   readonly across: number;
   readonly down: number;
 }
 
 export interface Layout {
-  readonly place: (point: Point) => Landmark;
+  readonly place: (point: Point) => ClusterMarker;
   /** In order of cluster. */
-  readonly landmarks: readonly Landmark[];
+  readonly markers: readonly ClusterMarker[];
   readonly members: ReadonlyMap<number, readonly Point[]>;
   readonly color: (cluster: number) => string;
 }
@@ -38,17 +38,17 @@ function shareAlong(values: readonly number[]): (value: number) => number {
 }
 
 /** Once the colours run out, a cluster takes the one whose nearest use is farthest away. */
-function colorsFor(landmarks: readonly Landmark[]): Map<number, string> {
-  const uses = PALETTE.map((): Landmark[] => []);
+function colorsFor(markers: readonly ClusterMarker[]): Map<number, string> {
+  const uses = PALETTE.map((): ClusterMarker[] => []);
   const colors = new Map<number, string>();
-  for (const landmark of landmarks) {
-    const gap = ({ across, down }: Landmark) =>
-      Math.hypot(across - landmark.across, down - landmark.down);
+  for (const marker of markers) {
+    const gap = ({ across, down }: ClusterMarker) =>
+      Math.hypot(across - marker.across, down - marker.down);
     const gaps = uses.map((others) => Math.min(...others.map(gap)));
     const index =
-      landmark.cluster < PALETTE.length ? landmark.cluster : gaps.indexOf(Math.max(...gaps));
-    uses[index].push(landmark);
-    colors.set(landmark.cluster, PALETTE[index]);
+      marker.cluster < PALETTE.length ? marker.cluster : gaps.indexOf(Math.max(...gaps));
+    uses[index].push(marker);
+    colors.set(marker.cluster, PALETTE[index]);
   }
   return colors;
 }
@@ -64,10 +64,10 @@ export function layOut(points: readonly Point[]): Layout {
     group.push(point);
     members.set(point.cluster, group);
   }
-  const landmarks = [...members].map(([cluster, group]) =>
+  const markers = [...members].map(([cluster, group]) =>
     place({ cluster, x: median(group.map(({ x }) => x)), y: median(group.map(({ y }) => y)) }),
   );
-  const colors = colorsFor(landmarks);
+  const colors = colorsFor(markers);
   const color = (cluster: number) => colors.get(cluster) ?? PALETTE[cluster % PALETTE.length];
-  return { place, landmarks, members, color };
+  return { place, markers, members, color };
 }

@@ -1,9 +1,9 @@
 import * as Plot from '@observablehq/plot';
-import type { Findings } from '../data/findings.js';
 import type { Axis, Point, Projection } from '../data/projection.js';
+import type { ReportData } from '../data/report-data.js';
 import { axisFor, chart, INK } from './chart.js';
 import { type Html, html } from './html.js';
-import type { Landmark, Layout } from './layout.js';
+import type { ClusterMarker, Layout } from './layout.js';
 import { amount, counted, percent, shortened } from './wording.js';
 
 const WIDTH = 992;
@@ -20,11 +20,15 @@ function scaleFor(axis: Axis, ordinal: string, values: readonly number[]) {
 }
 
 /** The numbers that can be written without covering one another. Lower numbers go first. */
-function legible(landmarks: readonly Landmark[], height: number, fontSize: number): Landmark[] {
-  const kept: Landmark[] = [];
-  for (const next of landmarks) {
+function legible(
+  markers: readonly ClusterMarker[],
+  height: number,
+  fontSize: number,
+): ClusterMarker[] {
+  const kept: ClusterMarker[] = [];
+  for (const next of markers) {
     const width = 0.7 * fontSize * (String(next.cluster).length + 0.6);
-    const covers = ({ across, down }: Landmark) =>
+    const covers = ({ across, down }: ClusterMarker) =>
       Math.abs(across - next.across) * WIDTH < width &&
       Math.abs(down - next.down) * height < 1.3 * fontSize;
     if (!kept.some(covers)) kept.push(next);
@@ -41,22 +45,22 @@ function axesNote({ x, y }: Projection): string {
   );
 }
 
-function sampleNote({ projection, census }: Findings): string {
+function sampleNote({ projection, counts }: ReportData): string {
   const drawn = projection.points.length;
-  if (drawn === census.rows) return 'Each dot is a row.';
+  if (drawn === counts.rows) return 'Each dot is a row.';
   return (
-    `The dots are a sample of ${amount(drawn)} of the ${counted(census.rows, 'row')}, ` +
+    `The dots are a sample of ${amount(drawn)} of the ${counted(counts.rows, 'row')}, ` +
     'with more than their share from small clusters.'
   );
 }
 
-export function clusterMap(findings: Findings, { landmarks, color }: Layout): Html {
-  const { projection } = findings;
+export function clusterMap(data: ReportData, { markers, color }: Layout): Html {
+  const { projection } = data;
   const { points } = projection;
-  const isCrowded = landmarks.length > FEW_CLUSTERS;
+  const isCrowded = markers.length > FEW_CLUSTERS;
   const height = projection.y ? (isCrowded ? 680 : 440) : 220;
   const fontSize = isCrowded ? 12 : 17;
-  const numbered = legible(landmarks, height, fontSize);
+  const numbered = legible(markers, height, fontSize);
   const [xs, ys] = [points.map(({ x }) => x), points.map(({ y }) => y)];
   const across = scaleFor(projection.x, 'First', xs);
   const up = projection.y && scaleFor(projection.y, 'Second', ys);
@@ -94,12 +98,12 @@ export function clusterMap(findings: Findings, { landmarks, color }: Layout): Ht
       }),
     ],
   });
-  const hidden = numbered.length < landmarks.length;
+  const hidden = numbered.length < markers.length;
   return html`
     <figure id="map">
       ${drawing}
       <figcaption>
-        ${sampleNote(findings)} ${axesNote(projection)}
+        ${sampleNote(data)} ${axesNote(projection)}
         ${hidden && 'Numbers that would cover others are left out: the cards below place each cluster.'}
       </figcaption>
     </figure>`;

@@ -1,5 +1,5 @@
-import type { Findings } from '../data/findings.js';
-import type { Dimension, Portrait, Trait } from '../data/profile.js';
+import type { ClusterProfile, Dimension, Trait } from '../data/profile.js';
+import type { ReportData } from '../data/report-data.js';
 import { swatch } from './clusters.js';
 import { type Html, html } from './html.js';
 import type { Layout } from './layout.js';
@@ -11,9 +11,9 @@ const MOST_COLUMNS = 10;
 const DEEPEST = 2;
 
 /** The dimensions in which the clusters differ most, in the source's order. */
-function mostTelling(dimensions: readonly Dimension[], portraits: readonly Portrait[]) {
+function mostTelling(dimensions: readonly Dimension[], profiles: readonly ClusterProfile[]) {
   const explained = new Map<Dimension, number>();
-  for (const { traits, size, weight } of portraits) {
+  for (const { traits, size, weight } of profiles) {
     for (const { dimension, z } of traits) {
       explained.set(dimension, (explained.get(dimension) ?? 0) + (weight ?? size) * z * z);
     }
@@ -31,12 +31,12 @@ function shaded(trait: Trait): Html {
 const heading = ({ name, column, category }: Dimension) =>
   category === undefined ? named(name) : html`${named(column)}: ${named(category)}`;
 
-export function means({ dimensions, portraits, census }: Findings, { color }: Layout): Html {
-  const columns = mostTelling(dimensions, portraits);
-  const rows = portraits
-    .map((portrait) => ({
-      ...portrait,
-      traits: portrait.traits.filter(({ dimension }) => columns.includes(dimension)),
+export function means({ dimensions, profiles, counts }: ReportData, { color }: Layout): Html {
+  const columns = mostTelling(dimensions, profiles);
+  const rows = profiles
+    .map((profile) => ({
+      ...profile,
+      traits: profile.traits.filter(({ dimension }) => columns.includes(dimension)),
     }))
     .filter(({ traits }) => traits.length > 0);
   const overall = rows[0]?.traits.map((t) => html`<td>${traitValue(t, t.overall)}</td>`);
@@ -67,7 +67,7 @@ export function means({ dimensions, portraits, census }: Findings, { color }: La
           <tbody>
             <tr class="overall">
               <th scope="row">All rows</th>
-              <td>${amount(census.rows)}</td>
+              <td>${amount(counts.rows)}</td>
               ${overall}
             </tr>
             ${body}

@@ -1,4 +1,4 @@
-import type { Findings } from '../data/findings.js';
+import type { ReportData } from '../data/report-data.js';
 import { clusters } from './clusters.js';
 import { convergence } from './convergence.js';
 import { html } from './html.js';
@@ -15,8 +15,8 @@ import { named } from './wording.js';
 /** The page has no script and loads nothing, and the browser is told to hold it to that. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
-export function page(findings: Findings): string {
-  const { title, model, projection } = findings;
+export function page(data: ReportData): string {
+  const { title, model, projection } = data;
   const layout = layOut(projection.points);
   const fittedAt = `${model.fitted_at.slice(0, 16).replace('T', ' ')} UTC`;
   return html`<!doctype html>
@@ -30,15 +30,15 @@ export function page(findings: Findings): string {
         <style>${style}</style>
       </head>
       <body>
-        ${summary(findings)}
+        ${summary(data)}
         <main>
-          ${clusterMap(findings, layout)}
-          ${clusters(findings, layout)}
-          ${means(findings, layout)}
-          ${scoreTable(findings)}
-          ${sweepSection(findings)}
+          ${clusterMap(data, layout)}
+          ${clusters(data, layout)}
+          ${means(data, layout)}
+          ${scoreTable(data)}
+          ${sweepSection(data)}
           ${convergence(model)}
-          ${repeat(findings)}
+          ${repeat(data)}
         </main>
         <footer>Model ${named(model.name)}, fitted ${fittedAt}. Made with duckdb-kmeans.</footer>
       </body>

@@ -1,12 +1,12 @@
 import { quotedString } from '@duckdb/node-api';
-import type { Findings } from '../data/findings.js';
-import type { Recipe } from '../data/recipe.js';
+import type { FitCall } from '../data/fit-call.js';
+import type { ReportData } from '../data/report-data.js';
 import { type Html, html } from './html.js';
 
 /** Stands for rows that SQL has no name for. */
 const PLACEHOLDER = 'my_rows';
 
-const introductions: Record<Recipe['kind'], string> = {
+const introductions: Record<FitCall['kind'], string> = {
   search: 'On the same rows, this gives the same clusters.',
   continuation:
     'On the same rows, this gives the same clusters, so long as the model that it starts from ' +
@@ -29,25 +29,25 @@ function literal(value: unknown): string {
   return Array.isArray(value[0]) ? `[\n    ${items.join(',\n    ')}\n  ]` : `[${items.join(', ')}]`;
 }
 
-function sqlCall({ relation = PLACEHOLDER, options }: Recipe): string {
+function sqlCall({ relation = PLACEHOLDER, options }: FitCall): string {
   const named = Object.entries(options)
     .filter(([, value]) => value !== undefined)
     .map(([option, value]) => `${option} := ${literal(value)}`);
   return `CALL kmeans_fit(\n  ${[literal(relation), ...named].join(',\n  ')}\n);`;
 }
 
-function nodeCall(file: NonNullable<Recipe['file']>, { options }: Recipe): string {
+function nodeCall(file: NonNullable<FitCall['file']>, { options }: FitCall): string {
   const all = JSON.stringify({ ...options, file: file.options });
   return `await db.fit(${JSON.stringify(file.path)}, ${all});`;
 }
 
-export function repeat({ recipe, isTraining }: Findings): Html {
-  const { kind, relation, file } = recipe;
+export function repeat({ fitCall, isTraining }: ReportData): Html {
+  const { kind, relation, file } = fitCall;
   const inNode =
     file &&
     html`
       <p>SQL does not read this file as the fit did. From Node, this reads and fits it:</p>
-      <pre><code id="node">${nodeCall(file, recipe)}</code></pre>`;
+      <pre><code id="node">${nodeCall(file, fitCall)}</code></pre>`;
   return html`
     <section id="repeat">
       <h2>Repeat this fit</h2>
@@ -55,9 +55,10 @@ export function repeat({ recipe, isTraining }: Findings): Html {
         ${introductions[kind]}
         ${!isTraining && "Those are the fit's rows, not the ones shown above."}
         ${!relation && html`First put them in a table named <code>${PLACEHOLDER}</code>.`}
-        Run it with <code>duckdb-kmeans sql</code>, or on a connection from <code>open()</code>.
+        Run it with <code>duckdb-kmeans sql</code>, or on a connection from Node's <code>open()</code> or
+        Python's <code>connect()</code>.
       </p>
-      <pre><code id="sql">${sqlCall(recipe)}</code></pre>
+      <pre><code id="sql">${sqlCall(fitCall)}</code></pre>
       ${inNode}
     </section>`;
 }

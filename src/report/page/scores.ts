@@ -1,5 +1,5 @@
 import type { Evaluation } from '../../api/option-types.js';
-import type { Findings } from '../data/findings.js';
+import type { ReportData } from '../data/report-data.js';
 import { type Html, html } from './html.js';
 import { amount, percent, roughly, score } from './wording.js';
 
@@ -63,7 +63,7 @@ const SCORES: readonly Score[] = [
   },
 ];
 
-export function scoreTable({ scores, census }: Findings): Html {
+export function scoreTable({ scores, counts }: ReportData): Html {
   const rows = SCORES.map(({ name, value, format, reading }) => {
     const found = value(scores);
     return html`
@@ -78,7 +78,7 @@ export function scoreTable({ scores, census }: Findings): Html {
   const sampled =
     scores.sampleSize &&
     `All but the cost are estimated from a seeded sample, ${roughly(scores.sampleSize)} of ` +
-      `the ${amount(census.rows)} rows. kmeans_evaluate works them out on all.`;
+      `the ${amount(counts.rows)} rows. kmeans_evaluate works them out on all.`;
   return html`
     <section id="scores">
       <h2>How good the clusters are</h2>

@@ -1,4 +1,4 @@
-import type { Portrait, Trait } from '../data/profile.js';
+import type { ClusterProfile, Trait } from '../data/profile.js';
 import { type Content, html } from './html.js';
 import { amount, listed, named, percent } from './wording.js';
 
@@ -14,16 +14,16 @@ export const traitValue = ({ dimension, range }: Trait, value: number): string =
 /** That a cluster has one category implies that it lacks the others, so a column is told once. */
 function telling(traits: readonly Trait[]): Trait[] {
   const isLack = ({ dimension, z }: Trait) => dimension.category !== undefined && z < 0;
-  const subject = ({ dimension }: Trait) =>
+  const topic = ({ dimension }: Trait) =>
     dimension.category === undefined ? dimension : dimension.column;
   const strong = traits
     .filter(({ z }) => Math.abs(z) >= WORTH_TELLING)
     .sort((a, b) => Math.abs(b.z) - Math.abs(a.z));
-  const present = new Set(strong.filter((trait) => !isLack(trait)).map(subject));
+  const present = new Set(strong.filter((trait) => !isLack(trait)).map(topic));
   const told = new Map<unknown, Trait>();
   for (const trait of strong) {
-    const isImplied = isLack(trait) && present.has(subject(trait));
-    if (!isImplied && !told.has(subject(trait))) told.set(subject(trait), trait);
+    const isImplied = isLack(trait) && present.has(topic(trait));
+    if (!isImplied && !told.has(topic(trait))) told.set(topic(trait), trait);
   }
   return [...told.values()].slice(0, MOST_TRAITS);
 }
@@ -41,7 +41,7 @@ function phrase(trait: Trait): Content {
 }
 
 /** What sets a cluster apart from the rows as a whole. */
-export function sentence({ size, traits }: Portrait, allRows: number): Content {
+export function sentence({ size, traits }: ClusterProfile, allRows: number): Content {
   if (size === 0) return 'No row falls in this cluster.';
   if (size === allRows) return 'Every row falls in this cluster.';
   if (traits.length === 0) return 'Its rows all have a weight of 0.';

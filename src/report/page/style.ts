@@ -16,7 +16,7 @@ a { color: inherit; text-decoration: none }
 b { font-weight: 600 }
 small, .note, .size, figcaption, footer { color: var(--muted) }
 small { font-size: inherit }
-.lead { font-size: 17px }
+.opening { font-size: 17px }
 
 ul { margin: 0 0 14px; padding: 0; list-style: none; font-size: 13px }
 .tags { display: flex; flex-wrap: wrap; gap: 6px }

@@ -1,5 +1,5 @@
 import type { Model } from '../../model/model.js';
-import type { Findings } from '../data/findings.js';
+import type { ReportData } from '../data/report-data.js';
 import { type Content, type Html, html } from './html.js';
 import { explainedShare } from './scores.js';
 import { amount, counted, listed, named, percent, score, shortened } from './wording.js';
@@ -21,7 +21,7 @@ function featureList({ features }: Model): Content {
   return listed([...first.map(named), counted(features.length - first.length, 'other feature')]);
 }
 
-function settings({ model, census, dimensions }: Findings): Content[] {
+function settings({ model, counts, dimensions }: ReportData): Content[] {
   const { transform, options, features, divergence } = model;
   const scaling = { standard: 'standardized', minmax: 'scaled from 0 to 1' }[options.scale];
   const tags = [
@@ -30,19 +30,19 @@ function settings({ model, census, dimensions }: Findings): Content[] {
     transform.scale ? (scaling ?? 'scaled') : 'not scaled',
     transform.components && counted(transform.components.length, 'principal component'),
     html`distance: ${named(divergence)}`,
-    census.isWeighted && html`weighted by ${named(options.weight)}`,
+    counts.isWeighted && html`weighted by ${named(options.weight)}`,
     transform.fill && 'missing values filled with the mean',
   ];
   return tags.filter(Boolean);
 }
 
-function cautions({ model, census, isTraining }: Findings): string[] {
+function cautions({ model, counts, isTraining }: ReportData): string[] {
   if (isTraining) return model.warnings;
   const other = `model '${model.name}' was not fitted on exactly these rows`;
   return [
     `${other}: the sizes, means and scores describe these, and the convergence describes its fit`,
-    ...(census.skipped > 0
-      ? [`skipped ${counted(census.skipped, 'row')} with missing values`]
+    ...(counts.skipped > 0
+      ? [`skipped ${counted(counts.skipped, 'row')} with missing values`]
       : []),
     ...model.warnings.map((warning) => `when it was fitted: ${warning}`),
   ];
@@ -50,8 +50,8 @@ function cautions({ model, census, isTraining }: Findings): string[] {
 
 const asSentence = (text: string) => `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
 
-export function summary(findings: Findings): Html {
-  const { title, model, census, scores } = findings;
+export function summary(data: ReportData): Html {
+  const { title, model, counts, scores } = data;
   const { silhouette } = scores;
   const explained = explainedShare(scores);
   const quality =
@@ -59,17 +59,17 @@ export function summary(findings: Findings): Html {
     explained !== null &&
     `${separation(silhouette)} (silhouette ${score(silhouette)}). ` +
       `They explain ${percent(explained)} of the variance.`;
-  const notes = cautions(findings).map(
+  const notes = cautions(data).map(
     (caution) => html`<li>${asSentence(shortened(caution, LONGEST_WARNING))}</li>`,
   );
   return html`
     <header id="summary">
       <h1>${title}</h1>
-      <p class="lead">
-        <b>${amount(census.rows)} ${census.rows === 1 ? 'row falls' : 'rows fall'} into
+      <p class="opening">
+        <b>${amount(counts.rows)} ${counts.rows === 1 ? 'row falls' : 'rows fall'} into
         ${counted(model.k, 'cluster')}</b> by ${featureList(model)}. ${quality}
       </p>
-      <ul class="tags">${settings(findings).map((tag) => html`<li>${tag}</li>`)}</ul>
+      <ul class="tags">${settings(data).map((tag) => html`<li>${tag}</li>`)}</ul>
       ${notes.length > 0 && html`<ul class="cautions">${notes}</ul>`}
     </header>`;
 }

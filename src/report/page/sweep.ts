@@ -1,5 +1,5 @@
 import type { SweepRow } from '../../model/sweep.js';
-import type { Findings } from '../data/findings.js';
+import type { ReportData } from '../data/report-data.js';
 import type { NoSweep, Sweep } from '../data/sweep.js';
 import { type Content, html } from './html.js';
 import { lineChart } from './line-chart.js';
@@ -18,9 +18,9 @@ const excuses: Record<NoSweep, string> = {
 function verdict(rows: readonly SweepRow[], k: number): Content {
   const best = rows.find((row) => row.recommended);
   if (!best) return undefined;
-  const lead = `Of the numbers tried, the sweep recommends ${amount(best.k)}`;
-  if (best.k === k) return `${lead}, which is what this model has.`;
-  return `${lead}. This model has ${amount(k)}.`;
+  const opening = `Of the numbers tried, the sweep recommends ${amount(best.k)}`;
+  if (best.k === k) return `${opening}, which is what this model has.`;
+  return `${opening}. This model has ${amount(k)}.`;
 }
 
 const MEASURES = [
@@ -46,7 +46,7 @@ const MEASURES = [
   },
 ] as const;
 
-function comparison({ rows, sampleSize, isRough }: Sweep, { model, census }: Findings): Content {
+function comparison({ rows, sampleSize, isRough }: Sweep, { model, counts }: ReportData): Content {
   const mark = { x: model.k, label: 'this model' };
   const figures = MEASURES.map(({ column, yLabel, caption }) => {
     const points = rows.flatMap(({ k, [column]: y }) => (y == null ? [] : [[k, y] as const]));
@@ -57,19 +57,19 @@ function comparison({ rows, sampleSize, isRough }: Sweep, { model, census }: Fin
   const sampled =
     sampleSize &&
     `Each was fitted on the same seeded sample, ${roughly(sampleSize)} of the ` +
-      `${counted(census.rows, 'row')}, so costs are the sample's and rare clusters can be missed.`;
+      `${counted(counts.rows, 'row')}, so costs are the sample's and rare clusters can be missed.`;
   const rough = isRough && 'These fits were not refined, so small differences may be chance.';
   return html`
     <p>${verdict(rows, model.k)} ${sampled} ${rough}</p>
     <div class="pair">${figures}</div>`;
 }
 
-export function sweepSection(findings: Findings): Content {
-  const { sweep } = findings;
+export function sweepSection(data: ReportData): Content {
+  const { sweep } = data;
   if (!sweep) return undefined;
   return html`
     <section id="sweep">
       <h2>How many clusters</h2>
-      ${typeof sweep === 'string' ? html`<p>${excuses[sweep]}</p>` : comparison(sweep, findings)}
+      ${typeof sweep === 'string' ? html`<p>${excuses[sweep]}</p>` : comparison(sweep, data)}
     </section>`;
 }

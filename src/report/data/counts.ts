@@ -1,17 +1,18 @@
 import { sql } from 'kysely';
-import { clusterColumn, distanceColumn, fetchRows, labelledRows, type Subject } from './subject.js';
+import { sum } from '../../engine/math/vectors.js';
+import { clusterColumn, distanceColumn, fetchRows, type Input, labelledRows } from './input.js';
 
-export interface Tally {
+export interface ClusterCount {
   readonly cluster: number;
   readonly size: number;
   /** Null unless the model has a weight column, and the source has it too. */
   readonly weight: number | null;
 }
 
-/** How the rows of the source fall into clusters. */
-export interface Census {
+/** How many rows of the source each cluster has. */
+export interface Counts {
   /** One for each of the model's clusters, in order. */
-  readonly clusters: readonly Tally[];
+  readonly clusters: readonly ClusterCount[];
   readonly rows: number;
   readonly skipped: number;
   readonly isWeighted: boolean;
@@ -20,25 +21,29 @@ export interface Census {
   readonly cost: number;
 }
 
-type Group = Omit<Tally, 'cluster'> & { cluster: number | null; cost: number | null };
+type Group = Omit<ClusterCount, 'cluster'> & { cluster: number | null; cost: number | null };
 
-const total = (values: readonly (number | null)[]) =>
-  values.reduce<number>((sum, value) => sum + (value ?? 0), 0);
+/** What every part of a report is worked out from, once the rows are counted. */
+export interface CountedInput extends Input {
+  readonly counts: Counts;
+  /** The number of values in a row laid end to end. */
+  readonly width: number;
+}
 
-export async function takeCensus(subject: Subject): Promise<Census> {
-  const { model } = subject;
+export async function countRows(input: Input): Promise<Counts> {
+  const { model } = input;
   const column = sql.id(model.options.weight ?? '__report_weight');
   const weight = sql`nullif(${column}::DOUBLE, 'NaN')`;
   // The union adds the weight column to a source that lacks it.
   const groups = await fetchRows(
-    subject,
+    input,
     sql<Group>`
       SELECT
         ${clusterColumn} AS cluster,
         count(*) AS size,
         sum(${weight}) AS weight,
         sum(${distanceColumn} * coalesce(${weight}, 1)) AS cost
-      FROM (FROM ${labelledRows(subject)} UNION ALL BY NAME SELECT NULL AS ${column} WHERE false)
+      FROM (FROM ${labelledRows(input)} UNION ALL BY NAME SELECT NULL AS ${column} WHERE false)
       GROUP BY 1`,
   );
   const byCluster = new Map(groups.map((group) => [group.cluster, group]));
@@ -50,16 +55,16 @@ export async function takeCensus(subject: Subject): Promise<Census> {
   }));
   return {
     clusters,
-    rows: total(clusters.map(({ size }) => size)),
+    rows: sum(clusters.map(({ size }) => size)),
     skipped: byCluster.get(null)?.size ?? 0,
     isWeighted,
-    weight: total(clusters.map((tally) => tally.weight ?? tally.size)),
-    cost: total(groups.map(({ cost }) => cost)),
+    weight: sum(clusters.map((count) => count.weight ?? count.size)),
+    cost: sum(groups.map(({ cost }) => cost ?? 0)),
   };
 }
 
 /** Whether these are the rows that the model was fitted on, as far as sizes and cost can tell. */
-export function isTrainingData({ clusters, cost }: Census, model: Subject['model']): boolean {
+export function isTrainingData({ clusters, cost }: Counts, model: Input['model']): boolean {
   const sameSizes = clusters.every(({ cluster, size }) => size === model.sizes[cluster]);
   return sameSizes && Math.abs(cost - model.cost) <= 1e-6 * model.cost + 1e-12;
 }

@@ -6,27 +6,27 @@ import { KMeansError, OptionError } from '../../model/errors.js';
 import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import type { ReportOptions } from '../options.js';
-import { type Census, isTrainingData, takeCensus } from './census.js';
-import { type Dimension, dimensionsOf, type Portrait, portray } from './profile.js';
+import { type Counts, countRows, isTrainingData } from './counts.js';
+import { type FitCall, fitCallFor } from './fit-call.js';
+import { type ClusterProfile, type Dimension, dimensionsOf, profileClusters } from './profile.js';
 import { type Projection, project } from './projection.js';
-import { type Recipe, recipeFor } from './recipe.js';
 import { sampleRows } from './sample.js';
 import { type Scores, scoreRows } from './scores.js';
 import { type NoSweep, type Sweep, sweepAround } from './sweep.js';
 
 /** All that a page shows. */
-export interface Findings {
+export interface ReportData {
   readonly title: string;
   readonly model: Model;
   /** Whether the source holds the rows that the model was fitted on. */
   readonly isTraining: boolean;
-  readonly census: Census;
+  readonly counts: Counts;
   readonly dimensions: readonly Dimension[];
   readonly projection: Projection;
-  readonly portraits: readonly Portrait[];
+  readonly profiles: readonly ClusterProfile[];
   readonly scores: Scores;
   readonly sweep?: Sweep | NoSweep;
-  readonly recipe: Recipe;
+  readonly fitCall: FitCall;
 }
 
 async function pickModel(db: KMeansDatabase, source: Source, given?: string | Model) {
@@ -35,33 +35,32 @@ async function pickModel(db: KMeansDatabase, source: Source, given?: string | Mo
   return typeof model === 'string' ? db.loadModel(model) : loadModel(model);
 }
 
-export async function gatherFindings(
+export async function gatherData(
   db: KMeansDatabase,
   source: Source,
   options: ReportOptions,
-): Promise<Findings> {
+): Promise<ReportData> {
   const { file, signal, onProgress, onWarning } = options;
   const model = await pickModel(db, source, options.model);
-  const subject = { db, source, model, reading: { file, signal, onProgress } };
-  const dimensions = dimensionsOf(model);
-  const width = dimensions.length;
-
+  const reading = { file, signal, onProgress };
   // A file is read several times, and its warnings are worth hearing once.
-  const census = await takeCensus({ ...subject, reading: { ...subject.reading, onWarning } });
-  if (census.rows === 0) throw new KMeansError(format(errors.noRows, census.skipped));
-  const isTraining = isTrainingData(census, model);
+  const counts = await countRows({ db, source, model, reading: { ...reading, onWarning } });
+  if (counts.rows === 0) throw new KMeansError(format(errors.noRows, counts.skipped));
+  const dimensions = dimensionsOf(model);
+  const input = { db, source, model, reading, counts, width: dimensions.length };
+  const isTraining = isTrainingData(counts, model);
   const sweep = options.sweep ?? true;
   const name = typeof source === 'string' ? basename(source) : model.name;
   return {
     title: options.title ?? `Clusters in ${name}`,
     model,
     isTraining,
-    census,
+    counts,
     dimensions,
-    projection: project(model, dimensions, await sampleRows(subject, census, width)),
-    portraits: await portray(subject, census, dimensions),
-    scores: await scoreRows(subject, census, width),
-    sweep: sweep ? await sweepAround(subject, census, width, sweep) : undefined,
-    recipe: await recipeFor(subject, isTraining, width),
+    projection: project(model, dimensions, await sampleRows(input)),
+    profiles: await profileClusters(input, dimensions),
+    scores: await scoreRows(input),
+    sweep: sweep ? await sweepAround(input, sweep) : undefined,
+    fitCall: await fitCallFor(input, isTraining),
   };
 }
