@@ -32,10 +32,10 @@ const cases = strategies.flatMap((way) =>
 const client = sharedHosted();
 
 describe.each(cases)('$divergence by $strategy', ({ strategy, tags, divergence }) => {
-  // Plain SQL takes far longer to plan, so each divergence there meets one problem of its own.
+  // Each divergence meets problems of its own.
   const runs = {
-    numRuns: strategy === 'broadcast' ? 5 : 1,
-    seed: divergence.length,
+    numRuns: 5,
+    seed: Object.keys(textbook).indexOf(divergence),
     unbiased: true,
   };
 

@@ -11,7 +11,8 @@ const db = portableDatabase();
 test.each(builtInDivergences)(
   "under $name, a weighted fit is a naive loop's",
   async (divergence) => {
-    const rows = grid(120, 4, 999, 1000);
+    const seed = builtInDivergences.indexOf(divergence);
+    const rows = grid(120, 2 + seed, 999, 1000, seed);
     const start = rows.slice(0, 4);
     await db.vectors('t', rows);
     await db.run(`
@@ -53,6 +54,14 @@ test('exact ties go to the lower number, also far from the origin', async () => 
     warnings: [],
     converged: false,
   });
+});
+
+test('a fit stops at the first move of no more than tol times the spread', async () => {
+  await db.run('CREATE OR REPLACE TABLE t AS SELECT 1000 * i AS x FROM range(500) AS r(i)');
+  const model = await db.row(`FROM kmeans_fit('t', centers := [[0], [1]], tol := 0.05)`);
+  const [spread] = await db.column('SELECT stddev_pop(x) FROM t');
+  const small = model.history.findIndex(({ movement }) => movement <= 0.05 * spread);
+  expect(model).toMatchObject({ converged: true, iterations: small + 1 });
 });
 
 test('empty centres take the farthest distinct rows, the smaller first, and never a weightless one', async () => {

@@ -3,10 +3,10 @@ import fc from 'fast-check';
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 /** Seeded points whose values are whole numbers from 1 to `max`, each divided by `divisor`. */
-export function grid(count, dimensions, max, divisor = 1) {
+export function grid(count, dimensions, max, divisor = 1, seed = 7) {
   const value = fc.noBias(fc.integer({ min: 1, max })).map((n) => n / divisor);
   const point = fc.array(value, { minLength: dimensions, maxLength: dimensions });
-  return fc.sample(point, { numRuns: count, seed: 7 });
+  return fc.sample(point, { numRuns: count, seed });
 }
 
 function normalized(x, how) {

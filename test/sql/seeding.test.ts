@@ -38,6 +38,24 @@ test.each(['k-means||', 'k-means++', 'random'])(
   },
 );
 
+test('k-means|| draws rows by their weight times their distance', async () => {
+  const [centers] = await db.column(`
+    WITH rare AS (
+      SELECT i / 3000 AS x, 1 AS w FROM range(3000) AS r(i)
+      UNION ALL VALUES (1e4, 1), (-1e4, 1)
+      UNION ALL SELECT 1e5 + i * 1e3, 1e-15 FROM range(3000) AS r(i)
+    )
+    SELECT centers FROM kmeans_fit('rare', k := 3, weight := 'w', max_iter := 0)`);
+  expect(centers.map(([x]) => Math.round(x / 1e4)).toSorted()).toEqual([-1, 0, 1]);
+});
+
+test('of the points that k-means++ tries, it keeps the one that lowers the cost most', async () => {
+  const [centers] = await db.column(`
+    WITH three(x, w) AS (VALUES (0, 1e9), (10, 1), (-10, 1.1))
+    SELECT centers FROM kmeans_fit('three', k := 2, weight := 'w', init := 'k-means++', max_iter := 0)`);
+  expect(centers).toEqual([[0], [-10]]);
+});
+
 test('the default start finds clusters that lie well apart', async () => {
   const model = await db.row(`FROM kmeans_fit('blobs', k := 6)`);
   const [truth] = await db.column(`
