@@ -1,6 +1,6 @@
 // Measures the portable tier on a plain DuckDB, and exits with 1 if it misses a target.
 //
-//   npx tsx bench/portable.ts [iteration] [memory] [small] [coreset]
+//   npx tsx bench/portable.ts [iteration] [seeding] [memory] [small] [coreset]
 //     [--rows N] [--dimensions N] [-k N] [--memory-limit 4GB]
 import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
@@ -80,6 +80,22 @@ const benchmarks: Record<string, (db: Portable) => Promise<[report: string, met:
     return [
       `${rows} × ${dimensions}, k = ${k}: ${each.toFixed(2)} s, ${ratio.toFixed(2)}× a bare cross join (at most 1.5×); a fit of one iteration ${short.seconds.toFixed(2)} s`,
       ratio <= 1.5,
+    ];
+  },
+
+  async seeding(db) {
+    const { rows, dimensions, k } = sizes(1_000_000, 100, 100);
+    await db.time(blobs(rows, dimensions, `i % ${k}`, '0.1'));
+    const unseeded = await db.time(fitFromFirstRows(k, 0));
+    const iterated = await db.time(fitFromFirstRows(k, 3));
+    const seeded = await db.time(
+      `SELECT iterations FROM kmeans_fit('t', k := ${k}, max_iter := 0)`,
+    );
+    const seconds = seeded.seconds - unseeded.seconds;
+    const iterations = (seconds * iterated.value) / (iterated.seconds - unseeded.seconds);
+    return [
+      `${rows} × ${dimensions}, k = ${k}: ${seconds.toFixed(1)} s, as long as ${iterations.toFixed(2)} iterations (under 3)`,
+      iterations < 3,
     ];
   },
 

@@ -774,7 +774,7 @@ SELECT turn + 1, centroids || drawn, len(drawn) > 0
 FROM __km_so_far, (
   WITH __km_distinct AS NOT MATERIALIZED (
     SELECT fingerprint, fsum(w * coalesce(CASE WHEN by_weight THEN sign(distance) ELSE distance END, 1)) AS mass
-    FROM __km_assign('__km_points', '__km_so_far', true)
+    FROM __km_assign('__km_seeding_points', '__km_so_far', true)
     GROUP BY fingerprint
   ),
   __km_winners AS NOT MATERIALIZED (
@@ -785,7 +785,7 @@ FROM __km_so_far, (
   SELECT coalesce(list(x ORDER BY draw_order ASC), []) AS drawn
   FROM (
     SELECT x, min(draw_order) AS draw_order
-    FROM __km_points
+    FROM __km_seeding_points
     JOIN (SELECT generate_subscripts(winners, 1) AS draw_order, unnest(winners) AS fingerprint FROM __km_winners)
       USING (fingerprint)
     GROUP BY x
@@ -1013,13 +1013,13 @@ WITH __km_pool AS MATERIALIZED (
     SELECT centroids[nearest] AS x, w, fingerprint
     FROM (
       SELECT nearest, fsum(w) AS w, min(fingerprint) AS fingerprint
-      FROM __km_assign('__km_points', '__km_candidates', true)
+      FROM __km_assign('__km_seeding_points', '__km_candidates', true)
       WHERE w > 0
       GROUP BY nearest
     ), __km_candidates
     UNION ALL
     SELECT x, w, fingerprint
-    FROM __km_points, (
+    FROM __km_seeding_points, (
       SELECT 1 FROM __km_run, __km_plan, __km_options AS o
       WHERE needs_seeds AND o.init = 'k-means++'
     )
@@ -1739,6 +1739,78 @@ FROM (
       GROUP BY i
     )
   ) FROM (
+  -- One row if the seeds are to come from a sample, and otherwise none.
+  WITH __km_sampling AS MATERIALIZED (
+    SELECT greatest(20000, 200 * wanted) AS sample_size, 20 AS draws, hash(hash(o.seed, -1)) AS salt
+    FROM __km_plan, __km_options AS o, (SELECT count(*) AS n FROM __km_points WHERE w > 0)
+    WHERE needs_seeds AND n > sample_size
+  ) FROM (
+  -- A few points, drawn by weight. A point that is far from all of them is rare or remote.
+  WITH __km_rough_centers AS MATERIALIZED (
+    SELECT drawn AS centroids
+    FROM __km_sampling, (
+      WITH __km_distinct AS NOT MATERIALIZED (
+        SELECT fingerprint, fsum(w) AS mass
+        FROM __km_points, __km_sampling
+        GROUP BY fingerprint
+      ),
+      __km_winners AS NOT MATERIALIZED (
+        SELECT min_by(fingerprint, -ln(((hash(xor(fingerprint, salt)) >> 12) + 0.5e0) / 2 ** 52) / mass,
+          draws) AS winners
+        FROM __km_distinct, (SELECT draws::BIGINT AS draws, salt FROM __km_sampling)
+        WHERE mass > 0
+      )
+      SELECT coalesce(list(x ORDER BY draw_order ASC), []) AS drawn
+      FROM (
+        SELECT x, min(draw_order) AS draw_order
+        FROM __km_points
+        JOIN (SELECT generate_subscripts(winners, 1) AS draw_order, unnest(winners) AS fingerprint FROM __km_winners)
+          USING (fingerprint)
+        GROUP BY x
+      )
+    )
+  ) FROM (
+  -- Each distinct point's share of the weight and of the cost.
+  WITH __km_shares AS NOT MATERIALIZED (
+    SELECT fingerprint, w,
+      w / sum(w) OVER () AS weight_share,
+      coalesce(cost / nullif(sum(cost) OVER (), 0), 0) AS cost_share
+    FROM (
+      SELECT min(fingerprint) AS fingerprint, fsum(w) AS w, fsum(w * distance) AS cost
+      FROM __km_assign('__km_points', '__km_rough_centers', true)
+      WHERE w > 0
+      GROUP BY hash(x)
+    )
+  ) FROM (
+  -- The costliest points are always sampled, so that one extreme outlier cannot hide the others.
+  WITH __km_priorities AS NOT MATERIALIZED (
+    SELECT fingerprint, w, sample_size,
+      CASE
+        WHEN row_number() OVER (ORDER BY cost_share::FLOAT DESC, fingerprint ASC) <= sample_size / 20
+        THEN 'inf'::DOUBLE
+        ELSE weight_share + cost_share
+      END AS importance,
+      importance / (((hash(xor(fingerprint, hash(salt))) >> 12) + 0.5e0) / 2 ** 52) AS priority
+    FROM __km_shares, __km_sampling
+  ) FROM (
+  -- The points of highest priority, each weighted to stand for those like it that are left out.
+  WITH __km_sampled AS NOT MATERIALIZED (
+    SELECT fingerprint,
+      w * greatest(1, nth_value(priority, sample_size + 1) OVER by_priority / importance) AS w
+    FROM __km_priorities
+    WINDOW by_priority AS (
+      ORDER BY priority DESC, fingerprint ASC ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING
+    )
+    QUALIFY row_number() OVER by_priority <= sample_size
+  ) FROM (
+  -- The points that seeds are drawn from: the sample, or else all.
+  WITH __km_seeding_points AS MATERIALIZED (
+    SELECT DISTINCT x, s.w, fingerprint
+    FROM __km_points JOIN __km_sampled AS s USING (fingerprint)
+    UNION ALL
+    SELECT x, w, fingerprint
+    FROM __km_points, (SELECT 1 FROM __km_plan WHERE needs_seeds AND NOT EXISTS (FROM __km_sampling))
+  ) FROM (
   -- One run after another: seed, iterate, measure.
   WITH RECURSIVE __km_runs AS MATERIALIZED (
     SELECT 0 AS run,
@@ -1875,7 +1947,7 @@ FROM (
     CAST(1 AS INTEGER) AS format_version
   FROM __km_best, __km_options AS o, __km_config, __km_start, __km_plan, __km_counts, __km_spread,
     __km_baseline, __km_numeric_text, __km_row_numbers
-  ))))))))))))))))))))))))
+  ))))))))))))))))))))))))))))))
 )
 ORDER BY cost
 LIMIT 1;
@@ -3347,6 +3419,10 @@ WITH __km_plan AS MATERIALIZED (
 WITH __km_run AS MATERIALIZED (
   SELECT hash(hash(o.seed, 0)) AS run_salt FROM __km_options AS o
 ) FROM (
+-- It draws from all points.
+WITH __km_seeding_points AS NOT MATERIALIZED (
+  FROM __km_points
+) FROM (
 -- Draws candidates for k-means||, or a random start.
 WITH RECURSIVE __km_oversampled AS MATERIALIZED (
   SELECT 0 AS turn, []::DOUBLE[][] AS centroids, true AS growing
@@ -3412,7 +3488,7 @@ WHERE (
   )
 )
 ORDER BY r.place ASC
-)))))))))))))))))))));
+))))))))))))))))))))));
 
 -- The distance between two vectors, both prepared as rows. NULL if a value is missing.
 CREATE OR REPLACE MACRO __km_distance(
@@ -3608,4 +3684,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 597241da47bf7aa9';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 8ba63ff317720a7a';

@@ -84,7 +84,10 @@ test.each([
   [`kmeans_predict('t', distance_col := 'CLUSTER')`, 'are both "cluster"'],
   [`kmeans_centers('nope')`, `kmeans_centers: there is no model named 'nope'`],
   [`kmeans_evaluate('t', label := 'nope')`, 'kmeans_evaluate: label names the column "nope"'],
-  [`kmeans_anomalies('t', contamination := 2)`, 'contamination must be a number from 0 to 1, not 2'],
+  [
+    `kmeans_anomalies('t', contamination := 2)`,
+    'contamination must be a number from 0 to 1, not 2',
+  ],
   [`kmeans_anomalies('taken', 't', prediction_col := 'c')`, 'a column named "is_anomaly"'],
   [`kmeans_update('t', decay := 1.5)`, 'decay must be a number from 0 to 1'],
   [`kmeans_update('t', half_life := 0)`, 'half_life must be a number above 0'],

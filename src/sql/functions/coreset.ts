@@ -3,7 +3,7 @@ import { coresetOptionsSchema } from '../../model/function-options.js';
 import { specsOf } from '../../model/option-kinds.js';
 import type { Macro } from '../builder/macro.js';
 import { fail } from '../builder/messages.js';
-import { cte, withSteps } from '../builder/query.js';
+import { cte, view, withSteps } from '../builder/query.js';
 import { assigned } from '../steps/assign.js';
 import { argumentsOf, fitSpecs, optionSteps, parametersOf } from '../steps/options.js';
 import { originalColumns, passThrough } from '../steps/rows.js';
@@ -33,6 +33,7 @@ const roughClustering = [
     'Its one run.',
     sql`SELECT hash(hash(o.seed, 0)) AS run_salt FROM __km_options AS o`,
   ),
+  view('__km_seeding_points', 'It draws from all points.', sql`FROM __km_points`),
   ...oversamplingSteps,
 ];
 

@@ -14,6 +14,7 @@ import { transformStruct } from '../steps/transform.js';
 import { featureWarningSteps } from './fit/doubtful-columns.js';
 import { pointSteps, readSteps, spreadStep } from './fit/points.js';
 import { runSteps } from './fit/runs.js';
+import { sampleSteps } from './fit/sample.js';
 import { planSteps, startStep } from './fit/start.js';
 
 const caller = 'kmeans_fit';
@@ -85,6 +86,7 @@ export function fitQuery(args: FitArguments, rows = args.source): Sql {
     ...planSteps(caller),
     ...pointSteps(),
     spreadStep,
+    ...sampleSteps,
     ...runSteps,
     ...baselineSteps,
     ...featureWarningSteps,

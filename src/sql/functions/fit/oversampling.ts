@@ -38,8 +38,8 @@ const oversampling = loop('__km_oversampled', {
       SELECT turn + 1, centroids || drawn, len(drawn) > 0
       FROM __km_so_far, (
         ${draw({
-          points: '__km_points',
-          from: assigned('__km_points', '__km_so_far', { rough: true }),
+          points: '__km_seeding_points',
+          from: assigned('__km_seeding_points', '__km_so_far', { rough: true }),
           mass: sql`w * coalesce(if(by_weight, sign(distance), distance), 1)`,
           round: '__km_so_far',
         })}
@@ -58,5 +58,5 @@ const candidates = cte(
     LIMIT 1`,
 );
 
-/** Ends in `__km_candidates`. Reads `__km_points`, `__km_options`, `__km_plan` and `__km_run`. */
+/** Ends in `__km_candidates`. Reads `__km_seeding_points`, `__km_options`, `__km_plan` and `__km_run`. */
 export const oversamplingSteps: Sql[] = [oversampling, candidates];

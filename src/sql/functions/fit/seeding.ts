@@ -14,13 +14,13 @@ const pool = cte(
       SELECT centroids[nearest] AS x, w, fingerprint
       FROM (
         SELECT nearest, fsum(w) AS w, min(fingerprint) AS fingerprint
-        FROM ${assigned('__km_points', '__km_candidates', { rough: true })}
+        FROM ${assigned('__km_seeding_points', '__km_candidates', { rough: true })}
         WHERE w > 0
         GROUP BY nearest
       ), __km_candidates
       UNION ALL
       SELECT x, w, fingerprint
-      FROM __km_points, (
+      FROM __km_seeding_points, (
         SELECT 1 FROM __km_run, __km_plan, __km_options AS o
         WHERE needs_seeds AND o.init = 'k-means++'
       )
