@@ -761,14 +761,9 @@ WITH __km_so_far AS MATERIALIZED (
   SELECT turn, centroids,
     o.init = 'random' AS by_weight,
     hash(hash(run_salt, turn)) AS salt,
-    CASE
-      WHEN o.init = 'random' THEN wanted - len(centroids)
-      WHEN turn = 0 THEN 1
-      ELSE greatest(wanted, 20)
-    END AS draws
+    CASE WHEN by_weight THEN wanted - len(centroids) WHEN turn = 0 THEN 1 ELSE greatest(wanted, 20) END AS draws
   FROM query_table(previous), __km_run, __km_plan, __km_options AS o
-  WHERE growing
-    AND (len(centroids) < wanted OR (o.init <> 'random' AND turn <= o.init_steps))
+  WHERE growing AND (len(centroids) < wanted OR (o.init <> 'random' AND turn <= o.init_steps))
 ) FROM (
 SELECT turn + 1, centroids || drawn, len(drawn) > 0
 FROM __km_so_far, (
@@ -1671,10 +1666,9 @@ FROM (
           SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
           FROM (SELECT TRY_CAST(g.centers AS DOUBLE[][]) AS all_centers FROM __km_given AS g)
         ), __km_config
-      ) FROM (
+      )
       SELECT list(x ORDER BY j ASC) AS given_centers
       FROM __km_transform('__km_given_centers')
-      )
     )
   ) FROM (
   -- How many centres are wanted, and whether they must be seeded.
@@ -2197,10 +2191,9 @@ FROM __km_options AS o, __km_config, __km_masses, (
       SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
       FROM (SELECT TRY_CAST(g.centers AS DOUBLE[][]) AS all_centers FROM __km_given AS g)
     ), __km_config
-  ) FROM (
+  )
   SELECT list(x ORDER BY j ASC) AS given_centers
   FROM __km_transform('__km_given_centers')
-  )
 )
 ))));
 
@@ -2722,7 +2715,7 @@ FROM (
   ) FROM (
   -- The model.
   WITH __km_picked AS MATERIALIZED (
-    FROM __km_model('kmeans_update', "model", "model_table", "source")
+    FROM __km_model('kmeans_update', model, model_table, source)
   ) FROM (
   -- The model's divergence.
   WITH __km_config AS MATERIALIZED (
@@ -2742,7 +2735,7 @@ FROM (
   ) FROM (
   -- The one read of the source.
   WITH __km_all AS MATERIALIZED (
-    SELECT w, nearest, x FROM __km_assigned('kmeans_update', "source", '__km_picked')
+    SELECT w, nearest, x FROM __km_assigned('kmeans_update', source, '__km_picked')
   ) FROM (
   -- How many rows are used, and the weight of one that has none.
   WITH __km_counts AS MATERIALIZED (
@@ -2853,6 +2846,16 @@ FROM (
   WITH __km_batch_points AS NOT MATERIALIZED (
     SELECT x, w FROM __km_batch
   ) FROM (
+  -- Each cluster's size and cost in the batch, under the new centres.
+  WITH __km_batch_costs AS NOT MATERIALIZED (
+    SELECT list(coalesce(n, 0) ORDER BY j ASC) AS sizes, list(coalesce(cost, 0) ORDER BY j ASC) AS costs
+    FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_updated)
+    LEFT JOIN (
+      SELECT nearest AS j, count(*) AS n, fsum(w * distance) AS cost
+      FROM __km_assign('__km_batch_points', '__km_updated', false)
+      GROUP BY nearest
+    ) USING (j)
+  ) FROM (
   SELECT
     CAST(m.name AS VARCHAR) AS name,
     CAST(m.k AS INTEGER) AS k,
@@ -2881,18 +2884,8 @@ FROM (
       entry.key NOT IN ('k', 'start_from', 'distance_ranks'))) AS MAP(VARCHAR, VARCHAR)) AS options,
     CAST(greatest(make_timestamp(epoch_us(now())), m.fitted_at + INTERVAL 1 MICROSECOND) AS TIMESTAMP) AS fitted_at,
     CAST(1 AS INTEGER) AS format_version
-  FROM __km_picked AS m, __km_counts AS n, __km_updated, (
-    SELECT
-      list(coalesce(n, 0) ORDER BY j ASC) AS sizes,
-      list(coalesce(cost, 0) ORDER BY j ASC) AS costs
-    FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_updated)
-    LEFT JOIN (
-      SELECT nearest AS j, count(*) AS n, fsum(w * distance) AS cost
-      FROM __km_assign('__km_batch_points', '__km_updated', false)
-      GROUP BY nearest
-    ) USING (j)
-  ) AS b
-  ))))))))))
+  FROM __km_picked AS m, __km_counts AS n, __km_updated, __km_batch_costs AS b
+  )))))))))))
 )
 ORDER BY cost
 LIMIT 1;
@@ -3684,4 +3677,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 8ba63ff317720a7a';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script e3a4cba918985252';

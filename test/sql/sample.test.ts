@@ -36,7 +36,9 @@ test('the sample has 20,000 points, and keeps the weight of each part of the sou
   expect(parts.map(({ weight }) => weight / 60_000)).toEqual(Array(3).fill(expect.closeTo(1, 1)));
 });
 
-test('k distinct points give k centres, though many distinct rows become the same point', async () => {
+test('k distinct points give k centres, though many distinct rows become the same point', {
+  tags: ['slow'],
+}, async () => {
   // Cosine makes one point of all the rows on an axis. Six rows lie just beside an axis.
   await db.run(`
     CREATE TABLE axes AS

@@ -6,7 +6,7 @@ import type { Macro } from '../builder/macro.js';
 import { fail } from '../builder/messages.js';
 import { cte, withSteps } from '../builder/query.js';
 import { baselineQuantile, storedBaseline } from '../steps/baseline.js';
-import { pickArguments, pickStep } from '../steps/model-points.js';
+import { pickStep } from '../steps/model-points.js';
 import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
 import { nameOf, predictParameters, refuseTaken } from './predict.js';
 
@@ -60,7 +60,7 @@ export const anomaliesMacro: Macro = {
     [
       ...optionSteps(caller, specs, argumentsOf(parameters)),
       predicted,
-      pickStep(caller, pickArguments),
+      pickStep(caller),
       threshold,
     ],
     sql`

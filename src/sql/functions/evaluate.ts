@@ -4,7 +4,7 @@ import { refuse } from '../builder/messages.js';
 import { cte, withSteps } from '../builder/query.js';
 import { namedBy, sourceColumns } from '../steps/columns.js';
 import { pickedDivergence } from '../steps/divergence.js';
-import { assignedRows, batchSteps, pickArguments, pickStep } from '../steps/model-points.js';
+import { assignedRows, batchSteps, pickStep } from '../steps/model-points.js';
 import { noUsableRows, passThrough } from '../steps/rows.js';
 import { agreementSteps } from './evaluate/agreement.js';
 import { divergenceSilhouetteSteps } from './evaluate/divergence-silhouette.js';
@@ -36,7 +36,7 @@ export const evaluateMacro: Macro = {
   returns: 'table',
   body: withSteps(
     [
-      pickStep(caller, pickArguments),
+      pickStep(caller),
       pickedDivergence,
       labelStep,
       ...batchSteps(

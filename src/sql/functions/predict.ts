@@ -6,7 +6,7 @@ import { fail, refuse } from '../builder/messages.js';
 import { type Branch, view, withSteps } from '../builder/query.js';
 import { compile, literal, type Sql } from '../builder/text.js';
 import { sourceColumns } from '../steps/columns.js';
-import { assignedRows, pickArguments, pickStep } from '../steps/model-points.js';
+import { assignedRows, pickStep } from '../steps/model-points.js';
 import { originalColumns, passThrough } from '../steps/rows.js';
 
 const caller = 'kmeans_predict';
@@ -69,7 +69,7 @@ export const predictMacro: Macro = {
   returns: 'table',
   // An alias cannot be an expression, so `query` reads the last SELECT from text.
   body: withSteps(
-    [pickStep(caller, pickArguments), labelled],
+    [pickStep(caller), labelled],
     sql`
       FROM query(
         ${literal(`SELECT ${compile(originalColumns)}`)}

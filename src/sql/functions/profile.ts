@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { type Macro, optional } from '../builder/macro.js';
 import { cte, view, withSteps } from '../builder/query.js';
 import { dimensionNames } from '../steps/columns.js';
-import { assignedRows, batchSteps, pickArguments, pickStep } from '../steps/model-points.js';
+import { assignedRows, batchSteps, pickStep } from '../steps/model-points.js';
 import { isConstant } from '../steps/transform.js';
 
 const caller = 'kmeans_profile';
@@ -57,7 +57,7 @@ export const profileMacro: Macro = {
   parameters: [{ name: 'source' }, ...optional('model', 'model_table')],
   returns: 'table',
   body: withSteps(
-    [pickStep(caller, pickArguments), ...batchSteps(assignedRows(caller), sql`raw`), means, cells],
+    [pickStep(caller), ...batchSteps(assignedRows(caller), sql`raw`), means, cells],
     sql`
       SELECT
         nearest - 1 AS cluster,

@@ -5,8 +5,8 @@ import { warnings } from '../../model/messages.js';
 import { specsOf } from '../../model/option-kinds.js';
 import { type Macro, type MacroParameter, optional } from '../builder/macro.js';
 import { fail, message } from '../builder/messages.js';
-import { view, withSteps } from '../builder/query.js';
-import { literal, type Sql } from '../builder/text.js';
+import { type Branch, view, withSteps } from '../builder/query.js';
+import { literal } from '../builder/text.js';
 import { assigned, centersIn } from '../steps/assign.js';
 import { pickedDivergence } from '../steps/divergence.js';
 import { assignedRows, batchSteps, pickStep } from '../steps/model-points.js';
@@ -24,16 +24,18 @@ const parameters: MacroParameter[] = [
   ...parametersOf(specs),
 ];
 
-const measured = sql`
-  SELECT
-    list(coalesce(n, 0) ORDER BY j ASC) AS sizes,
-    list(coalesce(cost, 0) ORDER BY j ASC) AS costs
-  FROM ${centersIn('__km_updated')}
-  LEFT JOIN (
-    SELECT nearest AS j, count(*) AS n, fsum(w * distance) AS cost
-    FROM ${assigned('__km_batch_points', '__km_updated')}
-    GROUP BY nearest
-  ) USING (j)`;
+const measured = view(
+  '__km_batch_costs',
+  "Each cluster's size and cost in the batch, under the new centres.",
+  sql`
+    SELECT list(coalesce(n, 0) ORDER BY j ASC) AS sizes, list(coalesce(cost, 0) ORDER BY j ASC) AS costs
+    FROM ${centersIn('__km_updated')}
+    LEFT JOIN (
+      SELECT nearest AS j, count(*) AS n, fsum(w * distance) AS cost
+      FROM ${assigned('__km_batch_points', '__km_updated')}
+      GROUP BY nearest
+    ) USING (j)`,
+);
 
 const movement = sql`
   list_max(list_transform(list_zip(m.centers, centroids), lambda c: list_distance(c[1], c[2])))`;
@@ -71,29 +73,25 @@ const row = modelRow(
   sql`greatest(${now}, m.fitted_at + INTERVAL 1 MICROSECOND)`,
 );
 
-function updateQuery(args: Record<string, Sql>): Sql {
-  const twoRates = fail(caller, 'decay and half_life are both given: keep one');
-  return withSteps(
-    [
-      ...optionSteps(caller, specs, args, [[sql`o.decay <> 1 AND o.half_life > 0`, twoRates]]),
-      pickStep(caller, args),
-      pickedDivergence,
-      ...batchSteps(assignedRows(caller, args.source), sql`x`),
-      ...streamingSteps,
-      view(
-        '__km_batch_points',
-        'The batch, to be measured anew.',
-        sql`SELECT x, w FROM __km_batch`,
-      ),
-    ],
-    sql`
-      SELECT
-        ${row}
-      FROM __km_picked AS m, __km_counts AS n, __km_updated, (
-        ${measured}
-      ) AS b`,
-  );
-}
+const twoRates: Branch = [
+  sql`o.decay <> 1 AND o.half_life > 0`,
+  fail(caller, 'decay and half_life are both given: keep one'),
+];
+
+const steps = [
+  ...optionSteps(caller, specs, argumentsOf(parameters), [twoRates]),
+  pickStep(caller),
+  pickedDivergence,
+  ...batchSteps(assignedRows(caller), sql`x`),
+  ...streamingSteps,
+  view('__km_batch_points', 'The batch, to be measured anew.', sql`SELECT x, w FROM __km_batch`),
+  measured,
+];
+
+const result = sql`
+  SELECT
+    ${row}
+  FROM __km_picked AS m, __km_counts AS n, __km_updated, __km_batch_costs AS b`;
 
 export const updateMacro: Macro = {
   name: caller,
@@ -101,5 +99,5 @@ export const updateMacro: Macro = {
   example: `INSERT INTO kmeans_models FROM kmeans_update('new_customers', model := 'customers', decay := 0.9)`,
   parameters,
   returns: 'table',
-  body: ordered(updateQuery(argumentsOf(parameters))),
+  body: ordered(withSteps(steps, result)),
 };

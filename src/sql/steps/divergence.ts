@@ -11,21 +11,16 @@ import { lines, literal, type Sql } from '../builder/text.js';
 /** `spelling`, in SQL. */
 export const spelled = (value: Sql): Sql => sql`translate(lower(${value}), '_-', '')`;
 
-function cases(subject: Sql, branches: readonly (readonly [string, Sql | undefined])[]): Sql {
-  const whens = branches.flatMap(([key, then]) =>
-    then ? [sql`WHEN ${literal(key)} THEN ${then}`] : [],
-  );
+/** The expression that `pick` gives for the divergence of a `name`, or NULL if it gives none. */
+function byDivergence(name: Sql, pick: (divergence: BuiltInDivergence) => Sql | undefined): Sql {
+  const whens = builtInDivergences.flatMap((divergence) => {
+    const then = pick(divergence);
+    return then ? [sql`WHEN ${literal(divergence.name)} THEN ${then}`] : [];
+  });
   return sql`
-    CASE ${subject}
+    CASE ${name}
       ${lines(whens)}
     END`;
-}
-
-function byDivergence(name: Sql, pick: (divergence: BuiltInDivergence) => Sql | undefined): Sql {
-  return cases(
-    name,
-    builtInDivergences.map((divergence) => [divergence.name, pick(divergence)]),
-  );
 }
 
 /** The divergence's own name for any spelling of it, or else an error. */

@@ -8,21 +8,13 @@ import { divergenceFacts, divergenceName } from './divergence.js';
 import { layOut, passThrough, read, shapeOf } from './rows.js';
 import { transformed, transformFields } from './transform.js';
 
-/** `__km_picked`: the model that the arguments ask for. */
-export function pickStep(caller: string, { source, model, model_table }: Record<string, Sql>): Sql {
-  return cte(
+/** `__km_picked`: the model that a macro's `model`, `model_table` and `source` ask for. */
+export const pickStep = (caller: string): Sql =>
+  cte(
     '__km_picked',
     'The model.',
-    sql`FROM __km_model(${literal(caller)}, ${model}, ${model_table}, ${source})`,
+    sql`FROM __km_model(${literal(caller)}, model, model_table, source)`,
   );
-}
-
-/** The arguments of `pickStep`, in a macro that has them as parameters. */
-export const pickArguments = {
-  source: sql`source`,
-  model: sql`model`,
-  model_table: sql`model_table`,
-};
 
 /** What the model `m` does about missing values. */
 export const missingIn = sql`
@@ -51,8 +43,7 @@ const config = cte(
     SELECT COLUMNS('^cfg_'),
       ${named({
         ...shapeOf({ lengths: sql`m.transform.lengths`, categories: sql`m.transform.categories` }),
-        ...transformFields(sql`m.transform`),
-        ...asConfig(divergenceFacts(sql`known`)),
+        ...asConfig({ ...transformFields(sql`m.transform`), ...divergenceFacts(sql`known`) }),
       })}`,
 );
 
@@ -92,8 +83,8 @@ export const assignedMacro: Macro = {
 };
 
 /** The rows of `source` under `__km_picked`. */
-export const assignedRows = (name: string, source: Sql = sql`source`): Sql =>
-  sql`__km_assigned(${literal(name)}, ${source}, '__km_picked')`;
+export const assignedRows = (name: string): Sql =>
+  sql`__km_assigned(${literal(name)}, source, '__km_picked')`;
 
 /**
  * Keeps `columns` of each row of `from`, a table like `assignedRows`. Ends in `__km_batch`, the rows

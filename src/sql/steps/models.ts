@@ -29,11 +29,8 @@ export function modelRow(
   values: Record<Exclude<keyof Model, Stamped>, Sql>,
   fittedAt: Sql = now,
 ): Sql {
-  const stamps = {
-    fitted_at: fittedAt,
-    format_version: literal(FORMAT_VERSION),
-  };
-  return typedColumns((column) => ({ ...values, ...stamps })[column]);
+  const row = { ...values, fitted_at: fittedAt, format_version: literal(FORMAT_VERSION) };
+  return typedColumns((column) => row[column]);
 }
 
 const table = sql`coalesce(model_table, 'kmeans_models')`;

@@ -9,7 +9,7 @@ import { prepare } from './prepare.js';
 /** The fields of the transform `t` that the stages below read from `__km_config`. */
 export function transformFields(t: Sql): Columns {
   const fields = ['fill', 'shift', 'scale', 'pca_mean', 'components', 'smoothing'];
-  return Object.fromEntries(fields.map((field) => [`cfg_${field}`, sql`${t}.${sql.raw(field)}`]));
+  return Object.fromEntries(fields.map((field) => [field, sql`${t}.${sql.raw(field)}`]));
 }
 
 /** Whether the least and the greatest value of a column differ by no more than rounding. */

@@ -4,6 +4,19 @@ import type { Sql } from '../../builder/text.js';
 import { assigned } from '../../steps/assign.js';
 import { draw } from './draw.js';
 
+const soFar = (previous: Sql) =>
+  cte(
+    '__km_so_far',
+    'The candidates so far, while more are needed.',
+    sql`
+      SELECT turn, centroids,
+        o.init = 'random' AS by_weight,
+        hash(hash(run_salt, turn)) AS salt,
+        CASE WHEN by_weight THEN wanted - len(centroids) WHEN turn = 0 THEN 1 ELSE greatest(wanted, 20) END AS draws
+      FROM ${previous}, __km_run, __km_plan, __km_options AS o
+      WHERE growing AND (len(centroids) < wanted OR (o.init <> 'random' AND turn <= o.init_steps))`,
+  );
+
 /**
  * Bahmani et al., "Scalable K-Means++", 2012: one point, then about k more in each round, the
  * farther from those so far the likelier. A random start draws all k at once, by weight alone.
@@ -16,24 +29,7 @@ const oversampling = loop('__km_oversampled', {
     WHERE needs_seeds AND o.init <> 'k-means++'`,
   next: (previous) =>
     withSteps(
-      [
-        cte(
-          '__km_so_far',
-          'The candidates so far, while more are needed.',
-          sql`
-          SELECT turn, centroids,
-            o.init = 'random' AS by_weight,
-            hash(hash(run_salt, turn)) AS salt,
-            CASE
-              WHEN o.init = 'random' THEN wanted - len(centroids)
-              WHEN turn = 0 THEN 1
-              ELSE greatest(wanted, 20)
-            END AS draws
-          FROM ${previous}, __km_run, __km_plan, __km_options AS o
-          WHERE growing
-            AND (len(centroids) < wanted OR (o.init <> 'random' AND turn <= o.init_steps))`,
-        ),
-      ],
+      [soFar(previous)],
       sql`
       SELECT turn + 1, centroids || drawn, len(drawn) > 0
       FROM __km_so_far, (

@@ -3,7 +3,7 @@ import { limits } from '../../../model/limits.js';
 import { errors } from '../../../model/messages.js';
 import { fitOptionsSchema } from '../../../model/options.js';
 import { fail, longText, refuse } from '../../builder/messages.js';
-import { cte, rowOf, view, withColumns, withSteps } from '../../builder/query.js';
+import { cte, rowOf, withColumns } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
 import { divergenceFacts, divergenceName } from '../../steps/divergence.js';
 import { modelType } from '../../steps/model-type.js';
@@ -53,23 +53,18 @@ export function startStep(caller: string, startFrom: Sql): Sql {
 /** The option `centers` as one list of points, or NULL. Reads `__km_given` and `__km_config`. */
 export function givenCenters(caller: string): Sql {
   const wrongLength = fail(caller, errors.centersLength, sql`len(cfg_owners)`, sql`len(center)`);
-  const asRows = view(
-    '__km_given_centers',
-    'Given centres go through all that a row does.',
-    sql`
+  return sql`
+    -- Given centres go through all that a row does.
+    WITH __km_given_centers AS NOT MATERIALIZED (
       SELECT *, true AS usable,
         if(len(center) = len(cfg_owners), center, ${wrongLength}) AS laid_out
       FROM (
         SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
         FROM (SELECT ${centersGiven} AS all_centers FROM __km_given AS g)
-      ), __km_config`,
-  );
-  return withSteps(
-    [asRows],
-    sql`
-      SELECT list(x ORDER BY j ASC) AS given_centers
-      FROM ${transformed(literal('__km_given_centers'))}`,
-  );
+      ), __km_config
+    )
+    SELECT list(x ORDER BY j ASC) AS given_centers
+    FROM ${transformed(literal('__km_given_centers'))}`;
 }
 
 /** `__km_starting` holds the centres to start from, if they are given, and `__km_plan` what follows. */

@@ -2,11 +2,11 @@ import { sql } from 'kysely';
 import { limits } from '../../../model/limits.js';
 import { errors } from '../../../model/messages.js';
 import { fail, refuse } from '../../builder/messages.js';
-import { asConfig, cte, named, view, withColumns } from '../../builder/query.js';
+import { asConfig, type Columns, cte, named, view, withColumns } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
 import { divergenceFacts } from '../../steps/divergence.js';
 import { layOut, noUsableRows, shapeOf } from '../../steps/rows.js';
-import { isConstant } from '../../steps/transform.js';
+import { isConstant, transformFields } from '../../steps/transform.js';
 
 // These steps learn the transform from `__km_rows`, unless `__km_start` holds a model that has one.
 
@@ -154,7 +154,7 @@ const scaling = (numeric: Sql, oneHot: number) => sql`
     ELSE ${numeric}
   END) END`;
 
-const learned = {
+const learned: Columns = {
   fill: sql`if(o.missing = 'mean', means, NULL)`,
   shift: scaling(sql`if(o.scale = 'standard', mean, lows[i])`, 0),
   scale: scaling(
@@ -171,20 +171,19 @@ const learned = {
   smoothing: sql`o.smoothing`,
 };
 
+const transform = Object.fromEntries(
+  Object.entries(transformFields(sql`m.transform`)).map(([field, stored]) => [
+    field,
+    sql`if(m IS NULL, ${learned[field]}, ${stored})`,
+  ]),
+);
+
 const config = cte(
   '__km_config',
   'All that turns a row into a point.',
   sql`
     SELECT __km_shape.*,
-      ${named({
-        ...Object.fromEntries(
-          Object.entries(learned).map(([field, value]) => [
-            `cfg_${field}`,
-            sql`if(m IS NULL, ${value}, m.transform.${sql.raw(field)})`,
-          ]),
-        ),
-        ...asConfig(divergenceFacts(sql`start_divergence`)),
-      })}
+      ${named(asConfig({ ...transform, ...divergenceFacts(sql`start_divergence`) }))}
     FROM __km_shape, __km_options AS o, __km_start, __km_ranges, __km_deviations
     WHERE ${refuse([
       [
