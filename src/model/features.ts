@@ -72,6 +72,14 @@ export function checkTypes(selection: Pick<Selection, 'numeric' | 'weight'>): vo
   if (first) throw first.error;
 }
 
+/** Refuses a name for an added column, given by its option, that the source has already. */
+export function checkNamesFree(columns: readonly SourceColumn[], names: Record<string, string>) {
+  for (const [option, name] of Object.entries(names)) {
+    const taken = finder(columns)(name);
+    if (taken) throw new KMeansError(format(errors.nameTaken, taken.name, option));
+  }
+}
+
 type ColumnOptions = Pick<FitOptions, 'features' | 'exclude' | 'weight' | 'categorical'>;
 
 /** The columns that the options ask for. With a model to start from, its features are read. */

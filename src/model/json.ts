@@ -5,9 +5,12 @@ export function toJson(value: unknown): string {
   if (typeof value === 'number') return Object.is(value, -0) ? '-0.0' : String(value);
   if (Array.isArray(value)) return `[${value.map(toJson).join(',')}]`;
   if (typeof value !== 'object' || value === null) return JSON.stringify(value ?? null);
-  const fields = Object.entries(value).map(([key, v]) => `${JSON.stringify(key)}:${toJson(v)}`);
-  return `{${fields.join(',')}}`;
+  return objectText(Object.entries(value).map(([key, item]) => [key, toJson(item)]));
 }
+
+/** Writes an object whose values are already JSON text. */
+export const objectText = (fields: readonly (readonly [key: string, json: string])[]): string =>
+  `{${fields.map(([key, json]) => `${JSON.stringify(key)}:${json}`).join(',')}}`;
 
 /** DuckDB writes these words into JSON, which has no such numbers. */
 const NOT_FINITE = /("(?:[^"\\]|\\.)*")|-?Infinity|NaN/g;

@@ -1,6 +1,7 @@
 // Reads and writes JSON without rounding whole numbers, so that a 64-bit id keeps every digit.
 import { isInteger, parse } from 'lossless-json';
 import { KMeansError, messageOf } from '../model/errors.js';
+import { objectText } from '../model/json.js';
 
 const MAX_DEPTH = 100;
 const LONG_INTEGER = /[:,[]\s*-?\d{16}/;
@@ -39,9 +40,4 @@ export function jsonText(value: unknown, depth = 0): string {
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
   if (Array.isArray(value)) return `[${value.map((item) => jsonText(item, depth + 1)).join(',')}]`;
   return objectText(Object.entries(value).map(([key, item]) => [key, jsonText(item, depth + 1)]));
-}
-
-/** Writes an object whose values are already JSON text. */
-export function objectText(fields: readonly (readonly [key: string, json: string])[]): string {
-  return `{${fields.map(([key, json]) => `${JSON.stringify(key)}:${json}`).join(',')}}`;
 }

@@ -1,9 +1,8 @@
 import { posix } from 'node:path';
 import { partsOf } from '../engine/predict/model-parts.js';
-import { KMeansError, OptionError } from '../model/errors.js';
-import { selectModelColumns } from '../model/features.js';
+import { OptionError } from '../model/errors.js';
+import { checkNamesFree, selectModelColumns } from '../model/features.js';
 import { parsePredictOptions } from '../model/function-options.js';
-import { errors, format } from '../model/messages.js';
 import type { Model } from '../model/model.js';
 import { withSession } from './connect/session.js';
 import { identifier } from './passes/expressions.js';
@@ -39,12 +38,7 @@ export async function predictOnSpark(
 
   return withSession(url, signal, async (session) => {
     const table = await openSource(session, source);
-    for (const [option, name] of Object.entries({ prediction_col, distance_col })) {
-      const isTaken = table.columns.some(
-        (other) => other.name.toLowerCase() === name.toLowerCase(),
-      );
-      if (isTaken) throw new KMeansError(format(errors.nameTaken, name, option));
-    }
+    checkNamesFree(table.columns, { prediction_col, distance_col });
     const selection = selectModelColumns(table.columns, model);
     const { cells, skipped } = await readSource(session, table, selection, missing, transform);
     const raw = withRaw(cells, transform.categories);

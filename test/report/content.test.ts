@@ -125,7 +125,7 @@ describe('any source', () => {
   it('may have skipped rows, and a column named cluster', async () => {
     const page = await fitAndReport(
       [1, 2, null, 9].map((cluster) => ({ cluster })),
-      { k: 2 },
+      { k: 2, features: 'cluster' },
     );
     expect(page.all('#map circle')).toHaveLength(3);
     expect(page.text('.cautions')).toMatch(/^Skipped 1 row/);

@@ -8,12 +8,11 @@ import {
   DuckDBUnionValue,
   type DuckDBValue,
 } from '@duckdb/node-api';
+import { objectText } from '../../model/json.js';
 import { print } from '../output.js';
 
-function objectText(entries: [string, DuckDBValue][]): string {
-  const fields = entries.map(([key, value]) => `${JSON.stringify(key)}:${jsonText(value)}`);
-  return `{${fields.join(',')}}`;
-}
+const entriesText = (entries: [string, DuckDBValue][]): string =>
+  objectText(entries.map(([key, value]) => [key, jsonText(value)]));
 
 /** Every number is a JSON number with all its digits. JSON has no NaN or infinity: they are null. */
 function jsonText(value: DuckDBValue): string {
@@ -23,9 +22,9 @@ function jsonText(value: DuckDBValue): string {
   if (value instanceof DuckDBListValue || value instanceof DuckDBArrayValue) {
     return `[${value.items.map(jsonText).join(',')}]`;
   }
-  if (value instanceof DuckDBStructValue) return objectText(Object.entries(value.entries));
+  if (value instanceof DuckDBStructValue) return entriesText(Object.entries(value.entries));
   if (value instanceof DuckDBMapValue) {
-    return objectText(value.entries.map((entry) => [String(entry.key), entry.value]));
+    return entriesText(value.entries.map((entry) => [String(entry.key), entry.value]));
   }
   if (value instanceof DuckDBUnionValue) return jsonText(value.value);
   return JSON.stringify(String(value));
@@ -37,7 +36,7 @@ export async function printJson(result: DuckDBResult | undefined, signal: AbortS
   let separator = '[';
   for await (const chunk of result ?? []) {
     signal.throwIfAborted();
-    const objects = chunk.getRows().map((row) => objectText(row.map((v, i) => [names[i], v])));
+    const objects = chunk.getRows().map((row) => entriesText(row.map((v, i) => [names[i], v])));
     await print(separator + objects.join(',\n '));
     separator = ',\n ';
   }

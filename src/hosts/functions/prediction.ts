@@ -1,9 +1,7 @@
 // The functions that the query in src/sql/hosted/predict.ts calls to label rows.
 import { type ChunkPredictor, createChunkPredictor } from '../../engine/client/chunk-predictor.js';
 import { checkModel } from '../../model/check.js';
-import { KMeansError } from '../../model/errors.js';
-import type { SourceColumn } from '../../model/features.js';
-import { errors, format } from '../../model/messages.js';
+import { checkNamesFree, type SourceColumn } from '../../model/features.js';
 import { type Model, modelColumns } from '../../model/model.js';
 import { type ChunkFunction, SOURCE_COLUMNS, valueFunction } from './host-function.js';
 
@@ -17,12 +15,8 @@ interface Loading {
 
 function predictorFor(args: Loading): ChunkPredictor {
   const model = checkModel(args.model, `'${args.model.name}'`);
-  for (const option of ['prediction_col', 'distance_col'] as const) {
-    const taken = args.columns.find(
-      ({ name }) => name.toLowerCase() === args[option].toLowerCase(),
-    );
-    if (taken) throw new KMeansError(format(errors.nameTaken, taken.name, option));
-  }
+  const { prediction_col, distance_col } = args;
+  checkNamesFree(args.columns, { prediction_col, distance_col });
   return createChunkPredictor(model, args.columns);
 }
 

@@ -31,6 +31,8 @@ export const isSearched = (model: Model): boolean =>
 
 /** Whether the options tell how to learn the model's transform. An imported model's do not. */
 export function hasKnownTransform(model: Model): boolean {
+  // Every fit records `scale`. One that did not start from a model learnt its own transform.
+  if (model.options.scale && !model.options.start_from) return true;
   const { scale, pca } = transformOptions(model);
   const { transform } = model;
   return Boolean(scale) === Boolean(transform.scale) && Boolean(pca) === !!transform.components;

@@ -1,7 +1,8 @@
 // Converts events to rows of kmeans_events, and back.
 import { randomUUID } from 'node:crypto';
 import { KMeansError, messageOf } from '../../model/errors.js';
-import { jsonText, objectText } from '../json.js';
+import { objectText } from '../../model/json.js';
+import { jsonText } from '../json.js';
 import { type Event, isUnicode } from './event.js';
 import { formatTime } from './time.js';
 
