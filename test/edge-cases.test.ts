@@ -1,7 +1,7 @@
 // The cases are data, so that checks/clients can run them from Python too. After `setup`, a case's
 // `query` gives its `rows`, or fails with a message that holds each word of its `error`.
 import { describe, expect, test } from 'vitest';
-import cases from './edge-cases.j.js' with { type: 'json' };
+import cases from './edge-cases.json' with { type: 'json' };
 import { expectClose, plain, sharedHosted, strategies } from './hosted.js';
 
 const client = sharedHosted();
