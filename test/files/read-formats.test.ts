@@ -57,7 +57,7 @@ describe('Parquet and Arrow', () => {
     await query(`COPY (SELECT '1.5' AS x, 0 AS __index_level_0__) TO '${at('text.parquet')}'`);
     expect(await read(at('text.parquet'))).toMatchObject({
       rows: [['1.5', 0]],
-      exclude: ['x', '__index_level_0__'],
+      exclude: ['__index_level_0__'],
       warnings: [expect.stringMatching(/"x".*stored as text/)],
     });
     expect((await read(at('text.parquet'), { features: 'x' })).rows).toEqual([[1.5, 0]]);

@@ -14,7 +14,7 @@ const table = {
     ['120', 'Maïs', 75.5, 1],
   ],
   warnings: [],
-  exclude: ['farm_id', 'crop'],
+  exclude: [],
 };
 const european = clean.replaceAll(',', ';').replaceAll('.', ',');
 const utf16 = (text) => Buffer.from(text, 'utf16le');

@@ -4,17 +4,10 @@ import { createBatchPredictor, type Predictions } from '../predict/batch-predict
 import type { Chunk } from './chunk.js';
 import { createChunkReader } from './chunk-reader.js';
 
-export interface ChunkPredictor {
-  predict(chunk: Chunk): Predictions;
-  /** Frees the kernel's copy of the model. */
-  end(): void;
-}
+export type ChunkPredictor = ReturnType<typeof createChunkPredictor>;
 
 /** Labels the chunks of a source that has these columns. It works in the caller's thread. */
-export function createChunkPredictor(
-  model: Model,
-  columns: readonly SourceColumn[],
-): ChunkPredictor {
+export function createChunkPredictor(model: Model, columns: readonly SourceColumn[]) {
   const selection = selectModelColumns(columns, model);
   const reader = createChunkReader(columns, selection, model.transform);
   const owners = dimensionOwners(model.features, { ...model.transform, categories: [] });
@@ -23,13 +16,14 @@ export function createChunkPredictor(
   let values = new Float64Array();
 
   return {
-    predict(chunk) {
+    predict(chunk: Chunk): Predictions {
       const data = reader.read(chunk);
       const { count, weights } = data;
       if (values.length < count * width) values = new Float64Array(count * width);
       const squares = reader.write(data, 0, count, values);
       return predictor.predict({ count, width, values, weights, squares });
     },
+    /** Frees the kernel's copy of the model. */
     end: predictor.unload,
   };
 }

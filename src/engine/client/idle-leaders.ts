@@ -19,10 +19,9 @@ function spawnLeader(): Worker {
 
 /** A leader for one job: a warm one, if any is free. */
 export function acquireLeader(): Worker {
-  const [warm] = idle.keys();
-  if (!warm) return spawnLeader();
-  forget(warm);
-  return warm;
+  const [leader = spawnLeader()] = idle.keys();
+  forget(leader);
+  return leader;
 }
 
 /** Ending a leader ends its followers, stops their work at once, and frees all their memory. */

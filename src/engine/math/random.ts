@@ -2,7 +2,7 @@
 export type Random = () => number;
 
 /** The finalizer of MurmurHash3. */
-function mix(word: number): number {
+export function mix(word: number): number {
   const first = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
   const second = Math.imul(first ^ (first >>> 13), 0xc2b2ae35);
   return second ^ (second >>> 16);

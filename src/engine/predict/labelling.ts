@@ -1,4 +1,4 @@
-import { Assigner, type Nearest } from '../kernel/assigner.js';
+import { Assigner } from '../kernel/assigner.js';
 import { Block } from '../kernel/block.js';
 import { Kernel } from '../kernel/kernel.js';
 import type { ModelParts } from './model-parts.js';
@@ -7,16 +7,13 @@ const BLOCK_VALUES = 2 ** 15;
 const MIN_BLOCK_ROWS = 128;
 const MAX_LOADED = 4;
 
-/** A model's centres in a kernel, and a block for the prepared points that are to be labelled. */
-interface Loaded {
-  readonly block: Block;
-  label(): Nearest;
-}
+type Loaded = ReturnType<typeof loadAnew>;
 
 /** Nothing says when a model is no longer wanted, so only the most recently used stay loaded. */
 const loaded = new Map<ModelParts, Loaded>();
 
-function loadAnew({ centers, divergence }: ModelParts): Loaded {
+/** Puts a model's centres in a kernel, with a block for the prepared points that are to be labelled. */
+function loadAnew({ centers, divergence }: ModelParts) {
   const kernel = Kernel.acquire();
   const shape = { width: centers[0].length, float32: false, weighted: false };
   const assigner = new Assigner(kernel, divergence, shape);

@@ -1,19 +1,12 @@
-import type { Divergence } from '../../divergences/divergence.js';
 import type { Model } from '../../model/model.js';
 import { requireDivergence } from '../../model/option-rules.js';
-import type { Points } from '../passes/passes.js';
-import { createPreparer, type RowFunction } from '../transform/preparer.js';
-import { missingRule, type RowRules } from '../transform/usable-rows.js';
+import { createPreparer } from '../transform/preparer.js';
+import { missingRule } from '../transform/usable-rows.js';
+
+export type ModelParts = ReturnType<typeof partsOf>;
 
 /** A model's row, made ready to label rows. */
-export interface ModelParts {
-  readonly divergence: Divergence;
-  readonly centers: Points;
-  readonly prepare: RowFunction;
-  readonly missing: RowRules['missing'];
-}
-
-export function partsOf(model: Model): ModelParts {
+export function partsOf(model: Model) {
   const divergence = requireDivergence(model.divergence);
   return {
     divergence,

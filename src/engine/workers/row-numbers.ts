@@ -2,6 +2,7 @@
 // add up to those of the span. That holds in any order of rows, and takes no memory.
 import { MIN_NUMBERED_ROWS } from '../../model/features.js';
 import type { Batch } from '../kernel/block.js';
+import { mix } from '../math/random.js';
 
 /** What is known of a column that may yet prove to number the rows. */
 export interface Candidate {
@@ -10,12 +11,6 @@ export interface Candidate {
   min: number;
   max: number;
   hashes: number;
-}
-
-function hash(value: number): number {
-  const mixed = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
-  const remixed = Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35);
-  return remixed ^ (remixed >>> 16);
 }
 
 export const createCandidates = (positions: readonly number[]): Candidate[] =>
@@ -30,7 +25,7 @@ export function addToCandidates(candidates: Candidate[], { count, width, values 
       if (!Number.isSafeInteger(value) || value === min || value === max) return false;
       if (value < min) min = value;
       if (value > max) max = value;
-      hashes = (hashes + hash(value)) | 0;
+      hashes = (hashes + mix(value)) | 0;
     }
     Object.assign(candidate, { min, max, hashes });
     return true;
@@ -46,7 +41,7 @@ export function findRowNumbers(parts: readonly Candidate[][], rows: number): num
     const max = Math.max(...shares.map((share) => share.max));
     if (shares.length < parts.length || max - min + 1 !== rows) return false;
     let balance = shares.reduce((sum, share) => (sum + share.hashes) | 0, 0);
-    for (let value = min; value <= max; value++) balance = (balance - hash(value)) | 0;
+    for (let value = min; value <= max; value++) balance = (balance - mix(value)) | 0;
     return balance === 0;
   };
   return parts[0].map(({ position }) => position).filter(numbersRows);
