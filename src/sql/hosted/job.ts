@@ -34,6 +34,9 @@ export const SCAN_AGAIN = 0;
 export const DONE = -1;
 
 const MAX_SLEEPERS = 4;
+const ROWS_PER_THREAD = 8_192;
+/** A wait this short is not worth a task. */
+const SHORT_WAIT_MS = 3;
 
 /** The name of a source as a model records it. */
 export const sourceName = (source: Literal): string => [source].flat().join(', ');
@@ -47,6 +50,13 @@ function sleepers(threads: number): Sql {
     SELECT id, sleep_ms(wait) AS slept FROM __km_polls WHERE wait BETWEEN 1 AND ${literal(1000 + n)}`;
   return lines(Array.from({ length: Math.min(threads, MAX_SLEEPERS) }, sleeper), ' UNION ALL');
 }
+
+/**
+ * DuckDB 2.0 gives a round of a recursion a thread for each few vectors of its rows. With one
+ * row, it scans on one thread while the caller's spins. So a value comes first in that many rows,
+ * and the others are NULL.
+ */
+const padded = (value: Sql, rows: Sql) => sql`unnest(list_resize([${value}], ${rows}))`;
 
 function begin(job: JobCall): Sql {
   return callHost(
@@ -73,27 +83,38 @@ function begin(job: JobCall): Sql {
 export function jobQuery(job: JobCall): Sql {
   const { session } = job;
   const feed = callHostOnRows(session, 'feed', sql`__km_scan.id`, rowArguments(job.wanted));
+  const rows = literal(job.threads * ROWS_PER_THREAD + 1);
+  const scan = sql`(FROM __km_scans WHERE id IS NOT NULL)`;
+  const wait = padded(sql`answer`, sql`if(answer > ${literal(SHORT_WAIT_MS)}, ${rows}, 1)`);
+  const scanned = callHost(session, 'scanned', sql`id`, sql`votes`, sql`fed`);
+  const poll = callHost(session, 'poll', sql`min(id)`, sql`count(slept)`);
   return sql`
     WITH RECURSIVE __km_scans(id) AS (
-      SELECT ${begin(job)}
+      SELECT ${padded(begin(job), rows)}
       FROM ${describedSource(job.rows)}${job.from ? sql`, ${job.from}` : sql``}
       UNION ALL (
         WITH RECURSIVE __km_polls(id, wait) AS (
-          SELECT id, ${callHost(session, 'scanned', sql`id`, sql`votes`, sql`fed`)}
+          SELECT id, ${wait}
           FROM (
-            SELECT count(sleep_ms(struct_extract(${feed}, 'pause'))) AS fed,
-              ${numberVotes(job.wanted)} AS votes
-            FROM ${sourceTable(job.rows)}, __km_scans AS __km_scan
-          ), __km_scans
-          UNION ALL (
-            SELECT min(id), ${callHost(session, 'poll', sql`min(id)`, sql`count(slept)`)}
+            SELECT id, ${scanned} AS answer
             FROM (
-              ${sleepers(job.threads)}
+              SELECT count(sleep_ms(struct_extract(${feed}, 'pause'))) AS fed,
+                ${numberVotes(job.wanted)} AS votes
+              FROM ${sourceTable(job.rows)}, ${scan} AS __km_scan
+            ), ${scan}
+          )
+          UNION ALL (
+            SELECT job, ${wait}
+            FROM (
+              SELECT min(id) AS job, ${poll} AS answer
+              FROM (
+                ${sleepers(job.threads)}
+              )
+              HAVING count(*) > 0
             )
-            HAVING count(*) > 0
           )
         )
-        SELECT id FROM __km_polls WHERE wait = ${literal(SCAN_AGAIN)}
+        SELECT ${padded(sql`id`, rows)} FROM __km_polls WHERE wait = ${literal(SCAN_AGAIN)}
       )
     )
     SELECT min(id) AS id FROM __km_scans`;
