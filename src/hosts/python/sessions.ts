@@ -19,6 +19,7 @@ export interface SessionKey {
 
 /** A job that ends sooner shows no progress. */
 const PROGRESS_DELAY_MS = 1_000;
+const REDRAW_MS = 300;
 
 function insertModel(database: DatabaseInfo, model: Model): void {
   const row = sql`from_json_strict(${literal(toJson(model))}, ${literal(JSON.stringify(modelColumns))})`;
@@ -28,7 +29,7 @@ function insertModel(database: DatabaseInfo, model: Model): void {
 /** A session that collects what Python should show to the user. */
 export class PythonSession extends Session {
   readonly #warnings: string[] = [];
-  #job?: { readonly began: number; readonly progress: Progress };
+  #job?: { readonly began: number; due: number; progress?: Progress; line: string };
 
   constructor(
     readonly key: SessionKey,
@@ -40,18 +41,20 @@ export class PythonSession extends Session {
       this.#job = undefined;
     };
     this.watchers.add((progress) => {
-      this.#job = { began: this.#job?.began ?? performance.now(), progress };
+      const now = performance.now();
+      this.#job ??= { began: now, due: now + PROGRESS_DELAY_MS, line: '' };
+      this.#job.progress = progress;
     });
   }
 
   /** The warnings since the last call, and the line of progress, which is empty if there is none. */
   takeNotices(): { warnings: string[]; progress: string } {
-    const elapsed = this.#job ? performance.now() - this.#job.began : 0;
-    const isLong = elapsed > PROGRESS_DELAY_MS;
-    return {
-      warnings: this.#warnings.splice(0),
-      progress: isLong ? progressLine(this.#job?.progress, elapsed) : '',
-    };
+    const [job, now] = [this.#job, performance.now()];
+    if (job && now >= job.due) {
+      job.line = progressLine(job.progress, now - job.began);
+      job.due = now + REDRAW_MS;
+    }
+    return { warnings: this.#warnings.splice(0), progress: job?.line ?? '' };
   }
 }
 
