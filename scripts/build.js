@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { buildSync } from 'esbuild';
+import { buildNativeTile } from './build-native.js';
 
 const run = (tool, ...args) =>
   execFileSync(process.execPath, [`node_modules/${tool}`, ...args], { stdio: 'inherit' });
@@ -22,6 +23,8 @@ run(
   // v128 crosses modules of the kernel, never into JavaScript.
   '--disableWarning=112',
 );
+
+buildNativeTile();
 
 // Node loads ES modules on libuv's four threads, which waiting queries may all hold. A worker that
 // is one CommonJS file starts without them. Python's child is one file so that it starts quickly.

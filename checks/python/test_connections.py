@@ -4,6 +4,7 @@ import gc
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import duckdb
 import duckdb_kmeans
@@ -85,6 +86,11 @@ print(con.execute({LABELS!r}).fetchall(), con.sql("SELECT size FROM kmeans_cente
 print(con.sql("SELECT tags['storage_version'] FROM duckdb_databases() WHERE path > ''").fetchall())"""
     printed = subprocess.check_output([sys.executable, "-c", program], text=True)
     assert printed == f"{EXPECTED} [(5,)]\n[('v1.0.0+',)]\n"
+
+
+def test_the_wheel_has_the_native_tile_though_it_was_built_with_no_compiler(con):
+    (reason,) = con.sql("SELECT reason FROM kmeans_explain('points', k := 2)").fetchone()
+    assert ("the avx" in reason) == ("avx2" in Path("/proc/cpuinfo").read_text().split())
 
 
 def test_the_command_passes_on_its_exit_status():

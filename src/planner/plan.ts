@@ -1,5 +1,7 @@
 // A hosted macro's arguments in, its SQL out. This runs while DuckDB binds the user's statement.
+
 import { sql } from 'kysely';
+import { describeMethod } from '../engine/kernel/method.js';
 import { parsePredictOptions } from '../model/function-options.js';
 import { toJson } from '../model/json.js';
 import { checkStart } from '../model/option-rules.js';
@@ -115,13 +117,14 @@ export function plan(caller: Caller, call: Call): string {
 }
 
 /** How each strategy uses the machine, in sentences. */
-const resources: Record<Strategy, (call: Call) => string[]> = {
+const resources: Record<Strategy, (call: Call, options: FitOptions) => string[]> = {
   crossjoin: ({ threads, memoryLimit }) => [
     `DuckDB runs it as one query, with threads = ${threads} and a memory_limit of ${memoryLimit}.`,
   ],
-  broadcast: ({ threads, memoryLimit }) => [
+  broadcast: ({ threads, memoryLimit }, { k, centers }) => [
     `It starts threads as the rows call for them, up to DuckDB's threads = ${threads}.`,
     describeBudget(memoryLimit),
+    describeMethod(typeof k === 'number' ? k : centers?.length),
   ],
 };
 
@@ -134,7 +137,7 @@ export function explain(call: Call): Choice & { sql: string } {
   const query = unsavedFit({ ...partsOf(call, options), late }, strategy);
   return {
     strategy,
-    reason: [reason, ...resources[strategy](call)].join(' '),
+    reason: [reason, ...resources[strategy](call, options)].join(' '),
     sql: compile(query),
   };
 }

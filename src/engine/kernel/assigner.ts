@@ -17,6 +17,9 @@ export interface Nearest {
 /** Once a centre's slope and bias have this norm in the frame's units, a new frame is needed. */
 const MAX_SCORE_NORM = 8;
 
+/** The bytes that vector instructions may touch past a block's last quantized row. */
+const OVERRUN = 32;
+
 /** How many sums a cluster has: one for each dimension, padding, its weight and its rows. */
 export const clusterStride = (width: number): number => sumsLength(width) / 2 + 2;
 
@@ -28,8 +31,8 @@ function areSame(centers: Centers, others: Centers): boolean {
 }
 
 /**
- * Assigns the blocks of one kernel to their nearest centres. Between passes with the same number of
- * centres it keeps each row's label and bounds, so every block must take part in every pass.
+ * Assigns one kernel's blocks, all of one capacity, to their nearest centres. Between passes with the same number of
+ * centres it keeps each row's label, bounds and quantized copy, so every block must take part in every pass.
  */
 export class Assigner {
   /** Whether a row of this pass was found equally near to two centres. */
@@ -44,7 +47,9 @@ export class Assigner {
   #sums = 0;
   /** The address of the centres in f64. They are copied in when a distance is first asked for. */
   #copy = 0;
-  readonly #kept = new Map<Block, { labels: number; states: number }>();
+  /** Room for the quantized rows of one block at a time, where they are not stored. */
+  #sharedQuantized = 0;
+  readonly #kept = new Map<Block, Record<'labels' | 'states' | 'quantized', number>>();
 
   constructor(
     readonly kernel: Kernel,
@@ -123,13 +128,29 @@ export class Assigner {
   #select(block: Block): void {
     const { kernel } = this;
     const known = this.#kept.get(block);
-    const { labels, states } = known ?? {
-      labels: kernel.allocate(block.capacity * this.#method.labelBytes),
-      states: kernel.allocate(block.capacity * this.#method.stateBytes),
+    const { labelBytes, stateBytes, quantizedBytes, storesQuantized } = this.#method;
+    const allocateQuantized = () => kernel.allocate(block.capacity * quantizedBytes + OVERRUN);
+    const kept = known ?? {
+      labels: kernel.allocate(block.capacity * labelBytes),
+      states: kernel.allocate(block.capacity * stateBytes),
+      quantized: storesQuantized ? allocateQuantized() : 0,
     };
-    if (!known) this.#kept.set(block, { labels, states });
+    if (!known) this.#kept.set(block, kept);
+    if (!storesQuantized) this.#sharedQuantized ||= allocateQuantized();
+    const quantized = kept.quantized || this.#sharedQuantized;
     const { values, count, weights } = block;
-    kernel.wasm.setBlock(values, count, weights, labels, states, !known, this.#sums);
+    const isQuantized = storesQuantized && Boolean(known);
+    kernel.wasm.setBlock(
+      values,
+      count,
+      weights,
+      kept.labels,
+      kept.states,
+      quantized,
+      isQuantized,
+      !known,
+      this.#sums,
+    );
   }
 
   #measure(block: Block, picks: Labels | undefined, picksAt: number): Float64Array {
@@ -162,8 +183,8 @@ export class Assigner {
     const { wasm } = kernel;
     const { width, float32 } = this.shape;
     for (const block of [...this.#kept.keys()]) this.forget(block);
-    kernel.free(this.#tables);
-    kernel.free(this.#sums);
+    for (const address of [this.#tables, this.#sums, this.#sharedQuantized]) kernel.free(address);
+    this.#sharedQuantized = 0;
 
     const k = this.#centers.length;
     this.#frame = frameFor(divergence, this.#centers);

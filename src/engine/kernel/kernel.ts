@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { type NativeFunction, native } from './native.js';
 
 type Address = number;
 type Flag = boolean;
@@ -10,6 +11,7 @@ interface Exports {
   setShape(width: number, float32: Flag, k: number, groups: number, labelBytes: number): void;
   setUnits(rowUnit: number, noise: number, squaredUnit: number): void;
   layOutTables(start: Address): Address;
+  useNativeTile(): void;
   clearCenters(): void;
   loadCenter(j: number, slope: Address, bias: number): void;
   finishCenters(): void;
@@ -19,6 +21,8 @@ interface Exports {
     weights: Address,
     labels: Address,
     states: Address,
+    quantized: Address,
+    isQuantized: Flag,
     isFirstPass: Flag,
     sums: Address,
   ): void;
@@ -65,7 +69,14 @@ const KEEP_BYTES = 32 * 2 ** 20;
 let compiled: WebAssembly.Module | undefined;
 const idle: Kernel[] = [];
 
-const sizeClass = (bytes: number) => 2 ** Math.ceil(Math.log2(Math.max(bytes, GUARD)));
+/** A memory smaller than this would waste much of a huge page. */
+const HUGE_PAGES_FROM = 4 * 2 ** 20;
+
+/** Sizes are rounded up by at most a sixteenth, so that freed room is likely to fit another. */
+function sizeClass(bytes: number): number {
+  const step = Math.max(GUARD, 2 ** (Math.ceil(Math.log2(bytes)) - 5));
+  return step * Math.max(1, Math.ceil(bytes / step));
+}
 
 /** One instance of the SIMD kernel, and the allocator of its memory of at most 4 GB. */
 export class Kernel {
@@ -78,6 +89,7 @@ export class Kernel {
   used = 0;
   isNearer: (row: Address, j: number, other: number) => boolean = () => false;
 
+  #buffer!: ArrayBuffer;
   #top = BOTTOM;
   /** Memory from here up has never been handed out, so it holds zeros and is not yet resident. */
   #untouched = BOTTOM;
@@ -93,12 +105,19 @@ export class Kernel {
       readFileSync(createRequire(import.meta.url).resolve('#dist/kernel/kernel.wasm')),
     );
     const isNearer = (row: Address, j: number, other: number) => this.isNearer(row >>> 0, j, other);
-    const instance = new WebAssembly.Instance(compiled, { rescoring: { isNearer } });
+    const { multiply, multiplyListed } = native();
+    const inMemory =
+      (run?: NativeFunction) =>
+      (...args: number[]) =>
+        run?.(this.#buffer, ...args);
+    const products = { multiply: inMemory(multiply), multiplyListed: inMemory(multiplyListed) };
+    const instance = new WebAssembly.Instance(compiled, { rescoring: { isNearer }, products });
     this.wasm = instance.exports as unknown as Exports;
+    if (multiply) this.wasm.useNativeTile();
     this.#reserve(PAGE);
   }
 
-  /** The memory is not zeroed. Sizes round up to a power of 2, but untouched pages cost nothing. */
+  /** The memory is not zeroed. */
   allocate(bytes: number): Address {
     const size = sizeClass(bytes);
     let address = this.#spare.get(size)?.pop();
@@ -150,6 +169,8 @@ export class Kernel {
     // V8 counts a memory that has grown as a new one, and collects garbage for it. So it grows seldom.
     const ample = Math.min(8 * pages, pages + MAX_PAGES / 8, MAX_PAGES);
     memory.grow(Math.max(Math.ceil(bytes / PAGE), ample) - pages);
+    this.#buffer = memory.buffer;
+    native().useHugePages?.(memory.buffer, HUGE_PAGES_FROM);
     this.f64 = new Float64Array(memory.buffer);
     this.f32 = new Float32Array(memory.buffer);
     this.i32 = new Int32Array(memory.buffer);

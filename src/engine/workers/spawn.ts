@@ -1,8 +1,9 @@
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { KMeansError, messageOf } from '../../model/errors.js';
+import { TILE_SETTING } from '../kernel/native.js';
 
-/** A leader runs one job's algorithm and holds a partition. A follower only holds a partition. */
+/** A leader runs one job's algorithm and holds a partition. A follower does as it asks. */
 export type Role = 'leader' | 'follower';
 
 /** Half the default, which spares memory. Less would slow a small fit. */
@@ -10,8 +11,9 @@ const resourceLimits = { maxYoungGenerationSizeMb: 24 };
 
 export function spawn(role: Role): Worker {
   const path = createRequire(import.meta.url).resolve('#dist/workers/worker.cjs');
+  const env = { [TILE_SETTING]: process.env[TILE_SETTING] ?? '' };
   // The process's own loaders are not wanted: they would load the worker on libuv's threads.
-  const worker = new Worker(path, { workerData: role, execArgv: [], env: {}, resourceLimits });
+  const worker = new Worker(path, { workerData: role, execArgv: [], env, resourceLimits });
   worker.unref();
   return worker;
 }

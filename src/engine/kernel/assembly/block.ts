@@ -12,6 +12,9 @@ let weights: usize = 0;
 export let labels: usize = 0;
 /** What each row keeps between passes. See hamerly.ts and lower-bounds.ts. */
 export let states: usize = 0;
+/** The rows as 16-bit integers, and whether an earlier pass has left them there. See quantize.ts. */
+export let quantized: usize = 0;
+export let isQuantized = false;
 export let isFirstPass = false;
 /** For each cluster: the sums of `addScaled` over its rows, then over the pair (weight, count). */
 let sums: usize = 0;
@@ -22,6 +25,8 @@ export function setBlock(
   weightsAt: usize,
   labelsAt: usize,
   statesAt: usize,
+  quantizedAt: usize,
+  isStored: bool,
   isFirst: bool,
   sumsAt: usize,
 ): void {
@@ -30,6 +35,8 @@ export function setBlock(
   weights = weightsAt;
   labels = labelsAt;
   states = statesAt;
+  quantized = quantizedAt;
+  isQuantized = isStored;
   isFirstPass = isFirst;
   sums = sumsAt;
 }
@@ -58,9 +65,18 @@ function addToCluster(label: i32, row: usize, weight: f64, sign: f64): void {
   addPair(cluster + bytes, f64x2(sign * weight, sign));
 }
 
+/** WebAssembly has no prefetch. But these loads overlap, which those of the sums are too far apart to do. */
+function fetchRow(r: i32): void {
+  const bytes = width * (float32Rows ? 4 : 8);
+  let sum = 0;
+  for (let at = rows + r * bytes, end = at + bytes; at < end; at += 64) sum += load<i32>(at);
+  store<i32>(tables.scratchRow, sum);
+}
+
 function move(r: i32, label: i32): void {
   const weight = weightOf(r);
   if (sums && weight !== 0) {
+    if (!isFirstPass) fetchRow(r);
     const row = float64Row(r);
     if (!isFirstPass) addToCluster(labelOf(r), row, weight, -1);
     addToCluster(label, row, weight, 1);

@@ -6,10 +6,10 @@ import { moverCount } from './big-movers';
 import { labelOf } from './block';
 import { choose, upperBound } from './choose';
 import { listCandidates, NORM, rebase, stateOf, tightenBounds, UPPER } from './lower-bounds';
-import { boundAll, boundFour, boundOne, multiplyBatch } from './products';
-import { packRows, quantizedRow, rowIn } from './quantize';
+import { boundAll, boundListed, boundOne, multiplyBatch, multiplyLists } from './products';
+import { quantizedRow, rowIn } from './quantize';
 import { least } from './rows';
-import { cacheBlocks, maxUnpruned, scoreBytes, WORST } from './shape';
+import { maxUnpruned, scoreBytes, WORST } from './shape';
 import * as tables from './tables';
 
 export function scoreOwn(slot: i32): void {
@@ -33,26 +33,13 @@ export function findCandidates(slot: i32, to: i32): bool {
 }
 
 function scoreMovers(size: i32): void {
-  packRows(0, size);
-  multiplyBatch(size, tables.moverPanels, moverCount, tables.candidateScores);
+  multiplyBatch(0, size, tables.moverPanels, moverCount, tables.candidateScores);
   for (let slot = 0; slot < size; slot++) {
     const row = tables.candidateScores + slot * scoreBytes;
     const norm = load<f32>(stateOf(rowIn(slot)), NORM);
     boundAll(row, norm, moverCount, tables.moverNorms, tables.moverBiases);
     const own = load<i32>(tables.moverIndices + labelOf(rowIn(slot)) * 4);
     if (own >= 0) store<f32>(row + own * 4, WORST);
-  }
-}
-
-/** Lists are in order of group, so the same share of each holds about the same centres. */
-function scoreListed(slot: i32, from: f32, to: f32): void {
-  const fours = <f32>((load<i32>(tables.candidateCounts + slot * 4) + 3) >> 2);
-  const norm = load<f32>(stateOf(rowIn(slot)), NORM);
-  const row = quantizedRow(slot);
-  const start = slot * scoreBytes + moverCount * 4;
-  const end = start + <i32>(fours * to) * 16;
-  for (let at = start + <i32>(fours * from) * 16; at < end; at += 16) {
-    v128.store(tables.candidateScores + at, boundFour(row, norm, tables.candidates + at));
   }
 }
 
@@ -75,14 +62,15 @@ function decide(slot: i32, size: i32): void {
 
 /** Labels the first `size` quantized rows, whose candidates have been listed. */
 export function scoreCandidates(size: i32): void {
+  if (size === 0) return;
   if (moverCount > 0) scoreMovers(size);
-  for (let part = 0; part < cacheBlocks; part++) {
-    const from = <f32>part / <f32>cacheBlocks;
-    const to = <f32>(part + 1) / <f32>cacheBlocks;
-    for (let slot = 0; slot < size; slot++) scoreListed(slot, from, to);
-  }
+  const skipped = moverCount * 4;
+  multiplyLists(size, tables.candidates + skipped, tables.candidateScores + skipped);
   for (let slot = 0; slot < size; slot++) {
-    const total = moverCount + load<i32>(tables.candidateCounts + slot * 4);
-    if (total > 0) decide(slot, total);
+    const listed = load<i32>(tables.candidateCounts + slot * 4);
+    const at = slot * scoreBytes + skipped;
+    const norm = load<f32>(stateOf(rowIn(slot)), NORM);
+    boundListed(tables.candidateScores + at, norm, listed, tables.candidates + at);
+    if (moverCount + listed > 0) decide(slot, moverCount + listed);
   }
 }

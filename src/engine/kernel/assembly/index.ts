@@ -6,5 +6,5 @@ export { clearCenters, finishCenters, loadCenter } from './centers';
 export { placeColumns, sumOfSquares } from './columns';
 export { squaredDistances } from './distances';
 export { addMoments, addScaled, hashRows, pairDistances } from './rows';
-export { setShape, setUnits } from './shape';
+export { setShape, setUnits, useNativeTile } from './shape';
 export { layOutTables } from './tables';

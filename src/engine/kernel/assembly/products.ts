@@ -1,10 +1,51 @@
 // Dot products of quantized rows and slopes. Each starts from the bound on its error, so the score
 // that follows from it is never above the true one. Many rows meet many centres in a packed matrix
 // product (Goto and van de Geijn, "Anatomy of High-Performance Matrix Multiplication", 2008).
+//
+// ../native/tile.c has twins of the two products. They take the place of these where it is loaded.
 
+import { quantized } from './block';
+import { packRows, quantizedRow } from './quantize';
 import { gather } from './rows';
-import { INT16_NORM, int16Bytes, PANEL, pairs, productError, scoreBytes } from './shape';
+import {
+  cacheBlocks,
+  hasNativeTile,
+  INT16_NORM,
+  int16Bytes,
+  PANEL,
+  pairs,
+  productError,
+  scoreBytes,
+} from './shape';
 import * as tables from './tables';
+
+declare function multiply(
+  rows: usize,
+  rowBytes: i32,
+  slots: usize,
+  size: i32,
+  error: i32,
+  to: usize,
+  scoreBytes: i32,
+  panels: usize,
+  centers: i32,
+): void;
+
+declare function multiplyListed(
+  rows: usize,
+  rowBytes: i32,
+  slots: usize,
+  size: i32,
+  error: i32,
+  to: usize,
+  scoreBytes: i32,
+  slopes: usize,
+  slopeBytes: i32,
+  lists: usize,
+  counts: usize,
+  part: i32,
+  parts: i32,
+): void;
 
 function addDots(sum: v128, a: v128, b: v128): v128 {
   return i32x4.add(sum, i32x4.dot_i16x8_s(a, b));
@@ -60,8 +101,14 @@ function storePanel(to: usize, low: v128, high: v128): void {
   v128.store(to, high, 16);
 }
 
-/** Multiplies the packed rows of a batch by the slopes in `panels`, into `scoreBytes` for each. */
-export function multiplyBatch(size: i32, panels: usize, centers: i32, to: usize): void {
+/** Multiplies the rows from the slot `first` on by the slopes in `panels`, into `scoreBytes` for each. */
+export function multiplyBatch(first: i32, size: i32, panels: usize, centers: i32, to: usize): void {
+  if (hasNativeTile) {
+    const slots = tables.slots + first * 4;
+    multiply(quantized, pairs() * 4, slots, size, productError, to, scoreBytes, panels, centers);
+    return;
+  }
+  packRows(first, size);
   for (let j = 0; j < centers; j += PANEL) {
     const panel = panels + <usize>j * pairs() * 4;
     for (let slot = 0; slot < size; slot += 4) {
@@ -100,8 +147,8 @@ function fold(a: v128, b: v128): v128 {
   return i32x4.add(i32x4.shuffle(a, b, 0, 2, 4, 6), i32x4.shuffle(a, b, 1, 3, 5, 7));
 }
 
-/** Lower bounds on a quantized row's scores, for the four centres listed at `centers`. */
-export function boundFour(row: usize, norm: f32, centers: usize): v128 {
+/** The products of a quantized row with the four centres listed at `centers`. */
+function multiplyFour(row: usize, centers: usize): v128 {
   let slopeA = slopeAt(centers);
   let slopeB = slopeAt(centers + 4);
   let slopeC = slopeAt(centers + 8);
@@ -124,14 +171,55 @@ export function boundFour(row: usize, norm: f32, centers: usize): v128 {
     slopeD += 32;
     row += 32;
   } while (row < end);
-  const indices = v128.load(centers);
-  const dots = i32x4.add(fold(fold(a, b), fold(c, d)), i32x4.splat(productError));
-  return bound(
-    dots,
-    scaleOf(norm),
-    gather(tables.slopeNorms, indices),
-    gather(tables.lowBiases, indices),
-  );
+  return i32x4.add(fold(fold(a, b), fold(c, d)), i32x4.splat(productError));
+}
+
+/**
+ * Multiplies each of the first `size` rows by the centres in its list, four at a time. Lists are in
+ * order of group, so the same part of each holds about the same centres, which then stay in cache.
+ */
+export function multiplyLists(size: i32, lists: usize, to: usize): void {
+  const counts = tables.candidateCounts;
+  const parts = cacheBlocks;
+  for (let part = 0; part < parts; part++) {
+    if (hasNativeTile) {
+      multiplyListed(
+        quantized,
+        pairs() * 4,
+        tables.slots,
+        size,
+        productError,
+        to,
+        scoreBytes,
+        tables.int16Slopes,
+        int16Bytes,
+        lists,
+        counts,
+        part,
+        parts,
+      );
+      continue;
+    }
+    for (let slot = 0; slot < size; slot++) {
+      const fours = (load<i32>(counts + slot * 4) + 3) >> 2;
+      const row = quantizedRow(slot);
+      const start = slot * scoreBytes;
+      const end = start + ((fours * (part + 1)) / parts) * 16;
+      for (let at = start + ((fours * part) / parts) * 16; at < end; at += 16) {
+        v128.store(to + at, multiplyFour(row, lists + at));
+      }
+    }
+  }
+}
+
+/** Turns a row's `size` products from `multiplyLists` into bounds on its scores. */
+export function boundListed(row: usize, norm: f32, size: i32, list: usize): void {
+  const scale = scaleOf(norm);
+  for (const end = row + size * 4; row < end; row += 16, list += 16) {
+    const centers = v128.load(list);
+    const slopeNorms = gather(tables.slopeNorms, centers);
+    v128.store(row, bound(v128.load(row), scale, slopeNorms, gather(tables.lowBiases, centers)));
+  }
 }
 
 export function boundOne(row: usize, norm: f32, j: i32): f32 {

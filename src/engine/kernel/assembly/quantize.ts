@@ -1,7 +1,8 @@
 // Scalar quantization: a row is scaled to a fixed norm and rounded to 16-bit integers, so each
-// value is off by at most a half. It is done anew in each pass, since a stored copy would add a
-// quarter to the memory of f64 rows.
+// value is off by at most a half. The copies of f64 rows are stored, so that later passes read a
+// quarter as much. Those of f32 rows would add half to their memory, so they are made anew in each pass.
 
+import { quantized } from './block';
 import { storedPair, total } from './rows';
 import { INT16_NORM, int16Bytes, PANEL, pairs, rowUnit, width } from './shape';
 import * as tables from './tables';
@@ -23,23 +24,16 @@ export function normOf<Value>(row: usize): f32 {
   return <f32>(Math.sqrt(total(f64x2.add(sum, f64x2.mul(gap, gap)))) * (1 + 1e-6) + 1e-12);
 }
 
-export function quantizedRow(slot: i32): usize {
-  return tables.stagedRows + slot * int16Bytes;
-}
-
 export function rowIn(slot: i32): i32 {
   return load<i32>(tables.slots + slot * 4);
 }
 
+export function quantizedRow(slot: i32): usize {
+  return quantized + <usize>rowIn(slot) * pairs() * 4;
+}
+
 export function moveRow(slot: i32, to: i32): void {
-  if (to === slot) return;
   store<i32>(tables.slots + to * 4, rowIn(slot));
-  // `memory.copy` is a call out of WebAssembly, which costs more than a row.
-  const gap = quantizedRow(to) - quantizedRow(slot);
-  for (let at = quantizedRow(slot), end = at + int16Bytes; at < end; at += 32) {
-    v128.store(at + gap, v128.load(at));
-    v128.store(at + gap, v128.load(at, 16), 16);
-  }
 }
 
 /** Adding 1.5 × 2⁵² leaves the nearest whole number in the low bits, faster than a conversion. */
@@ -53,7 +47,10 @@ function quantizeFour<Value>(row: usize, from: usize, scale: v128, magic: v128):
   return i32x4.shuffle(first, second, 0, 2, 4, 6);
 }
 
-/** Quantizes a row into a slot. What is read past its end is multiplied by zeros in the slopes. */
+/**
+ * Quantizes the row in a slot. It writes past the row's end, so rows must be taken in order. Whatever
+ * a product reads there is multiplied by zeros in the slopes.
+ */
 export function quantizeRow<Value>(row: usize, norm: f32, slot: i32): void {
   const scale = f64x2.splat((INT16_NORM * rowUnit) / <f64>norm);
   const magic = f64x2.splat(6755399441055744);
@@ -72,18 +69,19 @@ export function quantizeRow<Value>(row: usize, norm: f32, slot: i32): void {
 
 /** Interleaves each four quantized rows, so that a tile reads them through one pointer. */
 export function packRows(first: i32, size: i32): void {
-  const bytes = int16Bytes;
-  for (let slot = 0; slot < size; slot += 4) {
-    let to = tables.packedRows + slot * bytes;
-    for (
-      let at = quantizedRow(first + slot), end = at + pairs() * 4;
-      at < end;
-      at += 16, to += 64
-    ) {
-      const a = v128.load(at);
-      const b = v128.load(at + bytes);
-      const c = v128.load(at + 2 * bytes);
-      const d = v128.load(at + 3 * bytes);
+  const last = first + size - 1;
+  const bytes = <usize>pairs() * 4;
+  for (let slot = first; slot <= last; slot += 4) {
+    const rowA = quantizedRow(slot);
+    const rowB = quantizedRow(min(slot + 1, last));
+    const rowC = quantizedRow(min(slot + 2, last));
+    const rowD = quantizedRow(min(slot + 3, last));
+    let to = tables.packedRows + (slot - first) * int16Bytes;
+    for (let at: usize = 0; at < bytes; at += 16, to += 64) {
+      const a = v128.load(rowA + at);
+      const b = v128.load(rowB + at);
+      const c = v128.load(rowC + at);
+      const d = v128.load(rowD + at);
       storePacked(to, i32x4.shuffle(a, b, 0, 4, 1, 5), i32x4.shuffle(c, d, 0, 4, 1, 5));
       storePacked(to + 32, i32x4.shuffle(a, b, 2, 6, 3, 7), i32x4.shuffle(c, d, 2, 6, 3, 7));
     }

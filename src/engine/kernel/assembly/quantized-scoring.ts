@@ -4,13 +4,13 @@
 // nearest. Each step is done for a whole batch, so that the processor can overlap the rows.
 
 import { moverCount, recordNorm, tooManyMovers } from './big-movers';
-import { count, float64Row, isFirstPass, labelOf, relabel, storedRow } from './block';
+import { count, float64Row, isFirstPass, isQuantized, labelOf, relabel, storedRow } from './block';
 import { findCandidates, scoreCandidates, scoreOwn } from './candidates';
 import { argmin, choose } from './choose';
 import { decrementsFor } from './decrements';
 import { loosenBounds, NORM, resetBounds, stateOf, UPPER } from './lower-bounds';
 import { boundAll, multiplyBatch } from './products';
-import { moveRow, normOf, packRows, quantizeRow, rowIn } from './quantize';
+import { moveRow, normOf, quantizeRow, rowIn } from './quantize';
 import { nearestByFormula } from './rescoring';
 import { BATCH, k, MAX_NORM, scoreBytes } from './shape';
 import * as tables from './tables';
@@ -20,8 +20,7 @@ let waiting = 0;
 
 /** Labels `size` quantized rows, from the slot `first` on, against every centre. */
 function scoreAll(first: i32, size: i32, runnersUp: usize): void {
-  packRows(first, size);
-  multiplyBatch(size, tables.panels, k, tables.scores);
+  multiplyBatch(first, size, tables.panels, k, tables.scores);
   for (let at = 0; at < size; at++) {
     const r = rowIn(first + at);
     const state = stateOf(r);
@@ -74,7 +73,7 @@ export function assignByQuantizedScores<Value>(runnersUp: usize): void {
         if (runnersUp) store<i32>(runnersUp + r * 4, labelOf(r));
       }
     }
-    for (let slot = 0; slot < size; slot++) {
+    for (let slot = 0; slot < size && !isQuantized; slot++) {
       quantizeRow<Value>(
         storedRow<Value>(rowIn(slot)),
         load<f32>(stateOf(rowIn(slot)), NORM),

@@ -7,7 +7,7 @@
 
 /** A panel is the slopes of eight centres, packed as the matrix product reads them. */
 export const PANEL = 8;
-/** How many rows are quantized at a time. Their 16-bit copies stay in cache. */
+/** How many quantized rows are scored at a time. They stay in cache meanwhile. */
 export const BATCH = 64;
 export const FLOAT_BATCH = 256;
 /** A vector is scaled to this norm and rounded, so that no dot product overflows 32 bits. */
@@ -23,6 +23,13 @@ export let k = 0;
 /** How many bounds a row keeps: 0 or 1 with f32 scores, and otherwise a multiple of 16. */
 export let groups = 0;
 export let labelBytes = 0;
+
+/** Whether ../native/tile.c does the products. Scoring all centres is then cheaper. */
+export let hasNativeTile = false;
+
+export function useNativeTile(): void {
+  hasNativeTile = true;
+}
 
 export function setShape(
   rowWidth: i32,
@@ -42,7 +49,9 @@ export function setShape(
   productError = <i32>(<f64>quantizationError * INT16_NORM * INT16_NORM);
   floatError = <f32>(width + 6) * f32.EPSILON;
   paddedK = roundUp(k, 16);
-  maxUnpruned = <i32>(<f64>min(k, groups) * (0.15 + (0.55 * width) / (width + 500)));
+  maxUnpruned = <i32>(
+    (<f64>min(k, groups) * ((hasNativeTile ? 0.08 : 0.15) + (0.55 * width) / (width + 500)))
+  );
   int16Bytes = roundUp(width, 16) * 2;
   scoreBytes = (paddedK + 2 * PANEL) * 4;
   cacheBlocks = 1 + (k * int16Bytes) / CACHE_BYTES;

@@ -46,7 +46,7 @@ export let moverBiases: usize = 0;
 
 /** i32[]: the row in each slot of a batch. Rows that wait to meet all centres follow the batch. */
 export let slots: usize = 0;
-/** The rows being scored: f32[width][4], or if quantized, `int16Bytes` for each slot. */
+/** f32[width][4]: the rows being scored in f32. */
 export let stagedRows: usize = 0;
 /** i16[BATCH / 4][pairs][4][2]: a batch of quantized rows, packed for the matrix product. */
 export let packedRows: usize = 0;
@@ -98,7 +98,7 @@ export function layOutTables(start: usize): usize {
   lanes = take(2, 16);
   scratchRow = take(width, 8);
   panels = take(roundUp(k, PANEL), usesFloatScores() ? width * 4 : pairs() * 4);
-  stagedRows = usesFloatScores() ? take(width, 16) : take(2 * BATCH, int16Bytes);
+  stagedRows = take(width, 16);
   if (usesFloatScores()) return top;
   int16Slopes = take(k, int16Bytes);
   moverPanels = take(roundUp(k, PANEL), pairs() * 4);

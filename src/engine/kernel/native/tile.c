@@ -1,0 +1,183 @@
+// The innermost loops of the kernel, for x86 processors with vectors wider than WebAssembly's.
+// They are twins of those in ../assembly/products.ts, which describes the layouts, and they work in
+// that module's memory. Integer sums are the same at any width, so every twin gives the same model.
+#include <cpuid.h>
+#include <immintrin.h>
+#include <node_api.h>
+#include <stdint.h>
+#include <sys/mman.h>
+
+#define AVX2 __attribute__((target("avx2")))
+#define VNNI __attribute__((target("avx2,avx512f,avx512vnni")))
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 8")
+
+// The arguments that follow the memory, in order. Addresses are offsets into it.
+typedef struct {
+  uint32_t rows, row_bytes, slots, size, error, to, score_bytes, slopes;
+  union {
+    uint32_t centers;
+    struct { uint32_t slope_bytes, lists, counts, part, parts; };
+  };
+  char *memory;
+} Product;
+
+INLINE uint32_t *words(const Product *p, size_t address) { return (uint32_t *)(p->memory + address); }
+
+// A tile may reach past the last slot. It then repeats that row, into room that is there to spare.
+INLINE const uint32_t *row_in(const Product *p, uint32_t slot) {
+  size_t row = words(p, p->slots)[slot < p->size ? slot : p->size - 1];
+  return words(p, p->rows + row * p->row_bytes);
+}
+
+// The packed slopes of the eight centres from j on: one vector for each pair of values.
+INLINE const __m256i *panel_of(const Product *p, size_t j) {
+  return (const __m256i *)words(p, p->slopes + j * p->row_bytes);
+}
+
+INLINE void *scores_of(const Product *p, size_t slot, size_t j) {
+  return words(p, p->to + slot * p->score_bytes) + j;
+}
+
+// 4 rows × 8 or 16 centres.
+AVX2 INLINE void tile_avx2(const Product *p, uint32_t slot, uint32_t j, int panels) {
+  const uint32_t *rows[4];
+  const __m256i *panel[2] = {panel_of(p, j), panel_of(p, j + 8)};
+  __m256i sums[4][2];
+  UNROLLED for (int r = 0; r < 4; r++) {
+    rows[r] = row_in(p, slot + r);
+    sums[r][0] = sums[r][1] = _mm256_set1_epi32(p->error);
+  }
+  for (size_t i = 0, pairs = p->row_bytes / 4; i < pairs; i++) {
+    UNROLLED for (int r = 0; r < 4; r++) {
+      __m256i pair = _mm256_set1_epi32(rows[r][i]);
+      UNROLLED for (int c = 0; c < panels; c++) {
+        __m256i products = _mm256_madd_epi16(pair, _mm256_loadu_si256(panel[c] + i));
+        sums[r][c] = _mm256_add_epi32(sums[r][c], products);
+      }
+    }
+  }
+  UNROLLED for (int r = 0; r < 4; r++) {
+    UNROLLED for (int c = 0; c < panels; c++) {
+      _mm256_storeu_si256(scores_of(p, slot + r, j + 8 * c), sums[r][c]);
+    }
+  }
+}
+
+// 8 rows × 16 centres.
+VNNI INLINE void tile_vnni(const Product *p, uint32_t slot, uint32_t j) {
+  const uint32_t *rows[8];
+  const __m256i *low = panel_of(p, j), *high = panel_of(p, j + 8);
+  __m512i sums[8];
+  UNROLLED for (int r = 0; r < 8; r++) {
+    rows[r] = row_in(p, slot + r);
+    sums[r] = _mm512_set1_epi32(p->error);
+  }
+  for (size_t i = 0, pairs = p->row_bytes / 4; i < pairs; i++) {
+    __m512i slopes = _mm512_castsi256_si512(_mm256_loadu_si256(low + i));
+    slopes = _mm512_inserti64x4(slopes, _mm256_loadu_si256(high + i), 1);
+    UNROLLED for (int r = 0; r < 8; r++) {
+      sums[r] = _mm512_dpwssd_epi32(sums[r], slopes, _mm512_set1_epi32(rows[r][i]));
+    }
+  }
+  UNROLLED for (int r = 0; r < 8; r++) _mm512_storeu_si512(scores_of(p, slot + r, j), sums[r]);
+}
+
+// Multiplies the rows by the centres from j on.
+AVX2 static void multiply_avx2(const Product *p, uint32_t j) {
+  for (; j + 8 < p->centers; j += 16) {
+    for (uint32_t slot = 0; slot < p->size; slot += 4) tile_avx2(p, slot, j, 2);
+  }
+  for (uint32_t slot = 0; j < p->centers && slot < p->size; slot += 4) tile_avx2(p, slot, j, 1);
+}
+
+VNNI static void multiply_vnni(const Product *p, uint32_t j) {
+  for (; j + 8 < p->centers; j += 16) {
+    for (uint32_t slot = 0; slot < p->size; slot += 8) tile_vnni(p, slot, j);
+  }
+  multiply_avx2(p, j);
+}
+
+// 1 row × 4 listed centres. It waits on the cache, so wider vectors would gain nothing.
+AVX2 INLINE __m128i tile_listed(const Product *p, const uint32_t *row, const uint32_t *centers) {
+  const __m256i *slopes[4];
+  __m256i sums[4];
+  UNROLLED for (int c = 0; c < 4; c++) {
+    slopes[c] = (const __m256i *)words(p, p->slopes + (size_t)centers[c] * p->slope_bytes);
+    sums[c] = _mm256_setzero_si256();
+  }
+  for (size_t i = 0, vectors = p->slope_bytes / 32; i < vectors; i++) {
+    __m256i values = _mm256_loadu_si256((const __m256i *)row + i);
+    UNROLLED for (int c = 0; c < 4; c++) {
+      __m256i products = _mm256_madd_epi16(values, _mm256_loadu_si256(slopes[c] + i));
+      sums[c] = _mm256_add_epi32(sums[c], products);
+    }
+  }
+  __m256i first = _mm256_hadd_epi32(sums[0], sums[1]), second = _mm256_hadd_epi32(sums[2], sums[3]);
+  __m256i halves = _mm256_hadd_epi32(first, second);
+  __m128i dots = _mm_add_epi32(_mm256_castsi256_si128(halves), _mm256_extracti128_si256(halves, 1));
+  return _mm_add_epi32(dots, _mm_set1_epi32(p->error));
+}
+
+AVX2 static void multiply_listed(const Product *p) {
+  for (uint32_t slot = 0; slot < p->size; slot++) {
+    const uint32_t *row = row_in(p, slot), *list = words(p, p->lists + (size_t)slot * p->score_bytes);
+    uint32_t fours = (words(p, p->counts)[slot] + 3) / 4, end = fours * (p->part + 1) / p->parts;
+    for (uint32_t at = fours * p->part / p->parts; at < end; at++) {
+      _mm_storeu_si128(scores_of(p, slot, 4 * at), tile_listed(p, row, list + 4 * at));
+    }
+  }
+}
+
+// Reads a call's arguments: the memory's buffer, then up to 13 numbers. Returns the memory's size.
+static size_t read_arguments(napi_env env, napi_callback_info info, char **memory, uint32_t *numbers) {
+  napi_value args[14];
+  size_t count = 14, bytes = 0;
+  napi_get_cb_info(env, info, &count, args, NULL, NULL);
+  napi_get_arraybuffer_info(env, args[0], (void **)memory, &bytes);
+  for (size_t i = 1; i < count && i < 14; i++) napi_get_value_uint32(env, args[i], numbers + i - 1);
+  return bytes;
+}
+
+#define PRODUCT(name, call)                                        \
+  static napi_value name(napi_env env, napi_callback_info info) {  \
+    Product p;                                                     \
+    read_arguments(env, info, &p.memory, (uint32_t *)&p);          \
+    call;                                                          \
+    return NULL;                                                   \
+  }
+
+PRODUCT(call_avx2, multiply_avx2(&p, 0))
+PRODUCT(call_vnni, multiply_vnni(&p, 0))
+PRODUCT(call_listed, multiply_listed(&p))
+
+// Asks Linux to back the memory from an address on with huge pages, which take far fewer faults.
+static napi_value use_huge_pages(napi_env env, napi_callback_info info) {
+#ifdef MADV_HUGEPAGE
+  char *memory;
+  uint32_t from[13];
+  size_t bytes = read_arguments(env, info, &memory, from);
+  if (bytes > from[0]) madvise(memory + from[0], bytes - from[0], MADV_HUGEPAGE);
+#endif
+  return NULL;
+}
+
+static void export(napi_env env, napi_value exports, const char *name, napi_callback callback) {
+  napi_value function;
+  napi_create_function(env, name, NAPI_AUTO_LENGTH, callback, NULL, &function);
+  napi_set_named_property(env, exports, name, function);
+}
+
+// A product is exported only if the processor has its instructions, and the system saves their registers.
+NAPI_MODULE_INIT() {
+  uint32_t a, b, c, d, saved = 0;
+  export(env, exports, "useHugePages", use_huge_pages);
+  if (__get_cpuid(1, &a, &b, &c, &d) && c & bit_OSXSAVE) __asm__("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
+  if ((saved & 0x06) != 0x06 || !__get_cpuid_count(7, 0, &a, &b, &c, &d) || !(b & bit_AVX2)) return exports;
+  export(env, exports, "multiplyListed", call_listed);
+  export(env, exports, "avx2", call_avx2);
+  if ((saved & 0xe0) == 0xe0 && b & bit_AVX512F && c & bit_AVX512VNNI) {
+    export(env, exports, "avx512-vnni", call_vnni);
+  }
+  return exports;
+}
