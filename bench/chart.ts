@@ -9,7 +9,7 @@ const races = {
   noise: '1M × 100 of noise',
   narrow: '5M × 2, k = 50',
   middling: '1M × 16, k = 10',
-  embeddings: '200k × 768, k = 1,000',
+  embeddings: '250k × 384, k = 1,000',
   flights: '3M flights × 4, k = 30',
 };
 

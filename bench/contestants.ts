@@ -18,15 +18,15 @@ export interface Figures {
   peak?: number;
   cost?: number;
   iterations?: number;
+  converged?: boolean;
   heldMs?: number;
 }
 
-export interface Dataset {
-  kind: 'overlap' | 'noise' | 'shares' | 'embeddings' | 'lists' | 'flights';
-  rows: number;
-  width: number;
-  k: number;
-}
+/** Rows that datasets.py generates around k means, or those of a name in real_data.py. */
+export type Dataset = { k: number } & (
+  | { kind: 'overlap' | 'noise' | 'shares' | 'lists'; rows: number; width: number }
+  | { kind: 'real'; name: string }
+);
 
 export interface Statement {
   setup: string;
@@ -35,6 +35,8 @@ export interface Statement {
   warm?: number;
   /** Times how long `interrupt()` takes to stop it, this many seconds in. */
   interruptAfter?: number;
+  /** The widest tile that the kernel may use. */
+  kernel?: string;
   /** In Python, adds the time of `connect()`. */
   withConnect?: boolean;
 }
@@ -75,25 +77,32 @@ export const peer = (job: PeerJob) => () =>
     ? inNode('bench/ml-kmeans.ts', job)
     : figuresOf(PYTHON, ['bench/peers.py'], job);
 
-export function fileOf({ kind, rows, width, k }: Dataset): string {
-  const path = `.cache/bench/${kind}-${rows}x${width}-${k}.parquet`;
+export function fileOf(dataset: Dataset): string {
+  const [script, ...args] =
+    dataset.kind === 'real'
+      ? ['real_data.py', dataset.name]
+      : ['datasets.py', dataset.kind, `${dataset.rows}`, `${dataset.width}`, `${dataset.k}`];
+  const path = `.cache/bench/${args.join('-')}.parquet`;
   if (existsSync(path)) return path;
   mkdirSync('.cache/bench', { recursive: true });
-  run(PYTHON, ['bench/datasets.py', kind, `${rows}`, `${width}`, `${k}`, `${path}.partial`]);
+  run(PYTHON, [`bench/${script}`, ...args, `${path}.partial`]);
   renameSync(`${path}.partial`, path);
   return path;
 }
 
+export const isEmbeddings = (dataset: Dataset) =>
+  'name' in dataset && dataset.name === 'embeddings';
+
 /** Makes the table `t`. */
 export function load(dataset: Dataset): string {
-  const columns = dataset.kind === 'embeddings' ? `v::FLOAT[${dataset.width}] AS v` : '*';
+  const columns = isEmbeddings(dataset) ? 'v::FLOAT[384] AS v' : '*';
   return `SET enable_external_file_cache = false;
     CREATE TABLE t AS SELECT ${columns} FROM '${fileOf(dataset)}'`;
 }
 
 /** Makes the table `start`, whose `centers` are the first k rows of `t`. */
-export function startingCenters({ kind, k }: Dataset): string {
-  const row = kind === 'embeddings' || kind === 'lists' ? 'v' : 'list_value(*COLUMNS(*))';
+export function startingCenters(dataset: Dataset): string {
+  const row = isEmbeddings(dataset) || dataset.kind === 'lists' ? 'v' : 'list_value(*COLUMNS(*))';
   return `CREATE TABLE start AS
-    SELECT list(x) AS centers FROM (SELECT ${row}::DOUBLE[] AS x FROM t LIMIT ${k})`;
+    SELECT list(x) AS centers FROM (SELECT ${row}::DOUBLE[] AS x FROM t LIMIT ${dataset.k})`;
 }

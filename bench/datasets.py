@@ -1,13 +1,11 @@
-"""Writes a benchmark's rows as Parquet: datasets.py KIND ROWS WIDTH K PATH."""
+"""Writes generated rows as Parquet: datasets.py KIND ROWS WIDTH K PATH."""
 
 import sys
 
-import duckdb
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-FLIGHTS = "node_modules/vega-datasets/data/flights-3m.parquet"
 ROWS_PER_WRITE = 100_000
 
 
@@ -20,8 +18,8 @@ def rows_of(kind, count, means, random):
 
 
 def table_of(kind, rows):
-    if kind in ("embeddings", "lists"):
-        values = pa.array(rows.ravel().astype("float32" if kind == "embeddings" else "float64"))
+    if kind == "lists":
+        values = pa.array(rows.ravel())
         return pa.table({"v": pa.FixedSizeListArray.from_arrays(values, rows.shape[1])})
     return pa.table({f"c{i}": column for i, column in enumerate(np.ascontiguousarray(rows.T))})
 
@@ -41,17 +39,5 @@ def write_synthetic(kind, count, width, k, path):
     writer.close()
 
 
-def write_flights(count, path):
-    """US flights of 2001, from the Bureau of Transportation Statistics, in standard units."""
-    duckdb.sql(f"""
-        COPY (
-          SELECT (COLUMNS(*) - avg(COLUMNS(*)) OVER ()) / stddev(COLUMNS(*)) OVER ()
-          FROM (
-            SELECT delay, distance, hour(date) + minute(date) / 60 AS time, dayofyear(date) AS day
-            FROM '{FLIGHTS}' ORDER BY hash(date, origin, destination, delay) LIMIT {count}
-          )
-        ) TO '{path}' (FORMAT parquet)""")
-
-
 kind, count, width, k, path = sys.argv[1], *map(int, sys.argv[2:5]), sys.argv[5]
-write_flights(count, path) if kind == "flights" else write_synthetic(kind, count, width, k, path)
+write_synthetic(kind, count, width, k, path)

@@ -18,7 +18,7 @@ const rounded = (value: number | undefined, digits: number) =>
   Number.isFinite(value) ? Number(value?.toPrecision(digits)) : undefined;
 
 function row(figures: Figures, first: Figures) {
-  const { seconds, trip, pass, bytes, peak, cost, iterations, heldMs } = figures;
+  const { seconds, trip, pass, bytes, peak, cost, iterations, converged, heldMs } = figures;
   const cells = {
     seconds: rounded(seconds, 3),
     '× first': rounded(seconds / first.seconds, 3),
@@ -28,6 +28,7 @@ function row(figures: Figures, first: Figures) {
     'peak MB': peak && Math.round(peak / 1e6),
     cost: rounded(cost, 9),
     iterations: rounded(iterations, 9),
+    converged,
     'loop held ms': rounded(heldMs, 2),
   };
   return Object.fromEntries(Object.entries(cells).filter(([, value]) => value !== undefined));

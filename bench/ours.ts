@@ -9,6 +9,7 @@ const {
   setup,
   text,
   warm = 0,
+  kernel = '',
   interruptAfter,
 }: Statement & { threads: number } = JSON.parse(process.argv[2]);
 
@@ -16,6 +17,7 @@ const memory = (field: string) =>
   1024 *
   Number(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync('/proc/self/status', 'utf8'))?.[1]);
 
+process.env.DUCKDB_KMEANS_KERNEL = kernel;
 const db = await open(':memory:', { threads });
 const connection = await db.connect();
 await connection.run(setup);
@@ -32,11 +34,16 @@ function secondsPerPass(): number | undefined {
   return warm || !last ? undefined : (last[1] - first[1]) / (last[0] - first[0]);
 }
 
-async function time(): Promise<Pick<Figures, 'seconds' | 'cost' | 'iterations'>> {
+async function time(): Promise<Pick<Figures, 'seconds' | 'cost' | 'iterations' | 'converged'>> {
   const began = performance.now();
   const [row] = (await connection.runAndReadAll(text)).getRowObjectsJS();
   const seconds = (performance.now() - began) / 1000;
-  return { seconds, cost: Number(row?.cost), iterations: Number(row?.iterations) };
+  return {
+    seconds,
+    cost: Number(row?.cost),
+    iterations: Number(row?.iterations),
+    converged: row?.converged as boolean | undefined,
+  };
 }
 
 /** The median of the later half of many runs. */

@@ -5,26 +5,36 @@ import {
   type Dataset,
   type Figures,
   fileOf,
+  isEmbeddings,
   load,
   ours,
   oursInPython,
   type PeerJob,
   PYTHON,
   peer,
+  type Statement,
   startingCenters,
 } from './contestants.js';
 
 export type Suite = () => Record<string, () => Figures>;
 
-const headline: Dataset = { kind: 'overlap', rows: 1e6, width: 100, k: 100 };
+const headline = { kind: 'overlap', rows: 1e6, width: 100, k: 100 } as const;
+const real = (name: string, k: number): Dataset => ({ kind: 'real', name, k });
 
-const fit = (options: string) => `SELECT cost, iterations FROM kmeans_fit('t', ${options})`;
+const fit = (options: string) =>
+  `SELECT cost, iterations, converged FROM kmeans_fit('t', ${options})`;
 const fromStart = (iterations: number, more = '') =>
   fit(`centers := (FROM start), max_iter := ${iterations}, tol := 0${more}`);
 const setupOf = (dataset: Dataset, table = load(dataset)) =>
   `${table}; ${startingCenters(dataset)}`;
 const ourLloyd = (dataset: Dataset, iterations = 20, more = '') =>
   ours({ setup: setupOf(dataset), text: fromStart(iterations, more) });
+
+/** The same statement on the widest native tile, and on WebAssembly's. */
+const onEachKernel = (statement: Statement, name = '') => ({
+  [`${name}ours`]: ours(statement),
+  [`${name}ours, wasm`]: ours({ ...statement, kernel: 'wasm' }),
+});
 
 /** The same rows, starts, iterations and threads for everyone. */
 const race =
@@ -33,14 +43,14 @@ const race =
     const job = { task: 'lloyd', load: load(dataset), k: dataset.k, iterations } as const;
     const as = (name: PeerJob['peer'], dtype: PeerJob['dtype']) =>
       peer({ ...job, peer: name, dtype });
-    const isWide = dataset.kind !== 'embeddings';
+    const isDouble = !isEmbeddings(dataset);
     // ml-kmeans takes minutes on anything larger.
-    const isSmall = dataset.rows * dataset.width * dataset.k <= 2e8;
+    const isSmall = 'rows' in dataset && dataset.rows * dataset.width * dataset.k <= 2e8;
     return {
-      ours: ourLloyd(dataset, iterations),
-      ...(isWide && { 'scikit-learn f64': as('sklearn', 'float64') }),
+      ...onEachKernel({ setup: setupOf(dataset), text: fromStart(iterations) }),
+      ...(isDouble && { 'scikit-learn f64': as('sklearn', 'float64') }),
       'scikit-learn f32': as('sklearn', 'float32'),
-      intelex: as('intelex', isWide ? 'float64' : 'float32'),
+      'intelex f32': as('intelex', 'float32'),
       'faiss f32': as('faiss', 'float32'),
       'SuperKMeans f32': as('superkmeans', 'float32'),
       ...(isSmall && { 'ml-kmeans': as('ml-kmeans', 'float64') }),
@@ -66,13 +76,37 @@ const againstTenStarts = ([name, k]: [string, number]) =>
     `${name}, k = ${k}: `,
   );
 
+/** From 2,000 to a million rows. The housing table needs KMEANS_DATA. */
+const realTables = [
+  'movies',
+  'weather',
+  'health',
+  'housing',
+  'zipcodes',
+  'diamonds',
+  'pixels',
+  'flights-1m',
+].filter((name) => name !== 'housing' || isAtHand(name));
+
+function onRealTable(name: string, k: number) {
+  const table = load(real(name, k));
+  const job = { peer: 'sklearn', dtype: 'float64', task: 'defaults', k, load: table } as const;
+  const label = `${name}, k = ${k}: `;
+  const warm = ['pixels', 'flights-1m'].includes(name) ? 0 : 6;
+  return {
+    ...onEachKernel({ setup: table, text: fit(`k := ${k}`), warm }, label),
+    [`${label}ten starts`]: peer({ ...job, starts: 10 }),
+    [`${label}one start`]: peer(job),
+  };
+}
+
 const predicting = (dataset: Dataset, iterations: number) =>
   ours({
     setup: `${setupOf(dataset)}; ${fromStart(iterations)}`,
     text: "CREATE TABLE labelled AS FROM kmeans_predict('t')",
   });
 
-function fitsAndPredicts(dataset: Dataset) {
+function fitsAndPredicts(dataset: Extract<Dataset, { rows: number }>) {
   const name = `${dataset.rows} × ${dataset.width}, k = ${dataset.k}`;
   return {
     [`${name}: fit`]: ours({ setup: load(dataset), text: fit(`k := ${dataset.k}, max_iter := 3`) }),
@@ -129,8 +163,8 @@ export const suites: Record<string, Suite> = {
   noise: race({ ...headline, kind: 'noise' }),
   narrow: race({ kind: 'overlap', rows: 5e6, width: 2, k: 50 }),
   middling: race({ kind: 'overlap', rows: 1e6, width: 16, k: 10 }),
-  embeddings: race({ kind: 'embeddings', rows: 2e5, width: 768, k: 1000 }, 10),
-  flights: race({ kind: 'flights', rows: 3e6, width: 4, k: 30 }),
+  embeddings: race(real('embeddings', 1000), 10),
+  flights: race(real('flights-3m', 30)),
 
   python: fromPython,
   divergences: () =>
@@ -159,6 +193,11 @@ export const suites: Record<string, Suite> = {
     'given centres, 10 iterations': ourLloyd(headline, 10),
   }),
   defaults: () => defaults(load(headline), headline.k),
+  'defaults-real': () =>
+    Object.assign(
+      {},
+      ...realTables.flatMap((name) => [5, 20, 50].map((k) => onRealTable(name, k))),
+    ),
   'defaults-small': () =>
     Object.assign(
       defaults(load({ kind: 'overlap', rows: 5000, width: 2, k: 15 }), 15, 10, 'overlapping: '),
