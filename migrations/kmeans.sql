@@ -1097,7 +1097,7 @@ CREATE OR REPLACE MACRO kmeans_fit(
   "start_from" := NULL,
   "runs" := 1,
   "refine" := NULL,
-  "max_iter" := 50,
+  "max_iter" := 1000,
   "tol" := 0.0001e0,
   "seed" := 0,
   "strategy" := 'auto',
@@ -1166,7 +1166,7 @@ FROM (
         g.start_from::VARCHAR AS start_from,
         TRY_CAST(coalesce(g.runs::VARCHAR, '1') AS DOUBLE) AS runs,
         TRY_CAST(g.refine::VARCHAR AS BOOLEAN) AS refine,
-        TRY_CAST(coalesce(g.max_iter::VARCHAR, '50') AS DOUBLE) AS max_iter,
+        TRY_CAST(coalesce(g.max_iter::VARCHAR, '1000') AS DOUBLE) AS max_iter,
         TRY_CAST(coalesce(g.tol::VARCHAR, '0.0001') AS DOUBLE) AS tol,
         TRY_CAST(coalesce(g.seed::VARCHAR, '0') AS DOUBLE) AS seed,
         ['auto', 'crossjoin', 'broadcast'][
@@ -3628,7 +3628,7 @@ CREATE OR REPLACE MACRO kmeans_sweep(
   "start_from" := NULL,
   "runs" := 1,
   "refine" := NULL,
-  "max_iter" := 50,
+  "max_iter" := 1000,
   "tol" := 0.0001e0,
   "seed" := 0,
   "strategy" := 'auto',
@@ -3661,7 +3661,7 @@ CREATE OR REPLACE MACRO kmeans_explain(
   "start_from" := NULL,
   "runs" := 1,
   "refine" := NULL,
-  "max_iter" := 50,
+  "max_iter" := 1000,
   "tol" := 0.0001e0,
   "seed" := 0,
   "strategy" := 'auto',
@@ -3677,4 +3677,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script e3a4cba918985252';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script bf658b6b1effae1b';

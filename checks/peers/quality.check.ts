@@ -37,7 +37,7 @@ test.each([
     },
   ],
   ['u1060', { 2: 9.8319e9, 10: 1.7548e9, 20: 7.9179e8, 30: 4.8125e8, 50: 2.5551e8 }],
-])('%s is within 1% of the best known, and no worse than ten starts', async (name, best) => {
+])('%s is within 0.3% of the best known, and no worse than ten starts', async (name, best) => {
   const { fit, points } = await withDataset(name);
   const ks = Object.keys(best).map(Number);
   const tenStarts = scikitLearn({ ask: 'ten_starts', rows: points, ks });
@@ -46,7 +46,7 @@ test.each([
   for (const [i, k] of ks.entries()) {
     const mean = total(await costsOverSeeds(fit, k)) / 10;
     table.push({ k, 'ours, %': excess(mean, k), 'ten starts, %': excess(tenStarts[i], k) });
-    expect.soft(mean / best[k]).toBeLessThan(1.01);
+    expect.soft(mean / best[k]).toBeLessThan(1.003);
     expect.soft(mean / tenStarts[i]).toBeLessThan(1 + 1e-9);
   }
   console.table(table);

@@ -53,7 +53,7 @@ export const fitOptionsSchema = z.strictObject({
     ),
   ),
   max_iter: search(
-    integer(0, limits.maxIter, 50, 'iterations of one Lloyd run; 0 keeps the start'),
+    integer(0, limits.maxIter, 1000, 'iterations of one Lloyd run; 0 keeps the start'),
   ),
   tol: search(number(0, 1e9, 1e-4, "stop once no centre moves more than tol × the data's spread")),
   seed: search(

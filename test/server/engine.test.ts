@@ -155,7 +155,9 @@ test('any stored model labels one row or many, by feature name', async () => {
     [2, 2.1, null].map((x) => ({ x, y: 0 })),
   );
   expect(judged.body.map((row) => row.is_anomaly)).toEqual([false, true, null]);
-  expect(await judge(2, rows)).toMatchObject(refusal(400, 'contamination must be a number from 0 to 1'));
+  expect(await judge(2, rows)).toMatchObject(
+    refusal(400, 'contamination must be a number from 0 to 1'),
+  );
   expect(await predict({ x: 1 })).toMatchObject(refusal(400, '"y"'));
   expect(await predict([1, 2])).toMatchObject(refusal(400, 'features by name'));
   expect(await engine.post('/models/other/predict', {})).toMatchObject(refusal(404, name));

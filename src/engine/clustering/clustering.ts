@@ -44,6 +44,7 @@ export async function measureRun(
   passes: Passes,
   state: LloydState,
   settings: LloydSettings,
+  ranksDistances?: boolean,
 ): Promise<Clustering> {
   const { centers, steps, converged } = state;
   const last = steps.at(-1);
@@ -51,7 +52,7 @@ export async function measureRun(
     steps.length > 1 && last?.movement !== 0
       ? costLevel(settings.divergence, centers, await passes.assign(centers))
       : (last?.level ?? 0);
-  const measurement = await passes.measure(centers);
+  const measurement = await passes.measure(centers, ranksDistances);
   const cost = sum(measurement.costs);
   const history = historyOf(state, lastLevel, cost);
   const clustering = { ...measurement, centers, cost, converged, history };

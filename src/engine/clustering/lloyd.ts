@@ -1,7 +1,7 @@
 // Lloyd, "Least Squares Quantization in PCM" (1982).
 import type { Divergence } from '../../divergences/divergence.js';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
-import { normalize, weightedMean } from '../math/vectors.js';
+import { between, normalize, weightedMean } from '../math/vectors.js';
 import type { Assignment, Passes, Points } from '../passes/passes.js';
 
 export interface LloydSettings {
@@ -10,6 +10,10 @@ export interface LloydSettings {
   /** The run has converged once no centre moves farther than this. */
   readonly threshold: number;
   readonly empty: 'reseed' | 'drop';
+  /** Whether to use momentum. The run then takes another path than the textbook's. */
+  readonly accelerates?: boolean;
+  /** Ends the run before it has converged. */
+  isEnough?(state: LloydState): boolean;
 }
 
 /** A run, between two iterations. */
@@ -18,6 +22,8 @@ export interface LloydState {
   /** For each iteration: the `costLevel` that it began at, and the largest move of a centre. */
   readonly steps: { readonly level: number; readonly movement: number }[];
   readonly converged: boolean;
+  /** Where the centres would be without momentum, and for how many iterations it has built up. */
+  readonly momentum?: { readonly means: Points; readonly age: number };
 }
 
 export const startAt = (centers: Points): LloydState => ({ centers, steps: [], converged: false });
@@ -43,14 +49,42 @@ export function centerFor(divergence: Divergence, mean: Float64Array, previous: 
   return normalize(center, 'length') ? center : previous;
 }
 
-async function iterate(passes: Passes, state: LloydState, settings: LloydSettings) {
+const MAX_MOMENTUM = 0.9;
+
+/**
+ * Nesterov's momentum, which cuts a long run to a half or a third. A centre that keeps its direction
+ * goes on past its mean, by a share of that mean's last move. The share grows with the age.
+ */
+function withMomentum(state: LloydState, means: Points, divergence: Divergence): Points {
+  if (!state.momentum) return means;
+  const { age, means: lastMeans } = state.momentum;
+  const share = Math.min(MAX_MOMENTUM, age / (age + 2));
+  return means.map((mean, j) => {
+    const [center, last] = [state.centers[j], lastMeans[j]];
+    let alignment = 0;
+    for (let i = 0; i < mean.length; i++) alignment += (mean[i] - center[i]) * (mean[i] - last[i]);
+    return alignment > 0 ? centerFor(divergence, between(mean, last, -share), mean) : mean;
+  });
+}
+
+async function iterate(
+  passes: Passes,
+  state: LloydState,
+  settings: LloydSettings,
+): Promise<LloydState> {
   const { divergence } = settings;
+  const { steps, momentum } = state;
   const assignment = await passes.assign(state.centers);
   const { weights, means } = assignment;
+  const level = costLevel(divergence, state.centers, assignment);
   const empty = weights.filter((weight) => weight === 0).length;
+  // If momentum has overshot, the run goes back and starts it anew (O'Donoghue and Candès, 2015).
+  const overshot =
+    momentum && momentum.age > 1 && (empty > 0 || level > steps[steps.length - 1].level);
+  if (overshot) return { centers: momentum.means, steps, converged: false };
+
   const reseeds = empty > 0 && settings.empty === 'reseed';
   const replacements = reseeds ? [...(await passes.farthest(state.centers, empty))] : [];
-
   const centers: Float64Array[] = [];
   let largest = 0;
   state.centers.forEach((previous, j) => {
@@ -61,10 +95,22 @@ async function iterate(passes: Passes, state: LloydState, settings: LloydSetting
     largest = Math.max(largest, squaredEuclidean.distance(center, previous));
   });
   const movement = Math.sqrt(largest);
-  state.steps.push({ level: costLevel(divergence, state.centers, assignment), movement });
+  steps.push({ level, movement });
   // Sums do not depend on order, so when no row changes cluster the movement is exactly 0.
-  return { centers, steps: state.steps, converged: empty === 0 && movement <= settings.threshold };
+  const next = { centers, steps, converged: empty === 0 && movement <= settings.threshold };
+
+  // Momentum could carry a centre out of the domain of a divergence that is not quadratic.
+  const accelerates = settings.accelerates && divergence.quadratic && empty === 0;
+  if (!accelerates || isOver(next, settings)) return next;
+  return {
+    ...next,
+    centers: withMomentum(state, centers, divergence),
+    momentum: { means: centers, age: (momentum?.age ?? 0) + 1 },
+  };
 }
+
+const isOver = (state: LloydState, { maxIterations, isEnough }: LloydSettings) =>
+  state.converged || state.steps.length >= maxIterations || Boolean(isEnough?.(state));
 
 /** Iterates until convergence or the limit of iterations. It appends to `start.steps`. */
 export async function lloyd(
@@ -74,7 +120,7 @@ export async function lloyd(
   afterIteration?: (state: LloydState) => void | Promise<void>,
 ): Promise<LloydState> {
   let state = start;
-  while (!state.converged && state.steps.length < settings.maxIterations) {
+  while (!isOver(state, settings)) {
     state = await iterate(passes, state, settings);
     await afterIteration?.(state);
   }

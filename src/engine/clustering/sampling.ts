@@ -5,16 +5,29 @@ import { withLocalPoints } from '../passes/local-points.js';
 import type { PreparedRows, Sample } from '../passes/passes.js';
 import { plusPlusSeeds } from './seeding.js';
 
-const USUAL_POINTS = 16_384;
-const POINTS_PER_CLUSTER = 32;
+/** A source of up to so many rows is not sampled, whatever k is. */
+const SMALL_ROWS = 24_576;
+/** A sample has a point for so many rows, or for each cluster so many points, within these limits. */
+const ROWS_PER_POINT = 24;
+const POINTS_PER_CLUSTER = { wanted: 256, least: 32 };
+const POINTS = { least: 4_096, most: 16_384 };
+/** Short rows cost less, so a sample of them may have more points, up to this many values. */
+const USUAL_VALUES = 2 ** 18;
 const MAX_VALUES = 2 ** 24;
 const SWEEP_K = 32;
 const SWEEP_POINTS = 5_000;
 
-function sampleSize(k: number, width: number): number {
-  const wanted = Math.max(USUAL_POINTS, POINTS_PER_CLUSTER * k);
-  return Math.max(2 * k, Math.min(wanted, MAX_VALUES / width));
+function sampleSize({ rows, variances }: PreparedRows, k: number): number {
+  const wanted = Math.max(POINTS.least, rows / ROWS_PER_POINT, POINTS_PER_CLUSTER.wanted * k);
+  const most = Math.max(POINTS.most, USUAL_VALUES / Math.max(4, variances.length));
+  const usual = rows <= SMALL_ROWS ? POINTS.most : Math.min(wanted, most);
+  const size = Math.max(usual, POINTS_PER_CLUSTER.least * k);
+  return Math.max(2 * k, Math.min(size, MAX_VALUES / variances.length));
 }
+
+/** Whether `drawSample` gives only some of the rows. */
+export const isSampled = (rows: PreparedRows, k: number, size = sampleSize(rows, k)): boolean =>
+  rows.rows > 1.5 * size;
 
 const uniformly = (rows: PreparedRows, rate: number, seed: number) =>
   rows.sample({ seed, base: Float64Array.of(rate), slope: 0 });
@@ -29,9 +42,9 @@ export async function drawSample(
   divergence: Divergence,
   k: number,
   seed: number,
-  size = sampleSize(k, rows.variances.length),
+  size = sampleSize(rows, k),
 ): Promise<Sample> {
-  if (rows.rows <= 1.5 * size) return uniformly(rows, Infinity, seed);
+  if (!isSampled(rows, k, size)) return uniformly(rows, Infinity, seed);
 
   const pilotSize = Math.max(size / 4, 64);
   const pilot = await uniformly(rows, pilotSize / rows.weight, deriveSeed(seed, 1));

@@ -9,19 +9,25 @@ import type { FitState, Journal } from './journal.js';
 import { type LloydSettings, lloyd, startAt } from './lloyd.js';
 import type { Observer, Progress } from './progress.js';
 import { refine } from './refinement/refine.js';
-import { drawSample } from './sampling.js';
+import { runInThisThread, type Solution, type TrialRunner } from './refinement/trial.js';
+import { drawSample, isSampled } from './sampling.js';
 import { seedCenters } from './seeding.js';
 
 export interface Search {
-  readonly rows: PreparedRows;
+  /** Rows that several threads hold bring a way to run trials on those threads. */
+  readonly rows: PreparedRows & { readonly runTrials?: TrialRunner };
   readonly divergence: Divergence;
   readonly options: FitOptions;
   readonly observer?: Observer;
   readonly journal?: Journal;
+  /** Whether the clustering should come with its `distanceRanks`. */
+  readonly ranksDistances?: boolean;
 }
 
 /** Below this share of the spread, a move is rounding. */
 const MIN_TOL = 1e-13;
+/** The iterations on all rows that tell which of a sample's best solutions is the best. */
+const TRIAL_ITERATIONS = 8;
 const SEEDING = 1;
 const REFINING = 2;
 
@@ -36,13 +42,15 @@ export function notify({ observer }: Pick<Search, 'observer'>, progress: Progres
   observer?.onProgress?.(progress);
 }
 
+type FindStart = () => Promise<Points | undefined>;
+
 /** Runs Lloyd's algorithm on all rows, once for each call. Runs in the journal are not repeated. */
-async function createRunner(search: Search, settings: LloydSettings) {
+async function createRunner(search: Search) {
   const { rows, journal } = search;
   const saved: FitState = (await journal?.load()) ?? { finished: [] };
   const finished: FitState['finished'] = [];
 
-  async function run(findStart: () => Promise<Points | undefined>): Promise<Clustering | null> {
+  async function run(findStart: FindStart, settings: LloydSettings): Promise<Clustering | null> {
     let start = finished.length === saved.finished.length ? saved.current : undefined;
     if (!start) {
       const centers = await findStart();
@@ -54,15 +62,27 @@ async function createRunner(search: Search, settings: LloydSettings) {
       notify(search, { phase: 'iterating', done, total: settings.maxIterations });
       return journal?.record({ finished, current });
     });
-    return measureRun(rows, end, settings);
+    return measureRun(rows, end, settings, search.ranksDistances);
   }
 
-  return async (findStart: () => Promise<Points | undefined>) => {
+  return async (findStart: FindStart, settings: LloydSettings) => {
     const isSaved = finished.length < saved.finished.length;
-    const result = isSaved ? saved.finished[finished.length] : await run(findStart);
+    const result = isSaved ? saved.finished[finished.length] : await run(findStart, settings);
     if (journal) finished.push(result);
     return result;
   };
+}
+
+/** Gives each solution a few iterations on all rows, and returns the centres that then do best. */
+async function bestOnAllRows(rows: PreparedRows, solutions: Solution[], settings: LloydSettings) {
+  const brief = { ...settings, maxIterations: TRIAL_ITERATIONS };
+  let best = { centers: solutions[0].centers, level: Infinity };
+  for (const solution of solutions) {
+    const { centers, steps } = await lloyd(rows, startAt(solution.centers), brief);
+    const { level } = steps[steps.length - 1];
+    if (level < best.level) best = { centers, level };
+  }
+  return best.centers;
 }
 
 /** The best clustering found for k clusters, or from the given centres. */
@@ -71,8 +91,10 @@ export async function findClusters(search: Search, start: number | Points): Prom
   const isSeeded = typeof start === 'number';
   const k = isSeeded ? start : start.length;
   const refines = (options.refine ?? isSeeded) && options.max_iter > 0;
+  // From given centres, or without refinement, the iterations are exactly the textbook's.
   const settings = lloydSettings(search);
-  const run = await createRunner(search, settings);
+  const accelerated = { ...settings, accelerates: true };
+  const run = await createRunner(search);
 
   let local: LocalPoints | undefined;
   async function sample(): Promise<LocalPoints> {
@@ -91,25 +113,42 @@ export async function findClusters(search: Search, start: number | Points): Prom
     return [...centers, ...rest];
   }
 
-  async function refined(attempt: number, { centers }: Clustering) {
+  async function refined(attempt: number, centers: Points): Promise<Points | undefined> {
     notify(search, { phase: 'refining', done: attempt, total: options.runs });
     const random = createRandom(deriveSeed(options.seed, REFINING, attempt));
-    return refine(await sample(), centers, rows.rows, settings, random);
+    const runTrials = rows.runTrials ?? runInThisThread;
+    const found = await refine(await sample(), centers, rows.rows, random, runTrials);
+    return isSampled(rows, k) && found.length > 1
+      ? bestOnAllRows(rows, found, accelerated)
+      : found[0]?.centers;
   }
 
-  const better = (best: Clustering | null, other: Clustering | null) =>
-    (!best || (other && other.cost < best.cost) ? other : best) as Clustering;
+  /** On a large source, a plain run would cost more than all of the refinement. */
+  async function attemptOnSample(attempt: number) {
+    return run(async () => {
+      const centers = await seeds(attempt);
+      return (await refined(attempt, centers)) ?? centers;
+    }, accelerated);
+  }
+
+  /** Otherwise it is made first, so that refining can never return a higher cost than it. */
+  async function attemptFromPlainRun(attempt: number) {
+    const plain = (await run(() => seeds(attempt), settings)) as Clustering;
+    const improved = refines && (await run(() => refined(attempt, plain.centers), accelerated));
+    return improved && improved.cost < plain.cost
+      ? withEarlierHistory(plain, improved, options.max_iter)
+      : plain;
+  }
 
   try {
-    let best: Clustering | null = null;
-    for (let attempt = 0; attempt < (isSeeded ? options.runs : 1); attempt++) {
-      // The plain run is always made, so that refining can never return a higher cost than it.
-      const plain = (await run(() => seeds(attempt))) as Clustering;
-      best = better(best, plain);
-      const improved = refines ? await run(() => refined(attempt, plain)) : null;
-      if (improved) best = better(best, withEarlierHistory(plain, improved, options.max_iter));
+    const makeAttempt =
+      refines && isSeeded && isSampled(rows, k) ? attemptOnSample : attemptFromPlainRun;
+    let best = (await makeAttempt(0)) as Clustering;
+    for (let attempt = 1; isSeeded && attempt < options.runs; attempt++) {
+      const clustering = (await makeAttempt(attempt)) as Clustering;
+      if (clustering.cost < best.cost) best = clustering;
     }
-    return isSeeded ? await largestFirst(rows, best as Clustering) : (best as Clustering);
+    return isSeeded ? await largestFirst(rows, best) : best;
   } finally {
     local?.release();
   }

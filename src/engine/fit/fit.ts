@@ -1,4 +1,4 @@
-import { baseline, summarize } from '../../model/baseline.js';
+import { baseline } from '../../model/baseline.js';
 import { dimensionNames } from '../../model/features.js';
 import { FORMAT_VERSION } from '../../model/format-version.js';
 import { format, warnings } from '../../model/messages.js';
@@ -75,8 +75,7 @@ export async function fitModel(
   const { rows, given } = prepared;
   const chosen = options.k === 'auto' ? await chooseK(prepared) : undefined;
   const k = chosen?.k ?? given?.length ?? (options.k as number);
-  const clustering = await findClusters({ ...prepared, journal }, given ?? k);
-  const ranked = await rows.distances?.(clustering.centers);
+  const clustering = await findClusters({ ...prepared, journal, ranksDistances: true }, given ?? k);
   return {
     name: options.name ?? request.source,
     k: clustering.centers.length,
@@ -101,7 +100,7 @@ export async function fitModel(
     history: clustering.history,
     options: {
       ...optionsOf(request, prepared),
-      ...(ranked && { [baseline.key]: summarize(ranked.distances, ranked.counts) }),
+      [baseline.key]: clustering.distanceRanks as string,
     },
     fitted_at: new Date().toISOString(),
     format_version: FORMAT_VERSION,

@@ -2,6 +2,7 @@ import { clusterStride } from '../kernel/assigner.js';
 import { addTo, createSums, mergeSums, type Sums, sumAt, totals } from '../kernel/sums.js';
 import type { Labeler } from './labeler.js';
 import type { Assignment, Measurement, Points } from './passes.js';
+import { collectDistances, type Distances, summarizeDistances } from './ranked-distances.js';
 import type { Visitor } from './visitor.js';
 
 export function assign(labeler: Labeler, centers: Points): Visitor<Sums[]> {
@@ -41,9 +42,11 @@ interface Measures {
   readonly weights: Sums;
   readonly costs: Sums;
   readonly tied: boolean;
+  readonly distances?: Distances;
 }
 
-export function measure(labeler: Labeler, centers: Points): Visitor<Measures> {
+export function measure(labeler: Labeler, centers: Points, ranks = false): Visitor<Measures> {
+  const collector = ranks ? collectDistances() : undefined;
   const labeling = labeler.begin(centers);
   const sizes = new Float64Array(centers.length);
   const weights = createSums(centers.length);
@@ -58,16 +61,25 @@ export function measure(labeler: Labeler, centers: Points): Visitor<Measures> {
         addTo(weights, label, weight);
         addTo(costs, label, weight * distances[r]);
       }
+      collector?.add(block, distances);
     },
-    finish: () => ({ sizes, weights, costs, tied: [...labeling.assigners].some((a) => a.tied) }),
+    finish: () => ({
+      sizes,
+      weights,
+      costs,
+      tied: [...labeling.assigners].some((a) => a.tied),
+      distances: collector?.finish(),
+    }),
   };
 }
 
 export function mergeMeasurement(parts: Measures[], k: number): Measurement {
+  const distances = parts.flatMap((part) => part.distances ?? []);
   return {
     sizes: new Float64Array(k).map((_, j) => parts.reduce((n, part) => n + part.sizes[j], 0)),
     weights: totals(mergeSums(parts.map((part) => part.weights)), k),
     costs: totals(mergeSums(parts.map((part) => part.costs)), k),
     tied: parts.some((part) => part.tied),
+    ...(distances.length > 0 && { distanceRanks: summarizeDistances(distances) }),
   };
 }

@@ -18,7 +18,7 @@ export function passEffort(rows: number, k: number, width: number): number {
 export class LocalPoints implements Passes {
   readonly points: Points;
   readonly weights: Float64Array;
-  /** The `passEffort` spent so far. */
+  /** The `passEffort` spent since the last `reset`. */
   effort = 0;
 
   readonly #kernel = Kernel.acquire();
@@ -124,6 +124,7 @@ export class LocalPoints implements Passes {
   /** Forgets earlier passes, so that what follows is the same whether they were made or not. */
   reset(): void {
     this.#assigner.reset();
+    this.effort = 0;
   }
 
   release(): void {

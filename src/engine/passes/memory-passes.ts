@@ -4,7 +4,6 @@ import { farthest, keepFarthest } from './farthest.js';
 import { fingerprint } from './fingerprint.js';
 import { moments } from './moments.js';
 import type { Passes } from './passes.js';
-import { distances } from './ranked-distances.js';
 import { countMinSketch, mergeSample, mergeSketches, sample } from './sample.js';
 import type { Runner } from './visitor.js';
 
@@ -13,7 +12,6 @@ export const pointVisitors = {
   assign,
   measure,
   farthest,
-  distances,
   countMinSketch,
   sample,
   moments,
@@ -30,7 +28,8 @@ export function memoryPasses(run: PointRunner, unweighted = false): Passes {
   let sketch: ReturnType<typeof mergeSketches> | undefined;
   return {
     assign: async (centers) => mergeAssignment(await run('assign', centers), centers),
-    measure: async (centers) => mergeMeasurement(await run('measure', centers), centers.length),
+    measure: async (centers, ranks) =>
+      mergeMeasurement(await run('measure', centers, ranks), centers.length),
     async farthest(centers, count) {
       const parts = await run('farthest', centers, count);
       return keepFarthest(parts.flat(), count).map(({ point }) => point);

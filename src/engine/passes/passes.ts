@@ -23,6 +23,8 @@ export interface Measurement {
   readonly costs: Float64Array;
   /** False only if no point is equally near to two centres, so that their order is immaterial. */
   readonly tied: boolean;
+  /** The model's summary of all the distances, if it was asked for. See model/baseline.ts. */
+  readonly distanceRanks?: string;
 }
 
 /**
@@ -43,7 +45,7 @@ export interface SampleRequest {
  */
 export interface Passes {
   assign(centers: Points): Promise<Assignment>;
-  measure(centers: Points): Promise<Measurement>;
+  measure(centers: Points, ranksDistances?: boolean): Promise<Measurement>;
   /**
    * Up to `count` distinct points that are not on their centre (see `coincide`), the farthest from
    * it first, ties in lexicographic order.
@@ -53,15 +55,6 @@ export interface Passes {
   sample(request: SampleRequest): Promise<Sample>;
 }
 
-/**
- * The distances of the rows of positive weight to their nearest centres, from the largest down, each
- * with the number of rows that it stands for. Far down, close ones are merged into an upper bound.
- */
-export interface RankedDistances {
-  readonly distances: readonly number[];
-  readonly counts: readonly number[];
-}
-
 /** The passes over all of a source's usable rows, and what is known of them. */
 export interface PreparedRows extends Passes {
   readonly rows: number;
@@ -69,8 +62,6 @@ export interface PreparedRows extends Passes {
   readonly weight: number;
   /** The weighted population variance of each dimension. */
   readonly variances: Float64Array;
-  /** A sample of the rows has no need of this. */
-  distances?(centers: Points): Promise<RankedDistances>;
 }
 
 /**

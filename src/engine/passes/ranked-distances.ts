@@ -1,10 +1,9 @@
 // The distances of all rows, in little memory and whatever their order: the largest exactly, and
 // the rest as counts in a histogram of their leading bits.
-import type { Labeler } from './labeler.js';
-import type { Points, RankedDistances } from './passes.js';
-import type { Visitor } from './visitor.js';
+import { summarize } from '../../model/baseline.js';
+import type { Block } from '../kernel/block.js';
 
-const EXACT = 2 ** 14;
+const EXACT = 2 ** 12;
 /** Each power of two has this many bits of buckets, so a bucket is 1 part in 16,384 wide. */
 const BUCKET_BITS = 14;
 /** The first word of a double holds its exponent, and then 20 bits of its fraction. */
@@ -42,15 +41,14 @@ function keepLargest(values: Float64Array, histogram: Distances['histogram']): F
   return values.slice(excess);
 }
 
-export function distances(labeler: Labeler, centers: Points): Visitor<Distances> {
-  const labeling = labeler.begin(centers);
+/** Collects one thread's distances. Rows of weight 0 are left out. */
+export function collectDistances() {
   const histogram: Distances['histogram'] = [];
   const candidates = new Float64Array(2 * EXACT);
   let count = 0;
   let least = -1;
   return {
-    visit(block) {
-      const nearest = labeling.nearest(block).distances;
+    add(block: Block, nearest: Float64Array): void {
       for (let r = 0; r < block.count; r++) {
         if (block.weight(r) === 0) continue;
         if (nearest[r] <= least) addToHistogram(histogram, nearest[r]);
@@ -61,11 +59,14 @@ export function distances(labeler: Labeler, centers: Points): Visitor<Distances>
         least = candidates[0];
       }
     },
-    finish: () => ({ largest: keepLargest(candidates.subarray(0, count), histogram), histogram }),
+    finish: (): Distances => ({
+      largest: keepLargest(candidates.subarray(0, count), histogram),
+      histogram,
+    }),
   };
 }
 
-export function mergeDistances(parts: Distances[]): RankedDistances {
+export function summarizeDistances(parts: Distances[]): string {
   const histogram: Distances['histogram'] = [];
   const candidates = new Float64Array(parts.reduce((n, part) => n + part.largest.length, 0));
   let filled = 0;
@@ -89,5 +90,5 @@ export function mergeDistances(parts: Distances[]): RankedDistances {
       counts.push(buckets[bucket]);
     }
   }
-  return { distances, counts };
+  return summarize(distances, counts);
 }

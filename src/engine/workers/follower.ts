@@ -1,6 +1,7 @@
 import type { MessagePort, Worker } from 'node:worker_threads';
 import { KMeansError, messageOf } from '../../model/errors.js';
 import { Partition, type PartitionSetup } from './partition.js';
+import { helpWithTrials, type SharedTrials, type TakenTrials } from './shared-trials.js';
 import { spawn, watchForCrash } from './spawn.js';
 
 export type Method = keyof Partition;
@@ -13,7 +14,8 @@ export interface PartitionHandle {
   ): Promise<ReturnType<Partition[Name]>>;
 }
 
-type Request = { setup: PartitionSetup } | { method: Method; args: unknown[] };
+type Request =
+  { setup: PartitionSetup } | { shared: SharedTrials } | { method: Method; args: unknown[] };
 type Reply = { result: unknown } | { error: string };
 
 const invoke = (partition: Partition, method: Method, args: readonly unknown[]) =>
@@ -47,24 +49,32 @@ export class Follower implements PartitionHandle {
     return this;
   }
 
-  call: PartitionHandle['call'] = (method, args) =>
-    new Promise((resolve, reject) => {
+  call: PartitionHandle['call'] = (method, args) => this.#ask({ method, args });
+
+  help = (shared: SharedTrials) => this.#ask<TakenTrials>({ shared });
+
+  #ask<Result>(request: Request): Promise<Result> {
+    return new Promise((resolve, reject) => {
       if (this.#crash) return reject(this.#crash);
       this.#waiting.push({ resolve, reject });
-      this.#worker.postMessage({ method, args } satisfies Request);
+      this.#worker.postMessage(request);
     });
+  }
 }
 
 /** Runs a follower's thread, which answers the leader's calls on its partition. */
 export function runFollower(port: MessagePort): void {
   let partition: Partition;
-  port.on('message', (request: Request) => {
+  port.on('message', async (request: Request) => {
     if ('setup' in request) {
       partition = new Partition(request.setup);
       return;
     }
     try {
-      const result = invoke(partition, request.method, request.args);
+      const result =
+        'shared' in request
+          ? await helpWithTrials(request.shared)
+          : invoke(partition, request.method, request.args);
       port.postMessage({ result } satisfies Reply);
     } catch (error) {
       port.postMessage({ error: messageOf(error) } satisfies Reply);

@@ -10,11 +10,13 @@ import { fileJournal } from './checkpoint.js';
 import type { FromLeader, Outcome, Task } from './protocol.js';
 import { ScanReceiver } from './scan-receiver.js';
 import { readRows } from './source-rows.js';
-import type { WorkerPool } from './worker-pool.js';
+import { startFollower, type WorkerPool } from './worker-pool.js';
 
 /** A job with more values than this, in rows and centres, leaves its threads too large to keep. */
 const REUSABLE_VALUES = 2 ** 21;
 const PROGRESS_EVERY_MS = 20;
+/** A first small fit, which needs no follower, should not have to share a core with one's start. */
+const FOLLOWER_DELAY_MS = 100;
 
 function relayProgress(port: MessagePort): Observer {
   let last = { phase: '', at: 0 };
@@ -46,6 +48,7 @@ async function carryOut(receiver: ScanReceiver): Promise<Outcome> {
 
 /** Runs a leader's thread, which carries out one job after another, each on a port of its own. */
 export function runLeader(parent: MessagePort): void {
+  setTimeout(startFollower, FOLLOWER_DELAY_MS);
   parent.on('message', async ({ task, port }: { task: Task; port: MessagePort }) => {
     try {
       task.customDivergences.forEach(addDivergence);

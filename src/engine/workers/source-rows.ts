@@ -7,14 +7,14 @@ import { residentBytes } from '../kernel/method.js';
 import { mergeSums, sumAt, totals } from '../kernel/sums.js';
 import { memoryPasses, type PointRunner } from '../passes/memory-passes.js';
 import { mergeMoments } from '../passes/moments.js';
-import type { Points, RawRows } from '../passes/passes.js';
-import { mergeDistances } from '../passes/ranked-distances.js';
+import type { RawRows } from '../passes/passes.js';
 import type { Runner } from '../passes/visitor.js';
 import { changesNothing } from '../transform/preparer.js';
 import { noUsableRows } from '../transform/usable-rows.js';
 import { mergeScatter, mergeStatistics, type rawVisitors } from './raw-visitors.js';
 import { findRowNumbers } from './row-numbers.js';
 import type { ScanReceiver } from './scan-receiver.js';
+import { sharingTrials } from './shared-trials.js';
 import type { WorkerPool } from './worker-pool.js';
 
 const SOURCE_CHANGED =
@@ -77,8 +77,8 @@ export async function readRows(receiver: ScanReceiver) {
     await pool.all('prepare', { features, transform, divergence: divergence.name, meanWeight });
     const { rows, skipped } = counts;
     const moments = mergeMoments(await run('moments'));
-    const distances = async (centers: Points) => mergeDistances(await run('distances', centers));
-    return { ...memoryPasses(run), ...moments, distances, rows, skipped, run };
+    const runTrials = sharingTrials(pool);
+    return { ...memoryPasses(run), ...moments, runTrials, rows, skipped, run };
   }
 
   return {

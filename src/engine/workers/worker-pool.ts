@@ -1,5 +1,7 @@
+import { availableParallelism } from 'node:os';
 import type { Batch } from '../kernel/block.js';
 import { residentBytes } from '../kernel/method.js';
+import { type LocalPoints, passEffort } from '../passes/local-points.js';
 import { Follower, localPartition, type Method, type PartitionHandle } from './follower.js';
 import type { Partition, PartitionSetup } from './partition.js';
 
@@ -8,8 +10,16 @@ const WORK_PER_THREAD = 2e7;
 /** Reading and storing a value costs as much as comparing it with this many centres. */
 const OVERHEAD = 40;
 
+/** A thread is started for trials only if a pass over their sample takes this `passEffort`. */
+const MIN_SHARED_PASS = 4e4;
+
 /** The followers of this thread. They outlive a job, and end with the thread. */
 const followers: Follower[] = [];
+
+/** Starts the first follower ahead of any job that needs it. */
+export function startFollower(): void {
+  if (availableParallelism() > 1) followers[0] ??= new Follower();
+}
 
 /** The partitions of one job: the leader's own, and as many followers' as the rows call for. */
 export class WorkerPool {
@@ -51,6 +61,14 @@ export class WorkerPool {
     this.resident = false;
     await this.all('spill');
     return true;
+  }
+
+  /** The followers to run some of so many trials. They need hold none of the rows. */
+  helpersFor({ points }: LocalPoints, k: number, trials: number): Follower[] {
+    if (passEffort(points.length, k, points[0].length) < MIN_SHARED_PASS) return [];
+    const count = Math.min(this.limits.threads, trials) - 1;
+    while (followers.length < count) followers.push(new Follower());
+    return followers.slice(0, count);
   }
 
   #makeRoom(count: number): Promise<unknown>[] {

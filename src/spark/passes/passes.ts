@@ -1,10 +1,5 @@
 import type { BuiltInDivergence } from '../../divergences/divergence.js';
-import {
-  lexicographic,
-  type Passes,
-  type Points,
-  type PreparedRows,
-} from '../../engine/passes/passes.js';
+import { lexicographic, type Passes, type Points } from '../../engine/passes/passes.js';
 import type { Session } from '../connect/client.js';
 import { double, doubles, matrix, withColumn } from './expressions.js';
 import { type Layout, withNearest } from './layout.js';
@@ -19,7 +14,7 @@ export function sparkPasses(
   view: string,
   layout: Layout,
   divergence: BuiltInDivergence,
-): Passes & Pick<PreparedRows, 'distances'> {
+): Passes {
   const points = `SELECT * FROM ${view}`;
   const labelled = (centers: Points) => withNearest(points, layout, centers);
 
@@ -41,7 +36,7 @@ export function sparkPasses(
       return { weights, means };
     },
 
-    async measure(centers) {
+    async measure(centers, ranksDistances) {
       const rows = await session.query<ClusterMeasures>(`
         SELECT
           cluster,
@@ -57,10 +52,17 @@ export function sparkPasses(
         return values;
       };
       const tied = rows.some((row) => row.tied);
-      return { sizes: column('size'), weights: column('weight'), costs: column('cost'), tied };
+      const ranks = ranksDistances && {
+        distanceRanks: await rankDistances(session, labelled(centers)),
+      };
+      return {
+        sizes: column('size'),
+        weights: column('weight'),
+        costs: column('cost'),
+        tied,
+        ...ranks,
+      };
     },
-
-    distances: (centers) => rankDistances(session, labelled(centers)),
 
     async farthest(centers, count) {
       const rounding = `${double(8 * Number.EPSILON)} * abs(v)`;

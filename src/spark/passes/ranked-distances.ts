@@ -1,4 +1,4 @@
-import type { RankedDistances } from '../../engine/passes/passes.js';
+import { summarize } from '../../model/baseline.js';
 import type { Session } from '../connect/client.js';
 import { double } from './expressions.js';
 
@@ -8,8 +8,8 @@ const BUCKETS = 2 ** 12;
 
 type Group = { distance: number; copies: number };
 
-/** Ranks the `distance` of the points in `labelled`, each of which stands for its `copies`. */
-export async function rankDistances(session: Session, labelled: string): Promise<RankedDistances> {
+/** Summarizes the `distance` of the points in `labelled`, each of which stands for its `copies`. */
+export async function rankDistances(session: Session, labelled: string): Promise<string> {
   const points = `FROM (${labelled}) WHERE weight > 0`;
   let groups = await session.query<Group>(
     `SELECT distance, copies ${points} ORDER BY distance DESC LIMIT ${EXACT}`,
@@ -23,8 +23,8 @@ export async function rankDistances(session: Session, labelled: string): Promise
     groups = groups.filter(({ distance }) => distance > least).concat(rest);
   }
   groups.sort((a, b) => b.distance - a.distance);
-  return {
-    distances: groups.map(({ distance }) => distance),
-    counts: groups.map(({ copies }) => copies),
-  };
+  return summarize(
+    groups.map(({ distance }) => distance),
+    groups.map(({ copies }) => copies),
+  );
 }

@@ -1,11 +1,24 @@
 import { describe, expect, test } from 'vitest';
-import { blobs, expectClose, hosted } from '../../hosted.js';
-import { textbook } from '../../textbook.js';
+import { blobs, clustering, expectClose, hosted } from '../../hosted.js';
+import { grid, textbook, total, uniforms } from '../../textbook.js';
 
 /** 49 tight groups of 4 rows on a grid: each costs 4 × 2 = 8. */
 const GRID = `CREATE TABLE t AS
   SELECT 10 * a + dx AS x, 10 * b + dy AS y
   FROM range(7) i(a), range(7) j(b), unnest([-1, 1]) p(dx), unnest([-1, 1]) q(dy)`;
+
+/** The lowest cost among all the ways to deal the rows into k clusters. */
+function leastCost(rows, k) {
+  const squared = (vector) => total(vector.map((x) => x * x));
+  function search(r, clusters) {
+    if (r === rows.length) return -total(clusters.map(({ sum, size }) => squared(sum) / size));
+    const add = ({ sum, size }) => ({ sum: sum.map((x, i) => x + rows[r][i]), size: size + 1 });
+    const ways = clusters.map((cluster, j) => clusters.with(j, add(cluster)));
+    if (clusters.length < k) ways.push([...clusters, { sum: rows[r], size: 1 }]);
+    return Math.min(...ways.map((way) => search(r + 1, way)));
+  }
+  return total(rows.map(squared)) + search(0, []);
+}
 
 describe('refine', () => {
   test('finds every group where one plain start does not', async () => {
@@ -24,6 +37,37 @@ describe('refine', () => {
     const options = { k: 12, divergence, weight: 'w', init: 'random' };
     const plain = await fit('t', { ...options, refine: false });
     expect((await fit('t', options)).cost).toBeLessThan(plain.cost);
+  });
+
+  test('gives a tiny table the best of all its clusterings, in any order of columns', async () => {
+    const { table, fit } = await hosted();
+    for (const seed of [1, 2, 3, 4]) {
+      const rows = grid(10, 7, uniforms(seed));
+      for (const columns of [rows, rows.map((row) => row.toReversed())]) {
+        await table('t', columns);
+        expectClose((await fit('t', { k: 3 })).cost, leastCost(rows, 3));
+      }
+    }
+  });
+
+  test('converges on smooth data, in fewer iterations and to a lower cost than a plain run', async () => {
+    const { run, fit } = await hosted();
+    await run(`CREATE TABLE t AS ${blobs(60_000, 3, 1)}`);
+    const [plain, refined] = [await fit('t', { k: 30, refine: false }), await fit('t', { k: 30 })];
+    expect([plain.converged, refined.converged]).toEqual([true, true]);
+    expect(refined.iterations).toBeLessThan(plain.iterations);
+    expect(refined.cost).toBeLessThan(plain.cost);
+    const costs = refined.history.map(({ cost }) => cost);
+    expect(costs).toEqual(costs.toSorted((a, b) => b - a));
+  });
+
+  test('gives the same model on any number of threads', async () => {
+    const { run, fit } = await hosted(':memory:', { threads: 1 });
+    await run(`CREATE TABLE t AS ${blobs(5_000, 5, 1)}`);
+    const alone = clustering(await fit('t', { k: 12 }));
+    await run('SET threads = 4');
+    // By the second fit, the other threads have started and take trials.
+    for (const _ of [1, 2]) expect(clustering(await fit('t', { k: 12 }))).toEqual(alone);
   });
 
   test('is off for given centres, unless it is asked for', async () => {

@@ -37,8 +37,13 @@ export function addAtRandom(local: LocalPoints, centers: Points, count: number, 
   return pick ? [...centers, ...indices(count).map(() => local.points[pick()])] : centers;
 }
 
-/** Keeps k centres. One that goes protects its nearest neighbour, which must take its points. */
-export function removeLeastUseful(local: LocalPoints, centers: Points, k: number): Points {
+/** Keeps k centres, the `kept` among them. One that goes protects its nearest neighbour, which must take its points. */
+export function removeLeastUseful(
+  local: LocalPoints,
+  centers: Points,
+  k: number,
+  kept: readonly number[] = [],
+): Points {
   const { labels, distances, runnerUpDistances } = local.twoNearest(centers);
   const utilities = new Float64Array(centers.length);
   for (let i = 0; i < labels.length; i++) {
@@ -46,7 +51,7 @@ export function removeLeastUseful(local: LocalPoints, centers: Points, k: number
   }
 
   const removed = new Set<number>();
-  const spared = new Set<number>();
+  const spared = new Set(kept);
   for (const j of indices(centers.length).sort((a, b) => utilities[a] - utilities[b])) {
     if (centers.length - removed.size <= k) break;
     if (spared.has(j)) continue;

@@ -1,115 +1,114 @@
-// Local search for better centres, by breathing k-means (see breathing.ts), random swap (Fränti,
-// 2018) and Hartigan's method. A breath adds some centres, and then removes as many.
+// Looks for better centres on a sample, by a small genetic algorithm. Breathing k-means makes its
+// first population from several starts. Each generation then crosses two members, or changes one by
+// a random swap (Fränti, 2018), for as long as that pays. Effort is counted, never timed, and the
+// trials do not depend on the number of threads, so the result is repeatable.
 import type { Random } from '../../math/random.js';
+import { indices, sum } from '../../math/vectors.js';
 import { type LocalPoints, passEffort, withLocalPoints } from '../../passes/local-points.js';
 import type { Points } from '../../passes/passes.js';
-import { type LloydSettings, lloyd, startAt } from '../lloyd.js';
-import { addAtRandom, removeLeastUseful, splitWorst } from './breathing.js';
 import { condense } from './condense.js';
-import { movePoints } from './hartigan.js';
+import { isBetter, MIN_GAIN, type Solution, type Trial, type TrialRunner } from './trial.js';
 
-/** A breath that saves less than this share of the cost counts as a failure. */
-const MIN_GAIN = 1e-4;
-/** Budgets, in the units of `passEffort`. */
-const SWAP_EFFORT = 3e7;
-const MIN_BREATHING_EFFORT = 1e9;
-const MAX_BREATHING_EFFORT = 2e10;
-/** Breathing may cost as much as this many passes over all the rows. */
-const BREATHING_PASSES = 20;
-/** About the passes over the sample that one breath takes. */
-const BREATH_PASSES = 20;
-const MAX_SWAPPED = 3;
+const POPULATION = 4;
+/** A solution within this share of the best may yet prove better. */
+const CLOSE = 0.005;
+/** The budget is so many passes over the sample and over all rows, in the units of `passEffort`. */
+const SAMPLE_PASSES = 300;
+const FULL_PASSES = 20;
+const MAX_BUDGET = 4e10;
+/** On so few points a trial costs next to nothing, so some effort is spent whether or not it pays. */
+const TINY_POINTS = 1_500;
+const leastEffort = (k: number) => Math.min(3e5 * (k - 1) ** 2, 1.5e8);
+/** About the passes over the sample that one trial, or one breath, takes. */
+const TRIAL_PASSES = 15;
+/** A crossover compares all pairs of centres, which is too slow for more than this many. */
+const MAX_CROSSED = 500;
 
-/** Lloyd's iterations, then rounds of Hartigan's moves. */
-type Descent = readonly [iterations: number, rounds: number];
-const ROUGH: Descent = [4, 0];
-const BRIEF: Descent = [4, 2];
-const THOROUGH: Descent = [30, 5];
-
-async function descend(
-  local: LocalPoints,
-  start: Points,
-  settings: LloydSettings,
-  descent: Descent,
-) {
-  const maxIterations = Math.min(descent[0], settings.maxIterations);
-  const limited = { ...settings, maxIterations, empty: 'reseed' } as const;
-  let { centers } = await lloyd(local, startAt(start), limited);
-  for (let round = 0; round < descent[1]; round++) {
-    const moved = await movePoints(local, centers);
-    if (!moved) break;
-    centers = moved;
-  }
-  return centers;
+/** The best distinct solutions, the best first. */
+function fittest(solutions: readonly Solution[]): Solution[] {
+  return solutions
+    .filter(({ cost }) => cost < Infinity)
+    .sort((a, b) => Number(isBetter(b, a)) - Number(isBetter(a, b)))
+    .filter(({ cost }, i, all) => i === 0 || cost > all[i - 1].cost * (1 + MIN_GAIN))
+    .slice(0, POPULATION);
 }
 
-/** Runs breathing k-means while that lowers the cost, then tries random swaps. */
-async function explore(
-  local: LocalPoints,
-  start: Points,
-  budget: { breathing: number; swaps: number },
-  settings: LloydSettings,
-  random: Random,
-) {
-  const k = start.length;
-  let best = await descend(local, start, settings, BRIEF);
-  let bestCost = local.cost(best);
-
-  /** Removes centres down to k, and keeps the result if it is better. True if by MIN_GAIN. */
-  async function breatheOut(extended: Points): Promise<boolean> {
-    const kept = removeLeastUseful(local, await descend(local, extended, settings, ROUGH), k);
-    const centers = await descend(local, kept, settings, BRIEF);
-    const cost = centers.length === k ? local.cost(centers) : Infinity;
-    const paid = cost < bestCost * (1 - MIN_GAIN);
-    if (cost < bestCost) [best, bestCost] = [centers, cost];
-    return paid;
+function offspring(population: readonly Solution[], random: Random) {
+  const [{ centers }, other] = indices(2).map(
+    () => population[Math.floor(random() * population.length)],
+  );
+  if (centers !== other.centers && centers.length <= MAX_CROSSED) {
+    return { kind: 'cross', centers, others: other.centers } as const;
   }
-
-  let limit = local.effort + budget.breathing;
-  let depth = Math.min(k, Math.max(5, Math.ceil(k / 10)));
-  while (depth > 0 && local.effort < limit) {
-    if (!(await breatheOut(splitWorst(local, best, depth, random))))
-      depth = Math.floor(depth * 0.8);
-  }
-
-  limit = local.effort + budget.swaps;
-  for (let failures = 0; failures < 4 * (k - 2) && local.effort < limit; failures++) {
-    const count = 1 + Math.floor(random() * MAX_SWAPPED);
-    if (await breatheOut(addAtRandom(local, best, count, random))) failures = 0;
-  }
-  return best;
+  const restarts = population.length < POPULATION && random() < 0.5;
+  return restarts ? ({ kind: 'restart' } as const) : ({ kind: 'swap', centers } as const);
 }
+
+type Plan<Each = Trial> = Each extends Trial ? Omit<Each, 'seed' | 'k' | 'scale'> : never;
 
 /**
- * Looks for better centres on a sample of a source that has `rows` rows. Effort is counted, not
- * timed, so the result is repeatable. Undefined if none were found.
+ * The best centres found for a source of `rows` rows, the best first, if they beat the start. There
+ * are several, since a sample can rank close ones wrongly.
  */
 export async function refine(
   local: LocalPoints,
   start: Points,
   rows: number,
-  settings: LloydSettings,
   random: Random,
-): Promise<Points | undefined> {
+  runTrials: TrialRunner,
+): Promise<Solution[]> {
   const [k, width] = [start.length, start[0].length];
-  const wanted = BREATHING_PASSES * passEffort(rows, k, width);
-  const budget = Math.min(Math.max(wanted, MIN_BREATHING_EFFORT), MAX_BREATHING_EFFORT);
-  const isAffordable = BREATH_PASSES * passEffort(local.points.length, k, width) <= budget;
-  if (k === 1 || k >= local.points.length || !isAffordable) return undefined;
+  const pass = passEffort(local.points.length, k, width);
+  const least = local.points.length <= TINY_POINTS ? leastEffort(k) : 0;
+  const wanted = SAMPLE_PASSES * pass + FULL_PASSES * passEffort(rows, k, width);
+  const budget = Math.min(Math.max(wanted, least), MAX_BUDGET);
+  const affordable = budget / (TRIAL_PASSES * pass);
+  if (k === 1 || k >= local.points.length || affordable < 2) return [];
 
-  const startCost = local.cost(start);
-  const cells = condense(local, k, startCost);
-  // Swaps look for small gains, which the means of cells are too coarse to show.
-  const swaps = cells ? SWAP_EFFORT / 4 : SWAP_EFFORT;
-  const search = (points: LocalPoints) =>
-    explore(points, start, { breathing: budget, swaps }, settings, random);
-  const found = await (cells ? withLocalPoints(cells, local.divergence, search) : search(local));
-
-  async function finish(centers: Points) {
-    const finished = await descend(local, centers, settings, THOROUGH);
-    return { centers: finished, cost: finished.length === k ? local.cost(finished) : Infinity };
+  const scale = local.cost(start);
+  if (scale === 0) return [];
+  let spent = 0;
+  async function attempt(plans: Plan[], points = local): Promise<Solution[]> {
+    const trials = plans.map((plan) => ({ ...plan, k, scale, seed: random() * 2 ** 32 }));
+    const results = await runTrials(points, trials);
+    spent += sum(results.map(({ effort }) => effort));
+    return results;
   }
-  let best = await finish(found);
-  if (cells && best.cost > startCost) best = await finish(start);
-  return best.cost < startCost * (1 - 1e-12) ? best.centers : undefined;
+  const each = (kind: 'descend' | 'swap farthest' | 'polish', solutions: Solution[]) =>
+    attempt(solutions.map(({ centers }) => ({ kind, centers })));
+
+  // With many clusters, one start needs many breaths, so there are fewer starts.
+  const starts = affordable > k ? POPULATION : 2;
+  const cells = condense(local, k, scale);
+  async function breatheFrom(...from: (Points | undefined)[]): Promise<Solution[]> {
+    const plans = from.map(
+      (centers): Plan => ({ kind: 'breathe', centers, budget: (0.6 * budget) / starts }),
+    );
+    if (!cells) return attempt(plans);
+    const rough = await withLocalPoints(cells, local.divergence, (means) => attempt(plans, means));
+    return each('descend', rough);
+  }
+
+  let population: Solution[] = [{ centers: start, cost: scale }];
+  /** Adds solutions to the population, and tells whether that paid. */
+  function select(solutions: Solution[]): boolean {
+    const before = population[0].cost;
+    population = fittest([...population, ...solutions]);
+    return population[0].cost < before * (1 - MIN_GAIN);
+  }
+
+  const founders = await breatheFrom(start, undefined);
+  select(founders);
+  const hadOutliers = select(await each('swap farthest', population.slice(0, 2)));
+  // If two starts end at the same cost, the clusters are plain, and more trials would find them again.
+  const isPlain = fittest(founders).length === 1 && !hadOutliers;
+  if (!isPlain && starts > 2) select(await breatheFrom(undefined, undefined));
+  const patience = isPlain ? 0 : Math.ceil(k / 8);
+  for (let failures = 0; spent < budget && (failures < patience || spent < least); ) {
+    const children = await attempt(indices(POPULATION).map(() => offspring(population, random)));
+    failures = select(children) ? 0 : failures + 1;
+  }
+
+  const close = population.filter(({ cost }) => cost <= population[0].cost * (1 + CLOSE));
+  return fittest(await each('polish', close)).filter(({ cost }) => cost < scale * (1 - 1e-9));
 }
