@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { serialize } from 'node:v8';
 import { baseline } from '../model/baseline.js';
 import { KMeansError, messageOf } from '../model/errors.js';
-import type { Model } from '../model/model.js';
+import type { ModelRow } from '../model/model.js';
 import { fromMicroseconds, toMicroseconds } from '../model/timestamp.js';
 
 export interface DatabaseInfo {
@@ -17,7 +17,7 @@ export interface DatabaseInfo {
 /** What the caller's transaction knows. */
 export interface Snapshot {
   /** The current model of the same name. */
-  readonly current?: Model;
+  readonly current?: ModelRow;
   /** When the transaction began, in milliseconds since 1970. */
   readonly began: number;
 }
@@ -25,17 +25,17 @@ export interface Snapshot {
 const REMEMBERED_NAMES = 1_000;
 
 /** The models fitted on each read-only file, for as long as the process lasts. */
-const unstored = new Map<string | null, Model[]>();
+const unstored = new Map<string | null, ModelRow[]>();
 
 /** Sums in plain SQL depend on the order of rows in their last digits. The kernel's do not. */
-function isSameFit(a: Model, b: Model): boolean {
-  const exact = (model: Model) => {
+function isSameFit(a: ModelRow, b: ModelRow): boolean {
+  const exact = (model: ModelRow) => {
     const { k, features, divergence, sizes, n_skipped, options, transform } = model;
     // The distances follow from the centres, but not every model has them.
     const settings = { ...options, [baseline.key]: baseline.key in options };
     return [k, features, divergence, sizes, n_skipped, settings, transform.categories];
   };
-  const numbers = ({ centers, weights, costs, transform }: Model) => {
+  const numbers = ({ centers, weights, costs, transform }: ModelRow) => {
     const { fill, shift, scale, pca_mean, components } = transform;
     return [...centers, weights, costs, fill, shift, scale, pca_mean, ...(components ?? [])];
   };
@@ -44,15 +44,21 @@ function isSameFit(a: Model, b: Model): boolean {
   const others = numbers(b);
   return numbers(a).every((vector, v) => {
     if (vector?.length !== others[v]?.length) return false;
-    const slack = tolerance * (vector ?? []).reduce((most, x) => Math.max(most, Math.abs(x)), 0);
-    return (vector ?? []).every((x, i) => Math.abs(x - (others[v] as number[])[i]) <= slack);
+    const [own, other] = [vector ?? [], others[v] ?? []];
+    let [largest, gap] = [0, 0];
+    for (let i = 0; i < own.length; i++) {
+      largest = Math.max(largest, Math.abs(own[i]));
+      gap = Math.max(gap, Math.abs(own[i] - other[i]));
+    }
+    return gap <= tolerance * largest;
   });
 }
 
-const digestOf = (model: Model) =>
-  createHash('sha256')
-    .update(serialize({ ...model, fitted_at: '' }))
-    .digest('hex');
+function digestOf({ centers, ...model }: ModelRow): string {
+  const hash = createHash('sha256').update(serialize({ ...model, fitted_at: '' }));
+  for (const center of centers) hash.update(new Float64Array(center));
+  return hash.digest('hex');
+}
 
 /**
  * Saves the models of one database. A save happens inside a running query, so the host appends on a
@@ -64,15 +70,15 @@ export class ModelStore {
 
   constructor(
     readonly database: DatabaseInfo,
-    readonly append: (model: Model) => void,
+    readonly append: (model: ModelRow) => void,
   ) {}
 
-  get unstored(): Model[] {
+  get unstored(): ModelRow[] {
     return (this.database.readOnly && unstored.get(this.database.path)) || [];
   }
 
   /** Makes the model the current one of its name, and returns it with the time that it is kept by. */
-  save(model: Model, { current, began }: Snapshot, unlessSame: boolean): Model {
+  save<Row extends ModelRow>(model: Row, { current, began }: Snapshot, unlessSame: boolean): Row {
     const digest = digestOf(model);
     const recent = this.#recent.get(model.name);
     const unseen = recent && recent.savedAt >= began && recent.fittedAt !== current?.fitted_at;
@@ -91,7 +97,7 @@ export class ModelStore {
     return stamped;
   }
 
-  #store(model: Model): void {
+  #store(model: ModelRow): void {
     const { path, readOnly } = this.database;
     if (readOnly) {
       unstored.set(path, [...this.unstored, model]);

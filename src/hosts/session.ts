@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import type { Progress } from '../engine/clustering/progress.js';
 import { KMeansError, messageOf } from '../model/errors.js';
-import type { Model } from '../model/model.js';
+import type { ModelRow } from '../model/model.js';
 import type { HostedSession, HostLanguage } from '../sql/hosted/session.js';
 import type { ModelStore } from './model-store.js';
 import { SourceFiles } from './source-files.js';
@@ -41,7 +41,7 @@ export class Session {
   #query?: string;
   /** DuckDB's other threads call on after one has failed, and must report the same error. */
   #failure?: unknown;
-  #saved: { transaction: string; models: Model[] } = { transaction: '', models: [] };
+  #saved: { transaction: string; models: ModelRow[] } = { transaction: '', models: [] };
 
   constructor(
     readonly id: number,
@@ -91,16 +91,16 @@ export class Session {
   }
 
   /** A transaction cannot see the rows that were saved after it began, even by its own fits. */
-  remember(transaction: string, model: Model): void {
+  remember(transaction: string, model: ModelRow): void {
     this.#saved = { transaction, models: [...this.#savedIn(transaction), model] };
   }
 
   /** The models that the table does not show to a transaction, oldest first. */
-  unseenIn(transaction: string): Model[] {
+  unseenIn(transaction: string): ModelRow[] {
     return this.store.database.readOnly ? this.store.unstored : this.#savedIn(transaction);
   }
 
-  #savedIn(transaction: string): Model[] {
+  #savedIn(transaction: string): ModelRow[] {
     return this.#saved.transaction === transaction ? this.#saved.models : [];
   }
 

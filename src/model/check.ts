@@ -10,6 +10,17 @@ import { fromMicroseconds, toMicroseconds } from './timestamp.js';
 
 const versioned = z.object({ name: z.unknown().optional(), format_version: z.int() });
 
+function isFiniteList(list: unknown): boolean {
+  if (!Array.isArray(list)) return false;
+  for (let i = 0; i < list.length; i++) if (!Number.isFinite(list[i])) return false;
+  return true;
+}
+
+/** The schema takes a second for millions of values, so it sees the centres only to name a fault. */
+const quickSchema = modelSchema.extend({
+  centers: z.array(z.custom<number[]>(isFiniteList).transform((center) => center.slice())).min(1),
+});
+
 type Lengths = [what: string, values: readonly unknown[] | null | undefined, length: number];
 
 function wrongLength(model: Model): string | undefined {
@@ -50,7 +61,8 @@ export function checkModel(value: unknown, origin: string): Model {
     const { name, format_version } = header;
     throw new KMeansError(format(errors.newerFormat, String(name), format_version, FORMAT_VERSION));
   }
-  const parsed = modelSchema.safeParse(value);
+  const quick = quickSchema.safeParse(value);
+  const parsed = quick.success ? quick : modelSchema.safeParse(value);
   if (!parsed.success) {
     const [{ path, message }] = parsed.error.issues;
     throw damaged(`${z.core.toDotPath(path)}: ${message.replace('Invalid input: ', '')}`);

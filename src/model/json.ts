@@ -3,6 +3,7 @@
 /** As JSON.stringify, but every double reads back as it was: −0, NaN and infinities too. */
 export function toJson(value: unknown): string {
   if (typeof value === 'number') return Object.is(value, -0) ? '-0.0' : String(value);
+  if (value instanceof Float64Array) return toJson([...value]);
   if (Array.isArray(value)) return `[${value.map(toJson).join(',')}]`;
   if (typeof value !== 'object' || value === null) return JSON.stringify(value ?? null);
   return objectText(Object.entries(value).map(([key, item]) => [key, toJson(item)]));

@@ -54,6 +54,9 @@ export const modelSchema = z.object({
 export type Transform = z.infer<typeof transformSchema>;
 export type Model = z.infer<typeof modelSchema>;
 
+/** A model on its way to a table. A million centres' values are quick to move only in typed arrays. */
+export type ModelRow = Omit<Model, 'centers'> & { centers: (number[] | Float64Array)[] };
+
 /** The DuckDB type of each column of a model's row, in order. */
 export const modelColumns = {
   name: 'VARCHAR',

@@ -10,7 +10,7 @@ export function partsOf(model: Model) {
   const divergence = requireDivergence(model.divergence);
   return {
     divergence,
-    centers: model.centers.map((center) => Float64Array.from(center)),
+    centers: model.centers.map((center) => new Float64Array(center)),
     prepare: createPreparer(model.features, model.transform, divergence),
     missing: missingRule(model.options.missing, model),
   };

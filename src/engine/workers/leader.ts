@@ -30,6 +30,16 @@ function relayProgress(port: MessagePort): Observer {
   };
 }
 
+/** The host's thread then gets the centres without a copy, which would hold its event loop. */
+function inSharedMemory(centers: readonly number[][]): Float64Array[] {
+  const width = centers[0].length;
+  const values = new Float64Array(new SharedArrayBuffer(8 * width * centers.length));
+  return centers.map((center, j) => {
+    values.set(center, j * width);
+    return values.subarray(j * width, (j + 1) * width);
+  });
+}
+
 async function carryOut(receiver: ScanReceiver): Promise<Outcome> {
   const { task, port } = receiver;
   const { request, checkpoint } = task;
@@ -43,7 +53,7 @@ async function carryOut(receiver: ScanReceiver): Promise<Outcome> {
   const journal = checkpoint ? fileJournal(checkpoint, request, fingerprint) : undefined;
   const model = await fitModel(raw, request, observer, journal);
   journal?.clear();
-  return model;
+  return { ...model, centers: inSharedMemory(model.centers) };
 }
 
 /** Runs a leader's thread, which carries out one job after another, each on a port of its own. */

@@ -1,7 +1,7 @@
 // The messages between a job's client, in the host's thread, and the leader thread that runs it.
 
 import type { CustomDivergence } from '../../divergences/custom.js';
-import type { Model, Transform } from '../../model/model.js';
+import type { ModelRow, Transform } from '../../model/model.js';
 import type { SweepOptions, SweepRow } from '../../model/sweep.js';
 import type { Progress } from '../clustering/progress.js';
 import type { FitRequest } from '../fit/prepare-fit.js';
@@ -22,7 +22,7 @@ export interface Task {
   readonly customDivergences: readonly CustomDivergence[];
 }
 
-export type Outcome = Model | SweepRow[];
+export type Outcome = ModelRow | SweepRow[];
 
 export type ToLeader =
   | { readonly type: 'batch'; readonly batch: Batch; readonly lengths?: Transform['lengths'] }

@@ -3,7 +3,7 @@
 import { sql } from 'kysely';
 import type { Progress } from '../../engine/clustering/progress.js';
 import { toJson } from '../../model/json.js';
-import { type Model, modelColumns } from '../../model/model.js';
+import { type ModelRow, modelColumns } from '../../model/model.js';
 import { compile, literal } from '../../sql/builder/text.js';
 import { modelsTable } from '../../sql/hosted/session.js';
 import { type DatabaseInfo, ModelStore } from '../model-store.js';
@@ -21,7 +21,7 @@ export interface SessionKey {
 const PROGRESS_DELAY_MS = 1_000;
 const REDRAW_MS = 300;
 
-function insertModel(database: DatabaseInfo, model: Model): void {
+function insertModel(database: DatabaseInfo, model: ModelRow): void {
   const row = sql`from_json_strict(${literal(toJson(model))}, ${literal(JSON.stringify(modelColumns))})`;
   runSql('cursor', compile(sql`INSERT INTO ${modelsTable(database)} SELECT unnest(${row})`));
 }

@@ -5,7 +5,7 @@ import {
   type DuckDBResult,
 } from '@duckdb/node-api';
 import duckdb, { type Connection } from '@duckdb/node-bindings';
-import { type Model, modelColumns } from '../../../model/model.js';
+import { type Model, type ModelRow, modelColumns } from '../../../model/model.js';
 import { duckDBType, rowReader, writeRows } from './nested-values.js';
 
 /** Reads a result whose columns are exactly those of `kmeans_models`. */
@@ -20,7 +20,7 @@ export async function readModels(result: DuckDBResult): Promise<Model[]> {
 }
 
 /** Appends without a query, which a UDF's callback could not await. */
-export function appendModel(connection: DuckDBConnection, database: string, model: Model): void {
+export function appendModel(connection: DuckDBConnection, database: string, model: ModelRow): void {
   // node-api offers the appender only behind a promise.
   const raw = Reflect.get(connection, 'connection') as Connection;
   const appender = new DuckDBAppender(

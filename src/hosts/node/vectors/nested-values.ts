@@ -44,10 +44,21 @@ export function duckDBType(type: ColumnType): DuckDBType {
   return STRUCT(Object.fromEntries(fields));
 }
 
+/** A loop of its own keeps the doubles unboxed, which spares the collector one object for each. */
+function doublesOf(all: Float64Array, start: number, length: number): number[] {
+  const items = new Array<number>(length);
+  for (let i = 0; i < length; i++) items[i] = all[start + i];
+  return items;
+}
+
 function presentReader(vector: Vector, type: ColumnType, count: number): (row: number) => unknown {
   const element = elementOf(type);
   if (element) {
     const { child, childCount, start, length } = listsOf(vector, count);
+    if (element === 'DOUBLE' && !nullsOf(child, childCount)) {
+      const all = view(child, Float64Array, childCount);
+      return (row) => doublesOf(all, start(row), length(row));
+    }
     const itemAt = valueReader(child, element, childCount);
     return (row) => {
       const items = new Array(length(row));
