@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { expect, test } from 'vitest';
 import { expectClose, portableDatabase } from './portable.js';
 

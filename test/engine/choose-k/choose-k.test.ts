@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { describe, expect, test } from 'vitest';
 import { squaredEuclidean as divergence } from '../../../src/divergences/squared-euclidean.js';
 import { chooseK } from '../../../src/engine/choose-k/choose-k.js';
