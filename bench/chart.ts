@@ -6,11 +6,9 @@ import type { Figures } from './contestants.js';
 
 const races = {
   headline: '1M × 100, k = 100',
-  noise: '1M × 100 of noise',
   narrow: '5M × 2, k = 50',
   middling: '1M × 16, k = 10',
   embeddings: '250k × 384, k = 1,000',
-  flights: '3M flights × 4, k = 30',
 };
 
 const bars = Object.entries(races).flatMap(([suite, shape]) => {
@@ -29,7 +27,7 @@ const position = { x: 'seconds', y: 'what', fy: 'shape' };
 const chart = Plot.plot({
   document: parseHTML('<html></html>').document,
   style: { background: 'white', color: '#222' },
-  height: 420,
+  height: 300,
   marginLeft: 140,
   marginRight: 150,
   x: { label: 'seconds; shorter is better', grid: true, insetRight: 30 },
