@@ -89,7 +89,7 @@ print(con.sql("SELECT tags['storage_version'] FROM duckdb_databases() WHERE path
 
 
 def test_the_wheel_has_the_native_tile_though_it_was_built_with_no_compiler(con):
-    (reason,) = con.sql("SELECT reason FROM kmeans_explain('points', k := 2)").fetchone()
+    [(reason,)] = con.sql("SELECT reason FROM kmeans_explain('points', k := 2)").fetchall()
     assert ("the avx" in reason) == ("avx2" in Path("/proc/cpuinfo").read_text().split())
 
 
