@@ -9,7 +9,10 @@ import { commandIn, finished, main, start } from './run.js';
 
 const { folder, at, save } = temporaryFolder();
 const run = commandIn(folder);
-save('rows.csv', `x,y\n${Array.from({ length: 20_000 }, (_, i) => `${i},${i % 7}\n`).join('')}`);
+save(
+  'rows.csv',
+  `x,y\n${Array.from({ length: 20_000 }, (_, i) => `${2 * i},${i % 7}\n`).join('')}`,
+);
 
 const failure = (pattern) => ({
   code: 1,
