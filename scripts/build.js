@@ -36,6 +36,8 @@ buildSync({
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
   bundle: true,
+  // A bundle's constants become variables, which V8 cannot fold. This puts their values in place.
+  minifySyntax: true,
   platform: 'node',
   target: 'node20',
   mainFields: ['module', 'main'],

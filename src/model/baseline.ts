@@ -23,15 +23,12 @@ function keptRanks(rows: number): Set<number> {
   return ranks.add(rows - 1);
 }
 
-/** Summarizes distances in descending order, each of which stands for its count of rows. */
-export function summarize(distances: readonly number[], counts: readonly number[]): string {
-  const ranks = keptRanks(counts.reduce((rows, count) => rows + count, 0));
-  let at = 0;
-  let passed = counts[0];
-  const pairs = [...ranks].map((rank) => {
-    while (passed <= rank) passed += counts[++at];
-    return [rank, Number((distances[at] * baseline.roundingUp).toPrecision(baseline.digits))];
-  });
+/** Summarizes so many distances. It asks for them by rank, from the farthest on. */
+export function summarize(rows: number, distanceAt: (rank: number) => number): string {
+  const pairs = [...keptRanks(rows)].map((rank) => [
+    rank,
+    Number((distanceAt(rank) * baseline.roundingUp).toPrecision(baseline.digits)),
+  ]);
   return JSON.stringify(pairs);
 }
 

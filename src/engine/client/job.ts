@@ -65,7 +65,7 @@ export class Job {
     }, 1_000).unref();
   }
 
-  /** The milliseconds since the job began, or since its latest scan after the first ended. */
+  /** The milliseconds since the job began, or since a later scan or a run of iterations ended. */
   get busyMs(): number {
     return performance.now() - this.#busySince;
   }
@@ -119,6 +119,7 @@ export class Job {
   #receive(message: FromLeader): void {
     if (message.type === 'progress') this.#listener.onProgress(message.progress);
     else if (message.type === 'scan') this.#state = 'scan';
+    else if (message.type === 'ending') this.#busySince = performance.now();
     else if (message.type === 'failed') this.#fail(new KMeansError(message.message));
     else {
       this.#state = 'done';

@@ -9,5 +9,7 @@ export interface Progress {
 
 export interface Observer {
   readonly onProgress?: (progress: Progress) => void;
+  /** Hears that a run has made its last iteration, so that the call may soon be over. */
+  readonly onRunEnd?: () => void;
   readonly signal?: AbortSignal;
 }

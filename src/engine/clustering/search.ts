@@ -62,6 +62,7 @@ async function createRunner(search: Search) {
       notify(search, { phase: 'iterating', done, total: settings.maxIterations });
       return journal?.record({ finished, current });
     });
+    search.observer?.onRunEnd?.();
     return measureRun(rows, end, settings, search.ranksDistances);
   }
 

@@ -1,5 +1,6 @@
 import type { Divergence } from '../../divergences/divergence.js';
-import type { Block, RowShape } from './block.js';
+import { sharedDoubles } from '../math/vectors.js';
+import { type Block, copyValues, type RowShape } from './block.js';
 import { type Frame, frameFor } from './frame.js';
 import type { Kernel } from './kernel.js';
 import { type Method, methodFor } from './method.js';
@@ -45,6 +46,7 @@ export class Assigner {
   #method!: Method;
   #tables = 0;
   #sums = 0;
+  #sharedSums?: Sums;
   /** The address of the centres in f64. They are copied in when a distance is first asked for. */
   #copy = 0;
   /** Room for the quantized rows of one block at a time, where they are not stored. */
@@ -113,6 +115,15 @@ export class Assigner {
   /** Every cluster's sums, `clusterStride` of them each. */
   sums(): Sums {
     return this.kernel.doubles(this.#sums, this.#sumsLength);
+  }
+
+  /** A copy of `sums` for another thread. The next call overwrites it, so a pass leaves no garbage. */
+  sharedSums(): Sums {
+    if (this.#sharedSums?.length !== this.#sumsLength) {
+      this.#sharedSums = sharedDoubles(this.#sumsLength);
+    }
+    copyValues(this.sums(), this.#sharedSums, 0);
+    return this.#sharedSums;
   }
 
   /** Drops the labels of a block that is about to hold other rows. Its sums stay. */

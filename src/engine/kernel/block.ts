@@ -66,6 +66,11 @@ export class Block {
     return this.weights ? this.kernel.f64[this.weights / 8 + r] : 1;
   }
 
+  /** A view of all the weights, unless every one is 1. */
+  rowWeights(): Float64Array | undefined {
+    return this.weights ? this.kernel.doubles(this.weights, this.count) : undefined;
+  }
+
   /** Appends rows laid end to end, as many as there are values. */
   append(values: Batch['values'], weights?: ArrayLike<number>): void {
     const all = this.shape.float32 ? this.kernel.f32 : this.kernel.f64;

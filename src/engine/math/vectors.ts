@@ -52,3 +52,7 @@ export function normalize(point: Float64Array, to: 'sum' | 'length'): boolean {
   for (let i = 0; i < point.length; i++) point[i] /= size;
   return true;
 }
+
+/** Zeros in memory that a message hands to another thread without a copy. */
+export const sharedDoubles = (count: number): Float64Array =>
+  new Float64Array(new SharedArrayBuffer(8 * count));

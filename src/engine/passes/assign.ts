@@ -1,4 +1,4 @@
-import { clusterStride } from '../kernel/assigner.js';
+import { clusterStride, type Nearest } from '../kernel/assigner.js';
 import { addTo, createSums, mergeSums, type Sums, sumAt, totals } from '../kernel/sums.js';
 import type { Labeler } from './labeler.js';
 import type { Assignment, Measurement, Points } from './passes.js';
@@ -9,7 +9,7 @@ export function assign(labeler: Labeler, centers: Points): Visitor<Sums[]> {
   const labeling = labeler.begin(centers);
   return {
     visit: labeling.assign,
-    finish: () => [...labeling.assigners].map((assigner) => assigner.sums().slice()),
+    finish: () => [...labeling.assigners].map((assigner) => assigner.sharedSums()),
   };
 }
 
@@ -37,36 +37,43 @@ export function mergeAssignment(parts: Sums[][], centers: Points): Assignment {
   return { weights, means };
 }
 
-interface Measures {
+interface Totals {
   readonly sizes: Float64Array;
   readonly weights: Sums;
   readonly costs: Sums;
+}
+
+interface Measures extends Totals {
   readonly tied: boolean;
   readonly distances?: Distances;
+}
+
+/** A function of typed arrays alone, which V8 compiles sooner than a loop in the visitor. */
+function addCosts(to: Totals, { labels, distances }: Nearest, rowWeights?: Float64Array): void {
+  const { sizes, weights, costs } = to;
+  for (let r = 0; r < labels.length; r++) {
+    const label = labels[r];
+    const weight = rowWeights ? rowWeights[r] : 1;
+    sizes[label]++;
+    addTo(weights, label, weight);
+    addTo(costs, label, weight * distances[r]);
+  }
 }
 
 export function measure(labeler: Labeler, centers: Points, ranks = false): Visitor<Measures> {
   const collector = ranks ? collectDistances() : undefined;
   const labeling = labeler.begin(centers);
-  const sizes = new Float64Array(centers.length);
-  const weights = createSums(centers.length);
-  const costs = createSums(centers.length);
+  const k = centers.length;
+  const sums = { sizes: new Float64Array(k), weights: createSums(k), costs: createSums(k) };
   return {
     visit(block) {
-      const { labels, distances } = labeling.nearest(block);
-      for (let r = 0; r < labels.length; r++) {
-        const label = labels[r];
-        const weight = block.weight(r);
-        sizes[label]++;
-        addTo(weights, label, weight);
-        addTo(costs, label, weight * distances[r]);
-      }
-      collector?.add(block, distances);
+      const nearest = labeling.nearest(block);
+      const weights = block.rowWeights();
+      addCosts(sums, nearest, weights);
+      collector?.add(nearest.distances, weights);
     },
     finish: () => ({
-      sizes,
-      weights,
-      costs,
+      ...sums,
       tied: [...labeling.assigners].some((a) => a.tied),
       distances: collector?.finish(),
     }),

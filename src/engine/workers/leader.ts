@@ -5,6 +5,7 @@ import { sweep } from '../choose-k/sweep.js';
 import type { Observer } from '../clustering/progress.js';
 import { fitModel } from '../fit/fit.js';
 import { prepareFit, requestedK } from '../fit/prepare-fit.js';
+import { sharedDoubles } from '../math/vectors.js';
 import { mergeFingerprints } from '../passes/fingerprint.js';
 import { fileJournal } from './checkpoint.js';
 import type { FromLeader, Outcome, Task } from './protocol.js';
@@ -27,13 +28,14 @@ function relayProgress(port: MessagePort): Observer {
       last = { phase: progress.phase, at };
       port.postMessage({ type: 'progress', progress } satisfies FromLeader);
     },
+    onRunEnd: () => port.postMessage({ type: 'ending' } satisfies FromLeader),
   };
 }
 
 /** The host's thread then gets the centres without a copy, which would hold its event loop. */
 function inSharedMemory(centers: readonly number[][]): Float64Array[] {
   const width = centers[0].length;
-  const values = new Float64Array(new SharedArrayBuffer(8 * width * centers.length));
+  const values = sharedDoubles(width * centers.length);
   return centers.map((center, j) => {
     values.set(center, j * width);
     return values.subarray(j * width, (j + 1) * width);

@@ -40,6 +40,8 @@ export type ToLeader =
 export type FromLeader =
   | { readonly type: 'scan' }
   | { readonly type: 'progress'; readonly progress: Progress }
+  /** The job may soon be done, so it is worth polling often. */
+  | { readonly type: 'ending' }
   /** A thread that held much memory is not `reusable`: only its end gives that back. */
   | { readonly type: 'done'; readonly outcome: Outcome; readonly reusable: boolean }
   | { readonly type: 'failed'; readonly message: string };

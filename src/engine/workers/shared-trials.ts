@@ -9,6 +9,7 @@ import {
   type TrialResult,
   type TrialRunner,
 } from '../clustering/refinement/trial.js';
+import { sharedDoubles } from '../math/vectors.js';
 import { LocalPoints } from '../passes/local-points.js';
 
 /** A sample's points end to end, in memory that threads share. */
@@ -36,8 +37,6 @@ async function takeTrials({ trials, next }: SharedTrials, points: () => LocalPoi
   }
   return taken;
 }
-
-const sharedDoubles = (count: number) => new Float64Array(new SharedArrayBuffer(8 * count));
 
 let lastId = 0;
 

@@ -1,3 +1,4 @@
+import { sum } from '../../engine/math/vectors.js';
 import { summarize } from '../../model/baseline.js';
 import type { Session } from '../connect/client.js';
 import { double } from './expressions.js';
@@ -23,8 +24,9 @@ export async function rankDistances(session: Session, labelled: string): Promise
     groups = groups.filter(({ distance }) => distance > least).concat(rest);
   }
   groups.sort((a, b) => b.distance - a.distance);
-  return summarize(
-    groups.map(({ distance }) => distance),
-    groups.map(({ copies }) => copies),
-  );
+  let [at, passed] = [-1, 0];
+  return summarize(sum(groups.map(({ copies }) => copies)), (rank) => {
+    while (passed <= rank) passed += groups[++at].copies;
+    return groups[at].distance;
+  });
 }
