@@ -1,3 +1,4 @@
+import { updateSums } from './block';
 import { assignByFloatScores } from './float-scoring';
 import { assignByQuantizedScores } from './quantized-scoring';
 import { float32Rows, usesFloatScores } from './shape';
@@ -14,4 +15,5 @@ function assignAs<Value>(runnersUp: usize): void {
 export function assign(runnersUp: usize): void {
   if (float32Rows) assignAs<f32>(runnersUp);
   else assignAs<f64>(runnersUp);
+  updateSums();
 }

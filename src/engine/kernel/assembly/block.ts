@@ -1,8 +1,8 @@
-// The block of rows that is being labelled. Each cluster's sums always equal the sums over the rows
-// that carry its label, because `relabel` changes the two together.
+// The block of rows that is being labelled. Once `updateSums` has run, each cluster's sums equal
+// the sums over the rows that carry its label.
 
 import { addPair, addScaled, rowAt } from './rows';
-import { float32Rows, labelBytes, pairs, width } from './shape';
+import { float32Rows, labelBytes, MOVE_BATCH, pairs, width } from './shape';
 import * as tables from './tables';
 
 let rows: usize = 0;
@@ -65,27 +65,45 @@ function addToCluster(label: i32, row: usize, weight: f64, sign: f64): void {
   addPair(cluster + bytes, f64x2(sign * weight, sign));
 }
 
-/** WebAssembly has no prefetch. But these loads overlap, which those of the sums are too far apart to do. */
-function fetchRow(r: i32): void {
-  const bytes = width * (float32Rows ? 4 : 8);
+/** WebAssembly has no prefetch, but loads whose results nothing waits for have the same effect. */
+export function fetchRows<Value>(list: usize, size: i32): void {
+  const last = width * sizeof<Value>() - 4;
   let sum = 0;
-  for (let at = rows + r * bytes, end = at + bytes; at < end; at += 64) sum += load<i32>(at);
+  for (let i = 0; i < size; i++) {
+    const row = storedRow<Value>(load<i32>(list + i * 4));
+    for (let at = 0; at < last; at += 64) sum += load<i32>(row + at);
+    sum += load<i32>(row + last);
+  }
   store<i32>(tables.scratchRow, sum);
 }
 
-function move(r: i32, label: i32): void {
-  const weight = weightOf(r);
-  if (sums && weight !== 0) {
-    if (!isFirstPass) fetchRow(r);
+/** The rows in `movedRows`, whose clusters' sums have yet to hear of it. */
+let moved = 0;
+
+/** Brings the sums up to date. Rows are moved many at a time, so that their loads overlap. */
+export function updateSums(): void {
+  const size = sums ? moved : 0;
+  moved = 0;
+  if (!isFirstPass && float32Rows) fetchRows<f32>(tables.movedRows, size);
+  else if (!isFirstPass) fetchRows<f64>(tables.movedRows, size);
+  for (let i = 0; i < size; i++) {
+    const r = load<i32>(tables.movedRows + i * 4);
+    const weight = weightOf(r);
+    if (weight === 0) continue;
     const row = float64Row(r);
-    if (!isFirstPass) addToCluster(labelOf(r), row, weight, -1);
-    addToCluster(label, row, weight, 1);
+    if (!isFirstPass) addToCluster(load<i32>(tables.oldLabels + i * 4), row, weight, -1);
+    addToCluster(labelOf(r), row, weight, 1);
   }
-  if (labelBytes === 1) store<u8>(labels + r, label);
-  else store<i32>(labels + r * 4, label);
 }
 
-/** Gives a row to a cluster. Only a row that moves touches the sums. */
+/** Gives a row to a cluster, once in a pass. Only a row that moves touches the sums. */
 export function relabel(r: i32, label: i32): void {
-  if (isFirstPass || label !== labelOf(r)) move(r, label);
+  const old = labelOf(r);
+  if (labelBytes === 1) store<u8>(labels + r, label);
+  else store<i32>(labels + r * 4, label);
+  // Whether a row moves is unpredictable, so it is counted, not branched on.
+  store<i32>(tables.movedRows + moved * 4, r);
+  store<i32>(tables.oldLabels + moved * 4, old);
+  moved += <i32>isFirstPass | <i32>(label !== old);
+  if (moved === MOVE_BATCH) updateSums();
 }

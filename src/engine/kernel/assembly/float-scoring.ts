@@ -149,7 +149,7 @@ function storeGaps(queue: usize, squares: v128, error: v128): void {
 function labelFour<Value>(queue: usize, size: i32, runnersUp: usize): void {
   const squares = transpose<Value>(queue);
   scoreAllCenters(false);
-  const error = errorOf(squares);
+  const error = inline.always(errorOf(squares));
   const isInRange = f32x4.lt(squares, f32x4.splat(MAX_NORM * MAX_NORM));
   const isClear = f32x4.gt(f32x4.sub(nextLowest, lowest), error);
   const sure = i32x4.bitmask(v128.and(isInRange, isClear));
@@ -167,7 +167,7 @@ function labelFour<Value>(queue: usize, size: i32, runnersUp: usize): void {
       store<i32>(tables.lanes + lane * 4, label);
       if (groups) store<f32>(states + r * 4, 0);
     }
-    relabel(r, load<i32>(tables.lanes + lane * 4));
+    inline.always(relabel(r, load<i32>(tables.lanes + lane * 4)));
   }
   if (!runnersUp) return;
   nearest = v128.load(tables.lanes);

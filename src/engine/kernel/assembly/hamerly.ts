@@ -2,7 +2,7 @@
 // A row keeps a lower bound on the gap between its distances to its own centre and to any other. By
 // the triangle inequality, the gap shrinks by at most the drift of the row's centre plus the
 // largest drift. While it is positive, the label holds.
-import { labels, states, storedRow } from './block';
+import { fetchRows, labels, states } from './block';
 import { k, labelBytes, squaredUnit, width } from './shape';
 import * as tables from './tables';
 
@@ -38,17 +38,6 @@ function shrinkGaps<Label>(r: i32, end: i32, queue: usize): i32 {
     state += 4;
   } while (++r < end);
   return <i32>(next - queue) >> 2;
-}
-
-/** WebAssembly has no prefetch, but loads whose results nothing waits for have the same effect. */
-function fetchRows<Value>(queue: usize, size: i32): void {
-  const last = width * sizeof<Value>() - 4;
-  let sum = 0;
-  for (let at = 0; at < size; at++) {
-    const row = storedRow<Value>(load<i32>(queue + at * 4));
-    sum += load<i32>(row) + load<i32>(row + (last >> 1)) + load<i32>(row + last);
-  }
-  store<i32>(queue + size * 4, sum);
 }
 
 /** Shrinks the gaps of the rows from `from` to `to`, and queues those that have none left. */

@@ -10,6 +10,8 @@ export const PANEL = 8;
 /** How many quantized rows are scored at a time. They stay in cache meanwhile. */
 export const BATCH = 64;
 export const FLOAT_BATCH = 256;
+/** How many rows move between the clusters' sums at a time. */
+export const MOVE_BATCH = 32;
 /** A vector is scaled to this norm and rounded, so that no dot product overflows 32 bits. */
 export const INT16_NORM: f64 = 32767;
 /** The score of a centre that cannot win. */

@@ -5,6 +5,7 @@ import {
   groups,
   int16Bytes,
   k,
+  MOVE_BATCH,
   PANEL,
   paddedK,
   pairs,
@@ -58,6 +59,9 @@ export let candidateScores: usize = 0;
 /** i32[BATCH] and f32[BATCH]: the candidates that are not big movers, and the row's own score. */
 export let candidateCounts: usize = 0;
 export let ownScores: usize = 0;
+/** i32[MOVE_BATCH] each: rows that have changed cluster, and the clusters that they left. */
+export let movedRows: usize = 0;
+export let oldLabels: usize = 0;
 /** f32[k]. See hamerly.ts. */
 export let gapDecrements: usize = 0;
 /** See decrements.ts. */
@@ -94,6 +98,8 @@ export function layOutTables(start: usize): usize {
   moverGroups = take(groups, 1);
   moverIndices = take(paddedK, 4);
   slots = take(max(2 * BATCH, FLOAT_BATCH), 4);
+  movedRows = take(MOVE_BATCH, 4);
+  oldLabels = take(MOVE_BATCH, 4);
   gapDecrements = take(k, 4);
   lanes = take(2, 16);
   scratchRow = take(width, 8);
