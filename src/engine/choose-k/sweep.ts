@@ -74,7 +74,7 @@ export async function sweep(
 
   const rate = rows.rows <= SILHOUETTE_ROWS ? Infinity : SILHOUETTE_ROWS / rows.rows;
   const request = { seed: options.seed, base: Float64Array.of(rate), slope: 0 };
-  const paired = await memoryPasses(rows.run, true).sample(request);
+  const paired = await memoryPasses(rows.run, { unweighted: true }).sample(request);
   const scores = await withLocalPoints(paired, divergence, (local) =>
     silhouettes(local, clusterings),
   );

@@ -24,13 +24,6 @@ const OVERRUN = 32;
 /** How many sums a cluster has: one for each dimension, padding, its weight and its rows. */
 export const clusterStride = (width: number): number => sumsLength(width) / 2 + 2;
 
-function areSame(centers: Centers, others: Centers): boolean {
-  if (centers.length !== others.length) return false;
-  return centers.every(
-    (center, j) => center === others[j] || center.every((value, i) => value === others[j][i]),
-  );
-}
-
 /**
  * Assigns one kernel's blocks, all of one capacity, to their nearest centres. Between passes with the same number of
  * centres it keeps each row's label, bounds and quantized copy, so every block must take part in every pass.
@@ -47,7 +40,7 @@ export class Assigner {
   #tables = 0;
   #sums = 0;
   #sharedSums?: Sums;
-  /** The address of the centres in f64. They are copied in when a distance is first asked for. */
+  /** The address of the centres in f64. The caller's own need last only for the pass. */
   #copy = 0;
   /** Room for the quantized rows of one block at a time, where they are not stored. */
   #sharedQuantized = 0;
@@ -62,13 +55,11 @@ export class Assigner {
   /** Starts a pass. */
   setCenters(centers: Centers, keepsSums = true): void {
     if (keepsSums !== Boolean(this.#sums)) this.reset();
-    this.#isRepeat = areSame(centers, this.#centers);
-    if (this.#isRepeat) return;
     const resized = centers.length !== this.#centers.length;
     this.#centers = centers;
+    this.#isRepeat = !this.#copyCenters(resized);
+    if (this.#isRepeat) return;
     this.tied = false;
-    this.kernel.free(this.#copy);
-    this.#copy = 0;
     if (resized || !this.#load()) {
       this.#allocateTables(keepsSums);
       this.#load();
@@ -136,6 +127,24 @@ export class Assigner {
     return this.#centers.length * clusterStride(this.shape.width) * 2;
   }
 
+  /** Copies the centres into the kernel, and tells whether any differs from the last pass's. */
+  #copyCenters(resized: boolean): boolean {
+    const { kernel, shape } = this;
+    if (resized) {
+      kernel.free(this.#copy);
+      this.#copy = kernel.allocate(this.#centers.length * shape.width * 8);
+    }
+    const copy = kernel.f64;
+    let [at, differs] = [this.#copy / 8, resized];
+    for (const center of this.#centers) {
+      for (let i = 0; i < center.length; i++, at++) {
+        differs ||= copy[at] !== center[i];
+        copy[at] = center[i];
+      }
+    }
+    return differs;
+  }
+
   #select(block: Block): void {
     const { kernel } = this;
     const known = this.#kept.get(block);
@@ -167,12 +176,6 @@ export class Assigner {
   #measure(block: Block, picks: Labels | undefined, picksAt: number): Float64Array {
     const { kernel, divergence } = this;
     const centers = this.#centers;
-    const { width } = this.shape;
-    if (divergence.quadratic && !this.#copy) {
-      this.#copy = kernel.allocate(centers.length * width * 8);
-      for (const [j, center] of centers.entries())
-        kernel.f64.set(center, this.#copy / 8 + j * width);
-    }
     const to = kernel.allocate((block.count + 1) * 8);
     kernel.free(to);
     const distances = kernel.doubles(to, block.count);

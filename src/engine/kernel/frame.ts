@@ -39,14 +39,19 @@ function middleOf(centers: Centers): Float64Array {
 const euclidean = (a: Float64Array, b: Float64Array) => Math.sqrt(squaredEuclidean.distance(a, b));
 
 export function frameFor(divergence: Divergence, centers: Centers): Frame {
+  const { quadratic } = divergence;
   const origin = middleOf(centers);
   const originGradient = divergence.gradient(origin);
   let radius = 0;
   let steepest = 0;
   let farthest = 0;
   for (const center of centers) {
-    radius = Math.max(radius, euclidean(center, origin));
-    steepest = Math.max(steepest, euclidean(divergence.gradient(center), originGradient));
+    const gap = euclidean(center, origin);
+    const slope = quadratic
+      ? 2 * quadratic * gap
+      : euclidean(divergence.gradient(center), originGradient);
+    radius = Math.max(radius, gap);
+    steepest = Math.max(steepest, slope);
     farthest = Math.max(farthest, divergence.distance(origin, center));
   }
   const range = radius * steepest + farthest;
@@ -57,7 +62,6 @@ export function frameFor(divergence: Divergence, centers: Centers): Frame {
   }
   const scoreUnit = range > 1e-290 ? 1 / range : 1;
   const rowUnit = radius > 1e-145 ? 1 / radius : 1;
-  const { quadratic } = divergence;
   const terms = origin.reduce((sum, value, i) => sum + Math.abs(value * originGradient[i]), 0);
   // A sum of squared differences cancels nothing, however far the rows lie from 0.
   const magnitude = quadratic ? 0 : (terms + Math.abs(divergence.phi(origin))) * scoreUnit;

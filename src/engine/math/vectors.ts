@@ -53,6 +53,18 @@ export function normalize(point: Float64Array, to: 'sum' | 'length'): boolean {
   return true;
 }
 
+/** Copies points end to end into `values`, and returns views of them there. */
+export function packInto(
+  values: Float64Array,
+  points: readonly ArrayLike<number>[],
+): Float64Array[] {
+  const width = points[0].length;
+  return points.map((point, p) => {
+    values.set(point, p * width);
+    return values.subarray(p * width, (p + 1) * width);
+  });
+}
+
 /** Zeros in memory that a message hands to another thread without a copy. */
 export const sharedDoubles = (count: number): Float64Array =>
   new Float64Array(new SharedArrayBuffer(8 * count));

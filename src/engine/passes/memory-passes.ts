@@ -3,7 +3,7 @@ import { dispersion, plainSums, silhouettes } from './dispersion.js';
 import { farthest, keepFarthest } from './farthest.js';
 import { fingerprint } from './fingerprint.js';
 import { moments } from './moments.js';
-import type { Passes } from './passes.js';
+import type { Passes, Points } from './passes.js';
 import { countMinSketch, mergeSample, mergeSketches, sample } from './sample.js';
 import type { Runner } from './visitor.js';
 
@@ -23,13 +23,21 @@ export const pointVisitors = {
 
 export type PointRunner = Runner<typeof pointVisitors>;
 
+interface Settings {
+  /** Whether a sample counts each row's weight as 1. */
+  readonly unweighted?: boolean;
+  /** The centres as the threads get them. They need last only until the pass ends. */
+  readonly send?: (centers: Points) => Points;
+}
+
 /** The passes over points in this process, however they are spread over threads and scans. */
-export function memoryPasses(run: PointRunner, unweighted = false): Passes {
+export function memoryPasses(run: PointRunner, settings: Settings = {}): Passes {
+  const { unweighted = false, send = (centers) => centers } = settings;
   let sketch: ReturnType<typeof mergeSketches> | undefined;
   return {
-    assign: async (centers) => mergeAssignment(await run('assign', centers), centers),
+    assign: async (centers) => mergeAssignment(await run('assign', send(centers)), centers),
     measure: async (centers, ranks) =>
-      mergeMeasurement(await run('measure', centers, ranks), centers.length),
+      mergeMeasurement(await run('measure', send(centers), ranks), centers.length),
     async farthest(centers, count) {
       const parts = await run('farthest', centers, count);
       return keepFarthest(parts.flat(), count).map(({ point }) => point);

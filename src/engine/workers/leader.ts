@@ -5,7 +5,7 @@ import { sweep } from '../choose-k/sweep.js';
 import type { Observer } from '../clustering/progress.js';
 import { fitModel } from '../fit/fit.js';
 import { prepareFit, requestedK } from '../fit/prepare-fit.js';
-import { sharedDoubles } from '../math/vectors.js';
+import { packInto, sharedDoubles } from '../math/vectors.js';
 import { mergeFingerprints } from '../passes/fingerprint.js';
 import { fileJournal } from './checkpoint.js';
 import type { FromLeader, Outcome, Task } from './protocol.js';
@@ -33,14 +33,8 @@ function relayProgress(port: MessagePort): Observer {
 }
 
 /** The host's thread then gets the centres without a copy, which would hold its event loop. */
-function inSharedMemory(centers: readonly number[][]): Float64Array[] {
-  const width = centers[0].length;
-  const values = sharedDoubles(width * centers.length);
-  return centers.map((center, j) => {
-    values.set(center, j * width);
-    return values.subarray(j * width, (j + 1) * width);
-  });
-}
+const inSharedMemory = (centers: readonly number[][]) =>
+  packInto(sharedDoubles(centers.length * centers[0].length), centers);
 
 async function carryOut(receiver: ScanReceiver): Promise<Outcome> {
   const { task, port } = receiver;

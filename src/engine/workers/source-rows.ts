@@ -5,9 +5,10 @@ import type { Transform } from '../../model/model.js';
 import { requireDivergence } from '../../model/option-rules.js';
 import { residentBytes } from '../kernel/method.js';
 import { mergeSums, sumAt, totals } from '../kernel/sums.js';
+import { packInto, sharedDoubles } from '../math/vectors.js';
 import { memoryPasses, type PointRunner } from '../passes/memory-passes.js';
 import { mergeMoments } from '../passes/moments.js';
-import type { RawRows } from '../passes/passes.js';
+import type { Points, RawRows } from '../passes/passes.js';
 import type { Runner } from '../passes/visitor.js';
 import { changesNothing } from '../transform/preparer.js';
 import { noUsableRows } from '../transform/usable-rows.js';
@@ -22,6 +23,16 @@ const SOURCE_CHANGED =
   'each: copy it to a table first, or raise memory_limit';
 
 const binaryOrder = (a: string, b: string) => Buffer.compare(Buffer.from(a), Buffer.from(b));
+
+/** A message would copy the centres for each thread and pass, and V8 is slow to collect such copies. */
+function sharingCenters(): (centers: Points) => Points {
+  let values = sharedDoubles(0);
+  return (centers) => {
+    const length = centers.length * centers[0].length;
+    if (values.length < length) values = sharedDoubles(length);
+    return packInto(values, centers);
+  };
+}
 
 /** The source's rows behind the algorithm's interface, once the first scan has ended. */
 export async function readRows(receiver: ScanReceiver) {
@@ -78,7 +89,14 @@ export async function readRows(receiver: ScanReceiver) {
     const { rows, skipped } = counts;
     const moments = mergeMoments(await run('moments'));
     const runTrials = sharingTrials(pool);
-    return { ...memoryPasses(run), ...moments, runTrials, rows, skipped, run };
+    return {
+      ...memoryPasses(run, { send: sharingCenters() }),
+      ...moments,
+      runTrials,
+      rows,
+      skipped,
+      run,
+    };
   }
 
   return {
