@@ -16,6 +16,16 @@ export let moverCount = 0;
 /** Whether there are so many that it is cheaper to score every centre. */
 export let tooManyMovers = false;
 
+/**
+ * The table `moverRuns` has an entry for each run of 16 centres that holds a big mover, so that one
+ * shuffle moves their bounds into place. It holds a byte for each centre, which is its index among
+ * the run's movers or 255; then the index of the run's first mover; and then the run's first group.
+ */
+export let moverRunsEnd: usize = 0;
+export const RUN_BYTES: usize = 32;
+export const FIRST_MOVER: usize = 16;
+export const FIRST_GROUP: usize = 20;
+
 // For the geometric mean of the rows' norms.
 let logNorms: f64 = 0;
 let normCount: f64 = 0;
@@ -38,7 +48,19 @@ function relativeDrift(j: i32, norm: f32, typicalBias: f32): f32 {
   return decrement / (bias + min(bias, typicalBias));
 }
 
+function addToRun(index: i32, j: i32): void {
+  if (index === 0 || load<i32>(tables.candidates + index * 4 - 4) >> 4 !== j >> 4) {
+    v128.store(moverRunsEnd, i8x16.splat(-1));
+    store<i32>(moverRunsEnd, index, FIRST_MOVER);
+    store<i32>(moverRunsEnd, load<i32>(tables.groupOf + (j & -16) * 4), FIRST_GROUP);
+    moverRunsEnd += RUN_BYTES;
+  }
+  const run = moverRunsEnd - RUN_BYTES;
+  store<u8>(run + (j & 15), index - load<i32>(run, FIRST_MOVER));
+}
+
 function addMover(index: i32, j: i32): void {
+  addToRun(index, j);
   store<i32>(tables.moverIndices + j * 4, index);
   store<i32>(tables.candidates + index * 4, j);
   store<f32>(tables.moverNorms + index * 4, load<f32>(tables.slopeNorms + j * 4));
@@ -53,6 +75,7 @@ export function findBigMovers(typicalBias: f32): void {
   tooManyMovers = <f64>size * (width + BOUND_COST) > <f64>k * width;
   moverCount = tooManyMovers || size < PANEL / 2 ? 0 : roundUp(size, PANEL);
   memory.fill(tables.moverIndices, 0xff, k * 4);
+  moverRunsEnd = tables.moverRuns;
   if (moverCount === 0) return;
 
   let index = 0;

@@ -6,6 +6,7 @@
 //
 // A lower bound is one byte, a number of steps above the row's base, and 0 means no bound. Every
 // change rounds it down, so it never exceeds the true score of a centre that it covers.
+import { FIRST_GROUP, FIRST_MOVER, moverCount, moverRunsEnd, RUN_BYTES } from './big-movers';
 import { states } from './block';
 import { DECREMENTS, STEPS } from './decrements';
 import { groups, k, paddedK } from './shape';
@@ -138,28 +139,53 @@ function stepsAt(scores: usize, scale: v128, base: v128): v128 {
   return toIntegers(f32x4.sub(f32x4.floor(f32x4.mul(v128.load(scores), scale)), base));
 }
 
+function eightAt(scores: usize, scale: v128, base: v128): v128 {
+  return i16x8.narrow_i32x4_s(stepsAt(scores, scale, base), stepsAt(scores + 16, scale, base));
+}
+
+function tightenMovers(state: usize, scores: usize, scale: v128, base: v128): void {
+  const end = scores + moverCount;
+  let from = scores;
+  let to = scores;
+  do {
+    const eight = eightAt(from, scale, base);
+    v128.store64_lane(to, i8x16.narrow_i16x8_u(eight, eight), 0);
+    from += 32;
+    to += 8;
+  } while (to < end);
+  const runsEnd = moverRunsEnd;
+  let run = tables.moverRuns;
+  do {
+    const lanes = v128.load(run);
+    const steps = i8x16.swizzle(v128.load(scores + load<i32>(run, FIRST_MOVER)), lanes);
+    const bounds = v128.or(steps, i8x16.lt_s(lanes, i8x16.splat(0)));
+    const at = state + load<i32>(run, FIRST_GROUP);
+    v128.store(at, i8x16.min_u(bounds, v128.load(at, BOUNDS)), BOUNDS);
+    run += RUN_BYTES;
+  } while (run < runsEnd);
+}
+
 /** Sets the bounds of the first `size` candidates from their `scores`, which it overwrites. */
 export function tightenBounds(state: usize, candidates: usize, scores: usize, size: i32): void {
   const scale = v128.load32_splat(state, SCALE);
   const base = v128.load32_splat(state, BASE);
   const end = scores + size * 4;
+  if (moverCount > 0) tightenMovers(state, scores, scale, base);
+  scores += moverCount * 4;
+  if (scores === end) return;
   let at = scores;
   do {
     v128.store(at, stepsAt(at, scale, base));
     at += 16;
   } while (at < end);
   const table = tables.groupOf;
-  let candidate = candidates;
+  let candidate = candidates + moverCount * 4;
   do {
     const bound = state + load<i32>(table + load<i32>(candidate) * 4);
     store<u8>(bound, min(load<i32>(scores), <i32>load<u8>(bound, BOUNDS)), BOUNDS);
     candidate += 4;
     scores += 4;
   } while (scores < end);
-}
-
-function eightAt(scores: usize, scale: v128, base: v128): v128 {
-  return i16x8.narrow_i32x4_s(stepsAt(scores, scale, base), stepsAt(scores + 16, scale, base));
 }
 
 /** Sets a row's bounds afresh, from its `own` score and those of all other centres. */

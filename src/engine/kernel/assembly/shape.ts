@@ -52,10 +52,11 @@ export function setShape(
   floatError = <f32>(width + 6) * f32.EPSILON;
   paddedK = roundUp(k, 16);
   maxUnpruned = <i32>(
-    (<f64>min(k, groups) * ((hasNativeTile ? 0.08 : 0.15) + (0.55 * width) / (width + 500)))
+    (<f64>min(k, groups) * ((hasNativeTile ? 0.04 : 0.15) + (0.55 * width) / (width + 500)))
   );
   int16Bytes = roundUp(width, 16) * 2;
-  scoreBytes = (paddedK + 2 * PANEL) * 4;
+  // An odd number of cache lines, lest the rows of a batch all compete for the same few.
+  scoreBytes = ((paddedK + 2 * PANEL) * 4) | 64;
   cacheBlocks = 1 + (k * int16Bytes) / CACHE_BYTES;
 }
 

@@ -44,6 +44,8 @@ export let moverIndices: usize = 0;
 export let moverPanels: usize = 0;
 export let moverNorms: usize = 0;
 export let moverBiases: usize = 0;
+/** See `moverRuns` in big-movers.ts. */
+export let moverRuns: usize = 0;
 
 /** i32[]: the row in each slot of a batch. Rows that wait to meet all centres follow the batch. */
 export let slots: usize = 0;
@@ -110,6 +112,7 @@ export function layOutTables(start: usize): usize {
   moverPanels = take(roundUp(k, PANEL), pairs() * 4);
   moverNorms = take(paddedK, 4);
   moverBiases = take(paddedK, 4);
+  moverRuns = take(paddedK / 16, 32);
   packedRows = take(BATCH, int16Bytes);
   scores = take(BATCH, scoreBytes);
   ownScores = take(BATCH, 4);
