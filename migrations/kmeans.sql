@@ -188,47 +188,57 @@ WHERE (
   )
 );
 
--- The newest model of the name asked for, or of any name if none is; or else an error.
+-- The newest model of the name asked for, or of any name if none is; or else an error. It has one
+-- row, or one for each group.
 CREATE OR REPLACE MACRO __km_model(
   "caller",
   "model",
   "model_table",
   "source"
 ) AS TABLE
-FROM (
-  SELECT unnest(m)
-  FROM (SELECT coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR AS wanted)
-  LEFT JOIN (
-    SELECT m
-    FROM (
-      SELECT m, row_number() OVER () AS place
-      FROM __km_models(model_table) AS m
-      WHERE coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR IS NULL
-        OR lower(m.name) = lower(coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR)
-    )
-    ORDER BY m.name = coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR DESC,
-      m.fitted_at DESC NULLS LAST, place DESC
-    LIMIT 1
-  ) ON true
-  WHERE CASE
-    WHEN m IS NULL AND wanted IS NULL
-      THEN error(concat(caller, ': there is no model in ', coalesce(model_table, 'kmeans_models'),
-      ': store one from kmeans_fit first'))
-    WHEN m IS NULL THEN error(concat(caller, ': there is no model named ''', wanted, ''' in ',
-      coalesce(model_table, 'kmeans_models'), '. Known models: ', (
-      SELECT coalesce(string_agg(DISTINCT m.name, ', ' ORDER BY m.name ASC),
+SELECT unnest(m)
+FROM (SELECT m, row_number() OVER () AS place FROM __km_models(model_table) AS m)
+RIGHT JOIN (
+  SELECT coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR AS wanted, known,
+    unnest(coalesce(places, [NULL])) AS place
+  FROM (
+    SELECT
+      list(place) FILTER (is_newest AND place = last_place
+        AND (coalesce(model, CASE WHEN model_table IS NULL THEN source ELSE NULL END)::VARCHAR IS NULL
+          OR lower(name) = lower(coalesce(model, CASE WHEN model_table IS NULL THEN source
+          ELSE NULL END)::VARCHAR))) AS places,
+      coalesce(string_agg(DISTINCT name, ', ' ORDER BY name ASC),
         concat('none. Store one with INSERT INTO kmeans_models FROM kmeans_fit(...), or pass ',
-        'the table that holds it as model_table'))
-      FROM __km_models(model_table) AS m
-    )))
-    WHEN m.format_version > 1
-      THEN error(concat(caller, ': model ''', m.name, ''' has format version ', m.format_version,
-      ', but this release reads up to ', 1, ': upgrade duckdb-kmeans'))
-    ELSE true
-  END
-)
-ORDER BY cost
-LIMIT 1;
+        'the table that holds it as model_table')) AS known
+    FROM (
+      SELECT identity.name, place,
+        max(place) OVER (PARTITION BY identity, own_group) AS last_place,
+        identity IS NOT DISTINCT FROM first_value(identity) OVER (ORDER BY
+          lower(identity.name) = lower(coalesce(model, CASE WHEN model_table IS NULL THEN source
+            ELSE NULL END)::VARCHAR) DESC NULLS LAST,
+          identity.name = coalesce(model, CASE WHEN model_table IS NULL THEN source
+            ELSE NULL END)::VARCHAR DESC NULLS LAST,
+          identity.fitted_at DESC NULLS LAST, place DESC) AS is_newest
+      FROM (
+        SELECT {name: m.name, fitted_at: m.fitted_at, group_by: m.options['group_by']} AS identity,
+          m.options['group'] AS own_group, row_number() OVER () AS place
+        FROM __km_models(model_table) AS m
+      )
+    )
+  )
+) USING (place)
+WHERE CASE
+  WHEN m IS NULL AND wanted IS NULL
+    THEN error(concat(caller, ': there is no model in ', coalesce(model_table, 'kmeans_models'),
+    ': store one from kmeans_fit first'))
+  WHEN m IS NULL THEN error(concat(caller, ': there is no model named ''', wanted, ''' in ',
+    coalesce(model_table, 'kmeans_models'), '. Known models: ', known))
+  WHEN m.format_version > 2
+    THEN error(concat(caller, ': model ''', m.name, ''' has format version ', m.format_version,
+    ', but this release reads up to ', 2, ': upgrade duckdb-kmeans'))
+  ELSE true
+END
+ORDER BY place ASC;
 
 -- The value of a whole number, a boolean or a time, whichever type wrote it as this text.
 CREATE OR REPLACE MACRO __km_strict_key(
@@ -379,7 +389,24 @@ __km_with_usable AS NOT MATERIALIZED (
   FROM __km_with_gaps
 )
 FROM __km_with_usable
-SELECT COLUMNS('^source:'), numbers, lengths, labels, w, usable, gaps, votes, scalars;
+SELECT COLUMNS('^source:'), numbers, lengths, labels, w, usable, gaps, votes, scalars, as_texts;
+
+-- The distance between two prepared vectors, by the direct formula.
+CREATE OR REPLACE MACRO __km_direct(
+  "x",
+  "c",
+  "divergence"
+) AS
+greatest(0, list_sum(list_transform(list_zip(x, c), lambda pair:
+  CASE divergence
+    WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
+    WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
+    WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
+    WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
+    WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
+    WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
+    WHEN 'squared_chord' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) * 40589753.12967744e0
+  END)));
 
 -- Adds raw, the filled values, and the point x to rows that hold laid_out and the cfg_ columns.
 CREATE OR REPLACE MACRO __km_transform(
@@ -390,14 +417,24 @@ WITH __km_with_raw AS NOT MATERIALIZED (
     list_transform(CASE WHEN usable THEN laid_out ELSE NULL END, lambda v, i: coalesce(v, cfg_fill[i])) AS raw
   FROM query_table(step)
 ),
+__km_with_logged AS NOT MATERIALIZED (
+  SELECT *,
+    CASE WHEN cfg_logged IS NULL THEN raw ELSE list_transform(raw, lambda v, i: CASE
+      WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
+      WHEN v < 0 THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
+        ', but log_features needs values of 0 or more'))
+      ELSE ln(1 + v)
+    END) END AS logged
+  FROM __km_with_raw
+),
 __km_with_scaled AS NOT MATERIALIZED (
   SELECT *,
     CASE
-      WHEN cfg_scale IS NULL THEN raw
-      ELSE list_transform(raw, lambda v, i: CASE WHEN cfg_scale[i] = 0 THEN 0
+      WHEN cfg_scale IS NULL THEN logged
+      ELSE list_transform(logged, lambda v, i: CASE WHEN cfg_scale[i] = 0 THEN 0
         ELSE (v - cfg_shift[i]) / cfg_scale[i] END)
     END AS scaled
-  FROM __km_with_raw
+  FROM __km_with_logged
 ),
 __km_with_centered AS NOT MATERIALIZED (
   SELECT *,
@@ -410,6 +447,17 @@ __km_with_centered AS NOT MATERIALIZED (
 __km_with_projected AS NOT MATERIALIZED (
   SELECT *,
     CASE
+      WHEN cfg_divergence = 'squared_chord' AND scaled IS NOT NULL THEN CASE
+        WHEN abs(scaled[1]) > 90
+          THEN error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ', __km_number_text(scaled[1]),
+          ', but a latitude is within ±90: are the two columns swapped?'))
+        WHEN abs(scaled[2]) > 360
+          THEN error(concat(cfg_caller, ': column "', cfg_features[2], '" holds ', __km_number_text(scaled[2]),
+          ', but a longitude is within ±360: give it in degrees'))
+        ELSE [sin(radians(90 - abs(scaled[1]))) * cos(radians((scaled[2] - 360 * ceil((scaled[2] - 180) / 360)))),
+          sin(radians(90 - abs(scaled[1]))) * sin(radians((scaled[2] - 360 * ceil((scaled[2] - 180) / 360)))),
+          sin(radians(scaled[1]))]
+      END
       WHEN centered IS NULL THEN scaled
       ELSE list_transform(cfg_components, lambda axis: list_inner_product(centered, axis))
     END AS projected
@@ -462,21 +510,358 @@ __km_with_x AS NOT MATERIALIZED (
 )
 FROM __km_with_x;
 
--- The distance between two prepared vectors, by the direct formula.
-CREATE OR REPLACE MACRO __km_direct(
-  "x",
-  "c",
-  "divergence"
+-- Each source row, in order, under the model in the CTE named model_step: its weight w, its values
+-- raw, its point x, its group_no, its nearest centre (from 1) among the centroids with their prices,
+-- and its distance. A skipped row has no x, and its gaps name the columns in which it has no value.
+CREATE OR REPLACE MACRO __km_assigned(
+  "caller",
+  "source",
+  "model_step"
+) AS TABLE
+-- The model's first row, and the groups and the categories of all its rows.
+WITH __km_whole AS MATERIALIZED (
+  WITH __km_with_group_columns AS NOT MATERIALIZED (
+    SELECT *,
+      CAST(m.options['group_by'] AS VARCHAR[]) AS group_columns
+    FROM (
+      SELECT
+        list(m.transform.categories) AS each_categories,
+        list(CAST(m.options['group'] AS VARCHAR[]) ORDER BY m.group_no ASC)
+          FILTER (CAST(m.options['group'] AS VARCHAR[]) IS NOT NULL) AS group_keys
+      FROM query_table(model_step) AS m
+    ), (SELECT m FROM query_table(model_step) AS m WHERE m.group_no = 1 LIMIT 1)
+  )
+  FROM __km_with_group_columns
+  SELECT m, group_keys, group_columns,
+    list_transform(group_columns, lambda name, c:
+      list_sort(list_distinct(list_transform(group_keys, lambda key: key[c])))) AS group_values,
+    CASE WHEN group_keys IS NULL THEN m.transform.categories ELSE list_transform(m.transform.categories, lambda own, f:
+      CASE WHEN own IS NOT NULL
+      THEN list_sort(list_distinct(flatten(list_transform(each_categories, lambda others: others[f])))) END
+    ) END AS all_categories
+) FROM (
+-- Which columns to read. Numeric features come first, then categorical ones.
+WITH __km_layout AS MATERIALIZED (
+  WITH __km_with_in_model AS NOT MATERIALIZED (
+    SELECT *,
+      list_transform(coalesce(m.features, []), lambda wanted: coalesce(
+        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+        error(concat(caller, ': the model needs the column "', wanted,
+          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model
+    FROM (
+      SELECT
+        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
+    ), __km_whole
+  ),
+  __km_with_model_numeric AS NOT MATERIALIZED (
+    SELECT *,
+      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
+      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical
+    FROM __km_with_in_model
+  ),
+  __km_with_group_at AS NOT MATERIALIZED (
+    SELECT *,
+      list_transform(coalesce(group_columns, []), lambda wanted: coalesce(
+        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+        error(concat(caller, ': the model is for each group of the column "', wanted,
+          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS group_at
+    FROM __km_with_model_numeric
+  ),
+  __km_with_numeric_at AS NOT MATERIALIZED (
+    SELECT *,
+      model_numeric AS numeric_at,
+      model_categorical AS categorical_at,
+      coalesce(list_position(names, m.options['weight']),
+        list_position(list_transform(names, lambda n: lower(n)), lower(m.options['weight']))) AS weight_at
+    FROM __km_with_group_at
+  ),
+  __km_with_unusable AS NOT MATERIALIZED (
+    SELECT *,
+      list_filter(numeric_at, lambda p:
+        NOT regexp_matches(types[p],
+        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
+      NOT regexp_matches(types[weight_at],
+        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+        OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
+      CASE WHEN false THEN []::BIGINT[] ELSE [] END AS text_at,
+      list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
+    FROM __km_with_numeric_at
+  ),
+  __km_with_blank_at AS NOT MATERIALIZED (
+    SELECT *,
+      CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at
+    FROM __km_with_unusable
+  )
+  FROM __km_with_blank_at
+  SELECT
+    list_transform(list_select(types, categorical_at), lambda type:
+      regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_is_text,
+    list_filter(all_categories, lambda texts: texts IS NOT NULL) AS cfg_known,
+    list_transform(list_filter(all_categories, lambda texts: texts IS NOT NULL), lambda texts:
+      list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_strict_keys,
+    list_transform(list_filter(all_categories, lambda texts: texts IS NOT NULL), lambda texts:
+      list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_loose_keys,
+    list_transform(list_select(types, group_at), lambda type:
+      regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_group_is_text,
+    list_filter(group_values, lambda texts: texts IS NOT NULL) AS cfg_group_known,
+    list_transform(list_filter(group_values, lambda texts: texts IS NOT NULL), lambda texts:
+      list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_group_strict_keys,
+    list_transform(list_filter(group_values, lambda texts: texts IS NOT NULL), lambda texts:
+      list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_group_loose_keys,
+    group_at AS cfg_group_at,
+    group_keys AS cfg_group_keys,
+    caller AS cfg_caller,
+    numeric_at AS cfg_numeric_at,
+    categorical_at AS cfg_categorical_at,
+    weight_at AS cfg_weight_at,
+    vectors AS cfg_vectors,
+    list_select(names, numeric_at || categorical_at) AS cfg_features,
+    list_select(names, categorical_at) AS cfg_categorical,
+    text_at AS cfg_text_at,
+    list_select(names, text_at) AS cfg_texts,
+    list_filter(range(1, len(vectors) + 1), lambda f: false AND NOT vectors[f]) AS cfg_scalars,
+    blank_at AS cfg_blank_at,
+    list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
+      concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
+      concat('column "', names[p], '" is ', types[p],
+        ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
+    list_select(names, categorical_at || text_at || blank_at || group_at) AS cfg_as_text,
+    names[weight_at] AS cfg_weight,
+    CASE
+      WHEN m.transform.fill IS NOT NULL THEN 'mean'
+      WHEN m.options['missing'] = 'error' THEN 'error'
+      ELSE 'skip'
+    END AS cfg_missing,
+    list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
+  WHERE CASE
+    WHEN len(numeric_at || categorical_at) = 0
+      THEN error(concat(caller, ': the source has no numeric column to cluster. Its columns are: ',
+      array_to_string(names, ', ')))
+    WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', cfg_blank_errors[1]))
+    ELSE true
+  END
+) FROM (
+-- The rows, and which row of the model each falls under.
+WITH __km_grouped AS NOT MATERIALIZED (
+  SELECT __km_r.*,
+    CASE
+      WHEN cfg_group_keys IS NULL THEN 1
+      ELSE list_position(cfg_group_keys,
+        list_transform(list_select(as_texts, cfg_group_at), lambda text, f: CASE
+          WHEN list_contains(cfg_group_known[f], text) THEN text
+          WHEN NOT cfg_group_is_text[f] AND regexp_matches(text, '^-?(nan|NaN)$') THEN NULL
+          WHEN cfg_group_known IS NULL THEN text
+          ELSE coalesce(
+            cfg_group_known[f][list_position(cfg_group_strict_keys[f], coalesce(__km_strict_key(text), ''))],
+            CASE WHEN NOT cfg_group_is_text[f]
+              THEN cfg_group_known[f][list_position(cfg_group_loose_keys[f], coalesce(__km_loose_key(text), ''))] END,
+            text)
+        END))
+    END AS group_no
+  FROM __km_read(source) AS __km_r, __km_layout
+) FROM (
+-- For each row of the model, all that turns a row of the source into a point, and labels it.
+WITH __km_each AS MATERIALIZED (
+  WITH __km_with_known AS NOT MATERIALIZED (
+    SELECT *,
+      CASE WHEN m.divergence = 'squared_chord' THEN m.divergence ELSE coalesce(
+        ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+            translate(lower(m.divergence), '_-', ''))],
+        error(concat(caller, ': divergence ''', m.divergence, ''' is not known here. Use one of ',
+          '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+          ', or add it in Node with registerDivergence'))) END AS known,
+      m.centers AS centroids,
+      CAST(m.options['prices'] AS DOUBLE[]) AS prices
+    FROM __km_layout, (SELECT m FROM query_table(model_step) AS m)
+  ),
+  __km_with_cfg_lengths AS NOT MATERIALIZED (
+    SELECT *,
+      m.transform.lengths AS cfg_lengths,
+      m.transform.categories AS cfg_categories,
+      list_transform(cfg_numeric_at, lambda p, f: coalesce(m.transform.lengths[f], 1)) AS cfg_widths,
+      flatten(list_transform(cfg_features, lambda feature, f:
+        repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
+      m.transform.fill AS cfg_fill,
+      m.transform.shift AS cfg_shift,
+      m.transform.scale AS cfg_scale,
+      m.transform.pca_mean AS cfg_pca_mean,
+      m.transform.components AS cfg_components,
+      m.transform.smoothing AS cfg_smoothing,
+      known AS cfg_divergence,
+      CASE known
+        WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+        WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+        WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+        WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
+      END AS cfg_bounds,
+      CASE known
+        WHEN 'kl' THEN 'sum'
+        WHEN 'cosine' THEN 'length'
+        WHEN 'squared_chord' THEN 'length'
+      END AS cfg_normalize,
+      nullif(list_filter(cfg_features, lambda feature:
+        list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
+          lower(feature))), []) AS cfg_logged
+    FROM __km_with_known
+  ),
+  __km_with_anchor AS NOT MATERIALIZED (
+    SELECT *,
+      centroids[1] AS anchor,
+      list_transform(centroids, lambda c:
+        list_transform(c, lambda v:
+          CASE cfg_divergence
+            WHEN 'squared_euclidean' THEN 2 * v
+            WHEN 'kl' THEN ln(v) + 1
+            WHEN 'generalized_i' THEN ln(v)
+            WHEN 'itakura_saito' THEN -1 / v
+            WHEN 'logistic' THEN ln(v / (1 - v))
+            WHEN 'cosine' THEN v
+            WHEN 'squared_chord' THEN 81179506.25935487e0 * v
+          END)) AS slopes
+    FROM __km_with_cfg_lengths
+  ),
+  __km_with_planes AS NOT MATERIALIZED (
+    SELECT *,
+      list_transform(list_zip(centroids, slopes), lambda c, j: {
+        slope: c[2],
+        height: list_inner_product(anchor, c[2]) + __km_direct(anchor, c[1], cfg_divergence) + coalesce(prices[j], 0)
+      }) AS planes
+    FROM __km_with_anchor
+  ),
+  __km_with_anchor_norm AS NOT MATERIALIZED (
+    SELECT *,
+      sqrt(list_inner_product(anchor, anchor)) AS anchor_norm,
+      1 + list_max(list_transform(slopes, lambda g: sqrt(list_inner_product(g, g)))) AS max_slope,
+      list_max(list_transform(planes, lambda plane: abs(plane.height))) AS max_height
+    FROM __km_with_planes
+  )
+  FROM __km_with_anchor_norm
+) FROM (
+-- The first of those, and if there are groups, a list of each one's own part.
+WITH __km_config AS MATERIALIZED (
+  SELECT COLUMNS('^cfg_'), centroids, prices, planes, anchor_norm, max_slope, max_height, each_group
+  FROM (FROM __km_each WHERE m.group_no = 1 LIMIT 1), (
+    SELECT list(struct_pack(cfg_categories, cfg_owners, cfg_fill, cfg_shift, cfg_scale, cfg_pca_mean, cfg_components,
+      centroids, prices, planes, anchor_norm, max_slope, max_height) ORDER BY m.group_no ASC) AS each_group
+    FROM __km_each
+    WHERE cfg_group_keys IS NOT NULL
+  )
+) FROM (
+-- The rows, each with its group's part. A row of a group that the model has not seen is skipped.
+WITH __km_configured AS NOT MATERIALIZED (
+  SELECT * REPLACE (
+    usable AND group_no IS NOT NULL AS usable,
+    CASE WHEN each_group IS NULL THEN cfg_categories ELSE own.cfg_categories END AS cfg_categories,
+    CASE WHEN each_group IS NULL THEN cfg_owners ELSE own.cfg_owners END AS cfg_owners,
+    CASE WHEN each_group IS NULL THEN cfg_fill ELSE own.cfg_fill END AS cfg_fill,
+    CASE WHEN each_group IS NULL THEN cfg_shift ELSE own.cfg_shift END AS cfg_shift,
+    CASE WHEN each_group IS NULL THEN cfg_scale ELSE own.cfg_scale END AS cfg_scale,
+    CASE WHEN each_group IS NULL THEN cfg_pca_mean ELSE own.cfg_pca_mean END AS cfg_pca_mean,
+    CASE WHEN each_group IS NULL THEN cfg_components ELSE own.cfg_components END AS cfg_components,
+    CASE WHEN each_group IS NULL THEN centroids ELSE own.centroids END AS centroids,
+    CASE WHEN each_group IS NULL THEN prices ELSE own.prices END AS prices,
+    CASE WHEN each_group IS NULL THEN planes ELSE own.planes END AS planes,
+    CASE WHEN each_group IS NULL THEN anchor_norm ELSE own.anchor_norm END AS anchor_norm,
+    CASE WHEN each_group IS NULL THEN max_slope ELSE own.max_slope END AS max_slope,
+    CASE WHEN each_group IS NULL THEN max_height ELSE own.max_height END AS max_height
+  )
+  FROM (
+    SELECT *, CASE WHEN each_group IS NOT NULL THEN each_group[coalesce(group_no, 1)] END AS own
+    FROM __km_grouped, __km_config
+  )
+) FROM (
+-- The rows, laid end to end.
+WITH __km_laid_out AS NOT MATERIALIZED (
+  WITH __km_with_padded AS NOT MATERIALIZED (
+    SELECT *,
+      CASE
+        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+        ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
+          WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+          WHEN lengths[f] <> width
+          THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+            ' where length ', width, ' is needed'))
+          ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+        END))
+      END AS padded
+    FROM __km_configured
+  ),
+  __km_with_laid_out AS NOT MATERIALIZED (
+    SELECT *,
+      CASE
+        WHEN labels IS NULL THEN padded
+        ELSE padded || flatten(list_transform(labels, lambda text, f:
+          list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+      END AS laid_out
+    FROM __km_with_padded
+  )
+  FROM __km_with_laid_out
+) FROM (
+WITH __km_with_scores AS NOT MATERIALIZED (
+  SELECT *,
+    list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope)) AS scores
+  FROM __km_transform('__km_laid_out')
+),
+__km_with_lowest AS NOT MATERIALIZED (
+  SELECT *,
+    list_min(scores) AS lowest,
+    (len(x) + 64) * 4e-16 * ((sqrt(list_inner_product(x, x)) + anchor_norm) * max_slope + max_height) AS error_bound
+  FROM __km_with_scores
+),
+__km_with_n_candidates AS NOT MATERIALIZED (
+  SELECT *,
+    len(list_filter(scores, lambda score: score <= lowest + error_bound)) AS n_candidates
+  FROM __km_with_lowest
+),
+__km_with_nearest AS NOT MATERIALIZED (
+  SELECT *,
+    CASE
+      WHEN n_candidates = 1 THEN list_position(scores, lowest)
+      WHEN n_candidates > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
+        WHEN score <= lowest + error_bound
+        THEN {distance: CASE
+          WHEN false AND cfg_divergence = 'squared_euclidean' THEN list_distance(x, centroids[j]) ** 2
+          ELSE __km_direct(x, centroids[j], cfg_divergence)
+        END + coalesce(prices[j], 0), j: j::INTEGER}
+      END)).j
+    END AS nearest
+  FROM __km_with_n_candidates
+),
+__km_with_center AS NOT MATERIALIZED (
+  SELECT *,
+    centroids[nearest] AS center
+  FROM __km_with_nearest
+),
+__km_with_distance AS NOT MATERIALIZED (
+  SELECT *,
+    CASE WHEN nearest IS NOT NULL THEN CASE
+      WHEN false AND cfg_divergence = 'squared_euclidean' THEN list_distance(x, center) ** 2
+      ELSE __km_direct(x, center, cfg_divergence)
+    END END AS distance
+  FROM __km_with_center
+)
+FROM __km_with_distance
+SELECT COLUMNS('^source:'), w, gaps, raw, x, group_no, nearest, distance,
+  center, centroids, prices, cfg_divergence AS model_divergence
+)))))));
+
+-- Raises the error for a function or an option that plain SQL does not have.
+CREATE OR REPLACE MACRO __km_needs_hosted_tier(
+  "caller",
+  "what"
 ) AS
-greatest(0, list_sum(list_transform(list_zip(x, c), lambda pair:
-  CASE divergence
-    WHEN 'squared_euclidean' THEN (pair[1] - pair[2]) * (pair[1] - pair[2])
-    WHEN 'kl' THEN pair[1] * ln(pair[1] / pair[2])
-    WHEN 'generalized_i' THEN pair[1] * ln(pair[1] / pair[2]) - (pair[1] - pair[2])
-    WHEN 'itakura_saito' THEN pair[1] / pair[2] - 1 - ln(pair[1] / pair[2])
-    WHEN 'logistic' THEN pair[1] * ln(pair[1] / pair[2]) + (1 - pair[1]) * ln((1 - pair[1]) / (1 - pair[2]))
-    WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
-  END)));
+error(concat(caller, ': ', what, ' needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in ',
+  'dbt, open() in Node, or the duckdb-kmeans command'));
+
+-- An argument as an error quotes it.
+CREATE OR REPLACE MACRO __km_shown(
+  "__km_argument"
+) AS
+CASE WHEN typeof(__km_argument) = 'VARCHAR' THEN concat('''', __km_argument::VARCHAR, '''')
+  ELSE left(__km_argument::VARCHAR, 80) END;
 
 -- Gives each point x its nearest centre (counted from 1), that center, and its distance. The CTE
 -- named centers_step has one row, with the list centroids; if it has none, no point is read.
@@ -499,12 +884,13 @@ WITH __km_planes AS NOT MATERIALIZED (
             WHEN 'itakura_saito' THEN -1 / v
             WHEN 'logistic' THEN ln(v / (1 - v))
             WHEN 'cosine' THEN v
+            WHEN 'squared_chord' THEN 81179506.25935487e0 * v
           END)) AS slopes
     FROM query_table(centers_step), (SELECT cfg_divergence FROM __km_config)
   ),
   __km_with_planes AS NOT MATERIALIZED (
     SELECT *,
-      list_transform(list_zip(centroids, slopes), lambda c: {
+      list_transform(list_zip(centroids, slopes), lambda c, j: {
         slope: c[2],
         height: list_inner_product(anchor, c[2]) + __km_direct(anchor, c[1], cfg_divergence)
       }) AS planes
@@ -564,192 +950,6 @@ __km_with_distance AS NOT MATERIALIZED (
 )
 FROM __km_with_distance
 );
-
--- Each source row, in order, under the model in the CTE named model_step: its weight w, its values
--- raw, its point x, its nearest centre (from 1) and its distance. A skipped row has no x, and its
--- gaps name the columns in which it has no value.
-CREATE OR REPLACE MACRO __km_assigned(
-  "caller",
-  "source",
-  "model_step"
-) AS TABLE
--- Which columns to read. Numeric features come first, then categorical ones.
-WITH __km_layout AS MATERIALIZED (
-  WITH __km_with_in_model AS NOT MATERIALIZED (
-    SELECT *,
-      list_transform(coalesce(m.features, []), lambda wanted: coalesce(
-        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat(caller, ': the model needs the column "', wanted,
-          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model
-    FROM (
-      SELECT
-        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
-        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
-    ), (SELECT m FROM query_table(model_step) AS m)
-  ),
-  __km_with_model_numeric AS NOT MATERIALIZED (
-    SELECT *,
-      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
-      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical
-    FROM __km_with_in_model
-  ),
-  __km_with_numeric_at AS NOT MATERIALIZED (
-    SELECT *,
-      model_numeric AS numeric_at,
-      model_categorical AS categorical_at,
-      coalesce(list_position(names, m.options['weight']),
-        list_position(list_transform(names, lambda n: lower(n)), lower(m.options['weight']))) AS weight_at
-    FROM __km_with_model_numeric
-  ),
-  __km_with_unusable AS NOT MATERIALIZED (
-    SELECT *,
-      list_filter(numeric_at, lambda p:
-        NOT regexp_matches(types[p],
-        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
-      NOT regexp_matches(types[weight_at],
-        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-        OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
-      CASE WHEN false THEN []::BIGINT[] ELSE [] END AS text_at,
-      list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
-    FROM __km_with_numeric_at
-  ),
-  __km_with_blank_at AS NOT MATERIALIZED (
-    SELECT *,
-      CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at
-    FROM __km_with_unusable
-  )
-  FROM __km_with_blank_at
-  SELECT
-    list_transform(list_select(types, categorical_at), lambda type:
-      regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_is_text,
-    list_filter(m.transform.categories, lambda texts: texts IS NOT NULL) AS cfg_known,
-    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
-      list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_strict_keys,
-    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
-      list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_loose_keys,
-    caller AS cfg_caller,
-    numeric_at AS cfg_numeric_at,
-    categorical_at AS cfg_categorical_at,
-    weight_at AS cfg_weight_at,
-    vectors AS cfg_vectors,
-    list_select(names, numeric_at || categorical_at) AS cfg_features,
-    list_select(names, categorical_at) AS cfg_categorical,
-    text_at AS cfg_text_at,
-    list_select(names, text_at) AS cfg_texts,
-    list_filter(range(1, len(vectors) + 1), lambda f: false AND NOT vectors[f]) AS cfg_scalars,
-    blank_at AS cfg_blank_at,
-    list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
-      concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
-      concat('column "', names[p], '" is ', types[p],
-        ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
-    list_select(names, categorical_at || text_at || blank_at) AS cfg_as_text,
-    names[weight_at] AS cfg_weight,
-    CASE
-      WHEN m.transform.fill IS NOT NULL THEN 'mean'
-      WHEN m.options['missing'] = 'error' THEN 'error'
-      ELSE 'skip'
-    END AS cfg_missing,
-    list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
-  WHERE CASE
-    WHEN len(numeric_at || categorical_at) = 0
-      THEN error(concat(caller, ': the source has no numeric column to cluster. Its columns are: ',
-      array_to_string(names, ', ')))
-    WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', cfg_blank_errors[1]))
-    ELSE true
-  END
-) FROM (
--- All that turns a row into a point.
-WITH __km_config AS MATERIALIZED (
-  WITH __km_with_known AS NOT MATERIALIZED (
-    SELECT *,
-      coalesce(
-        ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
-            translate(lower(m.divergence), '_-', ''))],
-        error(concat(caller, ': divergence ''', m.divergence, ''' is not known here. Use one of ',
-          '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
-          ', or add it in Node with registerDivergence'))) AS known
-    FROM __km_layout, (SELECT m FROM query_table(model_step) AS m)
-  )
-  FROM __km_with_known
-  SELECT COLUMNS('^cfg_'),
-    m.transform.lengths AS cfg_lengths,
-    m.transform.categories AS cfg_categories,
-    list_transform(cfg_numeric_at, lambda p, f: coalesce(m.transform.lengths[f], 1)) AS cfg_widths,
-    flatten(list_transform(cfg_features, lambda feature, f:
-      repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
-    m.transform.fill AS cfg_fill,
-    m.transform.shift AS cfg_shift,
-    m.transform.scale AS cfg_scale,
-    m.transform.pca_mean AS cfg_pca_mean,
-    m.transform.components AS cfg_components,
-    m.transform.smoothing AS cfg_smoothing,
-    known AS cfg_divergence,
-    CASE known
-      WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-      WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-      WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-      WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-    END AS cfg_bounds,
-    CASE known
-      WHEN 'kl' THEN 'sum'
-      WHEN 'cosine' THEN 'length'
-    END AS cfg_normalize
-) FROM (
--- The model's centres.
-WITH __km_centers AS MATERIALIZED (
-  SELECT m.centers AS centroids FROM (SELECT m FROM query_table(model_step) AS m)
-) FROM (
--- The rows, laid end to end.
-WITH __km_laid_out AS NOT MATERIALIZED (
-  WITH __km_with_padded AS NOT MATERIALIZED (
-    SELECT *,
-      CASE
-        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
-        ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
-          WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
-          WHEN lengths[f] <> width
-          THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
-            ' where length ', width, ' is needed'))
-          ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
-        END))
-      END AS padded
-    FROM __km_read(source), __km_config
-  ),
-  __km_with_laid_out AS NOT MATERIALIZED (
-    SELECT *,
-      CASE
-        WHEN labels IS NULL THEN padded
-        ELSE padded || flatten(list_transform(labels, lambda text, f:
-          list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
-      END AS laid_out
-    FROM __km_with_padded
-  )
-  FROM __km_with_laid_out
-) FROM (
--- The rows, in the space that was clustered.
-WITH __km_points AS NOT MATERIALIZED (
-  SELECT COLUMNS('^source:'), w, gaps, raw, x FROM __km_transform('__km_laid_out')
-) FROM (
-SELECT COLUMNS('^source:'), w, gaps, raw, x, nearest, distance
-FROM __km_assign('__km_points', '__km_centers', false)
-)))));
-
--- Raises the error for a function or an option that plain SQL does not have.
-CREATE OR REPLACE MACRO __km_needs_hosted_tier(
-  "caller",
-  "what"
-) AS
-error(concat(caller, ': ', what, ' needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in ',
-  'dbt, open() in Node, or the duckdb-kmeans command'));
-
--- An argument as an error quotes it.
-CREATE OR REPLACE MACRO __km_shown(
-  "__km_argument"
-) AS
-CASE WHEN typeof(__km_argument) = 'VARCHAR' THEN concat('''', __km_argument::VARCHAR, '''')
-  ELSE left(__km_argument::VARCHAR, 80) END;
 
 -- One turn of the loop __km_oversampled.
 -- Draws candidates for k-means||, or a random start.
@@ -887,6 +1087,7 @@ WITH __km_sums AS NOT MATERIALIZED (
         WHEN 'itakura_saito' THEN v / c - 1 - ln(v / c)
         WHEN 'logistic' THEN v * ln(v / c) + (1 - v) * ln((1 - v) / (1 - c))
         WHEN 'cosine' THEN (v - c) * (v - c) / 2
+        WHEN 'squared_chord' THEN (v - c) * (v - c) * 40589753.12967744e0
       END) AS cost,
       sum(mark) AS marks
     FROM __km_values
@@ -960,6 +1161,13 @@ FROM (
     coalesce(cost, 0) AS cost,
     coalesce(mass, 0) > 0 OR o.empty <> 'drop' OR o.max_iter = 0 AS stays,
     row_number() OVER (ORDER BY
+      order_sign * CASE
+        WHEN cfg_divergence = 'squared_chord'
+          THEN [degrees(atan2(center[3], sqrt(center[1] ** 2 + center[2] ** 2))),
+          degrees(atan2(center[2], center[1]))][order_at]
+        WHEN cfg_components IS NULL THEN center[order_at]
+        ELSE list_sum(list_transform(cfg_components, lambda axis, a: center[a] * axis[order_at]))
+      END ASC,
       CASE WHEN by_size THEN coalesce(n, 0) ELSE 0 END DESC,
       CASE WHEN by_size THEN center ELSE NULL END ASC,
       j ASC) AS place
@@ -969,7 +1177,7 @@ FROM (
     SELECT nearest AS j,
       count(*) AS n, fsum(w) AS mass, fsum(w * distance) AS cost, bool_or(n_candidates > 1) AS tied
     GROUP BY nearest
-  ) USING (j), __km_options AS o, (SELECT needs_seeds AS by_size FROM __km_plan)
+  ) USING (j), __km_options AS o, (SELECT needs_seeds AS by_size FROM __km_plan), __km_ordering
 )
 HAVING count(*) > 0
 );
@@ -1108,7 +1316,18 @@ CREATE OR REPLACE MACRO kmeans_fit(
   "categorical" := NULL,
   "checkpoint_interval" := NULL,
   "name" := NULL,
-  "save" := NULL
+  "save" := NULL,
+  "min_size" := NULL,
+  "max_size" := NULL,
+  "balance" := NULL,
+  "group_by" := NULL,
+  "order_by" := NULL,
+  "number_like" := NULL,
+  "feature_weights" := NULL,
+  "log_features" := NULL,
+  "latitude" := NULL,
+  "longitude" := NULL,
+  "trim" := NULL
 ) AS TABLE
 FROM (
   -- The arguments, of whatever types they came in.
@@ -1137,13 +1356,24 @@ FROM (
       "categorical" AS categorical,
       "checkpoint_interval" AS checkpoint_interval,
       "name" AS name,
-      "save" AS save
+      "save" AS save,
+      "min_size" AS min_size,
+      "max_size" AS max_size,
+      "balance" AS balance,
+      "group_by" AS group_by,
+      "order_by" AS order_by,
+      "number_like" AS number_like,
+      "feature_weights" AS feature_weights,
+      "log_features" AS log_features,
+      "latitude" AS latitude,
+      "longitude" AS longitude,
+      "trim" AS trim
   ) FROM (
   -- The options, checked, with NULL for a default filled in.
   WITH __km_options AS MATERIALIZED (
     SELECT o.k, o.features, o.exclude, o.weight, o.divergence, o.smoothing, o.init, o.init_steps, o.start_from, o.runs,
-      o.refine, o.max_iter, o.tol, o.seed, o.strategy, o.empty, o.scale, o.pca, o.missing, o.categorical,
-      o.checkpoint_interval, o.name, o.save
+      o.max_iter, o.tol, o.seed, o.strategy, o.empty, o.scale, o.missing, o.categorical, o.name, o.order_by,
+      o.feature_weights, o.log_features, o.latitude, o.longitude
     FROM __km_given AS g, (
       SELECT
         TRY_CAST(g.k::VARCHAR AS DOUBLE) AS k,
@@ -1174,8 +1404,8 @@ FROM (
             translate(lower(coalesce(g.strategy::VARCHAR, 'auto')), '_-', ''))] AS strategy,
         ['reseed', 'drop'][
           list_position(['reseed', 'drop'], translate(lower(coalesce(g.empty::VARCHAR, 'reseed')), '_-', ''))] AS empty,
-        ['none', 'standard', 'minmax'][
-          list_position(['none', 'standard', 'minmax'],
+        ['none', 'standard', 'minmax', 'robust'][
+          list_position(['none', 'standard', 'minmax', 'robust'],
             translate(lower(coalesce(g.scale::VARCHAR, 'none')), '_-', ''))] AS scale,
         TRY_CAST(g.pca::VARCHAR AS DOUBLE) AS pca,
         ['skip', 'mean', 'error'][
@@ -1187,10 +1417,50 @@ FROM (
         END AS categorical,
         TRY_CAST(g.checkpoint_interval::VARCHAR AS DOUBLE) AS checkpoint_interval,
         g.name::VARCHAR AS name,
-        TRY_CAST(g.save::VARCHAR AS BOOLEAN) AS save
+        TRY_CAST(g.save::VARCHAR AS BOOLEAN) AS save,
+        TRY_CAST(g.min_size::VARCHAR AS DOUBLE) AS min_size,
+        TRY_CAST(g.max_size::VARCHAR AS DOUBLE) AS max_size,
+        ['size', 'weight'][
+          list_position(['size', 'weight'], translate(lower(g.balance::VARCHAR), '_-', ''))] AS balance,
+        CASE
+          WHEN typeof(g.group_by) LIKE '%]' THEN TRY_CAST(g.group_by AS VARCHAR[])
+          WHEN g.group_by IS NOT NULL THEN [g.group_by::VARCHAR]
+        END AS group_by,
+        g.order_by::VARCHAR AS order_by,
+        g.number_like::VARCHAR AS number_like,
+        TRY_CAST(g.feature_weights AS MAP(VARCHAR, DOUBLE)) AS feature_weights,
+        CASE
+          WHEN typeof(g.log_features) LIKE '%]' THEN TRY_CAST(g.log_features AS VARCHAR[])
+          WHEN g.log_features IS NOT NULL THEN [g.log_features::VARCHAR]
+        END AS log_features,
+        g.latitude::VARCHAR AS latitude,
+        g.longitude::VARCHAR AS longitude,
+        TRY_CAST(g.trim::VARCHAR AS DOUBLE) AS trim
       FROM __km_given AS g
     ) AS o
     WHERE CASE
+      WHEN (g.latitude IS NULL) <> (g.longitude IS NULL)
+        THEN error(concat('kmeans_fit: latitude and longitude go together: give both'))
+      WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL
+        AND translate(lower(o.divergence), '_-', '') IS DISTINCT FROM 'squaredeuclidean'
+        THEN error(concat('kmeans_fit: latitude and divergence cannot go together, since places are ',
+        'clustered by their distance on the globe alone: leave one out'))
+      WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL
+        AND translate(lower(o.scale), '_-', '') IS DISTINCT FROM 'none'
+        THEN error(concat('kmeans_fit: latitude and scale cannot go together, since places are clustered ',
+        'by their distance on the globe alone: leave one out'))
+      WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND cardinality(o.feature_weights) > 0
+        THEN error(concat('kmeans_fit: latitude and feature_weights cannot go together, since places are ',
+        'clustered by their distance on the globe alone: leave one out'))
+      WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND len(o.log_features) > 0
+        THEN error(concat('kmeans_fit: latitude and log_features cannot go together, since places are ',
+        'clustered by their distance on the globe alone: leave one out'))
+      WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND len(o.categorical) > 0
+        THEN error(concat('kmeans_fit: latitude and categorical cannot go together, since places are ',
+        'clustered by their distance on the globe alone: leave one out'))
+      WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND o.missing = 'mean'
+        THEN error(concat('kmeans_fit: latitude and missing := ''mean'' cannot go together, since a missing ',
+        'place cannot be filled in: leave one out'))
       WHEN lower(g.k::VARCHAR) = 'auto' THEN __km_needs_hosted_tier('kmeans_fit', 'k := ''auto''')
       WHEN o.strategy = 'broadcast' THEN __km_needs_hosted_tier('kmeans_fit', 'strategy := ''broadcast''')
       WHEN g.centers IS NOT NULL AND g.start_from IS NOT NULL
@@ -1238,7 +1508,7 @@ FROM (
       WHEN g.empty IS NOT NULL AND (o.empty <> '') IS NOT TRUE
         THEN error(concat('kmeans_fit: empty must be one of ''reseed'', ''drop'', not ', __km_shown(g.empty)))
       WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE
-        THEN error(concat('kmeans_fit: scale must be one of ''none'', ''standard'', ''minmax'', not ',
+        THEN error(concat('kmeans_fit: scale must be one of ''none'', ''standard'', ''minmax'', ''robust'', not ',
         __km_shown(g.scale)))
       WHEN g.pca IS NOT NULL AND (isfinite(o.pca)) IS NOT TRUE
         THEN error(concat('kmeans_fit: pca must be a whole number of components, or a share between 0 and ', '1, not ',
@@ -1258,6 +1528,38 @@ FROM (
       WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE
         THEN error(concat('kmeans_fit: save must be true or false, not ', __km_shown(g.save)))
       WHEN o.save::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'save')
+      WHEN g.min_size IS NOT NULL
+        AND (o.min_size BETWEEN 0 AND 9007199254740991 AND o.min_size = floor(o.min_size)) IS NOT TRUE
+        THEN error(concat('kmeans_fit: min_size must be a whole number of 0 or more, not ', __km_shown(g.min_size)))
+      WHEN o.min_size::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'min_size')
+      WHEN g.max_size IS NOT NULL
+        AND (o.max_size BETWEEN 1 AND 9007199254740991 AND o.max_size = floor(o.max_size)) IS NOT TRUE
+        THEN error(concat('kmeans_fit: max_size must be a whole number of 1 or more, not ', __km_shown(g.max_size)))
+      WHEN o.max_size::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'max_size')
+      WHEN g.balance IS NOT NULL AND (o.balance <> '') IS NOT TRUE
+        THEN error(concat('kmeans_fit: balance must be one of ''size'', ''weight'', not ', __km_shown(g.balance)))
+      WHEN translate(lower(o.balance), '_-', '') IS DISTINCT FROM NULL
+        THEN __km_needs_hosted_tier('kmeans_fit', 'balance')
+      WHEN len(o.group_by) > 0 THEN __km_needs_hosted_tier('kmeans_fit', 'group_by')
+      WHEN g.order_by IS NOT NULL AND (o.order_by <> '') IS NOT TRUE
+        THEN error(concat('kmeans_fit: order_by must be a feature''s name, which DESC may follow, not ',
+        __km_shown(g.order_by)))
+      WHEN g.number_like IS NOT NULL AND (o.number_like <> '') IS NOT TRUE
+        THEN error(concat('kmeans_fit: number_like must be a name, not ', __km_shown(g.number_like)))
+      WHEN translate(lower(o.number_like), '_-', '') IS DISTINCT FROM NULL
+        THEN __km_needs_hosted_tier('kmeans_fit', 'number_like')
+      WHEN g.feature_weights IS NOT NULL
+        AND (len(list_filter(map_values(o.feature_weights), lambda w:
+        w >= 0 AND w < 1e+100)) = cardinality(o.feature_weights)) IS NOT TRUE
+        THEN error(concat('kmeans_fit: feature_weights must be a map of features to numbers of 0 or more, ',
+        'such as MAP {''spend'': 4}, not ', __km_shown(g.feature_weights)))
+      WHEN g.latitude IS NOT NULL AND (o.latitude <> '') IS NOT TRUE
+        THEN error(concat('kmeans_fit: latitude must be a name, not ', __km_shown(g.latitude)))
+      WHEN g.longitude IS NOT NULL AND (o.longitude <> '') IS NOT TRUE
+        THEN error(concat('kmeans_fit: longitude must be a name, not ', __km_shown(g.longitude)))
+      WHEN g.trim IS NOT NULL AND (o.trim BETWEEN 0 AND 0.5e0) IS NOT TRUE
+        THEN error(concat('kmeans_fit: trim must be a share from 0 to 0.5, not ', __km_shown(g.trim)))
+      WHEN o.trim::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'trim')
       ELSE true
     END
   ) FROM (
@@ -1272,14 +1574,17 @@ FROM (
           error(concat('kmeans_fit: divergence ''', o.divergence, ''' is not known here. Use one of ',
             '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
             ', or add it in Node with registerDivergence'))) AS asked,
-        coalesce(
+        CASE WHEN CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN 'squared_chord'
+          ELSE o.divergence END = 'squared_chord' THEN CASE WHEN m IS NOT NULL THEN m.divergence
+          WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END ELSE coalesce(
           ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
             list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
-              translate(lower(coalesce(m.divergence, o.divergence)), '_-', ''))],
-          error(concat('kmeans_fit: divergence ''', coalesce(m.divergence, o.divergence),
-            ''' is not known here. Use one of ',
+              translate(lower(CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN 'squared_chord'
+              ELSE o.divergence END), '_-', ''))],
+          error(concat('kmeans_fit: divergence ''', CASE WHEN m IS NOT NULL THEN m.divergence
+            WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END, ''' is not known here. Use one of ',
             '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
-            ', or add it in Node with registerDivergence'))) AS start_divergence
+            ', or add it in Node with registerDivergence'))) END AS start_divergence
       FROM (SELECT o FROM __km_options AS o), query(CASE WHEN
         "start_from" IS NULL THEN
         concat('SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, ',
@@ -1300,7 +1605,20 @@ FROM (
           WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
           WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
           WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-        END AS bounds
+        END AS bounds,
+        CASE
+          WHEN lower('{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
+            '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)),
+              'string_agg', ', ') || '}') <> coalesce(lower(m.options['feature_weights']), '') THEN 'feature_weights'
+          WHEN lower('[' || list_aggregate(list_transform(o.log_features, lambda n:
+            '"' || replace(replace(n, '\', '\\'), '"', '\"') || '"'), 'string_agg',
+            ', ') || ']') <> coalesce(lower(m.options['log_features']), '') THEN 'log_features'
+          WHEN lower(o.latitude) <> coalesce(lower(m.options['latitude']), '') THEN 'latitude'
+          WHEN lower(o.longitude) <> coalesce(lower(m.options['longitude']), '') THEN 'longitude'
+          WHEN lower(CASE WHEN o.scale = 'robust' THEN o.scale ELSE NULL END) <> coalesce(lower(m.options['scale']), '')
+            THEN 'scale'
+          ELSE NULL
+        END AS overridden
       FROM __km_with_asked
     )
     FROM __km_with_bounds
@@ -1309,9 +1627,18 @@ FROM (
       WHEN asked NOT IN (start_divergence, 'squared_euclidean')
         THEN error(concat('kmeans_fit: start_from has divergence ''', start_divergence, ''', not ''', asked,
         ''': leave divergence out'))
-      WHEN o.scale = 'standard' AND bounds.low >= 0
-        THEN error(concat('kmeans_fit: scale ''standard'' makes negative values, which divergence ''', asked,
+      WHEN o.scale IN ['standard', 'robust'] AND bounds.low >= 0
+        THEN error(concat('kmeans_fit: scale ''', o.scale, ''' makes negative values, which divergence ''', asked,
         ''' cannot take: use ''minmax'''))
+      WHEN cardinality(o.feature_weights) > 0 AND asked NOT IN ['squared_euclidean', 'cosine']
+        THEN error(concat('kmeans_fit: feature_weights multiplies squared differences, which divergence ''', asked,
+        ''' does not sum: leave it out'))
+      WHEN m.options['group_by'] IS NOT NULL
+        THEN error(concat('kmeans_fit: start_from names ''', m.name,
+        ''', which has a model for each group of its group_by: name one without'))
+      WHEN m IS NOT NULL AND overridden IS NOT NULL
+        THEN error(concat('kmeans_fit: start_from brings its own transform, which has another ', overridden,
+        ': leave that out'))
       ELSE true
     END
   ) FROM (
@@ -1338,7 +1665,19 @@ FROM (
           coalesce(list_position(names, wanted),
             list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
           error(concat('kmeans_fit: ', 'weight', ' names the column "', wanted,
-            '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight
+            '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight,
+        list_transform(coalesce(CASE WHEN o.latitude IS NULL THEN [] ELSE [o.latitude] END, []), lambda wanted:
+          coalesce(
+          coalesce(list_position(names, wanted),
+            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+          error(concat('kmeans_fit: ', 'latitude', ' names the column "', wanted,
+            '", which is not in the source. Its columns are: ',
+            array_to_string(names, ', '))))) || list_transform(coalesce(CASE WHEN o.longitude IS NULL THEN []
+            ELSE [o.longitude] END, []), lambda wanted: coalesce(
+          coalesce(list_position(names, wanted),
+            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+          error(concat('kmeans_fit: ', 'longitude', ' names the column "', wanted,
+            '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_place
       FROM (
         SELECT
           [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
@@ -1363,10 +1702,18 @@ FROM (
     ),
     __km_with_asked_numeric AS NOT MATERIALIZED (
       SELECT *,
-        list_filter(candidates, lambda p:
-          o.features IS NOT NULL
-          OR regexp_matches(types[p],
-          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$')) AS asked_numeric,
+        CASE
+          WHEN len(in_place) = 0
+          THEN list_filter(candidates, lambda p:
+            o.features IS NOT NULL
+            OR regexp_matches(types[p],
+            '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$'))
+          WHEN in_place[1] <> in_place[2] AND list_has_all(in_place, in_features)
+            AND NOT regexp_matches(types[in_place[1]], '\[\d*\]$')
+              AND NOT regexp_matches(types[in_place[2]], '\[\d*\]$') THEN in_place
+          ELSE error(concat('kmeans_fit: latitude and longitude must name two columns of single numbers, and ',
+            'those are the only features'))
+        END AS asked_numeric,
         list_filter(candidates, lambda p: types[p] = 'VARCHAR') AS passed_over,
         list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical
       FROM __km_with_candidates
@@ -1401,7 +1748,7 @@ FROM (
         NOT regexp_matches(types[weight_at],
           '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
           OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
-        CASE WHEN m IS NULL AND o.features IS NULL THEN passed_over ELSE [] END AS text_at,
+        CASE WHEN m IS NULL AND o.features IS NULL AND o.latitude IS NULL THEN passed_over ELSE [] END AS text_at,
         list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
       FROM __km_with_numeric_at
     ),
@@ -1429,13 +1776,13 @@ FROM (
       text_at AS cfg_text_at,
       list_select(names, text_at) AS cfg_texts,
       list_filter(range(1, len(vectors) + 1), lambda f:
-        m IS NULL AND o.features IS NULL AND NOT vectors[f]) AS cfg_scalars,
+        m IS NULL AND o.features IS NULL AND o.latitude IS NULL AND NOT vectors[f]) AS cfg_scalars,
       blank_at AS cfg_blank_at,
       list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
         concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
         concat('column "', names[p], '" is ', types[p],
           ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
-      list_select(names, categorical_at || text_at || blank_at) AS cfg_as_text,
+      list_select(names, categorical_at || text_at || blank_at || []) AS cfg_as_text,
       names[weight_at] AS cfg_weight,
       CASE WHEN m IS NULL OR o.missing = 'error' THEN o.missing ELSE CASE
         WHEN m.transform.fill IS NOT NULL THEN 'mean'
@@ -1502,7 +1849,22 @@ FROM (
   WITH __km_shape AS MATERIALIZED (
     SELECT *
     FROM (
-      WITH __km_with_own_lengths AS NOT MATERIALIZED (
+      WITH __km_with_logged_at AS NOT MATERIALIZED (
+        SELECT *,
+          list_transform(o.log_features, lambda wanted: coalesce(
+            coalesce(list_position(cfg_features, wanted),
+              list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
+            error(concat(cfg_caller, ': ', 'log_features', ' names "', wanted,
+              '", which is not a feature. The features are: ', array_to_string(cfg_features, ', '))))) AS logged_at,
+          list_transform(map_keys(o.feature_weights), lambda wanted: coalesce(
+            coalesce(list_position(cfg_features, wanted),
+              list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
+            error(concat(cfg_caller, ': ', 'feature_weights', ' names "', wanted,
+              '", which is not a feature. The features are: ', array_to_string(cfg_features, ', '))))) AS weighted_at
+        FROM __km_layout, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start,
+          (SELECT o FROM __km_options AS o)
+      ),
+      __km_with_own_lengths AS NOT MATERIALIZED (
         SELECT *,
           coalesce(m.transform.lengths, list_transform(cfg_features, lambda feature, f: CASE
             WHEN cfg_vectors[f] IS NOT TRUE THEN NULL
@@ -1517,10 +1879,21 @@ FROM (
             THEN seen_categories[f - len(cfg_numeric_at)]
             ELSE error(concat(cfg_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
           END)) AS own_categories
-        FROM __km_layout, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start
+        FROM __km_with_logged_at
       )
       FROM __km_with_own_lengths
       SELECT COLUMNS('^cfg_'), mean_weight AS cfg_mean_weight,
+        CASE
+          WHEN m IS NOT NULL THEN nullif(list_filter(cfg_features, lambda feature:
+            list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
+              lower(feature))), [])
+          WHEN list_max(logged_at) > len(cfg_numeric_at)
+          THEN error(concat(cfg_caller, ': log_features names "', cfg_features[list_max(logged_at)],
+            '", which is categorical: leave it out'))
+          ELSE nullif(list_select(cfg_features, logged_at), [])
+        END AS cfg_logged,
+        CASE WHEN len(weighted_at) > 0 THEN list_transform(cfg_features, lambda feature, f:
+          coalesce(map_values(o.feature_weights)[list_position(weighted_at, f)], 1)) END AS cfg_feature_weights,
         own_lengths AS cfg_lengths,
         own_categories AS cfg_categories,
         list_transform(cfg_numeric_at, lambda p, f: coalesce(own_lengths[f], 1)) AS cfg_widths,
@@ -1532,17 +1905,21 @@ FROM (
         THEN error(concat(cfg_caller, ': the features come to ', len(cfg_owners), ' dimensions, over the limit of ',
         100000, ': use fewer. Column "', list_mode(cfg_owners), '" alone makes ',
         list_max(map_values(list_histogram(cfg_owners)))))
+      WHEN list_max(cfg_feature_weights) = 0
+        THEN error(concat(cfg_caller, ': feature_weights gives every feature a weight of 0: raise one'))
       ELSE true
     END
   ) FROM (
-  -- The mean and the ends of each value, where filling or scaling needs them.
+  -- The mean, the ends and the quartiles of each value, where filling or scaling needs them.
   WITH __km_ranges AS MATERIALIZED (
     SELECT
       list(mean ORDER BY i ASC) AS means,
       list(low ORDER BY i ASC) AS lows,
-      list(high ORDER BY i ASC) AS highs
+      list(high ORDER BY i ASC) AS highs,
+      list(quartiles ORDER BY i ASC) AS quartiles
     FROM (
-      SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean
+      SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean,
+        quantile_cont(v, [0.25, 0.5, 0.75]) FILTER (is_robust) AS quartiles
       FROM (
         WITH __km_with_padded AS NOT MATERIALIZED (
           SELECT *,
@@ -1557,8 +1934,11 @@ FROM (
               END))
             END AS padded
           FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-          (SELECT __km_shape.* FROM __km_shape, __km_options AS o,
-            __km_start WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean'))
+          (
+            SELECT __km_shape.*, o.scale = 'robust' AS is_robust
+            FROM __km_shape, __km_options AS o, __km_start
+            WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean')
+          )
         ),
         __km_with_laid_out AS NOT MATERIALIZED (
           SELECT *,
@@ -1568,9 +1948,19 @@ FROM (
                 list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
             END AS laid_out
           FROM __km_with_padded
+        ),
+        __km_with_logged AS NOT MATERIALIZED (
+          SELECT *,
+            CASE WHEN cfg_logged IS NULL THEN laid_out ELSE list_transform(laid_out, lambda v, i: CASE
+              WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
+              WHEN v < 0 THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
+                ', but log_features needs values of 0 or more'))
+              ELSE ln(1 + v)
+            END) END AS logged
+          FROM __km_with_laid_out
         )
-        FROM __km_with_laid_out
-        SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(laid_out) AS v
+        FROM __km_with_logged
+        SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(logged) AS v, is_robust
       )
       GROUP BY i
     )
@@ -1594,8 +1984,11 @@ FROM (
               END))
             END AS padded
           FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-          (SELECT __km_shape.* FROM __km_shape, __km_options AS o,
-            __km_start WHERE m IS NULL AND (o.scale = 'standard'))
+          (
+            SELECT __km_shape.*, o.scale = 'robust' AS is_robust
+            FROM __km_shape, __km_options AS o, __km_start
+            WHERE m IS NULL AND (o.scale = 'standard')
+          )
         ),
         __km_with_laid_out AS NOT MATERIALIZED (
           SELECT *,
@@ -1605,9 +1998,19 @@ FROM (
                 list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
             END AS laid_out
           FROM __km_with_padded
+        ),
+        __km_with_logged AS NOT MATERIALIZED (
+          SELECT *,
+            CASE WHEN cfg_logged IS NULL THEN laid_out ELSE list_transform(laid_out, lambda v, i: CASE
+              WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
+              WHEN v < 0 THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
+                ', but log_features needs values of 0 or more'))
+              ELSE ln(1 + v)
+            END) END AS logged
+          FROM __km_with_laid_out
         )
-        FROM __km_with_laid_out
-        SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(laid_out) AS v,
+        FROM __km_with_logged
+        SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(logged) AS v,
           unnest((SELECT means FROM __km_ranges)) AS mean
       )
       GROUP BY i
@@ -1616,20 +2019,26 @@ FROM (
   -- All that turns a row into a point.
   WITH __km_config AS MATERIALIZED (
     SELECT __km_shape.*,
-      CASE WHEN m IS NULL THEN CASE WHEN o.missing = 'mean' THEN means ELSE NULL END
-        ELSE m.transform.fill END AS cfg_fill,
-      CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
-        WHEN i > list_sum(cfg_widths || [0]) THEN 0
-        ELSE CASE WHEN o.scale = 'standard' THEN mean ELSE lows[i] END
-      END) END ELSE m.transform.shift END AS cfg_shift,
-      CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
-        WHEN i > list_sum(cfg_widths || [0]) THEN 1
-        ELSE CASE
-          WHEN highs[i] - lows[i] <= 1.7763568394002505e-15 * abs(highs[i]) THEN 0
-          WHEN o.scale = 'standard' THEN deviations[i]
-          ELSE highs[i] - lows[i]
-        END
-      END) END ELSE m.transform.scale END AS cfg_scale,
+      CASE WHEN m IS NULL THEN CASE WHEN o.missing = 'mean'
+        THEN list_transform(means, lambda v, i: CASE WHEN list_contains(cfg_logged, cfg_owners[i]) THEN exp(v) - 1
+        ELSE v END) ELSE NULL END ELSE m.transform.fill END AS cfg_fill,
+      CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL
+        THEN list_transform(cfg_owners, lambda feature, i: CASE
+        WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN 0
+        WHEN o.scale = 'standard' THEN means[i]
+        WHEN o.scale = 'robust' THEN quartiles[i][2]
+        ELSE lows[i]
+      END / 1) END ELSE m.transform.shift END AS cfg_shift,
+      CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL
+        THEN list_transform(cfg_owners, lambda feature, i: CASE
+        WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN 1
+        WHEN highs[i] - lows[i] <= 1.7763568394002505e-15 * abs(highs[i]) THEN 0
+        WHEN o.scale = 'standard' THEN deviations[i]
+        WHEN o.scale = 'minmax' THEN highs[i] - lows[i]
+        WHEN quartiles[i][3] - quartiles[i][1] <= 1.7763568394002505e-15 * abs(quartiles[i][3]) THEN 1
+        ELSE quartiles[i][3] - quartiles[i][1]
+      END / sqrt(greatest(coalesce(cfg_feature_weights[list_position(cfg_features, feature)], 1), 1e-240))) END
+        ELSE m.transform.scale END AS cfg_scale,
       CASE WHEN m IS NULL THEN NULL ELSE m.transform.pca_mean END AS cfg_pca_mean,
       CASE WHEN m IS NULL THEN NULL ELSE m.transform.components END AS cfg_components,
       CASE WHEN m IS NULL THEN o.smoothing ELSE m.transform.smoothing END AS cfg_smoothing,
@@ -1643,6 +2052,7 @@ FROM (
       CASE start_divergence
         WHEN 'kl' THEN 'sum'
         WHEN 'cosine' THEN 'length'
+        WHEN 'squared_chord' THEN 'length'
       END AS cfg_normalize
     FROM __km_shape, __km_options AS o, __km_start, __km_ranges, __km_deviations
     WHERE CASE
@@ -1805,6 +2215,40 @@ FROM (
     SELECT x, w, fingerprint
     FROM __km_points, (SELECT 1 FROM __km_plan WHERE needs_seeds AND NOT EXISTS (FROM __km_sampling))
   ) FROM (
+  -- What the clusters are to be numbered by, if not by size.
+  WITH __km_ordering AS MATERIALIZED (
+    WITH __km_with_names AS NOT MATERIALIZED (
+      SELECT *,
+        flatten(list_transform(cfg_features, lambda feature, f: coalesce(
+          list_transform(range(1, cfg_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+          list_transform(cfg_categories[f], lambda category: concat(feature, '=', category)),
+          [feature]))) AS names
+      FROM __km_config, (SELECT o FROM __km_options AS o)
+    ),
+    __km_with_whole_at AS NOT MATERIALIZED (
+      SELECT *,
+        coalesce(list_position(names, o.order_by),
+          list_position(list_transform(names, lambda n: lower(n)), lower(o.order_by))) AS whole_at
+      FROM __km_with_names
+    ),
+    __km_with_order_at AS NOT MATERIALIZED (
+      SELECT *,
+        CASE WHEN o.order_by IS NOT NULL
+          THEN coalesce(whole_at,
+          coalesce(list_position(names, regexp_extract(o.order_by, '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is')),
+          list_position(list_transform(names, lambda n: lower(n)),
+          lower(regexp_extract(o.order_by, '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is')))),
+          error(concat('kmeans_fit: ', 'order_by', ' names "',
+          regexp_extract(o.order_by, '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is'),
+          '", which is not a feature. The features are: ', array_to_string(names, ', ')))) END AS order_at,
+        CASE WHEN whole_at IS NULL
+          AND lower(regexp_extract(o.order_by, '^ *"?(.*?)"?(?: +(asc|desc))? *$', 2, 'is')) = 'desc' THEN -1
+          ELSE 1 END AS order_sign
+      FROM __km_with_whole_at
+    )
+    FROM __km_with_order_at
+    SELECT order_at, order_sign, cfg_divergence, cfg_components
+  ) FROM (
   -- One run after another: seed, iterate, measure.
   WITH RECURSIVE __km_runs AS MATERIALIZED (
     SELECT 0 AS run,
@@ -1891,8 +2335,8 @@ FROM (
       CASE WHEN n_skipped > 0
         THEN concat('skipped ', n_skipped, ' ', CASE WHEN n_skipped = 1 THEN 'row' ELSE 'rows' END,
           ' with missing values') END,
-      CASE WHEN cfg_scale IS NULL AND cfg_components IS NULL AND len(variances) >= 3
-        AND list_max(variances) / nullif(list_sum(variances), 0) > 0.9
+      CASE WHEN cfg_scale IS NULL AND cfg_components IS NULL AND NOT cfg_divergence = 'squared_chord'
+        AND len(variances) >= 3 AND list_max(variances) / nullif(list_sum(variances), 0) > 0.9
         THEN concat('feature "', flatten(list_transform(cfg_features, lambda feature, f: coalesce(
           list_transform(range(1, cfg_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
           list_transform(cfg_categories[f], lambda category: concat(feature, '=', category)),
@@ -1935,13 +2379,25 @@ FROM (
       ('empty', o.empty),
       ('scale', CASE WHEN m IS NULL THEN o.scale ELSE coalesce(m.options['scale'], 'none') END),
       ('missing', cfg_missing),
+      ('order_by', o.order_by),
+      ('feature_weights', CASE WHEN m IS NULL
+        THEN '{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
+        '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)), 'string_agg',
+          ', ') || '}' ELSE m.options['feature_weights'] END),
+      ('log_features', CASE WHEN m IS NULL
+        THEN '[' || list_aggregate(list_transform(o.log_features, lambda n:
+        '"' || replace(replace(n, '\', '\\'), '"', '\"') || '"'), 'string_agg', ', ') || ']'
+        ELSE m.options['log_features'] END),
+      ('latitude', CASE WHEN m IS NULL THEN o.latitude ELSE m.options['latitude'] END),
+      ('longitude', CASE WHEN m IS NULL THEN o.longitude ELSE m.options['longitude'] END),
       ('distance_ranks', distance_ranks)
     ], lambda entry: entry[2] IS NOT NULL)) AS MAP(VARCHAR, VARCHAR)) AS options,
     CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
-    CAST(1 AS INTEGER) AS format_version
+    CAST(CASE WHEN cfg_logged IS NOT NULL OR cfg_divergence = 'squared_chord' THEN 2
+      ELSE 1 END AS INTEGER) AS format_version
   FROM __km_best, __km_options AS o, __km_config, __km_start, __km_plan, __km_counts, __km_spread,
     __km_baseline, __km_numeric_text, __km_row_numbers
-  ))))))))))))))))))))))))))))))
+  )))))))))))))))))))))))))))))))
 )
 ORDER BY cost
 LIMIT 1;
@@ -1955,13 +2411,21 @@ CREATE OR REPLACE MACRO kmeans_predict(
   "prediction_col" := 'cluster',
   "distance_col" := 'cluster_distance'
 ) AS TABLE
--- The model.
+-- The model: one row, or one for each group.
 WITH __km_picked AS MATERIALIZED (
-  FROM __km_model('kmeans_predict', model, model_table, source)
+  SELECT *, row_number() OVER () AS group_no
+  FROM __km_model('kmeans_predict', model, model_table, source) AS m
+  WHERE true
+  ORDER BY group_no ASC
 ) FROM (
 -- The rows and their results, once the names prove free.
 WITH __km_labelled AS NOT MATERIALIZED (
-  SELECT COLUMNS('^source:'), nearest - 1 AS cluster, distance
+  SELECT COLUMNS('^source:'), nearest - 1 AS cluster,
+    CASE
+      WHEN model_divergence = 'squared_chord' AND distance > 0
+        THEN 12742.0176e0 * asin(least(1, sqrt(distance) / 12742.0176e0))
+      ELSE distance
+    END AS distance
   FROM __km_assigned('kmeans_predict', source, '__km_picked')
   WHERE (
     SELECT CASE
@@ -1997,35 +2461,59 @@ CREATE OR REPLACE MACRO kmeans_centers(
   "model" := NULL,
   "model_table" := NULL
 ) AS TABLE
+-- The model: one row, or one for each group.
+WITH __km_picked AS MATERIALIZED (
+  SELECT *, row_number() OVER () AS group_no
+  FROM __km_model('kmeans_centers', model, model_table, NULL) AS m
+  WHERE true
+  ORDER BY group_no ASC
+) FROM (
 WITH __km_with_unprojected AS NOT MATERIALIZED (
   SELECT *,
     CASE
+      WHEN cfg_divergence = 'squared_chord'
+        THEN [degrees(atan2(point[3], sqrt(point[1] ** 2 + point[2] ** 2))), degrees(atan2(point[2], point[1]))]
       WHEN t.components IS NULL THEN point
       ELSE list_transform(t.components[1], lambda unused, i: coalesce(t.pca_mean[i], 0)
         + list_sum(list_transform(t.components, lambda axis, j: point[j] * axis[i])))
     END AS unprojected
   FROM (
     SELECT
+      group_no,
+      map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
       m.transform AS t,
+      m.divergence AS cfg_divergence,
+      flatten(list_transform(m.features, lambda feature, f:
+        repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
+      nullif(list_filter(m.features, lambda feature:
+        list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
+          lower(feature))), []) AS cfg_logged,
       generate_subscripts(m.centers, 1) AS j,
       unnest(m.centers) AS point,
       unnest(m.sizes) AS size,
       unnest(m.weights) AS weight,
       unnest(m.costs) AS cost
-    FROM __km_model('kmeans_centers', model, model_table, NULL) AS m
+    FROM __km_picked AS m
   )
 ),
-__km_with_restored AS NOT MATERIALIZED (
+__km_with_unscaled AS NOT MATERIALIZED (
   SELECT *,
     CASE
       WHEN t.scale IS NULL THEN unprojected
       ELSE list_transform(unprojected, lambda v, i: t.shift[i] + v * t.scale[i])
-    END AS restored
+    END AS unscaled
   FROM __km_with_unprojected
+),
+__km_with_restored AS NOT MATERIALIZED (
+  SELECT *,
+    list_transform(unscaled, lambda v, i: CASE WHEN list_contains(cfg_logged, cfg_owners[i]) THEN exp(v) - 1
+      ELSE v END) AS restored
+  FROM __km_with_unscaled
 )
 FROM __km_with_restored
-SELECT (j - 1)::INTEGER AS cluster, size, weight, cost, restored AS center
-ORDER BY cluster ASC;
+SELECT (j - 1)::INTEGER AS cluster, size, weight, cost, restored AS center, group_key
+ORDER BY group_no ASC, cluster ASC
+);
 
 -- A row for each iteration of a model's fit.
 -- Example: FROM kmeans_history('customers');
@@ -2033,7 +2521,8 @@ CREATE OR REPLACE MACRO kmeans_history(
   "model" := NULL,
   "model_table" := NULL
 ) AS TABLE
-SELECT unnest(m.history, recursive := true)
+SELECT unnest(m.history, recursive := true),
+  map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key
 FROM __km_model('kmeans_history', model, model_table, NULL) AS m;
 
 -- A model with the given centres.
@@ -2115,6 +2604,7 @@ WITH __km_config AS MATERIALIZED (
     CASE WHEN is_list THEN repeat(names, width) ELSE names END AS cfg_owners,
     CASE WHEN is_list THEN [width] ELSE repeat([NULL::BIGINT], len(names)) END AS cfg_lengths,
     repeat([NULL::VARCHAR[]], len(names)) AS cfg_categories,
+    NULL::VARCHAR[] AS cfg_logged,
     NULL::DOUBLE[] AS cfg_fill,
     NULL::DOUBLE[] AS cfg_shift,
     NULL::DOUBLE[] AS cfg_scale,
@@ -2131,6 +2621,7 @@ WITH __km_config AS MATERIALIZED (
     CASE known
       WHEN 'kl' THEN 'sum'
       WHEN 'cosine' THEN 'length'
+      WHEN 'squared_chord' THEN 'length'
     END AS cfg_normalize
   WHERE CASE
     WHEN list_unique(list_transform(names, lambda n: lower(n))) < len(names)
@@ -2205,9 +2696,12 @@ CREATE OR REPLACE MACRO kmeans_evaluate(
   "model_table" := NULL,
   "label" := NULL
 ) AS TABLE
--- The model.
+-- The model: one row, or one for each group.
 WITH __km_picked AS MATERIALIZED (
-  FROM __km_model('kmeans_evaluate', model, model_table, source)
+  SELECT *, row_number() OVER () AS group_no
+  FROM __km_model('kmeans_evaluate', model, model_table, source) AS m
+  WHERE true
+  ORDER BY group_no ASC
 ) FROM (
 -- The model's divergence.
 WITH __km_config AS MATERIALIZED (
@@ -2222,8 +2716,10 @@ WITH __km_config AS MATERIALIZED (
     CASE m.divergence
       WHEN 'kl' THEN 'sum'
       WHEN 'cosine' THEN 'length'
+      WHEN 'squared_chord' THEN 'length'
     END AS cfg_normalize
   FROM __km_picked AS m
+  LIMIT 1
 ) FROM (
 -- The position of the column of true labels, if there is one.
 WITH __km_label AS MATERIALIZED (
@@ -2241,115 +2737,122 @@ WITH __km_label AS MATERIALIZED (
 ) FROM (
 -- The one read of the source.
 WITH __km_all AS MATERIALIZED (
-  SELECT w, nearest, gaps, x, distance, row_number() OVER () AS place, truths[label_at] AS truth FROM (
-    SELECT w, gaps, x, nearest, distance, [UNPACK(CASE
+  SELECT w, group_no, nearest, gaps, x, distance, row_number() OVER () AS place, truths[label_at] AS truth FROM (
+    SELECT w, gaps, x, group_no, nearest, distance, [UNPACK(CASE
       WHEN lower(alias(COLUMNS('^source:'))) = lower('source:' || label) THEN COLUMNS('^source:')::VARCHAR
     END)] AS truths
     FROM __km_assigned('kmeans_evaluate', source, '__km_picked')
   ), __km_label
 ) FROM (
--- How many rows are used, and the weight of one that has none.
+-- How many rows are used.
 WITH __km_counts AS MATERIALIZED (
   SELECT
     count(nearest) AS n_rows,
-    count(*) - count(nearest) AS n_skipped,
-    coalesce(favg(w) FILTER (nearest IS NOT NULL), 1) AS mean_weight
+    count(*) - count(nearest) AS n_skipped
   FROM __km_all
 ) FROM (
--- The rows that are not skipped.
+-- The rows that are not skipped. One without a weight has its group's mean.
 WITH __km_batch AS NOT MATERIALIZED (
-  SELECT __km_all.* REPLACE (coalesce(w, mean_weight) AS w)
-  FROM __km_all, __km_counts
+  SELECT __km_all.* REPLACE (coalesce(w, mean_weights[group_no], 1) AS w)
+  FROM __km_all, (
+    SELECT map_from_entries(list((group_no, mean))) AS mean_weights
+    FROM (SELECT group_no, favg(w) AS mean FROM __km_all WHERE nearest IS NOT NULL GROUP BY group_no)
+  )
   WHERE nearest IS NOT NULL
 ) FROM (
 -- Each cluster's plain and weighted mean, and the mean of all rows.
 WITH __km_means AS MATERIALIZED (
-  SELECT nearest,
+  SELECT group_no, nearest,
     min(n) AS n,
     list(mean ORDER BY i ASC) AS mean,
     list(weighted_mean ORDER BY i ASC) AS weighted_mean,
     list(overall_mean ORDER BY i ASC) AS overall_mean
   FROM (
-    SELECT nearest, i,
+    SELECT group_no, nearest, i,
       count(*) AS n,
       least(greatest(favg(v), min(v)), max(v)) AS mean,
       least(greatest(fsum(w * v) / nullif(fsum(w), 0), min(v)), max(v)) AS weighted_mean,
-      sum(fsum(v)) OVER (PARTITION BY i) / sum(count(*)) OVER (PARTITION BY i) AS overall_mean
-    FROM (SELECT nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM __km_batch)
-    GROUP BY nearest, i
+      sum(fsum(v)) OVER (PARTITION BY group_no, i) / sum(count(*)) OVER (PARTITION BY group_no, i) AS overall_mean
+    FROM (SELECT group_no, nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM __km_batch)
+    GROUP BY group_no, nearest, i
   )
-  GROUP BY nearest
+  GROUP BY group_no, nearest
 ) FROM (
 -- How far each cluster's rows lie from its mean, and that from the mean of all.
 WITH __km_scatter AS MATERIALIZED (
-  SELECT nearest, mean, inside, radius,
+  SELECT group_no, nearest, n, mean, inside, radius,
     n * list_sum(list_transform(list_zip(mean, overall_mean), lambda pair: (pair[1] - pair[2]) ** 2)) AS outside
   FROM __km_means
   JOIN (
-    SELECT nearest, fsum(square) AS inside, favg(sqrt(square)) AS radius
+    SELECT group_no, nearest, fsum(square) AS inside, favg(sqrt(square)) AS radius
     FROM (
-      SELECT nearest, list_sum(list_transform(list_zip(x, mean), lambda pair: (pair[1] - pair[2]) ** 2)) AS square
-      FROM __km_batch JOIN __km_means USING (nearest)
+      SELECT group_no, nearest,
+        list_sum(list_transform(list_zip(x, mean), lambda pair: (pair[1] - pair[2]) ** 2)) AS square
+      FROM __km_batch JOIN __km_means USING (group_no, nearest)
     )
-    GROUP BY nearest
-  ) USING (nearest)
+    GROUP BY group_no, nearest
+  ) USING (group_no, nearest)
 ) FROM (
 -- The mean, over the clusters, of the similarity to the most similar other one.
 WITH __km_davies_bouldin AS NOT MATERIALIZED (
-  SELECT favg(similarity) AS davies_bouldin
+  SELECT group_no, favg(similarity) AS davies_bouldin
   FROM (
-    SELECT coalesce(max((a.radius + b.radius) / nullif(list_distance(a.mean, b.mean), 0)), 0) AS similarity
-    FROM __km_scatter AS a, __km_scatter AS b
-    GROUP BY a.nearest
+    SELECT group_no, coalesce(max((a.radius + b.radius) / nullif(list_distance(a.mean, b.mean), 0)), 0) AS similarity
+    FROM __km_scatter AS a JOIN __km_scatter AS b USING (group_no)
+    GROUP BY group_no, a.nearest
   )
+  GROUP BY group_no
 ) FROM (
--- At most 10,000 rows, drawn by their content. Equal rows are drawn separately.
+-- Rows drawn by their content. Equal rows are drawn separately.
 WITH __km_sample AS MATERIALIZED (
-  SELECT row_number() OVER () AS id, x, nearest
+  SELECT place, group_no, nearest, x
   FROM __km_all
   SEMI JOIN (
     SELECT place
     FROM (
-      SELECT place, fingerprint, row_number() OVER (PARTITION BY fingerprint) AS occurrence
-      FROM (SELECT place, hash(x) AS fingerprint FROM __km_batch)
+      SELECT place, group_no, nearest,
+        hash(xor(fingerprint, hash(row_number() OVER (PARTITION BY group_no, fingerprint)))) AS draw
+      FROM (SELECT place, group_no, nearest, hash(x) AS fingerprint FROM __km_all WHERE nearest IS NOT NULL)
     )
-    ORDER BY hash(xor(fingerprint, hash(occurrence))) ASC
-    LIMIT 10000
+    QUALIFY row_number() OVER (PARTITION BY group_no ORDER BY draw ASC) <= 10000
   ) USING (place)
 ) FROM (
--- The total distance from each sampled row to those of each cluster.
-WITH __km_pairs AS NOT MATERIALIZED (
-  SELECT a.id, a.nearest = b.nearest AS is_own, sum(list_distance(a.x, b.x)) AS total, count(*) AS n
-  FROM __km_sample AS a, __km_sample AS b
-  GROUP BY a.id, a.nearest, b.nearest
-) FROM (
--- Compares each row's mean distance within its cluster with that to the nearest other.
-WITH __km_silhouette AS NOT MATERIALIZED (
-  SELECT favg(coalesce((apart - within) / nullif(greatest(apart, within), 0), 0)) AS silhouette
+-- Compares each row's mean distance within its cluster with that to the nearest other. A lone row scores 0.
+WITH __km_silhouettes AS NOT MATERIALIZED (
+  SELECT place, group_no,
+    CASE WHEN apart IS NOT NULL
+      THEN coalesce((apart - within) / nullif(greatest(apart, within), 0), 0) END AS silhouette
   FROM (
-    SELECT
-      min(total / nullif(n - 1, 0)) FILTER (is_own) AS within,
-      min(total / n) FILTER (NOT is_own) AS apart
-    FROM __km_pairs
-    GROUP BY id
+    SELECT place, group_no, min(mean) FILTER (is_own) AS within, min(mean) FILTER (NOT is_own) AS apart
+    FROM (
+      SELECT a.place, group_no, a.nearest = b.nearest AS is_own,
+        sum(list_distance(a.x, b.x)) / nullif(count(nullif(b.place, a.place)), 0) AS mean
+      FROM __km_sample AS a JOIN __km_sample AS b USING (group_no)
+      GROUP BY a.place, group_no, a.nearest, b.nearest
+    )
+    GROUP BY place, group_no
   )
-  WHERE apart IS NOT NULL
+) FROM (
+-- The mean silhouette of the sample.
+WITH __km_silhouette AS NOT MATERIALIZED (
+  SELECT group_no, favg(silhouette) AS silhouette FROM __km_silhouettes GROUP BY group_no
 ) FROM (
 -- The clusters that have any weight, heaviest first, with their mean cost.
-WITH __km_groups AS MATERIALIZED (
-  SELECT list({
+WITH __km_clusters AS MATERIALIZED (
+  SELECT group_no, list({
     j: nearest, mean: weighted_mean, mass: mass, members: members, mean_cost: mean_cost
   } ORDER BY mass DESC, nearest ASC) AS clusters
   FROM __km_means
   JOIN (
-    SELECT nearest,
+    SELECT group_no, nearest,
       fsum(w) AS mass,
       count(*) AS members,
       fsum(w * __km_direct(x, weighted_mean, cfg_divergence)) / fsum(w) AS mean_cost
-    FROM __km_batch JOIN __km_means USING (nearest), __km_config
+    FROM __km_batch JOIN __km_means USING (group_no, nearest), __km_config
     WHERE w > 0
-    GROUP BY nearest
-  ) USING (nearest)
+    GROUP BY group_no, nearest
+  ) USING (group_no, nearest)
+  GROUP BY group_no
 ) FROM (
 -- Each cluster as a plane, such that the lowest plane at a point is that of the cluster nearest on average.
 WITH __km_cluster_planes AS NOT MATERIALIZED (
@@ -2357,7 +2860,7 @@ WITH __km_cluster_planes AS NOT MATERIALIZED (
     SELECT *,
       clusters[1].mean AS anchor,
       list_transform(clusters, lambda g: g.j) AS numbers
-    FROM __km_groups, __km_config
+    FROM __km_clusters, __km_config
   ),
   __km_with_anchor_slope AS NOT MATERIALIZED (
     SELECT *,
@@ -2369,6 +2872,7 @@ WITH __km_cluster_planes AS NOT MATERIALIZED (
           WHEN 'itakura_saito' THEN -1 / v
           WHEN 'logistic' THEN ln(v / (1 - v))
           WHEN 'cosine' THEN v
+          WHEN 'squared_chord' THEN 81179506.25935487e0 * v
         END) AS anchor_slope,
       list_transform(clusters, lambda g: {
         j: g.j,
@@ -2392,8 +2896,9 @@ WITH __km_divergence_silhouette AS NOT MATERIALIZED (
           WHEN 'itakura_saito' THEN -1 / v
           WHEN 'logistic' THEN ln(v / (1 - v))
           WHEN 'cosine' THEN v
+          WHEN 'squared_chord' THEN 81179506.25935487e0 * v
         END), anchor_slope), lambda pair: pair[1] - pair[2]) AS slope
-    FROM (FROM __km_batch WHERE w > 0), __km_cluster_planes
+    FROM (FROM __km_batch WHERE w > 0) JOIN __km_cluster_planes USING (group_no)
   ),
   __km_with_scores AS NOT MATERIALIZED (
     SELECT *,
@@ -2421,43 +2926,46 @@ WITH __km_divergence_silhouette AS NOT MATERIALIZED (
     FROM __km_with_within
   )
   FROM __km_with_score
-  SELECT fsum(w * score) / fsum(w) AS silhouette_divergence
+  SELECT group_no, fsum(w * score) / fsum(w) AS silhouette_divergence
+  GROUP BY group_no
 ) FROM (
 -- How many rows of each true label fall in each cluster, and the margins of that table.
 WITH __km_contingency AS MATERIALIZED (
-  SELECT
+  SELECT group_no,
     count(*)::HUGEINT AS n,
-    sum(count(*)) OVER (PARTITION BY nearest) AS in_cluster,
-    sum(count(*)) OVER (PARTITION BY truth) AS in_label,
-    sum(count(*)) OVER () AS total
+    sum(count(*)) OVER (PARTITION BY group_no, nearest) AS in_cluster,
+    sum(count(*)) OVER (PARTITION BY group_no, truth) AS in_label,
+    sum(count(*)) OVER (PARTITION BY group_no) AS total
   FROM __km_batch
   WHERE truth IS NOT NULL
-  GROUP BY nearest, truth
+  GROUP BY group_no, nearest, truth
 ) FROM (
 -- The adjusted Rand index.
 WITH __km_rand AS NOT MATERIALIZED (
-  SELECT CASE
+  SELECT group_no, CASE
     WHEN by_both = by_cluster AND by_both = by_label THEN 1
     ELSE 2 * (by_both * pairs - by_cluster * by_label)
       / (pairs * (by_cluster + by_label) - 2 * by_cluster * by_label)
   END AS adjusted_rand_index
   FROM (
-    SELECT
+    SELECT group_no,
       sum(n * (n - 1)) AS by_both,
       sum(n * (in_cluster - 1)) AS by_cluster,
       sum(n * (in_label - 1)) AS by_label,
       sum(n * (total - 1)) AS pairs
     FROM __km_contingency
+    GROUP BY group_no
   )
 ) FROM (
 -- Mutual information over the mean of the two entropies.
 WITH __km_information AS NOT MATERIALIZED (
-  SELECT CASE WHEN entropies = 0 THEN 1 ELSE 2 * abs(mutual) / entropies END AS normalized_mutual_info
+  SELECT group_no, CASE WHEN entropies = 0 THEN 1 ELSE 2 * abs(mutual) / entropies END AS normalized_mutual_info
   FROM (
-    SELECT
+    SELECT group_no,
       fsum(n * ln(n * total / (in_cluster * in_label))) AS mutual,
       fsum(n * (ln(total / in_cluster) + ln(total / in_label))) AS entropies
     FROM __km_contingency
+    GROUP BY group_no
   )
 ) FROM (
 SELECT n_rows, cost, wcss, bcss,
@@ -2469,16 +2977,28 @@ SELECT n_rows, cost, wcss, bcss,
     WHEN scorable THEN bcss * (n_rows - held) / (wcss * (held - 1))
   END AS calinski_harabasz,
   adjusted_rand_index,
-  normalized_mutual_info
-FROM (
-  SELECT fsum(inside) AS wcss, fsum(outside) AS bcss, count(*) AS held,
-    count(*) BETWEEN 2 AND (SELECT n_rows - 1 FROM __km_counts) AS scorable
-  FROM __km_scatter
-), (SELECT fsum(w * distance) AS cost FROM __km_batch),
-  __km_counts, __km_silhouette, __km_divergence_silhouette, __km_davies_bouldin,
-  __km_rand, __km_information
+  normalized_mutual_info,
+  group_key
+FROM (SELECT n_rows AS n_all FROM __km_counts)
+LEFT JOIN (
+  FROM (
+    SELECT group_no, sum(n)::BIGINT AS n_rows, fsum(inside) AS wcss, fsum(outside) AS bcss,
+      count(*) AS held, count(*) BETWEEN 2 AND sum(n) - 1 AS scorable
+    FROM __km_scatter
+    GROUP BY group_no
+  )
+  JOIN (SELECT group_no, fsum(w * distance) AS cost FROM __km_batch GROUP BY group_no) USING (group_no)
+  JOIN (SELECT group_no,
+    map(CAST(m.options['group_by'] AS VARCHAR[]),
+    CAST(m.options['group'] AS VARCHAR[])) AS group_key FROM __km_picked AS m) USING (group_no)
+  LEFT JOIN __km_silhouette USING (group_no)
+  LEFT JOIN __km_divergence_silhouette USING (group_no)
+  LEFT JOIN __km_davies_bouldin USING (group_no)
+  LEFT JOIN __km_rand USING (group_no)
+  LEFT JOIN __km_information USING (group_no)
+) ON true
 WHERE CASE
-  WHEN n_rows = 0 THEN error(concat('kmeans_evaluate: ', coalesce((
+  WHEN n_all = 0 THEN error(concat('kmeans_evaluate: ', coalesce((
     SELECT arg_min(concat('the source has no usable rows (', total, ' skipped for missing values): column "', gap,
       '" has no value in ', n, ' of them. Fill it in, or fit without it'), (-n, gap))
     FROM (SELECT gap, count(*) AS n FROM (SELECT unnest(gaps) AS gap FROM __km_all) GROUP BY gap),
@@ -2486,6 +3006,7 @@ WHERE CASE
   ), concat('the source has no usable rows (', 0, ' skipped for missing values)'))))
   ELSE true
 END
+ORDER BY group_no ASC
 ))))))))))))))))));
 
 -- A row for each cluster and feature, in the source's units.
@@ -2495,39 +3016,49 @@ CREATE OR REPLACE MACRO kmeans_profile(
   "model" := NULL,
   "model_table" := NULL
 ) AS TABLE
--- The model.
+-- The model: one row, or one for each group.
 WITH __km_picked AS MATERIALIZED (
-  FROM __km_model('kmeans_profile', model, model_table, source)
+  SELECT *, row_number() OVER () AS group_no
+  FROM __km_model('kmeans_profile', model, model_table, source) AS m
+  WHERE true
+  ORDER BY group_no ASC
 ) FROM (
 -- The one read of the source.
 WITH __km_all AS MATERIALIZED (
-  SELECT w, nearest, raw FROM __km_assigned('kmeans_profile', source, '__km_picked')
+  SELECT w, group_no, nearest, CASE
+    WHEN model_divergence = 'squared_chord' AND raw IS NOT NULL
+    THEN [raw[1], raw[2] - 360 * round((raw[2] - [degrees(atan2(center[3], sqrt(center[1] ** 2 + center[2] ** 2))),
+      degrees(atan2(center[2], center[1]))][2]) / 360)]
+    ELSE raw
+  END AS raw FROM __km_assigned('kmeans_profile', source, '__km_picked')
 ) FROM (
--- How many rows are used, and the weight of one that has none.
+-- How many rows are used.
 WITH __km_counts AS MATERIALIZED (
   SELECT
     count(nearest) AS n_rows,
-    count(*) - count(nearest) AS n_skipped,
-    coalesce(favg(w) FILTER (nearest IS NOT NULL), 1) AS mean_weight
+    count(*) - count(nearest) AS n_skipped
   FROM __km_all
 ) FROM (
--- The rows that are not skipped.
+-- The rows that are not skipped. One without a weight has its group's mean.
 WITH __km_batch AS NOT MATERIALIZED (
-  SELECT __km_all.* REPLACE (coalesce(w, mean_weight) AS w)
-  FROM __km_all, __km_counts
+  SELECT __km_all.* REPLACE (coalesce(w, mean_weights[group_no], 1) AS w)
+  FROM __km_all, (
+    SELECT map_from_entries(list((group_no, mean))) AS mean_weights
+    FROM (SELECT group_no, favg(w) AS mean FROM __km_all WHERE nearest IS NOT NULL GROUP BY group_no)
+  )
   WHERE nearest IS NOT NULL
 ) FROM (
 -- The weighted mean of each value in each cluster. That of a constant is exact.
 WITH __km_means AS MATERIALIZED (
-  SELECT nearest, i,
+  SELECT group_no, nearest, i,
     least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean,
     min(v) AS low,
     max(v) AS high,
     fsum(w) AS mass,
     fsum(w * w) AS squared_mass,
     count(*) AS n
-  FROM (SELECT nearest, w, generate_subscripts(raw, 1) AS i, unnest(raw) AS v FROM __km_batch WHERE w > 0)
-  GROUP BY nearest, i
+  FROM (SELECT group_no, nearest, w, generate_subscripts(raw, 1) AS i, unnest(raw) AS v FROM __km_batch WHERE w > 0)
+  GROUP BY group_no, nearest, i
 ) FROM (
 -- The same, with the squared deviations from it, and the mean of all rows.
 WITH __km_cells AS NOT MATERIALIZED (
@@ -2538,36 +3069,40 @@ WITH __km_cells AS NOT MATERIALIZED (
     ) AS overall_mean
   FROM __km_means
   JOIN (
-    SELECT nearest, i, fsum(w * (v - mean) * (v - mean)) AS squares
-    FROM (SELECT nearest, w, generate_subscripts(raw, 1) AS i, unnest(raw) AS v FROM __km_batch WHERE w > 0)
-    JOIN __km_means USING (nearest, i)
-    GROUP BY nearest, i
-  ) USING (nearest, i)
-  WINDOW alike AS (PARTITION BY i)
+    SELECT group_no, nearest, i, fsum(w * (v - mean) * (v - mean)) AS squares
+    FROM (SELECT group_no, nearest, w, generate_subscripts(raw, 1) AS i, unnest(raw) AS v FROM __km_batch WHERE w > 0)
+    JOIN __km_means USING (group_no, nearest, i)
+    GROUP BY group_no, nearest, i
+  ) USING (group_no, nearest, i)
+  WINDOW alike AS (PARTITION BY group_no, i)
 ) FROM (
 SELECT
   nearest - 1 AS cluster,
-  names[i] AS feature,
+  feature,
   mean,
   CASE WHEN n = 1 THEN NULL ELSE sqrt(squares / greatest(mass - squared_mass / mass, 1e-300)) END AS std,
   overall_mean,
   CASE WHEN is_constant OR overall_squares = 0 THEN 0
-    ELSE (mean - overall_mean) * sqrt(overall_freedom / overall_squares) END AS z
+    ELSE (mean - overall_mean) * sqrt(overall_freedom / overall_squares) END AS z,
+  group_key
 FROM (
   SELECT *,
     max(high) OVER alike - min(low) OVER alike <= 1.7763568394002505e-15 * abs(max(high) OVER alike) AS is_constant,
     sum(squares + mass * (mean - overall_mean) ** 2) OVER alike AS overall_squares,
     abs(sum(mass) OVER alike - sum(squared_mass) OVER alike / sum(mass) OVER alike) AS overall_freedom
   FROM __km_cells
-  WINDOW alike AS (PARTITION BY i)
-), (
-  SELECT flatten(list_transform(m.features, lambda feature, f: coalesce(
+  WINDOW alike AS (PARTITION BY group_no, i)
+)
+JOIN (
+  SELECT group_no, group_key, generate_subscripts(names, 1) AS i, unnest(names) AS feature
+  FROM (SELECT group_no,
+    map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
+    flatten(list_transform(m.features, lambda feature, f: coalesce(
     list_transform(range(1, m.transform.lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
     list_transform(m.transform.categories[f], lambda category: concat(feature, '=', category)),
-    [feature]))) AS names
-  FROM __km_picked AS m
-)
-ORDER BY nearest ASC, i ASC
+    [feature]))) AS names FROM __km_picked AS m)
+) USING (group_no, i)
+ORDER BY group_no ASC, nearest ASC, i ASC
 ))))));
 
 -- As kmeans_predict, with is_anomaly for rows farther out than most of the source or the fit.
@@ -2629,20 +3164,182 @@ WITH __km_predicted AS MATERIALIZED (
     )
   )
 ) FROM (
--- The model.
+-- The model: one row, or one for each group.
 WITH __km_picked AS MATERIALIZED (
-  FROM __km_model('kmeans_anomalies', model, model_table, source)
+  SELECT *, row_number() OVER () AS group_no
+  FROM __km_model('kmeans_anomalies', model, model_table, source) AS m
+  WHERE true
+  ORDER BY group_no ASC
 ) FROM (
--- The largest distance that is not an anomaly.
+-- Each row's distance and group.
+WITH __km_distances AS MATERIALIZED (
+  -- The model's first row, and the groups and the categories of all its rows.
+  WITH __km_whole AS MATERIALIZED (
+    WITH __km_with_group_columns AS NOT MATERIALIZED (
+      SELECT *,
+        CAST(m.options['group_by'] AS VARCHAR[]) AS group_columns
+      FROM (
+        SELECT
+          list(m.transform.categories) AS each_categories,
+          list(CAST(m.options['group'] AS VARCHAR[]) ORDER BY m.group_no ASC)
+            FILTER (CAST(m.options['group'] AS VARCHAR[]) IS NOT NULL) AS group_keys
+        FROM __km_picked AS m
+      ), (SELECT m FROM __km_picked AS m WHERE m.group_no = 1 LIMIT 1)
+    )
+    FROM __km_with_group_columns
+    SELECT m, group_keys, group_columns,
+      list_transform(group_columns, lambda name, c:
+        list_sort(list_distinct(list_transform(group_keys, lambda key: key[c])))) AS group_values,
+      CASE WHEN group_keys IS NULL THEN m.transform.categories
+        ELSE list_transform(m.transform.categories, lambda own, f:
+        CASE WHEN own IS NOT NULL
+        THEN list_sort(list_distinct(flatten(list_transform(each_categories, lambda others: others[f])))) END
+      ) END AS all_categories
+  ) FROM (
+  -- Which columns to read. Numeric features come first, then categorical ones.
+  WITH __km_layout AS MATERIALIZED (
+    WITH __km_with_in_model AS NOT MATERIALIZED (
+      SELECT *,
+        list_transform(coalesce(m.features, []), lambda wanted: coalesce(
+          coalesce(list_position(names, wanted),
+            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+          error(concat('kmeans_anomalies', ': the model needs the column "', wanted,
+            '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model
+      FROM (
+        SELECT
+          [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+          [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+        FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths('__km_predicted')) LIMIT 0) AS __km_source ON true
+      ), __km_whole
+    ),
+    __km_with_model_numeric AS NOT MATERIALIZED (
+      SELECT *,
+        list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
+        list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical
+      FROM __km_with_in_model
+    ),
+    __km_with_group_at AS NOT MATERIALIZED (
+      SELECT *,
+        list_transform(coalesce(group_columns, []), lambda wanted: coalesce(
+          coalesce(list_position(names, wanted),
+            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+          error(concat('kmeans_anomalies', ': the model is for each group of the column "', wanted,
+            '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS group_at
+      FROM __km_with_model_numeric
+    ),
+    __km_with_numeric_at AS NOT MATERIALIZED (
+      SELECT *,
+        model_numeric AS numeric_at,
+        model_categorical AS categorical_at,
+        coalesce(list_position(names, m.options['weight']),
+          list_position(list_transform(names, lambda n: lower(n)), lower(m.options['weight']))) AS weight_at
+      FROM __km_with_group_at
+    ),
+    __km_with_unusable AS NOT MATERIALIZED (
+      SELECT *,
+        list_filter(numeric_at, lambda p:
+          NOT regexp_matches(types[p],
+          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
+        NOT regexp_matches(types[weight_at],
+          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+          OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
+        CASE WHEN false THEN []::BIGINT[] ELSE [] END AS text_at,
+        list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
+      FROM __km_with_numeric_at
+    ),
+    __km_with_blank_at AS NOT MATERIALIZED (
+      SELECT *,
+        CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at
+      FROM __km_with_unusable
+    )
+    FROM __km_with_blank_at
+    SELECT
+      list_transform(list_select(types, categorical_at), lambda type:
+        regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_is_text,
+      list_filter(all_categories, lambda texts: texts IS NOT NULL) AS cfg_known,
+      list_transform(list_filter(all_categories, lambda texts: texts IS NOT NULL), lambda texts:
+        list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_strict_keys,
+      list_transform(list_filter(all_categories, lambda texts: texts IS NOT NULL), lambda texts:
+        list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_loose_keys,
+      list_transform(list_select(types, group_at), lambda type:
+        regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_group_is_text,
+      list_filter(group_values, lambda texts: texts IS NOT NULL) AS cfg_group_known,
+      list_transform(list_filter(group_values, lambda texts: texts IS NOT NULL), lambda texts:
+        list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_group_strict_keys,
+      list_transform(list_filter(group_values, lambda texts: texts IS NOT NULL), lambda texts:
+        list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_group_loose_keys,
+      group_at AS cfg_group_at,
+      group_keys AS cfg_group_keys,
+      'kmeans_anomalies' AS cfg_caller,
+      numeric_at AS cfg_numeric_at,
+      categorical_at AS cfg_categorical_at,
+      weight_at AS cfg_weight_at,
+      vectors AS cfg_vectors,
+      list_select(names, numeric_at || categorical_at) AS cfg_features,
+      list_select(names, categorical_at) AS cfg_categorical,
+      text_at AS cfg_text_at,
+      list_select(names, text_at) AS cfg_texts,
+      list_filter(range(1, len(vectors) + 1), lambda f: false AND NOT vectors[f]) AS cfg_scalars,
+      blank_at AS cfg_blank_at,
+      list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
+        concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
+        concat('column "', names[p], '" is ', types[p],
+          ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
+      list_select(names, categorical_at || text_at || blank_at || group_at) AS cfg_as_text,
+      names[weight_at] AS cfg_weight,
+      CASE
+        WHEN m.transform.fill IS NOT NULL THEN 'mean'
+        WHEN m.options['missing'] = 'error' THEN 'error'
+        ELSE 'skip'
+      END AS cfg_missing,
+      list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
+    WHERE CASE
+      WHEN len(numeric_at || categorical_at) = 0
+        THEN error(concat('kmeans_anomalies', ': the source has no numeric column to cluster. Its columns are: ',
+        array_to_string(names, ', ')))
+      WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat('kmeans_anomalies', ': ', cfg_blank_errors[1]))
+      ELSE true
+    END
+  ) FROM (
+  -- The rows, and which row of the model each falls under.
+  WITH __km_grouped AS NOT MATERIALIZED (
+    SELECT __km_r.*,
+      CASE
+        WHEN cfg_group_keys IS NULL THEN 1
+        ELSE list_position(cfg_group_keys,
+          list_transform(list_select(as_texts, cfg_group_at), lambda text, f: CASE
+            WHEN list_contains(cfg_group_known[f], text) THEN text
+            WHEN NOT cfg_group_is_text[f] AND regexp_matches(text, '^-?(nan|NaN)$') THEN NULL
+            WHEN cfg_group_known IS NULL THEN text
+            ELSE coalesce(
+              cfg_group_known[f][list_position(cfg_group_strict_keys[f], coalesce(__km_strict_key(text), ''))],
+              CASE WHEN NOT cfg_group_is_text[f]
+                THEN cfg_group_known[f][list_position(cfg_group_loose_keys[f], coalesce(__km_loose_key(text), ''))] END,
+              text)
+          END))
+      END AS group_no
+    FROM __km_read('__km_predicted') AS __km_r, __km_layout
+  ) FROM (
+  SELECT "source:__km_place" AS __km_place, "source:__km_distance" AS distance, group_no FROM __km_grouped
+  )))
+) FROM (
+-- For each group, the largest distance that is not an anomaly.
 WITH __km_threshold AS MATERIALIZED (
-  SELECT CASE
+  SELECT group_no, CASE
     WHEN o.baseline = 'source'
     THEN distances[ceil(round((len(distances) - 1) * o.contamination, 6))::BIGINT + 1]
     WHEN CAST(m.options['distance_ranks'] AS DOUBLE[][]) IS NULL
       THEN error(concat('kmeans_anomalies: model ''', m.name,
       ''' holds no distances from its fit, as it is updated, imported, from Spark or ',
       'from an older release: refit it with kmeans_fit, where start_from and max_iter ', ':= 0 keep its centres'))
-    ELSE (
+    ELSE CASE
+      WHEN m.divergence = 'squared_chord' AND quantile > 0
+        THEN 12742.0176e0 * asin(least(1, sqrt(quantile) / 12742.0176e0))
+      ELSE quantile
+    END
+  END AS cutoff
+  FROM (
+    SELECT m, o, group_no, (
       SELECT near[2] + coalesce((far[2] - near[2]) * (near[1] - wanted) / (near[1] - far[1]), 0)
       FROM (
         SELECT wanted,
@@ -2651,17 +3348,241 @@ WITH __km_threshold AS MATERIALIZED (
         FROM (SELECT CAST(m.options['distance_ranks'] AS DOUBLE[][]) AS pairs,
           CAST(m.options['distance_ranks'] AS DOUBLE[][])[-1][1] * o.contamination AS wanted)
       )
+    ) AS quantile
+    FROM __km_options AS o, __km_picked AS m
+  )
+  LEFT JOIN (
+    SELECT group_no, list(distance ORDER BY distance DESC) AS distances
+    FROM __km_distances
+    WHERE distance IS NOT NULL AND (SELECT o.baseline = 'source' FROM __km_options AS o)
+    GROUP BY group_no
+  ) USING (group_no)
+) FROM (
+SELECT __km_p.* EXCLUDE (__km_distance, __km_place), __km_flags.is_anomaly
+FROM __km_predicted AS __km_p
+JOIN (
+  SELECT __km_place, distance > cutoff AS is_anomaly
+  FROM __km_distances LEFT JOIN __km_threshold USING (group_no)
+) AS __km_flags USING (__km_place)
+ORDER BY __km_place ASC
+))))));
+
+-- A row for each source row and each of its nearest clusters, with the row's probability of being in it.
+-- Example: FROM kmeans_memberships('customers', top := 2) WHERE cluster_rank = 2 AND probability > 0.2;
+CREATE OR REPLACE MACRO kmeans_memberships(
+  "source",
+  "model" := NULL,
+  "model_table" := NULL,
+  "top" := 3,
+  "beta" := NULL
+) AS TABLE
+-- The arguments, of whatever types they came in.
+WITH __km_given AS MATERIALIZED (
+  SELECT
+    "top" AS top,
+    "beta" AS beta
+) FROM (
+-- The options, checked, with NULL for a default filled in.
+WITH __km_options AS MATERIALIZED (
+  SELECT o.top, o.beta
+  FROM __km_given AS g, (
+    SELECT
+      TRY_CAST(coalesce(g.top::VARCHAR, '3') AS DOUBLE) AS top,
+      TRY_CAST(g.beta::VARCHAR AS DOUBLE) AS beta
+    FROM __km_given AS g
+  ) AS o
+  WHERE CASE
+    WHEN g.top IS NOT NULL AND (o.top BETWEEN 1 AND 100000 AND o.top = floor(o.top)) IS NOT TRUE
+      THEN error(concat('kmeans_memberships: top must be a whole number from 1 to 100000, not ', __km_shown(g.top)))
+    WHEN g.beta IS NOT NULL AND (o.beta BETWEEN 0 AND 1.7976931348623157e+308) IS NOT TRUE
+      THEN error(concat('kmeans_memberships: beta must be a number of 0 or more, not ', __km_shown(g.beta)))
+    ELSE true
+  END
+) FROM (
+-- The model: one row, or one for each group.
+WITH __km_picked AS MATERIALIZED (
+  SELECT *, row_number() OVER () AS group_no
+  FROM __km_model('kmeans_memberships', model, model_table, source) AS m
+  WHERE true
+  ORDER BY group_no ASC
+) FROM (
+-- Each group's beta: the one given, or that of the round Gaussians that fit the clusters best.
+WITH __km_settings AS MATERIALIZED (
+  SELECT list(coalesce(o.beta, CASE
+    WHEN m.divergence = 'squared_chord' THEN 2 / sqrt(typical)
+    ELSE len(m.centers[1]) / (2 * typical)
+  END, 0) ORDER BY m.group_no ASC) AS betas, first(o.top)::BIGINT AS n_ranks
+  FROM __km_options AS o, (SELECT m, CASE
+    WHEN m.cost > 0 THEN m.cost / (1 - coalesce(m.options['trim']::DOUBLE, 0))
+      / CASE WHEN m.options['weight'] IS NULL THEN m.n_rows ELSE list_sum(m.weights) END
+    ELSE list_avg(list_transform(m.centers[:100], lambda own: list_min(list_transform(m.centers, lambda other:
+      nullif(__km_direct(own, other, m.divergence), 0))))) / 4
+  END AS typical FROM __km_picked AS m)
+) FROM (
+-- A row for each of the nearest clusters. A skipped row stays, as one with none.
+WITH __km_ranks AS NOT MATERIALIZED (
+  WITH __km_with_distances AS NOT MATERIALIZED (
+    SELECT *,
+      CASE WHEN x IS NOT NULL THEN list_transform(centroids, lambda c:
+        __km_direct(x, c, model_divergence)) END AS distances
+    FROM __km_assigned('kmeans_memberships', source, '__km_picked'), __km_settings
+  ),
+  __km_with_priced AS NOT MATERIALIZED (
+    SELECT *,
+      list_transform(distances, lambda d, j: d + coalesce(prices[j], 0)) AS priced
+    FROM __km_with_distances
+  ),
+  __km_with_ranked AS NOT MATERIALIZED (
+    SELECT *,
+      list_grade_up(list_transform(priced, lambda d, j: (d, j)))[:n_ranks] AS ranked,
+      list_transform(priced, lambda d: CASE
+        WHEN model_divergence = 'squared_chord' AND d > 0 THEN 12742.0176e0 * asin(least(1, sqrt(d) / 12742.0176e0))
+        ELSE d
+      END) AS costs
+    FROM __km_with_priced
+  ),
+  __km_with_least_cost AS NOT MATERIALIZED (
+    SELECT *,
+      list_min(costs) AS least_cost,
+      betas[group_no] AS own_beta
+    FROM __km_with_ranked
+  ),
+  __km_with_odds AS NOT MATERIALIZED (
+    SELECT *,
+      list_transform(costs, lambda cost: exp(own_beta * (least_cost - cost))) AS odds
+    FROM __km_with_least_cost
+  ),
+  __km_with_all_odds AS NOT MATERIALIZED (
+    SELECT *,
+      list_sum(odds) AS all_odds
+    FROM __km_with_odds
+  )
+  FROM __km_with_all_odds
+  SELECT COLUMNS('^source:'), unnest(list_transform(coalesce(ranked, [NULL]), lambda j, place: {
+    place: CASE WHEN j IS NULL THEN NULL ELSE place END,
+    j: j,
+    distance: CASE
+      WHEN model_divergence = 'squared_chord' AND distances[j] > 0
+        THEN 12742.0176e0 * asin(least(1, sqrt(distances[j]) / 12742.0176e0))
+      ELSE distances[j]
+    END,
+    probability: odds[j] / all_odds
+  })) AS membership
+  WHERE (
+    SELECT CASE
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('cluster_rank'))
+        THEN error(concat('kmeans_memberships: the source already has a column named "', 'cluster_rank',
+        '": rename it, or leave it out'))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('cluster'))
+        THEN error(concat('kmeans_memberships: the source already has a column named "', 'cluster',
+        '": rename it, or leave it out'))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('cluster_distance'))
+        THEN error(concat('kmeans_memberships: the source already has a column named "', 'cluster_distance',
+        '": rename it, or leave it out'))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('probability'))
+        THEN error(concat('kmeans_memberships: the source already has a column named "', 'probability',
+        '": rename it, or leave it out'))
+      ELSE true
+    END
+    FROM (
+      SELECT
+        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
     )
-  END AS __km_cutoff
-  FROM __km_options AS o, __km_picked AS m, (
-    SELECT list(__km_distance ORDER BY __km_distance DESC) AS distances
-    FROM __km_predicted
-    WHERE __km_distance IS NOT NULL AND (SELECT o.baseline = 'source' FROM __km_options AS o)
   )
 ) FROM (
-SELECT __km_p.* EXCLUDE (__km_distance, __km_place), __km_distance > __km_cutoff AS is_anomaly
-FROM __km_predicted AS __km_p, __km_threshold
-ORDER BY __km_place ASC
+SELECT COLUMNS('(?s)^source:(.*)') AS '\1',
+  r.membership.place::INTEGER AS cluster_rank,
+  (r.membership.j - 1)::INTEGER AS cluster,
+  r.membership.distance AS cluster_distance,
+  r.membership.probability
+FROM __km_ranks AS r
+)))));
+
+-- As kmeans_predict, with each row's silhouette: from -1 if it is misplaced to 1 if it is sure.
+-- Example: FROM kmeans_silhouettes('customers') ORDER BY silhouette LIMIT 5;
+CREATE OR REPLACE MACRO kmeans_silhouettes(
+  "source",
+  "model" := NULL,
+  "model_table" := NULL
+) AS TABLE
+-- The model: one row, or one for each group.
+WITH __km_picked AS MATERIALIZED (
+  SELECT *, row_number() OVER () AS group_no
+  FROM __km_model('kmeans_silhouettes', model, model_table, source) AS m
+  WHERE true
+  ORDER BY group_no ASC
+) FROM (
+-- The one read of the source.
+WITH __km_all AS MATERIALIZED (
+  SELECT COLUMNS('^source:'), row_number() OVER () AS place, group_no, nearest, x,
+    CASE
+      WHEN model_divergence = 'squared_chord' AND distance > 0
+        THEN 12742.0176e0 * asin(least(1, sqrt(distance) / 12742.0176e0))
+      ELSE distance
+    END AS distance
+  FROM __km_assigned('kmeans_silhouettes', source, '__km_picked')
+  WHERE (
+    SELECT CASE
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('cluster'))
+        THEN error(concat('kmeans_silhouettes: the source already has a column named "', 'cluster',
+        '": rename it, or leave it out'))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('cluster_distance'))
+        THEN error(concat('kmeans_silhouettes: the source already has a column named "', 'cluster_distance',
+        '": rename it, or leave it out'))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('silhouette'))
+        THEN error(concat('kmeans_silhouettes: the source already has a column named "', 'silhouette',
+        '": rename it, or leave it out'))
+      ELSE true
+    END
+    FROM (
+      SELECT
+        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
+    )
+  )
+) FROM (
+-- Rows drawn by their content. Equal rows are drawn separately.
+WITH __km_sample AS MATERIALIZED (
+  SELECT place, group_no, nearest, x
+  FROM __km_all
+  SEMI JOIN (
+    SELECT place
+    FROM (
+      SELECT place, group_no, nearest,
+        hash(xor(fingerprint, hash(row_number() OVER (PARTITION BY group_no, fingerprint)))) AS draw
+      FROM (SELECT place, group_no, nearest, hash(x) AS fingerprint FROM __km_all WHERE nearest IS NOT NULL)
+    )
+    QUALIFY count(*) OVER (PARTITION BY group_no) <= 10000
+      OR row_number() OVER (PARTITION BY group_no, nearest ORDER BY draw ASC) <= greatest(
+        50, 5000 / count(DISTINCT nearest) OVER (PARTITION BY group_no))
+  ) USING (place)
+) FROM (
+-- The rows that are not skipped.
+WITH __km_labelled AS NOT MATERIALIZED (
+  SELECT place, group_no, nearest, x FROM __km_all WHERE nearest IS NOT NULL
+) FROM (
+-- Compares each row's mean distance within its cluster with that to the nearest other. A lone row scores 0.
+WITH __km_silhouettes AS NOT MATERIALIZED (
+  SELECT place, group_no,
+    CASE WHEN apart IS NOT NULL
+      THEN coalesce((apart - within) / nullif(greatest(apart, within), 0), 0) END AS silhouette
+  FROM (
+    SELECT place, group_no, min(mean) FILTER (is_own) AS within, min(mean) FILTER (NOT is_own) AS apart
+    FROM (
+      SELECT a.place, group_no, a.nearest = b.nearest AS is_own,
+        sum(list_distance(a.x, b.x)) / nullif(count(nullif(b.place, a.place)), 0) AS mean
+      FROM __km_labelled AS a JOIN __km_sample AS b USING (group_no)
+      GROUP BY a.place, group_no, a.nearest, b.nearest
+    )
+    GROUP BY place, group_no
+  )
+) FROM (
+SELECT COLUMNS('(?s)^source:(.*)') AS '\1', r.nearest - 1 AS cluster, r.distance AS cluster_distance, s.silhouette
+FROM __km_all AS r LEFT JOIN __km_silhouettes AS s USING (place)
+ORDER BY r.place ASC
 )))));
 
 -- The model after one more batch of rows: streaming k-means.
@@ -2686,7 +3607,7 @@ FROM (
   ) FROM (
   -- The options, checked, with NULL for a default filled in.
   WITH __km_options AS MATERIALIZED (
-    SELECT o.decay, o.half_life, o.time_unit, o.save
+    SELECT o.decay, o.half_life, o.time_unit
     FROM __km_given AS g, (
       SELECT
         TRY_CAST(coalesce(g.decay::VARCHAR, '1') AS DOUBLE) AS decay,
@@ -2713,9 +3634,29 @@ FROM (
       ELSE true
     END
   ) FROM (
-  -- The model.
+  -- The model: one row, or one for each group.
   WITH __km_picked AS MATERIALIZED (
-    FROM __km_model('kmeans_update', model, model_table, source)
+    SELECT *, row_number() OVER () AS group_no
+    FROM __km_model('kmeans_update', model, model_table, source) AS m
+    WHERE CASE
+      WHEN m.options['group_by'] IS NOT NULL
+        THEN error(concat('kmeans_update: model ''', m.name,
+        ''' was fitted with group_by, which an update cannot honour: fit it again with ', 'kmeans_fit'))
+      WHEN m.options['min_size'] IS NOT NULL
+        THEN error(concat('kmeans_update: model ''', m.name,
+        ''' was fitted with min_size, which an update cannot honour: fit it again with ', 'kmeans_fit'))
+      WHEN m.options['max_size'] IS NOT NULL
+        THEN error(concat('kmeans_update: model ''', m.name,
+        ''' was fitted with max_size, which an update cannot honour: fit it again with ', 'kmeans_fit'))
+      WHEN m.options['balance'] IS NOT NULL
+        THEN error(concat('kmeans_update: model ''', m.name,
+        ''' was fitted with balance, which an update cannot honour: fit it again with ', 'kmeans_fit'))
+      WHEN m.options['trim'] IS NOT NULL
+        THEN error(concat('kmeans_update: model ''', m.name,
+        ''' was fitted with trim, which an update cannot honour: fit it again with ', 'kmeans_fit'))
+      ELSE true
+    END
+    ORDER BY group_no ASC
   ) FROM (
   -- The model's divergence.
   WITH __km_config AS MATERIALIZED (
@@ -2730,25 +3671,29 @@ FROM (
       CASE m.divergence
         WHEN 'kl' THEN 'sum'
         WHEN 'cosine' THEN 'length'
+        WHEN 'squared_chord' THEN 'length'
       END AS cfg_normalize
     FROM __km_picked AS m
+    LIMIT 1
   ) FROM (
   -- The one read of the source.
   WITH __km_all AS MATERIALIZED (
-    SELECT w, nearest, x FROM __km_assigned('kmeans_update', source, '__km_picked')
+    SELECT w, group_no, nearest, x FROM __km_assigned('kmeans_update', source, '__km_picked')
   ) FROM (
-  -- How many rows are used, and the weight of one that has none.
+  -- How many rows are used.
   WITH __km_counts AS MATERIALIZED (
     SELECT
       count(nearest) AS n_rows,
-      count(*) - count(nearest) AS n_skipped,
-      coalesce(favg(w) FILTER (nearest IS NOT NULL), 1) AS mean_weight
+      count(*) - count(nearest) AS n_skipped
     FROM __km_all
   ) FROM (
-  -- The rows that are not skipped.
+  -- The rows that are not skipped. One without a weight has its group's mean.
   WITH __km_batch AS NOT MATERIALIZED (
-    SELECT __km_all.* REPLACE (coalesce(w, mean_weight) AS w)
-    FROM __km_all, __km_counts
+    SELECT __km_all.* REPLACE (coalesce(w, mean_weights[group_no], 1) AS w)
+    FROM __km_all, (
+      SELECT map_from_entries(list((group_no, mean))) AS mean_weights
+      FROM (SELECT group_no, favg(w) AS mean FROM __km_all WHERE nearest IS NOT NULL GROUP BY group_no)
+    )
     WHERE nearest IS NOT NULL
   ) FROM (
   -- Each centre moves to the mean of its decayed past and its new rows.
@@ -2796,7 +3741,7 @@ FROM (
       list(mass ORDER BY j ASC) AS totals
   ) FROM (
   -- If the lightest cluster has all but died, the heaviest splits to replace it.
-  WITH __km_updated AS MATERIALIZED (
+  WITH __km_split AS MATERIALIZED (
     WITH __km_with_heaviest AS NOT MATERIALIZED (
       SELECT *,
         list_position(totals, list_max(totals)) AS heaviest,
@@ -2842,6 +3787,52 @@ FROM (
       list_transform(totals, lambda total, j: CASE WHEN splits AND j IN (dying, heaviest) THEN half
         ELSE total END) AS masses
   ) FROM (
+  -- The clusters keep their numbers, unless order_by gives them others. Those that they had are their origins.
+  WITH __km_updated AS MATERIALIZED (
+    WITH __km_with_names AS NOT MATERIALIZED (
+      SELECT *,
+        flatten(list_transform(m.features, lambda feature, f: coalesce(
+          list_transform(range(1, m.transform.lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+          list_transform(m.transform.categories[f], lambda category: concat(feature, '=', category)),
+          [feature]))) AS names
+      FROM __km_split, __km_config, (SELECT m FROM __km_picked AS m)
+    ),
+    __km_with_whole_at AS NOT MATERIALIZED (
+      SELECT *,
+        coalesce(list_position(names, m.options['order_by']),
+          list_position(list_transform(names, lambda n: lower(n)), lower(m.options['order_by']))) AS whole_at
+      FROM __km_with_names
+    ),
+    __km_with_order_at AS NOT MATERIALIZED (
+      SELECT *,
+        CASE WHEN m.options['order_by'] IS NOT NULL
+          THEN coalesce(whole_at,
+          coalesce(list_position(names,
+          regexp_extract(m.options['order_by'], '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is')),
+          list_position(list_transform(names, lambda n: lower(n)),
+          lower(regexp_extract(m.options['order_by'], '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is')))),
+          error(concat('kmeans_update: ', 'order_by', ' names "',
+          regexp_extract(m.options['order_by'], '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is'),
+          '", which is not a feature. The features are: ', array_to_string(names, ', ')))) END AS order_at,
+        CASE WHEN whole_at IS NULL
+          AND lower(regexp_extract(m.options['order_by'], '^ *"?(.*?)"?(?: +(asc|desc))? *$', 2, 'is')) = 'desc' THEN -1
+          ELSE 1 END AS order_sign
+      FROM __km_with_whole_at
+    ),
+    __km_with_origins AS NOT MATERIALIZED (
+      SELECT *,
+        list_grade_up(list_transform(centroids, lambda c, j: (
+          order_sign * CASE
+            WHEN cfg_divergence = 'squared_chord'
+              THEN [degrees(atan2(c[3], sqrt(c[1] ** 2 + c[2] ** 2))), degrees(atan2(c[2], c[1]))][order_at]
+            WHEN m.transform.components IS NULL THEN c[order_at]
+            ELSE list_sum(list_transform(m.transform.components, lambda axis, a: c[a] * axis[order_at]))
+          END, j))) AS origins
+      FROM __km_with_order_at
+    )
+    FROM __km_with_origins
+    SELECT list_select(centroids, origins) AS centroids, list_select(masses, origins) AS masses, origins
+  ) FROM (
   -- The batch, to be measured anew.
   WITH __km_batch_points AS NOT MATERIALIZED (
     SELECT x, w FROM __km_batch
@@ -2878,14 +3869,15 @@ FROM (
     CAST(list_append(m.history[-99:], {
       iteration: m.iterations + 1,
       cost: list_sum(b.costs),
-      movement: list_max(list_transform(list_zip(m.centers, centroids), lambda c: list_distance(c[1], c[2])))
+      movement: list_max(list_transform(list_zip(list_select(m.centers, origins), centroids), lambda c:
+        list_distance(c[1], c[2])))
     }) AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
     CAST(map_from_entries(list_filter(map_entries(m.options), lambda entry:
       entry.key NOT IN ('k', 'start_from', 'distance_ranks'))) AS MAP(VARCHAR, VARCHAR)) AS options,
     CAST(greatest(make_timestamp(epoch_us(now())), m.fitted_at + INTERVAL 1 MICROSECOND) AS TIMESTAMP) AS fitted_at,
-    CAST(1 AS INTEGER) AS format_version
+    CAST(m.format_version AS INTEGER) AS format_version
   FROM __km_picked AS m, __km_counts AS n, __km_updated, __km_batch_costs AS b
-  )))))))))))
+  ))))))))))))
 )
 ORDER BY cost
 LIMIT 1;
@@ -2919,12 +3911,16 @@ WITH __km_given AS MATERIALIZED (
     "categorical" AS categorical,
     "seed" AS seed,
     NULL AS init,
-    NULL AS init_steps
+    NULL AS init_steps,
+    NULL AS feature_weights,
+    NULL AS log_features,
+    NULL AS latitude,
+    NULL AS longitude
 ) FROM (
 -- The options, checked, with NULL for a default filled in.
 WITH __km_options AS MATERIALIZED (
   SELECT o.size, o.features, o.exclude, o.weight, o.divergence, o.smoothing, o.scale, o.missing, o.categorical, o.seed,
-    o.init, o.init_steps
+    o.init, o.init_steps, o.feature_weights, o.log_features, o.latitude, o.longitude
   FROM __km_given AS g, (
     SELECT
       TRY_CAST(g.size::VARCHAR AS DOUBLE) AS size,
@@ -2939,8 +3935,8 @@ WITH __km_options AS MATERIALIZED (
       g.weight::VARCHAR AS weight,
       coalesce(g.divergence::VARCHAR, 'squared_euclidean') AS divergence,
       TRY_CAST(coalesce(g.smoothing::VARCHAR, '1e-10') AS DOUBLE) AS smoothing,
-      ['none', 'standard', 'minmax'][
-        list_position(['none', 'standard', 'minmax'],
+      ['none', 'standard', 'minmax', 'robust'][
+        list_position(['none', 'standard', 'minmax', 'robust'],
           translate(lower(coalesce(g.scale::VARCHAR, 'none')), '_-', ''))] AS scale,
       ['skip', 'mean', 'error'][
         list_position(['skip', 'mean', 'error'],
@@ -2953,7 +3949,14 @@ WITH __km_options AS MATERIALIZED (
       ['k-means||', 'k-means++', 'random'][
         list_position(['kmeans||', 'kmeans++', 'random'],
           translate(lower(coalesce(g.init::VARCHAR, 'k-means||')), '_-', ''))] AS init,
-      TRY_CAST(coalesce(g.init_steps::VARCHAR, '5') AS DOUBLE) AS init_steps
+      TRY_CAST(coalesce(g.init_steps::VARCHAR, '5') AS DOUBLE) AS init_steps,
+      TRY_CAST(g.feature_weights AS MAP(VARCHAR, DOUBLE)) AS feature_weights,
+      CASE
+        WHEN typeof(g.log_features) LIKE '%]' THEN TRY_CAST(g.log_features AS VARCHAR[])
+        WHEN g.log_features IS NOT NULL THEN [g.log_features::VARCHAR]
+      END AS log_features,
+      g.latitude::VARCHAR AS latitude,
+      g.longitude::VARCHAR AS longitude
     FROM __km_given AS g
   ) AS o
   WHERE CASE
@@ -2967,7 +3970,7 @@ WITH __km_options AS MATERIALIZED (
     WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE
       THEN error(concat('kmeans_coreset: smoothing must be a number from 0 to 1000, not ', __km_shown(g.smoothing)))
     WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE
-      THEN error(concat('kmeans_coreset: scale must be one of ''none'', ''standard'', ''minmax'', not ',
+      THEN error(concat('kmeans_coreset: scale must be one of ''none'', ''standard'', ''minmax'', ''robust'', ', 'not ',
       __km_shown(g.scale)))
     WHEN g.missing IS NOT NULL AND (o.missing <> '') IS NOT TRUE
       THEN error(concat('kmeans_coreset: missing must be one of ''skip'', ''mean'', ''error'', not ',
@@ -2981,6 +3984,15 @@ WITH __km_options AS MATERIALIZED (
       AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE
       THEN error(concat('kmeans_coreset: init_steps must be a whole number from 1 to 100, not ',
       __km_shown(g.init_steps)))
+    WHEN g.feature_weights IS NOT NULL
+      AND (len(list_filter(map_values(o.feature_weights), lambda w:
+      w >= 0 AND w < 1e+100)) = cardinality(o.feature_weights)) IS NOT TRUE
+      THEN error(concat('kmeans_coreset: feature_weights must be a map of features to numbers of 0 or ',
+      'more, such as MAP {''spend'': 4}, not ', __km_shown(g.feature_weights)))
+    WHEN g.latitude IS NOT NULL AND (o.latitude <> '') IS NOT TRUE
+      THEN error(concat('kmeans_coreset: latitude must be a name, not ', __km_shown(g.latitude)))
+    WHEN g.longitude IS NOT NULL AND (o.longitude <> '') IS NOT TRUE
+      THEN error(concat('kmeans_coreset: longitude must be a name, not ', __km_shown(g.longitude)))
     ELSE true
   END
 ) FROM (
@@ -2995,14 +4007,17 @@ WITH __km_start AS MATERIALIZED (
         error(concat('kmeans_coreset: divergence ''', o.divergence, ''' is not known here. Use one of ',
           '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
           ', or add it in Node with registerDivergence'))) AS asked,
-      coalesce(
+      CASE WHEN CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN 'squared_chord'
+        ELSE o.divergence END = 'squared_chord' THEN CASE WHEN m IS NOT NULL THEN m.divergence
+        WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END ELSE coalesce(
         ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
           list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
-            translate(lower(coalesce(m.divergence, o.divergence)), '_-', ''))],
-        error(concat('kmeans_coreset: divergence ''', coalesce(m.divergence, o.divergence),
-          ''' is not known here. Use one of ',
+            translate(lower(CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN 'squared_chord'
+            ELSE o.divergence END), '_-', ''))],
+        error(concat('kmeans_coreset: divergence ''', CASE WHEN m IS NOT NULL THEN m.divergence
+          WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END, ''' is not known here. Use one of ',
           '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
-          ', or add it in Node with registerDivergence'))) AS start_divergence
+          ', or add it in Node with registerDivergence'))) END AS start_divergence
     FROM (SELECT o FROM __km_options AS o), query(CASE WHEN
       NULL IS NULL THEN
       concat('SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, ',
@@ -3023,7 +4038,20 @@ WITH __km_start AS MATERIALIZED (
         WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
         WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
         WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-      END AS bounds
+      END AS bounds,
+      CASE
+        WHEN lower('{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
+          '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)),
+            'string_agg', ', ') || '}') <> coalesce(lower(m.options['feature_weights']), '') THEN 'feature_weights'
+        WHEN lower('[' || list_aggregate(list_transform(o.log_features, lambda n:
+          '"' || replace(replace(n, '\', '\\'), '"', '\"') || '"'), 'string_agg',
+          ', ') || ']') <> coalesce(lower(m.options['log_features']), '') THEN 'log_features'
+        WHEN lower(o.latitude) <> coalesce(lower(m.options['latitude']), '') THEN 'latitude'
+        WHEN lower(o.longitude) <> coalesce(lower(m.options['longitude']), '') THEN 'longitude'
+        WHEN lower(CASE WHEN o.scale = 'robust' THEN o.scale ELSE NULL END) <> coalesce(lower(m.options['scale']), '')
+          THEN 'scale'
+        ELSE NULL
+      END AS overridden
     FROM __km_with_asked
   )
   FROM __km_with_bounds
@@ -3032,9 +4060,18 @@ WITH __km_start AS MATERIALIZED (
     WHEN asked NOT IN (start_divergence, 'squared_euclidean')
       THEN error(concat('kmeans_coreset: start_from has divergence ''', start_divergence, ''', not ''', asked,
       ''': leave divergence out'))
-    WHEN o.scale = 'standard' AND bounds.low >= 0
-      THEN error(concat('kmeans_coreset: scale ''standard'' makes negative values, which divergence ''', asked,
+    WHEN o.scale IN ['standard', 'robust'] AND bounds.low >= 0
+      THEN error(concat('kmeans_coreset: scale ''', o.scale, ''' makes negative values, which divergence ''', asked,
       ''' cannot take: use ''minmax'''))
+    WHEN cardinality(o.feature_weights) > 0 AND asked NOT IN ['squared_euclidean', 'cosine']
+      THEN error(concat('kmeans_coreset: feature_weights multiplies squared differences, which ', 'divergence ''',
+      asked, ''' does not sum: leave it out'))
+    WHEN m.options['group_by'] IS NOT NULL
+      THEN error(concat('kmeans_coreset: start_from names ''', m.name,
+      ''', which has a model for each group of its group_by: name one without'))
+    WHEN m IS NOT NULL AND overridden IS NOT NULL
+      THEN error(concat('kmeans_coreset: start_from brings its own transform, which has another ', overridden,
+      ': leave that out'))
     ELSE true
   END
 ) FROM (
@@ -3057,7 +4094,16 @@ WITH __km_layout AS MATERIALIZED (
       list_transform(coalesce(CASE WHEN o.weight IS NULL THEN [] ELSE [o.weight] END, []), lambda wanted: coalesce(
         coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
         error(concat('kmeans_coreset: ', 'weight', ' names the column "', wanted,
-          '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight
+          '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight,
+      list_transform(coalesce(CASE WHEN o.latitude IS NULL THEN [] ELSE [o.latitude] END, []), lambda wanted: coalesce(
+        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+        error(concat('kmeans_coreset: ', 'latitude', ' names the column "', wanted,
+          '", which is not in the source. Its columns are: ',
+          array_to_string(names, ', '))))) || list_transform(coalesce(CASE WHEN o.longitude IS NULL THEN []
+          ELSE [o.longitude] END, []), lambda wanted: coalesce(
+        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+        error(concat('kmeans_coreset: ', 'longitude', ' names the column "', wanted,
+          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_place
     FROM (
       SELECT
         [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
@@ -3082,10 +4128,18 @@ WITH __km_layout AS MATERIALIZED (
   ),
   __km_with_asked_numeric AS NOT MATERIALIZED (
     SELECT *,
-      list_filter(candidates, lambda p:
-        o.features IS NOT NULL
-        OR regexp_matches(types[p],
-        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$')) AS asked_numeric,
+      CASE
+        WHEN len(in_place) = 0
+        THEN list_filter(candidates, lambda p:
+          o.features IS NOT NULL
+          OR regexp_matches(types[p],
+          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$'))
+        WHEN in_place[1] <> in_place[2] AND list_has_all(in_place, in_features)
+          AND NOT regexp_matches(types[in_place[1]], '\[\d*\]$') AND NOT regexp_matches(types[in_place[2]], '\[\d*\]$')
+            THEN in_place
+        ELSE error(concat('kmeans_coreset: latitude and longitude must name two columns of single numbers, ',
+          'and those are the only features'))
+      END AS asked_numeric,
       list_filter(candidates, lambda p: types[p] = 'VARCHAR') AS passed_over,
       list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical
     FROM __km_with_candidates
@@ -3119,7 +4173,7 @@ WITH __km_layout AS MATERIALIZED (
       NOT regexp_matches(types[weight_at],
         '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
         OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
-      CASE WHEN m IS NULL AND o.features IS NULL THEN passed_over ELSE [] END AS text_at,
+      CASE WHEN m IS NULL AND o.features IS NULL AND o.latitude IS NULL THEN passed_over ELSE [] END AS text_at,
       list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
     FROM __km_with_numeric_at
   ),
@@ -3147,13 +4201,13 @@ WITH __km_layout AS MATERIALIZED (
     text_at AS cfg_text_at,
     list_select(names, text_at) AS cfg_texts,
     list_filter(range(1, len(vectors) + 1), lambda f:
-      m IS NULL AND o.features IS NULL AND NOT vectors[f]) AS cfg_scalars,
+      m IS NULL AND o.features IS NULL AND o.latitude IS NULL AND NOT vectors[f]) AS cfg_scalars,
     blank_at AS cfg_blank_at,
     list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
       concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
       concat('column "', names[p], '" is ', types[p],
         ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
-    list_select(names, categorical_at || text_at || blank_at) AS cfg_as_text,
+    list_select(names, categorical_at || text_at || blank_at || []) AS cfg_as_text,
     names[weight_at] AS cfg_weight,
     CASE WHEN m IS NULL OR o.missing = 'error' THEN o.missing ELSE CASE
       WHEN m.transform.fill IS NOT NULL THEN 'mean'
@@ -3221,7 +4275,22 @@ WITH __km_seen_categories AS NOT MATERIALIZED (
 WITH __km_shape AS MATERIALIZED (
   SELECT *
   FROM (
-    WITH __km_with_own_lengths AS NOT MATERIALIZED (
+    WITH __km_with_logged_at AS NOT MATERIALIZED (
+      SELECT *,
+        list_transform(o.log_features, lambda wanted: coalesce(
+          coalesce(list_position(cfg_features, wanted),
+            list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
+          error(concat(cfg_caller, ': ', 'log_features', ' names "', wanted,
+            '", which is not a feature. The features are: ', array_to_string(cfg_features, ', '))))) AS logged_at,
+        list_transform(map_keys(o.feature_weights), lambda wanted: coalesce(
+          coalesce(list_position(cfg_features, wanted),
+            list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
+          error(concat(cfg_caller, ': ', 'feature_weights', ' names "', wanted,
+            '", which is not a feature. The features are: ', array_to_string(cfg_features, ', '))))) AS weighted_at
+      FROM __km_layout, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start,
+        (SELECT o FROM __km_options AS o)
+    ),
+    __km_with_own_lengths AS NOT MATERIALIZED (
       SELECT *,
         coalesce(m.transform.lengths, list_transform(cfg_features, lambda feature, f: CASE
           WHEN cfg_vectors[f] IS NOT TRUE THEN NULL
@@ -3236,10 +4305,21 @@ WITH __km_shape AS MATERIALIZED (
           THEN seen_categories[f - len(cfg_numeric_at)]
           ELSE error(concat(cfg_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
         END)) AS own_categories
-      FROM __km_layout, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start
+      FROM __km_with_logged_at
     )
     FROM __km_with_own_lengths
     SELECT COLUMNS('^cfg_'), mean_weight AS cfg_mean_weight,
+      CASE
+        WHEN m IS NOT NULL THEN nullif(list_filter(cfg_features, lambda feature:
+          list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
+            lower(feature))), [])
+        WHEN list_max(logged_at) > len(cfg_numeric_at)
+        THEN error(concat(cfg_caller, ': log_features names "', cfg_features[list_max(logged_at)],
+          '", which is categorical: leave it out'))
+        ELSE nullif(list_select(cfg_features, logged_at), [])
+      END AS cfg_logged,
+      CASE WHEN len(weighted_at) > 0 THEN list_transform(cfg_features, lambda feature, f:
+        coalesce(map_values(o.feature_weights)[list_position(weighted_at, f)], 1)) END AS cfg_feature_weights,
       own_lengths AS cfg_lengths,
       own_categories AS cfg_categories,
       list_transform(cfg_numeric_at, lambda p, f: coalesce(own_lengths[f], 1)) AS cfg_widths,
@@ -3251,17 +4331,21 @@ WITH __km_shape AS MATERIALIZED (
       THEN error(concat(cfg_caller, ': the features come to ', len(cfg_owners), ' dimensions, over the limit of ',
       100000, ': use fewer. Column "', list_mode(cfg_owners), '" alone makes ',
       list_max(map_values(list_histogram(cfg_owners)))))
+    WHEN list_max(cfg_feature_weights) = 0
+      THEN error(concat(cfg_caller, ': feature_weights gives every feature a weight of 0: raise one'))
     ELSE true
   END
 ) FROM (
--- The mean and the ends of each value, where filling or scaling needs them.
+-- The mean, the ends and the quartiles of each value, where filling or scaling needs them.
 WITH __km_ranges AS MATERIALIZED (
   SELECT
     list(mean ORDER BY i ASC) AS means,
     list(low ORDER BY i ASC) AS lows,
-    list(high ORDER BY i ASC) AS highs
+    list(high ORDER BY i ASC) AS highs,
+    list(quartiles ORDER BY i ASC) AS quartiles
   FROM (
-    SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean
+    SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean,
+      quantile_cont(v, [0.25, 0.5, 0.75]) FILTER (is_robust) AS quartiles
     FROM (
       WITH __km_with_padded AS NOT MATERIALIZED (
         SELECT *,
@@ -3276,8 +4360,11 @@ WITH __km_ranges AS MATERIALIZED (
             END))
           END AS padded
         FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-        (SELECT __km_shape.* FROM __km_shape, __km_options AS o,
-          __km_start WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean'))
+        (
+          SELECT __km_shape.*, o.scale = 'robust' AS is_robust
+          FROM __km_shape, __km_options AS o, __km_start
+          WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean')
+        )
       ),
       __km_with_laid_out AS NOT MATERIALIZED (
         SELECT *,
@@ -3287,9 +4374,19 @@ WITH __km_ranges AS MATERIALIZED (
               list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
           END AS laid_out
         FROM __km_with_padded
+      ),
+      __km_with_logged AS NOT MATERIALIZED (
+        SELECT *,
+          CASE WHEN cfg_logged IS NULL THEN laid_out ELSE list_transform(laid_out, lambda v, i: CASE
+            WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
+            WHEN v < 0 THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
+              ', but log_features needs values of 0 or more'))
+            ELSE ln(1 + v)
+          END) END AS logged
+        FROM __km_with_laid_out
       )
-      FROM __km_with_laid_out
-      SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(laid_out) AS v
+      FROM __km_with_logged
+      SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(logged) AS v, is_robust
     )
     GROUP BY i
   )
@@ -3313,7 +4410,11 @@ WITH __km_deviations AS MATERIALIZED (
             END))
           END AS padded
         FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-        (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (o.scale = 'standard'))
+        (
+          SELECT __km_shape.*, o.scale = 'robust' AS is_robust
+          FROM __km_shape, __km_options AS o, __km_start
+          WHERE m IS NULL AND (o.scale = 'standard')
+        )
       ),
       __km_with_laid_out AS NOT MATERIALIZED (
         SELECT *,
@@ -3323,9 +4424,19 @@ WITH __km_deviations AS MATERIALIZED (
               list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
           END AS laid_out
         FROM __km_with_padded
+      ),
+      __km_with_logged AS NOT MATERIALIZED (
+        SELECT *,
+          CASE WHEN cfg_logged IS NULL THEN laid_out ELSE list_transform(laid_out, lambda v, i: CASE
+            WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
+            WHEN v < 0 THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
+              ', but log_features needs values of 0 or more'))
+            ELSE ln(1 + v)
+          END) END AS logged
+        FROM __km_with_laid_out
       )
-      FROM __km_with_laid_out
-      SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(laid_out) AS v,
+      FROM __km_with_logged
+      SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(logged) AS v,
         unnest((SELECT means FROM __km_ranges)) AS mean
     )
     GROUP BY i
@@ -3334,20 +4445,26 @@ WITH __km_deviations AS MATERIALIZED (
 -- All that turns a row into a point.
 WITH __km_config AS MATERIALIZED (
   SELECT __km_shape.*,
-    CASE WHEN m IS NULL THEN CASE WHEN o.missing = 'mean' THEN means ELSE NULL END
-      ELSE m.transform.fill END AS cfg_fill,
-    CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
-      WHEN i > list_sum(cfg_widths || [0]) THEN 0
-      ELSE CASE WHEN o.scale = 'standard' THEN mean ELSE lows[i] END
-    END) END ELSE m.transform.shift END AS cfg_shift,
-    CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
-      WHEN i > list_sum(cfg_widths || [0]) THEN 1
-      ELSE CASE
-        WHEN highs[i] - lows[i] <= 1.7763568394002505e-15 * abs(highs[i]) THEN 0
-        WHEN o.scale = 'standard' THEN deviations[i]
-        ELSE highs[i] - lows[i]
-      END
-    END) END ELSE m.transform.scale END AS cfg_scale,
+    CASE WHEN m IS NULL THEN CASE WHEN o.missing = 'mean'
+      THEN list_transform(means, lambda v, i: CASE WHEN list_contains(cfg_logged, cfg_owners[i]) THEN exp(v) - 1
+      ELSE v END) ELSE NULL END ELSE m.transform.fill END AS cfg_fill,
+    CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL
+      THEN list_transform(cfg_owners, lambda feature, i: CASE
+      WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN 0
+      WHEN o.scale = 'standard' THEN means[i]
+      WHEN o.scale = 'robust' THEN quartiles[i][2]
+      ELSE lows[i]
+    END / 1) END ELSE m.transform.shift END AS cfg_shift,
+    CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL
+      THEN list_transform(cfg_owners, lambda feature, i: CASE
+      WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN 1
+      WHEN highs[i] - lows[i] <= 1.7763568394002505e-15 * abs(highs[i]) THEN 0
+      WHEN o.scale = 'standard' THEN deviations[i]
+      WHEN o.scale = 'minmax' THEN highs[i] - lows[i]
+      WHEN quartiles[i][3] - quartiles[i][1] <= 1.7763568394002505e-15 * abs(quartiles[i][3]) THEN 1
+      ELSE quartiles[i][3] - quartiles[i][1]
+    END / sqrt(greatest(coalesce(cfg_feature_weights[list_position(cfg_features, feature)], 1), 1e-240))) END
+      ELSE m.transform.scale END AS cfg_scale,
     CASE WHEN m IS NULL THEN NULL ELSE m.transform.pca_mean END AS cfg_pca_mean,
     CASE WHEN m IS NULL THEN NULL ELSE m.transform.components END AS cfg_components,
     CASE WHEN m IS NULL THEN o.smoothing ELSE m.transform.smoothing END AS cfg_smoothing,
@@ -3361,6 +4478,7 @@ WITH __km_config AS MATERIALIZED (
     CASE start_divergence
       WHEN 'kl' THEN 'sum'
       WHEN 'cosine' THEN 'length'
+      WHEN 'squared_chord' THEN 'length'
     END AS cfg_normalize
   FROM __km_shape, __km_options AS o, __km_start, __km_ranges, __km_deviations
   WHERE CASE
@@ -3520,6 +4638,7 @@ list_transform([{
   normalize: CASE given.known
     WHEN 'kl' THEN 'sum'
     WHEN 'cosine' THEN 'length'
+    WHEN 'squared_chord' THEN 'length'
   END
 }], lambda cfg:
   CASE
@@ -3640,7 +4759,18 @@ CREATE OR REPLACE MACRO kmeans_sweep(
   "checkpoint_interval" := NULL,
   "name" := NULL,
   "save" := NULL,
-  "folds" := NULL
+  "folds" := NULL,
+  "min_size" := NULL,
+  "max_size" := NULL,
+  "balance" := NULL,
+  "group_by" := NULL,
+  "order_by" := NULL,
+  "number_like" := NULL,
+  "feature_weights" := NULL,
+  "log_features" := NULL,
+  "latitude" := NULL,
+  "longitude" := NULL,
+  "trim" := NULL
 ) AS TABLE
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_sweep', 'this function')));
 
@@ -3672,9 +4802,20 @@ CREATE OR REPLACE MACRO kmeans_explain(
   "categorical" := NULL,
   "checkpoint_interval" := NULL,
   "name" := NULL,
-  "save" := NULL
+  "save" := NULL,
+  "min_size" := NULL,
+  "max_size" := NULL,
+  "balance" := NULL,
+  "group_by" := NULL,
+  "order_by" := NULL,
+  "number_like" := NULL,
+  "feature_weights" := NULL,
+  "log_features" := NULL,
+  "latitude" := NULL,
+  "longitude" := NULL,
+  "trim" := NULL
 ) AS TABLE
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script bf658b6b1effae1b';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 96f392a3c7c78959';

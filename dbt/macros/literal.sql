@@ -11,7 +11,10 @@
     {{ return("'" ~ value ~ "'::DOUBLE") }}
   {% elif value is string %}
     {{ return("'" ~ value | replace("'", "''") ~ "'") }}
-  {% elif not duckdb_kmeans.is_relation(value) and value is iterable and value is not mapping %}
+  {% elif not duckdb_kmeans.is_relation(value) and value is mapping %}
+    {% set keys = duckdb_kmeans.literal(label, value.keys() | list) %}
+    {{ return('map(' ~ keys ~ ', ' ~ duckdb_kmeans.literal(label, value.values() | list) ~ ')') }}
+  {% elif not duckdb_kmeans.is_relation(value) and value is iterable %}
     {% set items = [] %}
     {% for item in value %}
       {% do items.append(duckdb_kmeans.literal(label, item)) %}
@@ -19,7 +22,7 @@
     {{ return('[' ~ items | join(', ') ~ ']') }}
   {% endif %}
   {% do exceptions.raise_compiler_error(
-    label ~ ' must be text, a number, a boolean or a list, not ' ~ value
+    label ~ ' must be text, a number, a boolean, a list or a dictionary, not ' ~ value
   ) %}
 {% endmacro %}
 

@@ -1,4 +1,5 @@
 // The SQL behind each typed call. A function here gives a query's text, once its source is in place.
+import { columnUseOf } from '../model/features.js';
 import type { Model } from '../model/model.js';
 import type { CallScope } from './call-scope.js';
 import type { CheckedFitOptions } from './option-checks.js';
@@ -7,12 +8,16 @@ import { callText } from './query-text.js';
 import type { Prepared } from './result.js';
 import type { Source } from './row-types.js';
 import { type SourceOptions, sourceName, stageSource } from './source.js';
-import { findModel, type ModelChoice, modelArguments } from './stored-models.js';
+import { describing, findModel, type ModelChoice, modelArguments } from './stored-models.js';
 
 /** A query, and the file that it reads. */
 export type Call = Prepared & { readonly file?: Prepared['rowsOf'] };
 
-export type ModelFunction = 'predict' | 'anomalies' | 'evaluate' | 'profile' | 'update';
+export type ModelFunction =
+  'predict' | 'anomalies' | 'memberships' | 'silhouettes' | 'evaluate' | 'profile' | 'update';
+
+/** The functions that give the source's rows one for one. */
+const LABELLING: readonly ModelFunction[] = ['predict', 'anomalies', 'silhouettes'];
 
 /** As in SQL, the source's name stands in when neither a model nor its table is given. */
 export function modelChoice(source: Source, { model, model_table }: ModelChoice): ModelChoice {
@@ -30,10 +35,12 @@ export async function modelCall(
   const { onProgress, onWarning, signal, file: _, model, model_table, ...named } = options;
   const choice = modelChoice(source, options);
   const picked = await modelArguments(scope, choice);
-  const fetchModel = (): Promise<Model> => findModel(scope, name, choice);
+  const fetchModel = async (): Promise<Model> => (await findModel(scope, name, choice))[0];
   const { relation, file } = await stageSource(scope, source, fetchModel, options);
-  const rowsOf = call === 'predict' || call === 'anomalies' ? file : undefined;
-  return { text: callText(name, relation, { ...picked, ...named }), rowsOf };
+  const rowsOf = LABELLING.includes(call) ? file : undefined;
+  const text = callText(name, relation, { ...picked, ...named });
+  const describes = call === 'evaluate' || call === 'profile';
+  return { text: describes ? await describing(scope, name, text, picked) : text, rowsOf };
 }
 
 /** A call of a function that takes the options of a fit. `named` adds to them, or replaces them. */
@@ -45,10 +52,10 @@ export async function fitCall(
   options: SourceOptions,
   named: object = {},
 ): Promise<Call> {
-  const { features, exclude = [], weight, categorical, start_from } = all;
+  const { exclude = [], start_from } = all;
   const purpose = start_from
-    ? () => findModel(scope, name, { model: start_from })
-    : { features, exclude, weight, categorical };
+    ? async () => (await findModel(scope, name, { model: start_from }))[0]
+    : columnUseOf(all);
   const { relation, file } = await stageSource(scope, source, purpose, options);
   const excluded = [...exclude, ...(file?.exclude ?? [])];
   const passed = { ...given, exclude: excluded.length > 0 ? excluded : undefined, ...named };

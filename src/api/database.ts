@@ -1,13 +1,20 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { type Expression, Kysely } from 'kysely';
 import type { Progress } from '../engine/clustering/progress.js';
-import type { Model } from '../model/model.js';
+import { OptionError } from '../model/errors.js';
+import type { ModelValue } from '../model/model.js';
 import { checkStart } from '../model/option-rules.js';
 import type { SweepRow } from '../model/sweep.js';
 import { fitCall, type ModelFunction, modelCall } from './calls.js';
 import { fitModel, runForModel } from './fit.js';
 import { hostedDialect } from './kysely-dialect.js';
-import { type LoadedModel, loaded } from './loaded-model.js';
+import {
+  type Loaded,
+  type LoadedGroups,
+  type LoadedModel,
+  loaded,
+  loadedRow,
+} from './loaded-model.js';
 import { formatToWrite, type ModelFormat, readModel, writeModel } from './model-file.js';
 import { checkFitOptions, checkModelArgument, checkOptions } from './option-checks.js';
 import type * as types from './option-types.js';
@@ -17,7 +24,7 @@ import { Result } from './result.js';
 import type { AnyRow, AnySchema, Labelled, RowOf, Source } from './row-types.js';
 import type { SourceOptions } from './source.js';
 import { sparkFit, sparkPredict } from './spark.js';
-import { currentModels, findModel, modelArguments } from './stored-models.js';
+import { currentModels, describing, findModel, modelArguments } from './stored-models.js';
 
 /**
  * An open database with the hosted tier. Each method runs the SQL function of its name, on a
@@ -67,11 +74,19 @@ export class KMeansDatabase<Schema = AnySchema> {
     });
   }
 
+  /** Fits a model for each group of a source's rows, and saves them all unless `save` is false. */
+  fit<Given extends Source<Schema>>(
+    source: Given,
+    options: types.FitOptions<RowOf<Schema, Given>> & {
+      readonly group_by: string | readonly string[];
+    },
+  ): Promise<LoadedGroups>;
   /** Clusters a source, and saves the model unless `save` is false. */
-  async fit<Given extends Source<Schema>>(
+  fit<Given extends Source<Schema>>(
     source: Given,
     options: types.FitOptions<RowOf<Schema, Given>>,
-  ): Promise<LoadedModel> {
+  ): Promise<LoadedModel>;
+  async fit(source: Source, options: types.FitOptions): Promise<Loaded> {
     const checked = checkFitOptions('fit', options);
     if (!checked.all.start_from) checkStart(checked.all);
     const { host } = this.#pool;
@@ -115,13 +130,43 @@ export class KMeansDatabase<Schema = AnySchema> {
     return this.#withModel('anomalies', source, options);
   }
 
-  /** How well a model's clusters fit the source. */
+  /** For each row of the source, a row for each of its `top` nearest clusters, with its probability. */
+  memberships<Given extends Source<Schema>>(
+    source: Given,
+    options: types.MembershipOptions = {},
+  ): Result<
+    Labelled<RowOf<Schema, Given>> & Record<'cluster_rank' | 'probability', number | null>
+  > {
+    return this.#withModel('memberships', source, options);
+  }
+
+  /** As `predict`, with each row's silhouette. */
+  silhouettes<Given extends Source<Schema>>(
+    source: Given,
+    options: types.ModelOptions = {},
+  ): Result<Labelled<RowOf<Schema, Given>> & { silhouette: number | null }> {
+    return this.#withModel('silhouettes', source, options);
+  }
+
+  /** How well a model's clusters fit the source. For a model with groups, use `evaluateGroups`. */
   async evaluate<Given extends Source<Schema>>(
     source: Given,
     options: types.EvaluateOptions<RowOf<Schema, Given>> = {},
   ): Promise<types.Evaluation> {
-    const [scores] = await this.#withModel<types.Evaluation>('evaluate', source, options);
+    const [scores, another] = await this.evaluateGroups(source, options);
+    if (another)
+      throw new OptionError(
+        'the model has scores for each group of its group_by: call evaluateGroups',
+      );
     return scores;
+  }
+
+  /** The scores of `evaluate` for each group. */
+  evaluateGroups<Given extends Source<Schema>>(
+    source: Given,
+    options: types.EvaluateOptions<RowOf<Schema, Given>> = {},
+  ): Result<types.Evaluation> {
+    return this.#withModel('evaluate', source, options);
   }
 
   /** Each cluster's mean of each feature, beside the mean of all rows. */
@@ -149,34 +194,37 @@ export class KMeansDatabase<Schema = AnySchema> {
   async update(source: Source<Schema>, options: types.UpdateOptions = {}): Promise<LoadedModel> {
     checkOptions('update', options);
     return this.#pool.use(options, async (scope) =>
-      loaded(await runForModel(scope, await modelCall(scope, 'update', source, options))),
+      loaded<LoadedModel>(
+        await runForModel(scope, await modelCall(scope, 'update', source, options)),
+      ),
     );
   }
 
   /** A row for each cluster, with its centre in the source's units. */
-  centers(model: string | Model): Result<types.CenterRow> {
+  centers(model: string | ModelValue): Result<types.CenterRow> {
     checkModelArgument(model);
-    return new Result(this.#pool, {}, async (scope) => ({
-      text: callText('kmeans_centers', undefined, await modelArguments(scope, { model })),
-    }));
+    return new Result(this.#pool, {}, async (scope) => {
+      const [name, picked] = ['kmeans_centers', await modelArguments(scope, { model })] as const;
+      return { text: await describing(scope, name, callText(name, undefined, picked), picked) };
+    });
   }
 
-  /** The current model of each name, the latest first. */
+  /** The current model of each name, the latest first. One with groups gives a row for each. */
   async models(): Promise<LoadedModel[]> {
-    return (await this.#pool.use({}, (scope) => currentModels(scope))).map(loaded);
+    return (await this.#pool.use({}, (scope) => currentModels(scope))).flat().map(loadedRow);
   }
 
-  /** The current model of a name. */
-  async loadModel(name: string): Promise<LoadedModel> {
+  /** The current model of a name. For one with groups, give `LoadedGroups` as the type. */
+  async loadModel<Kind extends Loaded = LoadedModel>(name: string): Promise<NoInfer<Kind>> {
     checkModelArgument(name);
-    return loaded(
+    return loaded<Kind>(
       await this.#pool.use({}, (scope) => findModel(scope, 'loadModel', { model: name })),
     );
   }
 
   /** Writes a model to a file, or to a folder for Spark. The path's extension gives the format. */
   async exportModel(
-    model: string | Model,
+    model: string | ModelValue,
     path: string,
     options: { readonly format?: ModelFormat } = {},
   ): Promise<void> {
@@ -189,11 +237,14 @@ export class KMeansDatabase<Schema = AnySchema> {
   }
 
   /** Reads a model from Parquet, JSON or a Spark folder, and saves it as the current of its name. */
-  async importModel(path: string, options: { readonly name?: string } = {}): Promise<LoadedModel> {
+  async importModel<Kind extends Loaded = LoadedModel>(
+    path: string,
+    options: { readonly name?: string } = {},
+  ): Promise<NoInfer<Kind>> {
     checkOptions('import', options);
     return this.#pool.use({}, async (scope) => {
       const model = await readModel(scope, path, options.name);
-      return loaded(await this.#pool.host.save(scope.connection, model));
+      return loaded<Kind>(await this.#pool.host.save(scope.connection, model));
     });
   }
 

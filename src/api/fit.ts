@@ -12,13 +12,16 @@ import { type SourceOptions, sourceName } from './source.js';
 /** For instance, `column "price" is left out`. */
 const withoutReason = (warning: string) => warning.replace(/(?<=" is left out):.*/s, '');
 
-export async function runForModel({ connection }: CallScope, { text, file }: Call): Promise<Model> {
-  const [model] = await readModels(await connection.run(text));
+export async function runForModel(
+  { connection }: CallScope,
+  { text, file }: Call,
+): Promise<Model[]> {
+  const rows = await readModels(await connection.run(text));
   // The file's reader and the fit both notice numbers in text, and the reader knows more of why.
   const ofFile = file?.warnings ?? [];
   const known = new Set(ofFile.map(withoutReason));
-  const ofFit = model.warnings.filter((warning) => !known.has(withoutReason(warning)));
-  return { ...model, warnings: [...ofFile, ...ofFit] };
+  const isNew = (warning: string) => !known.has(withoutReason(warning));
+  return rows.map((row) => ({ ...row, warnings: [...ofFile, ...row.warnings.filter(isNew)] }));
 }
 
 /**
@@ -31,11 +34,14 @@ export async function fitModel(
   source: Source,
   checked: CheckedFitOptions,
   options: SourceOptions,
-): Promise<Model> {
+): Promise<Model[]> {
   const { name = sourceName(source), save } = checked.all;
   const call = await fitCall(scope, 'kmeans_fit', source, checked, options, { name, save: false });
   const fitted = await runForModel(scope, call);
-  const model = { ...fitted, options: { ...fitted.options, source: sourceName(source) } };
+  const rows = fitted.map((row) => ({
+    ...row,
+    options: { ...row.options, source: sourceName(source) },
+  }));
   scope.signal.throwIfAborted();
-  return save ? host.save(scope.connection, model) : model;
+  return save ? host.save(scope.connection, rows) : rows;
 }

@@ -1,27 +1,50 @@
 import { readFileSync } from 'node:fs';
 import { createPredictor, type Predictor } from '../engine/predict/predictor.js';
 import { fileError } from '../files/system-errors.js';
-import { checkModel } from '../model/check.js';
+import { checkRows } from '../model/check.js';
+import { isGrouped } from '../model/groups.js';
 import type { Model } from '../model/model.js';
 import { modelsFromJson, pickModel } from './model-json.js';
 
-/** A model's row, which can also label one point at once, with no database. */
-export interface LoadedModel extends Model {
+interface Predicting {
   /**
    * The nearest centre to a point: an object by feature name, or a vector of the features laid end
-   * to end. The answer is null for a point that the model skips for a missing value.
+   * to end. The answer is null for a point that the model skips for a missing value, or whose group
+   * it has not seen.
    */
   readonly predict: Predictor;
 }
 
-/** `predict` is not enumerable, so the model still copies, compares and serializes as a row. */
-export function loaded(model: Model): LoadedModel {
+/** A model's row, which can also label one point at once, with no database. */
+export interface LoadedModel extends Model, Predicting {}
+
+/** A model that was fitted with `group_by`: a row for each group. */
+export interface LoadedGroups extends ReadonlyArray<LoadedModel>, Predicting {
+  readonly name: string;
+}
+
+/** `predict` is not enumerable, so the model still copies, compares and serializes as it did. */
+function predicting<Value extends object>(
+  value: Value,
+  rows: readonly Model[],
+): Value & Predicting {
   let predictor: Predictor | undefined;
   const predict: Predictor = (point) => {
-    predictor ??= createPredictor(model);
+    predictor ??= createPredictor(rows);
     return predictor(point);
   };
-  return Object.defineProperty({ ...model }, 'predict', { value: predict }) as LoadedModel;
+  return Object.defineProperty(value, 'predict', { value: predict }) as Value & Predicting;
+}
+
+export const loadedRow = (row: Model): LoadedModel => predicting({ ...row }, [row]);
+
+export type Loaded = LoadedModel | LoadedGroups;
+
+/** The caller says which kind of model it expects, since only the rows can tell. */
+export function loaded<Kind extends Loaded = Loaded>(rows: readonly Model[]): Kind {
+  if (!isGrouped(rows[0])) return loadedRow(rows[0]) as Kind;
+  const groups = Object.defineProperty(rows.map(loadedRow), 'name', { value: rows[0].name });
+  return predicting(groups, rows) as unknown as Kind;
 }
 
 export function readJsonModels(path: string | URL): Model[] {
@@ -33,7 +56,8 @@ export function readJsonModels(path: string | URL): Model[] {
 }
 
 /**
- * Loads a model without a database: from the path of a JSON export, or from its parsed content.
+ * Loads a model without a database: from the path of a JSON export, or from its parsed content. For
+ * one that was fitted with `group_by`, give `LoadedGroups` as the type.
  *
  * @example
  * ```ts
@@ -47,9 +71,11 @@ export function readJsonModels(path: string | URL): Model[] {
  * console.log(loadModel('line.json').predict({ x: 8 })); // { cluster: 1, distance: 1 }
  * ```
  */
-export function loadModel(source: string | URL | object): LoadedModel {
+export function loadModel<Kind extends Loaded = LoadedModel>(
+  source: string | URL | object,
+): NoInfer<Kind> {
   const isPath = typeof source === 'string' || source instanceof URL;
-  return loaded(
-    isPath ? pickModel(readJsonModels(source), String(source)) : checkModel(source, 'the object'),
+  return loaded<Kind>(
+    isPath ? pickModel(readJsonModels(source), String(source)) : checkRows(source, 'the object'),
   );
 }

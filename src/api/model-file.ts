@@ -7,6 +7,7 @@ import { refuseOverwrite } from '../files/overwrite.js';
 import { fileError } from '../files/system-errors.js';
 import { writeWhole } from '../files/whole.js';
 import { KMeansError, OptionError } from '../model/errors.js';
+import { isGrouped } from '../model/groups.js';
 import { toJson } from '../model/json.js';
 import type { Model } from '../model/model.js';
 import type { CallScope } from './call-scope.js';
@@ -27,7 +28,7 @@ export function formatToWrite(path: string): ModelFormat {
 
 export async function writeModel(
   scope: CallScope,
-  model: Model,
+  rows: readonly Model[],
   path: string,
   format: ModelFormat,
 ): Promise<void> {
@@ -35,11 +36,12 @@ export async function writeModel(
   await refuseOverwrite(connection, path);
   if (format === 'spark') {
     const { writeSparkModel } = await import('../spark/model-export.js');
-    return writeSparkModel(connection, model, path);
+    return writeSparkModel(connection, rows[0], path);
   }
   await writeWhole(path, async (temporary) => {
-    if (format === 'json') return writeFile(temporary, `${toJson(model)}\n`);
-    const table = await stageModel(scope, model);
+    if (format === 'json')
+      return writeFile(temporary, `${toJson(isGrouped(rows[0]) ? rows : rows[0])}\n`);
+    const table = await stageModel(scope, rows);
     await connection.run(`COPY ${table} TO ${quotedString(temporary)} (FORMAT parquet)`);
   });
 }
@@ -58,15 +60,14 @@ async function readParquetModels({ connection }: CallScope, path: string): Promi
   return modelsFromJson(String(rows.value(0, 0) ?? '[]'), path);
 }
 
-export async function readModel(scope: CallScope, path: string, name?: string): Promise<Model> {
+export async function readModel(scope: CallScope, path: string, name?: string): Promise<Model[]> {
   const format = await formatToRead(path).catch((error) => {
     throw fileError('read', path, error);
   });
   if (format === 'spark') {
     const { readSparkModel } = await import('../spark/model-import.js');
-    return readSparkModel(scope.connection, path, name);
+    return [await readSparkModel(scope.connection, path, name)];
   }
   const models = format === 'json' ? readJsonModels(path) : await readParquetModels(scope, path);
-  const model = pickModel(models, path, name);
-  return { ...model, name: name ?? model.name };
+  return pickModel(models, path, name).map((row) => ({ ...row, name: name ?? row.name }));
 }

@@ -1,8 +1,8 @@
 import { checkModel } from '../model/check.js';
 import { KMeansError, messageOf } from '../model/errors.js';
+import { newestModel } from '../model/groups.js';
 import { withIsoTimestamp } from '../model/json.js';
 import type { Model } from '../model/model.js';
-import { toMicroseconds } from '../model/timestamp.js';
 
 /** Reads one model, or a list of rows of `kmeans_models`. */
 export function modelsFromJson(text: string, origin: string): Model[] {
@@ -15,14 +15,13 @@ export function modelsFromJson(text: string, origin: string): Model[] {
   return [value].flat().map((row) => checkModel(withIsoTimestamp(row), origin));
 }
 
-/** The newest model of a file's only name, or of `name` if the file has several. */
-export function pickModel(models: readonly Model[], origin: string, name?: string): Model {
+/** The rows of the newest model of a file's only name, or of `name` if the file has several. */
+export function pickModel(models: readonly Model[], origin: string, name?: string): Model[] {
   if (models.length === 0) throw new KMeansError(`${origin} holds no model`);
   const names = [...new Set(models.map((model) => model.name))];
   const candidates = names.length === 1 ? models : models.filter((model) => model.name === name);
   if (candidates.length === 0) {
     throw new KMeansError(`${origin} holds several models: name one of ${names.join(', ')}`);
   }
-  const time = (model: Model) => toMicroseconds(model.fitted_at);
-  return candidates.reduce((newest, model) => (time(model) >= time(newest) ? model : newest));
+  return newestModel(candidates);
 }

@@ -7,7 +7,7 @@ import { optional, parseOptions } from '../model/option-kinds.js';
 import { type FitOptions, fitOptionsSchema, parseFitOptions } from '../model/options.js';
 import { parseSweepOptions, sweepOptionsSchema } from '../model/sweep.js';
 
-const modelOrName = z.union([z.string().min(1), z.object()]);
+const modelOrName = z.union([z.string().min(1), z.object(), z.array(z.object()).min(1)]);
 const name = optional(z.string().min(1), 'a name');
 const flag = optional(z.boolean(), 'true or false');
 const callback = optional(z.instanceof(Function), 'a function');
@@ -42,6 +42,8 @@ const schemas = {
     out: z.string().min(1).describe('where Spark is to write'),
   }),
   anomalies: predict.extend(declared.anomalyOptionsSchema.shape),
+  memberships: profile.extend(declared.membershipOptionsSchema.shape),
+  silhouettes: profile,
   evaluate: profile.extend(declared.evaluateOptionsSchema.shape),
   profile,
   update: profile.extend(declared.updateOptionsSchema.shape),

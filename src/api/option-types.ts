@@ -3,11 +3,12 @@ import type { z } from 'zod';
 import type {
   anomalyOptionsSchema,
   coresetOptionsSchema,
+  membershipOptionsSchema,
   updateOptionsSchema,
 } from '../model/function-options.js';
-import type { Model } from '../model/model.js';
+import type { ModelValue } from '../model/model.js';
 import type { FitOptionsInput } from '../model/options.js';
-import type { SweepRow, sweepOnlyOptions } from '../model/sweep.js';
+import type { SweepRow, sweepOnlyOptions, UnsweptOption } from '../model/sweep.js';
 import type { CallOptions } from './pool.js';
 import type { AnyRow, Column, FeatureColumn, NumberColumn } from './row-types.js';
 import type { SourceOptions } from './source.js';
@@ -23,10 +24,20 @@ interface ColumnOptions<Row> {
   readonly weight?: NumberColumn<Row>;
   /** Columns to one-hot encode. */
   readonly categorical?: OneOrMany<Column<Row>>;
+  /** Fits a model for each group of rows. */
+  readonly group_by?: OneOrMany<Column<Row>>;
+  /** Multiplies a feature's part of the squared distance, after scaling. */
+  readonly feature_weights?: Partial<Readonly<Record<Column<Row>, number>>>;
+  /** Features to take ln(1 + x) of, before scaling. */
+  readonly log_features?: OneOrMany<FeatureColumn<Row>>;
+  /** With `longitude`, clusters places on the globe. Both are in degrees. */
+  readonly latitude?: NumberColumn<Row>;
+  readonly longitude?: NumberColumn<Row>;
 }
 
 /** A function's declared options, where those that name columns must name the row's. */
-type ForRow<Options, Row> = Omit<Options, keyof ColumnOptions<Row>> & ColumnOptions<Row>;
+type ForRow<Options, Row> = Omit<Options, keyof ColumnOptions<Row>> &
+  Pick<ColumnOptions<Row>, keyof Options & keyof ColumnOptions<Row>>;
 
 /** The options of `kmeans_fit`, and those of a call from Node. */
 export type FitOptions<Row = AnyRow> = ForRow<FitOptionsInput, Row> &
@@ -37,7 +48,7 @@ export type FitOptions<Row = AnyRow> = ForRow<FitOptionsInput, Row> &
 
 export type SweepOptions<Row = AnyRow> = Omit<
   ForRow<FitOptionsInput, Row>,
-  'k' | 'centers' | 'start_from' | 'name' | 'save'
+  'k' | 'centers' | 'start_from' | 'name' | 'save' | UnsweptOption
 > &
   z.input<z.ZodObject<typeof sweepOnlyOptions>> &
   SourceOptions & {
@@ -51,7 +62,7 @@ export type CoresetOptions<Row = AnyRow> = ForRow<z.input<typeof coresetOptionsS
 /** How a call picks its model. */
 export interface ModelOptions extends SourceOptions {
   /** A model, or the name of a stored one. By default, the source's name. */
-  readonly model?: string | Model;
+  readonly model?: string | ModelValue;
   /** The table that holds the model. By default, `kmeans_models`. */
   readonly model_table?: string;
 }
@@ -77,6 +88,8 @@ export interface AnomalyOptions<Cluster extends string = string, Distance extend
   extends PredictOptions<Cluster, Distance>,
     z.input<typeof anomalyOptionsSchema> {}
 
+export interface MembershipOptions extends ModelOptions, z.input<typeof membershipOptionsSchema> {}
+
 export interface EvaluateOptions<Row = AnyRow> extends ModelOptions {
   /** A column of true classes to compare the clusters with. */
   readonly label?: Column<Row>;
@@ -84,14 +97,20 @@ export interface EvaluateOptions<Row = AnyRow> extends ModelOptions {
 
 export interface UpdateOptions extends ModelOptions, z.input<typeof updateOptionsSchema> {}
 
+/** Which group a row is about. */
+interface OfGroup {
+  /** Each column of `group_by`, with its value as text. A model without groups leaves it out. */
+  readonly group_key?: readonly { readonly key: string; readonly value: string | null }[];
+}
+
 /** A score is null where it is not defined, as for a single cluster. */
-export interface Evaluation extends Omit<SweepRow, 'k' | 'heldout_cost' | 'recommended'> {
+export interface Evaluation extends Omit<SweepRow, 'k' | 'heldout_cost' | 'recommended'>, OfGroup {
   /** This and the next have a value only with `label`. */
   readonly adjusted_rand_index: number | null;
   readonly normalized_mutual_info: number | null;
 }
 
-export interface CenterRow {
+export interface CenterRow extends OfGroup {
   readonly cluster: number;
   readonly size: number;
   readonly weight: number;
@@ -100,7 +119,7 @@ export interface CenterRow {
   readonly center: number[];
 }
 
-export interface ProfileRow {
+export interface ProfileRow extends OfGroup {
   readonly cluster: number;
   readonly feature: string;
   readonly mean: number;

@@ -8,6 +8,7 @@ import { isFilePath } from '../files/format.js';
 import type { ColumnUse, FileOptions } from '../files/options.js';
 import type { LoadedFile } from '../files/read.js';
 import { KMeansError, OptionError } from '../model/errors.js';
+import { groupColumns } from '../model/groups.js';
 import type { Model } from '../model/model.js';
 import type { CallScope } from './call-scope.js';
 import type { CallOptions } from './pool.js';
@@ -41,6 +42,7 @@ function columnUse({ features, transform, options }: Model): ColumnUse {
     features: features.filter((_, i) => !transform.categories[i]),
     categorical: features.filter((_, i) => transform.categories[i]),
     weight: options.weight,
+    group_by: groupColumns({ options }),
   };
 }
 

@@ -23,15 +23,14 @@ export async function sparkFit(
   source: Source,
   options: FitOptions,
   { onProgress }: CallOptions,
-): Promise<Model> {
+): Promise<Model[]> {
   const { fitOnSpark } = await import('../spark/fit.js');
-  const { start_from } = options;
-  const start = start_from
-    ? await findModel(scope, 'kmeans_fit', { model: start_from })
-    : undefined;
-  const context = { start, onProgress, signal: scope.signal };
+  const find = async (model?: string) =>
+    model ? (await findModel(scope, 'kmeans_fit', { model }))[0] : undefined;
+  const [start, like] = [await find(options.start_from), await find(options.number_like)];
+  const context = { start, like, onProgress, signal: scope.signal };
   const model = await fitOnSpark(address, sparkSource(source), options, context);
-  return options.save ? host.save(scope.connection, model) : model;
+  return options.save ? host.save(scope.connection, [model]) : [model];
 }
 
 export async function sparkPredict(
@@ -41,7 +40,7 @@ export async function sparkPredict(
 ): Promise<SparkPrediction> {
   const { predictOnSpark } = await import('../spark/predict.js');
   const { spark, out, prediction_col, distance_col } = options;
-  const model = await findModel(scope, 'kmeans_predict', modelChoice(source, options));
+  const [model] = await findModel(scope, 'kmeans_predict', modelChoice(source, options));
   const target = { out, prediction_col, distance_col, signal: scope.signal };
   return predictOnSpark(spark, sparkSource(source), model, target);
 }

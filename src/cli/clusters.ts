@@ -1,7 +1,11 @@
 import type { CenterRow, KMeansDatabase, Model } from '../index.js';
 import { dimensionNames } from '../model/features.js';
-import { outputLimits, print } from './output.js';
+import { describeGroup, groupColumns, groupOf, isGrouped } from '../model/groups.js';
+import { type ModelValue, rowsOf } from '../model/model.js';
+import { outputLimits, print, printable } from './output.js';
 import { type Column, counted, formatTable } from './table.js';
+
+type Limits = { columns: number; rows: number };
 
 const MAX_DIMENSIONS = 24;
 /** How many dimensions are shown when there are more than `MAX_DIMENSIONS`. */
@@ -45,7 +49,7 @@ function summary({ k, n_rows, n_skipped, cost, converged, iterations }: Model): 
 export function formatClusters(
   model: Model,
   centers: readonly CenterRow[],
-  limits: { columns: number; rows: number },
+  limits: Limits,
 ): string {
   const rows = centers.slice(0, limits.rows);
   const names = dimensionNames(model.features, model.transform);
@@ -71,8 +75,35 @@ export function formatClusters(
   return `${summary(model)}\n\n${formatTable(columns, limits.columns)}${footer}`;
 }
 
+/** Each group's heading and clusters, for as many groups as there is room. */
+function formatGroups(models: readonly Model[], centers: CenterRow[], limits: Limits): string {
+  const parts: string[] = [];
+  for (let room = limits.rows; parts.length < models.length && room > 0; ) {
+    const model = models[parts.length];
+    const heading = describeGroup(groupColumns(model), groupOf(model));
+    parts.push(
+      `${printable(heading)}: ${formatClusters(model, centers.splice(0, model.k), limits)}`,
+    );
+    room -= model.k + 3;
+  }
+  const isCut = parts.length < models.length;
+  const footer = isCut
+    ? [`Showing ${parts.length} of ${models.length} groups; --json has all.\n`]
+    : [];
+  return [...parts, ...footer].join('\n');
+}
+
 /** Prints a new model, as a table of its clusters or as JSON. */
-export async function printModel(db: KMeansDatabase, model: Model, json = false): Promise<void> {
+export async function printModel(
+  db: KMeansDatabase,
+  model: ModelValue,
+  json = false,
+): Promise<void> {
   if (json) return print(`${JSON.stringify(model)}\n`);
-  await print(formatClusters(model, await db.centers(model), outputLimits()));
+  const [rows, centers, limits] = [rowsOf(model), await db.centers(model), outputLimits()];
+  await print(
+    isGrouped(rows[0])
+      ? formatGroups(rows, centers, limits)
+      : formatClusters(rows[0], centers, limits),
+  );
 }

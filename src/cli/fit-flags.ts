@@ -28,12 +28,23 @@ function parseCenters(text: string): unknown {
   }
 }
 
+/** Parses `spend=4,visits=2`. The flag may be repeated. */
+function parseWeights(text: string, earlier: object = {}): object {
+  const entries = parseNames(text).map((entry) => {
+    const [, name, weight] = /^(.+?) *= *([^=]+)$/s.exec(entry) ?? [];
+    if (!name) throw new InvalidArgumentError('It must be names with numbers, as in a=4,b=0.5.');
+    return [name, parseNumber(weight)];
+  });
+  return { ...earlier, ...Object.fromEntries(entries) };
+}
+
 const kinds = {
   integer: { placeholder: 'n', parse: parseNumber },
   number: { placeholder: 'x', parse: parseNumber },
   text: { placeholder: 'name', parse: (text: string) => text },
   names: { placeholder: 'a,b', parse: parseNames },
   centers: { placeholder: 'json', parse: parseCenters },
+  weights: { placeholder: 'a=4,b=2', parse: parseWeights },
 };
 
 function helpOf(spec: OptionSpec): string {

@@ -5,7 +5,7 @@ export const flagOf = (option: string): string =>
 
 const names = [
   ...fitOptionSpecs.map(({ name }) => name),
-  ...['prediction_col', 'distance_col', 'delimiter', 'decimal', 'encoding', 'sheet'],
+  ...['prediction_col', 'distance_col', 'top', 'beta', 'delimiter', 'decimal', 'encoding', 'sheet'],
 ].join('|');
 
 /** The places where a message names an option. Quoted text is matched first, to pass over it. */

@@ -4,6 +4,7 @@ import { generalizedI } from './generalized-i.js';
 import { itakuraSaito } from './itakura-saito.js';
 import { kl } from './kl.js';
 import { logistic } from './logistic.js';
+import { squaredChord } from './squared-chord.js';
 import { squaredEuclidean } from './squared-euclidean.js';
 
 /** Every tier, the options and the docs take their divergences from this list. */
@@ -15,3 +16,6 @@ export const builtInDivergences: readonly BuiltInDivergence[] = [
   logistic,
   cosine,
 ];
+
+/** What a stored model's divergence may be, short of a user's own. */
+export const modelDivergences: readonly BuiltInDivergence[] = [...builtInDivergences, squaredChord];

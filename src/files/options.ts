@@ -21,6 +21,9 @@ export interface ColumnUse {
   readonly exclude?: string | readonly string[];
   readonly categorical?: string | readonly string[];
   readonly weight?: string;
+  readonly group_by?: string | readonly string[];
+  readonly latitude?: string;
+  readonly longitude?: string;
 }
 
 export type ReadOptions = FileOptions & ColumnUse;

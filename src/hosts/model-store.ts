@@ -16,8 +16,8 @@ export interface DatabaseInfo {
 
 /** What the caller's transaction knows. */
 export interface Snapshot {
-  /** The current model of the same name. */
-  readonly current?: ModelRow;
+  /** The rows of the current model of the same name, if there is one. */
+  readonly current: readonly ModelRow[];
   /** When the transaction began, in milliseconds since 1970. */
   readonly began: number;
 }
@@ -54,9 +54,15 @@ function isSameFit(a: ModelRow, b: ModelRow): boolean {
   });
 }
 
-function digestOf({ centers, ...model }: ModelRow): string {
-  const hash = createHash('sha256').update(serialize({ ...model, fitted_at: '' }));
-  for (const center of centers) hash.update(new Float64Array(center));
+const isSameModel = (a: readonly ModelRow[], b: readonly ModelRow[]) =>
+  a.length === b.length && a.every((row, g) => isSameFit(row, b[g]));
+
+function digestOf(rows: readonly ModelRow[]): string {
+  const hash = createHash('sha256');
+  for (const { centers, ...row } of rows) {
+    hash.update(serialize({ ...row, fitted_at: '' }));
+    for (const center of centers) hash.update(new Float64Array(center));
+  }
   return hash.digest('hex');
 }
 
@@ -70,41 +76,49 @@ export class ModelStore {
 
   constructor(
     readonly database: DatabaseInfo,
-    readonly append: (model: ModelRow) => void,
+    /** Stores all the rows, or none. */
+    readonly append: (rows: readonly ModelRow[]) => void,
   ) {}
 
   get unstored(): ModelRow[] {
     return (this.database.readOnly && unstored.get(this.database.path)) || [];
   }
 
-  /** Makes the model the current one of its name, and returns it with the time that it is kept by. */
-  save<Row extends ModelRow>(model: Row, { current, began }: Snapshot, unlessSame: boolean): Row {
-    const digest = digestOf(model);
-    const recent = this.#recent.get(model.name);
-    const unseen = recent && recent.savedAt >= began && recent.fittedAt !== current?.fitted_at;
-    const latest = unseen ? recent.fittedAt : current?.fitted_at;
-    const isSame = unseen ? recent.digest === digest : current && isSameFit(model, current);
-    if (unlessSame && latest && isSame) return { ...model, fitted_at: latest };
+  /** Makes a model the current one of its name, and returns its rows with the time that they are kept by. */
+  save<Row extends ModelRow>(
+    rows: readonly Row[],
+    { current, began }: Snapshot,
+    unlessSame: boolean,
+  ): Row[] {
+    const [{ name, fitted_at }] = rows;
+    const stamp = (time: string) => rows.map((row) => ({ ...row, fitted_at: time }));
+    const digest = digestOf(rows);
+    const recent = this.#recent.get(name);
+    const seen = current.at(0)?.fitted_at;
+    const unseen = recent && recent.savedAt >= began && recent.fittedAt !== seen;
+    const latest = unseen ? recent.fittedAt : seen;
+    const isSame = unseen ? recent.digest === digest : isSameModel(rows, current);
+    if (unlessSame && latest && isSame) return stamp(latest);
 
     const earliest = latest ? toMicroseconds(latest) + 1n : 0n;
-    const own = toMicroseconds(model.fitted_at);
-    const stamped = { ...model, fitted_at: fromMicroseconds(own > earliest ? own : earliest) };
+    const own = toMicroseconds(fitted_at);
+    const stamped = stamp(fromMicroseconds(own > earliest ? own : earliest));
     this.#store(stamped);
-    this.#recent.delete(model.name);
-    this.#recent.set(model.name, { digest, fittedAt: stamped.fitted_at, savedAt: Date.now() });
+    this.#recent.delete(name);
+    this.#recent.set(name, { digest, fittedAt: stamped[0].fitted_at, savedAt: Date.now() });
     const [oldest] = this.#recent.keys();
     if (this.#recent.size > REMEMBERED_NAMES) this.#recent.delete(oldest);
     return stamped;
   }
 
-  #store(model: ModelRow): void {
+  #store(rows: readonly ModelRow[]): void {
     const { path, readOnly } = this.database;
     if (readOnly) {
-      unstored.set(path, [...this.unstored, model]);
+      unstored.set(path, [...this.unstored, ...rows]);
       return;
     }
     try {
-      this.append(model);
+      this.append(rows);
     } catch (error) {
       throw new KMeansError(
         `could not save the model to kmeans_models (${messageOf(error)}): pass save := false to do without`,

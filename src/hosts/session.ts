@@ -91,8 +91,8 @@ export class Session {
   }
 
   /** A transaction cannot see the rows that were saved after it began, even by its own fits. */
-  remember(transaction: string, model: ModelRow): void {
-    this.#saved = { transaction, models: [...this.#savedIn(transaction), model] };
+  remember(transaction: string, rows: readonly ModelRow[]): void {
+    this.#saved = { transaction, models: [...this.#savedIn(transaction), ...rows] };
   }
 
   /** The models that the table does not show to a transaction, oldest first. */

@@ -4,6 +4,7 @@
 import { KMeansError } from './errors.js';
 import { errors, format } from './messages.js';
 import type { Model } from './model.js';
+import { reportedDistance } from './places.js';
 
 export const baseline = {
   /** Its key in `options`. */
@@ -33,7 +34,10 @@ export function summarize(rows: number, distanceAt: (rank: number) => number): s
 }
 
 /** The 1 − `contamination` quantile of the fitted rows' distances. */
-export function anomalyThreshold({ name, options }: Model, contamination: number): number {
+export const anomalyThreshold = (model: Model, contamination: number): number =>
+  reportedDistance(model.divergence, quantile(model, contamination));
+
+function quantile({ name, options }: Model, contamination: number): number {
   const text = options[baseline.key];
   if (text === undefined) throw new KMeansError(format(errors.noBaseline, name));
   const pairs: [rank: number, distance: number][] = JSON.parse(text);

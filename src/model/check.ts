@@ -3,9 +3,12 @@ import { z } from 'zod';
 import { KMeansError } from './errors.js';
 import { dimensionNames } from './features.js';
 import { FORMAT_VERSION } from './format-version.js';
+import { groupColumns, groupOf, newestModel } from './groups.js';
 import { limits } from './limits.js';
 import { errors, format } from './messages.js';
 import { type Model, modelSchema } from './model.js';
+import { isOfPlaces } from './places.js';
+import { pricesOf } from './prices.js';
 import { fromMicroseconds, toMicroseconds } from './timestamp.js';
 
 const versioned = z.object({ name: z.unknown().optional(), format_version: z.int() });
@@ -21,7 +24,7 @@ const quickSchema = modelSchema.extend({
   centers: z.array(z.custom<number[]>(isFiniteList).transform((center) => center.slice())).min(1),
 });
 
-type Lengths = [what: string, values: readonly unknown[] | null | undefined, length: number];
+type Lengths = [what: string, values: ArrayLike<unknown> | null | undefined, length: number];
 
 function wrongLength(model: Model): string | undefined {
   const { k, features, transform } = model;
@@ -39,7 +42,9 @@ function wrongLength(model: Model): string | undefined {
   }
   const inputs = dimensionNames(features, transform).length;
   const components = transform.components ?? [];
-  const outputs = transform.components ? components.length : inputs;
+  const outputs = isOfPlaces(model.divergence) ? 3 : (transform.components?.length ?? inputs);
+  const prices = pricesOf(model);
+  if (prices?.some((price) => !(price >= 0))) return 'a price is not a number of 0 or more';
   return mismatch([
     ...(['centers', 'sizes', 'weights', 'costs'] as const).map(
       (field): Lengths => [field, model[field], k],
@@ -47,6 +52,8 @@ function wrongLength(model: Model): string | undefined {
     ...(['fill', 'shift', 'scale', 'pca_mean'] as const).map(
       (field): Lengths => [`transform.${field}`, transform[field], inputs],
     ),
+    ['the list of prices', prices, k],
+    ['the group', groupOf(model), groupColumns(model).length],
     ...components.map((component): Lengths => ['a component', component, inputs]),
     ...model.centers.map((center): Lengths => ['a centre', center, outputs]),
   ]);
@@ -71,4 +78,15 @@ export function checkModel(value: unknown, origin: string): Model {
   if (wrong) throw damaged(wrong);
   // One instant has one spelling, so that a model equals itself after any round trip.
   return { ...parsed.data, fitted_at: fromMicroseconds(toMicroseconds(parsed.data.fitted_at)) };
+}
+
+export const checkStoredModel = (row: Model): Model => checkModel(row, `'${row.name}'`);
+
+/** Checks a model's row, or a list of the rows of its groups. */
+export function checkRows(value: unknown, origin: string): Model[] {
+  const rows = [value].flat().map((row) => checkModel(row, origin));
+  if (rows.length > 0 && newestModel(rows).length === rows.length) return rows;
+  throw new KMeansError(
+    `${origin} is not one model: give one row, or the rows of one fit's groups`,
+  );
 }

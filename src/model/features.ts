@@ -1,5 +1,6 @@
 import { isLeftOutByName } from './column-names.js';
 import { KMeansError } from './errors.js';
+import { groupColumns } from './groups.js';
 import { errors, format } from './messages.js';
 import type { Model } from './model.js';
 import type { FitOptions } from './options.js';
@@ -15,6 +16,8 @@ export interface Selection {
   readonly numeric: readonly SourceColumn[];
   readonly categorical: readonly SourceColumn[];
   readonly weight?: SourceColumn;
+  /** The columns of `group_by`. */
+  readonly groups: readonly SourceColumn[];
   /** Given if the features are the default ones: the columns left out only for being text. */
   readonly texts?: readonly SourceColumn[];
 }
@@ -29,12 +32,20 @@ export const patterns = {
   /** Types that may be named as features. */
   usable: `^(${NUMBER}|BOOLEAN|"NULL")(${VECTOR_SUFFIX})?$`,
   vector: `${VECTOR_SUFFIX}$`,
+  /** The value of `order_by`: a name, in quotes or not, and then a direction or none. */
+  ordering: '^ *"?(.*?)"?(?: +(asc|desc))? *$',
   /** Text that a person would read as a number, such as 12.5, 1,200, $3 or 40%. */
   numericText: '^ *[-+]?[$]?(\\d+(,\\d+)*(\\.\\d*)?|\\.\\d+)([eE][-+]?\\d+)?%? *$',
 } as const;
 
 /** Fewer rows than this may hold consecutive whole numbers by chance. */
 export const MIN_NUMBERED_ROWS = 10;
+
+/**
+ * A feature's weight of 0 is taken as this. No distance feels it, and yet the centres keep that
+ * feature's means.
+ */
+export const LEAST_FEATURE_WEIGHT = 1e-240;
 
 /** A column whose values differ by no more than this share of their size is a constant, rounded. */
 export const ROUNDING = 2 ** -49;
@@ -80,7 +91,26 @@ export function checkNamesFree(columns: readonly SourceColumn[], names: Record<s
   }
 }
 
-type ColumnOptions = Pick<FitOptions, 'features' | 'exclude' | 'weight' | 'categorical'>;
+/** The options that choose a source's columns. */
+const COLUMN_OPTIONS = [
+  'features',
+  'exclude',
+  'weight',
+  'categorical',
+  'group_by',
+  'latitude',
+  'longitude',
+] as const;
+
+type ColumnOptions = Pick<FitOptions, (typeof COLUMN_OPTIONS)[number]>;
+
+/** Those among some options that choose columns, and have a value. */
+export function columnUseOf<Options extends object>(options: Options) {
+  const entries = Object.entries(options).filter(
+    ([name, value]) => value != null && COLUMN_OPTIONS.some((option) => option === name),
+  );
+  return Object.fromEntries(entries) as Pick<Options, keyof Options & keyof ColumnOptions>;
+}
 
 /** The columns that the options ask for. With a model to start from, its features are read. */
 export function selectColumns(
@@ -104,11 +134,25 @@ export function selectColumns(
     return { ...selectModelColumns(columns, start), weight };
   }
 
+  const groups = named('group_by', options.group_by);
+  if (options.latitude && options.longitude) {
+    const [latitude] = named('latitude', [options.latitude]);
+    const numeric = [latitude, ...named('longitude', [options.longitude])];
+    const isOnly = named('features', options.features).every((column) => numeric.includes(column));
+    if (!isOnly || numeric[1] === latitude || numeric.some(isVector)) {
+      throw new KMeansError(errors.notAPlace);
+    }
+    checkTypes({ numeric, weight });
+    return { numeric, categorical: [], weight, groups };
+  }
+
   const categorical = named('categorical', options.categorical);
   const left = new Set([...named('exclude', options.exclude), ...categorical]);
   const wanted = options.features
     ? named('features', options.features)
-    : columns.filter((column) => column !== weight && !isLeftOutByName(column.name));
+    : columns.filter(
+        (column) => ![weight, ...groups].includes(column) && !isLeftOutByName(column.name),
+      );
   const candidates = wanted.filter((column) => !left.has(column));
   const numeric = candidates.filter(({ type }) => options.features || isNumericType(type));
   const texts = options.features ? undefined : candidates.filter(({ type }) => type === 'VARCHAR');
@@ -116,7 +160,7 @@ export function selectColumns(
     throw new KMeansError(format(errors.noFeatures, listed(columns)));
   }
   checkTypes({ numeric, weight });
-  return { numeric, categorical, weight, texts };
+  return { numeric, categorical, weight, groups, texts };
 }
 
 /**
@@ -125,16 +169,19 @@ export function selectColumns(
  */
 export function selectModelColumns(columns: readonly SourceColumn[], model: Model): Selection {
   const find = finder(columns);
-  const found = model.features.map((name) => {
-    const column = find(name);
-    if (column) return column;
-    throw new KMeansError(format(errors.missingFeature, name, listed(columns)));
-  });
+  const needed = (names: readonly string[], error: string) =>
+    names.map((name) => {
+      const column = find(name);
+      if (column) return column;
+      throw new KMeansError(format(error, name, listed(columns)));
+    });
+  const found = needed(model.features, errors.missingFeature);
   const { categories } = model.transform;
   return {
     numeric: found.filter((_, i) => !categories[i]),
     categorical: found.filter((_, i) => categories[i]),
     weight: model.options.weight === undefined ? undefined : find(model.options.weight),
+    groups: needed(groupColumns(model), errors.missingGroup),
   };
 }
 
@@ -158,4 +205,18 @@ export function dimensionOwners(
   { lengths, categories }: Layout,
 ): string[] {
   return features.flatMap((name, i) => Array(lengths[i] ?? categories[i]?.length ?? 1).fill(name));
+}
+
+/** The position among `names` of the feature that an option names, exactly or else in another case. */
+export function featureAt(option: string, name: string, names: readonly string[]): number {
+  const at = positionOf(name, names);
+  if (at < 0) throw new KMeansError(format(errors.notAFeature, option, name, names.join(', ')));
+  return at;
+}
+
+export function positionOf(name: string, names: readonly string[]): number {
+  const exact = names.indexOf(name);
+  return exact >= 0
+    ? exact
+    : names.findIndex((other) => other.toLowerCase() === name.toLowerCase());
 }

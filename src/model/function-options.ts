@@ -1,8 +1,9 @@
 // The options of the functions other than `kmeans_fit` and `kmeans_sweep`.
 import { z } from 'zod';
 import { OptionError } from './errors.js';
+import { limits } from './limits.js';
 import { errors, format } from './messages.js';
-import { choice, number, option, parseOptions, text } from './option-kinds.js';
+import { choice, integer, number, option, parseOptions, text } from './option-kinds.js';
 import { fitOptionsSchema } from './options.js';
 
 const fit = fitOptionsSchema.shape;
@@ -24,6 +25,17 @@ export function parsePredictOptions(input: object): z.output<typeof predictOptio
 export const anomalyOptionsSchema = z.object({
   contamination: number(0, 1, 0.01, 'the share of rows to flag'),
   baseline: choice(['source', 'fit'], "whose distances set the threshold; use 'fit' for new rows"),
+});
+
+export const membershipOptionsSchema = z.object({
+  top: integer(1, limits.k, 3, 'how many of the nearest clusters to give for each row'),
+  beta: option(z.number().min(0).optional(), {
+    description: 'how fast a probability falls with distance; by default it comes from the fit',
+    kind: 'number',
+    expected: 'a number of 0 or more',
+    min: 0,
+    max: Number.MAX_VALUE,
+  }),
 });
 
 export const evaluateOptionsSchema = z.object({

@@ -22,6 +22,7 @@ export const parseJson = (json: string): unknown =>
 
 /** DuckDB writes a model's `fitted_at` with a space and no zone. Other values pass unchanged. */
 export function withIsoTimestamp(row: unknown): unknown {
+  if (Array.isArray(row) && row[0]?.fitted_at) return row.map(withIsoTimestamp);
   if (typeof row !== 'object' || row === null || !('fitted_at' in row)) return row;
   return { ...row, fitted_at: String(row.fitted_at).replace(/^(\S+) ([\d:.]+)$/, '$1T$2Z') };
 }

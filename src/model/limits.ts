@@ -6,6 +6,10 @@ export const limits = {
   centerValues: 50_000_000,
   /** PCA solves a dense eigenproblem, whose time grows with the cube of this. */
   pcaDimensions: 4_096,
+  /** Limits on size and `number_like` keep a table of all pairs of clusters. */
+  pairedK: 4_096,
+  /** A model's rows are saved at once only if they are fewer than DuckDB's appender holds. */
+  groups: 100_000,
   maxIter: 1_000_000,
   runs: 1_000,
   initSteps: 100,

@@ -8,8 +8,9 @@ const count = z.int().min(0);
  *
  * 1. Its features are laid end to end: a number, a list's values, or a category's one-hot values.
  * 2. A missing value becomes `fill`. Without `fill`, the row is skipped.
- * 3. Each value becomes (x − shift) / scale, or 0 where the scale is 0.
- * 4. With PCA, the point becomes components · (x − pca_mean).
+ * 3. Each value of the option `log_features` becomes ln(1 + x). Then each value becomes
+ *    (x − shift) / scale, or 0 where the scale is 0. The scale takes in `feature_weights`.
+ * 4. With PCA, the point becomes components · (x − pca_mean). A place goes onto the unit sphere.
  * 5. The divergence prepares it, with `smoothing`.
  */
 export const transformSchema = z.object({
@@ -44,7 +45,10 @@ export const modelSchema = z.object({
   transform: transformSchema,
   /** The cost with the centres as they stood after each iteration, and their largest move in it. */
   history: z.array(z.object({ iteration: count, cost: z.number(), movement: z.number() })),
-  /** `source`, and each of `recordedOptions` that has a value, as text. */
+  /**
+   * `source`, and each of `recordedOptions` that has a value, as text. Users' own tables fix the other
+   * columns, so whatever else a model needs is kept here too.
+   */
   options: z.record(z.string(), z.string()),
   /** In UTC, as ISO 8601 with up to six decimals of a second. */
   fitted_at: z.iso.datetime(),
@@ -53,6 +57,11 @@ export const modelSchema = z.object({
 
 export type Transform = z.infer<typeof transformSchema>;
 export type Model = z.infer<typeof modelSchema>;
+
+/** A model as a value: its row, or if it has groups, a row for each. */
+export type ModelValue = Model | readonly Model[];
+
+export const rowsOf = (model: ModelValue): readonly Model[] => [model].flat();
 
 /** A model on its way to a table. A million centres' values are quick to move only in typed arrays. */
 export type ModelRow = Omit<Model, 'centers'> & { centers: (number[] | Float64Array)[] };

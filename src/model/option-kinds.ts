@@ -8,8 +8,8 @@ import { OptionError } from './errors.js';
 /** What SQL's checks, the flags and the manual need to know about an option, beside its schema. */
 interface OptionInfo {
   readonly description: string;
-  /** The kind of value. 'names' is one column's name or a list of them. */
-  readonly kind: 'integer' | 'number' | 'boolean' | 'text' | 'names' | 'centers';
+  /** The kind of value. 'names' is one column's name or a list of them, and 'weights' a number by name. */
+  readonly kind: 'integer' | 'number' | 'boolean' | 'text' | 'names' | 'centers' | 'weights';
   /** What a valid value is, worded to follow "must be". */
   readonly expected: string;
   readonly choices?: readonly string[];
@@ -66,23 +66,41 @@ export const names = (description: string) =>
     expected: 'a column name or a list of them',
   });
 
+/** A number of rows. */
+export const size = (min: number, description: string) =>
+  option(z.int().min(min).optional(), {
+    description,
+    kind: 'integer',
+    expected: `a whole number of ${min} or more`,
+    min,
+    max: Number.MAX_SAFE_INTEGER,
+  });
+
 export const flag = <Schema extends z.ZodType>(schema: Schema, description: string) =>
   option(schema, { description, kind: 'boolean', expected: 'true or false' });
 
+function spelledChoice(choices: readonly string[], description: string) {
+  const canonical = (value: string) => choices.find((c) => spelling(c) === spelling(value));
+  const schema: z.ZodType = z.string().refine(canonical).transform(canonical);
+  const expected = `one of ${choices.map((value) => `'${value}'`).join(', ')}`;
+  return { schema, info: { description, kind: 'text', expected, choices } as const };
+}
+
+/** The input type suggests the choices, and still takes their other spellings. */
+type Spelled<Choice> = z.ZodType<Choice, Choice | (string & {})>;
+
 /** The first choice is the default. */
-export function choice<const Choice extends string>(
-  choices: [Choice, ...Choice[]],
+export function choice<const Choice extends string>(choices: Choice[], description: string) {
+  const { schema, info } = spelledChoice(choices, description);
+  return option(schema.prefault(choices[0]) as unknown as z.ZodDefault<Spelled<Choice>>, info);
+}
+
+export function optionalChoice<const Choice extends string>(
+  choices: Choice[],
   description: string,
 ) {
-  const canonical = (value: string) => choices.find((c) => spelling(c) === spelling(value));
-  const schema: z.ZodType = z.string().refine(canonical).transform(canonical).prefault(choices[0]);
-  // The input type suggests the choices, and still takes their other spellings.
-  return option(schema as z.ZodDefault<z.ZodType<Choice, Choice | (string & {})>>, {
-    description,
-    kind: 'text',
-    expected: `one of ${choices.map((value) => `'${value}'`).join(', ')}`,
-    choices,
-  });
+  const { schema, info } = spelledChoice(choices, description);
+  return option(schema.optional() as z.ZodOptional<Spelled<Choice>>, info);
 }
 
 export function specsOf<Name extends string>(shape: Record<Name, z.ZodType>): OptionSpec<Name>[] {

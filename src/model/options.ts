@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { OptionError } from './errors.js';
 import { limits } from './limits.js';
 import { errors, format } from './messages.js';
+import { conflicts, describeSetting, type Setting } from './option-conflicts.js';
 import {
   choice,
   flag,
@@ -10,13 +11,16 @@ import {
   integerRange,
   names,
   number,
+  type OptionSpec,
   option,
+  optionalChoice,
   parseOptions,
   search,
+  size,
   specsOf,
   text,
 } from './option-kinds.js';
-import { isRecorded, requireDivergence } from './option-rules.js';
+import { isRecorded, namedDivergence } from './option-rules.js';
 
 /** 'auto' in any case, as SQL takes it. */
 export const auto = z.string().toLowerCase().pipe(z.literal('auto')) as z.ZodType<'auto', 'auto'>;
@@ -65,7 +69,7 @@ export const fitOptionsSchema = z.strictObject({
   ),
   strategy: choice(['auto', 'crossjoin', 'broadcast'], 'plain SQL, or (hosted) the SIMD kernel'),
   empty: search(choice(['reseed', 'drop'], 'what becomes of a centre that attracts no row')),
-  scale: choice(['none', 'standard', 'minmax'], 'how to scale each feature'),
+  scale: choice(['none', 'standard', 'minmax', 'robust'], 'how to scale each feature'),
   pca: hosted(
     option(z.union([z.int().min(1), z.number().gt(0).lt(1)]).optional(), {
       description: 'principal components to keep, or a share of the variance below 1',
@@ -80,29 +84,105 @@ export const fitOptionsSchema = z.strictObject({
   ),
   name: text("the model's name; by default the source as written"),
   save: hosted(flag(z.boolean().default(true), 'append the model to kmeans_models')),
+  min_size: hosted(size(0, 'the fewest rows that a cluster may have')),
+  max_size: hosted(size(1, 'the most rows that a cluster may have')),
+  balance: hosted(optionalChoice(['size', 'weight'], 'what to make even among the clusters')),
+  group_by: hosted(names('fits a model for each group of rows')),
+  order_by: option(z.string().min(1).optional(), {
+    description: "numbers the clusters by their centres' value of it",
+    kind: 'text',
+    expected: "a feature's name, which DESC may follow",
+  }),
+  number_like: hosted(text("a model's name: the clusters take the numbers of their matches in it")),
+  feature_weights: option(z.record(z.string(), z.number().min(0).lt(limits.magnitude)).optional(), {
+    description: "multiplies a feature's part of the squared distance, after scaling",
+    kind: 'weights',
+    expected: "a map of features to numbers of 0 or more, such as MAP {'spend': 4}",
+  }),
+  log_features: names('features to take ln(1 + x) of, before scaling'),
+  latitude: text('a column of latitudes in degrees, to cluster places on the globe'),
+  longitude: text("a column of the same places' longitudes"),
+  trim: hosted(
+    option(z.number().min(0).max(0.5).optional(), {
+      description: 'the share of the weight, farthest from the centres, that a fit leaves out',
+      kind: 'number',
+      expected: 'a share from 0 to 0.5',
+      min: 0,
+      max: 0.5,
+    }),
+  ),
 });
 
 export type FitOptionsInput = z.input<typeof fitOptionsSchema>;
 export type FitOptions = z.output<typeof fitOptionsSchema>;
 export type FitOptionName = keyof FitOptions;
 
+/** The scalings that make negative values. */
+export const CENTERING_SCALES: readonly string[] = ['standard', 'robust'];
+
 export const fitOptionSpecs = specsOf(fitOptionsSchema.shape);
+
+function isSet(options: FitOptions, setting: Setting): boolean {
+  if (typeof setting !== 'string') return options[setting[0]] === setting[1];
+  const { default: fallback } = fitOptionSpecs.find(({ name }) => name === setting) as OptionSpec;
+  return Boolean(options[setting]) && options[setting] !== fallback;
+}
+
+/** The first of these options that asks for anything. */
+export const firstSet = (options: FitOptions, names: readonly FitOptionName[]) =>
+  names.find((name) => isSet(options, name));
+
+function checkTogether(options: FitOptions): void {
+  const { min_size = 0, max_size = Infinity } = options;
+  if (options.centers && options.start_from) throw new OptionError(errors.twoStarts);
+  if (!options.latitude !== !options.longitude) throw new OptionError(errors.halfAPlace);
+  if (min_size > max_size) {
+    throw new OptionError(
+      `min_size is ${min_size}, above max_size, which is ${max_size}: swap them`,
+    );
+  }
+  if (options.balance === 'weight' && !options.weight) {
+    throw new OptionError("balance := 'weight' needs weights: name their column in weight");
+  }
+  for (const [first, second, reason] of conflicts) {
+    if (!isSet(options, first) || !isSet(options, second)) continue;
+    const names = [first, second].map(describeSetting);
+    throw new OptionError(format(errors.conflict, ...names, reason));
+  }
+}
+
+/** An empty list or map asks for nothing, and neither does a trim of 0. */
+function withoutEmpty(options: FitOptions): FitOptions {
+  const { group_by, log_features, feature_weights, trim } = options;
+  return {
+    ...options,
+    ...(group_by?.length === 0 && { group_by: undefined }),
+    ...(log_features?.length === 0 && { log_features: undefined }),
+    ...(feature_weights &&
+      Object.keys(feature_weights).length === 0 && { feature_weights: undefined }),
+    ...(trim === 0 && { trim: undefined }),
+  };
+}
 
 /** Checks options one by one and against each other. */
 export function parseFitOptions(input: object): FitOptions {
-  const options = parseOptions(fitOptionsSchema, input);
-  const divergence = requireDivergence(options.divergence);
-  if (options.centers && options.start_from) throw new OptionError(errors.twoStarts);
+  const given = withoutEmpty(parseOptions(fitOptionsSchema, input));
+  const divergence = namedDivergence(given.divergence);
+  const options = { ...given, divergence: divergence.name };
+  checkTogether(options);
   const takesNegatives = (divergence.domain?.min ?? -Infinity) < 0;
-  if (options.scale === 'standard' && !takesNegatives) {
-    throw new OptionError(format(errors.negativeScale, divergence.name));
+  if (CENTERING_SCALES.includes(options.scale) && !takesNegatives) {
+    throw new OptionError(format(errors.negativeScale, options.scale, divergence.name));
+  }
+  if (options.feature_weights && !divergence.quadratic) {
+    throw new OptionError(format(errors.noSquares, divergence.name));
   }
   if (options.pca && !takesNegatives) {
     throw new OptionError(
       `pca makes negative values, which divergence '${divergence.name}' cannot take: leave it out`,
     );
   }
-  return { ...options, divergence: divergence.name };
+  return options;
 }
 
 export const recordedOptions = fitOptionSpecs.filter(({ name }) => isRecorded(name));

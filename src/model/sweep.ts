@@ -1,11 +1,13 @@
 import { z } from 'zod';
 import { OptionError } from './errors.js';
 import { limits } from './limits.js';
+import { RULE_OPTIONS } from './option-conflicts.js';
 import { integerRange, option, parseOptions } from './option-kinds.js';
 import {
   auto,
   type FitOptionName,
   type FitOptions,
+  firstSet,
   fitOptionsSchema,
   parseFitOptions,
 } from './options.js';
@@ -49,6 +51,10 @@ const DEFAULT_KS = [2, 3, 4, 5, 6, 7, 8, 9, 10];
 const MAX_KS = 1_000;
 const FIXING_K: readonly FitOptionName[] = ['centers', 'start_from'];
 
+/** A sweep scores plain clusterings of all rows, and shows no cluster's number. */
+export const UNSWEPT = [...RULE_OPTIONS, 'group_by', 'order_by', 'number_like'] as const;
+export type UnsweptOption = (typeof UNSWEPT)[number];
+
 const oneK = z.int().min(1).max(limits.k);
 const distinctKs = z
   .array(oneK)
@@ -77,6 +83,12 @@ export function parseSweepOptions(input: object): SweepOptions {
   const options = parseFitOptions({ ...rest, k: ks === 'auto' ? ks : Math.max(...ks) });
   const fixing = FIXING_K.find((name) => options[name] !== undefined);
   if (fixing) throw new OptionError(`${fixing} fixes k, which a sweep varies: leave it out`);
+  const unswept = firstSet(options, UNSWEPT);
+  if (unswept) {
+    throw new OptionError(
+      `a sweep scores plain clusterings, so it cannot take ${unswept}: leave it out`,
+    );
+  }
   if (options.strategy === 'crossjoin') {
     throw new OptionError("a sweep runs on the kernel: leave out strategy := 'crossjoin'");
   }

@@ -2,6 +2,7 @@
 
 import { sql } from 'kysely';
 import { describeMethod } from '../engine/kernel/method.js';
+import { columnUseOf } from '../model/features.js';
 import { parsePredictOptions } from '../model/function-options.js';
 import { toJson } from '../model/json.js';
 import { checkStart } from '../model/option-rules.js';
@@ -68,7 +69,12 @@ function planFit(call: Call): Sql {
   const name = options.name ?? sourceName(parts.source);
   if (strategy === 'broadcast') {
     return options.save
-      ? savingJob(call.session, fitJob(parts), name, parts.warnings)
+      ? savingJob(
+          call.session,
+          fitJob(parts),
+          { name, isGrouped: Boolean(options.group_by) },
+          parts.warnings,
+        )
       : broadcastFit(parts);
   }
   // A name that is known beforehand plans faster.
@@ -94,11 +100,7 @@ const planners = { kmeans_fit: planFit, kmeans_sweep: planSweep, kmeans_predict:
 
 /** SQL that has the host read the source's files, and then plans the call again. */
 function planAfterReading(caller: Caller, { session, threads, memoryLimit, args }: Call): Sql {
-  const { features, exclude, categorical, weight } = args;
-  const use = JSON.stringify(
-    { features, exclude, categorical, weight },
-    (_, value) => value ?? undefined,
-  );
+  const use = JSON.stringify(columnUseOf(args));
   const isNewFit = caller !== 'kmeans_predict' && !args.start_from;
   const read = readSources(
     session,

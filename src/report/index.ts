@@ -33,11 +33,8 @@ export async function renderReport<Schema = AnySchema>(
 ): Promise<string> {
   parseOptions(reportOptionsSchema, options);
   // Observable Plot and linkedom are slow to load, and most programs never draw.
-  const [{ gatherData }, { page }] = await Promise.all([
-    import('./data/report-data.js'),
-    import('./page/page.js'),
-  ]);
-  return page(await gatherData(untyped(db), source, options));
+  const { render } = await import('./render.js');
+  return render(untyped(db), source, options);
 }
 
 /**

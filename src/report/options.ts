@@ -1,16 +1,17 @@
 import { z } from 'zod';
 import { withModel } from '../api/option-checks.js';
 import type { SourceOptions } from '../api/source.js';
-import type { Model } from '../model/model.js';
+import type { ModelValue } from '../model/model.js';
 import { optional } from '../model/option-kinds.js';
 import type { SweepRow } from '../model/sweep.js';
 
 export interface ReportOptions extends SourceOptions {
   /** A model, or the name of a stored one. By default, the source's name. */
-  readonly model?: string | Model;
+  readonly model?: string | ModelValue;
   /**
    * The other numbers of clusters to compare: a list of them, the rows of an earlier `db.sweep`, or
-   * false for none. By default, a range around the model's own, if that is quick.
+   * false for none. By default, a range around the model's own, if that is quick and the model
+   * has no groups, limits on size or trim.
    */
   readonly sweep?: boolean | readonly number[] | readonly SweepRow[];
   /** The page's heading. By default, it names the source. */

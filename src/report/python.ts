@@ -8,6 +8,7 @@ import { open } from '../api/open.js';
 import { plainMessage } from '../api/sql-error.js';
 import { runSql, serve } from '../hosts/python/channel.js';
 import { OptionError } from '../model/errors.js';
+import { groupColumns } from '../model/groups.js';
 import type { Model } from '../model/model.js';
 import { compile, literal, type Sql } from '../sql/builder/text.js';
 import { renderReport } from './index.js';
@@ -21,15 +22,17 @@ const requestSchema = z.object({
 
 const inPython = (query: Sql) => runSql('connection', compile(query));
 
-function findModel(name: string): Model {
+function findModel(name: string): Model[] {
   const found = sql`__km_model('report', ${literal(name)}, NULL, NULL)`;
-  const json = inPython(sql`SELECT to_json(__km_row)::VARCHAR FROM ${found} AS __km_row`);
-  return modelsFromJson(json as string, `model '${name}'`)[0];
+  const json = inPython(sql`SELECT to_json(list(__km_row))::VARCHAR FROM ${found} AS __km_row`);
+  return modelsFromJson(json as string, `model '${name}'`);
 }
 
 /** The source may be a variable of the user's, which DuckDB finds only if it looks past our frames. */
 function copyColumns(source: string, { features, options }: Model, file: string): void {
-  const names = [...features, options.weight ?? []].flat().map((name) => name.toLowerCase());
+  const names = [...features, options.weight ?? [], groupColumns({ options })]
+    .flat()
+    .map((name) => name.toLowerCase());
   const columns = sql`COLUMNS(lambda c: list_contains(${literal(names)}, lower(c)))`;
   const setting = inPython(sql`SELECT current_setting('python_scan_all_frames')`);
   inPython(sql`SET python_scan_all_frames = true`);
@@ -50,7 +53,7 @@ async function draw(request: unknown): Promise<string> {
   const { source, folder } = parsed.data;
   const model = findModel(parsed.data.model ?? source);
   const file = join(folder, 'rows.parquet');
-  copyColumns(source, model, file);
+  copyColumns(source, model[0], file);
 
   // Under the source's name, the page's title and its SQL speak of the user's table.
   const db = await open();

@@ -1,13 +1,15 @@
 import type { Observer } from '../engine/clustering/progress.js';
 import { fitModel } from '../engine/fit/fit.js';
+import type { FitRequest } from '../engine/fit/prepare-fit.js';
 import { missingRule } from '../engine/transform/usable-rows.js';
-import { KMeansError, OptionError } from '../model/errors.js';
+import { KMeansError } from '../model/errors.js';
 import { selectColumns } from '../model/features.js';
 import { errors, format } from '../model/messages.js';
 import type { Model } from '../model/model.js';
-import { checkStart } from '../model/option-rules.js';
+import { checkLike, checkStart } from '../model/option-rules.js';
 import type { FitOptions } from '../model/options.js';
 import { withSession } from './connect/session.js';
+import { checkFitOnSpark } from './options.js';
 import { findDoubtfulColumns } from './passes/doubtful-columns.js';
 import { findCategories, rawRows } from './passes/raw-rows.js';
 import { allSkipped, readSource } from './passes/reading.js';
@@ -22,12 +24,11 @@ export async function fitOnSpark(
   url: string,
   source: string,
   options: FitOptions,
-  { start, ...observer }: Observer & { readonly start?: Model } = {},
+  { start, like, ...observer }: Observer & Pick<FitRequest, 'start' | 'like'> = {},
 ): Promise<Model> {
   checkStart(options, start);
-  if (options.strategy !== 'auto') {
-    throw new OptionError(`strategy '${options.strategy}' runs in DuckDB: leave it out on Spark`);
-  }
+  checkFitOnSpark(options, start);
+  if (like) checkLike(like);
   const divergence = divergenceOnSpark(start?.divergence ?? options.divergence);
 
   return withSession(url, observer.signal, async (session) => {
@@ -46,6 +47,6 @@ export async function fitOnSpark(
       ...rawRows(session, reading, categories, divergence),
       ...(await findDoubtfulColumns(session, table, selection)),
     };
-    return fitModel(raw, { source, options, start, strategy: 'spark' }, observer);
+    return fitModel(raw, { source, options, start, like, strategy: 'spark' }, observer);
   });
 }

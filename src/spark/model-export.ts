@@ -6,8 +6,16 @@ import type { Model } from '../model/model.js';
 import { MATRIX, matrix, VECTOR, vector } from './format/column-types.js';
 import { distanceMeasures, LEAST_K, stageClasses, toColumnPath } from './format/stages.js';
 import { type Stage, writePipeline, writeStage } from './format/write-stages.js';
+import { beyondSpark } from './options.js';
 
-function checkExportable({ name, divergence, features, transform }: Model): void {
+function checkExportable(model: Model): void {
+  const { name, divergence, features, transform } = model;
+  const option = beyondSpark(model);
+  if (option) {
+    throw new KMeansError(
+      `model '${name}' cannot be exported to Spark, which has nothing like ${option}: export it as Parquet or JSON`,
+    );
+  }
   const refuse = (reason: string) =>
     new KMeansError(
       `model '${name}' cannot be exported to Spark: ${reason}. ` +

@@ -3,7 +3,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { z } from 'zod';
 import { findDivergence } from '../divergences/registry.js';
 import { KMeansError } from '../model/errors.js';
-import { FORMAT_VERSION } from '../model/format-version.js';
+import { formatVersionFor } from '../model/format-version.js';
 import type { Model } from '../model/model.js';
 import { damaged, readStages, type SavedStage } from './format/read-stages.js';
 import { readTransform } from './format/read-transform.js';
@@ -99,6 +99,6 @@ export async function readSparkModel(
     history: [],
     options: { source: folder, divergence },
     fitted_at: new Date().toISOString(),
-    format_version: FORMAT_VERSION,
+    format_version: formatVersionFor({}),
   };
 }

@@ -5,6 +5,7 @@ import { checkNamesFree, selectModelColumns } from '../model/features.js';
 import { parsePredictOptions } from '../model/function-options.js';
 import type { Model } from '../model/model.js';
 import { withSession } from './connect/session.js';
+import { beyondSpark } from './options.js';
 import { identifier } from './passes/expressions.js';
 import { arrayLayout, withNearest } from './passes/layout.js';
 import { readSource } from './passes/reading.js';
@@ -29,6 +30,12 @@ export async function predictOnSpark(
   { out, signal, ...names }: Target,
 ): Promise<{ sizes: number[]; skipped: number }> {
   const { prediction_col, distance_col } = parsePredictOptions(names);
+  const option = beyondSpark(model);
+  if (option) {
+    throw new OptionError(
+      `Spark cannot label rows with a model that has ${option}: predict in DuckDB`,
+    );
+  }
   const divergence = divergenceOnSpark(model.divergence);
   const { centers, missing } = partsOf(model);
   const { transform } = model;

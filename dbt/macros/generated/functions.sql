@@ -26,7 +26,18 @@
   categorical=none,
   checkpoint_interval=none,
   name=none,
-  save=none
+  save=none,
+  min_size=none,
+  max_size=none,
+  balance=none,
+  group_by=none,
+  order_by=none,
+  number_like=none,
+  feature_weights=none,
+  log_features=none,
+  latitude=none,
+  longitude=none,
+  trim=none
 ) %}
   {% set arguments = {
     'source': source,
@@ -53,7 +64,18 @@
     'categorical': categorical,
     'checkpoint_interval': checkpoint_interval,
     'name': name,
-    'save': save
+    'save': save,
+    'min_size': min_size,
+    'max_size': max_size,
+    'balance': balance,
+    'group_by': group_by,
+    'order_by': order_by,
+    'number_like': number_like,
+    'feature_weights': feature_weights,
+    'log_features': log_features,
+    'latitude': latitude,
+    'longitude': longitude,
+    'trim': trim
   } %}
   {% set required = ['source'] %}
   {{ return(duckdb_kmeans.table_call('kmeans_fit', arguments, required, kwargs)) }}
@@ -180,6 +202,40 @@
   {{ return(duckdb_kmeans.table_call('kmeans_anomalies', arguments, required, kwargs)) }}
 {% endmacro %}
 
+{# A row for each source row and each of its nearest clusters, with the row's probability of being in it. #}
+{% macro kmeans_memberships(
+  source=none,
+  model=none,
+  model_table=none,
+  top=none,
+  beta=none
+) %}
+  {% set arguments = {
+    'source': source,
+    'model': model,
+    'model_table': model_table,
+    'top': top,
+    'beta': beta
+  } %}
+  {% set required = ['source'] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_memberships', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# As kmeans_predict, with each row's silhouette: from -1 if it is misplaced to 1 if it is sure. #}
+{% macro kmeans_silhouettes(
+  source=none,
+  model=none,
+  model_table=none
+) %}
+  {% set arguments = {
+    'source': source,
+    'model': model,
+    'model_table': model_table
+  } %}
+  {% set required = ['source'] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_silhouettes', arguments, required, kwargs)) }}
+{% endmacro %}
+
 {# The model after one more batch of rows: streaming k-means. #}
 {% macro kmeans_update(
   source=none,
@@ -296,7 +352,18 @@ It needs the hosted tier. In plain SQL it raises an error that says so. #}
   checkpoint_interval=none,
   name=none,
   save=none,
-  folds=none
+  folds=none,
+  min_size=none,
+  max_size=none,
+  balance=none,
+  group_by=none,
+  order_by=none,
+  number_like=none,
+  feature_weights=none,
+  log_features=none,
+  latitude=none,
+  longitude=none,
+  trim=none
 ) %}
   {% set arguments = {
     'source': source,
@@ -324,7 +391,18 @@ It needs the hosted tier. In plain SQL it raises an error that says so. #}
     'checkpoint_interval': checkpoint_interval,
     'name': name,
     'save': save,
-    'folds': folds
+    'folds': folds,
+    'min_size': min_size,
+    'max_size': max_size,
+    'balance': balance,
+    'group_by': group_by,
+    'order_by': order_by,
+    'number_like': number_like,
+    'feature_weights': feature_weights,
+    'log_features': log_features,
+    'latitude': latitude,
+    'longitude': longitude,
+    'trim': trim
   } %}
   {% set required = ['source'] %}
   {{ return(duckdb_kmeans.table_call('kmeans_sweep', arguments, required, kwargs)) }}
@@ -357,7 +435,18 @@ It needs the hosted tier. In plain SQL it raises an error that says so. #}
   categorical=none,
   checkpoint_interval=none,
   name=none,
-  save=none
+  save=none,
+  min_size=none,
+  max_size=none,
+  balance=none,
+  group_by=none,
+  order_by=none,
+  number_like=none,
+  feature_weights=none,
+  log_features=none,
+  latitude=none,
+  longitude=none,
+  trim=none
 ) %}
   {% set arguments = {
     'source': source,
@@ -384,7 +473,18 @@ It needs the hosted tier. In plain SQL it raises an error that says so. #}
     'categorical': categorical,
     'checkpoint_interval': checkpoint_interval,
     'name': name,
-    'save': save
+    'save': save,
+    'min_size': min_size,
+    'max_size': max_size,
+    'balance': balance,
+    'group_by': group_by,
+    'order_by': order_by,
+    'number_like': number_like,
+    'feature_weights': feature_weights,
+    'log_features': log_features,
+    'latitude': latitude,
+    'longitude': longitude,
+    'trim': trim
   } %}
   {% set required = ['source'] %}
   {{ return(duckdb_kmeans.table_call('kmeans_explain', arguments, required, kwargs)) }}

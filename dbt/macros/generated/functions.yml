@@ -54,6 +54,28 @@ macros:
         description: "the model's name; by default the source as written"
       - name: save
         description: "append the model to kmeans_models"
+      - name: min_size
+        description: "the fewest rows that a cluster may have"
+      - name: max_size
+        description: "the most rows that a cluster may have"
+      - name: balance
+        description: "what to make even among the clusters"
+      - name: group_by
+        description: "fits a model for each group of rows"
+      - name: order_by
+        description: "numbers the clusters by their centres' value of it"
+      - name: number_like
+        description: "a model's name: the clusters take the numbers of their matches in it"
+      - name: feature_weights
+        description: "multiplies a feature's part of the squared distance, after scaling"
+      - name: log_features
+        description: "features to take ln(1 + x) of, before scaling"
+      - name: latitude
+        description: "a column of latitudes in degrees, to cluster places on the globe"
+      - name: longitude
+        description: "a column of the same places' longitudes"
+      - name: trim
+        description: "the share of the weight, farthest from the centres, that a fit leaves out"
 
   - name: kmeans_predict
     description: "Every source row, in order, with its cluster and its distance to that centre.\n\nIn SQL: `SELECT cluster, count(*) FROM kmeans_predict('customers') GROUP BY cluster`"
@@ -111,6 +133,22 @@ macros:
       - name: prediction_col
       - name: distance_col
       - name: baseline
+
+  - name: kmeans_memberships
+    description: "A row for each source row and each of its nearest clusters, with the row's probability of being in it.\n\nIn SQL: `FROM kmeans_memberships('customers', top := 2) WHERE cluster_rank = 2 AND probability > 0.2`"
+    arguments:
+      - name: source
+      - name: model
+      - name: model_table
+      - name: top
+      - name: beta
+
+  - name: kmeans_silhouettes
+    description: "As kmeans_predict, with each row's silhouette: from -1 if it is misplaced to 1 if it is sure.\n\nIn SQL: `FROM kmeans_silhouettes('customers') ORDER BY silhouette LIMIT 5`"
+    arguments:
+      - name: source
+      - name: model
+      - name: model_table
 
   - name: kmeans_update
     description: "The model after one more batch of rows: streaming k-means.\n\nIn SQL: `INSERT INTO kmeans_models FROM kmeans_update('new_customers', model := 'customers', decay := 0.9)`"
@@ -183,6 +221,17 @@ macros:
       - name: name
       - name: save
       - name: folds
+      - name: min_size
+      - name: max_size
+      - name: balance
+      - name: group_by
+      - name: order_by
+      - name: number_like
+      - name: feature_weights
+      - name: log_features
+      - name: latitude
+      - name: longitude
+      - name: trim
 
   - name: kmeans_explain
     description: "The strategy that kmeans_fit would take, the reason, and the SQL that it would run.\nIt needs the hosted tier. In plain SQL it raises an error that says so.\n\nIn SQL: `SELECT strategy, reason FROM kmeans_explain('customers', k := 3)`"
@@ -212,3 +261,14 @@ macros:
       - name: checkpoint_interval
       - name: name
       - name: save
+      - name: min_size
+      - name: max_size
+      - name: balance
+      - name: group_by
+      - name: order_by
+      - name: number_like
+      - name: feature_weights
+      - name: log_features
+      - name: latitude
+      - name: longitude
+      - name: trim

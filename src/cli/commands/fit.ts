@@ -3,6 +3,8 @@ import { Command } from 'commander';
 import { formatByName, outputFormat } from '../../files/format.js';
 import type { FileOptions, FitOptions, KMeansDatabase, WriteReportOptions } from '../../index.js';
 import { OptionError } from '../../model/errors.js';
+import { warningsToShow } from '../../model/groups.js';
+import { rowsOf } from '../../model/model.js';
 import { addFitFlags, fitOptions } from '../fit-flags.js';
 import {
   addDatabaseFlags,
@@ -47,8 +49,11 @@ async function report(
 ): Promise<void> {
   const { writeReport } = await import('../../index.js');
   const { model, path, ...reading } = options;
+  const { order_by: _, number_like: __, ...swept } = fitting;
   const sweep =
-    fitting.k !== 'auto' || (await db.sweep(source, { ...fitting, ...reading, k: 'auto' }));
+    fitting.k !== 'auto' ||
+    Boolean(fitting.group_by) ||
+    (await db.sweep(source, { ...swept, ...reading, k: 'auto' }));
   await writeReport(db, source, { ...options, sweep });
 }
 
@@ -66,8 +71,10 @@ async function fit(argument: string, flags: Flags): Promise<void> {
     const model = await withProgress((onProgress) =>
       db.fit(source, { ...options, ...reading, spark, onProgress, signal }),
     );
-    model.warnings.forEach(warn);
-    if (options.k === 'auto') note(`picked k = ${model.k}; pass -k for another`);
+    const rows = rowsOf(model);
+    warningsToShow(rows).forEach(warn);
+    const picked = options.group_by ? 'a k for each group' : `k = ${model.k}`;
+    if (options.k === 'auto') note(`picked ${picked}; pass -k for another`);
     if (flags.db !== undefined && !readOnly) note(`saved the model '${model.name}' in ${flags.db}`);
 
     if (out !== undefined) {

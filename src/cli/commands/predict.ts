@@ -6,6 +6,9 @@ import { Command, Option } from 'commander';
 import { outputFormat } from '../../files/format.js';
 import type { FileOptions, Result } from '../../index.js';
 import { OptionError } from '../../model/errors.js';
+import { membershipOptionsSchema } from '../../model/function-options.js';
+import { specsOf } from '../../model/option-kinds.js';
+import { flagsOf } from '../fit-flags.js';
 import {
   addDatabaseFlags,
   addFileFlags,
@@ -24,7 +27,14 @@ interface Flags extends DatabaseFlags, FileOptions, LabelFlags {
   readonly model?: string;
   readonly modelTable?: string;
   readonly json?: boolean;
+  readonly memberships?: boolean;
+  readonly top?: number;
+  readonly beta?: number;
+  readonly silhouettes?: boolean;
 }
+
+/** The flags that only plain labels take. */
+const OF_LABELS = ['spark', 'predictionCol', 'distanceCol'];
 
 /** Prints through a file, so that cells keep their spelling and a failure prints no rows. */
 async function printRows(rows: Result<unknown>, extension: string, signal: AbortSignal) {
@@ -51,7 +61,13 @@ async function predict(argument: string, flags: Flags): Promise<void> {
   await withDatabase(flags, { readOnly: true }, async (db, signal) => {
     const { model, modelTable } = flags;
     const options = { ...labelOptions(flags), model, model_table: modelTable, signal };
-    const rows = () => db.predict(source, { ...options, file, onWarning: warn });
+    function rows(): Result<unknown> {
+      const reading = { model, model_table: modelTable, signal, file, onWarning: warn };
+      if (flags.silhouettes) return db.silhouettes(source, reading);
+      if (flags.memberships)
+        return db.memberships(source, { ...reading, top: flags.top, beta: flags.beta });
+      return db.predict(source, { ...options, ...reading });
+    }
     if (out === undefined) return printRows(rows(), flags.json ? 'json' : 'csv', signal);
     await withProgress<unknown>(() =>
       spark ? db.predict(source, { ...options, spark, out }) : rows().toFile(out),
@@ -68,7 +84,22 @@ export function predictCommand(): Command {
     .option('--model <name>', "the model's name; by default the source as written")
     .option('--model-table <table>', 'the table that holds the model (default: kmeans_models)')
     .addOption(new Option('--json', 'print the rows as a JSON array').conflicts('out'))
+    .addOption(
+      new Option('--silhouettes', "add each row's silhouette").conflicts([
+        ...OF_LABELS,
+        'memberships',
+      ]),
+    )
+    .addOption(
+      new Option(
+        '--memberships',
+        'give a row for each near cluster, with its probability',
+      ).conflicts(OF_LABELS),
+    )
     .action(predict);
+  for (const flag of specsOf(membershipOptionsSchema.shape).flatMap(flagsOf)) {
+    command.addOption(flag.implies({ memberships: true }));
+  }
   for (const add of [addLabelFlags, addFileFlags, addDatabaseFlags]) add(command);
   return command;
 }

@@ -2,7 +2,7 @@
 import type { Divergence } from '../../divergences/divergence.js';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
 import type { Clustering } from '../clustering/clustering.js';
-import { mergeSums, sumAt } from '../kernel/sums.js';
+import { mergeSums, sumAt } from '../math/sums.js';
 import { indices, sum, weightedMean } from '../math/vectors.js';
 import type { LocalPoints } from '../passes/local-points.js';
 import { memoryPasses, type PointRunner } from '../passes/memory-passes.js';

@@ -1,17 +1,26 @@
 import { dimensionOwners, type SourceColumn, selectModelColumns } from '../../model/features.js';
+import { isGrouped } from '../../model/groups.js';
 import type { Model } from '../../model/model.js';
 import { createBatchPredictor, type Predictions } from '../predict/batch-predictor.js';
+import { codedValues, createGroupPredictor } from '../predict/group-predictor.js';
 import type { Chunk } from './chunk.js';
 import { createChunkReader } from './chunk-reader.js';
 
 export type ChunkPredictor = ReturnType<typeof createChunkPredictor>;
 
 /** Labels the chunks of a source that has these columns. It works in the caller's thread. */
-export function createChunkPredictor(model: Model, columns: readonly SourceColumn[]) {
+export function createChunkPredictor(models: readonly Model[], columns: readonly SourceColumn[]) {
+  const [model] = models;
   const selection = selectModelColumns(columns, model);
-  const reader = createChunkReader(columns, selection, model.transform);
+  const reader = createChunkReader(columns, selection, {
+    ...model.transform,
+    categories: codedValues(models),
+  });
   const owners = dimensionOwners(model.features, { ...model.transform, categories: [] });
-  const predictor = createBatchPredictor(model, { owners, weight: selection.weight?.name });
+  const rules = { owners, weight: selection.weight?.name };
+  const predictor = isGrouped(model)
+    ? createGroupPredictor(models, rules)
+    : createBatchPredictor(model, rules);
   const { width } = reader.shape();
   let values = new Float64Array();
 
@@ -23,7 +32,6 @@ export function createChunkPredictor(model: Model, columns: readonly SourceColum
       const squares = reader.write(data, 0, count, values);
       return predictor.predict({ count, width, values, weights, squares });
     },
-    /** Frees the kernel's copy of the model. */
     end: predictor.unload,
   };
 }

@@ -6,7 +6,7 @@ import { type Chunk, readNumbers } from './chunk.js';
 import { blankReader, type ColumnData, columnReader, fitsFloat32 } from './column-reader.js';
 import { interleave } from './interleave.js';
 
-/** A chunk's features: the numeric ones, then the codes of the categorical ones. */
+/** A chunk's features: the numeric ones, then the codes of the categorical ones and of the group. */
 export interface ChunkData {
   readonly count: number;
   readonly columns: readonly ColumnData[];
@@ -33,7 +33,7 @@ function createDictionary({ type }: SourceColumn, known?: readonly string[] | nu
 /** Turns a source's chunks into batches. `known` is the layout of a model that they must match. */
 export function createChunkReader(
   source: readonly SourceColumn[],
-  { numeric, categorical, weight, texts = [] }: Selection,
+  { numeric, categorical, groups, weight, texts = [] }: Selection,
   known?: Pick<Transform, 'lengths' | 'categories'>,
 ) {
   const positions = new Map(source.map((column, position) => [column, position]));
@@ -45,13 +45,14 @@ export function createChunkReader(
       ? blankReader(known?.lengths[f] ?? null)
       : columnReader(column, known?.lengths[f]),
   );
-  const dictionaries = categorical.map((column, f) =>
+  const coded = [...categorical, ...groups];
+  const dictionaries = coded.map((column, f) =>
     createDictionary(column, known?.categories[numeric.length + f]),
   );
-  const float32 = numeric.every(fitsFloat32);
+  const float32 = numeric.every(fitsFloat32) && groups.length === 0;
 
   function readCodes(chunk: Chunk): ColumnData[] {
-    if (categorical.length + blanks.size === 0) return [];
+    if (coded.length + blanks.size === 0) return [];
     const lists = chunk.categories().lists();
     const textAt = lists.child.texts();
     for (const [column, error] of blanks) {
@@ -59,7 +60,7 @@ export function createChunkReader(
       for (let r = 0; r < chunk.count; r++)
         if (textAt(lists.start(r) + position) !== null) throw error;
     }
-    return categorical.map((column, f) => {
+    return coded.map((column, f) => {
       const { codeOf } = dictionaries[f];
       const position = positionOf(column);
       const values = new Float64Array(chunk.count).map((_, r) => {
@@ -75,7 +76,7 @@ export function createChunkReader(
     return new Float64Array(readNumbers(chunk.column(positionOf(column)), column.type));
   }
 
-  const width = () => readers.reduce((sum, { length }) => sum + (length ?? 1), categorical.length);
+  const width = () => readers.reduce((sum, { length }) => sum + (length ?? 1), coded.length);
 
   return {
     /** Each feature's length, once a list of each has been seen. */

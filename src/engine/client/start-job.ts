@@ -1,14 +1,14 @@
 import { customDivergences } from '../../divergences/registry.js';
 import { type SourceColumn, selectColumns } from '../../model/features.js';
-import { checkStart } from '../../model/option-rules.js';
+import { checkLike, checkStart } from '../../model/option-rules.js';
 import type { FitRequest } from '../fit/prepare-fit.js';
 import type { Task } from '../workers/protocol.js';
 import { createChunkReader } from './chunk-reader.js';
 import { Job, type JobListener } from './job.js';
 
 export interface JobRequest
-  extends Omit<FitRequest, 'strategy'>,
-    Pick<Task, 'sweep' | 'threads' | 'budget' | 'checkpoint'> {
+  extends Omit<FitRequest, 'strategy' | 'like'>,
+    Pick<Task, 'sweep' | 'like' | 'threads' | 'budget' | 'checkpoint'> {
   /** All the columns of the source, in order. */
   readonly columns: readonly SourceColumn[];
 }
@@ -18,13 +18,15 @@ export function startJob(request: JobRequest, listener: JobListener): Job {
   const { source, options, start, columns, ...resources } = request;
   checkStart(options, start);
   const selection = selectColumns(columns, options, start);
-  const { numeric, categorical, weight } = selection;
+  const { numeric, categorical, weight, groups } = selection;
+  const group_by = options.group_by && groups.map(({ name }) => name);
+  if (request.like) checkLike(request.like[0], group_by);
   const task: Task = {
     ...resources,
     request: {
       source,
       start,
-      options: { ...options, weight: weight?.name },
+      options: { ...options, weight: weight?.name, group_by },
       strategy: 'broadcast',
     },
     features: start?.features ?? [...numeric, ...categorical].map(({ name }) => name),

@@ -13,18 +13,19 @@ export interface Clustering extends Measurement {
 
 /** Reorders the clusters, or drops some. If a row is tied, the result must be measured again. */
 function select(clustering: Clustering, order: number[]): Clustering {
-  const { centers, sizes, weights, costs } = clustering;
+  const { centers, sizes, weights, costs, prices } = clustering;
   return {
     ...clustering,
     centers: order.map((j) => centers[j]),
     sizes: Float64Array.from(order, (j) => sizes[j]),
     weights: Float64Array.from(order, (j) => weights[j]),
     costs: Float64Array.from(order, (j) => costs[j]),
+    prices: prices && Float64Array.from(order, (j) => prices[j]),
   };
 }
 
 async function remeasure(passes: Passes, clustering: Clustering): Promise<Clustering> {
-  const measurement = await passes.measure(clustering.centers);
+  const measurement = await passes.measure(clustering.centers, { prices: clustering.prices });
   return { ...clustering, ...measurement, cost: sum(measurement.costs) };
 }
 
@@ -52,10 +53,10 @@ export async function measureRun(
     steps.length > 1 && last?.movement !== 0
       ? costLevel(settings.divergence, centers, await passes.assign(centers))
       : (last?.level ?? 0);
-  const measurement = await passes.measure(centers, ranksDistances);
+  const measurement = await passes.measure(centers, { ranksDistances });
   const cost = sum(measurement.costs);
   const history = historyOf(state, lastLevel, cost);
-  const clustering = { ...measurement, centers, cost, converged, history };
+  const clustering = { centers, ...measurement, cost, converged, history };
 
   const filled = indices(centers.length).filter((j) => measurement.weights[j] > 0);
   const drops = settings.empty === 'drop' && last && filled.length < centers.length;
@@ -73,6 +74,12 @@ export function withEarlierHistory(
   return { ...later, history };
 }
 
+/** Numbers the clusters in this order. */
+export async function renumber(passes: Passes, clustering: Clustering, order: number[]) {
+  const reordered = select(clustering, order);
+  return reordered.tied ? remeasure(passes, reordered) : reordered;
+}
+
 /** Sorts the clusters by size. That can move tied rows and change sizes, so it may repeat. */
 export async function largestFirst(passes: Passes, clustering: Clustering): Promise<Clustering> {
   const MAX_ROUNDS = 10;
@@ -83,8 +90,7 @@ export async function largestFirst(passes: Passes, clustering: Clustering): Prom
       (a, b) => sizes[b] - sizes[a] || lexicographic(centers[a], centers[b]),
     );
     if (order.every((j, rank) => j === rank)) break;
-    current = select(current, order);
-    if (current.tied) current = await remeasure(passes, current);
+    current = await renumber(passes, current, order);
   }
   return current;
 }

@@ -12,6 +12,8 @@ export interface LloydSettings {
   readonly empty: 'reseed' | 'drop';
   /** Whether to use momentum. The run then takes another path than the textbook's. */
   readonly accelerates?: boolean;
+  /** Where the cost may rise: the run has converged after this many iterations without a new low. */
+  readonly patience?: number;
   /** Ends the run before it has converged. */
   isEnough?(state: LloydState): boolean;
 }
@@ -33,7 +35,8 @@ export const startAt = (centers: Points): LloydState => ({ centers, steps: [], c
  * alone, so rows that the kernel's bounds skip need not be read for it.
  */
 export function costLevel(divergence: Divergence, centers: Points, assignment: Assignment): number {
-  const { weights, means } = assignment;
+  const { weights, means, cost } = assignment;
+  if (cost !== undefined) return cost;
   const overall = weightedMean(means, weights);
   return means.reduce((level, mean, j) => {
     if (weights[j] === 0) return level;
@@ -67,6 +70,13 @@ function withMomentum(state: LloydState, means: Points, divergence: Divergence):
   });
 }
 
+function hasStalled(steps: LloydState['steps'], { patience }: LloydSettings): boolean {
+  if (!patience || steps.length <= patience) return false;
+  const lowest = (some: typeof steps) =>
+    some.reduce((low, { level }) => Math.min(low, level), Infinity);
+  return lowest(steps.slice(-patience)) >= lowest(steps.slice(0, -patience));
+}
+
 async function iterate(
   passes: Passes,
   state: LloydState,
@@ -97,7 +107,8 @@ async function iterate(
   const movement = Math.sqrt(largest);
   steps.push({ level, movement });
   // Sums do not depend on order, so when no row changes cluster the movement is exactly 0.
-  const next = { centers, steps, converged: empty === 0 && movement <= settings.threshold };
+  const isStill = empty === 0 && movement <= settings.threshold;
+  const next = { centers, steps, converged: isStill || hasStalled(steps, settings) };
 
   // Momentum could carry a centre out of the domain of a divergence that is not quadratic.
   const accelerates = settings.accelerates && divergence.quadratic && empty === 0;

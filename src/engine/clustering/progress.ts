@@ -1,7 +1,7 @@
 /** Where a long call stands. */
 export interface Progress {
-  readonly phase: 'reading' | 'seeding' | 'iterating' | 'refining' | 'sweeping';
-  /** Rows read, iterations run or values of k tried, so far in this phase. */
+  readonly phase: 'reading' | 'seeding' | 'iterating' | 'refining' | 'sweeping' | 'grouping';
+  /** Rows read, iterations run, values of k tried or groups fitted, so far in this phase. */
   readonly done: number;
   /** The most that `done` can reach, where that is known. */
   readonly total?: number;

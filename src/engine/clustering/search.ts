@@ -1,10 +1,20 @@
 import type { Divergence } from '../../divergences/divergence.js';
+import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
 import type { FitOptions } from '../../model/options.js';
 import { createRandom, deriveSeed } from '../math/random.js';
 import { sum } from '../math/vectors.js';
-import { LocalPoints } from '../passes/local-points.js';
-import type { Points, PreparedRows } from '../passes/passes.js';
-import { type Clustering, largestFirst, measureRun, withEarlierHistory } from './clustering.js';
+import { LocalPoints, withLocalPoints } from '../passes/local-points.js';
+import type { PointRunner } from '../passes/memory-passes.js';
+import type { Passes, Points, PreparedRows, Sample } from '../passes/passes.js';
+import type { Rule } from '../passes/rules/rule.js';
+import { underRule } from '../passes/rules/under-rule.js';
+import {
+  type Clustering,
+  largestFirst,
+  measureRun,
+  renumber,
+  withEarlierHistory,
+} from './clustering.js';
 import type { FitState, Journal } from './journal.js';
 import { type LloydSettings, lloyd, startAt } from './lloyd.js';
 import type { Observer, Progress } from './progress.js';
@@ -15,26 +25,54 @@ import { seedCenters } from './seeding.js';
 
 export interface Search {
   /** Rows that several threads hold bring a way to run trials on those threads. */
-  readonly rows: PreparedRows & { readonly runTrials?: TrialRunner };
+  readonly rows: PreparedRows & { readonly runTrials?: TrialRunner; readonly run?: PointRunner };
   readonly divergence: Divergence;
   readonly options: FitOptions;
   readonly observer?: Observer;
   readonly journal?: Journal;
   /** Whether the clustering should come with its `distanceRanks`. */
   readonly ranksDistances?: boolean;
+  /** It needs rows that have `run`. */
+  readonly rule?: Rule;
+  /** The order in which to number the clusters that are found. */
+  readonly numbering?: (centers: Points) => number[];
 }
 
 /** Below this share of the spread, a move is rounding. */
 const MIN_TOL = 1e-13;
 /** The iterations on all rows that tell which of a sample's best solutions is the best. */
 const TRIAL_ITERATIONS = 8;
+/** Under limits on size, rows are placed whole and without regard to weight, so the cost can rise. */
+const PATIENCE = 8;
 const SEEDING = 1;
 const REFINING = 2;
 
-function lloydSettings({ rows, divergence, options }: Search): LloydSettings {
-  const spread = Math.sqrt(sum(rows.variances) / rows.variances.length);
-  const threshold = Math.max(options.tol, MIN_TOL) * spread;
-  return { divergence, threshold, maxIterations: options.max_iter, empty: options.empty };
+/** The variance, summed over the dimensions, of the points that trimming keeps. */
+function trimmedVariance(sample: Sample, trim: number): Promise<number> {
+  const divergence = squaredEuclidean;
+  const settings = { divergence, threshold: 0, maxIterations: 5, empty: 'reseed' } as const;
+  const middle = sample.points[sample.points.length >> 1];
+  const variance = async (local: LocalPoints) => {
+    const { centers } = await lloyd(local, startAt([middle]), settings);
+    return (await local.cost(centers)) / ((1 - trim) * sum(sample.weights));
+  };
+  return withLocalPoints(sample, divergence, variance, { trim });
+}
+
+function lloydSettings(
+  { rows, divergence, options, rule }: Search,
+  variance: number,
+): LloydSettings {
+  const threshold = Math.max(options.tol, MIN_TOL) * Math.sqrt(variance / rows.variances.length);
+  const patience = rule?.limits && PATIENCE;
+  return { divergence, threshold, patience, maxIterations: options.max_iter, empty: options.empty };
+}
+
+/** How many rows the clusters have beyond the limits on their size, and then the cost, decide. */
+function isBetter(a: Clustering, b: Clustering, { rule }: Search): boolean {
+  const { min = 0, max = Infinity } = rule?.limits ?? {};
+  const breach = ({ sizes }: Clustering) => sum(sizes.map((n) => Math.max(0, min - n, n - max)));
+  return (breach(a) - breach(b) || a.cost - b.cost) < 0;
 }
 
 export function notify({ observer }: Pick<Search, 'observer'>, progress: Progress): void {
@@ -45,8 +83,8 @@ export function notify({ observer }: Pick<Search, 'observer'>, progress: Progres
 type FindStart = () => Promise<Points | undefined>;
 
 /** Runs Lloyd's algorithm on all rows, once for each call. Runs in the journal are not repeated. */
-async function createRunner(search: Search) {
-  const { rows, journal } = search;
+async function createRunner(search: Search, createPasses: () => Passes) {
+  const { journal } = search;
   const saved: FitState = (await journal?.load()) ?? { finished: [] };
   const finished: FitState['finished'] = [];
 
@@ -57,13 +95,14 @@ async function createRunner(search: Search) {
       if (!centers) return null;
       start = startAt(centers);
     }
-    const end = await lloyd(rows, start, settings, (current) => {
+    const passes = createPasses();
+    const end = await lloyd(passes, start, settings, (current) => {
       const done = current.steps.length;
       notify(search, { phase: 'iterating', done, total: settings.maxIterations });
       return journal?.record({ finished, current });
     });
     search.observer?.onRunEnd?.();
-    return measureRun(rows, end, settings, search.ranksDistances);
+    return measureRun(passes, end, settings, search.ranksDistances);
   }
 
   return async (findStart: FindStart, settings: LloydSettings) => {
@@ -75,7 +114,7 @@ async function createRunner(search: Search) {
 }
 
 /** Gives each solution a few iterations on all rows, and returns the centres that then do best. */
-async function bestOnAllRows(rows: PreparedRows, solutions: Solution[], settings: LloydSettings) {
+async function bestOnAllRows(rows: Passes, solutions: Solution[], settings: LloydSettings) {
   const brief = { ...settings, maxIterations: TRIAL_ITERATIONS };
   let best = { centers: solutions[0].centers, level: Infinity };
   for (const solution of solutions) {
@@ -88,21 +127,41 @@ async function bestOnAllRows(rows: PreparedRows, solutions: Solution[], settings
 
 /** The best clustering found for k clusters, or from the given centres. */
 export async function findClusters(search: Search, start: number | Points): Promise<Clustering> {
-  const { rows, divergence, options } = search;
+  const { rows, divergence, options, rule, numbering } = search;
   const isSeeded = typeof start === 'number';
   const k = isSeeded ? start : start.length;
   const refines = (options.refine ?? isSeeded) && options.max_iter > 0;
-  // From given centres, or without refinement, the iterations are exactly the textbook's.
-  const settings = lloydSettings(search);
-  const accelerated = { ...settings, accelerates: true };
-  const run = await createRunner(search);
 
   let local: LocalPoints | undefined;
   async function sample(): Promise<LocalPoints> {
-    local ??= new LocalPoints(await drawSample(rows, divergence, k, options.seed), divergence);
+    local ??= new LocalPoints(
+      await drawSample(rows, divergence, k, options.seed),
+      divergence,
+      rule,
+    );
     local.reset();
     return local;
   }
+
+  function createPasses(): Passes {
+    if (!rule) return rows;
+    const guessPrices = async (centers: Points) => (await (await sample()).measure(centers)).prices;
+    return underRule(rule, rows, {
+      divergence,
+      run: rows.run as PointRunner,
+      weight: rows.weight,
+      guessPrices,
+    });
+  }
+
+  // A few wild rows could make the variance so large that any move would count as none.
+  const variance = rule?.trim
+    ? await trimmedVariance((await sample()).drawn, rule.trim)
+    : sum(rows.variances);
+  // From given centres, or without refinement, the iterations are exactly the textbook's.
+  const settings = lloydSettings(search, variance);
+  const accelerated = { ...settings, accelerates: true };
+  const run = await createRunner(search, createPasses);
 
   async function seeds(attempt: number): Promise<Points> {
     if (!isSeeded) return start;
@@ -119,8 +178,8 @@ export async function findClusters(search: Search, start: number | Points): Prom
     const random = createRandom(deriveSeed(options.seed, REFINING, attempt));
     const runTrials = rows.runTrials ?? runInThisThread;
     const found = await refine(await sample(), centers, rows.rows, random, runTrials);
-    return isSampled(rows, k) && found.length > 1
-      ? bestOnAllRows(rows, found, accelerated)
+    return isSampled(rows, k) && found.length > 1 && !rule?.limits
+      ? bestOnAllRows(createPasses(), found, accelerated)
       : found[0]?.centers;
   }
 
@@ -136,7 +195,7 @@ export async function findClusters(search: Search, start: number | Points): Prom
   async function attemptFromPlainRun(attempt: number) {
     const plain = (await run(() => seeds(attempt), settings)) as Clustering;
     const improved = refines && (await run(() => refined(attempt, plain.centers), accelerated));
-    return improved && improved.cost < plain.cost
+    return improved && isBetter(improved, plain, search)
       ? withEarlierHistory(plain, improved, options.max_iter)
       : plain;
   }
@@ -147,9 +206,11 @@ export async function findClusters(search: Search, start: number | Points): Prom
     let best = (await makeAttempt(0)) as Clustering;
     for (let attempt = 1; isSeeded && attempt < options.runs; attempt++) {
       const clustering = (await makeAttempt(attempt)) as Clustering;
-      if (clustering.cost < best.cost) best = clustering;
+      if (isBetter(clustering, best, search)) best = clustering;
     }
-    return isSeeded ? await largestFirst(rows, best) : best;
+    const passes = createPasses();
+    if (isSeeded) best = await largestFirst(passes, best);
+    return numbering ? await renumber(passes, best, numbering(best.centers)) : best;
   } finally {
     local?.release();
   }

@@ -5,13 +5,22 @@ import { type LocalPoints, withLocalPoints } from '../passes/local-points.js';
 import type { Points } from '../passes/passes.js';
 import { lloyd, startAt } from './lloyd.js';
 
+/** The points' weights, but 0 for those that are trimmed at these distances. */
+function keptWeights(local: LocalPoints, distances: Float64Array): Float64Array {
+  const cutoff = local.cutoff(distances);
+  const { weights } = local;
+  return cutoff === Infinity
+    ? weights
+    : weights.map((weight, i) => (distances[i] > cutoff ? 0 : weight));
+}
+
 /** Each point's distance to the nearest of the seeds so far. */
 function seedDistances(local: LocalPoints) {
   const { weights } = local;
   const distances = new Float64Array(weights.length).fill(Infinity);
   return {
     distances,
-    costs: () => products(distances, weights),
+    costs: () => products(distances, keptWeights(local, distances)),
     add(seeds: Points): void {
       const added = local.nearestWithoutSums(seeds).distances;
       for (let i = 0; i < added.length; i++) distances[i] = Math.min(distances[i], added[i]);
@@ -19,8 +28,14 @@ function seedDistances(local: LocalPoints) {
   };
 }
 
-const drawOne = (local: LocalPoints, random: Random) =>
-  local.points[(weightedPicker(local.weights, random) as () => number)()];
+/** A point drawn by weight. Where the rule trims, it is drawn again, among those that the first keeps. */
+function drawOne(local: LocalPoints, random: Random): Float64Array {
+  const draw = (weights: Float64Array) =>
+    local.points[(weightedPicker(weights, random) as () => number)()];
+  const first = draw(local.weights);
+  if (!local.rule?.trim) return first;
+  return draw(keptWeights(local, local.nearestWithoutSums([first]).distances));
+}
 
 /** Weighted sampling without replacement (Efraimidis and Spirakis, 2006). */
 function randomSeeds({ points, weights }: LocalPoints, k: number, random: Random): Points {
@@ -35,7 +50,8 @@ function randomSeeds({ points, weights }: LocalPoints, k: number, random: Random
  */
 export function plusPlusSeeds(local: LocalPoints, k: number, random: Random): Points {
   const MAX_REJECTIONS = 16;
-  const batchSize = Math.max(32, k / 32);
+  // Which points are trimmed changes with every seed.
+  const batchSize = Math.max(local.rule?.trim ? 1 : 32, k / 32);
   const near = seedDistances(local);
   const seeds: Float64Array[] = [];
   let batch = [drawOne(local, random)];

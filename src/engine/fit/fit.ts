@@ -1,9 +1,13 @@
 import { baseline } from '../../model/baseline.js';
 import { dimensionNames } from '../../model/features.js';
-import { FORMAT_VERSION } from '../../model/format-version.js';
+import { formatVersionFor } from '../../model/format-version.js';
 import { format, warnings } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
+import { TRANSFORM_OPTIONS } from '../../model/option-conflicts.js';
 import { checkStart, isRecorded } from '../../model/option-rules.js';
+import { optionText } from '../../model/option-text.js';
+import { isOfPlaces } from '../../model/places.js';
+import { PRICES_KEY } from '../../model/prices.js';
 import { chooseK } from '../choose-k/choose-k.js';
 import type { Clustering } from '../clustering/clustering.js';
 import type { Journal } from '../clustering/journal.js';
@@ -11,18 +15,21 @@ import type { Observer } from '../clustering/progress.js';
 import { findClusters } from '../clustering/search.js';
 import { sum } from '../math/vectors.js';
 import type { RawRows } from '../passes/passes.js';
+import { numberedLike, numberingWarnings, orderedBy } from './numbering.js';
 import { type FitRequest, type PreparedFit, prepareFit } from './prepare-fit.js';
+import { brokenLimits, ruleFor } from './size-options.js';
 
 const DOMINANT_SHARE = 0.9;
 
-function dominantFeature(features: readonly string[], { rows, transform }: PreparedFit): string[] {
+function dominantFeature({ rows, features, steps, divergence }: PreparedFit): string[] {
   const { variances } = rows;
-  if (transform.scale || transform.components || variances.length < 3) return [];
+  if (steps.scale || steps.components || isOfPlaces(divergence.name) || variances.length < 3)
+    return [];
   const total = sum(variances);
   const at = variances.findIndex((variance) => variance > DOMINANT_SHARE * total);
   if (at < 0) return [];
   const percent = Math.round((100 * variances[at]) / total);
-  return [format(warnings.dominantFeature, dimensionNames(features, transform)[at], percent)];
+  return [format(warnings.dominantFeature, dimensionNames(features, steps)[at], percent)];
 }
 
 function warningsOf({ rows, options }: PreparedFit, clustering: Clustering, k: number): string[] {
@@ -42,23 +49,23 @@ const doubtfulColumns = ({ numericTexts = [], rowNumbers = [] }: RawRows) => [
 
 /** A model's transform comes with the options that made it. */
 function inherited(start: Model) {
-  const { scale, pca } = start.options;
-  return { scale, pca, ...(start.transform.fill && { missing: 'mean' }) };
+  const made = ['scale', 'pca', ...TRANSFORM_OPTIONS].map((name) => [name, start.options[name]]);
+  return { ...Object.fromEntries(made), ...(start.transform.fill && { missing: 'mean' }) };
 }
 
-function optionsOf(request: FitRequest, { options, divergence, transform, given }: PreparedFit) {
+function optionsOf(request: FitRequest, { options, divergence, steps, given }: PreparedFit) {
   const used = {
     ...options,
     ...(request.start && inherited(request.start)),
     k: given ? undefined : options.k,
     divergence: divergence.name,
-    smoothing: transform.smoothing,
+    smoothing: steps.smoothing,
     refine: options.refine ?? !given,
     strategy: request.strategy,
   };
   const entries = Object.entries(used)
     .filter(([name, value]) => isRecorded(name) && value !== undefined)
-    .map(([name, value]) => [name, String(value)]);
+    .map(([name, value]) => [name, optionText(value)]);
   return Object.fromEntries([['source', request.source], ...entries]);
 }
 
@@ -73,9 +80,19 @@ export async function fitModel(
   checkStart(options, request.start);
   const prepared = { ...(await prepareFit(raw, request)), observer };
   const { rows, given } = prepared;
+  const { logged: _, ...transform } = prepared.steps;
+  const ordering = options.order_by ? orderedBy(options.order_by, prepared) : undefined;
   const chosen = options.k === 'auto' ? await chooseK(prepared) : undefined;
   const k = chosen?.k ?? given?.length ?? (options.k as number);
-  const clustering = await findClusters({ ...prepared, journal, ranksDistances: true }, given ?? k);
+  const rule = ruleFor(options, k, rows.rows);
+  const numbering = request.like ? numberedLike(request.like, k, prepared) : ordering;
+  const search = { ...prepared, rule, numbering, journal, ranksDistances: true };
+  const clustering = await findClusters(search, given ?? k);
+  const recorded = {
+    ...optionsOf(request, prepared),
+    ...(clustering.prices && { [PRICES_KEY]: JSON.stringify([...clustering.prices]) }),
+    [baseline.key]: clustering.distanceRanks,
+  };
   return {
     name: options.name ?? request.source,
     k: clustering.centers.length,
@@ -87,7 +104,9 @@ export async function fitModel(
     warnings: [
       ...warningsOf(prepared, clustering, k),
       ...(chosen?.isNoise ? [format(warnings.noClusters, k)] : []),
-      ...dominantFeature(raw.features, prepared),
+      ...brokenLimits(options, clustering),
+      ...numberingWarnings(request.like, clustering.centers.length),
+      ...dominantFeature(prepared),
       ...doubtfulColumns(raw),
     ],
     divergence: prepared.divergence.name,
@@ -96,13 +115,10 @@ export async function fitModel(
     sizes: Array.from(clustering.sizes),
     weights: Array.from(clustering.weights),
     costs: Array.from(clustering.costs),
-    transform: prepared.transform,
+    transform,
     history: clustering.history,
-    options: {
-      ...optionsOf(request, prepared),
-      [baseline.key]: clustering.distanceRanks as string,
-    },
+    options: recorded,
     fitted_at: new Date().toISOString(),
-    format_version: FORMAT_VERSION,
+    format_version: formatVersionFor(recorded),
   };
 }

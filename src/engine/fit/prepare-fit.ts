@@ -2,13 +2,14 @@ import { KMeansError } from '../../model/errors.js';
 import { dimensionOwners } from '../../model/features.js';
 import { limits } from '../../model/limits.js';
 import { errors, format } from '../../model/messages.js';
-import type { Model, Transform } from '../../model/model.js';
-import { requireDivergence } from '../../model/option-rules.js';
+import type { Model } from '../../model/model.js';
+import { divergenceFor } from '../../model/option-rules.js';
 import type { FitOptions } from '../../model/options.js';
 import type { Search } from '../clustering/search.js';
-import type { Points, PreparedRows, RawRows } from '../passes/passes.js';
+import type { Points, PreparedRows, RawRows, Steps } from '../passes/passes.js';
 import { fitTransform } from '../transform/fit-transform.js';
 import { createPreparer } from '../transform/preparer.js';
+import { stepsOf } from '../transform/steps.js';
 
 export interface FitRequest {
   /** As the user wrote it. */
@@ -16,13 +17,16 @@ export interface FitRequest {
   readonly options: FitOptions;
   /** The model that `start_from` names. */
   readonly start?: Model;
+  /** The model that `number_like` names, or its row for this group. */
+  readonly like?: Model;
   readonly strategy: 'broadcast' | 'spark';
 }
 
 /** Prepared rows, and the centres to start from if any were given. */
 export interface PreparedFit<Rows extends PreparedRows = PreparedRows> extends Search {
   readonly rows: Rows;
-  readonly transform: Transform;
+  readonly features: readonly string[];
+  readonly steps: Steps;
   readonly given?: Points;
 }
 
@@ -47,22 +51,22 @@ export function requestedK({ options, start }: FitRequest): number {
 
 /** Checks a request against the rows, and transforms the rows and any given centres. */
 export async function prepareFit<Rows extends PreparedRows>(
-  raw: RawRows & { prepare(transform: Transform): Promise<Rows> },
+  raw: RawRows & { prepare(steps: Steps): Promise<Rows> },
   request: FitRequest,
 ): Promise<PreparedFit<Rows>> {
   const { options, start } = request;
-  const divergence = requireDivergence(start?.divergence ?? options.divergence);
+  const divergence = divergenceFor(options, start);
   const owners = dimensionOwners(raw.features, start?.transform ?? raw.layout);
   const width = owners.length;
   checkSize(requestedK(request), owners);
   const misfit = options.centers?.find((center) => center.length !== width);
   if (misfit) throw new KMeansError(format(errors.centersLength, width, misfit.length));
 
-  const transform = start?.transform ?? (await fitTransform(raw, options));
-  const prepare = createPreparer(raw.features, transform, divergence);
+  const steps = start ? stepsOf(start) : await fitTransform(raw, options);
+  const prepare = createPreparer(raw.features, steps, divergence);
   const given = start
     ? start.centers.map((center) => Float64Array.from(center))
     : options.centers?.map((center) => prepare(Float64Array.from(center)).slice());
-  const rows = (await raw.prepare(transform)) as Rows;
-  return { rows, divergence, options, transform, given };
+  const rows = (await raw.prepare(steps)) as Rows;
+  return { rows, divergence, options, features: raw.features, steps, given };
 }

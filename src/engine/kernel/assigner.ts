@@ -1,10 +1,10 @@
 import type { Divergence } from '../../divergences/divergence.js';
+import { type Sums, sumsLength } from '../math/sums.js';
 import { sharedDoubles } from '../math/vectors.js';
 import { type Block, copyValues, type RowShape } from './block.js';
 import { type Frame, frameFor } from './frame.js';
 import type { Kernel } from './kernel.js';
 import { type Method, methodFor } from './method.js';
-import { type Sums, sumsLength } from './sums.js';
 
 type Centers = readonly Float64Array[];
 export type Labels = Int32Array | Uint8Array;
@@ -33,6 +33,7 @@ export class Assigner {
   tied = false;
 
   #centers: Centers = [];
+  #prices?: Float64Array;
   /** Whether the centres are those of the last pass, so that its labels hold. */
   #isRepeat = false;
   #frame!: Frame;
@@ -52,12 +53,14 @@ export class Assigner {
     readonly shape: RowShape,
   ) {}
 
-  /** Starts a pass. */
-  setCenters(centers: Centers, keepsSums = true): void {
-    if (keepsSums !== Boolean(this.#sums)) this.reset();
+  /** Starts a pass. With `prices`, a row goes to the centre with the least distance plus price. */
+  setCenters(centers: Centers, keepsSums = true, prices?: Float64Array): void {
+    if (keepsSums !== Boolean(this.#sums) || !prices !== !this.#prices) this.reset();
+    const isRepriced = prices?.some((price, j) => price !== this.#prices?.[j]);
+    this.#prices = prices;
     const resized = centers.length !== this.#centers.length;
     this.#centers = centers;
-    this.#isRepeat = !this.#copyCenters(resized);
+    this.#isRepeat = !this.#copyCenters(resized) && !isRepriced;
     if (this.#isRepeat) return;
     this.tied = false;
     if (resized || !this.#load()) {
@@ -191,6 +194,10 @@ export class Assigner {
     return distances;
   }
 
+  #priced(point: Float64Array, j: number): number {
+    return this.divergence.distance(point, this.#centers[j]) + (this.#prices?.[j] ?? 0);
+  }
+
   /** Lays out the tables for a new frame, with no row assigned. */
   #allocateTables(keepsSums: boolean): void {
     const { kernel, divergence } = this;
@@ -201,8 +208,9 @@ export class Assigner {
     this.#sharedQuantized = 0;
 
     const k = this.#centers.length;
-    this.#frame = frameFor(divergence, this.#centers);
-    this.#method = methodFor(this.shape, k, divergence);
+    this.#frame = frameFor(divergence, this.#centers, this.#prices);
+    // A distance plus a price obeys no triangle inequality.
+    this.#method = methodFor(this.shape, k, this.#prices ? {} : divergence);
     const { origin, rowUnit, noise, squaredUnit } = this.#frame;
     wasm.setShape(width, float32, k, this.#method.groups, this.#method.labelBytes);
     wasm.setUnits(rowUnit, noise, squaredUnit);
@@ -214,8 +222,8 @@ export class Assigner {
 
     kernel.isNearer = (address, j, other) => {
       const row = kernel.doubles(address, width);
-      const distance = divergence.distance(row, this.#centers[j]);
-      const otherDistance = divergence.distance(row, this.#centers[other]);
+      const distance = this.#priced(row, j);
+      const otherDistance = this.#priced(row, other);
       if (distance !== otherDistance) return distance < otherDistance;
       this.tied = true;
       return j < other;
@@ -235,7 +243,7 @@ export class Assigner {
       // A quadratic's gradient is a multiple of the centre, and need not be made.
       const gradient = quadratic ? center : divergence.gradient(center);
       const factor = quadratic ? 2 * quadratic : 1;
-      const bias = divergence.distance(origin, center) * scoreUnit;
+      const bias = this.#priced(origin, j) * scoreUnit;
       let squared = bias * bias;
       for (let i = 0; i < slope.length; i++) {
         slope[i] = (factor * gradient[i] - originGradient[i]) * slopeUnit;

@@ -15,6 +15,8 @@ export interface Batch {
   readonly weights?: Float64Array;
   /** The sum of the squares of `values`, where it is known. */
   readonly squares?: number;
+  /** Where the memory is lent by another thread: 1 until the rows have been read. */
+  readonly inUse?: Int32Array;
 }
 
 export const rowBytes = ({ width, float32 }: Omit<RowShape, 'weighted'>) =>

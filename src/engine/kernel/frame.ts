@@ -38,7 +38,7 @@ function middleOf(centers: Centers): Float64Array {
 
 const euclidean = (a: Float64Array, b: Float64Array) => Math.sqrt(squaredEuclidean.distance(a, b));
 
-export function frameFor(divergence: Divergence, centers: Centers): Frame {
+export function frameFor(divergence: Divergence, centers: Centers, prices?: Float64Array): Frame {
   const { quadratic } = divergence;
   const origin = middleOf(centers);
   const originGradient = divergence.gradient(origin);
@@ -54,7 +54,7 @@ export function frameFor(divergence: Divergence, centers: Centers): Frame {
     steepest = Math.max(steepest, slope);
     farthest = Math.max(farthest, divergence.distance(origin, center));
   }
-  const range = radius * steepest + farthest;
+  const range = radius * steepest + farthest + Math.max(0, ...(prices ?? []));
   if (!Number.isFinite(range)) {
     throw new KMeansError(
       `divergence '${divergence.name}' is not finite on these values: rescale them, or smooth more`,

@@ -28,6 +28,14 @@ interface Exports {
   ): void;
   assign(runnersUp: Address): void;
   squaredDistances(centers: Address, picks: Address, factor: number, to: Address): void;
+  distancesToAll(
+    point: Address,
+    length: number,
+    centers: Address,
+    size: number,
+    factor: number,
+    to: Address,
+  ): void;
   placeColumns(
     from: Address,
     count: number,

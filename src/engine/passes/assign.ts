@@ -1,7 +1,7 @@
 import { clusterStride, type Nearest } from '../kernel/assigner.js';
-import { addTo, createSums, mergeSums, type Sums, sumAt, totals } from '../kernel/sums.js';
+import { addTo, createSums, mergeSums, type Sums, sumAt, totals } from '../math/sums.js';
 import type { Labeler } from './labeler.js';
-import type { Assignment, Measurement, Points } from './passes.js';
+import type { Assignment, Measurement, Measuring, Points } from './passes.js';
 import { collectDistances, type Distances, summarizeDistances } from './ranked-distances.js';
 import type { Visitor } from './visitor.js';
 
@@ -14,11 +14,17 @@ export function assign(labeler: Labeler, centers: Points): Visitor<Sums[]> {
 }
 
 /** Adds a point to the kernel's sums as the kernel does, or with a negative weight takes it out. */
-export function addToCluster(sums: Sums, j: number, point: Float64Array, weight: number): void {
+export function addToCluster(
+  sums: Sums,
+  j: number,
+  point: Float64Array,
+  weight: number,
+  rows = Math.sign(weight),
+): void {
   const stride = clusterStride(point.length);
   for (let i = 0; i < point.length; i++) addTo(sums, j * stride + i, weight * point[i]);
   addTo(sums, (j + 1) * stride - 2, weight);
-  addTo(sums, (j + 1) * stride - 1, Math.sign(weight));
+  addTo(sums, (j + 1) * stride - 1, rows);
 }
 
 export function mergeAssignment(parts: Sums[][], centers: Points): Assignment {
@@ -27,9 +33,9 @@ export function mergeAssignment(parts: Sums[][], centers: Points): Assignment {
   const stride = clusterStride(width);
   const weights = new Float64Array(centers.length);
   const means = centers.map((center, j) => {
-    const isEmpty = sumAt(sums, (j + 1) * stride - 1) === 0;
-    if (isEmpty) return center;
-    weights[j] = sumAt(sums, (j + 1) * stride - 2);
+    const weight = sumAt(sums, (j + 1) * stride - 2);
+    if (sumAt(sums, (j + 1) * stride - 1) === 0 || !(weight > 0)) return center;
+    weights[j] = weight;
     const mean = new Float64Array(width);
     for (let i = 0; i < width; i++) mean[i] = sumAt(sums, j * stride + i) / weights[j];
     return mean;
@@ -60,9 +66,9 @@ function addCosts(to: Totals, { labels, distances }: Nearest, rowWeights?: Float
   }
 }
 
-export function measure(labeler: Labeler, centers: Points, ranks = false): Visitor<Measures> {
-  const collector = ranks ? collectDistances() : undefined;
-  const labeling = labeler.begin(centers);
+export function measure(labeler: Labeler, centers: Points, how: Measuring): Visitor<Measures> {
+  const collector = how.ranksDistances ? collectDistances() : undefined;
+  const labeling = labeler.begin(centers, how.prices);
   const k = centers.length;
   const sums = { sizes: new Float64Array(k), weights: createSums(k), costs: createSums(k) };
   return {

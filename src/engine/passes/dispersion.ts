@@ -1,6 +1,6 @@
 // The passes behind a sweep's scores.
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
-import { addTo, createSums, type Sums } from '../kernel/sums.js';
+import { addTo, createSums, type Sums } from '../math/sums.js';
 import type { Labeler } from './labeler.js';
 import type { Assignment, Points } from './passes.js';
 import type { Visitor } from './visitor.js';

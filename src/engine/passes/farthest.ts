@@ -17,7 +17,13 @@ export function keepFarthest(outliers: Outlier[], count: number): Outlier[] {
     .slice(0, count);
 }
 
-export function farthest(labeler: Labeler, centers: Points, count: number): Visitor<Outlier[]> {
+/** Rows that are farther than `limit` are passed over. */
+export function farthest(
+  labeler: Labeler,
+  centers: Points,
+  count: number,
+  limit: number = Infinity,
+): Visitor<Outlier[]> {
   const labeling = labeler.begin(centers);
   let outliers: Outlier[] = [];
   let threshold = 0;
@@ -25,7 +31,8 @@ export function farthest(labeler: Labeler, centers: Points, count: number): Visi
     visit(block) {
       const { labels, distances } = labeling.nearest(block);
       distances.forEach((distance, r) => {
-        if (distance < threshold || distance === 0 || block.weight(r) === 0) return;
+        if (distance < threshold || distance > limit || distance === 0 || block.weight(r) === 0)
+          return;
         const row = block.row(r);
         if (coincide(row, centers[labels[r]])) return;
         if (outliers.push({ point: row.slice(), distance }) < 2 * count + 16) return;

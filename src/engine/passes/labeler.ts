@@ -16,14 +16,14 @@ export interface Labeling {
 
 export interface Labeler {
   readonly divergence: Divergence;
-  begin(centers: Points): Labeling;
+  begin(centers: Points, prices?: Float64Array): Labeling;
 }
 
 /** With `resident`, the same blocks come in every pass. Otherwise nothing is kept between passes. */
 export function createLabeler(divergence: Divergence, resident: boolean): Labeler {
   const all = new Map<Kernel, Assigner>();
 
-  function begin(centers: Points): Labeling {
+  function begin(centers: Points, prices?: Float64Array): Labeling {
     const assigners = new Set<Assigner>();
 
     function assign<Result>(block: Block, read: (assigner: Assigner) => Result): Result {
@@ -31,7 +31,7 @@ export function createLabeler(divergence: Divergence, resident: boolean): Labele
       all.set(block.kernel, assigner);
       if (!assigners.has(assigner)) {
         assigners.add(assigner);
-        assigner.setCenters(centers);
+        assigner.setCenters(centers, true, prices);
         if (!resident) assigner.sums().fill(0);
       }
       assigner.assign(block);

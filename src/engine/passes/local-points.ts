@@ -6,7 +6,11 @@ import { dot, sum } from '../math/vectors.js';
 import { addToCluster, mergeAssignment } from './assign.js';
 import type { Labeler } from './labeler.js';
 import { memoryPasses, type PointRunner, pointVisitors } from './memory-passes.js';
-import type { Passes, Points, PreparedRows, Sample, SampleRequest } from './passes.js';
+import type { Assignment, Passes, Points, PreparedRows, Sample, SampleRequest } from './passes.js';
+import { sampleAsBorder } from './rules/border.js';
+import type { Rule } from './rules/rule.js';
+import { cutoffAmong } from './rules/trimming.js';
+import { underRule } from './rules/under-rule.js';
 import { createVisitor } from './visitor.js';
 
 /** The estimated nanoseconds of one pass on one thread, if no row is skipped. */
@@ -24,12 +28,16 @@ export class LocalPoints implements Passes {
   readonly #kernel = Kernel.acquire();
   readonly #block: Block;
   readonly #assigner: Assigner;
-  readonly #passes: Passes;
+  readonly #plain: Passes;
+  /** The same, or those under the rule. */
+  #passes: Passes;
 
   constructor(
-    { points, weights }: Sample,
+    readonly drawn: Sample,
     readonly divergence: Divergence,
+    readonly rule?: Rule,
   ) {
+    const { points, weights } = drawn;
     this.points = points;
     this.weights = weights;
     const shape = { width: points[0].length, float32: false, weighted: true };
@@ -37,17 +45,18 @@ export class LocalPoints implements Passes {
     for (const point of points) this.#block.append(point);
     this.#kernel.f64.set(weights, this.#block.weights / 8);
     this.#assigner = new Assigner(this.#kernel, divergence, shape);
-    this.#passes = memoryPasses(this.run);
+    this.#plain = { ...memoryPasses(this.run), assign: async (centers) => this.#means(centers) };
+    this.#passes = this.#underRule();
   }
 
   readonly run = (async (name: string, ...args: unknown[]) => {
     const labeler: Labeler = {
       divergence: this.divergence,
-      begin: (centers) => ({
+      begin: (centers, prices) => ({
         assigners: new Set([this.#assigner]),
         assign: () => this.#assign(centers),
         labels: () => this.labels(centers),
-        nearest: () => this.nearest(centers),
+        nearest: () => this.nearest(centers, prices),
       }),
     };
     const visitor = createVisitor(pointVisitors, labeler, name, args);
@@ -55,20 +64,19 @@ export class LocalPoints implements Passes {
     return [visitor.finish()];
   }) as PointRunner;
 
-  async assign(centers: Points) {
-    this.#assign(centers);
-    return mergeAssignment([[this.#assigner.sums()]], centers);
-  }
-
+  assign = (centers: Points) => {
+    if (this.rule?.limits) this.#spend(centers);
+    return this.#passes.assign(centers);
+  };
   measure = (centers: Points) => this.#passes.measure(centers);
   farthest = (centers: Points, count: number) => this.#passes.farthest(centers, count);
   sample = (request: SampleRequest) => this.#passes.sample(request);
 
   /** Lets these points stand for the rows that they were drawn from. */
   asRows(variances: Float64Array): PreparedRows {
-    const { measure, farthest, sample, points, weights } = this;
+    const { assign, measure, farthest, sample, points, weights } = this;
     const facts = { rows: points.length, skipped: 0, weight: sum(weights), variances };
-    return { assign: this.assign.bind(this), measure, farthest, sample, ...facts };
+    return { assign, measure, farthest, sample, ...facts };
   }
 
   labels(centers: Points): Labels {
@@ -76,8 +84,8 @@ export class LocalPoints implements Passes {
     return this.#assigner.labels(this.#block).slice();
   }
 
-  nearest(centers: Points): Nearest {
-    this.#assign(centers);
+  nearest(centers: Points, prices?: Float64Array): Nearest {
+    this.#assign(centers, true, prices);
     return this.#nearest();
   }
 
@@ -96,8 +104,14 @@ export class LocalPoints implements Passes {
     return { ...this.#nearest(), runnersUp, runnerUpDistances };
   }
 
-  cost(centers: Points): number {
+  async cost(centers: Points): Promise<number> {
+    if (this.rule) return sum((await this.measure(centers)).costs);
     return dot(this.nearest(centers).distances, this.weights);
+  }
+
+  /** The largest of the points' distances that counts. It is infinite unless the rule trims. */
+  cutoff(distances: Float64Array): number {
+    return this.rule?.trim ? cutoffAmong(distances, this.weights, this.rule.trim) : Infinity;
   }
 
   /** The means of the clusters of the last pass, if its points had these labels instead. */
@@ -124,6 +138,7 @@ export class LocalPoints implements Passes {
   /** Forgets earlier passes, so that what follows is the same whether they were made or not. */
   reset(): void {
     this.#assigner.reset();
+    this.#passes = this.#underRule();
     this.effort = 0;
   }
 
@@ -131,14 +146,31 @@ export class LocalPoints implements Passes {
     this.#kernel.release();
   }
 
-  #setCenters(centers: Points, keepsSums = true): void {
-    this.effort += passEffort(this.points.length, centers.length, centers[0].length);
-    this.#assigner.setCenters(centers, keepsSums);
+  #underRule(): Passes {
+    const { rule, divergence, run, drawn } = this;
+    if (!rule) return this.#plain;
+    const all = rule.limits && sampleAsBorder(drawn, rule.limits);
+    const rows = { divergence, run, weight: sum(drawn.weights), border: all && (async () => all) };
+    return underRule(rule, this.#plain, rows);
   }
 
-  #assign(centers: Points, keepsSums = true): void {
-    this.#setCenters(centers, keepsSums);
+  #spend(centers: Points): void {
+    this.effort += passEffort(this.points.length, centers.length, centers[0].length);
+  }
+
+  #setCenters(centers: Points, keepsSums = true, prices?: Float64Array): void {
+    this.#spend(centers);
+    this.#assigner.setCenters(centers, keepsSums, prices);
+  }
+
+  #assign(centers: Points, keepsSums = true, prices?: Float64Array): void {
+    this.#setCenters(centers, keepsSums, prices);
     this.#assigner.assign(this.#block);
+  }
+
+  #means(centers: Points): Assignment {
+    this.#assign(centers);
+    return mergeAssignment([[this.#assigner.sums()]], centers);
   }
 
   #nearest(): Nearest {
@@ -152,8 +184,9 @@ export async function withLocalPoints<Result>(
   sample: Sample,
   divergence: Divergence,
   use: (local: LocalPoints) => Result | Promise<Result>,
+  rule?: Rule,
 ): Promise<Result> {
-  const local = new LocalPoints(sample, divergence);
+  const local = new LocalPoints(sample, divergence, rule);
   try {
     return await use(local);
   } finally {

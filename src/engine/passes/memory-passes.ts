@@ -4,6 +4,8 @@ import { farthest, keepFarthest } from './farthest.js';
 import { fingerprint } from './fingerprint.js';
 import { moments } from './moments.js';
 import type { Passes, Points } from './passes.js';
+import { border } from './rules/border.js';
+import { binDistances, keptSums } from './rules/trimming.js';
 import { countMinSketch, mergeSample, mergeSketches, sample } from './sample.js';
 import type { Runner } from './visitor.js';
 
@@ -19,6 +21,9 @@ export const pointVisitors = {
   plainSums,
   dispersion,
   silhouettes,
+  binDistances,
+  keptSums,
+  border,
 };
 
 export type PointRunner = Runner<typeof pointVisitors>;
@@ -36,8 +41,10 @@ export function memoryPasses(run: PointRunner, settings: Settings = {}): Passes 
   let sketch: ReturnType<typeof mergeSketches> | undefined;
   return {
     assign: async (centers) => mergeAssignment(await run('assign', send(centers)), centers),
-    measure: async (centers, ranks) =>
-      mergeMeasurement(await run('measure', send(centers), ranks), centers.length),
+    measure: async (centers, how = {}) => ({
+      ...mergeMeasurement(await run('measure', send(centers), how), centers.length),
+      prices: how.prices,
+    }),
     async farthest(centers, count) {
       const parts = await run('farthest', centers, count);
       return keepFarthest(parts.flat(), count).map(({ point }) => point);

@@ -1,4 +1,4 @@
-import { addTo, createSums, mergeSums, type Sums, sumAt, sumsLength } from '../kernel/sums.js';
+import { addTo, createSums, mergeSums, type Sums, sumAt, sumsLength } from '../math/sums.js';
 import { weightedMean } from '../math/vectors.js';
 import type { Visitor } from './visitor.js';
 

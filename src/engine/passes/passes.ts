@@ -7,6 +7,8 @@ export type Points = readonly Float64Array[];
 export interface Sample {
   readonly points: Points;
   readonly weights: Float64Array;
+  /** The number of rows that each stands for. Spark leaves it out. */
+  readonly counts?: Float64Array;
 }
 
 /** The outcome of giving each point to its nearest centre; a tie goes to the lower number. */
@@ -14,6 +16,8 @@ export interface Assignment {
   readonly weights: Float64Array;
   /** Each cluster's weighted mean. It means nothing where the weight is 0. */
   readonly means: Points;
+  /** The cost, where the means cannot tell how it changes because some rows are trimmed. */
+  readonly cost?: number;
 }
 
 export interface Measurement {
@@ -25,6 +29,16 @@ export interface Measurement {
   readonly tied: boolean;
   /** The model's summary of all the distances, if it was asked for. See model/baseline.ts. */
   readonly distanceRanks?: string;
+  /** What was added to each centre's distance, to keep the clusters within limits on size. */
+  readonly prices?: Float64Array;
+  /** Given if the centres had to move a hair's breadth, for prices to part rows that tied. */
+  readonly centers?: Points;
+}
+
+export interface Measuring {
+  readonly ranksDistances?: boolean;
+  /** Gives each point to the centre with the least distance plus price. Spark cannot. */
+  readonly prices?: Float64Array;
 }
 
 /**
@@ -45,7 +59,7 @@ export interface SampleRequest {
  */
 export interface Passes {
   assign(centers: Points): Promise<Assignment>;
-  measure(centers: Points, ranksDistances?: boolean): Promise<Measurement>;
+  measure(centers: Points, how?: Measuring): Promise<Measurement>;
   /**
    * Up to `count` distinct points that are not on their centre (see `coincide`), the farthest from
    * it first, ties in lexicographic order.
@@ -65,7 +79,7 @@ export interface PreparedRows extends Passes {
 }
 
 /**
- * The unweighted statistics of each value of a row laid end to end, before any transform. They
+ * The unweighted statistics of each value of a row laid end to end, after any logarithm. They
  * cover the usable rows of positive weight, and leave missing values out.
  */
 export interface ColumnStatistics {
@@ -76,6 +90,14 @@ export interface ColumnStatistics {
   readonly max: Float64Array;
 }
 
+/** The values of a row laid end to end whose logarithms are taken, each with its feature. */
+export type Logged = readonly { readonly at: number; readonly feature: string }[];
+
+/** All the steps from a row to a point: a model's transform, and what its options add to it. */
+export interface Steps extends Transform {
+  readonly logged: Logged;
+}
+
 /** A source's rows as they were read, already checked for infinities and negative weights. */
 export interface RawRows {
   readonly features: readonly string[];
@@ -84,13 +106,15 @@ export interface RawRows {
   readonly numericTexts?: readonly string[];
   /** The default features that only number the rows. */
   readonly rowNumbers?: readonly string[];
-  statistics(): Promise<ColumnStatistics>;
+  statistics(logged: Logged): Promise<ColumnStatistics>;
   /** For each value, Σ (x − mean)² over the rows of `statistics`. */
-  squaredDeviations(means: Float64Array): Promise<Float64Array>;
-  /** Σ x xᵀ over the same rows, where x is a row after steps 1 to 3 of `transform`, less `means`. */
-  scatter(transform: Transform, means: Float64Array): Promise<Points>;
+  squaredDeviations(means: Float64Array, logged: Logged): Promise<Float64Array>;
+  /** The lower quartile of each value over the same rows, then the medians, then the upper quartiles. */
+  quartiles(statistics: ColumnStatistics, logged: Logged): Promise<Points>;
+  /** Σ x xᵀ over the same rows, where x is a row after steps 1 to 3 of the transform, less `means`. */
+  scatter(steps: Steps, means: Float64Array): Promise<Points>;
   /** Transforms the rows, and checks them against the divergence's domain. Called once, last. */
-  prepare(transform: Transform): Promise<PreparedRows>;
+  prepare(steps: Steps): Promise<PreparedRows>;
 }
 
 /** Whether two points differ by no more than the rounding of a mean. */

@@ -1,8 +1,9 @@
 // A row is drawn by the hash of its values, so the order of rows does not matter. But equal rows
 // are then all drawn or all missed. So a sketch first estimates how many copies each row has, and
 // its chance is raised to that of all its copies together.
-import { addTo, createSums, mergeSums, type Sums, sumAt } from '../kernel/sums.js';
+
 import { drawFor } from '../math/random.js';
+import { addTo, createSums, mergeSums, type Sums, sumAt } from '../math/sums.js';
 import { indices } from '../math/vectors.js';
 import type { Labeler } from './labeler.js';
 import { lexicographic, type Sample, type SampleRequest } from './passes.js';
@@ -46,10 +47,10 @@ function copies({ counts, rows }: Sketch, low: number, high: number): number {
   return Math.max(1, count - expected - 2 * Math.sqrt(expected));
 }
 
-/** A drawn point, and the exact sum of its copies' weights. */
+/** A drawn point, and the exact sums of its copies' weights and of the rows that they stand for. */
 interface Copies {
   readonly point: Float64Array;
-  readonly weight: Sums;
+  readonly sums: Sums;
 }
 
 /** Without a sketch every row is taken. With `unweighted`, each row's weight counts as 1. */
@@ -63,15 +64,16 @@ export function sample(
   const drawn: Copies[] = [];
   const latest = new Map<number, Copies>();
 
-  function keep(hash: number, row: Float64Array, weight: number): void {
+  function keep(hash: number, row: Float64Array, weight: number, chance: number): void {
     let entry = latest.get(hash);
     // When two rows share a hash, one may be listed twice. `mergeSample` joins the entries.
     if (!entry || lexicographic(entry.point, row) !== 0) {
-      entry = { point: new Float64Array(row), weight: createSums(1) };
+      entry = { point: new Float64Array(row), sums: createSums(2) };
       latest.set(hash, entry);
       drawn.push(entry);
     }
-    addTo(entry.weight, 0, weight);
+    addTo(entry.sums, 0, weight / chance);
+    addTo(entry.sums, 1, 1 / chance);
   }
 
   return {
@@ -85,7 +87,7 @@ export function sample(
         const high = hashes[2 * r + 1];
         const rate = near ? base[near.labels[r]] + slope * near.distances[r] : base[0];
         const chance = sketch ? Math.min(1, weight * rate * copies(sketch, low, high)) : 1;
-        if (drawFor(seed, low, high) < chance) keep(low >> 2, block.row(r), weight / chance);
+        if (drawFor(seed, low, high) < chance) keep(low >> 2, block.row(r), weight, chance);
       }
     },
     finish: () => drawn,
@@ -102,12 +104,12 @@ export function mergeSample(parts: Copies[][]): Sample {
   const distinct: Copies[] = [];
   for (const entry of order.map((at) => all[at])) {
     const last = distinct.at(-1);
-    if (last && lexicographic(last.point, entry.point) === 0)
-      mergeSums([last.weight, entry.weight]);
+    if (last && lexicographic(last.point, entry.point) === 0) mergeSums([last.sums, entry.sums]);
     else distinct.push(entry);
   }
   return {
     points: distinct.map(({ point }) => point),
-    weights: new Float64Array(distinct.map(({ weight }) => sumAt(weight, 0))),
+    weights: new Float64Array(distinct.map(({ sums }) => sumAt(sums, 0))),
+    counts: new Float64Array(distinct.map(({ sums }) => sumAt(sums, 1))),
   };
 }

@@ -1,10 +1,9 @@
 import type { Model } from '../../model/model.js';
-import type { Batch, Block } from '../kernel/block.js';
-import { indices } from '../math/vectors.js';
+import { reportedDistance } from '../../model/places.js';
+import type { Batch } from '../kernel/block.js';
 import { createExpander } from '../transform/one-hot.js';
-import { changesNothing } from '../transform/preparer.js';
 import { keepUsable, type RowRules } from '../transform/usable-rows.js';
-import { load, unload } from './labelling.js';
+import { areFew, load, nearestByLoop, unload } from './labelling.js';
 import { partsOf } from './model-parts.js';
 
 export interface Predictions {
@@ -13,25 +12,53 @@ export interface Predictions {
   readonly distances: Float64Array;
 }
 
-/** Labels batches on the kernel. Their category codes are places in the model's own lists. */
-export function createBatchPredictor(model: Model, columns: Omit<RowRules, 'missing'>) {
+type Recorder = (cluster: number, distance: number) => void;
+
+export interface BatchPredictor {
+  predict(batch: Batch): Predictions;
+  /** Frees the kernel's copy of the model. */
+  unload(): void;
+}
+
+/** Labels batches. Their category codes are places in the lists of `coded`, by default the model's own. */
+export function createBatchPredictor(
+  model: Model,
+  columns: Omit<RowRules, 'missing'>,
+  coded = model.transform.categories,
+): BatchPredictor {
   const parts = partsOf(model);
-  const { divergence, prepare, missing } = parts;
-  const isPlain = changesNothing(model.transform, divergence);
-  const codes = model.transform.categories
-    .filter((names) => names !== null)
-    .map(({ length }) => ({ size: length, places: indices(length) }));
+  const { divergence, centers, prepare, isPlain, missing } = parts;
+  const codes = model.transform.categories.flatMap((names, f) => {
+    const places = new Map(names?.map((name, place) => [name, place]));
+    return names
+      ? { size: names.length, places: (coded[f] ?? []).map((name) => places.get(name) ?? -1) }
+      : [];
+  });
   const expand = createExpander(columns.owners.length, codes);
   const row = new Float64Array(columns.owners.length);
 
-  function fill(block: Block, { values, width }: Batch, from: number, to: number): void {
-    block.count = 0;
-    if (isPlain) block.append(values.subarray(from * width, to * width));
-    else {
-      for (let r = from; r < to; r++) {
-        for (let i = 0; i < width; i++) row[i] = values[r * width + i];
-        block.append(prepare(expand(row)));
-      }
+  function pointAt({ values, width }: Batch, r: number): Float64Array {
+    for (let i = 0; i < width; i++) row[i] = values[r * width + i];
+    return prepare(expand(row));
+  }
+
+  function labelByLoop(batch: Batch, record: Recorder): void {
+    for (let r = 0; r < batch.count; r++) {
+      const point = pointAt(batch, r);
+      const cluster = nearestByLoop(point, parts);
+      record(cluster, divergence.distance(point, centers[cluster]));
+    }
+  }
+
+  function labelOnKernel(batch: Batch, record: Recorder): void {
+    const { block, label } = load(parts);
+    for (let from = 0; from < batch.count; from += block.capacity) {
+      const to = Math.min(batch.count, from + block.capacity);
+      block.count = 0;
+      if (isPlain) block.append(batch.values.subarray(from * batch.width, to * batch.width));
+      else for (let r = from; r < to; r++) block.append(pointAt(batch, r));
+      const { labels, distances } = label();
+      for (let r = 0; r < block.count; r++) record(labels[r], distances[r]);
     }
   }
 
@@ -41,17 +68,12 @@ export function createBatchPredictor(model: Model, columns: Omit<RowRules, 'miss
     const usable = keepUsable(batch, { ...columns, missing }, (skipped) => {
       clusters[skipped] = -1;
     });
-    const { block, label } = load(parts);
     let at = 0;
-    for (let from = 0; from < usable.count; from += block.capacity) {
-      fill(block, usable, from, Math.min(usable.count, from + block.capacity));
-      const near = label();
-      for (let r = 0; r < block.count; r++, at++) {
-        while (clusters[at] < 0) at++;
-        clusters[at] = near.labels[r];
-        distances[at] = near.distances[r];
-      }
-    }
+    (areFew(usable.count, parts) ? labelByLoop : labelOnKernel)(usable, (cluster, distance) => {
+      while (clusters[at] < 0) at++;
+      clusters[at] = cluster;
+      distances[at++] = reportedDistance(divergence.name, distance);
+    });
     return { clusters, distances };
   }
 

@@ -6,6 +6,7 @@ import type { ModelParts } from './model-parts.js';
 const BLOCK_VALUES = 2 ** 15;
 const MIN_BLOCK_ROWS = 128;
 const MAX_LOADED = 4;
+const FEW_PRODUCTS = 8_192;
 
 type Loaded = ReturnType<typeof loadAnew>;
 
@@ -13,11 +14,11 @@ type Loaded = ReturnType<typeof loadAnew>;
 const loaded = new Map<ModelParts, Loaded>();
 
 /** Puts a model's centres in a kernel, with a block for the prepared points that are to be labelled. */
-function loadAnew({ centers, divergence }: ModelParts) {
+function loadAnew({ centers, prices, divergence }: ModelParts) {
   const kernel = Kernel.acquire();
   const shape = { width: centers[0].length, float32: false, weighted: false };
   const assigner = new Assigner(kernel, divergence, shape);
-  assigner.setCenters(centers, false);
+  assigner.setCenters(centers, false, prices);
   const capacity = Math.max(MIN_BLOCK_ROWS, Math.floor(BLOCK_VALUES / shape.width));
   const block = new Block(kernel, shape, capacity);
   return {
@@ -28,6 +29,22 @@ function loadAnew({ centers, divergence }: ModelParts) {
       return assigner.nearest(block);
     },
   };
+}
+
+/** Whether so few points are labelled sooner by `nearestByLoop` than by loading the model. */
+export const areFew = (points: number, parts: ModelParts): boolean =>
+  !loaded.has(parts) && points * parts.centers.length * parts.centers[0].length < FEW_PRODUCTS;
+
+export function nearestByLoop(
+  point: Float64Array,
+  { centers, prices, divergence }: ModelParts,
+): number {
+  let [nearest, least] = [0, Infinity];
+  for (let j = 0; j < centers.length; j++) {
+    const cost = divergence.distance(point, centers[j]) + (prices?.[j] ?? 0);
+    if (cost < least) [nearest, least] = [j, cost];
+  }
+  return nearest;
 }
 
 export function load(parts: ModelParts): Loaded {
@@ -42,4 +59,12 @@ export function load(parts: ModelParts): Loaded {
 export function unload(parts: ModelParts): void {
   loaded.get(parts)?.block.kernel.release();
   loaded.delete(parts);
+}
+
+export function nearestTo(point: Float64Array, parts: ModelParts): number {
+  if (areFew(1, parts)) return nearestByLoop(point, parts);
+  const { block, label } = load(parts);
+  block.count = 0;
+  block.append(point);
+  return label().labels[0];
 }

@@ -1,10 +1,12 @@
 import { categoryFinder } from '../../model/categories.js';
 import { KMeansError } from '../../model/errors.js';
 import { dimensionOwners } from '../../model/features.js';
+import { groupColumns, groupFinder, groupValues } from '../../model/groups.js';
 import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
+import { reportedDistance } from '../../model/places.js';
 import { isUsable } from '../transform/usable-rows.js';
-import { load } from './labelling.js';
+import { nearestTo } from './labelling.js';
 import { partsOf } from './model-parts.js';
 
 /** A row's values laid end to end, or the row itself with a property for each feature. */
@@ -15,7 +17,7 @@ export interface Prediction {
   readonly distance: number;
 }
 
-/** Gives null for a row that the model skips for a missing value. */
+/** Gives null for a row that the model skips for a missing value, or whose group it has not seen. */
 export type Predictor = (point: Point) => Prediction | null;
 
 export const isVector = (value: unknown): value is ArrayLike<unknown> =>
@@ -28,25 +30,34 @@ function toNumber(value: unknown, feature: string): number {
   throw new KMeansError(`feature "${feature}" holds ${JSON.stringify(value)}, not a number`);
 }
 
-function property(row: Readonly<Record<string, unknown>>, feature: string): unknown {
+function property(
+  row: Readonly<Record<string, unknown>>,
+  feature: string,
+  error: string = errors.missingFeature,
+): unknown {
   if (Object.hasOwn(row, feature)) return row[feature];
   const keys = Object.keys(row);
   const key = keys.find((name) => name.toLowerCase() === feature.toLowerCase());
   if (key !== undefined) return row[key];
-  throw new KMeansError(format(errors.missingFeature, feature, keys.join(', ')));
+  throw new KMeansError(format(error, feature, keys.join(', ')));
+}
+
+/** Finds a value of JavaScript among categories: NaN if it is missing, and −1 if it is none of them. */
+function valueFinder(categories: readonly string[]): (value: unknown) => number {
+  const findText = categoryFinder(categories, true);
+  const findValue = categoryFinder(categories, false);
+  return (value) => {
+    if (value == null) return Number.NaN;
+    if (typeof value === 'string') return findText(value);
+    // An invalid date has no JSON, and is missing.
+    return findValue(value instanceof Date ? (value.toJSON() ?? 'NaN') : String(value));
+  };
 }
 
 type OneHot = (value: unknown) => (boolean | null)[];
 
 function createOneHot(categories: readonly string[]): OneHot {
-  const findText = categoryFinder(categories, true);
-  const findValue = categoryFinder(categories, false);
-  function positionOf(value: unknown): number {
-    if (value == null) return Number.NaN;
-    if (typeof value === 'string') return findText(value);
-    // An invalid date has no JSON, and is missing.
-    return findValue(value instanceof Date ? (value.toJSON() ?? 'NaN') : String(value));
-  }
+  const positionOf = valueFinder(categories);
   return (value) => {
     const position = positionOf(value);
     return categories.map((_, at) => (Number.isNaN(position) ? null : at === position));
@@ -92,8 +103,36 @@ export function createPointReader(model: Model): (point: Point) => Float64Array 
   };
 }
 
-/** Labels one point at a time, on the kernel. */
-export function createPredictor(model: Model): Predictor {
+/** Finds the position of a point's group among a model's rows. A vector can go only with a lone row. */
+export function createGroupReader(models: readonly Model[]): (point: Point) => number | undefined {
+  const columns = groupColumns(models[0]);
+  const finders = groupValues(models).map(valueFinder);
+  const find = groupFinder(models);
+  return (point) => {
+    if (models.length === 1 && (columns.length === 0 || isVector(point))) return 0;
+    if (isVector(point)) {
+      throw new KMeansError(
+        `a vector has no group: pass an object that holds ${columns.join(', ')}`,
+      );
+    }
+    const row = point as Record<string, unknown>;
+    return find(columns.map((column, c) => finders[c](property(row, column, errors.missingGroup))));
+  };
+}
+
+/** Labels one point at a time, by the model's row for its group. */
+export function createPredictor(models: readonly Model[]): Predictor {
+  const groupOf = createGroupReader(models);
+  const predictors: Predictor[] = [];
+  return (point) => {
+    const g = groupOf(point);
+    if (g === undefined) return null;
+    predictors[g] ??= predictorOfRow(models[g]);
+    return predictors[g](point);
+  };
+}
+
+function predictorOfRow(model: Model): Predictor {
   const parts = partsOf(model);
   const { divergence, centers, prepare, missing } = parts;
   const rules = { owners: dimensionOwners(model.features, model.transform), missing };
@@ -102,10 +141,10 @@ export function createPredictor(model: Model): Predictor {
     const row = read(point);
     if (!isUsable({ count: 1, width: row.length, values: row }, 0, rules)) return null;
     const prepared = prepare(row);
-    const { block, label } = load(parts);
-    block.count = 0;
-    block.append(prepared);
-    const cluster = label().labels[0];
-    return { cluster, distance: divergence.distance(prepared, centers[cluster]) };
+    const cluster = nearestTo(prepared, parts);
+    return {
+      cluster,
+      distance: reportedDistance(divergence.name, divergence.distance(prepared, centers[cluster])),
+    };
   };
 }

@@ -1,43 +1,79 @@
 import { KMeansError } from '../../model/errors.js';
-import { dimensionOwners, ROUNDING } from '../../model/features.js';
+import {
+  dimensionOwners,
+  featureAt,
+  LEAST_FEATURE_WEIGHT,
+  ROUNDING,
+} from '../../model/features.js';
 import { errors, format } from '../../model/messages.js';
-import type { Transform } from '../../model/model.js';
 import type { FitOptions } from '../../model/options.js';
-import type { ColumnStatistics, RawRows } from '../passes/passes.js';
+import type { ColumnStatistics, Logged, RawRows, Steps } from '../passes/passes.js';
 import { principalComponents } from './pca.js';
 import { createScaler } from './preparer.js';
+import { loggedValues, undoLogarithms } from './steps.js';
 
-type Settings = Pick<FitOptions, 'scale' | 'missing' | 'pca' | 'smoothing'>;
-
-async function scaling(raw: RawRows, statistics: ColumnStatistics, kind: 'standard' | 'minmax') {
-  const { rows, means, min, max } = statistics;
-  const deviations = kind === 'standard' ? await raw.squaredDeviations(means) : undefined;
-  const categorical = new Set(raw.features.filter((_, i) => raw.layout.categories[i]));
-  const columns = dimensionOwners(raw.features, raw.layout).map((feature, i) => {
-    if (categorical.has(feature)) return { shift: 0, scale: 1 };
-    if (max[i] - min[i] <= ROUNDING * Math.abs(max[i])) return { shift: min[i], scale: 0 };
-    return deviations
-      ? { shift: means[i], scale: Math.sqrt(deviations[i] / (rows - 1)) }
-      : { shift: min[i], scale: max[i] - min[i] };
-  });
-  return { shift: columns.map(({ shift }) => shift), scale: columns.map(({ scale }) => scale) };
+interface Scaling {
+  readonly shift: number;
+  readonly scale: number;
 }
 
-/** Learns from the rows how to fill, scale and project them. */
-export async function fitTransform(raw: RawRows, settings: Settings): Promise<Transform> {
-  const { scale, missing, pca, smoothing } = settings;
-  const transform: Transform = {
-    ...raw.layout,
-    fill: null,
-    shift: null,
-    scale: null,
-    pca_mean: null,
-    components: null,
-    smoothing,
-  };
-  if (scale === 'none' && missing !== 'mean' && !pca) return transform;
+const UNSCALED: Scaling = { shift: 0, scale: 1 };
 
-  const statistics = await raw.statistics();
+type Scaler = (
+  raw: RawRows,
+  statistics: ColumnStatistics,
+  logged: Logged,
+) => Promise<(i: number) => Scaling>;
+
+const scalers: Record<Exclude<FitOptions['scale'], 'none'>, Scaler> = {
+  async standard(raw, { rows, means }, logged) {
+    const deviations = await raw.squaredDeviations(means, logged);
+    return (i) => ({ shift: means[i], scale: Math.sqrt(deviations[i] / (rows - 1)) });
+  },
+  minmax:
+    async (_, { min, max }) =>
+    (i) => ({ shift: min[i], scale: max[i] - min[i] }),
+  // As in scikit-learn, a column whose middle half is all one value is only shifted.
+  async robust(raw, statistics, logged) {
+    const [lower, median, upper] = await raw.quartiles(statistics, logged);
+    return (i) => ({
+      shift: median[i],
+      scale: isConstant(lower[i], upper[i]) ? 1 : upper[i] - lower[i],
+    });
+  },
+};
+
+const isConstant = (low: number, high: number) => high - low <= ROUNDING * Math.abs(high);
+
+async function scalings(
+  raw: RawRows,
+  statistics: ColumnStatistics,
+  scaler: Scaler,
+  logged: Logged,
+) {
+  const { min, max } = statistics;
+  const scalingOf = await scaler(raw, statistics, logged);
+  const categorical = new Set(raw.features.filter((_, i) => raw.layout.categories[i]));
+  return dimensionOwners(raw.features, raw.layout).map((feature, i) => {
+    if (categorical.has(feature)) return UNSCALED;
+    return isConstant(min[i], max[i]) ? { shift: min[i], scale: 0 } : scalingOf(i);
+  });
+}
+
+/** The weight of each value of a row laid end to end. */
+function valueWeights({ features, layout }: RawRows, named: Record<string, number>): number[] {
+  const weights = new Map(features.map((feature) => [feature, 1]));
+  for (const [name, weight] of Object.entries(named)) {
+    weights.set(features[featureAt('feature_weights', name, features)], weight);
+  }
+  if (![...weights.values()].some(Boolean)) throw new KMeansError(errors.noFeatureWeight);
+  return dimensionOwners(features, layout).map((feature) =>
+    Math.max(weights.get(feature) as number, LEAST_FEATURE_WEIGHT),
+  );
+}
+
+async function checkedStatistics(raw: RawRows, logged: Logged): Promise<ColumnStatistics> {
+  const statistics = await raw.statistics(logged);
   const { counts, min, max } = statistics;
   const blank = counts.indexOf(0);
   if (blank >= 0) {
@@ -46,14 +82,45 @@ export async function fitTransform(raw: RawRows, settings: Settings): Promise<Tr
   }
   // Rounding can put the mean of equal values just beside them.
   const means = statistics.means.map((mean, i) => Math.min(Math.max(mean, min[i]), max[i]));
-  if (missing === 'mean') transform.fill = Array.from(means);
-  if (scale !== 'none')
-    Object.assign(transform, await scaling(raw, { ...statistics, means }, scale));
-  if (pca) {
-    const center = createScaler(transform, means.length)(means);
-    const scatter = () => raw.scatter(transform, center);
-    transform.components = await principalComponents(scatter, center.length, pca);
-    transform.pca_mean = Array.from(center);
+  return { ...statistics, means };
+}
+
+/** Learns from the rows how to fill, scale and project them. */
+export async function fitTransform(raw: RawRows, options: FitOptions): Promise<Steps> {
+  const { scale, missing, pca, smoothing, feature_weights } = options;
+  const logged = loggedValues(raw, options.log_features);
+  const weights = feature_weights && valueWeights(raw, feature_weights);
+  const steps: Steps = {
+    ...raw.layout,
+    fill: null,
+    shift: null,
+    scale: null,
+    pca_mean: null,
+    components: null,
+    smoothing,
+    logged,
+  };
+  if (scale === 'none' && missing !== 'mean' && !pca && !weights) return steps;
+
+  const statistics = await checkedStatistics(raw, logged);
+  const means = undoLogarithms(statistics.means.slice(), logged);
+  if (missing === 'mean') steps.fill = Array.from(means);
+  const columns =
+    scale === 'none'
+      ? weights?.map(() => UNSCALED)
+      : await scalings(raw, statistics, scalers[scale], logged);
+  if (columns) {
+    steps.shift = columns.map(({ shift }) => shift);
+    steps.scale = columns.map(({ scale }, i) => scale / Math.sqrt(weights?.[i] ?? 1));
   }
-  return transform;
+  if (pca) {
+    const center = createScaler(steps, means.length)(means);
+    steps.components = await principalComponents(
+      () => raw.scatter(steps, center),
+      center.length,
+      pca,
+    );
+    steps.pca_mean = Array.from(center);
+  }
+  return steps;
 }

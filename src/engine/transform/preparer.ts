@@ -3,24 +3,37 @@ import { KMeansError } from '../../model/errors.js';
 import { dimensionOwners } from '../../model/features.js';
 import { errors, format } from '../../model/messages.js';
 import type { Transform } from '../../model/model.js';
+import { isOfPlaces, MAX_DEGREES, toSphere } from '../../model/places.js';
 import { normalize } from '../math/vectors.js';
+import type { Steps } from '../passes/passes.js';
+import { takeLogarithms } from './steps.js';
 
 /** Takes a row laid end to end. The result is valid until the next call. */
 export type RowFunction = (row: Float64Array) => Float64Array;
 
 /** Whether rows are clustered just as they are. */
-export function changesNothing(transform: Transform, divergence: Divergence): boolean {
-  const { fill, scale, components, categories } = transform;
+export function changesNothing(steps: Steps, divergence: Divergence): boolean {
+  const { fill, scale, components, categories, logged } = steps;
   const { domain, smooth, normalize } = divergence;
-  return ![fill, scale, components, domain, smooth, normalize, ...categories].some(Boolean);
+  return ![fill, logged.length, scale, components, domain, smooth, normalize, ...categories].some(
+    Boolean,
+  );
 }
 
-/** Steps 2 and 3 of a transform: filling and scaling. */
-export function createScaler({ fill, shift, scale }: Transform, width: number): RowFunction {
+/** How many values a point has, given how many a row laid end to end has. */
+export const pointWidth = (
+  { components }: Transform,
+  { name }: Divergence,
+  width: number,
+): number => (isOfPlaces(name) ? 3 : (components?.length ?? width));
+
+/** Steps 2 and 3 of a transform: filling, logarithms and scaling. */
+export function createScaler({ fill, logged, shift, scale }: Steps, width: number): RowFunction {
   const scaled = new Float64Array(width);
   return (row) => {
     scaled.set(row);
     if (fill) for (let i = 0; i < width; i++) if (Number.isNaN(row[i])) scaled[i] = fill[i];
+    if (logged.length > 0) takeLogarithms(scaled, logged);
     if (shift && scale) {
       for (let i = 0; i < width; i++) {
         scaled[i] = scale[i] === 0 ? 0 : (scaled[i] - shift[i]) / scale[i];
@@ -45,15 +58,30 @@ function createProjector({ components, pca_mean: mean }: Transform): RowFunction
   };
 }
 
+function createPlacer([latitudes, longitudes]: readonly string[]): RowFunction {
+  const point = new Float64Array(3);
+  return (row) => {
+    const latitude = row[0];
+    const longitude = row[1];
+    if (Math.abs(latitude) > MAX_DEGREES.latitude) {
+      throw new KMeansError(format(errors.badLatitude, latitudes, latitude));
+    }
+    if (Math.abs(longitude) > MAX_DEGREES.longitude) {
+      throw new KMeansError(format(errors.badLongitude, longitudes, longitude));
+    }
+    return toSphere(latitude, longitude, point);
+  };
+}
+
 /** Steps 2 to 5 of a transform. A row outside the divergence's domain is an error. */
 export function createPreparer(
   features: readonly string[],
-  transform: Transform,
+  transform: Steps,
   divergence: Divergence,
 ): RowFunction {
   const owners = dimensionOwners(features, transform);
   const scale = createScaler(transform, owners.length);
-  const project = createProjector(transform);
+  const project = isOfPlaces(divergence.name) ? createPlacer(features) : createProjector(transform);
   const { name, domain, smooth } = divergence;
   const { smoothing } = transform;
   const endsAreOut = smooth && smoothing === 0;

@@ -53,10 +53,12 @@ export function gapsIn({ values, width, weights }: Batch, r: number, rules: RowR
   return gaps;
 }
 
+export class NoUsableRows extends KMeansError {}
+
 /** The error for a source whose rows are all skipped. It names the column with the most `gaps`. */
 export function noUsableRows(skipped: number, gaps: Iterable<[string, number]>): KMeansError {
   const [emptiest] = [...gaps].sort((a, b) => b[1] - a[1] || (a[0] < b[0] ? -1 : 1));
-  return new KMeansError(
+  return new NoUsableRows(
     emptiest ? format(errors.allSkipped, skipped, ...emptiest) : format(errors.noRows, skipped),
   );
 }

@@ -2,12 +2,10 @@ import { type Batch, type RowShape, rowBytes } from '../kernel/block.js';
 
 const HEADER_BYTES = 8;
 
-/** The first word of a buffer's memory is 1 from when it is sent until its rows are read. */
-const flagOf = (buffer: ArrayBufferLike) => new Int32Array(buffer, 0, 1);
-
 /** Tells the sender that a batch has been read, so that its buffer can be filled again. */
-export const releaseBuffer = (batch: Batch): void =>
-  void Atomics.store(flagOf(batch.values.buffer), 0, 0);
+export function releaseBuffer({ inUse }: Batch): void {
+  if (inUse) Atomics.store(inUse, 0, 0);
+}
 
 type Writer = (
   values: Batch['values'],
@@ -31,7 +29,7 @@ export class BatchBuffer {
   ) {
     const valuesAt = HEADER_BYTES + (shape.weighted ? 8 * capacity : 0);
     const buffer = new SharedArrayBuffer(valuesAt + capacity * rowBytes(shape));
-    this.#flag = flagOf(buffer);
+    this.#flag = new Int32Array(buffer, 0, 1);
     this.#values = shape.float32
       ? new Float32Array(buffer, valuesAt)
       : new Float64Array(buffer, valuesAt);
@@ -65,6 +63,7 @@ export class BatchBuffer {
     this.#squares = 0;
     Atomics.store(this.#flag, 0, 1);
     const values = this.#values.subarray(0, count * width);
-    return { count, width, squares, values, weights: this.#weights?.subarray(0, count) };
+    const weights = this.#weights?.subarray(0, count);
+    return { count, width, squares, values, weights, inUse: this.#flag };
   }
 }

@@ -1,7 +1,10 @@
-import type { MessagePort, Worker } from 'node:worker_threads';
-import { KMeansError, messageOf } from '../../model/errors.js';
+import type { Worker } from 'node:worker_threads';
+import { KMeansError } from '../../model/errors.js';
+import type { TrialResult } from '../clustering/refinement/trial.js';
 import { Partition, type PartitionSetup } from './partition.js';
-import { helpWithTrials, type SharedTrials, type TakenTrials } from './shared-trials.js';
+import type { GroupOutcome, SharedGroups } from './protocol.js';
+import type { SharedTrials } from './shared-trials.js';
+import type { Taken } from './shared-work.js';
 import { spawn, watchForCrash } from './spawn.js';
 
 export type Method = keyof Partition;
@@ -14,11 +17,14 @@ export interface PartitionHandle {
   ): Promise<ReturnType<Partition[Name]>>;
 }
 
-type Request =
-  { setup: PartitionSetup } | { shared: SharedTrials } | { method: Method; args: unknown[] };
-type Reply = { result: unknown } | { error: string };
+export type Request =
+  | { setup: PartitionSetup }
+  | { shared: SharedTrials }
+  | { groups: SharedGroups }
+  | { method: Method; args: unknown[] };
+export type Reply = { result: unknown } | { error: string };
 
-const invoke = (partition: Partition, method: Method, args: readonly unknown[]) =>
+export const invoke = (partition: Partition, method: Method, args: readonly unknown[]) =>
   Reflect.apply(partition[method], partition, args);
 
 export function localPartition(setup: PartitionSetup): PartitionHandle {
@@ -51,7 +57,9 @@ export class Follower implements PartitionHandle {
 
   call: PartitionHandle['call'] = (method, args) => this.#ask({ method, args });
 
-  help = (shared: SharedTrials) => this.#ask<TakenTrials>({ shared });
+  help = (shared: SharedTrials) => this.#ask<Taken<TrialResult>>({ shared });
+
+  fitGroups = (groups: SharedGroups) => this.#ask<Taken<GroupOutcome>>({ groups });
 
   #ask<Result>(request: Request): Promise<Result> {
     return new Promise((resolve, reject) => {
@@ -60,24 +68,4 @@ export class Follower implements PartitionHandle {
       this.#worker.postMessage(request);
     });
   }
-}
-
-/** Runs a follower's thread, which answers the leader's calls on its partition. */
-export function runFollower(port: MessagePort): void {
-  let partition: Partition;
-  port.on('message', async (request: Request) => {
-    if ('setup' in request) {
-      partition = new Partition(request.setup);
-      return;
-    }
-    try {
-      const result =
-        'shared' in request
-          ? await helpWithTrials(request.shared)
-          : invoke(partition, request.method, request.args);
-      port.postMessage({ result } satisfies Reply);
-    } catch (error) {
-      port.postMessage({ error: messageOf(error) } satisfies Reply);
-    }
-  });
 }

@@ -5,11 +5,13 @@ import { sweep } from '../choose-k/sweep.js';
 import type { Observer } from '../clustering/progress.js';
 import { fitModel } from '../fit/fit.js';
 import { prepareFit, requestedK } from '../fit/prepare-fit.js';
-import { packInto, sharedDoubles } from '../math/vectors.js';
+import { packInto, sharedDoubles, sum } from '../math/vectors.js';
 import { mergeFingerprints } from '../passes/fingerprint.js';
 import { fileJournal } from './checkpoint.js';
+import { fitGroups } from './grouped-job.js';
 import type { FromLeader, Outcome, Task } from './protocol.js';
 import { ScanReceiver } from './scan-receiver.js';
+import { scansFrom } from './scans.js';
 import { readRows } from './source-rows.js';
 import { startFollower, type WorkerPool } from './worker-pool.js';
 
@@ -36,10 +38,10 @@ function relayProgress(port: MessagePort): Observer {
 const inSharedMemory = (centers: readonly number[][]) =>
   packInto(sharedDoubles(centers.length * centers[0].length), centers);
 
-async function carryOut(receiver: ScanReceiver): Promise<Outcome> {
-  const { task, port } = receiver;
-  const { request, checkpoint } = task;
-  const observer = relayProgress(port);
+async function carryOut(receiver: ScanReceiver, observer: Observer): Promise<Outcome> {
+  const { task } = receiver;
+  const { checkpoint } = task;
+  const request = { ...task.request, like: task.like?.[0] };
   const raw = await readRows(receiver);
   if (task.sweep) {
     const prepared = await prepareFit(raw, request);
@@ -49,7 +51,21 @@ async function carryOut(receiver: ScanReceiver): Promise<Outcome> {
   const journal = checkpoint ? fileJournal(checkpoint, request, fingerprint) : undefined;
   const model = await fitModel(raw, request, observer, journal);
   journal?.clear();
-  return { ...model, centers: inSharedMemory(model.centers) };
+  return [{ ...model, centers: inSharedMemory(model.centers) }];
+}
+
+/** The job's outcome, and about how many values its threads have held. */
+async function runJob(task: Task, port: MessagePort): Promise<[Outcome, values: number]> {
+  const [scan, observer] = [scansFrom(port), relayProgress(port)];
+  if (task.request.options.group_by) {
+    const models = await fitGroups(task, scan, observer);
+    return [models, sum(models.map(({ n_rows, centers }) => n_rows * centers[0].length))];
+  }
+  const receiver = new ScanReceiver(task, scan);
+  const outcome = await carryOut(receiver, observer);
+  const pool = receiver.pool as WorkerPool;
+  await pool.all('close');
+  return [outcome, (pool.rows + 8 * requestedK(task.request)) * pool.setup.shape.width];
 }
 
 /** Runs a leader's thread, which carries out one job after another, each on a port of its own. */
@@ -58,12 +74,8 @@ export function runLeader(parent: MessagePort): void {
   parent.on('message', async ({ task, port }: { task: Task; port: MessagePort }) => {
     try {
       task.customDivergences.forEach(addDivergence);
-      const receiver = new ScanReceiver(task, port);
-      const outcome = await carryOut(receiver);
-      const pool = receiver.pool as WorkerPool;
-      const values = (pool.rows + 8 * requestedK(task.request)) * pool.setup.shape.width;
+      const [outcome, values] = await runJob(task, port);
       const reusable = values <= REUSABLE_VALUES;
-      await pool.all('close');
       port.postMessage({ type: 'done', outcome, reusable } satisfies FromLeader);
     } catch (error) {
       port.postMessage({ type: 'failed', message: messageOf(error) } satisfies FromLeader);

@@ -1,15 +1,15 @@
 import type { CustomDivergence } from '../../divergences/custom.js';
 import { addDivergence } from '../../divergences/registry.js';
-import type { Transform } from '../../model/model.js';
 import { requireDivergence } from '../../model/option-rules.js';
 import type { Batch, Block, RowShape } from '../kernel/block.js';
 import { RowStore, Shards } from '../kernel/row-store.js';
 import { fingerprint } from '../passes/fingerprint.js';
 import { createLabeler, type Labeler } from '../passes/labeler.js';
 import { pointVisitors } from '../passes/memory-passes.js';
+import type { Steps } from '../passes/passes.js';
 import { createVisitor, type Visitor } from '../passes/visitor.js';
 import { type CategoryCodes, createExpander } from '../transform/one-hot.js';
-import { changesNothing, createPreparer } from '../transform/preparer.js';
+import { changesNothing, createPreparer, pointWidth } from '../transform/preparer.js';
 import { gapsIn, keepUsable, type RowRules } from '../transform/usable-rows.js';
 import { releaseBuffer } from './batch-buffer.js';
 import { type RawContext, rawVisitors } from './raw-visitors.js';
@@ -27,7 +27,7 @@ export interface PartitionSetup {
 
 export interface Preparation {
   readonly features: readonly string[];
-  readonly transform: Transform;
+  readonly steps: Steps;
   readonly divergence: string;
   /** Stands in for a missing weight. */
   readonly meanWeight: number;
@@ -93,14 +93,14 @@ export class Partition {
   }
 
   /** From here on, passes see points in place of raw rows. */
-  prepare({ features, transform, divergence: name, meanWeight }: Preparation): void {
+  prepare({ features, steps, divergence: name, meanWeight }: Preparation): void {
     const divergence = requireDivergence(name);
     this.#labeler = createLabeler(divergence, this.#resident);
-    if (changesNothing(transform, divergence) && this.#setup.rules.missing !== 'mean') return;
+    if (changesNothing(steps, divergence) && this.#setup.rules.missing !== 'mean') return;
 
     const { expand } = this.#rawContext;
-    const prepareRow = createPreparer(features, transform, divergence);
-    const width = transform.components?.length ?? this.#rawContext.width;
+    const prepareRow = createPreparer(features, steps, divergence);
+    const width = pointWidth(steps, divergence, this.#rawContext.width);
     const points = new RowStore(this.#shards, { ...this.#setup.shape, width, float32: false });
     const weights = new Float64Array(Math.ceil(STAGING_VALUES / width));
     const values = new Float64Array(weights.length * width);

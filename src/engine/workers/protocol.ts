@@ -1,7 +1,8 @@
-// The messages between a job's client, in the host's thread, and the leader thread that runs it.
+// The messages between a job's client, in the host's thread, and the threads that run it.
 
 import type { CustomDivergence } from '../../divergences/custom.js';
-import type { ModelRow, Transform } from '../../model/model.js';
+import type { Group } from '../../model/groups.js';
+import type { Model, ModelRow, Transform } from '../../model/model.js';
 import type { SweepOptions, SweepRow } from '../../model/sweep.js';
 import type { Progress } from '../clustering/progress.js';
 import type { FitRequest } from '../fit/prepare-fit.js';
@@ -9,6 +10,8 @@ import type { Batch } from '../kernel/block.js';
 
 export interface Task {
   readonly request: FitRequest;
+  /** The rows of the model that `number_like` names. */
+  readonly like?: readonly Model[];
   /** Makes the job a sweep. */
   readonly sweep?: Omit<SweepOptions, 'options'>;
   /** Numeric ones first, then the categorical ones. */
@@ -22,20 +25,22 @@ export interface Task {
   readonly customDivergences: readonly CustomDivergence[];
 }
 
-export type Outcome = ModelRow | SweepRow[];
+/** A model's rows, which are several if it has groups, or a sweep's. */
+export type Outcome = ModelRow[] | SweepRow[];
+
+export interface Scanned {
+  readonly rows: number;
+  /** The values of each categorical feature, and then of each column of `group_by`, by code. */
+  readonly categories: readonly string[][];
+  /** A feature whose lists were all NULL. Then no row could be laid out, and none was sent. */
+  readonly blankList?: string;
+  /** The columns of text that would be default features if their numbers were numbers. */
+  readonly numericTexts: readonly string[];
+}
 
 export type ToLeader =
   | { readonly type: 'batch'; readonly batch: Batch; readonly lengths?: Transform['lengths'] }
-  | {
-      readonly type: 'scanned';
-      readonly rows: number;
-      /** Each categorical feature's values, by code. */
-      readonly categories: readonly string[][];
-      /** A feature whose lists were all NULL. Then no row could be laid out, and none was sent. */
-      readonly blankList?: string;
-      /** The columns of text that would be default features if their numbers were numbers. */
-      readonly numericTexts: readonly string[];
-    };
+  | ({ readonly type: 'scanned' } & Scanned);
 
 export type FromLeader =
   | { readonly type: 'scan' }
@@ -45,3 +50,28 @@ export type FromLeader =
   /** A thread that held much memory is not `reusable`: only its end gives that back. */
   | { readonly type: 'done'; readonly outcome: Outcome; readonly reusable: boolean }
   | { readonly type: 'failed'; readonly message: string };
+
+/** Some groups' rows, one group after another, in memory that threads share. */
+export interface GroupRows {
+  readonly groups: readonly {
+    readonly group: Group;
+    readonly start: number;
+    readonly rows: number;
+  }[];
+  /** That of a row without its group. */
+  readonly width: number;
+  readonly values: Float64Array;
+  readonly weights?: Float64Array;
+  readonly lengths: Transform['lengths'];
+  readonly scanned: Scanned;
+}
+
+export interface SharedGroups extends GroupRows {
+  readonly task: Task;
+  /** For each group, the row of `number_like`'s model that it is to be numbered like. */
+  readonly likes: readonly (Model | undefined)[];
+  readonly next: Int32Array;
+}
+
+/** A group's model, or why it has none. */
+export type GroupOutcome = Model | string;

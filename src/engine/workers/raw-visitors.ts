@@ -1,12 +1,14 @@
 // The passes over rows as they were read, from which a transform is learnt.
 
-import type { Transform } from '../../model/model.js';
 import type { Block } from '../kernel/block.js';
 import { Kernel } from '../kernel/kernel.js';
-import { addTo, createSums, mergeSums, type Sums, sumAt, sumsLength } from '../kernel/sums.js';
-import type { ColumnStatistics, Points } from '../passes/passes.js';
+import { addToBins, type Bins, createBins } from '../math/bins.js';
+import { addTo, createSums, mergeSums, type Sums, sumAt, sumsLength } from '../math/sums.js';
+import type { ColumnStatistics, Logged, Points, Steps } from '../passes/passes.js';
 import type { Visitor } from '../passes/visitor.js';
 import { createScaler, type RowFunction } from '../transform/preparer.js';
+import { takeLogarithms } from '../transform/steps.js';
+import type { ColumnRange } from './quartiles.js';
 
 /** Lays a row end to end, at this width. */
 export interface RawContext {
@@ -14,9 +16,15 @@ export interface RawContext {
   readonly width: number;
 }
 
-function eachWeightedRow({ expand }: RawContext, use: (row: Float64Array) => void) {
+function eachWeightedRow(context: RawContext, logged: Logged, use: (row: Float64Array) => void) {
+  const copy = new Float64Array(context.width);
   return (block: Block) => {
-    for (let r = 0; r < block.count; r++) if (block.weight(r) !== 0) use(expand(block.row(r)));
+    for (let r = 0; r < block.count; r++) {
+      if (block.weight(r) === 0) continue;
+      const row = context.expand(block.row(r));
+      if (logged.length > 0) copy.set(row);
+      use(logged.length > 0 ? takeLogarithms(copy, logged) : row);
+    }
   };
 }
 
@@ -24,7 +32,7 @@ interface Statistics extends Omit<ColumnStatistics, 'means'> {
   readonly sums: Sums;
 }
 
-function statistics(context: RawContext): Visitor<Statistics> {
+function statistics(context: RawContext, logged: Logged): Visitor<Statistics> {
   const { width } = context;
   const counts = new Float64Array(width);
   const sums = createSums(width);
@@ -32,7 +40,7 @@ function statistics(context: RawContext): Visitor<Statistics> {
   const max = new Float64Array(width).fill(-Infinity);
   let rows = 0;
   return {
-    visit: eachWeightedRow(context, (row) => {
+    visit: eachWeightedRow(context, logged, (row) => {
       rows++;
       for (let i = 0; i < width; i++) {
         const value = row[i];
@@ -58,10 +66,14 @@ export function mergeStatistics(parts: Statistics[]): ColumnStatistics {
   return { ...merged, means: merged.counts.map((count, i) => sumAt(sums, i) / count) };
 }
 
-function squaredDeviations(context: RawContext, means: Float64Array): Visitor<Sums> {
+function squaredDeviations(
+  context: RawContext,
+  means: Float64Array,
+  logged: Logged,
+): Visitor<Sums> {
   const sums = createSums(means.length);
   return {
-    visit: eachWeightedRow(context, (row) => {
+    visit: eachWeightedRow(context, logged, (row) => {
       for (let i = 0; i < means.length; i++) {
         const gap = row[i] - means[i];
         if (!Number.isNaN(gap)) addTo(sums, i, gap * gap);
@@ -71,17 +83,35 @@ function squaredDeviations(context: RawContext, means: Float64Array): Visitor<Su
   };
 }
 
+function binValues(
+  context: RawContext,
+  ranges: ColumnRange[],
+  parts: number,
+  logged: Logged,
+): Visitor<Bins[]> {
+  const bins = ranges.map((range) => createBins(range, parts));
+  return {
+    visit: eachWeightedRow(context, logged, (row) => {
+      for (let at = 0; at < bins.length; at++) {
+        const value = row[ranges[at].column];
+        if (!Number.isNaN(value)) addToBins(bins[at], value, 1);
+      }
+    }),
+    finish: () => bins,
+  };
+}
+
 /** The lower triangle of the scatter matrix, each row at the full width. */
-function scatter(context: RawContext, transform: Transform, means: Float64Array): Visitor<Sums> {
+function scatter(context: RawContext, steps: Steps, means: Float64Array): Visitor<Sums> {
   const { width } = context;
-  const scale = createScaler(transform, width);
+  const scale = createScaler(steps, width);
   const stride = sumsLength(width);
   const kernel = Kernel.acquire();
   const sums = kernel.allocateZeros(width * stride * 8);
   const rowAt = kernel.allocate(width * 8);
   const centered = kernel.doubles(rowAt, width);
   return {
-    visit: eachWeightedRow(context, (row) => {
+    visit: eachWeightedRow(context, [], (row) => {
       const scaled = scale(row);
       for (let i = 0; i < width; i++) centered[i] = scaled[i] - means[i];
       for (let i = 0; i < width; i++) {
@@ -104,4 +134,4 @@ export function mergeScatter(parts: Sums[], width: number): Points {
   );
 }
 
-export const rawVisitors = { statistics, squaredDeviations, scatter };
+export const rawVisitors = { statistics, squaredDeviations, binValues, scatter };

@@ -1,5 +1,5 @@
 import type { Batch } from '../kernel/block.js';
-import { addTo, createSums, mergeSums, type Sums } from '../kernel/sums.js';
+import { addTo, createSums, mergeSums, type Sums } from '../math/sums.js';
 import { type Candidate, createCandidates } from './row-numbers.js';
 
 /** What one scan of the source held. */

@@ -1,42 +1,28 @@
-import type { MessagePort } from 'node:worker_threads';
 import { dimensionOwners } from '../../model/features.js';
 import type { Transform } from '../../model/model.js';
 import { checkSize, requestedK } from '../fit/prepare-fit.js';
 import type { Batch } from '../kernel/block.js';
 import { mergeFingerprints } from '../passes/fingerprint.js';
 import { missingRule, noUsableRows } from '../transform/usable-rows.js';
-import type { FromLeader, Task, ToLeader } from './protocol.js';
+import type { Task } from './protocol.js';
 import { mergeCounts } from './scan-counts.js';
+import type { Scan } from './scans.js';
 import { WorkerPool } from './worker-pool.js';
 
-type Scanned = Extract<ToLeader, { type: 'scanned' }>;
-
-/** Receives the batches of a job's scans in the leader's thread, and hands them to the worker pool. */
+/** Receives the batches of a job's scans, and hands them to a worker pool. */
 export class ScanReceiver {
   pool?: WorkerPool;
   lengths: Transform['lengths'] = [];
-  #scan?: { resolve(end: Scanned): void; reject(error: unknown): void };
-  #ingesting = new Set<Promise<void>>();
 
   constructor(
     readonly task: Task,
-    readonly port: MessagePort,
-  ) {
-    port.on('message', (message: ToLeader) => {
-      if (message.type === 'scanned') return this.#scan?.resolve(message);
-      const ingesting = this.#ingest(message.batch, message.lengths);
-      this.#ingesting.add(ingesting);
-      ingesting.then(() => this.#ingesting.delete(ingesting), this.#scan?.reject);
-    });
-  }
+    readonly source: Scan,
+  ) {}
 
-  /** Waits for the end of a scan. The first is under way already; a later one is asked for. */
   async scan() {
-    if (this.#scan) this.port.postMessage({ type: 'scan' } satisfies FromLeader);
-    const { rows, blankList, ...found } = await new Promise<Scanned>((resolve, reject) => {
-      this.#scan = { resolve, reject };
-    });
-    await Promise.all(this.#ingesting);
+    const { rows, blankList, ...found } = await this.source((batch, lengths) =>
+      this.#ingest(batch, lengths),
+    );
     if (!this.pool) throw noUsableRows(rows, blankList ? [[blankList, rows]] : []);
     return { ...found, ...(await this.summary(this.pool)) };
   }
@@ -64,7 +50,7 @@ export class ScanReceiver {
     const missing = missingRule(options.missing, start);
     const shape = { width, float32: values instanceof Float32Array, weighted: Boolean(weights) };
     const rules = { owners, weight: options.weight, missing };
-    const isDefault = !options.features && !start;
+    const isDefault = !options.features && !options.latitude && !start;
     const defaultScalars = features
       .filter((_, f) => isDefault && f < features.length - categoricals && this.lengths[f] === null)
       .map((feature) => owners.indexOf(feature));

@@ -1,26 +1,23 @@
 import { KMeansError } from '../../model/errors.js';
 import { dimensionOwners } from '../../model/features.js';
 import { errors, format } from '../../model/messages.js';
-import type { Transform } from '../../model/model.js';
-import { requireDivergence } from '../../model/option-rules.js';
+import { divergenceFor } from '../../model/option-rules.js';
 import { residentBytes } from '../kernel/method.js';
-import { mergeSums, sumAt, totals } from '../kernel/sums.js';
+import { mergeSums, sumAt, totals } from '../math/sums.js';
 import { packInto, sharedDoubles } from '../math/vectors.js';
 import { memoryPasses, type PointRunner } from '../passes/memory-passes.js';
 import { mergeMoments } from '../passes/moments.js';
-import type { Points, RawRows } from '../passes/passes.js';
+import type { Points, RawRows, Steps } from '../passes/passes.js';
 import type { Runner } from '../passes/visitor.js';
-import { changesNothing } from '../transform/preparer.js';
+import { changesNothing, pointWidth } from '../transform/preparer.js';
 import { noUsableRows } from '../transform/usable-rows.js';
+import { findQuartiles } from './quartiles.js';
 import { mergeScatter, mergeStatistics, type rawVisitors } from './raw-visitors.js';
 import { findRowNumbers } from './row-numbers.js';
 import type { ScanReceiver } from './scan-receiver.js';
+import { SOURCE_CHANGED } from './scans.js';
 import { sharingTrials } from './shared-trials.js';
 import type { WorkerPool } from './worker-pool.js';
-
-const SOURCE_CHANGED =
-  'the source changed between two passes. It is over the memory budget, so it is read again for ' +
-  'each: copy it to a table first, or raise memory_limit';
 
 const binaryOrder = (a: string, b: string) => Buffer.compare(Buffer.from(a), Buffer.from(b));
 
@@ -75,17 +72,17 @@ export async function readRows(receiver: ScanReceiver) {
   const runRaw = runPass as Runner<typeof rawVisitors>;
   const run = runPass as PointRunner;
 
-  async function prepare(transform: Transform) {
-    const divergence = requireDivergence(start?.divergence ?? options.divergence);
+  async function prepare(steps: Steps) {
+    const divergence = divergenceFor(options, start);
     const shape = {
       ...pool.setup.shape,
-      width: transform.components?.length ?? width,
+      width: pointWidth(steps, divergence, width),
       float32: false,
     };
-    if (!changesNothing(transform, divergence) && (await pool.spillPast(residentBytes(shape)))) {
+    if (!changesNothing(steps, divergence) && (await pool.spillPast(residentBytes(shape)))) {
       ({ fingerprint } = await receiver.summary(pool));
     }
-    await pool.all('prepare', { features, transform, divergence: divergence.name, meanWeight });
+    await pool.all('prepare', { features, steps, divergence: divergence.name, meanWeight });
     const { rows, skipped } = counts;
     const moments = mergeMoments(await run('moments'));
     const runTrials = sharingTrials(pool);
@@ -106,11 +103,12 @@ export async function readRows(receiver: ScanReceiver) {
     rowNumbers: findRowNumbers(counts.rowNumbers, counts.rows + counts.skipped).map(
       (position) => pool.setup.rules.owners[position],
     ),
-    statistics: async () => mergeStatistics(await runRaw('statistics')),
-    squaredDeviations: async (means) =>
-      totals(mergeSums(await runRaw('squaredDeviations', means)), width),
-    scatter: async (transform, means) =>
-      mergeScatter(await runRaw('scatter', transform, means), width),
+    statistics: async (logged) => mergeStatistics(await runRaw('statistics', logged)),
+    squaredDeviations: async (means, logged) =>
+      totals(mergeSums(await runRaw('squaredDeviations', means, logged)), width),
+    quartiles: (statistics, logged) =>
+      findQuartiles(statistics, (ranges, parts) => runRaw('binValues', ranges, parts, logged)),
+    scatter: async (steps, means) => mergeScatter(await runRaw('scatter', steps, means), width),
     prepare,
     run,
   } satisfies RawRows & { run: PointRunner };

@@ -21,6 +21,12 @@ export function startFollower(): void {
   if (availableParallelism() > 1) followers[0] ??= new Follower();
 }
 
+/** So many followers, which are started if need be. */
+export function takeFollowers(count: number): Follower[] {
+  while (followers.length < count) followers.push(new Follower());
+  return followers.slice(0, count);
+}
+
 /** The partitions of one job: the leader's own, and as many followers' as the rows call for. */
 export class WorkerPool {
   resident = true;
@@ -66,9 +72,7 @@ export class WorkerPool {
   /** The followers to run some of so many trials. They need hold none of the rows. */
   helpersFor({ points }: LocalPoints, k: number, trials: number): Follower[] {
     if (passEffort(points.length, k, points[0].length) < MIN_SHARED_PASS) return [];
-    const count = Math.min(this.limits.threads, trials) - 1;
-    while (followers.length < count) followers.push(new Follower());
-    return followers.slice(0, count);
+    return takeFollowers(Math.min(this.limits.threads, trials) - 1);
   }
 
   #makeRoom(count: number): Promise<unknown>[] {

@@ -8,8 +8,8 @@ export function roleOf(column: string, use: ColumnUse): Role {
   const name = column.toLowerCase();
   const listed = (names: ColumnUse['features'] = []) =>
     [names].flat().some((other) => other.toLowerCase() === name);
-  if (listed(use.weight)) return 'number';
-  if (listed(use.categorical) || listed(use.exclude)) return 'other';
+  if ([use.weight, use.latitude, use.longitude].some(listed)) return 'number';
+  if (use.latitude || [use.categorical, use.exclude, use.group_by].some(listed)) return 'other';
   if (use.features) return listed(use.features) ? 'number' : 'other';
   return isIdentifier(column) ? 'other' : 'candidate';
 }

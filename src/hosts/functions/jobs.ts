@@ -4,7 +4,7 @@ import type { Votes } from '../../engine/client/chunk-reader.js';
 import type { Job, JobState } from '../../engine/client/job.js';
 import { type JobRequest, startJob } from '../../engine/client/start-job.js';
 import type { Outcome } from '../../engine/workers/protocol.js';
-import { checkModel } from '../../model/check.js';
+import { checkStoredModel } from '../../model/check.js';
 import type { SourceColumn } from '../../model/features.js';
 import { type Model, modelColumns } from '../../model/model.js';
 import { type FitOptions, parseFitOptions } from '../../model/options.js';
@@ -28,7 +28,9 @@ interface Beginning {
   threads: number;
   memoryLimit: string;
   columns: SourceColumn[];
-  start?: Model | null;
+  /** The rows of the models that `start_from` and `number_like` name. */
+  start: Model[] | null;
+  like: Model[] | null;
 }
 
 const MIN_POLL_MS = 3;
@@ -45,14 +47,15 @@ function checkpointFile({ path, readOnly }: DatabaseInfo, options: FitOptions, s
 
 function requestOf(session: Session, args: Beginning): JobRequest {
   const { caller, source, columns, threads, centers } = args;
-  const start = args.start ? checkModel(args.start, `'${args.start.name}'`) : undefined;
+  const [start, like] = [args.start, args.like].map((rows) => rows?.map(checkStoredModel));
   const given = { ...readArguments(args.options), k: readArguments(args.k)[0], centers };
   const { options, ...sweep } =
     caller === 'kmeans_sweep' ? parseSweepOptions(given) : { options: parseFitOptions(given) };
   return {
     source,
     options,
-    start,
+    start: start?.[0],
+    like,
     columns,
     threads,
     sweep: 'ks' in sweep ? sweep : undefined,
@@ -72,7 +75,8 @@ const begin = valueFunction<Beginning>(
     threads: 'INTEGER',
     memoryLimit: 'VARCHAR',
     columns: SOURCE_COLUMNS,
-    start: modelColumns,
+    start: [modelColumns],
+    like: [modelColumns],
   },
   (session, args) =>
     session.hold(args.caller, args.query, (forget) =>

@@ -1,4 +1,5 @@
 // The functions that hand new models to SQL, save them, and show those which the table cannot.
+import { newestModel, warningsToShow } from '../../model/groups.js';
 import { type ModelRow, modelColumns } from '../../model/model.js';
 import type { SaveMode } from '../../sql/hosted/save.js';
 import type { Session } from '../session.js';
@@ -9,49 +10,47 @@ interface Saving {
   transaction: string;
   /** When the transaction began, in milliseconds since 1970. */
   began: number;
-  /** The newest model of the same name that the transaction sees in the table. */
-  stored: ModelRow | null;
+  /** The newest rows of the same name that the transaction sees in the table. */
+  stored: ModelRow[] | null;
   mode: SaveMode;
-  model: ModelRow;
+  rows: ModelRow[];
   /** What was doubtful in the source's files. */
   warnings: string[];
 }
 
-const snapshot = { transaction: 'VARCHAR', began: 'BIGINT', stored: modelColumns };
+const snapshot = { transaction: 'VARCHAR', began: 'BIGINT', stored: [modelColumns] } as const;
 
-const withWarnings = (model: ModelRow, warnings: string[]): ModelRow => ({
-  ...model,
-  warnings: [...warnings, ...model.warnings],
-});
+const withWarnings = (rows: ModelRow[], warnings: string[]): ModelRow[] =>
+  rows.map((row) => ({ ...row, warnings: [...warnings, ...row.warnings] }));
 
-function announce(session: Session, model: ModelRow): ModelRow {
-  for (const warning of model.warnings) session.onWarning?.(warning);
-  return model;
+function announce(session: Session, rows: ModelRow[]): ModelRow[] {
+  for (const warning of warningsToShow(rows)) session.onWarning?.(warning);
+  return rows;
 }
 
-function save(session: Session, { transaction, began, mode, stored, ...fit }: Saving): ModelRow {
-  const model = withWarnings(fit.model, fit.warnings);
-  if (mode === 'never') return announce(session, model);
-  const unseen = session.unseenIn(transaction).findLast(({ name }) => name === model.name);
-  const current = unseen ?? stored ?? undefined;
-  const saved = session.store.save(model, { current, began }, mode === 'if new');
+function save(session: Session, { transaction, began, mode, stored, ...fit }: Saving): ModelRow[] {
+  const rows = withWarnings(fit.rows, fit.warnings);
+  if (mode === 'never') return announce(session, rows);
+  const unseen = session.unseenIn(transaction).filter(({ name }) => name === rows[0].name);
+  const current = newestModel(unseen.length > 0 ? unseen : (stored ?? []));
+  const saved = session.store.save(rows, { current, began }, mode === 'if new');
   session.remember(transaction, saved);
   return announce(session, saved);
 }
 
+const fitted = (session: Session, job: number) => collect(session, job) as ModelRow[];
+
 export const modelFunctions = {
   fitted: valueFunction<{ job: number; warnings: string[] }>(
     { job: 'INTEGER', warnings: 'VARCHAR[]' },
-    (session, { job, warnings }) =>
-      announce(session, withWarnings(collect(session, job) as ModelRow, warnings)),
+    (session, { job, warnings }) => announce(session, withWarnings(fitted(session, job), warnings)),
   ),
-  save_fitted: valueFunction<Omit<Saving, 'mode' | 'model'> & { job: number }>(
+  save_fitted: valueFunction<Omit<Saving, 'mode' | 'rows'> & { job: number }>(
     { ...snapshot, job: 'INTEGER', warnings: 'VARCHAR[]' },
-    (session, args) =>
-      save(session, { ...args, mode: 'if new', model: collect(session, args.job) as ModelRow }),
+    (session, args) => save(session, { ...args, mode: 'if new', rows: fitted(session, args.job) }),
   ),
   save: valueFunction<Saving>(
-    { ...snapshot, mode: 'VARCHAR', model: modelColumns, warnings: 'VARCHAR[]' },
+    { ...snapshot, mode: 'VARCHAR', rows: [modelColumns], warnings: 'VARCHAR[]' },
     save,
   ),
   unseen: valueFunction<{ transaction: string }>(

@@ -1,29 +1,29 @@
 // The functions that the query in src/sql/hosted/predict.ts calls to label rows.
 import { type ChunkPredictor, createChunkPredictor } from '../../engine/client/chunk-predictor.js';
-import { checkModel } from '../../model/check.js';
+import { checkStoredModel } from '../../model/check.js';
 import { checkNamesFree, type SourceColumn } from '../../model/features.js';
 import { type Model, modelColumns } from '../../model/model.js';
 import { type ChunkFunction, SOURCE_COLUMNS, valueFunction } from './host-function.js';
 
 interface Loading {
   query: string;
-  model: Model;
+  models: Model[];
   prediction_col: string;
   distance_col: string;
   columns: SourceColumn[];
 }
 
 function predictorFor(args: Loading): ChunkPredictor {
-  const model = checkModel(args.model, `'${args.model.name}'`);
+  const models = args.models.map(checkStoredModel);
   const { prediction_col, distance_col } = args;
   checkNamesFree(args.columns, { prediction_col, distance_col });
-  return createChunkPredictor(model, args.columns);
+  return createChunkPredictor(models, args.columns);
 }
 
 export const load = valueFunction<Loading>(
   {
     query: 'VARCHAR',
-    model: modelColumns,
+    models: [modelColumns],
     prediction_col: 'VARCHAR',
     distance_col: 'VARCHAR',
     columns: SOURCE_COLUMNS,

@@ -2,6 +2,7 @@ import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import { warmUp } from '../../engine/client/idle-leaders.js';
 import type { Progress } from '../../engine/clustering/progress.js';
 import { KMeansError } from '../../model/errors.js';
+import { newestModel } from '../../model/groups.js';
 import type { Model } from '../../model/model.js';
 import { sessionScript } from '../../sql/hosted/macros.js';
 import { currentModelQuery } from '../../sql/hosted/save.js';
@@ -18,7 +19,7 @@ export interface Host {
   /** Listens to the fits and sweeps of a connection, until the returned function is called. */
   watch(connection: DuckDBConnection, onProgress: (progress: Progress) => void): () => void;
   /** Makes a model the current one of its name, and returns it as stored. */
-  save(connection: DuckDBConnection, model: Model): Promise<Model>;
+  save(connection: DuckDBConnection, rows: readonly Model[]): Promise<Model[]>;
   /** Stops all jobs, and closes the connections made here. */
   close(): Promise<void>;
 }
@@ -61,7 +62,7 @@ export async function createHost(instance: DuckDBInstance): Promise<Host> {
   });
   const database = await describeDatabase(run);
   await registerFunctions(own);
-  const store = new ModelStore(database, (model) => appendModel(own, database.name, model));
+  const store = new ModelStore(database, (rows) => appendModel(own, database.name, rows));
   const connections = new Map<DuckDBConnection, Session>();
 
   function sessionOf(connection: DuckDBConnection): Session {
@@ -93,12 +94,12 @@ export async function createHost(instance: DuckDBInstance): Promise<Host> {
       return () => void watchers.delete(onProgress);
     },
 
-    async save(connection, model) {
+    async save(connection, rows) {
       const began = Date.now();
-      const query = currentModelQuery(sessionOf(connection).identity, model.name);
+      const query = currentModelQuery(sessionOf(connection).identity, rows[0].name);
       const known = [...(await readModels(await connection.run(query))), ...store.unstored];
-      const current = known.findLast(({ name }) => name === model.name);
-      return store.save(model, { current, began }, true);
+      const current = newestModel(known.filter(({ name }) => name === rows[0].name));
+      return store.save(rows, { current, began }, true);
     },
 
     async close() {

@@ -3,9 +3,10 @@
 import { sql } from 'kysely';
 import type { Progress } from '../../engine/clustering/progress.js';
 import { toJson } from '../../model/json.js';
-import { type ModelRow, modelColumns } from '../../model/model.js';
+import type { ModelRow } from '../../model/model.js';
 import { compile, literal } from '../../sql/builder/text.js';
 import { modelsTable } from '../../sql/hosted/session.js';
+import { rowsFromJson } from '../../sql/steps/model-type.js';
 import { type DatabaseInfo, ModelStore } from '../model-store.js';
 import { progressLine } from '../progress-line.js';
 import { Session } from '../session.js';
@@ -21,9 +22,11 @@ export interface SessionKey {
 const PROGRESS_DELAY_MS = 1_000;
 const REDRAW_MS = 300;
 
-function insertModel(database: DatabaseInfo, model: ModelRow): void {
-  const row = sql`from_json_strict(${literal(toJson(model))}, ${literal(JSON.stringify(modelColumns))})`;
-  runSql('cursor', compile(sql`INSERT INTO ${modelsTable(database)} SELECT unnest(${row})`));
+function insertModel(database: DatabaseInfo, rows: readonly ModelRow[]): void {
+  runSql(
+    'cursor',
+    compile(sql`INSERT INTO ${modelsTable(database)} ${rowsFromJson(literal(toJson(rows)))}`),
+  );
 }
 
 /** A session that collects what Python should show to the user. */
@@ -33,7 +36,7 @@ export class PythonSession extends Session {
 
   constructor(
     readonly key: SessionKey,
-    store = new ModelStore(key.database, (model) => insertModel(key.database, model)),
+    store = new ModelStore(key.database, (rows) => insertModel(key.database, rows)),
   ) {
     super(key.id, 'python', store);
     this.onWarning = (warning) => this.#warnings.push(warning);

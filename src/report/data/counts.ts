@@ -1,5 +1,7 @@
 import { sql } from 'kysely';
+import { EARTH_RADIUS } from '../../divergences/squared-chord.js';
 import { sum } from '../../engine/math/vectors.js';
+import { isOfPlaces } from '../../model/places.js';
 import { clusterColumn, distanceColumn, fetchRows, type Input, labelledRows } from './input.js';
 
 export interface ClusterCount {
@@ -34,6 +36,10 @@ export async function countRows(input: Input): Promise<Counts> {
   const { model } = input;
   const column = sql.id(model.options.weight ?? '__report_weight');
   const weight = sql`nullif(${column}::DOUBLE, 'NaN')`;
+  const diameter = 2 * EARTH_RADIUS;
+  const cost = isOfPlaces(model.divergence)
+    ? sql`(${diameter} * sin(${distanceColumn} / ${diameter})) ** 2`
+    : distanceColumn;
   // The union adds the weight column to a source that lacks it.
   const groups = await fetchRows(
     input,
@@ -42,7 +48,7 @@ export async function countRows(input: Input): Promise<Counts> {
         ${clusterColumn} AS cluster,
         count(*) AS size,
         sum(${weight}) AS weight,
-        sum(${distanceColumn} * coalesce(${weight}, 1)) AS cost
+        sum(${cost} * coalesce(${weight}, 1)) AS cost
       FROM (FROM ${labelledRows(input)} UNION ALL BY NAME SELECT NULL AS ${column} WHERE false)
       GROUP BY 1`,
   );
@@ -66,5 +72,7 @@ export async function countRows(input: Input): Promise<Counts> {
 /** Whether these are the rows that the model was fitted on, as far as sizes and cost can tell. */
 export function isTrainingData({ clusters, cost }: Counts, model: Input['model']): boolean {
   const sameSizes = clusters.every(({ cluster, size }) => size === model.sizes[cluster]);
-  return sameSizes && Math.abs(cost - model.cost) <= 1e-6 * model.cost + 1e-12;
+  // The model's cost leaves out the rows that were trimmed.
+  const gap = model.options.trim ? model.cost - cost : Math.abs(cost - model.cost);
+  return sameSizes && gap <= 1e-6 * model.cost + 1e-12;
 }

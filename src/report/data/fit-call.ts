@@ -8,6 +8,7 @@ import {
   hasKnownTransform,
   isSearched,
   isUpdated,
+  ruleOptions,
   searchOptions,
   transformOptions,
 } from './fit-options.js';
@@ -30,7 +31,10 @@ type Method = Pick<FitCall, 'kind' | 'options'>;
 
 const MOST_SPELLED_VALUES = 2_000;
 
-async function method({ db, model, width }: CountedInput): Promise<Method> {
+/** Rows under a model, whose rows laid end to end have this width. */
+type Sized = Input & Pick<CountedInput, 'width'>;
+
+async function method({ db, model, width }: Sized): Promise<Method> {
   const { k, start_from, strategy, weight } = model.options;
   const search = searchOptions(model);
   if (isSearched(model)) {
@@ -83,8 +87,9 @@ async function origin(input: Input, isTraining: boolean): Promise<Omit<FitCall, 
   return name === source ? { file: { path: name, options: reading.file } } : {};
 }
 
-export async function fitCallFor(input: CountedInput, isTraining: boolean): Promise<FitCall> {
-  const { kind, options } = await method(input);
+export async function fitCallFor(input: Sized, isTraining: boolean): Promise<FitCall> {
+  const { kind, options: ofMethod } = await method(input);
+  const options = { ...ofMethod, ...ruleOptions(input.model) };
   const from = await origin(input, isTraining);
   const { name } = input.model;
   const named = name === (from.relation ?? from.file?.path) ? options : { ...options, name };

@@ -1,11 +1,19 @@
 import { warnings } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
+import { RULE_OPTIONS } from '../../model/option-conflicts.js';
 import type { OptionSpec } from '../../model/option-kinds.js';
+import { parseNames, parseWeights } from '../../model/option-text.js';
 import { type FitOptionsInput, recordedOptions } from '../../model/options.js';
+import { isOfPlaces } from '../../model/places.js';
+import { UNSWEPT } from '../../model/sweep.js';
+
+const isUnswept = (name: string) => UNSWEPT.some((option) => option === name);
 
 const [NOT_CONVERGED] = warnings.notConverged.split('{}');
 
-function parsed(kind: string, text: string): string | number | boolean {
+function parsed(kind: string, text: string): unknown {
+  if (kind === 'names') return parseNames(text);
+  if (kind === 'weights') return parseWeights(text);
   if (kind === 'boolean') return text === 'true';
   return kind === 'text' || text === 'auto' ? text : Number(text);
 }
@@ -45,9 +53,21 @@ const OF_THE_CALL = ['k', 'start_from', 'strategy'];
 export function transformOptions(model: Model): FitOptionsInput {
   const { features, transform } = model;
   const categorical = features.filter((_, i) => transform.categories[i]);
-  const others = recorded(model, (spec) => !spec.steersSearch && !OF_THE_CALL.includes(spec.name));
+  const others = recorded(
+    model,
+    (spec) => !spec.steersSearch && !OF_THE_CALL.includes(spec.name) && !isUnswept(spec.name),
+  );
+  if (isOfPlaces(model.divergence)) return { ...others, divergence: undefined };
   return { features, ...(categorical.length > 0 && { categorical }), ...others };
 }
+
+/** The options that give clusters their rows and numbers in ways of their own, which no sweep takes. */
+export const ruleOptions = (model: Model): FitOptionsInput =>
+  recorded(model, (spec) => isUnswept(spec.name));
+
+/** Whether rows were assigned otherwise than all to their nearest centres. */
+export const hasRule = ({ options }: Model): boolean =>
+  RULE_OPTIONS.some((name) => name in options);
 
 /** The options that steer the search, for whatever k. */
 export function searchOptions(model: Model): FitOptionsInput {

@@ -1,6 +1,7 @@
 import { dot, normalize } from '../../engine/math/vectors.js';
 import { partsOf } from '../../engine/predict/model-parts.js';
 import type { Model } from '../../model/model.js';
+import { fromSphere, isOfPlaces } from '../../model/places.js';
 import type { Dimension } from './profile.js';
 import type { SampledRow } from './sample.js';
 
@@ -13,11 +14,20 @@ export interface Point {
 /** A feature in its own units, or a principal component with its share of the variance. */
 export type Axis = { readonly feature: string } | { readonly share: number };
 
+/** The middle of some places, and how many degrees from it the farthest is. */
+export interface Globe {
+  readonly latitude: number;
+  readonly longitude: number;
+  readonly reach: number;
+}
+
 export interface Projection {
   readonly points: readonly Point[];
   readonly x: Axis;
   /** Left out where the rows lie on a line. The points' heights then only spread them out. */
   readonly y?: Axis;
+  /** Given for places, whose x is a longitude and whose y a latitude. */
+  readonly globe?: Globe;
 }
 
 interface Coordinates {
@@ -87,12 +97,30 @@ function embedded(model: Model, rows: readonly SampledRow[]): Float64Array[] {
   return rows.map(({ values }) => prepare(values).map(embed));
 }
 
+/** Longitudes are counted on from the middle, so that the date line parts no neighbours. */
+function projectPlaces(model: Model, rows: readonly SampledRow[]): Projection {
+  const onSphere = embedded(model, rows);
+  const middle = new Float64Array(3);
+  for (const point of onSphere) addMultiple(middle, 1, point);
+  normalize(middle, 'length');
+  const [latitude, longitude] = fromSphere(middle);
+  const farthest = onSphere.reduce((least, point) => Math.min(least, dot(point, middle)), 1);
+  const points = rows.map(({ cluster, values: [y, east] }) => ({
+    cluster,
+    x: east - 360 * Math.round((east - longitude) / 360),
+    y,
+  }));
+  const globe = { latitude, longitude, reach: (Math.acos(Math.max(-1, farthest)) * 180) / Math.PI };
+  return { points, x: { feature: model.features[1] }, y: { feature: model.features[0] }, globe };
+}
+
 /** One or two numbers are drawn as they are, and anything else by its principal components. */
 export function project(
   model: Model,
   dimensions: readonly Dimension[],
   rows: readonly SampledRow[],
 ): Projection {
+  if (isOfPlaces(model.divergence)) return projectPlaces(model, rows);
   const isPlain = dimensions.length <= 2 && dimensions.every((d) => d.category === undefined);
   const coordinates: Coordinates[] = isPlain
     ? dimensions.map(({ name }, i) => ({

@@ -1,22 +1,19 @@
-import { basename } from 'node:path';
-import type { KMeansDatabase } from '../../api/database.js';
-import { loadModel } from '../../api/loaded-model.js';
-import type { Source } from '../../api/row-types.js';
-import { KMeansError, OptionError } from '../../model/errors.js';
+import { KMeansError } from '../../model/errors.js';
 import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import type { ReportOptions } from '../options.js';
 import { type Counts, countRows, isTrainingData } from './counts.js';
-import { type FitCall, fitCallFor } from './fit-call.js';
+import { fitCallFor } from './fit-call.js';
+import { hasRule } from './fit-options.js';
+import type { Input } from './input.js';
 import { type ClusterProfile, type Dimension, dimensionsOf, profileClusters } from './profile.js';
 import { type Projection, project } from './projection.js';
 import { sampleRows } from './sample.js';
 import { type Scores, scoreRows } from './scores.js';
 import { type NoSweep, type Sweep, sweepAround } from './sweep.js';
 
-/** All that a page shows. */
+/** What a page shows of a model's clusters, or of one group's. */
 export interface ReportData {
-  readonly title: string;
   readonly model: Model;
   /** Whether the source holds the rows that the model was fitted on. */
   readonly isTraining: boolean;
@@ -26,41 +23,37 @@ export interface ReportData {
   readonly profiles: readonly ClusterProfile[];
   readonly scores: Scores;
   readonly sweep?: Sweep | NoSweep;
-  readonly fitCall: FitCall;
 }
 
-async function pickModel(db: KMeansDatabase, source: Source, given?: string | Model) {
-  const model = given ?? (typeof source === 'string' ? source : undefined);
-  if (model === undefined) throw new OptionError('a source without a name needs a model: pass one');
-  return typeof model === 'string' ? db.loadModel(model) : loadModel(model);
-}
-
-export async function gatherData(
-  db: KMeansDatabase,
-  source: Source,
-  options: ReportOptions,
+export async function describeRows(
+  rows: Input,
+  counts: Counts,
+  sweep: NonNullable<ReportOptions['sweep']>,
 ): Promise<ReportData> {
-  const { file, signal, onProgress, onWarning } = options;
-  const model = await pickModel(db, source, options.model);
-  const reading = { file, signal, onProgress };
-  // A file is read several times, and its warnings are worth hearing once.
-  const counts = await countRows({ db, source, model, reading: { ...reading, onWarning } });
-  if (counts.rows === 0) throw new KMeansError(format(errors.noRows, counts.skipped));
+  const { model } = rows;
   const dimensions = dimensionsOf(model);
-  const input = { db, source, model, reading, counts, width: dimensions.length };
-  const isTraining = isTrainingData(counts, model);
-  const sweep = options.sweep ?? true;
-  const name = typeof source === 'string' ? basename(source) : model.name;
+  const input = { ...rows, counts, width: dimensions.length };
   return {
-    title: options.title ?? `Clusters in ${name}`,
     model,
-    isTraining,
+    isTraining: isTrainingData(counts, model),
     counts,
     dimensions,
     projection: project(model, dimensions, await sampleRows(input)),
     profiles: await profileClusters(input, dimensions),
     scores: await scoreRows(input),
     sweep: sweep ? await sweepAround(input, sweep) : undefined,
-    fitCall: await fitCallFor(input, isTraining),
   };
+}
+
+/** All that the page of a model without groups shows. */
+export async function gatherData(
+  input: Input,
+  { title, sweep, onWarning }: ReportOptions & { title: string },
+) {
+  // A file is read several times, and its warnings are worth hearing once.
+  const counts = await countRows({ ...input, reading: { ...input.reading, onWarning } });
+  if (counts.rows === 0) throw new KMeansError(format(errors.noRows, counts.skipped));
+  const data = await describeRows(input, counts, sweep ?? !hasRule(input.model));
+  const fitCall = await fitCallFor({ ...input, width: data.dimensions.length }, data.isTraining);
+  return { ...data, title, fitCall };
 }

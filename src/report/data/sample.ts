@@ -41,7 +41,7 @@ export async function sampleRows(input: CountedInput): Promise<SampledRow[]> {
       QUALIFY ${draw(input)} < (${rates(input)})[${clusterColumn} + 1]`,
   );
   const read = createPointReader(model);
-  const fill = createScaler({ ...model.transform, scale: null }, width);
+  const fill = createScaler({ ...model.transform, logged: [], scale: null }, width);
   return rows.map((row) => ({
     cluster: row[added.prediction_col],
     values: fill(read(row)).slice(),

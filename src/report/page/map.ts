@@ -2,6 +2,7 @@ import * as Plot from '@observablehq/plot';
 import type { Axis, Point, Projection } from '../data/projection.js';
 import type { ReportData } from '../data/report-data.js';
 import { axisFor, chart, INK } from './chart.js';
+import { baseMap, globeNote } from './globe.js';
 import { type Html, html } from './html.js';
 import type { ClusterMarker, Layout } from './layout.js';
 import { amount, counted, percent, shortened } from './wording.js';
@@ -17,6 +18,28 @@ function scaleFor(axis: Axis, ordinal: string, values: readonly number[]) {
   }
   const label = `${ordinal} principal component, ${percent(axis.share)} of the variance`;
   return { scale: { label, ticks: [], inset: 14 }, margin: 1 };
+}
+
+function axes({ points, x, y }: Projection) {
+  const across = scaleFor(
+    x,
+    'First',
+    points.map((point) => point.x),
+  );
+  const up =
+    y &&
+    scaleFor(
+      y,
+      'Second',
+      points.map((point) => point.y),
+    );
+  const options = {
+    marginLeft: up?.margin ?? 1,
+    marginBottom: 'feature' in x ? 40 : 24,
+    x: across.scale,
+    y: up?.scale ?? { axis: null, inset: 14 },
+  };
+  return { options, marks: [] };
 }
 
 /** The numbers that can be written without covering one another. Lower numbers go first. */
@@ -36,7 +59,8 @@ function legible(
   return kept;
 }
 
-function axesNote({ x, y }: Projection): string {
+function axesNote({ x, y, globe }: Projection): string {
+  if (globe) return globeNote(globe);
   if (!y) return 'The rows lie along one line; their height only spreads them out.';
   if ('feature' in x) return "The axes are in the source's units.";
   return (
@@ -58,49 +82,48 @@ export function clusterMap(data: ReportData, { markers, color }: Layout): Html {
   const { projection } = data;
   const { points } = projection;
   const isCrowded = markers.length > FEW_CLUSTERS;
-  const height = projection.y ? (isCrowded ? 680 : 440) : 220;
+  const height = projection.y ? (isCrowded || projection.globe ? 680 : 440) : 220;
   const fontSize = isCrowded ? 12 : 17;
   const numbered = legible(markers, height, fontSize);
-  const [xs, ys] = [points.map(({ x }) => x), points.map(({ y }) => y)];
-  const across = scaleFor(projection.x, 'First', xs);
-  const up = projection.y && scaleFor(projection.y, 'Second', ys);
-  const drawing = chart('The rows in two dimensions, coloured by cluster', {
-    width: WIDTH,
-    height,
-    marginLeft: up?.margin ?? 1,
-    marginRight: 1,
-    marginBottom: 'feature' in projection.x ? 40 : 24,
-    x: across.scale,
-    y: up?.scale ?? { axis: null, inset: 14 },
-    color: { type: 'identity' },
-    marks: [
-      Plot.frame({ stroke: '#d9dee6' }),
-      // Small clusters have high numbers, and are drawn last so that none is buried.
-      Plot.dot(
-        points.toSorted((a, b) => a.cluster - b.cluster),
-        {
+  const base = projection.globe ? baseMap(projection.globe, points) : axes(projection);
+  const drawing = chart(
+    `The rows ${projection.globe ? 'on a map' : 'in two dimensions'}, coloured by cluster`,
+    {
+      width: WIDTH,
+      height,
+      marginRight: 1,
+      ...base.options,
+      color: { type: 'identity' },
+      marks: [
+        ...base.marks,
+        Plot.frame({ stroke: '#d9dee6' }),
+        // Small clusters have high numbers, and are drawn last so that none is buried.
+        Plot.dot(
+          points.toSorted((a, b) => a.cluster - b.cluster),
+          {
+            x: 'x',
+            y: 'y',
+            r: points.length > 1_500 ? 2.2 : 3.6,
+            fill: ({ cluster }: Point) => color(cluster),
+            fillOpacity: 0.7,
+          },
+        ),
+        Plot.text(numbered, {
           x: 'x',
           y: 'y',
-          r: points.length > 1_500 ? 2.2 : 3.6,
-          fill: ({ cluster }: Point) => color(cluster),
-          fillOpacity: 0.7,
-        },
-      ),
-      Plot.text(numbered, {
-        x: 'x',
-        y: 'y',
-        text: ({ cluster }: Point) => String(cluster),
-        fontSize,
-        fontWeight: 700,
-        fill: INK,
-        stroke: 'white',
-        strokeWidth: 4,
-      }),
-    ],
-  });
+          text: ({ cluster }: Point) => String(cluster),
+          fontSize,
+          fontWeight: 700,
+          fill: INK,
+          stroke: 'white',
+          strokeWidth: 4,
+        }),
+      ],
+    },
+  );
   const hidden = numbered.length < markers.length;
   return html`
-    <figure id="map">
+    <figure id="map" class="map">
       ${drawing}
       <figcaption>
         ${sampleNote(data)} ${axesNote(projection)}

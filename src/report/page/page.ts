@@ -1,23 +1,24 @@
+import type { Model } from '../../model/model.js';
+import type { GroupsData } from '../data/groups.js';
 import type { ReportData } from '../data/report-data.js';
 import { clusters } from './clusters.js';
 import { convergence } from './convergence.js';
-import { html } from './html.js';
+import { groupsSummary, groupTable, picker, pickerStyle } from './groups.js';
+import { type Html, html } from './html.js';
 import { layOut } from './layout.js';
 import { clusterMap } from './map.js';
 import { means } from './means.js';
 import { repeat } from './repeat.js';
 import { scoreTable } from './scores.js';
 import { style } from './style.js';
-import { summary } from './summary.js';
+import { opening, summary } from './summary.js';
 import { sweepSection } from './sweep.js';
 import { named } from './wording.js';
 
 /** The page has no script and loads nothing, and the browser is told to hold it to that. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
-export function page(data: ReportData): string {
-  const { title, model, projection } = data;
-  const layout = layOut(projection.points);
+function document(title: string, model: Model, body: Html, moreStyle?: Html): string {
   const fittedAt = `${model.fitted_at.slice(0, 16).replace('T', ' ')} UTC`;
   return html`<!doctype html>
     <html lang="en">
@@ -27,21 +28,44 @@ export function page(data: ReportData): string {
         <meta name="viewport" content="width=device-width, initial-scale=1">
         <link rel="icon" href="data:,">
         <title>${title}</title>
-        <style>${style}</style>
+        <style>${style}${moreStyle}</style>
       </head>
       <body>
-        ${summary(data)}
-        <main>
-          ${clusterMap(data, layout)}
-          ${clusters(data, layout)}
-          ${means(data, layout)}
-          ${scoreTable(data)}
-          ${sweepSection(data)}
-          ${convergence(model)}
-          ${repeat(data)}
-        </main>
+        ${body}
         <footer>Model ${named(model.name)}, fitted ${fittedAt}. Made with duckdb-kmeans.</footer>
       </body>
     </html>
   `.markup;
+}
+
+function sections(data: ReportData): Html {
+  const layout = layOut(data.projection.points);
+  return html`
+    ${clusterMap(data, layout)}
+    ${clusters(data, layout)}
+    ${means(data, layout)}
+    ${scoreTable(data)}
+    ${sweepSection(data)}
+    ${convergence(data.model)}`;
+}
+
+export function page(data: ReportData & Pick<GroupsData, 'title' | 'fitCall'>): string {
+  const body = html`
+    ${summary(data.title, data)}
+    <main>
+      ${sections(data)}
+      ${data.fitCall && repeat(data.fitCall, data.isTraining)}
+    </main>`;
+  return document(data.title, data.model, body);
+}
+
+export function groupsPage(data: GroupsData): string {
+  const body = html`
+    ${groupsSummary(data)}
+    <main>
+      ${picker(data, (group) => html`${opening(group)}${sections(group)}`)}
+      ${groupTable(data)}
+      ${data.fitCall && repeat(data.fitCall, data.isTraining)}
+    </main>`;
+  return document(data.title, data.rows[0], body, pickerStyle(data));
 }

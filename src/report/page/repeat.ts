@@ -1,6 +1,5 @@
 import { quotedString } from '@duckdb/node-api';
 import type { FitCall } from '../data/fit-call.js';
-import type { ReportData } from '../data/report-data.js';
 import { type Html, html } from './html.js';
 
 /** Stands for rows that SQL has no name for. */
@@ -21,7 +20,11 @@ const introductions: Record<FitCall['kind'], string> = {
 
 function literal(value: unknown): string {
   if (typeof value === 'string') return quotedString(value);
-  if (!Array.isArray(value)) return String(value);
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (!Array.isArray(value)) {
+    const entries = Object.entries(value).map(([name, weight]) => `${literal(name)}: ${weight}`);
+    return `MAP {${entries.join(', ')}}`;
+  }
   // DuckDB reads a plain fraction as a DECIMAL, which cannot hold every DOUBLE.
   const items = value.map((item) =>
     typeof item === 'number' ? item.toExponential() : literal(item),
@@ -41,7 +44,7 @@ function nodeCall(file: NonNullable<FitCall['file']>, { options }: FitCall): str
   return `await db.fit(${JSON.stringify(file.path)}, ${all});`;
 }
 
-export function repeat({ fitCall, isTraining }: ReportData): Html {
+export function repeat(fitCall: FitCall, isTraining: boolean): Html {
   const { kind, relation, file } = fitCall;
   const inNode =
     file &&

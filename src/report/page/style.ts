@@ -25,7 +25,7 @@ ul { margin: 0 0 14px; padding: 0; list-style: none; font-size: 13px }
 
 figure { min-width: 0; margin: 0; overflow-x: auto; break-inside: avoid }
 figure svg { color: var(--muted) }
-section > figure svg, #map svg { min-width: 640px }
+section > figure svg, .map svg { min-width: 640px }
 figcaption { margin-top: 4px; font-size: 13px }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(340px, 100%), 1fr)); gap: 16px 32px }
 
@@ -57,6 +57,16 @@ tr { break-inside: avoid }
 .scores .value { font-weight: 600; text-align: right; white-space: nowrap }
 .scores td:last-child { padding-right: 0; color: var(--muted) }
 
+#picker > input { position: absolute; opacity: 0 }
+#picker > label {
+  display: inline-block; margin: 0 6px 6px 0; padding: 5px 14px; border: 1px solid var(--line); border-radius: 16px;
+  cursor: pointer;
+}
+#picker > :checked + label { border-color: ${ACCENT}; background: ${ACCENT}; color: white }
+#picker > :focus-visible + label { outline: 2px solid var(--ink) }
+.group { display: none }
+.group > h2:first-child { margin-top: 16px }
+
 code { font: 13px/1.5 ui-monospace, Menlo, Consolas, monospace }
 pre {
   max-height: 420px; margin: 0 0 14px; padding: 14px 16px; overflow: auto; border-radius: 8px;
@@ -66,6 +76,8 @@ pre code { user-select: all }
 footer { margin-top: 44px; padding-top: 12px; border-top: 1px solid var(--line); font-size: 13px }
 
 @media print {
+  #picker > :is(input, label) { display: none }
+  #picker .group { display: block }
   body { padding: 0 }
   pre, .scrolls { max-height: none; overflow: visible }
 }

@@ -1,4 +1,6 @@
 import type { Model } from '../../model/model.js';
+import { parseNames, parseWeights } from '../../model/option-text.js';
+import { isOfPlaces } from '../../model/places.js';
 import type { ReportData } from '../data/report-data.js';
 import { type Content, type Html, html } from './html.js';
 import { explainedShare } from './scores.js';
@@ -23,15 +25,32 @@ function featureList({ features }: Model): Content {
 
 function settings({ model, counts, dimensions }: ReportData): Content[] {
   const { transform, options, features, divergence } = model;
-  const scaling = { standard: 'standardized', minmax: 'scaled from 0 to 1' }[options.scale];
+  const scaling = {
+    standard: 'standardized',
+    minmax: 'scaled from 0 to 1',
+    robust: 'scaled by quartiles',
+  }[options.scale];
   const tags = [
     counted(features.length, 'feature'),
     dimensions.length > features.length && counted(dimensions.length, 'dimension'),
-    transform.scale ? (scaling ?? 'scaled') : 'not scaled',
+    isOfPlaces(divergence)
+      ? 'places on the globe'
+      : (scaling ?? (transform.scale && !options.feature_weights ? 'scaled' : 'not scaled')),
+    options.log_features &&
+      html`logarithm of ${listed(parseNames(options.log_features).map(named))}`,
+    ...Object.entries(parseWeights(options.feature_weights ?? '')).map(
+      ([feature, weight]) => html`${named(feature)} counts ${amount(weight)} times`,
+    ),
     transform.components && counted(transform.components.length, 'principal component'),
-    html`distance: ${named(divergence)}`,
+    !isOfPlaces(divergence) && html`distance: ${named(divergence)}`,
     counts.isWeighted && html`weighted by ${named(options.weight)}`,
     transform.fill && 'missing values filled with the mean',
+    options.min_size && `at least ${counted(Number(options.min_size), 'row')} in a cluster`,
+    options.max_size && `at most ${counted(Number(options.max_size), 'row')} in a cluster`,
+    options.balance && `balanced by ${options.balance}`,
+    options.trim && `the farthest ${percent(Number(options.trim))} trimmed`,
+    options.order_by && html`numbered by ${named(options.order_by)}`,
+    options.number_like && html`numbered like ${named(options.number_like)}`,
   ];
   return tags.filter(Boolean);
 }
@@ -50,8 +69,9 @@ function cautions({ model, counts, isTraining }: ReportData): string[] {
 
 const asSentence = (text: string) => `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
 
-export function summary(data: ReportData): Html {
-  const { title, model, counts, scores } = data;
+/** A sentence on the clusters, the fit's settings, and its warnings. */
+export function opening(data: ReportData): Html {
+  const { model, counts, scores } = data;
   const { silhouette } = scores;
   const explained = explainedShare(scores);
   const quality =
@@ -63,13 +83,16 @@ export function summary(data: ReportData): Html {
     (caution) => html`<li>${asSentence(shortened(caution, LONGEST_WARNING))}</li>`,
   );
   return html`
-    <header id="summary">
-      <h1>${title}</h1>
-      <p class="opening">
-        <b>${amount(counts.rows)} ${counts.rows === 1 ? 'row falls' : 'rows fall'} into
-        ${counted(model.k, 'cluster')}</b> by ${featureList(model)}. ${quality}
-      </p>
-      <ul class="tags">${settings(data).map((tag) => html`<li>${tag}</li>`)}</ul>
-      ${notes.length > 0 && html`<ul class="cautions">${notes}</ul>`}
-    </header>`;
+    <p class="opening">
+      <b>${amount(counts.rows)} ${counts.rows === 1 ? 'row falls' : 'rows fall'} into
+      ${counted(model.k, 'cluster')}</b> by ${featureList(model)}. ${quality}
+    </p>
+    <ul class="tags">${settings(data).map((tag) => html`<li>${tag}</li>`)}</ul>
+    ${notes.length > 0 && html`<ul class="cautions">${notes}</ul>`}`;
 }
+
+export const summary = (title: string, data: ReportData): Html => html`
+  <header id="summary">
+    <h1>${title}</h1>
+    ${opening(data)}
+  </header>`;

@@ -1,4 +1,6 @@
+import { type Loaded, loaded } from '../../api/loaded-model.js';
 import { type KMeansDatabase, KMeansError, type LoadedModel } from '../../index.js';
+import { byName, isGrouped } from '../../model/groups.js';
 import { coalesce, serialQueue } from '../concurrency.js';
 import { HttpError } from '../http/route.js';
 import { DEFAULT_ENGINE_ID, type Engine } from './engine-file.js';
@@ -11,7 +13,7 @@ export class Deployment {
   /** The model that answers /queries.json, if there is one yet. */
   current?: LoadedModel;
   isTraining = false;
-  #models = new Map<string, LoadedModel>();
+  #models = new Map<string, Loaded>();
   readonly #enqueue = serialQueue();
 
   constructor(
@@ -28,7 +30,7 @@ export class Deployment {
     throw new HttpError(503, `no model has been trained yet: ${steps}`);
   }
 
-  named(name: string): LoadedModel {
+  named(name: string): Loaded {
     const model = this.#models.get(name);
     if (model) return model;
     const known = [...this.#models.keys()].sort().join(', ') || 'none';
@@ -39,10 +41,13 @@ export class Deployment {
   reload(): Promise<void> {
     return this.#enqueue(async () => {
       const latestFirst = await this.db.models();
-      this.#models = new Map(latestFirst.map((model) => [model.name, model]));
-      this.current = this.engine
-        ? this.#models.get(this.engine.fit.name)
-        : (this.#models.get(DEFAULT_ENGINE_ID) ?? latestFirst[0]);
+      this.#models = new Map([...byName(latestFirst)].map(([name, rows]) => [name, loaded(rows)]));
+      // A query of PredictionIO is a bare vector, which has no group.
+      const plain = latestFirst.filter((model) => !isGrouped(model));
+      const wanted = plain.find(
+        ({ name }) => name === (this.engine?.fit.name ?? DEFAULT_ENGINE_ID),
+      );
+      this.current = this.engine ? wanted : (wanted ?? plain[0]);
     });
   }
 
@@ -57,7 +62,7 @@ export class Deployment {
       const { name, k, n_rows } = await train(this.db, this.engine, { signal: this.stopping });
       await this.reload();
       this.log(`trained the model '${name}' (k = ${k}, n_rows = ${n_rows})`);
-      return this.named(name);
+      return this.require();
     } catch (error) {
       if (this.stopping.aborted) throw new HttpError(503, 'the server is stopping');
       if (error instanceof KMeansError) this.log(`training failed: ${error.message}`);

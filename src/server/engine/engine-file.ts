@@ -93,15 +93,22 @@ function spellings(names: readonly string[]): Map<string, string> {
 function engineOf(id: string, params: object): Engine {
   const { channel, entityType, required, ...given } = check(sourceSchema, params, 'params');
   const options = parseFitOptions(given);
+  if (options.group_by) {
+    throw new OptionError(
+      'an engine cannot take group_by, since a query names no group: fit in SQL, and use /models',
+    );
+  }
+  const { latitude, longitude } = options;
+  const place = latitude && longitude ? [latitude, longitude] : undefined;
   const chosen = Object.entries(options).filter(([option]) => option in given);
   return {
     channel,
     entityType,
-    required: required ?? (options.features ? [] : template.required),
+    required: required ?? (options.features || place ? [] : template.required),
     fit: {
       k: options.centers || options.start_from ? undefined : 'auto',
       name: id,
-      features: template.features,
+      features: place ?? template.features,
       ...Object.fromEntries(chosen),
     },
   };

@@ -1,10 +1,12 @@
 // PredictionIO's engine API, and predictions from any stored model.
 import { setImmediate } from 'node:timers/promises';
 import { z } from 'zod';
-import { KMeansError, type LoadedModel } from '../../index.js';
+import type { Loaded } from '../../api/loaded-model.js';
+import { createGroupReader } from '../../engine/predict/predictor.js';
+import { KMeansError, type Point } from '../../index.js';
 import { anomalyThreshold } from '../../model/baseline.js';
 import { anomalyOptionsSchema } from '../../model/function-options.js';
-import { modelSchema } from '../../model/model.js';
+import { modelSchema, rowsOf } from '../../model/model.js';
 import { mustBe } from '../check.js';
 import { type Route, route } from '../http/route.js';
 import type { Deployment } from './deployment.js';
@@ -54,15 +56,25 @@ const anomalySchema = z.object({
 
 type Row = z.output<typeof rowSchema>;
 
+/** The largest distance that is no anomaly for a row, whose group the model must have. */
+type Threshold = (row: Point) => number;
+
+function thresholdOf(model: Loaded, contamination: number): Threshold {
+  const rows = rowsOf(model);
+  const groupOf = createGroupReader(rows);
+  const thresholds = rows.map((row) => anomalyThreshold(row, contamination));
+  return (row) => thresholds[groupOf(row) as number];
+}
+
 /** With a `threshold`, the label also tells whether the row's distance is above it. */
-function label(model: LoadedModel, row: Row | number[], threshold?: number) {
+function label(model: Loaded, row: Row | number[], threshold?: Threshold) {
   const nearest = model.predict(row);
   const found = nearest ?? { cluster: null, distance: null };
   if (threshold === undefined) return found;
-  return { ...found, is_anomaly: nearest && nearest.distance > threshold };
+  return { ...found, is_anomaly: nearest && nearest.distance > threshold(row) };
 }
 
-async function labelAll(model: LoadedModel, rows: readonly Row[], threshold?: number) {
+async function labelAll(model: Loaded, rows: readonly Row[], threshold?: Threshold) {
   const labels: z.output<typeof labelSchema>[] = [];
   let sliceStart = performance.now();
   try {
@@ -118,8 +130,7 @@ export const engineRoutes = (deployment: Deployment): Route[] => [
     failures: { 404: 'There is no such model.' },
     handle({ params, query: { contamination }, body }) {
       const model = deployment.named(params.name);
-      const threshold =
-        contamination === undefined ? undefined : anomalyThreshold(model, contamination);
+      const threshold = contamination === undefined ? undefined : thresholdOf(model, contamination);
       return Array.isArray(body) ? labelAll(model, body, threshold) : label(model, body, threshold);
     },
   }),

@@ -36,7 +36,7 @@ export function sparkPasses(
       return { weights, means };
     },
 
-    async measure(centers, ranksDistances) {
+    async measure(centers, { ranksDistances } = {}) {
       const rows = await session.query<ClusterMeasures>(`
         SELECT
           cluster,

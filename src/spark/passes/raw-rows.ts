@@ -87,6 +87,12 @@ export function rawRows(
       return (await byDimension(session, weighted, 'raw', { sums })).sums;
     },
 
+    async quartiles() {
+      const at = (share: number) => `percentile(v, ${share}) ${PRESENT}`;
+      const shares = { lower: at(0.25), median: at(0.5), upper: at(0.75) };
+      return Object.values(await byDimension(session, weighted, 'raw', shares));
+    },
+
     async prepare(transform) {
       await checkDomain(session, usable, { features, transform }, divergence);
       const width = transform.components?.length ?? dimensionOwners(features, transform).length;

@@ -90,5 +90,6 @@ export async function checkDomain(
     FROM (${withProjected(query, transform)})
     WHERE ${faults.join(' OR ')}`);
   // The engine's own transform throws for this row, with the message that DuckDB would give.
-  if (outside) createPreparer(features, transform, divergence)(Float64Array.from(outside));
+  if (outside)
+    createPreparer(features, { ...transform, logged: [] }, divergence)(Float64Array.from(outside));
 }

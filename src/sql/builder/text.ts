@@ -3,7 +3,12 @@ import { createQueryId, PostgresQueryCompiler, type RawBuilder, type RawNode, sq
 /** A piece of SQL. A user's text enters one only through `literal` or Kysely's `sql.id`. */
 export type Sql = RawBuilder<unknown>;
 
-export type Literal = string | number | boolean | null | undefined | readonly Literal[];
+export type Literal =
+  string | number | boolean | null | undefined | readonly Literal[] | NumbersByName;
+
+type NumbersByName = Readonly<Record<string, number>>;
+
+const isList = (value: Literal): value is readonly Literal[] => Array.isArray(value);
 
 /** Strips a template that opens with a line break of the margin that it has in our source. */
 function dedent(fragments: readonly string[]): readonly string[] {
@@ -67,6 +72,10 @@ export function literal(value: Literal): Sql {
   if (typeof value === 'string') return text(value);
   if (typeof value === 'number') return sql.raw(number(value, false));
   if (typeof value === 'boolean') return sql.lit(value);
+  if (!isList(value)) {
+    const values = Object.values(value).map((item) => sql.raw(number(item, true)));
+    return sql`map(${literal(Object.keys(value))}, [${sql.join(values)}])`;
+  }
   if (value.every((item) => typeof item === 'number')) {
     const asDouble = !value.every(Number.isSafeInteger);
     return sql.raw(`[${value.map((item) => number(item, asDouble)).join(', ')}]`);

@@ -5,9 +5,11 @@ import { specsOf } from '../../model/option-kinds.js';
 import type { Macro } from '../builder/macro.js';
 import { fail } from '../builder/messages.js';
 import { cte, withSteps } from '../builder/query.js';
+import { literal } from '../builder/text.js';
 import { baselineQuantile, storedBaseline } from '../steps/baseline.js';
-import { pickStep } from '../steps/model-points.js';
+import { groupingSteps, pickStep } from '../steps/model-points.js';
 import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
+import { reportedDistance } from '../steps/places.js';
 import { nameOf, predictParameters, refuseTaken } from './predict.js';
 
 const caller = 'kmeans_anomalies';
@@ -30,23 +32,37 @@ const predicted = cte(
     WHERE ${refuseTaken(caller, 'is_anomaly')}`,
 );
 
+const distances = cte(
+  '__km_distances',
+  "Each row's distance and group.",
+  withSteps(
+    groupingSteps(literal(caller), literal('__km_predicted'), sql`__km_picked`),
+    sql`SELECT "source:__km_place" AS __km_place, "source:__km_distance" AS distance, group_no FROM __km_grouped`,
+  ),
+);
+
 // The rows above this distance are those above quantile_cont(distance, 1 − contamination), which
 // would need a constant.
 const threshold = cte(
   '__km_threshold',
-  'The largest distance that is not an anomaly.',
+  'For each group, the largest distance that is not an anomaly.',
   sql`
-    SELECT CASE
+    SELECT group_no, CASE
       WHEN o.baseline = 'source'
       THEN distances[ceil(round((len(distances) - 1) * o.contamination, 6))::BIGINT + 1]
       WHEN ${storedBaseline} IS NULL THEN ${fail(caller, errors.noBaseline, sql`m.name`)}
-      ELSE ${baselineQuantile(storedBaseline, sql`o.contamination`)}
-    END AS __km_cutoff
-    FROM __km_options AS o, __km_picked AS m, (
-      SELECT list(__km_distance ORDER BY __km_distance DESC) AS distances
-      FROM __km_predicted
-      WHERE __km_distance IS NOT NULL AND (SELECT o.baseline = 'source' FROM __km_options AS o)
-    )`,
+      ELSE ${reportedDistance(sql`quantile`, sql`m.divergence`)}
+    END AS cutoff
+    FROM (
+      SELECT m, o, group_no, ${baselineQuantile(storedBaseline, sql`o.contamination`)} AS quantile
+      FROM __km_options AS o, __km_picked AS m
+    )
+    LEFT JOIN (
+      SELECT group_no, list(distance ORDER BY distance DESC) AS distances
+      FROM __km_distances
+      WHERE distance IS NOT NULL AND (SELECT o.baseline = 'source' FROM __km_options AS o)
+      GROUP BY group_no
+    ) USING (group_no)`,
 );
 
 export const anomaliesMacro: Macro = {
@@ -61,11 +77,16 @@ export const anomaliesMacro: Macro = {
       ...optionSteps(caller, specs, argumentsOf(parameters)),
       predicted,
       pickStep(caller),
+      distances,
       threshold,
     ],
     sql`
-      SELECT __km_p.* EXCLUDE (__km_distance, __km_place), __km_distance > __km_cutoff AS is_anomaly
-      FROM __km_predicted AS __km_p, __km_threshold
+      SELECT __km_p.* EXCLUDE (__km_distance, __km_place), __km_flags.is_anomaly
+      FROM __km_predicted AS __km_p
+      JOIN (
+        SELECT __km_place, distance > cutoff AS is_anomaly
+        FROM __km_distances LEFT JOIN __km_threshold USING (group_no)
+      ) AS __km_flags USING (__km_place)
       ORDER BY __km_place ASC`,
   ),
 };

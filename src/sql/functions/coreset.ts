@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import { coresetOptionsSchema } from '../../model/function-options.js';
+import { TRANSFORM_OPTIONS } from '../../model/option-conflicts.js';
 import { specsOf } from '../../model/option-kinds.js';
 import type { Macro } from '../builder/macro.js';
 import { fail } from '../builder/messages.js';
@@ -19,10 +20,16 @@ const specs = specsOf(coresetOptionsSchema.shape);
 
 const parameters = [{ name: 'source' }, ...parametersOf(specs)];
 
+/** The steps that it shares with a fit read these too, which keep their defaults. */
+const unasked = fitSpecs('init', 'init_steps', ...TRANSFORM_OPTIONS);
+
 const options = optionSteps(
   caller,
-  [...specs, ...fitSpecs('init', 'init_steps')],
-  { ...argumentsOf(parameters), init: sql`NULL`, init_steps: sql`NULL` },
+  [...specs, ...unasked],
+  {
+    ...argumentsOf(parameters),
+    ...Object.fromEntries(unasked.map(({ name }) => [name, sql`NULL`])),
+  },
   [[sql`g.size IS NULL`, fail(caller, 'size is required: pass size := 1000, say')]],
 );
 

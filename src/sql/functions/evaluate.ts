@@ -2,8 +2,10 @@ import { sql } from 'kysely';
 import { type Macro, optional } from '../builder/macro.js';
 import { refuse } from '../builder/messages.js';
 import { cte, withSteps } from '../builder/query.js';
+import { lines } from '../builder/text.js';
 import { namedBy, sourceColumns } from '../steps/columns.js';
 import { pickedDivergence } from '../steps/divergence.js';
+import { groupKey } from '../steps/groups.js';
 import { assignedRows, batchSteps, pickStep } from '../steps/model-points.js';
 import { noUsableRows, passThrough } from '../steps/rows.js';
 import { agreementSteps } from './evaluate/agreement.js';
@@ -22,11 +24,20 @@ const labelStep = cte(
 
 const labelled = sql`
   (
-    SELECT w, gaps, x, nearest, distance, [UNPACK(CASE
+    SELECT w, gaps, x, group_no, nearest, distance, [UNPACK(CASE
       WHEN lower(alias(${passThrough})) = lower('source:' || label) THEN ${passThrough}::VARCHAR
     END)] AS truths
     FROM ${assignedRows(caller)}
   ), __km_label`;
+
+/** Each has a row for each group in which its score is defined. */
+const scores = [
+  '__km_silhouette',
+  '__km_divergence_silhouette',
+  '__km_davies_bouldin',
+  '__km_rand',
+  '__km_information',
+];
 
 export const evaluateMacro: Macro = {
   name: caller,
@@ -57,14 +68,21 @@ export const evaluateMacro: Macro = {
           WHEN scorable THEN bcss * (n_rows - held) / (wcss * (held - 1))
         END AS calinski_harabasz,
         adjusted_rand_index,
-        normalized_mutual_info
-      FROM (
-        SELECT fsum(inside) AS wcss, fsum(outside) AS bcss, count(*) AS held,
-          count(*) BETWEEN 2 AND (SELECT n_rows - 1 FROM __km_counts) AS scorable
-        FROM __km_scatter
-      ), (SELECT fsum(w * distance) AS cost FROM __km_batch),
-        __km_counts, __km_silhouette, __km_divergence_silhouette, __km_davies_bouldin,
-        __km_rand, __km_information
-      WHERE ${refuse([[sql`n_rows = 0`, noUsableRows(caller, '__km_all')]])}`,
+        normalized_mutual_info,
+        group_key
+      FROM (SELECT n_rows AS n_all FROM __km_counts)
+      LEFT JOIN (
+        FROM (
+          SELECT group_no, sum(n)::BIGINT AS n_rows, fsum(inside) AS wcss, fsum(outside) AS bcss,
+            count(*) AS held, count(*) BETWEEN 2 AND sum(n) - 1 AS scorable
+          FROM __km_scatter
+          GROUP BY group_no
+        )
+        JOIN (SELECT group_no, fsum(w * distance) AS cost FROM __km_batch GROUP BY group_no) USING (group_no)
+        JOIN (SELECT group_no, ${groupKey} FROM __km_picked AS m) USING (group_no)
+        ${lines(scores.map((step) => sql`LEFT JOIN ${sql.raw(step)} USING (group_no)`))}
+      ) ON true
+      WHERE ${refuse([[sql`n_all = 0`, noUsableRows(caller, '__km_all')]])}
+      ORDER BY group_no ASC`,
   ),
 };

@@ -1,21 +1,24 @@
 import { sql } from 'kysely';
 import { baseline } from '../../model/baseline.js';
-import { errors, warnings } from '../../model/messages.js';
+import { errors, format, warnings } from '../../model/messages.js';
+import { conflicts, describeSetting, type Setting } from '../../model/option-conflicts.js';
 import { type FitOptionName, fitOptionSpecs, recordedOptions } from '../../model/options.js';
 import type { Macro, MacroParameter } from '../builder/macro.js';
 import { fail, hostedOnly, message, numberText } from '../builder/messages.js';
-import { type Branch, withSteps } from '../builder/query.js';
+import { type Branch, cte, rowOf, withColumns, withSteps } from '../builder/query.js';
 import { lines, literal, type Sql } from '../builder/text.js';
 import { baselineSteps } from '../steps/baseline.js';
 import { dimensionNames } from '../steps/columns.js';
 import { modelRow, ordered } from '../steps/models.js';
-import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
+import { argumentsOf, fitSpecs, isSet, optionSteps, parametersOf } from '../steps/options.js';
+import { parseOrdering } from '../steps/ordering.js';
+import { isOfPlaces } from '../steps/places.js';
 import { transformStruct } from '../steps/transform.js';
 import { featureWarningSteps } from './fit/doubtful-columns.js';
 import { pointSteps, readSteps, spreadStep } from './fit/points.js';
 import { runSteps } from './fit/runs.js';
 import { sampleSteps } from './fit/sample.js';
-import { planSteps, startStep } from './fit/start.js';
+import { planSteps, startStep, transformTexts } from './fit/start.js';
 
 const caller = 'kmeans_fit';
 
@@ -26,7 +29,26 @@ export const fitParameters: MacroParameter[] = [
   ...parametersOf(fitOptionSpecs),
 ];
 
+function isSetTo(setting: Setting): Sql | undefined {
+  const [name, value] = [setting].flat() as [FitOptionName, string?];
+  const [spec] = fitSpecs(name);
+  if (spec.hostedOnly) return undefined;
+  return value ? sql`${sql.raw(`o.${name}`)} = ${literal(value)}` : isSet(spec);
+}
+
+/** A conflict with an option of the hosted tier is refused for that option alone. */
+const conflictChecks = conflicts.flatMap(([first, second, reason]): Branch[] => {
+  const [one, other] = [first, second].map(isSetTo);
+  const refusal = fail(
+    caller,
+    format(errors.conflict, describeSetting(first), describeSetting(second), reason),
+  );
+  return one && other ? [[sql`${one} AND ${other}`, refusal]] : [];
+});
+
 const optionChecks: Branch[] = [
+  [sql`(g.latitude IS NULL) <> (g.longitude IS NULL)`, fail(caller, errors.halfAPlace)],
+  ...conflictChecks,
   [sql`lower(g.k::VARCHAR) = 'auto'`, hostedOnly(caller, "k := 'auto'")],
   [sql`o.strategy = 'broadcast'`, hostedOnly(caller, "strategy := 'broadcast'")],
   [sql`g.centers IS NOT NULL AND g.start_from IS NOT NULL`, fail(caller, errors.twoStarts)],
@@ -42,6 +64,12 @@ const followed: Partial<Record<FitOptionName, Sql>> = {
   missing: sql`cfg_missing`,
   scale: sql`if(m IS NULL, o.scale, coalesce(m.options['scale'], 'none'))`,
   strategy: sql`'crossjoin'`,
+  ...Object.fromEntries(
+    Object.entries(transformTexts).map(([name, text]) => [
+      name,
+      sql`if(m IS NULL, ${text}, m.options[${literal(name)}])`,
+    ]),
+  ),
 };
 
 function recorded(source: Sql): Sql {
@@ -62,6 +90,14 @@ const dimensions = dimensionNames(sql`cfg_features`, {
   lengths: sql`cfg_lengths`,
   categories: sql`cfg_categories`,
 });
+const ordering = cte(
+  '__km_ordering',
+  'What the clusters are to be numbered by, if not by size.',
+  sql`
+    ${withColumns(sql`__km_config, ${rowOf('__km_options', 'o')}`, parseOrdering(caller, sql`o.order_by`, dimensions))}
+    SELECT order_at, order_sign, cfg_divergence, cfg_components`,
+);
+
 const widest = sql`${dimensions}[list_position(variances, list_max(variances))]`;
 const share = sql`list_max(variances) / nullif(list_sum(variances), 0)`;
 
@@ -73,7 +109,8 @@ const warningList = sql`
       THEN ${message(warnings.notConverged, sql`len(r.history)`)} END,
     CASE WHEN n_skipped > 0
       THEN ${message(warnings.skippedRows, sql`n_skipped`)} END,
-    CASE WHEN cfg_scale IS NULL AND cfg_components IS NULL AND len(variances) >= 3 AND ${share} > 0.9
+    CASE WHEN cfg_scale IS NULL AND cfg_components IS NULL AND NOT ${isOfPlaces()}
+      AND len(variances) >= 3 AND ${share} > 0.9
       THEN ${message(warnings.dominantFeature, widest, sql`round(100 * ${share})::INTEGER`)} END
   ], lambda warning: warning IS NOT NULL)`;
 
@@ -87,6 +124,7 @@ export function fitQuery(args: FitArguments, rows = args.source): Sql {
     ...pointSteps(),
     spreadStep,
     ...sampleSteps,
+    ordering,
     ...runSteps,
     ...baselineSteps,
     ...featureWarningSteps,
@@ -109,6 +147,8 @@ export function fitQuery(args: FitArguments, rows = args.source): Sql {
     transform: transformStruct,
     history: sql`r.history`,
     options: recorded(sql`${args.source}::VARCHAR`),
+    // As `formatVersionFor`, among the options that this tier takes.
+    format_version: sql`if(cfg_logged IS NOT NULL OR ${isOfPlaces()}, 2, 1)`,
   });
   return withSteps(
     steps,

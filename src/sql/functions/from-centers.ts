@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { formatVersionFor } from '../../model/format-version.js';
 import { limits } from '../../model/limits.js';
 import { errors } from '../../model/messages.js';
 import { type Macro, optional } from '../builder/macro.js';
@@ -57,6 +58,7 @@ const config = cte(
           owners: sql`if(is_list, repeat(names, width), names)`,
           lengths: sql`if(is_list, [width], repeat([NULL::BIGINT], len(names)))`,
           categories: sql`repeat([NULL::VARCHAR[]], len(names))`,
+          logged: sql`NULL::VARCHAR[]`,
           fill: none,
           shift: none,
           scale: none,
@@ -125,6 +127,7 @@ export const fromCentersMacro: Macro = {
           transform: transformStruct,
           history: sql`[]`,
           options: sql`MAP {'divergence': cfg_divergence}`,
+          format_version: literal(formatVersionFor({})),
         })}
       FROM __km_options AS o, __km_config, __km_masses, (
         ${givenCenters(caller)}

@@ -22,7 +22,12 @@ export const hostedOnlyMacros: Macro[] = [
     name: 'kmeans_sweep',
     comment: 'Fits each k, and returns a row of scores for each, with one of them recommended.',
     example: `SELECT k, cost, silhouette, recommended FROM kmeans_sweep('customers', k := range(2, 6))`,
-    parameters: [...fitParameters, ...optional(...Object.keys(sweepOnlyOptions))],
+    // A call may give its arguments by position, and `folds` is the one after `save`.
+    parameters: fitParameters.flatMap((parameter) =>
+      parameter.name === 'save'
+        ? [parameter, ...optional(...Object.keys(sweepOnlyOptions))]
+        : [parameter],
+    ),
   }),
   hostedOnlyMacro({
     name: 'kmeans_explain',

@@ -9,9 +9,11 @@ import { fitMacro } from './fit.js';
 import { fromCentersMacro } from './from-centers.js';
 import { hostedOnlyMacros } from './hosted-only.js';
 import { centersMacro, historyMacro } from './inspect.js';
+import { membershipsMacro } from './memberships.js';
 import { predictMacro } from './predict.js';
 import { profileMacro } from './profile.js';
 import { scalarMacros } from './scalars.js';
+import { silhouettesMacro } from './silhouettes.js';
 import { updateMacro } from './update.js';
 
 /** Every macro of the portable tier, each after those that it calls. */
@@ -27,6 +29,8 @@ export const portableMacros: Macro[] = link([
   evaluateMacro,
   profileMacro,
   anomaliesMacro,
+  membershipsMacro,
+  silhouettesMacro,
   updateMacro,
   coresetMacro,
   ...scalarMacros,

@@ -1,18 +1,27 @@
 import { sql } from 'kysely';
 import { type Macro, optional } from '../builder/macro.js';
-import { withColumns } from '../builder/query.js';
-import { toSourceUnits } from '../steps/transform.js';
+import { withColumns, withSteps } from '../builder/query.js';
+import { dimensionOwners, modelLayout } from '../steps/columns.js';
+import { groupKey } from '../steps/groups.js';
+import { pickStep } from '../steps/model-points.js';
+import { recordedNames } from '../steps/option-text.js';
+import { loggedFeatures, toSourceUnits } from '../steps/transform.js';
 
 const clusters = sql`
   (
     SELECT
+      group_no,
+      ${groupKey},
       m.transform AS t,
+      m.divergence AS cfg_divergence,
+      ${dimensionOwners(sql`m.features`, modelLayout)} AS cfg_owners,
+      ${loggedFeatures(sql`m.features`, recordedNames(sql`m.options`, 'log_features'))} AS cfg_logged,
       generate_subscripts(m.centers, 1) AS j,
       unnest(m.centers) AS point,
       unnest(m.sizes) AS size,
       unnest(m.weights) AS weight,
       unnest(m.costs) AS cost
-    FROM __km_model('kmeans_centers', model, model_table, NULL) AS m
+    FROM __km_picked AS m
   )`;
 
 export const centersMacro: Macro = {
@@ -21,10 +30,13 @@ export const centersMacro: Macro = {
   example: `FROM kmeans_centers('customers')`,
   parameters: optional('model', 'model_table'),
   returns: 'table',
-  body: sql`
-    ${withColumns(clusters, toSourceUnits)}
-    SELECT (j - 1)::INTEGER AS cluster, size, weight, cost, restored AS center
-    ORDER BY cluster ASC`,
+  body: withSteps(
+    [pickStep('kmeans_centers', { source: sql`NULL` })],
+    sql`
+      ${withColumns(clusters, toSourceUnits)}
+      SELECT (j - 1)::INTEGER AS cluster, size, weight, cost, restored AS center, group_key
+      ORDER BY group_no ASC, cluster ASC`,
+  ),
 };
 
 export const historyMacro: Macro = {
@@ -34,6 +46,6 @@ export const historyMacro: Macro = {
   parameters: optional('model', 'model_table'),
   returns: 'table',
   body: sql`
-    SELECT unnest(m.history, recursive := true)
+    SELECT unnest(m.history, recursive := true), ${groupKey}
     FROM __km_model('kmeans_history', model, model_table, NULL) AS m`,
 };

@@ -7,6 +7,7 @@ import { type Branch, view, withSteps } from '../builder/query.js';
 import { compile, literal, type Sql } from '../builder/text.js';
 import { sourceColumns } from '../steps/columns.js';
 import { assignedRows, pickStep } from '../steps/model-points.js';
+import { reportedDistance } from '../steps/places.js';
 import { originalColumns, passThrough } from '../steps/rows.js';
 
 const caller = 'kmeans_predict';
@@ -27,12 +28,12 @@ const quoted = (name: Sql) => sql`'"' || replace(${name}, '"', '""') || '"'`;
 const isTaken = (name: Sql): Sql =>
   sql`list_contains(list_transform(names, lambda n: lower(n)), lower(${name}))`;
 
-/** A condition that raises an error if the source has a column with the `name` of a result. */
-export function refuseTaken(by: string, name: string): Sql {
+/** A condition that raises an error if the source has a column with one of the `names` of results. */
+export function refuseTaken(by: string, ...names: string[]): Sql {
   const message = 'the source already has a column named "{}": rename it, or leave it out';
   return sql`
     (
-      SELECT ${refuse([[isTaken(literal(name)), fail(by, message, name)]])}
+      SELECT ${refuse(names.map((name) => [isTaken(literal(name)), fail(by, message, name)]))}
       FROM ${sourceColumns(sql`source`)}
     )`;
 }
@@ -53,7 +54,8 @@ const labelled = view(
   '__km_labelled',
   'The rows and their results, once the names prove free.',
   sql`
-    SELECT ${passThrough}, nearest - 1 AS cluster, distance
+    SELECT ${passThrough}, nearest - 1 AS cluster,
+      ${reportedDistance(sql`distance`, sql`model_divergence`)} AS distance
     FROM ${assignedRows(caller)}
     WHERE (
       SELECT ${refuse([taken('prediction_col'), taken('distance_col'), alike])}

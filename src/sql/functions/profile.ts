@@ -1,20 +1,32 @@
 import { sql } from 'kysely';
 import { type Macro, optional } from '../builder/macro.js';
 import { cte, view, withSteps } from '../builder/query.js';
-import { dimensionNames } from '../steps/columns.js';
+import { dimensionNames, modelLayout } from '../steps/columns.js';
+import { groupKey } from '../steps/groups.js';
 import { assignedRows, batchSteps, pickStep } from '../steps/model-points.js';
+import { fromSphere, isOfPlaces } from '../steps/places.js';
 import { isConstant } from '../steps/transform.js';
 
 const caller = 'kmeans_profile';
 
 const values = sql`
-  (SELECT nearest, w, generate_subscripts(raw, 1) AS i, unnest(raw) AS v FROM __km_batch WHERE w > 0)`;
+  (SELECT group_no, nearest, w, generate_subscripts(raw, 1) AS i, unnest(raw) AS v FROM __km_batch WHERE w > 0)`;
+
+const ownLongitude = sql`${fromSphere(sql`center`)}[2]`;
+
+/** A place's longitude is taken on the side of the date line where its centre is. */
+const unwrapped = sql`
+  CASE
+    WHEN ${isOfPlaces(sql`model_divergence`)} AND raw IS NOT NULL
+    THEN [raw[1], raw[2] - 360 * round((raw[2] - ${ownLongitude}) / 360)]
+    ELSE raw
+  END AS raw`;
 
 const means = cte(
   '__km_means',
   'The weighted mean of each value in each cluster. That of a constant is exact.',
   sql`
-    SELECT nearest, i,
+    SELECT group_no, nearest, i,
       least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean,
       min(v) AS low,
       max(v) AS high,
@@ -22,7 +34,7 @@ const means = cte(
       fsum(w * w) AS squared_mass,
       count(*) AS n
     FROM ${values}
-    GROUP BY nearest, i`,
+    GROUP BY group_no, nearest, i`,
 );
 
 const cells = view(
@@ -36,18 +48,15 @@ const cells = view(
       ) AS overall_mean
     FROM __km_means
     JOIN (
-      SELECT nearest, i, fsum(w * (v - mean) * (v - mean)) AS squares
+      SELECT group_no, nearest, i, fsum(w * (v - mean) * (v - mean)) AS squares
       FROM ${values}
-      JOIN __km_means USING (nearest, i)
-      GROUP BY nearest, i
-    ) USING (nearest, i)
-    WINDOW alike AS (PARTITION BY i)`,
+      JOIN __km_means USING (group_no, nearest, i)
+      GROUP BY group_no, nearest, i
+    ) USING (group_no, nearest, i)
+    WINDOW alike AS (PARTITION BY group_no, i)`,
 );
 
-const names = dimensionNames(sql`m.features`, {
-  lengths: sql`m.transform.lengths`,
-  categories: sql`m.transform.categories`,
-});
+const names = dimensionNames(sql`m.features`, modelLayout);
 
 // With equal weights, W − Σw² / W is n − 1: the sample standard deviation.
 export const profileMacro: Macro = {
@@ -57,26 +66,28 @@ export const profileMacro: Macro = {
   parameters: [{ name: 'source' }, ...optional('model', 'model_table')],
   returns: 'table',
   body: withSteps(
-    [pickStep(caller), ...batchSteps(assignedRows(caller), sql`raw`), means, cells],
+    [pickStep(caller), ...batchSteps(assignedRows(caller), unwrapped), means, cells],
     sql`
       SELECT
         nearest - 1 AS cluster,
-        names[i] AS feature,
+        feature,
         mean,
         if(n = 1, NULL, sqrt(squares / greatest(mass - squared_mass / mass, 1e-300))) AS std,
         overall_mean,
-        if(is_constant OR overall_squares = 0, 0, (mean - overall_mean) * sqrt(overall_freedom / overall_squares)) AS z
+        if(is_constant OR overall_squares = 0, 0, (mean - overall_mean) * sqrt(overall_freedom / overall_squares)) AS z,
+        group_key
       FROM (
         SELECT *,
           ${isConstant(sql`min(low) OVER alike`, sql`max(high) OVER alike`)} AS is_constant,
           sum(squares + mass * (mean - overall_mean) ** 2) OVER alike AS overall_squares,
           abs(sum(mass) OVER alike - sum(squared_mass) OVER alike / sum(mass) OVER alike) AS overall_freedom
         FROM __km_cells
-        WINDOW alike AS (PARTITION BY i)
-      ), (
-        SELECT ${names} AS names
-        FROM __km_picked AS m
+        WINDOW alike AS (PARTITION BY group_no, i)
       )
-      ORDER BY nearest ASC, i ASC`,
+      JOIN (
+        SELECT group_no, group_key, generate_subscripts(names, 1) AS i, unnest(names) AS feature
+        FROM (SELECT group_no, ${groupKey}, ${names} AS names FROM __km_picked AS m)
+      ) USING (group_no, i)
+      ORDER BY group_no ASC, nearest ASC, i ASC`,
   ),
 };

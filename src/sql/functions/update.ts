@@ -2,6 +2,7 @@ import { sql } from 'kysely';
 import { baseline } from '../../model/baseline.js';
 import { updateOptionsSchema } from '../../model/function-options.js';
 import { warnings } from '../../model/messages.js';
+import { RULE_OPTIONS } from '../../model/option-conflicts.js';
 import { specsOf } from '../../model/option-kinds.js';
 import { type Macro, type MacroParameter, optional } from '../builder/macro.js';
 import { fail, message } from '../builder/messages.js';
@@ -38,7 +39,7 @@ const measured = view(
 );
 
 const movement = sql`
-  list_max(list_transform(list_zip(m.centers, centroids), lambda c: list_distance(c[1], c[2])))`;
+  list_max(list_transform(list_zip(list_select(m.centers, origins), centroids), lambda c: list_distance(c[1], c[2])))`;
 
 const row = modelRow(
   {
@@ -68,6 +69,7 @@ const row = modelRow(
     options: sql`
       map_from_entries(list_filter(map_entries(m.options), lambda entry:
         entry.key NOT IN ('k', 'start_from', ${literal(baseline.key)})))`,
+    format_version: sql`m.format_version`,
   },
   // The newest row is the current model, even if the old one came from a clock that runs ahead.
   sql`greatest(${now}, m.fitted_at + INTERVAL 1 MICROSECOND)`,
@@ -78,9 +80,21 @@ const twoRates: Branch = [
   fail(caller, 'decay and half_life are both given: keep one'),
 ];
 
+/** What a batch cannot keep up, since the rows that came before it are gone. */
+const unhonoured = ['group_by', ...RULE_OPTIONS].map(
+  (option): Branch => [
+    sql`m.options[${literal(option)}] IS NOT NULL`,
+    fail(
+      caller,
+      `model '{}' was fitted with ${option}, which an update cannot honour: fit it again with kmeans_fit`,
+      sql`m.name`,
+    ),
+  ],
+);
+
 const steps = [
   ...optionSteps(caller, specs, argumentsOf(parameters), [twoRates]),
-  pickStep(caller),
+  pickStep(caller, { checks: unhonoured }),
   pickedDivergence,
   ...batchSteps(assignedRows(caller), sql`x`),
   ...streamingSteps,

@@ -3,7 +3,7 @@ import { errors, format } from '../../model/messages.js';
 import { type FitOptions, fitOptionSpecs } from '../../model/options.js';
 import { literal, type Sql } from '../builder/text.js';
 import { fitQuery } from '../functions/fit.js';
-import { modelType } from '../steps/model-type.js';
+import { modelType, rowsIn } from '../steps/model-type.js';
 import { type JobCall, jobQuery } from './job.js';
 import { callHost, type HostedSession } from './session.js';
 import { describedSource, textColumns, textList } from './source.js';
@@ -52,37 +52,51 @@ export function crossjoinFit({ source, rows, options, late }: FitParts): Sql {
 
 function jobOf(parts: FitParts, caller: JobCall['caller'], folds?: number): JobCall {
   const { k: _k, centers: _centers, ...early } = parts.options;
-  const { features, weight, categorical = [], exclude = [], start_from } = early;
-  const start = sql`__km_model(${literal(caller)}, ${literal(start_from)}, NULL, NULL)`;
+  const {
+    weight = [],
+    categorical = [],
+    exclude = [],
+    group_by = [],
+    start_from,
+    number_like,
+  } = early;
+  const features =
+    early.latitude && early.longitude ? [early.latitude, early.longitude] : early.features;
+  const named = (name?: string) =>
+    sql`__km_model(${literal(caller)}, ${literal(name)}, NULL, NULL)`;
+  const rowsOf = (name?: string) =>
+    name
+      ? sql`(SELECT list(__km_row::${sql.raw(modelType)}) FROM ${named(name)} AS __km_row)`
+      : sql`NULL`;
   return {
     ...parts,
     ...parts.late,
     caller,
     wanted: start_from
       ? {
-          categorical: sql`(SELECT ${textColumns} FROM ${start}, ${describedSource(parts.rows)})`,
+          categorical: sql`(SELECT first(${textColumns}) FROM ${named(start_from)}, ${describedSource(parts.rows)})`,
         }
       : {
-          numeric: features && (weight ? [...features, weight] : features),
-          categorical,
-          excluded: features ? undefined : [...exclude, ...categorical],
+          numeric: features?.concat(weight),
+          categorical: [...categorical, ...group_by],
+          excluded: features ? undefined : [...exclude, ...categorical, ...group_by],
         },
     options: JSON.stringify({ ...early, folds }),
-    start: start_from
-      ? sql`(SELECT __km_row::${sql.raw(modelType)} FROM ${start} AS __km_row)`
-      : undefined,
+    start: rowsOf(start_from),
+    like: rowsOf(number_like),
   };
 }
 
 /** Gives the `id` of a job that has a model. */
 export const fitJob = (parts: FitParts): Sql => jobQuery(jobOf(parts, 'kmeans_fit'));
 
-export const broadcastFit = (parts: FitParts): Sql => sql`
-  SELECT outcome.* FROM (
-    SELECT ${callHost(parts.session, 'fitted', sql`id`, textList(parts.warnings))} AS outcome FROM (
+export function broadcastFit(parts: FitParts): Sql {
+  const from = sql`
+    FROM (
       ${fitJob(parts)}
-    )
-  )`;
+    )`;
+  return rowsIn(callHost(parts.session, 'fitted', sql`id`, textList(parts.warnings)), from);
+}
 
 export function sweepQuery(parts: FitParts, folds?: number): Sql {
   return sql`

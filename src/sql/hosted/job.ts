@@ -25,7 +25,9 @@ export interface JobCall {
   readonly centers: Sql;
   /** A relation of one row, whose columns `k` and `centers` may use. */
   readonly from?: Sql;
-  readonly start?: Sql;
+  /** The rows of the models that `start_from` and `number_like` name, as lists. */
+  readonly start: Sql;
+  readonly like: Sql;
   readonly threads: number;
 }
 
@@ -71,7 +73,8 @@ function begin(job: JobCall): Sql {
     threadCount,
     memoryLimit,
     sql`__km_columns`,
-    ...(job.start ? [job.start] : []),
+    job.start,
+    job.like,
   );
 }
 

@@ -6,6 +6,7 @@ import { createMacro } from '../builder/macro.js';
 import { compile, lines, literal, type Sql } from '../builder/text.js';
 import { coresetMacro } from '../functions/coreset.js';
 import { portableMacros } from '../functions/index.js';
+import { rowsIn } from '../steps/model-type.js';
 import { modelsMacro } from '../steps/models.js';
 import { readPaths, withFileExclusions } from './paths.js';
 import { savingRow } from './save.js';
@@ -36,8 +37,7 @@ const planned = (session: HostedSession, name: string, names: readonly string[])
 
 const late = sql`WITH __km_late AS (SELECT k AS __km_k, centers AS __km_centers)`;
 
-const unseenModels = (session: HostedSession) =>
-  sql`SELECT unnest(model) FROM (SELECT unnest(${callHost(session, 'unseen', transactionId)}) AS model)`;
+const unseenModels = (session: HostedSession) => rowsIn(callHost(session, 'unseen', transactionId));
 
 /** On a read-only database, a view shows the models of this process beside those of the file. */
 function modelsView(session: HostedSession): Sql {

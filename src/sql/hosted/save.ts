@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { compile, literal, type Sql } from '../builder/text.js';
-import { modelType } from '../steps/model-type.js';
+import { modelType, rowsIn } from '../steps/model-type.js';
 import {
   callHost,
   type HostedSession,
@@ -12,41 +12,36 @@ import { textList } from './source.js';
 
 const asModel = (row: Sql) => sql`${row}::${sql.raw(modelType)}`;
 
-/** One row, whose `__km_stored` is the newest stored model of a name, or NULL. */
-function newestNamed(session: HostedSession, name: Sql): Sql {
-  if (!session.hasModelsTable) return sql`(SELECT ${asModel(sql`NULL`)} AS __km_stored)`;
-  return sql`
-    (
-      SELECT ${asModel(sql`arg_max(__km_row, __km_row.fitted_at)`)} AS __km_stored
-      FROM ${modelsTable(session)} AS __km_row
-      WHERE __km_row.name = ${name}
-    )`;
+const noRows = sql`NULL::${sql.raw(modelType)}[]`;
+
+/** One row, whose `__km_stored` holds the newest stored row of a name, or for groups all as new. */
+function newestNamed(session: HostedSession, name: Sql, isGrouped: boolean): Sql {
+  if (!session.hasModelsTable) return sql`(SELECT ${noRows} AS __km_stored)`;
+  const named = sql`FROM ${modelsTable(session)} AS __km_row WHERE __km_row.name = ${name}`;
+  const row = asModel(sql`__km_row`);
+  return isGrouped
+    ? sql`(SELECT list(${row}) AS __km_stored FROM (${named} QUALIFY fitted_at = max(fitted_at) OVER ()) AS __km_row)`
+    : sql`(SELECT arg_max([${row}], __km_row.fitted_at) AS __km_stored ${named})`;
 }
 
-export function currentModelQuery(session: HostedSession, name: string): string {
-  return compile(sql`
-    SELECT __km_stored.* FROM ${newestNamed(session, literal(name))} WHERE __km_stored IS NOT NULL`);
-}
+export const currentModelQuery = (session: HostedSession, name: string): string =>
+  compile(rowsIn(sql`__km_stored`, sql`FROM ${newestNamed(session, literal(name), true)}`));
 
 export type SaveMode = 'never' | 'if new' | 'always';
 
-/** The filter keeps the save whichever columns are asked for. */
 function saving(
   session: HostedSession,
   save: ValueFunctionName,
   args: Sql[],
   from: Sql,
-  name: Sql,
+  stored: Sql,
 ) {
   const snapshot = [transactionId, sql`epoch_ms(now())`, sql`__km_stored`];
-  return sql`
-    SELECT __km_saved.* FROM (
-      SELECT ${callHost(session, save, ...snapshot, ...args)} AS __km_saved
-      FROM (
-        ${from}
-      ), ${newestNamed(session, name)}
-    )
-    WHERE __km_saved IS NOT NULL`;
+  const sources = sql`
+    FROM (
+      ${from}
+    ), ${stored}`;
+  return rowsIn(callHost(session, save, ...snapshot, ...args), sources);
 }
 
 /** Saves the model that a query gives as its columns, and gives its row. */
@@ -62,13 +57,26 @@ export function savingRow(
     FROM (
       ${query}
     ) AS __km_new`;
-  return saving(session, 'save', [mode, sql`outcome`, textList(warnings)], outcome, name);
+  return saving(
+    session,
+    'save',
+    [mode, sql`[outcome]`, textList(warnings)],
+    outcome,
+    newestNamed(session, name, false),
+  );
 }
 
 /** The same for the model of a job, which need not pass through SQL first. */
 export const savingJob = (
   session: HostedSession,
   job: Sql,
-  name: string,
+  { name, isGrouped }: { name: string; isGrouped: boolean },
   warnings: readonly string[],
-): Sql => saving(session, 'save_fitted', [sql`id`, textList(warnings)], job, literal(name));
+): Sql =>
+  saving(
+    session,
+    'save_fitted',
+    [sql`id`, textList(warnings)],
+    job,
+    newestNamed(session, literal(name), isGrouped),
+  );

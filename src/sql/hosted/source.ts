@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import { type Literal, literal, type Sql } from '../builder/text.js';
 import { matches, numberVote } from '../steps/columns.js';
+import { recordedNames } from '../steps/option-text.js';
 import { relationOf } from '../steps/source.js';
 
 /** The names of the options that choose columns. A model's are known only when the query runs. */
@@ -38,12 +39,13 @@ export const textList = (texts: readonly string[]): Sql => sql`${literal(texts)}
 const isNumber = matches(sql`c.type`, 'usable');
 
 /**
- * The columns that the model in scope needs as text: its categorical features, and those among
+ * The columns that the model in scope needs as text: its categorical features and groups, and those among
  * `__km_columns` that it reads as numbers and that have another type, which must prove blank.
  */
 export const textColumns = sql`
   list_concat(
     list_filter(features, lambda f, i: transform.categories[i] IS NOT NULL),
+    ${recordedNames(sql`options`, 'group_by')},
     list_transform(list_filter(__km_columns, lambda c: CASE
       WHEN lower(c.name) = lower(options['weight']) THEN NOT ${isNumber} OR c.type LIKE '%]'
       ELSE NOT ${isNumber} AND list_contains(list_transform(features, lambda f: lower(f)), lower(c.name))

@@ -5,11 +5,15 @@ import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
 import { distance, gradient, norm } from './divergence.js';
 
+/** Adds the price of the centre j to a distance, if the row has a list of `prices`. */
+export const plusPrice = (j: Sql): Sql => sql` + coalesce(prices[${j}], 0)`;
+const free = () => sql``;
+
 /**
  * For any fixed m, D(x, c) = D(m, c) − ⟨x − m, ∇φ(c)⟩ + terms in x alone. So each centre is a plane,
  * and the nearest centre is the lowest plane at x. The `anchor` m is the first centre.
  */
-const toPlanes: Columns[] = [
+export const toPlanes = (price: (j: Sql) => Sql = free): Columns[] => [
   {
     anchor: sql`centroids[1]`,
     slopes: sql`
@@ -18,9 +22,9 @@ const toPlanes: Columns[] = [
   },
   {
     planes: sql`
-      list_transform(list_zip(centroids, slopes), lambda c: {
+      list_transform(list_zip(centroids, slopes), lambda c, j: {
         slope: c[2],
-        height: list_inner_product(anchor, c[2]) + ${distance(sql`anchor`, sql`c[1]`)}
+        height: list_inner_product(anchor, c[2]) + ${distance(sql`anchor`, sql`c[1]`)}${price(sql`j`)}
       })`,
   },
   {
@@ -41,7 +45,7 @@ const distanceTo = (center: Sql, isRough: Sql) => sql`
   END`;
 
 /** Each plane within rounding error of the lowest is a candidate. The direct formula picks among them. */
-const toNearest = (isRough: Sql): Columns[] => [
+export const toNearest = (isRough: Sql, price: (j: Sql) => Sql = free): Columns[] => [
   {
     scores: sql`list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope))`,
   },
@@ -56,7 +60,7 @@ const toNearest = (isRough: Sql): Columns[] => [
         WHEN n_candidates = 1 THEN list_position(scores, lowest)
         WHEN n_candidates > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
           WHEN score <= lowest + error_bound
-          THEN {distance: ${distanceTo(sql`centroids[j]`, isRough)}, j: j::INTEGER}
+          THEN {distance: ${distanceTo(sql`centroids[j]`, isRough)}${price(sql`j`)}, j: j::INTEGER}
         END)).j
       END`,
   },
@@ -77,7 +81,7 @@ const assign = subroutine({
     const planes = view(
       '__km_planes',
       'Each centre as a plane, such that the lowest plane at a point is that of its nearest centre.',
-      withColumns(from, toPlanes),
+      withColumns(from, toPlanes()),
     );
     const joined = sql`query_table(${points}), __km_planes`;
     return withSteps([planes], withColumns(joined, toNearest(isRough)));

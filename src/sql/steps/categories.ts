@@ -1,7 +1,7 @@
 // The SQL counterpart of src/model/categories.ts.
 import { sql } from 'kysely';
 import { valuePatterns } from '../../model/categories.js';
-import { asConfig, type Columns } from '../builder/query.js';
+import type { Columns } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
 
@@ -47,30 +47,41 @@ const looseKey = subroutine({
   },
 });
 
-/** What `asKnown` needs, given the `types` of the categorical columns and a model's `categories`. */
-export function knownCategories(types: Sql, categories: Sql): Columns {
+/**
+ * What `asKnown` needs, given the `types` of some columns and a model's `categories` of them. The
+ * names of these columns start with `prefix`.
+ */
+export function knownCategories(types: Sql, categories: Sql, prefix = 'cfg_'): Columns {
   const known = sql`list_filter(${categories}, lambda texts: texts IS NOT NULL)`;
   const keys = (keyOf: typeof strictKey) => sql`
     list_transform(${known}, lambda texts: list_transform(texts, lambda text: ${keyOf(sql`text`)}))`;
-  return asConfig({
-    is_text: sql`list_transform(${types}, lambda type: ${matches(sql`type`, 'textType')})`,
-    known,
-    strict_keys: keys(strictKey),
-    loose_keys: keys(looseKey),
-  });
+  return {
+    [`${prefix}is_text`]: sql`list_transform(${types}, lambda type: ${matches(sql`type`, 'textType')})`,
+    [`${prefix}known`]: known,
+    [`${prefix}strict_keys`]: keys(strictKey),
+    [`${prefix}loose_keys`]: keys(looseKey),
+  };
 }
 
-// list_position would find a NULL key among the categories that have none.
-const byKey = (keys: Sql, key: Sql) => sql`list_position(${keys}[f], coalesce(${key}, ''))`;
-
 /** A row's categorical values, each spelled as the model's category of that value if it has one. */
-export const asKnown = (texts: Sql): Sql => sql`
-  list_transform(${texts}, lambda text, f: CASE
-    WHEN list_contains(cfg_known[f], text) THEN text
-    WHEN NOT cfg_is_text[f] AND ${matches(sql`text`, 'notANumber')} THEN NULL
-    WHEN cfg_known IS NULL THEN text
-    ELSE coalesce(
-      cfg_known[f][${byKey(sql`cfg_strict_keys`, strictKey(sql`text`))}],
-      CASE WHEN NOT cfg_is_text[f] THEN cfg_known[f][${byKey(sql`cfg_loose_keys`, looseKey(sql`text`))}] END,
-      text)
-  END)`;
+export function asKnown(texts: Sql, prefix = 'cfg_'): Sql {
+  const [isText, known, strictKeys, looseKeys] = [
+    'is_text',
+    'known',
+    'strict_keys',
+    'loose_keys',
+  ].map((name) => sql.raw(prefix + name));
+  // list_position would find a NULL key among the categories that have none.
+  const byKey = (keys: Sql, key: Sql) =>
+    sql`${known}[f][list_position(${keys}[f], coalesce(${key}, ''))]`;
+  return sql`
+    list_transform(${texts}, lambda text, f: CASE
+      WHEN list_contains(${known}[f], text) THEN text
+      WHEN NOT ${isText}[f] AND ${matches(sql`text`, 'notANumber')} THEN NULL
+      WHEN ${known} IS NULL THEN text
+      ELSE coalesce(
+        ${byKey(strictKeys, strictKey(sql`text`))},
+        CASE WHEN NOT ${isText}[f] THEN ${byKey(looseKeys, looseKey(sql`text`))} END,
+        text)
+    END)`;
+}

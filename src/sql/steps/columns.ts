@@ -37,13 +37,13 @@ export const sourceColumns = (source: Sql): Sql => sql`
     FROM (SELECT 1) LEFT JOIN (FROM ${relationOf(source)} LIMIT 0) AS __km_source ON true
   )`;
 
-const listed = sql`array_to_string(names, ', ')`;
+export const listed = sql`array_to_string(names, ', ')`;
 
 /** Finds a column by its exact name, or else ignoring case. */
-export const find = (name: Sql): Sql =>
-  sql`coalesce(list_position(names, ${name}), list_position(list_transform(names, lambda n: lower(n)), lower(${name})))`;
+export const find = (name: Sql, names: Sql = sql`names`): Sql =>
+  sql`coalesce(list_position(${names}, ${name}), list_position(list_transform(${names}, lambda n: lower(n)), lower(${name})))`;
 
-function findAll(wanted: Sql, error: Sql): Sql {
+export function findAll(wanted: Sql, error: Sql): Sql {
   return sql`
     list_transform(coalesce(${wanted}, []), lambda wanted: coalesce(
       ${find(sql`wanted`)},
@@ -63,12 +63,20 @@ const withoutRepeats = (list: Sql) =>
  * in `passed_over` would be default features if they were not text.
  */
 export function askedColumns(caller: string): Columns[] {
+  const one = (option: string) => {
+    const name = sql.raw(`o.${option}`);
+    return namedBy(caller, option, sql`if(${name} IS NULL, [], [${name}])`);
+  };
+  const isPlace = sql`
+    in_place[1] <> in_place[2] AND list_has_all(in_place, in_features)
+      AND NOT ${matches(sql`types[in_place[1]]`, 'vector')} AND NOT ${matches(sql`types[in_place[2]]`, 'vector')}`;
   return [
     {
       in_features: namedBy(caller, 'features', sql`o.features`),
       in_exclude: namedBy(caller, 'exclude', sql`o.exclude`),
       in_categorical: namedBy(caller, 'categorical', sql`o.categorical`),
-      asked_weight: sql`${namedBy(caller, 'weight', sql`if(o.weight IS NULL, [], [o.weight])`)}[1]`,
+      asked_weight: sql`${one('weight')}[1]`,
+      in_place: sql`${one('latitude')} || ${one('longitude')}`,
     },
     {
       candidates: sql`
@@ -80,7 +88,12 @@ export function askedColumns(caller: string): Columns[] {
     },
     {
       asked_numeric: sql`
-        list_filter(candidates, lambda p: o.features IS NOT NULL OR ${matches(sql`types[p]`, 'numeric')})`,
+        CASE
+          WHEN len(in_place) = 0
+          THEN list_filter(candidates, lambda p: o.features IS NOT NULL OR ${matches(sql`types[p]`, 'numeric')})
+          WHEN ${isPlace} THEN in_place
+          ELSE ${fail(caller, errors.notAPlace)}
+        END`,
       passed_over: sql`list_filter(candidates, lambda p: types[p] = 'VARCHAR')`,
       asked_categorical: withoutRepeats(sql`in_categorical`),
     },
@@ -107,6 +120,8 @@ export interface Choice {
   readonly weight: Sql;
   /** 'skip', 'mean' or 'error'. */
   readonly missing: Sql;
+  /** Given for a model that may have groups: their columns, the categories of all, and more columns to add. */
+  readonly groups?: { readonly at: Sql; readonly categories: Sql; readonly layout: Columns };
   /** Given if the features may be the default ones: when they are, and the text that is left out. */
   readonly defaults?: { readonly apply: Sql; readonly texts: Sql };
 }
@@ -118,6 +133,7 @@ export interface Choice {
  */
 export function layoutStep(from: Sql, stages: readonly Columns[], choice: Choice): Sql {
   const { caller, defaults = { apply: sql`false`, texts: sql`[]::BIGINT[]` } } = choice;
+  const { groups = { at: sql`[]`, categories: sql`m.transform.categories`, layout: {} } } = choice;
   const weightType = sql`types[weight_at]`;
   const chosen: Columns[] = [
     { numeric_at: choice.numeric, categorical_at: choice.categorical, weight_at: choice.weight },
@@ -136,7 +152,8 @@ export function layoutStep(from: Sql, stages: readonly Columns[], choice: Choice
       ${withColumns(from, [...stages, ...chosen])}
       SELECT
         ${named({
-          ...knownCategories(sql`list_select(types, categorical_at)`, sql`m.transform.categories`),
+          ...knownCategories(sql`list_select(types, categorical_at)`, groups.categories),
+          ...groups.layout,
           ...asConfig({
             caller,
             numeric_at: sql`numeric_at`,
@@ -153,7 +170,7 @@ export function layoutStep(from: Sql, stages: readonly Columns[], choice: Choice
               list_transform(blank_at, lambda p: if(p = weight_at,
                 ${message(errors.badWeightType, sql`names[p]`, sql`types[p]`)},
                 ${message(errors.notNumeric, sql`names[p]`, sql`types[p]`)}))`,
-            as_text: sql`list_select(names, categorical_at || text_at || blank_at)`,
+            as_text: sql`list_select(names, categorical_at || text_at || blank_at || ${groups.at})`,
             weight: sql`names[weight_at]`,
             missing: choice.missing,
             has_vectors: sql`list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0`,
@@ -174,3 +191,14 @@ export function dimensionNames(features: Sql, { lengths, categories }: Columns):
       list_transform(${categories}[f], lambda category: concat(feature, '=', category)),
       [feature])))`;
 }
+
+/** `dimensionOwners`, in SQL. */
+export const dimensionOwners = (features: Sql, { lengths, categories }: Columns): Sql => sql`
+  flatten(list_transform(${features}, lambda feature, f:
+    repeat([feature], coalesce(${lengths}[f], len(${categories}[f]), 1))))`;
+
+/** The layout of the model `m`, for the two functions above. */
+export const modelLayout: Columns = {
+  lengths: sql`m.transform.lengths`,
+  categories: sql`m.transform.categories`,
+};

@@ -1,19 +1,20 @@
 import { sql } from 'kysely';
 import type { BuiltInDivergence } from '../../divergences/divergence.js';
-import { builtInDivergences } from '../../divergences/index.js';
+import { builtInDivergences, modelDivergences } from '../../divergences/index.js';
 import { spelling } from '../../divergences/registry.js';
 import { errors } from '../../model/messages.js';
 import { fail } from '../builder/messages.js';
 import { asConfig, type Columns, cte, named } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { lines, literal, type Sql } from '../builder/text.js';
+import { isOfPlaces } from './places.js';
 
 /** `spelling`, in SQL. */
 export const spelled = (value: Sql): Sql => sql`translate(lower(${value}), '_-', '')`;
 
 /** The expression that `pick` gives for the divergence of a `name`, or NULL if it gives none. */
 function byDivergence(name: Sql, pick: (divergence: BuiltInDivergence) => Sql | undefined): Sql {
-  const whens = builtInDivergences.flatMap((divergence) => {
+  const whens = modelDivergences.flatMap((divergence) => {
     const then = pick(divergence);
     return then ? [sql`WHEN ${literal(divergence.name)} THEN ${then}`] : [];
   });
@@ -33,6 +34,10 @@ export function divergenceName(caller: Sql | string, given: Sql): Sql {
         list_position(${literal(names.map(spelling))}, ${spelled(given)})],
       ${fail(caller, errors.unknownDivergence, given, known)})`;
 }
+
+/** The same for the divergence of a stored model. */
+export const modelDivergence = (caller: Sql | string, stored: Sql): Sql =>
+  sql`if(${isOfPlaces(stored)}, ${stored}, ${divergenceName(caller, stored)})`;
 
 /** `bounds` is NULL where any number will do, and `normalize` where rows are not scaled. */
 export function divergenceFacts(name: Sql): Columns {
@@ -55,7 +60,8 @@ export const pickedDivergence: Sql = cte(
   sql`
     SELECT
       ${named(asConfig(divergenceFacts(sql`m.divergence`)))}
-    FROM __km_picked AS m`,
+    FROM __km_picked AS m
+    LIMIT 1`,
 );
 
 /** One feature's share of the distance. */

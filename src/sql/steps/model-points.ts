@@ -1,19 +1,51 @@
 import { sql } from 'kysely';
+import { errors } from '../../model/messages.js';
+import { PRICES_KEY } from '../../model/prices.js';
 import type { Macro } from '../builder/macro.js';
-import { asConfig, cte, named, rowOf, view, withColumns, withSteps } from '../builder/query.js';
-import { literal, type Sql } from '../builder/text.js';
-import { assigned } from './assign.js';
-import { find, layoutStep, modelColumnsIn, sourceColumns } from './columns.js';
-import { divergenceFacts, divergenceName } from './divergence.js';
+import { fail, refuse } from '../builder/messages.js';
+import {
+  asConfig,
+  type Branch,
+  cte,
+  rowOf,
+  view,
+  withColumns,
+  withSteps,
+} from '../builder/query.js';
+import { lines, literal, type Sql } from '../builder/text.js';
+import { plusPrice, toNearest, toPlanes } from './assign.js';
+import {
+  find,
+  findAll,
+  layoutStep,
+  listed,
+  modelColumnsIn,
+  modelLayout,
+  sourceColumns,
+} from './columns.js';
+import { divergenceFacts, modelDivergence } from './divergence.js';
+import { groupLayout, groupNumber, wholeModelStep } from './groups.js';
+import { recordedNames } from './option-text.js';
 import { layOut, passThrough, read, shapeOf } from './rows.js';
-import { transformed, transformFields } from './transform.js';
+import { loggedFeatures, transformed, transformFields } from './transform.js';
 
-/** `__km_picked`: the model that a macro's `model`, `model_table` and `source` ask for. */
-export const pickStep = (caller: string): Sql =>
+interface Picking {
+  /** Whose name stands in for the model's. */
+  readonly source?: Sql;
+  /** They may read each row as `m`. */
+  readonly checks?: readonly Branch[];
+}
+
+/** `__km_picked`: the rows of the model that a macro's `model`, `model_table` and `source` ask for. */
+export const pickStep = (caller: string, { source = sql`source`, checks }: Picking = {}): Sql =>
   cte(
     '__km_picked',
-    'The model.',
-    sql`FROM __km_model(${literal(caller)}, model, model_table, source)`,
+    'The model: one row, or one for each group.',
+    sql`
+      SELECT *, row_number() OVER () AS group_no
+      FROM __km_model(${literal(caller)}, model, model_table, ${source}) AS m
+      WHERE ${checks ? refuse(checks) : sql`true`}
+      ORDER BY group_no ASC`,
   );
 
 /** What the model `m` does about missing values. */
@@ -24,61 +56,118 @@ export const missingIn = sql`
     ELSE 'skip'
   END`;
 
-const caller = sql`caller`;
-const picked = rowOf('query_table(model_step)', 'm');
+/** Ends in `__km_grouped`: the rows of `source` as `read` gives them, each with its `group_no`. */
+export function groupingSteps(caller: Sql, source: Sql, picked: Sql): Sql[] {
+  const absent = fail(caller, errors.missingGroup, sql`wanted`, listed);
+  const layout = layoutStep(
+    sql`${sourceColumns(source)}, __km_whole`,
+    [...modelColumnsIn(caller), { group_at: findAll(sql`group_columns`, absent) }],
+    {
+      caller,
+      numeric: sql`model_numeric`,
+      categorical: sql`model_categorical`,
+      weight: find(sql`m.options['weight']`),
+      missing: missingIn,
+      groups: { at: sql`group_at`, categories: sql`all_categories`, layout: groupLayout },
+    },
+  );
+  const grouped = view(
+    '__km_grouped',
+    'The rows, and which row of the model each falls under.',
+    sql`
+      SELECT __km_r.*,
+        ${groupNumber} AS group_no
+      FROM ${read(source)} AS __km_r, __km_layout`,
+  );
+  return [wholeModelStep(picked), layout, grouped];
+}
 
-const layout = layoutStep(sql`${sourceColumns(sql`source`)}, ${picked}`, modelColumnsIn(caller), {
-  caller,
-  numeric: sql`model_numeric`,
-  categorical: sql`model_categorical`,
-  weight: find(sql`m.options['weight']`),
-  missing: missingIn,
-});
+const caller = sql`caller`;
+const picked = sql`query_table(model_step)`;
+
+const each = cte(
+  '__km_each',
+  'For each row of the model, all that turns a row of the source into a point, and labels it.',
+  withColumns(sql`__km_layout, ${rowOf('query_table(model_step)', 'm')}`, [
+    {
+      known: modelDivergence(caller, sql`m.divergence`),
+      centroids: sql`m.centers`,
+      prices: sql`CAST(m.options[${literal(PRICES_KEY)}] AS DOUBLE[])`,
+    },
+    {
+      ...shapeOf(modelLayout),
+      ...asConfig({
+        ...transformFields(sql`m.transform`),
+        ...divergenceFacts(sql`known`),
+        logged: loggedFeatures(sql`cfg_features`, recordedNames(sql`m.options`, 'log_features')),
+      }),
+    },
+    ...toPlanes(plusPrice),
+  ]),
+);
+
+const OF_CENTERS = ['centroids', 'prices', 'planes', 'anchor_norm', 'max_slope', 'max_height'];
+const OF_TRANSFORM = ['categories', 'owners', 'fill', 'shift', 'scale', 'pca_mean', 'components'];
+/** The columns of `__km_each` in which groups differ. */
+const ownColumns = [...OF_TRANSFORM.map((name) => `cfg_${name}`), ...OF_CENTERS].map((name) =>
+  sql.raw(name),
+);
 
 const config = cte(
   '__km_config',
-  'All that turns a row into a point.',
+  "The first of those, and if there are groups, a list of each one's own part.",
   sql`
-    ${withColumns(sql`__km_layout, ${picked}`, [{ known: divergenceName(caller, sql`m.divergence`) }])}
-    SELECT COLUMNS('^cfg_'),
-      ${named({
-        ...shapeOf({ lengths: sql`m.transform.lengths`, categories: sql`m.transform.categories` }),
-        ...asConfig({ ...transformFields(sql`m.transform`), ...divergenceFacts(sql`known`) }),
-      })}`,
+    SELECT COLUMNS('^cfg_'), ${sql.raw(OF_CENTERS.join(', '))}, each_group
+    FROM (FROM __km_each WHERE m.group_no = 1 LIMIT 1), (
+      SELECT list(struct_pack(${sql.join(ownColumns)}) ORDER BY m.group_no ASC) AS each_group
+      FROM __km_each
+      WHERE cfg_group_keys IS NOT NULL
+    )`,
+);
+
+// A join would copy the centres for every row. Without groups, these columns stay one shared value.
+const configured = view(
+  '__km_configured',
+  "The rows, each with its group's part. A row of a group that the model has not seen is skipped.",
+  sql`
+    SELECT * REPLACE (
+      usable AND group_no IS NOT NULL AS usable,
+      ${lines(
+        ownColumns.map((name) => sql`if(each_group IS NULL, ${name}, own.${name}) AS ${name}`),
+        ',',
+      )}
+    )
+    FROM (
+      SELECT *, CASE WHEN each_group IS NOT NULL THEN each_group[coalesce(group_no, 1)] END AS own
+      FROM __km_grouped, __km_config
+    )`,
 );
 
 export const assignedMacro: Macro = {
   name: '__km_assigned',
   comment: [
     'Each source row, in order, under the model in the CTE named model_step: its weight w, its values',
-    'raw, its point x, its nearest centre (from 1) and its distance. A skipped row has no x, and its',
-    'gaps name the columns in which it has no value.',
+    'raw, its point x, its group_no, its nearest centre (from 1) among the centroids with their prices,',
+    'and its distance. A skipped row has no x, and its gaps name the columns in which it has no value.',
   ].join('\n'),
   parameters: ['caller', 'source', 'model_step'].map((name) => ({ name })),
   returns: 'table',
   body: withSteps(
     [
-      layout,
+      ...groupingSteps(caller, sql`source`, picked),
+      each,
       config,
-      cte(
-        '__km_centers',
-        "The model's centres.",
-        sql`SELECT m.centers AS centroids FROM ${picked}`,
-      ),
+      configured,
       view(
         '__km_laid_out',
         'The rows, laid end to end.',
-        withColumns(sql`${read(sql`source`)}, __km_config`, layOut),
-      ),
-      view(
-        '__km_points',
-        'The rows, in the space that was clustered.',
-        sql`SELECT ${passThrough}, w, gaps, raw, x FROM ${transformed(literal('__km_laid_out'))}`,
+        withColumns(sql`__km_configured`, layOut),
       ),
     ],
     sql`
-      SELECT ${passThrough}, w, gaps, raw, x, nearest, distance
-      FROM ${assigned('__km_points', '__km_centers')}`,
+      ${withColumns(transformed(literal('__km_laid_out')), toNearest(sql`false`, plusPrice))}
+      SELECT ${passThrough}, w, gaps, raw, x, group_no, nearest, distance,
+        center, centroids, prices, cfg_divergence AS model_divergence`,
   ),
 };
 
@@ -92,23 +181,29 @@ export const assignedRows = (name: string): Sql =>
  */
 export function batchSteps(from: Sql, columns: Sql): Sql[] {
   return [
-    cte('__km_all', 'The one read of the source.', sql`SELECT w, nearest, ${columns} FROM ${from}`),
+    cte(
+      '__km_all',
+      'The one read of the source.',
+      sql`SELECT w, group_no, nearest, ${columns} FROM ${from}`,
+    ),
     cte(
       '__km_counts',
-      'How many rows are used, and the weight of one that has none.',
+      'How many rows are used.',
       sql`
         SELECT
           count(nearest) AS n_rows,
-          count(*) - count(nearest) AS n_skipped,
-          coalesce(favg(w) FILTER (nearest IS NOT NULL), 1) AS mean_weight
+          count(*) - count(nearest) AS n_skipped
         FROM __km_all`,
     ),
     view(
       '__km_batch',
-      'The rows that are not skipped.',
+      "The rows that are not skipped. One without a weight has its group's mean.",
       sql`
-        SELECT __km_all.* REPLACE (coalesce(w, mean_weight) AS w)
-        FROM __km_all, __km_counts
+        SELECT __km_all.* REPLACE (coalesce(w, mean_weights[group_no], 1) AS w)
+        FROM __km_all, (
+          SELECT map_from_entries(list((group_no, mean))) AS mean_weights
+          FROM (SELECT group_no, favg(w) AS mean FROM __km_all WHERE nearest IS NOT NULL GROUP BY group_no)
+        )
         WHERE nearest IS NOT NULL`,
     ),
   ];

@@ -1,4 +1,6 @@
+import { sql } from 'kysely';
 import { type ColumnType, modelColumns } from '../../model/model.js';
+import { literal, type Sql } from '../builder/text.js';
 
 const isList = (type: ColumnType): type is readonly [ColumnType] => Array.isArray(type);
 
@@ -15,3 +17,11 @@ export function declarations(fields: Readonly<Record<string, ColumnType>>): stri
 
 /** The type of a model's row. */
 export const modelType: string = typeName(modelColumns);
+
+/** A query of the rows in a list of them. */
+export const rowsIn = (list: Sql, from: Sql = sql``): Sql =>
+  sql`SELECT __km_each.* FROM (SELECT unnest(${list}) AS __km_each ${from})`;
+
+/** A query of the rows in the JSON of a list of them. */
+export const rowsFromJson = (json: Sql): Sql =>
+  rowsIn(sql`from_json_strict(${json}, ${literal(JSON.stringify([modelColumns]))})`);

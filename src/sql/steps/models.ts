@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import { FORMAT_VERSION } from '../../model/format-version.js';
+import { GROUP_KEY } from '../../model/groups.js';
 import { errors } from '../../model/messages.js';
 import { type Model, modelColumns } from '../../model/model.js';
 import type { Macro } from '../builder/macro.js';
@@ -19,17 +20,15 @@ function typedColumns(value: (column: keyof Model) => Sql): Sql {
   return lines(columns, ',');
 }
 
-type Stamped = 'fitted_at' | 'format_version';
-
 /** The time in UTC, whatever the session's time zone. */
 export const now: Sql = sql`make_timestamp(epoch_us(now()))`;
 
 /** The select list of a new model's row. */
 export function modelRow(
-  values: Record<Exclude<keyof Model, Stamped>, Sql>,
+  values: Record<Exclude<keyof Model, 'fitted_at'>, Sql>,
   fittedAt: Sql = now,
 ): Sql {
-  const row = { ...values, fitted_at: fittedAt, format_version: literal(FORMAT_VERSION) };
+  const row = { ...values, fitted_at: fittedAt };
   return typedColumns((column) => row[column]);
 }
 
@@ -82,42 +81,58 @@ const wanted = sql`coalesce(model, if(model_table IS NULL, source, NULL))::VARCH
 const noneKnown =
   'none. Store one with INSERT INTO kmeans_models FROM kmeans_fit(...), or pass the table that holds it as model_table';
 
-const knownNames = sql`
-  (
-    SELECT coalesce(string_agg(DISTINCT m.name, ', ' ORDER BY m.name ASC), ${longText(noneKnown)})
-    FROM __km_models(model_table) AS m
-  )`;
-
 const caller = sql`caller`;
+
+/** What the rows of one model share. */
+const identity = sql`{name: m.name, fitted_at: m.fitted_at, group_by: m.options['group_by']}`;
+
+// Rows of one transaction share their fitted_at, so the later row wins a tie. This reads no centre.
+const chosen = sql`
+  SELECT
+    list(place) FILTER (is_newest AND place = last_place
+      AND (${wanted} IS NULL OR lower(name) = lower(${wanted}))) AS places,
+    coalesce(string_agg(DISTINCT name, ', ' ORDER BY name ASC), ${longText(noneKnown)}) AS known
+  FROM (
+    SELECT identity.name, place,
+      max(place) OVER (PARTITION BY identity, own_group) AS last_place,
+      identity IS NOT DISTINCT FROM first_value(identity) OVER (ORDER BY
+        lower(identity.name) = lower(${wanted}) DESC NULLS LAST,
+        identity.name = ${wanted} DESC NULLS LAST,
+        identity.fitted_at DESC NULLS LAST, place DESC) AS is_newest
+    FROM (
+      SELECT ${identity} AS identity,
+        m.options[${literal(GROUP_KEY)}] AS own_group, row_number() OVER () AS place
+      FROM __km_models(model_table) AS m
+    )
+  )`;
 
 export const modelMacro: Macro = {
   name: '__km_model',
-  comment: 'The newest model of the name asked for, or of any name if none is; or else an error.',
+  comment: [
+    'The newest model of the name asked for, or of any name if none is; or else an error. It has one',
+    'row, or one for each group.',
+  ].join('\n'),
   parameters: ['caller', 'model', 'model_table', 'source'].map((name) => ({ name })),
   returns: 'table',
-  // Rows of one transaction share their fitted_at, so the later row wins a tie.
-  body: ordered(sql`
+  body: sql`
     SELECT unnest(m)
-    FROM (SELECT ${wanted} AS wanted)
-    LEFT JOIN (
-      SELECT m
+    FROM (SELECT m, row_number() OVER () AS place FROM __km_models(model_table) AS m)
+    RIGHT JOIN (
+      SELECT ${wanted} AS wanted, known, unnest(coalesce(places, [NULL])) AS place
       FROM (
-        SELECT m, row_number() OVER () AS place
-        FROM __km_models(model_table) AS m
-        WHERE ${wanted} IS NULL OR lower(m.name) = lower(${wanted})
+        ${chosen}
       )
-      ORDER BY m.name = ${wanted} DESC, m.fitted_at DESC NULLS LAST, place DESC
-      LIMIT 1
-    ) ON true
+    ) USING (place)
     WHERE ${refuse([
       [
         sql`m IS NULL AND wanted IS NULL`,
         fail(caller, 'there is no model in {}: store one from kmeans_fit first', table),
       ],
-      [sql`m IS NULL`, fail(caller, errors.unknownModel, sql`wanted`, table, knownNames)],
+      [sql`m IS NULL`, fail(caller, errors.unknownModel, sql`wanted`, table, sql`known`)],
       [
         sql`m.format_version > ${literal(FORMAT_VERSION)}`,
         fail(caller, errors.newerFormat, sql`m.name`, sql`m.format_version`, FORMAT_VERSION),
       ],
-    ])}`),
+    ])}
+    ORDER BY place ASC`,
 };

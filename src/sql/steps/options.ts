@@ -48,6 +48,8 @@ function parse(spec: OptionSpec): Sql {
       return sql`TRY_CAST(${text} AS BOOLEAN)`;
     case 'centers':
       return centersGiven;
+    case 'weights':
+      return sql`TRY_CAST(${value} AS MAP(VARCHAR, DOUBLE))`;
     case 'names':
       return sql`
         CASE
@@ -77,8 +79,25 @@ function validity(spec: OptionSpec): Sql {
       return sql`${value} <> ''`;
     case 'centers':
       return sql`len(${value}) <= ${literal(limits.k)} AND list_count(${value}) = len(${value})`;
+    case 'weights':
+      return sql`len(list_filter(map_values(${value}), lambda w: w >= 0 AND w < ${literal(limits.magnitude)})) = cardinality(${value})`;
     default:
       return sql`${value} IS NOT NULL`;
+  }
+}
+
+/** Whether the option asks for anything: a value that is not its default, nor 0 or empty. */
+export function isSet(spec: OptionSpec): Sql {
+  const value = parsed(spec);
+  switch (spec.kind) {
+    case 'names':
+      return sql`len(${value}) > 0`;
+    case 'weights':
+      return sql`cardinality(${value}) > 0`;
+    case 'text':
+      return sql`${spelled(value)} IS DISTINCT FROM ${literal(spec.default && spelling(String(spec.default)))}`;
+    default:
+      return sql`${value}::DOUBLE <> 0`;
   }
 }
 
@@ -103,10 +122,8 @@ function checksOf(caller: string, spec: OptionSpec): Branch[] {
     const isBad = sql`len(${parsed(spec)}) = 0 OR len(${finite}) < len(flatten(${parsed(spec)}))`;
     checks.push([isBad, fail(caller, errors.centersValue)]);
   }
-  if (spec.hostedOnly) {
-    checks.push([sql`${parsed(spec)}::DOUBLE <> 0`, hostedOnly(caller, spec.name)]);
-  }
-  return spec.kind === 'names' ? [] : checks;
+  const refusals: Branch[] = spec.hostedOnly ? [[isSet(spec), hostedOnly(caller, spec.name)]] : [];
+  return spec.kind === 'names' ? refusals : [...checks, ...refusals];
 }
 
 /**
@@ -122,7 +139,7 @@ export function optionSteps(
 ): Sql[] {
   const each = (value: (spec: OptionSpec) => Sql) =>
     named(Object.fromEntries(specs.map((spec) => [spec.name, value(spec)])));
-  const small = specs.filter((spec) => spec.kind !== 'centers');
+  const small = specs.filter((spec) => spec.kind !== 'centers' && !spec.hostedOnly);
   return [
     cte(
       '__km_given',

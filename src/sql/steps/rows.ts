@@ -6,7 +6,7 @@ import { asConfig, type Columns, firstOf, withColumns } from '../builder/query.j
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
 import { asKnown } from './categories.js';
-import { matches, numberVote } from './columns.js';
+import { dimensionOwners, matches, numberVote } from './columns.js';
 import { relationOf } from './source.js';
 
 const caller = sql`cfg_caller`;
@@ -152,7 +152,7 @@ export const read = subroutine({
   returns: 'table',
   body: (source) => sql`
     ${withColumns(cells(source), readRow)}
-    SELECT ${passThrough}, numbers, lengths, labels, w, usable, gaps, votes, scalars`,
+    SELECT ${passThrough}, numbers, lengths, labels, w, usable, gaps, votes, scalars, as_texts`,
 });
 
 /** The error for a `step` whose rows are all skipped. It names the emptiest column. */
@@ -172,9 +172,7 @@ export function shapeOf({ lengths, categories }: Columns): Columns {
     lengths,
     categories,
     widths: sql`list_transform(cfg_numeric_at, lambda p, f: coalesce(${lengths}[f], 1))`,
-    owners: sql`
-      flatten(list_transform(cfg_features, lambda feature, f:
-        repeat([feature], coalesce(${lengths}[f], len(${categories}[f]), 1))))`,
+    owners: dimensionOwners(sql`cfg_features`, { lengths, categories }),
   });
 }
 

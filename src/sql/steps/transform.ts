@@ -1,9 +1,12 @@
 import { sql } from 'kysely';
 import { ROUNDING } from '../../model/features.js';
+import { errors } from '../../model/messages.js';
 import { modelColumns } from '../../model/model.js';
+import { fail, numberText } from '../builder/messages.js';
 import { type Columns, struct, withColumns } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
+import { fromSphere, isOfPlaces, toSphere } from './places.js';
 import { prepare } from './prepare.js';
 
 /** The fields of the transform `t` that the stages below read from `__km_config`. */
@@ -31,13 +34,30 @@ const fillIn: Columns = {
   raw: sql`list_transform(if(usable, laid_out, NULL), lambda v, i: coalesce(v, cfg_fill[i]))`,
 };
 
+/** The features, spelled as in `features`, that are among `names` in any case. NULL if there are none. */
+export const loggedFeatures = (features: Sql, names: Sql): Sql => sql`
+  nullif(list_filter(${features}, lambda feature:
+    list_contains(list_transform(${names}, lambda n: lower(n)), lower(feature))), [])`;
+
+/** A row laid end to end, with ln(1 + x) for each value of the features in `cfg_logged`. */
+export const withLogarithms = (row: Sql): Sql => sql`
+  CASE WHEN cfg_logged IS NULL THEN ${row} ELSE list_transform(${row}, lambda v, i: CASE
+    WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
+    WHEN v < 0 THEN ${fail(sql`cfg_caller`, errors.negativeLog, sql`cfg_owners[i]`, numberText(sql`v`))}
+    ELSE ln(1 + v)
+  END) END`;
+
+export const withoutLogarithms = (row: Sql): Sql => sql`
+  list_transform(${row}, lambda v, i: if(list_contains(cfg_logged, cfg_owners[i]), exp(v) - 1, v))`;
+
 /** From `raw`, in the source's units, to the point `x`. See `transformSchema`. */
 const toPoint: Columns[] = [
+  { logged: withLogarithms(sql`raw`) },
   {
     scaled: sql`
       CASE
-        WHEN cfg_scale IS NULL THEN raw
-        ELSE list_transform(raw, lambda v, i: if(cfg_scale[i] = 0, 0, (v - cfg_shift[i]) / cfg_scale[i]))
+        WHEN cfg_scale IS NULL THEN logged
+        ELSE list_transform(logged, lambda v, i: if(cfg_scale[i] = 0, 0, (v - cfg_shift[i]) / cfg_scale[i]))
       END`,
   },
   {
@@ -50,6 +70,7 @@ const toPoint: Columns[] = [
   {
     projected: sql`
       CASE
+        WHEN ${isOfPlaces()} AND scaled IS NOT NULL THEN ${toSphere(sql`scaled`)}
         WHEN centered IS NULL THEN scaled
         ELSE list_transform(cfg_components, lambda axis: list_inner_product(centered, axis))
       END`,
@@ -70,21 +91,23 @@ export const transformed = subroutine({
   body: (step) => withColumns(sql`query_table(${step})`, [fillIn, ...toPoint]),
 });
 
-/** From `point` back to `restored`, in the source's units, under the transform `t`. */
+/** From `point` back to `restored`, in the source's units, under the transform `t` and the `cfg_` columns. */
 export const toSourceUnits: Columns[] = [
   {
     unprojected: sql`
       CASE
+        WHEN ${isOfPlaces()} THEN ${fromSphere(sql`point`)}
         WHEN t.components IS NULL THEN point
         ELSE list_transform(t.components[1], lambda unused, i: coalesce(t.pca_mean[i], 0)
           + list_sum(list_transform(t.components, lambda axis, j: point[j] * axis[i])))
       END`,
   },
   {
-    restored: sql`
+    unscaled: sql`
       CASE
         WHEN t.scale IS NULL THEN unprojected
         ELSE list_transform(unprojected, lambda v, i: t.shift[i] + v * t.scale[i])
       END`,
   },
+  { restored: withoutLogarithms(sql`unscaled`) },
 ];

@@ -10,10 +10,18 @@ import { centerFor } from '../lloyd.js';
 /** A new centre starts this far from the old one, on the way to a point of its cluster. */
 const NUDGE = 0.01;
 
+/** To trim a point is to keep another at the cutoff in its place, so none costs more than that. */
+function capAt(cutoff: number, ...lists: Float64Array[]): void {
+  if (cutoff === Infinity) return;
+  for (const list of lists)
+    for (let i = 0; i < list.length; i++) list[i] = Math.min(list[i], cutoff);
+}
+
 /** Splits the `count` clusters with the most error, each toward a point drawn by its cost. */
 export function splitWorst(local: LocalPoints, centers: Points, count: number, random: Random) {
   const { points, weights, divergence } = local;
   const { labels, distances } = local.nearest(centers);
+  capAt(local.cutoff(distances), distances);
   const costs = new Float64Array(centers.length);
   const targets: Float64Array[] = [];
   for (let i = 0; i < labels.length; i++) {
@@ -32,7 +40,9 @@ export function splitWorst(local: LocalPoints, centers: Points, count: number, r
 
 /** Adds `count` centres on points drawn by their cost: the first half of a random swap. */
 export function addAtRandom(local: LocalPoints, centers: Points, count: number, random: Random) {
-  const costs = products(local.nearest(centers).distances, local.weights);
+  const { distances } = local.nearest(centers);
+  capAt(local.cutoff(distances), distances);
+  const costs = products(distances, local.weights);
   const pick = weightedPicker(costs, random);
   return pick ? [...centers, ...indices(count).map(() => local.points[pick()])] : centers;
 }
@@ -45,6 +55,7 @@ export function removeLeastUseful(
   kept: readonly number[] = [],
 ): Points {
   const { labels, distances, runnerUpDistances } = local.twoNearest(centers);
+  capAt(local.cutoff(distances), distances, runnerUpDistances);
   const utilities = new Float64Array(centers.length);
   for (let i = 0; i < labels.length; i++) {
     utilities[labels[i]] += local.weights[i] * (runnerUpDistances[i] - distances[i]);

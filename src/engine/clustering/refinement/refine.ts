@@ -65,7 +65,7 @@ export async function refine(
   const affordable = budget / (TRIAL_PASSES * pass);
   if (k === 1 || k >= local.points.length || affordable < 2) return [];
 
-  const scale = local.cost(start);
+  const scale = await local.cost(start);
   if (scale === 0) return [];
   let spent = 0;
   async function attempt(plans: Plan[], points = local): Promise<Solution[]> {
@@ -79,7 +79,7 @@ export async function refine(
 
   // With many clusters, one start needs many breaths, so there are fewer starts.
   const starts = affordable > k ? POPULATION : 2;
-  const cells = condense(local, k, scale);
+  const cells = local.rule ? undefined : condense(local, k, scale);
   async function breatheFrom(...from: (Points | undefined)[]): Promise<Solution[]> {
     const plans = from.map(
       (centers): Plan => ({ kind: 'breathe', centers, budget: (0.6 * budget) / starts }),

@@ -65,7 +65,8 @@ async function descend(
     accelerates: true,
     isEnough,
   });
-  const hasFewPoints = local.points.length < FEW_POINTS * centers.length;
+  // Hartigan's moves know nothing of a rule.
+  const hasFewPoints = !local.rule && local.points.length < FEW_POINTS * centers.length;
   for (let round = 0; round < rounds && hasFewPoints; round++) {
     const moved = await movePoints(local, centers);
     if (!moved) break;
@@ -79,7 +80,7 @@ async function solve(local: LocalPoints, trial: Trial, random: Random): Promise<
 
   async function finish(start: Points, depth: 'brief' | 'thorough' = 'brief'): Promise<Solution> {
     const centers = await descend(local, start, scale, depth);
-    return { centers, cost: centers.length === k ? local.cost(centers) : Infinity };
+    return { centers, cost: centers.length === k ? await local.cost(centers) : Infinity };
   }
 
   /** Lets added centres find their places, and then removes as many. */

@@ -39,3 +39,43 @@ export function squaredDistances(centers: usize, picks: usize, factor: f64, to: 
   if (float32Rows) measure<f32>(centers, picks, factor, to);
   else measure<f64>(centers, picks, factor, to);
 }
+
+function withSquare(sums: v128, value: v128, centers: usize): v128 {
+  const gaps = f64x2.sub(value, v128.load(centers));
+  return f64x2.add(sums, f64x2.mul(gaps, gaps));
+}
+
+/** Writes `factor` × ‖point − centre‖² for each of the `centers`, which are f64[size / 8][length][8]. */
+export function distancesToAll(
+  point: usize,
+  length: i32,
+  centers: usize,
+  size: i32,
+  factor: f64,
+  to: usize,
+): void {
+  const factors = f64x2.splat(factor);
+  const pointEnd = point + length * 8;
+  const end = to + size * 8;
+  do {
+    let a = f64x2.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    let at = point;
+    do {
+      const value = v128.load64_splat(at);
+      a = withSquare(a, value, centers);
+      b = withSquare(b, value, centers + 16);
+      c = withSquare(c, value, centers + 32);
+      d = withSquare(d, value, centers + 48);
+      centers += 64;
+      at += 8;
+    } while (at < pointEnd);
+    v128.store(to, f64x2.mul(a, factors));
+    v128.store(to, f64x2.mul(b, factors), 16);
+    v128.store(to, f64x2.mul(c, factors), 32);
+    v128.store(to, f64x2.mul(d, factors), 48);
+    to += 64;
+  } while (to < end);
+}

@@ -4,7 +4,7 @@ export { assign } from './assign';
 export { setBlock } from './block';
 export { clearCenters, finishCenters, loadCenter } from './centers';
 export { placeColumns, sumOfSquares } from './columns';
-export { squaredDistances } from './distances';
+export { distancesToAll, squaredDistances } from './distances';
 export { addMoments, addScaled, hashRows, pairDistances } from './rows';
 export { setShape, setUnits, useNativeTile } from './shape';
 export { layOutTables } from './tables';

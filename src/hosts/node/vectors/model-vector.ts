@@ -20,15 +20,22 @@ export async function readModels(result: DuckDBResult): Promise<Model[]> {
 }
 
 /** Appends without a query, which a UDF's callback could not await. */
-export function appendModel(connection: DuckDBConnection, database: string, model: ModelRow): void {
+export function appendModel(
+  connection: DuckDBConnection,
+  database: string,
+  rows: readonly ModelRow[],
+): void {
   // node-api offers the appender only behind a promise.
   const raw = Reflect.get(connection, 'connection') as Connection;
   const appender = new DuckDBAppender(
     connection,
     duckdb.appender_create_ext(raw, database, 'main', 'kmeans_models'),
   );
-  const chunk = DuckDBDataChunk.create(Object.values(modelColumns).map(duckDBType), 1);
-  writeRows((column) => duckdb.data_chunk_get_vector(chunk.chunk, column), modelColumns, [model]);
-  appender.appendDataChunk(chunk);
+  for (let from = 0; from < rows.length; from += duckdb.vector_size()) {
+    const some = rows.slice(from, from + duckdb.vector_size());
+    const chunk = DuckDBDataChunk.create(Object.values(modelColumns).map(duckDBType), some.length);
+    writeRows((column) => duckdb.data_chunk_get_vector(chunk.chunk, column), modelColumns, some);
+    appender.appendDataChunk(chunk);
+  }
   appender.closeSync();
 }

@@ -81,11 +81,15 @@ function presentReader(vector: Vector, type: ColumnType, count: number): (row: n
   return type === 'BOOLEAN' ? (row) => numbers[row] === 1 : (row) => numbers[row];
 }
 
-/** Reads a vector that has exactly this type. */
+/** Reads a vector that has exactly this type, or that is all NULL and has any. */
 export function valueReader(vector: Vector, type: ColumnType, count: number) {
-  const read = presentReader(vector, type, count);
   const isNull = nullsOf(vector, count);
-  return isNull ? (row: number) => (isNull(row) ? null : read(row)) : read;
+  let read: ((row: number) => unknown) | undefined;
+  return (row: number) => {
+    if (isNull?.(row)) return null;
+    read ??= presentReader(vector, type, count);
+    return read(row);
+  };
 }
 
 /** Reads a vector for each field as one object for each row. */

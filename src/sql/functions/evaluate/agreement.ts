@@ -6,14 +6,14 @@ const contingency = cte(
   '__km_contingency',
   'How many rows of each true label fall in each cluster, and the margins of that table.',
   sql`
-    SELECT
+    SELECT group_no,
       count(*)::HUGEINT AS n,
-      sum(count(*)) OVER (PARTITION BY nearest) AS in_cluster,
-      sum(count(*)) OVER (PARTITION BY truth) AS in_label,
-      sum(count(*)) OVER () AS total
+      sum(count(*)) OVER (PARTITION BY group_no, nearest) AS in_cluster,
+      sum(count(*)) OVER (PARTITION BY group_no, truth) AS in_label,
+      sum(count(*)) OVER (PARTITION BY group_no) AS total
     FROM __km_batch
     WHERE truth IS NOT NULL
-    GROUP BY nearest, truth`,
+    GROUP BY group_no, nearest, truth`,
 );
 
 /** Hubert and Arabie, "Comparing Partitions", 1985, from counts of ordered pairs of rows. */
@@ -21,18 +21,19 @@ const rand = view(
   '__km_rand',
   'The adjusted Rand index.',
   sql`
-    SELECT CASE
+    SELECT group_no, CASE
       WHEN by_both = by_cluster AND by_both = by_label THEN 1
       ELSE 2 * (by_both * pairs - by_cluster * by_label)
         / (pairs * (by_cluster + by_label) - 2 * by_cluster * by_label)
     END AS adjusted_rand_index
     FROM (
-      SELECT
+      SELECT group_no,
         sum(n * (n - 1)) AS by_both,
         sum(n * (in_cluster - 1)) AS by_cluster,
         sum(n * (in_label - 1)) AS by_label,
         sum(n * (total - 1)) AS pairs
       FROM __km_contingency
+      GROUP BY group_no
     )`,
 );
 
@@ -40,12 +41,13 @@ const information = view(
   '__km_information',
   'Mutual information over the mean of the two entropies.',
   sql`
-    SELECT if(entropies = 0, 1, 2 * abs(mutual) / entropies) AS normalized_mutual_info
+    SELECT group_no, if(entropies = 0, 1, 2 * abs(mutual) / entropies) AS normalized_mutual_info
     FROM (
-      SELECT
+      SELECT group_no,
         fsum(n * ln(n * total / (in_cluster * in_label))) AS mutual,
         fsum(n * (ln(total / in_cluster) + ln(total / in_label))) AS entropies
       FROM __km_contingency
+      GROUP BY group_no
     )`,
 );
 

@@ -9,23 +9,24 @@ import { distance, gradient } from '../../steps/divergence.js';
 const minus = (a: Sql, b: Sql) =>
   sql`list_transform(list_zip(${a}, ${b}), lambda pair: pair[1] - pair[2])`;
 
-const groups = cte(
-  '__km_groups',
+const clusters = cte(
+  '__km_clusters',
   'The clusters that have any weight, heaviest first, with their mean cost.',
   sql`
-    SELECT list({
+    SELECT group_no, list({
       j: nearest, mean: weighted_mean, mass: mass, members: members, mean_cost: mean_cost
     } ORDER BY mass DESC, nearest ASC) AS clusters
     FROM __km_means
     JOIN (
-      SELECT nearest,
+      SELECT group_no, nearest,
         fsum(w) AS mass,
         count(*) AS members,
         fsum(w * ${distance(sql`x`, sql`weighted_mean`)}) / fsum(w) AS mean_cost
-      FROM __km_batch JOIN __km_means USING (nearest), __km_config
+      FROM __km_batch JOIN __km_means USING (group_no, nearest), __km_config
       WHERE w > 0
-      GROUP BY nearest
-    ) USING (nearest)`,
+      GROUP BY group_no, nearest
+    ) USING (group_no, nearest)
+    GROUP BY group_no`,
 );
 
 /** For a fixed m, D(g, x) = D(g, m) − ⟨g − m, ∇φ(x) − ∇φ(m)⟩ + terms in x alone. */
@@ -66,18 +67,19 @@ const planes = view(
   '__km_cluster_planes',
   'Each cluster as a plane, such that the lowest plane at a point is that of the cluster nearest on average.',
   sql`
-    ${withColumns(sql`__km_groups, __km_config`, toPlanes)}
+    ${withColumns(sql`__km_clusters, __km_config`, toPlanes)}
     WHERE len(clusters) > 1`,
 );
 
 export const divergenceSilhouetteSteps: Sql[] = [
-  groups,
+  clusters,
   planes,
   view(
     '__km_divergence_silhouette',
     "The silhouette of all rows by the model's divergence.",
     sql`
-      ${withColumns(sql`(FROM __km_batch WHERE w > 0), __km_cluster_planes`, toScore)}
-      SELECT fsum(w * score) / fsum(w) AS silhouette_divergence`,
+      ${withColumns(sql`(FROM __km_batch WHERE w > 0) JOIN __km_cluster_planes USING (group_no)`, toScore)}
+      SELECT group_no, fsum(w * score) / fsum(w) AS silhouette_divergence
+      GROUP BY group_no`,
   ),
 ];

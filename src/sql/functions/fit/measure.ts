@@ -2,6 +2,7 @@ import { sql } from 'kysely';
 import { cte, loop, withSteps } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { assigned, centersIn } from '../../steps/assign.js';
+import { orderKey } from '../../steps/ordering.js';
 
 const provisional = (previous: Sql) =>
   cte(
@@ -17,6 +18,7 @@ const clusters = sql`
     coalesce(cost, 0) AS cost,
     coalesce(mass, 0) > 0 OR o.empty <> 'drop' OR o.max_iter = 0 AS stays,
     row_number() OVER (ORDER BY
+      ${orderKey(sql`center`, sql`cfg_components`)} ASC,
       if(by_size, coalesce(n, 0), 0) DESC,
       if(by_size, center, NULL) ASC,
       j ASC) AS place
@@ -26,14 +28,14 @@ const clusters = sql`
     SELECT nearest AS j,
       count(*) AS n, fsum(w) AS mass, fsum(w * distance) AS cost, bool_or(n_candidates > 1) AS tied
     GROUP BY nearest
-  ) USING (j), __km_options AS o, (SELECT needs_seeds AS by_size FROM __km_plan)`;
+  ) USING (j), __km_options AS o, (SELECT needs_seeds AS by_size FROM __km_plan), __km_ordering`;
 
 const inOrder = (column: string) => sql`list(${sql.raw(column)} ORDER BY place ASC) FILTER (stays)`;
 
 /**
- * The last assignment. A tie goes to the lower cluster number, so sorting the clusters by size, or
+ * The last assignment. A tie goes to the lower cluster number, so sorting the clusters, or
  * dropping one, can move rows. They are then assigned again. The loop ends because rows only move to
- * larger clusters.
+ * clusters that are already ahead.
  */
 export const measureStep: Sql = loop('__km_measured', {
   comment: 'Sizes, weights and costs, in final order.',

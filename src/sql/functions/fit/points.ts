@@ -18,7 +18,10 @@ export function readSteps(caller: string, source: Sql, ...kept: Sql[]): Sql[] {
       categorical: sql`if(m IS NULL, asked_categorical, model_categorical)`,
       weight: sql`asked_weight`,
       missing: sql`if(m IS NULL OR o.missing = 'error', o.missing, ${missingIn})`,
-      defaults: { apply: sql`m IS NULL AND o.features IS NULL`, texts: sql`passed_over` },
+      defaults: {
+        apply: sql`m IS NULL AND o.features IS NULL AND o.latitude IS NULL`,
+        texts: sql`passed_over`,
+      },
     },
   );
   const rows = cte(

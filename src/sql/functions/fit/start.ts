@@ -1,17 +1,42 @@
 import { sql } from 'kysely';
+import { builtInDivergences } from '../../../divergences/index.js';
+import { squaredChord } from '../../../divergences/squared-chord.js';
 import { limits } from '../../../model/limits.js';
 import { errors } from '../../../model/messages.js';
-import { fitOptionsSchema } from '../../../model/options.js';
+import type { TRANSFORM_OPTIONS } from '../../../model/option-conflicts.js';
+import { CENTERING_SCALES, fitOptionsSchema } from '../../../model/options.js';
 import { fail, longText, refuse } from '../../builder/messages.js';
-import { cte, rowOf, withColumns } from '../../builder/query.js';
+import { cte, firstOf, rowOf, withColumns } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
-import { divergenceFacts, divergenceName } from '../../steps/divergence.js';
+import { divergenceFacts, divergenceName, modelDivergence } from '../../steps/divergence.js';
 import { modelType } from '../../steps/model-type.js';
+import { namesText, weightsText } from '../../steps/option-text.js';
 import { centersGiven } from '../../steps/options.js';
 import { transformed } from '../../steps/transform.js';
 
 const noModel = longText(`SELECT NULL::${modelType} AS m`);
 const defaultDivergence = literal(fitOptionsSchema.shape.divergence.parse(undefined));
+
+const quadratics = builtInDivergences.filter(({ quadratic }) => quadratic).map(({ name }) => name);
+
+/** The options that make a transform, as a model records them. */
+export const transformTexts: Record<(typeof TRANSFORM_OPTIONS)[number], Sql> = {
+  feature_weights: weightsText(sql`o.feature_weights`),
+  log_features: namesText(sql`o.log_features`),
+  latitude: sql`o.latitude`,
+  longitude: sql`o.longitude`,
+};
+
+/** The first option that asks for another transform than the model `m` has. */
+const overridden = firstOf(
+  Object.entries({ ...transformTexts, scale: sql`if(o.scale = 'robust', o.scale, NULL)` }).map(
+    ([name, text]) => [
+      sql`lower(${text}) <> coalesce(lower(m.options[${literal(name)}]), '')`,
+      literal(name),
+    ],
+  ),
+  sql`NULL`,
+);
 
 /**
  * `__km_start`: the model `m` to start from, or NULL, and the `start_divergence`. The lookup is text
@@ -32,9 +57,13 @@ export function startStep(caller: string, startFrom: Sql): Sql {
       ${withColumns(from, [
         {
           asked: divergenceName(caller, sql`o.divergence`),
-          start_divergence: divergenceName(caller, sql`coalesce(m.divergence, o.divergence)`),
+          start_divergence: modelDivergence(
+            caller,
+            sql`
+            CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN ${literal(squaredChord.name)} ELSE o.divergence END`,
+          ),
         },
-        { bounds: divergenceFacts(sql`asked`).bounds },
+        { bounds: divergenceFacts(sql`asked`).bounds, overridden },
       ])}
       SELECT m, start_divergence
       WHERE ${refuse([
@@ -43,8 +72,17 @@ export function startStep(caller: string, startFrom: Sql): Sql {
           fail(caller, otherDivergence, sql`start_divergence`, sql`asked`),
         ],
         [
-          sql`o.scale = 'standard' AND bounds.low >= 0`,
-          fail(caller, errors.negativeScale, sql`asked`),
+          sql`o.scale IN ${literal(CENTERING_SCALES)} AND bounds.low >= 0`,
+          fail(caller, errors.negativeScale, sql`o.scale`, sql`asked`),
+        ],
+        [
+          sql`cardinality(o.feature_weights) > 0 AND asked NOT IN ${literal(quadratics)}`,
+          fail(caller, errors.noSquares, sql`asked`),
+        ],
+        [sql`m.options['group_by'] IS NOT NULL`, fail(caller, errors.groupedStart, sql`m.name`)],
+        [
+          sql`m IS NOT NULL AND overridden IS NOT NULL`,
+          fail(caller, errors.otherTransform, sql`overridden`),
         ],
       ])}`,
   );

@@ -1,12 +1,29 @@
 import { sql } from 'kysely';
+import { LEAST_FEATURE_WEIGHT } from '../../../model/features.js';
 import { limits } from '../../../model/limits.js';
 import { errors } from '../../../model/messages.js';
 import { fail, refuse } from '../../builder/messages.js';
-import { asConfig, type Columns, cte, named, view, withColumns } from '../../builder/query.js';
+import {
+  asConfig,
+  type Columns,
+  cte,
+  named,
+  rowOf,
+  view,
+  withColumns,
+} from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
+import { find } from '../../steps/columns.js';
 import { divergenceFacts } from '../../steps/divergence.js';
+import { recordedNames } from '../../steps/option-text.js';
 import { layOut, noUsableRows, shapeOf } from '../../steps/rows.js';
-import { isConstant, transformFields } from '../../steps/transform.js';
+import {
+  isConstant,
+  loggedFeatures,
+  transformFields,
+  withLogarithms,
+  withoutLogarithms,
+} from '../../steps/transform.js';
 
 // These steps learn the transform from `__km_rows`, unless `__km_start` holds a model that has one.
 
@@ -58,6 +75,33 @@ const seenCategories = view(
 const widest = sql`list_mode(cfg_owners)`;
 const widthOfWidest = sql`list_max(map_values(list_histogram(cfg_owners)))`;
 
+/** The positions among the features of those that an option names. */
+function featuresNamed(option: string, names: Sql): Sql {
+  const unknown = fail(
+    caller,
+    errors.notAFeature,
+    option,
+    sql`wanted`,
+    sql`array_to_string(cfg_features, ', ')`,
+  );
+  return sql`
+    list_transform(${names}, lambda wanted: coalesce(
+      ${find(sql`wanted`, sql`cfg_features`)},
+      ${unknown}))`;
+}
+
+const logged = sql`
+  CASE
+    WHEN m IS NOT NULL THEN ${loggedFeatures(sql`cfg_features`, recordedNames(sql`m.options`, 'log_features'))}
+    WHEN list_max(logged_at) > len(cfg_numeric_at)
+    THEN ${fail(caller, errors.logOfCategory, sql`cfg_features[list_max(logged_at)]`)}
+    ELSE nullif(list_select(cfg_features, logged_at), [])
+  END`;
+
+const featureWeights = sql`
+  CASE WHEN len(weighted_at) > 0 THEN list_transform(cfg_features, lambda feature, f:
+    coalesce(map_values(o.feature_weights)[list_position(weighted_at, f)], 1)) END`;
+
 const shape = cte(
   '__km_shape',
   'Where each feature lies in a row laid end to end.',
@@ -65,8 +109,12 @@ const shape = cte(
     SELECT *
     FROM (
       ${withColumns(
-        sql`__km_layout, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start`,
+        sql`__km_layout, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start, ${rowOf('__km_options', 'o')}`,
         [
+          {
+            logged_at: featuresNamed('log_features', sql`o.log_features`),
+            weighted_at: featuresNamed('feature_weights', sql`map_keys(o.feature_weights)`),
+          },
           {
             own_lengths: sql`
             coalesce(m.transform.lengths, list_transform(cfg_features, lambda feature, f: CASE
@@ -86,6 +134,8 @@ const shape = cte(
         ],
       )}
       SELECT COLUMNS('^cfg_'), mean_weight AS cfg_mean_weight,
+        ${logged} AS cfg_logged,
+        ${featureWeights} AS cfg_feature_weights,
         ${named(shapeOf({ lengths: sql`own_lengths`, categories: sql`own_categories` }))}
     )
     WHERE ${refuse([
@@ -100,6 +150,7 @@ const shape = cte(
           widthOfWidest,
         ),
       ],
+      [sql`list_max(cfg_feature_weights) = 0`, fail(caller, errors.noFeatureWeight)],
     ])}`,
 );
 
@@ -107,30 +158,32 @@ const shape = cte(
 function values(needed: Sql, ...columns: Sql[]): Sql {
   const from = sql`
     (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-    (SELECT __km_shape.* FROM __km_shape, __km_options AS o, __km_start WHERE m IS NULL AND (${needed}))`;
-  const list = [
-    sql`generate_subscripts(cfg_owners, 1) AS i`,
-    sql`unnest(laid_out) AS v`,
-    ...columns,
-  ];
+    (
+      SELECT __km_shape.*, o.scale = 'robust' AS is_robust
+      FROM __km_shape, __km_options AS o, __km_start
+      WHERE m IS NULL AND (${needed})
+    )`;
+  const list = [sql`generate_subscripts(cfg_owners, 1) AS i`, sql`unnest(logged) AS v`, ...columns];
   return sql`
     (
-      ${withColumns(from, layOut)}
+      ${withColumns(from, [...layOut, { logged: withLogarithms(sql`laid_out`) }])}
       SELECT ${sql.join(list)}
     )`;
 }
 
 const ranges = cte(
   '__km_ranges',
-  'The mean and the ends of each value, where filling or scaling needs them.',
+  'The mean, the ends and the quartiles of each value, where filling or scaling needs them.',
   sql`
     SELECT
       list(mean ORDER BY i ASC) AS means,
       list(low ORDER BY i ASC) AS lows,
-      list(high ORDER BY i ASC) AS highs
+      list(high ORDER BY i ASC) AS highs,
+      list(quartiles ORDER BY i ASC) AS quartiles
     FROM (
-      SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean
-      FROM ${values(sql`o.scale <> 'none' OR o.missing = 'mean'`)}
+      SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean,
+        quantile_cont(v, [0.25, 0.5, 0.75]) FILTER (is_robust) AS quartiles
+      FROM ${values(sql`o.scale <> 'none' OR o.missing = 'mean'`, sql`is_robust`)}
       GROUP BY i
     )`,
 );
@@ -147,24 +200,33 @@ const deviations = cte(
     )`,
 );
 
-/** A list with `numeric` for each numeric value, and `oneHot` for the rest. NULL with no scaling. */
-const scaling = (numeric: Sql, oneHot: number) => sql`
-  CASE WHEN o.scale <> 'none' THEN list_transform(means, lambda mean, i: CASE
-    WHEN i > list_sum(cfg_widths || [0]) THEN ${literal(oneHot)}
-    ELSE ${numeric}
-  END) END`;
+/** A list with `numeric` for each value that is scaled, and `plain` for the rest, over a `divisor`. */
+const scaling = (numeric: Sql, plain: number, divisor: Sql = sql`1`) => sql`
+  CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL THEN list_transform(cfg_owners, lambda feature, i: CASE
+    WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN ${literal(plain)}
+    ${numeric}
+  END / ${divisor}) END`;
+
+const weight = sql`coalesce(cfg_feature_weights[list_position(cfg_features, feature)], 1)`;
 
 const learned: Columns = {
-  fill: sql`if(o.missing = 'mean', means, NULL)`,
-  shift: scaling(sql`if(o.scale = 'standard', mean, lows[i])`, 0),
+  fill: sql`if(o.missing = 'mean', ${withoutLogarithms(sql`means`)}, NULL)`,
+  shift: scaling(
+    sql`
+      WHEN o.scale = 'standard' THEN means[i]
+      WHEN o.scale = 'robust' THEN quartiles[i][2]
+      ELSE lows[i]`,
+    0,
+  ),
   scale: scaling(
     sql`
-      CASE
-        WHEN ${isConstant(sql`lows[i]`, sql`highs[i]`)} THEN 0
-        WHEN o.scale = 'standard' THEN deviations[i]
-        ELSE highs[i] - lows[i]
-      END`,
+      WHEN ${isConstant(sql`lows[i]`, sql`highs[i]`)} THEN 0
+      WHEN o.scale = 'standard' THEN deviations[i]
+      WHEN o.scale = 'minmax' THEN highs[i] - lows[i]
+      WHEN ${isConstant(sql`quartiles[i][1]`, sql`quartiles[i][3]`)} THEN 1
+      ELSE quartiles[i][3] - quartiles[i][1]`,
     1,
+    sql`sqrt(greatest(${weight}, ${literal(LEAST_FEATURE_WEIGHT)}))`,
   ),
   pca_mean: sql`NULL`,
   components: sql`NULL`,

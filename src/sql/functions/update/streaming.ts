@@ -1,7 +1,9 @@
 import { sql } from 'kysely';
-import { type Columns, cte, withColumns } from '../../builder/query.js';
+import { type Columns, cte, rowOf, withColumns } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
+import { dimensionNames, modelLayout } from '../../steps/columns.js';
 import { centerOf, norm } from '../../steps/divergence.js';
+import { orderKey, parseOrdering } from '../../steps/ordering.js';
 
 /** Unlike a + share × (b − a), this cannot round a tiny positive value to 0. */
 const blend = (a: Sql, b: Sql, share: Sql) => sql`
@@ -68,8 +70,8 @@ const toSplit: Columns[] = [
   { split_center: centerOf(sql`beside`, sql`beside_length`, sql`heavy`) },
 ];
 
-const updated = cte(
-  '__km_updated',
+const split = cte(
+  '__km_split',
   'If the lightest cluster has all but died, the heaviest splits to replace it.',
   sql`
     ${withColumns(sql`__km_blended, __km_config`, toSplit)}
@@ -78,5 +80,26 @@ const updated = cte(
       list_transform(totals, lambda total, j: if(splits AND j IN (dying, heaviest), half, total)) AS masses`,
 );
 
-/** Spark's streaming k-means, for any divergence. Ends in `__km_updated`: `centroids` and `masses`. */
-export const streamingSteps: Sql[] = [blended, updated];
+const toOrigins: Columns[] = [
+  ...parseOrdering(
+    'kmeans_update',
+    sql`m.options['order_by']`,
+    dimensionNames(sql`m.features`, modelLayout),
+  ),
+  {
+    origins: sql`
+      list_grade_up(list_transform(centroids, lambda c, j: (
+        ${orderKey(sql`c`, sql`m.transform.components`)}, j)))`,
+  },
+];
+
+const updated = cte(
+  '__km_updated',
+  'The clusters keep their numbers, unless order_by gives them others. Those that they had are their origins.',
+  sql`
+    ${withColumns(sql`__km_split, __km_config, ${rowOf('__km_picked', 'm')}`, toOrigins)}
+    SELECT list_select(centroids, origins) AS centroids, list_select(masses, origins) AS masses, origins`,
+);
+
+/** Spark's streaming k-means, for any divergence. Ends in `__km_updated`: `centroids`, `masses` and `origins`. */
+export const streamingSteps: Sql[] = [blended, split, updated];

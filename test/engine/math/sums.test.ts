@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { addTo, createSums, mergeSums, sumAt } from '../../../src/engine/kernel/sums.js';
+import { addTo, createSums, mergeSums, sumAt } from '../../../src/engine/math/sums.js';
 import { uniforms } from '../../textbook.js';
 
 function sumsOf(values) {

@@ -1,0 +1,105 @@
+// The options `order_by` and `number_like`. Each gives the order in which to number the clusters.
+import type { Divergence } from '../../divergences/divergence.js';
+import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
+import { KMeansError } from '../../model/errors.js';
+import { dimensionNames, featureAt, patterns, positionOf } from '../../model/features.js';
+import { limits } from '../../model/limits.js';
+import { format } from '../../model/messages.js';
+import type { Model } from '../../model/model.js';
+import { isOfPlaces } from '../../model/places.js';
+import { transport } from '../math/transport/transport.js';
+import { indices, normalize } from '../math/vectors.js';
+import type { Points, Steps } from '../passes/passes.js';
+import { createPreparer } from '../transform/preparer.js';
+import { toSourceUnits } from '../transform/source-units.js';
+import { stepsOf } from '../transform/steps.js';
+
+const OTHER_FEATURES =
+  "number_like names '{}', whose features are {}, but this fit's are {}: use the same features";
+const TOO_MANY = 'number_like matches up to {} clusters, not {}: use order_by';
+const FEWER =
+  "number_like's model has {} clusters, and this one only {}: those that match a number past {} take a free one";
+
+export type Numbering = (centers: Points) => number[];
+
+/** How a fit turns rows into points. */
+export interface Layout {
+  readonly features: readonly string[];
+  readonly steps: Steps;
+  readonly divergence: Divergence;
+}
+
+export function orderedBy(ordering: string, { features, steps, divergence }: Layout): Numbering {
+  const names = dimensionNames(features, steps);
+  const parsed = new RegExp(patterns.ordering, 'is').exec(ordering) as RegExpExecArray;
+  const [, name, direction = ''] = positionOf(ordering, names) >= 0 ? ['', ordering] : parsed;
+  const at = featureAt('order_by', name, names);
+  const sign = direction.toLowerCase() === 'desc' ? -1 : 1;
+  return (centers) => {
+    const values = centers.map((center) => toSourceUnits(center, steps, divergence)[at]);
+    return indices(centers.length).sort((a, b) => sign * (values[a] - values[b]));
+  };
+}
+
+/** Each numeric feature with its length, and each categorical one, in no particular order or case. */
+const signature = (features: readonly string[], { lengths, categories }: Steps) =>
+  features
+    .map((name, f) => `${name.toLowerCase()} ${categories[f] ? 'text' : (lengths[f] ?? 1)}`)
+    .sort()
+    .join();
+
+/** The centres of another model as points of this fit. They need not lie in its divergence's domain. */
+function asPoints(model: Model, { features, steps, divergence }: Layout): Points {
+  const own = stepsOf(model);
+  const names = dimensionNames(model.features, own);
+  const positions = new Map(names.flatMap((name, at) => [[name.toLowerCase(), at] as const]));
+  names.forEach((name, at) => void positions.set(name, at));
+  const sources = dimensionNames(features, steps).map(
+    (name) => positions.get(name) ?? positions.get(name.toLowerCase()) ?? -1,
+  );
+  const prepare = createPreparer(
+    features,
+    steps,
+    isOfPlaces(divergence.name) ? divergence : squaredEuclidean,
+  );
+  return model.centers.map((center) => {
+    const values = toSourceUnits(Float64Array.from(center), own, { name: model.divergence });
+    const row = Float64Array.from(sources, (at) => values[at] ?? 0);
+    for (const { at } of steps.logged) row[at] = Math.max(0, row[at]);
+    const point = prepare(row).slice();
+    if (divergence.normalize) normalize(point, divergence.normalize);
+    return point;
+  });
+}
+
+/** For each of the fewer points, one of the others, such that the squared distances add up to the least. */
+function match(few: Points, many: Points): Int32Array {
+  const at = (item: number, j: number) => squaredEuclidean.distance(few[item], many[j]);
+  const pinned = new Float64Array(many.length);
+  const costs = { at, of: (item: number) => pinned.map((_, j) => at(item, j)) };
+  const masses = new Float64Array(few.length).fill(1);
+  return transport({ costs, masses, pinned, min: 0, max: 1 }).placement.labels;
+}
+
+/** Clusters without a match take the free numbers, in the order that they had. */
+export function numberedLike(model: Model, k: number, fit: Layout): Numbering {
+  if (signature(model.features, stepsOf(model)) !== signature(fit.features, fit.steps)) {
+    throw new KMeansError(
+      format(OTHER_FEATURES, model.name, model.features.join(', '), fit.features.join(', ')),
+    );
+  }
+  const most = Math.max(k, model.k);
+  if (most > limits.pairedK) throw new KMeansError(format(TOO_MANY, limits.pairedK, most));
+  const old = asPoints(model, fit);
+  return (centers) => {
+    const order = new Array<number>(most).fill(-1);
+    if (old.length <= centers.length) order.splice(0, old.length, ...match(old, centers));
+    else match(centers, old).forEach((number, j) => void order.fill(j, number, number + 1));
+    const numbered = order.slice(0, centers.length);
+    const unmatched = indices(centers.length).filter((j) => !numbered.includes(j));
+    return numbered.map((j) => (j < 0 ? (unmatched.shift() as number) : j));
+  };
+}
+
+export const numberingWarnings = (like: Model | undefined, k: number): string[] =>
+  like && like.k > k ? [format(FEWER, like.k, k, k - 1)] : [];

@@ -1,0 +1,133 @@
+// Assignment within limits on size. A small source is placed whole. Of a large one, only the rows
+// near a border are, and they are fetched again when the borders have moved far.
+import type { Divergence } from '../../../divergences/divergence.js';
+import { clusterStride } from '../../kernel/assigner.js';
+import { createRandom } from '../../math/random.js';
+import { createSums } from '../../math/sums.js';
+import { strictPrices } from '../../math/transport/strict-prices.js';
+import type { Transport } from '../../math/transport/transport.js';
+import { between, sum } from '../../math/vectors.js';
+import { addToCluster, mergeAssignment } from '../assign.js';
+import type { Measurement, Passes, Points } from '../passes.js';
+import type { Border, BorderRequest } from './border.js';
+import { placeBorder } from './place-border.js';
+import type { SizeLimits } from './rule.js';
+
+export interface LimitedRows {
+  readonly divergence: Divergence;
+  readonly limits: SizeLimits;
+  border(request: BorderRequest): Promise<Border>;
+  /** Prices that are about right for these centres, such as a sample's. */
+  guessPrices?(centers: Points): Promise<Float64Array | undefined>;
+}
+
+/** How many points may move: about so many in all, and for each cluster at least so many. */
+const BORDER_POINTS = 2 ** 15;
+const LEAST_QUOTA = 64;
+/** If a border's points are too few to meet the limits, more are taken, up to this many times more. */
+const MAX_WIDENING = 16;
+const MAX_ROUNDS = 40;
+/** The shares of the way towards some rows by which centres are moved, until no rows tie. */
+const NUDGES = [1e-9, 1e-7, 1e-5];
+
+function nudged(centers: Points, { points }: Border, share: number): Points {
+  const random = createRandom(0);
+  const towardsAny = (center: Float64Array) =>
+    between(center, points[Math.floor(random() * points.length)], share * random());
+  return centers.map((center) => towardsAny(towardsAny(towardsAny(center))));
+}
+
+function assignmentOf(
+  { points, weights, pinned }: Border,
+  { placement }: Transport,
+  centers: Points,
+) {
+  const sums =
+    pinned?.sums.slice() ?? createSums(centers.length * clusterStride(centers[0].length));
+  for (let p = 0; p < points.length; p++)
+    addToCluster(sums, placement.labels[p], points[p], weights[p]);
+  return mergeAssignment([[sums]], centers);
+}
+
+/** Whether the pinned rows are still where they were, as far as the clusters' masses tell. */
+function agrees(measured: Float64Array, { masses, pinned }: Border, labels: Int32Array): boolean {
+  if (!pinned) return true;
+  const expected = pinned.masses.slice();
+  for (let p = 0; p < labels.length; p++) expected[labels[p]] += masses[p];
+  const tolerance = 1e-12 * sum(expected);
+  return expected.every((mass, j) => Math.abs(mass - measured[j]) <= tolerance);
+}
+
+/** The passes within the limits. They hold for up to k centres; a search may try more for a while. */
+export function withinLimits(passes: Passes, rows: LimitedRows): Passes {
+  const { divergence, limits } = rows;
+  const isSmall = limits.rows <= Math.max(1.5 * BORDER_POINTS, LEAST_QUOTA * limits.k);
+  const quota = isSmall ? Infinity : Math.max(LEAST_QUOTA, Math.ceil(BORDER_POINTS / limits.k));
+  let prices: Float64Array | undefined;
+  let kept: Border | undefined;
+
+  async function place(centers: Points): Promise<[Border, Transport]> {
+    if (prices?.length !== centers.length) {
+      prices = isSmall ? undefined : await rows.guessPrices?.(centers);
+      if (kept?.pinned) kept = undefined;
+    }
+    for (let round = 0, widening = 1; ; round++) {
+      const isFresh = !kept;
+      const border =
+        kept ?? (await rows.border({ centers, prices, quota: quota * widening, by: limits.by }));
+      const solved = placeBorder(border, centers, { divergence, limits, prices });
+      prices = solved.prices;
+      const { labels } = solved.placement;
+      const isSpent = border.pinned?.deepest.some(([p, label]) => labels[p] !== label);
+      kept = border.pinned && (isSpent || !solved.isFeasible) ? undefined : border;
+      if (solved.isFeasible || !border.pinned || round === MAX_ROUNDS) return [border, solved];
+      if (isFresh) widening = Math.min(2 * widening, MAX_WIDENING);
+    }
+  }
+
+  async function measure(given: Points, ranksDistances?: boolean): Promise<Measurement> {
+    let centers = given;
+    for (let round = 0, nudges = 0; ; round++) {
+      const [border, solved] = await place(centers);
+      const isFree = solved.prices.every((price) => price === 0) && hasNoTies(solved);
+      const strict = isFree ? undefined : strictPrices(solved);
+      if (!isFree && !strict && nudges < NUDGES.length) {
+        centers = nudged(given, border, NUDGES[nudges++]);
+        continue;
+      }
+      const how = { ranksDistances, prices: isFree ? undefined : (strict ?? solved.prices) };
+      const measured = await passes.measure(centers, how);
+      const masses = limits.by === 'size' ? measured.sizes : measured.weights;
+      if (agrees(masses, border, solved.placement.labels) || round >= MAX_ROUNDS) {
+        return { ...measured, centers };
+      }
+      kept = undefined;
+    }
+  }
+
+  function isLimited(centers: Points): boolean {
+    // Once a search has added and removed centres, the old prices belong to others.
+    if (centers.length > limits.k) prices = undefined;
+    return centers.length <= limits.k;
+  }
+
+  return {
+    ...passes,
+    assign: async (centers) =>
+      isLimited(centers)
+        ? assignmentOf(...(await place(centers)), centers)
+        : passes.assign(centers),
+    measure: (centers, how = {}) =>
+      isLimited(centers) && !how.prices
+        ? measure(centers, how.ranksDistances)
+        : passes.measure(centers, how),
+  };
+}
+
+/** Whether no point ties, so that the nearest centres alone give this placement. */
+function hasNoTies({ placement: { k, moveCost } }: Transport): boolean {
+  for (let from = 0; from < k; from++) {
+    for (let to = 0; to < k; to++) if (!(moveCost(from, to) > 0)) return false;
+  }
+  return true;
+}

@@ -1,0 +1,71 @@
+// Labels rows under a model that has a row for each group.
+import { groupFinder, groupValues } from '../../model/groups.js';
+import type { Model } from '../../model/model.js';
+import type { Batch } from '../kernel/block.js';
+import type { RowRules } from '../transform/usable-rows.js';
+import { type BatchPredictor, createBatchPredictor } from './batch-predictor.js';
+
+/** For each feature, the categories of all groups, or null. Then the values of each column of `group_by`. */
+export function codedValues(models: readonly Model[]): (string[] | null)[] {
+  const categories = models[0].transform.categories.map(
+    (names, f) =>
+      names && [...new Set(models.flatMap(({ transform }) => transform.categories[f] ?? []))],
+  );
+  return [...categories, ...groupValues(models)];
+}
+
+/** A batch holds codes by `codedValues`, so those of a row's group follow its features. */
+export function createGroupPredictor(
+  models: readonly Model[],
+  columns: Omit<RowRules, 'missing'>,
+): BatchPredictor {
+  const coded = codedValues(models);
+  const find = groupFinder(models);
+  const width = columns.owners.length;
+  const predictors = new Map<number, BatchPredictor>();
+
+  function rowsByGroup({ count, width: stride, values }: Batch): Map<number, number[]> {
+    const groups = new Map<number, number[]>();
+    const codes = new Array<number>(stride - width);
+    for (let r = 0; r < count; r++) {
+      for (let c = 0; c < codes.length; c++) codes[c] = values[r * stride + width + c];
+      const g = find(codes);
+      if (g !== undefined && !groups.get(g)?.push(r)) groups.set(g, [r]);
+    }
+    return groups;
+  }
+
+  function select(batch: Batch, rows: number[]): Batch {
+    const values = new Float64Array(rows.length * width);
+    rows.forEach((r, at) => {
+      for (let i = 0; i < width; i++) values[at * width + i] = batch.values[r * batch.width + i];
+    });
+    const { weights } = batch;
+    return {
+      count: rows.length,
+      width,
+      values,
+      weights: weights && Float64Array.from(rows, (r) => weights[r]),
+    };
+  }
+
+  return {
+    predict(batch) {
+      const clusters = new Int32Array(batch.count).fill(-1);
+      const distances = new Float64Array(batch.count);
+      for (const [g, rows] of rowsByGroup(batch)) {
+        const predictor = predictors.get(g) ?? createBatchPredictor(models[g], columns, coded);
+        predictors.set(g, predictor);
+        const found = predictor.predict(select(batch, rows));
+        rows.forEach((r, at) => {
+          clusters[r] = found.clusters[at];
+          distances[r] = found.distances[at];
+        });
+      }
+      return { clusters, distances };
+    },
+    unload() {
+      for (const predictor of predictors.values()) predictor.unload();
+    },
+  };
+}

@@ -1,0 +1,55 @@
+// Fits one group after another, each by just the code that would fit its rows alone, on one thread.
+import { addDivergence } from '../../divergences/registry.js';
+import { KMeansError, messageOf } from '../../model/errors.js';
+import { describeGroup, GROUP_KEY } from '../../model/groups.js';
+import { optionText } from '../../model/option-text.js';
+import { fitModel } from '../fit/fit.js';
+import { NoUsableRows } from '../transform/usable-rows.js';
+import type { GroupOutcome, SharedGroups } from './protocol.js';
+import { ScanReceiver } from './scan-receiver.js';
+import { type Taken, takeTurns } from './shared-work.js';
+import { readRows } from './source-rows.js';
+
+const NEW_GROUP = "number_like's model has no such group, so its clusters are numbered by size";
+
+async function fitGroup(shared: SharedGroups, g: number): Promise<GroupOutcome> {
+  const { task, width, values, weights, lengths, scanned } = shared;
+  const { group, start, rows } = shared.groups[g];
+  const request = { ...task.request, like: shared.likes[g] };
+  const aboutGroup = (text: string) =>
+    `where ${describeGroup(request.options.group_by ?? [], group)}: ${text}`;
+  const batch = {
+    count: rows,
+    width,
+    values: values.subarray(start * width, (start + rows) * width),
+    weights: weights?.subarray(start, start + rows),
+  };
+  const receiver = new ScanReceiver({ ...task, threads: 1, budget: Infinity }, async (take) => {
+    await take(batch, lengths);
+    return { ...scanned, rows, categories: scanned.categories.slice(0, task.categoricals) };
+  });
+  try {
+    const model = await fitModel(await readRows(receiver), request);
+    const options = { ...model.options, [GROUP_KEY]: optionText(group) };
+    const isNew = request.options.number_like && !request.like;
+    const warnings = [...model.warnings, ...(isNew ? [NEW_GROUP] : [])].map(aboutGroup);
+    return { ...model, options, warnings };
+  } catch (error) {
+    if (error instanceof NoUsableRows) return aboutGroup(error.message);
+    throw new KMeansError(aboutGroup(messageOf(error)), { cause: error });
+  } finally {
+    await receiver.pool?.all('close');
+  }
+}
+
+/** One thread's part. `onTake` hears how many groups all threads have taken before. */
+export function helpWithGroups(
+  shared: SharedGroups,
+  onTake?: (taken: number) => void,
+): Promise<Taken<GroupOutcome>> {
+  shared.task.customDivergences.forEach(addDivergence);
+  return takeTurns(shared.next, shared.groups.length, (g) => {
+    onTake?.(g);
+    return fitGroup(shared, g);
+  });
+}

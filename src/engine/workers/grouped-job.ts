@@ -1,0 +1,84 @@
+// A fit with `group_by`, in the leader's thread.
+import { categoryFinder } from '../../model/categories.js';
+import { KMeansError } from '../../model/errors.js';
+import { positionOf } from '../../model/features.js';
+import {
+  type Group,
+  groupColumns,
+  groupFinder,
+  groupOf,
+  groupValues,
+  isGrouped,
+} from '../../model/groups.js';
+import type { Model } from '../../model/model.js';
+import type { Observer } from '../clustering/progress.js';
+import { helpWithGroups } from './group-fit.js';
+import { groupRows } from './group-rows.js';
+import type { GroupOutcome, Task } from './protocol.js';
+import type { Scan } from './scans.js';
+import { createCounter, gather } from './shared-work.js';
+import { takeFollowers } from './worker-pool.js';
+
+/** Finds the row of `number_like`'s model for a group. A model without groups serves for all. */
+function likeFinder({ like, request }: Task): (group: Group) => Model | undefined {
+  if (!like || !isGrouped(like[0])) return () => like?.[0];
+  const order = groupColumns(like[0]).map((column) =>
+    positionOf(column, request.options.group_by ?? []),
+  );
+  const finders = groupValues(like).map((values) => categoryFinder(values, true));
+  const find = groupFinder(like);
+  return (group) => {
+    const values = order.map((c) => group[c]);
+    return like[
+      find(values.map((value, c) => (value === null ? Number.NaN : finders[c](value)))) ?? -1
+    ];
+  };
+}
+
+/** Numbers by value and text in binary order, with NULL last. */
+function compareValues(a: string | null, b: string | null): number {
+  if (a === null || b === null) return Number(a === null) - Number(b === null);
+  const [x, y] = [a, b].map(Number);
+  return (
+    Number(Number.isNaN(x)) - Number(Number.isNaN(y)) || x - y || Number(a > b) - Number(a < b)
+  );
+}
+
+function inOrder(models: Model[]): Model[] {
+  const compare = (a: Group, b: Group) =>
+    a.reduce((order, value, c) => order || compareValues(value, b[c]), 0);
+  return models
+    .map((model) => ({ model, group: groupOf(model) }))
+    .sort((a, b) => compare(a.group, b.group))
+    .map(({ model }) => model);
+}
+
+/** A row for each group that has a usable row. The first warns of those that have none. */
+export async function fitGroups(task: Task, scan: Scan, observer: Observer): Promise<Model[]> {
+  const likeOf = likeFinder(task);
+  let outcomes: GroupOutcome[] = [];
+  for await (const part of groupRows(task, scan)) {
+    const count = part.groups.length;
+    const likes = part.groups.map(({ group }) => likeOf(group));
+    const shared = { ...part, task: { ...task, like: undefined }, likes, next: createCounter() };
+    const helping = takeFollowers(Math.min(task.threads, count) - 1).map((helper) =>
+      helper.fitGroups(shared),
+    );
+    const own = helpWithGroups(shared, (done) =>
+      observer.onProgress?.({ phase: 'grouping', done, total: count }),
+    );
+    outcomes = outcomes.concat(await gather(count, [...helping, own]));
+  }
+  observer.onRunEnd?.();
+
+  const unfitted = outcomes.filter((outcome) => typeof outcome === 'string').sort();
+  const models = inOrder(outcomes.filter((outcome) => typeof outcome !== 'string'));
+  if (models.length === 0) throw new KMeansError(unfitted[0]);
+  const fitted_at = new Date().toISOString();
+  const absences = unfitted.map((reason) => `there is no model ${reason}`);
+  return models.map((model, g) => ({
+    ...model,
+    fitted_at,
+    warnings: model.warnings.concat(g === 0 ? absences : []),
+  }));
+}

@@ -1,0 +1,38 @@
+// The options of a fit that cannot go together. Both tiers refuse them from this list.
+import type { FitOptionName } from './options.js';
+
+/** An option with any value but its default, or with just this value. */
+export type Setting = FitOptionName | readonly [name: FitOptionName, value: string];
+
+export type Conflict = readonly [first: Setting, second: Setting, reason: string];
+
+const each = (firsts: Setting[], seconds: Setting[], reason: string): Conflict[] =>
+  firsts.flatMap((first) => seconds.map((second) => [first, second, reason] as const));
+
+/** The options that change which rows a centre is given. */
+export const RULE_OPTIONS = ['min_size', 'max_size', 'balance', 'trim'] as const;
+
+export const conflicts: readonly Conflict[] = [
+  ...each(
+    ['latitude'],
+    ['divergence', 'scale', 'pca', 'feature_weights', 'log_features', 'categorical'],
+    'places are clustered by their distance on the globe alone',
+  ),
+  ['latitude', ['missing', 'mean'], 'a missing place cannot be filled in'],
+  ['order_by', 'number_like', 'each numbers the clusters'],
+  ...each([['balance', 'weight']], ['min_size', 'max_size'], 'even weights leave sizes no freedom'),
+  ...each([['k', 'auto']], [...RULE_OPTIONS], 'k is picked by the scores of plain clusterings'),
+  ['group_by', 'start_from', 'each group learns its own transform and centres'],
+  ['group_by', 'checkpoint_interval', 'a fit of groups keeps no checkpoints'],
+];
+
+/** The options that a model's transform comes from, beside `scale`. `start_from` brings its own. */
+export const TRANSFORM_OPTIONS = [
+  'feature_weights',
+  'log_features',
+  'latitude',
+  'longitude',
+] as const;
+
+export const describeSetting = (setting: Setting): string =>
+  typeof setting === 'string' ? setting : `${setting[0]} := '${setting[1]}'`;

@@ -1,0 +1,11 @@
+// A model that was fitted under limits on size gives each cluster a price. A row then belongs to the
+// cluster with the least distance plus price.
+import type { Model } from './model.js';
+
+/** The key in `options` of the prices: a JSON list of one number, 0 or more, for each cluster. */
+export const PRICES_KEY = 'prices';
+
+export function pricesOf({ options }: Pick<Model, 'options'>): Float64Array | undefined {
+  const text = options[PRICES_KEY];
+  return text === undefined ? undefined : Float64Array.from(text.slice(1, -1).split(','), Number);
+}

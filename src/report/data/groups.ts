@@ -1,0 +1,57 @@
+import { sql } from 'kysely';
+import { KMeansError } from '../../model/errors.js';
+import type { Model } from '../../model/model.js';
+import type { ReportOptions } from '../options.js';
+import { countRows } from './counts.js';
+import { type FitCall, fitCallFor } from './fit-call.js';
+import { isSearched } from './fit-options.js';
+import { clusterColumn, distanceColumn, type Input, labelledRows } from './input.js';
+import { describeRows, type ReportData } from './report-data.js';
+
+/** All that the page of a model with groups shows. */
+export interface GroupsData {
+  readonly title: string;
+  readonly rows: readonly Model[];
+  /** The groups that are shown in full, in the model's order. */
+  readonly drawn: readonly ReportData[];
+  readonly isTraining: boolean;
+  /** Left out if the fit began from centres that the model does not record. */
+  readonly fitCall?: FitCall;
+}
+
+/** Each group takes a second or two to draw. */
+const MOST_DRAWN = 12;
+
+/** One row of a model labels only its own group, so the rows that it labels are that group's. */
+const ownRows = (input: Input) => sql<Record<string, unknown>>`
+  SELECT * EXCLUDE (${clusterColumn}, ${distanceColumn})
+  FROM ${labelledRows(input)}
+  WHERE ${clusterColumn} IS NOT NULL`;
+
+export async function gatherGroups(
+  whole: Omit<Input, 'model'>,
+  rows: readonly Model[],
+  { title, sweep, onWarning }: ReportOptions & { title: string },
+): Promise<GroupsData> {
+  const drawn: ReportData[] = [];
+  let hears = { onWarning };
+  for (const model of rows.toSorted((a, b) => b.n_rows - a.n_rows)) {
+    if (drawn.length === MOST_DRAWN) break;
+    const counts = await countRows({ ...whole, model, reading: { ...whole.reading, ...hears } });
+    hears = { onWarning: undefined };
+    if (counts.rows === 0) continue;
+    const reading = { ...whole.reading, file: undefined };
+    const own = { ...whole, reading, model, source: ownRows({ ...whole, model }) };
+    drawn.push(await describeRows(own, { ...counts, skipped: 0 }, sweep ?? false));
+  }
+  if (drawn.length === 0) {
+    throw new KMeansError(`the source has no usable row in any group of model '${rows[0].name}'`);
+  }
+  drawn.sort((a, b) => rows.indexOf(a.model) - rows.indexOf(b.model));
+
+  const isTraining = drawn.every((group) => group.isTraining);
+  const [{ model, dimensions }] = drawn;
+  const first = { ...whole, model, width: dimensions.length };
+  const fitCall = isSearched(model) ? await fitCallFor(first, isTraining) : undefined;
+  return { title, rows, drawn, isTraining, fitCall };
+}

@@ -1,0 +1,75 @@
+// The part of a page that picks among a model's groups. Radio buttons and CSS do it, with no script.
+import { describeGroup, groupColumns, groupOf } from '../../model/groups.js';
+import type { Model } from '../../model/model.js';
+import type { GroupsData } from '../data/groups.js';
+import type { ReportData } from '../data/report-data.js';
+import { Html, html } from './html.js';
+import { amount, counted, listed, named, shortened } from './wording.js';
+
+const MOST_LISTED = 1_000;
+
+const labelOf = (model: Model) =>
+  shortened(
+    groupOf(model)
+      .map((value) => value ?? 'NULL')
+      .join(', '),
+  );
+
+/** Each group's sections have the same ids, so they and the links to them get a prefix. */
+const withPrefix = ({ markup }: Html, prefix: string) =>
+  new Html(
+    markup.replace(/<[^>]*>/g, (tag) => tag.replace(/ id="| href="#|="url\(#/g, `$&${prefix}`)),
+  );
+
+export const pickerStyle = ({ drawn }: GroupsData): Html =>
+  new Html(drawn.map((_, g) => `#pick-${g}:checked ~ #group-${g} { display: block }`).join('\n'));
+
+export function groupsSummary({ title, rows, drawn }: GroupsData): Html {
+  const columns = listed(groupColumns(rows[0]).map(named));
+  const rest = rows.length - drawn.length;
+  return html`
+    <header id="summary">
+      <h1>${title}</h1>
+      <p class="opening">
+        <b>The model has ${counted(rows.length, 'group')}</b> by ${columns}, each with clusters of its own.
+        ${rest > 0 && `The picker has the ${amount(drawn.length)} largest that have rows here, and the table below lists the others too.`}
+      </p>
+    </header>`;
+}
+
+export function picker({ drawn }: GroupsData, sectionsOf: (data: ReportData) => Html): Html {
+  const buttons = drawn.map(
+    ({ model }, g) => html`
+      <input type="radio" name="group" id="pick-${g}" ${g === 0 && 'checked'}>
+      <label for="pick-${g}">${labelOf(model)}</label>`,
+  );
+  const groups = drawn.map(
+    (data, g) => html`
+      <div class="group" id="group-${g}">
+        <h2>${describeGroup(groupColumns(data.model), groupOf(data.model))}</h2>
+        ${withPrefix(sectionsOf(data), `group-${g}-`)}
+      </div>`,
+  );
+  return html`<div id="picker" role="radiogroup" aria-label="Group">${buttons}${groups}</div>`;
+}
+
+export function groupTable({ rows }: GroupsData): Html {
+  const lines = rows.slice(0, MOST_LISTED).map(
+    (model) => html`
+      <tr>
+        <th>${labelOf(model)}</th>
+        ${[model.n_rows, model.k, model.cost, model.warnings.length].map((value) => html`<td>${amount(value)}</td>`)}
+      </tr>`,
+  );
+  return html`
+    <section id="groups">
+      <h2>The groups as they were fitted</h2>
+      ${rows.length > MOST_LISTED && html`<p>These are the first ${amount(MOST_LISTED)}.</p>`}
+      <div class="scrolls">
+        <table class="means">
+          <thead><tr><th>Group</th><th>Rows</th><th>Clusters</th><th>Cost</th><th>Warnings</th></tr></thead>
+          <tbody>${lines}</tbody>
+        </table>
+      </div>
+    </section>`;
+}

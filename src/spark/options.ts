@@ -1,0 +1,26 @@
+// The options that Spark has no way to honour.
+import { OptionError } from '../model/errors.js';
+import type { Model } from '../model/model.js';
+import { RULE_OPTIONS } from '../model/option-conflicts.js';
+import { type FitOptions, firstSet } from '../model/options.js';
+import { PRICES_KEY } from '../model/prices.js';
+
+const OF_ROWS = ['group_by', 'log_features', 'latitude'] as const;
+
+/** The option, if any, that makes a model label rows in a way that Spark cannot. */
+export function beyondSpark({ options }: Model): string | undefined {
+  return [...OF_ROWS, ...(PRICES_KEY in options ? RULE_OPTIONS : [])].find(
+    (name) => name in options,
+  );
+}
+
+export function checkFitOnSpark(options: FitOptions, start?: Model): void {
+  if (options.strategy !== 'auto') {
+    throw new OptionError(`strategy '${options.strategy}' runs in DuckDB: leave it out on Spark`);
+  }
+  const option =
+    firstSet(options, [...OF_ROWS, ...RULE_OPTIONS]) ??
+    OF_ROWS.find((name) => start?.options[name]);
+  if (option)
+    throw new OptionError(`Spark cannot fit with ${option}: fit in DuckDB, or do without it`);
+}

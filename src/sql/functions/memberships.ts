@@ -1,0 +1,94 @@
+import { sql } from 'kysely';
+import { membershipOptionsSchema } from '../../model/function-options.js';
+import { specsOf } from '../../model/option-kinds.js';
+import { type Macro, optional } from '../builder/macro.js';
+import { type Columns, cte, view, withColumns, withSteps } from '../builder/query.js';
+import { plusPrice } from '../steps/assign.js';
+import { distance } from '../steps/divergence.js';
+import { assignedRows, pickStep } from '../steps/model-points.js';
+import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
+import { isOfPlaces, reportedDistance } from '../steps/places.js';
+import { originalColumns, passThrough } from '../steps/rows.js';
+import { refuseTaken } from './predict.js';
+
+const caller = 'kmeans_memberships';
+
+const specs = specsOf(membershipOptionsSchema.shape);
+
+const parameters = [
+  { name: 'source' },
+  ...optional('model', 'model_table'),
+  ...parametersOf(specs),
+];
+
+/** A model with no cost to go by takes a row to be halfway from its centre to the next. */
+const typicalDistance = sql`
+  CASE
+    WHEN m.cost > 0 THEN m.cost / (1 - coalesce(m.options['trim']::DOUBLE, 0))
+      / if(m.options['weight'] IS NULL, m.n_rows, list_sum(m.weights))
+    ELSE list_avg(list_transform(m.centers[:100], lambda own: list_min(list_transform(m.centers, lambda other:
+      nullif(${distance(sql`own`, sql`other`, sql`m.divergence`)}, 0))))) / 4
+  END`;
+
+// In d dimensions, Gaussians with this mean squared distance have a variance of 1 / (2 × beta).
+const settings = cte(
+  '__km_settings',
+  "Each group's beta: the one given, or that of the round Gaussians that fit the clusters best.",
+  sql`
+    SELECT list(coalesce(o.beta, CASE
+      WHEN ${isOfPlaces(sql`m.divergence`)} THEN 2 / sqrt(typical)
+      ELSE len(m.centers[1]) / (2 * typical)
+    END, 0) ORDER BY m.group_no ASC) AS betas, first(o.top)::BIGINT AS n_ranks
+    FROM __km_options AS o, (SELECT m, ${typicalDistance} AS typical FROM __km_picked AS m)`,
+);
+
+const reported = (value: string) => reportedDistance(sql.raw(value), sql`model_divergence`);
+
+const toRanks: Columns[] = [
+  {
+    distances: sql`
+      CASE WHEN x IS NOT NULL THEN list_transform(centroids, lambda c:
+        ${distance(sql`x`, sql`c`, sql`model_divergence`)}) END`,
+  },
+  { priced: sql`list_transform(distances, lambda d, j: d${plusPrice(sql`j`)})` },
+  {
+    ranked: sql`list_grade_up(list_transform(priced, lambda d, j: (d, j)))[:n_ranks]`,
+    costs: sql`list_transform(priced, lambda d: ${reported('d')})`,
+  },
+  { least_cost: sql`list_min(costs)`, own_beta: sql`betas[group_no]` },
+  { odds: sql`list_transform(costs, lambda cost: exp(own_beta * (least_cost - cost)))` },
+  { all_odds: sql`list_sum(odds)` },
+];
+
+const ranks = view(
+  '__km_ranks',
+  'A row for each of the nearest clusters. A skipped row stays, as one with none.',
+  sql`
+    ${withColumns(sql`${assignedRows(caller)}, __km_settings`, toRanks)}
+    SELECT ${passThrough}, unnest(list_transform(coalesce(ranked, [NULL]), lambda j, place: {
+      place: if(j IS NULL, NULL, place),
+      j: j,
+      distance: ${reported('distances[j]')},
+      probability: odds[j] / all_odds
+    })) AS membership
+    WHERE ${refuseTaken(caller, 'cluster_rank', 'cluster', 'cluster_distance', 'probability')}`,
+);
+
+export const membershipsMacro: Macro = {
+  name: caller,
+  comment:
+    "A row for each source row and each of its nearest clusters, with the row's probability of being in it.",
+  example: `FROM kmeans_memberships('customers', top := 2) WHERE cluster_rank = 2 AND probability > 0.2`,
+  parameters,
+  returns: 'table',
+  body: withSteps(
+    [...optionSteps(caller, specs, argumentsOf(parameters)), pickStep(caller), settings, ranks],
+    sql`
+      SELECT ${originalColumns},
+        r.membership.place::INTEGER AS cluster_rank,
+        (r.membership.j - 1)::INTEGER AS cluster,
+        r.membership.distance AS cluster_distance,
+        r.membership.probability
+      FROM __km_ranks AS r`,
+  ),
+};

@@ -1,0 +1,19 @@
+// The SQL counterpart of src/model/option-text.ts.
+import { sql } from 'kysely';
+import { numberText } from '../builder/messages.js';
+import { literal, type Sql } from '../builder/text.js';
+
+const quoted = (name: Sql) =>
+  sql`'"' || replace(replace(${name}, '\\', '\\\\'), '"', '\\"') || '"'`;
+
+/** NULL for an empty list, as for none. */
+export const namesText = (names: Sql): Sql => sql`
+  '[' || list_aggregate(list_transform(${names}, lambda n: ${quoted(sql`n`)}), 'string_agg', ', ') || ']'`;
+
+export const weightsText = (weights: Sql): Sql => sql`
+  '{' || list_aggregate(list_transform(map_entries(${weights}), lambda e:
+    ${quoted(sql`e.key`)} || ': ' || ${numberText(sql`e.value`)}), 'string_agg', ', ') || '}'`;
+
+/** The list of names or values that a model's `options` hold under a key, or NULL. */
+export const recordedNames = (options: Sql, key: string): Sql =>
+  sql`CAST(${options}[${literal(key)}] AS VARCHAR[])`;

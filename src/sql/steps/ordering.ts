@@ -1,0 +1,38 @@
+// The option `order_by`. src/engine/fit/numbering.ts does the same for the hosted tier.
+import { sql } from 'kysely';
+import { patterns } from '../../model/features.js';
+import { errors } from '../../model/messages.js';
+import { fail } from '../builder/messages.js';
+import type { Columns } from '../builder/query.js';
+import { literal, type Sql } from '../builder/text.js';
+import { find } from './columns.js';
+import { fromSphere, isOfPlaces } from './places.js';
+
+/** Gives `order_at`, the position among the `dimensions` of the one that `ordering` names, and `order_sign`. */
+export function parseOrdering(caller: string, ordering: Sql, dimensions: Sql): Columns[] {
+  const part = (group: number) =>
+    sql`regexp_extract(${ordering}, ${literal(patterns.ordering)}, ${literal(group)}, 'is')`;
+  const unknown = fail(
+    caller,
+    errors.notAFeature,
+    'order_by',
+    part(1),
+    sql`array_to_string(names, ', ')`,
+  );
+  return [
+    { names: dimensions },
+    { whole_at: find(ordering) },
+    {
+      order_at: sql`CASE WHEN ${ordering} IS NOT NULL THEN coalesce(whole_at, ${find(part(1))}, ${unknown}) END`,
+      order_sign: sql`if(whole_at IS NULL AND lower(${part(2)}) = 'desc', -1, 1)`,
+    },
+  ];
+}
+
+/** What to sort a centre by, or NULL. Scaling and logarithms keep an order, so they need no undoing. */
+export const orderKey = (center: Sql, components: Sql): Sql => sql`
+  order_sign * CASE
+    WHEN ${isOfPlaces()} THEN ${fromSphere(center)}[order_at]
+    WHEN ${components} IS NULL THEN ${center}[order_at]
+    ELSE list_sum(list_transform(${components}, lambda axis, a: ${center}[a] * axis[order_at]))
+  END`;

@@ -1,0 +1,46 @@
+// Rousseeuw, "Silhouettes", 1987, by Euclidean distance and without weights, as in scikit-learn.
+import { sql } from 'kysely';
+import { cte, view } from '../builder/query.js';
+import type { Sql } from '../builder/text.js';
+
+/** A silhouette compares all pairs of a group's rows, up to this many rows. */
+export const EXACT_ROWS = 10_000;
+
+/** `__km_sample`: the rows of `__km_all` that `isDrawn`, a condition on windows in the order of their `draw`. */
+export const sampleStep = (isDrawn: Sql): Sql =>
+  cte(
+    '__km_sample',
+    'Rows drawn by their content. Equal rows are drawn separately.',
+    sql`
+      SELECT place, group_no, nearest, x
+      FROM __km_all
+      SEMI JOIN (
+        SELECT place
+        FROM (
+          SELECT place, group_no, nearest,
+            hash(xor(fingerprint, hash(row_number() OVER (PARTITION BY group_no, fingerprint)))) AS draw
+          FROM (SELECT place, group_no, nearest, hash(x) AS fingerprint FROM __km_all WHERE nearest IS NOT NULL)
+        )
+        QUALIFY ${isDrawn}
+      ) USING (place)`,
+  );
+
+/** `__km_silhouettes`: that of each of a step's `rows` against the sample. It is NULL with one cluster. */
+export const silhouetteStep = (rows: string): Sql =>
+  view(
+    '__km_silhouettes',
+    "Compares each row's mean distance within its cluster with that to the nearest other. A lone row scores 0.",
+    sql`
+      SELECT place, group_no,
+        CASE WHEN apart IS NOT NULL THEN coalesce((apart - within) / nullif(greatest(apart, within), 0), 0) END AS silhouette
+      FROM (
+        SELECT place, group_no, min(mean) FILTER (is_own) AS within, min(mean) FILTER (NOT is_own) AS apart
+        FROM (
+          SELECT a.place, group_no, a.nearest = b.nearest AS is_own,
+            sum(list_distance(a.x, b.x)) / nullif(count(nullif(b.place, a.place)), 0) AS mean
+          FROM ${sql.raw(rows)} AS a JOIN __km_sample AS b USING (group_no)
+          GROUP BY a.place, group_no, a.nearest, b.nearest
+        )
+        GROUP BY place, group_no
+      )`,
+  );
