@@ -272,6 +272,130 @@ CASE
   ELSE TRY_CAST(spelling AS DOUBLE)::VARCHAR
 END;
 
+-- The columns of source that the model in the CTE named model_step reads.
+CREATE OR REPLACE MACRO __km_model_layout(
+  "caller",
+  "source",
+  "model_step"
+) AS TABLE
+WITH __km_with_in_model AS NOT MATERIALIZED (
+  SELECT *,
+    list_transform(coalesce(m.features, []), lambda wanted: coalesce(
+      coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+      error(concat(caller, ': the model needs the column "', wanted, '", which is not in the source. Its columns are: ',
+        array_to_string(names, ', '))))) AS in_model
+  FROM (
+    SELECT
+      [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+      [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
+  ), (
+    SELECT m, group_keys,
+      CAST(m.options['group_by'] AS VARCHAR[]) AS group_columns,
+      list_transform(group_keys[1], lambda unused, c:
+        list_sort(list_distinct(list_transform(group_keys, lambda key: key[c])))) AS group_values,
+      CASE WHEN group_keys IS NULL THEN m.transform.categories
+        ELSE list_transform(m.transform.categories, lambda own, f:
+        CASE WHEN own IS NOT NULL
+        THEN list_sort(list_distinct(flatten(list_transform(each_categories, lambda others: others[f])))) END
+      ) END AS all_categories
+    FROM (
+      SELECT
+        list(m.transform.categories) AS each_categories,
+        list(CAST(m.options['group'] AS VARCHAR[]) ORDER BY m.group_no ASC)
+          FILTER (CAST(m.options['group'] AS VARCHAR[]) IS NOT NULL) AS group_keys
+      FROM query_table(model_step) AS m
+    ), (SELECT m FROM query_table(model_step) AS m WHERE m.group_no = 1 LIMIT 1)
+  )
+),
+__km_with_model_numeric AS NOT MATERIALIZED (
+  SELECT *,
+    list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
+    list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical
+  FROM __km_with_in_model
+),
+__km_with_group_at AS NOT MATERIALIZED (
+  SELECT *,
+    list_transform(coalesce(group_columns, []), lambda wanted: coalesce(
+      coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+      error(concat(caller, ': the model is for each group of the column "', wanted,
+        '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS group_at
+  FROM __km_with_model_numeric
+),
+__km_with_numeric_at AS NOT MATERIALIZED (
+  SELECT *,
+    model_numeric AS numeric_at,
+    model_categorical AS categorical_at,
+    coalesce(list_position(names, m.options['weight']),
+      list_position(list_transform(names, lambda n: lower(n)), lower(m.options['weight']))) AS weight_at
+  FROM __km_with_group_at
+),
+__km_with_unusable AS NOT MATERIALIZED (
+  SELECT *,
+    list_filter(numeric_at, lambda p:
+      NOT regexp_matches(types[p],
+      '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
+    NOT regexp_matches(types[weight_at],
+      '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+      OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
+    CASE WHEN false THEN []::BIGINT[] ELSE [] END AS text_at,
+    list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
+  FROM __km_with_numeric_at
+),
+__km_with_blank_at AS NOT MATERIALIZED (
+  SELECT *,
+    CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at
+  FROM __km_with_unusable
+)
+FROM __km_with_blank_at
+SELECT
+  list_transform(list_select(types, categorical_at), lambda type:
+    regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_is_text,
+  list_filter(all_categories, lambda texts: texts IS NOT NULL) AS cfg_known,
+  list_transform(list_filter(all_categories, lambda texts: texts IS NOT NULL), lambda texts:
+    list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_strict_keys,
+  list_transform(list_filter(all_categories, lambda texts: texts IS NOT NULL), lambda texts:
+    list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_loose_keys,
+  list_transform(list_select(types, group_at), lambda type:
+    regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_group_is_text,
+  list_filter(group_values, lambda texts: texts IS NOT NULL) AS cfg_group_known,
+  list_transform(list_filter(group_values, lambda texts: texts IS NOT NULL), lambda texts:
+    list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_group_strict_keys,
+  list_transform(list_filter(group_values, lambda texts: texts IS NOT NULL), lambda texts:
+    list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_group_loose_keys,
+  group_at AS cfg_group_at,
+  group_keys AS cfg_group_keys,
+  caller AS cfg_caller,
+  numeric_at AS cfg_numeric_at,
+  categorical_at AS cfg_categorical_at,
+  weight_at AS cfg_weight_at,
+  vectors AS cfg_vectors,
+  list_select(names, numeric_at || categorical_at) AS cfg_features,
+  list_select(names, categorical_at) AS cfg_categorical,
+  text_at AS cfg_text_at,
+  list_select(names, text_at) AS cfg_texts,
+  list_filter(range(1, len(vectors) + 1), lambda f: false AND NOT vectors[f]) AS cfg_scalars,
+  blank_at AS cfg_blank_at,
+  list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
+    concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
+    concat('column "', names[p], '" is ', types[p],
+      ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
+  list_select(names, categorical_at || text_at || blank_at || group_at) AS cfg_as_text,
+  names[weight_at] AS cfg_weight,
+  CASE
+    WHEN m.transform.fill IS NOT NULL THEN 'mean'
+    WHEN m.options['missing'] = 'error' THEN 'error'
+    ELSE 'skip'
+  END AS cfg_missing,
+  list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
+WHERE CASE
+  WHEN len(numeric_at || categorical_at) = 0
+    THEN error(concat(caller, ': the source has no numeric column to cluster. Its columns are: ',
+    array_to_string(names, ', ')))
+  WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', cfg_blank_errors[1]))
+  ELSE true
+END;
+
 -- A DOUBLE as people write it: -4, not -4.0.
 CREATE OR REPLACE MACRO __km_number_text(
   "__km_number"
@@ -518,130 +642,9 @@ CREATE OR REPLACE MACRO __km_assigned(
   "source",
   "model_step"
 ) AS TABLE
--- The model's first row, and the groups and the categories of all its rows.
-WITH __km_whole AS MATERIALIZED (
-  WITH __km_with_group_columns AS NOT MATERIALIZED (
-    SELECT *,
-      CAST(m.options['group_by'] AS VARCHAR[]) AS group_columns
-    FROM (
-      SELECT
-        list(m.transform.categories) AS each_categories,
-        list(CAST(m.options['group'] AS VARCHAR[]) ORDER BY m.group_no ASC)
-          FILTER (CAST(m.options['group'] AS VARCHAR[]) IS NOT NULL) AS group_keys
-      FROM query_table(model_step) AS m
-    ), (SELECT m FROM query_table(model_step) AS m WHERE m.group_no = 1 LIMIT 1)
-  )
-  FROM __km_with_group_columns
-  SELECT m, group_keys, group_columns,
-    list_transform(group_columns, lambda name, c:
-      list_sort(list_distinct(list_transform(group_keys, lambda key: key[c])))) AS group_values,
-    CASE WHEN group_keys IS NULL THEN m.transform.categories ELSE list_transform(m.transform.categories, lambda own, f:
-      CASE WHEN own IS NOT NULL
-      THEN list_sort(list_distinct(flatten(list_transform(each_categories, lambda others: others[f])))) END
-    ) END AS all_categories
-) FROM (
 -- Which columns to read. Numeric features come first, then categorical ones.
 WITH __km_layout AS MATERIALIZED (
-  WITH __km_with_in_model AS NOT MATERIALIZED (
-    SELECT *,
-      list_transform(coalesce(m.features, []), lambda wanted: coalesce(
-        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat(caller, ': the model needs the column "', wanted,
-          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model
-    FROM (
-      SELECT
-        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
-        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
-    ), __km_whole
-  ),
-  __km_with_model_numeric AS NOT MATERIALIZED (
-    SELECT *,
-      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
-      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical
-    FROM __km_with_in_model
-  ),
-  __km_with_group_at AS NOT MATERIALIZED (
-    SELECT *,
-      list_transform(coalesce(group_columns, []), lambda wanted: coalesce(
-        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat(caller, ': the model is for each group of the column "', wanted,
-          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS group_at
-    FROM __km_with_model_numeric
-  ),
-  __km_with_numeric_at AS NOT MATERIALIZED (
-    SELECT *,
-      model_numeric AS numeric_at,
-      model_categorical AS categorical_at,
-      coalesce(list_position(names, m.options['weight']),
-        list_position(list_transform(names, lambda n: lower(n)), lower(m.options['weight']))) AS weight_at
-    FROM __km_with_group_at
-  ),
-  __km_with_unusable AS NOT MATERIALIZED (
-    SELECT *,
-      list_filter(numeric_at, lambda p:
-        NOT regexp_matches(types[p],
-        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
-      NOT regexp_matches(types[weight_at],
-        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-        OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
-      CASE WHEN false THEN []::BIGINT[] ELSE [] END AS text_at,
-      list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
-    FROM __km_with_numeric_at
-  ),
-  __km_with_blank_at AS NOT MATERIALIZED (
-    SELECT *,
-      CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at
-    FROM __km_with_unusable
-  )
-  FROM __km_with_blank_at
-  SELECT
-    list_transform(list_select(types, categorical_at), lambda type:
-      regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_is_text,
-    list_filter(all_categories, lambda texts: texts IS NOT NULL) AS cfg_known,
-    list_transform(list_filter(all_categories, lambda texts: texts IS NOT NULL), lambda texts:
-      list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_strict_keys,
-    list_transform(list_filter(all_categories, lambda texts: texts IS NOT NULL), lambda texts:
-      list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_loose_keys,
-    list_transform(list_select(types, group_at), lambda type:
-      regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_group_is_text,
-    list_filter(group_values, lambda texts: texts IS NOT NULL) AS cfg_group_known,
-    list_transform(list_filter(group_values, lambda texts: texts IS NOT NULL), lambda texts:
-      list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_group_strict_keys,
-    list_transform(list_filter(group_values, lambda texts: texts IS NOT NULL), lambda texts:
-      list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_group_loose_keys,
-    group_at AS cfg_group_at,
-    group_keys AS cfg_group_keys,
-    caller AS cfg_caller,
-    numeric_at AS cfg_numeric_at,
-    categorical_at AS cfg_categorical_at,
-    weight_at AS cfg_weight_at,
-    vectors AS cfg_vectors,
-    list_select(names, numeric_at || categorical_at) AS cfg_features,
-    list_select(names, categorical_at) AS cfg_categorical,
-    text_at AS cfg_text_at,
-    list_select(names, text_at) AS cfg_texts,
-    list_filter(range(1, len(vectors) + 1), lambda f: false AND NOT vectors[f]) AS cfg_scalars,
-    blank_at AS cfg_blank_at,
-    list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
-      concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
-      concat('column "', names[p], '" is ', types[p],
-        ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
-    list_select(names, categorical_at || text_at || blank_at || group_at) AS cfg_as_text,
-    names[weight_at] AS cfg_weight,
-    CASE
-      WHEN m.transform.fill IS NOT NULL THEN 'mean'
-      WHEN m.options['missing'] = 'error' THEN 'error'
-      ELSE 'skip'
-    END AS cfg_missing,
-    list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
-  WHERE CASE
-    WHEN len(numeric_at || categorical_at) = 0
-      THEN error(concat(caller, ': the source has no numeric column to cluster. Its columns are: ',
-      array_to_string(names, ', ')))
-    WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', cfg_blank_errors[1]))
-    ELSE true
-  END
+  FROM __km_model_layout(caller, source, model_step)
 ) FROM (
 -- The rows, and which row of the model each falls under.
 WITH __km_grouped AS NOT MATERIALIZED (
@@ -846,7 +849,7 @@ __km_with_distance AS NOT MATERIALIZED (
 FROM __km_with_distance
 SELECT COLUMNS('^source:'), w, gaps, raw, x, group_no, nearest, distance,
   center, centroids, prices, cfg_divergence AS model_divergence
-)))))));
+))))));
 
 -- Raises the error for a function or an option that plain SQL does not have.
 CREATE OR REPLACE MACRO __km_needs_hosted_tier(
@@ -862,6 +865,407 @@ CREATE OR REPLACE MACRO __km_shown(
 ) AS
 CASE WHEN typeof(__km_argument) = 'VARCHAR' THEN concat('''', __km_argument::VARCHAR, '''')
   ELSE left(__km_argument::VARCHAR, 80) END;
+
+-- The columns of source that __km_options and __km_start ask for.
+CREATE OR REPLACE MACRO __km_asked_layout(
+  "caller",
+  "source"
+) AS TABLE
+WITH __km_with_in_features AS NOT MATERIALIZED (
+  SELECT *,
+    list_transform(coalesce(o.features, []), lambda wanted: coalesce(
+      coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+      error(concat(caller, ': ', 'features', ' names the column "', wanted,
+        '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_features,
+    list_transform(coalesce(o.exclude, []), lambda wanted: coalesce(
+      coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+      error(concat(caller, ': ', 'exclude', ' names the column "', wanted,
+        '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_exclude,
+    list_transform(coalesce(o.categorical, []), lambda wanted: coalesce(
+      coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+      error(concat(caller, ': ', 'categorical', ' names the column "', wanted,
+        '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_categorical,
+    list_transform(coalesce(CASE WHEN o.weight IS NULL THEN [] ELSE [o.weight] END, []), lambda wanted: coalesce(
+      coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+      error(concat(caller, ': ', 'weight', ' names the column "', wanted,
+        '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight,
+    list_transform(coalesce(CASE WHEN o.latitude IS NULL THEN [] ELSE [o.latitude] END, []), lambda wanted: coalesce(
+      coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+      error(concat(caller, ': ', 'latitude', ' names the column "', wanted,
+        '", which is not in the source. Its columns are: ',
+        array_to_string(names, ', '))))) || list_transform(coalesce(CASE WHEN o.longitude IS NULL THEN []
+        ELSE [o.longitude] END, []), lambda wanted: coalesce(
+      coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+      error(concat(caller, ': ', 'longitude', ' names the column "', wanted,
+        '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_place
+  FROM (
+    SELECT
+      [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+      [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
+  ), (SELECT o FROM __km_options AS o), __km_start
+),
+__km_with_candidates AS NOT MATERIALIZED (
+  SELECT *,
+    list_filter(CASE
+      WHEN o.features IS NOT NULL THEN list_filter(in_features, lambda p, i: list_position(in_features, p) = i)
+      ELSE list_filter(range(1, len(names) + 1), lambda p:
+        p IS DISTINCT FROM asked_weight
+          AND NOT (regexp_matches(lower(names[p]),
+          concat('(^|[ ', '_.:#/-]|account|client|cust|customer|employee|invoice|item|member|movie|order|pa',
+          'ssenger|patient|person|product|record|row|session|store|student|transaction|user',
+          '|gu|uu)id *$|^id[ _.:#/-][a-z]{3}|^(unnamed: ',
+          '0([._]\d+)?|__index_level_\d+__|cluster|cluster_distance|coreset_weight)$'))
+          OR regexp_matches(names[p], '([a-z0-9]ID|[A-Za-z0-9]Id) *$|^(id|Id|ID)[A-Z][a-z]{2}')))
+    END, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS candidates
+  FROM __km_with_in_features
+),
+__km_with_asked_numeric AS NOT MATERIALIZED (
+  SELECT *,
+    CASE
+      WHEN len(in_place) = 0
+      THEN list_filter(candidates, lambda p:
+        o.features IS NOT NULL
+        OR regexp_matches(types[p],
+        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$'))
+      WHEN in_place[1] <> in_place[2] AND list_has_all(in_place, in_features)
+        AND NOT regexp_matches(types[in_place[1]], '\[\d*\]$') AND NOT regexp_matches(types[in_place[2]], '\[\d*\]$')
+          THEN in_place
+      ELSE error(concat(caller, ': latitude and longitude must name two columns of single numbers, and those are ',
+        'the only features'))
+    END AS asked_numeric,
+    list_filter(candidates, lambda p: types[p] = 'VARCHAR') AS passed_over,
+    list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical
+  FROM __km_with_candidates
+),
+__km_with_in_model AS NOT MATERIALIZED (
+  SELECT *,
+    list_transform(coalesce(m.features, []), lambda wanted: coalesce(
+      coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+      error(concat(caller, ': the model needs the column "', wanted, '", which is not in the source. Its columns are: ',
+        array_to_string(names, ', '))))) AS in_model
+  FROM __km_with_asked_numeric
+),
+__km_with_model_numeric AS NOT MATERIALIZED (
+  SELECT *,
+    list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
+    list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical
+  FROM __km_with_in_model
+),
+__km_with_numeric_at AS NOT MATERIALIZED (
+  SELECT *,
+    CASE WHEN m IS NULL THEN asked_numeric ELSE model_numeric END AS numeric_at,
+    CASE WHEN m IS NULL THEN asked_categorical ELSE model_categorical END AS categorical_at,
+    asked_weight AS weight_at
+  FROM __km_with_model_numeric
+),
+__km_with_unusable AS NOT MATERIALIZED (
+  SELECT *,
+    list_filter(numeric_at, lambda p:
+      NOT regexp_matches(types[p],
+      '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
+    NOT regexp_matches(types[weight_at],
+      '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+      OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
+    CASE WHEN m IS NULL AND o.features IS NULL AND o.latitude IS NULL THEN passed_over ELSE [] END AS text_at,
+    list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
+  FROM __km_with_numeric_at
+),
+__km_with_blank_at AS NOT MATERIALIZED (
+  SELECT *,
+    CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at
+  FROM __km_with_unusable
+)
+FROM __km_with_blank_at
+SELECT
+  list_transform(list_select(types, categorical_at), lambda type:
+    regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_is_text,
+  list_filter(m.transform.categories, lambda texts: texts IS NOT NULL) AS cfg_known,
+  list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
+    list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_strict_keys,
+  list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
+    list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_loose_keys,
+  caller AS cfg_caller,
+  numeric_at AS cfg_numeric_at,
+  categorical_at AS cfg_categorical_at,
+  weight_at AS cfg_weight_at,
+  vectors AS cfg_vectors,
+  list_select(names, numeric_at || categorical_at) AS cfg_features,
+  list_select(names, categorical_at) AS cfg_categorical,
+  text_at AS cfg_text_at,
+  list_select(names, text_at) AS cfg_texts,
+  list_filter(range(1, len(vectors) + 1), lambda f:
+    m IS NULL AND o.features IS NULL AND o.latitude IS NULL AND NOT vectors[f]) AS cfg_scalars,
+  blank_at AS cfg_blank_at,
+  list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
+    concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
+    concat('column "', names[p], '" is ', types[p],
+      ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
+  list_select(names, categorical_at || text_at || blank_at || []) AS cfg_as_text,
+  names[weight_at] AS cfg_weight,
+  CASE WHEN m IS NULL OR o.missing = 'error' THEN o.missing ELSE CASE
+    WHEN m.transform.fill IS NOT NULL THEN 'mean'
+    WHEN m.options['missing'] = 'error' THEN 'error'
+    ELSE 'skip'
+  END END AS cfg_missing,
+  list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
+WHERE CASE
+  WHEN len(numeric_at || categorical_at) = 0
+    THEN error(concat(caller, ': the source has no numeric column to cluster. Its columns are: ',
+    array_to_string(names, ', ')))
+  WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', cfg_blank_errors[1]))
+  ELSE true
+END;
+
+-- How many rows are used, and the weight of one that has none.
+CREATE OR REPLACE MACRO __km_counts_step(
+  "first_step"
+) AS TABLE
+SELECT n.*
+FROM query_table(first_step) AS __km_layout, (
+  SELECT
+    count(*) FILTER (usable) AS n_rows,
+    count(*) FILTER (NOT usable) AS n_skipped,
+    favg(w) FILTER (usable) AS mean_weight
+  FROM __km_rows
+) AS n
+WHERE CASE
+  WHEN n_rows = 0 THEN error(concat(cfg_caller, ': ', coalesce((
+    SELECT arg_min(concat('the source has no usable rows (', total, ' skipped for missing values): column "', gap,
+      '" has no value in ', n, ' of them. Fill it in, or fit without it'), (-n, gap))
+    FROM (SELECT gap, count(*) AS n FROM (SELECT unnest(gaps) AS gap FROM __km_rows) GROUP BY gap),
+      (SELECT count(*) AS total FROM __km_rows)
+  ), concat('the source has no usable rows (', 0, ' skipped for missing values)'))))
+  WHEN mean_weight IS NULL
+    THEN error(concat(cfg_caller, ': column "', cfg_weight, '" holds no values to take a mean of: exclude it'))
+  WHEN mean_weight = 0
+    THEN error(concat(cfg_caller, ': all rows have a weight of 0 in column "', cfg_weight,
+    '": give at least one a positive weight'))
+  ELSE true
+END;
+
+-- Where each feature lies in a row laid end to end.
+CREATE OR REPLACE MACRO __km_shape_step(
+  "first_step"
+) AS TABLE
+SELECT *
+FROM (
+  WITH __km_with_logged_at AS NOT MATERIALIZED (
+    SELECT *,
+      list_transform(o.log_features, lambda wanted: coalesce(
+        coalesce(list_position(cfg_features, wanted),
+          list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
+        error(concat(cfg_caller, ': ', 'log_features', ' names "', wanted,
+          '", which is not a feature. The features are: ', array_to_string(cfg_features, ', '))))) AS logged_at,
+      list_transform(map_keys(o.feature_weights), lambda wanted: coalesce(
+        coalesce(list_position(cfg_features, wanted),
+          list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
+        error(concat(cfg_caller, ': ', 'feature_weights', ' names "', wanted,
+          '", which is not a feature. The features are: ', array_to_string(cfg_features, ', '))))) AS weighted_at
+    FROM query_table(first_step) AS __km_layout, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start,
+      (SELECT o FROM __km_options AS o)
+  ),
+  __km_with_own_lengths AS NOT MATERIALIZED (
+    SELECT *,
+      coalesce(m.transform.lengths, list_transform(cfg_features, lambda feature, f: CASE
+        WHEN cfg_vectors[f] IS NOT TRUE THEN NULL
+        WHEN usual_lengths[f] > 0 THEN usual_lengths[f]
+        WHEN usual_lengths[f] = 0
+          THEN error(concat(cfg_caller, ': column "', feature, '" holds vectors of length 0: exclude it'))
+        ELSE error(concat(cfg_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
+      END)) AS own_lengths,
+      coalesce(m.transform.categories, list_transform(cfg_features, lambda feature, f: CASE
+        WHEN f <= len(cfg_numeric_at) THEN NULL
+        WHEN len(seen_categories[f - len(cfg_numeric_at)]) > 0
+        THEN seen_categories[f - len(cfg_numeric_at)]
+        ELSE error(concat(cfg_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
+      END)) AS own_categories
+    FROM __km_with_logged_at
+  )
+  FROM __km_with_own_lengths
+  SELECT COLUMNS('^cfg_'), mean_weight AS cfg_mean_weight,
+    CASE
+      WHEN m IS NOT NULL THEN nullif(list_filter(cfg_features, lambda feature:
+        list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
+          lower(feature))), [])
+      WHEN list_max(logged_at) > len(cfg_numeric_at)
+      THEN error(concat(cfg_caller, ': log_features names "', cfg_features[list_max(logged_at)],
+        '", which is categorical: leave it out'))
+      ELSE nullif(list_select(cfg_features, logged_at), [])
+    END AS cfg_logged,
+    CASE WHEN len(weighted_at) > 0 THEN list_transform(cfg_features, lambda feature, f:
+      coalesce(map_values(o.feature_weights)[list_position(weighted_at, f)], 1)) END AS cfg_feature_weights,
+    own_lengths AS cfg_lengths,
+    own_categories AS cfg_categories,
+    list_transform(cfg_numeric_at, lambda p, f: coalesce(own_lengths[f], 1)) AS cfg_widths,
+    flatten(list_transform(cfg_features, lambda feature, f:
+      repeat([feature], coalesce(own_lengths[f], len(own_categories[f]), 1)))) AS cfg_owners
+)
+WHERE CASE
+  WHEN len(cfg_owners) > 100000
+    THEN error(concat(cfg_caller, ': the features come to ', len(cfg_owners), ' dimensions, over the limit of ', 100000,
+    ': use fewer. Column "', list_mode(cfg_owners), '" alone makes ', list_max(map_values(list_histogram(cfg_owners)))))
+  WHEN list_max(cfg_feature_weights) = 0
+    THEN error(concat(cfg_caller, ': feature_weights gives every feature a weight of 0: raise one'))
+  ELSE true
+END;
+
+-- The mean, the ends and the quartiles of each value, where filling or scaling needs them.
+CREATE OR REPLACE MACRO __km_ranges_step(
+  "first_step"
+) AS TABLE
+SELECT
+  list(mean ORDER BY i ASC) AS means,
+  list(low ORDER BY i ASC) AS lows,
+  list(high ORDER BY i ASC) AS highs,
+  list(quartiles ORDER BY i ASC) AS quartiles
+FROM (
+  SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean,
+    quantile_cont(v, [0.25, 0.5, 0.75]) FILTER (is_robust) AS quartiles
+  FROM (
+    WITH __km_with_padded AS NOT MATERIALIZED (
+      SELECT *,
+        CASE
+          WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+          ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
+            WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+            WHEN lengths[f] <> width
+            THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+              ' where length ', width, ' is needed'))
+            ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+          END))
+        END AS padded
+      FROM (FROM query_table(first_step) AS __km_rows WHERE usable AND w IS DISTINCT FROM 0),
+      (
+        SELECT __km_shape.*, o.scale = 'robust' AS is_robust
+        FROM __km_shape, __km_options AS o, __km_start
+        WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean')
+      )
+    ),
+    __km_with_laid_out AS NOT MATERIALIZED (
+      SELECT *,
+        CASE
+          WHEN labels IS NULL THEN padded
+          ELSE padded || flatten(list_transform(labels, lambda text, f:
+            list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+        END AS laid_out
+      FROM __km_with_padded
+    ),
+    __km_with_logged AS NOT MATERIALIZED (
+      SELECT *,
+        CASE WHEN cfg_logged IS NULL THEN laid_out ELSE list_transform(laid_out, lambda v, i: CASE
+          WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
+          WHEN v < 0 THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
+            ', but log_features needs values of 0 or more'))
+          ELSE ln(1 + v)
+        END) END AS logged
+      FROM __km_with_laid_out
+    )
+    FROM __km_with_logged
+    SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(logged) AS v, is_robust
+  )
+  GROUP BY i
+);
+
+-- Sample standard deviations, in a second pass that no offset upsets. A filled value adds 0.
+CREATE OR REPLACE MACRO __km_deviations_step(
+  "first_step"
+) AS TABLE
+SELECT list(deviation ORDER BY i ASC) AS deviations
+FROM (
+  SELECT i, sqrt(fsum((v - mean) * (v - mean)) / greatest(count(*) - 1, 1)) AS deviation
+  FROM (
+    WITH __km_with_padded AS NOT MATERIALIZED (
+      SELECT *,
+        CASE
+          WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+          ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
+            WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+            WHEN lengths[f] <> width
+            THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+              ' where length ', width, ' is needed'))
+            ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+          END))
+        END AS padded
+      FROM (FROM query_table(first_step) AS __km_rows WHERE usable AND w IS DISTINCT FROM 0),
+      (
+        SELECT __km_shape.*, o.scale = 'robust' AS is_robust
+        FROM __km_shape, __km_options AS o, __km_start
+        WHERE m IS NULL AND (o.scale = 'standard')
+      )
+    ),
+    __km_with_laid_out AS NOT MATERIALIZED (
+      SELECT *,
+        CASE
+          WHEN labels IS NULL THEN padded
+          ELSE padded || flatten(list_transform(labels, lambda text, f:
+            list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+        END AS laid_out
+      FROM __km_with_padded
+    ),
+    __km_with_logged AS NOT MATERIALIZED (
+      SELECT *,
+        CASE WHEN cfg_logged IS NULL THEN laid_out ELSE list_transform(laid_out, lambda v, i: CASE
+          WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
+          WHEN v < 0 THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
+            ', but log_features needs values of 0 or more'))
+          ELSE ln(1 + v)
+        END) END AS logged
+      FROM __km_with_laid_out
+    )
+    FROM __km_with_logged
+    SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(logged) AS v, unnest((SELECT means FROM __km_ranges)) AS mean
+  )
+  GROUP BY i
+);
+
+-- All that turns a row into a point.
+CREATE OR REPLACE MACRO __km_config_step(
+  "first_step"
+) AS TABLE
+SELECT __km_shape.*,
+  CASE WHEN m IS NULL THEN CASE WHEN o.missing = 'mean'
+    THEN list_transform(means, lambda v, i: CASE WHEN list_contains(cfg_logged, cfg_owners[i]) THEN exp(v) - 1
+    ELSE v END) ELSE NULL END ELSE m.transform.fill END AS cfg_fill,
+  CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL
+    THEN list_transform(cfg_owners, lambda feature, i: CASE
+    WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN 0
+    WHEN o.scale = 'standard' THEN means[i]
+    WHEN o.scale = 'robust' THEN quartiles[i][2]
+    ELSE lows[i]
+  END / 1) END ELSE m.transform.shift END AS cfg_shift,
+  CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL
+    THEN list_transform(cfg_owners, lambda feature, i: CASE
+    WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN 1
+    WHEN highs[i] - lows[i] <= 1.7763568394002505e-15 * abs(highs[i]) THEN 0
+    WHEN o.scale = 'standard' THEN deviations[i]
+    WHEN o.scale = 'minmax' THEN highs[i] - lows[i]
+    WHEN quartiles[i][3] - quartiles[i][1] <= 1.7763568394002505e-15 * abs(quartiles[i][3]) THEN 1
+    ELSE quartiles[i][3] - quartiles[i][1]
+  END / sqrt(greatest(coalesce(cfg_feature_weights[list_position(cfg_features, feature)], 1), 1e-240))) END
+    ELSE m.transform.scale END AS cfg_scale,
+  CASE WHEN m IS NULL THEN NULL ELSE m.transform.pca_mean END AS cfg_pca_mean,
+  CASE WHEN m IS NULL THEN NULL ELSE m.transform.components END AS cfg_components,
+  CASE WHEN m IS NULL THEN o.smoothing ELSE m.transform.smoothing END AS cfg_smoothing,
+  start_divergence AS cfg_divergence,
+  CASE start_divergence
+    WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+    WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+    WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+    WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
+  END AS cfg_bounds,
+  CASE start_divergence
+    WHEN 'kl' THEN 'sum'
+    WHEN 'cosine' THEN 'length'
+    WHEN 'squared_chord' THEN 'length'
+  END AS cfg_normalize
+FROM query_table(first_step) AS __km_shape, __km_options AS o, __km_start, __km_ranges, __km_deviations
+WHERE CASE
+  WHEN list_count(means) < len(means)
+    THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(means, NULL)],
+    '" holds no values to take a mean of: exclude it'))
+  ELSE true
+END;
 
 -- Gives each point x its nearest centre (counted from 1), that center, and its distance. The CTE
 -- named centers_step has one row, with the list centroids; if it has none, no point is read.
@@ -1644,159 +2048,7 @@ FROM (
   ) FROM (
   -- Which columns to read. Numeric features come first, then categorical ones.
   WITH __km_layout AS MATERIALIZED (
-    WITH __km_with_in_features AS NOT MATERIALIZED (
-      SELECT *,
-        list_transform(coalesce(o.features, []), lambda wanted: coalesce(
-          coalesce(list_position(names, wanted),
-            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-          error(concat('kmeans_fit: ', 'features', ' names the column "', wanted,
-            '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_features,
-        list_transform(coalesce(o.exclude, []), lambda wanted: coalesce(
-          coalesce(list_position(names, wanted),
-            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-          error(concat('kmeans_fit: ', 'exclude', ' names the column "', wanted,
-            '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_exclude,
-        list_transform(coalesce(o.categorical, []), lambda wanted: coalesce(
-          coalesce(list_position(names, wanted),
-            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-          error(concat('kmeans_fit: ', 'categorical', ' names the column "', wanted,
-            '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_categorical,
-        list_transform(coalesce(CASE WHEN o.weight IS NULL THEN [] ELSE [o.weight] END, []), lambda wanted: coalesce(
-          coalesce(list_position(names, wanted),
-            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-          error(concat('kmeans_fit: ', 'weight', ' names the column "', wanted,
-            '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight,
-        list_transform(coalesce(CASE WHEN o.latitude IS NULL THEN [] ELSE [o.latitude] END, []), lambda wanted:
-          coalesce(
-          coalesce(list_position(names, wanted),
-            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-          error(concat('kmeans_fit: ', 'latitude', ' names the column "', wanted,
-            '", which is not in the source. Its columns are: ',
-            array_to_string(names, ', '))))) || list_transform(coalesce(CASE WHEN o.longitude IS NULL THEN []
-            ELSE [o.longitude] END, []), lambda wanted: coalesce(
-          coalesce(list_position(names, wanted),
-            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-          error(concat('kmeans_fit: ', 'longitude', ' names the column "', wanted,
-            '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_place
-      FROM (
-        SELECT
-          [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
-          [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-        FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths("source")) LIMIT 0) AS __km_source ON true
-      ), (SELECT o FROM __km_options AS o), __km_start
-    ),
-    __km_with_candidates AS NOT MATERIALIZED (
-      SELECT *,
-        list_filter(CASE
-          WHEN o.features IS NOT NULL THEN list_filter(in_features, lambda p, i: list_position(in_features, p) = i)
-          ELSE list_filter(range(1, len(names) + 1), lambda p:
-            p IS DISTINCT FROM asked_weight
-              AND NOT (regexp_matches(lower(names[p]),
-              concat('(^|[ ', '_.:#/-]|account|client|cust|customer|employee|invoice|item|member|movie|order|pa',
-              'ssenger|patient|person|product|record|row|session|store|student|transaction|user',
-              '|gu|uu)id *$|^id[ _.:#/-][a-z]{3}|^(unnamed: ',
-              '0([._]\d+)?|__index_level_\d+__|cluster|cluster_distance|coreset_weight)$'))
-              OR regexp_matches(names[p], '([a-z0-9]ID|[A-Za-z0-9]Id) *$|^(id|Id|ID)[A-Z][a-z]{2}')))
-        END, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS candidates
-      FROM __km_with_in_features
-    ),
-    __km_with_asked_numeric AS NOT MATERIALIZED (
-      SELECT *,
-        CASE
-          WHEN len(in_place) = 0
-          THEN list_filter(candidates, lambda p:
-            o.features IS NOT NULL
-            OR regexp_matches(types[p],
-            '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$'))
-          WHEN in_place[1] <> in_place[2] AND list_has_all(in_place, in_features)
-            AND NOT regexp_matches(types[in_place[1]], '\[\d*\]$')
-              AND NOT regexp_matches(types[in_place[2]], '\[\d*\]$') THEN in_place
-          ELSE error(concat('kmeans_fit: latitude and longitude must name two columns of single numbers, and ',
-            'those are the only features'))
-        END AS asked_numeric,
-        list_filter(candidates, lambda p: types[p] = 'VARCHAR') AS passed_over,
-        list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical
-      FROM __km_with_candidates
-    ),
-    __km_with_in_model AS NOT MATERIALIZED (
-      SELECT *,
-        list_transform(coalesce(m.features, []), lambda wanted: coalesce(
-          coalesce(list_position(names, wanted),
-            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-          error(concat('kmeans_fit: the model needs the column "', wanted,
-            '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model
-      FROM __km_with_asked_numeric
-    ),
-    __km_with_model_numeric AS NOT MATERIALIZED (
-      SELECT *,
-        list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
-        list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical
-      FROM __km_with_in_model
-    ),
-    __km_with_numeric_at AS NOT MATERIALIZED (
-      SELECT *,
-        CASE WHEN m IS NULL THEN asked_numeric ELSE model_numeric END AS numeric_at,
-        CASE WHEN m IS NULL THEN asked_categorical ELSE model_categorical END AS categorical_at,
-        asked_weight AS weight_at
-      FROM __km_with_model_numeric
-    ),
-    __km_with_unusable AS NOT MATERIALIZED (
-      SELECT *,
-        list_filter(numeric_at, lambda p:
-          NOT regexp_matches(types[p],
-          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
-        NOT regexp_matches(types[weight_at],
-          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-          OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
-        CASE WHEN m IS NULL AND o.features IS NULL AND o.latitude IS NULL THEN passed_over ELSE [] END AS text_at,
-        list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
-      FROM __km_with_numeric_at
-    ),
-    __km_with_blank_at AS NOT MATERIALIZED (
-      SELECT *,
-        CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at
-      FROM __km_with_unusable
-    )
-    FROM __km_with_blank_at
-    SELECT
-      list_transform(list_select(types, categorical_at), lambda type:
-        regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_is_text,
-      list_filter(m.transform.categories, lambda texts: texts IS NOT NULL) AS cfg_known,
-      list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
-        list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_strict_keys,
-      list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
-        list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_loose_keys,
-      'kmeans_fit' AS cfg_caller,
-      numeric_at AS cfg_numeric_at,
-      categorical_at AS cfg_categorical_at,
-      weight_at AS cfg_weight_at,
-      vectors AS cfg_vectors,
-      list_select(names, numeric_at || categorical_at) AS cfg_features,
-      list_select(names, categorical_at) AS cfg_categorical,
-      text_at AS cfg_text_at,
-      list_select(names, text_at) AS cfg_texts,
-      list_filter(range(1, len(vectors) + 1), lambda f:
-        m IS NULL AND o.features IS NULL AND o.latitude IS NULL AND NOT vectors[f]) AS cfg_scalars,
-      blank_at AS cfg_blank_at,
-      list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
-        concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
-        concat('column "', names[p], '" is ', types[p],
-          ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
-      list_select(names, categorical_at || text_at || blank_at || []) AS cfg_as_text,
-      names[weight_at] AS cfg_weight,
-      CASE WHEN m IS NULL OR o.missing = 'error' THEN o.missing ELSE CASE
-        WHEN m.transform.fill IS NOT NULL THEN 'mean'
-        WHEN m.options['missing'] = 'error' THEN 'error'
-        ELSE 'skip'
-      END END AS cfg_missing,
-      list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
-    WHERE CASE
-      WHEN len(numeric_at || categorical_at) = 0
-        THEN error(concat('kmeans_fit', ': the source has no numeric column to cluster. Its columns are: ',
-        array_to_string(names, ', ')))
-      WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat('kmeans_fit', ': ', cfg_blank_errors[1]))
-      ELSE true
-    END
+    FROM __km_asked_layout('kmeans_fit', "source")
   ) FROM (
   -- The one read of the source.
   WITH __km_rows AS MATERIALIZED (
@@ -1804,28 +2056,7 @@ FROM (
   ) FROM (
   -- How many rows are used, and the weight of one that has none.
   WITH __km_counts AS MATERIALIZED (
-    SELECT n.*
-    FROM __km_layout, (
-      SELECT
-        count(*) FILTER (usable) AS n_rows,
-        count(*) FILTER (NOT usable) AS n_skipped,
-        favg(w) FILTER (usable) AS mean_weight
-      FROM __km_rows
-    ) AS n
-    WHERE CASE
-      WHEN n_rows = 0 THEN error(concat(cfg_caller, ': ', coalesce((
-        SELECT arg_min(concat('the source has no usable rows (', total, ' skipped for missing values): column "', gap,
-          '" has no value in ', n, ' of them. Fill it in, or fit without it'), (-n, gap))
-        FROM (SELECT gap, count(*) AS n FROM (SELECT unnest(gaps) AS gap FROM __km_rows) GROUP BY gap),
-          (SELECT count(*) AS total FROM __km_rows)
-      ), concat('the source has no usable rows (', 0, ' skipped for missing values)'))))
-      WHEN mean_weight IS NULL
-        THEN error(concat(cfg_caller, ': column "', cfg_weight, '" holds no values to take a mean of: exclude it'))
-      WHEN mean_weight = 0
-        THEN error(concat(cfg_caller, ': all rows have a weight of 0 in column "', cfg_weight,
-        '": give at least one a positive weight'))
-      ELSE true
-    END
+    FROM __km_counts_step('__km_layout')
   ) FROM (
   -- Each numeric feature's most common length, if any feature is a vector.
   WITH __km_usual_lengths AS NOT MATERIALIZED (
@@ -1847,220 +2078,19 @@ FROM (
   ) FROM (
   -- Where each feature lies in a row laid end to end.
   WITH __km_shape AS MATERIALIZED (
-    SELECT *
-    FROM (
-      WITH __km_with_logged_at AS NOT MATERIALIZED (
-        SELECT *,
-          list_transform(o.log_features, lambda wanted: coalesce(
-            coalesce(list_position(cfg_features, wanted),
-              list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
-            error(concat(cfg_caller, ': ', 'log_features', ' names "', wanted,
-              '", which is not a feature. The features are: ', array_to_string(cfg_features, ', '))))) AS logged_at,
-          list_transform(map_keys(o.feature_weights), lambda wanted: coalesce(
-            coalesce(list_position(cfg_features, wanted),
-              list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
-            error(concat(cfg_caller, ': ', 'feature_weights', ' names "', wanted,
-              '", which is not a feature. The features are: ', array_to_string(cfg_features, ', '))))) AS weighted_at
-        FROM __km_layout, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start,
-          (SELECT o FROM __km_options AS o)
-      ),
-      __km_with_own_lengths AS NOT MATERIALIZED (
-        SELECT *,
-          coalesce(m.transform.lengths, list_transform(cfg_features, lambda feature, f: CASE
-            WHEN cfg_vectors[f] IS NOT TRUE THEN NULL
-            WHEN usual_lengths[f] > 0 THEN usual_lengths[f]
-            WHEN usual_lengths[f] = 0
-              THEN error(concat(cfg_caller, ': column "', feature, '" holds vectors of length 0: exclude it'))
-            ELSE error(concat(cfg_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
-          END)) AS own_lengths,
-          coalesce(m.transform.categories, list_transform(cfg_features, lambda feature, f: CASE
-            WHEN f <= len(cfg_numeric_at) THEN NULL
-            WHEN len(seen_categories[f - len(cfg_numeric_at)]) > 0
-            THEN seen_categories[f - len(cfg_numeric_at)]
-            ELSE error(concat(cfg_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
-          END)) AS own_categories
-        FROM __km_with_logged_at
-      )
-      FROM __km_with_own_lengths
-      SELECT COLUMNS('^cfg_'), mean_weight AS cfg_mean_weight,
-        CASE
-          WHEN m IS NOT NULL THEN nullif(list_filter(cfg_features, lambda feature:
-            list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
-              lower(feature))), [])
-          WHEN list_max(logged_at) > len(cfg_numeric_at)
-          THEN error(concat(cfg_caller, ': log_features names "', cfg_features[list_max(logged_at)],
-            '", which is categorical: leave it out'))
-          ELSE nullif(list_select(cfg_features, logged_at), [])
-        END AS cfg_logged,
-        CASE WHEN len(weighted_at) > 0 THEN list_transform(cfg_features, lambda feature, f:
-          coalesce(map_values(o.feature_weights)[list_position(weighted_at, f)], 1)) END AS cfg_feature_weights,
-        own_lengths AS cfg_lengths,
-        own_categories AS cfg_categories,
-        list_transform(cfg_numeric_at, lambda p, f: coalesce(own_lengths[f], 1)) AS cfg_widths,
-        flatten(list_transform(cfg_features, lambda feature, f:
-          repeat([feature], coalesce(own_lengths[f], len(own_categories[f]), 1)))) AS cfg_owners
-    )
-    WHERE CASE
-      WHEN len(cfg_owners) > 100000
-        THEN error(concat(cfg_caller, ': the features come to ', len(cfg_owners), ' dimensions, over the limit of ',
-        100000, ': use fewer. Column "', list_mode(cfg_owners), '" alone makes ',
-        list_max(map_values(list_histogram(cfg_owners)))))
-      WHEN list_max(cfg_feature_weights) = 0
-        THEN error(concat(cfg_caller, ': feature_weights gives every feature a weight of 0: raise one'))
-      ELSE true
-    END
+    FROM __km_shape_step('__km_layout')
   ) FROM (
   -- The mean, the ends and the quartiles of each value, where filling or scaling needs them.
   WITH __km_ranges AS MATERIALIZED (
-    SELECT
-      list(mean ORDER BY i ASC) AS means,
-      list(low ORDER BY i ASC) AS lows,
-      list(high ORDER BY i ASC) AS highs,
-      list(quartiles ORDER BY i ASC) AS quartiles
-    FROM (
-      SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean,
-        quantile_cont(v, [0.25, 0.5, 0.75]) FILTER (is_robust) AS quartiles
-      FROM (
-        WITH __km_with_padded AS NOT MATERIALIZED (
-          SELECT *,
-            CASE
-              WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
-              ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
-                WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
-                WHEN lengths[f] <> width
-                THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
-                  ' where length ', width, ' is needed'))
-                ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
-              END))
-            END AS padded
-          FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-          (
-            SELECT __km_shape.*, o.scale = 'robust' AS is_robust
-            FROM __km_shape, __km_options AS o, __km_start
-            WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean')
-          )
-        ),
-        __km_with_laid_out AS NOT MATERIALIZED (
-          SELECT *,
-            CASE
-              WHEN labels IS NULL THEN padded
-              ELSE padded || flatten(list_transform(labels, lambda text, f:
-                list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
-            END AS laid_out
-          FROM __km_with_padded
-        ),
-        __km_with_logged AS NOT MATERIALIZED (
-          SELECT *,
-            CASE WHEN cfg_logged IS NULL THEN laid_out ELSE list_transform(laid_out, lambda v, i: CASE
-              WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
-              WHEN v < 0 THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
-                ', but log_features needs values of 0 or more'))
-              ELSE ln(1 + v)
-            END) END AS logged
-          FROM __km_with_laid_out
-        )
-        FROM __km_with_logged
-        SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(logged) AS v, is_robust
-      )
-      GROUP BY i
-    )
+    FROM __km_ranges_step('__km_rows')
   ) FROM (
   -- Sample standard deviations, in a second pass that no offset upsets. A filled value adds 0.
   WITH __km_deviations AS MATERIALIZED (
-    SELECT list(deviation ORDER BY i ASC) AS deviations
-    FROM (
-      SELECT i, sqrt(fsum((v - mean) * (v - mean)) / greatest(count(*) - 1, 1)) AS deviation
-      FROM (
-        WITH __km_with_padded AS NOT MATERIALIZED (
-          SELECT *,
-            CASE
-              WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
-              ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
-                WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
-                WHEN lengths[f] <> width
-                THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
-                  ' where length ', width, ' is needed'))
-                ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
-              END))
-            END AS padded
-          FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-          (
-            SELECT __km_shape.*, o.scale = 'robust' AS is_robust
-            FROM __km_shape, __km_options AS o, __km_start
-            WHERE m IS NULL AND (o.scale = 'standard')
-          )
-        ),
-        __km_with_laid_out AS NOT MATERIALIZED (
-          SELECT *,
-            CASE
-              WHEN labels IS NULL THEN padded
-              ELSE padded || flatten(list_transform(labels, lambda text, f:
-                list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
-            END AS laid_out
-          FROM __km_with_padded
-        ),
-        __km_with_logged AS NOT MATERIALIZED (
-          SELECT *,
-            CASE WHEN cfg_logged IS NULL THEN laid_out ELSE list_transform(laid_out, lambda v, i: CASE
-              WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
-              WHEN v < 0 THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
-                ', but log_features needs values of 0 or more'))
-              ELSE ln(1 + v)
-            END) END AS logged
-          FROM __km_with_laid_out
-        )
-        FROM __km_with_logged
-        SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(logged) AS v,
-          unnest((SELECT means FROM __km_ranges)) AS mean
-      )
-      GROUP BY i
-    )
+    FROM __km_deviations_step('__km_rows')
   ) FROM (
   -- All that turns a row into a point.
   WITH __km_config AS MATERIALIZED (
-    SELECT __km_shape.*,
-      CASE WHEN m IS NULL THEN CASE WHEN o.missing = 'mean'
-        THEN list_transform(means, lambda v, i: CASE WHEN list_contains(cfg_logged, cfg_owners[i]) THEN exp(v) - 1
-        ELSE v END) ELSE NULL END ELSE m.transform.fill END AS cfg_fill,
-      CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL
-        THEN list_transform(cfg_owners, lambda feature, i: CASE
-        WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN 0
-        WHEN o.scale = 'standard' THEN means[i]
-        WHEN o.scale = 'robust' THEN quartiles[i][2]
-        ELSE lows[i]
-      END / 1) END ELSE m.transform.shift END AS cfg_shift,
-      CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL
-        THEN list_transform(cfg_owners, lambda feature, i: CASE
-        WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN 1
-        WHEN highs[i] - lows[i] <= 1.7763568394002505e-15 * abs(highs[i]) THEN 0
-        WHEN o.scale = 'standard' THEN deviations[i]
-        WHEN o.scale = 'minmax' THEN highs[i] - lows[i]
-        WHEN quartiles[i][3] - quartiles[i][1] <= 1.7763568394002505e-15 * abs(quartiles[i][3]) THEN 1
-        ELSE quartiles[i][3] - quartiles[i][1]
-      END / sqrt(greatest(coalesce(cfg_feature_weights[list_position(cfg_features, feature)], 1), 1e-240))) END
-        ELSE m.transform.scale END AS cfg_scale,
-      CASE WHEN m IS NULL THEN NULL ELSE m.transform.pca_mean END AS cfg_pca_mean,
-      CASE WHEN m IS NULL THEN NULL ELSE m.transform.components END AS cfg_components,
-      CASE WHEN m IS NULL THEN o.smoothing ELSE m.transform.smoothing END AS cfg_smoothing,
-      start_divergence AS cfg_divergence,
-      CASE start_divergence
-        WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-        WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-        WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-        WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-      END AS cfg_bounds,
-      CASE start_divergence
-        WHEN 'kl' THEN 'sum'
-        WHEN 'cosine' THEN 'length'
-        WHEN 'squared_chord' THEN 'length'
-      END AS cfg_normalize
-    FROM __km_shape, __km_options AS o, __km_start, __km_ranges, __km_deviations
-    WHERE CASE
-      WHEN list_count(means) < len(means)
-        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(means, NULL)],
-        '" holds no values to take a mean of: exclude it'))
-      ELSE true
-    END
+    FROM __km_config_step('__km_shape')
   ) FROM (
   -- The centres to start from, if they are given.
   WITH __km_starting AS MATERIALIZED (
@@ -2825,10 +2855,17 @@ WITH __km_silhouettes AS NOT MATERIALIZED (
   FROM (
     SELECT place, group_no, min(mean) FILTER (is_own) AS within, min(mean) FILTER (NOT is_own) AS apart
     FROM (
-      SELECT a.place, group_no, a.nearest = b.nearest AS is_own,
-        sum(list_distance(a.x, b.x)) / nullif(count(nullif(b.place, a.place)), 0) AS mean
-      FROM __km_sample AS a JOIN __km_sample AS b USING (group_no)
-      GROUP BY a.place, group_no, a.nearest, b.nearest
+      SELECT place, group_no, nearest = other_nearest AS is_own,
+        sum(list_distance(x, other_x)) / nullif(count(nullif(other_place, place)), 0) AS mean
+      FROM (
+        FROM __km_sample,
+          (SELECT * EXCLUDE (group_no) FROM (SELECT group_no, place AS other_place, nearest AS other_nearest,
+          x AS other_x FROM __km_sample) WHERE NOT (SELECT count(*) > 1 FROM __km_picked))
+        UNION ALL
+        FROM __km_sample JOIN (FROM (SELECT group_no, place AS other_place, nearest AS other_nearest,
+          x AS other_x FROM __km_sample) WHERE (SELECT count(*) > 1 FROM __km_picked)) USING (group_no)
+      )
+      GROUP BY place, group_no, nearest, other_nearest
     )
     GROUP BY place, group_no
   )
@@ -2855,7 +2892,7 @@ WITH __km_clusters AS MATERIALIZED (
   GROUP BY group_no
 ) FROM (
 -- Each cluster as a plane, such that the lowest plane at a point is that of the cluster nearest on average.
-WITH __km_cluster_planes AS NOT MATERIALIZED (
+WITH __km_cluster_planes AS MATERIALIZED (
   WITH __km_with_anchor AS NOT MATERIALIZED (
     SELECT *,
       clusters[1].mean AS anchor,
@@ -2898,7 +2935,12 @@ WITH __km_divergence_silhouette AS NOT MATERIALIZED (
           WHEN 'cosine' THEN v
           WHEN 'squared_chord' THEN 81179506.25935487e0 * v
         END), anchor_slope), lambda pair: pair[1] - pair[2]) AS slope
-    FROM (FROM __km_batch WHERE w > 0) JOIN __km_cluster_planes USING (group_no)
+    FROM (
+      FROM (FROM __km_batch WHERE w > 0),
+        (SELECT * EXCLUDE (group_no) FROM __km_cluster_planes WHERE NOT (SELECT count(*) > 1 FROM __km_picked))
+      UNION ALL
+      FROM (FROM __km_batch WHERE w > 0) JOIN (FROM __km_cluster_planes WHERE (SELECT count(*) > 1 FROM __km_picked)) USING (group_no)
+    )
   ),
   __km_with_scores AS NOT MATERIALIZED (
     SELECT *,
@@ -3173,133 +3215,9 @@ WITH __km_picked AS MATERIALIZED (
 ) FROM (
 -- Each row's distance and group.
 WITH __km_distances AS MATERIALIZED (
-  -- The model's first row, and the groups and the categories of all its rows.
-  WITH __km_whole AS MATERIALIZED (
-    WITH __km_with_group_columns AS NOT MATERIALIZED (
-      SELECT *,
-        CAST(m.options['group_by'] AS VARCHAR[]) AS group_columns
-      FROM (
-        SELECT
-          list(m.transform.categories) AS each_categories,
-          list(CAST(m.options['group'] AS VARCHAR[]) ORDER BY m.group_no ASC)
-            FILTER (CAST(m.options['group'] AS VARCHAR[]) IS NOT NULL) AS group_keys
-        FROM __km_picked AS m
-      ), (SELECT m FROM __km_picked AS m WHERE m.group_no = 1 LIMIT 1)
-    )
-    FROM __km_with_group_columns
-    SELECT m, group_keys, group_columns,
-      list_transform(group_columns, lambda name, c:
-        list_sort(list_distinct(list_transform(group_keys, lambda key: key[c])))) AS group_values,
-      CASE WHEN group_keys IS NULL THEN m.transform.categories
-        ELSE list_transform(m.transform.categories, lambda own, f:
-        CASE WHEN own IS NOT NULL
-        THEN list_sort(list_distinct(flatten(list_transform(each_categories, lambda others: others[f])))) END
-      ) END AS all_categories
-  ) FROM (
   -- Which columns to read. Numeric features come first, then categorical ones.
   WITH __km_layout AS MATERIALIZED (
-    WITH __km_with_in_model AS NOT MATERIALIZED (
-      SELECT *,
-        list_transform(coalesce(m.features, []), lambda wanted: coalesce(
-          coalesce(list_position(names, wanted),
-            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-          error(concat('kmeans_anomalies', ': the model needs the column "', wanted,
-            '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model
-      FROM (
-        SELECT
-          [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
-          [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-        FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths('__km_predicted')) LIMIT 0) AS __km_source ON true
-      ), __km_whole
-    ),
-    __km_with_model_numeric AS NOT MATERIALIZED (
-      SELECT *,
-        list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
-        list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical
-      FROM __km_with_in_model
-    ),
-    __km_with_group_at AS NOT MATERIALIZED (
-      SELECT *,
-        list_transform(coalesce(group_columns, []), lambda wanted: coalesce(
-          coalesce(list_position(names, wanted),
-            list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-          error(concat('kmeans_anomalies', ': the model is for each group of the column "', wanted,
-            '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS group_at
-      FROM __km_with_model_numeric
-    ),
-    __km_with_numeric_at AS NOT MATERIALIZED (
-      SELECT *,
-        model_numeric AS numeric_at,
-        model_categorical AS categorical_at,
-        coalesce(list_position(names, m.options['weight']),
-          list_position(list_transform(names, lambda n: lower(n)), lower(m.options['weight']))) AS weight_at
-      FROM __km_with_group_at
-    ),
-    __km_with_unusable AS NOT MATERIALIZED (
-      SELECT *,
-        list_filter(numeric_at, lambda p:
-          NOT regexp_matches(types[p],
-          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
-        NOT regexp_matches(types[weight_at],
-          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-          OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
-        CASE WHEN false THEN []::BIGINT[] ELSE [] END AS text_at,
-        list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
-      FROM __km_with_numeric_at
-    ),
-    __km_with_blank_at AS NOT MATERIALIZED (
-      SELECT *,
-        CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at
-      FROM __km_with_unusable
-    )
-    FROM __km_with_blank_at
-    SELECT
-      list_transform(list_select(types, categorical_at), lambda type:
-        regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_is_text,
-      list_filter(all_categories, lambda texts: texts IS NOT NULL) AS cfg_known,
-      list_transform(list_filter(all_categories, lambda texts: texts IS NOT NULL), lambda texts:
-        list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_strict_keys,
-      list_transform(list_filter(all_categories, lambda texts: texts IS NOT NULL), lambda texts:
-        list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_loose_keys,
-      list_transform(list_select(types, group_at), lambda type:
-        regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_group_is_text,
-      list_filter(group_values, lambda texts: texts IS NOT NULL) AS cfg_group_known,
-      list_transform(list_filter(group_values, lambda texts: texts IS NOT NULL), lambda texts:
-        list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_group_strict_keys,
-      list_transform(list_filter(group_values, lambda texts: texts IS NOT NULL), lambda texts:
-        list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_group_loose_keys,
-      group_at AS cfg_group_at,
-      group_keys AS cfg_group_keys,
-      'kmeans_anomalies' AS cfg_caller,
-      numeric_at AS cfg_numeric_at,
-      categorical_at AS cfg_categorical_at,
-      weight_at AS cfg_weight_at,
-      vectors AS cfg_vectors,
-      list_select(names, numeric_at || categorical_at) AS cfg_features,
-      list_select(names, categorical_at) AS cfg_categorical,
-      text_at AS cfg_text_at,
-      list_select(names, text_at) AS cfg_texts,
-      list_filter(range(1, len(vectors) + 1), lambda f: false AND NOT vectors[f]) AS cfg_scalars,
-      blank_at AS cfg_blank_at,
-      list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
-        concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
-        concat('column "', names[p], '" is ', types[p],
-          ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
-      list_select(names, categorical_at || text_at || blank_at || group_at) AS cfg_as_text,
-      names[weight_at] AS cfg_weight,
-      CASE
-        WHEN m.transform.fill IS NOT NULL THEN 'mean'
-        WHEN m.options['missing'] = 'error' THEN 'error'
-        ELSE 'skip'
-      END AS cfg_missing,
-      list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
-    WHERE CASE
-      WHEN len(numeric_at || categorical_at) = 0
-        THEN error(concat('kmeans_anomalies', ': the source has no numeric column to cluster. Its columns are: ',
-        array_to_string(names, ', ')))
-      WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat('kmeans_anomalies', ': ', cfg_blank_errors[1]))
-      ELSE true
-    END
+    FROM __km_model_layout('kmeans_anomalies', '__km_predicted', '__km_picked')
   ) FROM (
   -- The rows, and which row of the model each falls under.
   WITH __km_grouped AS NOT MATERIALIZED (
@@ -3321,7 +3239,7 @@ WITH __km_distances AS MATERIALIZED (
     FROM __km_read('__km_predicted') AS __km_r, __km_layout
   ) FROM (
   SELECT "source:__km_place" AS __km_place, "source:__km_distance" AS distance, group_no FROM __km_grouped
-  )))
+  ))
 ) FROM (
 -- For each group, the largest distance that is not an anomaly.
 WITH __km_threshold AS MATERIALIZED (
@@ -3572,10 +3490,17 @@ WITH __km_silhouettes AS NOT MATERIALIZED (
   FROM (
     SELECT place, group_no, min(mean) FILTER (is_own) AS within, min(mean) FILTER (NOT is_own) AS apart
     FROM (
-      SELECT a.place, group_no, a.nearest = b.nearest AS is_own,
-        sum(list_distance(a.x, b.x)) / nullif(count(nullif(b.place, a.place)), 0) AS mean
-      FROM __km_labelled AS a JOIN __km_sample AS b USING (group_no)
-      GROUP BY a.place, group_no, a.nearest, b.nearest
+      SELECT place, group_no, nearest = other_nearest AS is_own,
+        sum(list_distance(x, other_x)) / nullif(count(nullif(other_place, place)), 0) AS mean
+      FROM (
+        FROM __km_labelled,
+          (SELECT * EXCLUDE (group_no) FROM (SELECT group_no, place AS other_place, nearest AS other_nearest,
+          x AS other_x FROM __km_sample) WHERE NOT (SELECT count(*) > 1 FROM __km_picked))
+        UNION ALL
+        FROM __km_labelled JOIN (FROM (SELECT group_no, place AS other_place, nearest AS other_nearest,
+          x AS other_x FROM __km_sample) WHERE (SELECT count(*) > 1 FROM __km_picked)) USING (group_no)
+      )
+      GROUP BY place, group_no, nearest, other_nearest
     )
     GROUP BY place, group_no
   )
@@ -4077,151 +4002,7 @@ WITH __km_start AS MATERIALIZED (
 ) FROM (
 -- Which columns to read. Numeric features come first, then categorical ones.
 WITH __km_layout AS MATERIALIZED (
-  WITH __km_with_in_features AS NOT MATERIALIZED (
-    SELECT *,
-      list_transform(coalesce(o.features, []), lambda wanted: coalesce(
-        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_coreset: ', 'features', ' names the column "', wanted,
-          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_features,
-      list_transform(coalesce(o.exclude, []), lambda wanted: coalesce(
-        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_coreset: ', 'exclude', ' names the column "', wanted,
-          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_exclude,
-      list_transform(coalesce(o.categorical, []), lambda wanted: coalesce(
-        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_coreset: ', 'categorical', ' names the column "', wanted,
-          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_categorical,
-      list_transform(coalesce(CASE WHEN o.weight IS NULL THEN [] ELSE [o.weight] END, []), lambda wanted: coalesce(
-        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_coreset: ', 'weight', ' names the column "', wanted,
-          '", which is not in the source. Its columns are: ', array_to_string(names, ', ')))))[1] AS asked_weight,
-      list_transform(coalesce(CASE WHEN o.latitude IS NULL THEN [] ELSE [o.latitude] END, []), lambda wanted: coalesce(
-        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_coreset: ', 'latitude', ' names the column "', wanted,
-          '", which is not in the source. Its columns are: ',
-          array_to_string(names, ', '))))) || list_transform(coalesce(CASE WHEN o.longitude IS NULL THEN []
-          ELSE [o.longitude] END, []), lambda wanted: coalesce(
-        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_coreset: ', 'longitude', ' names the column "', wanted,
-          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_place
-    FROM (
-      SELECT
-        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
-        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
-    ), (SELECT o FROM __km_options AS o), __km_start
-  ),
-  __km_with_candidates AS NOT MATERIALIZED (
-    SELECT *,
-      list_filter(CASE
-        WHEN o.features IS NOT NULL THEN list_filter(in_features, lambda p, i: list_position(in_features, p) = i)
-        ELSE list_filter(range(1, len(names) + 1), lambda p:
-          p IS DISTINCT FROM asked_weight
-            AND NOT (regexp_matches(lower(names[p]),
-            concat('(^|[ ', '_.:#/-]|account|client|cust|customer|employee|invoice|item|member|movie|order|pa',
-            'ssenger|patient|person|product|record|row|session|store|student|transaction|user',
-            '|gu|uu)id *$|^id[ _.:#/-][a-z]{3}|^(unnamed: ',
-            '0([._]\d+)?|__index_level_\d+__|cluster|cluster_distance|coreset_weight)$'))
-            OR regexp_matches(names[p], '([a-z0-9]ID|[A-Za-z0-9]Id) *$|^(id|Id|ID)[A-Z][a-z]{2}')))
-      END, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS candidates
-    FROM __km_with_in_features
-  ),
-  __km_with_asked_numeric AS NOT MATERIALIZED (
-    SELECT *,
-      CASE
-        WHEN len(in_place) = 0
-        THEN list_filter(candidates, lambda p:
-          o.features IS NOT NULL
-          OR regexp_matches(types[p],
-          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$'))
-        WHEN in_place[1] <> in_place[2] AND list_has_all(in_place, in_features)
-          AND NOT regexp_matches(types[in_place[1]], '\[\d*\]$') AND NOT regexp_matches(types[in_place[2]], '\[\d*\]$')
-            THEN in_place
-        ELSE error(concat('kmeans_coreset: latitude and longitude must name two columns of single numbers, ',
-          'and those are the only features'))
-      END AS asked_numeric,
-      list_filter(candidates, lambda p: types[p] = 'VARCHAR') AS passed_over,
-      list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical
-    FROM __km_with_candidates
-  ),
-  __km_with_in_model AS NOT MATERIALIZED (
-    SELECT *,
-      list_transform(coalesce(m.features, []), lambda wanted: coalesce(
-        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-        error(concat('kmeans_coreset: the model needs the column "', wanted,
-          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model
-    FROM __km_with_asked_numeric
-  ),
-  __km_with_model_numeric AS NOT MATERIALIZED (
-    SELECT *,
-      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
-      list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical
-    FROM __km_with_in_model
-  ),
-  __km_with_numeric_at AS NOT MATERIALIZED (
-    SELECT *,
-      CASE WHEN m IS NULL THEN asked_numeric ELSE model_numeric END AS numeric_at,
-      CASE WHEN m IS NULL THEN asked_categorical ELSE model_categorical END AS categorical_at,
-      asked_weight AS weight_at
-    FROM __km_with_model_numeric
-  ),
-  __km_with_unusable AS NOT MATERIALIZED (
-    SELECT *,
-      list_filter(numeric_at, lambda p:
-        NOT regexp_matches(types[p],
-        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
-      NOT regexp_matches(types[weight_at],
-        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-        OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
-      CASE WHEN m IS NULL AND o.features IS NULL AND o.latitude IS NULL THEN passed_over ELSE [] END AS text_at,
-      list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
-    FROM __km_with_numeric_at
-  ),
-  __km_with_blank_at AS NOT MATERIALIZED (
-    SELECT *,
-      CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at
-    FROM __km_with_unusable
-  )
-  FROM __km_with_blank_at
-  SELECT
-    list_transform(list_select(types, categorical_at), lambda type:
-      regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_is_text,
-    list_filter(m.transform.categories, lambda texts: texts IS NOT NULL) AS cfg_known,
-    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
-      list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_strict_keys,
-    list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
-      list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_loose_keys,
-    'kmeans_coreset' AS cfg_caller,
-    numeric_at AS cfg_numeric_at,
-    categorical_at AS cfg_categorical_at,
-    weight_at AS cfg_weight_at,
-    vectors AS cfg_vectors,
-    list_select(names, numeric_at || categorical_at) AS cfg_features,
-    list_select(names, categorical_at) AS cfg_categorical,
-    text_at AS cfg_text_at,
-    list_select(names, text_at) AS cfg_texts,
-    list_filter(range(1, len(vectors) + 1), lambda f:
-      m IS NULL AND o.features IS NULL AND o.latitude IS NULL AND NOT vectors[f]) AS cfg_scalars,
-    blank_at AS cfg_blank_at,
-    list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
-      concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
-      concat('column "', names[p], '" is ', types[p],
-        ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
-    list_select(names, categorical_at || text_at || blank_at || []) AS cfg_as_text,
-    names[weight_at] AS cfg_weight,
-    CASE WHEN m IS NULL OR o.missing = 'error' THEN o.missing ELSE CASE
-      WHEN m.transform.fill IS NOT NULL THEN 'mean'
-      WHEN m.options['missing'] = 'error' THEN 'error'
-      ELSE 'skip'
-    END END AS cfg_missing,
-    list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
-  WHERE CASE
-    WHEN len(numeric_at || categorical_at) = 0
-      THEN error(concat('kmeans_coreset', ': the source has no numeric column to cluster. Its columns are: ',
-      array_to_string(names, ', ')))
-    WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat('kmeans_coreset', ': ', cfg_blank_errors[1]))
-    ELSE true
-  END
+  FROM __km_asked_layout('kmeans_coreset', source)
 ) FROM (
 -- The one read of the source.
 WITH __km_rows AS MATERIALIZED (
@@ -4230,28 +4011,7 @@ WITH __km_rows AS MATERIALIZED (
 ) FROM (
 -- How many rows are used, and the weight of one that has none.
 WITH __km_counts AS MATERIALIZED (
-  SELECT n.*
-  FROM __km_layout, (
-    SELECT
-      count(*) FILTER (usable) AS n_rows,
-      count(*) FILTER (NOT usable) AS n_skipped,
-      favg(w) FILTER (usable) AS mean_weight
-    FROM __km_rows
-  ) AS n
-  WHERE CASE
-    WHEN n_rows = 0 THEN error(concat(cfg_caller, ': ', coalesce((
-      SELECT arg_min(concat('the source has no usable rows (', total, ' skipped for missing values): column "', gap,
-        '" has no value in ', n, ' of them. Fill it in, or fit without it'), (-n, gap))
-      FROM (SELECT gap, count(*) AS n FROM (SELECT unnest(gaps) AS gap FROM __km_rows) GROUP BY gap),
-        (SELECT count(*) AS total FROM __km_rows)
-    ), concat('the source has no usable rows (', 0, ' skipped for missing values)'))))
-    WHEN mean_weight IS NULL
-      THEN error(concat(cfg_caller, ': column "', cfg_weight, '" holds no values to take a mean of: exclude it'))
-    WHEN mean_weight = 0
-      THEN error(concat(cfg_caller, ': all rows have a weight of 0 in column "', cfg_weight,
-      '": give at least one a positive weight'))
-    ELSE true
-  END
+  FROM __km_counts_step('__km_layout')
 ) FROM (
 -- Each numeric feature's most common length, if any feature is a vector.
 WITH __km_usual_lengths AS NOT MATERIALIZED (
@@ -4273,220 +4033,19 @@ WITH __km_seen_categories AS NOT MATERIALIZED (
 ) FROM (
 -- Where each feature lies in a row laid end to end.
 WITH __km_shape AS MATERIALIZED (
-  SELECT *
-  FROM (
-    WITH __km_with_logged_at AS NOT MATERIALIZED (
-      SELECT *,
-        list_transform(o.log_features, lambda wanted: coalesce(
-          coalesce(list_position(cfg_features, wanted),
-            list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
-          error(concat(cfg_caller, ': ', 'log_features', ' names "', wanted,
-            '", which is not a feature. The features are: ', array_to_string(cfg_features, ', '))))) AS logged_at,
-        list_transform(map_keys(o.feature_weights), lambda wanted: coalesce(
-          coalesce(list_position(cfg_features, wanted),
-            list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
-          error(concat(cfg_caller, ': ', 'feature_weights', ' names "', wanted,
-            '", which is not a feature. The features are: ', array_to_string(cfg_features, ', '))))) AS weighted_at
-      FROM __km_layout, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start,
-        (SELECT o FROM __km_options AS o)
-    ),
-    __km_with_own_lengths AS NOT MATERIALIZED (
-      SELECT *,
-        coalesce(m.transform.lengths, list_transform(cfg_features, lambda feature, f: CASE
-          WHEN cfg_vectors[f] IS NOT TRUE THEN NULL
-          WHEN usual_lengths[f] > 0 THEN usual_lengths[f]
-          WHEN usual_lengths[f] = 0
-            THEN error(concat(cfg_caller, ': column "', feature, '" holds vectors of length 0: exclude it'))
-          ELSE error(concat(cfg_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
-        END)) AS own_lengths,
-        coalesce(m.transform.categories, list_transform(cfg_features, lambda feature, f: CASE
-          WHEN f <= len(cfg_numeric_at) THEN NULL
-          WHEN len(seen_categories[f - len(cfg_numeric_at)]) > 0
-          THEN seen_categories[f - len(cfg_numeric_at)]
-          ELSE error(concat(cfg_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
-        END)) AS own_categories
-      FROM __km_with_logged_at
-    )
-    FROM __km_with_own_lengths
-    SELECT COLUMNS('^cfg_'), mean_weight AS cfg_mean_weight,
-      CASE
-        WHEN m IS NOT NULL THEN nullif(list_filter(cfg_features, lambda feature:
-          list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
-            lower(feature))), [])
-        WHEN list_max(logged_at) > len(cfg_numeric_at)
-        THEN error(concat(cfg_caller, ': log_features names "', cfg_features[list_max(logged_at)],
-          '", which is categorical: leave it out'))
-        ELSE nullif(list_select(cfg_features, logged_at), [])
-      END AS cfg_logged,
-      CASE WHEN len(weighted_at) > 0 THEN list_transform(cfg_features, lambda feature, f:
-        coalesce(map_values(o.feature_weights)[list_position(weighted_at, f)], 1)) END AS cfg_feature_weights,
-      own_lengths AS cfg_lengths,
-      own_categories AS cfg_categories,
-      list_transform(cfg_numeric_at, lambda p, f: coalesce(own_lengths[f], 1)) AS cfg_widths,
-      flatten(list_transform(cfg_features, lambda feature, f:
-        repeat([feature], coalesce(own_lengths[f], len(own_categories[f]), 1)))) AS cfg_owners
-  )
-  WHERE CASE
-    WHEN len(cfg_owners) > 100000
-      THEN error(concat(cfg_caller, ': the features come to ', len(cfg_owners), ' dimensions, over the limit of ',
-      100000, ': use fewer. Column "', list_mode(cfg_owners), '" alone makes ',
-      list_max(map_values(list_histogram(cfg_owners)))))
-    WHEN list_max(cfg_feature_weights) = 0
-      THEN error(concat(cfg_caller, ': feature_weights gives every feature a weight of 0: raise one'))
-    ELSE true
-  END
+  FROM __km_shape_step('__km_layout')
 ) FROM (
 -- The mean, the ends and the quartiles of each value, where filling or scaling needs them.
 WITH __km_ranges AS MATERIALIZED (
-  SELECT
-    list(mean ORDER BY i ASC) AS means,
-    list(low ORDER BY i ASC) AS lows,
-    list(high ORDER BY i ASC) AS highs,
-    list(quartiles ORDER BY i ASC) AS quartiles
-  FROM (
-    SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean,
-      quantile_cont(v, [0.25, 0.5, 0.75]) FILTER (is_robust) AS quartiles
-    FROM (
-      WITH __km_with_padded AS NOT MATERIALIZED (
-        SELECT *,
-          CASE
-            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
-            ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
-              WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
-              WHEN lengths[f] <> width
-              THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
-                ' where length ', width, ' is needed'))
-              ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
-            END))
-          END AS padded
-        FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-        (
-          SELECT __km_shape.*, o.scale = 'robust' AS is_robust
-          FROM __km_shape, __km_options AS o, __km_start
-          WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean')
-        )
-      ),
-      __km_with_laid_out AS NOT MATERIALIZED (
-        SELECT *,
-          CASE
-            WHEN labels IS NULL THEN padded
-            ELSE padded || flatten(list_transform(labels, lambda text, f:
-              list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
-          END AS laid_out
-        FROM __km_with_padded
-      ),
-      __km_with_logged AS NOT MATERIALIZED (
-        SELECT *,
-          CASE WHEN cfg_logged IS NULL THEN laid_out ELSE list_transform(laid_out, lambda v, i: CASE
-            WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
-            WHEN v < 0 THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
-              ', but log_features needs values of 0 or more'))
-            ELSE ln(1 + v)
-          END) END AS logged
-        FROM __km_with_laid_out
-      )
-      FROM __km_with_logged
-      SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(logged) AS v, is_robust
-    )
-    GROUP BY i
-  )
+  FROM __km_ranges_step('__km_rows')
 ) FROM (
 -- Sample standard deviations, in a second pass that no offset upsets. A filled value adds 0.
 WITH __km_deviations AS MATERIALIZED (
-  SELECT list(deviation ORDER BY i ASC) AS deviations
-  FROM (
-    SELECT i, sqrt(fsum((v - mean) * (v - mean)) / greatest(count(*) - 1, 1)) AS deviation
-    FROM (
-      WITH __km_with_padded AS NOT MATERIALIZED (
-        SELECT *,
-          CASE
-            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
-            ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
-              WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
-              WHEN lengths[f] <> width
-              THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
-                ' where length ', width, ' is needed'))
-              ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
-            END))
-          END AS padded
-        FROM (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-        (
-          SELECT __km_shape.*, o.scale = 'robust' AS is_robust
-          FROM __km_shape, __km_options AS o, __km_start
-          WHERE m IS NULL AND (o.scale = 'standard')
-        )
-      ),
-      __km_with_laid_out AS NOT MATERIALIZED (
-        SELECT *,
-          CASE
-            WHEN labels IS NULL THEN padded
-            ELSE padded || flatten(list_transform(labels, lambda text, f:
-              list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
-          END AS laid_out
-        FROM __km_with_padded
-      ),
-      __km_with_logged AS NOT MATERIALIZED (
-        SELECT *,
-          CASE WHEN cfg_logged IS NULL THEN laid_out ELSE list_transform(laid_out, lambda v, i: CASE
-            WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
-            WHEN v < 0 THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
-              ', but log_features needs values of 0 or more'))
-            ELSE ln(1 + v)
-          END) END AS logged
-        FROM __km_with_laid_out
-      )
-      FROM __km_with_logged
-      SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(logged) AS v,
-        unnest((SELECT means FROM __km_ranges)) AS mean
-    )
-    GROUP BY i
-  )
+  FROM __km_deviations_step('__km_rows')
 ) FROM (
 -- All that turns a row into a point.
 WITH __km_config AS MATERIALIZED (
-  SELECT __km_shape.*,
-    CASE WHEN m IS NULL THEN CASE WHEN o.missing = 'mean'
-      THEN list_transform(means, lambda v, i: CASE WHEN list_contains(cfg_logged, cfg_owners[i]) THEN exp(v) - 1
-      ELSE v END) ELSE NULL END ELSE m.transform.fill END AS cfg_fill,
-    CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL
-      THEN list_transform(cfg_owners, lambda feature, i: CASE
-      WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN 0
-      WHEN o.scale = 'standard' THEN means[i]
-      WHEN o.scale = 'robust' THEN quartiles[i][2]
-      ELSE lows[i]
-    END / 1) END ELSE m.transform.shift END AS cfg_shift,
-    CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL
-      THEN list_transform(cfg_owners, lambda feature, i: CASE
-      WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN 1
-      WHEN highs[i] - lows[i] <= 1.7763568394002505e-15 * abs(highs[i]) THEN 0
-      WHEN o.scale = 'standard' THEN deviations[i]
-      WHEN o.scale = 'minmax' THEN highs[i] - lows[i]
-      WHEN quartiles[i][3] - quartiles[i][1] <= 1.7763568394002505e-15 * abs(quartiles[i][3]) THEN 1
-      ELSE quartiles[i][3] - quartiles[i][1]
-    END / sqrt(greatest(coalesce(cfg_feature_weights[list_position(cfg_features, feature)], 1), 1e-240))) END
-      ELSE m.transform.scale END AS cfg_scale,
-    CASE WHEN m IS NULL THEN NULL ELSE m.transform.pca_mean END AS cfg_pca_mean,
-    CASE WHEN m IS NULL THEN NULL ELSE m.transform.components END AS cfg_components,
-    CASE WHEN m IS NULL THEN o.smoothing ELSE m.transform.smoothing END AS cfg_smoothing,
-    start_divergence AS cfg_divergence,
-    CASE start_divergence
-      WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-      WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-      WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-      WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-    END AS cfg_bounds,
-    CASE start_divergence
-      WHEN 'kl' THEN 'sum'
-      WHEN 'cosine' THEN 'length'
-      WHEN 'squared_chord' THEN 'length'
-    END AS cfg_normalize
-  FROM __km_shape, __km_options AS o, __km_start, __km_ranges, __km_deviations
-  WHERE CASE
-    WHEN list_count(means) < len(means)
-      THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(means, NULL)],
-      '" holds no values to take a mean of: exclude it'))
-    ELSE true
-  END
+  FROM __km_config_step('__km_shape')
 ) FROM (
 -- The usable rows, laid end to end.
 WITH __km_laid_out AS NOT MATERIALIZED (
@@ -4818,4 +4377,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 96f392a3c7c78959';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script f9560d80914a9bf2';

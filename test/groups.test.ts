@@ -22,7 +22,7 @@ const SALES = `
 const client = sharedHosted(`CREATE TABLE sales AS ${SALES}`);
 const options = { k: 3, scale: 'standard', categorical: 'kind' };
 
-let groups;
+let groups = [];
 beforeAll(async () => {
   groups = await client.db.fit('sales', { ...options, group_by: 'shop' });
   for (const [g, shop] of SHOPS.entries()) {

@@ -29,3 +29,11 @@ export const isIdentifier = (name: string): boolean =>
 /** Whether a column of this name is a feature only when `features` names it. */
 export const isLeftOutByName = (name: string): boolean =>
   isIdentifier(name) || expressions.added.test(name.toLowerCase());
+
+/** Finds a name as it is spelled, or else in another case. It gives −1 for none. */
+export function positionOf(name: string, names: readonly string[]): number {
+  const exact = names.indexOf(name);
+  return exact >= 0
+    ? exact
+    : names.findIndex((other) => other.toLowerCase() === name.toLowerCase());
+}

@@ -1,4 +1,4 @@
-import { isLeftOutByName } from './column-names.js';
+import { isLeftOutByName, positionOf } from './column-names.js';
 import { KMeansError } from './errors.js';
 import { groupColumns } from './groups.js';
 import { errors, format } from './messages.js';
@@ -212,11 +212,4 @@ export function featureAt(option: string, name: string, names: readonly string[]
   const at = positionOf(name, names);
   if (at < 0) throw new KMeansError(format(errors.notAFeature, option, name, names.join(', ')));
   return at;
-}
-
-export function positionOf(name: string, names: readonly string[]): number {
-  const exact = names.indexOf(name);
-  return exact >= 0
-    ? exact
-    : names.findIndex((other) => other.toLowerCase() === name.toLowerCase());
 }

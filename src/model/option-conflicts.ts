@@ -1,8 +1,7 @@
 // The options of a fit that cannot go together. Both tiers refuse them from this list.
-import type { FitOptionName } from './options.js';
 
 /** An option with any value but its default, or with just this value. */
-export type Setting = FitOptionName | readonly [name: FitOptionName, value: string];
+export type Setting = string | readonly [name: string, value: string];
 
 export type Conflict = readonly [first: Setting, second: Setting, reason: string];
 

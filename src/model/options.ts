@@ -123,9 +123,10 @@ export const CENTERING_SCALES: readonly string[] = ['standard', 'robust'];
 export const fitOptionSpecs = specsOf(fitOptionsSchema.shape);
 
 function isSet(options: FitOptions, setting: Setting): boolean {
-  if (typeof setting !== 'string') return options[setting[0]] === setting[1];
+  if (typeof setting !== 'string') return options[setting[0] as FitOptionName] === setting[1];
   const { default: fallback } = fitOptionSpecs.find(({ name }) => name === setting) as OptionSpec;
-  return Boolean(options[setting]) && options[setting] !== fallback;
+  const value = options[setting as FitOptionName];
+  return Boolean(value) && value !== fallback;
 }
 
 /** The first of these options that asks for anything. */

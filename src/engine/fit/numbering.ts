@@ -1,8 +1,9 @@
 // The options `order_by` and `number_like`. Each gives the order in which to number the clusters.
 import type { Divergence } from '../../divergences/divergence.js';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
+import { positionOf } from '../../model/column-names.js';
 import { KMeansError } from '../../model/errors.js';
-import { dimensionNames, featureAt, patterns, positionOf } from '../../model/features.js';
+import { dimensionNames, featureAt, patterns } from '../../model/features.js';
 import { limits } from '../../model/limits.js';
 import { format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';

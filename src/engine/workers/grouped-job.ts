@@ -1,7 +1,7 @@
 // A fit with `group_by`, in the leader's thread.
 import { categoryFinder } from '../../model/categories.js';
+import { positionOf } from '../../model/column-names.js';
 import { KMeansError } from '../../model/errors.js';
-import { positionOf } from '../../model/features.js';
 import {
   type Group,
   groupColumns,

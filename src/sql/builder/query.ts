@@ -63,6 +63,23 @@ export function cte(name: string, comment: string, query: Sql, { recursive = fal
     )`;
 }
 
+/** A `cte` that several functions have, and the script states once. It reads the step `first` before any other. */
+export function sharedCte(
+  name: string,
+  comment: string,
+  first: string,
+  query: (first: Sql) => Sql,
+): Sql {
+  const step = subroutine({
+    name: `${name}_step`,
+    comment,
+    parameters: ['first_step'],
+    returns: 'table',
+    body: (given) => query(sql`query_table(${given}) AS ${sql.raw(first)}`),
+  });
+  return cte(name, comment, sql`FROM ${step(literal(first))}`);
+}
+
 /** A named step whose rows stream to its one reader. */
 export function view(name: string, comment: string, query: Sql): Sql {
   return sql`

@@ -36,7 +36,7 @@ const distances = cte(
   '__km_distances',
   "Each row's distance and group.",
   withSteps(
-    groupingSteps(literal(caller), literal('__km_predicted'), sql`__km_picked`),
+    groupingSteps(literal(caller), literal('__km_predicted'), literal('__km_picked')),
     sql`SELECT "source:__km_place" AS __km_place, "source:__km_distance" AS distance, group_no FROM __km_grouped`,
   ),
 );

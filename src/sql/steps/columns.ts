@@ -62,7 +62,7 @@ const withoutRepeats = (list: Sql) =>
  * What the options `o` ask for: `asked_numeric`, `asked_categorical` and `asked_weight`. The columns
  * in `passed_over` would be default features if they were not text.
  */
-export function askedColumns(caller: string): Columns[] {
+export function askedColumns(caller: Sql): Columns[] {
   const one = (option: string) => {
     const name = sql.raw(`o.${option}`);
     return namedBy(caller, option, sql`if(${name} IS NULL, [], [${name}])`);
@@ -126,12 +126,20 @@ export interface Choice {
   readonly defaults?: { readonly apply: Sql; readonly texts: Sql };
 }
 
+/** The step `__km_layout`, which `query` gives. */
+export const layoutStep = (query: Sql): Sql =>
+  cte(
+    '__km_layout',
+    'Which columns to read. Numeric features come first, then categorical ones.',
+    query,
+  );
+
 /**
- * `__km_layout`: the columns to read, checked. `choice` may use `from` and its `stages`, which hold
+ * The columns to read, checked. `choice` may use `from` and its `stages`, which hold
  * the model `m` or NULL. A file gives a column without values the type of text, so a model's numeric
  * column may have any type while it is blank. `read` checks that.
  */
-export function layoutStep(from: Sql, stages: readonly Columns[], choice: Choice): Sql {
+export function layoutQuery(from: Sql, stages: readonly Columns[], choice: Choice): Sql {
   const { caller, defaults = { apply: sql`false`, texts: sql`[]::BIGINT[]` } } = choice;
   const { groups = { at: sql`[]`, categories: sql`m.transform.categories`, layout: {} } } = choice;
   const weightType = sql`types[weight_at]`;
@@ -145,42 +153,38 @@ export function layoutStep(from: Sql, stages: readonly Columns[], choice: Choice
     },
     { blank_at: sql`if(bad_weight, list_append(unusable, weight_at), unusable)` },
   ];
-  return cte(
-    '__km_layout',
-    'Which columns to read. Numeric features come first, then categorical ones.',
-    sql`
-      ${withColumns(from, [...stages, ...chosen])}
-      SELECT
-        ${named({
-          ...knownCategories(sql`list_select(types, categorical_at)`, groups.categories),
-          ...groups.layout,
-          ...asConfig({
-            caller,
-            numeric_at: sql`numeric_at`,
-            categorical_at: sql`categorical_at`,
-            weight_at: sql`weight_at`,
-            vectors: sql`vectors`,
-            features: sql`list_select(names, numeric_at || categorical_at)`,
-            categorical: sql`list_select(names, categorical_at)`,
-            text_at: sql`text_at`,
-            texts: sql`list_select(names, text_at)`,
-            scalars: sql`list_filter(range(1, len(vectors) + 1), lambda f: ${defaults.apply} AND NOT vectors[f])`,
-            blank_at: sql`blank_at`,
-            blank_errors: sql`
-              list_transform(blank_at, lambda p: if(p = weight_at,
-                ${message(errors.badWeightType, sql`names[p]`, sql`types[p]`)},
-                ${message(errors.notNumeric, sql`names[p]`, sql`types[p]`)}))`,
-            as_text: sql`list_select(names, categorical_at || text_at || blank_at || ${groups.at})`,
-            weight: sql`names[weight_at]`,
-            missing: choice.missing,
-            has_vectors: sql`list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0`,
-          }),
-        })}
-      WHERE ${refuse([
-        [sql`len(numeric_at || categorical_at) = 0`, fail(caller, errors.noFeatures, listed)],
-        [sql`m IS NULL AND len(blank_at) > 0`, fail(caller, '{}', sql`cfg_blank_errors[1]`)],
-      ])}`,
-  );
+  return sql`
+    ${withColumns(from, [...stages, ...chosen])}
+    SELECT
+      ${named({
+        ...knownCategories(sql`list_select(types, categorical_at)`, groups.categories),
+        ...groups.layout,
+        ...asConfig({
+          caller,
+          numeric_at: sql`numeric_at`,
+          categorical_at: sql`categorical_at`,
+          weight_at: sql`weight_at`,
+          vectors: sql`vectors`,
+          features: sql`list_select(names, numeric_at || categorical_at)`,
+          categorical: sql`list_select(names, categorical_at)`,
+          text_at: sql`text_at`,
+          texts: sql`list_select(names, text_at)`,
+          scalars: sql`list_filter(range(1, len(vectors) + 1), lambda f: ${defaults.apply} AND NOT vectors[f])`,
+          blank_at: sql`blank_at`,
+          blank_errors: sql`
+            list_transform(blank_at, lambda p: if(p = weight_at,
+              ${message(errors.badWeightType, sql`names[p]`, sql`types[p]`)},
+              ${message(errors.notNumeric, sql`names[p]`, sql`types[p]`)}))`,
+          as_text: sql`list_select(names, categorical_at || text_at || blank_at || ${groups.at})`,
+          weight: sql`names[weight_at]`,
+          missing: choice.missing,
+          has_vectors: sql`list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0`,
+        }),
+      })}
+    WHERE ${refuse([
+      [sql`len(numeric_at || categorical_at) = 0`, fail(caller, errors.noFeatures, listed)],
+      [sql`m IS NULL AND len(blank_at) > 0`, fail(caller, '{}', sql`cfg_blank_errors[1]`)],
+    ])}`;
 }
 
 /** `dimensionNames`, in SQL. */

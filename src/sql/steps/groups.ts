@@ -2,7 +2,7 @@
 // a model without groups is its own group 1.
 import { sql } from 'kysely';
 import { GROUP_KEY } from '../../model/groups.js';
-import { type Columns, cte, withColumns } from '../builder/query.js';
+import type { Columns } from '../builder/query.js';
 import type { Sql } from '../builder/text.js';
 import { asKnown, knownCategories } from './categories.js';
 import { recordedNames } from './option-text.js';
@@ -13,33 +13,40 @@ const groupValues = recordedNames(sql`m.options`, GROUP_KEY);
 /** The column that tells which group the row `m` of a model is for. It is NULL without groups. */
 export const groupKey: Sql = sql`map(${groupColumns}, ${groupValues}) AS group_key`;
 
-/** `__km_whole`: the first row `m` of the model in `picked`, and what all its rows have seen. */
-export const wholeModelStep = (picked: Sql): Sql =>
-  cte(
-    '__km_whole',
-    "The model's first row, and the groups and the categories of all its rows.",
-    sql`
-      ${withColumns(
-        sql`
-          (
-            SELECT
-              list(m.transform.categories) AS each_categories,
-              list(${groupValues} ORDER BY m.group_no ASC)
-                FILTER (${groupValues} IS NOT NULL) AS group_keys
-            FROM ${picked} AS m
-          ), (SELECT m FROM ${picked} AS m WHERE m.group_no = 1 LIMIT 1)`,
-        [{ group_columns: groupColumns }],
-      )}
-      SELECT m, group_keys, group_columns,
-        list_transform(group_columns, lambda name, c:
-          list_sort(list_distinct(list_transform(group_keys, lambda key: key[c])))) AS group_values,
-        if(group_keys IS NULL, m.transform.categories, list_transform(m.transform.categories, lambda own, f:
-          CASE WHEN own IS NOT NULL
-          THEN list_sort(list_distinct(flatten(list_transform(each_categories, lambda others: others[f])))) END
-        )) AS all_categories`,
-  );
+const groupsOf = (picked: Sql) => sql`
+  (
+    SELECT
+      list(m.transform.categories) AS each_categories,
+      list(${groupValues} ORDER BY m.group_no ASC)
+        FILTER (${groupValues} IS NOT NULL) AS group_keys
+    FROM ${picked} AS m
+  )`;
 
-/** What `groupNumber` needs in the layout, given `__km_whole` and the columns' positions `group_at`. */
+/** One row: the first row `m` of the model in `picked`, and the groups and categories of all its rows. */
+export const wholeModel = (picked: Sql): Sql => sql`
+  (
+    SELECT m, group_keys,
+      ${groupColumns} AS group_columns,
+      list_transform(group_keys[1], lambda unused, c:
+        list_sort(list_distinct(list_transform(group_keys, lambda key: key[c])))) AS group_values,
+      if(group_keys IS NULL, m.transform.categories, list_transform(m.transform.categories, lambda own, f:
+        CASE WHEN own IS NOT NULL
+        THEN list_sort(list_distinct(flatten(list_transform(each_categories, lambda others: others[f])))) END
+      )) AS all_categories
+    FROM ${groupsOf(picked)}, (SELECT m FROM ${picked} AS m WHERE m.group_no = 1 LIMIT 1)
+  )`;
+
+const hasGroups = sql`(SELECT count(*) > 1 FROM __km_picked)`;
+
+/** Each row of `rows` beside each of `others` in its group. With one group, a cross join spares a copy for each pair. */
+export const withinGroups = (rows: Sql, others: Sql): Sql => sql`
+  (
+    FROM ${rows}, (SELECT * EXCLUDE (group_no) FROM ${others} WHERE NOT ${hasGroups})
+    UNION ALL
+    FROM ${rows} JOIN (FROM ${others} WHERE ${hasGroups}) USING (group_no)
+  )`;
+
+/** What `groupNumber` needs in the layout, given `wholeModel` and the columns' positions `group_at`. */
 export const groupLayout: Columns = {
   ...knownCategories(sql`list_select(types, group_at)`, sql`group_values`, 'cfg_group_'),
   cfg_group_at: sql`group_at`,

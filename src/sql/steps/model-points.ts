@@ -12,11 +12,13 @@ import {
   withColumns,
   withSteps,
 } from '../builder/query.js';
+import { subroutine } from '../builder/subroutine.js';
 import { lines, literal, type Sql } from '../builder/text.js';
 import { plusPrice, toNearest, toPlanes } from './assign.js';
 import {
   find,
   findAll,
+  layoutQuery,
   layoutStep,
   listed,
   modelColumnsIn,
@@ -24,7 +26,7 @@ import {
   sourceColumns,
 } from './columns.js';
 import { divergenceFacts, modelDivergence } from './divergence.js';
-import { groupLayout, groupNumber, wholeModelStep } from './groups.js';
+import { groupLayout, groupNumber, wholeModel } from './groups.js';
 import { recordedNames } from './option-text.js';
 import { layOut, passThrough, read, shapeOf } from './rows.js';
 import { loggedFeatures, transformed, transformFields } from './transform.js';
@@ -56,34 +58,42 @@ export const missingIn = sql`
     ELSE 'skip'
   END`;
 
+const modelColumns = subroutine({
+  name: '__km_model_layout',
+  comment: 'The columns of source that the model in the CTE named model_step reads.',
+  parameters: ['caller', 'source', 'model_step'],
+  returns: 'table',
+  body(caller, source, step) {
+    const absent = fail(caller, errors.missingGroup, sql`wanted`, listed);
+    return layoutQuery(
+      sql`${sourceColumns(source)}, ${wholeModel(sql`query_table(${step})`)}`,
+      [...modelColumnsIn(caller), { group_at: findAll(sql`group_columns`, absent) }],
+      {
+        caller,
+        numeric: sql`model_numeric`,
+        categorical: sql`model_categorical`,
+        weight: find(sql`m.options['weight']`),
+        missing: missingIn,
+        groups: { at: sql`group_at`, categories: sql`all_categories`, layout: groupLayout },
+      },
+    );
+  },
+});
+
 /** Ends in `__km_grouped`: the rows of `source` as `read` gives them, each with its `group_no`. */
-export function groupingSteps(caller: Sql, source: Sql, picked: Sql): Sql[] {
-  const absent = fail(caller, errors.missingGroup, sql`wanted`, listed);
-  const layout = layoutStep(
-    sql`${sourceColumns(source)}, __km_whole`,
-    [...modelColumnsIn(caller), { group_at: findAll(sql`group_columns`, absent) }],
-    {
-      caller,
-      numeric: sql`model_numeric`,
-      categorical: sql`model_categorical`,
-      weight: find(sql`m.options['weight']`),
-      missing: missingIn,
-      groups: { at: sql`group_at`, categories: sql`all_categories`, layout: groupLayout },
-    },
-  );
-  const grouped = view(
+export const groupingSteps = (caller: Sql, source: Sql, modelStep: Sql): Sql[] => [
+  layoutStep(sql`FROM ${modelColumns(caller, source, modelStep)}`),
+  view(
     '__km_grouped',
     'The rows, and which row of the model each falls under.',
     sql`
       SELECT __km_r.*,
         ${groupNumber} AS group_no
       FROM ${read(source)} AS __km_r, __km_layout`,
-  );
-  return [wholeModelStep(picked), layout, grouped];
-}
+  ),
+];
 
 const caller = sql`caller`;
-const picked = sql`query_table(model_step)`;
 
 const each = cte(
   '__km_each',
@@ -154,7 +164,7 @@ export const assignedMacro: Macro = {
   returns: 'table',
   body: withSteps(
     [
-      ...groupingSteps(caller, sql`source`, picked),
+      ...groupingSteps(caller, sql`source`, sql`model_step`),
       each,
       config,
       configured,

@@ -2,6 +2,7 @@
 import { sql } from 'kysely';
 import { cte, view } from '../builder/query.js';
 import type { Sql } from '../builder/text.js';
+import { withinGroups } from './groups.js';
 
 /** A silhouette compares all pairs of a group's rows, up to this many rows. */
 export const EXACT_ROWS = 10_000;
@@ -25,6 +26,8 @@ export const sampleStep = (isDrawn: Sql): Sql =>
       ) USING (place)`,
   );
 
+const others = sql`(SELECT group_no, place AS other_place, nearest AS other_nearest, x AS other_x FROM __km_sample)`;
+
 /** `__km_silhouettes`: that of each of a step's `rows` against the sample. It is NULL with one cluster. */
 export const silhouetteStep = (rows: string): Sql =>
   view(
@@ -36,10 +39,10 @@ export const silhouetteStep = (rows: string): Sql =>
       FROM (
         SELECT place, group_no, min(mean) FILTER (is_own) AS within, min(mean) FILTER (NOT is_own) AS apart
         FROM (
-          SELECT a.place, group_no, a.nearest = b.nearest AS is_own,
-            sum(list_distance(a.x, b.x)) / nullif(count(nullif(b.place, a.place)), 0) AS mean
-          FROM ${sql.raw(rows)} AS a JOIN __km_sample AS b USING (group_no)
-          GROUP BY a.place, group_no, a.nearest, b.nearest
+          SELECT place, group_no, nearest = other_nearest AS is_own,
+            sum(list_distance(x, other_x)) / nullif(count(nullif(other_place, place)), 0) AS mean
+          FROM ${withinGroups(sql.raw(rows), others)}
+          GROUP BY place, group_no, nearest, other_nearest
         )
         GROUP BY place, group_no
       )`,

@@ -14,11 +14,10 @@ import {
 import { addTo, createSums, mergeSums, type Sums, totals } from '../../math/sums.js';
 import { sum } from '../../math/vectors.js';
 import { addToCluster, mergeAssignment } from '../assign.js';
-import { keepFarthest } from '../farthest.js';
+import { type farthest, keepFarthest } from '../farthest.js';
 import type { Labeler } from '../labeler.js';
-import type { PointRunner } from '../memory-passes.js';
 import type { Measuring, Passes, Points } from '../passes.js';
-import type { Visitor } from '../visitor.js';
+import type { Runner, Visitor } from '../visitor.js';
 
 /** The largest distance that is kept, and the share of the weight at that distance that is. */
 interface Cutoff {
@@ -89,7 +88,11 @@ export function keptSums(
 }
 
 interface Trimming {
-  readonly run: PointRunner;
+  readonly run: Runner<{
+    binDistances: typeof binDistances;
+    keptSums: typeof keptSums;
+    farthest: typeof farthest;
+  }>;
   /** That of all rows. */
   readonly weight: number;
   readonly trim: number;

@@ -2,6 +2,7 @@ import { sql } from 'kysely';
 import { type Columns, cte, view, withColumns } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { distance, gradient } from '../../steps/divergence.js';
+import { withinGroups } from '../../steps/groups.js';
 
 // Spark's silhouette needs no pairs: the mean distance from the rows of a cluster G to x is
 // D(mean of G, x) + cost(G) / weight(G).
@@ -63,7 +64,7 @@ const toScore: Columns[] = [
   },
 ];
 
-const planes = view(
+const planes = cte(
   '__km_cluster_planes',
   'Each cluster as a plane, such that the lowest plane at a point is that of the cluster nearest on average.',
   sql`
@@ -78,7 +79,7 @@ export const divergenceSilhouetteSteps: Sql[] = [
     '__km_divergence_silhouette',
     "The silhouette of all rows by the model's divergence.",
     sql`
-      ${withColumns(sql`(FROM __km_batch WHERE w > 0) JOIN __km_cluster_planes USING (group_no)`, toScore)}
+      ${withColumns(withinGroups(sql`(FROM __km_batch WHERE w > 0)`, sql`__km_cluster_planes`), toScore)}
       SELECT group_no, fsum(w * score) / fsum(w) AS silhouette_divergence
       GROUP BY group_no`,
   ),

@@ -1,29 +1,45 @@
 import { sql } from 'kysely';
 import { cte, rowOf, view, withColumns } from '../../builder/query.js';
+import { subroutine } from '../../builder/subroutine.js';
 import { literal, type Sql } from '../../builder/text.js';
-import { askedColumns, layoutStep, modelColumnsIn, sourceColumns } from '../../steps/columns.js';
+import {
+  askedColumns,
+  layoutQuery,
+  layoutStep,
+  modelColumnsIn,
+  sourceColumns,
+} from '../../steps/columns.js';
 import { missingIn } from '../../steps/model-points.js';
 import { layOut, read } from '../../steps/rows.js';
 import { transformed } from '../../steps/transform.js';
 import { statisticsSteps } from './statistics.js';
 
+const askedLayout = subroutine({
+  name: '__km_asked_layout',
+  comment: 'The columns of source that __km_options and __km_start ask for.',
+  parameters: ['caller', 'source'],
+  returns: 'table',
+  body: (caller, source) =>
+    layoutQuery(
+      sql`${sourceColumns(source)}, ${rowOf('__km_options', 'o')}, __km_start`,
+      [...askedColumns(caller), ...modelColumnsIn(caller)],
+      {
+        caller,
+        numeric: sql`if(m IS NULL, asked_numeric, model_numeric)`,
+        categorical: sql`if(m IS NULL, asked_categorical, model_categorical)`,
+        weight: sql`asked_weight`,
+        missing: sql`if(m IS NULL OR o.missing = 'error', o.missing, ${missingIn})`,
+        defaults: {
+          apply: sql`m IS NULL AND o.features IS NULL AND o.latitude IS NULL`,
+          texts: sql`passed_over`,
+        },
+      },
+    ),
+});
+
 /** Reads the source once, by `__km_options` and `__km_start`, and learns `__km_config` from it. */
 export function readSteps(caller: string, source: Sql, ...kept: Sql[]): Sql[] {
-  const layout = layoutStep(
-    sql`${sourceColumns(source)}, ${rowOf('__km_options', 'o')}, __km_start`,
-    [...askedColumns(caller), ...modelColumnsIn(caller)],
-    {
-      caller: literal(caller),
-      numeric: sql`if(m IS NULL, asked_numeric, model_numeric)`,
-      categorical: sql`if(m IS NULL, asked_categorical, model_categorical)`,
-      weight: sql`asked_weight`,
-      missing: sql`if(m IS NULL OR o.missing = 'error', o.missing, ${missingIn})`,
-      defaults: {
-        apply: sql`m IS NULL AND o.features IS NULL AND o.latitude IS NULL`,
-        texts: sql`passed_over`,
-      },
-    },
-  );
+  const layout = layoutStep(sql`FROM ${askedLayout(literal(caller), source)}`);
   const rows = cte(
     '__km_rows',
     'The one read of the source.',

@@ -6,9 +6,9 @@ import { fail, refuse } from '../../builder/messages.js';
 import {
   asConfig,
   type Columns,
-  cte,
   named,
   rowOf,
+  sharedCte,
   view,
   withColumns,
 } from '../../builder/query.js';
@@ -29,12 +29,13 @@ import {
 
 const caller = sql`cfg_caller`;
 
-const counts = cte(
+const counts = sharedCte(
   '__km_counts',
   'How many rows are used, and the weight of one that has none.',
-  sql`
+  '__km_layout',
+  (first) => sql`
     SELECT n.*
-    FROM __km_layout, (
+    FROM ${first}, (
       SELECT
         count(*) FILTER (usable) AS n_rows,
         count(*) FILTER (NOT usable) AS n_skipped,
@@ -102,14 +103,15 @@ const featureWeights = sql`
   CASE WHEN len(weighted_at) > 0 THEN list_transform(cfg_features, lambda feature, f:
     coalesce(map_values(o.feature_weights)[list_position(weighted_at, f)], 1)) END`;
 
-const shape = cte(
+const shape = sharedCte(
   '__km_shape',
   'Where each feature lies in a row laid end to end.',
-  sql`
+  '__km_layout',
+  (first) => sql`
     SELECT *
     FROM (
       ${withColumns(
-        sql`__km_layout, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start, ${rowOf('__km_options', 'o')}`,
+        sql`${first}, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start, ${rowOf('__km_options', 'o')}`,
         [
           {
             logged_at: featuresNamed('log_features', sql`o.log_features`),
@@ -155,9 +157,9 @@ const shape = cte(
 );
 
 /** A row for each value `v` at each position `i` of the rows that count, if `needed` holds. */
-function values(needed: Sql, ...columns: Sql[]): Sql {
+function values(rows: Sql, needed: Sql, ...columns: Sql[]): Sql {
   const from = sql`
-    (FROM __km_rows WHERE usable AND w IS DISTINCT FROM 0),
+    (FROM ${rows} WHERE usable AND w IS DISTINCT FROM 0),
     (
       SELECT __km_shape.*, o.scale = 'robust' AS is_robust
       FROM __km_shape, __km_options AS o, __km_start
@@ -171,10 +173,11 @@ function values(needed: Sql, ...columns: Sql[]): Sql {
     )`;
 }
 
-const ranges = cte(
+const ranges = sharedCte(
   '__km_ranges',
   'The mean, the ends and the quartiles of each value, where filling or scaling needs them.',
-  sql`
+  '__km_rows',
+  (first) => sql`
     SELECT
       list(mean ORDER BY i ASC) AS means,
       list(low ORDER BY i ASC) AS lows,
@@ -183,19 +186,20 @@ const ranges = cte(
     FROM (
       SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean,
         quantile_cont(v, [0.25, 0.5, 0.75]) FILTER (is_robust) AS quartiles
-      FROM ${values(sql`o.scale <> 'none' OR o.missing = 'mean'`, sql`is_robust`)}
+      FROM ${values(first, sql`o.scale <> 'none' OR o.missing = 'mean'`, sql`is_robust`)}
       GROUP BY i
     )`,
 );
 
-const deviations = cte(
+const deviations = sharedCte(
   '__km_deviations',
   'Sample standard deviations, in a second pass that no offset upsets. A filled value adds 0.',
-  sql`
+  '__km_rows',
+  (first) => sql`
     SELECT list(deviation ORDER BY i ASC) AS deviations
     FROM (
       SELECT i, sqrt(fsum((v - mean) * (v - mean)) / greatest(count(*) - 1, 1)) AS deviation
-      FROM ${values(sql`o.scale = 'standard'`, sql`unnest((SELECT means FROM __km_ranges)) AS mean`)}
+      FROM ${values(first, sql`o.scale = 'standard'`, sql`unnest((SELECT means FROM __km_ranges)) AS mean`)}
       GROUP BY i
     )`,
 );
@@ -240,13 +244,14 @@ const transform = Object.fromEntries(
   ]),
 );
 
-const config = cte(
+const config = sharedCte(
   '__km_config',
   'All that turns a row into a point.',
-  sql`
+  '__km_shape',
+  (first) => sql`
     SELECT __km_shape.*,
       ${named(asConfig({ ...transform, ...divergenceFacts(sql`start_divergence`) }))}
-    FROM __km_shape, __km_options AS o, __km_start, __km_ranges, __km_deviations
+    FROM ${first}, __km_options AS o, __km_start, __km_ranges, __km_deviations
     WHERE ${refuse([
       [
         sql`list_count(means) < len(means)`,
