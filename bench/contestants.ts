@@ -22,6 +22,9 @@ export interface Figures {
   heldMs?: number;
 }
 
+/** Contestants, by name, that run by turns. */
+export type Suite = () => Record<string, () => Figures>;
+
 /** Rows that datasets.py generates around k means, or those of a name in real_data.py. */
 export type Dataset = { k: number } & (
   | { kind: 'overlap' | 'noise' | 'shares' | 'lists'; rows: number; width: number }
@@ -42,13 +45,15 @@ export interface Statement {
 }
 
 export interface PeerJob {
-  peer: 'sklearn' | 'intelex' | 'faiss' | 'superkmeans' | 'ml-kmeans';
+  peer: 'sklearn' | 'intelex' | 'faiss' | 'superkmeans' | 'ml-kmeans' | 'constrained';
   dtype: 'float64' | 'float32';
   task: 'lloyd' | 'defaults' | 'predict';
   load: string;
   k: number;
   iterations?: number;
   starts?: number;
+  /** The least and the most rows of a cluster. */
+  sizes?: readonly [number, number];
 }
 
 function run(command: string, args: string[]): string {
@@ -76,6 +81,10 @@ export const peer = (job: PeerJob) => () =>
   job.peer === 'ml-kmeans'
     ? inNode('bench/ml-kmeans.ts', job)
     : figuresOf(PYTHON, ['bench/peers.py'], job);
+
+/** A pandas loop over scikit-learn's default, for each value of the column `shop`. */
+export const pandasLoop = (job: { load: string; k: number }) => () =>
+  figuresOf(PYTHON, ['bench/pandas_loop.py'], job);
 
 export function fileOf(dataset: Dataset): string {
   const [script, ...args] =

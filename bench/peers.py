@@ -62,10 +62,22 @@ def superkmeans():
     return fit
 
 
+def constrained():
+    from k_means_constrained import KMeansConstrained
+
+    def fit(rows):
+        least, most = job["sizes"]
+        model = KMeansConstrained(k, size_min=least, size_max=most, random_state=0).fit(rows)
+        return model.cluster_centers_, lambda: model.labels_
+
+    return fit
+
+
 PEERS = {
     "sklearn": scikit_learn,
     "intelex": lambda: scikit_learn("sklearnex.cluster"),
     "faiss": faiss,
+    "constrained": constrained,
     "superkmeans": superkmeans,
 }
 

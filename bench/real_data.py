@@ -85,6 +85,9 @@ DATA_SETS = {
     "health": lambda: csv(package_file("statsmodels", "datasets/randhie/randhie.csv"), "*"),
     # California's census blocks (Pace and Barry, 1997).
     "housing": lambda: csv(f"{os.environ['KMEANS_DATA']}/housing.csv", "* EXCLUDE ocean_proximity"),
+    "housing-20k": lambda: standardized(f"""
+        SELECT * EXCLUDE (ocean_proximity, median_house_value)
+        FROM '{os.environ["KMEANS_DATA"]}/housing.csv' WHERE total_bedrooms NOTNULL LIMIT 20000"""),
     # The prices and sizes of diamonds, from ggplot2.
     "diamonds": lambda: csv(
         package_file("plotnine", "data/diamonds.csv"), "* EXCLUDE (cut, color, clarity)"

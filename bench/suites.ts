@@ -1,9 +1,8 @@
-// What is measured. A suite is a set of contestants that run by turns.
+// What is measured.
 import { isAtHand, dataset as publicRows } from '../checks/peers/datasets.js';
 import { builtInDivergences } from '../src/divergences/index.js';
 import {
   type Dataset,
-  type Figures,
   fileOf,
   isEmbeddings,
   load,
@@ -13,10 +12,10 @@ import {
   PYTHON,
   peer,
   type Statement,
+  type Suite,
   startingCenters,
 } from './contestants.js';
-
-export type Suite = () => Record<string, () => Figures>;
+import { optionSuites } from './option-suites.js';
 
 const headline = { kind: 'overlap', rows: 1e6, width: 100, k: 100 } as const;
 const real = (name: string, k: number): Dataset => ({ kind: 'real', name, k });
@@ -166,6 +165,7 @@ export const suites: Record<string, Suite> = {
   embeddings: race(real('embeddings', 1000), 10),
   flights: race(real('flights-3m', 30)),
 
+  ...optionSuites,
   python: fromPython,
   divergences: () =>
     Object.fromEntries(

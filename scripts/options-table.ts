@@ -1,4 +1,8 @@
-import { anomalyOptionsSchema, updateOptionsSchema } from '../src/model/function-options.js';
+import {
+  anomalyOptionsSchema,
+  membershipOptionsSchema,
+  updateOptionsSchema,
+} from '../src/model/function-options.js';
 import { type OptionSpec, specsOf } from '../src/model/option-kinds.js';
 import { fitOptionSpecs } from '../src/model/options.js';
 import { sweepOnlyOptions } from '../src/model/sweep.js';
@@ -20,6 +24,7 @@ function row(spec: OptionSpec): string {
 
 const tables = {
   kmeans_fit: fitOptionSpecs,
+  kmeans_memberships: specsOf(membershipOptionsSchema.shape),
   kmeans_sweep: specsOf(sweepOnlyOptions),
   kmeans_anomalies: specsOf(anomalyOptionsSchema.shape),
   kmeans_update: specsOf(updateOptionsSchema.shape),

@@ -22,12 +22,12 @@ const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)
     return { path, text, blocks: blocks.map(([, language, code]) => ({ language, code })) };
   });
 
-/** A project that has this package installed, with the libraries that it brings. */
+/** A project that has this package installed, with the libraries that it brings and the recipes' data. */
 function emptyProject() {
   const folder = temporaryFolder();
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(resolve('.'), join(folder, 'node_modules/duckdb-kmeans'), 'junction');
-  for (const name of ['kysely', 'apache-arrow', '@duckdb']) {
+  for (const name of ['kysely', 'apache-arrow', '@duckdb', 'vega-datasets']) {
     symlinkSync(resolve('node_modules', name), join(folder, 'node_modules', name), 'junction');
   }
   return folder;

@@ -40,6 +40,8 @@ def test_the_macros_have_all_that_the_engine_offers(shop):
         shop,
         automatic=f"kmeans_fit({customers}, k='auto', name='automatic')",
         flat=f"kmeans_fit({customers}, k=3, pca=2, refine=true, name='flat')",
+        even=f"kmeans_fit({customers}, k=2, balance='size', feature_weights=dict(average_basket=0.5))",
+        near=f"kmeans_memberships({customers}, ref('even'), top=1)",
         swept=f"kmeans_sweep({customers}, k=[2, 3, 4])",
     )
     build_without_node(shop, "--warn-error")
@@ -50,6 +52,7 @@ def test_the_macros_have_all_that_the_engine_offers(shop):
         ("flat", 3, 2),
         ("founding_customers", 3, 3),
     ]
+    assert shop.rows("SELECT count(*) FROM main_marts.near GROUP BY cluster ORDER BY 1") == [(56,), (57,)]
     assert shop.rows("SELECT k FROM main_marts.swept WHERE recommended") == [(3,)]
 
 

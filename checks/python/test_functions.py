@@ -160,3 +160,14 @@ def test_a_report_draws_itself_and_saves(con, tmp_path):
         duckdb_kmeans.KMeansError, match="^report: there is no model named 'points'"
     ):
         duckdb_kmeans.report(con, "points")
+
+
+def test_groups_with_limits_are_fitted_saved_labelled_and_drawn(con):
+    con.register("sales", pd.DataFrame({"shop": ["a"] * 4 + [None] * 4, "x": [0, 1, 2, 90] * 2}))
+    fit = "kmeans_fit('sales', k := 2, group_by := 'shop', balance := 'size', {})"
+    con.execute("CALL " + fit.format("order_by := 'x DESC', feature_weights := $w"), {"w": {"x": 4}})
+    again = con.sql("SELECT sizes FROM " + fit.format("number_like := 'sales'")).fetchall()
+    assert again == [([2, 2],)] * 2
+    labels = con.sql("SELECT cluster FROM kmeans_predict('sales')").fetchall()
+    assert labels == [(1,), (1,), (0,), (0,)] * 2
+    assert "shop IS NULL" in duckdb_kmeans.report(con, "sales").html

@@ -1,6 +1,7 @@
-// Screenshots are left in .cache/report. docs/report.png is a copy of picture.png there.
+// Screenshots are left in .cache/report. docs/report.png is a copy of picture.png there, and
+// docs/recipes of the folder recipes.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, statSync } from 'node:fs';
+import { mkdirSync, readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
@@ -115,4 +116,24 @@ it('names and values that look like markup stay text', async () => {
   const plain = await fitAndVisit('hostile-axes', rows, { k: 2, features: [a, b] });
   const labels = await plain.page.locator('#map [aria-label$="axis label"]').allTextContents();
   expect(labels).toEqual([expect.stringContaining(b), expect.stringContaining(a)]);
+});
+
+it('each recipe draws its picture, and the picker shows one group at a time', async () => {
+  const recipes = readFileSync('docs/recipes.md', 'utf8').matchAll(
+    /^```sql\n(.*?)^```.*?recipes\/(\w+)/gms,
+  );
+  const pages = {};
+  for (const [, statements, name] of recipes) {
+    await db.query(statements);
+    await writeReport(db, name, { path: `${folder}/${name}.html`, sweep: false });
+    pages[name] = await visit(name);
+    const [{ bottom }] = await boxes(pages[name], '.map');
+    const clip = { x: 20, y: 20, width: 1040, height: bottom };
+    await pages[name].screenshot({ path: `${folder}/recipes/${name}.png`, fullPage: true, clip });
+  }
+  expect(await pages.airports.locator('#map [aria-label="geo"] path').count()).toBeGreaterThan(0);
+  const shown = () => pages.countries.locator('.group:visible > h2').allTextContents();
+  expect(await shown()).toEqual(["year = '1955'"]);
+  await pages.countries.getByText('2005', { exact: true }).first().click();
+  expect(await shown()).toEqual(["year = '2005'"]);
 });

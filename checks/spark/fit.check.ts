@@ -57,6 +57,12 @@ test.each(builtInDivergences.map(({ name }) => name))(
   },
 );
 
+test('robust scaling, weights and an order agree', async () => {
+  const shaping = { scale: 'robust', feature_weights: { b: 4 }, order_by: 'c DESC' };
+  const model = await expectAgreement('shares', shares, { ...start, ...shaping });
+  expect(model.options.scale).toBe('robust');
+});
+
 test('lists, categories, filling, scaling and PCA agree, in the fit and in the labels', async () => {
   const options = { categorical: 'kind', weight: 'w', missing: 'mean', scale: 'standard', pca: 3 };
   const model = await expectAgreement('shares', shares, { ...options, k: 3, max_iter: 0 });

@@ -127,3 +127,18 @@ describe('sql', () => {
     );
   });
 });
+
+test('groups, weights and memberships have flags', async () => {
+  save('plots.csv', 'field,tonnes\n07,1\n07,3\n07,20\n7,5\n7,6\n');
+  const fit = await run(
+    'fit plots.csv -k 2 --group-by field --feature-weights tonnes=4 --db plots.duckdb',
+  );
+  expect(fit.stdout).toMatch(
+    /field = '07': 2 clusters of 3 rows, cost 8\n[\s\S]*field = '7': 2 clusters/,
+  );
+  const near = await run('predict plots.csv --db plots.duckdb --top 1 --beta 0');
+  expect(near.stdout.split('\n').slice(0, 2)).toEqual([
+    'field,tonnes,cluster_rank,cluster,cluster_distance,probability',
+    '07,1,1,0,4.0,0.5',
+  ]);
+});

@@ -41,6 +41,17 @@ describe.each(readdirSync('test/fixtures').filter((name) => /^\d/.test(name)))(
       ]);
     });
 
+    test('made tables of models that take every kind of new model whole', async () => {
+      const { run, column } = await openStored();
+      await run(`
+        CREATE TABLE mine AS FROM '${fixture('pipeline.parquet')}';
+        CREATE TABLE t AS SELECT i % 2 AS shop, i ** 3 AS x FROM range(12) r(i);
+        INSERT INTO mine
+        FROM kmeans_fit('t', k := 2, group_by := 'shop', log_features := 'x', balance := 'size', save := false)`);
+      const labels = await column("SELECT cluster FROM kmeans_predict('t', 't', 'mine')");
+      expect(labels).toEqual([...Array(6).fill(0), ...Array(6).fill(1)]);
+    });
+
     test.each(['pipeline.parquet', 'pipeline.json', 'plain.spark'])(
       'wrote %s, which imports',
       async (file) => {

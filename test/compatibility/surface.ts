@@ -18,6 +18,8 @@ const RESULTS = [
   "kmeans_sweep('t')",
   "kmeans_profile('t')",
   "kmeans_anomalies('t')",
+  "kmeans_memberships('t')",
+  "kmeans_silhouettes('t')",
   "kmeans_from_centers([[1]], features := ['x'])",
   "kmeans_update('t')",
   "kmeans_coreset('t', size := 1)",

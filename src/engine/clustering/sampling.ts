@@ -17,7 +17,15 @@ const MAX_VALUES = 2 ** 24;
 const SWEEP_K = 32;
 const SWEEP_POINTS = 5_000;
 
-function sampleSize({ rows, variances }: PreparedRows, k: number): number {
+/** A pass under limits on size costs many plain ones, so a search under them takes a smaller sample. */
+const LIMITED = { points: 3_000, pointsPerCluster: 64 };
+
+export function sampleSize(
+  { rows, variances }: PreparedRows,
+  k: number,
+  isLimited = false,
+): number {
+  if (isLimited) return Math.max(LIMITED.points, LIMITED.pointsPerCluster * k);
   const wanted = Math.max(POINTS.least, rows / ROWS_PER_POINT, POINTS_PER_CLUSTER.wanted * k);
   const most = Math.max(POINTS.most, USUAL_VALUES / Math.max(4, variances.length));
   const usual = rows <= SMALL_ROWS ? POINTS.most : Math.min(wanted, most);
@@ -26,8 +34,7 @@ function sampleSize({ rows, variances }: PreparedRows, k: number): number {
 }
 
 /** Whether `drawSample` gives only some of the rows. */
-export const isSampled = (rows: PreparedRows, k: number, size = sampleSize(rows, k)): boolean =>
-  rows.rows > 1.5 * size;
+export const isSampled = (rows: PreparedRows, size: number): boolean => rows.rows > 1.5 * size;
 
 const uniformly = (rows: PreparedRows, rate: number, seed: number) =>
   rows.sample({ seed, base: Float64Array.of(rate), slope: 0 });
@@ -44,7 +51,7 @@ export async function drawSample(
   seed: number,
   size = sampleSize(rows, k),
 ): Promise<Sample> {
-  if (!isSampled(rows, k, size)) return uniformly(rows, Infinity, seed);
+  if (!isSampled(rows, size)) return uniformly(rows, Infinity, seed);
 
   const pilotSize = Math.max(size / 4, 64);
   const pilot = await uniformly(rows, pilotSize / rows.weight, deriveSeed(seed, 1));

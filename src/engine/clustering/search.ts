@@ -7,6 +7,7 @@ import { LocalPoints, withLocalPoints } from '../passes/local-points.js';
 import type { PointRunner } from '../passes/memory-passes.js';
 import type { Passes, Points, PreparedRows, Sample } from '../passes/passes.js';
 import type { Rule } from '../passes/rules/rule.js';
+import { isPlacedWhole } from '../passes/rules/size-limits.js';
 import { underRule } from '../passes/rules/under-rule.js';
 import {
   type Clustering,
@@ -20,7 +21,7 @@ import { type LloydSettings, lloyd, startAt } from './lloyd.js';
 import type { Observer, Progress } from './progress.js';
 import { refine } from './refinement/refine.js';
 import { runInThisThread, type Solution, type TrialRunner } from './refinement/trial.js';
-import { drawSample, isSampled } from './sampling.js';
+import { drawSample, isSampled, sampleSize } from './sampling.js';
 import { seedCenters } from './seeding.js';
 
 export interface Search {
@@ -114,11 +115,15 @@ async function createRunner(search: Search, createPasses: () => Passes) {
 }
 
 /** Gives each solution a few iterations on all rows, and returns the centres that then do best. */
-async function bestOnAllRows(rows: Passes, solutions: Solution[], settings: LloydSettings) {
+async function bestOnAllRows(
+  createPasses: () => Passes,
+  solutions: Solution[],
+  settings: LloydSettings,
+) {
   const brief = { ...settings, maxIterations: TRIAL_ITERATIONS };
   let best = { centers: solutions[0].centers, level: Infinity };
   for (const solution of solutions) {
-    const { centers, steps } = await lloyd(rows, startAt(solution.centers), brief);
+    const { centers, steps } = await lloyd(createPasses(), startAt(solution.centers), brief);
     const { level } = steps[steps.length - 1];
     if (level < best.level) best = { centers, level };
   }
@@ -132,10 +137,11 @@ export async function findClusters(search: Search, start: number | Points): Prom
   const k = isSeeded ? start : start.length;
   const refines = (options.refine ?? isSeeded) && options.max_iter > 0;
 
+  const size = sampleSize(rows, k, Boolean(rule?.limits));
   let local: LocalPoints | undefined;
   async function sample(): Promise<LocalPoints> {
     local ??= new LocalPoints(
-      await drawSample(rows, divergence, k, options.seed),
+      await drawSample(rows, divergence, k, options.seed, size),
       divergence,
       rule,
     );
@@ -178,8 +184,10 @@ export async function findClusters(search: Search, start: number | Points): Prom
     const random = createRandom(deriveSeed(options.seed, REFINING, attempt));
     const runTrials = rows.runTrials ?? runInThisThread;
     const found = await refine(await sample(), centers, rows.rows, random, runTrials);
-    return isSampled(rows, k) && found.length > 1 && !rule?.limits
-      ? bestOnAllRows(createPasses(), found, accelerated)
+    return isSampled(rows, size) &&
+      found.length > 1 &&
+      !(rule?.limits && !isPlacedWhole(rule.limits))
+      ? bestOnAllRows(createPasses, found, accelerated)
       : found[0]?.centers;
   }
 
@@ -202,7 +210,7 @@ export async function findClusters(search: Search, start: number | Points): Prom
 
   try {
     const makeAttempt =
-      refines && isSeeded && isSampled(rows, k) ? attemptOnSample : attemptFromPlainRun;
+      refines && isSeeded && isSampled(rows, size) ? attemptOnSample : attemptFromPlainRun;
     let best = (await makeAttempt(0)) as Clustering;
     for (let attempt = 1; isSeeded && attempt < options.runs; attempt++) {
       const clustering = (await makeAttempt(attempt)) as Clustering;

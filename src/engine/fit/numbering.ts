@@ -77,7 +77,7 @@ function asPoints(model: Model, { features, steps, divergence }: Layout): Points
 function match(few: Points, many: Points): Int32Array {
   const at = (item: number, j: number) => squaredEuclidean.distance(few[item], many[j]);
   const pinned = new Float64Array(many.length);
-  const costs = { at, of: (item: number) => pinned.map((_, j) => at(item, j)) };
+  const costs = { at, from: (item: number) => pinned.map((_, j) => at(item, j)) };
   const masses = new Float64Array(few.length).fill(1);
   return transport({ costs, masses, pinned, min: 0, max: 1 }).placement.labels;
 }

@@ -2,13 +2,18 @@ import type { Divergence } from '../../divergences/divergence.js';
 import { Kernel } from './kernel.js';
 
 const PANEL = 8;
+/** So many values and distances stay in cache. */
+const RUN_VALUES = 2 ** 13;
 
-/** Measures one point at a time against every centre, by the divergence's direct formula. */
+/** Measures a run of points at a time against every centre, by the divergence's direct formula. */
 export class AllDistances {
+  /** The most points in a run. */
+  readonly capacity: number;
+
   readonly #kernel = Kernel.acquire();
   readonly #panels: number;
-  readonly #point: Float64Array;
-  readonly #distances: Float64Array;
+  readonly #points: number;
+  readonly #distances: number;
 
   constructor(
     readonly divergence: Divergence,
@@ -17,34 +22,40 @@ export class AllDistances {
     const kernel = this.#kernel;
     const width = centers[0].length;
     const padded = PANEL * Math.ceil(centers.length / PANEL);
-    const [point, distances] = [width, padded].map((length) => kernel.allocate(8 * length));
+    this.capacity = Math.ceil(RUN_VALUES / (width + padded));
+    this.#points = kernel.allocate(8 * this.capacity * width);
+    this.#distances = kernel.allocate(8 * this.capacity * padded);
     this.#panels = kernel.allocateZeros(8 * padded * width);
-    this.#point = kernel.doubles(point, width);
-    this.#distances = kernel.doubles(distances, centers.length);
     centers.forEach((center, j) => {
       const lane = this.#panels / 8 + (j - (j % PANEL)) * width + (j % PANEL);
       for (let i = 0; i < width; i++) kernel.f64[lane + PANEL * i] = center[i];
     });
   }
 
-  /** The result is valid until the next call. */
-  from(point: Float64Array): Float64Array {
+  /** The k distances of each of the points, which are laid end to end. They are valid until the next call. */
+  from(values: Float64Array | Float32Array): Float64Array {
     const { divergence, centers } = this;
-    const [copy, distances] = [this.#point, this.#distances];
-    if (!divergence.quadratic) {
-      for (let j = 0; j < centers.length; j++)
-        distances[j] = divergence.distance(point, centers[j]);
+    const kernel = this.#kernel;
+    const [k, width] = [centers.length, centers[0].length];
+    const count = values.length / width;
+    const distances = kernel.doubles(this.#distances, count * k);
+    kernel.f64.set(values, this.#points / 8);
+    if (divergence.quadratic) {
+      kernel.wasm.distancesToAll(
+        this.#points,
+        count,
+        width,
+        this.#panels,
+        k,
+        divergence.quadratic,
+        this.#distances,
+      );
       return distances;
     }
-    for (let i = 0; i < point.length; i++) copy[i] = point[i];
-    this.#kernel.wasm.distancesToAll(
-      copy.byteOffset,
-      copy.length,
-      this.#panels,
-      centers.length,
-      divergence.quadratic,
-      distances.byteOffset,
-    );
+    for (let p = 0; p < count; p++) {
+      const point = kernel.doubles(this.#points + 8 * p * width, width);
+      for (let j = 0; j < k; j++) distances[p * k + j] = divergence.distance(point, centers[j]);
+    }
     return distances;
   }
 

@@ -64,6 +64,14 @@ export class Block {
     return row;
   }
 
+  /** A view of the rows from `from` to `to`, laid end to end. */
+  rows(from: number, to: number): Batch['values'] {
+    const { width, float32 } = this.shape;
+    const all = float32 ? this.kernel.f32 : this.kernel.f64;
+    const start = this.values / all.BYTES_PER_ELEMENT;
+    return all.subarray(start + from * width, start + Math.min(to, this.count) * width);
+  }
+
   weight(r: number): number {
     return this.weights ? this.kernel.f64[this.weights / 8 + r] : 1;
   }

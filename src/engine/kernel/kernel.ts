@@ -29,7 +29,8 @@ interface Exports {
   assign(runnersUp: Address): void;
   squaredDistances(centers: Address, picks: Address, factor: number, to: Address): void;
   distancesToAll(
-    point: Address,
+    points: Address,
+    count: number,
     length: number,
     centers: Address,
     size: number,

@@ -11,6 +11,13 @@ export function indices(count: number): number[] {
   return all;
 }
 
+/** The points laid end to end. */
+export function concatenate(points: readonly Float64Array[]): Float64Array {
+  const values = new Float64Array(points.length * (points[0]?.length ?? 0));
+  for (let p = 0; p < points.length; p++) values.set(points[p], p * points[p].length);
+  return values;
+}
+
 export function products(a: Float64Array, b: Float64Array): Float64Array {
   const all = new Float64Array(a.length);
   for (let i = 0; i < all.length; i++) all[i] = a[i] * b[i];

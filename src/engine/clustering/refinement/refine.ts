@@ -15,6 +15,7 @@ const CLOSE = 0.005;
 /** The budget is so many passes over the sample and over all rows, in the units of `passEffort`. */
 const SAMPLE_PASSES = 300;
 const FULL_PASSES = 20;
+const LIMITED_PASSES = 200;
 const MAX_BUDGET = 4e10;
 /** On so few points a trial costs next to nothing, so some effort is spent whether or not it pays. */
 const TINY_POINTS = 1_500;
@@ -60,7 +61,11 @@ export async function refine(
   const [k, width] = [start.length, start[0].length];
   const pass = passEffort(local.points.length, k, width);
   const least = local.points.length <= TINY_POINTS ? leastEffort(k) : 0;
-  const wanted = SAMPLE_PASSES * pass + FULL_PASSES * passEffort(rows, k, width);
+  // Under limits on size, a pass takes many times the effort that it is counted as.
+  const isLimited = Boolean(local.rule?.limits);
+  const wanted = isLimited
+    ? LIMITED_PASSES * pass
+    : SAMPLE_PASSES * pass + FULL_PASSES * passEffort(rows, k, width);
   const budget = Math.min(Math.max(wanted, least), MAX_BUDGET);
   const affordable = budget / (TRIAL_PASSES * pass);
   if (k === 1 || k >= local.points.length || affordable < 2) return [];
@@ -99,7 +104,7 @@ export async function refine(
 
   const founders = await breatheFrom(start, undefined);
   select(founders);
-  const hadOutliers = select(await each('swap farthest', population.slice(0, 2)));
+  const hadOutliers = !isLimited && select(await each('swap farthest', population.slice(0, 2)));
   // If two starts end at the same cost, the clusters are plain, and more trials would find them again.
   const isPlain = fittest(founders).length === 1 && !hadOutliers;
   if (!isPlain && starts > 2) select(await breatheFrom(undefined, undefined));

@@ -45,8 +45,7 @@ function withSquare(sums: v128, value: v128, centers: usize): v128 {
   return f64x2.add(sums, f64x2.mul(gaps, gaps));
 }
 
-/** Writes `factor` × ‖point − centre‖² for each of the `centers`, which are f64[size / 8][length][8]. */
-export function distancesToAll(
+function distancesFrom(
   point: usize,
   length: i32,
   centers: usize,
@@ -78,4 +77,22 @@ export function distancesToAll(
     v128.store(to, f64x2.mul(d, factors), 48);
     to += 64;
   } while (to < end);
+}
+
+/**
+ * Writes `factor` × ‖point − centre‖² for each of the points and each of the `size` centres, which
+ * are f64[size / 8][length][8]. It writes up to seven values past the end.
+ */
+export function distancesToAll(
+  points: usize,
+  pointCount: i32,
+  length: i32,
+  centers: usize,
+  size: i32,
+  factor: f64,
+  to: usize,
+): void {
+  for (let p = 0; p < pointCount; p++) {
+    distancesFrom(points + p * length * 8, length, centers, size, factor, to + p * size * 8);
+  }
 }

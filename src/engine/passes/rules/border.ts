@@ -1,9 +1,10 @@
 // Under limits on size, only the rows near a border between clusters are worth moving. This pass
 // finds each cluster's nearest, and sums the others, which are then pinned where they are.
 import { AllDistances } from '../../kernel/all-distances.js';
-import { clusterStride } from '../../kernel/assigner.js';
+import { clusterStride, type Labels } from '../../kernel/assigner.js';
+import type { Block } from '../../kernel/block.js';
 import { addTo, createSums, mergeSums, type Sums, sumAt, totals } from '../../math/sums.js';
-import { sum } from '../../math/vectors.js';
+import { concatenate, sum } from '../../math/vectors.js';
 import { addToCluster } from '../assign.js';
 import type { Labeler } from '../labeler.js';
 import { lexicographic, type Points, type Sample } from '../passes.js';
@@ -12,7 +13,8 @@ import type { SizeLimits } from './rule.js';
 
 /** Distinct points that may move, and the rows that may not. */
 export interface Border {
-  readonly points: Points;
+  /** The points, laid end to end. */
+  readonly values: Float64Array;
   readonly weights: Float64Array;
   readonly masses: Float64Array;
   /** Left out if every row is among the points. */
@@ -23,6 +25,11 @@ export interface Border {
     /** The points that were almost too far from a border to be taken, and their clusters then. */
     readonly deepest: readonly (readonly [point: number, label: number])[];
   };
+}
+
+export function pointOf({ values, masses }: Border, p: number): Float64Array {
+  const width = values.length / masses.length;
+  return values.subarray(p * width, (p + 1) * width);
 }
 
 export interface BorderRequest {
@@ -65,21 +72,39 @@ function shallowest(candidates: Candidate[], quota: number): Candidate[] {
   return kept;
 }
 
-/** A border is a plane. A margin of distance, over the two centres' spacing, is how far off it is. */
+/** Gives the depth of each of a block's rows: its margin of distance, over the spacing of the two centres. */
 function createDepthGauge(distances: AllDistances, prices: Float64Array) {
-  const closeness = distances.centers.map((center) =>
-    distances.from(center).map((spacing) => 1 / Math.sqrt(spacing + Number.MIN_VALUE)),
+  const k = prices.length;
+  const factors = concatenate(
+    distances.centers.map((center) =>
+      distances.from(center).map((spacing) => 1 / Math.sqrt(spacing + Number.MIN_VALUE)),
+    ),
   );
-  return (point: Float64Array, label: number): number => {
-    const all = distances.from(point);
-    const own = all[label] + prices[label];
-    const factors = closeness[label];
-    let depth = Infinity;
-    for (let j = 0; j < all.length; j++) {
-      const gap = (all[j] + prices[j] - own) * factors[j];
-      if (gap < depth && j !== label) depth = gap;
+
+  function measureRun(
+    run: Float64Array,
+    labels: Labels,
+    depths: Float64Array,
+    first: number,
+  ): void {
+    for (let row = 0, r = first; row < run.length; row += k, r++) {
+      const label = labels[r];
+      const own = run[row + label] + prices[label];
+      let depth = Number.MAX_VALUE;
+      for (let j = 0; j < k; j++) {
+        const gap = (run[row + j] + prices[j] - own) * factors[label * k + j];
+        if (gap < depth && j !== label) depth = gap;
+      }
+      depths[r] = depth;
     }
-    return Math.min(depth, Number.MAX_VALUE);
+  }
+
+  return (block: Block, labels: Labels): Float64Array => {
+    const depths = new Float64Array(block.count);
+    for (let r = 0; r < block.count; r += distances.capacity) {
+      measureRun(distances.from(block.rows(r, r + distances.capacity)), labels, depths, r);
+    }
+    return depths;
   };
 }
 
@@ -87,23 +112,25 @@ export function border(labeler: Labeler, request: BorderRequest): Visitor<Border
   const { centers, prices, quota, by } = request;
   const labeling = labeler.begin(centers, prices);
   const distances = new AllDistances(labeler.divergence, centers);
-  const depthOf = createDepthGauge(distances, prices ?? new Float64Array(centers.length));
+  const depthsOf = createDepthGauge(distances, prices ?? new Float64Array(centers.length));
   const candidates = centers.map((): Candidate[] => []);
   const limits = new Float64Array(centers.length).fill(Infinity);
   const masses = createSums(centers.length);
   return {
     visit(block) {
       const labels = labeling.labels(block);
+      const depths = depthsOf(block, labels);
       for (let r = 0; r < labels.length; r++) {
         const label = labels[r];
         const mass = by === 'size' ? 1 : block.weight(r);
-        if (mass === 0) continue;
         addTo(masses, label, mass);
-        const row = block.row(r);
-        const depth = depthOf(row, label);
-        if (depth > limits[label]) continue;
-        const sums = Float64Array.of(block.weight(r), mass, 0, 0);
-        if (candidates[label].push({ point: row.slice(), depth, sums }) < 2 * quota) continue;
+        if (mass === 0 || depths[r] > limits[label]) continue;
+        const candidate = {
+          point: block.row(r).slice(),
+          depth: depths[r],
+          sums: Float64Array.of(block.weight(r), mass, 0, 0),
+        };
+        if (candidates[label].push(candidate) < 2 * quota) continue;
         candidates[label] = shallowest(candidates[label], quota);
         limits[label] = candidates[label][quota - 1]?.depth ?? Infinity;
       }
@@ -130,7 +157,7 @@ export function mergeBorder(parts: BorderPart[], { centers, quota }: BorderReque
   const [weights, masses] = [0, 1].map((at) =>
     Float64Array.from(all, ({ sums }) => sumAt(sums, at)),
   );
-  const taken = { points: all.map(({ point }) => point), weights, masses };
+  const taken = { values: concatenate(all.map(({ point }) => point)), weights, masses };
   if (lists.every((list) => list.length < quota)) return taken;
 
   const pinned = {
@@ -162,5 +189,5 @@ export function sampleAsBorder(
 ): Border {
   const rowsPerCount = limits.rows / sum(counts);
   const masses = limits.by === 'weight' ? weights : counts.map((count) => count * rowsPerCount);
-  return { points, weights, masses };
+  return { values: concatenate(points), weights, masses };
 }

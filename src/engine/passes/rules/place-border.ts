@@ -3,9 +3,9 @@ import type { Divergence } from '../../../divergences/divergence.js';
 import { AllDistances } from '../../kernel/all-distances.js';
 import type { Costs } from '../../math/transport/placement.js';
 import { type Limits, type Transport, transport } from '../../math/transport/transport.js';
-import { sum } from '../../math/vectors.js';
+import { concatenate, indices, sum } from '../../math/vectors.js';
 import type { Points } from '../passes.js';
-import type { Border } from './border.js';
+import { type Border, pointOf } from './border.js';
 import type { SizeLimits } from './rule.js';
 
 /** Up to so many distances are kept in a table. More are worked out each time they are needed. */
@@ -17,22 +17,24 @@ const LEAST_POINTS_PER_CLUSTER = 20;
 /** A thread places one border at a time, so one table serves for all. */
 let table = new Float64Array();
 
-function costsOf(points: Points, distances: AllDistances): Costs {
-  const { centers, divergence } = distances;
-  const k = centers.length;
-  if (points.length * k > TABLE_SIZE) {
+function costsOf({ values, masses }: Border, distances: AllDistances): Costs {
+  const { centers, divergence, capacity } = distances;
+  const [k, width] = [centers.length, centers[0].length];
+  const points = (from: number, count: number) =>
+    values.subarray(from * width, (from + count) * width);
+  if (masses.length * k > TABLE_SIZE) {
     return {
-      of: (item) => distances.from(points[item]),
-      at: (item, j) => divergence.distance(points[item], centers[j]),
+      from: (item) => distances.from(points(item, capacity)),
+      at: (item, j) => divergence.distance(points(item, 1), centers[j]),
     };
   }
-  if (table.length < points.length * k) table = new Float64Array(points.length * k);
+  if (table.length < masses.length * k) table = new Float64Array(masses.length * k);
   const kept = table;
   return {
-    of(item) {
-      const row = distances.from(points[item]);
-      for (let j = 0; j < k; j++) kept[item * k + j] = row[j];
-      return row;
+    from(item) {
+      const run = distances.from(points(item, capacity));
+      kept.set(run, item * k);
+      return run;
     },
     at: (item, j) => kept[item * k + j],
   };
@@ -60,15 +62,25 @@ function reachableLimits({ by, isEven, min, max }: SizeLimits, share: number): L
     : { min: Math.min(min, below), max: Math.max(max, above) };
 }
 
-function thinned({ points, masses }: Border): Border {
-  const isKept = (_: unknown, p: number) => p % THINNING === 0;
-  const kept = masses.filter(isKept);
-  const factor = sum(masses) / sum(kept);
-  return {
-    points: points.filter(isKept),
-    weights: kept,
-    masses: kept.map((mass) => mass * factor),
-  };
+const eased = new WeakMap<Border, Limits & { k: number; masses: Float64Array }>();
+
+/** The limits that can be met, and the masses with none above them. They are kept for the next iteration. */
+function reachable(border: Border, limits: SizeLimits, k: number) {
+  const known = eased.get(border);
+  if (known?.k === k) return known;
+  const total = sum(border.masses) + sum(border.pinned?.masses ?? []);
+  const { min, max } = reachableLimits(limits, evenShare(border.masses, total, k));
+  const found = { k, min, max, masses: border.masses.map((mass) => Math.min(mass, max)) };
+  eased.set(border, found);
+  return found;
+}
+
+function thinned(border: Border): Border {
+  const kept = indices(Math.ceil(border.masses.length / THINNING)).map((p) => p * THINNING);
+  const masses = Float64Array.from(kept, (p) => border.masses[p]);
+  const factor = sum(border.masses) / sum(masses);
+  const values = concatenate(kept.map((p) => pointOf(border, p)));
+  return { values, weights: masses, masses: masses.map((mass) => mass * factor) };
 }
 
 /** The result must be used before another border is placed. */
@@ -83,20 +95,15 @@ export function placeBorder(
 ): Transport {
   const k = centers.length;
   const thins =
-    !prices && !border.pinned && border.points.length > THINNING * LEAST_POINTS_PER_CLUSTER * k;
+    !prices && !border.pinned && border.masses.length > THINNING * LEAST_POINTS_PER_CLUSTER * k;
   const start = thins
     ? placeBorder(thinned(border), centers, { divergence, limits }).prices
     : prices;
 
   const pinned = border.pinned?.masses ?? new Float64Array(k);
-  const share = evenShare(border.masses, sum(border.masses) + sum(pinned), k);
-  const { min, max } = reachableLimits(limits, share);
-  const masses = border.masses.map((mass) => Math.min(mass, max));
+  const { masses, min, max } = reachable(border, limits, k);
   const distances = new AllDistances(divergence, centers);
-  const solved = transport(
-    { costs: costsOf(border.points, distances), masses, pinned, min, max },
-    start,
-  );
+  const solved = transport({ costs: costsOf(border, distances), masses, pinned, min, max }, start);
   distances.release();
   return solved;
 }

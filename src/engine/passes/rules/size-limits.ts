@@ -3,13 +3,13 @@
 import type { Divergence } from '../../../divergences/divergence.js';
 import { clusterStride } from '../../kernel/assigner.js';
 import { createRandom } from '../../math/random.js';
-import { createSums } from '../../math/sums.js';
+import { createSums, type Sums } from '../../math/sums.js';
 import { strictPrices } from '../../math/transport/strict-prices.js';
 import type { Transport } from '../../math/transport/transport.js';
 import { between, sum } from '../../math/vectors.js';
 import { addToCluster, mergeAssignment } from '../assign.js';
 import type { Measurement, Passes, Points } from '../passes.js';
-import type { Border, BorderRequest } from './border.js';
+import { type Border, type BorderRequest, pointOf } from './border.js';
 import { placeBorder } from './place-border.js';
 import type { SizeLimits } from './rule.js';
 
@@ -27,26 +27,49 @@ const LEAST_QUOTA = 64;
 /** If a border's points are too few to meet the limits, more are taken, up to this many times more. */
 const MAX_WIDENING = 16;
 const MAX_ROUNDS = 40;
+const BORNE_SHARE = 0.1;
 /** The shares of the way towards some rows by which centres are moved, until no rows tie. */
 const NUDGES = [1e-9, 1e-7, 1e-5];
 
-function nudged(centers: Points, { points }: Border, share: number): Points {
+/** Whether a source is so small that all its rows may move. */
+export const isPlacedWhole = ({ rows, k }: SizeLimits): boolean =>
+  rows <= Math.max(1.5 * BORDER_POINTS, LEAST_QUOTA * k);
+
+function nudged(centers: Points, border: Border, share: number): Points {
   const random = createRandom(0);
   const towardsAny = (center: Float64Array) =>
-    between(center, points[Math.floor(random() * points.length)], share * random());
+    between(center, pointOf(border, Math.floor(random() * border.masses.length)), share * random());
   return centers.map((center) => towardsAny(towardsAny(towardsAny(center))));
 }
 
-function assignmentOf(
-  { points, weights, pinned }: Border,
-  { placement }: Transport,
-  centers: Points,
-) {
-  const sums =
-    pinned?.sums.slice() ?? createSums(centers.length * clusterStride(centers[0].length));
-  for (let p = 0; p < points.length; p++)
-    addToCluster(sums, placement.labels[p], points[p], weights[p]);
-  return mergeAssignment([[sums]], centers);
+/** Sums the clusters of a placement. For the border of the last call, only the points that moved are summed. */
+function createSummer() {
+  let last: { border: Border; labels: Int32Array; sums: Sums } | undefined;
+  return (border: Border, { placement: { labels } }: Transport, centers: Points) => {
+    const empty = createSums(centers.length * clusterStride(centers[0].length));
+    const before = last?.border === border && last.sums.length === empty.length ? last : undefined;
+    const sums = before?.sums ?? border.pinned?.sums.slice() ?? empty;
+    for (let p = 0; p < labels.length; p++) {
+      if (before?.labels[p] === labels[p]) continue;
+      const [point, weight] = [pointOf(border, p), border.weights[p]];
+      if (before) addToCluster(sums, before.labels[p], point, -weight);
+      addToCluster(sums, labels[p], point, weight);
+    }
+    last = { border, labels, sums };
+    return mergeAssignment([[sums]], centers);
+  };
+}
+
+/**
+ * Whether pinned rows may well belong elsewhere by now, since points almost as deep have moved. A
+ * few such are borne with while many points move, as a new border would not last either.
+ */
+function isSpent({ pinned }: Border, labels: Int32Array, before?: Int32Array): boolean {
+  if (!pinned) return false;
+  const moved = pinned.deepest.filter(([p, label]) => labels[p] !== label).length;
+  const isSlow =
+    before && labels.filter((label, p) => label !== before[p]).length <= pinned.masses.length;
+  return moved > (isSlow ? 0 : BORNE_SHARE * pinned.deepest.length);
 }
 
 /** Whether the pinned rows are still where they were, as far as the clusters' masses tell. */
@@ -61,10 +84,12 @@ function agrees(measured: Float64Array, { masses, pinned }: Border, labels: Int3
 /** The passes within the limits. They hold for up to k centres; a search may try more for a while. */
 export function withinLimits(passes: Passes, rows: LimitedRows): Passes {
   const { divergence, limits } = rows;
-  const isSmall = limits.rows <= Math.max(1.5 * BORDER_POINTS, LEAST_QUOTA * limits.k);
+  const isSmall = isPlacedWhole(limits);
   const quota = isSmall ? Infinity : Math.max(LEAST_QUOTA, Math.ceil(BORDER_POINTS / limits.k));
   let prices: Float64Array | undefined;
   let kept: Border | undefined;
+  let lastLabels: Int32Array | undefined;
+  const assignmentOf = createSummer();
 
   async function place(centers: Points): Promise<[Border, Transport]> {
     if (prices?.length !== centers.length) {
@@ -78,8 +103,10 @@ export function withinLimits(passes: Passes, rows: LimitedRows): Passes {
       const solved = placeBorder(border, centers, { divergence, limits, prices });
       prices = solved.prices;
       const { labels } = solved.placement;
-      const isSpent = border.pinned?.deepest.some(([p, label]) => labels[p] !== label);
-      kept = border.pinned && (isSpent || !solved.isFeasible) ? undefined : border;
+      const isOver =
+        isSpent(border, labels, isFresh ? undefined : lastLabels) || !solved.isFeasible;
+      kept = border.pinned && isOver ? undefined : border;
+      lastLabels = labels;
       if (solved.isFeasible || !border.pinned || round === MAX_ROUNDS) return [border, solved];
       if (isFresh) widening = Math.min(2 * widening, MAX_WIDENING);
     }
