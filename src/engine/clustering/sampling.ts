@@ -14,6 +14,7 @@ const POINTS = { least: 4_096, most: 16_384 };
 /** Short rows cost less, so a sample of them may have more points, up to this many values. */
 const USUAL_VALUES = 2 ** 18;
 const MAX_VALUES = 2 ** 24;
+const PRICING_POINTS = 40_000;
 const SWEEP_K = 32;
 const SWEEP_POINTS = 5_000;
 
@@ -69,6 +70,14 @@ export async function drawSample(
     slope: cost > 0 ? size / 2 / cost : 0,
   });
 }
+
+/** A sample whose clusters have nearly the shares of all rows, so that its prices are nearly theirs. */
+export const drawPricingSample = (rows: PreparedRows, k: number, seed: number): Promise<Sample> =>
+  uniformly(
+    rows,
+    Math.max(PRICING_POINTS, LIMITED.pointsPerCluster * k) / rows.weight,
+    deriveSeed(seed, 4),
+  );
 
 /** A sample to fit many times over, before k is known. */
 export function drawSweepSample(rows: PreparedRows, divergence: Divergence, seed: number) {

@@ -21,7 +21,7 @@ import { type LloydSettings, lloyd, startAt } from './lloyd.js';
 import type { Observer, Progress } from './progress.js';
 import { refine } from './refinement/refine.js';
 import { runInThisThread, type Solution, type TrialRunner } from './refinement/trial.js';
-import { drawSample, isSampled, sampleSize } from './sampling.js';
+import { drawPricingSample, drawSample, isSampled, sampleSize } from './sampling.js';
 import { seedCenters } from './seeding.js';
 
 export interface Search {
@@ -149,14 +149,20 @@ export async function findClusters(search: Search, start: number | Points): Prom
     return local;
   }
 
+  let pricing: Sample | undefined;
+  async function pricingSample(): Promise<Sample> {
+    pricing ??= await drawPricingSample(rows, k, options.seed);
+    // Rows that all share a few values can be missed together.
+    return pricing.points.length > 0 ? pricing : (await sample()).drawn;
+  }
+
   function createPasses(): Passes {
     if (!rule) return rows;
-    const guessPrices = async (centers: Points) => (await (await sample()).measure(centers)).prices;
     return underRule(rule, rows, {
       divergence,
       run: rows.run as PointRunner,
       weight: rows.weight,
-      guessPrices,
+      pricingSample,
     });
   }
 
@@ -184,9 +190,14 @@ export async function findClusters(search: Search, start: number | Points): Prom
     const random = createRandom(deriveSeed(options.seed, REFINING, attempt));
     const runTrials = rows.runTrials ?? runInThisThread;
     const found = await refine(await sample(), centers, rows.rows, random, runTrials);
-    return isSampled(rows, size) &&
-      found.length > 1 &&
-      !(rule?.limits && !isPlacedWhole(rule.limits))
+    if (rule?.limits && !isPlacedWhole(rule.limits)) {
+      // Iterations on all rows are cheap only while the borders move little, so a larger sample goes first.
+      const brief = { ...accelerated, maxIterations: 2 * TRIAL_ITERATIONS };
+      const start = startAt(found[0]?.centers ?? centers);
+      const iterate = (larger: LocalPoints) => lloyd(larger, start, brief);
+      return (await withLocalPoints(await pricingSample(), divergence, iterate, rule)).centers;
+    }
+    return isSampled(rows, size) && found.length > 1
       ? bestOnAllRows(createPasses, found, accelerated)
       : found[0]?.centers;
   }

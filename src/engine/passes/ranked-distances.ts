@@ -23,8 +23,8 @@ export interface Distances {
 const wordsOf = ({ buffer, byteOffset, length }: Float64Array) =>
   new Uint32Array(buffer, byteOffset, 2 * length);
 
-/** A list without holes, in which V8 finds an exponent fastest. */
-const createHistogram = (): Histogram => Array.from({ length: 2 ** 11 });
+/** A full list, in which V8 finds an exponent sooner than in a sparse one. */
+const createHistogram = (): Histogram => new Array(2 ** 11).fill(undefined);
 
 function addToHistogram(histogram: Histogram, highWord: number): void {
   const bucket = (highWord & 0x7fffffff) >>> DROPPED_BITS;

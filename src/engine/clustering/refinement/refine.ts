@@ -15,11 +15,18 @@ const CLOSE = 0.005;
 /** The budget is so many passes over the sample and over all rows, in the units of `passEffort`. */
 const SAMPLE_PASSES = 300;
 const FULL_PASSES = 20;
-const LIMITED_PASSES = 200;
+const LIMITED = { passes: 200, effort: 2e7 };
 const MAX_BUDGET = 4e10;
 /** On so few points a trial costs next to nothing, so some effort is spent whether or not it pays. */
 const TINY_POINTS = 1_500;
-const leastEffort = (k: number) => Math.min(3e5 * (k - 1) ** 2, 1.5e8);
+/** But so few clusters, of so many points each, have hardly any local minima to escape. */
+const SMOOTH = { k: 4, pointsPerCluster: 40 };
+
+function leastEffort(points: number, k: number): number {
+  const isSmooth = k <= SMOOTH.k && points >= SMOOTH.pointsPerCluster * k;
+  return points > TINY_POINTS || isSmooth ? 0 : Math.min(3e5 * (k - 1) ** 2, 1.5e8);
+}
+
 /** About the passes over the sample that one trial, or one breath, takes. */
 const TRIAL_PASSES = 15;
 /** A crossover compares all pairs of centres, which is too slow for more than this many. */
@@ -60,11 +67,11 @@ export async function refine(
 ): Promise<Solution[]> {
   const [k, width] = [start.length, start[0].length];
   const pass = passEffort(local.points.length, k, width);
-  const least = local.points.length <= TINY_POINTS ? leastEffort(k) : 0;
+  const least = leastEffort(local.points.length, k);
   // Under limits on size, a pass takes many times the effort that it is counted as.
   const isLimited = Boolean(local.rule?.limits);
   const wanted = isLimited
-    ? LIMITED_PASSES * pass
+    ? Math.min(LIMITED.passes * pass, Math.max(LIMITED.effort, 2 * TRIAL_PASSES * pass))
     : SAMPLE_PASSES * pass + FULL_PASSES * passEffort(rows, k, width);
   const budget = Math.min(Math.max(wanted, least), MAX_BUDGET);
   const affordable = budget / (TRIAL_PASSES * pass);

@@ -3,7 +3,7 @@
 import { AllDistances } from '../../kernel/all-distances.js';
 import { clusterStride, type Labels } from '../../kernel/assigner.js';
 import type { Block } from '../../kernel/block.js';
-import { addTo, createSums, mergeSums, type Sums, sumAt, totals } from '../../math/sums.js';
+import { addTo, createSums, mergeSums, type Sums, totals } from '../../math/sums.js';
 import { concatenate, sum } from '../../math/vectors.js';
 import { addToCluster } from '../assign.js';
 import type { Labeler } from '../labeler.js';
@@ -40,16 +40,11 @@ export interface BorderRequest {
   readonly by: SizeLimits['by'];
 }
 
-interface Candidate {
-  readonly point: Float64Array;
-  /** How far it is from its cluster's nearest border. */
-  readonly depth: number;
-  /** The weight and the mass of all its copies. */
-  readonly sums: Sums;
-}
+/** A candidate's record holds its cluster, how far it is from that one's nearest border, its weight and its point. */
+const [LABEL, DEPTH, WEIGHT, POINT] = [0, 1, 2, 3];
 
 interface BorderPart {
-  readonly candidates: Candidate[][];
+  readonly records: Float64Array;
   readonly masses: Sums;
   readonly sums: Sums[];
 }
@@ -57,19 +52,50 @@ interface BorderPart {
 /** Of a full quota, the points past this share count as the deepest. */
 const DEEP = 0.8;
 
-const byDepth = (a: Candidate, b: Candidate) =>
-  a.depth - b.depth || lexicographic(a.point, b.point);
+/** Collects a thread's rows at each cluster's `quota` least depths, and some that are deeper. */
+function createCollector(k: number, width: number, quota: number) {
+  const stride = POINT + width;
+  const limits = new Float64Array(k).fill(Infinity);
+  const depths = Array.from(limits, (): number[] => []);
+  let records: Float64Array = new Float64Array(1024 * stride);
+  let end = 0;
 
-/** Joins equal points, and keeps those nearest to a border. */
-function shallowest(candidates: Candidate[], quota: number): Candidate[] {
-  const kept: Candidate[] = [];
-  for (const candidate of candidates.sort(byDepth)) {
-    const last = kept.at(-1);
-    if (last && byDepth(last, candidate) === 0) mergeSums([last.sums, candidate.sums]);
-    else if (kept.length < quota) kept.push(candidate);
-    else break;
+  function dropDeep(): void {
+    const filled = end;
+    end = 0;
+    for (let at = 0; at < filled; at += stride) {
+      if (records[at + DEPTH] > limits[records[at + LABEL]]) continue;
+      records.copyWithin(end, at, at + stride);
+      end += stride;
+    }
   }
-  return kept;
+
+  function tighten(label: number): void {
+    const distinct = [...new Set(Float64Array.from(depths[label]).sort())];
+    depths[label] = distinct.slice(0, quota);
+    limits[label] = distinct[quota - 1] ?? Infinity;
+  }
+
+  return {
+    limits,
+    add(label: number, depth: number, weight: number, point: Float64Array): void {
+      if (end === records.length) {
+        dropDeep();
+        if (2 * end > records.length) records = concatenate([records, records]);
+      }
+      records[end + LABEL] = label;
+      records[end + DEPTH] = depth;
+      records[end + WEIGHT] = weight;
+      for (let i = 0; i < width; i++) records[end + POINT + i] = point[i];
+      end += stride;
+      if (depths[label].push(depth) >= 2 * quota) tighten(label);
+    },
+    finish(): Float64Array {
+      if (quota < Infinity) for (let label = 0; label < k; label++) tighten(label);
+      dropDeep();
+      return records.slice(0, end);
+    },
+  };
 }
 
 /** Gives the depth of each of a block's rows: its margin of distance, over the spacing of the two centres. */
@@ -113,8 +139,7 @@ export function border(labeler: Labeler, request: BorderRequest): Visitor<Border
   const labeling = labeler.begin(centers, prices);
   const distances = new AllDistances(labeler.divergence, centers);
   const depthsOf = createDepthGauge(distances, prices ?? new Float64Array(centers.length));
-  const candidates = centers.map((): Candidate[] => []);
-  const limits = new Float64Array(centers.length).fill(Infinity);
+  const collector = createCollector(centers.length, centers[0].length, quota);
   const masses = createSums(centers.length);
   return {
     visit(block) {
@@ -124,21 +149,14 @@ export function border(labeler: Labeler, request: BorderRequest): Visitor<Border
         const label = labels[r];
         const mass = by === 'size' ? 1 : block.weight(r);
         addTo(masses, label, mass);
-        if (mass === 0 || depths[r] > limits[label]) continue;
-        const candidate = {
-          point: block.row(r).slice(),
-          depth: depths[r],
-          sums: Float64Array.of(block.weight(r), mass, 0, 0),
-        };
-        if (candidates[label].push(candidate) < 2 * quota) continue;
-        candidates[label] = shallowest(candidates[label], quota);
-        limits[label] = candidates[label][quota - 1]?.depth ?? Infinity;
+        if (mass === 0 || depths[r] > collector.limits[label]) continue;
+        collector.add(label, depths[r], block.weight(r), block.row(r));
       }
     },
     finish() {
       distances.release();
       return {
-        candidates: candidates.map((list) => shallowest(list, quota)),
+        records: collector.finish(),
         masses,
         sums: [...labeling.assigners].map((assigner) => assigner.sums().slice()),
       };
@@ -146,19 +164,57 @@ export function border(labeler: Labeler, request: BorderRequest): Visitor<Border
   };
 }
 
-export function mergeBorder(parts: BorderPart[], { centers, quota }: BorderRequest): Border {
-  const lists = centers.map((_, j) =>
-    shallowest(
-      parts.flatMap((part) => part.candidates[j]),
-      quota,
-    ),
-  );
+interface Taken {
+  readonly point: Float64Array;
+  readonly depth: number;
+  /** How many lesser depths its cluster has. */
+  readonly rank: number;
+  /** The weight and the number of its copies. */
+  readonly sums: number[];
+}
+
+/** For each cluster, the distinct points at its `quota` least depths. */
+function shallowest(parts: BorderPart[], { centers, quota }: BorderRequest): Taken[][] {
+  const stride = POINT + centers[0].length;
+  const found = centers.map((): { depth: number; weight: number; point: Float64Array }[] => []);
+  for (const { records } of parts) {
+    for (let at = 0; at < records.length; at += stride) {
+      const point = records.subarray(at + POINT, at + stride);
+      found[records[at + LABEL]].push({
+        depth: records[at + DEPTH],
+        weight: records[at + WEIGHT],
+        point,
+      });
+    }
+  }
+  return found.map((rows) => {
+    // Copies are added in order of weight, so that the order of the rows changes no sum.
+    rows.sort(
+      (a, b) => a.depth - b.depth || lexicographic(a.point, b.point) || a.weight - b.weight,
+    );
+    const taken: Taken[] = [];
+    for (const { depth, weight, point } of rows) {
+      const last = taken.at(-1);
+      const rank = last ? last.rank + Number(depth > last.depth) : 0;
+      if (rank >= quota) break;
+      if (last?.rank === rank && lexicographic(last.point, point) === 0) {
+        last.sums[0] += weight;
+        last.sums[1]++;
+      } else taken.push({ point, depth, rank, sums: [weight, 1] });
+    }
+    return taken;
+  });
+}
+
+export function mergeBorder(parts: BorderPart[], request: BorderRequest): Border {
+  const { centers, quota, by } = request;
+  const lists = shallowest(parts, request);
   const all = lists.flat();
-  const [weights, masses] = [0, 1].map((at) =>
-    Float64Array.from(all, ({ sums }) => sumAt(sums, at)),
-  );
+  const [weights, counts] = [0, 1].map((at) => new Float64Array(all.map(({ sums }) => sums[at])));
+  const masses = by === 'size' ? counts : weights;
   const taken = { values: concatenate(all.map(({ point }) => point)), weights, masses };
-  if (lists.every((list) => list.length < quota)) return taken;
+  const isFull = (list: Taken[]) => list.at(-1)?.rank === quota - 1;
+  if (!lists.some(isFull)) return taken;
 
   const pinned = {
     masses: totals(mergeSums(parts.map((part) => part.masses)), centers.length),
@@ -168,13 +224,13 @@ export function mergeBorder(parts: BorderPart[], { centers, quota }: BorderReque
   const stride = clusterStride(centers[0].length);
   let at = 0;
   lists.forEach((list, j) => {
-    list.forEach(({ point }, rank) => {
+    list.forEach(({ point, rank }) => {
       addToCluster(pinned.sums, j, point, -weights[at], 0);
       pinned.masses[j] -= masses[at];
       if (rank > DEEP * quota) pinned.deepest.push([at, j]);
       at++;
     });
-    if (list.length >= quota) return;
+    if (isFull(list)) return;
     // Nothing is left of this cluster but rounding.
     pinned.masses[j] = 0;
     pinned.sums.fill(0, 2 * j * stride, 2 * (j + 1) * stride);

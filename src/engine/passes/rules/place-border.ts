@@ -9,7 +9,7 @@ import { type Border, pointOf } from './border.js';
 import type { SizeLimits } from './rule.js';
 
 /** Up to so many distances are kept in a table. More are worked out each time they are needed. */
-const TABLE_SIZE = 2 ** 22;
+const TABLE_SIZE = 2 ** 23;
 /** With no prices to start from, they are first found for one point in so many. */
 const THINNING = 6;
 const LEAST_POINTS_PER_CLUSTER = 20;

@@ -8,8 +8,8 @@ import { strictPrices } from '../../math/transport/strict-prices.js';
 import type { Transport } from '../../math/transport/transport.js';
 import { between, sum } from '../../math/vectors.js';
 import { addToCluster, mergeAssignment } from '../assign.js';
-import type { Measurement, Passes, Points } from '../passes.js';
-import { type Border, type BorderRequest, pointOf } from './border.js';
+import type { Measurement, Passes, Points, Sample } from '../passes.js';
+import { type Border, type BorderRequest, pointOf, sampleAsBorder } from './border.js';
 import { placeBorder } from './place-border.js';
 import type { SizeLimits } from './rule.js';
 
@@ -17,8 +17,8 @@ export interface LimitedRows {
   readonly divergence: Divergence;
   readonly limits: SizeLimits;
   border(request: BorderRequest): Promise<Border>;
-  /** Prices that are about right for these centres, such as a sample's. */
-  guessPrices?(centers: Points): Promise<Float64Array | undefined>;
+  /** A sample of a source that is not placed whole, to guess prices from. */
+  pricingSample?(): Promise<Sample>;
 }
 
 /** How many points may move: about so many in all, and for each cluster at least so many. */
@@ -27,6 +27,7 @@ const LEAST_QUOTA = 64;
 /** If a border's points are too few to meet the limits, more are taken, up to this many times more. */
 const MAX_WIDENING = 16;
 const MAX_ROUNDS = 40;
+const CORRECTIONS = 2;
 const BORNE_SHARE = 0.1;
 /** The shares of the way towards some rows by which centres are moved, until no rows tie. */
 const NUDGES = [1e-9, 1e-7, 1e-5];
@@ -91,9 +92,30 @@ export function withinLimits(passes: Passes, rows: LimitedRows): Passes {
   let lastLabels: Int32Array | undefined;
   const assignmentOf = createSummer();
 
+  const massesOf = ({ sizes, weights }: Measurement) => (limits.by === 'size' ? sizes : weights);
+
+  /** A sample's prices, corrected by how far its clusters' masses prove to be from those of all rows. */
+  async function guessPrices(
+    centers: Points,
+    start?: Float64Array,
+  ): Promise<Float64Array | undefined> {
+    if (isSmall || !rows.pricingSample) return undefined;
+    const sample = sampleAsBorder(await rows.pricingSample(), limits);
+    let errors: Float64Array = new Float64Array(centers.length);
+    let solved = placeBorder(sample, centers, { divergence, limits, prices: start });
+    for (let round = 0; round < CORRECTIONS; round++) {
+      const { prices, placement } = solved;
+      const masses = massesOf(await passes.measure(centers, { prices }));
+      errors = errors.map((error, j) => error + masses[j] - placement.loads[j]);
+      const pinned = { masses: errors, sums: createSums(0), deepest: [] };
+      solved = placeBorder({ ...sample, pinned }, centers, { divergence, limits, prices });
+    }
+    return solved.prices;
+  }
+
   async function place(centers: Points): Promise<[Border, Transport]> {
     if (prices?.length !== centers.length) {
-      prices = isSmall ? undefined : await rows.guessPrices?.(centers);
+      prices = await guessPrices(centers);
       if (kept?.pinned) kept = undefined;
     }
     for (let round = 0, widening = 1; ; round++) {
@@ -101,7 +123,8 @@ export function withinLimits(passes: Passes, rows: LimitedRows): Passes {
       const border =
         kept ?? (await rows.border({ centers, prices, quota: quota * widening, by: limits.by }));
       const solved = placeBorder(border, centers, { divergence, limits, prices });
-      prices = solved.prices;
+      // Once the points of a border run out, its prices say little, so the sample's are tried first.
+      prices = solved.isFeasible || round > 0 ? solved.prices : await guessPrices(centers, prices);
       const { labels } = solved.placement;
       const isOver =
         isSpent(border, labels, isFresh ? undefined : lastLabels) || !solved.isFeasible;
@@ -124,8 +147,7 @@ export function withinLimits(passes: Passes, rows: LimitedRows): Passes {
       }
       const how = { ranksDistances, prices: isFree ? undefined : (strict ?? solved.prices) };
       const measured = await passes.measure(centers, how);
-      const masses = limits.by === 'size' ? measured.sizes : measured.weights;
-      if (agrees(masses, border, solved.placement.labels) || round >= MAX_ROUNDS) {
+      if (agrees(massesOf(measured), border, solved.placement.labels) || round >= MAX_ROUNDS) {
         return { ...measured, centers };
       }
       kept = undefined;

@@ -6,7 +6,7 @@ import type { Rule } from './rule.js';
 import { type LimitedRows, withinLimits } from './size-limits.js';
 import { trimmed } from './trimming.js';
 
-interface Rows extends Partial<Pick<LimitedRows, 'border' | 'guessPrices'>> {
+interface Rows extends Partial<Pick<LimitedRows, 'border' | 'pricingSample'>> {
   readonly divergence: Divergence;
   readonly run: PointRunner;
   readonly weight: number;
