@@ -28,9 +28,10 @@ test.each([{}, { refine: false, runs: 5 }, { balance: 'size' }])(
     const tame = means.flatMap(([mean]) => grid(57, 1, () => mean + random() - 0.5));
     const wild = grid(12, 1, () => 1e6 * (1 + random())).map(([x], i) => [i % 2 ? x : -x]);
     await client.table('t', [...tame, ...wild]);
-    for (const seed of [1, 2, 3]) {
+    for (const seed of [1, 2, 3, 4, 5]) {
       const model = await client.fit('t', { k: 4, trim: 0.1, seed, order_by: 'x[1]', ...options });
       expect(model.centers.map(([center]) => Math.round(center / 5) * 5 + 0)).toEqual(means.flat());
+      if ('balance' in options) expect(model.sizes).toEqual([60, 60, 60, 60]);
     }
   },
 );

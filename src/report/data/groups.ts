@@ -1,11 +1,10 @@
-import { sql } from 'kysely';
 import { KMeansError } from '../../model/errors.js';
 import type { Model } from '../../model/model.js';
 import type { ReportOptions } from '../options.js';
 import { countRows } from './counts.js';
 import { type FitCall, fitCallFor } from './fit-call.js';
 import { isSearched } from './fit-options.js';
-import { clusterColumn, distanceColumn, type Input, labelledRows } from './input.js';
+import type { Input } from './input.js';
 import { describeRows, type ReportData } from './report-data.js';
 
 /** All that the page of a model with groups shows. */
@@ -22,12 +21,6 @@ export interface GroupsData {
 /** Each group takes a second or two to draw. */
 const MOST_DRAWN = 12;
 
-/** One row of a model labels only its own group, so the rows that it labels are that group's. */
-const ownRows = (input: Input) => sql<Record<string, unknown>>`
-  SELECT * EXCLUDE (${clusterColumn}, ${distanceColumn})
-  FROM ${labelledRows(input)}
-  WHERE ${clusterColumn} IS NOT NULL`;
-
 export async function gatherGroups(
   whole: Omit<Input, 'model'>,
   rows: readonly Model[],
@@ -40,9 +33,8 @@ export async function gatherGroups(
     const counts = await countRows({ ...whole, model, reading: { ...whole.reading, ...hears } });
     hears = { onWarning: undefined };
     if (counts.rows === 0) continue;
-    const reading = { ...whole.reading, file: undefined };
-    const own = { ...whole, reading, model, source: ownRows({ ...whole, model }) };
-    drawn.push(await describeRows(own, { ...counts, skipped: 0 }, sweep ?? false));
+    // One row of a model labels only its own group, and skips the rows of the others.
+    drawn.push(await describeRows({ ...whole, model }, { ...counts, skipped: 0 }, sweep ?? false));
   }
   if (drawn.length === 0) {
     throw new KMeansError(`the source has no usable row in any group of model '${rows[0].name}'`);

@@ -1,8 +1,9 @@
-import { sum } from '../vectors.js';
+import { sum, typical } from '../vectors.js';
 import { fromZero, type Transport } from './transport.js';
 
-/** The margins to try, as shares of the size of a cost. The last is still far above rounding. */
-const MARGINS = [1e-6, 1e-8, 1e-10, 1e-12];
+/** Margins are tried from a share of the mean cost down to one of a typical cost, still far above rounding. */
+const MARGIN = { widest: 1e-6, narrowest: 1e-13, step: 100 };
+const TYPICAL_OF = 256;
 
 /** Bellman and Ford's method. It lowers prices until every move costs the margin, if that can be. */
 function withMargin({ placement, prices: start }: Transport, margin: number) {
@@ -32,11 +33,12 @@ function withMargin({ placement, prices: start }: Transport, margin: number) {
  */
 export function strictPrices(solved: Transport): Float64Array | undefined {
   const { labels, costs } = solved.placement;
-  const paid = Array.from(labels, (j, item) => costs.at(item, j) + solved.prices[j]);
-  const size = sum(paid) / paid.length;
-  for (const margin of MARGINS) {
-    const prices = withMargin(solved, margin * size);
-    if (prices) return prices;
+  const paid = Float64Array.from(labels, (j, item) => costs.at(item, j) + solved.prices[j]);
+  const stride = Math.ceil(paid.length / TYPICAL_OF);
+  const mean = sum(paid) / paid.length;
+  const usual = Math.min(mean, typical(paid.filter((_, item) => item % stride === 0)) || mean);
+  for (let margin = MARGIN.widest * mean; ; margin /= MARGIN.step) {
+    const prices = withMargin(solved, margin);
+    if (prices || !(margin / MARGIN.step > MARGIN.narrowest * usual)) return prices;
   }
-  return undefined;
 }

@@ -1,12 +1,13 @@
 // Assignment within limits on size. A small source is placed whole. Of a large one, only the rows
 // near a border are, and they are fetched again when the borders have moved far.
 import type { Divergence } from '../../../divergences/divergence.js';
+import { squaredEuclidean } from '../../../divergences/squared-euclidean.js';
 import { clusterStride } from '../../kernel/assigner.js';
 import { createRandom } from '../../math/random.js';
 import { createSums, type Sums } from '../../math/sums.js';
 import { strictPrices } from '../../math/transport/strict-prices.js';
 import type { Transport } from '../../math/transport/transport.js';
-import { between, sum } from '../../math/vectors.js';
+import { between, sum, typical } from '../../math/vectors.js';
 import { addToCluster, mergeAssignment } from '../assign.js';
 import type { Measurement, Passes, Points, Sample } from '../passes.js';
 import { type Border, type BorderRequest, pointOf, sampleAsBorder } from './border.js';
@@ -31,6 +32,7 @@ const CORRECTIONS = 2;
 const BORNE_SHARE = 0.1;
 /** The shares of the way towards some rows by which centres are moved, until no rows tie. */
 const NUDGES = [1e-9, 1e-7, 1e-5];
+const NUDGE_TARGETS = 9;
 
 /** Whether a source is so small that all its rows may move. */
 export const isPlacedWhole = ({ rows, k }: SizeLimits): boolean =>
@@ -38,9 +40,17 @@ export const isPlacedWhole = ({ rows, k }: SizeLimits): boolean =>
 
 function nudged(centers: Points, border: Border, share: number): Points {
   const random = createRandom(0);
-  const towardsAny = (center: Float64Array) =>
-    between(center, pointOf(border, Math.floor(random() * border.masses.length)), share * random());
-  return centers.map((center) => towardsAny(towardsAny(towardsAny(center))));
+  const anyPoint = () => pointOf(border, Math.floor(random() * border.masses.length));
+  return centers.map((center) => {
+    const targets = Array.from({ length: NUDGE_TARGETS }, anyPoint);
+    const gaps = Float64Array.from(targets, (to) =>
+      Math.sqrt(squaredEuclidean.distance(center, to)),
+    );
+    // A wild row pulls no farther than a typical one.
+    const reach = typical(gaps);
+    const pull = (t: number) => (gaps[t] > reach ? reach / gaps[t] : 1) * share * random();
+    return targets.reduce((from, to, t) => between(from, to, pull(t)), center);
+  });
 }
 
 /** Sums the clusters of a placement. For the border of the last call, only the points that moved are summed. */
