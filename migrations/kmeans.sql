@@ -2936,10 +2936,10 @@ WITH __km_divergence_silhouette AS NOT MATERIALIZED (
           WHEN 'squared_chord' THEN 81179506.25935487e0 * v
         END), anchor_slope), lambda pair: pair[1] - pair[2]) AS slope
     FROM (
-      FROM (FROM __km_batch WHERE w > 0),
+      FROM __km_batch,
         (SELECT * EXCLUDE (group_no) FROM __km_cluster_planes WHERE NOT (SELECT count(*) > 1 FROM __km_picked))
       UNION ALL
-      FROM (FROM __km_batch WHERE w > 0) JOIN (FROM __km_cluster_planes WHERE (SELECT count(*) > 1 FROM __km_picked)) USING (group_no)
+      FROM __km_batch JOIN (FROM __km_cluster_planes WHERE (SELECT count(*) > 1 FROM __km_picked)) USING (group_no)
     )
   ),
   __km_with_scores AS NOT MATERIALIZED (
@@ -2969,6 +2969,7 @@ WITH __km_divergence_silhouette AS NOT MATERIALIZED (
   )
   FROM __km_with_score
   SELECT group_no, fsum(w * score) / fsum(w) AS silhouette_divergence
+  WHERE w > 0
   GROUP BY group_no
 ) FROM (
 -- How many rows of each true label fall in each cluster, and the margins of that table.
@@ -4377,4 +4378,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script f9560d80914a9bf2';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 45ee3d972bdd3591';

@@ -79,8 +79,9 @@ export const divergenceSilhouetteSteps: Sql[] = [
     '__km_divergence_silhouette',
     "The silhouette of all rows by the model's divergence.",
     sql`
-      ${withColumns(withinGroups(sql`(FROM __km_batch WHERE w > 0)`, sql`__km_cluster_planes`), toScore)}
+      ${withColumns(withinGroups(sql`__km_batch`, sql`__km_cluster_planes`), toScore)}
       SELECT group_no, fsum(w * score) / fsum(w) AS silhouette_divergence
+      WHERE w > 0
       GROUP BY group_no`,
   ),
 ];
