@@ -2265,14 +2265,18 @@ FROM (
       SELECT *,
         CASE WHEN o.order_by IS NOT NULL
           THEN coalesce(whole_at,
-          coalesce(list_position(names, regexp_extract(o.order_by, '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is')),
+          coalesce(list_position(names,
+          concat(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+          regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))),
           list_position(list_transform(names, lambda n: lower(n)),
-          lower(regexp_extract(o.order_by, '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is')))),
+          lower(concat(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+          regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))))),
           error(concat('kmeans_fit: ', 'order_by', ' names "',
-          regexp_extract(o.order_by, '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is'),
+          concat(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+          regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is')),
           '", which is not a feature. The features are: ', array_to_string(names, ', ')))) END AS order_at,
         CASE WHEN whole_at IS NULL
-          AND lower(regexp_extract(o.order_by, '^ *"?(.*?)"?(?: +(asc|desc))? *$', 2, 'is')) = 'desc' THEN -1
+          AND lower(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 3, 'is')) = 'desc' THEN -1
           ELSE 1 END AS order_sign
       FROM __km_with_whole_at
     )
@@ -3734,15 +3738,18 @@ FROM (
         CASE WHEN m.options['order_by'] IS NOT NULL
           THEN coalesce(whole_at,
           coalesce(list_position(names,
-          regexp_extract(m.options['order_by'], '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is')),
+          concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+          regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))),
           list_position(list_transform(names, lambda n: lower(n)),
-          lower(regexp_extract(m.options['order_by'], '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is')))),
+          lower(concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+          regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))))),
           error(concat('kmeans_update: ', 'order_by', ' names "',
-          regexp_extract(m.options['order_by'], '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is'),
+          concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+          regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is')),
           '", which is not a feature. The features are: ', array_to_string(names, ', ')))) END AS order_at,
         CASE WHEN whole_at IS NULL
-          AND lower(regexp_extract(m.options['order_by'], '^ *"?(.*?)"?(?: +(asc|desc))? *$', 2, 'is')) = 'desc' THEN -1
-          ELSE 1 END AS order_sign
+          AND lower(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 3,
+          'is')) = 'desc' THEN -1 ELSE 1 END AS order_sign
       FROM __km_with_whole_at
     ),
     __km_with_origins AS NOT MATERIALIZED (
@@ -4378,4 +4385,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 45ee3d972bdd3591';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 3359e2e7dc994159';

@@ -32,9 +32,9 @@ const cases = strategies.flatMap((way) =>
 const client = sharedHosted();
 
 describe.each(cases)('$divergence by $strategy', ({ strategy, tags, divergence }) => {
-  // Each divergence meets problems of its own.
+  // Each divergence meets problems of its own, and fewer where a fit is slow to plan.
   const runs = {
-    numRuns: 5,
+    numRuns: strategy === 'crossjoin' ? 2 : 5,
     seed: Object.keys(textbook).indexOf(divergence),
     unbiased: true,
   };

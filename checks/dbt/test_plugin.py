@@ -41,7 +41,7 @@ def test_the_macros_have_all_that_the_engine_offers(shop):
         automatic=f"kmeans_fit({customers}, k='auto', name='automatic')",
         flat=f"kmeans_fit({customers}, k=3, pca=2, refine=true, name='flat')",
         even=f"kmeans_fit({customers}, k=2, balance='size', feature_weights=dict(average_basket=0.5))",
-        near=f"kmeans_memberships({customers}, ref('even'), top=1)",
+        near="kmeans_memberships(ref('founding_customers'), ref('even'), top=1)",
         swept=f"kmeans_sweep({customers}, k=[2, 3, 4])",
     )
     build_without_node(shop, "--warn-error")

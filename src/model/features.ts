@@ -32,8 +32,8 @@ export const patterns = {
   /** Types that may be named as features. */
   usable: `^(${NUMBER}|BOOLEAN|"NULL")(${VECTOR_SUFFIX})?$`,
   vector: `${VECTOR_SUFFIX}$`,
-  /** The value of `order_by`: a name, in quotes or not, and then a direction or none. */
-  ordering: '^ *"?(.*?)"?(?: +(asc|desc))? *$',
+  /** The value of `order_by`: a name in quotes, or one as it is, and then a direction or none. */
+  ordering: '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$',
   /** Text that a person would read as a number, such as 12.5, 1,200, $3 or 40%. */
   numericText: '^ *[-+]?[$]?(\\d+(,\\d+)*(\\.\\d*)?|\\.\\d+)([eE][-+]?\\d+)?%? *$',
 } as const;

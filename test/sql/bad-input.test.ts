@@ -24,7 +24,10 @@ test.each([
   [`'t'`, 'k is required'],
   [`'t', k := 2.5`, 'k must be a whole number from 1 to 100000, not 2.5'],
   [`'t', k := 1, tol := -1`, 'tol must be a number from 0 to 1000000000, not -1'],
-  [`'t', k := 1, scale := 'log'`, `scale must be one of 'none', 'standard', 'minmax', not 'log'`],
+  [
+    `'t', k := 1, scale := 'log'`,
+    `scale must be one of 'none', 'standard', 'minmax', 'robust', not 'log'`,
+  ],
   [`'t', k := 1, divergence := 'manhattan'`, `divergence 'manhattan' is not known here`],
   [`'t', k := 'auto'`, `k := 'auto' ${hosted}`],
   [`'t', k := 1, refine := true`, `refine ${hosted}`],

@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 1, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.1.0, script 45ee3d972bdd3591') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.1.0, script 3359e2e7dc994159') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -2280,14 +2280,18 @@ FROM (
       SELECT *,
         CASE WHEN o.order_by IS NOT NULL
           THEN coalesce(whole_at,
-          coalesce(list_position(names, regexp_extract(o.order_by, '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is')),
+          coalesce(list_position(names,
+          concat(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+          regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))),
           list_position(list_transform(names, lambda n: lower(n)),
-          lower(regexp_extract(o.order_by, '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is')))),
+          lower(concat(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+          regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))))),
           error(concat('kmeans_fit: ', 'order_by', ' names "',
-          regexp_extract(o.order_by, '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is'),
+          concat(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+          regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is')),
           '", which is not a feature. The features are: ', array_to_string(names, ', ')))) END AS order_at,
         CASE WHEN whole_at IS NULL
-          AND lower(regexp_extract(o.order_by, '^ *"?(.*?)"?(?: +(asc|desc))? *$', 2, 'is')) = 'desc' THEN -1
+          AND lower(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 3, 'is')) = 'desc' THEN -1
           ELSE 1 END AS order_sign
       FROM __km_with_whole_at
     )
@@ -3749,15 +3753,18 @@ FROM (
         CASE WHEN m.options['order_by'] IS NOT NULL
           THEN coalesce(whole_at,
           coalesce(list_position(names,
-          regexp_extract(m.options['order_by'], '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is')),
+          concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+          regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))),
           list_position(list_transform(names, lambda n: lower(n)),
-          lower(regexp_extract(m.options['order_by'], '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is')))),
+          lower(concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+          regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))))),
           error(concat('kmeans_update: ', 'order_by', ' names "',
-          regexp_extract(m.options['order_by'], '^ *"?(.*?)"?(?: +(asc|desc))? *$', 1, 'is'),
+          concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+          regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is')),
           '", which is not a feature. The features are: ', array_to_string(names, ', ')))) END AS order_at,
         CASE WHEN whole_at IS NULL
-          AND lower(regexp_extract(m.options['order_by'], '^ *"?(.*?)"?(?: +(asc|desc))? *$', 2, 'is')) = 'desc' THEN -1
-          ELSE 1 END AS order_sign
+          AND lower(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 3,
+          'is')) = 'desc' THEN -1 ELSE 1 END AS order_sign
       FROM __km_with_whole_at
     ),
     __km_with_origins AS NOT MATERIALIZED (
@@ -4393,5 +4400,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 45ee3d972bdd3591';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 3359e2e7dc994159';
 {% endraw %}{% endmacro %}

@@ -33,8 +33,9 @@ export interface Layout {
 export function orderedBy(ordering: string, { features, steps, divergence }: Layout): Numbering {
   const names = dimensionNames(features, steps);
   const parsed = new RegExp(patterns.ordering, 'is').exec(ordering) as RegExpExecArray;
-  const [, name, direction = ''] = positionOf(ordering, names) >= 0 ? ['', ordering] : parsed;
-  const at = featureAt('order_by', name, names);
+  const [, quoted, plain, direction = ''] =
+    positionOf(ordering, names) >= 0 ? ['', ordering] : parsed;
+  const at = featureAt('order_by', quoted ?? plain, names);
   const sign = direction.toLowerCase() === 'desc' ? -1 : 1;
   return (centers) => {
     const values = centers.map((center) => toSourceUnits(center, steps, divergence)[at]);

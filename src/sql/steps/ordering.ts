@@ -12,19 +12,20 @@ import { fromSphere, isOfPlaces } from './places.js';
 export function parseOrdering(caller: string, ordering: Sql, dimensions: Sql): Columns[] {
   const part = (group: number) =>
     sql`regexp_extract(${ordering}, ${literal(patterns.ordering)}, ${literal(group)}, 'is')`;
+  const name = sql`concat(${part(1)}, ${part(2)})`;
   const unknown = fail(
     caller,
     errors.notAFeature,
     'order_by',
-    part(1),
+    name,
     sql`array_to_string(names, ', ')`,
   );
   return [
     { names: dimensions },
     { whole_at: find(ordering) },
     {
-      order_at: sql`CASE WHEN ${ordering} IS NOT NULL THEN coalesce(whole_at, ${find(part(1))}, ${unknown}) END`,
-      order_sign: sql`if(whole_at IS NULL AND lower(${part(2)}) = 'desc', -1, 1)`,
+      order_at: sql`CASE WHEN ${ordering} IS NOT NULL THEN coalesce(whole_at, ${find(name)}, ${unknown}) END`,
+      order_sign: sql`if(whole_at IS NULL AND lower(${part(3)}) = 'desc', -1, 1)`,
     },
   ];
 }
