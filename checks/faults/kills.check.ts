@@ -8,6 +8,7 @@ import { expectClose, hosted, temporaryFolder } from '../../test/hosted.js';
 import { total, uniforms } from '../../test/textbook.js';
 
 const random = uniforms(9);
+const kills = process.env.FAULTS_BRIEF ? 12 : 50;
 
 /** Kills the process a little after it has printed so many lines. Gives the models it finished. */
 async function killAfter(path, lines, milliseconds) {
@@ -22,7 +23,7 @@ async function killAfter(path, lines, milliseconds) {
   return printed.slice(1);
 }
 
-test.each(Array.from({ length: 50 }, (_, i) => i))('kill %i leaves whole models', async (i) => {
+test.each(Array.from({ length: kills }, (_, i) => i))('kill %i leaves whole models', async (i) => {
   const path = join(temporaryFolder(), 'db.duckdb');
   const isMigrating = i % 2 === 0;
   const finished = await killAfter(

@@ -2,8 +2,10 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 
-test('1,000 fits, some failing and some interrupted, leave memory and threads flat', async () => {
-  const args = ['--expose-gc', 'checks/faults/many-fits.js'];
+const fits = process.env.FAULTS_BRIEF ? 400 : 1000;
+
+test(`${fits} fits, some failing and some interrupted, leave memory and threads flat`, async () => {
+  const args = ['--expose-gc', 'checks/faults/many-fits.js', String(fits)];
   const samples = JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
   console.table(samples);
 

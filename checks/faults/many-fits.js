@@ -1,4 +1,5 @@
-// Makes 1,000 fits, some failing and some interrupted. It prints its memory and threads along the way.
+// Makes as many fits as its argument says, some failing and some interrupted.
+// It prints its memory and threads ten times along the way.
 import { readdirSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { open } from 'duckdb-kmeans';
@@ -14,8 +15,9 @@ async function mustFail(text) {
   if (succeeded) throw new Error(`${text} did not fail`);
 }
 
+const fits = Number(process.argv[2]);
 const samples = [];
-for (let i = 1; i <= 1000; i++) {
+for (let i = 1; i <= fits; i++) {
   if (i % 20 === 3) await mustFail("CALL kmeans_fit('t', k := 2, divergence := 'kl')");
   else if (i % 20 === 7) await mustFail("CALL kmeans_fit('broken', k := 2)");
   else if (i % 20 === 11) {
@@ -25,7 +27,7 @@ for (let i = 1; i <= 1000; i++) {
   } else {
     await connection.run(`CALL kmeans_fit('t', k := 3, seed := ${i}, save := false)`);
   }
-  if (i % 100 === 0) {
+  if (i % (fits / 10) === 0) {
     await setTimeout(100);
     globalThis.gc();
     const threads = readdirSync('/proc/self/task').length;

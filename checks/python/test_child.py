@@ -21,7 +21,7 @@ con.execute("SET enable_progress_bar = false")
 con.execute("CREATE TABLE t AS SELECT random() AS x, random() AS y FROM range(100000)")
 con.execute("CALL kmeans_fit('t', k := 2, name := 'before', max_iter := 0)")
 try:
-    con.sql("CALL kmeans_fit('t', k := 500, runs := 1000, tol := 0, max_iter := 100000)")
+    con.sql("CALL kmeans_fit('t', k := 500, runs := 1000, refine := false, max_iter := 100000)")
 except BaseException as error:
     print(repr(error), flush=True)
 input()

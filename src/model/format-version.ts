@@ -4,7 +4,7 @@ import { PRICES_KEY } from './prices.js';
 export const FORMAT_VERSION = 2;
 
 /** The keys of `options` that version 2 added. A release that ignored one would give wrong answers. */
-export const VERSION_2_KEYS = ['group_by', 'log_features', 'latitude', 'trim', PRICES_KEY];
+const VERSION_2_KEYS = ['group_by', 'log_features', 'latitude', 'trim', PRICES_KEY];
 
 /** The oldest version that holds a model with these options, so that most releases can read it. */
 export const formatVersionFor = (options: Readonly<Record<string, string>>): number =>

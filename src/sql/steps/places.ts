@@ -11,7 +11,7 @@ export const isOfPlaces = (divergence: Sql = sql`cfg_divergence`): Sql =>
   sql`${divergence} = ${literal(squaredChord.name)}`;
 
 /** The same meridian, above −180 and up to 180. */
-export const wrapped = (longitude: Sql): Sql =>
+const wrapped = (longitude: Sql): Sql =>
   sql`(${longitude} - 360 * ceil((${longitude} - 180) / 360))`;
 
 /** The point on the unit sphere of a list of a latitude and a longitude, which it checks. */
