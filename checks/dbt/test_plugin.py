@@ -36,11 +36,12 @@ def build_without_node(project, *arguments):
 
 def test_the_macros_have_all_that_the_engine_offers(shop):
     customers = "ref('founding_customers'), scale='standard'"
+    weights = "feature_weights=dict(average_basket=0.5)"
     add_macro_calls(
         shop,
         automatic=f"kmeans_fit({customers}, k='auto', name='automatic')",
         flat=f"kmeans_fit({customers}, k=3, pca=2, refine=true, name='flat')",
-        even=f"kmeans_fit({customers}, k=2, balance='size', feature_weights=dict(average_basket=0.5))",
+        even=f"kmeans_fit({customers}, k=2, name='even', balance='size', {weights})",
         near="kmeans_memberships(ref('founding_customers'), ref('even'), top=1)",
         swept=f"kmeans_sweep({customers}, k=[2, 3, 4])",
     )
@@ -49,10 +50,12 @@ def test_the_macros_have_all_that_the_engine_offers(shop):
     assert shop.rows(labels) == [(113, True)]
     assert shop.rows("SELECT name, k, len(centers[1]) FROM kmeans_models ORDER BY name") == [
         ("automatic", 3, 3),
+        ("even", 2, 3),
         ("flat", 3, 2),
         ("founding_customers", 3, 3),
     ]
-    assert shop.rows("SELECT count(*) FROM main_marts.near GROUP BY cluster ORDER BY 1") == [(56,), (57,)]
+    halves = "SELECT count(*) FROM main_marts.near GROUP BY cluster ORDER BY 1"
+    assert shop.rows(halves) == [(37,), (38,)]
     assert shop.rows("SELECT k FROM main_marts.swept WHERE recommended") == [(3,)]
 
 
