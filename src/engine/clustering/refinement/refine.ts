@@ -19,13 +19,9 @@ const LIMITED = { passes: 200, effort: 2e7 };
 const MAX_BUDGET = 4e10;
 /** On so few points a trial costs next to nothing, so some effort is spent whether or not it pays. */
 const TINY_POINTS = 1_500;
-/** But so few clusters, of so many points each, have hardly any local minima to escape. */
+const leastEffort = (k: number) => Math.min(3e5 * (k - 1) ** 2, 1.5e8);
+/** But so few clusters, of so many points each, have few local minima, and a brief search will do. */
 const SMOOTH = { k: 4, pointsPerCluster: 40 };
-
-function leastEffort(points: number, k: number): number {
-  const isSmooth = k <= SMOOTH.k && points >= SMOOTH.pointsPerCluster * k;
-  return points > TINY_POINTS || isSmooth ? 0 : Math.min(3e5 * (k - 1) ** 2, 1.5e8);
-}
 
 /** About the passes over the sample that one trial, or one breath, takes. */
 const TRIAL_PASSES = 15;
@@ -67,7 +63,9 @@ export async function refine(
 ): Promise<Solution[]> {
   const [k, width] = [start.length, start[0].length];
   const pass = passEffort(local.points.length, k, width);
-  const least = leastEffort(local.points.length, k);
+  const isTiny = local.points.length <= TINY_POINTS;
+  const isSmooth = isTiny && k <= SMOOTH.k && local.points.length >= SMOOTH.pointsPerCluster * k;
+  const least = isTiny && !isSmooth ? leastEffort(k) : 0;
   // Under limits on size, a pass takes many times the effort that it is counted as.
   const isLimited = Boolean(local.rule?.limits);
   const wanted = isLimited
@@ -109,11 +107,14 @@ export async function refine(
     return population[0].cost < before * (1 - MIN_GAIN);
   }
 
-  const founders = await breatheFrom(start, undefined);
+  const founders = isSmooth
+    ? [...(await breatheFrom(start)), ...(await attempt([{ kind: 'restart' }]))]
+    : await breatheFrom(start, undefined);
   select(founders);
-  const hadOutliers = !isLimited && select(await each('swap farthest', population.slice(0, 2)));
+  const leaders = population.slice(0, isSmooth ? 1 : 2);
+  const hadOutliers = !isLimited && select(await each('swap farthest', leaders));
   // If two starts end at the same cost, the clusters are plain, and more trials would find them again.
-  const isPlain = fittest(founders).length === 1 && !hadOutliers;
+  const isPlain = isSmooth || (fittest(founders).length === 1 && !hadOutliers);
   if (!isPlain && starts > 2) select(await breatheFrom(undefined, undefined));
   const patience = isPlain ? 0 : Math.ceil(k / 8);
   for (let failures = 0; spent < budget && (failures < patience || spent < least); ) {
@@ -122,5 +123,6 @@ export async function refine(
   }
 
   const close = population.filter(({ cost }) => cost <= population[0].cost * (1 + CLOSE));
-  return fittest(await each('polish', close)).filter(({ cost }) => cost < scale * (1 - 1e-9));
+  const polished = await each('polish', isSmooth ? close.slice(0, 1) : close);
+  return fittest(polished).filter(({ cost }) => cost < scale * (1 - 1e-9));
 }
