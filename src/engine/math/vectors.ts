@@ -4,13 +4,13 @@ export function sum(values: Iterable<number>): number {
   return total;
 }
 
-// Plain loops: `Array.from` and a typed array's `map` take ten times as long, which a small fit feels.
 /** The middle one of the values above 0, which a few wild ones do not sway. It is 0 if there are none. */
 export function typical(values: Float64Array): number {
   const positive = values.filter((value) => value > 0).sort();
   return positive[positive.length >> 1] ?? 0;
 }
 
+// Plain loops: `Array.from` and a typed array's `map` take ten times as long, which a small fit feels.
 export function indices(count: number): number[] {
   const all = new Array<number>(count);
   for (let i = 0; i < count; i++) all[i] = i;
