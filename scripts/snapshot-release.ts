@@ -1,12 +1,15 @@
 // Records this release under test/fixtures: its public surface, a database, and exported models.
 // test/compatibility holds every later release to them, so a released folder is never rewritten.
+// The folder is named by the argument, or else by the package's version.
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { open } from '../src/index.js';
 import { importEvents } from '../src/server/events/import.js';
+import { recordAnswers } from '../test/compatibility/answers.js';
 import { publicSurface } from '../test/compatibility/surface.js';
 
-const folder = `test/fixtures/${JSON.parse(readFileSync('package.json', 'utf8')).version}`;
+const release = process.argv[2] ?? JSON.parse(readFileSync('package.json', 'utf8')).version;
+const folder = `test/fixtures/${release}`;
 const [database, events] = [`${folder}/shop.duckdb`, `${folder}/events.jsonl`];
 mkdirSync('test/fixtures', { recursive: true });
 mkdirSync(folder);
@@ -23,6 +26,7 @@ await connection.run(`
   CALL kmeans_fit('shops', k := 2, name := 'pipeline', categorical := 'kind', missing := 'mean',
     scale := 'minmax', pca := 2);
   CREATE VIEW labelled AS FROM kmeans_predict('shops', model := 'pipeline')`);
+writeFileSync(`${folder}/answers.jsonl`, await recordAnswers(connection));
 const event = { event: '$set', entityType: 'point', entityId: 'p1', properties: { attr0: 1.5 } };
 writeFileSync(events, JSON.stringify(event));
 await importEvents(db, [events]);

@@ -1,10 +1,11 @@
 // Each folder of test/fixtures was written by a release, through scripts/snapshot-release.ts.
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { expectClose, hosted, temporaryFolder } from '../hosted.js';
 import { total } from '../textbook.js';
+import { answerTo } from './answers.js';
 import { publicSurface } from './surface.js';
 
 /** A limit may be raised: a call that kept within the old one gives what it gave. */
@@ -40,6 +41,17 @@ describe.each(readdirSync('test/fixtures').filter((name) => /^\d/.test(name)))(
         1.5,
       ]);
     });
+
+    // The first release recorded no answers.
+    if (existsSync(fixture('answers.jsonl'))) {
+      test('stored models of every kind, which give the answers that they gave', async () => {
+        const { connection } = await openStored();
+        const lines = readFileSync(fixture('answers.jsonl'), 'utf8').trim().split('\n');
+        for (const { query, rows } of lines.map((line) => JSON.parse(line))) {
+          expectClose([query, await answerTo(connection, query)], [query, rows], 1e-7);
+        }
+      });
+    }
 
     test('made tables of models that take every kind of new model whole', async () => {
       const { run, column } = await openStored();
