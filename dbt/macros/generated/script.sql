@@ -3,8 +3,8 @@
 {% macro install_state_query() %}{% raw %}
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
-    > [0, 1, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.1.0, script 3359e2e7dc994159') THEN 'current'
+    > [0, 3, 0]) THEN 'newer'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script e319f57699619ecc') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -13,7 +13,7 @@ WHERE database_name = current_database() AND schema_name = current_schema()
 {% endraw %}{% endmacro %}
 
 {% macro install_script() %}{% raw %}
--- duckdb-kmeans 0.1.0: k-means as plain macros, for DuckDB 1.4 and later.
+-- duckdb-kmeans 0.3.0: k-means as plain macros, for DuckDB 1.4 and later.
 -- Safe to run again: it upgrades an older install, and keeps stored models.
 -- Names that start with __km_ are internal. Generated from src/sql by `npm run generate`.
 --
@@ -29,13 +29,13 @@ CREATE TABLE IF NOT EXISTS kmeans_migrations (
 );
 
 -- An older script must not replace newer macros.
-SELECT error('this database was set up by a release newer than 0.1.0: upgrade duckdb-kmeans') AS refusal
+SELECT error('this database was set up by a release newer than 0.3.0: upgrade duckdb-kmeans') AS refusal
 FROM duckdb_tables()
 WHERE database_name = current_database() AND schema_name = current_schema()
   AND table_name = 'kmeans_migrations'
   AND (
     regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
-      > [0, 1, 0]
+      > [0, 3, 0]
     OR (SELECT max(version) FROM kmeans_migrations) > 2
   );
 
@@ -4400,5 +4400,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.1.0, script 3359e2e7dc994159';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script e319f57699619ecc';
 {% endraw %}{% endmacro %}
