@@ -1,36 +1,22 @@
 import { baseline } from '../../model/baseline.js';
-import { dimensionNames } from '../../model/features.js';
 import { formatVersionFor } from '../../model/format-version.js';
 import { format, warnings } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import { TRANSFORM_OPTIONS } from '../../model/option-conflicts.js';
 import { checkStart, isRecorded } from '../../model/option-rules.js';
 import { optionText } from '../../model/option-text.js';
-import { isOfPlaces } from '../../model/places.js';
 import { PRICES_KEY } from '../../model/prices.js';
 import { chooseK } from '../choose-k/choose-k.js';
 import type { Clustering } from '../clustering/clustering.js';
 import type { Journal } from '../clustering/journal.js';
 import type { Observer } from '../clustering/progress.js';
 import { findClusters } from '../clustering/search.js';
-import { sum } from '../math/vectors.js';
 import type { RawRows } from '../passes/passes.js';
-import { numberedLike, numberingWarnings, orderedBy } from './numbering.js';
+import { featureWarnings } from './feature-warnings.js';
+import { numberedLike, orderedBy } from './numbering.js';
 import { type FitRequest, type PreparedFit, prepareFit } from './prepare-fit.js';
+import { searchWarnings } from './search-warnings.js';
 import { brokenLimits, ruleFor } from './size-options.js';
-
-const DOMINANT_SHARE = 0.9;
-
-function dominantFeature({ rows, features, steps, divergence }: PreparedFit): string[] {
-  const { variances } = rows;
-  if (steps.scale || steps.components || isOfPlaces(divergence.name) || variances.length < 3)
-    return [];
-  const total = sum(variances);
-  const at = variances.findIndex((variance) => variance > DOMINANT_SHARE * total);
-  if (at < 0) return [];
-  const percent = Math.round((100 * variances[at]) / total);
-  return [format(warnings.dominantFeature, dimensionNames(features, steps)[at], percent)];
-}
 
 function warningsOf({ rows, options }: PreparedFit, clustering: Clustering, k: number): string[] {
   const { centers, converged, history } = clustering;
@@ -41,11 +27,6 @@ function warningsOf({ rows, options }: PreparedFit, clustering: Clustering, k: n
     rows.skipped > 0 && format(warnings.skippedRows, rows.skipped),
   ].filter((warning) => warning !== false);
 }
-
-const doubtfulColumns = ({ numericTexts = [], rowNumbers = [] }: RawRows) => [
-  ...numericTexts.map((column) => format(warnings.numbersAsText, column)),
-  ...rowNumbers.map((feature) => format(warnings.numbersRows, feature)),
-];
 
 /** A model's transform comes with the options that made it. */
 function inherited(start: Model) {
@@ -105,9 +86,8 @@ export async function fitModel(
       ...warningsOf(prepared, clustering, k),
       ...(chosen?.isNoise ? [format(warnings.noClusters, k)] : []),
       ...brokenLimits(options, clustering),
-      ...numberingWarnings(request.like, clustering.centers.length),
-      ...dominantFeature(prepared),
-      ...doubtfulColumns(raw),
+      ...searchWarnings(request, prepared, clustering),
+      ...featureWarnings(raw, prepared),
     ],
     divergence: prepared.divergence.name,
     features: [...raw.features],
