@@ -4,12 +4,13 @@ import type { Host } from '../hosts/node/host.js';
 import { OptionError } from '../model/errors.js';
 import type { Model } from '../model/model.js';
 import type { FitOptions } from '../model/options.js';
+import { isNumberedLikeItself } from '../sql/hosted/fit.js';
 import type { CallScope } from './call-scope.js';
 import { modelChoice } from './calls.js';
 import type { SparkPrediction, SparkPredictOptions } from './option-types.js';
 import type { CallOptions } from './pool.js';
 import type { Source } from './row-types.js';
-import { findModel } from './stored-models.js';
+import { findModel, hasModel } from './stored-models.js';
 
 function sparkSource(source: Source): string {
   if (typeof source === 'string' && source) return source;
@@ -27,9 +28,13 @@ export async function sparkFit(
   const { fitOnSpark } = await import('../spark/fit.js');
   const find = async (model?: string) =>
     model ? (await findModel(scope, 'kmeans_fit', { model }))[0] : undefined;
-  const [start, like] = [await find(options.start_from), await find(options.number_like)];
+  const isFirst =
+    isNumberedLikeItself(options, sparkSource(source)) &&
+    !(await hasModel(scope, String(options.number_like)));
+  const fitting = isFirst ? { ...options, number_like: undefined } : options;
+  const [start, like] = [await find(fitting.start_from), await find(fitting.number_like)];
   const context = { start, like, onProgress, signal: scope.signal };
-  const model = await fitOnSpark(address, sparkSource(source), options, context);
+  const model = await fitOnSpark(address, sparkSource(source), fitting, context);
   return options.save ? host.save(scope.connection, [model]) : [model];
 }
 

@@ -8,6 +8,7 @@ import { byName, newestModel } from '../model/groups.js';
 import { toJson } from '../model/json.js';
 import type { Model, ModelValue } from '../model/model.js';
 import { compile } from '../sql/builder/text.js';
+import { newestRowsNamed } from '../sql/hosted/fit.js';
 import { rowsFromJson } from '../sql/steps/model-type.js';
 import type { CallScope } from './call-scope.js';
 import { valueText } from './query-text.js';
@@ -38,6 +39,11 @@ export async function findModel(
   const picks = [caller, model, model_table, null].map(valueText).join(', ');
   const found = await readModels(await connection.run(`FROM __km_model(${picks})`));
   return checkRows(found, `model '${found[0].name}'`);
+}
+
+export async function hasModel({ connection }: CallScope, name: string): Promise<boolean> {
+  const query = compile(sql`SELECT EXISTS (FROM ${newestRowsNamed(name)})`);
+  return (await connection.runAndReadAll(query)).value(0, 0) === true;
 }
 
 /** Makes a temporary table of one model, and returns its name. */

@@ -6,6 +6,7 @@ import { type JobRequest, startJob } from '../../engine/client/start-job.js';
 import type { Outcome } from '../../engine/workers/protocol.js';
 import { checkStoredModel } from '../../model/check.js';
 import type { SourceColumn } from '../../model/features.js';
+import { newestModel } from '../../model/groups.js';
 import { type Model, modelColumns } from '../../model/model.js';
 import { type FitOptions, parseFitOptions } from '../../model/options.js';
 import { parseSweepOptions } from '../../model/sweep.js';
@@ -47,8 +48,16 @@ function checkpointFile({ path, readOnly }: DatabaseInfo, options: FitOptions, s
 
 function requestOf(session: Session, args: Beginning): JobRequest {
   const { caller, source, columns, threads, centers } = args;
-  const [start, like] = [args.start, args.like].map((rows) => rows?.map(checkStoredModel));
-  const given = { ...readArguments(args.options), k: readArguments(args.k)[0], centers };
+  const [start, like] = [args.start, args.like].map((rows) =>
+    rows?.length ? newestModel(rows.map(checkStoredModel)) : undefined,
+  );
+  const given = {
+    ...readArguments(args.options),
+    // The first fit of a name has no earlier model to be numbered like, and so records none.
+    ...(like ? {} : { number_like: undefined }),
+    k: readArguments(args.k)[0],
+    centers,
+  };
   const { options, ...sweep } =
     caller === 'kmeans_sweep' ? parseSweepOptions(given) : { options: parseFitOptions(given) };
   return {

@@ -4,7 +4,7 @@ import { type FitOptions, fitOptionSpecs } from '../../model/options.js';
 import { literal, type Sql } from '../builder/text.js';
 import { fitQuery } from '../functions/fit.js';
 import { modelType, rowsIn } from '../steps/model-type.js';
-import { type JobCall, jobQuery } from './job.js';
+import { type JobCall, jobQuery, sourceName } from './job.js';
 import { callHost, type HostedSession } from './session.js';
 import { describedSource, textColumns, textList } from './source.js';
 
@@ -50,6 +50,18 @@ export function crossjoinFit({ source, rows, options, late }: FitParts): Sql {
   );
 }
 
+/** Whether `number_like` names the fit's own model, which the first fit of that name cannot find. */
+export const isNumberedLikeItself = ({ name, number_like }: FitOptions, source: string): boolean =>
+  number_like?.toLowerCase() === (name ?? source).toLowerCase();
+
+/** The rows that `__km_model` picks a name's model from. A name that has none is no error here. */
+export const newestRowsNamed = (name: string): Sql => sql`
+  (
+    FROM __km_models(NULL)
+    WHERE lower(name) = lower(${literal(name)})
+    QUALIFY rank() OVER (ORDER BY name = ${literal(name)} DESC, fitted_at DESC NULLS LAST) = 1
+  )`;
+
 function jobOf(parts: FitParts, caller: JobCall['caller'], folds?: number): JobCall {
   const { k: _k, centers: _centers, ...early } = parts.options;
   const {
@@ -64,9 +76,12 @@ function jobOf(parts: FitParts, caller: JobCall['caller'], folds?: number): JobC
     early.latitude && early.longitude ? [early.latitude, early.longitude] : early.features;
   const named = (name?: string) =>
     sql`__km_model(${literal(caller)}, ${literal(name)}, NULL, NULL)`;
-  const rowsOf = (name?: string) =>
+  const findLike = isNumberedLikeItself(parts.options, sourceName(parts.source))
+    ? newestRowsNamed
+    : named;
+  const rowsOf = (name: string | undefined, find: (name: string) => Sql) =>
     name
-      ? sql`(SELECT list(__km_row::${sql.raw(modelType)}) FROM ${named(name)} AS __km_row)`
+      ? sql`(SELECT list(__km_row::${sql.raw(modelType)}) FROM ${find(name)} AS __km_row)`
       : sql`NULL`;
   return {
     ...parts,
@@ -82,8 +97,8 @@ function jobOf(parts: FitParts, caller: JobCall['caller'], folds?: number): JobC
           excluded: features ? undefined : [...exclude, ...categorical, ...group_by],
         },
     options: JSON.stringify({ ...early, folds }),
-    start: rowsOf(start_from),
-    like: rowsOf(number_like),
+    start: rowsOf(start_from, named),
+    like: rowsOf(number_like, findLike),
   };
 }
 
