@@ -216,3 +216,23 @@ test('Spark refuses what it cannot honour, before it is reached', async () => {
   const exported = db.exportModel('sales', join(temporaryFolder(), 'm'), { format: 'spark' });
   await expect(exported).rejects.toThrow('nothing like group_by');
 });
+
+test.each([
+  ['skip', 'y', {}],
+  ['mean', 'y', {}],
+  ['mean', 'v', {}],
+  ['mean', 'kind', { categorical: 'kind' }],
+  ['mean', 'w', { weight: 'w' }],
+])('under %s, a group whose %s is blank stops no other', async (missing, column, more) => {
+  await client.run(`
+    CREATE OR REPLACE TABLE blanks AS
+    SELECT * REPLACE (if(shop = 1, NULL, ${column}) AS ${column})
+    FROM (SELECT i % 3 AS shop, sin(i) AS x, cos(i) AS y, [x, y] AS v, 'k' || i % 2 AS kind, 1 AS w FROM range(30) r(i))`);
+  const fit = (rule) =>
+    client.db.fit('blanks', { k: 2, group_by: 'shop', scale: 'standard', missing: rule, ...more });
+  expect((await fit(missing)).map(({ warnings }) => warnings)).toEqual([
+    [expect.stringMatching(`^there is no model where shop = '1': .*"${column}"`)],
+    [],
+  ]);
+  await expect(fit('error')).rejects.toThrow(`where shop = '1': column "${column}" holds NULL`);
+});

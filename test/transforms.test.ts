@@ -1,6 +1,7 @@
 // feature_weights, log_features, robust scaling, places and order_by, in both tiers.
 import { describe, expect, test } from 'vitest';
 import { blobs, expectClose, sharedHosted, strategies } from './hosted.js';
+import { total } from './textbook.js';
 
 const client = sharedHosted(`
   CREATE TABLE shops AS
@@ -97,6 +98,67 @@ describe.each(strategies)('$strategy', ({ strategy, tags }) => {
     const nearest = ({ lat, lon }) =>
       Math.min(...centers.map((center) => kilometres([lat, lon], center)));
     expectClose(await distances('cities'), places.map(nearest));
+  });
+
+  test.each([
+    ['none', 'skip'],
+    ['robust', 'error'],
+    ['standard', 'mean'],
+  ])('features of weight 0 change no answer, under %s and %s', { tags }, async (scale, missing) => {
+    await client.run(`
+      CREATE OR REPLACE TABLE rated AS
+      SELECT i % 2 * 3 + sin(i) AS x, if(i % 2 = 0 AND i % 3 > 0, i, NULL) AS "Stars ""(5)""",
+        if(i % 5 > 0, [i, 1], NULL) AS pair, NULL::DOUBLE AS blank, ['a', 'b', NULL][i % 3 + 1] AS city
+      FROM range(30) r(i)`);
+    const feature_weights = { 'stars "(5)"': 0, pair: 0, blank: 0, city: 0 };
+    const options = { k: 2, scale, missing, runs: 3, order_by: 'x' };
+    await fit('rated', { ...options, features: 'x', name: 'without' });
+    const model = await fit('rated', { ...options, categorical: 'city', feature_weights });
+    expect([model.n_rows, model.n_skipped]).toEqual([30, 0]);
+    for (const query of [
+      `SELECT cluster, cluster_distance FROM kmeans_predict('rated', '%')`,
+      `SELECT cluster, probability FROM kmeans_memberships('rated', '%')`,
+      `SELECT n_rows, cost, wcss, silhouette FROM kmeans_evaluate('rated', '%')`,
+      `SELECT n_rows, cost FROM kmeans_update('rated', '%', save := false)`,
+    ]) {
+      const answer = async (name) =>
+        (await client.rows(query.replace('%', name))).map(Object.values);
+      expectClose(await answer('rated'), await answer('without'));
+    }
+    if (missing === 'mean') return;
+    // The even numbers below 30 that 3 does not divide have a mean of 15.
+    const stars = `SELECT mean FROM kmeans_profile('rated') WHERE feature LIKE 'Stars%'`;
+    expectClose(await client.column(stars), [15, null]);
+    expectClose(
+      (await centersOf('rated')).map((center) => center[1]),
+      [15, 15],
+    );
+  });
+
+  test('a zero that rounding made negative has the logarithm of 0', { tags }, async () => {
+    await client.run(`
+      CREATE OR REPLACE TABLE net AS FROM (VALUES (0.3e0 - 0.1e0 - 0.2e0), (-1e-8), (9)) v(x)`);
+    await fit('net', { k: 2, log_features: 'x' });
+    expect(await distances('net')).toEqual([0, 0, 0]);
+  });
+
+  test('the scores and the profile of places hold across the date line', { tags }, async () => {
+    await client.run(`
+      CREATE OR REPLACE TABLE isles AS SELECT 0 AS lat, unnest([169, 171, 179.5, -178.5, -161, -159]) AS lon`);
+    const centers = [170, 180, -160].map((lon) => [0, lon]);
+    await fit('isles', { centers, latitude: 'lat', longitude: 'lon' });
+    const east = [169, 171, 179.5, 181.5, 199, 201];
+    const std = Math.sqrt(total(east.map((lon) => (lon - 183.5) ** 2)) / 5);
+    const profile = `SELECT mean, overall_mean, z FROM kmeans_profile('isles') WHERE feature = 'lon'`;
+    expectClose((await client.rows(profile)).map(Object.values), [
+      [170, -176.5, -13.5 / std],
+      [-179.5, -176.5, -3 / std],
+      [-160, -176.5, 16.5 / std],
+    ]);
+    const chord = (a, b) => 2 * 6371.0088 * Math.sin(((a - b) * Math.PI) / 360);
+    const squares = total(east.flatMap((a) => east.map((b) => chord(a, b) ** 2))) / 12;
+    const [{ wcss, bcss }] = await client.rows(`FROM kmeans_evaluate('isles')`);
+    expectClose([wcss, wcss + bcss], [1.5 * chord(2, 0) ** 2, squares]);
   });
 
   test('order_by numbers the clusters, and an update keeps that order', { tags }, async () => {

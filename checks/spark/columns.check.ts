@@ -35,3 +35,22 @@ test('Spark finds a category by its value', async () => {
   const counted = await db.predict(path, { model, spark, out: join(folder, 'floors') });
   expect(counted).toEqual({ sizes: [1, 3], skipped: 1 });
 });
+
+test('Spark warns of labels and booleans, and keeps rows that lack a feature of weight 0', async () => {
+  const path = await share(
+    'members',
+    `SELECT 700000 + i * i AS CLIENTNUM, i % 2 = 0 AS is_new, (i < 10)::INT AS x,
+       nullif(i % 4, 0) AS stars, ['a', NULL][i % 2 + 1] AS city
+     FROM range(40) t(i)`,
+  );
+  const feature_weights = { CLIENTNUM: 0, STARS: 0, city: 0 };
+  const options = { k: 2, categorical: 'city', missing: 'error', feature_weights };
+  const model = await db.fit(path, { ...options, spark });
+  expect(model.warnings).toEqual([
+    expect.stringContaining('"is_new"'),
+    expect.stringContaining('"CLIENTNUM"'),
+  ]);
+  expect(model.sizes).toEqual([30, 10]);
+  const counted = await db.predict(path, { model, spark, out: join(folder, 'members-out') });
+  expect(counted).toEqual({ sizes: [30, 10], skipped: 0 });
+});

@@ -3,6 +3,7 @@ import { KMeansError } from './errors.js';
 import { groupColumns } from './groups.js';
 import { errors, format } from './messages.js';
 import type { Model } from './model.js';
+import { parseWeights } from './option-text.js';
 import type { FitOptions } from './options.js';
 
 /** A column of the source, with its type as DuckDB spells it. */
@@ -20,6 +21,8 @@ export interface Selection {
   readonly groups: readonly SourceColumn[];
   /** Given if the features are the default ones: the columns left out only for being text. */
   readonly texts?: readonly SourceColumn[];
+  /** Likewise, the names of those left out for being booleans or durations. */
+  readonly convertibles?: readonly string[];
 }
 
 const NUMBER = 'U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\\(\\d+,\\d+\\)';
@@ -31,6 +34,8 @@ export const patterns = {
   numeric: `^(${NUMBER})(${VECTOR_SUFFIX})?$`,
   /** Types that may be named as features. */
   usable: `^(${NUMBER}|BOOLEAN|"NULL")(${VECTOR_SUFFIX})?$`,
+  /** Types that are no features by default, though they stand for numbers. */
+  convertible: `^(BOOLEAN(${VECTOR_SUFFIX})?|INTERVAL)$`,
   vector: `${VECTOR_SUFFIX}$`,
   /** The value of `order_by`: a name in quotes, or one as it is, and then a direction or none. */
   ordering: '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$',
@@ -41,11 +46,33 @@ export const patterns = {
 /** Fewer rows than this may hold consecutive whole numbers by chance. */
 export const MIN_NUMBERED_ROWS = 10;
 
+/** A column's values are taken to be distinct if this many of its lowest are, which takes little memory. */
+export const COMPARED_LABELS = 1_000;
+
+/** A fit warns if the values that its scaling leaves as they are hold over this share of the variance. */
+export const UNSCALED_SHARE = 2 / 3;
+
+/** Under robust scaling, that is of values with more variance than this. A scaled bell curve has 0.55. */
+export const UNSCALED_VARIANCE = 4;
+
 /**
  * A feature's weight of 0 is taken as this. No distance feels it, and yet the centres keep that
  * feature's means.
  */
 export const LEAST_FEATURE_WEIGHT = 1e-240;
+
+/** The features of weight 0, by a fit's `feature_weights` or a model's. They may have missing values. */
+export function weightless(
+  features: readonly string[],
+  weights: string | Record<string, number> = {},
+): string[] {
+  return Object.entries(typeof weights === 'string' ? parseWeights(weights) : weights)
+    .filter(([, weight]) => weight === 0)
+    .flatMap(([name]) => features[positionOf(name, features)] ?? []);
+}
+
+/** `log_features` takes a value this little below 0 for a rounded 0. It is the precision of a FLOAT. */
+export const ROUNDED_ZERO = -(2 ** -23);
 
 /** A column whose values differ by no more than this share of their size is a constant, rounded. */
 export const ROUNDING = 2 ** -49;
@@ -160,7 +187,10 @@ export function selectColumns(
     throw new KMeansError(format(errors.noFeatures, listed(columns)));
   }
   checkTypes({ numeric, weight });
-  return { numeric, categorical, weight, groups, texts };
+  const convertibles = candidates
+    .filter(({ type }) => !options.features && matches(patterns.convertible, type))
+    .map(({ name }) => name);
+  return { numeric, categorical, weight, groups, texts, convertibles };
 }
 
 /**

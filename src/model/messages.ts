@@ -63,6 +63,10 @@ export const warnings = {
   numbersRows: 'feature "{}" only numbers the rows: name it in exclude, or in features to keep it',
   numbersAsText:
     'column "{}" is left out: its numbers are stored as text. Cast it to use it, or name it in exclude',
+  convertibles:
+    'booleans and intervals are left out: "{}". To use them, name a boolean in features, and turn an interval into seconds with epoch(). Or name them in exclude',
+  unscaledByRobust: `scale 'robust' leaves "{}" unscaled, with {}% of the variance, as it does a mostly constant column: use scale := 'standard', or lower its weight in feature_weights`,
+  unscaledByMinmax: `the categories of "{}" hold {}% of the variance, and drown the numbers that scale 'minmax' shrinks: use scale := 'standard', or lower their weight in feature_weights`,
   noClusters:
     'the data shows no clusters: k = {} separates it no better than noise. Try other features or scaling, or pick k yourself',
   dominantFeature: `feature "{}" holds {}% of the variance: consider scale := 'standard'`,

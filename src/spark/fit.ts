@@ -1,7 +1,7 @@
 import type { Observer } from '../engine/clustering/progress.js';
 import { fitModel } from '../engine/fit/fit.js';
 import type { FitRequest } from '../engine/fit/prepare-fit.js';
-import { missingRule } from '../engine/transform/usable-rows.js';
+import { missingRules } from '../engine/transform/usable-rows.js';
 import { KMeansError } from '../model/errors.js';
 import { selectColumns } from '../model/features.js';
 import { errors, format } from '../model/messages.js';
@@ -35,8 +35,9 @@ export async function fitOnSpark(
     observer.onProgress?.({ phase: 'reading', done: 0 });
     const table = await openSource(session, source);
     const selection = selectColumns(table.columns, options, start);
-    const missing = missingRule(options.missing, start);
-    const reading = await readSource(session, table, selection, missing, start?.transform);
+    const features = [...selection.numeric, ...selection.categorical].map(({ name }) => name);
+    const rules = missingRules(features, options, start);
+    const reading = await readSource(session, table, selection, rules, start?.transform);
     if (reading.rows === 0) throw await allSkipped(session, reading, selection.weight?.name);
     if (!reading.meanWeight) throw new KMeansError(format(errors.noWeight, options.weight ?? ''));
     observer.onProgress?.({ phase: 'reading', done: reading.rows + reading.skipped });

@@ -37,7 +37,7 @@ export async function predictOnSpark(
     );
   }
   const divergence = divergenceOnSpark(model.divergence);
-  const { centers, missing } = partsOf(model);
+  const { centers, rules } = partsOf(model);
   const { transform } = model;
   if (asFolder(out).startsWith(asFolder(source))) {
     throw new OptionError(`out would change the source ${source}: name a path outside it`);
@@ -47,7 +47,7 @@ export async function predictOnSpark(
     const table = await openSource(session, source);
     checkNamesFree(table.columns, { prediction_col, distance_col });
     const selection = selectModelColumns(table.columns, model);
-    const { cells, skipped } = await readSource(session, table, selection, missing, transform);
+    const { cells, skipped } = await readSource(session, table, selection, rules, transform);
     const raw = withRaw(cells, transform.categories);
     await checkDomain(session, `SELECT * FROM (${raw}) WHERE usable`, model, divergence);
 

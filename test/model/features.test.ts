@@ -7,7 +7,7 @@ import { inEachTier } from '../tiers.js';
 const IDENTIFIERS = [
   ...['ID', 'order_id', 'OrderID', 'loanId', 'SKUId', 'Loan ID', 'loan-id', 'loan.id', 'USERID'],
   ...['uuid', 'id_cliente', 'idCliente', 'Unnamed: 0', 'Unnamed: 0.1', '__index_level_0__'],
-  ...['cluster', 'Cluster_Distance', 'coreset_weight'],
+  ...['cluster', 'Cluster_Distance', 'coreset_weight', 'ID#', 'Loan ID #', 'rownames', 'row.names'],
 ];
 const MEASUREMENTS = ['paid', 'UNPAID', 'uric acid', 'Humid', 'idle', 'Ideal', 'id_mm', 'clusters'];
 
@@ -45,6 +45,45 @@ inEachTier((db) => {
       expect.stringMatching(/^feature "line" only numbers the rows/),
     ]);
     expect((await fit(`features := 'line'`)).warnings).toEqual([]);
+  });
+
+  test('a column named as a label is warned of only if it holds distinct whole numbers', async () => {
+    await table(
+      `3 * i AS "index", nullif(i + i // 7, 5) AS level_0, 708082083 + i * i * 25 AS CLIENTNUM,
+      9000 - 2 * i AS "Policy No.", i % 2 AS level_1, 100.5 + i AS idx, i // 2 AS house_number,
+      30000 + i * i AS income, 7 * i AS view_num, 5 * i AS turkey`,
+      3_000,
+    );
+    const { warnings, features } = await fit(
+      `scale := 'standard', missing := 'mean', max_iter := 0`,
+    );
+    expect(warnings.map((text) => /"(.*)" only numbers/.exec(text)?.[1])).toEqual([
+      'index',
+      'level_0',
+      'CLIENTNUM',
+      'Policy No.',
+    ]);
+    expect(features).toHaveLength(10);
+  });
+
+  test('robust scaling names a mostly constant column that rules the fit', async () => {
+    await table(`sin(i) AS x, if(i % 10 = 0, 900, 0) AS refund, (i % 9 = 0)::INT AS flag`);
+    expect((await fit(`scale := 'robust'`)).warnings).toEqual([
+      expect.stringMatching(/^scale 'robust' leaves "refund" unscaled, with 100% .*'standard'/),
+    ]);
+    const weighted = await fit(`scale := 'robust', feature_weights := MAP {'refund': 1e-6}`);
+    expect(weighted.warnings).toEqual([]);
+  });
+
+  test('min-max scaling names the categories that drown the numbers', async () => {
+    // The variances are 3/4 for the categories, and 1/4 × 1/4 × 3/2 for x.
+    await table(`[0, 1, 1, 2, 3, 3, 4, 2][i % 8 + 1] AS x, i // 10 AS plan`);
+    const options = `categorical := 'plan', scale := 'minmax'`;
+    expect((await fit(options)).warnings).toEqual([
+      expect.stringMatching(/^the categories of "plan" hold 89% .*feature_weights/),
+    ]);
+    expect((await fit(`${options}, feature_weights := MAP {'plan': 0.1}`)).warnings).toEqual([]);
+    expect((await fit(`${options}, feature_weights := MAP {'x': 0}`)).warnings).toEqual([]);
   });
 
   test.each([

@@ -120,6 +120,19 @@ describe('any model', () => {
     const page = await fitAndReport(rows, { k: 2 });
     expect(page.texts('.sentence')[1]).toContain('(51.5005 against 51.5002)');
   });
+
+  it('compares longitudes across the date line', async () => {
+    const rows = [179.97, 179.97, 179.97, -179.99].map((lon) => ({ lat: 0, lon }));
+    const page = await fitAndReport(rows, { k: 2, latitude: 'lat', longitude: 'lon' });
+    expect(page.texts('.sentence')[1]).toContain('more easterly lon (−179.99 against 179.98)');
+  });
+
+  it('draws the rows that lack a feature of weight 0, and leaves its mean blank', async () => {
+    const rows = [0, 0, 9].map((x) => ({ stars: x ? null : 4, x }));
+    const page = await fitAndReport(rows, { k: 2, feature_weights: { stars: 0 } });
+    expect(page.all('#map circle')).toHaveLength(3);
+    expect(page.texts('.means tbody tr:last-child td')).toEqual(['1', '', '9']);
+  });
 });
 
 describe('any source', () => {

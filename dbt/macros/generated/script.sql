@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script e319f57699619ecc') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 85d222a86bf965a9') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -342,7 +342,8 @@ __km_with_numeric_at AS NOT MATERIALIZED (
     model_numeric AS numeric_at,
     model_categorical AS categorical_at,
     coalesce(list_position(names, m.options['weight']),
-      list_position(list_transform(names, lambda n: lower(n)), lower(m.options['weight']))) AS weight_at
+      list_position(list_transform(names, lambda n: lower(n)), lower(m.options['weight']))) AS weight_at,
+    m.options['feature_weights'] AS weights_text
   FROM __km_with_group_at
 ),
 __km_with_unusable AS NOT MATERIALIZED (
@@ -353,7 +354,7 @@ __km_with_unusable AS NOT MATERIALIZED (
     NOT regexp_matches(types[weight_at],
       '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
       OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
-    CASE WHEN false THEN []::BIGINT[] ELSE [] END AS text_at,
+    list_filter([]::BIGINT[], lambda p: false AND types[p] = 'VARCHAR') AS text_at,
     list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
   FROM __km_with_numeric_at
 ),
@@ -389,6 +390,9 @@ SELECT
   list_select(names, categorical_at) AS cfg_categorical,
   text_at AS cfg_text_at,
   list_select(names, text_at) AS cfg_texts,
+  list_select(names,
+    list_filter([]::BIGINT[], lambda p:
+    false AND regexp_matches(types[p], '^(BOOLEAN(\[\d*\])?|INTERVAL)$'))) AS cfg_convertibles,
   list_filter(range(1, len(vectors) + 1), lambda f: false AND NOT vectors[f]) AS cfg_scalars,
   blank_at AS cfg_blank_at,
   list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
@@ -402,6 +406,10 @@ SELECT
     WHEN m.options['missing'] = 'error' THEN 'error'
     ELSE 'skip'
   END AS cfg_missing,
+  CASE WHEN weights_text IS NOT NULL THEN list_filter(list_select(names, numeric_at || categorical_at), lambda feature:
+    regexp_matches(weights_text,
+      '(?i)(^.|, )' || regexp_escape('"' || replace(replace(feature, '\', '\\'), '"',
+      '\"') || '"') || ': -?0[,}]')) END AS cfg_weightless,
   list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
 WHERE CASE
   WHEN len(numeric_at || categorical_at) = 0
@@ -507,6 +515,7 @@ __km_with_gaps AS NOT MATERIALIZED (
         OR list_count(labels) < len(labels) OR w IS NULL
       THEN list_concat(
         list_filter(cfg_features, lambda feature, f: CASE
+          WHEN list_contains(cfg_weightless, feature) THEN false
           WHEN f > len(cfg_numeric_at) THEN labels[f - len(cfg_numeric_at)] IS NULL
           WHEN parts IS NULL THEN numbers[f] IS NULL
           ELSE coalesce(list_count(parts[f]) < len(parts[f]) OR isnan(list_max(parts[f])), parts[f] IS NULL)
@@ -519,7 +528,7 @@ __km_with_usable AS NOT MATERIALIZED (
   SELECT *,
     CASE
       WHEN not_blank IS NOT NULL THEN error(concat(cfg_caller, ': ', not_blank))
-      WHEN gaps IS NULL THEN true
+      WHEN gaps IS NULL OR len(gaps) = 0 THEN true
       WHEN cfg_missing = 'error'
         THEN error(concat(cfg_caller, ': column "', gaps[1],
         '" holds NULL or NaN: pass missing := ''skip'' or ''mean'''))
@@ -560,8 +569,10 @@ __km_with_logged AS NOT MATERIALIZED (
   SELECT *,
     CASE WHEN cfg_logged IS NULL THEN raw ELSE list_transform(raw, lambda v, i: CASE
       WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
-      WHEN v < 0 THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
+      WHEN v < (-1.1920928955078125e-7)
+        THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
         ', but log_features needs values of 0 or more'))
+      WHEN v < 0 THEN 0
       ELSE ln(1 + v)
     END) END AS logged
   FROM __km_with_raw
@@ -570,7 +581,7 @@ __km_with_scaled AS NOT MATERIALIZED (
   SELECT *,
     CASE
       WHEN cfg_scale IS NULL THEN logged
-      ELSE list_transform(logged, lambda v, i: CASE WHEN cfg_scale[i] = 0 THEN 0
+      ELSE list_transform(logged, lambda v, i: CASE WHEN cfg_scale[i] = 0 OR v IS NULL THEN 0
         ELSE (v - cfg_shift[i]) / cfg_scale[i] END)
     END AS scaled
   FROM __km_with_logged
@@ -929,9 +940,9 @@ __km_with_candidates AS NOT MATERIALIZED (
           AND NOT (regexp_matches(lower(names[p]),
           concat('(^|[ ', '_.:#/-]|account|client|cust|customer|employee|invoice|item|member|movie|order|pa',
           'ssenger|patient|person|product|record|row|session|store|student|transaction|user',
-          '|gu|uu)id *$|^id[ _.:#/-][a-z]{3}|^(unnamed: ',
-          '0([._]\d+)?|__index_level_\d+__|cluster|cluster_distance|coreset_weight)$'))
-          OR regexp_matches(names[p], '([a-z0-9]ID|[A-Za-z0-9]Id) *$|^(id|Id|ID)[A-Z][a-z]{2}')))
+          '|gu|uu)id *#? *$|^id[ _.:#/-][a-z]{3}|^(unnamed: ',
+          '0([._]\d+)?|__index_level_\d+__|row[._]?names?|cluster|cluster_distance|coreset_', 'weight)$'))
+          OR regexp_matches(names[p], '([a-z0-9]ID|[A-Za-z0-9]Id) *#? *$|^(id|Id|ID)[A-Z][a-z]{2}')))
     END, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS candidates
   FROM __km_with_in_features
 ),
@@ -949,7 +960,6 @@ __km_with_asked_numeric AS NOT MATERIALIZED (
       ELSE error(concat(caller, ': latitude and longitude must name two columns of single numbers, and those are ',
         'the only features'))
     END AS asked_numeric,
-    list_filter(candidates, lambda p: types[p] = 'VARCHAR') AS passed_over,
     list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical
   FROM __km_with_candidates
 ),
@@ -971,7 +981,10 @@ __km_with_numeric_at AS NOT MATERIALIZED (
   SELECT *,
     CASE WHEN m IS NULL THEN asked_numeric ELSE model_numeric END AS numeric_at,
     CASE WHEN m IS NULL THEN asked_categorical ELSE model_categorical END AS categorical_at,
-    asked_weight AS weight_at
+    asked_weight AS weight_at,
+    CASE WHEN m IS NULL THEN '{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
+      '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)), 'string_agg',
+        ', ') || '}' ELSE m.options['feature_weights'] END AS weights_text
   FROM __km_with_model_numeric
 ),
 __km_with_unusable AS NOT MATERIALIZED (
@@ -982,7 +995,8 @@ __km_with_unusable AS NOT MATERIALIZED (
     NOT regexp_matches(types[weight_at],
       '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
       OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
-    CASE WHEN m IS NULL AND o.features IS NULL AND o.latitude IS NULL THEN passed_over ELSE [] END AS text_at,
+    list_filter(candidates, lambda p:
+      m IS NULL AND o.features IS NULL AND o.latitude IS NULL AND types[p] = 'VARCHAR') AS text_at,
     list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
   FROM __km_with_numeric_at
 ),
@@ -1009,6 +1023,10 @@ SELECT
   list_select(names, categorical_at) AS cfg_categorical,
   text_at AS cfg_text_at,
   list_select(names, text_at) AS cfg_texts,
+  list_select(names,
+    list_filter(candidates, lambda p:
+    m IS NULL AND o.features IS NULL AND o.latitude IS NULL
+    AND regexp_matches(types[p], '^(BOOLEAN(\[\d*\])?|INTERVAL)$'))) AS cfg_convertibles,
   list_filter(range(1, len(vectors) + 1), lambda f:
     m IS NULL AND o.features IS NULL AND o.latitude IS NULL AND NOT vectors[f]) AS cfg_scalars,
   blank_at AS cfg_blank_at,
@@ -1023,6 +1041,10 @@ SELECT
     WHEN m.options['missing'] = 'error' THEN 'error'
     ELSE 'skip'
   END END AS cfg_missing,
+  CASE WHEN weights_text IS NOT NULL THEN list_filter(list_select(names, numeric_at || categorical_at), lambda feature:
+    regexp_matches(weights_text,
+      '(?i)(^.|, )' || regexp_escape('"' || replace(replace(feature, '\', '\\'), '"',
+      '\"') || '"') || ': -?0[,}]')) END AS cfg_weightless,
   list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
 WHERE CASE
   WHEN len(numeric_at || categorical_at) = 0
@@ -1130,13 +1152,14 @@ CREATE OR REPLACE MACRO __km_ranges_step(
   "first_step"
 ) AS TABLE
 SELECT
-  list(mean ORDER BY i ASC) AS means,
+  list(coalesce(mean, if_blank) ORDER BY i ASC) AS means,
   list(low ORDER BY i ASC) AS lows,
   list(high ORDER BY i ASC) AS highs,
   list(quartiles ORDER BY i ASC) AS quartiles
 FROM (
   SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean,
-    quantile_cont(v, [0.25, 0.5, 0.75]) FILTER (is_robust) AS quartiles
+    quantile_cont(v, [0.25, 0.5, 0.75]) FILTER (is_robust) AS quartiles,
+    min(0) FILTER (is_weightless) AS if_blank
   FROM (
     WITH __km_with_padded AS NOT MATERIALIZED (
       SELECT *,
@@ -1154,7 +1177,7 @@ FROM (
       (
         SELECT __km_shape.*, o.scale = 'robust' AS is_robust
         FROM __km_shape, __km_options AS o, __km_start
-        WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean')
+        WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean' OR len(cfg_weightless) > 0)
       )
     ),
     __km_with_laid_out AS NOT MATERIALIZED (
@@ -1170,14 +1193,17 @@ FROM (
       SELECT *,
         CASE WHEN cfg_logged IS NULL THEN laid_out ELSE list_transform(laid_out, lambda v, i: CASE
           WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
-          WHEN v < 0 THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
+          WHEN v < (-1.1920928955078125e-7)
+            THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
             ', but log_features needs values of 0 or more'))
+          WHEN v < 0 THEN 0
           ELSE ln(1 + v)
         END) END AS logged
       FROM __km_with_laid_out
     )
     FROM __km_with_logged
-    SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(logged) AS v, is_robust
+    SELECT generate_subscripts(cfg_owners, 1) AS i, unnest(logged) AS v, is_robust,
+      unnest(list_transform(cfg_owners, lambda feature: list_contains(cfg_weightless, feature))) AS is_weightless
   )
   GROUP BY i
 );
@@ -1222,8 +1248,10 @@ FROM (
       SELECT *,
         CASE WHEN cfg_logged IS NULL THEN laid_out ELSE list_transform(laid_out, lambda v, i: CASE
           WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
-          WHEN v < 0 THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
+          WHEN v < (-1.1920928955078125e-7)
+            THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
             ', but log_features needs values of 0 or more'))
+          WHEN v < 0 THEN 0
           ELSE ln(1 + v)
         END) END AS logged
       FROM __km_with_laid_out
@@ -1244,6 +1272,7 @@ SELECT __km_shape.*,
     ELSE v END) ELSE NULL END ELSE m.transform.fill END AS cfg_fill,
   CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL
     THEN list_transform(cfg_owners, lambda feature, i: CASE
+    WHEN list_contains(cfg_weightless, feature) THEN means[i]
     WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN 0
     WHEN o.scale = 'standard' THEN means[i]
     WHEN o.scale = 'robust' THEN quartiles[i][2]
@@ -1251,6 +1280,7 @@ SELECT __km_shape.*,
   END / 1) END ELSE m.transform.shift END AS cfg_shift,
   CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL
     THEN list_transform(cfg_owners, lambda feature, i: CASE
+    WHEN list_contains(cfg_weightless, feature) THEN 1
     WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN 1
     WHEN highs[i] - lows[i] <= 1.7763568394002505e-15 * abs(highs[i]) THEN 0
     WHEN o.scale = 'standard' THEN deviations[i]
@@ -1748,708 +1778,763 @@ CREATE OR REPLACE MACRO kmeans_fit(
   "longitude" := NULL,
   "trim" := NULL
 ) AS TABLE
+SELECT * REPLACE (map_from_entries(list_prepend(
+  {key: 'note', value: concat('not saved by this call: in the portable tier, only INSERT INTO kmeans_models ',
+    'saves a model')},
+  map_entries(options))) AS options)
 FROM (
-  -- The arguments, of whatever types they came in.
-  WITH __km_given AS MATERIALIZED (
-    SELECT
-      "k" AS k,
-      "features" AS features,
-      "exclude" AS exclude,
-      "weight" AS weight,
-      "divergence" AS divergence,
-      "smoothing" AS smoothing,
-      "init" AS init,
-      "init_steps" AS init_steps,
-      "centers" AS centers,
-      "start_from" AS start_from,
-      "runs" AS runs,
-      "refine" AS refine,
-      "max_iter" AS max_iter,
-      "tol" AS tol,
-      "seed" AS seed,
-      "strategy" AS strategy,
-      "empty" AS empty,
-      "scale" AS scale,
-      "pca" AS pca,
-      "missing" AS missing,
-      "categorical" AS categorical,
-      "checkpoint_interval" AS checkpoint_interval,
-      "name" AS name,
-      "save" AS save,
-      "min_size" AS min_size,
-      "max_size" AS max_size,
-      "balance" AS balance,
-      "group_by" AS group_by,
-      "order_by" AS order_by,
-      "number_like" AS number_like,
-      "feature_weights" AS feature_weights,
-      "log_features" AS log_features,
-      "latitude" AS latitude,
-      "longitude" AS longitude,
-      "trim" AS trim
-  ) FROM (
-  -- The options, checked, with NULL for a default filled in.
-  WITH __km_options AS MATERIALIZED (
-    SELECT o.k, o.features, o.exclude, o.weight, o.divergence, o.smoothing, o.init, o.init_steps, o.start_from, o.runs,
-      o.max_iter, o.tol, o.seed, o.strategy, o.empty, o.scale, o.missing, o.categorical, o.name, o.order_by,
-      o.feature_weights, o.log_features, o.latitude, o.longitude
-    FROM __km_given AS g, (
+  FROM (
+    -- The arguments, of whatever types they came in.
+    WITH __km_given AS MATERIALIZED (
       SELECT
-        TRY_CAST(g.k::VARCHAR AS DOUBLE) AS k,
-        CASE
-          WHEN typeof(g.features) LIKE '%]' THEN TRY_CAST(g.features AS VARCHAR[])
-          WHEN g.features IS NOT NULL THEN [g.features::VARCHAR]
-        END AS features,
-        CASE
-          WHEN typeof(g.exclude) LIKE '%]' THEN TRY_CAST(g.exclude AS VARCHAR[])
-          WHEN g.exclude IS NOT NULL THEN [g.exclude::VARCHAR]
-        END AS exclude,
-        g.weight::VARCHAR AS weight,
-        coalesce(g.divergence::VARCHAR, 'squared_euclidean') AS divergence,
-        TRY_CAST(coalesce(g.smoothing::VARCHAR, '1e-10') AS DOUBLE) AS smoothing,
-        ['k-means||', 'k-means++', 'random'][
-          list_position(['kmeans||', 'kmeans++', 'random'],
-            translate(lower(coalesce(g.init::VARCHAR, 'k-means||')), '_-', ''))] AS init,
-        TRY_CAST(coalesce(g.init_steps::VARCHAR, '5') AS DOUBLE) AS init_steps,
-        TRY_CAST(g.centers AS DOUBLE[][]) AS centers,
-        g.start_from::VARCHAR AS start_from,
-        TRY_CAST(coalesce(g.runs::VARCHAR, '1') AS DOUBLE) AS runs,
-        TRY_CAST(g.refine::VARCHAR AS BOOLEAN) AS refine,
-        TRY_CAST(coalesce(g.max_iter::VARCHAR, '1000') AS DOUBLE) AS max_iter,
-        TRY_CAST(coalesce(g.tol::VARCHAR, '0.0001') AS DOUBLE) AS tol,
-        TRY_CAST(coalesce(g.seed::VARCHAR, '0') AS DOUBLE) AS seed,
-        ['auto', 'crossjoin', 'broadcast'][
-          list_position(['auto', 'crossjoin', 'broadcast'],
-            translate(lower(coalesce(g.strategy::VARCHAR, 'auto')), '_-', ''))] AS strategy,
-        ['reseed', 'drop'][
-          list_position(['reseed', 'drop'], translate(lower(coalesce(g.empty::VARCHAR, 'reseed')), '_-', ''))] AS empty,
-        ['none', 'standard', 'minmax', 'robust'][
-          list_position(['none', 'standard', 'minmax', 'robust'],
-            translate(lower(coalesce(g.scale::VARCHAR, 'none')), '_-', ''))] AS scale,
-        TRY_CAST(g.pca::VARCHAR AS DOUBLE) AS pca,
-        ['skip', 'mean', 'error'][
-          list_position(['skip', 'mean', 'error'],
-            translate(lower(coalesce(g.missing::VARCHAR, 'skip')), '_-', ''))] AS missing,
-        CASE
-          WHEN typeof(g.categorical) LIKE '%]' THEN TRY_CAST(g.categorical AS VARCHAR[])
-          WHEN g.categorical IS NOT NULL THEN [g.categorical::VARCHAR]
-        END AS categorical,
-        TRY_CAST(g.checkpoint_interval::VARCHAR AS DOUBLE) AS checkpoint_interval,
-        g.name::VARCHAR AS name,
-        TRY_CAST(g.save::VARCHAR AS BOOLEAN) AS save,
-        TRY_CAST(g.min_size::VARCHAR AS DOUBLE) AS min_size,
-        TRY_CAST(g.max_size::VARCHAR AS DOUBLE) AS max_size,
-        ['size', 'weight'][
-          list_position(['size', 'weight'], translate(lower(g.balance::VARCHAR), '_-', ''))] AS balance,
-        CASE
-          WHEN typeof(g.group_by) LIKE '%]' THEN TRY_CAST(g.group_by AS VARCHAR[])
-          WHEN g.group_by IS NOT NULL THEN [g.group_by::VARCHAR]
-        END AS group_by,
-        g.order_by::VARCHAR AS order_by,
-        g.number_like::VARCHAR AS number_like,
-        TRY_CAST(g.feature_weights AS MAP(VARCHAR, DOUBLE)) AS feature_weights,
-        CASE
-          WHEN typeof(g.log_features) LIKE '%]' THEN TRY_CAST(g.log_features AS VARCHAR[])
-          WHEN g.log_features IS NOT NULL THEN [g.log_features::VARCHAR]
-        END AS log_features,
-        g.latitude::VARCHAR AS latitude,
-        g.longitude::VARCHAR AS longitude,
-        TRY_CAST(g.trim::VARCHAR AS DOUBLE) AS trim
-      FROM __km_given AS g
-    ) AS o
-    WHERE CASE
-      WHEN (g.latitude IS NULL) <> (g.longitude IS NULL)
-        THEN error(concat('kmeans_fit: latitude and longitude go together: give both'))
-      WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL
-        AND translate(lower(o.divergence), '_-', '') IS DISTINCT FROM 'squaredeuclidean'
-        THEN error(concat('kmeans_fit: latitude and divergence cannot go together, since places are ',
-        'clustered by their distance on the globe alone: leave one out'))
-      WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL
-        AND translate(lower(o.scale), '_-', '') IS DISTINCT FROM 'none'
-        THEN error(concat('kmeans_fit: latitude and scale cannot go together, since places are clustered ',
-        'by their distance on the globe alone: leave one out'))
-      WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND cardinality(o.feature_weights) > 0
-        THEN error(concat('kmeans_fit: latitude and feature_weights cannot go together, since places are ',
-        'clustered by their distance on the globe alone: leave one out'))
-      WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND len(o.log_features) > 0
-        THEN error(concat('kmeans_fit: latitude and log_features cannot go together, since places are ',
-        'clustered by their distance on the globe alone: leave one out'))
-      WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND len(o.categorical) > 0
-        THEN error(concat('kmeans_fit: latitude and categorical cannot go together, since places are ',
-        'clustered by their distance on the globe alone: leave one out'))
-      WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND o.missing = 'mean'
-        THEN error(concat('kmeans_fit: latitude and missing := ''mean'' cannot go together, since a missing ',
-        'place cannot be filled in: leave one out'))
-      WHEN lower(g.k::VARCHAR) = 'auto' THEN __km_needs_hosted_tier('kmeans_fit', 'k := ''auto''')
-      WHEN o.strategy = 'broadcast' THEN __km_needs_hosted_tier('kmeans_fit', 'strategy := ''broadcast''')
-      WHEN g.centers IS NOT NULL AND g.start_from IS NOT NULL
-        THEN error(concat('kmeans_fit: centers and start_from are both given: keep one'))
-      WHEN g.k IS NULL AND g.centers IS NULL AND g.start_from IS NULL
-        THEN error(concat('kmeans_fit: k is required: pass k := 5, say, or give centers or start_from'))
-      WHEN g.k IS NOT NULL AND (o.k BETWEEN 1 AND 100000 AND o.k = floor(o.k)) IS NOT TRUE
-        THEN error(concat('kmeans_fit: k must be a whole number from 1 to 100000, not ', __km_shown(g.k)))
-      WHEN g.weight IS NOT NULL AND (o.weight <> '') IS NOT TRUE
-        THEN error(concat('kmeans_fit: weight must be a name, not ', __km_shown(g.weight)))
-      WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE
-        THEN error(concat('kmeans_fit: divergence must be a divergence''s name, not ', __km_shown(g.divergence)))
-      WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE
-        THEN error(concat('kmeans_fit: smoothing must be a number from 0 to 1000, not ', __km_shown(g.smoothing)))
-      WHEN g.init IS NOT NULL AND (o.init <> '') IS NOT TRUE
-        THEN error(concat('kmeans_fit: init must be one of ''k-means||'', ''k-means++'', ''random'', not ',
-        __km_shown(g.init)))
-      WHEN g.init_steps IS NOT NULL
-        AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE
-        THEN error(concat('kmeans_fit: init_steps must be a whole number from 1 to 100, not ',
-        __km_shown(g.init_steps)))
-      WHEN g.centers IS NOT NULL AND (len(o.centers) <= 100000 AND list_count(o.centers) = len(o.centers)) IS NOT TRUE
-        THEN error(concat('kmeans_fit: centers must be a list of centres, each a list of finite numbers, ', 'not ',
-        __km_shown(g.centers)))
-      WHEN len(o.centers) = 0
-        OR len(list_filter(flatten(o.centers), lambda v: abs(v) < 1e+100)) < len(flatten(o.centers))
-        THEN error(concat('kmeans_fit: centers must hold at least one centre, and only finite numbers'))
-      WHEN g.start_from IS NOT NULL AND (o.start_from <> '') IS NOT TRUE
-        THEN error(concat('kmeans_fit: start_from must be a name, not ', __km_shown(g.start_from)))
-      WHEN g.runs IS NOT NULL AND (o.runs BETWEEN 1 AND 1000 AND o.runs = floor(o.runs)) IS NOT TRUE
-        THEN error(concat('kmeans_fit: runs must be a whole number from 1 to 1000, not ', __km_shown(g.runs)))
-      WHEN g.refine IS NOT NULL AND (o.refine IS NOT NULL) IS NOT TRUE
-        THEN error(concat('kmeans_fit: refine must be true or false, not ', __km_shown(g.refine)))
-      WHEN o.refine::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'refine')
-      WHEN g.max_iter IS NOT NULL AND (o.max_iter BETWEEN 0 AND 1000000 AND o.max_iter = floor(o.max_iter)) IS NOT TRUE
-        THEN error(concat('kmeans_fit: max_iter must be a whole number from 0 to 1000000, not ',
-        __km_shown(g.max_iter)))
-      WHEN g.tol IS NOT NULL AND (o.tol BETWEEN 0 AND 1000000000) IS NOT TRUE
-        THEN error(concat('kmeans_fit: tol must be a number from 0 to 1000000000, not ', __km_shown(g.tol)))
-      WHEN g.seed IS NOT NULL AND (isfinite(o.seed) AND o.seed = floor(o.seed)) IS NOT TRUE
-        THEN error(concat('kmeans_fit: seed must be a whole number, not ', __km_shown(g.seed)))
-      WHEN g.strategy IS NOT NULL AND (o.strategy <> '') IS NOT TRUE
-        THEN error(concat('kmeans_fit: strategy must be one of ''auto'', ''crossjoin'', ''broadcast'', not ',
-        __km_shown(g.strategy)))
-      WHEN g.empty IS NOT NULL AND (o.empty <> '') IS NOT TRUE
-        THEN error(concat('kmeans_fit: empty must be one of ''reseed'', ''drop'', not ', __km_shown(g.empty)))
-      WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE
-        THEN error(concat('kmeans_fit: scale must be one of ''none'', ''standard'', ''minmax'', ''robust'', not ',
-        __km_shown(g.scale)))
-      WHEN g.pca IS NOT NULL AND (isfinite(o.pca)) IS NOT TRUE
-        THEN error(concat('kmeans_fit: pca must be a whole number of components, or a share between 0 and ', '1, not ',
-        __km_shown(g.pca)))
-      WHEN o.pca::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'pca')
-      WHEN g.missing IS NOT NULL AND (o.missing <> '') IS NOT TRUE
-        THEN error(concat('kmeans_fit: missing must be one of ''skip'', ''mean'', ''error'', not ',
-        __km_shown(g.missing)))
-      WHEN g.checkpoint_interval IS NOT NULL
-        AND (o.checkpoint_interval BETWEEN 0 AND 1000000
-        AND o.checkpoint_interval = floor(o.checkpoint_interval)) IS NOT TRUE
-        THEN error(concat('kmeans_fit: checkpoint_interval must be a whole number from 0 to 1000000, not ',
-        __km_shown(g.checkpoint_interval)))
-      WHEN o.checkpoint_interval::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'checkpoint_interval')
-      WHEN g.name IS NOT NULL AND (o.name <> '') IS NOT TRUE
-        THEN error(concat('kmeans_fit: name must be a name, not ', __km_shown(g.name)))
-      WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE
-        THEN error(concat('kmeans_fit: save must be true or false, not ', __km_shown(g.save)))
-      WHEN o.save::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'save')
-      WHEN g.min_size IS NOT NULL
-        AND (o.min_size BETWEEN 0 AND 9007199254740991 AND o.min_size = floor(o.min_size)) IS NOT TRUE
-        THEN error(concat('kmeans_fit: min_size must be a whole number of 0 or more, not ', __km_shown(g.min_size)))
-      WHEN o.min_size::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'min_size')
-      WHEN g.max_size IS NOT NULL
-        AND (o.max_size BETWEEN 1 AND 9007199254740991 AND o.max_size = floor(o.max_size)) IS NOT TRUE
-        THEN error(concat('kmeans_fit: max_size must be a whole number of 1 or more, not ', __km_shown(g.max_size)))
-      WHEN o.max_size::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'max_size')
-      WHEN g.balance IS NOT NULL AND (o.balance <> '') IS NOT TRUE
-        THEN error(concat('kmeans_fit: balance must be one of ''size'', ''weight'', not ', __km_shown(g.balance)))
-      WHEN translate(lower(o.balance), '_-', '') IS DISTINCT FROM NULL
-        THEN __km_needs_hosted_tier('kmeans_fit', 'balance')
-      WHEN len(o.group_by) > 0 THEN __km_needs_hosted_tier('kmeans_fit', 'group_by')
-      WHEN g.order_by IS NOT NULL AND (o.order_by <> '') IS NOT TRUE
-        THEN error(concat('kmeans_fit: order_by must be a feature''s name, which DESC may follow, not ',
-        __km_shown(g.order_by)))
-      WHEN g.number_like IS NOT NULL AND (o.number_like <> '') IS NOT TRUE
-        THEN error(concat('kmeans_fit: number_like must be a name, not ', __km_shown(g.number_like)))
-      WHEN translate(lower(o.number_like), '_-', '') IS DISTINCT FROM NULL
-        THEN __km_needs_hosted_tier('kmeans_fit', 'number_like')
-      WHEN g.feature_weights IS NOT NULL
-        AND (len(list_filter(map_values(o.feature_weights), lambda w:
-        w >= 0 AND w < 1e+100)) = cardinality(o.feature_weights)) IS NOT TRUE
-        THEN error(concat('kmeans_fit: feature_weights must be a map of features to numbers of 0 or more, ',
-        'such as MAP {''spend'': 4}, not ', __km_shown(g.feature_weights)))
-      WHEN g.latitude IS NOT NULL AND (o.latitude <> '') IS NOT TRUE
-        THEN error(concat('kmeans_fit: latitude must be a name, not ', __km_shown(g.latitude)))
-      WHEN g.longitude IS NOT NULL AND (o.longitude <> '') IS NOT TRUE
-        THEN error(concat('kmeans_fit: longitude must be a name, not ', __km_shown(g.longitude)))
-      WHEN g.trim IS NOT NULL AND (o.trim BETWEEN 0 AND 0.5e0) IS NOT TRUE
-        THEN error(concat('kmeans_fit: trim must be a share from 0 to 0.5, not ', __km_shown(g.trim)))
-      WHEN o.trim::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'trim')
-      ELSE true
-    END
-  ) FROM (
-  -- The model to start from, if any, and the divergence.
-  WITH __km_start AS MATERIALIZED (
-    WITH __km_with_asked AS NOT MATERIALIZED (
-      SELECT *,
-        coalesce(
-          ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-            list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
-              translate(lower(o.divergence), '_-', ''))],
-          error(concat('kmeans_fit: divergence ''', o.divergence, ''' is not known here. Use one of ',
-            '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
-            ', or add it in Node with registerDivergence'))) AS asked,
-        CASE WHEN CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN 'squared_chord'
-          ELSE o.divergence END = 'squared_chord' THEN CASE WHEN m IS NOT NULL THEN m.divergence
-          WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END ELSE coalesce(
-          ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-            list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
-              translate(lower(CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN 'squared_chord'
-              ELSE o.divergence END), '_-', ''))],
-          error(concat('kmeans_fit: divergence ''', CASE WHEN m IS NOT NULL THEN m.divergence
-            WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END, ''' is not known here. Use one of ',
-            '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
-            ', or add it in Node with registerDivergence'))) END AS start_divergence
-      FROM (SELECT o FROM __km_options AS o), query(CASE WHEN
-        "start_from" IS NULL THEN
-        concat('SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, ',
-          'converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], ',
-          'divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], ',
-          'weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], ',
-          'categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean ',
-          'DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration ',
-          'INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), ',
-          'fitted_at TIMESTAMP, format_version INTEGER) AS m') ELSE
-        concat('SELECT m FROM __km_model(''kmeans_fit'', (SELECT o.start_from FROM __km_options ',
-          'AS o), NULL, NULL) AS m') END)
-    ),
-    __km_with_bounds AS NOT MATERIALIZED (
-      SELECT *,
-        CASE asked
-          WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-          WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-          WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-          WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-        END AS bounds,
-        CASE
-          WHEN lower('{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
-            '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)),
-              'string_agg', ', ') || '}') <> coalesce(lower(m.options['feature_weights']), '') THEN 'feature_weights'
-          WHEN lower('[' || list_aggregate(list_transform(o.log_features, lambda n:
-            '"' || replace(replace(n, '\', '\\'), '"', '\"') || '"'), 'string_agg',
-            ', ') || ']') <> coalesce(lower(m.options['log_features']), '') THEN 'log_features'
-          WHEN lower(o.latitude) <> coalesce(lower(m.options['latitude']), '') THEN 'latitude'
-          WHEN lower(o.longitude) <> coalesce(lower(m.options['longitude']), '') THEN 'longitude'
-          WHEN lower(CASE WHEN o.scale = 'robust' THEN o.scale ELSE NULL END) <> coalesce(lower(m.options['scale']), '')
-            THEN 'scale'
-          ELSE NULL
-        END AS overridden
-      FROM __km_with_asked
-    )
-    FROM __km_with_bounds
-    SELECT m, start_divergence
-    WHERE CASE
-      WHEN asked NOT IN (start_divergence, 'squared_euclidean')
-        THEN error(concat('kmeans_fit: start_from has divergence ''', start_divergence, ''', not ''', asked,
-        ''': leave divergence out'))
-      WHEN o.scale IN ['standard', 'robust'] AND bounds.low >= 0
-        THEN error(concat('kmeans_fit: scale ''', o.scale, ''' makes negative values, which divergence ''', asked,
-        ''' cannot take: use ''minmax'''))
-      WHEN cardinality(o.feature_weights) > 0 AND asked NOT IN ['squared_euclidean', 'cosine']
-        THEN error(concat('kmeans_fit: feature_weights multiplies squared differences, which divergence ''', asked,
-        ''' does not sum: leave it out'))
-      WHEN m.options['group_by'] IS NOT NULL
-        THEN error(concat('kmeans_fit: start_from names ''', m.name,
-        ''', which has a model for each group of its group_by: name one without'))
-      WHEN m IS NOT NULL AND overridden IS NOT NULL
-        THEN error(concat('kmeans_fit: start_from brings its own transform, which has another ', overridden,
-        ': leave that out'))
-      ELSE true
-    END
-  ) FROM (
-  -- Which columns to read. Numeric features come first, then categorical ones.
-  WITH __km_layout AS MATERIALIZED (
-    FROM __km_asked_layout('kmeans_fit', "source")
-  ) FROM (
-  -- The one read of the source.
-  WITH __km_rows AS MATERIALIZED (
-    SELECT votes, scalars, numbers, lengths, labels, w, usable, gaps FROM __km_read("source")
-  ) FROM (
-  -- How many rows are used, and the weight of one that has none.
-  WITH __km_counts AS MATERIALIZED (
-    FROM __km_counts_step('__km_layout')
-  ) FROM (
-  -- Each numeric feature's most common length, if any feature is a vector.
-  WITH __km_usual_lengths AS NOT MATERIALIZED (
-    SELECT list(usual ORDER BY f ASC) AS usual_lengths
-    FROM (
-      SELECT f, mode(n) AS usual
-      FROM (SELECT generate_subscripts(lengths, 1) AS f, unnest(lengths) AS n FROM __km_rows)
-      GROUP BY f
-    )
-  ) FROM (
-  -- Each categorical feature's categories, in binary order.
-  WITH __km_seen_categories AS NOT MATERIALIZED (
-    SELECT list(seen ORDER BY f ASC) AS seen_categories
-    FROM (
-      SELECT f, coalesce(list(text ORDER BY encode(text) ASC) FILTER (text IS NOT NULL), []) AS seen
-      FROM (SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS text FROM __km_rows WHERE usable)
-      GROUP BY f
-    )
-  ) FROM (
-  -- Where each feature lies in a row laid end to end.
-  WITH __km_shape AS MATERIALIZED (
-    FROM __km_shape_step('__km_layout')
-  ) FROM (
-  -- The mean, the ends and the quartiles of each value, where filling or scaling needs them.
-  WITH __km_ranges AS MATERIALIZED (
-    FROM __km_ranges_step('__km_rows')
-  ) FROM (
-  -- Sample standard deviations, in a second pass that no offset upsets. A filled value adds 0.
-  WITH __km_deviations AS MATERIALIZED (
-    FROM __km_deviations_step('__km_rows')
-  ) FROM (
-  -- All that turns a row into a point.
-  WITH __km_config AS MATERIALIZED (
-    FROM __km_config_step('__km_shape')
-  ) FROM (
-  -- The centres to start from, if they are given.
-  WITH __km_starting AS MATERIALIZED (
-    SELECT coalesce(given_centers, m.centers) AS starting
-    FROM __km_start, (
-      -- Given centres go through all that a row does.
-      WITH __km_given_centers AS NOT MATERIALIZED (
-        SELECT *, true AS usable,
-          CASE WHEN len(center) = len(cfg_owners) THEN center
-            ELSE error(concat('kmeans_fit: each centre needs a length of ', len(cfg_owners),
-            ', one value for each feature, but one has ', len(center))) END AS laid_out
-        FROM (
-          SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
-          FROM (SELECT TRY_CAST(g.centers AS DOUBLE[][]) AS all_centers FROM __km_given AS g)
-        ), __km_config
-      )
-      SELECT list(x ORDER BY j ASC) AS given_centers
-      FROM __km_transform('__km_given_centers')
-    )
-  ) FROM (
-  -- How many centres are wanted, and whether they must be seeded.
-  WITH __km_plan AS MATERIALIZED (
-    SELECT
-      coalesce(n_given, o.k::BIGINT) AS wanted,
-      n_given IS NULL AS needs_seeds,
-      CASE WHEN n_given IS NULL THEN o.runs ELSE 1 END AS attempts
-    FROM __km_options AS o, __km_config, (SELECT len(starting) AS n_given FROM __km_starting)
-    WHERE CASE
-      WHEN o.k <> wanted
-        THEN error(concat('kmeans_fit: k is ', o.k::BIGINT, ', but ', wanted, ' starting ', CASE WHEN wanted = 1
-        THEN 'centre was' ELSE 'centres were' END, ' given: leave k out'))
-      WHEN wanted * coalesce(len(cfg_components), len(cfg_owners)) > 50000000
-        THEN error(concat('kmeans_fit: k × dimensions is ', wanted * coalesce(len(cfg_components), len(cfg_owners)),
-        ', over the limit of ', 50000000, ': lower k, or use fewer features'))
-      ELSE true
-    END
-  ) FROM (
-  -- The usable rows, laid end to end.
-  WITH __km_laid_out AS NOT MATERIALIZED (
-    WITH __km_with_padded AS NOT MATERIALIZED (
-      SELECT *,
-        CASE
-          WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
-          ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
-            WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
-            WHEN lengths[f] <> width
-            THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
-              ' where length ', width, ' is needed'))
-            ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
-          END))
-        END AS padded
-      FROM __km_rows, __km_config
-    ),
-    __km_with_laid_out AS NOT MATERIALIZED (
-      SELECT *,
-        CASE
-          WHEN labels IS NULL THEN padded
-          ELSE padded || flatten(list_transform(labels, lambda text, f:
-            list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
-        END AS laid_out
-      FROM __km_with_padded
-    )
-    FROM __km_with_laid_out
-    WHERE CASE WHEN usable THEN true ELSE len(laid_out) < 0 END
-  ) FROM (
-  -- The usable rows, in the space that is clustered.
-  WITH __km_points AS MATERIALIZED (
-    SELECT x, coalesce(w, cfg_mean_weight) AS w, hash(laid_out) AS fingerprint
-    FROM __km_transform('__km_laid_out')
-  ) FROM (
-  -- The weighted variance of each dimension, measured from the heaviest point to avoid cancellation.
-  WITH __km_spread AS MATERIALIZED (
-    SELECT list(variance ORDER BY i ASC) AS variances, sqrt(avg(variance)) AS spread
-    FROM (
-      SELECT i, greatest(0, fsum(w * gap * gap) / fsum(w) - (fsum(w * gap) / fsum(w)) ** 2) AS variance
-      FROM (
-        SELECT w, generate_subscripts(heaviest, 1) AS i, unnest(x) - unnest(heaviest) AS gap
-        FROM __km_points, (SELECT arg_max(x, (w, fingerprint)) AS heaviest FROM __km_points)
-      )
-      GROUP BY i
-    )
-  ) FROM (
-  -- One row if the seeds are to come from a sample, and otherwise none.
-  WITH __km_sampling AS MATERIALIZED (
-    SELECT greatest(20000, 200 * wanted) AS sample_size, 20 AS draws, hash(hash(o.seed, -1)) AS salt
-    FROM __km_plan, __km_options AS o, (SELECT count(*) AS n FROM __km_points WHERE w > 0)
-    WHERE needs_seeds AND n > sample_size
-  ) FROM (
-  -- A few points, drawn by weight. A point that is far from all of them is rare or remote.
-  WITH __km_rough_centers AS MATERIALIZED (
-    SELECT drawn AS centroids
-    FROM __km_sampling, (
-      WITH __km_distinct AS NOT MATERIALIZED (
-        SELECT fingerprint, fsum(w) AS mass
-        FROM __km_points, __km_sampling
-        GROUP BY fingerprint
+        "k" AS k,
+        "features" AS features,
+        "exclude" AS exclude,
+        "weight" AS weight,
+        "divergence" AS divergence,
+        "smoothing" AS smoothing,
+        "init" AS init,
+        "init_steps" AS init_steps,
+        "centers" AS centers,
+        "start_from" AS start_from,
+        "runs" AS runs,
+        "refine" AS refine,
+        "max_iter" AS max_iter,
+        "tol" AS tol,
+        "seed" AS seed,
+        "strategy" AS strategy,
+        "empty" AS empty,
+        "scale" AS scale,
+        "pca" AS pca,
+        "missing" AS missing,
+        "categorical" AS categorical,
+        "checkpoint_interval" AS checkpoint_interval,
+        "name" AS name,
+        "save" AS save,
+        "min_size" AS min_size,
+        "max_size" AS max_size,
+        "balance" AS balance,
+        "group_by" AS group_by,
+        "order_by" AS order_by,
+        "number_like" AS number_like,
+        "feature_weights" AS feature_weights,
+        "log_features" AS log_features,
+        "latitude" AS latitude,
+        "longitude" AS longitude,
+        "trim" AS trim
+    ) FROM (
+    -- The options, checked, with NULL for a default filled in.
+    WITH __km_options AS MATERIALIZED (
+      SELECT o.k, o.features, o.exclude, o.weight, o.divergence, o.smoothing, o.init, o.init_steps, o.start_from,
+        o.runs, o.max_iter, o.tol, o.seed, o.strategy, o.empty, o.scale, o.missing, o.categorical, o.name, o.order_by,
+        o.feature_weights, o.log_features, o.latitude, o.longitude
+      FROM __km_given AS g, (
+        SELECT
+          TRY_CAST(g.k::VARCHAR AS DOUBLE) AS k,
+          CASE
+            WHEN typeof(g.features) LIKE '%]' THEN TRY_CAST(g.features AS VARCHAR[])
+            WHEN g.features IS NOT NULL THEN [g.features::VARCHAR]
+          END AS features,
+          CASE
+            WHEN typeof(g.exclude) LIKE '%]' THEN TRY_CAST(g.exclude AS VARCHAR[])
+            WHEN g.exclude IS NOT NULL THEN [g.exclude::VARCHAR]
+          END AS exclude,
+          g.weight::VARCHAR AS weight,
+          coalesce(g.divergence::VARCHAR, 'squared_euclidean') AS divergence,
+          TRY_CAST(coalesce(g.smoothing::VARCHAR, '1e-10') AS DOUBLE) AS smoothing,
+          ['k-means||', 'k-means++', 'random'][
+            list_position(['kmeans||', 'kmeans++', 'random'],
+              translate(lower(coalesce(g.init::VARCHAR, 'k-means||')), '_-', ''))] AS init,
+          TRY_CAST(coalesce(g.init_steps::VARCHAR, '5') AS DOUBLE) AS init_steps,
+          TRY_CAST(g.centers AS DOUBLE[][]) AS centers,
+          g.start_from::VARCHAR AS start_from,
+          TRY_CAST(coalesce(g.runs::VARCHAR, '1') AS DOUBLE) AS runs,
+          TRY_CAST(g.refine::VARCHAR AS BOOLEAN) AS refine,
+          TRY_CAST(coalesce(g.max_iter::VARCHAR, '1000') AS DOUBLE) AS max_iter,
+          TRY_CAST(coalesce(g.tol::VARCHAR, '0.0001') AS DOUBLE) AS tol,
+          TRY_CAST(coalesce(g.seed::VARCHAR, '0') AS DOUBLE) AS seed,
+          ['auto', 'crossjoin', 'broadcast'][
+            list_position(['auto', 'crossjoin', 'broadcast'],
+              translate(lower(coalesce(g.strategy::VARCHAR, 'auto')), '_-', ''))] AS strategy,
+          ['reseed', 'drop'][
+            list_position(['reseed', 'drop'],
+              translate(lower(coalesce(g.empty::VARCHAR, 'reseed')), '_-', ''))] AS empty,
+          ['none', 'standard', 'minmax', 'robust'][
+            list_position(['none', 'standard', 'minmax', 'robust'],
+              translate(lower(coalesce(g.scale::VARCHAR, 'none')), '_-', ''))] AS scale,
+          TRY_CAST(g.pca::VARCHAR AS DOUBLE) AS pca,
+          ['skip', 'mean', 'error'][
+            list_position(['skip', 'mean', 'error'],
+              translate(lower(coalesce(g.missing::VARCHAR, 'skip')), '_-', ''))] AS missing,
+          CASE
+            WHEN typeof(g.categorical) LIKE '%]' THEN TRY_CAST(g.categorical AS VARCHAR[])
+            WHEN g.categorical IS NOT NULL THEN [g.categorical::VARCHAR]
+          END AS categorical,
+          TRY_CAST(g.checkpoint_interval::VARCHAR AS DOUBLE) AS checkpoint_interval,
+          g.name::VARCHAR AS name,
+          TRY_CAST(g.save::VARCHAR AS BOOLEAN) AS save,
+          TRY_CAST(g.min_size::VARCHAR AS DOUBLE) AS min_size,
+          TRY_CAST(g.max_size::VARCHAR AS DOUBLE) AS max_size,
+          ['size', 'weight'][
+            list_position(['size', 'weight'], translate(lower(g.balance::VARCHAR), '_-', ''))] AS balance,
+          CASE
+            WHEN typeof(g.group_by) LIKE '%]' THEN TRY_CAST(g.group_by AS VARCHAR[])
+            WHEN g.group_by IS NOT NULL THEN [g.group_by::VARCHAR]
+          END AS group_by,
+          g.order_by::VARCHAR AS order_by,
+          g.number_like::VARCHAR AS number_like,
+          TRY_CAST(g.feature_weights AS MAP(VARCHAR, DOUBLE)) AS feature_weights,
+          CASE
+            WHEN typeof(g.log_features) LIKE '%]' THEN TRY_CAST(g.log_features AS VARCHAR[])
+            WHEN g.log_features IS NOT NULL THEN [g.log_features::VARCHAR]
+          END AS log_features,
+          g.latitude::VARCHAR AS latitude,
+          g.longitude::VARCHAR AS longitude,
+          TRY_CAST(g.trim::VARCHAR AS DOUBLE) AS trim
+        FROM __km_given AS g
+      ) AS o
+      WHERE CASE
+        WHEN (g.latitude IS NULL) <> (g.longitude IS NULL)
+          THEN error(concat('kmeans_fit: latitude and longitude go together: give both'))
+        WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL
+          AND translate(lower(o.divergence), '_-', '') IS DISTINCT FROM 'squaredeuclidean'
+          THEN error(concat('kmeans_fit: latitude and divergence cannot go together, since places are ',
+          'clustered by their distance on the globe alone: leave one out'))
+        WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL
+          AND translate(lower(o.scale), '_-', '') IS DISTINCT FROM 'none'
+          THEN error(concat('kmeans_fit: latitude and scale cannot go together, since places are clustered ',
+          'by their distance on the globe alone: leave one out'))
+        WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND cardinality(o.feature_weights) > 0
+          THEN error(concat('kmeans_fit: latitude and feature_weights cannot go together, since places are ',
+          'clustered by their distance on the globe alone: leave one out'))
+        WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND len(o.log_features) > 0
+          THEN error(concat('kmeans_fit: latitude and log_features cannot go together, since places are ',
+          'clustered by their distance on the globe alone: leave one out'))
+        WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND len(o.categorical) > 0
+          THEN error(concat('kmeans_fit: latitude and categorical cannot go together, since places are ',
+          'clustered by their distance on the globe alone: leave one out'))
+        WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND o.missing = 'mean'
+          THEN error(concat('kmeans_fit: latitude and missing := ''mean'' cannot go together, since a missing ',
+          'place cannot be filled in: leave one out'))
+        WHEN lower(g.k::VARCHAR) = 'auto' THEN __km_needs_hosted_tier('kmeans_fit', 'k := ''auto''')
+        WHEN o.strategy = 'broadcast' THEN __km_needs_hosted_tier('kmeans_fit', 'strategy := ''broadcast''')
+        WHEN g.centers IS NOT NULL AND g.start_from IS NOT NULL
+          THEN error(concat('kmeans_fit: centers and start_from are both given: keep one'))
+        WHEN g.k IS NULL AND g.centers IS NULL AND g.start_from IS NULL
+          THEN error(concat('kmeans_fit: k is required: pass k := 5, say, or give centers or start_from'))
+        WHEN g.k IS NOT NULL AND (o.k BETWEEN 1 AND 100000 AND o.k = floor(o.k)) IS NOT TRUE
+          THEN error(concat('kmeans_fit: k must be a whole number from 1 to 100000, not ', __km_shown(g.k)))
+        WHEN g.weight IS NOT NULL AND (o.weight <> '') IS NOT TRUE
+          THEN error(concat('kmeans_fit: weight must be a name, not ', __km_shown(g.weight)))
+        WHEN g.divergence IS NOT NULL AND (o.divergence <> '') IS NOT TRUE
+          THEN error(concat('kmeans_fit: divergence must be a divergence''s name, not ', __km_shown(g.divergence)))
+        WHEN g.smoothing IS NOT NULL AND (o.smoothing BETWEEN 0 AND 1000) IS NOT TRUE
+          THEN error(concat('kmeans_fit: smoothing must be a number from 0 to 1000, not ', __km_shown(g.smoothing)))
+        WHEN g.init IS NOT NULL AND (o.init <> '') IS NOT TRUE
+          THEN error(concat('kmeans_fit: init must be one of ''k-means||'', ''k-means++'', ''random'', not ',
+          __km_shown(g.init)))
+        WHEN g.init_steps IS NOT NULL
+          AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE
+          THEN error(concat('kmeans_fit: init_steps must be a whole number from 1 to 100, not ',
+          __km_shown(g.init_steps)))
+        WHEN g.centers IS NOT NULL AND (len(o.centers) <= 100000 AND list_count(o.centers) = len(o.centers)) IS NOT TRUE
+          THEN error(concat('kmeans_fit: centers must be a list of centres, each a list of finite numbers, ', 'not ',
+          __km_shown(g.centers)))
+        WHEN len(o.centers) = 0
+          OR len(list_filter(flatten(o.centers), lambda v: abs(v) < 1e+100)) < len(flatten(o.centers))
+          THEN error(concat('kmeans_fit: centers must hold at least one centre, and only finite numbers'))
+        WHEN g.start_from IS NOT NULL AND (o.start_from <> '') IS NOT TRUE
+          THEN error(concat('kmeans_fit: start_from must be a name, not ', __km_shown(g.start_from)))
+        WHEN g.runs IS NOT NULL AND (o.runs BETWEEN 1 AND 1000 AND o.runs = floor(o.runs)) IS NOT TRUE
+          THEN error(concat('kmeans_fit: runs must be a whole number from 1 to 1000, not ', __km_shown(g.runs)))
+        WHEN g.refine IS NOT NULL AND (o.refine IS NOT NULL) IS NOT TRUE
+          THEN error(concat('kmeans_fit: refine must be true or false, not ', __km_shown(g.refine)))
+        WHEN o.refine::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'refine')
+        WHEN g.max_iter IS NOT NULL
+          AND (o.max_iter BETWEEN 0 AND 1000000 AND o.max_iter = floor(o.max_iter)) IS NOT TRUE
+          THEN error(concat('kmeans_fit: max_iter must be a whole number from 0 to 1000000, not ',
+          __km_shown(g.max_iter)))
+        WHEN g.tol IS NOT NULL AND (o.tol BETWEEN 0 AND 1000000000) IS NOT TRUE
+          THEN error(concat('kmeans_fit: tol must be a number from 0 to 1000000000, not ', __km_shown(g.tol)))
+        WHEN g.seed IS NOT NULL AND (isfinite(o.seed) AND o.seed = floor(o.seed)) IS NOT TRUE
+          THEN error(concat('kmeans_fit: seed must be a whole number, not ', __km_shown(g.seed)))
+        WHEN g.strategy IS NOT NULL AND (o.strategy <> '') IS NOT TRUE
+          THEN error(concat('kmeans_fit: strategy must be one of ''auto'', ''crossjoin'', ''broadcast'', not ',
+          __km_shown(g.strategy)))
+        WHEN g.empty IS NOT NULL AND (o.empty <> '') IS NOT TRUE
+          THEN error(concat('kmeans_fit: empty must be one of ''reseed'', ''drop'', not ', __km_shown(g.empty)))
+        WHEN g.scale IS NOT NULL AND (o.scale <> '') IS NOT TRUE
+          THEN error(concat('kmeans_fit: scale must be one of ''none'', ''standard'', ''minmax'', ''robust'', not ',
+          __km_shown(g.scale)))
+        WHEN g.pca IS NOT NULL AND (isfinite(o.pca)) IS NOT TRUE
+          THEN error(concat('kmeans_fit: pca must be a whole number of components, or a share between 0 and ',
+          '1, not ', __km_shown(g.pca)))
+        WHEN o.pca::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'pca')
+        WHEN g.missing IS NOT NULL AND (o.missing <> '') IS NOT TRUE
+          THEN error(concat('kmeans_fit: missing must be one of ''skip'', ''mean'', ''error'', not ',
+          __km_shown(g.missing)))
+        WHEN g.checkpoint_interval IS NOT NULL
+          AND (o.checkpoint_interval BETWEEN 0 AND 1000000
+          AND o.checkpoint_interval = floor(o.checkpoint_interval)) IS NOT TRUE
+          THEN error(concat('kmeans_fit: checkpoint_interval must be a whole number from 0 to 1000000, not ',
+          __km_shown(g.checkpoint_interval)))
+        WHEN o.checkpoint_interval::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'checkpoint_interval')
+        WHEN g.name IS NOT NULL AND (o.name <> '') IS NOT TRUE
+          THEN error(concat('kmeans_fit: name must be a name, not ', __km_shown(g.name)))
+        WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE
+          THEN error(concat('kmeans_fit: save must be true or false, not ', __km_shown(g.save)))
+        WHEN o.save::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'save')
+        WHEN g.min_size IS NOT NULL
+          AND (o.min_size BETWEEN 0 AND 9007199254740991 AND o.min_size = floor(o.min_size)) IS NOT TRUE
+          THEN error(concat('kmeans_fit: min_size must be a whole number of 0 or more, not ', __km_shown(g.min_size)))
+        WHEN o.min_size::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'min_size')
+        WHEN g.max_size IS NOT NULL
+          AND (o.max_size BETWEEN 1 AND 9007199254740991 AND o.max_size = floor(o.max_size)) IS NOT TRUE
+          THEN error(concat('kmeans_fit: max_size must be a whole number of 1 or more, not ', __km_shown(g.max_size)))
+        WHEN o.max_size::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'max_size')
+        WHEN g.balance IS NOT NULL AND (o.balance <> '') IS NOT TRUE
+          THEN error(concat('kmeans_fit: balance must be one of ''size'', ''weight'', not ', __km_shown(g.balance)))
+        WHEN translate(lower(o.balance), '_-', '') IS DISTINCT FROM NULL
+          THEN __km_needs_hosted_tier('kmeans_fit', 'balance')
+        WHEN len(o.group_by) > 0 THEN __km_needs_hosted_tier('kmeans_fit', 'group_by')
+        WHEN g.order_by IS NOT NULL AND (o.order_by <> '') IS NOT TRUE
+          THEN error(concat('kmeans_fit: order_by must be a feature''s name, which DESC may follow, not ',
+          __km_shown(g.order_by)))
+        WHEN g.number_like IS NOT NULL AND (o.number_like <> '') IS NOT TRUE
+          THEN error(concat('kmeans_fit: number_like must be a name, not ', __km_shown(g.number_like)))
+        WHEN translate(lower(o.number_like), '_-', '') IS DISTINCT FROM NULL
+          THEN __km_needs_hosted_tier('kmeans_fit', 'number_like')
+        WHEN g.feature_weights IS NOT NULL
+          AND (len(list_filter(map_values(o.feature_weights), lambda w:
+          w >= 0 AND w < 1e+100)) = cardinality(o.feature_weights)) IS NOT TRUE
+          THEN error(concat('kmeans_fit: feature_weights must be a map of features to numbers of 0 or more, ',
+          'such as MAP {''spend'': 4}, not ', __km_shown(g.feature_weights)))
+        WHEN g.latitude IS NOT NULL AND (o.latitude <> '') IS NOT TRUE
+          THEN error(concat('kmeans_fit: latitude must be a name, not ', __km_shown(g.latitude)))
+        WHEN g.longitude IS NOT NULL AND (o.longitude <> '') IS NOT TRUE
+          THEN error(concat('kmeans_fit: longitude must be a name, not ', __km_shown(g.longitude)))
+        WHEN g.trim IS NOT NULL AND (o.trim BETWEEN 0 AND 0.5e0) IS NOT TRUE
+          THEN error(concat('kmeans_fit: trim must be a share from 0 to 0.5, not ', __km_shown(g.trim)))
+        WHEN o.trim::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'trim')
+        ELSE true
+      END
+    ) FROM (
+    -- The model to start from, if any, and the divergence.
+    WITH __km_start AS MATERIALIZED (
+      WITH __km_with_asked AS NOT MATERIALIZED (
+        SELECT *,
+          coalesce(
+            ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+              list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+                translate(lower(o.divergence), '_-', ''))],
+            error(concat('kmeans_fit: divergence ''', o.divergence, ''' is not known here. Use one of ',
+              '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+              ', or add it in Node with registerDivergence'))) AS asked,
+          CASE WHEN CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN 'squared_chord'
+            ELSE o.divergence END = 'squared_chord' THEN CASE WHEN m IS NOT NULL THEN m.divergence
+            WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END ELSE coalesce(
+            ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+              list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+                translate(lower(CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL
+                THEN 'squared_chord' ELSE o.divergence END), '_-', ''))],
+            error(concat('kmeans_fit: divergence ''', CASE WHEN m IS NOT NULL THEN m.divergence
+              WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END,
+              ''' is not known here. Use one of ',
+              '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+              ', or add it in Node with registerDivergence'))) END AS start_divergence
+        FROM (SELECT o FROM __km_options AS o), query(CASE WHEN
+          "start_from" IS NULL THEN
+          concat('SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, ',
+            'converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], ',
+            'divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], ',
+            'weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], ',
+            'categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean ',
+            'DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration ',
+            'INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), ',
+            'fitted_at TIMESTAMP, format_version INTEGER) AS m') ELSE
+          concat('SELECT m FROM __km_model(''kmeans_fit'', (SELECT o.start_from FROM __km_options ',
+            'AS o), NULL, NULL) AS m') END)
       ),
-      __km_winners AS NOT MATERIALIZED (
-        SELECT min_by(fingerprint, -ln(((hash(xor(fingerprint, salt)) >> 12) + 0.5e0) / 2 ** 52) / mass,
-          draws) AS winners
-        FROM __km_distinct, (SELECT draws::BIGINT AS draws, salt FROM __km_sampling)
-        WHERE mass > 0
+      __km_with_bounds AS NOT MATERIALIZED (
+        SELECT *,
+          CASE asked
+            WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+            WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+            WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+            WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
+          END AS bounds,
+          CASE
+            WHEN lower('{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
+              '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)),
+                'string_agg', ', ') || '}') <> coalesce(lower(m.options['feature_weights']), '') THEN 'feature_weights'
+            WHEN lower('[' || list_aggregate(list_transform(o.log_features, lambda n:
+              '"' || replace(replace(n, '\', '\\'), '"', '\"') || '"'), 'string_agg',
+              ', ') || ']') <> coalesce(lower(m.options['log_features']), '') THEN 'log_features'
+            WHEN lower(o.latitude) <> coalesce(lower(m.options['latitude']), '') THEN 'latitude'
+            WHEN lower(o.longitude) <> coalesce(lower(m.options['longitude']), '') THEN 'longitude'
+            WHEN lower(CASE WHEN o.scale = 'robust' THEN o.scale ELSE NULL END) <> coalesce(lower(m.options['scale']),
+              '') THEN 'scale'
+            ELSE NULL
+          END AS overridden
+        FROM __km_with_asked
       )
-      SELECT coalesce(list(x ORDER BY draw_order ASC), []) AS drawn
+      FROM __km_with_bounds
+      SELECT m, start_divergence
+      WHERE CASE
+        WHEN asked NOT IN (start_divergence, 'squared_euclidean')
+          THEN error(concat('kmeans_fit: start_from has divergence ''', start_divergence, ''', not ''', asked,
+          ''': leave divergence out'))
+        WHEN o.scale IN ['standard', 'robust'] AND bounds.low >= 0
+          THEN error(concat('kmeans_fit: scale ''', o.scale, ''' makes negative values, which divergence ''', asked,
+          ''' cannot take: use ''minmax'''))
+        WHEN cardinality(o.feature_weights) > 0 AND asked NOT IN ['squared_euclidean', 'cosine']
+          THEN error(concat('kmeans_fit: feature_weights multiplies squared differences, which divergence ''', asked,
+          ''' does not sum: leave it out'))
+        WHEN m.options['group_by'] IS NOT NULL
+          THEN error(concat('kmeans_fit: start_from names ''', m.name,
+          ''', which has a model for each group of its group_by: name one without'))
+        WHEN m IS NOT NULL AND overridden IS NOT NULL
+          THEN error(concat('kmeans_fit: start_from brings its own transform, which has another ', overridden,
+          ': leave that out'))
+        ELSE true
+      END
+    ) FROM (
+    -- Which columns to read. Numeric features come first, then categorical ones.
+    WITH __km_layout AS MATERIALIZED (
+      FROM __km_asked_layout('kmeans_fit', "source")
+    ) FROM (
+    -- The one read of the source.
+    WITH __km_rows AS MATERIALIZED (
+      SELECT votes, scalars, numbers, lengths, labels, w, usable, gaps FROM __km_read("source")
+    ) FROM (
+    -- How many rows are used, and the weight of one that has none.
+    WITH __km_counts AS MATERIALIZED (
+      FROM __km_counts_step('__km_layout')
+    ) FROM (
+    -- Each numeric feature's most common length, if any feature is a vector.
+    WITH __km_usual_lengths AS NOT MATERIALIZED (
+      SELECT list(usual ORDER BY f ASC) AS usual_lengths
       FROM (
-        SELECT x, min(draw_order) AS draw_order
-        FROM __km_points
-        JOIN (SELECT generate_subscripts(winners, 1) AS draw_order, unnest(winners) AS fingerprint FROM __km_winners)
-          USING (fingerprint)
-        GROUP BY x
+        SELECT f, mode(n) AS usual
+        FROM (SELECT generate_subscripts(lengths, 1) AS f, unnest(lengths) AS n FROM __km_rows)
+        GROUP BY f
       )
-    )
-  ) FROM (
-  -- Each distinct point's share of the weight and of the cost.
-  WITH __km_shares AS NOT MATERIALIZED (
-    SELECT fingerprint, w,
-      w / sum(w) OVER () AS weight_share,
-      coalesce(cost / nullif(sum(cost) OVER (), 0), 0) AS cost_share
-    FROM (
-      SELECT min(fingerprint) AS fingerprint, fsum(w) AS w, fsum(w * distance) AS cost
-      FROM __km_assign('__km_points', '__km_rough_centers', true)
-      WHERE w > 0
-      GROUP BY hash(x)
-    )
-  ) FROM (
-  -- The costliest points are always sampled, so that one extreme outlier cannot hide the others.
-  WITH __km_priorities AS NOT MATERIALIZED (
-    SELECT fingerprint, w, sample_size,
-      CASE
-        WHEN row_number() OVER (ORDER BY cost_share::FLOAT DESC, fingerprint ASC) <= sample_size / 20
-        THEN 'inf'::DOUBLE
-        ELSE weight_share + cost_share
-      END AS importance,
-      importance / (((hash(xor(fingerprint, hash(salt))) >> 12) + 0.5e0) / 2 ** 52) AS priority
-    FROM __km_shares, __km_sampling
-  ) FROM (
-  -- The points of highest priority, each weighted to stand for those like it that are left out.
-  WITH __km_sampled AS NOT MATERIALIZED (
-    SELECT fingerprint,
-      w * greatest(1, nth_value(priority, sample_size + 1) OVER by_priority / importance) AS w
-    FROM __km_priorities
-    WINDOW by_priority AS (
-      ORDER BY priority DESC, fingerprint ASC ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING
-    )
-    QUALIFY row_number() OVER by_priority <= sample_size
-  ) FROM (
-  -- The points that seeds are drawn from: the sample, or else all.
-  WITH __km_seeding_points AS MATERIALIZED (
-    SELECT DISTINCT x, s.w, fingerprint
-    FROM __km_points JOIN __km_sampled AS s USING (fingerprint)
-    UNION ALL
-    SELECT x, w, fingerprint
-    FROM __km_points, (SELECT 1 FROM __km_plan WHERE needs_seeds AND NOT EXISTS (FROM __km_sampling))
-  ) FROM (
-  -- What the clusters are to be numbered by, if not by size.
-  WITH __km_ordering AS MATERIALIZED (
-    WITH __km_with_names AS NOT MATERIALIZED (
-      SELECT *,
-        flatten(list_transform(cfg_features, lambda feature, f: coalesce(
-          list_transform(range(1, cfg_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
-          list_transform(cfg_categories[f], lambda category: concat(feature, '=', category)),
-          [feature]))) AS names
-      FROM __km_config, (SELECT o FROM __km_options AS o)
-    ),
-    __km_with_whole_at AS NOT MATERIALIZED (
-      SELECT *,
-        coalesce(list_position(names, o.order_by),
-          list_position(list_transform(names, lambda n: lower(n)), lower(o.order_by))) AS whole_at
+    ) FROM (
+    -- Each categorical feature's categories, in binary order.
+    WITH __km_seen_categories AS NOT MATERIALIZED (
+      SELECT list(seen ORDER BY f ASC) AS seen_categories
+      FROM (
+        SELECT f, coalesce(list(text ORDER BY encode(text) ASC) FILTER (text IS NOT NULL), []) AS seen
+        FROM (SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS text FROM __km_rows WHERE usable)
+        GROUP BY f
+      )
+    ) FROM (
+    -- Where each feature lies in a row laid end to end.
+    WITH __km_shape AS MATERIALIZED (
+      FROM __km_shape_step('__km_layout')
+    ) FROM (
+    -- The mean, the ends and the quartiles of each value, where filling or scaling needs them.
+    WITH __km_ranges AS MATERIALIZED (
+      FROM __km_ranges_step('__km_rows')
+    ) FROM (
+    -- Sample standard deviations, in a second pass that no offset upsets. A filled value adds 0.
+    WITH __km_deviations AS MATERIALIZED (
+      FROM __km_deviations_step('__km_rows')
+    ) FROM (
+    -- All that turns a row into a point.
+    WITH __km_config AS MATERIALIZED (
+      FROM __km_config_step('__km_shape')
+    ) FROM (
+    -- The centres to start from, if they are given.
+    WITH __km_starting AS MATERIALIZED (
+      SELECT coalesce(given_centers, m.centers) AS starting
+      FROM __km_start, (
+        -- Given centres go through all that a row does.
+        WITH __km_given_centers AS NOT MATERIALIZED (
+          SELECT *, true AS usable,
+            CASE WHEN len(center) = len(cfg_owners) THEN center
+              ELSE error(concat('kmeans_fit: each centre needs a length of ', len(cfg_owners),
+              ', one value for each feature, but one has ', len(center))) END AS laid_out
+          FROM (
+            SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
+            FROM (SELECT TRY_CAST(g.centers AS DOUBLE[][]) AS all_centers FROM __km_given AS g)
+          ), __km_config
+        )
+        SELECT list(x ORDER BY j ASC) AS given_centers
+        FROM __km_transform('__km_given_centers')
+      )
+    ) FROM (
+    -- How many centres are wanted, and whether they must be seeded.
+    WITH __km_plan AS MATERIALIZED (
+      SELECT
+        coalesce(n_given, o.k::BIGINT) AS wanted,
+        n_given IS NULL AS needs_seeds,
+        CASE WHEN n_given IS NULL THEN o.runs ELSE 1 END AS attempts
+      FROM __km_options AS o, __km_config, (SELECT len(starting) AS n_given FROM __km_starting)
+      WHERE CASE
+        WHEN o.k <> wanted
+          THEN error(concat('kmeans_fit: k is ', o.k::BIGINT, ', but ', wanted, ' starting ', CASE WHEN wanted = 1
+          THEN 'centre was' ELSE 'centres were' END, ' given: leave k out'))
+        WHEN wanted * coalesce(len(cfg_components), len(cfg_owners)) > 50000000
+          THEN error(concat('kmeans_fit: k × dimensions is ', wanted * coalesce(len(cfg_components), len(cfg_owners)),
+          ', over the limit of ', 50000000, ': lower k, or use fewer features'))
+        ELSE true
+      END
+    ) FROM (
+    -- The usable rows, laid end to end.
+    WITH __km_laid_out AS NOT MATERIALIZED (
+      WITH __km_with_padded AS NOT MATERIALIZED (
+        SELECT *,
+          CASE
+            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+            ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
+              WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+              WHEN lengths[f] <> width
+              THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+                ' where length ', width, ' is needed'))
+              ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+            END))
+          END AS padded
+        FROM __km_rows, __km_config
+      ),
+      __km_with_laid_out AS NOT MATERIALIZED (
+        SELECT *,
+          CASE
+            WHEN labels IS NULL THEN padded
+            ELSE padded || flatten(list_transform(labels, lambda text, f:
+              list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+          END AS laid_out
+        FROM __km_with_padded
+      )
+      FROM __km_with_laid_out
+      WHERE CASE WHEN usable THEN true ELSE len(laid_out) < 0 END
+    ) FROM (
+    -- The usable rows, in the space that is clustered.
+    WITH __km_points AS MATERIALIZED (
+      SELECT x, coalesce(w, cfg_mean_weight) AS w, hash(laid_out) AS fingerprint
+      FROM __km_transform('__km_laid_out')
+    ) FROM (
+    -- The weighted variance of each dimension, measured from the heaviest point to avoid cancellation.
+    WITH __km_spread AS MATERIALIZED (
+      SELECT list(variance ORDER BY i ASC) AS variances, sqrt(avg(variance)) AS spread
+      FROM (
+        SELECT i, greatest(0, fsum(w * gap * gap) / fsum(w) - (fsum(w * gap) / fsum(w)) ** 2) AS variance
+        FROM (
+          SELECT w, generate_subscripts(heaviest, 1) AS i, unnest(x) - unnest(heaviest) AS gap
+          FROM __km_points, (SELECT arg_max(x, (w, fingerprint)) AS heaviest FROM __km_points)
+        )
+        GROUP BY i
+      )
+    ) FROM (
+    -- One row if the seeds are to come from a sample, and otherwise none.
+    WITH __km_sampling AS MATERIALIZED (
+      SELECT greatest(20000, 200 * wanted) AS sample_size, 20 AS draws, hash(hash(o.seed, -1)) AS salt
+      FROM __km_plan, __km_options AS o, (SELECT count(*) AS n FROM __km_points WHERE w > 0)
+      WHERE needs_seeds AND n > sample_size
+    ) FROM (
+    -- A few points, drawn by weight. A point that is far from all of them is rare or remote.
+    WITH __km_rough_centers AS MATERIALIZED (
+      SELECT drawn AS centroids
+      FROM __km_sampling, (
+        WITH __km_distinct AS NOT MATERIALIZED (
+          SELECT fingerprint, fsum(w) AS mass
+          FROM __km_points, __km_sampling
+          GROUP BY fingerprint
+        ),
+        __km_winners AS NOT MATERIALIZED (
+          SELECT min_by(fingerprint, -ln(((hash(xor(fingerprint, salt)) >> 12) + 0.5e0) / 2 ** 52) / mass,
+            draws) AS winners
+          FROM __km_distinct, (SELECT draws::BIGINT AS draws, salt FROM __km_sampling)
+          WHERE mass > 0
+        )
+        SELECT coalesce(list(x ORDER BY draw_order ASC), []) AS drawn
+        FROM (
+          SELECT x, min(draw_order) AS draw_order
+          FROM __km_points
+          JOIN (SELECT generate_subscripts(winners, 1) AS draw_order, unnest(winners) AS fingerprint FROM __km_winners)
+            USING (fingerprint)
+          GROUP BY x
+        )
+      )
+    ) FROM (
+    -- Each distinct point's share of the weight and of the cost.
+    WITH __km_shares AS NOT MATERIALIZED (
+      SELECT fingerprint, w,
+        w / sum(w) OVER () AS weight_share,
+        coalesce(cost / nullif(sum(cost) OVER (), 0), 0) AS cost_share
+      FROM (
+        SELECT min(fingerprint) AS fingerprint, fsum(w) AS w, fsum(w * distance) AS cost
+        FROM __km_assign('__km_points', '__km_rough_centers', true)
+        WHERE w > 0
+        GROUP BY hash(x)
+      )
+    ) FROM (
+    -- The costliest points are always sampled, so that one extreme outlier cannot hide the others.
+    WITH __km_priorities AS NOT MATERIALIZED (
+      SELECT fingerprint, w, sample_size,
+        CASE
+          WHEN row_number() OVER (ORDER BY cost_share::FLOAT DESC, fingerprint ASC) <= sample_size / 20
+          THEN 'inf'::DOUBLE
+          ELSE weight_share + cost_share
+        END AS importance,
+        importance / (((hash(xor(fingerprint, hash(salt))) >> 12) + 0.5e0) / 2 ** 52) AS priority
+      FROM __km_shares, __km_sampling
+    ) FROM (
+    -- The points of highest priority, each weighted to stand for those like it that are left out.
+    WITH __km_sampled AS NOT MATERIALIZED (
+      SELECT fingerprint,
+        w * greatest(1, nth_value(priority, sample_size + 1) OVER by_priority / importance) AS w
+      FROM __km_priorities
+      WINDOW by_priority AS (
+        ORDER BY priority DESC, fingerprint ASC ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING
+      )
+      QUALIFY row_number() OVER by_priority <= sample_size
+    ) FROM (
+    -- The points that seeds are drawn from: the sample, or else all.
+    WITH __km_seeding_points AS MATERIALIZED (
+      SELECT DISTINCT x, s.w, fingerprint
+      FROM __km_points JOIN __km_sampled AS s USING (fingerprint)
+      UNION ALL
+      SELECT x, w, fingerprint
+      FROM __km_points, (SELECT 1 FROM __km_plan WHERE needs_seeds AND NOT EXISTS (FROM __km_sampling))
+    ) FROM (
+    -- What the clusters are to be numbered by, if not by size.
+    WITH __km_ordering AS MATERIALIZED (
+      WITH __km_with_names AS NOT MATERIALIZED (
+        SELECT *,
+          flatten(list_transform(cfg_features, lambda feature, f: coalesce(
+            list_transform(range(1, cfg_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+            list_transform(cfg_categories[f], lambda category: concat(feature, '=', category)),
+            [feature]))) AS names
+        FROM __km_config, (SELECT o FROM __km_options AS o)
+      ),
+      __km_with_whole_at AS NOT MATERIALIZED (
+        SELECT *,
+          coalesce(list_position(names, o.order_by),
+            list_position(list_transform(names, lambda n: lower(n)), lower(o.order_by))) AS whole_at
+        FROM __km_with_names
+      ),
+      __km_with_order_at AS NOT MATERIALIZED (
+        SELECT *,
+          CASE WHEN o.order_by IS NOT NULL
+            THEN coalesce(whole_at,
+            coalesce(list_position(names,
+            concat(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+            regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))),
+            list_position(list_transform(names, lambda n: lower(n)),
+            lower(concat(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+            regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))))),
+            error(concat('kmeans_fit: ', 'order_by', ' names "',
+            concat(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+            regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is')),
+            '", which is not a feature. The features are: ', array_to_string(names, ', ')))) END AS order_at,
+          CASE WHEN whole_at IS NULL
+            AND lower(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 3, 'is')) = 'desc'
+            THEN -1 ELSE 1 END AS order_sign
+        FROM __km_with_whole_at
+      )
+      FROM __km_with_order_at
+      SELECT order_at, order_sign, cfg_divergence, cfg_components
+    ) FROM (
+    -- One run after another: seed, iterate, measure.
+    WITH RECURSIVE __km_runs AS MATERIALIZED (
+      SELECT 0 AS run,
+        NULL::STRUCT(centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], cost DOUBLE,
+        history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER) AS r
+      UNION ALL
+      FROM __km_runs_next('__km_runs')
+    ) FROM (
+    -- The first run whose cost is the lowest, rounding aside.
+    WITH __km_best AS MATERIALIZED (
+      SELECT r
+      FROM __km_runs
+      WHERE r.cost <= (SELECT min(r.cost) * (1 + 1e-12) FROM __km_runs)
+      ORDER BY run ASC
+      LIMIT 1
+    ) FROM (
+    -- The centres of the best run.
+    WITH __km_final AS MATERIALIZED (
+      SELECT r.centers AS centroids FROM __km_best
+    ) FROM (
+    -- The distances at ranks that grow by a fixed ratio, from the farthest row to the nearest.
+    WITH __km_baseline AS MATERIALIZED (
+      SELECT '[' || string_agg(
+        printf('[%d,%.9g]', place, distance * 1.0000000074505806e0), ',' ORDER BY place ASC
+      ) || ']' AS distance_ranks
+      FROM (
+        SELECT distance,
+          row_number() OVER (ORDER BY distance DESC) - 1 AS place,
+          count(*) OVER () - 1 AS last_place
+        FROM __km_assign('__km_points', '__km_final', false)
+        WHERE w > 0
+      )
+      WHERE place IN (0, last_place)
+        OR place = floor(1.045e0 ** ceil(ln(greatest(place, 1)) / ln(1.045e0)))
+    ) FROM (
+    -- Each value of each default scalar feature f, and the same as v if it is a whole number.
+    WITH __km_whole_numbers AS NOT MATERIALIZED (
+      SELECT f, value, CASE WHEN value = floor(value) AND abs(value) < 1e15 THEN value::BIGINT END AS v
+      FROM (
+        SELECT generate_subscripts(scalars, 1) AS f, unnest(scalars) AS value
+        FROM (SELECT coalesce(scalars, numbers) AS scalars FROM __km_rows, __km_layout WHERE len(cfg_scalars) > 0)
+      )
+    ) FROM (
+    -- Warns of n whole numbers that span n values and hash as that span does, or that differ under the name of a label.
+    WITH __km_row_numbers AS NOT MATERIALIZED (
+      SELECT list(concat('feature "', cfg_features[cfg_scalars[f]],
+        '" only numbers the rows: name it in exclude, or in features to keep it') ORDER BY f ASC) AS numbering_warnings
+      FROM __km_layout, (
+        SELECT f, count(*) AS n, min(v) AS low, max(v) AS high, bit_xor(hash(v)) AS hashes, count(v) AS n_whole,
+          bool_and(value = floor(value)) AS are_whole,
+          min(value, 1000) FILTER (NOT isnan(value)) AS lowest
+        FROM __km_whole_numbers
+        GROUP BY f
+      )
+      WHERE CASE
+        WHEN regexp_matches(lower(cfg_features[cfg_scalars[f]]),
+          concat('^(index|idx|level_\d+|row|obs|serial|phone|s[lr]?no)$|(number|code|#)$|(^|[ ',
+          '_.:#/-])(no|nr|nbr|key)\.?$|(account|client|cust|customer|employee|invoice|item|',
+          'member|movie|order|passenger|patient|person|product|record|row|session|store|stu',
+          'dent|transaction|user|gu|uu|acct|card|case|line|policy|ref|seq|serial|ticket)[ ',
+          '_.:#/-]?(num|no|nr|nbr|key|index)$'))
+        THEN are_whole AND len(lowest) >= 10 AND list_unique(lowest) = len(lowest)
+        WHEN n >= 10 AND n_whole = n AND high - low + 1 = n
+        THEN hashes = list_bit_xor(list_transform(range(low, high + 1), lambda v: hash(v)))
+      END
+    ) FROM (
+    -- Warns of columns of text that hold mostly numbers.
+    WITH __km_numeric_text AS NOT MATERIALIZED (
+      SELECT list(concat('column "', cfg_texts[f],
+        '" is left out: its numbers are stored as text. Cast it to use it, or name it in ',
+        'exclude') ORDER BY f ASC) AS text_warnings
+      FROM __km_layout, (
+        SELECT f
+        FROM (SELECT generate_subscripts(votes, 1) AS f, unnest(votes) AS vote FROM __km_rows)
+        GROUP BY f
+        HAVING sum(vote) > 0
+      )
+    ) FROM (
+    -- Warns if the values that scaling leaves as they are drown the others.
+    WITH __km_unscaled AS NOT MATERIALIZED (
+      WITH __km_with_is_unscaled AS NOT MATERIALIZED (
+        SELECT *,
+          list_transform(variances, lambda variance, i: (cfg_scale[i] = 1 AND CASE o.scale
+            WHEN 'robust' THEN variance > 4
+            WHEN 'minmax' THEN list_contains(cfg_categorical, cfg_owners[i])
+          END) IS TRUE) AS is_unscaled
+        FROM __km_config, __km_spread, (SELECT o FROM __km_options AS o)
+      ),
+      __km_with_names AS NOT MATERIALIZED (
+        SELECT *,
+          list_filter(cfg_features, lambda feature:
+            list_contains(list_where(cfg_owners, is_unscaled), feature)) AS names,
+          list_sum(list_where(variances, is_unscaled)) / list_sum(variances) AS share,
+          list_sum(list_filter(variances, lambda variance, i: NOT is_unscaled[i])) AS scaled
+        FROM __km_with_is_unscaled
+      )
       FROM __km_with_names
-    ),
-    __km_with_order_at AS NOT MATERIALIZED (
-      SELECT *,
-        CASE WHEN o.order_by IS NOT NULL
-          THEN coalesce(whole_at,
-          coalesce(list_position(names,
-          concat(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
-          regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))),
-          list_position(list_transform(names, lambda n: lower(n)),
-          lower(concat(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
-          regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))))),
-          error(concat('kmeans_fit: ', 'order_by', ' names "',
-          concat(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
-          regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is')),
-          '", which is not a feature. The features are: ', array_to_string(names, ', ')))) END AS order_at,
-        CASE WHEN whole_at IS NULL
-          AND lower(regexp_extract(o.order_by, '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 3, 'is')) = 'desc' THEN -1
-          ELSE 1 END AS order_sign
-      FROM __km_with_whole_at
-    )
-    FROM __km_with_order_at
-    SELECT order_at, order_sign, cfg_divergence, cfg_components
-  ) FROM (
-  -- One run after another: seed, iterate, measure.
-  WITH RECURSIVE __km_runs AS MATERIALIZED (
-    SELECT 0 AS run,
-      NULL::STRUCT(centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], cost DOUBLE,
-      history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER) AS r
-    UNION ALL
-    FROM __km_runs_next('__km_runs')
-  ) FROM (
-  -- The first run whose cost is the lowest, rounding aside.
-  WITH __km_best AS MATERIALIZED (
-    SELECT r
-    FROM __km_runs
-    WHERE r.cost <= (SELECT min(r.cost) * (1 + 1e-12) FROM __km_runs)
-    ORDER BY run ASC
-    LIMIT 1
-  ) FROM (
-  -- The centres of the best run.
-  WITH __km_final AS MATERIALIZED (
-    SELECT r.centers AS centroids FROM __km_best
-  ) FROM (
-  -- The distances at ranks that grow by a fixed ratio, from the farthest row to the nearest.
-  WITH __km_baseline AS MATERIALIZED (
-    SELECT '[' || string_agg(
-      printf('[%d,%.9g]', place, distance * 1.0000000074505806e0), ',' ORDER BY place ASC
-    ) || ']' AS distance_ranks
-    FROM (
-      SELECT distance,
-        row_number() OVER (ORDER BY distance DESC) - 1 AS place,
-        count(*) OVER () - 1 AS last_place
-      FROM __km_assign('__km_points', '__km_final', false)
-      WHERE w > 0
-    )
-    WHERE place IN (0, last_place)
-      OR place = floor(1.045e0 ** ceil(ln(greatest(place, 1)) / ln(1.045e0)))
-  ) FROM (
-  -- Each value of each default scalar feature f, or NULL if it is not a whole number.
-  WITH __km_whole_numbers AS NOT MATERIALIZED (
-    SELECT f, CASE WHEN value = floor(value) AND abs(value) < 1e15 THEN value::BIGINT END AS v
-    FROM (
-      SELECT generate_subscripts(scalars, 1) AS f, unnest(scalars) AS value
-      FROM (SELECT coalesce(scalars, numbers) AS scalars FROM __km_rows, __km_layout WHERE len(cfg_scalars) > 0)
-    )
-  ) FROM (
-  -- Warns of features that only number the rows: n whole numbers that span n values, and hash as that span does.
-  WITH __km_row_numbers AS NOT MATERIALIZED (
-    SELECT list(concat('feature "', cfg_features[cfg_scalars[f]],
-      '" only numbers the rows: name it in exclude, or in features to keep it') ORDER BY f ASC) AS numbering_warnings
-    FROM __km_layout, (
-      SELECT f, count(*) AS n, min(v) AS low, max(v) AS high, bit_xor(hash(v)) AS hashes, count(v) AS n_whole
-      FROM __km_whole_numbers
-      GROUP BY f
-    )
-    WHERE CASE WHEN n >= 10 AND n_whole = n AND high - low + 1 = n
-      THEN hashes = list_bit_xor(list_transform(range(low, high + 1), lambda v: hash(v)))
-    END
-  ) FROM (
-  -- Warns of columns of text that hold mostly numbers.
-  WITH __km_numeric_text AS NOT MATERIALIZED (
-    SELECT list(concat('column "', cfg_texts[f],
-      '" is left out: its numbers are stored as text. Cast it to use it, or name it in ',
-      'exclude') ORDER BY f ASC) AS text_warnings
-    FROM __km_layout, (
-      SELECT f
-      FROM (SELECT generate_subscripts(votes, 1) AS f, unnest(votes) AS vote FROM __km_rows)
-      GROUP BY f
-      HAVING sum(vote) > 0
-    )
-  ) FROM (
-  SELECT
-    CAST(coalesce(o.name, "source"::VARCHAR) AS VARCHAR) AS name,
-    CAST(len(r.centers) AS INTEGER) AS k,
-    CAST(r.cost AS DOUBLE) AS cost,
-    CAST(len(r.history) AS INTEGER) AS iterations,
-    CAST(r.converged AS BOOLEAN) AS converged,
-    CAST(n_rows AS BIGINT) AS n_rows,
-    CAST(n_skipped AS BIGINT) AS n_skipped,
-    CAST(list_concat(list_filter([
-      CASE WHEN CASE WHEN o.empty = 'drop' THEN r.seeded ELSE len(r.centers) END < wanted
-        THEN concat('only ', len(r.centers), ' distinct ', CASE WHEN len(r.centers) = 1 THEN 'row' ELSE 'rows' END,
-          ' for k = ', wanted, ': each has its own centre') END,
-      CASE WHEN NOT r.converged AND o.max_iter > 0
-        THEN concat('did not converge in ', len(r.history), ' ', CASE WHEN len(r.history) = 1 THEN 'iteration'
-          ELSE 'iterations' END, ': raise max_iter or tol') END,
-      CASE WHEN n_skipped > 0
-        THEN concat('skipped ', n_skipped, ' ', CASE WHEN n_skipped = 1 THEN 'row' ELSE 'rows' END,
-          ' with missing values') END,
-      CASE WHEN cfg_scale IS NULL AND cfg_components IS NULL AND NOT cfg_divergence = 'squared_chord'
-        AND len(variances) >= 3 AND list_max(variances) / nullif(list_sum(variances), 0) > 0.9
-        THEN concat('feature "', flatten(list_transform(cfg_features, lambda feature, f: coalesce(
-          list_transform(range(1, cfg_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
-          list_transform(cfg_categories[f], lambda category: concat(feature, '=', category)),
-          [feature])))[list_position(variances, list_max(variances))], '" holds ',
-            round(100 * list_max(variances) / nullif(list_sum(variances), 0))::INTEGER,
-            '% of the variance: consider scale := ''standard''') END
-    ], lambda warning: warning IS NOT NULL), text_warnings, numbering_warnings) AS VARCHAR[]) AS warnings,
-    CAST(cfg_divergence AS VARCHAR) AS divergence,
-    CAST(cfg_features AS VARCHAR[]) AS features,
-    CAST(r.centers AS DOUBLE[][]) AS centers,
-    CAST(r.sizes AS BIGINT[]) AS sizes,
-    CAST(r.weights AS DOUBLE[]) AS weights,
-    CAST(r.costs AS DOUBLE[]) AS costs,
-    CAST({
-      lengths: cfg_lengths,
-      categories: cfg_categories,
-      fill: cfg_fill,
-      shift: cfg_shift,
-      scale: cfg_scale,
-      pca_mean: cfg_pca_mean,
-      components: cfg_components,
-      smoothing: cfg_smoothing
-    } AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[],
-      pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
-    CAST(r.history AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
-    CAST(map_from_entries(list_filter([
-      ('source', "source"::VARCHAR),
-      ('k', CASE WHEN needs_seeds THEN o.k::BIGINT::VARCHAR ELSE NULL END),
-      ('weight', cfg_weight),
-      ('divergence', cfg_divergence),
-      ('smoothing', __km_number_text(cfg_smoothing)),
-      ('init', o.init),
-      ('init_steps', __km_number_text(o.init_steps)),
-      ('start_from', o.start_from),
-      ('runs', __km_number_text(o.runs)),
-      ('max_iter', __km_number_text(o.max_iter)),
-      ('tol', __km_number_text(o.tol)),
-      ('seed', __km_number_text(o.seed)),
-      ('strategy', 'crossjoin'),
-      ('empty', o.empty),
-      ('scale', CASE WHEN m IS NULL THEN o.scale ELSE coalesce(m.options['scale'], 'none') END),
-      ('missing', cfg_missing),
-      ('order_by', o.order_by),
-      ('feature_weights', CASE WHEN m IS NULL
-        THEN '{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
-        '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)), 'string_agg',
-          ', ') || '}' ELSE m.options['feature_weights'] END),
-      ('log_features', CASE WHEN m IS NULL
-        THEN '[' || list_aggregate(list_transform(o.log_features, lambda n:
-        '"' || replace(replace(n, '\', '\\'), '"', '\"') || '"'), 'string_agg', ', ') || ']'
-        ELSE m.options['log_features'] END),
-      ('latitude', CASE WHEN m IS NULL THEN o.latitude ELSE m.options['latitude'] END),
-      ('longitude', CASE WHEN m IS NULL THEN o.longitude ELSE m.options['longitude'] END),
-      ('distance_ranks', distance_ranks)
-    ], lambda entry: entry[2] IS NOT NULL)) AS MAP(VARCHAR, VARCHAR)) AS options,
-    CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
-    CAST(CASE WHEN cfg_logged IS NOT NULL OR cfg_divergence = 'squared_chord' THEN 2
-      ELSE 1 END AS INTEGER) AS format_version
-  FROM __km_best, __km_options AS o, __km_config, __km_start, __km_plan, __km_counts, __km_spread,
-    __km_baseline, __km_numeric_text, __km_row_numbers
-  )))))))))))))))))))))))))))))))
-)
-ORDER BY cost
-LIMIT 1;
+      SELECT CASE
+        WHEN cfg_bounds IS NULL AND cfg_components IS NULL
+          AND scaled >= 1e-120 AND share > 0.6666666666666666e0
+        THEN CASE WHEN o.scale = 'robust' THEN
+          concat('scale ''robust'' leaves "', array_to_string(names, '", "'), '" unscaled, with ',
+            round(100 * share)::INTEGER, '% of the variance, as it does a mostly constant column: use scale := ',
+            '''standard'', or lower its weight in feature_weights') ELSE
+          concat('the categories of "', array_to_string(names, '", "'), '" hold ', round(100 * share)::INTEGER,
+            '% of the variance, and drown the numbers that scale ''minmax'' shrinks: use scale ',
+            ':= ''standard'', or lower their weight in feature_weights') END
+      END AS unscaled_warning
+    ) FROM (
+    SELECT
+      CAST(coalesce(o.name, "source"::VARCHAR) AS VARCHAR) AS name,
+      CAST(len(r.centers) AS INTEGER) AS k,
+      CAST(r.cost AS DOUBLE) AS cost,
+      CAST(len(r.history) AS INTEGER) AS iterations,
+      CAST(r.converged AS BOOLEAN) AS converged,
+      CAST(n_rows AS BIGINT) AS n_rows,
+      CAST(n_skipped AS BIGINT) AS n_skipped,
+      CAST(list_concat(list_filter([
+        CASE WHEN CASE WHEN o.empty = 'drop' THEN r.seeded ELSE len(r.centers) END < wanted
+          THEN concat('only ', len(r.centers), ' distinct ', CASE WHEN len(r.centers) = 1 THEN 'row' ELSE 'rows' END,
+            ' for k = ', wanted, ': each has its own centre') END,
+        CASE WHEN NOT r.converged AND o.max_iter > 0
+          THEN concat('did not converge in ', len(r.history), ' ', CASE WHEN len(r.history) = 1 THEN 'iteration'
+            ELSE 'iterations' END, ': raise max_iter or tol') END,
+        CASE WHEN n_skipped > 0
+          THEN concat('skipped ', n_skipped, ' ', CASE WHEN n_skipped = 1 THEN 'row' ELSE 'rows' END,
+            ' with missing values') END,
+        CASE WHEN cfg_scale IS NULL AND cfg_components IS NULL AND NOT cfg_divergence = 'squared_chord'
+          AND len(variances) >= 3 AND list_max(variances) / nullif(list_sum(variances), 0) > 0.9
+          THEN concat('feature "', flatten(list_transform(cfg_features, lambda feature, f: coalesce(
+            list_transform(range(1, cfg_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+            list_transform(cfg_categories[f], lambda category: concat(feature, '=', category)),
+            [feature])))[list_position(variances, list_max(variances))], '" holds ',
+              round(100 * list_max(variances) / nullif(list_sum(variances), 0))::INTEGER,
+              '% of the variance: consider scale := ''standard''') END,
+        unscaled_warning,
+        CASE WHEN len(cfg_convertibles) > 0
+          THEN concat('booleans and intervals are left out: "', array_to_string(cfg_convertibles, '", "'),
+            '". To use them, name a boolean in features, and turn an interval into seconds ',
+            'with epoch(). Or name them in exclude') END
+      ], lambda warning: warning IS NOT NULL), text_warnings, numbering_warnings) AS VARCHAR[]) AS warnings,
+      CAST(cfg_divergence AS VARCHAR) AS divergence,
+      CAST(cfg_features AS VARCHAR[]) AS features,
+      CAST(r.centers AS DOUBLE[][]) AS centers,
+      CAST(r.sizes AS BIGINT[]) AS sizes,
+      CAST(r.weights AS DOUBLE[]) AS weights,
+      CAST(r.costs AS DOUBLE[]) AS costs,
+      CAST({
+        lengths: cfg_lengths,
+        categories: cfg_categories,
+        fill: cfg_fill,
+        shift: cfg_shift,
+        scale: cfg_scale,
+        pca_mean: cfg_pca_mean,
+        components: cfg_components,
+        smoothing: cfg_smoothing
+      } AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[],
+        pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
+      CAST(r.history AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
+      CAST(map_from_entries(list_filter([
+        ('source', "source"::VARCHAR),
+        ('k', CASE WHEN needs_seeds THEN o.k::BIGINT::VARCHAR ELSE NULL END),
+        ('weight', cfg_weight),
+        ('divergence', cfg_divergence),
+        ('smoothing', __km_number_text(cfg_smoothing)),
+        ('init', o.init),
+        ('init_steps', __km_number_text(o.init_steps)),
+        ('start_from', o.start_from),
+        ('runs', __km_number_text(o.runs)),
+        ('max_iter', __km_number_text(o.max_iter)),
+        ('tol', __km_number_text(o.tol)),
+        ('seed', __km_number_text(o.seed)),
+        ('strategy', 'crossjoin'),
+        ('empty', o.empty),
+        ('scale', CASE WHEN m IS NULL THEN o.scale ELSE coalesce(m.options['scale'], 'none') END),
+        ('missing', cfg_missing),
+        ('order_by', o.order_by),
+        ('feature_weights', CASE WHEN m IS NULL
+          THEN '{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
+          '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)),
+            'string_agg', ', ') || '}' ELSE m.options['feature_weights'] END),
+        ('log_features', CASE WHEN m IS NULL
+          THEN '[' || list_aggregate(list_transform(o.log_features, lambda n:
+          '"' || replace(replace(n, '\', '\\'), '"', '\"') || '"'), 'string_agg', ', ') || ']'
+          ELSE m.options['log_features'] END),
+        ('latitude', CASE WHEN m IS NULL THEN o.latitude ELSE m.options['latitude'] END),
+        ('longitude', CASE WHEN m IS NULL THEN o.longitude ELSE m.options['longitude'] END),
+        ('distance_ranks', distance_ranks)
+      ], lambda entry: entry[2] IS NOT NULL)) AS MAP(VARCHAR, VARCHAR)) AS options,
+      CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
+      CAST(CASE WHEN cfg_logged IS NOT NULL OR cfg_divergence = 'squared_chord' THEN 2
+        ELSE 1 END AS INTEGER) AS format_version
+    FROM __km_best, __km_options AS o, __km_config, __km_start, __km_plan, __km_counts, __km_spread,
+      __km_baseline, __km_numeric_text, __km_row_numbers, __km_unscaled
+    ))))))))))))))))))))))))))))))))
+  )
+  ORDER BY cost
+  LIMIT 1
+);
 
 -- Every source row, in order, with its cluster and its distance to that centre.
 -- Example: SELECT cluster, count(*) FROM kmeans_predict('customers') GROUP BY cluster;
@@ -3030,7 +3115,7 @@ WITH __km_information AS NOT MATERIALIZED (
     GROUP BY group_no
   )
 ) FROM (
-SELECT n_rows, cost, wcss, bcss,
+SELECT n_rows, cost, wcss * unit AS wcss, bcss * unit AS bcss,
   CASE WHEN scorable THEN silhouette ELSE NULL END AS silhouette,
   CASE WHEN scorable THEN silhouette_divergence ELSE NULL END AS silhouette_divergence,
   CASE WHEN scorable THEN davies_bouldin ELSE NULL END AS davies_bouldin,
@@ -3051,8 +3136,9 @@ LEFT JOIN (
   )
   JOIN (SELECT group_no, fsum(w * distance) AS cost FROM __km_batch GROUP BY group_no) USING (group_no)
   JOIN (SELECT group_no,
-    map(CAST(m.options['group_by'] AS VARCHAR[]),
-    CAST(m.options['group'] AS VARCHAR[])) AS group_key FROM __km_picked AS m) USING (group_no)
+    map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key, CASE
+    WHEN m.divergence = 'squared_chord' THEN 40589753.12967744e0
+    ELSE 1 END AS unit FROM __km_picked AS m) USING (group_no)
   LEFT JOIN __km_silhouette USING (group_no)
   LEFT JOIN __km_divergence_silhouette USING (group_no)
   LEFT JOIN __km_davies_bouldin USING (group_no)
@@ -3110,17 +3196,26 @@ WITH __km_batch AS NOT MATERIALIZED (
   )
   WHERE nearest IS NOT NULL
 ) FROM (
--- The weighted mean of each value in each cluster. That of a constant is exact.
+-- The weighted mean of each value in each cluster. That of a constant is exact. A feature of weight 0 may have gaps.
 WITH __km_means AS MATERIALIZED (
   SELECT group_no, nearest, i,
-    least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean,
+    least(greatest(fsum(w * v) / fsum(w) FILTER (v IS NOT NULL), min(v)), max(v)) AS mean,
     min(v) AS low,
     max(v) AS high,
-    fsum(w) AS mass,
-    fsum(w * w) AS squared_mass,
-    count(*) AS n
+    fsum(w) FILTER (v IS NOT NULL) AS mass,
+    fsum(w * w) FILTER (v IS NOT NULL) AS squared_mass,
+    count(v) AS n
   FROM (SELECT group_no, nearest, w, generate_subscripts(raw, 1) AS i, unnest(raw) AS v FROM __km_batch WHERE w > 0)
   GROUP BY group_no, nearest, i
+) FROM (
+-- The same, with each mean longitude on the side of the date line where the middle of them all is.
+WITH __km_comparable AS NOT MATERIALIZED (
+  SELECT * REPLACE (CASE WHEN is_longitude
+    THEN mean - 360 * round((mean - degrees(atan2(sum(mass * sin(radians(mean))) OVER alike,
+    sum(mass * cos(radians(mean))) OVER alike))) / 360) ELSE mean END AS mean)
+  FROM (SELECT *, i = 2
+    AND (SELECT bool_or(m.divergence = 'squared_chord') FROM __km_picked AS m) AS is_longitude FROM __km_means)
+  WINDOW alike AS (PARTITION BY group_no, i)
 ) FROM (
 -- The same, with the squared deviations from it, and the mean of all rows.
 WITH __km_cells AS NOT MATERIALIZED (
@@ -3129,7 +3224,7 @@ WITH __km_cells AS NOT MATERIALIZED (
       greatest(sum(mass * mean) OVER alike / sum(mass) OVER alike, min(mean) OVER alike),
       max(mean) OVER alike
     ) AS overall_mean
-  FROM __km_means
+  FROM __km_comparable
   JOIN (
     SELECT group_no, nearest, i, fsum(w * (v - mean) * (v - mean)) AS squares
     FROM (SELECT group_no, nearest, w, generate_subscripts(raw, 1) AS i, unnest(raw) AS v FROM __km_batch WHERE w > 0)
@@ -3141,11 +3236,12 @@ WITH __km_cells AS NOT MATERIALIZED (
 SELECT
   nearest - 1 AS cluster,
   feature,
-  mean,
-  CASE WHEN n = 1 THEN NULL ELSE sqrt(squares / greatest(mass - squared_mass / mass, 1e-300)) END AS std,
-  overall_mean,
+  CASE WHEN is_longitude THEN (mean - 360 * ceil((mean - 180) / 360)) ELSE mean END AS mean,
+  CASE WHEN n <= 1 THEN NULL ELSE sqrt(squares / greatest(mass - squared_mass / mass, 1e-300)) END AS std,
+  CASE WHEN is_longitude THEN (overall_mean - 360 * ceil((overall_mean - 180) / 360))
+    ELSE overall_mean END AS overall_mean,
   CASE WHEN is_constant OR overall_squares = 0 THEN 0
-    ELSE (mean - overall_mean) * sqrt(overall_freedom / overall_squares) END AS z,
+    ELSE (c.mean - c.overall_mean) * sqrt(overall_freedom / overall_squares) END AS z,
   group_key
 FROM (
   SELECT *,
@@ -3154,7 +3250,7 @@ FROM (
     abs(sum(mass) OVER alike - sum(squared_mass) OVER alike / sum(mass) OVER alike) AS overall_freedom
   FROM __km_cells
   WINDOW alike AS (PARTITION BY group_no, i)
-)
+) AS c
 JOIN (
   SELECT group_no, group_key, generate_subscripts(names, 1) AS i, unnest(names) AS feature
   FROM (SELECT group_no,
@@ -3165,7 +3261,7 @@ JOIN (
     [feature]))) AS names FROM __km_picked AS m)
 ) USING (group_no, i)
 ORDER BY group_no ASC, nearest ASC, i ASC
-))))));
+)))))));
 
 -- As kmeans_predict, with is_anomaly for rows farther out than most of the source or the fit.
 -- Example: FROM kmeans_anomalies('customers', contamination := 0.02) WHERE is_anomaly;
@@ -3348,14 +3444,23 @@ WITH __km_picked AS MATERIALIZED (
 WITH __km_settings AS MATERIALIZED (
   SELECT list(coalesce(o.beta, CASE
     WHEN m.divergence = 'squared_chord' THEN 2 / sqrt(typical)
-    ELSE len(m.centers[1]) / (2 * typical)
+    ELSE least(len(m.centers[1]), len(list_filter(flatten(list_transform(m.features, lambda feature, f:
+      repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))), lambda owner:
+      list_contains(weightless, owner) IS NOT TRUE))) / (2 * typical)
   END, 0) ORDER BY m.group_no ASC) AS betas, first(o.top)::BIGINT AS n_ranks
-  FROM __km_options AS o, (SELECT m, CASE
-    WHEN m.cost > 0 THEN m.cost / (1 - coalesce(m.options['trim']::DOUBLE, 0))
-      / CASE WHEN m.options['weight'] IS NULL THEN m.n_rows ELSE list_sum(m.weights) END
-    ELSE list_avg(list_transform(m.centers[:100], lambda own: list_min(list_transform(m.centers, lambda other:
-      nullif(__km_direct(own, other, m.divergence), 0))))) / 4
-  END AS typical FROM __km_picked AS m)
+  FROM __km_options AS o, (
+    SELECT m, CASE
+      WHEN m.cost > 0 THEN m.cost / (1 - coalesce(m.options['trim']::DOUBLE, 0))
+        / CASE WHEN m.options['weight'] IS NULL THEN m.n_rows ELSE list_sum(m.weights) END
+      ELSE list_avg(list_transform(m.centers[:100], lambda own: list_min(list_transform(m.centers, lambda other:
+        nullif(__km_direct(own, other, m.divergence), 0))))) / 4
+    END AS typical,
+      CASE WHEN m.options['feature_weights'] IS NOT NULL THEN list_filter(m.features, lambda feature:
+        regexp_matches(m.options['feature_weights'],
+          '(?i)(^.|, )' || regexp_escape('"' || replace(replace(feature, '\', '\\'), '"',
+          '\"') || '"') || ': -?0[,}]')) END AS weightless
+    FROM __km_picked AS m
+  )
 ) FROM (
 -- A row for each of the nearest clusters. A skipped row stays, as one with none.
 WITH __km_ranks AS NOT MATERIALIZED (
@@ -3541,294 +3646,300 @@ CREATE OR REPLACE MACRO kmeans_update(
   "time_unit" := 'batches',
   "save" := NULL
 ) AS TABLE
+SELECT * REPLACE (map_from_entries(list_prepend(
+  {key: 'note', value: concat('not saved by this call: in the portable tier, only INSERT INTO kmeans_models ',
+    'saves a model')},
+  map_entries(options))) AS options)
 FROM (
-  -- The arguments, of whatever types they came in.
-  WITH __km_given AS MATERIALIZED (
-    SELECT
-      "decay" AS decay,
-      "half_life" AS half_life,
-      "time_unit" AS time_unit,
-      "save" AS save
-  ) FROM (
-  -- The options, checked, with NULL for a default filled in.
-  WITH __km_options AS MATERIALIZED (
-    SELECT o.decay, o.half_life, o.time_unit
-    FROM __km_given AS g, (
+  FROM (
+    -- The arguments, of whatever types they came in.
+    WITH __km_given AS MATERIALIZED (
       SELECT
-        TRY_CAST(coalesce(g.decay::VARCHAR, '1') AS DOUBLE) AS decay,
-        TRY_CAST(g.half_life::VARCHAR AS DOUBLE) AS half_life,
-        ['batches', 'points'][
-          list_position(['batches', 'points'],
-            translate(lower(coalesce(g.time_unit::VARCHAR, 'batches')), '_-', ''))] AS time_unit,
-        TRY_CAST(g.save::VARCHAR AS BOOLEAN) AS save
-      FROM __km_given AS g
-    ) AS o
-    WHERE CASE
-      WHEN o.decay <> 1 AND o.half_life > 0
-        THEN error(concat('kmeans_update: decay and half_life are both given: keep one'))
-      WHEN g.decay IS NOT NULL AND (o.decay BETWEEN 0 AND 1) IS NOT TRUE
-        THEN error(concat('kmeans_update: decay must be a number from 0 to 1, not ', __km_shown(g.decay)))
-      WHEN g.half_life IS NOT NULL AND (o.half_life BETWEEN 1e-300 AND 'Infinity'::DOUBLE) IS NOT TRUE
-        THEN error(concat('kmeans_update: half_life must be a number above 0, not ', __km_shown(g.half_life)))
-      WHEN g.time_unit IS NOT NULL AND (o.time_unit <> '') IS NOT TRUE
-        THEN error(concat('kmeans_update: time_unit must be one of ''batches'', ''points'', not ',
-        __km_shown(g.time_unit)))
-      WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE
-        THEN error(concat('kmeans_update: save must be true or false, not ', __km_shown(g.save)))
-      WHEN o.save::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_update', 'save')
-      ELSE true
-    END
-  ) FROM (
-  -- The model: one row, or one for each group.
-  WITH __km_picked AS MATERIALIZED (
-    SELECT *, row_number() OVER () AS group_no
-    FROM __km_model('kmeans_update', model, model_table, source) AS m
-    WHERE CASE
-      WHEN m.options['group_by'] IS NOT NULL
-        THEN error(concat('kmeans_update: model ''', m.name,
-        ''' was fitted with group_by, which an update cannot honour: fit it again with ', 'kmeans_fit'))
-      WHEN m.options['min_size'] IS NOT NULL
-        THEN error(concat('kmeans_update: model ''', m.name,
-        ''' was fitted with min_size, which an update cannot honour: fit it again with ', 'kmeans_fit'))
-      WHEN m.options['max_size'] IS NOT NULL
-        THEN error(concat('kmeans_update: model ''', m.name,
-        ''' was fitted with max_size, which an update cannot honour: fit it again with ', 'kmeans_fit'))
-      WHEN m.options['balance'] IS NOT NULL
-        THEN error(concat('kmeans_update: model ''', m.name,
-        ''' was fitted with balance, which an update cannot honour: fit it again with ', 'kmeans_fit'))
-      WHEN m.options['trim'] IS NOT NULL
-        THEN error(concat('kmeans_update: model ''', m.name,
-        ''' was fitted with trim, which an update cannot honour: fit it again with ', 'kmeans_fit'))
-      ELSE true
-    END
-    ORDER BY group_no ASC
-  ) FROM (
-  -- The model's divergence.
-  WITH __km_config AS MATERIALIZED (
-    SELECT
-      m.divergence AS cfg_divergence,
-      CASE m.divergence
-        WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-        WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-        WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-        WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-      END AS cfg_bounds,
-      CASE m.divergence
-        WHEN 'kl' THEN 'sum'
-        WHEN 'cosine' THEN 'length'
-        WHEN 'squared_chord' THEN 'length'
-      END AS cfg_normalize
-    FROM __km_picked AS m
-    LIMIT 1
-  ) FROM (
-  -- The one read of the source.
-  WITH __km_all AS MATERIALIZED (
-    SELECT w, group_no, nearest, x FROM __km_assigned('kmeans_update', source, '__km_picked')
-  ) FROM (
-  -- How many rows are used.
-  WITH __km_counts AS MATERIALIZED (
-    SELECT
-      count(nearest) AS n_rows,
-      count(*) - count(nearest) AS n_skipped
-    FROM __km_all
-  ) FROM (
-  -- The rows that are not skipped. One without a weight has its group's mean.
-  WITH __km_batch AS NOT MATERIALIZED (
-    SELECT __km_all.* REPLACE (coalesce(w, mean_weights[group_no], 1) AS w)
-    FROM __km_all, (
-      SELECT map_from_entries(list((group_no, mean))) AS mean_weights
-      FROM (SELECT group_no, favg(w) AS mean FROM __km_all WHERE nearest IS NOT NULL GROUP BY group_no)
-    )
-    WHERE nearest IS NOT NULL
-  ) FROM (
-  -- Each centre moves to the mean of its decayed past and its new rows.
-  WITH __km_blended AS MATERIALIZED (
-    WITH __km_with_mass AS NOT MATERIALIZED (
-      SELECT *,
-        old_mass + coalesce(new_mass, 0) AS mass
-      FROM (
+        "decay" AS decay,
+        "half_life" AS half_life,
+        "time_unit" AS time_unit,
+        "save" AS save
+    ) FROM (
+    -- The options, checked, with NULL for a default filled in.
+    WITH __km_options AS MATERIALIZED (
+      SELECT o.decay, o.half_life, o.time_unit
+      FROM __km_given AS g, (
         SELECT
-          generate_subscripts(m.centers, 1) AS j,
-          unnest(m.centers) AS center,
-          unnest(m.weights) * coalesce(0.5e0 ** (1 / o.half_life), o.decay) ** CASE WHEN o.time_unit = 'points'
-            THEN n.n_rows ELSE 1 END AS old_mass
-        FROM __km_picked AS m, __km_options AS o, __km_counts AS n
+          TRY_CAST(coalesce(g.decay::VARCHAR, '1') AS DOUBLE) AS decay,
+          TRY_CAST(g.half_life::VARCHAR AS DOUBLE) AS half_life,
+          ['batches', 'points'][
+            list_position(['batches', 'points'],
+              translate(lower(coalesce(g.time_unit::VARCHAR, 'batches')), '_-', ''))] AS time_unit,
+          TRY_CAST(g.save::VARCHAR AS BOOLEAN) AS save
+        FROM __km_given AS g
+      ) AS o
+      WHERE CASE
+        WHEN o.decay <> 1 AND o.half_life > 0
+          THEN error(concat('kmeans_update: decay and half_life are both given: keep one'))
+        WHEN g.decay IS NOT NULL AND (o.decay BETWEEN 0 AND 1) IS NOT TRUE
+          THEN error(concat('kmeans_update: decay must be a number from 0 to 1, not ', __km_shown(g.decay)))
+        WHEN g.half_life IS NOT NULL AND (o.half_life BETWEEN 1e-300 AND 'Infinity'::DOUBLE) IS NOT TRUE
+          THEN error(concat('kmeans_update: half_life must be a number above 0, not ', __km_shown(g.half_life)))
+        WHEN g.time_unit IS NOT NULL AND (o.time_unit <> '') IS NOT TRUE
+          THEN error(concat('kmeans_update: time_unit must be one of ''batches'', ''points'', not ',
+          __km_shown(g.time_unit)))
+        WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE
+          THEN error(concat('kmeans_update: save must be true or false, not ', __km_shown(g.save)))
+        WHEN o.save::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_update', 'save')
+        ELSE true
+      END
+    ) FROM (
+    -- The model: one row, or one for each group.
+    WITH __km_picked AS MATERIALIZED (
+      SELECT *, row_number() OVER () AS group_no
+      FROM __km_model('kmeans_update', model, model_table, source) AS m
+      WHERE CASE
+        WHEN m.options['group_by'] IS NOT NULL
+          THEN error(concat('kmeans_update: model ''', m.name,
+          ''' was fitted with group_by, which an update cannot honour: fit it again with ', 'kmeans_fit'))
+        WHEN m.options['min_size'] IS NOT NULL
+          THEN error(concat('kmeans_update: model ''', m.name,
+          ''' was fitted with min_size, which an update cannot honour: fit it again with ', 'kmeans_fit'))
+        WHEN m.options['max_size'] IS NOT NULL
+          THEN error(concat('kmeans_update: model ''', m.name,
+          ''' was fitted with max_size, which an update cannot honour: fit it again with ', 'kmeans_fit'))
+        WHEN m.options['balance'] IS NOT NULL
+          THEN error(concat('kmeans_update: model ''', m.name,
+          ''' was fitted with balance, which an update cannot honour: fit it again with ', 'kmeans_fit'))
+        WHEN m.options['trim'] IS NOT NULL
+          THEN error(concat('kmeans_update: model ''', m.name,
+          ''' was fitted with trim, which an update cannot honour: fit it again with ', 'kmeans_fit'))
+        ELSE true
+      END
+      ORDER BY group_no ASC
+    ) FROM (
+    -- The model's divergence.
+    WITH __km_config AS MATERIALIZED (
+      SELECT
+        m.divergence AS cfg_divergence,
+        CASE m.divergence
+          WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+          WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+          WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+          WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
+        END AS cfg_bounds,
+        CASE m.divergence
+          WHEN 'kl' THEN 'sum'
+          WHEN 'cosine' THEN 'length'
+          WHEN 'squared_chord' THEN 'length'
+        END AS cfg_normalize
+      FROM __km_picked AS m
+      LIMIT 1
+    ) FROM (
+    -- The one read of the source.
+    WITH __km_all AS MATERIALIZED (
+      SELECT w, group_no, nearest, x FROM __km_assigned('kmeans_update', source, '__km_picked')
+    ) FROM (
+    -- How many rows are used.
+    WITH __km_counts AS MATERIALIZED (
+      SELECT
+        count(nearest) AS n_rows,
+        count(*) - count(nearest) AS n_skipped
+      FROM __km_all
+    ) FROM (
+    -- The rows that are not skipped. One without a weight has its group's mean.
+    WITH __km_batch AS NOT MATERIALIZED (
+      SELECT __km_all.* REPLACE (coalesce(w, mean_weights[group_no], 1) AS w)
+      FROM __km_all, (
+        SELECT map_from_entries(list((group_no, mean))) AS mean_weights
+        FROM (SELECT group_no, favg(w) AS mean FROM __km_all WHERE nearest IS NOT NULL GROUP BY group_no)
       )
-      LEFT JOIN (
-        SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, min(mass) AS new_mass
+      WHERE nearest IS NOT NULL
+    ) FROM (
+    -- Each centre moves to the mean of its decayed past and its new rows.
+    WITH __km_blended AS MATERIALIZED (
+      WITH __km_with_mass AS NOT MATERIALIZED (
+        SELECT *,
+          old_mass + coalesce(new_mass, 0) AS mass
         FROM (
-          SELECT nearest, i, fsum(w * v) / fsum(w) AS mean, fsum(w) AS mass
-          FROM (SELECT nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM __km_batch WHERE w > 0)
-          GROUP BY nearest, i
+          SELECT
+            generate_subscripts(m.centers, 1) AS j,
+            unnest(m.centers) AS center,
+            unnest(m.weights) * coalesce(0.5e0 ** (1 / o.half_life), o.decay) ** CASE WHEN o.time_unit = 'points'
+              THEN n.n_rows ELSE 1 END AS old_mass
+          FROM __km_picked AS m, __km_options AS o, __km_counts AS n
         )
+        LEFT JOIN (
+          SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, min(mass) AS new_mass
+          FROM (
+            SELECT nearest, i, fsum(w * v) / fsum(w) AS mean, fsum(w) AS mass
+            FROM (SELECT nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM __km_batch WHERE w > 0)
+            GROUP BY nearest, i
+          )
+          GROUP BY nearest
+        ) USING (j), __km_config
+      ),
+      __km_with_blended AS NOT MATERIALIZED (
+        SELECT *,
+          CASE WHEN mean IS NULL THEN center
+            ELSE list_transform(list_zip(center, mean), lambda pair:
+            (1 - (new_mass / mass)) * pair[1] + (new_mass / mass) * pair[2]) END AS blended
+        FROM __km_with_mass
+      ),
+      __km_with_blended_length AS NOT MATERIALIZED (
+        SELECT *,
+          sqrt(list_inner_product(blended, blended)) AS blended_length
+        FROM __km_with_blended
+      )
+      FROM __km_with_blended_length
+      SELECT
+        list(CASE
+          WHEN cfg_normalize IS DISTINCT FROM 'length' THEN blended
+          WHEN blended_length = 0 THEN center
+          ELSE list_transform(blended, lambda v: v / blended_length)
+        END ORDER BY j ASC) AS moved,
+        list(mass ORDER BY j ASC) AS totals
+    ) FROM (
+    -- If the lightest cluster has all but died, the heaviest splits to replace it.
+    WITH __km_split AS MATERIALIZED (
+      WITH __km_with_heaviest AS NOT MATERIALIZED (
+        SELECT *,
+          list_position(totals, list_max(totals)) AS heaviest,
+          list_position(totals, list_min(totals)) AS dying,
+          list_min(totals) < 1e-8 * list_max(totals) AS splits
+        FROM __km_blended, __km_config
+      ),
+      __km_with_heavy AS NOT MATERIALIZED (
+        SELECT *,
+          moved[heaviest] AS heavy,
+          moved[dying] AS light
+        FROM __km_with_heaviest
+      ),
+      __km_with_nudge AS NOT MATERIALIZED (
+        SELECT *,
+          least(0.5e0, greatest(1e-10,
+            1e-13 * sqrt(list_inner_product(heavy, heavy)) / list_distance(heavy, light))) AS nudge
+        FROM __km_with_heavy
+      ),
+      __km_with_beside AS NOT MATERIALIZED (
+        SELECT *,
+          list_transform(list_zip(heavy, light), lambda pair: (1 - nudge) * pair[1] + nudge * pair[2]) AS beside,
+          (totals[heaviest] + totals[dying]) / 2 AS half
+        FROM __km_with_nudge
+      ),
+      __km_with_beside_length AS NOT MATERIALIZED (
+        SELECT *,
+          sqrt(list_inner_product(beside, beside)) AS beside_length
+        FROM __km_with_beside
+      ),
+      __km_with_split_center AS NOT MATERIALIZED (
+        SELECT *,
+          CASE
+            WHEN cfg_normalize IS DISTINCT FROM 'length' THEN beside
+            WHEN beside_length = 0 THEN heavy
+            ELSE list_transform(beside, lambda v: v / beside_length)
+          END AS split_center
+        FROM __km_with_beside_length
+      )
+      FROM __km_with_split_center
+      SELECT
+        list_transform(moved, lambda c, j: CASE WHEN splits AND j = dying THEN split_center ELSE c END) AS centroids,
+        list_transform(totals, lambda total, j: CASE WHEN splits AND j IN (dying, heaviest) THEN half
+          ELSE total END) AS masses
+    ) FROM (
+    -- The clusters keep their numbers, unless order_by gives them others. Those that they had are their origins.
+    WITH __km_updated AS MATERIALIZED (
+      WITH __km_with_names AS NOT MATERIALIZED (
+        SELECT *,
+          flatten(list_transform(m.features, lambda feature, f: coalesce(
+            list_transform(range(1, m.transform.lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+            list_transform(m.transform.categories[f], lambda category: concat(feature, '=', category)),
+            [feature]))) AS names
+        FROM __km_split, __km_config, (SELECT m FROM __km_picked AS m)
+      ),
+      __km_with_whole_at AS NOT MATERIALIZED (
+        SELECT *,
+          coalesce(list_position(names, m.options['order_by']),
+            list_position(list_transform(names, lambda n: lower(n)), lower(m.options['order_by']))) AS whole_at
+        FROM __km_with_names
+      ),
+      __km_with_order_at AS NOT MATERIALIZED (
+        SELECT *,
+          CASE WHEN m.options['order_by'] IS NOT NULL
+            THEN coalesce(whole_at,
+            coalesce(list_position(names,
+            concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+            regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))),
+            list_position(list_transform(names, lambda n: lower(n)),
+            lower(concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+            regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))))),
+            error(concat('kmeans_update: ', 'order_by', ' names "',
+            concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+            regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is')),
+            '", which is not a feature. The features are: ', array_to_string(names, ', ')))) END AS order_at,
+          CASE WHEN whole_at IS NULL
+            AND lower(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 3,
+            'is')) = 'desc' THEN -1 ELSE 1 END AS order_sign
+        FROM __km_with_whole_at
+      ),
+      __km_with_origins AS NOT MATERIALIZED (
+        SELECT *,
+          list_grade_up(list_transform(centroids, lambda c, j: (
+            order_sign * CASE
+              WHEN cfg_divergence = 'squared_chord'
+                THEN [degrees(atan2(c[3], sqrt(c[1] ** 2 + c[2] ** 2))), degrees(atan2(c[2], c[1]))][order_at]
+              WHEN m.transform.components IS NULL THEN c[order_at]
+              ELSE list_sum(list_transform(m.transform.components, lambda axis, a: c[a] * axis[order_at]))
+            END, j))) AS origins
+        FROM __km_with_order_at
+      )
+      FROM __km_with_origins
+      SELECT list_select(centroids, origins) AS centroids, list_select(masses, origins) AS masses, origins
+    ) FROM (
+    -- The batch, to be measured anew.
+    WITH __km_batch_points AS NOT MATERIALIZED (
+      SELECT x, w FROM __km_batch
+    ) FROM (
+    -- Each cluster's size and cost in the batch, under the new centres.
+    WITH __km_batch_costs AS NOT MATERIALIZED (
+      SELECT list(coalesce(n, 0) ORDER BY j ASC) AS sizes, list(coalesce(cost, 0) ORDER BY j ASC) AS costs
+      FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_updated)
+      LEFT JOIN (
+        SELECT nearest AS j, count(*) AS n, fsum(w * distance) AS cost
+        FROM __km_assign('__km_batch_points', '__km_updated', false)
         GROUP BY nearest
-      ) USING (j), __km_config
-    ),
-    __km_with_blended AS NOT MATERIALIZED (
-      SELECT *,
-        CASE WHEN mean IS NULL THEN center
-          ELSE list_transform(list_zip(center, mean), lambda pair:
-          (1 - (new_mass / mass)) * pair[1] + (new_mass / mass) * pair[2]) END AS blended
-      FROM __km_with_mass
-    ),
-    __km_with_blended_length AS NOT MATERIALIZED (
-      SELECT *,
-        sqrt(list_inner_product(blended, blended)) AS blended_length
-      FROM __km_with_blended
-    )
-    FROM __km_with_blended_length
+      ) USING (j)
+    ) FROM (
     SELECT
-      list(CASE
-        WHEN cfg_normalize IS DISTINCT FROM 'length' THEN blended
-        WHEN blended_length = 0 THEN center
-        ELSE list_transform(blended, lambda v: v / blended_length)
-      END ORDER BY j ASC) AS moved,
-      list(mass ORDER BY j ASC) AS totals
-  ) FROM (
-  -- If the lightest cluster has all but died, the heaviest splits to replace it.
-  WITH __km_split AS MATERIALIZED (
-    WITH __km_with_heaviest AS NOT MATERIALIZED (
-      SELECT *,
-        list_position(totals, list_max(totals)) AS heaviest,
-        list_position(totals, list_min(totals)) AS dying,
-        list_min(totals) < 1e-8 * list_max(totals) AS splits
-      FROM __km_blended, __km_config
-    ),
-    __km_with_heavy AS NOT MATERIALIZED (
-      SELECT *,
-        moved[heaviest] AS heavy,
-        moved[dying] AS light
-      FROM __km_with_heaviest
-    ),
-    __km_with_nudge AS NOT MATERIALIZED (
-      SELECT *,
-        least(0.5e0, greatest(1e-10,
-          1e-13 * sqrt(list_inner_product(heavy, heavy)) / list_distance(heavy, light))) AS nudge
-      FROM __km_with_heavy
-    ),
-    __km_with_beside AS NOT MATERIALIZED (
-      SELECT *,
-        list_transform(list_zip(heavy, light), lambda pair: (1 - nudge) * pair[1] + nudge * pair[2]) AS beside,
-        (totals[heaviest] + totals[dying]) / 2 AS half
-      FROM __km_with_nudge
-    ),
-    __km_with_beside_length AS NOT MATERIALIZED (
-      SELECT *,
-        sqrt(list_inner_product(beside, beside)) AS beside_length
-      FROM __km_with_beside
-    ),
-    __km_with_split_center AS NOT MATERIALIZED (
-      SELECT *,
-        CASE
-          WHEN cfg_normalize IS DISTINCT FROM 'length' THEN beside
-          WHEN beside_length = 0 THEN heavy
-          ELSE list_transform(beside, lambda v: v / beside_length)
-        END AS split_center
-      FROM __km_with_beside_length
-    )
-    FROM __km_with_split_center
-    SELECT
-      list_transform(moved, lambda c, j: CASE WHEN splits AND j = dying THEN split_center ELSE c END) AS centroids,
-      list_transform(totals, lambda total, j: CASE WHEN splits AND j IN (dying, heaviest) THEN half
-        ELSE total END) AS masses
-  ) FROM (
-  -- The clusters keep their numbers, unless order_by gives them others. Those that they had are their origins.
-  WITH __km_updated AS MATERIALIZED (
-    WITH __km_with_names AS NOT MATERIALIZED (
-      SELECT *,
-        flatten(list_transform(m.features, lambda feature, f: coalesce(
-          list_transform(range(1, m.transform.lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
-          list_transform(m.transform.categories[f], lambda category: concat(feature, '=', category)),
-          [feature]))) AS names
-      FROM __km_split, __km_config, (SELECT m FROM __km_picked AS m)
-    ),
-    __km_with_whole_at AS NOT MATERIALIZED (
-      SELECT *,
-        coalesce(list_position(names, m.options['order_by']),
-          list_position(list_transform(names, lambda n: lower(n)), lower(m.options['order_by']))) AS whole_at
-      FROM __km_with_names
-    ),
-    __km_with_order_at AS NOT MATERIALIZED (
-      SELECT *,
-        CASE WHEN m.options['order_by'] IS NOT NULL
-          THEN coalesce(whole_at,
-          coalesce(list_position(names,
-          concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
-          regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))),
-          list_position(list_transform(names, lambda n: lower(n)),
-          lower(concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
-          regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))))),
-          error(concat('kmeans_update: ', 'order_by', ' names "',
-          concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
-          regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is')),
-          '", which is not a feature. The features are: ', array_to_string(names, ', ')))) END AS order_at,
-        CASE WHEN whole_at IS NULL
-          AND lower(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 3,
-          'is')) = 'desc' THEN -1 ELSE 1 END AS order_sign
-      FROM __km_with_whole_at
-    ),
-    __km_with_origins AS NOT MATERIALIZED (
-      SELECT *,
-        list_grade_up(list_transform(centroids, lambda c, j: (
-          order_sign * CASE
-            WHEN cfg_divergence = 'squared_chord'
-              THEN [degrees(atan2(c[3], sqrt(c[1] ** 2 + c[2] ** 2))), degrees(atan2(c[2], c[1]))][order_at]
-            WHEN m.transform.components IS NULL THEN c[order_at]
-            ELSE list_sum(list_transform(m.transform.components, lambda axis, a: c[a] * axis[order_at]))
-          END, j))) AS origins
-      FROM __km_with_order_at
-    )
-    FROM __km_with_origins
-    SELECT list_select(centroids, origins) AS centroids, list_select(masses, origins) AS masses, origins
-  ) FROM (
-  -- The batch, to be measured anew.
-  WITH __km_batch_points AS NOT MATERIALIZED (
-    SELECT x, w FROM __km_batch
-  ) FROM (
-  -- Each cluster's size and cost in the batch, under the new centres.
-  WITH __km_batch_costs AS NOT MATERIALIZED (
-    SELECT list(coalesce(n, 0) ORDER BY j ASC) AS sizes, list(coalesce(cost, 0) ORDER BY j ASC) AS costs
-    FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_updated)
-    LEFT JOIN (
-      SELECT nearest AS j, count(*) AS n, fsum(w * distance) AS cost
-      FROM __km_assign('__km_batch_points', '__km_updated', false)
-      GROUP BY nearest
-    ) USING (j)
-  ) FROM (
-  SELECT
-    CAST(m.name AS VARCHAR) AS name,
-    CAST(m.k AS INTEGER) AS k,
-    CAST(list_sum(b.costs) AS DOUBLE) AS cost,
-    CAST(m.iterations + 1 AS INTEGER) AS iterations,
-    CAST(false AS BOOLEAN) AS converged,
-    CAST(n.n_rows AS BIGINT) AS n_rows,
-    CAST(n.n_skipped AS BIGINT) AS n_skipped,
-    CAST(CASE WHEN n.n_skipped > 0
-      THEN [concat('skipped ', n.n_skipped, ' ', CASE WHEN n.n_skipped = 1 THEN 'row' ELSE 'rows' END,
-      ' with missing values')] ELSE [] END AS VARCHAR[]) AS warnings,
-    CAST(m.divergence AS VARCHAR) AS divergence,
-    CAST(m.features AS VARCHAR[]) AS features,
-    CAST(centroids AS DOUBLE[][]) AS centers,
-    CAST(b.sizes AS BIGINT[]) AS sizes,
-    CAST(masses AS DOUBLE[]) AS weights,
-    CAST(b.costs AS DOUBLE[]) AS costs,
-    CAST(m.transform AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[],
-      pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
-    CAST(list_append(m.history[-99:], {
-      iteration: m.iterations + 1,
-      cost: list_sum(b.costs),
-      movement: list_max(list_transform(list_zip(list_select(m.centers, origins), centroids), lambda c:
-        list_distance(c[1], c[2])))
-    }) AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
-    CAST(map_from_entries(list_filter(map_entries(m.options), lambda entry:
-      entry.key NOT IN ('k', 'start_from', 'distance_ranks'))) AS MAP(VARCHAR, VARCHAR)) AS options,
-    CAST(greatest(make_timestamp(epoch_us(now())), m.fitted_at + INTERVAL 1 MICROSECOND) AS TIMESTAMP) AS fitted_at,
-    CAST(m.format_version AS INTEGER) AS format_version
-  FROM __km_picked AS m, __km_counts AS n, __km_updated, __km_batch_costs AS b
-  ))))))))))))
-)
-ORDER BY cost
-LIMIT 1;
+      CAST(m.name AS VARCHAR) AS name,
+      CAST(m.k AS INTEGER) AS k,
+      CAST(list_sum(b.costs) AS DOUBLE) AS cost,
+      CAST(m.iterations + 1 AS INTEGER) AS iterations,
+      CAST(false AS BOOLEAN) AS converged,
+      CAST(n.n_rows AS BIGINT) AS n_rows,
+      CAST(n.n_skipped AS BIGINT) AS n_skipped,
+      CAST(CASE WHEN n.n_skipped > 0
+        THEN [concat('skipped ', n.n_skipped, ' ', CASE WHEN n.n_skipped = 1 THEN 'row' ELSE 'rows' END,
+        ' with missing values')] ELSE [] END AS VARCHAR[]) AS warnings,
+      CAST(m.divergence AS VARCHAR) AS divergence,
+      CAST(m.features AS VARCHAR[]) AS features,
+      CAST(centroids AS DOUBLE[][]) AS centers,
+      CAST(b.sizes AS BIGINT[]) AS sizes,
+      CAST(masses AS DOUBLE[]) AS weights,
+      CAST(b.costs AS DOUBLE[]) AS costs,
+      CAST(m.transform AS STRUCT(lengths INTEGER[], categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[],
+        scale DOUBLE[], pca_mean DOUBLE[], components DOUBLE[][], smoothing DOUBLE)) AS transform,
+      CAST(list_append(m.history[-99:], {
+        iteration: m.iterations + 1,
+        cost: list_sum(b.costs),
+        movement: list_max(list_transform(list_zip(list_select(m.centers, origins), centroids), lambda c:
+          list_distance(c[1], c[2])))
+      }) AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
+      CAST(map_from_entries(list_filter(map_entries(m.options), lambda entry:
+        entry.key NOT IN ('k', 'start_from', 'distance_ranks', 'note'))) AS MAP(VARCHAR, VARCHAR)) AS options,
+      CAST(greatest(make_timestamp(epoch_us(now())), m.fitted_at + INTERVAL 1 MICROSECOND) AS TIMESTAMP) AS fitted_at,
+      CAST(m.format_version AS INTEGER) AS format_version
+    FROM __km_picked AS m, __km_counts AS n, __km_updated, __km_batch_costs AS b
+    ))))))))))))
+  )
+  ORDER BY cost
+  LIMIT 1
+);
 
 -- About size rows of source which, weighted by coreset_weight, cluster much as all would.
 -- Example: CREATE TABLE core AS FROM kmeans_coreset('customers', size := 1000);
@@ -4400,5 +4511,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script e319f57699619ecc';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 85d222a86bf965a9';
 {% endraw %}{% endmacro %}

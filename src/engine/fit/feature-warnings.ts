@@ -1,4 +1,10 @@
-import { dimensionNames } from '../../model/features.js';
+import {
+  dimensionNames,
+  dimensionOwners,
+  LEAST_FEATURE_WEIGHT,
+  UNSCALED_SHARE,
+  UNSCALED_VARIANCE,
+} from '../../model/features.js';
 import { format, warnings } from '../../model/messages.js';
 import { isOfPlaces } from '../../model/places.js';
 import { sum } from '../math/vectors.js';
@@ -18,7 +24,37 @@ function dominantFeature({ rows, features, steps, divergence }: PreparedFit): st
   return [format(warnings.dominantFeature, dimensionNames(features, steps)[at], percent)];
 }
 
-const doubtfulColumns = ({ numericTexts = [], rowNumbers = [] }: RawRows) => [
+/** The variance of each value before PCA, as far as the components, which are uncorrelated, keep it. */
+function scaledVariances({ rows: { variances }, steps: { components } }: PreparedFit): number[] {
+  if (!components) return [...variances];
+  return components[0].map((_, i) => sum(components.map((axis, a) => variances[a] * axis[i] ** 2)));
+}
+
+/** Robust scaling leaves a mostly constant column as it is, and min-max scaling one-hot values. */
+function unscaledFeatures(prepared: PreparedFit): string[] {
+  const { features, steps, options, divergence } = prepared;
+  const isRobust = options.scale === 'robust';
+  if ((!isRobust && options.scale !== 'minmax') || divergence.domain) return [];
+  const variances = scaledVariances(prepared);
+  const categorical = new Set(features.filter((_, f) => steps.categories[f]));
+  const names = new Set<string>();
+  let [unscaled, scaled] = [0, 0];
+  dimensionOwners(features, steps).forEach((feature, i) => {
+    const isSuspect = isRobust ? variances[i] > UNSCALED_VARIANCE : categorical.has(feature);
+    if (isSuspect && steps.scale?.[i] === 1) {
+      names.add(feature);
+      unscaled += variances[i];
+    } else scaled += variances[i];
+  });
+  const share = unscaled / (unscaled + scaled);
+  // Constants and features of weight 0 have no say to lose.
+  if (scaled < Math.sqrt(LEAST_FEATURE_WEIGHT) || share <= UNSCALED_SHARE) return [];
+  const warning = isRobust ? warnings.unscaledByRobust : warnings.unscaledByMinmax;
+  return [format(warning, [...names].join('", "'), Math.round(100 * share))];
+}
+
+const doubtfulColumns = ({ convertibles = [], numericTexts = [], rowNumbers = [] }: RawRows) => [
+  ...(convertibles.length > 0 ? [format(warnings.convertibles, convertibles.join('", "'))] : []),
   ...numericTexts.map((column) => format(warnings.numbersAsText, column)),
   ...rowNumbers.map((feature) => format(warnings.numbersRows, feature)),
 ];
@@ -26,5 +62,6 @@ const doubtfulColumns = ({ numericTexts = [], rowNumbers = [] }: RawRows) => [
 /** The warnings about a fit's features, which hold whatever clusters it finds. */
 export const featureWarnings = (raw: RawRows, prepared: PreparedFit): string[] => [
   ...dominantFeature(prepared),
+  ...unscaledFeatures(prepared),
   ...doubtfulColumns(raw),
 ];

@@ -104,6 +104,8 @@ export interface RawRows {
   readonly layout: Pick<Transform, 'lengths' | 'categories'>;
   /** The columns of text that would be default features if their numbers were numbers. */
   readonly numericTexts?: readonly string[];
+  /** The columns of booleans and intervals that the default features leave out. */
+  readonly convertibles?: readonly string[];
   /** The default features that only number the rows. */
   readonly rowNumbers?: readonly string[];
   statistics(logged: Logged): Promise<ColumnStatistics>;

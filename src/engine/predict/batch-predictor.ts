@@ -2,7 +2,7 @@ import type { Model } from '../../model/model.js';
 import { reportedDistance } from '../../model/places.js';
 import type { Batch } from '../kernel/block.js';
 import { createExpander } from '../transform/one-hot.js';
-import { keepUsable, type RowRules } from '../transform/usable-rows.js';
+import { keepUsable, type RowColumns } from '../transform/usable-rows.js';
 import { areFew, load, nearestByLoop, unload } from './labelling.js';
 import { partsOf } from './model-parts.js';
 
@@ -23,11 +23,11 @@ export interface BatchPredictor {
 /** Labels batches. Their category codes are places in the lists of `coded`, by default the model's own. */
 export function createBatchPredictor(
   model: Model,
-  columns: Omit<RowRules, 'missing'>,
+  columns: RowColumns,
   coded = model.transform.categories,
 ): BatchPredictor {
   const parts = partsOf(model);
-  const { divergence, centers, prepare, isPlain, missing } = parts;
+  const { divergence, centers, prepare, isPlain, rules } = parts;
   const codes = model.transform.categories.flatMap((names, f) => {
     const places = new Map(names?.map((name, place) => [name, place]));
     return names
@@ -65,7 +65,7 @@ export function createBatchPredictor(
   function predict(batch: Batch): Predictions {
     const clusters = new Int32Array(batch.count);
     const distances = new Float64Array(batch.count);
-    const usable = keepUsable(batch, { ...columns, missing }, (skipped) => {
+    const usable = keepUsable(batch, { ...columns, ...rules }, (skipped) => {
       clusters[skipped] = -1;
     });
     let at = 0;

@@ -2,7 +2,7 @@
 import { groupFinder, groupValues } from '../../model/groups.js';
 import type { Model } from '../../model/model.js';
 import type { Batch } from '../kernel/block.js';
-import type { RowRules } from '../transform/usable-rows.js';
+import type { RowColumns } from '../transform/usable-rows.js';
 import { type BatchPredictor, createBatchPredictor } from './batch-predictor.js';
 
 /** For each feature, the categories of all groups, or null. Then the values of each column of `group_by`. */
@@ -17,7 +17,7 @@ export function codedValues(models: readonly Model[]): (string[] | null)[] {
 /** A batch holds codes by `codedValues`, so those of a row's group follow its features. */
 export function createGroupPredictor(
   models: readonly Model[],
-  columns: Omit<RowRules, 'missing'>,
+  columns: RowColumns,
 ): BatchPredictor {
   const coded = codedValues(models);
   const find = groupFinder(models);

@@ -3,7 +3,7 @@ import { requireDivergence } from '../../model/option-rules.js';
 import { pricesOf } from '../../model/prices.js';
 import { changesNothing, createPreparer } from '../transform/preparer.js';
 import { stepsOf } from '../transform/steps.js';
-import { missingRule } from '../transform/usable-rows.js';
+import { missingRules } from '../transform/usable-rows.js';
 
 export type ModelParts = ReturnType<typeof partsOf>;
 
@@ -17,6 +17,6 @@ export function partsOf(model: Model) {
     prices: pricesOf(model),
     prepare: createPreparer(model.features, steps, divergence),
     isPlain: changesNothing(steps, divergence),
-    missing: missingRule(model.options.missing, model),
+    rules: missingRules(model.features, { missing: model.options.missing }, model),
   };
 }

@@ -134,8 +134,8 @@ export function createPredictor(models: readonly Model[]): Predictor {
 
 function predictorOfRow(model: Model): Predictor {
   const parts = partsOf(model);
-  const { divergence, centers, prepare, missing } = parts;
-  const rules = { owners: dimensionOwners(model.features, model.transform), missing };
+  const { divergence, centers, prepare } = parts;
+  const rules = { owners: dimensionOwners(model.features, model.transform), ...parts.rules };
   const read = createPointReader(model);
   return (point) => {
     const row = read(point);

@@ -11,6 +11,7 @@ import type { ColumnStatistics, Logged, RawRows, Steps } from '../passes/passes.
 import { principalComponents } from './pca.js';
 import { createScaler } from './preparer.js';
 import { loggedValues, undoLogarithms } from './steps.js';
+import { NoUsableRows } from './usable-rows.js';
 
 interface Scaling {
   readonly shift: number;
@@ -67,18 +68,17 @@ function valueWeights({ features, layout }: RawRows, named: Record<string, numbe
     weights.set(features[featureAt('feature_weights', name, features)], weight);
   }
   if (![...weights.values()].some(Boolean)) throw new KMeansError(errors.noFeatureWeight);
-  return dimensionOwners(features, layout).map((feature) =>
-    Math.max(weights.get(feature) as number, LEAST_FEATURE_WEIGHT),
-  );
+  return dimensionOwners(features, layout).map((feature) => weights.get(feature) as number);
 }
 
-async function checkedStatistics(raw: RawRows, logged: Logged): Promise<ColumnStatistics> {
+/** Only a feature of weight 0 may be blank, and it is then taken to be 0. */
+async function checkedStatistics(raw: RawRows, logged: Logged, weights?: number[]) {
   const statistics = await raw.statistics(logged);
   const { counts, min, max } = statistics;
-  const blank = counts.indexOf(0);
-  if (blank >= 0) {
-    const feature = dimensionOwners(raw.features, raw.layout)[blank];
-    throw new KMeansError(format(errors.onlyMissing, feature));
+  for (const [i, feature] of dimensionOwners(raw.features, raw.layout).entries()) {
+    if (counts[i] > 0) continue;
+    if (weights?.[i] !== 0) throw new NoUsableRows(format(errors.onlyMissing, feature));
+    for (const values of [statistics.means, min, max]) values[i] = 0;
   }
   // Rounding can put the mean of equal values just beside them.
   const means = statistics.means.map((mean, i) => Math.min(Math.max(mean, min[i]), max[i]));
@@ -102,7 +102,7 @@ export async function fitTransform(raw: RawRows, options: FitOptions): Promise<S
   };
   if (scale === 'none' && missing !== 'mean' && !pca && !weights) return steps;
 
-  const statistics = await checkedStatistics(raw, logged);
+  const statistics = await checkedStatistics(raw, logged, weights);
   const means = undoLogarithms(statistics.means.slice(), logged);
   if (missing === 'mean') steps.fill = Array.from(means);
   const columns =
@@ -110,8 +110,14 @@ export async function fitTransform(raw: RawRows, options: FitOptions): Promise<S
       ? weights?.map(() => UNSCALED)
       : await scalings(raw, statistics, scalers[scale], logged);
   if (columns) {
+    // A feature of weight 0 is shifted by its mean, which a missing value of it thus becomes.
+    weights?.forEach((weight, i) => {
+      if (weight === 0) columns[i] = { shift: statistics.means[i], scale: 1 };
+    });
     steps.shift = columns.map(({ shift }) => shift);
-    steps.scale = columns.map(({ scale }, i) => scale / Math.sqrt(weights?.[i] ?? 1));
+    steps.scale = columns.map(
+      ({ scale }, i) => scale / Math.sqrt(Math.max(weights?.[i] ?? 1, LEAST_FEATURE_WEIGHT)),
+    );
   }
   if (pca) {
     const center = createScaler(steps, means.length)(means);

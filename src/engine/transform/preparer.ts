@@ -36,7 +36,8 @@ export function createScaler({ fill, logged, shift, scale }: Steps, width: numbe
     if (logged.length > 0) takeLogarithms(scaled, logged);
     if (shift && scale) {
       for (let i = 0; i < width; i++) {
-        scaled[i] = scale[i] === 0 ? 0 : (scaled[i] - shift[i]) / scale[i];
+        scaled[i] =
+          scale[i] === 0 || Number.isNaN(scaled[i]) ? 0 : (scaled[i] - shift[i]) / scale[i];
       }
     }
     return scaled;

@@ -1,5 +1,5 @@
 import { KMeansError } from '../../model/errors.js';
-import { dimensionOwners, featureAt } from '../../model/features.js';
+import { dimensionOwners, featureAt, ROUNDED_ZERO } from '../../model/features.js';
 import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import { parseNames } from '../../model/option-text.js';
@@ -29,8 +29,8 @@ export const stepsOf = ({ features, transform, options }: Model): Steps => ({
 /** Takes ln(1 + x) in place. A missing value stays missing. */
 export function takeLogarithms(row: Float64Array, logged: Logged): Float64Array {
   for (const { at, feature } of logged) {
-    if (row[at] < 0) throw new KMeansError(format(errors.negativeLog, feature, row[at]));
-    row[at] = Math.log(1 + row[at]);
+    if (row[at] < ROUNDED_ZERO) throw new KMeansError(format(errors.negativeLog, feature, row[at]));
+    row[at] = Math.log(1 + Math.max(row[at], 0));
   }
   return row;
 }

@@ -1,4 +1,5 @@
 import { KMeansError } from '../../model/errors.js';
+import { weightless } from '../../model/features.js';
 import { limits } from '../../model/limits.js';
 import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
@@ -6,17 +7,31 @@ import type { FitOptions } from '../../model/options.js';
 import type { Batch } from '../kernel/block.js';
 
 /** What is needed to tell whether a row is usable. */
-export interface RowRules {
+export interface RowRules extends RowColumns, MissingRules {}
+
+export interface RowColumns {
   /** The column that each value of a row comes from. */
   readonly owners: readonly string[];
   readonly weight?: string;
+}
+
+export interface MissingRules {
   readonly missing: FitOptions['missing'];
+  /** The features of weight 0, to which `missing` does not apply. */
+  readonly weightless: readonly string[];
 }
 
 /** What becomes of a missing value. With a model, it is filled only if the model knows how. */
-export function missingRule(asked: string | undefined, model?: Model): RowRules['missing'] {
-  if (model ? model.transform.fill : asked === 'mean') return 'mean';
-  return asked === 'error' ? 'error' : 'skip';
+export function missingRules(
+  features: readonly string[],
+  asked: Partial<Pick<FitOptions, 'feature_weights'>> & { missing?: string },
+  model?: Model,
+): MissingRules {
+  const fills = model ? model.transform.fill : asked.missing === 'mean';
+  return {
+    missing: fills ? 'mean' : asked.missing === 'error' ? 'error' : 'skip',
+    weightless: weightless(features, (model?.options ?? asked).feature_weights),
+  };
 }
 
 function isAllOrdinary({ squares = Number.NaN, weights }: Batch): boolean {
@@ -36,7 +51,9 @@ function isMissing(value: number, column: string, { missing }: RowRules): boolea
 export function isUsable({ values, width, weights }: Batch, r: number, rules: RowRules): boolean {
   let isComplete = true;
   for (let i = 0; i < width; i++) {
-    if (isMissing(values[r * width + i], rules.owners[i], rules)) isComplete = false;
+    const value = values[r * width + i];
+    if (Number.isNaN(value) && rules.weightless.includes(rules.owners[i])) continue;
+    if (isMissing(value, rules.owners[i], rules)) isComplete = false;
   }
   if (weights && rules.weight) {
     if (isMissing(weights[r], rules.weight, rules)) isComplete = false;
@@ -49,10 +66,12 @@ export function isUsable({ values, width, weights }: Batch, r: number, rules: Ro
 /** The columns in which a row has no value. */
 export function gapsIn({ values, width, weights }: Batch, r: number, rules: RowRules): Set<string> {
   const gaps = new Set(rules.owners.filter((_, i) => Number.isNaN(values[r * width + i])));
+  for (const feature of rules.weightless) gaps.delete(feature);
   if (rules.weight && Number.isNaN(weights?.[r])) gaps.add(rules.weight);
   return gaps;
 }
 
+/** The rows leave nothing to fit, though none is at fault. A fit of groups goes on to the next group. */
 export class NoUsableRows extends KMeansError {}
 
 /** The error for a source whose rows are all skipped. It names the column with the most `gaps`. */

@@ -53,7 +53,7 @@ function inOrder(models: Model[]): Model[] {
     .map(({ model }) => model);
 }
 
-/** A row for each group that has a usable row. The first warns of those that have none. */
+/** A row for each group that has something to fit. The first warns of the others. */
 export async function fitGroups(task: Task, scan: Scan, observer: Observer): Promise<Model[]> {
   const likeOf = likeFinder(task);
   let outcomes: GroupOutcome[] = [];

@@ -13,7 +13,7 @@ import { changesNothing, createPreparer, pointWidth } from '../transform/prepare
 import { gapsIn, keepUsable, type RowRules } from '../transform/usable-rows.js';
 import { releaseBuffer } from './batch-buffer.js';
 import { type RawContext, rawVisitors } from './raw-visitors.js';
-import { addToCandidates } from './row-numbers.js';
+import { addToCandidates, createCandidates } from './row-numbers.js';
 import { addGap, addToCounts, createCounts } from './scan-counts.js';
 
 export interface PartitionSetup {
@@ -57,7 +57,8 @@ export class Partition {
     this.#setup = setup;
     this.#raw = new RowStore(this.#shards, setup.shape);
     this.#points = this.#raw;
-    this.#counts = createCounts(setup.categoricals, setup.defaultScalars);
+    const candidates = createCandidates(setup.defaultScalars, setup.rules.owners);
+    this.#counts = createCounts(setup.categoricals, candidates);
     this.#rawContext = { expand: (row) => row, width: setup.shape.width };
   }
 

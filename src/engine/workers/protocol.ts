@@ -17,6 +17,8 @@ export interface Task {
   /** Numeric ones first, then the categorical ones. */
   readonly features: readonly string[];
   readonly categoricals: number;
+  /** The columns of booleans and intervals that the default features leave out. */
+  readonly convertibles?: readonly string[];
   readonly threads: number;
   /** The bytes that resident rows may take. */
   readonly budget: number;

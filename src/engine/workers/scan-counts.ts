@@ -1,6 +1,6 @@
 import type { Batch } from '../kernel/block.js';
 import { addTo, createSums, mergeSums, type Sums } from '../math/sums.js';
-import { type Candidate, createCandidates } from './row-numbers.js';
+import type { Candidate } from './row-numbers.js';
 
 /** What one scan of the source held. */
 export interface ScanCounts {
@@ -16,9 +16,9 @@ export interface ScanCounts {
   readonly rowNumbers: Candidate[][];
 }
 
-export function createCounts(categoricals: number, scalars: readonly number[] = []): ScanCounts {
+export function createCounts(categoricals: number, candidates: Candidate[] = []): ScanCounts {
   const codes = Array.from({ length: categoricals }, () => new Set<number>());
-  const rowNumbers = [createCandidates(scalars)];
+  const rowNumbers = [candidates];
   return { rows: 0, skipped: 0, weights: createSums(2), codes, gaps: new Map(), rowNumbers };
 }
 

@@ -3,7 +3,7 @@ import type { Transform } from '../../model/model.js';
 import { checkSize, requestedK } from '../fit/prepare-fit.js';
 import type { Batch } from '../kernel/block.js';
 import { mergeFingerprints } from '../passes/fingerprint.js';
-import { missingRule, noUsableRows } from '../transform/usable-rows.js';
+import { missingRules, noUsableRows } from '../transform/usable-rows.js';
 import type { Task } from './protocol.js';
 import { mergeCounts } from './scan-counts.js';
 import type { Scan } from './scans.js';
@@ -47,9 +47,8 @@ export class ScanReceiver {
     const k = requestedK(request);
     const owners = dimensionOwners(features, { lengths: this.lengths, categories: [] });
     checkSize(k, owners);
-    const missing = missingRule(options.missing, start);
     const shape = { width, float32: values instanceof Float32Array, weighted: Boolean(weights) };
-    const rules = { owners, weight: options.weight, missing };
+    const rules = { owners, weight: options.weight, ...missingRules(features, options, start) };
     const isDefault = !options.features && !options.latitude && !start;
     const defaultScalars = features
       .filter((_, f) => isDefault && f < features.length - categoricals && this.lengths[f] === null)

@@ -10,7 +10,7 @@ import { mergeMoments } from '../passes/moments.js';
 import type { Points, RawRows, Steps } from '../passes/passes.js';
 import type { Runner } from '../passes/visitor.js';
 import { changesNothing, pointWidth } from '../transform/preparer.js';
-import { noUsableRows } from '../transform/usable-rows.js';
+import { NoUsableRows, noUsableRows } from '../transform/usable-rows.js';
 import { findQuartiles } from './quartiles.js';
 import { mergeScatter, mergeStatistics, type rawVisitors } from './raw-visitors.js';
 import { findRowNumbers } from './row-numbers.js';
@@ -40,7 +40,7 @@ export async function readRows(receiver: ScanReceiver) {
   const pool = receiver.pool as WorkerPool;
   if (counts.rows === 0) throw noUsableRows(counts.skipped, counts.gaps);
   const meanWeight = options.weight ? sumAt(counts.weights, 0) / sumAt(counts.weights, 1) : 1;
-  if (!(meanWeight > 0)) throw new KMeansError(format(errors.noWeight, options.weight ?? ''));
+  if (!(meanWeight > 0)) throw new NoUsableRows(format(errors.noWeight, options.weight ?? ''));
 
   const numerics = features.length - categoricals;
   const categories = features.map((_, f) => {
@@ -51,7 +51,7 @@ export async function readRows(receiver: ScanReceiver) {
     return start?.transform.categories[f] ?? used.sort(binaryOrder);
   });
   const blank = categories.findIndex((names) => names?.length === 0);
-  if (blank >= 0) throw new KMeansError(format(errors.onlyMissing, features[blank]));
+  if (blank >= 0) throw new NoUsableRows(format(errors.onlyMissing, features[blank]));
   const layout = { lengths: receiver.lengths, categories };
   const width = dimensionOwners(features, layout).length;
   const codes = first.categories.map((byCode, f) => {
@@ -100,6 +100,7 @@ export async function readRows(receiver: ScanReceiver) {
     features,
     layout,
     numericTexts: first.numericTexts,
+    convertibles: receiver.task.convertibles,
     rowNumbers: findRowNumbers(counts.rowNumbers, counts.rows + counts.skipped).map(
       (position) => pool.setup.rules.owners[position],
     ),

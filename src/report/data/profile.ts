@@ -2,6 +2,7 @@ import { sql } from 'kysely';
 import type { ProfileRow } from '../../api/option-types.js';
 import { dimensionNames, dimensionOwners } from '../../model/features.js';
 import type { Model } from '../../model/model.js';
+import { isOfPlaces } from '../../model/places.js';
 import type { ClusterCount, CountedInput } from './counts.js';
 import { fetchRows } from './input.js';
 
@@ -11,6 +12,7 @@ export interface Dimension {
   readonly name: string;
   readonly column: string;
   readonly category?: string;
+  readonly isLongitude?: boolean;
 }
 
 /** A cluster's mean of one dimension. */
@@ -24,14 +26,14 @@ export interface Trait {
 }
 
 export interface ClusterProfile extends ClusterCount {
-  /** One for each dimension, in order. A cluster with no rows has none. */
+  /** One for each dimension in which the cluster has a value, in order. A cluster with no rows has none. */
   readonly traits: readonly Trait[];
 }
 
 const MOST_CLUSTERS = 200;
 const MOST_TRAITS = 400_000;
 
-export function dimensionsOf({ features, transform }: Model): Dimension[] {
+export function dimensionsOf({ features, transform, divergence }: Model): Dimension[] {
   const columns = dimensionOwners(features, transform);
   const categories = features.flatMap(
     (_, i) => transform.categories[i] ?? Array(transform.lengths[i] ?? 1).fill(undefined),
@@ -40,6 +42,7 @@ export function dimensionsOf({ features, transform }: Model): Dimension[] {
     name,
     column: columns[i],
     category: categories[i],
+    isLongitude: isOfPlaces(divergence) && i === 1,
   }));
 }
 
@@ -57,10 +60,11 @@ export async function profileClusters(
 ): Promise<ClusterProfile[]> {
   const { db, source, model, reading } = input;
   const shown = largest(input);
+  const offset = isOfPlaces(model.divergence) ? sql`(mean - overall_mean + 540) % 360` : sql`mean`;
   const rows = await fetchRows(
     input,
     sql<ProfileRow & { range: number }>`
-      SELECT *, max(mean) OVER feature - min(mean) OVER feature AS range
+      SELECT *, max(${offset}) OVER feature - min(${offset}) OVER feature AS range
       FROM ${db.profile(source, { ...reading, model })}
       WHERE mean IS NOT NULL
       WINDOW feature AS (PARTITION BY feature)

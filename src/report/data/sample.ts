@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import { createPointReader } from '../../engine/predict/predictor.js';
 import { createScaler } from '../../engine/transform/preparer.js';
+import { stepsOf, undoLogarithms } from '../../engine/transform/steps.js';
 import type { Model } from '../../model/model.js';
 import type { CountedInput } from './counts.js';
 import { added, clusterColumn, draw, fetchRows, labelledRows } from './input.js';
@@ -41,7 +42,13 @@ export async function sampleRows(input: CountedInput): Promise<SampledRow[]> {
       QUALIFY ${draw(input)} < (${rates(input)})[${clusterColumn} + 1]`,
   );
   const read = createPointReader(model);
-  const fill = createScaler({ ...model.transform, logged: [], scale: null }, width);
+  const steps = stepsOf(model);
+  // A model that fills nothing still takes a missing value of a feature of weight 0 for its shift.
+  const shifts = steps.shift && [...undoLogarithms(Float64Array.from(steps.shift), steps.logged)];
+  const fill = createScaler(
+    { ...steps, fill: steps.fill ?? shifts, logged: [], scale: null },
+    width,
+  );
   return rows.map((row) => ({
     cluster: row[added.prediction_col],
     values: fill(read(row)).slice(),

@@ -33,13 +33,16 @@ const heading = ({ name, column, category }: Dimension) =>
 
 export function means({ dimensions, profiles, counts }: ReportData, { color }: Layout): Html {
   const columns = mostTelling(dimensions, profiles);
-  const rows = profiles
-    .map((profile) => ({
-      ...profile,
-      traits: profile.traits.filter(({ dimension }) => columns.includes(dimension)),
-    }))
-    .filter(({ traits }) => traits.length > 0);
-  const overall = rows[0]?.traits.map((t) => html`<td>${traitValue(t, t.overall)}</td>`);
+  const rows = profiles.filter(({ traits }) => traits.length > 0);
+  const cells = (traits: readonly Trait[], cell: (trait: Trait) => Html) =>
+    columns.map((column) => {
+      const trait = traits.find(({ dimension }) => dimension === column);
+      return trait ? cell(trait) : html`<td></td>`;
+    });
+  const overall = cells(
+    rows.flatMap(({ traits }) => traits),
+    (trait) => html`<td>${traitValue(trait, trait.overall)}</td>`,
+  );
   const choice =
     columns.length < dimensions.length &&
     `Of ${amount(dimensions.length)} dimensions, these ${columns.length} tell the clusters apart best.`;
@@ -48,7 +51,7 @@ export function means({ dimensions, profiles, counts }: ReportData, { color }: L
       <tr>
         <th scope="row"><a href="#cluster-${cluster}">${swatch(color(cluster))}${cluster}</a></th>
         <td>${amount(size)}</td>
-        ${traits.map(shaded)}
+        ${cells(traits, shaded)}
       </tr>`,
   );
   return html`

@@ -36,7 +36,10 @@ function phrase(trait: Trait): Content {
     return html`${value} in ${own} of rows <small>(${all} overall)</small>`;
   }
   const degree = Math.abs(z) >= MARKED ? 'much ' : Math.abs(z) < SLIGHT && 'slightly ';
-  const comparison = html`${degree}${z > 0 ? 'higher' : 'lower'} <b>${named(dimension.name)}</b>`;
+  const [above, below] = dimension.isLongitude
+    ? ['more easterly', 'more westerly']
+    : ['higher', 'lower'];
+  const comparison = html`${degree}${z > 0 ? above : below} <b>${named(dimension.name)}</b>`;
   return html`${comparison} <small>(${own} against ${all})</small>`;
 }
 

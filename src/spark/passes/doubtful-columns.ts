@@ -1,4 +1,5 @@
 import type { RawRows } from '../../engine/passes/passes.js';
+import { isNamedAsLabel } from '../../model/column-names.js';
 import {
   isVector,
   MIN_NUMBERED_ROWS,
@@ -33,17 +34,24 @@ const spansTheRows = (value: string) => `
   count(*) >= ${MIN_NUMBERED_ROWS} AND count_if(${value} = rint(${value})) = count(*)
   AND max(${value}) - min(${value}) + 1 = count(*)`;
 
+/** Whether enough rows hold a value, and all of those a whole number. */
+const holdsLabels = (value: string) =>
+  `count(${value}) >= ${MIN_NUMBERED_ROWS} AND count_if(${value} = rint(${value})) = count(${value})`;
+
 /** What a fit warns of if its features are the default ones. */
 export async function findDoubtfulColumns(
   session: Session,
   source: Source,
-  { numeric, texts }: Selection,
-): Promise<Pick<RawRows, 'numericTexts' | 'rowNumbers'>> {
+  { numeric, texts, convertibles }: Selection,
+): Promise<Pick<RawRows, 'convertibles' | 'numericTexts' | 'rowNumbers'>> {
   if (!texts) return {};
   const scalars = numeric.filter((column) => !isVector(column));
   const found = await columnsWhere(session, source, [
     ...texts.map((column) => [column, isMostlyNumbers(column)] as const),
-    ...scalars.map((column) => [column, spansTheRows(source.numbers(column))] as const),
+    ...scalars.map((column) => {
+      const test = isNamedAsLabel(column.name) ? holdsLabels : spansTheRows;
+      return [column, test(source.numbers(column))] as const;
+    }),
   ]);
   // Counting distinct values takes a shuffle, so it waits until little else could explain a column.
   const distinct = await columnsWhere(
@@ -51,9 +59,13 @@ export async function findDoubtfulColumns(
     source,
     scalars
       .filter((column) => found.includes(column))
-      .map((column) => [column, `count(DISTINCT ${identifier(column.name)}) = count(*)`]),
+      .map((column) => [
+        column,
+        `count(DISTINCT ${identifier(column.name)}) = count(${identifier(column.name)})`,
+      ]),
   );
   return {
+    convertibles,
     numericTexts: texts.filter((column) => found.includes(column)).map(({ name }) => name),
     rowNumbers: distinct.map(({ name }) => name),
   };

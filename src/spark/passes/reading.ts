@@ -1,4 +1,5 @@
-import { keepUsable, noUsableRows, type RowRules } from '../../engine/transform/usable-rows.js';
+import { keepUsable, type MissingRules, noUsableRows } from '../../engine/transform/usable-rows.js';
+import { positionOf } from '../../model/column-names.js';
 import { KMeansError } from '../../model/errors.js';
 import {
   checkTypes,
@@ -62,6 +63,7 @@ function cellsOf(
   selection: Selection,
   lengths: Transform['lengths'],
   categories: readonly string[],
+  mayBeMissing: readonly boolean[],
 ): string {
   const { numeric, weight } = selection;
   const parts = numeric.map((column, f) =>
@@ -77,7 +79,9 @@ function cellsOf(
       ${weight ? `coalesce(${source.numbers(weight)}, ${NAN})` : '1D'} AS weight
     FROM ${source.relation}`;
   const codes = `transform(categories, c -> if(c IS NULL, ${NAN}, 0D))`;
-  return withColumn(cells, 'checked', `concat(numbers, ${codes}, array(weight))`);
+  const row = `concat(numbers, ${codes}, array(weight))`;
+  const excused = `transform(${row}, (v, i) -> if(array(${mayBeMissing}, false)[i], nanvl(v, 0D), v))`;
+  return withColumn(cells, 'checked', mayBeMissing.includes(true) ? excused : row);
 }
 
 /** `known` is the layout of a model's features, if the rows are for one. */
@@ -85,7 +89,7 @@ export async function readSource(
   session: Session,
   source: Source,
   selection: Selection,
-  missing: RowRules['missing'],
+  { missing, weightless }: MissingRules,
   known?: Pick<Transform, 'lengths' | 'categories'>,
 ): Promise<Reading> {
   const { numeric, categorical, weight } = selection;
@@ -101,8 +105,10 @@ export async function readSource(
       await categoryOf(session, source, column, known?.categories[numeric.length + f]),
     );
   }
+  const owners = dimensionOwners(features, { lengths, categories: [] });
+  const mayBeMissing = owners.map((owner) => positionOf(owner, weightless) >= 0);
   const usable = missing === 'mean' ? 'true' : 'NOT exists(checked, v -> isnan(v))';
-  const cells = `SELECT *, ${usable} AS usable FROM (${cellsOf(source, selection, lengths, categories)})`;
+  const cells = `SELECT *, ${usable} AS usable FROM (${cellsOf(source, selection, lengths, categories, mayBeMissing)})`;
 
   // To Spark, NaN is larger than any number.
   const isLarge = `abs(v) >= ${double(limits.magnitude)}`;
@@ -117,11 +123,10 @@ export async function readSource(
 
   // Spark only finds a bad row. The check that every tier uses says what is wrong with it.
   if (refused) {
-    const owners = dimensionOwners(features, { lengths, categories: [] });
     const row = Float64Array.from(refused);
     keepUsable(
       { count: 1, width: owners.length, values: row.slice(0, -1), weights: row.slice(-1) },
-      { owners, weight: weight?.name, missing },
+      { owners, weight: weight?.name, missing, weightless },
     );
   }
   return { features, lengths, cells, ...counts };

@@ -38,6 +38,7 @@ const RENAMED = new Map([
 
 /** Spark's name for a type, in DuckDB's spelling. */
 export function duckdbType(type: string): string {
+  if (type.startsWith('interval')) return 'INTERVAL';
   const element = /^array<(.*)>$/s.exec(type)?.[1];
   return element ? `${duckdbType(element)}[]` : (RENAMED.get(type) ?? type.toUpperCase());
 }

@@ -33,9 +33,9 @@ export function withScaled(query: string, { fill, shift, scale }: Transform): st
   let row = 'raw';
   if (fill) row = `transform(${row}, (v, i) -> nanvl(v, ${doubles(fill)}[i]))`;
   if (shift && scale) {
-    // Dividing by 0 gives NULL.
+    // Dividing by 0 gives NULL. Only a feature of weight 0 can still be NaN.
     const quotient = `(v - ${doubles(shift)}[i]) / ${doubles(scale)}[i]`;
-    row = `transform(${row}, (v, i) -> coalesce(${quotient}, 0D))`;
+    row = `transform(${row}, (v, i) -> nanvl(coalesce(${quotient}, 0D), 0D))`;
   }
   return withColumn(query, 'scaled', row);
 }

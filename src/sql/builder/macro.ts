@@ -15,6 +15,8 @@ export interface Macro {
   readonly parameters: readonly MacroParameter[];
   readonly returns: 'table' | 'scalar';
   readonly body: Sql;
+  /** What the portable tier makes of the body. The hosted tier's temporary macros go without. */
+  readonly inPortableTier?: (body: Sql) => Sql;
   /** What it does, for readers of the script and of the dbt docs. */
   readonly comment: string;
   /** A statement that calls it. Every public macro has one. */
@@ -32,9 +34,10 @@ function declaration(parameter: MacroParameter): Sql {
 
 export function createMacro(macro: Macro, { temporary = false } = {}): string {
   const kind = sql.raw(temporary ? 'TEMP MACRO' : 'MACRO');
+  const { body, inPortableTier } = macro;
   return compile(sql`
     CREATE OR REPLACE ${kind} ${sql.raw(macro.name)}(
       ${lines(macro.parameters.map(declaration), ',')}
     ) AS${sql.raw(macro.returns === 'table' ? ' TABLE' : '')}
-    ${macro.body}`);
+    ${temporary || !inPortableTier ? body : inPortableTier(body)}`);
 }

@@ -7,6 +7,7 @@ import { namedBy, sourceColumns } from '../steps/columns.js';
 import { pickedDivergence } from '../steps/divergence.js';
 import { groupKey } from '../steps/groups.js';
 import { assignedRows, batchSteps, pickStep } from '../steps/model-points.js';
+import { squaredUnit } from '../steps/places.js';
 import { noUsableRows, passThrough } from '../steps/rows.js';
 import { agreementSteps } from './evaluate/agreement.js';
 import { divergenceSilhouetteSteps } from './evaluate/divergence-silhouette.js';
@@ -59,7 +60,7 @@ export const evaluateMacro: Macro = {
       ...agreementSteps,
     ],
     sql`
-      SELECT n_rows, cost, wcss, bcss,
+      SELECT n_rows, cost, wcss * unit AS wcss, bcss * unit AS bcss,
         if(scorable, silhouette, NULL) AS silhouette,
         if(scorable, silhouette_divergence, NULL) AS silhouette_divergence,
         if(scorable, davies_bouldin, NULL) AS davies_bouldin,
@@ -79,7 +80,7 @@ export const evaluateMacro: Macro = {
           GROUP BY group_no
         )
         JOIN (SELECT group_no, fsum(w * distance) AS cost FROM __km_batch GROUP BY group_no) USING (group_no)
-        JOIN (SELECT group_no, ${groupKey} FROM __km_picked AS m) USING (group_no)
+        JOIN (SELECT group_no, ${groupKey}, ${squaredUnit(sql`m.divergence`)} AS unit FROM __km_picked AS m) USING (group_no)
         ${lines(scores.map((step) => sql`LEFT JOIN ${sql.raw(step)} USING (group_no)`))}
       ) ON true
       WHERE ${refuse([[sql`n_all = 0`, noUsableRows(caller, '__km_all')]])}

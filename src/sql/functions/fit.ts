@@ -9,7 +9,7 @@ import { type Branch, cte, rowOf, withColumns, withSteps } from '../builder/quer
 import { lines, literal, type Sql } from '../builder/text.js';
 import { baselineSteps } from '../steps/baseline.js';
 import { dimensionNames } from '../steps/columns.js';
-import { modelRow, ordered } from '../steps/models.js';
+import { modelRow, notedAsUnsaved, ordered } from '../steps/models.js';
 import { argumentsOf, fitSpecs, isSet, optionSteps, parametersOf } from '../steps/options.js';
 import { parseOrdering } from '../steps/ordering.js';
 import { isOfPlaces } from '../steps/places.js';
@@ -19,6 +19,7 @@ import { pointSteps, readSteps, spreadStep } from './fit/points.js';
 import { runSteps } from './fit/runs.js';
 import { sampleSteps } from './fit/sample.js';
 import { planSteps, startStep, transformTexts } from './fit/start.js';
+import { unscaledStep } from './fit/unscaled-features.js';
 
 const caller = 'kmeans_fit';
 
@@ -111,7 +112,10 @@ const warningList = sql`
       THEN ${message(warnings.skippedRows, sql`n_skipped`)} END,
     CASE WHEN cfg_scale IS NULL AND cfg_components IS NULL AND NOT ${isOfPlaces()}
       AND len(variances) >= 3 AND ${share} > 0.9
-      THEN ${message(warnings.dominantFeature, widest, sql`round(100 * ${share})::INTEGER`)} END
+      THEN ${message(warnings.dominantFeature, widest, sql`round(100 * ${share})::INTEGER`)} END,
+    unscaled_warning,
+    CASE WHEN len(cfg_convertibles) > 0
+      THEN ${message(warnings.convertibles, sql`array_to_string(cfg_convertibles, '", "')`)} END
   ], lambda warning: warning IS NOT NULL)`;
 
 /** The whole fit as one SELECT that gives the model's row. `rows` may name a copy of the source. */
@@ -128,6 +132,7 @@ export function fitQuery(args: FitArguments, rows = args.source): Sql {
     ...runSteps,
     ...baselineSteps,
     ...featureWarningSteps,
+    unscaledStep,
   ];
   const row = modelRow({
     name: sql`coalesce(o.name, ${args.source}::VARCHAR)`,
@@ -156,7 +161,7 @@ export function fitQuery(args: FitArguments, rows = args.source): Sql {
       SELECT
         ${row}
       FROM __km_best, __km_options AS o, __km_config, __km_start, __km_plan, __km_counts, __km_spread,
-        __km_baseline, __km_numeric_text, __km_row_numbers`,
+        __km_baseline, __km_numeric_text, __km_row_numbers, __km_unscaled`,
   );
 }
 
@@ -167,4 +172,5 @@ export const fitMacro: Macro = {
   parameters: fitParameters,
   returns: 'table',
   body: ordered(fitQuery(argumentsOf(fitParameters) as FitArguments)),
+  inPortableTier: notedAsUnsaved,
 };

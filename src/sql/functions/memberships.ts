@@ -4,8 +4,10 @@ import { specsOf } from '../../model/option-kinds.js';
 import { type Macro, optional } from '../builder/macro.js';
 import { type Columns, cte, view, withColumns, withSteps } from '../builder/query.js';
 import { plusPrice } from '../steps/assign.js';
+import { dimensionOwners, modelLayout } from '../steps/columns.js';
 import { distance } from '../steps/divergence.js';
 import { assignedRows, pickStep } from '../steps/model-points.js';
+import { weightless } from '../steps/option-text.js';
 import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
 import { isOfPlaces, reportedDistance } from '../steps/places.js';
 import { originalColumns, passThrough } from '../steps/rows.js';
@@ -30,6 +32,13 @@ const typicalDistance = sql`
       nullif(${distance(sql`own`, sql`other`, sql`m.divergence`)}, 0))))) / 4
   END`;
 
+const owners = dimensionOwners(sql`m.features`, modelLayout);
+
+/** The dimensions that count in a distance. */
+const dimensions = sql`
+  least(len(m.centers[1]), len(list_filter(${owners}, lambda owner:
+    list_contains(weightless, owner) IS NOT TRUE)))`;
+
 // In d dimensions, Gaussians with this mean squared distance have a variance of 1 / (2 × beta).
 const settings = cte(
   '__km_settings',
@@ -37,9 +46,13 @@ const settings = cte(
   sql`
     SELECT list(coalesce(o.beta, CASE
       WHEN ${isOfPlaces(sql`m.divergence`)} THEN 2 / sqrt(typical)
-      ELSE len(m.centers[1]) / (2 * typical)
+      ELSE ${dimensions} / (2 * typical)
     END, 0) ORDER BY m.group_no ASC) AS betas, first(o.top)::BIGINT AS n_ranks
-    FROM __km_options AS o, (SELECT m, ${typicalDistance} AS typical FROM __km_picked AS m)`,
+    FROM __km_options AS o, (
+      SELECT m, ${typicalDistance} AS typical,
+        ${weightless(sql`m.features`, sql`m.options['feature_weights']`)} AS weightless
+      FROM __km_picked AS m
+    )`,
 );
 
 const reported = (value: string) => reportedDistance(sql.raw(value), sql`model_divergence`);

@@ -1,10 +1,11 @@
 import { sql } from 'kysely';
 import { type Macro, optional } from '../builder/macro.js';
 import { cte, view, withSteps } from '../builder/query.js';
+import type { Sql } from '../builder/text.js';
 import { dimensionNames, modelLayout } from '../steps/columns.js';
 import { groupKey } from '../steps/groups.js';
 import { assignedRows, batchSteps, pickStep } from '../steps/model-points.js';
-import { fromSphere, isOfPlaces } from '../steps/places.js';
+import { fromSphere, isOfPlaces, wrapped } from '../steps/places.js';
 import { isConstant } from '../steps/transform.js';
 
 const caller = 'kmeans_profile';
@@ -14,28 +15,48 @@ const values = sql`
 
 const ownLongitude = sql`${fromSphere(sql`center`)}[2]`;
 
+/** The same meridian, within half a turn of another. */
+const beside = (longitude: Sql, other: Sql) =>
+  sql`${longitude} - 360 * round((${longitude} - ${other}) / 360)`;
+
+const isLongitude = sql`i = 2 AND (SELECT bool_or(${isOfPlaces(sql`m.divergence`)}) FROM __km_picked AS m)`;
+
 /** A place's longitude is taken on the side of the date line where its centre is. */
 const unwrapped = sql`
   CASE
     WHEN ${isOfPlaces(sql`model_divergence`)} AND raw IS NOT NULL
-    THEN [raw[1], raw[2] - 360 * round((raw[2] - ${ownLongitude}) / 360)]
+    THEN [raw[1], ${beside(sql`raw[2]`, ownLongitude)}]
     ELSE raw
   END AS raw`;
 
 const means = cte(
   '__km_means',
-  'The weighted mean of each value in each cluster. That of a constant is exact.',
+  'The weighted mean of each value in each cluster. That of a constant is exact. A feature of weight 0 may have gaps.',
   sql`
     SELECT group_no, nearest, i,
-      least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean,
+      least(greatest(fsum(w * v) / fsum(w) FILTER (v IS NOT NULL), min(v)), max(v)) AS mean,
       min(v) AS low,
       max(v) AS high,
-      fsum(w) AS mass,
-      fsum(w * w) AS squared_mass,
-      count(*) AS n
+      fsum(w) FILTER (v IS NOT NULL) AS mass,
+      fsum(w * w) FILTER (v IS NOT NULL) AS squared_mass,
+      count(v) AS n
     FROM ${values}
     GROUP BY group_no, nearest, i`,
 );
+
+const middle = sql`
+  degrees(atan2(sum(mass * sin(radians(mean))) OVER alike, sum(mass * cos(radians(mean))) OVER alike))`;
+
+const comparable = view(
+  '__km_comparable',
+  'The same, with each mean longitude on the side of the date line where the middle of them all is.',
+  sql`
+    SELECT * REPLACE (if(is_longitude, ${beside(sql`mean`, middle)}, mean) AS mean)
+    FROM (SELECT *, ${isLongitude} AS is_longitude FROM __km_means)
+    WINDOW alike AS (PARTITION BY group_no, i)`,
+);
+
+const shown = (mean: Sql) => sql`if(is_longitude, ${wrapped(mean)}, ${mean}) AS ${mean}`;
 
 const cells = view(
   '__km_cells',
@@ -46,7 +67,7 @@ const cells = view(
         greatest(sum(mass * mean) OVER alike / sum(mass) OVER alike, min(mean) OVER alike),
         max(mean) OVER alike
       ) AS overall_mean
-    FROM __km_means
+    FROM __km_comparable
     JOIN (
       SELECT group_no, nearest, i, fsum(w * (v - mean) * (v - mean)) AS squares
       FROM ${values}
@@ -66,15 +87,15 @@ export const profileMacro: Macro = {
   parameters: [{ name: 'source' }, ...optional('model', 'model_table')],
   returns: 'table',
   body: withSteps(
-    [pickStep(caller), ...batchSteps(assignedRows(caller), unwrapped), means, cells],
+    [pickStep(caller), ...batchSteps(assignedRows(caller), unwrapped), means, comparable, cells],
     sql`
       SELECT
         nearest - 1 AS cluster,
         feature,
-        mean,
-        if(n = 1, NULL, sqrt(squares / greatest(mass - squared_mass / mass, 1e-300))) AS std,
-        overall_mean,
-        if(is_constant OR overall_squares = 0, 0, (mean - overall_mean) * sqrt(overall_freedom / overall_squares)) AS z,
+        ${shown(sql`mean`)},
+        if(n <= 1, NULL, sqrt(squares / greatest(mass - squared_mass / mass, 1e-300))) AS std,
+        ${shown(sql`overall_mean`)},
+        if(is_constant OR overall_squares = 0, 0, (c.mean - c.overall_mean) * sqrt(overall_freedom / overall_squares)) AS z,
         group_key
       FROM (
         SELECT *,
@@ -83,7 +104,7 @@ export const profileMacro: Macro = {
           abs(sum(mass) OVER alike - sum(squared_mass) OVER alike / sum(mass) OVER alike) AS overall_freedom
         FROM __km_cells
         WINDOW alike AS (PARTITION BY group_no, i)
-      )
+      ) AS c
       JOIN (
         SELECT group_no, group_key, generate_subscripts(names, 1) AS i, unnest(names) AS feature
         FROM (SELECT group_no, ${groupKey}, ${names} AS names FROM __km_picked AS m)

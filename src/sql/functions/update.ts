@@ -11,7 +11,7 @@ import { literal } from '../builder/text.js';
 import { assigned, centersIn } from '../steps/assign.js';
 import { pickedDivergence } from '../steps/divergence.js';
 import { assignedRows, batchSteps, pickStep } from '../steps/model-points.js';
-import { modelRow, now, ordered } from '../steps/models.js';
+import { modelRow, NOTE_KEY, notedAsUnsaved, now, ordered } from '../steps/models.js';
 import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
 import { streamingSteps } from './update/streaming.js';
 
@@ -68,7 +68,7 @@ const row = modelRow(
     // The options no longer claim to repeat the model, and the fit's distances were to other centres.
     options: sql`
       map_from_entries(list_filter(map_entries(m.options), lambda entry:
-        entry.key NOT IN ('k', 'start_from', ${literal(baseline.key)})))`,
+        entry.key NOT IN ('k', 'start_from', ${literal(baseline.key)}, ${literal(NOTE_KEY)})))`,
     format_version: sql`m.format_version`,
   },
   // The newest row is the current model, even if the old one came from a clock that runs ahead.
@@ -114,4 +114,5 @@ export const updateMacro: Macro = {
   parameters,
   returns: 'table',
   body: ordered(withSteps(steps, result)),
+  inPortableTier: notedAsUnsaved,
 };

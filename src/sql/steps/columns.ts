@@ -6,6 +6,7 @@ import { fail, longText, message, refuse } from '../builder/messages.js';
 import { asConfig, type Columns, cte, named, withColumns } from '../builder/query.js';
 import { literal, type Sql } from '../builder/text.js';
 import { knownCategories } from './categories.js';
+import { weightless } from './option-text.js';
 import { relationOf } from './source.js';
 
 // The SQL counterpart of src/model/features.ts. A column is known by its position in `names`.
@@ -60,7 +61,7 @@ const withoutRepeats = (list: Sql) =>
 
 /**
  * What the options `o` ask for: `asked_numeric`, `asked_categorical` and `asked_weight`. The columns
- * in `passed_over` would be default features if they were not text.
+ * in `candidates` are default features if their types allow.
  */
 export function askedColumns(caller: Sql): Columns[] {
   const one = (option: string) => {
@@ -94,7 +95,6 @@ export function askedColumns(caller: Sql): Columns[] {
           WHEN ${isPlace} THEN in_place
           ELSE ${fail(caller, errors.notAPlace)}
         END`,
-      passed_over: sql`list_filter(candidates, lambda p: types[p] = 'VARCHAR')`,
       asked_categorical: withoutRepeats(sql`in_categorical`),
     },
   ];
@@ -120,10 +120,12 @@ export interface Choice {
   readonly weight: Sql;
   /** 'skip', 'mean' or 'error'. */
   readonly missing: Sql;
+  /** `feature_weights`, as a model records it. */
+  readonly featureWeights: Sql;
   /** Given for a model that may have groups: their columns, the categories of all, and more columns to add. */
   readonly groups?: { readonly at: Sql; readonly categories: Sql; readonly layout: Columns };
-  /** Given if the features may be the default ones: when they are, and the text that is left out. */
-  readonly defaults?: { readonly apply: Sql; readonly texts: Sql };
+  /** Given if the features may be the default ones: when they are, and the columns that they are picked from. */
+  readonly defaults?: { readonly apply: Sql; readonly candidates: Sql };
 }
 
 /** The step `__km_layout`, which `query` gives. */
@@ -140,15 +142,22 @@ export const layoutStep = (query: Sql): Sql =>
  * column may have any type while it is blank. `read` checks that.
  */
 export function layoutQuery(from: Sql, stages: readonly Columns[], choice: Choice): Sql {
-  const { caller, defaults = { apply: sql`false`, texts: sql`[]::BIGINT[]` } } = choice;
+  const { caller, defaults = { apply: sql`false`, candidates: sql`[]::BIGINT[]` } } = choice;
   const { groups = { at: sql`[]`, categories: sql`m.transform.categories`, layout: {} } } = choice;
+  const passedOver = (test: Sql) =>
+    sql`list_filter(${defaults.candidates}, lambda p: ${defaults.apply} AND ${test})`;
   const weightType = sql`types[weight_at]`;
   const chosen: Columns[] = [
-    { numeric_at: choice.numeric, categorical_at: choice.categorical, weight_at: choice.weight },
+    {
+      numeric_at: choice.numeric,
+      categorical_at: choice.categorical,
+      weight_at: choice.weight,
+      weights_text: choice.featureWeights,
+    },
     {
       unusable: sql`list_filter(numeric_at, lambda p: NOT ${matches(sql`types[p]`, 'usable')})`,
       bad_weight: sql`NOT ${matches(weightType, 'usable')} OR ${matches(weightType, 'vector')}`,
-      text_at: sql`if(${defaults.apply}, ${defaults.texts}, [])`,
+      text_at: passedOver(sql`types[p] = 'VARCHAR'`),
       vectors: sql`list_transform(numeric_at, lambda p: ${matches(sql`types[p]`, 'vector')})`,
     },
     { blank_at: sql`if(bad_weight, list_append(unusable, weight_at), unusable)` },
@@ -169,6 +178,7 @@ export function layoutQuery(from: Sql, stages: readonly Columns[], choice: Choic
           categorical: sql`list_select(names, categorical_at)`,
           text_at: sql`text_at`,
           texts: sql`list_select(names, text_at)`,
+          convertibles: sql`list_select(names, ${passedOver(matches(sql`types[p]`, 'convertible'))})`,
           scalars: sql`list_filter(range(1, len(vectors) + 1), lambda f: ${defaults.apply} AND NOT vectors[f])`,
           blank_at: sql`blank_at`,
           blank_errors: sql`
@@ -178,6 +188,10 @@ export function layoutQuery(from: Sql, stages: readonly Columns[], choice: Choic
           as_text: sql`list_select(names, categorical_at || text_at || blank_at || ${groups.at})`,
           weight: sql`names[weight_at]`,
           missing: choice.missing,
+          weightless: weightless(
+            sql`list_select(names, numeric_at || categorical_at)`,
+            sql`weights_text`,
+          ),
           has_vectors: sql`list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0`,
         }),
       })}

@@ -74,6 +74,7 @@ const modelColumns = subroutine({
         categorical: sql`model_categorical`,
         weight: find(sql`m.options['weight']`),
         missing: missingIn,
+        featureWeights: sql`m.options['feature_weights']`,
         groups: { at: sql`group_at`, categories: sql`all_categories`, layout: groupLayout },
       },
     );

@@ -76,6 +76,25 @@ export const ordered = (query: Sql): Sql => sql`
   ORDER BY cost
   LIMIT 1`;
 
+/** The key in `options` of the note below. */
+export const NOTE_KEY = 'note';
+
+const UNSAVED =
+  'not saved by this call: in the portable tier, only INSERT INTO kmeans_models saves a model';
+
+/**
+ * Says in a model's row that the call saved nothing. A macro cannot tell whether its row is being
+ * inserted, so this is no warning, and it stays true in a stored row. It comes first in `options`,
+ * since clients cut long values short.
+ */
+export const notedAsUnsaved = (query: Sql): Sql => sql`
+  SELECT * REPLACE (map_from_entries(list_prepend(
+    {key: ${literal(NOTE_KEY)}, value: ${longText(UNSAVED)}},
+    map_entries(options))) AS options)
+  FROM (
+    ${query}
+  )`;
+
 const wanted = sql`coalesce(model, if(model_table IS NULL, source, NULL))::VARCHAR`;
 
 const noneKnown =

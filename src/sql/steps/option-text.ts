@@ -14,6 +14,11 @@ export const weightsText = (weights: Sql): Sql => sql`
   '{' || list_aggregate(list_transform(map_entries(${weights}), lambda e:
     ${quoted(sql`e.key`)} || ': ' || ${numberText(sql`e.value`)}), 'string_agg', ', ') || '}'`;
 
+/** `weightless`, given `feature_weights` as a model records it. NULL if that is. */
+export const weightless = (features: Sql, text: Sql): Sql => sql`
+  CASE WHEN ${text} IS NOT NULL THEN list_filter(${features}, lambda feature:
+    regexp_matches(${text}, '(?i)(^.|, )' || regexp_escape(${quoted(sql`feature`)}) || ': -?0[,}]')) END`;
+
 /** The list of names or values that a model's `options` hold under a key, or NULL. */
 export const recordedNames = (options: Sql, key: string): Sql =>
   sql`CAST(${options}[${literal(key)}] AS VARCHAR[])`;

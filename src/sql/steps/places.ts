@@ -11,7 +11,7 @@ export const isOfPlaces = (divergence: Sql = sql`cfg_divergence`): Sql =>
   sql`${divergence} = ${literal(squaredChord.name)}`;
 
 /** The same meridian, above −180 and up to 180. */
-const wrapped = (longitude: Sql): Sql =>
+export const wrapped = (longitude: Sql): Sql =>
   sql`(${longitude} - 360 * ceil((${longitude} - 180) / 360))`;
 
 /** The point on the unit sphere of a list of a latitude and a longitude, which it checks. */
@@ -37,6 +37,10 @@ export function toSphere(place: Sql): Sql {
 
 export const fromSphere = (point: Sql): Sql => sql`
   [degrees(atan2(${point}[3], sqrt(${point}[1] ** 2 + ${point}[2] ** 2))), degrees(atan2(${point}[2], ${point}[1]))]`;
+
+/** What turns a squared distance between points into the units of the model's cost: for places, km². */
+export const squaredUnit = (divergence: Sql): Sql =>
+  sql`if(${isOfPlaces(divergence)}, ${literal(EARTH_RADIUS ** 2)}, 1)`;
 
 const diameter = literal(2 * EARTH_RADIUS);
 

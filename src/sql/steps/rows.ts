@@ -122,6 +122,7 @@ const readRow: Columns[] = [
           OR list_count(labels) < len(labels) OR w IS NULL
         THEN list_concat(
           list_filter(cfg_features, lambda feature, f: CASE
+            WHEN list_contains(cfg_weightless, feature) THEN false
             WHEN f > len(cfg_numeric_at) THEN labels[f - len(cfg_numeric_at)] IS NULL
             WHEN parts IS NULL THEN numbers[f] IS NULL
             ELSE coalesce(list_count(parts[f]) < len(parts[f]) OR isnan(list_max(parts[f])), parts[f] IS NULL)
@@ -133,7 +134,7 @@ const readRow: Columns[] = [
     usable: sql`
       CASE
         WHEN not_blank IS NOT NULL THEN ${fail(caller, '{}', sql`not_blank`)}
-        WHEN gaps IS NULL THEN true
+        WHEN gaps IS NULL OR len(gaps) = 0 THEN true
         WHEN cfg_missing = 'error' THEN ${fail(caller, errors.missingValue, sql`gaps[1]`)}
         ELSE cfg_missing = 'mean'
       END`,

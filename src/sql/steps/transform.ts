@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { ROUNDING } from '../../model/features.js';
+import { ROUNDED_ZERO, ROUNDING } from '../../model/features.js';
 import { errors } from '../../model/messages.js';
 import { modelColumns } from '../../model/model.js';
 import { fail, numberText } from '../builder/messages.js';
@@ -43,7 +43,8 @@ export const loggedFeatures = (features: Sql, names: Sql): Sql => sql`
 export const withLogarithms = (row: Sql): Sql => sql`
   CASE WHEN cfg_logged IS NULL THEN ${row} ELSE list_transform(${row}, lambda v, i: CASE
     WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
-    WHEN v < 0 THEN ${fail(sql`cfg_caller`, errors.negativeLog, sql`cfg_owners[i]`, numberText(sql`v`))}
+    WHEN v < ${literal(ROUNDED_ZERO)} THEN ${fail(sql`cfg_caller`, errors.negativeLog, sql`cfg_owners[i]`, numberText(sql`v`))}
+    WHEN v < 0 THEN 0
     ELSE ln(1 + v)
   END) END`;
 
@@ -57,7 +58,7 @@ const toPoint: Columns[] = [
     scaled: sql`
       CASE
         WHEN cfg_scale IS NULL THEN logged
-        ELSE list_transform(logged, lambda v, i: if(cfg_scale[i] = 0, 0, (v - cfg_shift[i]) / cfg_scale[i]))
+        ELSE list_transform(logged, lambda v, i: if(cfg_scale[i] = 0 OR v IS NULL, 0, (v - cfg_shift[i]) / cfg_scale[i]))
       END`,
   },
   {

@@ -10,6 +10,7 @@ import {
   sourceColumns,
 } from '../../steps/columns.js';
 import { missingIn } from '../../steps/model-points.js';
+import { weightsText } from '../../steps/option-text.js';
 import { layOut, read } from '../../steps/rows.js';
 import { transformed } from '../../steps/transform.js';
 import { statisticsSteps } from './statistics.js';
@@ -29,9 +30,10 @@ const askedLayout = subroutine({
         categorical: sql`if(m IS NULL, asked_categorical, model_categorical)`,
         weight: sql`asked_weight`,
         missing: sql`if(m IS NULL OR o.missing = 'error', o.missing, ${missingIn})`,
+        featureWeights: sql`if(m IS NULL, ${weightsText(sql`o.feature_weights`)}, m.options['feature_weights'])`,
         defaults: {
           apply: sql`m IS NULL AND o.features IS NULL AND o.latitude IS NULL`,
-          texts: sql`passed_over`,
+          candidates: sql`candidates`,
         },
       },
     ),

@@ -179,14 +179,15 @@ const ranges = sharedCte(
   '__km_rows',
   (first) => sql`
     SELECT
-      list(mean ORDER BY i ASC) AS means,
+      list(coalesce(mean, if_blank) ORDER BY i ASC) AS means,
       list(low ORDER BY i ASC) AS lows,
       list(high ORDER BY i ASC) AS highs,
       list(quartiles ORDER BY i ASC) AS quartiles
     FROM (
       SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean,
-        quantile_cont(v, [0.25, 0.5, 0.75]) FILTER (is_robust) AS quartiles
-      FROM ${values(first, sql`o.scale <> 'none' OR o.missing = 'mean'`, sql`is_robust`)}
+        quantile_cont(v, [0.25, 0.5, 0.75]) FILTER (is_robust) AS quartiles,
+        min(0) FILTER (is_weightless) AS if_blank
+      FROM ${values(first, sql`o.scale <> 'none' OR o.missing = 'mean' OR len(cfg_weightless) > 0`, sql`is_robust`, sql`unnest(list_transform(cfg_owners, lambda feature: list_contains(cfg_weightless, feature))) AS is_weightless`)}
       GROUP BY i
     )`,
 );
@@ -204,9 +205,10 @@ const deviations = sharedCte(
     )`,
 );
 
-/** A list with `numeric` for each value that is scaled, and `plain` for the rest, over a `divisor`. */
-const scaling = (numeric: Sql, plain: number, divisor: Sql = sql`1`) => sql`
+/** A list with `weightless` for each value of weight 0, `numeric` for each that is scaled, and `plain` for the rest, over a `divisor`. */
+const scaling = (weightless: Sql, numeric: Sql, plain: number, divisor: Sql = sql`1`) => sql`
   CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL THEN list_transform(cfg_owners, lambda feature, i: CASE
+    WHEN list_contains(cfg_weightless, feature) THEN ${weightless}
     WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN ${literal(plain)}
     ${numeric}
   END / ${divisor}) END`;
@@ -216,6 +218,7 @@ const weight = sql`coalesce(cfg_feature_weights[list_position(cfg_features, feat
 const learned: Columns = {
   fill: sql`if(o.missing = 'mean', ${withoutLogarithms(sql`means`)}, NULL)`,
   shift: scaling(
+    sql`means[i]`,
     sql`
       WHEN o.scale = 'standard' THEN means[i]
       WHEN o.scale = 'robust' THEN quartiles[i][2]
@@ -223,6 +226,7 @@ const learned: Columns = {
     0,
   ),
   scale: scaling(
+    sql`1`,
     sql`
       WHEN ${isConstant(sql`lows[i]`, sql`highs[i]`)} THEN 0
       WHEN o.scale = 'standard' THEN deviations[i]
