@@ -6,7 +6,7 @@ import type { ModelValue } from '../model/model.js';
 import { checkStart } from '../model/option-rules.js';
 import type { SweepRow } from '../model/sweep.js';
 import { fitCall, type ModelFunction, modelCall } from './calls.js';
-import { fitModel, runForModel } from './fit.js';
+import { fitModel } from './fit.js';
 import { hostedDialect } from './kysely-dialect.js';
 import {
   type Loaded,
@@ -25,6 +25,7 @@ import type { AnyRow, AnySchema, Labelled, RowOf, Source } from './row-types.js'
 import type { SourceOptions } from './source.js';
 import { sparkFit, sparkPredict } from './spark.js';
 import { currentModels, describing, findModel, modelArguments } from './stored-models.js';
+import { updater } from './update.js';
 
 /**
  * An open database with the hosted tier. Each method runs the SQL function of its name, on a
@@ -46,11 +47,13 @@ export class KMeansDatabase<Schema = AnySchema> {
   /** A query builder for the schema. Its queries can be sources, and can read any `Result`. */
   readonly kysely: Kysely<Schema>;
   readonly #pool: Pool;
+  readonly #update: ReturnType<typeof updater>;
   readonly #onClose: () => void;
   #closing?: Promise<void>;
 
   constructor(pool: Pool, onClose: () => void) {
     this.#pool = pool;
+    this.#update = updater(pool);
     this.#onClose = onClose;
     this.kysely = new Kysely({ dialect: hostedDialect(pool) });
   }
@@ -193,11 +196,7 @@ export class KMeansDatabase<Schema = AnySchema> {
   /** The model after one more batch of rows. It is saved unless `save` is false. */
   async update(source: Source<Schema>, options: types.UpdateOptions = {}): Promise<LoadedModel> {
     checkOptions('update', options);
-    return this.#pool.use(options, async (scope) =>
-      loaded<LoadedModel>(
-        await runForModel(scope, await modelCall(scope, 'update', source, options)),
-      ),
-    );
+    return loaded<LoadedModel>(await this.#update(source, options));
   }
 
   /** A row for each cluster, with its centre in the source's units. */

@@ -5,22 +5,31 @@ import type { DatabaseInfo } from './model-store.js';
 /** Runs SQL, and gives the first value of its last result. */
 export type RunSql = (sql: string) => Promise<unknown> | unknown;
 
+const hasTable = (name: string) => `EXISTS (
+  FROM duckdb_tables()
+  WHERE database_name = current_database() AND schema_name = 'main' AND table_name = '${name}'
+)`;
+
 const DATABASE_INFO = `
   SELECT to_json({
     name: database_name,
     path: path,
     readOnly: readonly,
-    hasModelsTable: EXISTS (
-      FROM duckdb_tables()
-      WHERE database_name = current_database() AND schema_name = 'main' AND table_name = 'kmeans_models'
-    )
+    hasModelsTable: ${hasTable('kmeans_models')},
+    isInstalled: ${hasTable('kmeans_migrations')}
   })::VARCHAR
   FROM duckdb_databases()
   WHERE database_name = current_database()`;
 
+/** A database in memory has no path, so it is known by the microsecond at which it was set up. */
+const INSTALLED_AT = 'SELECT min(applied_at)::VARCHAR FROM main.kmeans_migrations';
+
 /** Describes the database that a connection is using. */
-export const describeDatabase = async (run: RunSql): Promise<DatabaseInfo> =>
-  JSON.parse((await run(DATABASE_INFO)) as string);
+export async function describeDatabase(run: RunSql): Promise<DatabaseInfo> {
+  const { isInstalled, ...database } = JSON.parse((await run(DATABASE_INFO)) as string);
+  const identity = database.path ?? (isInstalled ? await run(INSTALLED_AT) : database.name);
+  return { ...database, identity };
+}
 
 /**
  * Brings a writable database up to date in one transaction. A current one is not written to. If this

@@ -5,11 +5,14 @@ import { baseline } from '../model/baseline.js';
 import { KMeansError, messageOf } from '../model/errors.js';
 import type { ModelRow } from '../model/model.js';
 import { fromMicroseconds, toMicroseconds } from '../model/timestamp.js';
+import type { SaveMode } from '../sql/hosted/save.js';
 
 export interface DatabaseInfo {
   readonly name: string;
   /** Null in memory. */
   readonly path: string | null;
+  /** Tells the database from the others of this process. */
+  readonly identity: string;
   readonly readOnly: boolean;
   readonly hasModelsTable: boolean;
 }
@@ -22,7 +25,18 @@ export interface Snapshot {
   readonly began: number;
 }
 
-const REMEMBERED_NAMES = 1_000;
+const REMEMBERED_NAMES = 100_000;
+
+/**
+ * The last save under each name in each database, which a call that ran beside it cannot have seen.
+ * It is kept for the whole process, since a database that is opened twice has two stores.
+ */
+const lastSaves = new Map<string, { digest: string; fittedAt: string; savedAt: number }>();
+
+const conflict = (name: string) =>
+  new KMeansError(
+    `kmeans_update: conflict: another call saved the model '${name}' after this transaction began, so this batch was not applied. Run it again, in a new transaction`,
+  );
 
 /** The models fitted on each read-only file, for as long as the process lasts. */
 const unstored = new Map<string | null, ModelRow[]>();
@@ -71,9 +85,6 @@ function digestOf(rows: readonly ModelRow[]): string {
  * connection of its own. A model is therefore committed at once, whatever the caller's transaction does.
  */
 export class ModelStore {
-  /** The last save under each name, which a fit that ran beside it cannot have seen. */
-  readonly #recent = new Map<string, { digest: string; fittedAt: string; savedAt: number }>();
-
   constructor(
     readonly database: DatabaseInfo,
     /** Stores all the rows, or none. */
@@ -88,26 +99,31 @@ export class ModelStore {
   save<Row extends ModelRow>(
     rows: readonly Row[],
     { current, began }: Snapshot,
-    unlessSame: boolean,
+    mode: Exclude<SaveMode, 'never'>,
   ): Row[] {
     const [{ name, fitted_at }] = rows;
     const stamp = (time: string) => rows.map((row) => ({ ...row, fitted_at: time }));
     const digest = digestOf(rows);
-    const recent = this.#recent.get(name);
+    const key = JSON.stringify([this.database.identity, name]);
+    const recent = lastSaves.get(key);
     const seen = current.at(0)?.fitted_at;
     const unseen = recent && recent.savedAt >= began && recent.fittedAt !== seen;
-    const latest = unseen ? recent.fittedAt : seen;
-    const isSame = unseen ? recent.digest === digest : isSameModel(rows, current);
-    if (unlessSame && latest && isSame) return stamp(latest);
+    // Plain SQL may have inserted a model since the last save, and the caller then sees the newest.
+    const isSuperseded =
+      unseen && (!seen || toMicroseconds(recent.fittedAt) > toMicroseconds(seen));
+    if (mode === 'if current' && isSuperseded) throw conflict(name);
+    const latest = isSuperseded ? recent.fittedAt : seen;
+    const isSame = isSuperseded ? recent.digest === digest : isSameModel(rows, current);
+    if (mode === 'if new' && latest && isSame) return stamp(latest);
 
     const earliest = latest ? toMicroseconds(latest) + 1n : 0n;
     const own = toMicroseconds(fitted_at);
     const stamped = stamp(fromMicroseconds(own > earliest ? own : earliest));
     this.#store(stamped);
-    this.#recent.delete(name);
-    this.#recent.set(name, { digest, fittedAt: stamped[0].fitted_at, savedAt: Date.now() });
-    const [oldest] = this.#recent.keys();
-    if (this.#recent.size > REMEMBERED_NAMES) this.#recent.delete(oldest);
+    lastSaves.delete(key);
+    lastSaves.set(key, { digest, fittedAt: stamped[0].fitted_at, savedAt: Date.now() });
+    const [oldest] = lastSaves.keys();
+    if (lastSaves.size > REMEMBERED_NAMES) lastSaves.delete(oldest);
     return stamped;
   }
 

@@ -41,7 +41,7 @@ export class Session {
   #query?: string;
   /** DuckDB's other threads call on after one has failed, and must report the same error. */
   #failure?: unknown;
-  #saved: { transaction: string; models: ModelRow[] } = { transaction: '', models: [] };
+  #unseen: { transaction: string; models: ModelRow[] } = { transaction: '', models: [] };
 
   constructor(
     readonly id: number,
@@ -92,16 +92,18 @@ export class Session {
 
   /** A transaction cannot see the rows that were saved after it began, even by its own fits. */
   remember(transaction: string, rows: readonly ModelRow[]): void {
-    this.#saved = { transaction, models: [...this.#savedIn(transaction), ...rows] };
+    this.#unseen = { transaction, models: [...this.unseenIn(transaction), ...rows] };
   }
 
-  /** The models that the table does not show to a transaction, oldest first. */
+  /**
+   * The models that the table does not show to a transaction, oldest first. Those of a read-only
+   * database are taken once for each transaction, as the rows of a table are.
+   */
   unseenIn(transaction: string): ModelRow[] {
-    return this.store.database.readOnly ? this.store.unstored : this.#savedIn(transaction);
-  }
-
-  #savedIn(transaction: string): ModelRow[] {
-    return this.#saved.transaction === transaction ? this.#saved.models : [];
+    if (this.#unseen.transaction !== transaction) {
+      this.#unseen = { transaction, models: this.store.unstored };
+    }
+    return this.#unseen.models;
   }
 
   #end(id: number): void {

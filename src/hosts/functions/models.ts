@@ -33,7 +33,7 @@ function save(session: Session, { transaction, began, mode, stored, ...fit }: Sa
   if (mode === 'never') return announce(session, rows);
   const unseen = session.unseenIn(transaction).filter(({ name }) => name === rows[0].name);
   const current = newestModel(unseen.length > 0 ? unseen : (stored ?? []));
-  const saved = session.store.save(rows, { current, began }, mode === 'if new');
+  const saved = session.store.save(rows, { current, began }, mode);
   session.remember(transaction, saved);
   return announce(session, saved);
 }

@@ -47,6 +47,8 @@ function modelsView(session: HostedSession): Sql {
   return sql`CREATE OR REPLACE TEMP VIEW kmeans_models AS ${stored} ${unseenModels(session)}`;
 }
 
+const usesStoredModels = sql`coalesce(lower(model_table), 'kmeans_models') = 'kmeans_models'`;
+
 /** Reads models from where they are saved, whichever database is in use, and adds the unseen. */
 function storedModels(session: HostedSession, portable: Sql): Sql {
   if (session.readOnly) return portable;
@@ -55,7 +57,7 @@ function storedModels(session: HostedSession, portable: Sql): Sql {
     ${portable}
     UNION ALL
     FROM (${unseenModels(session)})
-    WHERE coalesce(lower(model_table), 'kmeans_models') = 'kmeans_models'`;
+    WHERE ${usesStoredModels}`;
 }
 
 const passedOn = Object.keys(updateOptionsSchema.shape).filter((name) => name !== 'save');
@@ -65,6 +67,8 @@ const unsavedUpdate = sql`
     source, model := model, model_table := model_table,
     ${sql.join(passedOn.map((name) => sql`${sql.id(name)} := ${sql.id(name)}`))}
   )`;
+
+const updateMode = sql`if(coalesce(save, true), if(${usesStoredModels}, 'if current', 'always'), 'never')`;
 
 function coreset(session: HostedSession): Sql {
   const exclude = withFileExclusions(session, sql`source`, sql`exclude`);
@@ -88,8 +92,7 @@ function replacements(session: HostedSession): Replacements {
       sql`${late} ${planned(session, 'kmeans_sweep', [...earlyOptions, ...Object.keys(sweepOnlyOptions)])}`,
     kmeans_explain: () =>
       sql`SELECT unnest(${callHost(session, 'explain', ...plannerArguments(optionNames))})`,
-    kmeans_update: () =>
-      savingRow(session, unsavedUpdate, sql`if(coalesce(save, true), 'always', 'never')`),
+    kmeans_update: () => savingRow(session, unsavedUpdate, updateMode),
     kmeans_coreset: () => coreset(session),
     kmeans_predict: () => sql`
       WITH __km_picked AS MATERIALIZED (

@@ -27,7 +27,11 @@ function newestNamed(session: HostedSession, name: Sql, isGrouped: boolean): Sql
 export const currentModelQuery = (session: HostedSession, name: string): string =>
   compile(rowsIn(sql`__km_stored`, sql`FROM ${newestNamed(session, literal(name), true)}`));
 
-export type SaveMode = 'never' | 'if new' | 'always';
+/**
+ * A fit is saved 'if new': unless it equals the current model. An update of a stored model is saved
+ * 'if current': only while the model that it started from is still the newest of its name.
+ */
+export type SaveMode = 'never' | 'if new' | 'if current' | 'always';
 
 function saving(
   session: HostedSession,
@@ -36,7 +40,7 @@ function saving(
   from: Sql,
   stored: Sql,
 ) {
-  const snapshot = [transactionId, sql`epoch_ms(now())`, sql`__km_stored`];
+  const snapshot = [transactionId, sql`epoch_us(now()) // 1000`, sql`__km_stored`];
   const sources = sql`
     FROM (
       ${from}
