@@ -1,8 +1,6 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
+import { INTERRUPT_INTERVAL_MS } from '../hosts/node/closing.js';
 import { fromSqlError } from './sql-error.js';
-
-/** DuckDB forgets an interrupt that comes before a query starts, so it is sent again and again. */
-const INTERRUPT_INTERVAL_MS = 10;
 
 /** The connection that one call has to itself, and what must be undone there when the call ends. */
 export class CallScope {

@@ -9,6 +9,7 @@ import { currentModelQuery } from '../../sql/hosted/save.js';
 import { describeDatabase, migrate } from '../migrate.js';
 import { ModelStore } from '../model-store.js';
 import { Session } from '../session.js';
+import { closeWhenIdle } from './closing.js';
 import { registerFunctions, sessions } from './scalar-functions.js';
 import { appendModel, readModels } from './vectors/model-vector.js';
 
@@ -26,31 +27,6 @@ export interface Host {
 
 let lastSession = 0;
 
-/** Has a connection do something first, whenever one of its methods is called. */
-function before(
-  connection: DuckDBConnection,
-  method: 'interrupt' | 'disconnectSync',
-  act: () => void,
-) {
-  const original = connection[method].bind(connection);
-  connection[method] = () => {
-    act();
-    original();
-  };
-}
-
-/**
- * Closing blocks this thread until DuckDB has bound the connection's statement, and binding may be
- * waiting for a UDF on this thread. So the statement is ended first: a new one waits its turn.
- */
-async function interruptAndClose(connection: DuckDBConnection): Promise<void> {
-  connection.interrupt();
-  const interrupter = setInterval(() => connection.interrupt(), 10);
-  await connection.run('SELECT 1').catch(() => {});
-  clearInterval(interrupter);
-  connection.closeSync();
-}
-
 /** Installs any pending migrations in the database, and registers the UDFs. */
 export async function createHost(instance: DuckDBInstance): Promise<Host> {
   warmUp();
@@ -64,6 +40,7 @@ export async function createHost(instance: DuckDBInstance): Promise<Host> {
   await registerFunctions(own);
   const store = new ModelStore(database, (rows) => appendModel(own, database.name, rows));
   const connections = new Map<DuckDBConnection, Session>();
+  const unclosed = new Set<Promise<void>>();
 
   function sessionOf(connection: DuckDBConnection): Session {
     const session = connections.get(connection);
@@ -77,13 +54,18 @@ export async function createHost(instance: DuckDBInstance): Promise<Host> {
       const session = new Session(++lastSession, 'node', store);
       sessions.set(session.id, session);
       connections.set(connection, session);
-      // DuckDB tells a UDF of neither, and its job should stop at once.
-      before(connection, 'interrupt', () => session.stop());
-      before(connection, 'disconnectSync', () => {
+      // DuckDB tells a UDF of neither an interrupt nor a close, and its job should stop at once.
+      const interrupt = connection.interrupt.bind(connection);
+      connection.interrupt = () => {
+        session.stop();
+        interrupt();
+      };
+      const closed = closeWhenIdle(connection, () => {
         session.close();
         sessions.delete(session.id);
         connections.delete(connection);
-      });
+      }).then(() => void unclosed.delete(closed));
+      unclosed.add(closed);
       await connection.run(sessionScript(session.identity));
       return connection;
     },
@@ -99,11 +81,12 @@ export async function createHost(instance: DuckDBInstance): Promise<Host> {
       const query = currentModelQuery(sessionOf(connection).identity, rows[0].name);
       const known = [...(await readModels(await connection.run(query))), ...store.unstored];
       const current = newestModel(known.filter(({ name }) => name === rows[0].name));
-      return store.save(rows, { current, began }, true);
+      return store.save(rows, { current, began }, 'if new');
     },
 
     async close() {
-      await Promise.all([...connections.keys()].map(interruptAndClose));
+      for (const connection of [...connections.keys()]) connection.closeSync();
+      await Promise.all(unclosed);
       own.closeSync();
     },
   };
