@@ -97,6 +97,44 @@ describe('Excel', async () => {
     });
   });
 
+  const table = [['kg', 'pickers'], ...[12, 15, 31, 34, 36, 40].map((kg) => [kg, kg % 7])];
+  test.each([
+    ['Sheet1', [['Harvest survey'], ['Year', 2031], ['Version', 2], ['Farms', 6]]],
+    [
+      'Sheet1',
+      [
+        [1, 'Weighed wet'],
+        [2, 'Gaps are blank'],
+        [3, 'Days count once'],
+      ],
+    ],
+    [
+      'data_dictionary',
+      [
+        ['column', 'least', 'most'],
+        ['kg', 12, 40],
+        ['pickers', 1, 6],
+      ],
+    ],
+  ])('notes with numbers in them are passed over: %s, %j', async (sheet, data) => {
+    const path = at('notes.xlsx');
+    await writeWorkbook([
+      { sheet, data },
+      { sheet: 'Farms', data: table },
+    ]).toFile(path);
+    expect((await read(path)).names).toEqual(['kg', 'pickers']);
+  });
+
+  test('of two tables the first is read, though it is the smaller', async () => {
+    const path = at('two.xlsx');
+    const sheets = [
+      { sheet: 'May', data: table.slice(0, 3) },
+      { sheet: 'June', data: table },
+    ];
+    await writeWorkbook(sheets).toFile(path);
+    expect((await read(path)).rows).toHaveLength(2);
+  });
+
   test.each(['text', 3, '3'])('the sheet %j can be picked', async (sheet) => {
     expect(await read(book, { sheet })).toMatchObject({ rows: [[1200.5]], warnings: [] });
   });

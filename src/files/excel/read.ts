@@ -1,16 +1,13 @@
 import { readFile } from 'node:fs/promises';
 import * as db from '@duckdb/node-api';
 import { KMeansError } from '../../model/errors.js';
-import { findTable, HEAD_ROWS, isBlankRow } from '../columns/header.js';
+import { findTable, HEAD_ROWS } from '../columns/header.js';
 import { inferTypes, type TypedTable } from '../columns/typed.js';
 import type { InputFile } from '../locate.js';
-import type { FileOptions, ReadOptions } from '../options.js';
+import type { ReadOptions } from '../options.js';
 import type { Scratch } from '../scratch.js';
-import { type Cell, readWorkbook, type Sheet } from './workbook.js';
-
-const textOf = (cell: Cell) => String(cell ?? '');
-
-const isBlank = (row: Cell[]) => isBlankRow(row.map(textOf));
+import { pickSheet } from './pick-sheet.js';
+import { type Cell, isBlank, readWorkbook, type Sheet, textOf } from './workbook.js';
 
 /** The types that a column may get, each with the cells that it can hold. The first to fit wins. */
 const columnTypes: Record<string, (cell: Cell) => boolean> = {
@@ -37,24 +34,6 @@ async function readSheets({ name, path }: InputFile): Promise<Sheet[]> {
   } catch (cause) {
     throw new KMeansError(`${name} is damaged, or is not an .xlsx workbook`, { cause });
   }
-}
-
-/** The sheet asked for, or else the first that holds numbers. */
-function pickSheet(sheets: Sheet[], file: string, wanted: FileOptions['sheet']) {
-  const listed = (some: Sheet[]) => some.map(({ name }) => `"${name}"`).join(', ');
-  if (wanted !== undefined) {
-    const named = sheets.find(({ name }) => name.toLowerCase() === String(wanted).toLowerCase());
-    const found = (typeof wanted === 'string' && named) || sheets[Number(wanted) - 1];
-    if (found) return { ...found, warnings: [] };
-    throw new KMeansError(`${file} has no sheet "${wanted}". Its sheets are: ${listed(sheets)}`);
-  }
-  const filled = sheets.filter(({ rows }) => !rows.every(isBlank));
-  const hasNumbers = ({ rows }: Sheet) =>
-    rows.filter((row) => row.some((cell) => typeof cell === 'number')).length > 1;
-  const found = filled.find(hasNumbers) ?? filled[0] ?? sheets[0];
-  const others = filled.filter((sheet) => sheet !== found);
-  const warning = `reading the sheet "${found.name}" of ${file}: for ${listed(others)}, set sheet`;
-  return { ...found, warnings: others.length > 0 ? [warning] : [] };
 }
 
 /** Appends every cell as text, and returns a view that gives each column its type. */

@@ -2,6 +2,7 @@
 // serial number and its format, and the libraries for .xlsx give only a Date, sometimes a wrong one.
 import { unzipSync } from 'fflate';
 import { Parser } from 'htmlparser2';
+import { isBlankRow } from '../columns/header.js';
 import {
   builtInKind,
   type FormatKind,
@@ -13,8 +14,13 @@ import {
 
 export type Cell = string | number | boolean | Temporal | null;
 
+export const textOf = (cell: Cell): string => String(cell ?? '');
+
+export const isBlank = (row: Cell[]): boolean => isBlankRow(row.map(textOf));
+
 export interface Sheet {
   readonly name: string;
+  readonly isHidden: boolean;
   /** An empty row is `[]`. The others all have the same length. */
   readonly rows: Cell[][];
 }
@@ -147,7 +153,8 @@ export function readWorkbook(archive: Uint8Array): Sheet[] {
     const id = Object.entries(attributes).find(([name]) => name.endsWith(':id'))?.[1];
     const xml = linked(({ Id }) => Id === id);
     if (!xml && id) throw new Error(`the part of the sheet ${attributes.name} is missing`);
-    return { name: unescaped(attributes.name ?? ''), rows: readRows(xml, lookups) };
+    const isHidden = (attributes.state ?? 'visible') !== 'visible';
+    return { name: unescaped(attributes.name ?? ''), isHidden, rows: readRows(xml, lookups) };
   });
   if (sheets.length === 0) throw new Error('the archive holds no sheet');
   return sheets;
