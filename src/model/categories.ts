@@ -1,9 +1,13 @@
 // A model holds each category as DuckDB's text of it, and the same value has another text in
 // another type: 1 and 1.0, or 2024-01-01 and 2024-01-01 00:00:00. So a value whose own text is not
-// among the categories is looked up by two keys in turn. src/sql/steps/categories.ts does the same.
+// among the categories is looked up by two keys in turn, and last as a date in another order.
+// src/sql/steps/categories.ts does the same.
+import { KMeansError } from './errors.js';
+import { format } from './messages.js';
 
 const DATE = '\\d{4}-\\d\\d-\\d\\d';
-const ZONE = '(Z|[-+]\\d\\d(:\\d\\d)?)';
+const ZONE = '(Z|[-+]\\d\\d(:?\\d\\d)?)';
+const TIME = '\\d\\d?:\\d\\d(?::\\d\\d(?:\\.\\d+)?)?';
 
 /** Regular expressions that read the same in JavaScript and in DuckDB. */
 export const valuePatterns = {
@@ -11,8 +15,11 @@ export const valuePatterns = {
   plainWhole: '^-?(0|[1-9]\\d*)(\\.0+)?$',
   whole: '^[-+]?\\d+(\\.0+)?$',
   number: '^[-+]?(\\d+(\\.\\d+)?|\\.\\d+)([eE][-+]?\\d+)?$',
-  timestamp: `^${DATE}([ T]\\d\\d:\\d\\d:\\d\\d(\\.\\d+)?)?$`,
-  zonedTimestamp: `^${DATE}[ T]\\d\\d:\\d\\d:\\d\\d(\\.\\d+)?${ZONE}$`,
+  time: `^${TIME}$`,
+  timestamp: `^${DATE}([ T]${TIME})?$`,
+  zonedTimestamp: `^${DATE}[ T]${TIME}${ZONE}$`,
+  /** A date's three numbers in any order, as DuckDB reads them from a CSV, and any time of day. */
+  anyDate: `^(\\d{1,4})[-/. ](\\d\\d?)[-/. ](\\d{1,4})(?:[ T](${TIME})(?: ([AaPp])[Mm])?)?$`,
   midnight: `^${DATE}([ T]00:00:00(\\.0+)?${ZONE}?)?$`,
   notANumber: '^-?(nan|NaN)$',
   /** The types whose values are text. */
@@ -24,12 +31,19 @@ const matches = (pattern: keyof typeof valuePatterns, text: string) =>
 
 const wholeKey = (text: string) => String(BigInt(text.replace(/\.0+$/, '')));
 
+/** The seconds since midnight of a text such as 8:30 or 08:30:15.5. */
+function secondsOf(time = '0:00'): number {
+  const [hours, minutes, seconds = 0] = time.split(':').map(Number);
+  return 3600 * hours + 60 * minutes + seconds;
+}
+
 /** Seconds since 1970, and their fraction. A time without a zone is in UTC. */
 function instantKey(text: string): string {
-  const [, time = '00:00:00', fraction = '', hours = '+00', minutes = ':00'] =
-    /^.{10}(?:.(.{8})(\.\d+)?)?(?:Z|([-+]\d\d)(:\d\d)?)?$/.exec(text) as RegExpExecArray;
-  const milliseconds = Date.parse(`${text.slice(0, 10)}T${time}${hours}${minutes}`);
-  return Number.isNaN(milliseconds) ? text : `${milliseconds / 1000}s ${Number(`0${fraction}`)}`;
+  const [, time, fraction = '', hours = '+00', minutes = '00'] =
+    /^.{10}(?:.([\d:]+)(\.\d+)?)?(?:Z|([-+]\d\d):?(\d\d)?)?$/.exec(text) as RegExpExecArray;
+  const seconds =
+    Date.parse(`${text.slice(0, 10)}T00:00${hours}:${minutes}`) / 1000 + secondsOf(time);
+  return Number.isNaN(seconds) ? text : `${seconds}s ${Number(`0${fraction}`)}`;
 }
 
 /** The key of a whole number, a boolean or a time. It is safe for text: 007 and 1.10 have none. */
@@ -38,6 +52,8 @@ function strictKey(text: string): string | undefined {
   if (/^(false|no)$/i.test(text)) return '0';
   if (matches('plainWhole', text)) return wholeKey(text);
   if (matches('timestamp', text) || matches('zonedTimestamp', text)) return instantKey(text);
+  if (matches('time', text) && secondsOf(text) <= secondsOf('24:00'))
+    return `at ${secondsOf(text)}`;
   return undefined;
 }
 
@@ -64,9 +80,53 @@ function looseKey(text: string): string | undefined {
   return String(Number.isInteger(value) ? BigInt(value) : withFloatDigits(value));
 }
 
+/**
+ * DuckDB reads 03/04/2024 from a CSV as a date, and its text is then 2024-04-03 or 2024-03-04, as the
+ * file's other rows suggest. So an ISO date has a key for each way that it may have been written,
+ * and any other date has the one key of how it is written.
+ */
+function dateKeys(text: string): string[] {
+  const found = new RegExp(valuePatterns.anyDate).exec(text);
+  if (!found) return [];
+  const [a, b, c] = found.slice(1, 4).map(Number);
+  const [time, half] = found.slice(4);
+  const noon = secondsOf('12:00');
+  const seconds = half ? (secondsOf(time) % noon) + (/p/i.test(half) ? noon : 0) : secondsOf(time);
+  const orders = matches('timestamp', text)
+    ? [a, a % 100].flatMap((year) => [
+        [year, b, c],
+        [c, b, year],
+        [b, c, year],
+      ])
+    : [[a, b, c]];
+  return orders.map((numbers) => [...numbers, seconds].join());
+}
+
+export const AMBIGUOUS_DATE =
+  "the value {} could be the model's category '{}' or '{}', since DuckDB guesses the order of a date in a CSV. Give the column the type that it had in the fit, as with the option types of read_csv";
+
+/** Finds the category that is the same date, where just one of the two is written as ISO. */
+function dateFinder(categories: readonly string[]): (text: string) => number | undefined {
+  const positions = new Map<string, number[]>();
+  categories.forEach((category, position) => {
+    const isIso = matches('timestamp', category);
+    for (const key of dateKeys(category).map((date) => `${isIso} ${date}`)) {
+      if (!positions.get(key)?.push(position)) positions.set(key, [position]);
+    }
+  });
+  return (text) => {
+    if (positions.size === 0) return undefined;
+    const isOtherIso = !matches('timestamp', text);
+    const found = dateKeys(text).flatMap((date) => positions.get(`${isOtherIso} ${date}`) ?? []);
+    const [first, second] = [...new Set(found)].sort((a, b) => a - b);
+    if (second === undefined) return first;
+    throw new KMeansError(format(AMBIGUOUS_DATE, text, categories[first], categories[second]));
+  };
+}
+
 /** Whether another type could write this category another way. */
 export const hasValue = (category: string): boolean =>
-  (strictKey(category) ?? looseKey(category)) !== undefined;
+  (strictKey(category) ?? looseKey(category) ?? dateKeys(category)[0]) !== undefined;
 
 export const isTextType = (type: string): boolean => matches('textType', type);
 
@@ -101,10 +161,13 @@ export function categoryFinder(
     const known = found.get(text);
     if (known !== undefined) return known;
     if (isNotANumber(text, isText)) return Number.NaN;
-    lookups ??= (isText ? [strictKey] : [strictKey, looseKey]).map((keyOf) =>
-      positionsBy(categories, keyOf),
-    );
-    const position = lookups[0](text) ?? lookups[1]?.(text) ?? -1;
+    lookups ??= [
+      positionsBy(categories, strictKey),
+      ...(isText ? [] : [positionsBy(categories, looseKey)]),
+      dateFinder(categories),
+    ];
+    const position =
+      lookups.reduce<number | undefined>((at, find) => at ?? find(text), undefined) ?? -1;
     if (found.size < categories.length + REMEMBERED) found.set(text, position);
     return position;
   };

@@ -1,6 +1,8 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadModel } from '../../src/index.js';
-import { hosted, quoted } from '../hosted.js';
+import { hosted, quoted, temporaryFolder } from '../hosted.js';
 import { inEachTier } from '../tiers.js';
 
 const UNSEEN = -1;
@@ -35,6 +37,21 @@ const CASES = [
   [['2023-05-01 00:00:00', '2023-06-01 00:00:00'], `DATE '2023-06-01'`, 1],
   [['2023-05-01 00:00:00-04', '2023-06-01 00:00:00-04'], `DATE '2023-06-01'`, 1],
   [['2023-06-01 08:00:00+00', '2023-06-01 08:00:00+05:30'], `'2023-06-01T02:30:00.000Z'`, 1],
+  [['2023-06-01T07:00+0200', '2023-06-01T08:30+0200'], `TIMESTAMPTZ '2023-06-01 06:30:00+00'`, 1],
+  [['2023-06-01 7:00', '2023-06-01 8:30'], `TIMESTAMP '2023-06-01 08:30:00'`, 1],
+  [['7:00', '8:30'], `TIME '08:30:00'`, 1],
+  [['07:00:00', '08:30:00'], `'08:30'`, 1],
+  [['07:00', '08:30'], `TIME '08:30:01'`, UNSEEN],
+  [['25/03/2024', '03/04/2024'], `DATE '2024-04-03'`, 1],
+  [['03/25/2024', '3/4/2024'], `DATE '2024-03-04'`, 1],
+  [['25.03.24', '26.03.24'], `DATE '2024-03-26'`, 1],
+  [['2024/03/25', '2024/03/26'], `DATE '2024-03-26'`, 1],
+  [['25/03/2024', '26/03/2024'], `DATE '1924-03-26'`, UNSEEN],
+  [['2024-03-25', '2024-04-03'], `'03/04/2024'`, 1],
+  [['2024-03-25', '2024-04-03'], `DATE '2024-03-04'`, UNSEEN],
+  [['25/03/2024', '03/04/2024'], `'3/4/2024'`, UNSEEN],
+  [['01/25/2024 12:30:00 AM', '01/25/2024 12:30:00 PM'], `TIMESTAMP '2024-01-25 12:30:00'`, 1],
+  [['01/25/2024 12:30:00 AM', '01/25/2024 12:30:00 PM'], `TIMESTAMP '2024-01-25 00:30:00'`, 0],
 ];
 
 inEachTier((db) => {
@@ -53,6 +70,36 @@ inEachTier((db) => {
     expect(await db.column(`SELECT cluster FROM kmeans_predict('t', model_table := 'm')`)).toEqual([
       position === UNSEEN ? categories.length : position,
     ]);
+  });
+
+  test('text that DuckDB reads from a CSV as times and dates keeps its clusters', async () => {
+    const path = join(temporaryFolder(), 'shifts.csv');
+    writeFileSync(path, 'starts,day\n8:30,03/04/2024\n8:30,03/04/2024\n14:00,25/04/2024\n');
+    await db.run(`CREATE OR REPLACE TABLE t AS FROM read_csv('${path}', all_varchar := true)`);
+    for (const [fitted, labelled] of [
+      ['t', path],
+      [path, 't'],
+    ]) {
+      await db.run(`
+        CREATE OR REPLACE TABLE m AS
+        FROM kmeans_fit('${fitted}', k := 2, categorical := ['starts', 'day'], save := false)`);
+      const query = `SELECT [cluster, cluster_distance] FROM kmeans_predict('${labelled}', model_table := 'm')`;
+      expect(await db.column(query)).toEqual([
+        [0, 0],
+        [0, 0],
+        [1, 0],
+      ]);
+    }
+  });
+
+  test('a date that could be either of two categories is an error', async () => {
+    await db.run(`
+      CREATE OR REPLACE TABLE t AS SELECT unnest(['03/04/2024', '04/03/2024']) AS c;
+      CREATE OR REPLACE TABLE m AS FROM kmeans_fit('t', k := 2, categorical := 'c', save := false);
+      CREATE OR REPLACE TABLE t AS SELECT DATE '2024-04-03' AS c`);
+    await expect(db.rows(`FROM kmeans_predict('t', model_table := 'm')`)).rejects.toThrow(
+      "2024-04-03 could be the model's category '03/04/2024' or '04/03/2024'",
+    );
   });
 
   test('a fit takes NaN for missing, and goes on from a model under another type', async () => {

@@ -1,12 +1,17 @@
 // The SQL counterpart of src/model/categories.ts.
 import { sql } from 'kysely';
-import { valuePatterns } from '../../model/categories.js';
+import { AMBIGUOUS_DATE, valuePatterns } from '../../model/categories.js';
+import { message } from '../builder/messages.js';
 import type { Columns } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
 
 const matches = (text: Sql, pattern: keyof typeof valuePatterns): Sql =>
   sql`regexp_matches(${text}, ${literal(valuePatterns[pattern])})`;
+
+/** DuckDB 1.x casts a time with a zone only if it has seconds. */
+const withSeconds = (text: Sql): Sql =>
+  sql`regexp_replace(${text}, ${literal('^(.{11}\\d+:\\d+)([-+Z])')}, ${literal('\\1:00\\2')})`;
 
 const strictKey = subroutine({
   name: '__km_strict_key',
@@ -21,7 +26,8 @@ const strictKey = subroutine({
       WHEN ${matches(text, 'plainWhole')} THEN TRY_CAST(split_part(${text}, '.', 1) AS HUGEINT)::VARCHAR
       WHEN ${matches(text, 'timestamp')} THEN epoch_us(TRY_CAST(${text} AS TIMESTAMP)) || 'us'
       WHEN ${matches(text, 'zonedTimestamp')}
-      THEN epoch_us(TRY_CAST(${text} AS TIMESTAMPTZ)) || 'us'
+      THEN epoch_us(TRY_CAST(${withSeconds(text)} AS TIMESTAMPTZ)) || 'us'
+      WHEN ${matches(text, 'time')} THEN TRY_CAST(${text} AS TIME)::VARCHAR
     END`,
 });
 
@@ -47,6 +53,45 @@ const looseKey = subroutine({
   },
 });
 
+const dateKeys = subroutine({
+  name: '__km_date_keys',
+  comment:
+    'Each way that a CSV may have written this ISO date, or the one way that another is written.',
+  parameters: ['spelling'],
+  returns: 'scalar',
+  body(text) {
+    const parts = sql`regexp_extract(${text}, ${literal(valuePatterns.anyDate)}, ['a', 'b', 'c', 'clock', 'half'])`;
+    const part = (name: string) => sql`struct_extract(__km_date, ${literal(name)})`;
+    const [a, b, c] = ['a', 'b', 'c'].map((name) => sql`TRY_CAST(${part(name)} AS INTEGER)`);
+    const time = sql`coalesce(epoch_us(TRY_CAST(${part('clock')} AS TIME)), 0)`;
+    const noon = literal(12 * 3600e6);
+    return sql`
+      CASE WHEN ${matches(text, 'anyDate')} THEN list_transform([${parts}], lambda __km_date: list_transform(
+        CASE
+          WHEN ${matches(text, 'timestamp')} THEN flatten(list_transform(
+            [${a}, ${a} % 100],
+            lambda __km_year: [[__km_year, ${b}, ${c}], [${c}, ${b}, __km_year], [${b}, ${c}, __km_year]]))
+          ELSE [[${a}, ${b}, ${c}]]
+        END,
+        lambda __km_numbers: __km_numbers::VARCHAR || CASE lower(${part('half')})
+          WHEN '' THEN ${time}
+          WHEN 'a' THEN ${time} % ${noon}::BIGINT
+          ELSE ${time} % ${noon}::BIGINT + ${noon}::BIGINT
+        END))[1]
+      END`;
+  },
+});
+
+/** The category that is the same date as `text`, where just one of the two is written as ISO. */
+function sameDate(text: Sql, categories: Sql, keys: Sql): Sql {
+  const ambiguous = message(AMBIGUOUS_DATE, text, sql`dates[1]`, sql`dates[2]`);
+  return sql`
+    list_transform(
+      list_transform([${dateKeys(text)}], lambda own_keys: list_filter(${categories}, lambda category, at_category:
+        (len(own_keys) = 1) <> (len(${keys}[at_category]) = 1) AND list_has_any(own_keys, ${keys}[at_category]))),
+      lambda dates: CASE WHEN len(dates) > 1 THEN error(${ambiguous}) ELSE dates[1] END)[1]`;
+}
+
 /**
  * What `asKnown` needs, given the `types` of some columns and a model's `categories` of them. The
  * names of these columns start with `prefix`.
@@ -60,16 +105,18 @@ export function knownCategories(types: Sql, categories: Sql, prefix = 'cfg_'): C
     [`${prefix}known`]: known,
     [`${prefix}strict_keys`]: keys(strictKey),
     [`${prefix}loose_keys`]: keys(looseKey),
+    [`${prefix}date_keys`]: keys(dateKeys),
   };
 }
 
 /** A row's categorical values, each spelled as the model's category of that value if it has one. */
 export function asKnown(texts: Sql, prefix = 'cfg_'): Sql {
-  const [isText, known, strictKeys, looseKeys] = [
+  const [isText, known, strictKeys, looseKeys, keysOfDates] = [
     'is_text',
     'known',
     'strict_keys',
     'loose_keys',
+    'date_keys',
   ].map((name) => sql.raw(prefix + name));
   // list_position would find a NULL key among the categories that have none.
   const byKey = (keys: Sql, key: Sql) =>
@@ -82,6 +129,7 @@ export function asKnown(texts: Sql, prefix = 'cfg_'): Sql {
       ELSE coalesce(
         ${byKey(strictKeys, strictKey(sql`text`))},
         CASE WHEN NOT ${isText}[f] THEN ${byKey(looseKeys, looseKey(sql`text`))} END,
+        CASE WHEN ${matches(sql`text`, 'anyDate')} THEN ${sameDate(sql`text`, sql`${known}[f]`, sql`${keysOfDates}[f]`)} END,
         text)
     END)`;
 }
