@@ -50,7 +50,7 @@ describe('a database file', () => {
       await db.close();
       return format;
     };
-    expect(await formatOf('usual.duckdb')).toBe('v1.0.0+');
+    expect(await formatOf('usual.duckdb')).toBe('v1.3.0+');
     const config = { storage_compatibility_version: 'v1.5.0' };
     expect(await formatOf('chosen.duckdb', { config })).toBe('v1.5.0+');
     expect(await formatOf('chosen.duckdb')).toBe('v1.5.0+');

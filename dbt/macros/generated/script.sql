@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 85d222a86bf965a9') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 6581be2315a5910e') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -264,10 +264,11 @@ CASE
   WHEN lower(spelling) IN ('false', 'no') THEN '0'
   WHEN regexp_matches(spelling, '^-?(0|[1-9]\d*)(\.0+)?$')
     THEN TRY_CAST(split_part(spelling, '.', 1) AS HUGEINT)::VARCHAR
-  WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d([ T]\d\d:\d\d:\d\d(\.\d+)?)?$')
+  WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d([ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)?$')
     THEN epoch_us(TRY_CAST(spelling AS TIMESTAMP)) || 'us'
-  WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d(:\d\d)?)$')
-  THEN epoch_us(TRY_CAST(spelling AS TIMESTAMPTZ)) || 'us'
+  WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d[ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(Z|[-+]\d\d(:?\d\d)?)$')
+  THEN epoch_us(TRY_CAST(regexp_replace(spelling, '^(.{11}\d+:\d+)([-+Z])', '\1:00\2') AS TIMESTAMPTZ)) || 'us'
+  WHEN regexp_matches(spelling, '^\d\d?:\d\d(?::\d\d(?:\.\d+)?)?$') THEN TRY_CAST(spelling AS TIME)::VARCHAR
 END;
 
 -- The value of any number, of a day's start in any time zone, and of T or F.
@@ -277,7 +278,7 @@ CREATE OR REPLACE MACRO __km_loose_key(
 CASE
   WHEN lower(spelling) IN ('true', 't', 'y') THEN 'true'
   WHEN lower(spelling) IN ('false', 'f', 'n') THEN 'false'
-  WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d([ T]00:00:00(\.0+)?(Z|[-+]\d\d(:\d\d)?)?)?$') THEN left(spelling, 10)
+  WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d([ T]00:00:00(\.0+)?(Z|[-+]\d\d(:?\d\d)?)?)?$') THEN left(spelling, 10)
   WHEN regexp_matches(spelling, '^[-+]?\d+(\.0+)?$') THEN TRY_CAST(split_part(spelling, '.', 1) AS HUGEINT)::VARCHAR
   WHEN NOT regexp_matches(spelling, '^[-+]?(\d+(\.\d+)?|\.\d+)([eE][-+]?\d+)?$') THEN NULL
   WHEN TRY_CAST(spelling AS DOUBLE) = floor(TRY_CAST(spelling AS DOUBLE))
@@ -285,6 +286,35 @@ CASE
   WHEN TRY_CAST(spelling AS DOUBLE) = TRY_CAST(spelling AS FLOAT)::DOUBLE
     THEN TRY_CAST(TRY_CAST(spelling AS FLOAT)::VARCHAR AS DOUBLE)::VARCHAR
   ELSE TRY_CAST(spelling AS DOUBLE)::VARCHAR
+END;
+
+-- Each way that a CSV may have written this ISO date, or the one way that another is written.
+CREATE OR REPLACE MACRO __km_date_keys(
+  "spelling"
+) AS
+CASE WHEN regexp_matches(spelling,
+  '^(\d{1,4})[-/. ](\d\d?)[-/. ](\d{1,4})(?:[ T](\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)(?: ([AaPp])[Mm])?)?$')
+  THEN list_transform([regexp_extract(spelling,
+  '^(\d{1,4})[-/. ](\d\d?)[-/. ](\d{1,4})(?:[ T](\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)(?: ([AaPp])[Mm])?)?$',
+  ['a', 'b', 'c', 'clock', 'half'])], lambda __km_date: list_transform(
+  CASE
+    WHEN regexp_matches(spelling, '^\d{4}-\d\d-\d\d([ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)?$') THEN flatten(list_transform(
+      [TRY_CAST(struct_extract(__km_date, 'a') AS INTEGER), TRY_CAST(struct_extract(__km_date, 'a') AS INTEGER) % 100],
+      lambda __km_year:
+        [[__km_year, TRY_CAST(struct_extract(__km_date, 'b') AS INTEGER),
+        TRY_CAST(struct_extract(__km_date, 'c') AS INTEGER)],
+        [TRY_CAST(struct_extract(__km_date, 'c') AS INTEGER), TRY_CAST(struct_extract(__km_date, 'b') AS INTEGER),
+        __km_year], [TRY_CAST(struct_extract(__km_date, 'b') AS INTEGER),
+        TRY_CAST(struct_extract(__km_date, 'c') AS INTEGER), __km_year]]))
+    ELSE [[TRY_CAST(struct_extract(__km_date, 'a') AS INTEGER), TRY_CAST(struct_extract(__km_date, 'b') AS INTEGER),
+      TRY_CAST(struct_extract(__km_date, 'c') AS INTEGER)]]
+  END,
+  lambda __km_numbers: __km_numbers::VARCHAR || CASE lower(struct_extract(__km_date, 'half'))
+    WHEN '' THEN coalesce(epoch_us(TRY_CAST(struct_extract(__km_date, 'clock') AS TIME)), 0)
+    WHEN 'a' THEN coalesce(epoch_us(TRY_CAST(struct_extract(__km_date, 'clock') AS TIME)), 0) % 43200000000::BIGINT
+    ELSE coalesce(epoch_us(TRY_CAST(struct_extract(__km_date, 'clock') AS TIME)),
+      0) % 43200000000::BIGINT + 43200000000::BIGINT
+  END))[1]
 END;
 
 -- The columns of source that the model in the CTE named model_step reads.
@@ -372,6 +402,8 @@ SELECT
     list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_strict_keys,
   list_transform(list_filter(all_categories, lambda texts: texts IS NOT NULL), lambda texts:
     list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_loose_keys,
+  list_transform(list_filter(all_categories, lambda texts: texts IS NOT NULL), lambda texts:
+    list_transform(texts, lambda text: __km_date_keys(text))) AS cfg_date_keys,
   list_transform(list_select(types, group_at), lambda type:
     regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_group_is_text,
   list_filter(group_values, lambda texts: texts IS NOT NULL) AS cfg_group_known,
@@ -379,6 +411,8 @@ SELECT
     list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_group_strict_keys,
   list_transform(list_filter(group_values, lambda texts: texts IS NOT NULL), lambda texts:
     list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_group_loose_keys,
+  list_transform(list_filter(group_values, lambda texts: texts IS NOT NULL), lambda texts:
+    list_transform(texts, lambda text: __km_date_keys(text))) AS cfg_group_date_keys,
   group_at AS cfg_group_at,
   group_keys AS cfg_group_keys,
   caller AS cfg_caller,
@@ -444,6 +478,17 @@ WITH __km_with_parts AS NOT MATERIALIZED (
           cfg_known[f][list_position(cfg_strict_keys[f], coalesce(__km_strict_key(text), ''))],
           CASE WHEN NOT cfg_is_text[f]
             THEN cfg_known[f][list_position(cfg_loose_keys[f], coalesce(__km_loose_key(text), ''))] END,
+          CASE WHEN regexp_matches(text,
+            '^(\d{1,4})[-/. ](\d\d?)[-/. ](\d{1,4})(?:[ T](\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)(?: ([AaPp])[Mm])?)?$')
+            THEN list_transform(
+            list_transform([__km_date_keys(text)], lambda own_keys:
+              list_filter(cfg_known[f], lambda category, at_category:
+              (len(own_keys) = 1) <> (len(cfg_date_keys[f][at_category]) = 1)
+                AND list_has_any(own_keys, cfg_date_keys[f][at_category]))),
+            lambda dates: CASE WHEN len(dates) > 1
+              THEN error(concat('the value ', text, ' could be the model''s category ''', dates[1], ''' or ''',
+              dates[2], ''', since DuckDB guesses the order of a date in a CSV. Give the column the type ',
+              'that it had in the fit, as with the option types of read_csv')) ELSE dates[1] END)[1] END,
           text)
       END)
     END AS labels,
@@ -686,6 +731,17 @@ WITH __km_grouped AS NOT MATERIALIZED (
             cfg_group_known[f][list_position(cfg_group_strict_keys[f], coalesce(__km_strict_key(text), ''))],
             CASE WHEN NOT cfg_group_is_text[f]
               THEN cfg_group_known[f][list_position(cfg_group_loose_keys[f], coalesce(__km_loose_key(text), ''))] END,
+            CASE WHEN regexp_matches(text,
+              '^(\d{1,4})[-/. ](\d\d?)[-/. ](\d{1,4})(?:[ T](\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)(?: ([AaPp])[Mm])?)?$')
+              THEN list_transform(
+              list_transform([__km_date_keys(text)], lambda own_keys:
+                list_filter(cfg_group_known[f], lambda category, at_category:
+                (len(own_keys) = 1) <> (len(cfg_group_date_keys[f][at_category]) = 1)
+                  AND list_has_any(own_keys, cfg_group_date_keys[f][at_category]))),
+              lambda dates: CASE WHEN len(dates) > 1
+                THEN error(concat('the value ', text, ' could be the model''s category ''', dates[1], ''' or ''',
+                dates[2], ''', since DuckDB guesses the order of a date in a CSV. Give the column the type ',
+                'that it had in the fit, as with the option types of read_csv')) ELSE dates[1] END)[1] END,
             text)
         END))
     END AS group_no
@@ -1014,6 +1070,8 @@ SELECT
     list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_strict_keys,
   list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
     list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_loose_keys,
+  list_transform(list_filter(m.transform.categories, lambda texts: texts IS NOT NULL), lambda texts:
+    list_transform(texts, lambda text: __km_date_keys(text))) AS cfg_date_keys,
   caller AS cfg_caller,
   numeric_at AS cfg_numeric_at,
   categorical_at AS cfg_categorical_at,
@@ -3349,6 +3407,17 @@ WITH __km_distances AS MATERIALIZED (
               cfg_group_known[f][list_position(cfg_group_strict_keys[f], coalesce(__km_strict_key(text), ''))],
               CASE WHEN NOT cfg_group_is_text[f]
                 THEN cfg_group_known[f][list_position(cfg_group_loose_keys[f], coalesce(__km_loose_key(text), ''))] END,
+              CASE WHEN regexp_matches(text,
+                '^(\d{1,4})[-/. ](\d\d?)[-/. ](\d{1,4})(?:[ T](\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)(?: ([AaPp])[Mm])?)?$')
+                THEN list_transform(
+                list_transform([__km_date_keys(text)], lambda own_keys:
+                  list_filter(cfg_group_known[f], lambda category, at_category:
+                  (len(own_keys) = 1) <> (len(cfg_group_date_keys[f][at_category]) = 1)
+                    AND list_has_any(own_keys, cfg_group_date_keys[f][at_category]))),
+                lambda dates: CASE WHEN len(dates) > 1
+                  THEN error(concat('the value ', text, ' could be the model''s category ''', dates[1], ''' or ''',
+                  dates[2], ''', since DuckDB guesses the order of a date in a CSV. Give the column the type ',
+                  'that it had in the fit, as with the option types of read_csv')) ELSE dates[1] END)[1] END,
               text)
           END))
       END AS group_no
@@ -4511,5 +4580,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 85d222a86bf965a9';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 6581be2315a5910e';
 {% endraw %}{% endmacro %}

@@ -1,10 +1,11 @@
 // What keeps a database file readable by every DuckDB from 1.4 on, whichever of them writes it.
 
 /**
- * The `storage_compatibility_version` of a new file. It is what DuckDB 1.x writes by default.
- * The default of 2.0 is a format that 1.x cannot open.
+ * The `storage_compatibility_version` of a new file. The default of 2.0 is a format that 1.x cannot
+ * open. That of 1.x stores each lambda of a macro as the arrow that 2.0 deprecates, and this is the
+ * first format that does not.
  */
-export const STORAGE_VERSION = 'v1.0.0';
+export const STORAGE_VERSION = 'v1.3.0';
 
 /** Quoted text, a quoted name, a comment, the start of a call of `if`, a bracket or a comma. */
 const TOKEN = /'[^']*'|"[^"]*"|--.*|(?<![\w.])if\(|[()[\]{},]/gi;
