@@ -142,6 +142,7 @@ test('a model records its options, and names a feature that drowns the others', 
     `feature "v[2]" holds 100% of the variance: consider scale := 'standard'`,
   ]);
   expect(Object.fromEntries(model.options.map(({ key, value }) => [key, value]))).toEqual({
+    note: expect.stringMatching(/^not saved/),
     source: 't',
     distance_ranks: expect.any(String),
     k: '2',
