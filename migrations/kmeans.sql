@@ -1826,6 +1826,7 @@ SELECT * REPLACE (map_from_entries(list_prepend(
     'saves a model')},
   map_entries(options))) AS options)
 FROM (
+  SELECT *
   FROM (
     -- The arguments, of whatever types they came in.
     WITH __km_given AS MATERIALIZED (
@@ -3705,6 +3706,7 @@ SELECT * REPLACE (map_from_entries(list_prepend(
     'saves a model')},
   map_entries(options))) AS options)
 FROM (
+  SELECT *
   FROM (
     -- The arguments, of whatever types they came in.
     WITH __km_given AS MATERIALIZED (
@@ -4565,4 +4567,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 6581be2315a5910e';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script b52cff19c2b6e2c0';

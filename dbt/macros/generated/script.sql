@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 6581be2315a5910e') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script b52cff19c2b6e2c0') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -1841,6 +1841,7 @@ SELECT * REPLACE (map_from_entries(list_prepend(
     'saves a model')},
   map_entries(options))) AS options)
 FROM (
+  SELECT *
   FROM (
     -- The arguments, of whatever types they came in.
     WITH __km_given AS MATERIALIZED (
@@ -3720,6 +3721,7 @@ SELECT * REPLACE (map_from_entries(list_prepend(
     'saves a model')},
   map_entries(options))) AS options)
 FROM (
+  SELECT *
   FROM (
     -- The arguments, of whatever types they came in.
     WITH __km_given AS MATERIALIZED (
@@ -4580,5 +4582,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 6581be2315a5910e';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script b52cff19c2b6e2c0';
 {% endraw %}{% endmacro %}

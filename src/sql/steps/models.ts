@@ -70,6 +70,7 @@ export const modelsMacro: Macro = {
  * order of the whole statement's rows. A sort at the top of the CTE defines one.
  */
 export const ordered = (query: Sql): Sql => sql`
+  SELECT *
   FROM (
     ${query}
   )
