@@ -27,6 +27,7 @@
 {% endmacro %}
 
 
+{# Jinja reads a dictionary's keys as attributes too, but none of an option's holds a method. #}
 {% macro is_relation(value) %}
-  {{ return(value is defined and value.render is defined) }}
+  {{ return(value is defined and value.render is defined and value.render is callable) }}
 {% endmacro %}

@@ -23,8 +23,9 @@
 
 
 {#
-  Reads a relation given as `model` as the table that holds it. Where SQL would take a model's name
-  from the source as written, gives the bare name, which is the same in every target.
+  Reads a relation given as `model` as the table that holds it, and gives a name for one that is
+  given as an earlier model. Where SQL would take a model's name from the source as written, gives
+  the bare name, which is the same in every target.
 #}
 {% macro name_model(function, arguments) %}
   {% set named = dict(arguments) %}
@@ -36,6 +37,11 @@
     {% endif %}
     {% do named.update(model=none, model_table=named.model) %}
   {% endif %}
+
+  {% for option in ['start_from', 'number_like'] if duckdb_kmeans.is_relation(named.get(option)) %}
+    {% set name = duckdb_kmeans.earlier_model(function ~ ': ' ~ option, named[option]) %}
+    {% do named.update({option: name}) %}
+  {% endfor %}
 
   {% if duckdb_kmeans.is_relation(named.get('source')) %}
     {% set bare = named.source.identifier | replace('__dbt__cte__', '') %}
