@@ -2,6 +2,7 @@
 
 import ast
 import os
+import re
 from pathlib import Path
 
 import nbformat
@@ -85,3 +86,43 @@ print(strategy, labels.isna().sum(), labels.value_counts().sort_index().tolist()
     assert "KMeansWarning: skipped 207 rows" in printed
     assert cells["check"].outputs[-1].text == "broadcast 207 True\n"
     assert "Clusters in housing.csv" in cells["report"].outputs[-1].data["text/html"]
+
+
+@pytest.mark.parametrize("mode", ["autopandas", "autopolars"])
+def test_jupysql_runs_an_update_once_and_shows_what_a_call_gives(mode):
+    sources = {
+        "connect": f"""
+import duckdb_kmeans, pandas
+con = duckdb_kmeans.connect()
+%load_ext sql
+%sql con
+%config SqlMagic.{mode} = True
+points = pandas.DataFrame(dict(x=[0, 2, 4, 20, 22]))""",
+        "run": """
+fit = %sql CALL kmeans_fit('points', k := 2)
+first = %sql SELECT * FROM kmeans_update('points')
+second = %sql CALL kmeans_update('points')
+centers = %sql CALL kmeans_centers('points')
+labels = %sql FROM kmeans_predict('points')""",
+        "check": """
+print([[int(weight) for weight in frame["weights"][0]] for frame in (fit, first, second)])
+print(centers["weight"].to_list(), labels["cluster"].to_list())""",
+    }
+    cells = execute([nbformat.v4.new_code_cell(text, id=name) for name, text in sources.items()])
+    printed = "".join(output.text for output in cells["check"].outputs)
+    assert printed == "[[3, 2], [6, 4], [9, 6]]\n[9.0, 6.0] [0, 0, 0, 1, 1]\n"
+
+
+def test_a_notebook_is_shown_progress():
+    source = """
+import duckdb, duckdb_kmeans, sys
+con = duckdb_kmeans.connect()
+con.execute("CREATE TABLE t AS SELECT random() AS x, random() AS y FROM range(50000)")
+write = sys.stderr.write
+sys.stderr.write = lambda text: (write(text), con.interrupt())
+try:
+    con.execute("CALL kmeans_fit('t', k := 500, runs := 1000, max_iter := 100000)")
+except duckdb.Error:
+    sys.stderr.write = write"""
+    cell = execute([nbformat.v4.new_code_cell(source, id="fit")])["fit"]
+    assert any(re.search(r"  \d+ s", output.get("text", "")) for output in cell.outputs)

@@ -13,7 +13,8 @@ import pytest
 
 # It fits until it is stopped, and then goes on with a small fit.
 PROGRAM = """
-import signal, duckdb_kmeans
+import signal, sys, duckdb_kmeans
+sys.stderr.isatty = lambda: True
 # A check that runs in the background inherits a Ctrl-C that is ignored.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 con = duckdb_kmeans.connect()
@@ -69,7 +70,7 @@ def eventually(condition):
 @pytest.fixture
 def fitting():
     """The program, once its long fit has shown progress."""
-    with start(PROGRAM) as program:
+    with start(PROGRAM, TERM="xterm") as program:
         shown = ""
         while not re.search(r"iterating .* \d+/100,000  \d+ s", shown):
             shown += program.stderr.read(1) or pytest.fail(f"it ended after {shown}")
@@ -112,6 +113,24 @@ def test_the_child_ends_with_a_parent_that_is_killed(fitting):
     child = child_of(fitting)
     fitting.kill()
     assert eventually(lambda: status(child)[0] == "Z")
+
+
+def test_the_memory_of_the_child_levels_off_over_many_small_fits():
+    program = """
+import duckdb_kmeans
+con = duckdb_kmeans.connect(threads=1)
+con.execute("CREATE TABLE t AS SELECT sin(i), cos(i), sin(i * i), cos(i * i) FROM range(60) r(i)")
+while True:
+    for seed in range(200):
+        con.execute(f"CALL kmeans_fit('t', k := 2, seed := {seed}, save := false)")
+    print(flush=True)
+"""
+    with start(program) as fits:
+        pages = []
+        while len(pages) < 4 and fits.stdout.readline():
+            pages.append(int(status(child_of(fits))[21]))
+        fits.kill()
+    assert pages[3] < 1.15 * pages[1], pages
 
 
 def test_a_node_of_the_users_own_is_used_unless_it_is_too_old(tmp_path):

@@ -1,5 +1,6 @@
 """Connections, cursors and files."""
 
+import contextlib
 import gc
 import subprocess
 import sys
@@ -67,15 +68,23 @@ def test_a_read_only_file_keeps_its_models_in_memory(tmp_path):
     assert con.execute(f"{FIT}; {LABELS}").fetchall() == EXPECTED
 
 
+@pytest.fixture
+def no_collection():
+    gc.disable()
+    yield
+    gc.enable()
+
+
 @pytest.mark.parametrize("closes", [True, False])
-def test_a_file_passes_to_the_command_and_back_to_a_client_without_us(tmp_path, closes):
+def test_a_file_passes_to_the_command_and_back_to_a_client_without_us(
+    tmp_path, closes, no_collection
+):
     path = tmp_path / "shop.duckdb"
     con = duckdb_kmeans.connect(path)
     con.execute(f"{POINTS}; {FIT}")
     if closes:
         con.close()
     del con
-    gc.collect()
 
     refit = command("sql", "CALL kmeans_fit('points', k := 1, name := 'one')", "--db", path)
     assert refit.returncode == 0, refit.stderr
@@ -86,6 +95,20 @@ print(con.execute({LABELS!r}).fetchall(), con.sql("SELECT size FROM kmeans_cente
 print(con.sql("SELECT tags['storage_version'] FROM duckdb_databases() WHERE path > ''").fetchall())"""
     printed = subprocess.check_output([sys.executable, "-c", program], text=True)
     assert printed == f"{EXPECTED} [(5,)]\n[('v1.0.0+',)]\n"
+
+
+@pytest.mark.parametrize("last", [FIT, "CALL kmeans_fit('points', k := 2, runs := 0)"])
+def test_a_function_that_returns_lets_go_of_its_file(tmp_path, last, no_collection):
+    def work():
+        con = duckdb_kmeans.connect(tmp_path / "shop.duckdb")
+        con.execute(f"{POINTS}; {FIT}")
+        duckdb_kmeans.report(con, "points")
+        with contextlib.suppress(duckdb.InvalidInputException):
+            con.execute(last)
+
+    work()
+    opened = command("sql", LABELS, "--db", tmp_path / "shop.duckdb")
+    assert opened.returncode == 0, opened.stderr
 
 
 def test_the_wheel_has_the_native_tile_though_it_was_built_with_no_compiler(con):

@@ -93,9 +93,23 @@ def printed_by_node():
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
-@pytest.mark.parametrize("setting", [None, "arrow_lossless_conversion", "arrow_large_buffer_size"])
-def test_every_type_gives_the_very_results_of_node(con, printed_by_node, setting):
-    con.execute(TYPED + (f"SET {setting} = true" if setting else ""))
+VIEWS = "arrow_output_list_view produce_arrow_string_view"
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "",
+        "arrow_lossless_conversion",
+        "arrow_large_buffer_size",
+        VIEWS,
+        f"{VIEWS} arrow_large_buffer_size",
+    ],
+)
+def test_every_type_gives_the_very_results_of_node(con, printed_by_node, settings):
+    con.execute(TYPED + "".join(f"SET {setting} = true;" for setting in settings.split()))
+    if VIEWS in settings:
+        con.execute("SET arrow_output_version = '1.5'")
     for query in DIGESTS:
         assert con.execute(query).fetchall()[0][0] in printed_by_node, query
 
@@ -162,10 +176,22 @@ def test_a_report_draws_itself_and_saves(con, tmp_path):
         duckdb_kmeans.report(con, "points")
 
 
+def test_a_report_has_the_rows_of_every_group_whatever_its_type(con):
+    def dots(shop):
+        rows = f"SELECT {shop} AS shop, x FROM points, (VALUES (1), (2)) v(g)"
+        con.execute(f"CREATE OR REPLACE TABLE sales AS {rows}")
+        con.execute("CALL kmeans_fit('sales', k := 2, group_by := 'shop')")
+        return duckdb_kmeans.report(con, "sales").html.count("<circle")
+
+    assert dots("(1::HUGEINT << 100) + g") == dots("to_microseconds(g)") == dots("g") >= 10
+
+
 def test_groups_with_limits_are_fitted_saved_labelled_and_drawn(con):
     con.register("sales", pd.DataFrame({"shop": ["a"] * 4 + [None] * 4, "x": [0, 1, 2, 90] * 2}))
     fit = "kmeans_fit('sales', k := 2, group_by := 'shop', balance := 'size', {})"
-    con.execute("CALL " + fit.format("order_by := 'x DESC', feature_weights := $w"), {"w": {"x": 4}})
+    con.execute(
+        "CALL " + fit.format("order_by := 'x DESC', feature_weights := $w"), {"w": {"x": 4}}
+    )
     again = con.sql("SELECT sizes FROM " + fit.format("number_like := 'sales'")).fetchall()
     assert again == [([2, 2],)] * 2
     labels = con.sql("SELECT cluster FROM kmeans_predict('sales')").fetchall()

@@ -7,19 +7,23 @@ import struct
 import subprocess
 import sys
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import IO, Any, cast
 
 import duckdb
 
 from ._errors import KMeansError
-from ._node import node_command
+from ._node import PACKAGE, node_command
 
 Header = dict[str, Any]
-Connections = Mapping[str, duckdb.DuckDBPyConnection]
+# The ways in which the child may have SQL run, by name. Each gives one value.
+Runners = Mapping[str, Callable[[str], Any]]
 
 _PREFIX = struct.Struct("<II")
 _PIPE_BYTES = 2**20
+# src/hosts/python/garbage.ts calls the collector. Left alone, Node 24 also lets its young generation
+# grow to over 100 MB.
+_FLAGS = ("--expose-gc", "--max-semi-space-size=8")
 
 
 class Child:
@@ -34,12 +38,12 @@ class Child:
         self._process: subprocess.Popen[bytes] | None = None
 
     def request(
-        self, header: Header, connections: Connections, body: Sequence[memoryview] = ()
+        self, header: Header, runners: Runners, body: Sequence[memoryview] = ()
     ) -> tuple[Header, bytes]:
-        """Sends a request and returns the reply. The child may run SQL on the `connections`."""
+        """Sends a request and returns the reply. The child may have the `runners` run SQL."""
         with self._lock:
             try:
-                return self._exchange(header, connections, body)
+                return self._exchange(header, runners, body)
             except (EOFError, OSError):
                 reason = f"the engine's process ended with status {self.stop()}"
                 raise KMeansError(f"{reason}. Nothing stored is harmed: run it again") from None
@@ -72,7 +76,7 @@ class Child:
             self._process = None
 
     def _exchange(
-        self, header: Header, connections: Connections, body: Sequence[memoryview]
+        self, header: Header, runners: Runners, body: Sequence[memoryview]
     ) -> tuple[Header, bytes]:
         try:
             reply = self._round_trip(header, body)
@@ -81,7 +85,7 @@ class Child:
             self.stop()
             reply = self._round_trip(header, body)
         while "sql" in reply[0]:
-            reply = self._round_trip(_run(connections[reply[0]["on"]], reply[0]["sql"]), ())
+            reply = self._round_trip(_run(runners[reply[0]["on"]], reply[0]["sql"]), ())
         return reply
 
     def _round_trip(self, header: Header, body: Sequence[memoryview]) -> tuple[Header, bytes]:
@@ -101,12 +105,14 @@ class Child:
 
 def _spawn(script: str) -> "subprocess.Popen[bytes]":
     # In a process group of its own, the child is spared the Ctrl-C that a terminal or Jupyter sends
-    # to ours. The user's NODE_OPTIONS are meant for another Node.
+    # to ours. The user's NODE_OPTIONS are meant for another Node. Our working directory may be one
+    # that Node cannot start in.
     process = subprocess.Popen(
-        node_command(script),
+        node_command(script, *_FLAGS),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         bufsize=0,
+        cwd=PACKAGE,
         env={**os.environ, "NODE_OPTIONS": ""},
         start_new_session=True,
         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -121,12 +127,23 @@ def _spawn(script: str) -> "subprocess.Popen[bytes]":
     return process
 
 
-def _run(con: duckdb.DuckDBPyConnection, sql: str) -> Header:
-    try:
+def first_value(con: duckdb.DuckDBPyConnection) -> Callable[[str], Any]:
+    """The runner that gives the first value of a result."""
+
+    def run(sql: str) -> Any:
         rows = con.execute(sql).fetchall()
+        return rows[0][0] if rows else None
+
+    return run
+
+
+def _run(runner: Callable[[str], Any], sql: str) -> Header:
+    try:
+        return {"value": runner(sql)}
+    except duckdb.InterruptException:
+        raise
     except duckdb.Error as error:
         return {"error": str(error)}
-    return {"value": rows[0][0] if rows else None}
 
 
 def _write(pipe: IO[bytes], data: memoryview) -> None:

@@ -2,6 +2,7 @@
 
 import functools
 import os
+import sys
 import threading
 import weakref
 from typing import Any
@@ -9,7 +10,8 @@ from typing import Any
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from . import _functions
+from . import _functions, _jupysql
+from ._frames import Layout
 from ._session import Database, Session, ask_engine, engine, result_of
 
 _sessions: "weakref.WeakKeyDictionary[DuckDBPyConnection, Session]" = weakref.WeakKeyDictionary()
@@ -17,6 +19,8 @@ _loading = threading.Lock()
 
 _plain_cursor = DuckDBPyConnection.cursor
 _plain_interrupt = DuckDBPyConnection.interrupt
+_plain_register = DuckDBPyConnection.register
+_plain_unregister = DuckDBPyConnection.unregister
 
 
 def connect(
@@ -92,15 +96,17 @@ def _extend_connections() -> None:
     """Wraps methods of DuckDB's class, which allows no subclass. Other connections see no change.
 
     A cursor does not inherit temporary macros, and JupySQL makes a new one for each statement.
-    DuckDB does not tell a UDF of an interrupt, and a fit should stop at once.
+    DuckDB does not tell a UDF of an interrupt, and a fit should stop at once. Nor does it tell
+    which object a registered view reads.
     """
 
     @functools.wraps(_plain_cursor)
-    def cursor(self: DuckDBPyConnection) -> DuckDBPyConnection:
+    def cursor(self: DuckDBPyConnection) -> DuckDBPyConnection | _jupysql.Cursor:
         created = _plain_cursor(self)
-        if self in _sessions:
-            _start_session(created, _sessions[self].database)
-        return created
+        if self not in _sessions:
+            return created
+        _start_session(created, _sessions[self].database)
+        return _jupysql.Cursor(created) if _jupysql.is_caller(sys._getframe(1)) else created
 
     @functools.wraps(_plain_interrupt)
     def interrupt(self: DuckDBPyConnection) -> None:
@@ -108,5 +114,25 @@ def _extend_connections() -> None:
         if self in _sessions:
             _sessions[self].stop_job()
 
-    for name, method in {"cursor": cursor, "duplicate": cursor, "interrupt": interrupt}.items():
+    @functools.wraps(_plain_register)
+    def register(self: DuckDBPyConnection, view_name: str, python_object: Any) -> Any:
+        _plain_register(self, view_name, python_object)
+        if self in _sessions:
+            _sessions[self].registered[view_name.lower()] = Layout.of(python_object)
+        return self
+
+    @functools.wraps(_plain_unregister)
+    def unregister(self: DuckDBPyConnection, view_name: str) -> Any:
+        if self in _sessions:
+            _sessions[self].registered.pop(view_name.lower(), None)
+        return _plain_unregister(self, view_name)
+
+    methods = {
+        "cursor": cursor,
+        "duplicate": cursor,
+        "interrupt": interrupt,
+        "register": register,
+        "unregister": unregister,
+    }
+    for name, method in methods.items():
         setattr(DuckDBPyConnection, name, method)

@@ -4,99 +4,105 @@ A fit is one long task to DuckDB, and while the main thread runs it, Python hand
 a signal is written to Python's wakeup socket as it arrives. So a thread listens there, and
 interrupts the connection. The KeyboardInterrupt that Python raises later is then dropped: it would
 be a second error, or be wrapped in a traceback if it came inside one of our UDFs.
+
+The handler and the socket are ours only until the statement returns. DuckDB tells nobody of that,
+so a trace function waits for the next step of the frame that ran the statement.
 """
 
 import contextlib
-import functools
 import signal
 import socket
 import sys
 import threading
-import traceback
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from types import FrameType
+from typing import Any
 
 import duckdb
 
-from ._session import Session, sessions
+from ._session import Session
+
+Handler = Callable[[int, FrameType | None], object]
 
 
-def _call_site() -> tuple[int, int] | None:
-    """The frame and instruction that the main thread has reached, outside this package."""
-    innermost = sys._current_frames()[threading.main_thread().ident or 0]
-    frames = [frame for frame, _ in traceback.walk_stack(innermost)]
-    ours = [
-        at for at, frame in enumerate(frames) if frame.f_globals.get("__package__") == __package__
-    ]
-    outside = frames[max(ours, default=-1) + 1 :]
-    return (id(outside[0]), outside[0].f_lasti) if outside else None
+def watch(session: Session, caller: FrameType) -> None:
+    """Has Ctrl-C interrupt the statement that `caller` is running, if that is in the main thread."""
+    # A trace function is ours, from earlier in this statement, or else a debugger's.
+    if threading.current_thread() is not threading.main_thread() or sys.gettrace():
+        return
+    handler = signal.getsignal(signal.SIGINT)
+    if callable(handler):
+        _Statement(session, handler).watch(caller)
 
 
-@dataclass
 class _Statement:
-    """The last statement of the main thread that called one of our functions."""
+    def __init__(self, session: Session, handler: Handler) -> None:
+        self._connection = session.connection
+        self._handler = handler
+        # What the program's handler has raised, which is held back until the statement returns.
+        self._raised: BaseException | None = None
+        self._undo = contextlib.ExitStack()
 
-    session_id: int = 0
-    call_site: tuple[int, int] | None = None
-    # Whether it was interrupted, and whether Python's handler has had that signal too.
-    is_interrupted: bool = False
-    is_handled: bool = False
+    def watch(self, caller: FrameType) -> None:
+        signal.signal(signal.SIGINT, self._on_signal)
+        # Another handler may only set a flag, so the statement goes on until that one has run.
+        if self._handler is signal.default_int_handler:
+            self._undo.enter_context(_listening(self._interrupt))
+        self._undo.enter_context(_tracing(caller, self._on_return))
 
-    def interrupt(self) -> None:
-        """Does nothing if the main thread has gone on to other work."""
-        session = sessions.get(self.session_id)
-        con = session.connection() if session else None
-        if con is not None and self.call_site == _call_site():
-            self.is_interrupted = True
+    def _interrupt(self) -> None:
+        con = self._connection()
+        if con is not None:
             with contextlib.suppress(duckdb.Error):
                 con.interrupt()
 
-
-_statement = _Statement()
-
-
-def watch(session: Session) -> None:
-    """Has Ctrl-C interrupt this session's statement, if the main thread is running it."""
-    global _statement
-    handler = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(handler):
-        return
-    _statement = _Statement(session.id, _call_site())
-    # Notebooks put their own handler back before each cell, so this is done on each call.
-    if not isinstance(handler, _Handler):
-        signal.signal(signal.SIGINT, _Handler(handler))
-    ours = _wakeup_socket().fileno()
-    previous = signal.set_wakeup_fd(ours, warn_on_full_buffer=False)
-    if previous not in (-1, ours):
-        # An event loop owns it. Ctrl-C then waits until the main thread enters a UDF.
-        signal.set_wakeup_fd(previous)
-
-
-@dataclass
-class _Handler:
-    previous: Callable[[int, FrameType | None], object]
-
-    def __call__(self, number: int, frame: FrameType | None) -> None:
+    def _on_signal(self, number: int, frame: FrameType | None) -> None:
         try:
-            self.previous(number, frame)
-        except KeyboardInterrupt:
-            _statement.interrupt()
-            if _statement.is_handled or not _statement.is_interrupted:
-                raise
-        finally:
-            _statement.is_handled = _statement.is_interrupted
+            self._handler(number, frame)
+        except BaseException as error:  # noqa: BLE001
+            self._raised = error.with_traceback(None)
+            self._interrupt()
+
+    def _on_return(self, frame: FrameType, event: str, argument: Any) -> None:
+        self._undo.close()
+        # The program's handler may have put another in its place.
+        if signal.getsignal(signal.SIGINT) == self._on_signal:
+            signal.signal(signal.SIGINT, self._handler)
+        was_stopped = event == "exception" and "interrupt" in str(argument[1]).lower()
+        if self._raised and not (was_stopped and isinstance(self._raised, KeyboardInterrupt)):
+            raise self._raised
 
 
-@functools.cache
-def _wakeup_socket() -> socket.socket:
+@contextlib.contextmanager
+def _tracing(frame: FrameType, on_step: Callable[[FrameType, str, Any], None]) -> Iterator[None]:
+    """Calls back at each step of this one frame."""
+    frame.f_trace, frame.f_trace_opcodes = on_step, True
+    sys.settrace(lambda *_: None)
+    yield
+    sys.settrace(None)
+    frame.f_trace, frame.f_trace_opcodes = None, False
+
+
+@contextlib.contextmanager
+def _listening(on_ctrl_c: Callable[[], None]) -> Iterator[None]:
     reader, writer = socket.socketpair()
-    writer.setblocking(False)
 
     def listen() -> None:
         while numbers := reader.recv(64):
             if signal.SIGINT in numbers:
-                _statement.interrupt()
+                on_ctrl_c()
 
-    threading.Thread(target=listen, name="duckdb-kmeans interrupts", daemon=True).start()
-    return writer
+    with reader, writer:
+        writer.setblocking(False)
+        previous = signal.set_wakeup_fd(writer.fileno(), warn_on_full_buffer=False)
+        if previous != -1:
+            # An event loop owns it. Ctrl-C then waits until the main thread enters a UDF.
+            signal.set_wakeup_fd(previous)
+            yield
+            return
+        listener = threading.Thread(target=listen, name="duckdb-kmeans interrupts", daemon=True)
+        listener.start()
+        yield
+        signal.set_wakeup_fd(-1)
+        writer.shutdown(socket.SHUT_WR)
+        listener.join()

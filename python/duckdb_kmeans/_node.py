@@ -3,7 +3,9 @@
 import json
 import os
 import re
+import shutil
 import subprocess
+import sys
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -33,7 +35,7 @@ def _checked(node: str) -> str:
             f"{_SETTING} is {node}, whose version is {found.stdout.strip() or 'unknown'}, but "
             f"duckdb-kmeans needs Node {'.'.join(map(str, needed))} or later. {way_out}"
         )
-    return node
+    return os.path.abspath(shutil.which(node) or node)
 
 
 def _bundled() -> str:
@@ -44,7 +46,22 @@ def _bundled() -> str:
     return str(folder / "node.exe" if os.name == "nt" else folder / "bin" / "node")
 
 
-def node_command(script: str) -> list[str]:
+def _address_flags() -> list[str]:
+    """Node reserves 10 GB of addresses for each WebAssembly memory, unless it checks bounds itself."""
+    if sys.platform == "win32":
+        return []
+    import resource
+
+    is_limited = resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
+    return ["--disable-wasm-trap-handler"] if is_limited else []
+
+
+def node_command(script: str, *flags: str) -> list[str]:
     """The command that runs a script of the npm package's `dist` folder."""
     own = os.environ.get(_SETTING)
-    return [_checked(own) if own else _bundled(), str(PACKAGE / "dist" / script)]
+    return [
+        _checked(own) if own else _bundled(),
+        *_address_flags(),
+        *flags,
+        str(PACKAGE / "dist" / script),
+    ]

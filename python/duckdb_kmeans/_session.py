@@ -4,7 +4,6 @@ import atexit
 import contextlib
 import itertools
 import os
-import sys
 import threading
 import warnings
 import weakref
@@ -15,8 +14,10 @@ from typing import Any
 
 import duckdb
 
-from ._child import Child, Connections, Header
+from . import _progress
+from ._child import Child, Header, Runners, first_value
 from ._errors import KMeansError, KMeansWarning
+from ._frames import Layout
 
 engine = Child("hosts/python/main.cjs")
 atexit.register(engine.stop)
@@ -30,16 +31,16 @@ sessions: "dict[int, Session]" = {}
 
 
 def ask_engine(
-    header: Header, connections: Connections, body: Sequence[memoryview] = ()
+    header: Header, runners: Runners, body: Sequence[memoryview] = ()
 ) -> tuple[Header, bytes]:
     """Sends a request, with what the child cannot see for itself."""
     closed, cwd = [], None
     with contextlib.suppress(IndexError):
         while True:
             closed.append(_closed.popleft())
-    with contextlib.suppress(FileNotFoundError):
+    with contextlib.suppress(OSError):
         cwd = os.getcwd()
-    return engine.request({**header, "closed": closed, "cwd": cwd}, connections, body)
+    return engine.request({**header, "closed": closed, "cwd": cwd}, runners, body)
 
 
 def result_of(reply: Header) -> Any:
@@ -62,7 +63,8 @@ class Database:
     def install(
         cls, con: duckdb.DuckDBPyConnection, cursor: duckdb.DuckDBPyConnection
     ) -> "Database":
-        reply, _ = ask_engine({"type": "install"}, {"connection": con, "cursor": cursor})
+        runners = {"connection": first_value(con), "cursor": first_value(cursor)}
+        reply, _ = ask_engine({"type": "install"}, runners)
         return cls(cursor, {**result_of(reply), "id": next(_ids)})
 
 
@@ -75,34 +77,44 @@ class Session:
         self.database = database
         # The message of the last call that failed, for SQL to raise.
         self.error = ""
+        # The objects that `register` has made views of, by their names in lower case.
+        self.registered: dict[str, Layout] = {}
         self._progress = ""
+        self._must_stop = False
+        self._stopping = threading.Lock()
         sessions[self.id] = self
         weakref.finalize(con, self._close)
 
     def request(self, header: Header, body: Sequence[memoryview] = ()) -> tuple[Any, bytes]:
+        self._send_stop()
+        return self._request(header, body)
+
+    def stop_job(self) -> None:
+        """Stops any fit. It returns at once, so a signal handler may call it."""
+        self._must_stop = True
+        threading.Thread(target=self._send_stop, daemon=True).start()
+
+    def _send_stop(self) -> None:
+        """Every request waits for this, so that a stop never reaches the next statement's fit."""
+        with self._stopping, contextlib.suppress(KMeansError):
+            if self._must_stop:
+                self._must_stop = False
+                self._request({"type": "stop"}, ())
+
+    def _request(self, header: Header, body: Sequence[memoryview]) -> tuple[Any, bytes]:
         key = {"id": self.id, "database": self.database.info}
-        cursors = {"cursor": self.database.cursor}
-        reply, payload = ask_engine({**header, "session": key}, cursors, body)
+        runners = {"cursor": first_value(self.database.cursor)}
+        reply, payload = ask_engine({**header, "session": key}, runners, body)
         self._show_progress(reply.get("progress", ""))
         for warning in reply.get("warnings", ()):
             # With no registry, a warning is shown for every fit, and not just for the first.
             warnings.warn_explicit(warning, KMeansWarning, "duckdb_kmeans", 0)
         return result_of(reply), payload
 
-    def stop_job(self) -> None:
-        """Stops any fit. It returns at once, so a signal handler may call it."""
-
-        def stop() -> None:
-            with contextlib.suppress(KMeansError):
-                self.request({"type": "stop"})
-
-        threading.Thread(target=stop, daemon=True).start()
-
     def _show_progress(self, line: str) -> None:
         shown, self._progress = self._progress, line
-        if line != shown and self.database.shows_progress and sys.stderr:
-            sys.stderr.write(f"\r{line.ljust(len(shown))}" + ("" if line else "\r"))
-            sys.stderr.flush()
+        if self.database.shows_progress:
+            _progress.redraw(shown, line)
 
     def _close(self) -> None:
         # The collector may run this in the middle of a request, so the child is told with the next.

@@ -1,6 +1,5 @@
 // The entry of the process that draws a report for Python. It cannot open Python's database. So it
 // has Python copy the model's columns to a temporary file, and reads that in a DuckDB of its own.
-import { join } from 'node:path';
 import { sql } from 'kysely';
 import { z } from 'zod';
 import { modelsFromJson } from '../api/model-json.js';
@@ -16,8 +15,8 @@ import { renderReport } from './index.js';
 const requestSchema = z.object({
   source: z.string().min(1),
   model: z.string().min(1).nullable(),
-  /** Python removes this folder afterwards. */
-  folder: z.string(),
+  /** Python removes this file afterwards. */
+  file: z.string(),
 });
 
 const inPython = (query: Sql) => runSql('connection', compile(query));
@@ -28,21 +27,37 @@ function findModel(name: string): Model[] {
   return modelsFromJson(json as string, `model '${name}'`);
 }
 
-/** The source may be a variable of the user's, which DuckDB finds only if it looks past our frames. */
-function copyColumns(source: string, { features, options }: Model, file: string): void {
+const PLAIN_NUMBERS =
+  /^(U?(TINYINT|SMALLINT|INTEGER|BIGINT)|FLOAT|DOUBLE|DECIMAL\(.*\)|BOOLEAN)(\[\d*\])*$/;
+const LONG_INTEGERS = /^(U?HUGEINT|BIGNUM)(\[\d*\])*$/;
+
+/**
+ * Has Python write the model's columns to the file, and gives the select list that reads them back.
+ * Only plain numbers are sure to cross unchanged. The rest go as text, by which a model knows its
+ * groups and categories.
+ */
+function copyColumns(source: string, { features, options }: Model): Sql {
   const names = [...features, options.weight ?? [], groupColumns({ options })]
     .flat()
     .map((name) => name.toLowerCase());
-  const columns = sql`COLUMNS(lambda c: list_contains(${literal(names)}, lower(c)))`;
-  const setting = inPython(sql`SELECT current_setting('python_scan_all_frames')`);
-  inPython(sql`SET python_scan_all_frames = true`);
-  try {
-    inPython(
-      sql`COPY (SELECT ${columns} FROM query_table(__km_quote_paths(${literal(source)}))) TO ${literal(file)}`,
+  const relation = sql`query_table(__km_quote_paths(${literal(source)}))`;
+  const described = inPython(
+    sql`SELECT to_json(list([column_name, column_type]))::VARCHAR FROM (DESCRIBE FROM ${relation})`,
+  );
+  const all: [name: string, type: string][] = JSON.parse(described as string);
+  const used = all.filter(([name]) => names.includes(name.toLowerCase()));
+  // With none of the model's columns, the report itself says which are missing.
+  const columns = used.length > 0 ? used : all;
+  const selectList = (typeFor: (type: string) => string | undefined) =>
+    sql.join(
+      columns.map(([name, type]) => {
+        const [column, cast] = [sql.id(name), typeFor(type)];
+        return cast ? sql`${column}::${sql.raw(cast)} AS ${column}` : column;
+      }),
     );
-  } finally {
-    inPython(sql`SET python_scan_all_frames = ${literal(Boolean(setting))}`);
-  }
+  const written = selectList((type) => (PLAIN_NUMBERS.test(type) ? undefined : 'VARCHAR'));
+  runSql('file', compile(sql`SELECT ${written} FROM ${relation}`));
+  return selectList((type) => (LONG_INTEGERS.test(type) ? type : undefined));
 }
 
 async function draw(request: unknown): Promise<string> {
@@ -50,15 +65,16 @@ async function draw(request: unknown): Promise<string> {
   if (!parsed.success) {
     throw new OptionError(`report: ${parsed.error.issues[0].path.join()} must be a name, as text`);
   }
-  const { source, folder } = parsed.data;
+  const { source, file } = parsed.data;
   const model = findModel(parsed.data.model ?? source);
-  const file = join(folder, 'rows.parquet');
-  copyColumns(source, model[0], file);
+  const columns = copyColumns(source, model[0]);
 
   // Under the source's name, the page's title and its SQL speak of the user's table.
   const db = await open();
   await db.query(
-    compile(sql`CREATE VIEW ${sql.id(source)} AS FROM read_parquet(${literal(file)})`),
+    compile(
+      sql`CREATE VIEW ${sql.id(source)} AS SELECT ${columns} FROM read_parquet(${literal(file)})`,
+    ),
   );
   return renderReport(db, source, { model });
 }

@@ -49,9 +49,10 @@ function send({ header, body = new Uint8Array() }: Message<object>): void {
 
 /**
  * Has Python run SQL while it waits for a reply, and gives the first value of the result. It runs on
- * the user's connection, or on a cursor of ours, which is outside the user's transaction.
+ * the user's connection, or on a cursor of ours, which is outside the user's transaction. For a
+ * report, `file` runs it on the connection, and writes the rows to the report's file.
  */
-export function runSql(on: 'connection' | 'cursor', sql: string): unknown {
+export function runSql(on: 'connection' | 'cursor' | 'file', sql: string): unknown {
   send({ header: { sql, on } });
   const prefix = fill(Buffer.alloc(PREFIX_BYTES));
   const { header } = readMessage<{ value?: unknown; error?: string }>(prefix, Buffer.alloc);

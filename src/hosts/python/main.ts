@@ -14,10 +14,22 @@ interface Request extends SessionRequest {
   readonly cwd: string | null;
 }
 
+/** Python starts us in the package's folder, which holds no file that could be taken for a source. */
+const home = process.cwd();
+
+/** Where we cannot follow Python, we find no file by a relative path, and DuckDB reads it itself. */
+function follow(cwd: string | null): void {
+  try {
+    process.chdir(cwd ?? home);
+  } catch {
+    process.chdir(home);
+  }
+}
+
 async function answer(request: Message<Request>): Promise<Message<object>> {
   const { type, session: key, closed, cwd } = request.header;
   closed.forEach(closeSession);
-  if (cwd) process.chdir(cwd);
+  follow(cwd);
   if (!key) return setupRequests[type as keyof typeof setupRequests]();
 
   const session = sessionFor(key);

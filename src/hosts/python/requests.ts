@@ -17,6 +17,7 @@ import { readChunk } from './arrow-chunk.js';
 import { writeResult } from './arrow-result.js';
 import { type Message, runSql } from './channel.js';
 import type { PythonSession } from './sessions.js';
+import { afterPreparingSource, preparingPathsMacro } from './sources.js';
 
 type Reply = Message<{ result?: unknown }>;
 
@@ -54,14 +55,19 @@ type SessionHandler = (session: PythonSession, request: Message<SessionRequest>)
 
 export const sessionRequests = {
   /** The SQL that makes a connection hosted. */
-  script: (session) => reply(sessionScript(session.identity)),
+  script: (session) =>
+    reply([sessionScript, preparingPathsMacro].map((sqlOf) => sqlOf(session.identity)).join(';\n')),
 
   /** Calls a host function of whole values. */
   call(session, { header }) {
     const { parameters, call } = valueFunctions[header.name as ValueFunctionName];
     const values = (parseJson(header.args) as unknown[]).map(withIsoTimestamp);
-    const args = Object.keys(parameters).map((name, at) => [name, values[at]]);
-    return reply(toJson(call(session, Object.fromEntries(args))));
+    const args = Object.fromEntries(Object.keys(parameters).map((name, at) => [name, values[at]]));
+    const result = call(session, args);
+    if (header.name !== 'plan') return reply(toJson(result));
+    return reply(
+      toJson(afterPreparingSource(session.identity, args.json as string, result as string)),
+    );
   },
 
   /** Calls a host function of rows. */

@@ -11,6 +11,7 @@ import { type DatabaseInfo, ModelStore } from '../model-store.js';
 import { progressLine } from '../progress-line.js';
 import { Session } from '../session.js';
 import { runSql } from './channel.js';
+import { collectBuffers } from './garbage.js';
 
 export interface SessionKey {
   readonly id: number;
@@ -42,6 +43,7 @@ export class PythonSession extends Session {
     this.onWarning = (warning) => this.#warnings.push(warning);
     this.onRelease = () => {
       this.#job = undefined;
+      setImmediate(collectBuffers);
     };
     this.watchers.add((progress) => {
       const now = performance.now();
