@@ -93,25 +93,25 @@ def printed_by_node():
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
-VIEWS = "arrow_output_list_view produce_arrow_string_view"
-
-
-@pytest.mark.parametrize(
-    "settings",
-    [
-        "",
-        "arrow_lossless_conversion",
-        "arrow_large_buffer_size",
-        VIEWS,
-        f"{VIEWS} arrow_large_buffer_size",
-    ],
-)
-def test_every_type_gives_the_very_results_of_node(con, printed_by_node, settings):
-    con.execute(TYPED + "".join(f"SET {setting} = true;" for setting in settings.split()))
-    if VIEWS in settings:
-        con.execute("SET arrow_output_version = '1.5'")
+@pytest.mark.parametrize("setting", [None, "arrow_lossless_conversion", "arrow_large_buffer_size"])
+def test_every_type_gives_the_very_results_of_node(con, printed_by_node, setting):
+    con.execute(TYPED + (f"SET {setting} = true" if setting else ""))
     for query in DIGESTS:
         assert con.execute(query).fetchall()[0][0] in printed_by_node, query
+
+
+@pytest.mark.parametrize("is_large", [False, True])
+def test_lists_and_categories_may_come_as_arrows_view_types(con, is_large):
+    con.execute(f"""
+        SET arrow_output_version = '1.4'; SET arrow_large_buffer_size = {is_large};
+        SET arrow_output_list_view = true; SET produce_arrow_string_view = true;
+        CREATE TABLE lists AS FROM (
+            VALUES ([1, 10], 'a'), (NULL, 'a'), ([3, 30], 'longer than twelve bytes'), ([9, 9], NULL)
+        ) v(x, kind)""")
+    fit = "SELECT centers FROM kmeans_fit('lists', k := 1, categorical := 'kind')"
+    assert con.execute(fit).fetchall() == [([[2, 20, 0.5, 0.5]],)]
+    labels = con.execute("SELECT cluster_distance FROM kmeans_predict('lists')").fetchall()
+    assert labels == [(101.5,), (None,), (101.5,), (None,)]
 
 
 def test_rows_past_the_memory_limit_give_the_same_model():
