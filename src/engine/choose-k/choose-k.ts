@@ -1,37 +1,54 @@
 import { drawSweepSample } from '../clustering/sampling.js';
 import { findClusters, notify, type Search } from '../clustering/search.js';
-import { withLocalPoints } from '../passes/local-points.js';
-import { clearest, isWellSeparated, recommended, varianceRatio, widen } from './k-rule.js';
+import { type LocalPoints, withLocalPoints } from '../passes/local-points.js';
+import {
+  clearest,
+  isWellSeparated,
+  recommended,
+  type Scored,
+  varianceRatio,
+  widen,
+} from './k-rule.js';
 import { resemblesNoise } from './noise.js';
+import { unround } from './rounding.js';
 import { divergenceSilhouette } from './scores.js';
+
+/** Scores a k on points that stand for the search's rows. */
+export async function scorerOn(local: LocalPoints, { rows, divergence, options }: Search) {
+  const points = local.asRows(rows.variances);
+  const ratioOf = await varianceRatio(points, divergence, local.points[0]);
+  const rowWeight = rows.weight / rows.rows;
+  return async (k: number): Promise<Scored> => {
+    const clustering = await findClusters({ rows: points, divergence, options }, k);
+    return {
+      k,
+      n_rows: rows.rows,
+      ratio: ratioOf(k, clustering.cost, rows.rows),
+      silhouette_divergence: await divergenceSilhouette(
+        local.run,
+        divergence,
+        clustering,
+        rowWeight,
+      ),
+    };
+  };
+}
 
 /** The k of `k := 'auto'`, as a sweep of a sample would pick it, and whether the data is noise. */
 export async function chooseK(search: Search): Promise<{ k: number; isNoise: boolean }> {
   const { rows, divergence, options } = search;
   const sample = await drawSweepSample(rows, divergence, options.seed);
-  return withLocalPoints(sample, divergence, async (local) => {
-    const points = local.asRows(rows.variances);
-    const ratioOf = await varianceRatio(points, divergence, sample.points[0]);
-    const rowWeight = rows.weight / rows.rows;
-    const scored = await widen({ rows: rows.rows, distinct: points.rows }, async (k) => {
+  const unrounded = await unround(sample, search);
+  return withLocalPoints(unrounded ?? sample, divergence, async (local) => {
+    const score = await scorerOn(local, search);
+    const scored = await widen({ rows: rows.rows, distinct: sample.points.length }, (k) => {
       notify(search, { phase: 'sweeping', done: k - 1 });
-      const clustering = await findClusters({ rows: points, divergence, options }, k);
-      return {
-        k,
-        n_rows: rows.rows,
-        ratio: ratioOf(k, clustering.cost, rows.rows),
-        silhouette_divergence: await divergenceSilhouette(
-          local.run,
-          divergence,
-          clustering,
-          rowWeight,
-        ),
-      };
+      return score(k);
     });
     const { k } = recommended(scored);
     const isTested = k > 1 && !scored.some(isWellSeparated);
-    const ks = [k, clearest(scored).k];
-    const isNoise = isTested && (await resemblesNoise({ ...search, rows: points }, rows.rows, ks));
+    const points = { ...search, rows: local.asRows(rows.variances) };
+    const isNoise = isTested && (await resemblesNoise(points, rows.rows, [k, clearest(scored).k]));
     return { k, isNoise };
   });
 }

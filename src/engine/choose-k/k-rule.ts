@@ -12,7 +12,7 @@ export interface Scored {
   readonly silhouette_divergence: number | null;
 }
 
-const FIRST_LIMIT = 10;
+export const FIRST_LIMIT = 10;
 const LAST_LIMIT = 100;
 const MIN_ROWS_PER_CLUSTER = 5;
 /** From here on, a rising ratio is not reason enough to go on: it never stops rising on a line. */

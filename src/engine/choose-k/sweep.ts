@@ -7,7 +7,9 @@ import { indices } from '../math/vectors.js';
 import { withLocalPoints } from '../passes/local-points.js';
 import { memoryPasses, type PointRunner } from '../passes/memory-passes.js';
 import type { PreparedRows, Sample } from '../passes/passes.js';
-import { recommended, varianceRatio, widen } from './k-rule.js';
+import { scorerOn } from './choose-k.js';
+import { recommended, type Scored, varianceRatio, widen } from './k-rule.js';
+import { unround } from './rounding.js';
 import { scoresOf, silhouettes } from './scores.js';
 
 /** The Euclidean silhouette compares all pairs, so past this many rows it takes a sample. */
@@ -51,14 +53,16 @@ export async function sweep(
   const { rows, divergence, options } = search;
   const sample = await drawSweepSample(rows, divergence, options.seed);
   const ratioOf = await varianceRatio(rows, divergence, sample.points[0]);
+  const unrounded = await unround(sample, search);
   const clusterings: Clustering[] = [];
+  const scored: (Scored & Omit<SweepRow, 'silhouette' | 'recommended'>)[] = [];
 
-  async function score(k: number) {
+  /** Adds a row, and returns the scores that the recommendation goes by. */
+  async function score(k: number): Promise<Scored> {
     const total = ks === 'auto' ? undefined : ks.length;
     notify(search, { phase: 'sweeping', done: clusterings.length, total });
     const clustering = await findClusters({ rows, divergence, options }, k);
-    clusterings.push(clustering);
-    return {
+    const row = {
       k,
       ratio: ratioOf(k, clustering.cost, rows.rows),
       n_rows: rows.rows,
@@ -66,11 +70,18 @@ export async function sweep(
       ...(await scoresOf(rows.run, divergence, clustering)),
       heldout_cost: folds ? await heldOutCost(search, sample, folds, k) : null,
     };
+    clusterings.push(clustering);
+    scored.push(row);
+    if (!unrounded) return row;
+    if (k > sample.points.length) return { ...row, ratio: 0, silhouette_divergence: null };
+    return withLocalPoints(unrounded, divergence, async (local) =>
+      (await scorerOn(local, search))(k),
+    );
   }
 
   const extent = { rows: rows.rows, distinct: sample.points.length };
-  const scored = ks === 'auto' ? await widen(extent, score) : [];
-  if (ks !== 'auto') for (const k of ks) scored.push(await score(k));
+  const judged = ks === 'auto' ? await widen(extent, score) : [];
+  if (ks !== 'auto') for (const k of ks) judged.push(await score(k));
 
   const rate = rows.rows <= SILHOUETTE_ROWS ? Infinity : SILHOUETTE_ROWS / rows.rows;
   const request = { seed: options.seed, base: Float64Array.of(rate), slope: 0 };
@@ -78,6 +89,6 @@ export async function sweep(
   const scores = await withLocalPoints(paired, divergence, (local) =>
     silhouettes(local, clusterings),
   );
-  const best = recommended(scored);
-  return scored.map((row, i) => ({ ...row, silhouette: scores[i], recommended: row === best }));
+  const best = judged.indexOf(recommended(judged));
+  return scored.map((row, i) => ({ ...row, silhouette: scores[i], recommended: i === best }));
 }
