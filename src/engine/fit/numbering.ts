@@ -20,6 +20,11 @@ const OTHER_FEATURES =
 const TOO_MANY = 'number_like matches up to {} clusters, not {}: use order_by';
 const FEWER =
   "number_like's model has {} clusters, and this one only {}: those that match a number past {} take a free one";
+const UNLIKE =
+  "number_like found no real match for {} {cluster|clusters} in '{}': {}. Such a number no longer means what it did, so compare the two models' centres";
+
+/** A centre that lies this share of the way to the next one from its match has few rows in common with it. */
+const MAX_SHIFT = 0.75;
 
 export type Numbering = (centers: Points) => number[];
 
@@ -103,5 +108,29 @@ export function numberedLike(model: Model, k: number, fit: Layout): Numbering {
   };
 }
 
-export const numberingWarnings = (like: Model | undefined, k: number): string[] =>
-  like && like.k > k ? [format(FEWER, like.k, k, k - 1)] : [];
+/** The distance from one of the points to the nearest other. */
+const spacingAt = (points: Points, j: number) =>
+  points.reduce(
+    (least, other, at) =>
+      at === j ? least : Math.min(least, squaredEuclidean.distance(points[j], other)),
+    Infinity,
+  );
+
+/** The warnings about centres that were numbered like this model's. */
+export function numberingWarnings(like: Model, centers: Points, fit: Layout): string[] {
+  const [old, k] = [asPoints(like, fit), centers.length];
+  const pairs =
+    old.length <= k
+      ? indices(old.length).map((j) => [j, j])
+      : Array.from(match(centers, old), (number, j) => [number, j]);
+  const strangers = pairs
+    .filter(([number, j]) => {
+      const spacing = Math.min(spacingAt(old, number), spacingAt(centers, j));
+      return squaredEuclidean.distance(old[number], centers[j]) > MAX_SHIFT ** 2 * spacing;
+    })
+    .map(([, j]) => j);
+  return [
+    like.k > k && format(FEWER, like.k, k, k - 1),
+    strangers.length > 0 && format(UNLIKE, strangers.length, like.name, strangers.join(', ')),
+  ].filter((warning) => warning !== false);
+}

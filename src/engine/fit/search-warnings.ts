@@ -1,10 +1,33 @@
+// The warnings about the clusters that a search found.
+import { format } from '../../model/messages.js';
+import { WILD, WILD_ROWS } from '../../model/wild-rows.js';
 import type { Clustering } from '../clustering/clustering.js';
+import { sum } from '../math/vectors.js';
 import { numberingWarnings } from './numbering.js';
 import type { FitRequest, PreparedFit } from './prepare-fit.js';
 
-/** The warnings about the clusters that a search found. */
+function wildClusters({ divergence }: PreparedFit, clustering: Clustering): string[] {
+  const { centers, sizes, weights, cost } = clustering;
+  const [rows, weight, k] = [sum(sizes), sum(weights), centers.length];
+  const isWild = (center: Float64Array, j: number) =>
+    sizes[j] > 0 &&
+    sizes[j] <= WILD.rows &&
+    sizes[j] <= (WILD.share * rows) / k &&
+    weights[j] <= (WILD.share * weight) / k &&
+    centers.every(
+      (other, at) =>
+        at === j || divergence.distance(center, other) > (WILD.distances * cost) / weight,
+    );
+  const wild = cost > 0 ? centers.map(isWild) : [];
+  const wildRows = sum(sizes.filter((_, j) => wild[j]));
+  return wildRows > 0 ? [format(WILD_ROWS, wild.filter(Boolean).length, wildRows)] : [];
+}
+
 export const searchWarnings = (
-  request: FitRequest,
-  _prepared: PreparedFit,
+  { like }: FitRequest,
+  prepared: PreparedFit,
   clustering: Clustering,
-): string[] => numberingWarnings(request.like, clustering.centers.length);
+): string[] => [
+  ...(like ? numberingWarnings(like, clustering.centers, prepared) : []),
+  ...wildClusters(prepared, clustering),
+];

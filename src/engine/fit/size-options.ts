@@ -13,7 +13,7 @@ const TOO_LARGE =
 const TOO_MANY =
   'limits on size take a k of up to {}, not {}: lower k, or split the rows with group_by';
 const SIZES_BROKEN =
-  '{} is not met: the clusters have from {} to {} rows, because equal rows always stay together';
+  '{} is not met: the clusters have from {} to {} rows, because equal rows always stay together. Loosen the limit, or raise runs';
 const WEIGHTS_UNEVEN =
   "balance := 'weight' leaves weights from {} to {}, because a row is never split and equal rows stay together";
 
