@@ -86,6 +86,31 @@ test('a limit is met among many equal rows, where there is room', async () => {
   expect((await predicted('rounded')).sizes).toEqual(model.sizes);
 });
 
+test('on a line of repeated rows, the least max_size that can be met is met', async () => {
+  const runsWithin = (copies, most) =>
+    copies.reduce(
+      ([runs, size], n) => (size + n > most ? [runs + 1, n] : [runs, size + n]),
+      [1, 0],
+    )[0];
+  const check = async (copies, k) => {
+    let most = Math.max(...copies);
+    while (runsWithin(copies, most) > k) most++;
+    await client.table(
+      'line',
+      copies.flatMap((n, x) => Array(n).fill([x])),
+    );
+    const { sizes } = await client.fit('line', { k, max_size: most });
+    expect(Math.max(...sizes)).toBeLessThanOrEqual(most);
+  };
+  const copies = fc.array(fc.integer({ min: 1, max: 10 }), { minLength: 7, maxLength: 14 });
+  const property = fc.asyncProperty(copies, fc.integer({ min: 3, max: 6 }), check);
+  await fc.assert(property, {
+    seed: 1,
+    numRuns: 30,
+    examples: [[[7, 1, 3, 3, 7, 6, 4, 7, 1, 9, 6, 10], 6]],
+  });
+});
+
 test('weights are even to within one row', async () => {
   await client.run(`CREATE TABLE loads AS SELECT *, hash(c0) % 10 AS w FROM (${blobs(500, 2, 3)})`);
   const model = await client.fit('loads', { k: 6, weight: 'w', balance: 'weight' });

@@ -1,7 +1,8 @@
 import type { Model } from '../../model/model.js';
 import { indices, sum } from '../math/vectors.js';
 import { lexicographic, type Measurement, type Passes, type Points } from '../passes/passes.js';
-import { costLevel, type LloydSettings, type LloydState } from './lloyd.js';
+import { gainBetween, withMisfit } from './gain.js';
+import type { LloydSettings, LloydState } from './lloyd.js';
 
 /** Centres, and exactly what assigning all rows to them gives. */
 export interface Clustering extends Measurement {
@@ -29,13 +30,14 @@ async function remeasure(passes: Passes, clustering: Clustering): Promise<Cluste
   return { ...clustering, ...measurement, cost: sum(measurement.costs) };
 }
 
-/** Only the last cost is measured. Each earlier one is that plus the difference in `costLevel`. */
-function historyOf({ steps }: LloydState, lastLevel: number, cost: number): Model['history'] {
+/** Only the last cost is measured. Each earlier one is that plus what was gained since. */
+function historyOf({ steps }: LloydState, lastGain: number, cost: number): Model['history'] {
   const history: Model['history'] = [];
-  let after = cost;
+  let [after, gained] = [cost, lastGain];
   for (let i = steps.length - 1; i >= 0; i--) {
     history.push({ iteration: i + 1, cost: after, movement: steps[i].movement });
-    after = Math.max(after, cost + (steps[i].level - lastLevel));
+    after = Math.max(after, cost + gained);
+    gained += steps[i].gain;
   }
   return history.reverse();
 }
@@ -47,15 +49,15 @@ export async function measureRun(
   settings: LloydSettings,
   ranksDistances?: boolean,
 ): Promise<Clustering> {
-  const { centers, steps, converged } = state;
-  const last = steps.at(-1);
-  const lastLevel =
-    steps.length > 1 && last?.movement !== 0
-      ? costLevel(settings.divergence, centers, await passes.assign(centers))
-      : (last?.level ?? 0);
+  const { centers, steps, last, converged } = state;
+  const { divergence } = settings;
+  const hasMoved = last && steps.length > 1 && steps[steps.length - 1].movement !== 0;
+  const lastGain = hasMoved
+    ? gainBetween(divergence, last, withMisfit(divergence, centers, await passes.assign(centers)))
+    : 0;
   const measurement = await passes.measure(centers, { ranksDistances });
   const cost = sum(measurement.costs);
-  const history = historyOf(state, lastLevel, cost);
+  const history = historyOf(state, lastGain, cost);
   const clustering = { centers, ...measurement, cost, converged, history };
 
   const filled = indices(centers.length).filter((j) => measurement.weights[j] > 0);

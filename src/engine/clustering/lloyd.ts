@@ -1,14 +1,16 @@
 // Lloyd, "Least Squares Quantization in PCM" (1982).
 import type { Divergence } from '../../divergences/divergence.js';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
-import { between, normalize, weightedMean } from '../math/vectors.js';
-import type { Assignment, Passes, Points } from '../passes/passes.js';
+import { MAX_SPREAD_IN_GAPS } from '../../model/convergence.js';
+import { between, isWithin, normalize } from '../math/vectors.js';
+import type { Passes, Points } from '../passes/passes.js';
+import { type Assigned, gainBetween, withMisfit } from './gain.js';
 
 export interface LloydSettings {
   readonly divergence: Divergence;
   readonly maxIterations: number;
-  /** The run has converged once no centre moves farther than this. */
-  readonly threshold: number;
+  /** The run has converged once no centre moves farther than `tol` × `spread`, or else not at all. */
+  readonly tolerance?: { readonly tol: number; readonly spread: number };
   readonly empty: 'reseed' | 'drop';
   /** Whether to use momentum. The run then takes another path than the textbook's. */
   readonly accelerates?: boolean;
@@ -21,29 +23,18 @@ export interface LloydSettings {
 /** A run, between two iterations. */
 export interface LloydState {
   readonly centers: Points;
-  /** For each iteration: the `costLevel` that it began at, and the largest move of a centre. */
-  readonly steps: { readonly level: number; readonly movement: number }[];
+  /** For each iteration: how much lower a cost it began at than the one before, and the largest move of a centre. */
+  readonly steps: { readonly gain: number; readonly movement: number }[];
+  /** The assignment that the last iteration began with. */
+  readonly last?: Assigned;
+  /** Under limits on size, the latest centres that met them. */
+  readonly withinLimits?: Points;
   readonly converged: boolean;
   /** Where the centres would be without momentum, and for how many iterations it has built up. */
   readonly momentum?: { readonly means: Points; readonly age: number };
 }
 
 export const startAt = (centers: Points): LloydState => ({ centers, steps: [], converged: false });
-
-/**
- * The cost of an assignment, less a constant of the data. It follows from the clusters' means
- * alone, so rows that the kernel's bounds skip need not be read for it.
- */
-export function costLevel(divergence: Divergence, centers: Points, assignment: Assignment): number {
-  const { weights, means, cost } = assignment;
-  if (cost !== undefined) return cost;
-  const overall = weightedMean(means, weights);
-  return means.reduce((level, mean, j) => {
-    if (weights[j] === 0) return level;
-    const gain = divergence.distance(mean, overall) - divergence.distance(mean, centers[j]);
-    return level - weights[j] * gain;
-  }, 0);
-}
 
 /** The centre for a cluster with this mean, or `previous` if the mean has no direction. */
 export function centerFor(divergence: Divergence, mean: Float64Array, previous: Float64Array) {
@@ -71,10 +62,23 @@ function withMomentum(state: LloydState, means: Points, divergence: Divergence):
 }
 
 function hasStalled(steps: LloydState['steps'], { patience }: LloydSettings): boolean {
-  if (!patience || steps.length <= patience) return false;
-  const lowest = (some: typeof steps) =>
-    some.reduce((low, { level }) => Math.min(low, level), Infinity);
-  return lowest(steps.slice(-patience)) >= lowest(steps.slice(0, -patience));
+  if (!patience) return false;
+  let [sinceLow, aboveLow] = [0, 0];
+  for (const { gain } of steps.slice(1)) {
+    [sinceLow, aboveLow] = gain > aboveLow ? [0, 0] : [sinceLow + 1, aboveLow - gain];
+  }
+  return sinceLow >= patience;
+}
+
+function isStill(centers: Points, moves: number[], { tolerance }: LloydSettings): boolean {
+  const { tol = 0, spread = 0 } = tolerance ?? {};
+  const isCrowded = (center: Float64Array, j: number) =>
+    moves[j] > 0 &&
+    centers.some(
+      (other) => other !== center && isWithin(center, other, moves[j] / tol / MAX_SPREAD_IN_GAPS),
+    );
+  // Sums do not depend on order, so when no row changes cluster every move is exactly 0.
+  return moves.every((move) => move <= tol * spread) && !centers.some(isCrowded);
 }
 
 async function iterate(
@@ -84,31 +88,30 @@ async function iterate(
 ): Promise<LloydState> {
   const { divergence } = settings;
   const { steps, momentum } = state;
-  const assignment = await passes.assign(state.centers);
-  const { weights, means } = assignment;
-  const level = costLevel(divergence, state.centers, assignment);
+  const last = withMisfit(divergence, state.centers, await passes.assign(state.centers));
+  const { weights, means } = last;
+  const gain = state.last ? gainBetween(divergence, state.last, last) : 0;
   const empty = weights.filter((weight) => weight === 0).length;
   // If momentum has overshot, the run goes back and starts it anew (O'Donoghue and Candès, 2015).
-  const overshot =
-    momentum && momentum.age > 1 && (empty > 0 || level > steps[steps.length - 1].level);
-  if (overshot) return { centers: momentum.means, steps, converged: false };
+  const overshot = momentum && momentum.age > 1 && (empty > 0 || gain < 0);
+  if (overshot) return { ...state, centers: momentum.means, momentum: undefined };
 
   const reseeds = empty > 0 && settings.empty === 'reseed';
   const replacements = reseeds ? [...(await passes.farthest(state.centers, empty))] : [];
   const centers: Float64Array[] = [];
-  let largest = 0;
+  const moves: number[] = [];
   state.centers.forEach((previous, j) => {
     const center =
       weights[j] > 0 ? centerFor(divergence, means[j], previous) : replacements.shift();
     if (!center) return;
     centers.push(center);
-    largest = Math.max(largest, squaredEuclidean.distance(center, previous));
+    moves.push(Math.sqrt(squaredEuclidean.distance(center, previous)));
   });
-  const movement = Math.sqrt(largest);
-  steps.push({ level, movement });
-  // Sums do not depend on order, so when no row changes cluster the movement is exactly 0.
-  const isStill = empty === 0 && movement <= settings.threshold;
-  const next = { centers, steps, converged: isStill || hasStalled(steps, settings) };
+  steps.push({ gain, movement: moves.reduce((a, b) => Math.max(a, b)) });
+  const converged =
+    (empty === 0 && isStill(centers, moves, settings)) || hasStalled(steps, settings);
+  const withinLimits = last.breach === 0 ? state.centers : state.withinLimits;
+  const next = { centers, steps, last, withinLimits, converged };
 
   // Momentum could carry a centre out of the domain of a divergence that is not quadratic.
   const accelerates = settings.accelerates && divergence.quadratic && empty === 0;
@@ -135,5 +138,6 @@ export async function lloyd(
     state = await iterate(passes, state, settings);
     await afterIteration?.(state);
   }
-  return state;
+  // Equal rows can meet a limit about some centres, and yet not about the means that those lead to.
+  return state.last?.breach ? { ...state, centers: state.withinLimits ?? state.centers } : state;
 }

@@ -1,5 +1,5 @@
 import type { Divergence } from '../../divergences/divergence.js';
-import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
+import { MIN_TOL } from '../../model/convergence.js';
 import type { FitOptions } from '../../model/options.js';
 import { createRandom, deriveSeed } from '../math/random.js';
 import { sum } from '../math/vectors.js';
@@ -39,8 +39,6 @@ export interface Search {
   readonly numbering?: (centers: Points) => number[];
 }
 
-/** Below this share of the spread, a move is rounding. */
-const MIN_TOL = 1e-13;
 /** The iterations on all rows that tell which of a sample's best solutions is the best. */
 const TRIAL_ITERATIONS = 8;
 /** Under limits on size, rows are placed whole and without regard to weight, so the cost can rise. */
@@ -48,33 +46,16 @@ const PATIENCE = 8;
 const SEEDING = 1;
 const REFINING = 2;
 
-/** The variance, summed over the dimensions, of the points that trimming keeps. */
-function trimmedVariance(sample: Sample, trim: number): Promise<number> {
-  const divergence = squaredEuclidean;
-  const settings = { divergence, threshold: 0, maxIterations: 5, empty: 'reseed' } as const;
-  const middle = sample.points[sample.points.length >> 1];
-  const variance = async (local: LocalPoints) => {
-    const { centers } = await lloyd(local, startAt([middle]), settings);
-    return (await local.cost(centers)) / ((1 - trim) * sum(sample.weights));
-  };
-  return withLocalPoints(sample, divergence, variance, { trim });
-}
-
-function lloydSettings(
-  { rows, divergence, options, rule }: Search,
-  variance: number,
-): LloydSettings {
-  const threshold = Math.max(options.tol, MIN_TOL) * Math.sqrt(variance / rows.variances.length);
+function lloydSettings({ rows, divergence, options, rule }: Search): LloydSettings {
+  const spread = Math.sqrt(sum(rows.variances) / rows.variances.length);
+  const tolerance = { tol: Math.max(options.tol, MIN_TOL), spread };
   const patience = rule?.limits && PATIENCE;
-  return { divergence, threshold, patience, maxIterations: options.max_iter, empty: options.empty };
+  return { divergence, tolerance, patience, maxIterations: options.max_iter, empty: options.empty };
 }
 
 /** How many rows the clusters have beyond the limits on their size, and then the cost, decide. */
-function isBetter(a: Clustering, b: Clustering, { rule }: Search): boolean {
-  const { min = 0, max = Infinity } = rule?.limits ?? {};
-  const breach = ({ sizes }: Clustering) => sum(sizes.map((n) => Math.max(0, min - n, n - max)));
-  return (breach(a) - breach(b) || a.cost - b.cost) < 0;
-}
+const isBetter = (a: Clustering, b: Clustering) =>
+  ((a.breach ?? 0) - (b.breach ?? 0) || a.cost - b.cost) < 0;
 
 export function notify({ observer }: Pick<Search, 'observer'>, progress: Progress): void {
   observer?.signal?.throwIfAborted();
@@ -121,11 +102,12 @@ async function bestOnAllRows(
   settings: LloydSettings,
 ) {
   const brief = { ...settings, maxIterations: TRIAL_ITERATIONS };
-  let best = { centers: solutions[0].centers, level: Infinity };
+  let best = { centers: solutions[0].centers, cost: Infinity };
   for (const solution of solutions) {
-    const { centers, steps } = await lloyd(createPasses(), startAt(solution.centers), brief);
-    const { level } = steps[steps.length - 1];
-    if (level < best.level) best = { centers, level };
+    const passes = createPasses();
+    const { centers } = await lloyd(passes, startAt(solution.centers), brief);
+    const cost = sum((await passes.measure(centers)).costs);
+    if (cost < best.cost) best = { centers, cost };
   }
   return best.centers;
 }
@@ -166,12 +148,8 @@ export async function findClusters(search: Search, start: number | Points): Prom
     });
   }
 
-  // A few wild rows could make the variance so large that any move would count as none.
-  const variance = rule?.trim
-    ? await trimmedVariance((await sample()).drawn, rule.trim)
-    : sum(rows.variances);
   // From given centres, or without refinement, the iterations are exactly the textbook's.
-  const settings = lloydSettings(search, variance);
+  const settings = lloydSettings(search);
   const accelerated = { ...settings, accelerates: true };
   const run = await createRunner(search, createPasses);
 
@@ -214,7 +192,7 @@ export async function findClusters(search: Search, start: number | Points): Prom
   async function attemptFromPlainRun(attempt: number) {
     const plain = (await run(() => seeds(attempt), settings)) as Clustering;
     const improved = refines && (await run(() => refined(attempt, plain.centers), accelerated));
-    return improved && isBetter(improved, plain, search)
+    return improved && isBetter(improved, plain)
       ? withEarlierHistory(plain, improved, options.max_iter)
       : plain;
   }
@@ -225,7 +203,7 @@ export async function findClusters(search: Search, start: number | Points): Prom
     let best = (await makeAttempt(0)) as Clustering;
     for (let attempt = 1; isSeeded && attempt < options.runs; attempt++) {
       const clustering = (await makeAttempt(attempt)) as Clustering;
-      if (isBetter(clustering, best, search)) best = clustering;
+      if (isBetter(clustering, best)) best = clustering;
     }
     const passes = createPasses();
     if (isSeeded) best = await largestFirst(passes, best);

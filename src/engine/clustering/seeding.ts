@@ -96,7 +96,7 @@ async function parallelSeeds(local: LocalPoints, k: number, rounds: number, rand
   const { labels } = local.nearestWithoutSums(candidates);
   for (let i = 0; i < labels.length; i++) shares[labels[i]] += weights[i];
   return withLocalPoints({ points: candidates, weights: shares }, divergence, async (reduced) => {
-    const settings = { divergence, maxIterations: 10, threshold: 0, empty: 'reseed' } as const;
+    const settings = { divergence, maxIterations: 10, empty: 'reseed' } as const;
     return (await lloyd(reduced, startAt(plusPlusSeeds(reduced, k, random)), settings)).centers;
   });
 }

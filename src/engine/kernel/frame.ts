@@ -54,7 +54,7 @@ export function frameFor(divergence: Divergence, centers: Centers, prices?: Floa
     steepest = Math.max(steepest, slope);
     farthest = Math.max(farthest, divergence.distance(origin, center));
   }
-  const range = radius * steepest + farthest + Math.max(0, ...(prices ?? []));
+  const range = radius * steepest + farthest + Math.max(0, ...(prices?.map(Math.abs) ?? []));
   if (!Number.isFinite(range)) {
     throw new KMeansError(
       `divergence '${divergence.name}' is not finite on these values: rescale them, or smooth more`,

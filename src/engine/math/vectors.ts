@@ -36,6 +36,13 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return total;
 }
 
+/** Whether two points are less than `radius` apart. It stops early where they are far. */
+export function isWithin(a: Float64Array, b: Float64Array, radius: number): boolean {
+  let left = radius * radius;
+  for (let i = 0; i < a.length && left > 0; i++) left -= (a[i] - b[i]) ** 2;
+  return left > 0;
+}
+
 /** The point a share of the way from one to another. */
 export function between(from: Float64Array, to: Float64Array, share: number): Float64Array {
   const point = new Float64Array(from.length);

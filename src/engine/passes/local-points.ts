@@ -104,9 +104,11 @@ export class LocalPoints implements Passes {
     return { ...this.#nearest(), runnersUp, runnerUpDistances };
   }
 
+  /** The cost, and as much again for each row that breaks a limit on size. */
   async cost(centers: Points): Promise<number> {
-    if (this.rule) return sum((await this.measure(centers)).costs);
-    return dot(this.nearest(centers).distances, this.weights);
+    if (!this.rule) return dot(this.nearest(centers).distances, this.weights);
+    const { costs, breach = 0 } = await this.measure(centers);
+    return sum(costs) * (1 + breach);
   }
 
   /** The largest of the points' distances that counts. It is infinite unless the rule trims. */

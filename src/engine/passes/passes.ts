@@ -18,9 +18,11 @@ export interface Assignment {
   readonly means: Points;
   /** The cost, where the means cannot tell how it changes because some rows are trimmed. */
   readonly cost?: number;
+  /** The rows by which the clusters miss limits on size, because equal rows stay together. */
+  readonly breach?: number;
 }
 
-export interface Measurement {
+export interface Measurement extends Pick<Assignment, 'breach'> {
   readonly sizes: Float64Array;
   readonly weights: Float64Array;
   /** Each cluster's weighted sum of distances, by the divergence's direct formula. */

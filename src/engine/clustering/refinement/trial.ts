@@ -55,12 +55,10 @@ async function descend(
 ) {
   const { iterations, gain, rounds } = DESCENTS[depth];
   const isEnough = ({ steps }: LloydState) =>
-    steps.length > 1 &&
-    steps[steps.length - 2].level - steps[steps.length - 1].level < gain * scale;
+    steps.length > 1 && steps[steps.length - 1].gain < gain * scale;
   let { centers } = await lloyd(local, startAt(start), {
     divergence: local.divergence,
     maxIterations: iterations,
-    threshold: 0,
     empty: 'reseed',
     accelerates: true,
     isEnough,

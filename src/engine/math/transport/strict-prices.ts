@@ -1,28 +1,34 @@
-import { sum, typical } from '../vectors.js';
-import { fromZero, type Transport } from './transport.js';
+import { farthestCluster, wholePrices } from './far-prices.js';
+import type { Transport } from './problem.js';
 
-/** Margins are tried from a share of the mean cost down to one of a typical cost, still far above rounding. */
-const MARGIN = { widest: 1e-6, narrowest: 1e-13, step: 100 };
-const TYPICAL_OF = 256;
+/** The margins that are tried, as shares of a usual cost. The last is still far above rounding. */
+const MARGINS = [1e-5, 1e-7, 1e-9, 1e-11, 1e-12];
+/** A move's margin also covers the rounding of far prices, but for the largest, which `wholePrices` keeps exact. */
+const ROUNDING = 8 * Number.EPSILON;
 
 /** Bellman and Ford's method. It lowers prices until every move costs the margin, if that can be. */
-function withMargin({ placement, prices: start }: Transport, margin: number) {
+function withMargin({ placement, nearPrices, farPrices }: Transport, margin: number) {
   const { k, moveCost } = placement;
-  const prices = start.slice();
+  const prices = nearPrices.slice();
+  const exact = farthestCluster(farPrices);
+  const halves = farPrices.map(
+    (far, j) => margin / 2 + (j === exact ? 0 : ROUNDING * Math.abs(far)),
+  );
+  const reach = 2 * (k + 1) * Math.max(...halves);
   const close: [from: number, to: number][] = [];
   for (let from = 0; from < k; from++) {
     for (let to = 0; to < k; to++) {
-      if (moveCost(from, to) + prices[to] - prices[from] < (k + 1) * margin) close.push([from, to]);
+      if (moveCost(from, to) + prices[to] - prices[from] < reach) close.push([from, to]);
     }
   }
   for (let round = 0; round <= k; round++) {
     let isLowered = false;
     for (const [from, to] of close) {
-      const most = prices[to] + moveCost(from, to) - margin;
+      const most = prices[to] + moveCost(from, to) - halves[from] - halves[to];
       isLowered ||= prices[from] > most;
       prices[from] = Math.min(prices[from], most);
     }
-    if (!isLowered) return fromZero(prices);
+    if (!isLowered) return wholePrices({ farPrices, nearPrices: prices });
   }
   return undefined;
 }
@@ -32,13 +38,9 @@ function withMargin({ placement, prices: start }: Transport, margin: number) {
  * prefers its cluster by more than rounding. There are none if items that tie went different ways.
  */
 export function strictPrices(solved: Transport): Float64Array | undefined {
-  const { labels, costs } = solved.placement;
-  const paid = Float64Array.from(labels, (j, item) => costs.at(item, j) + solved.prices[j]);
-  const stride = Math.ceil(paid.length / TYPICAL_OF);
-  const mean = sum(paid) / paid.length;
-  const usual = Math.min(mean, typical(paid.filter((_, item) => item % stride === 0)) || mean);
-  for (let margin = MARGIN.widest * mean; ; margin /= MARGIN.step) {
-    const prices = withMargin(solved, margin);
-    if (prices || !(margin / MARGIN.step > MARGIN.narrowest * usual)) return prices;
+  for (const margin of MARGINS) {
+    const found = withMargin(solved, margin * solved.usualCost);
+    if (found) return found;
   }
+  return undefined;
 }

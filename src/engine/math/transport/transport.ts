@@ -3,35 +3,18 @@
 // solved by successive shortest paths, on a graph of the clusters alone. Its dual gives each cluster
 // a price, such that every item is where its cost plus the price is least.
 import { sum } from '../vectors.js';
+import { auction } from './auction.js';
 import { cheapestPath, type Edge } from './cheapest-path.js';
-import { type Costs, Placement } from './placement.js';
-
-export interface Limits {
-  readonly min: number;
-  readonly max: number;
-}
-
-export interface Problem extends Limits {
-  readonly costs: Costs;
-  /** Each above 0. */
-  readonly masses: Float64Array;
-  /** The mass in each cluster that cannot move. */
-  readonly pinned: Float64Array;
-}
-
-export interface Transport {
-  /** Every item is whole in it. */
-  readonly placement: Placement;
-  /** The least of them is 0. */
-  readonly prices: Float64Array;
-  /** False if the pinned mass breaks a limit, whatever is done with the items. */
-  readonly isFeasible: boolean;
-}
+import { partPrices, type Usual, usualItem, withPrices } from './far-prices.js';
+import { Placement } from './placement.js';
+import type { Limits, Problem, Transport } from './problem.js';
 
 /** Masses that differ by this share of the total are equal but for rounding. */
 const ROUNDING = 1e-13;
 /** How many clusters are tried for a chain of moves that mends a limit. */
 const REPAIR_REACH = 64;
+/** Each solution starts from the last one's prices, and finds more of their digits. */
+const MAX_SOLUTIONS = 5;
 
 const clamp = (load: number, { min, max }: Limits) => Math.min(Math.max(load, min), max);
 
@@ -133,19 +116,30 @@ function repair(placement: Placement, prices: Float64Array, limits: Limits): voi
   }
 }
 
-export function fromZero(prices: Float64Array): Float64Array {
-  const least = Math.min(...prices);
-  return prices.map((price) => price - least);
+function breachOf({ loads }: Placement, limits: Limits): number {
+  if (![limits.min, ...loads].every(Number.isInteger)) return 0;
+  return sum(loads.map((load) => Math.abs(load - clamp(load, limits))));
 }
 
 /** The nearer the prices to start from are to the answer, the less there is to do. */
 export function transport(problem: Problem, start?: Float64Array): Transport {
-  const { costs, masses, pinned, min, max } = problem;
-  const prices = start?.slice() ?? new Float64Array(pinned.length);
-  const placement = new Placement(costs, masses, pinned, prices);
-  const limits = { min, max: Math.min(max, sum(placement.loads)) };
-  const isFeasible = meetLimits(placement, prices, limits);
-  placement.round();
-  if (isFeasible) repair(placement, prices, limits);
-  return { placement, prices: fromZero(prices), isFeasible };
+  const { masses, pinned, min, max } = problem;
+  let farPrices: Float64Array = new Float64Array(pinned.length);
+  let nearPrices: Float64Array = start?.slice() ?? farPrices.slice();
+  let usual: Usual | undefined;
+  for (let round = 1; ; round++) {
+    const costs = round === 1 ? problem.costs : withPrices(problem.costs, farPrices);
+    const placement = new Placement(costs, masses, pinned, nearPrices);
+    const limits = { min, max: Math.min(max, sum(placement.loads)) };
+    const isFeasible = meetLimits(placement, nearPrices, limits);
+    placement.round();
+    if (isFeasible) repair(placement, nearPrices, limits);
+
+    usual ??= usualItem(placement);
+    const breach = breachOf(placement, limits);
+    const solved = { placement, farPrices, nearPrices, usualCost: usual.cost, breach, isFeasible };
+    const parted = round < MAX_SOLUTIONS && partPrices(solved, usual.cluster);
+    if (!parted) return (isFeasible && breach > 0 && auction(problem, solved)) || solved;
+    ({ farPrices, nearPrices } = parted);
+  }
 }

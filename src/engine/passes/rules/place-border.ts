@@ -1,8 +1,10 @@
 // Places a border's points in clusters, within limits on size, for one set of centres.
 import type { Divergence } from '../../../divergences/divergence.js';
 import { AllDistances } from '../../kernel/all-distances.js';
+import { wholePrices } from '../../math/transport/far-prices.js';
 import type { Costs } from '../../math/transport/placement.js';
-import { type Limits, type Transport, transport } from '../../math/transport/transport.js';
+import type { Limits, Transport } from '../../math/transport/problem.js';
+import { transport } from '../../math/transport/transport.js';
 import { concatenate, indices, sum } from '../../math/vectors.js';
 import type { Points } from '../passes.js';
 import { type Border, pointOf } from './border.js';
@@ -97,7 +99,7 @@ export function placeBorder(
   const thins =
     !prices && !border.pinned && border.masses.length > THINNING * LEAST_POINTS_PER_CLUSTER * k;
   const start = thins
-    ? placeBorder(thinned(border), centers, { divergence, limits }).prices
+    ? wholePrices(placeBorder(thinned(border), centers, { divergence, limits }))
     : prices;
 
   const pinned = border.pinned?.masses ?? new Float64Array(k);

@@ -1,4 +1,4 @@
-import type { Limits } from '../../math/transport/transport.js';
+import type { Limits } from '../../math/transport/problem.js';
 
 /** Limits on the mass of each of k clusters. */
 export interface SizeLimits extends Limits {

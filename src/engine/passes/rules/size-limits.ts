@@ -5,8 +5,9 @@ import { squaredEuclidean } from '../../../divergences/squared-euclidean.js';
 import { clusterStride } from '../../kernel/assigner.js';
 import { createRandom } from '../../math/random.js';
 import { createSums, type Sums } from '../../math/sums.js';
+import { wholePrices } from '../../math/transport/far-prices.js';
+import type { Transport } from '../../math/transport/problem.js';
 import { strictPrices } from '../../math/transport/strict-prices.js';
-import type { Transport } from '../../math/transport/transport.js';
 import { between, sum, typical } from '../../math/vectors.js';
 import { addToCluster, mergeAssignment } from '../assign.js';
 import type { Measurement, Passes, Points, Sample } from '../passes.js';
@@ -56,7 +57,7 @@ function nudged(centers: Points, border: Border, share: number): Points {
 /** Sums the clusters of a placement. For the border of the last call, only the points that moved are summed. */
 function createSummer() {
   let last: { border: Border; labels: Int32Array; sums: Sums } | undefined;
-  return (border: Border, { placement: { labels } }: Transport, centers: Points) => {
+  return (border: Border, { placement: { labels }, breach }: Transport, centers: Points) => {
     const empty = createSums(centers.length * clusterStride(centers[0].length));
     const before = last?.border === border && last.sums.length === empty.length ? last : undefined;
     const sums = before?.sums ?? border.pinned?.sums.slice() ?? empty;
@@ -67,7 +68,7 @@ function createSummer() {
       addToCluster(sums, labels[p], point, weight);
     }
     last = { border, labels, sums };
-    return mergeAssignment([[sums]], centers);
+    return { ...mergeAssignment([[sums]], centers), breach };
   };
 }
 
@@ -114,13 +115,13 @@ export function withinLimits(passes: Passes, rows: LimitedRows): Passes {
     let errors: Float64Array = new Float64Array(centers.length);
     let solved = placeBorder(sample, centers, { divergence, limits, prices: start });
     for (let round = 0; round < CORRECTIONS; round++) {
-      const { prices, placement } = solved;
+      const [prices, { placement }] = [wholePrices(solved), solved];
       const masses = massesOf(await passes.measure(centers, { prices }));
       errors = errors.map((error, j) => error + masses[j] - placement.loads[j]);
       const pinned = { masses: errors, sums: createSums(0), deepest: [] };
       solved = placeBorder({ ...sample, pinned }, centers, { divergence, limits, prices });
     }
-    return solved.prices;
+    return wholePrices(solved);
   }
 
   async function place(centers: Points): Promise<[Border, Transport]> {
@@ -134,7 +135,8 @@ export function withinLimits(passes: Passes, rows: LimitedRows): Passes {
         kept ?? (await rows.border({ centers, prices, quota: quota * widening, by: limits.by }));
       const solved = placeBorder(border, centers, { divergence, limits, prices });
       // Once the points of a border run out, its prices say little, so the sample's are tried first.
-      prices = solved.isFeasible || round > 0 ? solved.prices : await guessPrices(centers, prices);
+      prices =
+        solved.isFeasible || round > 0 ? wholePrices(solved) : await guessPrices(centers, prices);
       const { labels } = solved.placement;
       const isOver =
         isSpent(border, labels, isFresh ? undefined : lastLabels) || !solved.isFeasible;
@@ -149,16 +151,16 @@ export function withinLimits(passes: Passes, rows: LimitedRows): Passes {
     let centers = given;
     for (let round = 0, nudges = 0; ; round++) {
       const [border, solved] = await place(centers);
-      const isFree = solved.prices.every((price) => price === 0) && hasNoTies(solved);
+      const isFree = wholePrices(solved).every((price) => price === 0) && hasNoTies(solved);
       const strict = isFree ? undefined : strictPrices(solved);
       if (!isFree && !strict && nudges < NUDGES.length) {
         centers = nudged(given, border, NUDGES[nudges++]);
         continue;
       }
-      const how = { ranksDistances, prices: isFree ? undefined : (strict ?? solved.prices) };
+      const how = { ranksDistances, prices: isFree ? undefined : (strict ?? wholePrices(solved)) };
       const measured = await passes.measure(centers, how);
       if (agrees(massesOf(measured), border, solved.placement.labels) || round >= MAX_ROUNDS) {
-        return { ...measured, centers };
+        return { ...measured, centers, breach: solved.breach };
       }
       kept = undefined;
     }
