@@ -24,6 +24,7 @@ const layers = {
     ['fit', 'predict'],
     ['choose-k'],
     ['clustering', 'transform'],
+    ['rules'],
     ['passes'],
     ['kernel'],
     ['math'],

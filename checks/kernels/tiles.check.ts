@@ -39,7 +39,12 @@ test('the widest tile that the processor can run is used, unless another is aske
 });
 
 test('every tile gives the same models and labels, bit for bit', () => {
+  expect(runnable, 'this processor runs no native tile to compare').not.toEqual([]);
   const expected = sql('wasm', SCRIPT).stdout;
   expect(expected.match(/[0-9a-f]{32}/g)).toHaveLength(2 * FITS.length);
-  for (const tile of runnable) expect(sql(tile, SCRIPT).stdout).toBe(expected);
+  for (const tile of runnable) {
+    // A tile that was not built would leave the work to WebAssembly's without a word.
+    expect(explained(tile).stdout).toContain(`the ${tile} kernel`);
+    expect(sql(tile, SCRIPT).stdout).toBe(expected);
+  }
 });

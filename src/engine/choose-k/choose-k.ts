@@ -1,5 +1,7 @@
+import { notify } from '../clustering/progress.js';
 import { drawSweepSample } from '../clustering/sampling.js';
-import { findClusters, notify, type Search } from '../clustering/search.js';
+import { findClusters } from '../clustering/search.js';
+import type { Search } from '../clustering/search-request.js';
 import { type LocalPoints, withLocalPoints } from '../passes/local-points.js';
 import {
   clearest,

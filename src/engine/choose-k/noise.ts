@@ -4,7 +4,8 @@
 // components. One Gaussian scores lower still. The data and the noise get the same quick fit.
 import { squaredEuclidean as divergence } from '../../divergences/squared-euclidean.js';
 import { drawSample } from '../clustering/sampling.js';
-import { findClusters, type Search } from '../clustering/search.js';
+import { findClusters } from '../clustering/search.js';
+import type { Search } from '../clustering/search-request.js';
 import { createRandom, deriveSeed, type Random } from '../math/random.js';
 import { dot, indices, normalize, sum, weightedMean } from '../math/vectors.js';
 import { withLocalPoints } from '../passes/local-points.js';

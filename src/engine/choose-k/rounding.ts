@@ -3,7 +3,7 @@
 // all that would round to them.
 import type { Divergence } from '../../divergences/divergence.js';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
-import type { Search } from '../clustering/search.js';
+import type { Search } from '../clustering/search-request.js';
 import { createRandom, deriveSeed } from '../math/random.js';
 import { indices, normalize, sum, weightedMean } from '../math/vectors.js';
 import { withLocalPoints } from '../passes/local-points.js';

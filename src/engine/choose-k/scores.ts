@@ -2,10 +2,13 @@
 import type { Divergence } from '../../divergences/divergence.js';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
 import type { Clustering } from '../clustering/clustering.js';
+import { AllDistances } from '../kernel/all-distances.js';
 import { mergeSums, sumAt } from '../math/sums.js';
 import { indices, sum, weightedMean } from '../math/vectors.js';
 import type { LocalPoints } from '../passes/local-points.js';
-import { memoryPasses, type PointRunner } from '../passes/memory-passes.js';
+import { memoryPasses } from '../passes/memory-passes.js';
+import type { Run } from '../passes/visitor.js';
+import { dispersion, divergenceSilhouettes, plainSums } from './dispersion.js';
 
 /** The scores compare clusters, and mean nothing for one cluster or for one row in each. */
 function isScorable({ sizes }: Clustering): boolean {
@@ -14,7 +17,7 @@ function isScorable({ sizes }: Clustering): boolean {
 }
 
 export async function divergenceSilhouette(
-  run: PointRunner,
+  run: Run,
   divergence: Divergence,
   { centers, costs }: Clustering,
   rowWeight?: number,
@@ -25,7 +28,7 @@ export async function divergenceSilhouette(
   const spreads = costs.map((cost, j) =>
     Math.max(0, cost / weights[j] - divergence.distance(means[j], centers[j])),
   );
-  const parts = await run('silhouettes', centers, assignment, spreads, rowWeight);
+  const parts = await run(divergenceSilhouettes, centers, assignment, spreads, rowWeight);
   return sumAt(mergeSums(parts), 0) / sum(weights);
 }
 
@@ -33,14 +36,15 @@ export async function divergenceSilhouette(
 export function silhouettes(local: LocalPoints, clusterings: Clustering[]): (number | null)[] {
   const { weights } = local;
   const accumulators = clusterings.map(({ centers }) => {
-    const labels = local.labels(centers);
+    const labels = local.labels(centers).slice();
     const sizes = new Float64Array(centers.length);
     for (let i = 0; i < labels.length; i++) sizes[labels[i]] += weights[i];
     return { labels, sizes, distanceSums: new Float64Array(centers.length), total: 0 };
   });
+  const pairs = new AllDistances(squaredEuclidean, local.points);
   for (let i = 0; i < weights.length; i++) {
-    const distances = local.distancesFrom(i);
-    for (let p = 0; p < weights.length; p++) distances[p] *= weights[p];
+    const distances = pairs.from(local.points[i]);
+    for (let p = 0; p < weights.length; p++) distances[p] = Math.sqrt(distances[p]) * weights[p];
     for (const accumulator of accumulators) {
       const { labels, sizes, distanceSums } = accumulator;
       const label = labels[i];
@@ -57,20 +61,21 @@ export function silhouettes(local: LocalPoints, clusterings: Clustering[]): (num
       }
     }
   }
+  pairs.release();
   return accumulators.map(({ total }, c) =>
     isScorable(clusterings[c]) ? total / sum(weights) : null,
   );
 }
 
 /** The scores that follow from the clusters' unweighted means, as scikit-learn defines them. */
-export async function scoresOf(run: PointRunner, divergence: Divergence, clustering: Clustering) {
+export async function scoresOf(run: Run, divergence: Divergence, clustering: Clustering) {
   const { centers, sizes } = clustering;
   const width = centers[0].length;
-  const sums = mergeSums(await run('plainSums', centers));
+  const sums = mergeSums(await run(plainSums, centers));
   const means = centers.map((center, j) =>
     center.map((_, i) => sumAt(sums, j * width + i) / (sizes[j] || 1)),
   );
-  const spread = mergeSums(await run('dispersion', centers, means));
+  const spread = mergeSums(await run(dispersion, centers, means));
   const filled = indices(centers.length).filter((j) => sizes[j] > 0);
   const overall = weightedMean(means, sizes);
   const wcss = sum(filled.map((j) => sumAt(spread, 2 * j)));

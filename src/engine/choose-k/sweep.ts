@@ -1,12 +1,16 @@
 import type { SweepRow } from '../../model/sweep.js';
 import type { Clustering } from '../clustering/clustering.js';
+import { objectiveOn } from '../clustering/objective.js';
+import { notify } from '../clustering/progress.js';
 import { drawSweepSample } from '../clustering/sampling.js';
-import { findClusters, notify, type Search } from '../clustering/search.js';
+import { findClusters } from '../clustering/search.js';
+import type { Search } from '../clustering/search-request.js';
 import { createRandom, deriveSeed } from '../math/random.js';
 import { indices } from '../math/vectors.js';
 import { withLocalPoints } from '../passes/local-points.js';
-import { memoryPasses, type PointRunner } from '../passes/memory-passes.js';
+import { memoryPasses } from '../passes/memory-passes.js';
 import type { PreparedRows, Sample } from '../passes/passes.js';
+import type { Run } from '../passes/visitor.js';
 import { scorerOn } from './choose-k.js';
 import { recommended, type Scored, varianceRatio, widen } from './k-rule.js';
 import { unround } from './rounding.js';
@@ -38,7 +42,7 @@ async function heldOutCost(search: Search, sample: Sample, folds: number, k: num
       findClusters({ rows: local.asRows(search.rows.variances), divergence, options }, k),
     );
     cost += await withLocalPoints(part(sample, heldOut), divergence, (local) =>
-      local.cost(centers),
+      objectiveOn(local).cost(centers),
     );
   }
   return cost;
@@ -46,7 +50,7 @@ async function heldOutCost(search: Search, sample: Sample, folds: number, k: num
 
 /** Fits and scores each k, on rows that are read once. */
 export async function sweep(
-  search: Search & { rows: PreparedRows & { run: PointRunner } },
+  search: Search & { rows: PreparedRows & { run: Run } },
   ks: readonly number[] | 'auto',
   folds?: number,
 ): Promise<SweepRow[]> {

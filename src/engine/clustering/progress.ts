@@ -13,3 +13,8 @@ export interface Observer {
   readonly onRunEnd?: () => void;
   readonly signal?: AbortSignal;
 }
+
+export function notify({ observer }: { observer?: Observer }, progress: Progress): void {
+  observer?.signal?.throwIfAborted();
+  observer?.onProgress?.(progress);
+}

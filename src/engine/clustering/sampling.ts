@@ -3,6 +3,8 @@ import { createRandom, deriveSeed } from '../math/random.js';
 import { sum } from '../math/vectors.js';
 import { withLocalPoints } from '../passes/local-points.js';
 import type { PreparedRows, Sample } from '../passes/passes.js';
+import { drawUniformly } from '../passes/sample.js';
+import { objectiveOn } from './objective.js';
 import { plusPlusSeeds } from './seeding.js';
 
 /** A source of up to so many rows is not sampled, whatever k is. */
@@ -14,19 +16,10 @@ const POINTS = { least: 4_096, most: 16_384 };
 /** Short rows cost less, so a sample of them may have more points, up to this many values. */
 const USUAL_VALUES = 2 ** 18;
 const MAX_VALUES = 2 ** 24;
-const PRICING_POINTS = 40_000;
 const SWEEP_K = 32;
 const SWEEP_POINTS = 5_000;
 
-/** A pass under limits on size costs many plain ones, so a search under them takes a smaller sample. */
-const LIMITED = { points: 3_000, pointsPerCluster: 64 };
-
-export function sampleSize(
-  { rows, variances }: PreparedRows,
-  k: number,
-  isLimited = false,
-): number {
-  if (isLimited) return Math.max(LIMITED.points, LIMITED.pointsPerCluster * k);
+export function sampleSize({ rows, variances }: PreparedRows, k: number): number {
   const wanted = Math.max(POINTS.least, rows / ROWS_PER_POINT, POINTS_PER_CLUSTER.wanted * k);
   const most = Math.max(POINTS.most, USUAL_VALUES / Math.max(4, variances.length));
   const usual = rows <= SMALL_ROWS ? POINTS.most : Math.min(wanted, most);
@@ -36,9 +29,6 @@ export function sampleSize(
 
 /** Whether `drawSample` gives only some of the rows. */
 export const isSampled = (rows: PreparedRows, size: number): boolean => rows.rows > 1.5 * size;
-
-const uniformly = (rows: PreparedRows, rate: number, seed: number) =>
-  rows.sample({ seed, base: Float64Array.of(rate), slope: 0 });
 
 /**
  * The points to seed and refine on: all of a small source, and a coreset of a large one. A point
@@ -52,14 +42,16 @@ export async function drawSample(
   seed: number,
   size = sampleSize(rows, k),
 ): Promise<Sample> {
-  if (!isSampled(rows, size)) return uniformly(rows, Infinity, seed);
+  if (!isSampled(rows, size)) return drawUniformly(rows, Infinity, seed);
 
   const pilotSize = Math.max(size / 4, 64);
-  const pilot = await uniformly(rows, pilotSize / rows.weight, deriveSeed(seed, 1));
-  // Rows that all share a few values can be missed together.
-  if (pilot.points.length === 0) return uniformly(rows, Infinity, seed);
+  const pilot = await drawUniformly(rows, pilotSize, deriveSeed(seed, 1));
   const centers = await withLocalPoints(pilot, divergence, (local) =>
-    plusPlusSeeds(local, Math.min(k, pilotSize / 16), createRandom(deriveSeed(seed, 2))),
+    plusPlusSeeds(
+      objectiveOn(local),
+      Math.min(k, pilotSize / 16),
+      createRandom(deriveSeed(seed, 2)),
+    ),
   );
   const { weights, costs } = await rows.measure(centers);
   const cost = sum(costs);
@@ -70,14 +62,6 @@ export async function drawSample(
     slope: cost > 0 ? size / 2 / cost : 0,
   });
 }
-
-/** A sample whose clusters have nearly the shares of all rows, so that its prices are nearly theirs. */
-export const drawPricingSample = (rows: PreparedRows, k: number, seed: number): Promise<Sample> =>
-  uniformly(
-    rows,
-    Math.max(PRICING_POINTS, LIMITED.pointsPerCluster * k) / rows.weight,
-    deriveSeed(seed, 4),
-  );
 
 /** A sample to fit many times over, before k is known. */
 export function drawSweepSample(rows: PreparedRows, divergence: Divergence, seed: number) {

@@ -4,23 +4,24 @@ import { indices, products, sum } from '../math/vectors.js';
 import { type LocalPoints, withLocalPoints } from '../passes/local-points.js';
 import type { Points } from '../passes/passes.js';
 import { lloyd, startAt } from './lloyd.js';
+import { type Objective, objectiveOn } from './objective.js';
 
-/** The points' weights, but 0 for those that are trimmed at these distances. */
-function keptWeights(local: LocalPoints, distances: Float64Array): Float64Array {
-  const cutoff = local.cutoff(distances);
-  const { weights } = local;
+/** The points' weights, but 0 for those that are cut off at these distances. */
+function keptWeights(objective: Objective, distances: Float64Array): Float64Array {
+  const cutoff = objective.cutoff(distances);
+  const { weights } = objective.local;
   return cutoff === Infinity
     ? weights
     : weights.map((weight, i) => (distances[i] > cutoff ? 0 : weight));
 }
 
 /** Each point's distance to the nearest of the seeds so far. */
-function seedDistances(local: LocalPoints) {
-  const { weights } = local;
-  const distances = new Float64Array(weights.length).fill(Infinity);
+function seedDistances(objective: Objective) {
+  const { local } = objective;
+  const distances = new Float64Array(local.weights.length).fill(Infinity);
   return {
     distances,
-    costs: () => products(distances, keptWeights(local, distances)),
+    costs: () => products(distances, keptWeights(objective, distances)),
     add(seeds: Points): void {
       const added = local.nearestWithoutSums(seeds).distances;
       for (let i = 0; i < added.length; i++) distances[i] = Math.min(distances[i], added[i]);
@@ -28,13 +29,14 @@ function seedDistances(local: LocalPoints) {
   };
 }
 
-/** A point drawn by weight. Where the rule trims, it is drawn again, among those that the first keeps. */
-function drawOne(local: LocalPoints, random: Random): Float64Array {
+/** A point drawn by weight. Where the rule has a cutoff, it is drawn again, among those that the first keeps. */
+function drawOne(objective: Objective, random: Random): Float64Array {
+  const { local, rule } = objective;
   const draw = (weights: Float64Array) =>
     local.points[(weightedPicker(weights, random) as () => number)()];
   const first = draw(local.weights);
-  if (!local.rule?.trim) return first;
-  return draw(keptWeights(local, local.nearestWithoutSums([first]).distances));
+  if (!rule.cutoff) return first;
+  return draw(keptWeights(objective, local.nearestWithoutSums([first]).distances));
 }
 
 /** Weighted sampling without replacement (Efraimidis and Spirakis, 2006). */
@@ -48,13 +50,14 @@ function randomSeeds({ points, weights }: LocalPoints, k: number, random: Random
  * Arthur and Vassilvitskii, "k-means++" (2007). Distances are brought up to date only once for a
  * batch of seeds, which suits the kernel; in between, rejection keeps the draws exact.
  */
-export function plusPlusSeeds(local: LocalPoints, k: number, random: Random): Points {
+export function plusPlusSeeds(objective: Objective, k: number, random: Random): Points {
+  const { local, rule } = objective;
   const MAX_REJECTIONS = 16;
-  // Which points are trimmed changes with every seed.
-  const batchSize = Math.max(local.rule?.trim ? 1 : 32, k / 32);
-  const near = seedDistances(local);
+  // Which points are cut off changes with every seed.
+  const batchSize = Math.max(rule.cutoff ? 1 : 32, k / 32);
+  const near = seedDistances(objective);
   const seeds: Float64Array[] = [];
-  let batch = [drawOne(local, random)];
+  let batch = [drawOne(objective, random)];
   while (seeds.push(...batch) < k) {
     near.add(batch);
     batch = [];
@@ -74,14 +77,15 @@ export function plusPlusSeeds(local: LocalPoints, k: number, random: Random): Po
 }
 
 /** Bahmani et al., "Scalable K-Means++" (2012): oversample by cost, then cluster the candidates. */
-async function parallelSeeds(local: LocalPoints, k: number, rounds: number, random: Random) {
+async function parallelSeeds(objective: Objective, k: number, rounds: number, random: Random) {
+  const { local } = objective;
   const { points, weights, divergence } = local;
   const oversampling = 2 * k;
   // With about as many candidates as points, the last step is all that is left to do.
-  if (oversampling * rounds >= points.length) return plusPlusSeeds(local, k, random);
+  if (oversampling * rounds >= points.length) return plusPlusSeeds(objective, k, random);
 
-  const near = seedDistances(local);
-  let drawn = [drawOne(local, random)];
+  const near = seedDistances(objective);
+  let drawn = [drawOne(objective, random)];
   const candidates = [...drawn];
   for (let round = 0; round < rounds || candidates.length < k; round++) {
     if (drawn.length > 0) near.add(drawn);
@@ -97,19 +101,21 @@ async function parallelSeeds(local: LocalPoints, k: number, rounds: number, rand
   for (let i = 0; i < labels.length; i++) shares[labels[i]] += weights[i];
   return withLocalPoints({ points: candidates, weights: shares }, divergence, async (reduced) => {
     const settings = { divergence, maxIterations: 10, empty: 'reseed' } as const;
-    return (await lloyd(reduced, startAt(plusPlusSeeds(reduced, k, random)), settings)).centers;
+    const seeds = plusPlusSeeds(objectiveOn(reduced), k, random);
+    return (await lloyd(reduced.passes, startAt(seeds), settings)).centers;
   });
 }
 
 /** Up to k distinct starting centres: fewer only if there are fewer distinct points. */
 export async function seedCenters(
-  local: LocalPoints,
+  objective: Objective,
   k: number,
   { init, init_steps: rounds }: Pick<FitOptions, 'init' | 'init_steps'>,
   random: Random,
 ): Promise<Points> {
+  const { local } = objective;
   if (local.points.length <= k) return local.points;
   if (init === 'random') return randomSeeds(local, k, random);
-  if (init === 'k-means++') return plusPlusSeeds(local, k, random);
-  return parallelSeeds(local, k, rounds, random);
+  if (init === 'k-means++') return plusPlusSeeds(objective, k, random);
+  return parallelSeeds(objective, k, rounds, random);
 }

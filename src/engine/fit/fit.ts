@@ -12,11 +12,11 @@ import type { Journal } from '../clustering/journal.js';
 import type { Observer } from '../clustering/progress.js';
 import { findClusters } from '../clustering/search.js';
 import type { RawRows } from '../passes/passes.js';
+import { ruleFor } from '../rules/index.js';
 import { featureWarnings } from './feature-warnings.js';
 import { numberedLike, orderedBy } from './numbering.js';
 import { type FitRequest, type PreparedFit, prepareFit } from './prepare-fit.js';
 import { searchWarnings } from './search-warnings.js';
-import { brokenLimits, ruleFor } from './size-options.js';
 
 function warningsOf({ rows, options }: PreparedFit, clustering: Clustering, k: number): string[] {
   const { centers, converged, history } = clustering;
@@ -65,7 +65,7 @@ export async function fitModel(
   const ordering = options.order_by ? orderedBy(options.order_by, prepared) : undefined;
   const chosen = options.k === 'auto' ? await chooseK(prepared) : undefined;
   const k = chosen?.k ?? given?.length ?? (options.k as number);
-  const rule = ruleFor(options, k, rows.rows);
+  const rule = ruleFor({ options, k, rows: rows.rows, divergence: prepared.divergence.name });
   const numbering = request.like ? numberedLike(request.like, k, prepared) : ordering;
   const search = { ...prepared, rule, numbering, journal, ranksDistances: true };
   const clustering = await findClusters(search, given ?? k);
@@ -85,7 +85,7 @@ export async function fitModel(
     warnings: [
       ...warningsOf(prepared, clustering, k),
       ...(chosen?.isNoise ? [format(warnings.noClusters, k)] : []),
-      ...brokenLimits(options, clustering),
+      ...rule.warnings(clustering),
       ...searchWarnings(request, prepared, clustering),
       ...featureWarnings(raw, prepared),
     ],

@@ -5,7 +5,7 @@ import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import { divergenceFor } from '../../model/option-rules.js';
 import type { FitOptions } from '../../model/options.js';
-import type { Search } from '../clustering/search.js';
+import type { Search } from '../clustering/search-request.js';
 import type { Points, PreparedRows, RawRows, Steps } from '../passes/passes.js';
 import { fitTransform } from '../transform/fit-transform.js';
 import { createPreparer } from '../transform/preparer.js';

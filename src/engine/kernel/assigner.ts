@@ -2,9 +2,8 @@ import type { Divergence } from '../../divergences/divergence.js';
 import { type Sums, sumsLength } from '../math/sums.js';
 import { sharedDoubles } from '../math/vectors.js';
 import { type Block, copyValues, type RowShape } from './block.js';
-import { type Frame, frameFor } from './frame.js';
+import { CenterTables } from './center-tables.js';
 import type { Kernel } from './kernel.js';
-import { type Method, methodFor } from './method.js';
 
 type Centers = readonly Float64Array[];
 export type Labels = Int32Array | Uint8Array;
@@ -14,9 +13,6 @@ export interface Nearest {
   readonly labels: Labels;
   readonly distances: Float64Array;
 }
-
-/** Once a centre's slope and bias have this norm in the frame's units, a new frame is needed. */
-const MAX_SCORE_NORM = 8;
 
 /** The bytes that vector instructions may touch past a block's last quantized row. */
 const OVERRUN = 32;
@@ -29,20 +25,13 @@ export const clusterStride = (width: number): number => sumsLength(width) / 2 + 
  * centres it keeps each row's label, bounds and quantized copy, so every block must take part in every pass.
  */
 export class Assigner {
-  /** Whether a row of this pass was found equally near to two centres. */
-  tied = false;
-
-  #centers: Centers = [];
-  #prices?: Float64Array;
+  #tables!: CenterTables;
+  /** The number of centres in the last pass, or 0 if the next is to start from nothing. */
+  #k = 0;
   /** Whether the centres are those of the last pass, so that its labels hold. */
   #isRepeat = false;
-  #frame!: Frame;
-  #method!: Method;
-  #tables = 0;
   #sums = 0;
   #sharedSums?: Sums;
-  /** The address of the centres in f64. The caller's own need last only for the pass. */
-  #copy = 0;
   /** Room for the quantized rows of one block at a time, where they are not stored. */
   #sharedQuantized = 0;
   readonly #kept = new Map<Block, Record<'labels' | 'states' | 'quantized', number>>();
@@ -55,24 +44,30 @@ export class Assigner {
 
   /** Starts a pass. With `prices`, a row goes to the centre with the least distance plus price. */
   setCenters(centers: Centers, keepsSums = true, prices?: Float64Array): void {
-    if (keepsSums !== Boolean(this.#sums) || !prices !== !this.#prices) this.reset();
-    const isRepriced = prices?.some((price, j) => price !== this.#prices?.[j]);
-    this.#prices = prices;
-    const resized = centers.length !== this.#centers.length;
-    this.#centers = centers;
-    this.#isRepeat = !this.#copyCenters(resized) && !isRepriced;
-    if (this.#isRepeat) return;
-    this.tied = false;
-    if (resized || !this.#load()) {
-      this.#allocateTables(keepsSums);
-      this.#load();
-    }
-    this.kernel.wasm.finishCenters();
+    const tables = this.#tables;
+    const isAlike =
+      centers.length === this.#k && keepsSums === Boolean(this.#sums) && !prices === !tables.prices;
+    this.#isRepeat = isAlike && !tables.replace(centers, prices);
+    if (this.#isRepeat || (isAlike && tables.load())) return;
+
+    const { kernel } = this;
+    for (const block of [...this.#kept.keys()]) this.forget(block);
+    for (const address of [this.#sums, this.#sharedQuantized]) kernel.free(address);
+    tables?.free();
+    this.#k = centers.length;
+    this.#tables = new CenterTables(kernel, this.divergence, this.shape, centers, prices);
+    this.#sums = keepsSums ? kernel.allocateZeros(this.#sumsLength * 8) : 0;
+    this.#sharedQuantized = 0;
   }
 
   /** Makes the next pass start from nothing. */
   reset(): void {
-    this.#centers = [];
+    this.#k = 0;
+  }
+
+  /** Whether a row of this pass was found equally near to two centres. */
+  get tied(): boolean {
+    return this.#tables.tied;
   }
 
   /** Labels a block, once in a pass. */
@@ -96,7 +91,7 @@ export class Assigner {
 
   /** The labels of an assigned block. Like `nearest` and `sums`, it is a view of kernel memory. */
   labels(block: Block): Labels {
-    const Kind = this.#method.labelBytes === 1 ? Uint8Array : Int32Array;
+    const Kind = this.#tables.method.labelBytes === 1 ? Uint8Array : Int32Array;
     const memory = this.kernel.f64.buffer as ArrayBuffer;
     return new Kind(memory, this.#kept.get(block)?.labels, block.count);
   }
@@ -127,31 +122,13 @@ export class Assigner {
   }
 
   get #sumsLength(): number {
-    return this.#centers.length * clusterStride(this.shape.width) * 2;
-  }
-
-  /** Copies the centres into the kernel, and tells whether any differs from the last pass's. */
-  #copyCenters(resized: boolean): boolean {
-    const { kernel, shape } = this;
-    if (resized) {
-      kernel.free(this.#copy);
-      this.#copy = kernel.allocate(this.#centers.length * shape.width * 8);
-    }
-    const copy = kernel.f64;
-    let [at, differs] = [this.#copy / 8, resized];
-    for (const center of this.#centers) {
-      for (let i = 0; i < center.length; i++, at++) {
-        differs ||= copy[at] !== center[i];
-        copy[at] = center[i];
-      }
-    }
-    return differs;
+    return this.#k * clusterStride(this.shape.width) * 2;
   }
 
   #select(block: Block): void {
     const { kernel } = this;
     const known = this.#kept.get(block);
-    const { labelBytes, stateBytes, quantizedBytes, storesQuantized } = this.#method;
+    const { labelBytes, stateBytes, quantizedBytes, storesQuantized } = this.#tables.method;
     const allocateQuantized = () => kernel.allocate(block.capacity * quantizedBytes + OVERRUN);
     const kept = known ?? {
       labels: kernel.allocate(block.capacity * labelBytes),
@@ -178,13 +155,13 @@ export class Assigner {
 
   #measure(block: Block, picks: Labels | undefined, picksAt: number): Float64Array {
     const { kernel, divergence } = this;
-    const centers = this.#centers;
+    const { centers, copy } = this.#tables;
     const to = kernel.allocate((block.count + 1) * 8);
     kernel.free(to);
     const distances = kernel.doubles(to, block.count);
     if (divergence.quadratic) {
       this.#select(block);
-      kernel.wasm.squaredDistances(this.#copy, picksAt, divergence.quadratic, to);
+      kernel.wasm.squaredDistances(copy, picksAt, divergence.quadratic, to);
       return distances;
     }
     const labels = picks ?? this.labels(block);
@@ -192,66 +169,5 @@ export class Assigner {
       distances[r] = divergence.distance(block.row(r), centers[labels[r]]);
     }
     return distances;
-  }
-
-  #priced(point: Float64Array, j: number): number {
-    return this.divergence.distance(point, this.#centers[j]) + (this.#prices?.[j] ?? 0);
-  }
-
-  /** Lays out the tables for a new frame, with no row assigned. */
-  #allocateTables(keepsSums: boolean): void {
-    const { kernel, divergence } = this;
-    const { wasm } = kernel;
-    const { width, float32 } = this.shape;
-    for (const block of [...this.#kept.keys()]) this.forget(block);
-    for (const address of [this.#tables, this.#sums, this.#sharedQuantized]) kernel.free(address);
-    this.#sharedQuantized = 0;
-
-    const k = this.#centers.length;
-    this.#frame = frameFor(divergence, this.#centers, this.#prices);
-    // A distance plus a price obeys no triangle inequality.
-    this.#method = methodFor(this.shape, k, this.#prices ? {} : divergence);
-    const { origin, rowUnit, noise, squaredUnit } = this.#frame;
-    wasm.setShape(width, float32, k, this.#method.groups, this.#method.labelBytes);
-    wasm.setUnits(rowUnit, noise, squaredUnit);
-    this.#tables = kernel.allocateZeros(wasm.layOutTables(0) >>> 0);
-    this.#sums = keepsSums ? kernel.allocateZeros(this.#sumsLength * 8) : 0;
-    wasm.layOutTables(this.#tables);
-    wasm.clearCenters();
-    kernel.f64.set(origin, this.#tables / 8);
-
-    kernel.isNearer = (address, j, other) => {
-      const row = kernel.doubles(address, width);
-      const distance = this.#priced(row, j);
-      const otherDistance = this.#priced(row, other);
-      if (distance !== otherDistance) return distance < otherDistance;
-      this.tied = true;
-      return j < other;
-    };
-  }
-
-  /** Loads the centres as slopes and biases. False if one has moved too far for the frame. */
-  #load(): boolean {
-    const { kernel, divergence } = this;
-    const { origin, originGradient, rowUnit, scoreUnit } = this.#frame;
-    const slopeAt = kernel.allocate(origin.length * 8);
-    const slope = kernel.doubles(slopeAt, origin.length);
-    kernel.free(slopeAt);
-    const slopeUnit = scoreUnit / rowUnit;
-    const { quadratic } = divergence;
-    return this.#centers.every((center, j) => {
-      // A quadratic's gradient is a multiple of the centre, and need not be made.
-      const gradient = quadratic ? center : divergence.gradient(center);
-      const factor = quadratic ? 2 * quadratic : 1;
-      const bias = this.#priced(origin, j) * scoreUnit;
-      let squared = bias * bias;
-      for (let i = 0; i < slope.length; i++) {
-        slope[i] = (factor * gradient[i] - originGradient[i]) * slopeUnit;
-        squared += slope[i] * slope[i];
-      }
-      if (!(squared < MAX_SCORE_NORM ** 2)) return false;
-      kernel.wasm.loadCenter(j, slopeAt, bias);
-      return true;
-    });
   }
 }

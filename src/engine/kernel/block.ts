@@ -34,7 +34,7 @@ export function copyValues(from: Batch['values'], to: Batch['values'], at: numbe
   } else to.set(from, at);
 }
 
-/** A run of rows in one kernel's memory. */
+/** A run of dense rows in one kernel's memory. Passes see it as the `Rows` of ../passes/visitor.ts. */
 export class Block {
   count = 0;
   readonly values: number;
@@ -89,8 +89,20 @@ export class Block {
     this.count += values.length / this.shape.width;
   }
 
+  addMoments(shift: Float64Array, powers: Float64Array): void {
+    const { kernel } = this;
+    const shiftAt = kernel.allocate(shift.byteLength + 8);
+    const powersAt = kernel.allocate(powers.byteLength);
+    kernel.f64.set(shift, shiftAt / 8);
+    kernel.f64.set(powers, powersAt / 8);
+    this.#withRows((...rows) => kernel.wasm.addMoments(...rows, this.weights, shiftAt, powersAt));
+    powers.set(kernel.doubles(powersAt, powers.length));
+    kernel.free(shiftAt);
+    kernel.free(powersAt);
+  }
+
   /** Runs one of the kernel's loops over these rows. */
-  withRows<Result>(run: (...rows: RowsArguments) => Result): Result {
+  #withRows<Result>(run: (...rows: RowsArguments) => Result): Result {
     const { width, float32 } = this.shape;
     const scratch = this.kernel.allocate((width + 1) * 8);
     const result = run(this.values, this.count, width, float32, scratch);
@@ -98,11 +110,10 @@ export class Block {
     return result;
   }
 
-  /** A 64-bit hash of each row, as two words. It depends on the values alone. */
   hashes(): Int32Array {
     const { kernel } = this;
     const to = kernel.allocate(this.count * 8);
-    this.withRows((...rows) => kernel.wasm.hashRows(...rows, to));
+    this.#withRows((...rows) => kernel.wasm.hashRows(...rows, to));
     kernel.free(to);
     return kernel.i32.slice(to / 4, to / 4 + this.count * 2);
   }

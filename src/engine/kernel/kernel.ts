@@ -49,13 +49,6 @@ interface Exports {
   addScaled(sums: Address, row: Address, width: number, factor: number): void;
   addMoments(...args: [...RowsArguments, weights: Address, shift: Address, to: Address]): void;
   hashRows(...args: [...RowsArguments, hashes: Address]): void;
-  pairDistances(
-    rows: Address,
-    count: number,
-    from: number,
-    width: number,
-    distances: Address,
-  ): void;
 }
 
 export type RowsArguments = [

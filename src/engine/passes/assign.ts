@@ -1,16 +1,12 @@
 import { clusterStride, type Nearest } from '../kernel/assigner.js';
 import { addTo, createSums, mergeSums, type Sums, sumAt, totals } from '../math/sums.js';
-import type { Labeler } from './labeler.js';
 import type { Assignment, Measurement, Measuring, Points } from './passes.js';
 import { collectDistances, type Distances, summarizeDistances } from './ranked-distances.js';
-import type { Visitor } from './visitor.js';
+import type { Labeler, Visitor } from './visitor.js';
 
 export function assign(labeler: Labeler, centers: Points): Visitor<Sums[]> {
   const labeling = labeler.begin(centers);
-  return {
-    visit: labeling.assign,
-    finish: () => [...labeling.assigners].map((assigner) => assigner.sharedSums()),
-  };
+  return { visit: labeling.labels, finish: labeling.sums };
 }
 
 /** Adds a point to the kernel's sums as the kernel does, or with a negative weight takes it out. */
@@ -27,8 +23,8 @@ export function addToCluster(
   addTo(sums, (j + 1) * stride - 1, rows);
 }
 
-export function mergeAssignment(parts: Sums[][], centers: Points): Assignment {
-  const sums = mergeSums(parts.flat());
+export function mergeAssignment(parts: Sums[], centers: Points): Assignment {
+  const sums = mergeSums(parts);
   const width = centers[0].length;
   const stride = clusterStride(width);
   const weights = new Float64Array(centers.length);
@@ -80,7 +76,7 @@ export function measure(labeler: Labeler, centers: Points, how: Measuring): Visi
     },
     finish: () => ({
       ...sums,
-      tied: [...labeling.assigners].some((a) => a.tied),
+      tied: labeling.tied(),
       distances: collector?.finish(),
     }),
   };

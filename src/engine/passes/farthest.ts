@@ -1,6 +1,5 @@
-import type { Labeler } from './labeler.js';
 import { coincide, lexicographic, type Points } from './passes.js';
-import type { Visitor } from './visitor.js';
+import type { Labeler, Visitor } from './visitor.js';
 
 interface Outlier {
   readonly point: Float64Array;
@@ -10,12 +9,15 @@ interface Outlier {
 const byRank = (a: Outlier, b: Outlier) =>
   b.distance - a.distance || lexicographic(a.point, b.point);
 
-export function keepFarthest(outliers: Outlier[], count: number): Outlier[] {
+function keepFarthest(outliers: Outlier[], count: number): Outlier[] {
   return outliers
     .sort(byRank)
     .filter((outlier, i) => i === 0 || byRank(outlier, outliers[i - 1]) !== 0)
     .slice(0, count);
 }
+
+export const mergeFarthest = (parts: Outlier[][], count: number): Points =>
+  keepFarthest(parts.flat(), count).map(({ point }) => point);
 
 /** Rows that are farther than `limit` are passed over. */
 export function farthest(

@@ -17,23 +17,14 @@ export function moments(): Visitor<Moments | undefined> {
   return {
     visit(block) {
       if (block.count === 0) return;
-      const { kernel } = block;
       if (!shift) {
         shift = block.row(0).slice();
         powers = new Float64Array(sumsLength(shift.length));
       }
-      const shiftAt = kernel.allocate(shift.byteLength + 8);
-      const powersAt = kernel.allocate(powers.byteLength);
-      kernel.f64.set(shift, shiftAt / 8);
-      kernel.f64.set(powers, powersAt / 8);
-      block.withRows((...rows) =>
-        kernel.wasm.addMoments(...rows, block.weights, shiftAt, powersAt),
-      );
-      powers.set(kernel.doubles(powersAt, powers.length));
-      kernel.free(shiftAt);
-      kernel.free(powersAt);
-      if (!block.weights) addTo(weight, 0, block.count);
-      else for (let r = 0; r < block.count; r++) addTo(weight, 0, block.weight(r));
+      block.addMoments(shift, powers);
+      const weights = block.rowWeights();
+      if (!weights) addTo(weight, 0, block.count);
+      else for (let r = 0; r < weights.length; r++) addTo(weight, 0, weights[r]);
     },
     finish() {
       const total = sumAt(weight, 0);

@@ -1,4 +1,5 @@
 import type { Transform } from '../../model/model.js';
+import type { Run } from './visitor.js';
 
 /** Points or centres, one to an entry. */
 export type Points = readonly Float64Array[];
@@ -78,6 +79,8 @@ export interface PreparedRows extends Passes {
   readonly weight: number;
   /** The weighted population variance of each dimension. */
   readonly variances: Float64Array;
+  /** Where the rows are in this process, a way to show them to any visitor. Rules and sweeps need it. */
+  readonly run?: Run;
 }
 
 /**

@@ -5,9 +5,8 @@
 import { drawFor } from '../math/random.js';
 import { addTo, createSums, mergeSums, type Sums, sumAt } from '../math/sums.js';
 import { indices } from '../math/vectors.js';
-import type { Labeler } from './labeler.js';
-import { lexicographic, type Sample, type SampleRequest } from './passes.js';
-import type { Visitor } from './visitor.js';
+import { lexicographic, type PreparedRows, type Sample, type SampleRequest } from './passes.js';
+import type { Labeler, Visitor } from './visitor.js';
 
 const BUCKETS = 2 ** 16;
 
@@ -112,4 +111,15 @@ export function mergeSample(parts: Copies[][]): Sample {
     weights: new Float64Array(distinct.map(({ sums }) => sumAt(sums, 0))),
     counts: new Float64Array(distinct.map(({ sums }) => sumAt(sums, 1))),
   };
+}
+
+/** About `size` points, drawn by weight alone. An infinite size takes all. */
+export async function drawUniformly(
+  rows: PreparedRows,
+  size: number,
+  seed: number,
+): Promise<Sample> {
+  const drawn = await rows.sample({ seed, base: Float64Array.of(size / rows.weight), slope: 0 });
+  // Rows that all share a few values can be missed together.
+  return drawn.points.length > 0 ? drawn : drawUniformly(rows, Infinity, seed);
 }

@@ -1,33 +1,48 @@
-import type { Block } from '../kernel/block.js';
+// How a pass meets rows that this process holds. Every visitor is written against `Rows` and `Labeler`
+// alone, so another kind of row needs only to implement those two.
+import type { Divergence } from '../../divergences/divergence.js';
+import type { Nearest } from '../kernel/assigner.js';
+import type { Sums } from '../math/sums.js';
 
-/** One thread's share of a pass: it sees each of its blocks once, then reports. */
+/** A run of one thread's rows. Whatever it gives is valid until the next call. */
+export interface Rows {
+  readonly count: number;
+  row(r: number): Float64Array;
+  /** The rows from `from` to `to`, laid end to end. */
+  rows(from: number, to: number): Float64Array | Float32Array;
+  weight(r: number): number;
+  /** All the weights, unless every one is 1. */
+  rowWeights(): Float64Array | undefined;
+  /** A 64-bit hash of each row, as two words. It depends on the values alone. */
+  hashes(): Int32Array;
+  /** Adds w(x − shift) and w(x − shift)² of each row to `powers`, a pair of each in turn. */
+  addMoments(shift: Float64Array, powers: Float64Array): void;
+}
+
+/** One pass of assignment over a thread's rows. Each run is labelled once, by either method. */
+export interface Labeling {
+  labels(rows: Rows): Nearest['labels'];
+  nearest(rows: Rows): Nearest;
+  /** The clusters' sums over the rows so far, in parts. They are valid until the next pass. */
+  sums(): Sums[];
+  /** Whether a row was found equally near to two centres. */
+  tied(): boolean;
+}
+
+export interface Labeler {
+  readonly divergence: Divergence;
+  /** With `prices`, a row goes to the centre with the least distance plus price. */
+  begin(centers: readonly Float64Array[], prices?: Float64Array): Labeling;
+}
+
+/** One thread's share of a pass: it sees each run of its rows once, then reports. */
 export interface Visitor<Part> {
-  visit(block: Block): void;
+  visit(rows: Rows): void;
   finish(): Part;
 }
 
-/** Visitors by name. Their arguments and results are sent between threads. */
-export type Visitors<Context> = Record<
-  string,
-  (context: Context, ...args: never[]) => Visitor<unknown>
->;
-
-type Arguments<Create> = Create extends (context: never, ...args: infer Args) => unknown
-  ? Args
-  : never;
-type PartOf<Create> = Create extends (...args: never[]) => Visitor<infer Part> ? Part : never;
-
-/** Runs a pass on every thread, and gives their parts. */
-export type Runner<Table> = <Name extends keyof Table & string>(
-  name: Name,
-  ...args: Arguments<Table[Name]>
-) => Promise<PartOf<Table[Name]>[]>;
-
-export function createVisitor<Context>(
-  table: Visitors<Context>,
-  context: Context,
-  name: string,
-  args: readonly unknown[],
-): Visitor<unknown> {
-  return table[name](context, ...(args as never[]));
-}
+/** Runs a visitor on every thread, and gives their parts. workers/visitors.ts must list it. */
+export type Run<Context = Labeler> = <Args extends unknown[], Part>(
+  create: (context: Context, ...args: Args) => Visitor<Part>,
+  ...args: Args
+) => Promise<Part[]>;

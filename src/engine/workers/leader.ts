@@ -6,7 +6,7 @@ import type { Observer } from '../clustering/progress.js';
 import { fitModel } from '../fit/fit.js';
 import { prepareFit, requestedK } from '../fit/prepare-fit.js';
 import { packInto, sharedDoubles, sum } from '../math/vectors.js';
-import { mergeFingerprints } from '../passes/fingerprint.js';
+import { fingerprint, mergeFingerprints } from '../passes/fingerprint.js';
 import { fileJournal } from './checkpoint.js';
 import { fitGroups } from './grouped-job.js';
 import type { FromLeader, Outcome, Task } from './protocol.js';
@@ -47,8 +47,8 @@ async function carryOut(receiver: ScanReceiver, observer: Observer): Promise<Out
     const prepared = await prepareFit(raw, request);
     return sweep({ ...prepared, observer }, task.sweep.ks, task.sweep.folds);
   }
-  const fingerprint = async () => mergeFingerprints(await raw.run('fingerprint'));
-  const journal = checkpoint ? fileJournal(checkpoint, request, fingerprint) : undefined;
+  const identify = async () => mergeFingerprints(await raw.run(fingerprint));
+  const journal = checkpoint ? fileJournal(checkpoint, request, identify) : undefined;
   const model = await fitModel(raw, request, observer, journal);
   journal?.clear();
   return [{ ...model, centers: inSharedMemory(model.centers) }];

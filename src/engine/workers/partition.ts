@@ -4,17 +4,17 @@ import { requireDivergence } from '../../model/option-rules.js';
 import type { Batch, Block, RowShape } from '../kernel/block.js';
 import { RowStore, Shards } from '../kernel/row-store.js';
 import { fingerprint } from '../passes/fingerprint.js';
-import { createLabeler, type Labeler } from '../passes/labeler.js';
-import { pointVisitors } from '../passes/memory-passes.js';
+import { createLabeler } from '../passes/labeler.js';
 import type { Steps } from '../passes/passes.js';
-import { createVisitor, type Visitor } from '../passes/visitor.js';
+import type { Labeler, Visitor } from '../passes/visitor.js';
 import { type CategoryCodes, createExpander } from '../transform/one-hot.js';
 import { changesNothing, createPreparer, pointWidth } from '../transform/preparer.js';
 import { gapsIn, keepUsable, type RowRules } from '../transform/usable-rows.js';
 import { releaseBuffer } from './batch-buffer.js';
-import { type RawContext, rawVisitors } from './raw-visitors.js';
+import type { RawContext } from './raw-visitors.js';
 import { addToCandidates, createCandidates } from './row-numbers.js';
 import { addGap, addToCounts, createCounts } from './scan-counts.js';
+import { visitors } from './visitors.js';
 
 export interface PartitionSetup {
   readonly shape: RowShape;
@@ -120,10 +120,12 @@ export class Partition {
     this.#raw.drain(this.#prepare);
   }
 
-  begin(pass: string, args: readonly unknown[]): void {
-    this.#visitor = this.#labeler
-      ? createVisitor(pointVisitors, this.#labeler, pass, args)
-      : createVisitor(rawVisitors, this.#rawContext, pass, args);
+  /** Starts the visitor at this place in `visitors`. */
+  begin(pass: number, args: readonly unknown[]): void {
+    this.#visitor = Reflect.apply(visitors[pass], undefined, [
+      this.#labeler ?? this.#rawContext,
+      ...args,
+    ]);
   }
 
   finish(): unknown {
@@ -133,7 +135,7 @@ export class Partition {
     return visitor.finish();
   }
 
-  run(pass: string, args: readonly unknown[]): unknown {
+  run(pass: number, args: readonly unknown[]): unknown {
     this.begin(pass, args);
     return this.finish();
   }

@@ -2,6 +2,7 @@
 import type { CustomDivergence } from '../../divergences/custom.js';
 import { addDivergence } from '../../divergences/registry.js';
 import { requireDivergence } from '../../model/option-rules.js';
+import { type Objective, objectiveOn } from '../clustering/objective.js';
 import {
   runInThisThread,
   runTrial,
@@ -11,7 +12,8 @@ import {
 } from '../clustering/refinement/trial.js';
 import { sharedDoubles } from '../math/vectors.js';
 import { LocalPoints } from '../passes/local-points.js';
-import type { Rule } from '../passes/rules/rule.js';
+import { ruleFor } from '../rules/index.js';
+import { nearestCenter, type RuleRequest } from '../rules/rule.js';
 import { createCounter, gather, type Taken, takeTurns } from './shared-work.js';
 
 /** A sample's points end to end, in memory that threads share. */
@@ -20,7 +22,7 @@ interface SharedSample {
   readonly values: Float64Array;
   readonly weights: Float64Array;
   readonly counts?: Float64Array;
-  readonly rule?: Rule;
+  readonly rule?: RuleRequest;
   readonly divergence: string;
   readonly customDivergences: readonly CustomDivergence[];
 }
@@ -31,20 +33,20 @@ export interface SharedTrials {
   readonly next: Int32Array;
 }
 
-const takeTrials = ({ trials, next }: SharedTrials, points: () => LocalPoints) =>
+const takeTrials = ({ trials, next }: SharedTrials, points: () => Objective) =>
   takeTurns(next, trials.length, (i) => runTrial(points(), trials[i]));
 
 let lastId = 0;
 
-function share(local: LocalPoints, custom: readonly CustomDivergence[]) {
-  const { points, weights, divergence, rule } = local;
+function share({ local, rule }: Objective, custom: readonly CustomDivergence[]) {
+  const { points, weights, divergence } = local;
   const width = points[0].length;
   const sample = {
     id: ++lastId,
     values: sharedDoubles(points.length * width),
     weights: sharedDoubles(points.length),
-    counts: rule?.limits && local.drawn.counts,
-    rule,
+    counts: rule.request && local.drawn.counts,
+    rule: rule.request,
     divergence: divergence.name,
     customDivergences: custom,
   };
@@ -54,20 +56,18 @@ function share(local: LocalPoints, custom: readonly CustomDivergence[]) {
 }
 
 /** In a follower: the last sample that it was sent. */
-let held: { readonly id: number; readonly local: LocalPoints } | undefined;
+let held: { readonly id: number; readonly objective: Objective } | undefined;
 
 function localCopy(sample: SharedSample) {
   const { id, values, weights, counts, rule, divergence, customDivergences } = sample;
-  if (held?.id === id) return held.local;
-  held?.local.release();
+  if (held?.id === id) return held.objective;
+  held?.objective.local.release();
   customDivergences.forEach(addDivergence);
   const width = values.length / weights.length;
   const points = Array.from(weights, (_, i) => values.subarray(i * width, (i + 1) * width));
-  held = {
-    id,
-    local: new LocalPoints({ points, weights, counts }, requireDivergence(divergence), rule),
-  };
-  return held.local;
+  const local = new LocalPoints({ points, weights, counts }, requireDivergence(divergence));
+  held = { id, objective: objectiveOn(local, rule ? ruleFor(rule) : nearestCenter) };
+  return held.objective;
 }
 
 /** A follower's part. */
@@ -83,13 +83,14 @@ interface Pool {
 /** The leader's part. */
 export function sharingTrials(pool: Pool): TrialRunner {
   const samples = new WeakMap<LocalPoints, SharedSample>();
-  return (local, trials) => {
+  return (objective, trials) => {
+    const { local } = objective;
     const helpers = pool.helpersFor(local, trials[0].k, trials.length);
-    if (helpers.length === 0) return runInThisThread(local, trials);
-    const sample = samples.get(local) ?? share(local, pool.setup.customDivergences);
+    if (helpers.length === 0) return runInThisThread(objective, trials);
+    const sample = samples.get(local) ?? share(objective, pool.setup.customDivergences);
     samples.set(local, sample);
     const shared = { sample, trials, next: createCounter() };
     const helping = helpers.map((helper) => helper.help(shared));
-    return gather(trials.length, [...helping, takeTrials(shared, () => local)]);
+    return gather(trials.length, [...helping, takeTrials(shared, () => objective)]);
   };
 }

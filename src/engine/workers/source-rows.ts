@@ -5,18 +5,19 @@ import { divergenceFor } from '../../model/option-rules.js';
 import { residentBytes } from '../kernel/method.js';
 import { mergeSums, sumAt, totals } from '../math/sums.js';
 import { packInto, sharedDoubles } from '../math/vectors.js';
-import { memoryPasses, type PointRunner } from '../passes/memory-passes.js';
-import { mergeMoments } from '../passes/moments.js';
+import { memoryPasses } from '../passes/memory-passes.js';
+import { mergeMoments, moments } from '../passes/moments.js';
 import type { Points, RawRows, Steps } from '../passes/passes.js';
-import type { Runner } from '../passes/visitor.js';
+import type { Run } from '../passes/visitor.js';
 import { changesNothing, pointWidth } from '../transform/preparer.js';
 import { NoUsableRows, noUsableRows } from '../transform/usable-rows.js';
 import { findQuartiles } from './quartiles.js';
-import { mergeScatter, mergeStatistics, type rawVisitors } from './raw-visitors.js';
+import { mergeScatter, mergeStatistics, type RawContext, rawVisitors } from './raw-visitors.js';
 import { findRowNumbers } from './row-numbers.js';
 import type { ScanReceiver } from './scan-receiver.js';
 import { SOURCE_CHANGED } from './scans.js';
 import { sharingTrials } from './shared-trials.js';
+import { visitors } from './visitors.js';
 import type { WorkerPool } from './worker-pool.js';
 
 const binaryOrder = (a: string, b: string) => Buffer.compare(Buffer.from(a), Buffer.from(b));
@@ -61,7 +62,11 @@ export async function readRows(receiver: ScanReceiver) {
   if (categoricals > 0) await pool.all('encode', codes, width);
 
   let { fingerprint } = first;
-  async function runPass(pass: string, ...args: unknown[]): Promise<unknown[]> {
+  async function runPass(
+    create: (typeof visitors)[number],
+    ...args: unknown[]
+  ): Promise<unknown[]> {
+    const pass = visitors.indexOf(create);
     if (pool.resident) return pool.all('run', pass, args);
     await pool.all('begin', pass, args);
     const scan = await receiver.scan();
@@ -69,8 +74,8 @@ export async function readRows(receiver: ScanReceiver) {
     if (!isSame || scan.fingerprint !== fingerprint) throw new KMeansError(SOURCE_CHANGED);
     return pool.all('finish');
   }
-  const runRaw = runPass as Runner<typeof rawVisitors>;
-  const run = runPass as PointRunner;
+  const runRaw = runPass as Run<RawContext>;
+  const run = runPass as Run;
 
   async function prepare(steps: Steps) {
     const divergence = divergenceFor(options, start);
@@ -84,11 +89,11 @@ export async function readRows(receiver: ScanReceiver) {
     }
     await pool.all('prepare', { features, steps, divergence: divergence.name, meanWeight });
     const { rows, skipped } = counts;
-    const moments = mergeMoments(await run('moments'));
+    const spread = mergeMoments(await run(moments));
     const runTrials = sharingTrials(pool);
     return {
       ...memoryPasses(run, { send: sharingCenters() }),
-      ...moments,
+      ...spread,
       runTrials,
       rows,
       skipped,
@@ -104,13 +109,16 @@ export async function readRows(receiver: ScanReceiver) {
     rowNumbers: findRowNumbers(counts.rowNumbers, counts.rows + counts.skipped).map(
       (position) => pool.setup.rules.owners[position],
     ),
-    statistics: async (logged) => mergeStatistics(await runRaw('statistics', logged)),
+    statistics: async (logged) => mergeStatistics(await runRaw(rawVisitors.statistics, logged)),
     squaredDeviations: async (means, logged) =>
-      totals(mergeSums(await runRaw('squaredDeviations', means, logged)), width),
+      totals(mergeSums(await runRaw(rawVisitors.squaredDeviations, means, logged)), width),
     quartiles: (statistics, logged) =>
-      findQuartiles(statistics, (ranges, parts) => runRaw('binValues', ranges, parts, logged)),
-    scatter: async (steps, means) => mergeScatter(await runRaw('scatter', steps, means), width),
+      findQuartiles(statistics, (ranges, parts) =>
+        runRaw(rawVisitors.binValues, ranges, parts, logged),
+      ),
+    scatter: async (steps, means) =>
+      mergeScatter(await runRaw(rawVisitors.scatter, steps, means), width),
     prepare,
     run,
-  } satisfies RawRows & { run: PointRunner };
+  } satisfies RawRows & { run: Run };
 }

@@ -1,7 +1,8 @@
 import { availableParallelism } from 'node:os';
 import type { Batch } from '../kernel/block.js';
 import { residentBytes } from '../kernel/method.js';
-import { type LocalPoints, passEffort } from '../passes/local-points.js';
+import { passEffort } from '../passes/effort.js';
+import type { LocalPoints } from '../passes/local-points.js';
 import { Follower, localPartition, type Method, type PartitionHandle } from './follower.js';
 import type { Partition, PartitionSetup } from './partition.js';
 

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { squaredEuclidean } from '../../../src/divergences/squared-euclidean.js';
+import { objectiveOn } from '../../../src/engine/clustering/objective.js';
 import { plusPlusSeeds } from '../../../src/engine/clustering/seeding.js';
 import { withLocalPoints } from '../../../src/engine/passes/local-points.js';
 import { total, uniforms } from '../../textbook.js';
@@ -26,7 +27,7 @@ test('k-means++ draws each seed by its weight and its distance from all earlier 
     weights: Float64Array.from(weights),
   };
   const drawn = await withLocalPoints(sample, squaredEuclidean, (local) =>
-    Array.from({ length: TRIALS }, () => plusPlusSeeds(local, 3, random)).flat(),
+    Array.from({ length: TRIALS }, () => plusPlusSeeds(objectiveOn(local), 3, random)).flat(),
   );
   const shares = values.map((value) => drawn.filter(([x]) => x === value).length / TRIALS);
   expect(shares).toEqual(chances(3).map((chance) => expect.closeTo(chance, 1.3)));

@@ -2,7 +2,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { squaredEuclidean } from '../../../src/divergences/squared-euclidean.js';
 import { LocalPoints } from '../../../src/engine/passes/local-points.js';
 import { memoryPasses } from '../../../src/engine/passes/memory-passes.js';
-import { mergeMoments } from '../../../src/engine/passes/moments.js';
+import { mergeMoments, moments } from '../../../src/engine/passes/moments.js';
 import { grid, nearest, textbook, total, uniforms } from '../../textbook.js';
 
 const { distance } = textbook.squared_euclidean;
@@ -46,7 +46,7 @@ describe.each([1, 3])('over %i partitions', (count) => {
   });
 
   test('the variance includes that between the partitions', async () => {
-    const { variances } = mergeMoments(await partitioned(rows, weights, count).run('moments'));
+    const { variances } = mergeMoments(await partitioned(rows, weights, count).run(moments));
     const mean = weighted(([x]) => x) / total(weights);
     expect(variances[0]).toEqual(close(weighted(([x]) => (x - mean) ** 2) / total(weights)));
   });

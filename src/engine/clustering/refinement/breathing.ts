@@ -3,9 +3,9 @@
 
 import { type Random, weightedPicker } from '../../math/random.js';
 import { between, indices, products } from '../../math/vectors.js';
-import type { LocalPoints } from '../../passes/local-points.js';
 import type { Points } from '../../passes/passes.js';
 import { centerFor } from '../lloyd.js';
+import type { Objective } from '../objective.js';
 
 /** A new centre starts this far from the old one, on the way to a point of its cluster. */
 const NUDGE = 0.01;
@@ -18,10 +18,15 @@ function capAt(cutoff: number, ...lists: Float64Array[]): void {
 }
 
 /** Splits the `count` clusters with the most error, each toward a point drawn by its cost. */
-export function splitWorst(local: LocalPoints, centers: Points, count: number, random: Random) {
+export function splitWorst(
+  { local, cutoff }: Objective,
+  centers: Points,
+  count: number,
+  random: Random,
+) {
   const { points, weights, divergence } = local;
   const { labels, distances } = local.nearest(centers);
-  capAt(local.cutoff(distances), distances);
+  capAt(cutoff(distances), distances);
   const costs = new Float64Array(centers.length);
   const targets: Float64Array[] = [];
   for (let i = 0; i < labels.length; i++) {
@@ -39,9 +44,14 @@ export function splitWorst(local: LocalPoints, centers: Points, count: number, r
 }
 
 /** Adds `count` centres on points drawn by their cost: the first half of a random swap. */
-export function addAtRandom(local: LocalPoints, centers: Points, count: number, random: Random) {
+export function addAtRandom(
+  { local, cutoff }: Objective,
+  centers: Points,
+  count: number,
+  random: Random,
+) {
   const { distances } = local.nearest(centers);
-  capAt(local.cutoff(distances), distances);
+  capAt(cutoff(distances), distances);
   const costs = products(distances, local.weights);
   const pick = weightedPicker(costs, random);
   return pick ? [...centers, ...indices(count).map(() => local.points[pick()])] : centers;
@@ -49,13 +59,13 @@ export function addAtRandom(local: LocalPoints, centers: Points, count: number, 
 
 /** Keeps k centres, the `kept` among them. One that goes protects its nearest neighbour, which must take its points. */
 export function removeLeastUseful(
-  local: LocalPoints,
+  { local, cutoff }: Objective,
   centers: Points,
   k: number,
   kept: readonly number[] = [],
 ): Points {
   const { labels, distances, runnerUpDistances } = local.twoNearest(centers);
-  capAt(local.cutoff(distances), distances, runnerUpDistances);
+  capAt(cutoff(distances), distances, runnerUpDistances);
   const utilities = new Float64Array(centers.length);
   for (let i = 0; i < labels.length; i++) {
     utilities[labels[i]] += local.weights[i] * (runnerUpDistances[i] - distances[i]);

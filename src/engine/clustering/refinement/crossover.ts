@@ -3,9 +3,9 @@
 // Ward's rule until k are left. Each region thus keeps whichever layout of centres serves it better.
 import type { Divergence } from '../../../divergences/divergence.js';
 import { between } from '../../math/vectors.js';
-import type { LocalPoints } from '../../passes/local-points.js';
 import type { Points } from '../../passes/passes.js';
 import { centerFor } from '../lloyd.js';
+import type { Objective } from '../objective.js';
 
 interface Cluster {
   readonly mean: Float64Array;
@@ -25,9 +25,13 @@ const merged = (a: Cluster, b: Cluster): Cluster => ({
 const mergeCost = (divergence: Divergence, a: Cluster, b: Cluster) =>
   (divergence.distance(a.mean, b.mean) * a.weight * b.weight) / (a.weight + b.weight);
 
-export async function cross(local: LocalPoints, first: Points, second: Points): Promise<Points> {
+export async function cross(
+  { local, passes }: Objective,
+  first: Points,
+  second: Points,
+): Promise<Points> {
   const { divergence } = local;
-  const { means, weights } = await local.assign([...first, ...second]);
+  const { means, weights } = await passes.assign([...first, ...second]);
   const all = means.map((mean, j): Cluster => ({ mean, weight: weights[j], cost: Infinity }));
   const clusters = new Set(all.filter(({ weight }) => weight > 0));
 

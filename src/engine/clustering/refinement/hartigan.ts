@@ -1,7 +1,9 @@
 // Hartigan's method (see Telgarsky and Vattani, 2010) moves a point if that lowers the cost once
 // both means are updated. It escapes many local minima in which Lloyd's algorithm is stuck.
 
+import type { Labels } from '../../kernel/assigner.js';
 import { between } from '../../math/vectors.js';
+import { addToCluster, mergeAssignment } from '../../passes/assign.js';
 import type { LocalPoints } from '../../passes/local-points.js';
 import type { Points } from '../../passes/passes.js';
 import { centerFor } from '../lloyd.js';
@@ -13,11 +15,23 @@ const MAX_ROUNDS = 8;
  */
 const CANDIDATE_MARGIN = 0.35;
 
+/** The means of the clusters of these centres, if the points had these labels instead. */
+function meansOf(local: LocalPoints, labels: Labels, centers: Points): Points {
+  const own = local.labels(centers);
+  const sums = local.sums().slice();
+  for (let p = 0; p < own.length; p++) {
+    if (labels[p] === own[p]) continue;
+    addToCluster(sums, own[p], local.points[p], -local.weights[p]);
+    addToCluster(sums, labels[p], local.points[p], local.weights[p]);
+  }
+  return mergeAssignment([sums], centers).means;
+}
+
 /** The centres after every move to a runner-up that lowers the cost, or undefined if none does. */
 export async function movePoints(local: LocalPoints, centers: Points): Promise<Points | undefined> {
   const { points, weights, divergence } = local;
   const { labels, runnersUp, distances, runnerUpDistances } = local.twoNearest(centers);
-  const assignment = await local.assign(centers);
+  const assignment = await local.passes.assign(centers);
   const totals = assignment.weights;
   const means = [...assignment.means];
 
@@ -62,5 +76,5 @@ export async function movePoints(local: LocalPoints, centers: Points): Promise<P
   while (rounds < MAX_ROUNDS && candidates.filter(tryMove).length > 0) rounds++;
   if (rounds === 0) return undefined;
   // Taking a point out of a mean can round it out of the domain, so exact sums give the means.
-  return local.meansOf(labels, centers).map((mean, j) => centerFor(divergence, mean, centers[j]));
+  return meansOf(local, labels, centers).map((mean, j) => centerFor(divergence, mean, centers[j]));
 }

@@ -4,8 +4,10 @@
 // trials do not depend on the number of threads, so the result is repeatable.
 import type { Random } from '../../math/random.js';
 import { indices, sum } from '../../math/vectors.js';
-import { type LocalPoints, passEffort, withLocalPoints } from '../../passes/local-points.js';
+import { passEffort } from '../../passes/effort.js';
+import { withLocalPoints } from '../../passes/local-points.js';
 import type { Points } from '../../passes/passes.js';
+import { type Objective, objectiveOn } from '../objective.js';
 import { condense } from './condense.js';
 import { isBetter, MIN_GAIN, type Solution, type Trial, type TrialRunner } from './trial.js';
 
@@ -15,7 +17,6 @@ const CLOSE = 0.005;
 /** The budget is so many passes over the sample and over all rows, in the units of `passEffort`. */
 const SAMPLE_PASSES = 300;
 const FULL_PASSES = 20;
-const LIMITED = { passes: 200, effort: 2e7 };
 const MAX_BUDGET = 4e10;
 /** On so few points a trial costs next to nothing, so some effort is spent whether or not it pays. */
 const TINY_POINTS = 1_500;
@@ -55,30 +56,30 @@ type Plan<Each = Trial> = Each extends Trial ? Omit<Each, 'seed' | 'k' | 'scale'
  * are several, since a sample can rank close ones wrongly.
  */
 export async function refine(
-  local: LocalPoints,
+  objective: Objective,
   start: Points,
   rows: number,
   random: Random,
   runTrials: TrialRunner,
 ): Promise<Solution[]> {
+  const { local, rule } = objective;
   const [k, width] = [start.length, start[0].length];
   const pass = passEffort(local.points.length, k, width);
   const isTiny = local.points.length <= TINY_POINTS;
   const isSmooth = isTiny && k <= SMOOTH.k && local.points.length >= SMOOTH.pointsPerCluster * k;
   const least = isTiny && !isSmooth ? leastEffort(k) : 0;
-  // Under limits on size, a pass takes many times the effort that it is counted as.
-  const isLimited = Boolean(local.rule?.limits);
-  const wanted = isLimited
-    ? Math.min(LIMITED.passes * pass, Math.max(LIMITED.effort, 2 * TRIAL_PASSES * pass))
-    : SAMPLE_PASSES * pass + FULL_PASSES * passEffort(rows, k, width);
+  const wanted = Math.min(
+    SAMPLE_PASSES * pass + FULL_PASSES * passEffort(rows, k, width),
+    rule.maxEffort(pass),
+  );
   const budget = Math.min(Math.max(wanted, least), MAX_BUDGET);
   const affordable = budget / (TRIAL_PASSES * pass);
   if (k === 1 || k >= local.points.length || affordable < 2) return [];
 
-  const scale = await local.cost(start);
+  const scale = await objective.cost(start);
   if (scale === 0) return [];
   let spent = 0;
-  async function attempt(plans: Plan[], points = local): Promise<Solution[]> {
+  async function attempt(plans: Plan[], points = objective): Promise<Solution[]> {
     const trials = plans.map((plan) => ({ ...plan, k, scale, seed: random() * 2 ** 32 }));
     const results = await runTrials(points, trials);
     spent += sum(results.map(({ effort }) => effort));
@@ -89,13 +90,15 @@ export async function refine(
 
   // With many clusters, one start needs many breaths, so there are fewer starts.
   const starts = affordable > k ? POPULATION : 2;
-  const cells = local.rule ? undefined : condense(local, k, scale);
+  const cells = rule.isSeparable ? condense(local, k, scale) : undefined;
   async function breatheFrom(...from: (Points | undefined)[]): Promise<Solution[]> {
     const plans = from.map(
       (centers): Plan => ({ kind: 'breathe', centers, budget: (0.6 * budget) / starts }),
     );
     if (!cells) return attempt(plans);
-    const rough = await withLocalPoints(cells, local.divergence, (means) => attempt(plans, means));
+    const rough = await withLocalPoints(cells, local.divergence, (means) =>
+      attempt(plans, objectiveOn(means)),
+    );
     return each('descend', rough);
   }
 
@@ -112,7 +115,7 @@ export async function refine(
     : await breatheFrom(start, undefined);
   select(founders);
   const leaders = population.slice(0, isSmooth ? 1 : 2);
-  const hadOutliers = !isLimited && select(await each('swap farthest', leaders));
+  const hadOutliers = select(await each('swap farthest', leaders));
   // If two starts end at the same cost, the clusters are plain, and more trials would find them again.
   const isPlain = isSmooth || (fittest(founders).length === 1 && !hadOutliers);
   if (!isPlain && starts > 2) select(await breatheFrom(undefined, undefined));

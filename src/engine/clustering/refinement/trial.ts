@@ -1,9 +1,9 @@
 // One attempt at better centres on a sample. Its result depends on nothing but the sample and the
 // trial, so any thread may run it.
 import { createRandom, type Random } from '../../math/random.js';
-import type { LocalPoints } from '../../passes/local-points.js';
 import type { Points } from '../../passes/passes.js';
 import { type LloydState, lloyd, startAt } from '../lloyd.js';
+import { type Objective, objectiveOn } from '../objective.js';
 import { plusPlusSeeds } from '../seeding.js';
 import { addAtRandom, removeLeastUseful, splitWorst } from './breathing.js';
 import { cross } from './crossover.js';
@@ -48,7 +48,7 @@ const DESCENTS = {
 };
 
 async function descend(
-  local: LocalPoints,
+  { local, rule, passes }: Objective,
   start: Points,
   scale: number,
   depth: keyof typeof DESCENTS,
@@ -56,15 +56,14 @@ async function descend(
   const { iterations, gain, rounds } = DESCENTS[depth];
   const isEnough = ({ steps }: LloydState) =>
     steps.length > 1 && steps[steps.length - 1].gain < gain * scale;
-  let { centers } = await lloyd(local, startAt(start), {
+  let { centers } = await lloyd(passes, startAt(start), {
     divergence: local.divergence,
     maxIterations: iterations,
     empty: 'reseed',
     accelerates: true,
     isEnough,
   });
-  // Hartigan's moves know nothing of a rule.
-  const hasFewPoints = !local.rule && local.points.length < FEW_POINTS * centers.length;
+  const hasFewPoints = rule.isSeparable && local.points.length < FEW_POINTS * centers.length;
   for (let round = 0; round < rounds && hasFewPoints; round++) {
     const moved = await movePoints(local, centers);
     if (!moved) break;
@@ -73,23 +72,23 @@ async function descend(
   return centers;
 }
 
-async function solve(local: LocalPoints, trial: Trial, random: Random): Promise<Solution> {
+async function solve(objective: Objective, trial: Trial, random: Random): Promise<Solution> {
   const { k, scale } = trial;
 
   async function finish(start: Points, depth: 'brief' | 'thorough' = 'brief'): Promise<Solution> {
-    const centers = await descend(local, start, scale, depth);
-    return { centers, cost: centers.length === k ? await local.cost(centers) : Infinity };
+    const centers = await descend(objective, start, scale, depth);
+    return { centers, cost: centers.length === k ? await objective.cost(centers) : Infinity };
   }
 
   /** Lets added centres find their places, and then removes as many. */
   const breatheOut = async (extended: Points) =>
-    finish(removeLeastUseful(local, await descend(local, extended, scale, 'rough'), k));
+    finish(removeLeastUseful(objective, await descend(objective, extended, scale, 'rough'), k));
 
   async function breathe(start: Points, budget: number): Promise<Solution> {
     let best = await finish(start);
     let depth = Math.max(Math.min(5, Math.ceil(k / 2)), Math.ceil(k / 10));
-    while (depth > 0 && local.effort < budget) {
-      const next = await breatheOut(splitWorst(local, best.centers, depth, random));
+    while (depth > 0 && objective.local.effort < budget) {
+      const next = await breatheOut(splitWorst(objective, best.centers, depth, random));
       if (!(next.cost < best.cost * (1 - MIN_GAIN))) depth = Math.floor(depth * 0.7);
       if (isBetter(next, best)) best = next;
     }
@@ -98,37 +97,42 @@ async function solve(local: LocalPoints, trial: Trial, random: Random): Promise<
 
   switch (trial.kind) {
     case 'breathe':
-      return breathe(trial.centers ?? plusPlusSeeds(local, k, random), trial.budget);
+      return breathe(trial.centers ?? plusPlusSeeds(objective, k, random), trial.budget);
     case 'restart':
-      return finish(plusPlusSeeds(local, k, random));
+      return finish(plusPlusSeeds(objective, k, random));
     case 'swap': {
       const count = 1 + Math.floor(random() * MAX_SWAPPED);
-      return breatheOut(addAtRandom(local, trial.centers, count, random));
+      return breatheOut(addAtRandom(objective, trial.centers, count, random));
     }
     case 'swap farthest': {
       // A centre for a few distant points looks less useful than any other, until the rest have moved.
-      const outliers = await local.farthest(trial.centers, 1);
-      const extended = await descend(local, [...trial.centers, ...outliers], scale, 'rough');
-      return finish(removeLeastUseful(local, extended, k, [k]));
+      const outliers = await objective.passes.farthest(trial.centers, 1);
+      const extended = await descend(objective, [...trial.centers, ...outliers], scale, 'rough');
+      return finish(removeLeastUseful(objective, extended, k, [k]));
     }
     case 'cross':
-      return finish(await cross(local, trial.centers, trial.others));
+      return finish(await cross(objective, trial.centers, trial.others));
     default:
       return finish(trial.centers, trial.kind === 'polish' ? 'thorough' : 'brief');
   }
 }
 
-export async function runTrial(local: LocalPoints, trial: Trial): Promise<TrialResult> {
-  local.reset();
-  const solution = await solve(local, trial, createRandom(trial.seed));
+export async function runTrial(
+  { local, rule }: Pick<Objective, 'local' | 'rule'>,
+  trial: Trial,
+): Promise<TrialResult> {
+  const solution = await solve(objectiveOn(local, rule), trial, createRandom(trial.seed));
   return { ...solution, effort: local.effort };
 }
 
 /** Runs trials on a sample, in any order and on any threads, and gives their results in order. */
-export type TrialRunner = (local: LocalPoints, trials: readonly Trial[]) => Promise<TrialResult[]>;
+export type TrialRunner = (
+  objective: Objective,
+  trials: readonly Trial[],
+) => Promise<TrialResult[]>;
 
-export const runInThisThread: TrialRunner = async (local, trials) => {
+export const runInThisThread: TrialRunner = async (objective, trials) => {
   const results: TrialResult[] = [];
-  for (const trial of trials) results.push(await runTrial(local, trial));
+  for (const trial of trials) results.push(await runTrial(objective, trial));
   return results;
 };

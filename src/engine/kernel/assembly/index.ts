@@ -5,6 +5,6 @@ export { setBlock } from './block';
 export { clearCenters, finishCenters, loadCenter } from './centers';
 export { placeColumns, sumOfSquares } from './columns';
 export { distancesToAll, squaredDistances } from './distances';
-export { addMoments, addScaled, hashRows, pairDistances } from './rows';
+export { addMoments, addScaled, hashRows } from './rows';
 export { setShape, setUnits, useNativeTile } from './shape';
 export { layOutTables } from './tables';

@@ -125,23 +125,3 @@ export function hashRows(
     store<u64>(hashes + r * 8, fold(fold(0, even), odd));
   }
 }
-
-/** Writes the Euclidean distance from row `from` to each of the rows. */
-export function pairDistances(
-  rows: usize,
-  count: i32,
-  from: i32,
-  width: i32,
-  distances: usize,
-): void {
-  const row = rows + <usize>from * width * 8;
-  for (let r = 0; r < count; r++) {
-    const other = rows + <usize>r * width * 8;
-    let sum = f64x2.splat(0);
-    for (let i = 0; i < width; i += 2) {
-      const gap = f64x2.sub(pairAt(row, i, width), pairAt(other, i, width));
-      sum = f64x2.add(sum, f64x2.mul(gap, gap));
-    }
-    store<f64>(distances + r * 8, Math.sqrt(total(sum)));
-  }
-}

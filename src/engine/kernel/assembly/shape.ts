@@ -33,6 +33,23 @@ export function useNativeTile(): void {
   hasNativeTile = true;
 }
 
+// What it costs to score a row against one centre, in multiplications of a listed centre, as profiles
+// give it. A listed centre is fetched for that row alone, and its bound is found and set one byte at a
+// time. In a matrix product, a centre in a register serves several rows, and bounds are set in vectors.
+const LISTED_OVERHEAD: f64 = 500;
+const NATIVE_PRODUCT: f64 = 0.59;
+const NATIVE_OVERHEAD: f64 = 20;
+const WASM_PRODUCT: f64 = 0.7;
+const WASM_OVERHEAD: f64 = 75;
+
+/** The share of the centres that cost as much to score from a list as all do by a matrix product. */
+function shareWorthListing(): f64 {
+  const inProduct = hasNativeTile
+    ? NATIVE_PRODUCT * width + NATIVE_OVERHEAD
+    : WASM_PRODUCT * width + WASM_OVERHEAD;
+  return inProduct / (LISTED_OVERHEAD + width);
+}
+
 export function setShape(
   rowWidth: i32,
   float32: bool,
@@ -51,9 +68,7 @@ export function setShape(
   productError = <i32>(<f64>quantizationError * INT16_NORM * INT16_NORM);
   floatError = <f32>(width + 6) * f32.EPSILON;
   paddedK = roundUp(k, 16);
-  maxUnpruned = <i32>(
-    (<f64>min(k, groups) * ((hasNativeTile ? 0.04 : 0.15) + (0.55 * width) / (width + 500)))
-  );
+  maxUnpruned = <i32>(<f64>min(k, groups) * shareWorthListing());
   int16Bytes = roundUp(width, 16) * 2;
   // An odd number of cache lines, lest the rows of a batch all compete for the same few.
   scoreBytes = ((paddedK + 2 * PANEL) * 4) | 64;

@@ -1,14 +1,13 @@
 // Places a border's points in clusters, within limits on size, for one set of centres.
-import type { Divergence } from '../../../divergences/divergence.js';
-import { AllDistances } from '../../kernel/all-distances.js';
-import { wholePrices } from '../../math/transport/far-prices.js';
-import type { Costs } from '../../math/transport/placement.js';
-import type { Limits, Transport } from '../../math/transport/problem.js';
-import { transport } from '../../math/transport/transport.js';
-import { concatenate, indices, sum } from '../../math/vectors.js';
-import type { Points } from '../passes.js';
-import { type Border, pointOf } from './border.js';
-import type { SizeLimits } from './rule.js';
+import type { Divergence } from '../../divergences/divergence.js';
+import { AllDistances } from '../kernel/all-distances.js';
+import { wholePrices } from '../math/transport/far-prices.js';
+import type { Costs } from '../math/transport/placement.js';
+import type { Limits, Transport } from '../math/transport/problem.js';
+import { transport } from '../math/transport/transport.js';
+import { concatenate, indices, sum } from '../math/vectors.js';
+import type { Points } from '../passes/passes.js';
+import { type Border, pointOf, type SizeLimits } from './border.js';
 
 /** Up to so many distances are kept in a table. More are worked out each time they are needed. */
 const TABLE_SIZE = 2 ** 23;

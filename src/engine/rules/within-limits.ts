@@ -1,21 +1,26 @@
 // Assignment within limits on size. A small source is placed whole. Of a large one, only the rows
 // near a border are, and they are fetched again when the borders have moved far.
-import type { Divergence } from '../../../divergences/divergence.js';
-import { squaredEuclidean } from '../../../divergences/squared-euclidean.js';
-import { clusterStride } from '../../kernel/assigner.js';
-import { createRandom } from '../../math/random.js';
-import { createSums, type Sums } from '../../math/sums.js';
-import { wholePrices } from '../../math/transport/far-prices.js';
-import type { Transport } from '../../math/transport/problem.js';
-import { strictPrices } from '../../math/transport/strict-prices.js';
-import { between, sum, typical } from '../../math/vectors.js';
-import { addToCluster, mergeAssignment } from '../assign.js';
-import type { Measurement, Passes, Points, Sample } from '../passes.js';
-import { type Border, type BorderRequest, pointOf, sampleAsBorder } from './border.js';
+import type { Divergence } from '../../divergences/divergence.js';
+import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
+import { clusterStride } from '../kernel/assigner.js';
+import { createRandom } from '../math/random.js';
+import { createSums, type Sums } from '../math/sums.js';
+import { wholePrices } from '../math/transport/far-prices.js';
+import type { Transport } from '../math/transport/problem.js';
+import { strictPrices } from '../math/transport/strict-prices.js';
+import { between, sum, typical } from '../math/vectors.js';
+import { addToCluster, mergeAssignment } from '../passes/assign.js';
+import type { Measurement, Passes, Points, Sample } from '../passes/passes.js';
+import {
+  type Border,
+  type BorderRequest,
+  pointOf,
+  type SizeLimits,
+  sampleAsBorder,
+} from './border.js';
 import { placeBorder } from './place-border.js';
-import type { SizeLimits } from './rule.js';
 
-export interface LimitedRows {
+interface LimitedRows {
   readonly divergence: Divergence;
   readonly limits: SizeLimits;
   border(request: BorderRequest): Promise<Border>;
@@ -68,7 +73,7 @@ function createSummer() {
       addToCluster(sums, labels[p], point, weight);
     }
     last = { border, labels, sums };
-    return { ...mergeAssignment([[sums]], centers), breach };
+    return { ...mergeAssignment([sums], centers), breach };
   };
 }
 

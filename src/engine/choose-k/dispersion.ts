@@ -1,9 +1,8 @@
 // The passes behind a sweep's scores.
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
 import { addTo, createSums, type Sums } from '../math/sums.js';
-import type { Labeler } from './labeler.js';
-import type { Assignment, Points } from './passes.js';
-import type { Visitor } from './visitor.js';
+import type { Assignment, Points } from '../passes/passes.js';
+import type { Labeler, Visitor } from '../passes/visitor.js';
 
 /** Each cluster's unweighted sum of rows, one after another. */
 export function plainSums(labeler: Labeler, centers: Points): Visitor<Sums> {
@@ -42,7 +41,7 @@ export function dispersion(labeler: Labeler, centers: Points, means: Points): Vi
  * a row and a cluster is that between the row and its mean, plus the cluster's `spread` about it.
  * Where a point stands for many rows, `rowWeight` is the weight of one.
  */
-export function silhouettes(
+export function divergenceSilhouettes(
   labeler: Labeler,
   centers: Points,
   { weights, means }: Assignment,

@@ -1,15 +1,24 @@
 // Under limits on size, only the rows near a border between clusters are worth moving. This pass
 // finds each cluster's nearest, and sums the others, which are then pinned where they are.
-import { AllDistances } from '../../kernel/all-distances.js';
-import { clusterStride, type Labels } from '../../kernel/assigner.js';
-import type { Block } from '../../kernel/block.js';
-import { addTo, createSums, mergeSums, type Sums, totals } from '../../math/sums.js';
-import { concatenate, sum } from '../../math/vectors.js';
-import { addToCluster } from '../assign.js';
-import type { Labeler } from '../labeler.js';
-import { lexicographic, type Points, type Sample } from '../passes.js';
-import type { Visitor } from '../visitor.js';
-import type { SizeLimits } from './rule.js';
+import { AllDistances } from '../kernel/all-distances.js';
+import { clusterStride, type Labels } from '../kernel/assigner.js';
+import { addTo, createSums, mergeSums, type Sums, totals } from '../math/sums.js';
+import type { Limits } from '../math/transport/problem.js';
+import { concatenate, sum } from '../math/vectors.js';
+import { addToCluster } from '../passes/assign.js';
+import { lexicographic, type Points, type Sample } from '../passes/passes.js';
+import type { Labeler, Rows, Visitor } from '../passes/visitor.js';
+
+/** Limits on the mass of each of k clusters. */
+export interface SizeLimits extends Limits {
+  readonly k: number;
+  /** A row's mass is 1, or its weight. */
+  readonly by: 'size' | 'weight';
+  /** Whether the masses are to be as even as they can, in place of `min` and `max`. */
+  readonly isEven: boolean;
+  /** The number of rows in the source. */
+  readonly rows: number;
+}
 
 /** Distinct points that may move, and the rows that may not. */
 export interface Border {
@@ -125,7 +134,7 @@ function createDepthGauge(distances: AllDistances, prices: Float64Array) {
     }
   }
 
-  return (block: Block, labels: Labels): Float64Array => {
+  return (block: Rows, labels: Labels): Float64Array => {
     const depths = new Float64Array(block.count);
     for (let r = 0; r < block.count; r += distances.capacity) {
       measureRun(distances.from(block.rows(r, r + distances.capacity)), labels, depths, r);
@@ -158,7 +167,7 @@ export function border(labeler: Labeler, request: BorderRequest): Visitor<Border
       return {
         records: collector.finish(),
         masses,
-        sums: [...labeling.assigners].map((assigner) => assigner.sums().slice()),
+        sums: labeling.sums().map((sums) => sums.slice()),
       };
     },
   };

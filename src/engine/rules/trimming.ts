@@ -1,6 +1,6 @@
 // Trimmed k-means (Cuesta-Albertos, Gordaliza and Matrán, 1997). The rows that lie at the cutoff
 // count in part, so that exactly the share asked for is left out, and equal rows fare alike.
-import { clusterStride } from '../../kernel/assigner.js';
+import { clusterStride } from '../kernel/assigner.js';
 import {
   addToBins,
   type Bin,
@@ -10,14 +10,14 @@ import {
   isExact,
   mergeBins,
   type Range,
-} from '../../math/bins.js';
-import { addTo, createSums, mergeSums, type Sums, totals } from '../../math/sums.js';
-import { sum } from '../../math/vectors.js';
-import { addToCluster, mergeAssignment } from '../assign.js';
-import { type farthest, keepFarthest } from '../farthest.js';
-import type { Labeler } from '../labeler.js';
-import type { Measuring, Passes, Points } from '../passes.js';
-import type { Runner, Visitor } from '../visitor.js';
+} from '../math/bins.js';
+import { addTo, createSums, mergeSums, type Sums, totals } from '../math/sums.js';
+import { sum } from '../math/vectors.js';
+import { addToCluster, mergeAssignment } from '../passes/assign.js';
+import { farthest, mergeFarthest } from '../passes/farthest.js';
+import type { Measuring, Passes, Points } from '../passes/passes.js';
+import type { Labeler, Run, Visitor } from '../passes/visitor.js';
+import type { RuleKind } from './rule.js';
 
 /** The largest distance that is kept, and the share of the weight at that distance that is. */
 interface Cutoff {
@@ -43,7 +43,7 @@ function addDistances(bins: Bins, distances: Float64Array, weights?: Float64Arra
 }
 
 /** The largest of these distances that trimming keeps. */
-export function cutoffAmong(distances: Float64Array, weights: Float64Array, trim: number): number {
+function cutoffAmong(distances: Float64Array, weights: Float64Array, trim: number): number {
   const kept = keptWeight(sum(weights), trim);
   const narrow = (range: Range) =>
     binAt(addDistances(createBins(range, PARTS), distances, weights), kept);
@@ -88,26 +88,22 @@ export function keptSums(
 }
 
 interface Trimming {
-  readonly run: Runner<{
-    binDistances: typeof binDistances;
-    keptSums: typeof keptSums;
-    farthest: typeof farthest;
-  }>;
+  readonly run: Run;
   /** That of all rows. */
   readonly weight: number;
   readonly trim: number;
-  /** Whether `passes` keep limits on size, so that rows must be labelled under their prices. */
+  /** Whether `passes` may give prices, under which the rows must then be labelled. */
   readonly isPriced: boolean;
 }
 
 /** The passes, with the farthest rows left out of means and costs. They still count in sizes. */
-export function trimmed(passes: Passes, { run, weight, trim, isPriced }: Trimming): Passes {
+function trimmed(passes: Passes, { run, weight, trim, isPriced }: Trimming): Passes {
   const kept = keptWeight(weight, trim);
   let last = 0;
 
   async function cutoffFor(priced: Priced): Promise<Cutoff> {
     const narrow = async (range: Range): Promise<Bin> =>
-      binAt(mergeBins(await run('binDistances', priced, range)), kept);
+      binAt(mergeBins(await run(binDistances, priced, range)), kept);
     let bin = await narrow({ low: last / 1.5, high: last * 1.5 });
     while (!isExact(bin)) bin = await narrow(bin);
     last = bin.low;
@@ -115,7 +111,7 @@ export function trimmed(passes: Passes, { run, weight, trim, isPriced }: Trimmin
   }
 
   async function keep(priced: Priced) {
-    const parts = await run('keptSums', priced, await cutoffFor(priced));
+    const parts = await run(keptSums, priced, await cutoffFor(priced));
     const costs = totals(mergeSums(parts.map((part) => part.costs)), priced.centers.length);
     return { sums: parts.map((part) => part.sums), costs };
   }
@@ -128,7 +124,7 @@ export function trimmed(passes: Passes, { run, weight, trim, isPriced }: Trimmin
         centers: measured?.centers ?? centers,
         prices: measured?.prices,
       });
-      return { ...mergeAssignment([sums], centers), cost: sum(costs) };
+      return { ...mergeAssignment(sums, centers), cost: sum(costs) };
     },
     async measure(centers, how) {
       const measured = await passes.measure(centers, how);
@@ -140,8 +136,22 @@ export function trimmed(passes: Passes, { run, weight, trim, isPriced }: Trimmin
     },
     async farthest(centers, count) {
       const { distance } = await cutoffFor({ centers });
-      const parts = await run('farthest', centers, count, distance);
-      return keepFarthest(parts.flat(), count).map(({ point }) => point);
+      return mergeFarthest(await run(farthest, centers, count, distance), count);
     },
   };
 }
+
+/** The option `trim`. */
+export const trimming: RuleKind = (inner, { options: { trim } }) => {
+  if (!trim) return undefined;
+  const how = { trim, isPriced: !inner.isSeparable };
+  return {
+    ...inner,
+    isSeparable: false,
+    onRows: (rows) =>
+      trimmed(inner.onRows(rows), { ...how, run: rows.run as Run, weight: rows.weight }),
+    onSample: (local) =>
+      trimmed(inner.onSample(local), { ...how, run: local.run, weight: sum(local.weights) }),
+    cutoff: (distances, weights) => cutoffAmong(distances, weights, trim),
+  };
+};

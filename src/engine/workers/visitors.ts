@@ -1,0 +1,18 @@
+import { dispersion, divergenceSilhouettes, plainSums } from '../choose-k/dispersion.js';
+import { assign, measure } from '../passes/assign.js';
+import { farthest } from '../passes/farthest.js';
+import { fingerprint } from '../passes/fingerprint.js';
+import { moments } from '../passes/moments.js';
+import { countMinSketch, sample } from '../passes/sample.js';
+import type { Visitor } from '../passes/visitor.js';
+import { ruleVisitors } from '../rules/index.js';
+import { rawVisitors } from './raw-visitors.js';
+
+/** Every visitor that a thread can run. A message names one by its place here. */
+export const visitors: readonly ((context: never, ...args: never) => Visitor<unknown>)[] = [
+  ...[assign, measure, farthest, sample],
+  ...[moments, fingerprint, countMinSketch],
+  ...[plainSums, dispersion, divergenceSilhouettes],
+  ...ruleVisitors,
+  ...Object.values(rawVisitors),
+];
