@@ -217,3 +217,10 @@ test('quartiles are exact among many rows, with ties and heavy tails', async () 
     1e-6,
   );
 });
+
+test("a sweep's sums of squares for places are in km², as a model's are", async () => {
+  const call = `('cities', k := 3, latitude := 'lat', longitude := 'lon')`;
+  const sums = (from) => client.column(`SELECT [wcss, bcss] FROM ${from}`);
+  await client.run(`CALL kmeans_fit${call}`);
+  expectClose(await sums(`kmeans_sweep${call}`), await sums(`kmeans_evaluate('cities')`));
+});

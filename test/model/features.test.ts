@@ -66,6 +66,16 @@ inEachTier((db) => {
     expect(features).toHaveLength(10);
   });
 
+  test('a fit names the booleans and intervals that it leaves out', async () => {
+    await table(
+      `i % 3 AS x, i > 9 AS is_new, to_days(i::INT) AS stay, true AS seen, true AS has_id`,
+    );
+    expect((await fit(`exclude := 'seen'`)).warnings).toEqual([
+      expect.stringMatching(/^booleans and intervals are left out: "is_new", "stay"\. /),
+    ]);
+    expect((await fit(`features := ['x', 'is_new']`)).warnings).toEqual([]);
+  });
+
   test('robust scaling names a mostly constant column that rules the fit', async () => {
     await table(`sin(i) AS x, if(i % 10 = 0, 900, 0) AS refund, (i % 9 = 0)::INT AS flag`);
     expect((await fit(`scale := 'robust'`)).warnings).toEqual([

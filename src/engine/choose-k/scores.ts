@@ -1,6 +1,8 @@
 // The scores of kmeans_evaluate, for the many clusterings of a sweep.
 import type { Divergence } from '../../divergences/divergence.js';
+import { EARTH_RADIUS } from '../../divergences/squared-chord.js';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
+import { isOfPlaces } from '../../model/places.js';
 import type { Clustering } from '../clustering/clustering.js';
 import { AllDistances } from '../kernel/all-distances.js';
 import { mergeSums, sumAt } from '../math/sums.js';
@@ -78,8 +80,10 @@ export async function scoresOf(run: Run, divergence: Divergence, clustering: Clu
   const spread = mergeSums(await run(dispersion, centers, means));
   const filled = indices(centers.length).filter((j) => sizes[j] > 0);
   const overall = weightedMean(means, sizes);
-  const wcss = sum(filled.map((j) => sumAt(spread, 2 * j)));
-  const bcss = sum(filled.map((j) => sizes[j] * squaredEuclidean.distance(means[j], overall)));
+  const unit = isOfPlaces(divergence.name) ? EARTH_RADIUS ** 2 : 1;
+  const wcss = unit * sum(filled.map((j) => sumAt(spread, 2 * j)));
+  const bcss =
+    unit * sum(filled.map((j) => sizes[j] * squaredEuclidean.distance(means[j], overall)));
   if (!isScorable(clustering)) {
     return {
       wcss,

@@ -31,6 +31,7 @@ export function startJob(request: JobRequest, listener: JobListener): Job {
     },
     features: start?.features ?? [...numeric, ...categorical].map(({ name }) => name),
     categoricals: categorical.length,
+    convertibles: selection.convertibles,
     customDivergences: customDivergences(),
   };
   return new Job(task, createChunkReader(columns, selection, start?.transform), listener);
