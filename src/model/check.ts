@@ -44,7 +44,7 @@ function wrongLength(model: Model): string | undefined {
   const components = transform.components ?? [];
   const outputs = isOfPlaces(model.divergence) ? 3 : (transform.components?.length ?? inputs);
   const prices = pricesOf(model);
-  if (prices?.some((price) => !(price >= 0))) return 'a price is not a number of 0 or more';
+  if (prices && !prices.every(Number.isFinite)) return 'a price is not a finite number';
   return mismatch([
     ...(['centers', 'sizes', 'weights', 'costs'] as const).map(
       (field): Lengths => [field, model[field], k],

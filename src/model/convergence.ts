@@ -8,3 +8,6 @@ export const MIN_TOL = 1e-13;
  * more than this many times the distance from the centre to the nearest other one.
  */
 export const MAX_SPREAD_IN_GAPS = 10;
+
+/** A point is on its centre if each value is within this share of itself, which is the rounding of a mean. */
+export const COINCIDENT = 2 ** -49;

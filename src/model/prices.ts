@@ -2,7 +2,7 @@
 // cluster with the least distance plus price.
 import type { Model } from './model.js';
 
-/** The key in `options` of the prices: a JSON list of one number, 0 or more, for each cluster. */
+/** The key in `options` of the prices: a JSON list of one number for each cluster. */
 export const PRICES_KEY = 'prices';
 
 export function pricesOf({ options }: Pick<Model, 'options'>): Float64Array | undefined {

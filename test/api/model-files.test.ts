@@ -68,7 +68,7 @@ test('a JSON model predicts with no database, from a path or from its content', 
 });
 
 test.each([
-  [{ format_version: 3, centers: 'a new shape' }, 'has format version 3'],
+  [{ format_version: 99, centers: 'a new shape' }, 'has format version 99'],
   [{ cost: null }, 'cost: expected number'],
   [{ k: 3 }, 'centers has a length of 2 where 3 is needed'],
   [{ centers: [[1], [2]] }, 'a centre has a length of 1 where 7 is needed'],

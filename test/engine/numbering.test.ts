@@ -21,3 +21,17 @@ test('it is silent where clusters have drifted, split or been added', async () =
   expect(await warningsAfter([0, 20, 40], [4, 25, 37])).toEqual([]);
   expect(await warningsAfter([0, 40], [0, 35, 45, 900])).toEqual([]);
 });
+
+test('order_by takes a category that a group lacks, but not one that all do', async () => {
+  await client.run(`
+    CREATE TABLE shops AS
+    SELECT region, plan, i / 100 AS x
+    FROM (VALUES ('n', 'basic', 3), ('n', 'plus', 5), ('s', 'plus', 3), ('s', 'pro', 5)) v(region, plan, n), range(n) r(i)`);
+  const fit = (order) => `
+    SELECT sizes FROM kmeans_fit('shops', k := 2, group_by := 'region', categorical := 'plan', order_by := '${order}')`;
+  expect(await client.column(fit('plan=pro'))).toEqual([
+    [5, 3],
+    [3, 5],
+  ]);
+  await expect(client.run(fit('plan=gold'))).rejects.toThrow('"plan=gold", which is not a feature');
+});

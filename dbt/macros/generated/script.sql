@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script b52cff19c2b6e2c0') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 53af1277f0e9ceb7') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -248,9 +248,9 @@ WHERE CASE
     ': store one from kmeans_fit first'))
   WHEN m IS NULL THEN error(concat(caller, ': there is no model named ''', wanted, ''' in ',
     coalesce(model_table, 'kmeans_models'), '. Known models: ', known))
-  WHEN m.format_version > 2
+  WHEN m.format_version > 3
     THEN error(concat(caller, ': model ''', m.name, ''' has format version ', m.format_version,
-    ', but this release reads up to ', 2, ': upgrade duckdb-kmeans'))
+    ', but this release reads up to ', 3, ': upgrade duckdb-kmeans'))
   ELSE true
 END
 ORDER BY place ASC;
@@ -1626,19 +1626,26 @@ WITH __km_spares AS MATERIALIZED (
   FROM (
     SELECT DISTINCT x, distance, vacancies,
       list_bool_and(list_transform(list_zip(x, center), lambda pair:
-        abs(pair[1] - pair[2]) <= 2 ** -49 * abs(pair[1]))) AS coincides
+        abs(pair[1] - pair[2]) <= 1.7763568394002505e-15 * abs(pair[1]))) AS coincides
     FROM __km_assign('__km_points', '__km_vacancies', false)
     WHERE w > 0
   )
 ) FROM (
 SELECT b.iteration + 1, n.centroids, n.cost, n.movement, n.labelling,
-  n.none_empty AND (
-    n.movement <= greatest(o.tol, 1e-13) * spread
-    OR n.labelling IS NOT DISTINCT FROM b.labelling)
+  CASE
+    WHEN NOT n.none_empty THEN false
+    WHEN n.labelling IS NOT DISTINCT FROM b.labelling THEN true
+    WHEN n.movement <= greatest(o.tol, 1e-13) * spread
+      THEN NOT list_bool_or(list_transform(n.centroids, lambda own, j: n.moves[j] > 0 AND 1 < len(list_filter(
+      n.centroids,
+      lambda other: 10 * greatest(o.tol, 1e-13) * list_distance(own, other) < n.moves[j]))))
+    ELSE false
+  END
 FROM __km_current AS b, __km_options AS o, __km_spread, (
   SELECT
     list(placed ORDER BY j ASC) FILTER (placed IS NOT NULL) AS centroids,
     greatest(fsum(cost), 0) AS cost,
+    list(list_distance(center, placed) ORDER BY j ASC) AS moves,
     max(list_distance(center, placed)) AS movement,
     sum(marks) AS labelling,
     max(vacancy) = 0 AS none_empty
@@ -2504,6 +2511,28 @@ FROM (
             ':= ''standard'', or lower their weight in feature_weights') END
       END AS unscaled_warning
     ) FROM (
+    -- The clusters of a few rows whose centres are far from all others.
+    WITH __km_wild AS MATERIALIZED (
+      SELECT CASE WHEN count(*) > 0
+        THEN concat(count(*), ' ', CASE WHEN count(*) = 1 THEN 'cluster holds' ELSE 'clusters hold' END, ' only ',
+        sum(n), ' ', CASE WHEN sum(n) = 1 THEN 'row' ELSE 'rows' END,
+        ', far from all others: filter such rows out, or pass trim := 0.01 (hosted)') END AS wild_warning
+      FROM (
+        SELECT j, any_value(n) AS n
+        FROM (
+          SELECT j, n, reach, cfg_divergence, center, unnest(others) AS other
+          FROM (
+            SELECT j, r.sizes[j] AS n, r.centers[j] AS center, r.centers[:j - 1] || r.centers[j + 1:] AS others,
+              50 * r.cost / list_sum(r.weights) AS reach, cfg_divergence
+            FROM (SELECT r, generate_subscripts(r.sizes, 1) AS j FROM __km_best), __km_config
+            WHERE r.cost > 0 AND r.sizes[j] BETWEEN 1 AND 5
+              AND r.sizes[j] <= 0.1e0 * list_avg(r.sizes) AND r.weights[j] <= 0.1e0 * list_avg(r.weights)
+          )
+        )
+        GROUP BY j
+        HAVING bool_and(__km_direct(center, other, cfg_divergence) > reach)
+      )
+    ) FROM (
     SELECT
       CAST(coalesce(o.name, "source"::VARCHAR) AS VARCHAR) AS name,
       CAST(len(r.centers) AS INTEGER) AS k,
@@ -2530,6 +2559,7 @@ FROM (
             [feature])))[list_position(variances, list_max(variances))], '" holds ',
               round(100 * list_max(variances) / nullif(list_sum(variances), 0))::INTEGER,
               '% of the variance: consider scale := ''standard''') END,
+        wild_warning,
         unscaled_warning,
         CASE WHEN len(cfg_convertibles) > 0
           THEN concat('booleans and intervals are left out: "', array_to_string(cfg_convertibles, '", "'),
@@ -2588,8 +2618,8 @@ FROM (
       CAST(CASE WHEN cfg_logged IS NOT NULL OR cfg_divergence = 'squared_chord' THEN 2
         ELSE 1 END AS INTEGER) AS format_version
     FROM __km_best, __km_options AS o, __km_config, __km_start, __km_plan, __km_counts, __km_spread,
-      __km_baseline, __km_numeric_text, __km_row_numbers, __km_unscaled
-    ))))))))))))))))))))))))))))))))
+      __km_baseline, __km_numeric_text, __km_row_numbers, __km_unscaled, __km_wild
+    )))))))))))))))))))))))))))))))))
   )
   ORDER BY cost
   LIMIT 1
@@ -4582,5 +4612,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script b52cff19c2b6e2c0';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 53af1277f0e9ceb7';
 {% endraw %}{% endmacro %}

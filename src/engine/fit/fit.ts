@@ -62,7 +62,9 @@ export async function fitModel(
   const prepared = { ...(await prepareFit(raw, request)), observer };
   const { rows, given } = prepared;
   const { logged: _, ...transform } = prepared.steps;
-  const ordering = options.order_by ? orderedBy(options.order_by, prepared) : undefined;
+  const ordering = options.order_by
+    ? orderedBy(options.order_by, prepared, request.allCategories)
+    : undefined;
   const chosen = options.k === 'auto' ? await chooseK(prepared) : undefined;
   const k = chosen?.k ?? given?.length ?? (options.k as number);
   const rule = ruleFor({ options, k, rows: rows.rows, divergence: prepared.divergence.name });

@@ -35,15 +35,20 @@ export interface Layout {
   readonly divergence: Divergence;
 }
 
-export function orderedBy(ordering: string, { features, steps, divergence }: Layout): Numbering {
-  const names = dimensionNames(features, steps);
+/** A category that only `others` has is 0 in every centre, so the clusters stay in their order. */
+export function orderedBy(
+  ordering: string,
+  { features, steps, divergence }: Layout,
+  others: readonly string[] = [],
+): Numbering {
+  const names = [...new Set([...dimensionNames(features, steps), ...others])];
   const parsed = new RegExp(patterns.ordering, 'is').exec(ordering) as RegExpExecArray;
   const [, quoted, plain, direction = ''] =
     positionOf(ordering, names) >= 0 ? ['', ordering] : parsed;
   const at = featureAt('order_by', quoted ?? plain, names);
   const sign = direction.toLowerCase() === 'desc' ? -1 : 1;
   return (centers) => {
-    const values = centers.map((center) => toSourceUnits(center, steps, divergence)[at]);
+    const values = centers.map((center) => toSourceUnits(center, steps, divergence)[at] ?? 0);
     return indices(centers.length).sort((a, b) => sign * (values[a] - values[b]));
   };
 }

@@ -19,6 +19,8 @@ export interface FitRequest {
   readonly start?: Model;
   /** The model that `number_like` names, or its row for this group. */
   readonly like?: Model;
+  /** For one group of a source: a name for each category that any group has, such as `plan=pro`. */
+  readonly allCategories?: readonly string[];
   readonly strategy: 'broadcast' | 'spark';
 }
 

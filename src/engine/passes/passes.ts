@@ -1,3 +1,4 @@
+import { COINCIDENT } from '../../model/convergence.js';
 import type { Transform } from '../../model/model.js';
 import type { Run } from './visitor.js';
 
@@ -126,7 +127,7 @@ export interface RawRows {
 
 /** Whether two points differ by no more than the rounding of a mean. */
 export function coincide(a: Float64Array, b: Float64Array): boolean {
-  return a.every((value, i) => Math.abs(value - b[i]) <= 8 * Number.EPSILON * Math.abs(value));
+  return a.every((value, i) => Math.abs(value - b[i]) <= COINCIDENT * Math.abs(value));
 }
 
 export function lexicographic(a: Float64Array, b: Float64Array): number {

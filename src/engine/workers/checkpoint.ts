@@ -6,6 +6,8 @@ import type { FitRequest } from '../fit/prepare-fit.js';
 
 /** A fit that is younger than this has nothing worth saving. */
 const MIN_AGE_MS = 200;
+/** Raised when `FitState` changes shape, so that a fit starts afresh from an older file. */
+const STATE_LAYOUT = 2;
 
 interface Saved {
   readonly key: string;
@@ -37,7 +39,7 @@ export function fileJournal(
 
   async function currentKey(): Promise<string> {
     key ??= createHash('sha256')
-      .update(serialize([options, request.start, await fingerprint()]))
+      .update(serialize([STATE_LAYOUT, options, request.start, await fingerprint()]))
       .digest('hex');
     return key;
   }

@@ -1,6 +1,7 @@
 // Fits one group after another, each by just the code that would fit its rows alone, on one thread.
 import { addDivergence } from '../../divergences/registry.js';
 import { KMeansError, messageOf } from '../../model/errors.js';
+import { dimensionNames } from '../../model/features.js';
 import { describeGroup, GROUP_KEY } from '../../model/groups.js';
 import { optionText } from '../../model/option-text.js';
 import { fitModel } from '../fit/fit.js';
@@ -15,7 +16,13 @@ const NEW_GROUP = "number_like's model has no such group, so its clusters are nu
 async function fitGroup(shared: SharedGroups, g: number): Promise<GroupOutcome> {
   const { task, width, values, weights, lengths, scanned } = shared;
   const { group, start, rows } = shared.groups[g];
-  const request = { ...task.request, like: shared.likes[g] };
+  const categories = scanned.categories.slice(0, task.categoricals);
+  const categoricals = task.features.slice(task.features.length - task.categoricals);
+  const allCategories = dimensionNames(categoricals, {
+    lengths: categories.map(() => null),
+    categories,
+  });
+  const request = { ...task.request, like: shared.likes[g], allCategories };
   const aboutGroup = (text: string) =>
     `where ${describeGroup(request.options.group_by ?? [], group)}: ${text}`;
   const batch = {
@@ -26,7 +33,7 @@ async function fitGroup(shared: SharedGroups, g: number): Promise<GroupOutcome> 
   };
   const receiver = new ScanReceiver({ ...task, threads: 1, budget: Infinity }, async (take) => {
     await take(batch, lengths);
-    return { ...scanned, rows, categories: scanned.categories.slice(0, task.categoricals) };
+    return { ...scanned, rows, categories };
   });
   try {
     const model = await fitModel(await readRows(receiver), request);

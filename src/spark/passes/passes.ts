@@ -1,5 +1,6 @@
 import type { BuiltInDivergence } from '../../divergences/divergence.js';
 import { lexicographic, type Passes, type Points } from '../../engine/passes/passes.js';
+import { COINCIDENT } from '../../model/convergence.js';
 import type { Session } from '../connect/client.js';
 import { double, doubles, matrix, withColumn } from './expressions.js';
 import { type Layout, withNearest } from './layout.js';
@@ -65,7 +66,7 @@ export function sparkPasses(
     },
 
     async farthest(centers, count) {
-      const rounding = `${double(8 * Number.EPSILON)} * abs(v)`;
+      const rounding = `${double(COINCIDENT)} * abs(v)`;
       const isOff = `abs(v - ${matrix(centers)}[cluster][i]) > ${rounding}`;
       const rows = await session.query<{ point: number[] }>(`
         SELECT ${layout.point} AS point, distance

@@ -20,6 +20,7 @@ import { runSteps } from './fit/runs.js';
 import { sampleSteps } from './fit/sample.js';
 import { planSteps, startStep, transformTexts } from './fit/start.js';
 import { unscaledStep } from './fit/unscaled-features.js';
+import { wildRowsStep } from './fit/wild-rows.js';
 
 const caller = 'kmeans_fit';
 
@@ -113,6 +114,7 @@ const warningList = sql`
     CASE WHEN cfg_scale IS NULL AND cfg_components IS NULL AND NOT ${isOfPlaces()}
       AND len(variances) >= 3 AND ${share} > 0.9
       THEN ${message(warnings.dominantFeature, widest, sql`round(100 * ${share})::INTEGER`)} END,
+    wild_warning,
     unscaled_warning,
     CASE WHEN len(cfg_convertibles) > 0
       THEN ${message(warnings.convertibles, sql`array_to_string(cfg_convertibles, '", "')`)} END
@@ -133,6 +135,7 @@ export function fitQuery(args: FitArguments, rows = args.source): Sql {
     ...baselineSteps,
     ...featureWarningSteps,
     unscaledStep,
+    wildRowsStep,
   ];
   const row = modelRow({
     name: sql`coalesce(o.name, ${args.source}::VARCHAR)`,
@@ -161,7 +164,7 @@ export function fitQuery(args: FitArguments, rows = args.source): Sql {
       SELECT
         ${row}
       FROM __km_best, __km_options AS o, __km_config, __km_start, __km_plan, __km_counts, __km_spread,
-        __km_baseline, __km_numeric_text, __km_row_numbers, __km_unscaled`,
+        __km_baseline, __km_numeric_text, __km_row_numbers, __km_unscaled, __km_wild`,
   );
 }
 

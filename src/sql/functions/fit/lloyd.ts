@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
+import { COINCIDENT, MAX_SPREAD_IN_GAPS, MIN_TOL } from '../../../model/convergence.js';
 import { cte, loop, view, withSteps } from '../../builder/query.js';
-import type { Sql } from '../../builder/text.js';
+import { literal, type Sql } from '../../builder/text.js';
 import { assigned, centersIn } from '../../steps/assign.js';
 import { centerOf, norm, term } from '../../steps/divergence.js';
 
@@ -65,7 +66,7 @@ const vacancies = cte(
 /** Whether a point is its centre, rounding aside. The engine's `coincide` is the same test. */
 const coincides = sql`
   list_bool_and(list_transform(list_zip(x, center), lambda pair:
-    abs(pair[1] - pair[2]) <= 2 ** -49 * abs(pair[1])))`;
+    abs(pair[1] - pair[2]) <= ${literal(COINCIDENT)} * abs(pair[1])))`;
 
 const spares = cte(
   '__km_spares',
@@ -79,6 +80,14 @@ const spares = cte(
       WHERE w > 0
     )`,
 );
+
+const tol = sql`greatest(o.tol, ${literal(MIN_TOL)})`;
+
+/** Whether a centre has moved far for the distance to another. */
+const isCrowded = sql`
+  list_bool_or(list_transform(n.centroids, lambda own, j: n.moves[j] > 0 AND 1 < len(list_filter(
+    n.centroids,
+    lambda other: ${literal(MAX_SPREAD_IN_GAPS)} * ${tol} * list_distance(own, other) < n.moves[j]))))`;
 
 /** Lloyd, "Least squares quantization in PCM", 1982. */
 export const lloydStep: Sql = loop('__km_lloyd', {
@@ -97,13 +106,17 @@ export const lloydStep: Sql = loop('__km_lloyd', {
       [current(previous), values, sums, means, vacancies, spares],
       sql`
       SELECT b.iteration + 1, n.centroids, n.cost, n.movement, n.labelling,
-        n.none_empty AND (
-          n.movement <= greatest(o.tol, 1e-13) * spread
-          OR n.labelling IS NOT DISTINCT FROM b.labelling)
+        CASE
+          WHEN NOT n.none_empty THEN false
+          WHEN n.labelling IS NOT DISTINCT FROM b.labelling THEN true
+          WHEN n.movement <= ${tol} * spread THEN NOT ${isCrowded}
+          ELSE false
+        END
       FROM __km_current AS b, __km_options AS o, __km_spread, (
         SELECT
           list(placed ORDER BY j ASC) FILTER (placed IS NOT NULL) AS centroids,
           greatest(fsum(cost), 0) AS cost,
+          list(list_distance(center, placed) ORDER BY j ASC) AS moves,
           max(list_distance(center, placed)) AS movement,
           sum(marks) AS labelling,
           max(vacancy) = 0 AS none_empty
