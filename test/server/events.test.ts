@@ -65,7 +65,7 @@ describe('an event', () => {
     expect(await stored('?channel=beta')).toEqual([[eventId, 'beta']]);
   });
 
-  test('is stored once when it is sent and deleted by many at a time', { retry: 1 }, async () => {
+  test('is stored once when it is sent and deleted by many at a time', async () => {
     const { events } = await start();
     const send = () => events.post('/events.json', { ...view, eventId: 'e' });
     const answers = await Promise.all(

@@ -37,15 +37,21 @@ function storeFailure(cause: unknown): never {
   throw new Error(messageOf(cause), { cause });
 }
 
-/** Of the events with the ids in $1, deletes all but the last to arrive in each channel. */
+/**
+ * Of the events with the ids in $1, deletes all but the last to arrive in each channel. It must not
+ * join on `rowid`: DuckDB 2.0 can then write hashes of row ids over other memory.
+ */
 const DELETE_REPLACED = `
-  DELETE FROM kmeans_events
-  WHERE rowid IN (
-    SELECT rowid
+  DELETE FROM kmeans_events AS stored
+  USING (
+    SELECT channel, event_id, max(arrival) AS arrival
     FROM kmeans_events
     WHERE event_id IN (SELECT unnest($1))
-    QUALIFY arrival < max(arrival) OVER (PARTITION BY channel, event_id)
-  )`;
+    GROUP BY channel, event_id
+  ) AS newest
+  WHERE stored.event_id = newest.event_id
+    AND stored.channel IS NOT DISTINCT FROM newest.channel
+    AND stored.arrival < newest.arrival`;
 
 export async function openEventStore(db: KMeansDatabase): Promise<EventStore> {
   const connection = await db.connect();
