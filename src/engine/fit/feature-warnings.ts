@@ -8,7 +8,7 @@ import {
 import { format, warnings } from '../../model/messages.js';
 import { isOfPlaces } from '../../model/places.js';
 import { sum } from '../math/vectors.js';
-import type { RawRows } from '../passes/passes.js';
+import type { RawRows } from '../transform/raw-rows.js';
 import type { PreparedFit } from './prepare-fit.js';
 
 const DOMINANT_SHARE = 0.9;

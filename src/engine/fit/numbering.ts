@@ -10,8 +10,9 @@ import type { Model } from '../../model/model.js';
 import { isOfPlaces } from '../../model/places.js';
 import { transport } from '../math/transport/transport.js';
 import { indices, normalize } from '../math/vectors.js';
-import type { Points, Steps } from '../passes/passes.js';
+import type { Points } from '../passes/passes.js';
 import { createPreparer } from '../transform/preparer.js';
+import type { Steps } from '../transform/raw-rows.js';
 import { toSourceUnits } from '../transform/source-units.js';
 import { stepsOf } from '../transform/steps.js';
 

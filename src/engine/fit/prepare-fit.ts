@@ -6,9 +6,10 @@ import type { Model } from '../../model/model.js';
 import { divergenceFor } from '../../model/option-rules.js';
 import type { FitOptions } from '../../model/options.js';
 import type { Search } from '../clustering/search-request.js';
-import type { Points, PreparedRows, RawRows, Steps } from '../passes/passes.js';
+import type { Points, PreparedRows } from '../passes/passes.js';
 import { fitTransform } from '../transform/fit-transform.js';
 import { createPreparer } from '../transform/preparer.js';
+import type { RawRows, Steps } from '../transform/raw-rows.js';
 import { stepsOf } from '../transform/steps.js';
 
 export interface FitRequest {

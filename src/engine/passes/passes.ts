@@ -1,5 +1,4 @@
 import { COINCIDENT } from '../../model/convergence.js';
-import type { Transform } from '../../model/model.js';
 import type { Run } from './visitor.js';
 
 /** Points or centres, one to an entry. */
@@ -82,47 +81,6 @@ export interface PreparedRows extends Passes {
   readonly variances: Float64Array;
   /** Where the rows are in this process, a way to show them to any visitor. Rules and sweeps need it. */
   readonly run?: Run;
-}
-
-/**
- * The unweighted statistics of each value of a row laid end to end, after any logarithm. They
- * cover the usable rows of positive weight, and leave missing values out.
- */
-export interface ColumnStatistics {
-  readonly rows: number;
-  readonly counts: Float64Array;
-  readonly means: Float64Array;
-  readonly min: Float64Array;
-  readonly max: Float64Array;
-}
-
-/** The values of a row laid end to end whose logarithms are taken, each with its feature. */
-export type Logged = readonly { readonly at: number; readonly feature: string }[];
-
-/** All the steps from a row to a point: a model's transform, and what its options add to it. */
-export interface Steps extends Transform {
-  readonly logged: Logged;
-}
-
-/** A source's rows as they were read, already checked for infinities and negative weights. */
-export interface RawRows {
-  readonly features: readonly string[];
-  readonly layout: Pick<Transform, 'lengths' | 'categories'>;
-  /** The columns of text that would be default features if their numbers were numbers. */
-  readonly numericTexts?: readonly string[];
-  /** The columns of booleans and intervals that the default features leave out. */
-  readonly convertibles?: readonly string[];
-  /** The default features that only number the rows. */
-  readonly rowNumbers?: readonly string[];
-  statistics(logged: Logged): Promise<ColumnStatistics>;
-  /** For each value, Σ (x − mean)² over the rows of `statistics`. */
-  squaredDeviations(means: Float64Array, logged: Logged): Promise<Float64Array>;
-  /** The lower quartile of each value over the same rows, then the medians, then the upper quartiles. */
-  quartiles(statistics: ColumnStatistics, logged: Logged): Promise<Points>;
-  /** Σ x xᵀ over the same rows, where x is a row after steps 1 to 3 of the transform, less `means`. */
-  scatter(steps: Steps, means: Float64Array): Promise<Points>;
-  /** Transforms the rows, and checks them against the divergence's domain. Called once, last. */
-  prepare(steps: Steps): Promise<PreparedRows>;
 }
 
 /** Whether two points differ by no more than the rounding of a mean. */

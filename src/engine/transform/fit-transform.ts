@@ -7,9 +7,9 @@ import {
 } from '../../model/features.js';
 import { errors, format } from '../../model/messages.js';
 import type { FitOptions } from '../../model/options.js';
-import type { ColumnStatistics, Logged, RawRows, Steps } from '../passes/passes.js';
 import { principalComponents } from './pca.js';
 import { createScaler } from './preparer.js';
+import type { ColumnStatistics, Logged, RawRows, Steps } from './raw-rows.js';
 import { loggedValues, undoLogarithms } from './steps.js';
 import { NoUsableRows } from './usable-rows.js';
 

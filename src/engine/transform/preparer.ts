@@ -5,7 +5,7 @@ import { errors, format } from '../../model/messages.js';
 import type { Transform } from '../../model/model.js';
 import { isOfPlaces, MAX_DEGREES, toSphere } from '../../model/places.js';
 import { normalize } from '../math/vectors.js';
-import type { Steps } from '../passes/passes.js';
+import type { Steps } from './raw-rows.js';
 import { takeLogarithms } from './steps.js';
 
 /** Takes a row laid end to end. The result is valid until the next call. */

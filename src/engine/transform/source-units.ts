@@ -1,6 +1,6 @@
 import type { Divergence } from '../../divergences/divergence.js';
 import { fromSphere, isOfPlaces } from '../../model/places.js';
-import type { Steps } from '../passes/passes.js';
+import type { Steps } from './raw-rows.js';
 import { undoLogarithms } from './steps.js';
 
 /** A centre as `kmeans_centers` gives it: with every step undone but the divergence's. */

@@ -3,7 +3,7 @@ import { dimensionOwners, featureAt, ROUNDED_ZERO } from '../../model/features.j
 import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import { parseNames } from '../../model/option-text.js';
-import type { Logged, RawRows, Steps } from '../passes/passes.js';
+import type { Logged, RawRows, Steps } from './raw-rows.js';
 
 /** The values of a row laid end to end that `log_features` names. */
 export function loggedValues(

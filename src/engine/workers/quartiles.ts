@@ -1,6 +1,7 @@
 // Each column's quartiles, as DuckDB's quantile_cont gives them, in a few passes over the rows.
 import { type Bins, binAt, isExact, mergeBins, type Range } from '../math/bins.js';
-import type { ColumnStatistics, Points } from '../passes/passes.js';
+import type { Points } from '../passes/passes.js';
+import type { ColumnStatistics } from '../transform/raw-rows.js';
 
 const SHARES = [0.25, 0.5, 0.75];
 const MOST_BINS = 1024;

@@ -4,9 +4,10 @@ import type { Block } from '../kernel/block.js';
 import { Kernel } from '../kernel/kernel.js';
 import { addToBins, type Bins, createBins } from '../math/bins.js';
 import { addTo, createSums, mergeSums, type Sums, sumAt, sumsLength } from '../math/sums.js';
-import type { ColumnStatistics, Logged, Points, Steps } from '../passes/passes.js';
+import type { Points } from '../passes/passes.js';
 import type { Visitor } from '../passes/visitor.js';
 import { createScaler, type RowFunction } from '../transform/preparer.js';
+import type { ColumnStatistics, Logged, Steps } from '../transform/raw-rows.js';
 import { takeLogarithms } from '../transform/steps.js';
 import type { ColumnRange } from './quartiles.js';
 

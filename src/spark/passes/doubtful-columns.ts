@@ -1,4 +1,4 @@
-import type { RawRows } from '../../engine/passes/passes.js';
+import type { RawRows } from '../../engine/transform/raw-rows.js';
 import { isNamedAsLabel } from '../../model/column-names.js';
 import {
   isVector,

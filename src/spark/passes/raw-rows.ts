@@ -1,5 +1,6 @@
 import type { BuiltInDivergence } from '../../divergences/divergence.js';
-import type { ColumnStatistics, Points, RawRows } from '../../engine/passes/passes.js';
+import type { Points } from '../../engine/passes/passes.js';
+import type { ColumnStatistics, RawRows } from '../../engine/transform/raw-rows.js';
 import { KMeansError } from '../../model/errors.js';
 import { dimensionOwners, type Selection } from '../../model/features.js';
 import { errors, format } from '../../model/messages.js';
