@@ -1,5 +1,4 @@
-import type { CenterRow } from '../api/option-types.js';
-import type { KMeansDatabase, Model } from '../index.js';
+import type { CenterRow, KMeansDatabase, Model } from '../index.js';
 import { dimensionNames } from '../model/features.js';
 import { describeGroup, groupColumns, groupOf, isGrouped } from '../model/groups.js';
 import { type ModelValue, rowsOf } from '../model/model.js';

@@ -2,8 +2,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { parse } from 'csv-parse/sync';
 import { knownDivergences } from '../divergences/registry.js';
+import type { FitOptions } from '../index.js';
 import type { OptionSpec } from '../model/option-kinds.js';
-import { type FitOptions, fitOptionSpecs, parseFitOptions } from '../model/options.js';
+import { fitOptionSpecs, parseFitOptions } from '../model/options.js';
 import { flagOf } from './flag-wording.js';
 
 /** Text that is not a number is passed on, for the options' schema to accept ('auto') or refuse. */

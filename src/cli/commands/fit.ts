@@ -1,11 +1,10 @@
 import { existsSync } from 'node:fs';
 import { Command } from 'commander';
 import { formatByName, outputFormat } from '../../files/format.js';
-import type { FileOptions, KMeansDatabase, WriteReportOptions } from '../../index.js';
+import type { FileOptions, FitOptions, KMeansDatabase, WriteReportOptions } from '../../index.js';
 import { OptionError } from '../../model/errors.js';
 import { warningsToShow } from '../../model/groups.js';
 import { rowsOf } from '../../model/model.js';
-import type { FitOptions } from '../../model/options.js';
 import { addFitFlags, fitOptions } from '../fit-flags.js';
 import {
   addDatabaseFlags,
