@@ -5,7 +5,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseFitOptions } from '../src/model/options.js';
+import { parseFitOptions } from '../src/model/parse-options.js';
 import { withSession } from '../src/spark/connect/session.js';
 import { fitOnSpark } from '../src/spark/fit.js';
 

@@ -4,7 +4,8 @@ import { z } from 'zod';
 import { OptionError } from '../model/errors.js';
 import * as declared from '../model/function-options.js';
 import { optional, parseOptions } from '../model/option-kinds.js';
-import { type FitOptions, fitOptionsSchema, parseFitOptions } from '../model/options.js';
+import { type FitOptions, fitOptionsSchema } from '../model/options.js';
+import { parseFitOptions } from '../model/parse-options.js';
 import { parseSweepOptions, sweepOptionsSchema } from '../model/sweep.js';
 
 const modelOrName = z.union([z.string().min(1), z.object(), z.array(z.object()).min(1)]);

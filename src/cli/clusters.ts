@@ -1,6 +1,6 @@
 import type { CenterRow, KMeansDatabase, Model } from '../index.js';
-import { dimensionNames } from '../model/features.js';
 import { describeGroup, groupColumns, groupOf, isGrouped } from '../model/groups.js';
+import { dimensionNames } from '../model/layout.js';
 import { type ModelValue, rowsOf } from '../model/model.js';
 import { outputLimits, print, printable } from './output.js';
 import { type Column, counted, formatTable } from './table.js';
@@ -52,7 +52,7 @@ export function formatClusters(
   limits: Limits,
 ): string {
   const rows = centers.slice(0, limits.rows);
-  const names = dimensionNames(model.features, model.transform);
+  const names = dimensionNames({ ...model, ...model.transform });
   const dimensions = shownDimensions(model, centers);
   const column = (name: string, cells: string[]): Column => ({ name, cells, align: 'right' });
   const count = (name: 'cluster' | 'size') => rows.map((row) => String(row[name]));

@@ -4,7 +4,8 @@ import { parse } from 'csv-parse/sync';
 import { knownDivergences } from '../divergences/registry.js';
 import type { FitOptions } from '../index.js';
 import type { OptionSpec } from '../model/option-kinds.js';
-import { fitOptionSpecs, parseFitOptions } from '../model/options.js';
+import { fitOptionSpecs } from '../model/options.js';
+import { parseFitOptions } from '../model/parse-options.js';
 import { flagOf } from './flag-wording.js';
 
 /** Text that is not a number is passed on, for the options' schema to accept ('auto') or refuse. */

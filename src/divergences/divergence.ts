@@ -16,6 +16,10 @@ export interface Divergence {
   readonly normalize?: 'sum' | 'length';
   /** Where the distance is this multiple of ‖x − c‖², which allows the kernel tighter bounds. */
   readonly quadratic?: number;
+  /** What turns a squared Euclidean distance between points into the units of the cost. */
+  readonly squaredUnit?: number;
+  /** The distance that a user is shown, where that is not D itself. */
+  reported?(distance: number): number;
   phi(x: Float64Array): number;
   gradient(c: Float64Array): Float64Array;
   /** D(x, c) by its direct formula, which keeps digits that the form above cancels. */
@@ -28,6 +32,9 @@ export interface DivergenceSql {
   readonly gradient: (c: string) => string;
   /** One feature's share of the distance. */
   readonly term: (x: string, c: string) => string;
+  readonly reported?: (distance: string) => string;
+  /** The inverse of `reported`. */
+  readonly unreported?: (reported: string) => string;
 }
 
 export interface BuiltInDivergence extends Divergence {

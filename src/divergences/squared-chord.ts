@@ -5,6 +5,7 @@ import { squaredEuclidean } from './squared-euclidean.js';
 export const EARTH_RADIUS = 6371.0088;
 
 const SQUARED_RADIUS = EARTH_RADIUS ** 2;
+const DIAMETER = 2 * EARTH_RADIUS;
 
 /**
  * The divergence of places, which are points on the unit sphere: the squared length in km of the
@@ -15,11 +16,16 @@ export const squaredChord: BuiltInDivergence = {
   name: 'squared_chord',
   normalize: 'length',
   quadratic: SQUARED_RADIUS,
+  squaredUnit: SQUARED_RADIUS,
+  // Along a great circle.
+  reported: (distance) => DIAMETER * Math.asin(Math.min(1, Math.sqrt(distance) / DIAMETER)),
   phi: (x) => SQUARED_RADIUS * squaredEuclidean.phi(x),
   gradient: (c) => c.map((value) => 2 * SQUARED_RADIUS * value),
   distance: (x, c) => SQUARED_RADIUS * squaredEuclidean.distance(x, c),
   sql: {
     gradient: (c) => `${2 * SQUARED_RADIUS}e0 * ${c}`,
     term: (x, c) => `${squaredEuclidean.sql.term(x, c)} * ${SQUARED_RADIUS}e0`,
+    reported: (distance) => `${DIAMETER}e0 * asin(least(1, sqrt(${distance}) / ${DIAMETER}e0))`,
+    unreported: (km) => `(${DIAMETER}e0 * sin(${km} / ${DIAMETER}e0)) ** 2`,
   },
 };

@@ -4,7 +4,7 @@
 import { KMeansError } from './errors.js';
 import { errors, format } from './messages.js';
 import type { Model } from './model.js';
-import { reportedDistance } from './places.js';
+import { requireDivergence } from './option-rules.js';
 
 export const baseline = {
   /** Its key in `options`. */
@@ -34,8 +34,10 @@ export function summarize(rows: number, distanceAt: (rank: number) => number): s
 }
 
 /** The 1 − `contamination` quantile of the fitted rows' distances. */
-export const anomalyThreshold = (model: Model, contamination: number): number =>
-  reportedDistance(model.divergence, quantile(model, contamination));
+export function anomalyThreshold(model: Model, contamination: number): number {
+  const distance = quantile(model, contamination);
+  return requireDivergence(model.divergence).reported?.(distance) ?? distance;
+}
 
 function quantile({ name, options }: Model, contamination: number): number {
   const text = options[baseline.key];

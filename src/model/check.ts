@@ -1,15 +1,14 @@
 // A model that comes from outside is checked whole, so that nothing later has to doubt it.
 import { z } from 'zod';
 import { KMeansError } from './errors.js';
-import { dimensionNames } from './features.js';
 import { FORMAT_VERSION } from './format-version.js';
 import { groupColumns, groupOf, newestModel } from './groups.js';
 import { limits } from './limits.js';
 import { errors, format } from './messages.js';
 import { type Model, modelSchema } from './model.js';
-import { isOfPlaces } from './places.js';
 import { pricesOf } from './prices.js';
 import { fromMicroseconds, toMicroseconds } from './timestamp.js';
+import { pipelineOf, pointWidth, steps } from './transform/index.js';
 
 const versioned = z.object({ name: z.unknown().optional(), format_version: z.int() });
 
@@ -40,21 +39,19 @@ function wrongLength(model: Model): string | undefined {
   if (transform.lengths.some((length) => length !== null && length > limits.dimensions)) {
     return `transform.lengths passes the limit of ${limits.dimensions}`;
   }
-  const inputs = dimensionNames(features, transform).length;
-  const components = transform.components ?? [];
-  const outputs = isOfPlaces(model.divergence) ? 3 : (transform.components?.length ?? inputs);
+  const pipeline = pipelineOf(model);
+  const [inputs, outputs] = [pipeline.layout.owners.length, pointWidth(pipeline)];
   const prices = pricesOf(model);
   if (prices && !prices.every(Number.isFinite)) return 'a price is not a finite number';
   return mismatch([
     ...(['centers', 'sizes', 'weights', 'costs'] as const).map(
       (field): Lengths => [field, model[field], k],
     ),
-    ...(['fill', 'shift', 'scale', 'pca_mean'] as const).map(
-      (field): Lengths => [`transform.${field}`, transform[field], inputs],
-    ),
+    ...steps
+      .flatMap((step) => step.lists?.(transform) ?? [])
+      .map((list): Lengths => [...list, inputs]),
     ['the list of prices', prices, k],
     ['the group', groupOf(model), groupColumns(model).length],
-    ...components.map((component): Lengths => ['a component', component, inputs]),
     ...model.centers.map((center): Lengths => ['a centre', center, outputs]),
   ]);
 }

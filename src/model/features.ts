@@ -1,9 +1,9 @@
-import { isLeftOutByName, positionOf } from './column-names.js';
+import { isLeftOutByName } from './column-names.js';
 import { KMeansError } from './errors.js';
 import { groupColumns } from './groups.js';
+import { categoricalFeatures } from './layout.js';
 import { errors, format } from './messages.js';
 import type { Model } from './model.js';
-import { parseWeights } from './option-text.js';
 import type { FitOptions } from './options.js';
 
 /** A column of the source, with its type as DuckDB spells it. */
@@ -49,33 +49,14 @@ export const MIN_NUMBERED_ROWS = 10;
 /** A column's values are taken to be distinct if this many of its lowest are, which takes little memory. */
 export const COMPARED_LABELS = 1_000;
 
+/** An unscaled fit of at least so many `dimensions` warns if one holds over this `share` of the variance. */
+export const DOMINANT = { dimensions: 3, share: 0.9 } as const;
+
 /** A fit warns if the values that its scaling leaves as they are hold over this share of the variance. */
 export const UNSCALED_SHARE = 2 / 3;
 
 /** Under robust scaling, that is of values with more variance than this. A scaled bell curve has 0.55. */
 export const UNSCALED_VARIANCE = 4;
-
-/**
- * A feature's weight of 0 is taken as this. No distance feels it, and yet the centres keep that
- * feature's means.
- */
-export const LEAST_FEATURE_WEIGHT = 1e-240;
-
-/** The features of weight 0, by a fit's `feature_weights` or a model's. They may have missing values. */
-export function weightless(
-  features: readonly string[],
-  weights: string | Record<string, number> = {},
-): string[] {
-  return Object.entries(typeof weights === 'string' ? parseWeights(weights) : weights)
-    .filter(([, weight]) => weight === 0)
-    .flatMap(([name]) => features[positionOf(name, features)] ?? []);
-}
-
-/** `log_features` takes a value this little below 0 for a rounded 0. It is the precision of a FLOAT. */
-export const ROUNDED_ZERO = -(2 ** -23);
-
-/** A column whose values differ by no more than this share of their size is a constant, rounded. */
-export const ROUNDING = 2 ** -49;
 
 const matches = (pattern: string, text: string) => new RegExp(pattern).test(text);
 const listed = (columns: readonly SourceColumn[]) => columns.map(({ name }) => name).join(', ');
@@ -138,6 +119,18 @@ export function columnUseOf<Options extends object>(options: Options) {
   );
   return Object.fromEntries(entries) as Pick<Options, keyof Options & keyof ColumnOptions>;
 }
+
+/** The features that the options name, or none if they leave them to the default. */
+export const namedFeatures = ({ latitude, longitude, features }: ColumnOptions) =>
+  latitude && longitude ? [latitude, longitude] : features;
+
+/** The options that choose the columns which a model reads. */
+export const columnUseIn = ({ features, transform, options }: Model) => ({
+  features: features.filter((_, f) => !transform.categories[f]),
+  categorical: categoricalFeatures({ features, ...transform }),
+  weight: options.weight,
+  group_by: groupColumns({ options }),
+});
 
 /** The columns that the options ask for. With a model to start from, its features are read. */
 export function selectColumns(
@@ -213,33 +206,4 @@ export function selectModelColumns(columns: readonly SourceColumn[], model: Mode
     weight: model.options.weight === undefined ? undefined : find(model.options.weight),
     groups: needed(groupColumns(model), errors.missingGroup),
   };
-}
-
-type Layout = Pick<Model['transform'], 'lengths' | 'categories'>;
-
-/** A name for each value of a row laid end to end: `spend`, `embedding[3]`, `island=Dream`. */
-export function dimensionNames(
-  features: readonly string[],
-  { lengths, categories }: Layout,
-): string[] {
-  return features.flatMap((name, i) => {
-    const length = lengths[i];
-    if (length !== null) return Array.from({ length }, (_, at) => `${name}[${at + 1}]`);
-    return categories[i]?.map((category) => `${name}=${category}`) ?? [name];
-  });
-}
-
-/** The feature that each value of a row laid end to end comes from. */
-export function dimensionOwners(
-  features: readonly string[],
-  { lengths, categories }: Layout,
-): string[] {
-  return features.flatMap((name, i) => Array(lengths[i] ?? categories[i]?.length ?? 1).fill(name));
-}
-
-/** The position among `names` of the feature that an option names, exactly or else in another case. */
-export function featureAt(option: string, name: string, names: readonly string[]): number {
-  const at = positionOf(name, names);
-  if (at < 0) throw new KMeansError(format(errors.notAFeature, option, name, names.join(', ')));
-  return at;
 }

@@ -1,13 +1,16 @@
-import { PRICES_KEY, pricesOf } from './prices.js';
+import { isGrouped } from './groups.js';
+import { formatVersionOfPrices } from './prices.js';
+import { steps } from './transform/index.js';
 
 /** Raised when a model's row changes shape or meaning. Older rows stay readable. */
 export const FORMAT_VERSION = 3;
 
-/** The keys of `options` that version 2 added. A release that ignored one would give wrong answers. */
-const VERSION_2_KEYS = ['group_by', 'log_features', 'latitude', 'trim', PRICES_KEY];
-
-/** The oldest version that holds a model with these options, so that most releases can read it. */
+/** The oldest version that holds a model with these options. A release that ignored one would answer wrongly. */
 export function formatVersionFor(options: Readonly<Record<string, string>>): number {
-  if (pricesOf({ options })?.some((price) => price < 0)) return 3;
-  return VERSION_2_KEYS.some((key) => key in options) ? 2 : 1;
+  const used = steps.filter((step) => step.options.some((name) => name in options));
+  return Math.max(
+    isGrouped({ options }) || 'trim' in options ? 2 : 1,
+    formatVersionOfPrices({ options }),
+    ...used.map((step) => step.formatVersion),
+  );
 }

@@ -11,14 +11,10 @@ export const errors = {
   halfAPlace: 'latitude and longitude go together: give both',
   notAPlace:
     'latitude and longitude must name two columns of single numbers, and those are the only features',
-  badLatitude: 'column "{}" holds {}, but a latitude is within ±90: are the two columns swapped?',
-  badLongitude: 'column "{}" holds {}, but a longitude is within ±360: give it in degrees',
   notAFeature: '{} names "{}", which is not a feature. The features are: {}',
-  logOfCategory: 'log_features names "{}", which is categorical: leave it out',
-  negativeLog: 'column "{}" holds {}, but log_features needs values of 0 or more',
   noSquares: `feature_weights multiplies squared differences, which divergence '{}' does not sum: leave it out`,
-  noFeatureWeight: 'feature_weights gives every feature a weight of 0: raise one',
   otherTransform: 'start_from brings its own transform, which has another {}: leave that out',
+  otherDivergence: `start_from has divergence '{}', not '{}': leave divergence out`,
   groupedStart: `start_from names '{}', which has a model for each group of its group_by: name one without`,
   missingGroup:
     'the model is for each group of the column "{}", which is not in the source. Its columns are: {}',
@@ -75,11 +71,16 @@ export const warnings = {
 /** A value's place in a message, or the singular and the plural of a word. */
 export const PLACEHOLDER = /(\{\}|\{[a-z ]+\|[a-z ]+\})/g;
 
-export function format(template: string, ...values: (string | number)[]): string {
+/** A message as its pieces of text and its values, in order. */
+export function fillIn<Value>(template: string, values: readonly Value[]): (string | Value)[] {
   let next = 0;
-  return template.replace(PLACEHOLDER, (placeholder) => {
-    if (placeholder === '{}') return String(values[next++]);
-    const [singular, plural] = placeholder.slice(1, -1).split('|');
+  return template.split(PLACEHOLDER).map((piece, i) => {
+    if (i % 2 === 0) return piece;
+    if (piece === '{}') return values[next++];
+    const [singular, plural] = piece.slice(1, -1).split('|');
     return values[next - 1] === 1 ? singular : plural;
   });
 }
+
+export const format = (template: string, ...values: (string | number)[]): string =>
+  fillIn(template, values).map(String).join('');

@@ -4,15 +4,9 @@ const vector = z.array(z.number());
 const count = z.int().min(0);
 
 /**
- * How a source row becomes a point, in this order:
- *
- * 1. Its features are laid end to end: a number, a list's values, or a category's one-hot values.
- * 2. A missing value becomes `fill`. Without `fill`, the row is skipped, unless the feature has a
- *    weight of 0: then the value comes out of step 3 as 0.
- * 3. Each value of the option `log_features` becomes ln(1 + x). Then each value becomes
- *    (x − shift) / scale, or 0 where the scale is 0. The scale takes in `feature_weights`.
- * 4. With PCA, the point becomes components · (x − pca_mean). A place goes onto the unit sphere.
- * 5. The divergence prepares it, with `smoothing`.
+ * How a source row becomes a point. Its features are laid end to end: a number, a list's values, or
+ * a category's one-hot values. It then goes through the steps of transform/index.ts, which say what
+ * their fields mean. Last, the divergence prepares it, with `smoothing`.
  */
 export const transformSchema = z.object({
   /** For each feature: the length of its lists, or null for a number or a category. */

@@ -25,13 +25,5 @@ export const conflicts: readonly Conflict[] = [
   ['group_by', 'checkpoint_interval', 'a fit of groups keeps no checkpoints'],
 ];
 
-/** The options that a model's transform comes from, beside `scale`. `start_from` brings its own. */
-export const TRANSFORM_OPTIONS = [
-  'feature_weights',
-  'log_features',
-  'latitude',
-  'longitude',
-] as const;
-
 export const describeSetting = (setting: Setting): string =>
   typeof setting === 'string' ? setting : `${setting[0]} := '${setting[1]}'`;

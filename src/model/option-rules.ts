@@ -8,8 +8,9 @@ import { OptionError } from './errors.js';
 import { groupColumns, isGrouped } from './groups.js';
 import { errors, format } from './messages.js';
 import type { Model } from './model.js';
-import { TRANSFORM_OPTIONS } from './option-conflicts.js';
 import { optionText } from './option-text.js';
+import type { FitOptions } from './options.js';
+import { TRANSFORM_OPTIONS } from './transform/index.js';
 
 /** The divergence that an option names. */
 export function namedDivergence(name: string): Divergence {
@@ -33,12 +34,7 @@ export function divergenceFor(
     : requireDivergence(start?.divergence ?? options.divergence);
 }
 
-interface StartOptions extends Partial<Record<(typeof TRANSFORM_OPTIONS)[number], unknown>> {
-  readonly scale: string;
-  readonly k?: number | 'auto';
-  readonly centers?: readonly unknown[];
-  readonly divergence: string;
-}
+type StartOptions = Partial<FitOptions> & Pick<FitOptions, 'scale' | 'divergence'>;
 
 /** Refuses a transform that the model to start from would override. */
 function checkInherited(options: StartOptions, start: Model): void {
@@ -62,9 +58,7 @@ export function checkStart(options: StartOptions, start?: Model): void {
     throw new OptionError(format(errors.kDisagrees, k, given));
   }
   if (start && divergence !== start.divergence && divergence !== squaredEuclidean.name) {
-    throw new OptionError(
-      `start_from has divergence '${start.divergence}', not '${divergence}': leave divergence out`,
-    );
+    throw new OptionError(format(errors.otherDivergence, start.divergence, divergence));
   }
 }
 
@@ -92,3 +86,11 @@ const UNRECORDED: readonly string[] = [
 
 /** Whether a model's `options` keep this one: not if other columns show it, or it changes no result. */
 export const isRecorded = (name: string): boolean => !UNRECORDED.includes(name);
+
+/** Options as a model keeps them. */
+export function recordedTexts(options: object): Record<string, string> {
+  const kept = Object.entries(options).filter(
+    ([name, value]) => isRecorded(name) && value !== undefined,
+  );
+  return Object.fromEntries(kept.map(([name, value]) => [name, optionText(value)]));
+}

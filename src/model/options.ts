@@ -1,8 +1,5 @@
 import { z } from 'zod';
-import { OptionError } from './errors.js';
 import { limits } from './limits.js';
-import { errors, format } from './messages.js';
-import { conflicts, describeSetting, type Setting } from './option-conflicts.js';
 import {
   choice,
   flag,
@@ -11,16 +8,13 @@ import {
   integerRange,
   names,
   number,
-  type OptionSpec,
   option,
   optionalChoice,
-  parseOptions,
   search,
   size,
   specsOf,
   text,
 } from './option-kinds.js';
-import { isRecorded, namedDivergence } from './option-rules.js';
 
 /** 'auto' in any case, as SQL takes it. */
 export const auto = z.string().toLowerCase().pipe(z.literal('auto')) as z.ZodType<'auto', 'auto'>;
@@ -121,69 +115,3 @@ export type FitOptionName = keyof FitOptions;
 export const CENTERING_SCALES: readonly string[] = ['standard', 'robust'];
 
 export const fitOptionSpecs = specsOf(fitOptionsSchema.shape);
-
-function isSet(options: FitOptions, setting: Setting): boolean {
-  if (typeof setting !== 'string') return options[setting[0] as FitOptionName] === setting[1];
-  const { default: fallback } = fitOptionSpecs.find(({ name }) => name === setting) as OptionSpec;
-  const value = options[setting as FitOptionName];
-  return Boolean(value) && value !== fallback;
-}
-
-/** The first of these options that asks for anything. */
-export const firstSet = (options: FitOptions, names: readonly FitOptionName[]) =>
-  names.find((name) => isSet(options, name));
-
-function checkTogether(options: FitOptions): void {
-  const { min_size = 0, max_size = Infinity } = options;
-  if (options.centers && options.start_from) throw new OptionError(errors.twoStarts);
-  if (!options.latitude !== !options.longitude) throw new OptionError(errors.halfAPlace);
-  if (min_size > max_size) {
-    throw new OptionError(
-      `min_size is ${min_size}, above max_size, which is ${max_size}: swap them`,
-    );
-  }
-  if (options.balance === 'weight' && !options.weight) {
-    throw new OptionError("balance := 'weight' needs weights: name their column in weight");
-  }
-  for (const [first, second, reason] of conflicts) {
-    if (!isSet(options, first) || !isSet(options, second)) continue;
-    const names = [first, second].map(describeSetting);
-    throw new OptionError(format(errors.conflict, ...names, reason));
-  }
-}
-
-/** An empty list or map asks for nothing, and neither does a trim of 0. */
-function withoutEmpty(options: FitOptions): FitOptions {
-  const { group_by, log_features, feature_weights, trim } = options;
-  return {
-    ...options,
-    ...(group_by?.length === 0 && { group_by: undefined }),
-    ...(log_features?.length === 0 && { log_features: undefined }),
-    ...(feature_weights &&
-      Object.keys(feature_weights).length === 0 && { feature_weights: undefined }),
-    ...(trim === 0 && { trim: undefined }),
-  };
-}
-
-/** Checks options one by one and against each other. */
-export function parseFitOptions(input: object): FitOptions {
-  const given = withoutEmpty(parseOptions(fitOptionsSchema, input));
-  const divergence = namedDivergence(given.divergence);
-  const options = { ...given, divergence: divergence.name };
-  checkTogether(options);
-  const takesNegatives = (divergence.domain?.min ?? -Infinity) < 0;
-  if (CENTERING_SCALES.includes(options.scale) && !takesNegatives) {
-    throw new OptionError(format(errors.negativeScale, options.scale, divergence.name));
-  }
-  if (options.feature_weights && !divergence.quadratic) {
-    throw new OptionError(format(errors.noSquares, divergence.name));
-  }
-  if (options.pca && !takesNegatives) {
-    throw new OptionError(
-      `pca makes negative values, which divergence '${divergence.name}' cannot take: leave it out`,
-    );
-  }
-  return options;
-}
-
-export const recordedOptions = fitOptionSpecs.filter(({ name }) => isRecorded(name));

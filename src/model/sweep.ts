@@ -3,14 +3,8 @@ import { OptionError } from './errors.js';
 import { limits } from './limits.js';
 import { RULE_OPTIONS } from './option-conflicts.js';
 import { integerRange, option, parseOptions } from './option-kinds.js';
-import {
-  auto,
-  type FitOptionName,
-  type FitOptions,
-  firstSet,
-  fitOptionsSchema,
-  parseFitOptions,
-} from './options.js';
+import { auto, type FitOptionName, type FitOptions, fitOptionsSchema } from './options.js';
+import { firstSet, parseFitOptions } from './parse-options.js';
 
 /** The DuckDB type of each column of `kmeans_sweep`, in order. */
 export const sweepColumns = {

@@ -1,7 +1,8 @@
 import { builtInDivergences } from '../divergences/index.js';
 import { OptionError } from '../model/errors.js';
 import { errors, format } from '../model/messages.js';
-import { type FitOptions, recordedOptions } from '../model/options.js';
+import type { FitOptions } from '../model/options.js';
+import { recordedOptions } from '../model/parse-options.js';
 
 export type Strategy = 'crossjoin' | 'broadcast';
 

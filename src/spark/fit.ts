@@ -29,7 +29,8 @@ export async function fitOnSpark(
   checkStart(options, start);
   checkFitOnSpark(options, start);
   if (like) checkLike(like);
-  const divergence = divergenceOnSpark(start?.divergence ?? options.divergence);
+  // This refuses a divergence that has no SQL before any work.
+  divergenceOnSpark(start?.divergence ?? options.divergence);
 
   return withSession(url, observer.signal, async (session) => {
     observer.onProgress?.({ phase: 'reading', done: 0 });
@@ -45,7 +46,7 @@ export async function fitOnSpark(
     const categories =
       start?.transform.categories ?? (await findCategories(session, reading, selection));
     const raw = {
-      ...rawRows(session, reading, categories, divergence),
+      ...rawRows(session, reading, categories),
       ...(await findDoubtfulColumns(session, table, selection)),
     };
     return fitModel(raw, { source, options, start, like, strategy: 'spark' }, observer);

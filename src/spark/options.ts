@@ -2,10 +2,14 @@
 import { OptionError } from '../model/errors.js';
 import type { Model } from '../model/model.js';
 import { RULE_OPTIONS } from '../model/option-conflicts.js';
-import { type FitOptions, firstSet } from '../model/options.js';
+import type { FitOptions } from '../model/options.js';
+import { firstSet } from '../model/parse-options.js';
 import { PRICES_KEY } from '../model/prices.js';
+import { steps } from '../model/transform/index.js';
 
-const OF_ROWS = ['group_by', 'log_features', 'latitude'] as const;
+const unsupportedSteps = steps.filter((step) => step.apply && !step.spark);
+
+const OF_ROWS = ['group_by', ...unsupportedSteps.flatMap((step) => step.options)] as const;
 
 /** The option, if any, that makes a model label rows in a way that Spark cannot. */
 export function beyondSpark({ options }: Model): string | undefined {

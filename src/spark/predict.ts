@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { partsOf } from '../engine/predict/model-parts.js';
+import { partsOf } from '../engine/predict/labelling.js';
 import { OptionError } from '../model/errors.js';
 import { checkNamesFree, selectModelColumns } from '../model/features.js';
 import { parsePredictOptions } from '../model/function-options.js';
@@ -37,7 +37,7 @@ export async function predictOnSpark(
     );
   }
   const divergence = divergenceOnSpark(model.divergence);
-  const { centers, rules } = partsOf(model);
+  const { centers, rules, pipeline } = partsOf(model);
   const { transform } = model;
   if (asFolder(out).startsWith(asFolder(source))) {
     throw new OptionError(`out would change the source ${source}: name a path outside it`);
@@ -49,7 +49,7 @@ export async function predictOnSpark(
     const selection = selectModelColumns(table.columns, model);
     const { cells, skipped } = await readSource(session, table, selection, rules, transform);
     const raw = withRaw(cells, transform.categories);
-    await checkDomain(session, `SELECT * FROM (${raw}) WHERE usable`, model, divergence);
+    await checkDomain(session, `SELECT * FROM (${raw}) WHERE usable`, pipeline);
 
     const layout = arrayLayout(centers[0].length, divergence);
     const labelled = `
@@ -57,7 +57,7 @@ export async function predictOnSpark(
         original.*,
         if(usable, cluster, NULL) AS ${identifier(prediction_col)},
         if(usable, distance, NULL) AS ${identifier(distance_col)}
-      FROM (${withNearest(withPoint(raw, transform, divergence), layout, centers)})`;
+      FROM (${withNearest(withPoint(raw, pipeline), layout, centers)})`;
     await session.writeParquet(labelled, out);
 
     // Spark reads a path as a pattern.

@@ -3,7 +3,7 @@ import { createServer as createHttp2Server } from 'node:http2';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { addDivergence } from '../../src/divergences/registry.js';
-import { parseFitOptions } from '../../src/model/options.js';
+import { parseFitOptions } from '../../src/model/parse-options.js';
 import { parseAddress } from '../../src/spark/connect/address.js';
 import { fitOnSpark } from '../../src/spark/fit.js';
 import { duckdbType, relationOf } from '../../src/spark/passes/source.js';

@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 53af1277f0e9ceb7') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 30a7dd29a2b64906') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -612,74 +612,81 @@ WITH __km_with_raw AS NOT MATERIALIZED (
 ),
 __km_with_logged AS NOT MATERIALIZED (
   SELECT *,
-    CASE WHEN cfg_logged IS NULL THEN raw ELSE list_transform(raw, lambda v, i: CASE
-      WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
-      WHEN v < (-1.1920928955078125e-7)
-        THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
-        ', but log_features needs values of 0 or more'))
-      WHEN v < 0 THEN 0
-      ELSE ln(1 + v)
-    END) END AS logged
+    CASE
+      WHEN cfg_logged IS NOT NULL AND raw IS NOT NULL THEN list_transform(raw, lambda v, i: CASE
+        WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
+        WHEN v < -1.1920928955078125e-7
+          THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ',
+          regexp_replace(v::VARCHAR, '\.0$|(e-)0', '\1'), ', but log_features needs values of 0 or more'))
+        WHEN v < 0 THEN 0
+        ELSE ln(1 + v)
+      END)
+      ELSE raw
+    END AS logged
   FROM __km_with_raw
 ),
 __km_with_scaled AS NOT MATERIALIZED (
   SELECT *,
     CASE
-      WHEN cfg_scale IS NULL THEN logged
-      ELSE list_transform(logged, lambda v, i: CASE WHEN cfg_scale[i] = 0 OR v IS NULL THEN 0
+      WHEN cfg_scale IS NOT NULL AND logged IS NOT NULL
+        THEN list_transform(logged, lambda v, i: CASE WHEN cfg_scale[i] = 0 OR v IS NULL THEN 0
         ELSE (v - cfg_shift[i]) / cfg_scale[i] END)
+      ELSE logged
     END AS scaled
   FROM __km_with_logged
-),
-__km_with_centered AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN cfg_components IS NOT NULL
-      THEN list_transform(scaled, lambda v, i: v - coalesce(cfg_pca_mean[i], 0))
-    END AS centered
-  FROM __km_with_scaled
 ),
 __km_with_projected AS NOT MATERIALIZED (
   SELECT *,
     CASE
-      WHEN cfg_divergence = 'squared_chord' AND scaled IS NOT NULL THEN CASE
-        WHEN abs(scaled[1]) > 90
-          THEN error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ', __km_number_text(scaled[1]),
-          ', but a latitude is within ±90: are the two columns swapped?'))
-        WHEN abs(scaled[2]) > 360
-          THEN error(concat(cfg_caller, ': column "', cfg_features[2], '" holds ', __km_number_text(scaled[2]),
-          ', but a longitude is within ±360: give it in degrees'))
-        ELSE [sin(radians(90 - abs(scaled[1]))) * cos(radians((scaled[2] - 360 * ceil((scaled[2] - 180) / 360)))),
-          sin(radians(90 - abs(scaled[1]))) * sin(radians((scaled[2] - 360 * ceil((scaled[2] - 180) / 360)))),
-          sin(radians(scaled[1]))]
-      END
-      WHEN centered IS NULL THEN scaled
-      ELSE list_transform(cfg_components, lambda axis: list_inner_product(centered, axis))
+      WHEN cfg_components IS NOT NULL AND scaled IS NOT NULL THEN list_transform(
+        [list_transform(scaled, lambda v, i: v - coalesce(cfg_pca_mean[i], 0))],
+        lambda centered: list_transform(cfg_components, lambda axis: list_inner_product(centered, axis)))[1]
+      ELSE scaled
     END AS projected
-  FROM __km_with_centered
+  FROM __km_with_scaled
+),
+__km_with_placed AS NOT MATERIALIZED (
+  SELECT *,
+    CASE
+      WHEN cfg_divergence = 'squared_chord' AND projected IS NOT NULL THEN CASE
+        WHEN abs(projected[1]) > 90
+          THEN error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ',
+          regexp_replace(projected[1]::VARCHAR, '\.0$|(e-)0', '\1'),
+          ', but a latitude is within ±90: are the two columns swapped?'))
+        WHEN abs(projected[2]) > 360
+          THEN error(concat(cfg_caller, ': column "', cfg_features[2], '" holds ',
+          regexp_replace(projected[2]::VARCHAR, '\.0$|(e-)0', '\1'),
+          ', but a longitude is within ±360: give it in degrees'))
+        ELSE [sin(radians(90 - abs(projected[1]))) * cos(radians((projected[2] - 360 * ceil((projected[2] - 180) / 360)))),
+          sin(radians(90 - abs(projected[1]))) * sin(radians((projected[2] - 360 * ceil((projected[2] - 180) / 360)))),
+          sin(radians(projected[1]))]
+      END
+      ELSE projected
+    END AS placed
+  FROM __km_with_projected
 ),
 __km_with_smoothed AS NOT MATERIALIZED (
   SELECT *,
     CASE
-      WHEN cfg_bounds IS NOT NULL AND list_min(projected) < cfg_bounds.low
-        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(projected, list_min(projected))],
-        '" holds ', __km_number_text(raw[list_position(projected, list_min(projected))]), ', but divergence ''',
-        cfg_divergence, ''' needs ', cfg_bounds.wording))
-      WHEN cfg_bounds IS NOT NULL AND list_max(projected) > cfg_bounds.high
-        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(projected, list_max(projected))],
-        '" holds ', __km_number_text(raw[list_position(projected, list_max(projected))]), ', but divergence ''',
-        cfg_divergence, ''' needs ', cfg_bounds.wording))
-      WHEN cfg_normalize IS NOT NULL AND sqrt(list_inner_product(projected, projected)) = 0
+      WHEN cfg_bounds IS NOT NULL AND list_min(placed) < cfg_bounds.low
+        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(placed, list_min(placed))], '" holds ',
+        __km_number_text(raw[list_position(placed, list_min(placed))]), ', but divergence ''', cfg_divergence,
+        ''' needs ', cfg_bounds.wording))
+      WHEN cfg_bounds IS NOT NULL AND list_max(placed) > cfg_bounds.high
+        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(placed, list_max(placed))], '" holds ',
+        __km_number_text(raw[list_position(placed, list_max(placed))]), ', but divergence ''', cfg_divergence,
+        ''' needs ', cfg_bounds.wording))
+      WHEN cfg_normalize IS NOT NULL AND sqrt(list_inner_product(placed, placed)) = 0
         THEN error(concat(cfg_caller, ': a row holds 0 in all of ', array_to_string(cfg_features, ', '),
         ', but divergence ''', cfg_divergence, ''' needs a value that is not 0'))
-      WHEN cfg_divergence = 'kl' THEN list_transform(projected, lambda v: v + cfg_smoothing)
-      WHEN cfg_divergence = 'generalized_i' THEN list_transform(projected, lambda v: v + cfg_smoothing)
-      WHEN cfg_divergence = 'itakura_saito' THEN list_transform(projected, lambda v: v + cfg_smoothing)
+      WHEN cfg_divergence = 'kl' THEN list_transform(placed, lambda v: v + cfg_smoothing)
+      WHEN cfg_divergence = 'generalized_i' THEN list_transform(placed, lambda v: v + cfg_smoothing)
+      WHEN cfg_divergence = 'itakura_saito' THEN list_transform(placed, lambda v: v + cfg_smoothing)
       WHEN cfg_divergence = 'logistic'
-        THEN list_transform(projected, lambda v: least(greatest(v, cfg_smoothing), 1 - cfg_smoothing))
-      ELSE projected
+        THEN list_transform(placed, lambda v: least(greatest(v, cfg_smoothing), 1 - cfg_smoothing))
+      ELSE placed
     END AS smoothed
-  FROM __km_with_projected
+  FROM __km_with_placed
 ),
 __km_with_divisor AS NOT MATERIALIZED (
   SELECT *,
@@ -751,7 +758,7 @@ WITH __km_grouped AS NOT MATERIALIZED (
 WITH __km_each AS MATERIALIZED (
   WITH __km_with_known AS NOT MATERIALIZED (
     SELECT *,
-      CASE WHEN m.divergence = 'squared_chord' THEN m.divergence ELSE coalesce(
+      CASE WHEN m.divergence IN ('squared_chord') THEN m.divergence ELSE coalesce(
         ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
           list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
             translate(lower(m.divergence), '_-', ''))],
@@ -775,6 +782,9 @@ WITH __km_each AS MATERIALIZED (
       m.transform.pca_mean AS cfg_pca_mean,
       m.transform.components AS cfg_components,
       m.transform.smoothing AS cfg_smoothing,
+      nullif(list_filter(cfg_features, lambda feature:
+        list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
+          lower(feature))), []) AS cfg_logged,
       known AS cfg_divergence,
       CASE known
         WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
@@ -786,10 +796,7 @@ WITH __km_each AS MATERIALIZED (
         WHEN 'kl' THEN 'sum'
         WHEN 'cosine' THEN 'length'
         WHEN 'squared_chord' THEN 'length'
-      END AS cfg_normalize,
-      nullif(list_filter(cfg_features, lambda feature:
-        list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
-          lower(feature))), []) AS cfg_logged
+      END AS cfg_normalize
     FROM __km_with_known
   ),
   __km_with_anchor AS NOT MATERIALIZED (
@@ -830,7 +837,7 @@ WITH __km_config AS MATERIALIZED (
   SELECT COLUMNS('^cfg_'), centroids, prices, planes, anchor_norm, max_slope, max_height, each_group
   FROM (FROM __km_each WHERE m.group_no = 1 LIMIT 1), (
     SELECT list(struct_pack(cfg_categories, cfg_owners, cfg_fill, cfg_shift, cfg_scale, cfg_pca_mean, cfg_components,
-      centroids, prices, planes, anchor_norm, max_slope, max_height) ORDER BY m.group_no ASC) AS each_group
+      cfg_logged, centroids, prices, planes, anchor_norm, max_slope, max_height) ORDER BY m.group_no ASC) AS each_group
     FROM __km_each
     WHERE cfg_group_keys IS NOT NULL
   )
@@ -846,6 +853,7 @@ WITH __km_configured AS NOT MATERIALIZED (
     CASE WHEN each_group IS NULL THEN cfg_scale ELSE own.cfg_scale END AS cfg_scale,
     CASE WHEN each_group IS NULL THEN cfg_pca_mean ELSE own.cfg_pca_mean END AS cfg_pca_mean,
     CASE WHEN each_group IS NULL THEN cfg_components ELSE own.cfg_components END AS cfg_components,
+    CASE WHEN each_group IS NULL THEN cfg_logged ELSE own.cfg_logged END AS cfg_logged,
     CASE WHEN each_group IS NULL THEN centroids ELSE own.centroids END AS centroids,
     CASE WHEN each_group IS NULL THEN prices ELSE own.prices END AS prices,
     CASE WHEN each_group IS NULL THEN planes ELSE own.planes END AS planes,
@@ -1145,22 +1153,7 @@ CREATE OR REPLACE MACRO __km_shape_step(
 ) AS TABLE
 SELECT *
 FROM (
-  WITH __km_with_logged_at AS NOT MATERIALIZED (
-    SELECT *,
-      list_transform(o.log_features, lambda wanted: coalesce(
-        coalesce(list_position(cfg_features, wanted),
-          list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
-        error(concat(cfg_caller, ': ', 'log_features', ' names "', wanted,
-          '", which is not a feature. The features are: ', array_to_string(cfg_features, ', '))))) AS logged_at,
-      list_transform(map_keys(o.feature_weights), lambda wanted: coalesce(
-        coalesce(list_position(cfg_features, wanted),
-          list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
-        error(concat(cfg_caller, ': ', 'feature_weights', ' names "', wanted,
-          '", which is not a feature. The features are: ', array_to_string(cfg_features, ', '))))) AS weighted_at
-    FROM query_table(first_step) AS __km_layout, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start,
-      (SELECT o FROM __km_options AS o)
-  ),
-  __km_with_own_lengths AS NOT MATERIALIZED (
+  WITH __km_with_own_lengths AS NOT MATERIALIZED (
     SELECT *,
       coalesce(m.transform.lengths, list_transform(cfg_features, lambda feature, f: CASE
         WHEN cfg_vectors[f] IS NOT TRUE THEN NULL
@@ -1175,21 +1168,33 @@ FROM (
         THEN seen_categories[f - len(cfg_numeric_at)]
         ELSE error(concat(cfg_caller, ': column "', feature, '" holds no values to take a mean of: exclude it'))
       END)) AS own_categories
-    FROM __km_with_logged_at
+    FROM query_table(first_step) AS __km_layout, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start,
+      (SELECT o FROM __km_options AS o)
   )
   FROM __km_with_own_lengths
   SELECT COLUMNS('^cfg_'), mean_weight AS cfg_mean_weight,
     CASE
-      WHEN m IS NOT NULL THEN nullif(list_filter(cfg_features, lambda feature:
+      WHEN m IS NULL THEN CASE WHEN len(o.log_features) > 0 THEN list_transform(
+        list_transform(o.log_features, lambda wanted:
+          coalesce(coalesce(list_position(cfg_features, wanted),
+          list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
+          error(concat(cfg_caller, ': ', 'log_features', ' names "', wanted,
+          '", which is not a feature. The features are: ', array_to_string(cfg_features, ', '))))),
+        lambda f: CASE WHEN f > len(cfg_numeric_at)
+          THEN error(concat(cfg_caller, ': log_features names "', cfg_features[f],
+          '", which is categorical: leave it out')) ELSE cfg_features[f] END) END
+      ELSE nullif(list_filter(cfg_features, lambda feature:
         list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
           lower(feature))), [])
-      WHEN list_max(logged_at) > len(cfg_numeric_at)
-      THEN error(concat(cfg_caller, ': log_features names "', cfg_features[list_max(logged_at)],
-        '", which is categorical: leave it out'))
-      ELSE nullif(list_select(cfg_features, logged_at), [])
     END AS cfg_logged,
-    CASE WHEN len(weighted_at) > 0 THEN list_transform(cfg_features, lambda feature, f:
-      coalesce(map_values(o.feature_weights)[list_position(weighted_at, f)], 1)) END AS cfg_feature_weights,
+    CASE WHEN cardinality(o.feature_weights) > 0 THEN list_transform(
+      [list_transform(map_keys(o.feature_weights), lambda wanted:
+        coalesce(coalesce(list_position(cfg_features, wanted),
+        list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
+        error(concat(cfg_caller, ': ', 'feature_weights', ' names "', wanted,
+        '", which is not a feature. The features are: ', array_to_string(cfg_features, ', ')))))],
+      lambda weighted: list_transform(cfg_features, lambda feature, f:
+        coalesce(map_values(o.feature_weights)[list_position(weighted, f)], 1)))[1] END AS cfg_feature_weights,
     own_lengths AS cfg_lengths,
     own_categories AS cfg_categories,
     list_transform(cfg_numeric_at, lambda p, f: coalesce(own_lengths[f], 1)) AS cfg_widths,
@@ -1200,8 +1205,6 @@ WHERE CASE
   WHEN len(cfg_owners) > 100000
     THEN error(concat(cfg_caller, ': the features come to ', len(cfg_owners), ' dimensions, over the limit of ', 100000,
     ': use fewer. Column "', list_mode(cfg_owners), '" alone makes ', list_max(map_values(list_histogram(cfg_owners)))))
-  WHEN list_max(cfg_feature_weights) = 0
-    THEN error(concat(cfg_caller, ': feature_weights gives every feature a weight of 0: raise one'))
   ELSE true
 END;
 
@@ -1235,7 +1238,7 @@ FROM (
       (
         SELECT __km_shape.*, o.scale = 'robust' AS is_robust
         FROM __km_shape, __km_options AS o, __km_start
-        WHERE m IS NULL AND (o.scale <> 'none' OR o.missing = 'mean' OR len(cfg_weightless) > 0)
+        WHERE m IS NULL AND (o.missing = 'mean' OR o.scale <> 'none' OR len(cfg_weightless) > 0)
       )
     ),
     __km_with_laid_out AS NOT MATERIALIZED (
@@ -1249,14 +1252,17 @@ FROM (
     ),
     __km_with_logged AS NOT MATERIALIZED (
       SELECT *,
-        CASE WHEN cfg_logged IS NULL THEN laid_out ELSE list_transform(laid_out, lambda v, i: CASE
-          WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
-          WHEN v < (-1.1920928955078125e-7)
-            THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
-            ', but log_features needs values of 0 or more'))
-          WHEN v < 0 THEN 0
-          ELSE ln(1 + v)
-        END) END AS logged
+        CASE
+          WHEN cfg_logged IS NOT NULL AND laid_out IS NOT NULL THEN list_transform(laid_out, lambda v, i: CASE
+            WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
+            WHEN v < -1.1920928955078125e-7
+              THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ',
+              regexp_replace(v::VARCHAR, '\.0$|(e-)0', '\1'), ', but log_features needs values of 0 or more'))
+            WHEN v < 0 THEN 0
+            ELSE ln(1 + v)
+          END)
+          ELSE laid_out
+        END AS logged
       FROM __km_with_laid_out
     )
     FROM __km_with_logged
@@ -1304,14 +1310,17 @@ FROM (
     ),
     __km_with_logged AS NOT MATERIALIZED (
       SELECT *,
-        CASE WHEN cfg_logged IS NULL THEN laid_out ELSE list_transform(laid_out, lambda v, i: CASE
-          WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
-          WHEN v < (-1.1920928955078125e-7)
-            THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ', __km_number_text(v),
-            ', but log_features needs values of 0 or more'))
-          WHEN v < 0 THEN 0
-          ELSE ln(1 + v)
-        END) END AS logged
+        CASE
+          WHEN cfg_logged IS NOT NULL AND laid_out IS NOT NULL THEN list_transform(laid_out, lambda v, i: CASE
+            WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
+            WHEN v < -1.1920928955078125e-7
+              THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ',
+              regexp_replace(v::VARCHAR, '\.0$|(e-)0', '\1'), ', but log_features needs values of 0 or more'))
+            WHEN v < 0 THEN 0
+            ELSE ln(1 + v)
+          END)
+          ELSE laid_out
+        END AS logged
       FROM __km_with_laid_out
     )
     FROM __km_with_logged
@@ -1325,31 +1334,76 @@ CREATE OR REPLACE MACRO __km_config_step(
   "first_step"
 ) AS TABLE
 SELECT __km_shape.*,
-  CASE WHEN m IS NULL THEN CASE WHEN o.missing = 'mean'
-    THEN list_transform(means, lambda v, i: CASE WHEN list_contains(cfg_logged, cfg_owners[i]) THEN exp(v) - 1
-    ELSE v END) ELSE NULL END ELSE m.transform.fill END AS cfg_fill,
-  CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL
-    THEN list_transform(cfg_owners, lambda feature, i: CASE
-    WHEN list_contains(cfg_weightless, feature) THEN means[i]
-    WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN 0
-    WHEN o.scale = 'standard' THEN means[i]
-    WHEN o.scale = 'robust' THEN quartiles[i][2]
-    ELSE lows[i]
-  END / 1) END ELSE m.transform.shift END AS cfg_shift,
-  CASE WHEN m IS NULL THEN CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL
-    THEN list_transform(cfg_owners, lambda feature, i: CASE
-    WHEN list_contains(cfg_weightless, feature) THEN 1
-    WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN 1
-    WHEN highs[i] - lows[i] <= 1.7763568394002505e-15 * abs(highs[i]) THEN 0
-    WHEN o.scale = 'standard' THEN deviations[i]
-    WHEN o.scale = 'minmax' THEN highs[i] - lows[i]
-    WHEN quartiles[i][3] - quartiles[i][1] <= 1.7763568394002505e-15 * abs(quartiles[i][3]) THEN 1
-    ELSE quartiles[i][3] - quartiles[i][1]
-  END / sqrt(greatest(coalesce(cfg_feature_weights[list_position(cfg_features, feature)], 1), 1e-240))) END
-    ELSE m.transform.scale END AS cfg_scale,
-  CASE WHEN m IS NULL THEN NULL ELSE m.transform.pca_mean END AS cfg_pca_mean,
-  CASE WHEN m IS NULL THEN NULL ELSE m.transform.components END AS cfg_components,
-  CASE WHEN m IS NULL THEN o.smoothing ELSE m.transform.smoothing END AS cfg_smoothing,
+  CASE
+    WHEN m IS NULL THEN o.smoothing
+    ELSE m.transform.smoothing
+  END AS cfg_smoothing,
+  CASE
+    WHEN m IS NULL THEN CASE WHEN o.missing = 'mean' THEN CASE
+      WHEN cfg_logged IS NOT NULL
+        THEN list_transform(cfg_owners, lambda owner, i: CASE WHEN list_contains(cfg_logged, cfg_owners[i])
+        THEN exp(means[i]) - 1 ELSE means[i] END)
+      ELSE means
+    END ELSE NULL END
+    ELSE m.transform.fill
+  END AS cfg_fill,
+  CASE
+    WHEN m IS NULL THEN CASE
+      WHEN cfg_feature_weights IS NULL THEN 
+      CASE WHEN o.scale <> 'none' THEN list_transform(cfg_owners, lambda feature, i: CASE
+        WHEN i > list_sum(cfg_widths || [0]) THEN 0
+        WHEN o.scale = 'standard' THEN means[i]
+        WHEN o.scale = 'robust' THEN quartiles[i][2]
+        ELSE lows[i]
+      END) END
+      WHEN list_max(cfg_feature_weights) = 0
+        THEN error(concat(cfg_caller, ': feature_weights gives every feature a weight of 0: raise one'))
+      ELSE list_transform(coalesce(
+      CASE WHEN o.scale <> 'none' THEN list_transform(cfg_owners, lambda feature, i: CASE
+        WHEN i > list_sum(cfg_widths || [0]) THEN 0
+        WHEN o.scale = 'standard' THEN means[i]
+        WHEN o.scale = 'robust' THEN quartiles[i][2]
+        ELSE lows[i]
+      END) END, repeat([0e0], len(cfg_owners))), lambda v, i: CASE
+        WHEN cfg_feature_weights[list_position(cfg_features, cfg_owners[i])] = 0 THEN means[i] ELSE v END)
+    END
+    ELSE m.transform.shift
+  END AS cfg_shift,
+  CASE
+    WHEN m IS NULL THEN CASE
+      WHEN cfg_feature_weights IS NULL THEN 
+      CASE WHEN o.scale <> 'none' THEN list_transform(cfg_owners, lambda feature, i: CASE
+        WHEN i > list_sum(cfg_widths || [0]) THEN 1
+        WHEN highs[i] - lows[i] <= 1.7763568394002505e-15 * abs(highs[i]) THEN 0
+        WHEN o.scale = 'standard' THEN deviations[i]
+        WHEN o.scale = 'minmax' THEN highs[i] - lows[i]
+        WHEN quartiles[i][3] - quartiles[i][1] <= 1.7763568394002505e-15 * abs(quartiles[i][3]) THEN 1
+        ELSE quartiles[i][3] - quartiles[i][1]
+      END) END
+      WHEN list_max(cfg_feature_weights) = 0
+        THEN error(concat(cfg_caller, ': feature_weights gives every feature a weight of 0: raise one'))
+      ELSE list_transform(coalesce(
+      CASE WHEN o.scale <> 'none' THEN list_transform(cfg_owners, lambda feature, i: CASE
+        WHEN i > list_sum(cfg_widths || [0]) THEN 1
+        WHEN highs[i] - lows[i] <= 1.7763568394002505e-15 * abs(highs[i]) THEN 0
+        WHEN o.scale = 'standard' THEN deviations[i]
+        WHEN o.scale = 'minmax' THEN highs[i] - lows[i]
+        WHEN quartiles[i][3] - quartiles[i][1] <= 1.7763568394002505e-15 * abs(quartiles[i][3]) THEN 1
+        ELSE quartiles[i][3] - quartiles[i][1]
+      END) END, repeat([1e0], len(cfg_owners))), lambda v, i: CASE
+        WHEN cfg_feature_weights[list_position(cfg_features, cfg_owners[i])] = 0 THEN 1
+        ELSE v END / sqrt(greatest(cfg_feature_weights[list_position(cfg_features, cfg_owners[i])], 1e-240)))
+    END
+    ELSE m.transform.scale
+  END AS cfg_scale,
+  CASE
+    WHEN m IS NULL THEN NULL
+    ELSE m.transform.pca_mean
+  END AS cfg_pca_mean,
+  CASE
+    WHEN m IS NULL THEN NULL
+    ELSE m.transform.components
+  END AS cfg_components,
   start_divergence AS cfg_divergence,
   CASE start_divergence
     WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
@@ -1676,11 +1730,13 @@ FROM (
     coalesce(mass, 0) > 0 OR o.empty <> 'drop' OR o.max_iter = 0 AS stays,
     row_number() OVER (ORDER BY
       order_sign * CASE
+        WHEN cfg_components IS NOT NULL
+          THEN coalesce(cfg_pca_mean[order_at],
+          0) + list_sum(list_transform(cfg_components, lambda axis, a: center[a] * axis[order_at]))
         WHEN cfg_divergence = 'squared_chord'
           THEN [degrees(atan2(center[3], sqrt(center[1] ** 2 + center[2] ** 2))),
           degrees(atan2(center[2], center[1]))][order_at]
-        WHEN cfg_components IS NULL THEN center[order_at]
-        ELSE list_sum(list_transform(cfg_components, lambda axis, a: center[a] * axis[order_at]))
+        ELSE center[order_at]
       END ASC,
       CASE WHEN by_size THEN coalesce(n, 0) ELSE 0 END DESC,
       CASE WHEN by_size THEN center ELSE NULL END ASC,
@@ -2097,7 +2153,7 @@ FROM (
               '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
               ', or add it in Node with registerDivergence'))) AS asked,
           CASE WHEN CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN 'squared_chord'
-            ELSE o.divergence END = 'squared_chord' THEN CASE WHEN m IS NOT NULL THEN m.divergence
+            ELSE o.divergence END IN ('squared_chord') THEN CASE WHEN m IS NOT NULL THEN m.divergence
             WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END ELSE coalesce(
             ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
               list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
@@ -2130,12 +2186,12 @@ FROM (
             WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
           END AS bounds,
           CASE
-            WHEN lower('{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
-              '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)),
-                'string_agg', ', ') || '}') <> coalesce(lower(m.options['feature_weights']), '') THEN 'feature_weights'
             WHEN lower('[' || list_aggregate(list_transform(o.log_features, lambda n:
               '"' || replace(replace(n, '\', '\\'), '"', '\"') || '"'), 'string_agg',
               ', ') || ']') <> coalesce(lower(m.options['log_features']), '') THEN 'log_features'
+            WHEN lower('{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
+              '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)),
+                'string_agg', ', ') || '}') <> coalesce(lower(m.options['feature_weights']), '') THEN 'feature_weights'
             WHEN lower(o.latitude) <> coalesce(lower(m.options['latitude']), '') THEN 'latitude'
             WHEN lower(o.longitude) <> coalesce(lower(m.options['longitude']), '') THEN 'longitude'
             WHEN lower(CASE WHEN o.scale = 'robust' THEN o.scale ELSE NULL END) <> coalesce(lower(m.options['scale']),
@@ -2400,7 +2456,8 @@ FROM (
         FROM __km_with_whole_at
       )
       FROM __km_with_order_at
-      SELECT order_at, order_sign, cfg_divergence, cfg_components
+      SELECT order_at, order_sign, cfg_divergence, cfg_fill, cfg_shift, cfg_scale, cfg_pca_mean, cfg_components,
+        cfg_smoothing, cfg_logged
     ) FROM (
     -- One run after another: seed, iterate, measure.
     WITH RECURSIVE __km_runs AS MATERIALIZED (
@@ -2551,8 +2608,8 @@ FROM (
         CASE WHEN n_skipped > 0
           THEN concat('skipped ', n_skipped, ' ', CASE WHEN n_skipped = 1 THEN 'row' ELSE 'rows' END,
             ' with missing values') END,
-        CASE WHEN cfg_scale IS NULL AND cfg_components IS NULL AND NOT cfg_divergence = 'squared_chord'
-          AND len(variances) >= 3 AND list_max(variances) / nullif(list_sum(variances), 0) > 0.9
+        CASE WHEN cfg_scale IS NULL AND NOT (cfg_components IS NOT NULL OR cfg_divergence = 'squared_chord')
+          AND len(variances) >= 3 AND list_max(variances) / nullif(list_sum(variances), 0) > 0.9e0
           THEN concat('feature "', flatten(list_transform(cfg_features, lambda feature, f: coalesce(
             list_transform(range(1, cfg_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
             list_transform(cfg_categories[f], lambda category: concat(feature, '=', category)),
@@ -2615,8 +2672,11 @@ FROM (
         ('distance_ranks', distance_ranks)
       ], lambda entry: entry[2] IS NOT NULL)) AS MAP(VARCHAR, VARCHAR)) AS options,
       CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
-      CAST(CASE WHEN cfg_logged IS NOT NULL OR cfg_divergence = 'squared_chord' THEN 2
-        ELSE 1 END AS INTEGER) AS format_version
+      CAST(CASE
+        WHEN cfg_logged IS NOT NULL THEN 2
+        WHEN cfg_divergence = 'squared_chord' THEN 2
+        ELSE 1
+      END AS INTEGER) AS format_version
     FROM __km_best, __km_options AS o, __km_config, __km_start, __km_plan, __km_counts, __km_spread,
       __km_baseline, __km_numeric_text, __km_row_numbers, __km_unscaled, __km_wild
     )))))))))))))))))))))))))))))))))
@@ -2691,26 +2751,30 @@ WITH __km_picked AS MATERIALIZED (
   WHERE true
   ORDER BY group_no ASC
 ) FROM (
-WITH __km_with_unprojected AS NOT MATERIALIZED (
+WITH __km_with_unplaced AS NOT MATERIALIZED (
   SELECT *,
     CASE
       WHEN cfg_divergence = 'squared_chord'
-        THEN [degrees(atan2(point[3], sqrt(point[1] ** 2 + point[2] ** 2))), degrees(atan2(point[2], point[1]))]
-      WHEN t.components IS NULL THEN point
-      ELSE list_transform(t.components[1], lambda unused, i: coalesce(t.pca_mean[i], 0)
-        + list_sum(list_transform(t.components, lambda axis, j: point[j] * axis[i])))
-    END AS unprojected
+        THEN list_transform(cfg_owners, lambda owner, i:
+        [degrees(atan2(point[3], sqrt(point[1] ** 2 + point[2] ** 2))), degrees(atan2(point[2], point[1]))][i])
+      ELSE point
+    END AS unplaced
   FROM (
     SELECT
       group_no,
       map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
-      m.transform AS t,
-      m.divergence AS cfg_divergence,
-      flatten(list_transform(m.features, lambda feature, f:
-        repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
+      m.transform.fill AS cfg_fill,
+      m.transform.shift AS cfg_shift,
+      m.transform.scale AS cfg_scale,
+      m.transform.pca_mean AS cfg_pca_mean,
+      m.transform.components AS cfg_components,
+      m.transform.smoothing AS cfg_smoothing,
       nullif(list_filter(m.features, lambda feature:
         list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
           lower(feature))), []) AS cfg_logged,
+      m.divergence AS cfg_divergence,
+      flatten(list_transform(m.features, lambda feature, f:
+        repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
       generate_subscripts(m.centers, 1) AS j,
       unnest(m.centers) AS point,
       unnest(m.sizes) AS size,
@@ -2719,22 +2783,37 @@ WITH __km_with_unprojected AS NOT MATERIALIZED (
     FROM __km_picked AS m
   )
 ),
+__km_with_unprojected AS NOT MATERIALIZED (
+  SELECT *,
+    CASE
+      WHEN cfg_components IS NOT NULL
+        THEN list_transform(cfg_owners, lambda owner, i:
+        coalesce(cfg_pca_mean[i], 0) + list_sum(list_transform(cfg_components, lambda axis, a: unplaced[a] * axis[i])))
+      ELSE unplaced
+    END AS unprojected
+  FROM __km_with_unplaced
+),
 __km_with_unscaled AS NOT MATERIALIZED (
   SELECT *,
     CASE
-      WHEN t.scale IS NULL THEN unprojected
-      ELSE list_transform(unprojected, lambda v, i: t.shift[i] + v * t.scale[i])
+      WHEN cfg_scale IS NOT NULL
+        THEN list_transform(cfg_owners, lambda owner, i: cfg_shift[i] + unprojected[i] * cfg_scale[i])
+      ELSE unprojected
     END AS unscaled
   FROM __km_with_unprojected
 ),
-__km_with_restored AS NOT MATERIALIZED (
+__km_with_unlogged AS NOT MATERIALIZED (
   SELECT *,
-    list_transform(unscaled, lambda v, i: CASE WHEN list_contains(cfg_logged, cfg_owners[i]) THEN exp(v) - 1
-      ELSE v END) AS restored
+    CASE
+      WHEN cfg_logged IS NOT NULL
+        THEN list_transform(cfg_owners, lambda owner, i: CASE WHEN list_contains(cfg_logged, cfg_owners[i])
+        THEN exp(unscaled[i]) - 1 ELSE unscaled[i] END)
+      ELSE unscaled
+    END AS unlogged
   FROM __km_with_unscaled
 )
-FROM __km_with_restored
-SELECT (j - 1)::INTEGER AS cluster, size, weight, cost, restored AS center, group_key
+FROM __km_with_unlogged
+SELECT (j - 1)::INTEGER AS cluster, size, weight, cost, unlogged AS center, group_key
 ORDER BY group_no ASC, cluster ASC
 );
 
@@ -2827,13 +2906,15 @@ WITH __km_config AS MATERIALIZED (
     CASE WHEN is_list THEN repeat(names, width) ELSE names END AS cfg_owners,
     CASE WHEN is_list THEN [width] ELSE repeat([NULL::BIGINT], len(names)) END AS cfg_lengths,
     repeat([NULL::VARCHAR[]], len(names)) AS cfg_categories,
-    NULL::VARCHAR[] AS cfg_logged,
     NULL::DOUBLE[] AS cfg_fill,
     NULL::DOUBLE[] AS cfg_shift,
     NULL::DOUBLE[] AS cfg_scale,
     NULL::DOUBLE[] AS cfg_pca_mean,
     NULL::DOUBLE[][] AS cfg_components,
     o.smoothing AS cfg_smoothing,
+    nullif(list_filter([]::VARCHAR[], lambda feature:
+      list_contains(list_transform(CAST((NULL::MAP(VARCHAR, VARCHAR))['log_features'] AS VARCHAR[]), lambda n:
+        lower(n)), lower(feature))), []) AS cfg_logged,
     known AS cfg_divergence,
     CASE known
       WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
@@ -3225,9 +3306,10 @@ LEFT JOIN (
   )
   JOIN (SELECT group_no, fsum(w * distance) AS cost FROM __km_batch GROUP BY group_no) USING (group_no)
   JOIN (SELECT group_no,
-    map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key, CASE
-    WHEN m.divergence = 'squared_chord' THEN 40589753.12967744e0
-    ELSE 1 END AS unit FROM __km_picked AS m) USING (group_no)
+    map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
+    coalesce(CASE m.divergence
+    WHEN 'squared_chord' THEN 40589753.12967744e0
+  END, 1) AS unit FROM __km_picked AS m) USING (group_no)
   LEFT JOIN __km_silhouette USING (group_no)
   LEFT JOIN __km_divergence_silhouette USING (group_no)
   LEFT JOIN __km_davies_bouldin USING (group_no)
@@ -3264,8 +3346,7 @@ WITH __km_picked AS MATERIALIZED (
 WITH __km_all AS MATERIALIZED (
   SELECT w, group_no, nearest, CASE
     WHEN model_divergence = 'squared_chord' AND raw IS NOT NULL
-    THEN [raw[1], raw[2] - 360 * round((raw[2] - [degrees(atan2(center[3], sqrt(center[1] ** 2 + center[2] ** 2))),
-      degrees(atan2(center[2], center[1]))][2]) / 360)]
+    THEN [raw[1], raw[2] - 360 * round((raw[2] - degrees(atan2(center[2], center[1]))) / 360)]
     ELSE raw
   END AS raw FROM __km_assigned('kmeans_profile', source, '__km_picked')
 ) FROM (
@@ -3982,10 +4063,12 @@ FROM (
         SELECT *,
           list_grade_up(list_transform(centroids, lambda c, j: (
             order_sign * CASE
+              WHEN m.transform.components IS NOT NULL
+                THEN coalesce(m.transform.pca_mean[order_at],
+                0) + list_sum(list_transform(m.transform.components, lambda axis, a: c[a] * axis[order_at]))
               WHEN cfg_divergence = 'squared_chord'
                 THEN [degrees(atan2(c[3], sqrt(c[1] ** 2 + c[2] ** 2))), degrees(atan2(c[2], c[1]))][order_at]
-              WHEN m.transform.components IS NULL THEN c[order_at]
-              ELSE list_sum(list_transform(m.transform.components, lambda axis, a: c[a] * axis[order_at]))
+              ELSE c[order_at]
             END, j))) AS origins
         FROM __km_with_order_at
       )
@@ -4072,15 +4155,15 @@ WITH __km_given AS MATERIALIZED (
     "seed" AS seed,
     NULL AS init,
     NULL AS init_steps,
-    NULL AS feature_weights,
     NULL AS log_features,
+    NULL AS feature_weights,
     NULL AS latitude,
     NULL AS longitude
 ) FROM (
 -- The options, checked, with NULL for a default filled in.
 WITH __km_options AS MATERIALIZED (
   SELECT o.size, o.features, o.exclude, o.weight, o.divergence, o.smoothing, o.scale, o.missing, o.categorical, o.seed,
-    o.init, o.init_steps, o.feature_weights, o.log_features, o.latitude, o.longitude
+    o.init, o.init_steps, o.log_features, o.feature_weights, o.latitude, o.longitude
   FROM __km_given AS g, (
     SELECT
       TRY_CAST(g.size::VARCHAR AS DOUBLE) AS size,
@@ -4110,11 +4193,11 @@ WITH __km_options AS MATERIALIZED (
         list_position(['kmeans||', 'kmeans++', 'random'],
           translate(lower(coalesce(g.init::VARCHAR, 'k-means||')), '_-', ''))] AS init,
       TRY_CAST(coalesce(g.init_steps::VARCHAR, '5') AS DOUBLE) AS init_steps,
-      TRY_CAST(g.feature_weights AS MAP(VARCHAR, DOUBLE)) AS feature_weights,
       CASE
         WHEN typeof(g.log_features) LIKE '%]' THEN TRY_CAST(g.log_features AS VARCHAR[])
         WHEN g.log_features IS NOT NULL THEN [g.log_features::VARCHAR]
       END AS log_features,
+      TRY_CAST(g.feature_weights AS MAP(VARCHAR, DOUBLE)) AS feature_weights,
       g.latitude::VARCHAR AS latitude,
       g.longitude::VARCHAR AS longitude
     FROM __km_given AS g
@@ -4168,7 +4251,7 @@ WITH __km_start AS MATERIALIZED (
           '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
           ', or add it in Node with registerDivergence'))) AS asked,
       CASE WHEN CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN 'squared_chord'
-        ELSE o.divergence END = 'squared_chord' THEN CASE WHEN m IS NOT NULL THEN m.divergence
+        ELSE o.divergence END IN ('squared_chord') THEN CASE WHEN m IS NOT NULL THEN m.divergence
         WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END ELSE coalesce(
         ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
           list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
@@ -4200,12 +4283,12 @@ WITH __km_start AS MATERIALIZED (
         WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
       END AS bounds,
       CASE
-        WHEN lower('{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
-          '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)),
-            'string_agg', ', ') || '}') <> coalesce(lower(m.options['feature_weights']), '') THEN 'feature_weights'
         WHEN lower('[' || list_aggregate(list_transform(o.log_features, lambda n:
           '"' || replace(replace(n, '\', '\\'), '"', '\"') || '"'), 'string_agg',
           ', ') || ']') <> coalesce(lower(m.options['log_features']), '') THEN 'log_features'
+        WHEN lower('{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
+          '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)),
+            'string_agg', ', ') || '}') <> coalesce(lower(m.options['feature_weights']), '') THEN 'feature_weights'
         WHEN lower(o.latitude) <> coalesce(lower(m.options['latitude']), '') THEN 'latitude'
         WHEN lower(o.longitude) <> coalesce(lower(m.options['longitude']), '') THEN 'longitude'
         WHEN lower(CASE WHEN o.scale = 'robust' THEN o.scale ELSE NULL END) <> coalesce(lower(m.options['scale']), '')
@@ -4612,5 +4695,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 53af1277f0e9ceb7';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 30a7dd29a2b64906';
 {% endraw %}{% endmacro %}

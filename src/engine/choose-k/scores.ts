@@ -2,7 +2,7 @@
 import type { Divergence } from '../../divergences/divergence.js';
 import { EARTH_RADIUS } from '../../divergences/squared-chord.js';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
-import { isOfPlaces } from '../../model/places.js';
+import { isOfPlaces } from '../../model/transform/places.js';
 import type { Clustering } from '../clustering/clustering.js';
 import { AllDistances } from '../kernel/all-distances.js';
 import { mergeSums, sumAt } from '../math/sums.js';

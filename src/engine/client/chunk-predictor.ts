@@ -1,5 +1,6 @@
-import { dimensionOwners, type SourceColumn, selectModelColumns } from '../../model/features.js';
+import { type SourceColumn, selectModelColumns } from '../../model/features.js';
 import { isGrouped } from '../../model/groups.js';
+import { layoutOf } from '../../model/layout.js';
 import type { Model } from '../../model/model.js';
 import { createBatchPredictor, type Predictions } from '../predict/batch-predictor.js';
 import { codedValues, createGroupPredictor } from '../predict/group-predictor.js';
@@ -16,7 +17,7 @@ export function createChunkPredictor(models: readonly Model[], columns: readonly
     ...model.transform,
     categories: codedValues(models),
   });
-  const owners = dimensionOwners(model.features, { ...model.transform, categories: [] });
+  const { owners } = layoutOf(model.features, { lengths: model.transform.lengths });
   const rules = { owners, weight: selection.weight?.name };
   const predictor = isGrouped(model)
     ? createGroupPredictor(models, rules)

@@ -1,47 +1,42 @@
-import {
-  dimensionNames,
-  dimensionOwners,
-  LEAST_FEATURE_WEIGHT,
-  UNSCALED_SHARE,
-  UNSCALED_VARIANCE,
-} from '../../model/features.js';
+import { DOMINANT, UNSCALED_SHARE, UNSCALED_VARIANCE } from '../../model/features.js';
+import { categoricalFeatures, dimensionNames } from '../../model/layout.js';
 import { format, warnings } from '../../model/messages.js';
-import { isOfPlaces } from '../../model/places.js';
+import { LEAST_FEATURE_WEIGHT } from '../../model/transform/feature-weights.js';
+import { mixesDimensions } from '../../model/transform/index.js';
 import { sum } from '../math/vectors.js';
 import type { RawRows } from '../transform/raw-rows.js';
 import type { PreparedFit } from './prepare-fit.js';
 
-const DOMINANT_SHARE = 0.9;
-
-function dominantFeature({ rows, features, steps, divergence }: PreparedFit): string[] {
-  const { variances } = rows;
-  if (steps.scale || steps.components || isOfPlaces(divergence.name) || variances.length < 3)
-    return [];
+function dominantFeature({ rows: { variances }, pipeline }: PreparedFit): string[] {
+  if (pipeline.transform.scale || mixesDimensions(pipeline)) return [];
+  if (variances.length < DOMINANT.dimensions) return [];
   const total = sum(variances);
-  const at = variances.findIndex((variance) => variance > DOMINANT_SHARE * total);
+  const at = variances.findIndex((variance) => variance > DOMINANT.share * total);
   if (at < 0) return [];
   const percent = Math.round((100 * variances[at]) / total);
-  return [format(warnings.dominantFeature, dimensionNames(features, steps)[at], percent)];
+  return [format(warnings.dominantFeature, dimensionNames(pipeline.layout)[at], percent)];
 }
 
 /** The variance of each value before PCA, as far as the components, which are uncorrelated, keep it. */
-function scaledVariances({ rows: { variances }, steps: { components } }: PreparedFit): number[] {
+function scaledVariances({ rows: { variances }, pipeline }: PreparedFit): number[] {
+  const { components } = pipeline.transform;
   if (!components) return [...variances];
   return components[0].map((_, i) => sum(components.map((axis, a) => variances[a] * axis[i] ** 2)));
 }
 
 /** Robust scaling leaves a mostly constant column as it is, and min-max scaling one-hot values. */
 function unscaledFeatures(prepared: PreparedFit): string[] {
-  const { features, steps, options, divergence } = prepared;
+  const { options, divergence } = prepared;
+  const { layout, transform } = prepared.pipeline;
   const isRobust = options.scale === 'robust';
   if ((!isRobust && options.scale !== 'minmax') || divergence.domain) return [];
   const variances = scaledVariances(prepared);
-  const categorical = new Set(features.filter((_, f) => steps.categories[f]));
+  const categorical = new Set(categoricalFeatures(layout));
   const names = new Set<string>();
   let [unscaled, scaled] = [0, 0];
-  dimensionOwners(features, steps).forEach((feature, i) => {
+  layout.owners.forEach((feature, i) => {
     const isSuspect = isRobust ? variances[i] > UNSCALED_VARIANCE : categorical.has(feature);
-    if (isSuspect && steps.scale?.[i] === 1) {
+    if (isSuspect && transform.scale?.[i] === 1) {
       names.add(feature);
       unscaled += variances[i];
     } else scaled += variances[i];

@@ -2,10 +2,9 @@ import { baseline } from '../../model/baseline.js';
 import { formatVersionFor } from '../../model/format-version.js';
 import { format, warnings } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
-import { TRANSFORM_OPTIONS } from '../../model/option-conflicts.js';
-import { checkStart, isRecorded } from '../../model/option-rules.js';
-import { optionText } from '../../model/option-text.js';
-import { PRICES_KEY } from '../../model/prices.js';
+import { checkStart, recordedTexts } from '../../model/option-rules.js';
+import { recordedPrices } from '../../model/prices.js';
+import { steps } from '../../model/transform/index.js';
 import { chooseK } from '../choose-k/choose-k.js';
 import type { Clustering } from '../clustering/clustering.js';
 import type { Journal } from '../clustering/journal.js';
@@ -30,24 +29,21 @@ function warningsOf({ rows, options }: PreparedFit, clustering: Clustering, k: n
 
 /** A model's transform comes with the options that made it. */
 function inherited(start: Model) {
-  const made = ['scale', 'pca', ...TRANSFORM_OPTIONS].map((name) => [name, start.options[name]]);
+  const made = steps.flatMap((step) => step.options).map((name) => [name, start.options[name]]);
   return { ...Object.fromEntries(made), ...(start.transform.fill && { missing: 'mean' }) };
 }
 
-function optionsOf(request: FitRequest, { options, divergence, steps, given }: PreparedFit) {
-  const used = {
+function optionsOf(request: FitRequest, { options, divergence, pipeline, given }: PreparedFit) {
+  return recordedTexts({
+    source: request.source,
     ...options,
     ...(request.start && inherited(request.start)),
     k: given ? undefined : options.k,
     divergence: divergence.name,
-    smoothing: steps.smoothing,
+    smoothing: pipeline.transform.smoothing,
     refine: options.refine ?? !given,
     strategy: request.strategy,
-  };
-  const entries = Object.entries(used)
-    .filter(([name, value]) => isRecorded(name) && value !== undefined)
-    .map(([name, value]) => [name, optionText(value)]);
-  return Object.fromEntries([['source', request.source], ...entries]);
+  });
 }
 
 /** A whole fit, wherever the rows are: the transform, the search and the model's row. */
@@ -60,21 +56,20 @@ export async function fitModel(
   const { options } = request;
   checkStart(options, request.start);
   const prepared = { ...(await prepareFit(raw, request)), observer };
-  const { rows, given } = prepared;
-  const { logged: _, ...transform } = prepared.steps;
+  const { rows, given, pipeline } = prepared;
   const ordering = options.order_by
-    ? orderedBy(options.order_by, prepared, request.allCategories)
+    ? orderedBy(options.order_by, pipeline, request.allCategories)
     : undefined;
   const chosen = options.k === 'auto' ? await chooseK(prepared) : undefined;
   const k = chosen?.k ?? given?.length ?? (options.k as number);
   const rule = ruleFor({ options, k, rows: rows.rows, divergence: prepared.divergence.name });
-  const numbering = request.like ? numberedLike(request.like, k, prepared) : ordering;
+  const numbering = request.like ? numberedLike(request.like, k, pipeline) : ordering;
   const search = { ...prepared, rule, numbering, journal, ranksDistances: true };
   const clustering = await findClusters(search, given ?? k);
-  const recorded = {
+  const recorded: Record<string, string> = {
     ...optionsOf(request, prepared),
-    ...(clustering.prices && { [PRICES_KEY]: JSON.stringify([...clustering.prices]) }),
-    [baseline.key]: clustering.distanceRanks,
+    ...recordedPrices(clustering),
+    [baseline.key]: clustering.distanceRanks as string,
   };
   return {
     name: options.name ?? request.source,
@@ -92,12 +87,12 @@ export async function fitModel(
       ...featureWarnings(raw, prepared),
     ],
     divergence: prepared.divergence.name,
-    features: [...raw.features],
+    features: [...pipeline.layout.features],
     centers: clustering.centers.map((center) => Array.from(center)),
     sizes: Array.from(clustering.sizes),
     weights: Array.from(clustering.weights),
     costs: Array.from(clustering.costs),
-    transform,
+    transform: pipeline.transform,
     history: clustering.history,
     options: recorded,
     fitted_at: new Date().toISOString(),

@@ -1,20 +1,18 @@
 // The options `order_by` and `number_like`. Each gives the order in which to number the clusters.
-import type { Divergence } from '../../divergences/divergence.js';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
 import { positionOf } from '../../model/column-names.js';
 import { KMeansError } from '../../model/errors.js';
-import { dimensionNames, featureAt, patterns } from '../../model/features.js';
+import { patterns } from '../../model/features.js';
+import { dimensionNames, featureAt, type Layout } from '../../model/layout.js';
 import { limits } from '../../model/limits.js';
 import { format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
-import { isOfPlaces } from '../../model/places.js';
+import { requireDivergence } from '../../model/option-rules.js';
+import { applySteps, pipelineOf, stepsIn, undoSteps } from '../../model/transform/index.js';
+import type { Pipeline } from '../../model/transform/step.js';
 import { transport } from '../math/transport/transport.js';
 import { indices, normalize } from '../math/vectors.js';
 import type { Points } from '../passes/passes.js';
-import { createPreparer } from '../transform/preparer.js';
-import type { Steps } from '../transform/raw-rows.js';
-import { toSourceUnits } from '../transform/source-units.js';
-import { stepsOf } from '../transform/steps.js';
 
 const OTHER_FEATURES =
   "number_like names '{}', whose features are {}, but this fit's are {}: use the same features";
@@ -29,57 +27,47 @@ const MAX_SHIFT = 0.75;
 
 export type Numbering = (centers: Points) => number[];
 
-/** How a fit turns rows into points. */
-export interface Layout {
-  readonly features: readonly string[];
-  readonly steps: Steps;
-  readonly divergence: Divergence;
-}
-
 /** A category that only `others` has is 0 in every centre, so the clusters stay in their order. */
 export function orderedBy(
   ordering: string,
-  { features, steps, divergence }: Layout,
+  pipeline: Pipeline,
   others: readonly string[] = [],
 ): Numbering {
-  const names = [...new Set([...dimensionNames(features, steps), ...others])];
+  const names = [...new Set([...dimensionNames(pipeline.layout), ...others])];
   const parsed = new RegExp(patterns.ordering, 'is').exec(ordering) as RegExpExecArray;
   const [, quoted, plain, direction = ''] =
     positionOf(ordering, names) >= 0 ? ['', ordering] : parsed;
   const at = featureAt('order_by', quoted ?? plain, names);
   const sign = direction.toLowerCase() === 'desc' ? -1 : 1;
   return (centers) => {
-    const values = centers.map((center) => toSourceUnits(center, steps, divergence)[at] ?? 0);
+    const values = centers.map((center) => undoSteps(center, pipeline)[at] ?? 0);
     return indices(centers.length).sort((a, b) => sign * (values[a] - values[b]));
   };
 }
 
 /** Each numeric feature with its length, and each categorical one, in no particular order or case. */
-const signature = (features: readonly string[], { lengths, categories }: Steps) =>
+const signature = ({ features, lengths, categories }: Layout) =>
   features
     .map((name, f) => `${name.toLowerCase()} ${categories[f] ? 'text' : (lengths[f] ?? 1)}`)
     .sort()
     .join();
 
 /** The centres of another model as points of this fit. They need not lie in its divergence's domain. */
-function asPoints(model: Model, { features, steps, divergence }: Layout): Points {
-  const own = stepsOf(model);
-  const names = dimensionNames(model.features, own);
+function asPoints(model: Model, fit: Pipeline): Points {
+  const own = pipelineOf(model);
+  const names = dimensionNames(own.layout);
   const positions = new Map(names.flatMap((name, at) => [[name.toLowerCase(), at] as const]));
   names.forEach((name, at) => void positions.set(name, at));
-  const sources = dimensionNames(features, steps).map(
+  const sources = dimensionNames(fit.layout).map(
     (name) => positions.get(name) ?? positions.get(name.toLowerCase()) ?? -1,
   );
-  const prepare = createPreparer(
-    features,
-    steps,
-    isOfPlaces(divergence.name) ? divergence : squaredEuclidean,
-  );
+  const apply = applySteps(fit);
+  const divergence = requireDivergence(fit.divergence);
   return model.centers.map((center) => {
-    const values = toSourceUnits(Float64Array.from(center), own, { name: model.divergence });
+    const values = undoSteps(center, own);
     const row = Float64Array.from(sources, (at) => values[at] ?? 0);
-    for (const { at } of steps.logged) row[at] = Math.max(0, row[at]);
-    const point = prepare(row).slice();
+    for (const step of stepsIn(fit)) step.clamp?.(row, fit);
+    const point = apply(row).slice();
     if (divergence.normalize) normalize(point, divergence.normalize);
     return point;
   });
@@ -95,10 +83,10 @@ function match(few: Points, many: Points): Int32Array {
 }
 
 /** Clusters without a match take the free numbers, in the order that they had. */
-export function numberedLike(model: Model, k: number, fit: Layout): Numbering {
-  if (signature(model.features, stepsOf(model)) !== signature(fit.features, fit.steps)) {
+export function numberedLike(model: Model, k: number, fit: Pipeline): Numbering {
+  if (signature(pipelineOf(model).layout) !== signature(fit.layout)) {
     throw new KMeansError(
-      format(OTHER_FEATURES, model.name, model.features.join(', '), fit.features.join(', ')),
+      format(OTHER_FEATURES, model.name, model.features.join(', '), fit.layout.features.join(', ')),
     );
   }
   const most = Math.max(k, model.k);
@@ -123,7 +111,7 @@ const spacingAt = (points: Points, j: number) =>
   );
 
 /** The warnings about centres that were numbered like this model's. */
-export function numberingWarnings(like: Model, centers: Points, fit: Layout): string[] {
+export function numberingWarnings(like: Model, centers: Points, fit: Pipeline): string[] {
   const [old, k] = [asPoints(like, fit), centers.length];
   const pairs =
     old.length <= k

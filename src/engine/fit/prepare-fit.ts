@@ -1,16 +1,17 @@
 import { KMeansError } from '../../model/errors.js';
-import { dimensionOwners } from '../../model/features.js';
+import type { Layout } from '../../model/layout.js';
 import { limits } from '../../model/limits.js';
 import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import { divergenceFor } from '../../model/option-rules.js';
 import type { FitOptions } from '../../model/options.js';
+import { pipelineOf } from '../../model/transform/index.js';
+import type { Pipeline } from '../../model/transform/step.js';
 import type { Search } from '../clustering/search-request.js';
 import type { Points, PreparedRows } from '../passes/passes.js';
-import { fitTransform } from '../transform/fit-transform.js';
+import { fitPipeline } from '../transform/fit-transform.js';
 import { createPreparer } from '../transform/preparer.js';
-import type { RawRows, Steps } from '../transform/raw-rows.js';
-import { stepsOf } from '../transform/steps.js';
+import type { RawRows } from '../transform/raw-rows.js';
 
 export interface FitRequest {
   /** As the user wrote it. */
@@ -28,13 +29,11 @@ export interface FitRequest {
 /** Prepared rows, and the centres to start from if any were given. */
 export interface PreparedFit<Rows extends PreparedRows = PreparedRows> extends Search {
   readonly rows: Rows;
-  readonly features: readonly string[];
-  readonly steps: Steps;
+  readonly pipeline: Pipeline;
   readonly given?: Points;
 }
 
-/** `owners` holds the feature that each dimension comes from. */
-export function checkSize(k: number, owners: readonly string[]): void {
+export function checkSize(k: number, { owners }: Layout): void {
   const width = owners.length;
   if (width > limits.dimensions) {
     const widths = new Map<string, number>();
@@ -54,22 +53,23 @@ export function requestedK({ options, start }: FitRequest): number {
 
 /** Checks a request against the rows, and transforms the rows and any given centres. */
 export async function prepareFit<Rows extends PreparedRows>(
-  raw: RawRows & { prepare(steps: Steps): Promise<Rows> },
+  raw: RawRows & { prepare(pipeline: Pipeline): Promise<Rows> },
   request: FitRequest,
 ): Promise<PreparedFit<Rows>> {
   const { options, start } = request;
   const divergence = divergenceFor(options, start);
-  const owners = dimensionOwners(raw.features, start?.transform ?? raw.layout);
-  const width = owners.length;
-  checkSize(requestedK(request), owners);
+  const inherited = start && pipelineOf({ ...start, features: [...raw.layout.features] });
+  const { layout } = inherited ?? raw;
+  const width = layout.owners.length;
+  checkSize(requestedK(request), layout);
   const misfit = options.centers?.find((center) => center.length !== width);
   if (misfit) throw new KMeansError(format(errors.centersLength, width, misfit.length));
 
-  const steps = start ? stepsOf(start) : await fitTransform(raw, options);
-  const prepare = createPreparer(raw.features, steps, divergence);
+  const pipeline = inherited ?? (await fitPipeline(raw, options, divergence.name));
+  const prepare = createPreparer(pipeline);
   const given = start
     ? start.centers.map((center) => Float64Array.from(center))
     : options.centers?.map((center) => prepare(Float64Array.from(center)).slice());
-  const rows = (await raw.prepare(steps)) as Rows;
-  return { rows, divergence, options, features: raw.features, steps, given };
+  const rows = (await raw.prepare(pipeline)) as Rows;
+  return { rows, divergence, options, pipeline, given };
 }

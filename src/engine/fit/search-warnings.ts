@@ -28,6 +28,6 @@ export const searchWarnings = (
   prepared: PreparedFit,
   clustering: Clustering,
 ): string[] => [
-  ...(like ? numberingWarnings(like, clustering.centers, prepared) : []),
+  ...(like ? numberingWarnings(like, clustering.centers, prepared.pipeline) : []),
   ...wildClusters(prepared, clustering),
 ];

@@ -1,10 +1,9 @@
 import type { Model } from '../../model/model.js';
-import { reportedDistance } from '../../model/places.js';
 import type { Batch } from '../kernel/block.js';
-import { createExpander } from '../transform/one-hot.js';
+import { categoryCodes, createExpander } from '../transform/one-hot.js';
+import { changesNothing } from '../transform/preparer.js';
 import { keepUsable, type RowColumns } from '../transform/usable-rows.js';
-import { areFew, load, nearestByLoop, unload } from './labelling.js';
-import { partsOf } from './model-parts.js';
+import { areFew, load, nearestByLoop, partsOf, unload } from './labelling.js';
 
 export interface Predictions {
   /** −1 for a skipped row. */
@@ -27,13 +26,11 @@ export function createBatchPredictor(
   coded = model.transform.categories,
 ): BatchPredictor {
   const parts = partsOf(model);
-  const { divergence, centers, prepare, isPlain, rules } = parts;
-  const codes = model.transform.categories.flatMap((names, f) => {
-    const places = new Map(names?.map((name, place) => [name, place]));
-    return names
-      ? { size: names.length, places: (coded[f] ?? []).map((name) => places.get(name) ?? -1) }
-      : [];
-  });
+  const { divergence, centers, prepare, reported, rules } = parts;
+  const isPlain = changesNothing(parts.pipeline);
+  const codes = model.transform.categories.flatMap((names, f) =>
+    names ? categoryCodes(names, coded[f] ?? []) : [],
+  );
   const expand = createExpander(columns.owners.length, codes);
   const row = new Float64Array(columns.owners.length);
 
@@ -72,7 +69,7 @@ export function createBatchPredictor(
     (areFew(usable.count, parts) ? labelByLoop : labelOnKernel)(usable, (cluster, distance) => {
       while (clusters[at] < 0) at++;
       clusters[at] = cluster;
-      distances[at++] = reportedDistance(divergence.name, distance);
+      distances[at++] = reported(distance);
     });
     return { clusters, distances };
   }

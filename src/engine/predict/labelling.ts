@@ -1,12 +1,34 @@
+import type { Model } from '../../model/model.js';
+import { requireDivergence } from '../../model/option-rules.js';
+import { pricesOf } from '../../model/prices.js';
+import { pipelineOf } from '../../model/transform/index.js';
 import { Assigner } from '../kernel/assigner.js';
 import { Block } from '../kernel/block.js';
 import { Kernel } from '../kernel/kernel.js';
-import type { ModelParts } from './model-parts.js';
+import { createPreparer } from '../transform/preparer.js';
+import { missingRules } from '../transform/usable-rows.js';
 
 const BLOCK_VALUES = 2 ** 15;
 const MIN_BLOCK_ROWS = 128;
 const MAX_LOADED = 4;
 const FEW_PRODUCTS = 8_192;
+
+export type ModelParts = ReturnType<typeof partsOf>;
+
+/** A model's row, made ready to label rows. */
+export function partsOf(model: Model) {
+  const divergence = requireDivergence(model.divergence);
+  const pipeline = pipelineOf(model);
+  return {
+    pipeline,
+    divergence,
+    centers: model.centers.map((center) => new Float64Array(center)),
+    prices: pricesOf(model),
+    prepare: createPreparer(pipeline),
+    reported: divergence.reported ?? ((distance: number) => distance),
+    rules: missingRules(model.features, { missing: model.options.missing }, model),
+  };
+}
 
 type Loaded = ReturnType<typeof loadAnew>;
 

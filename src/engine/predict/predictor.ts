@@ -1,13 +1,11 @@
 import { categoryFinder } from '../../model/categories.js';
 import { KMeansError } from '../../model/errors.js';
-import { dimensionOwners } from '../../model/features.js';
 import { groupColumns, groupFinder, groupValues } from '../../model/groups.js';
+import type { Layout } from '../../model/layout.js';
 import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
-import { reportedDistance } from '../../model/places.js';
 import { isUsable } from '../transform/usable-rows.js';
-import { nearestTo } from './labelling.js';
-import { partsOf } from './model-parts.js';
+import { nearestTo, partsOf } from './labelling.js';
 
 /** A row's values laid end to end, or the row itself with a property for each feature. */
 export type Point = ArrayLike<number | null> | Readonly<Record<string, unknown>>;
@@ -65,7 +63,7 @@ function createOneHot(categories: readonly string[]): OneHot {
 }
 
 function endToEnd(
-  { features, transform }: Model,
+  { features, lengths }: Layout,
   oneHots: readonly (OneHot | null)[],
   row: Readonly<Record<string, unknown>>,
 ) {
@@ -73,7 +71,7 @@ function endToEnd(
     const value = property(row, feature);
     const oneHot = oneHots[f];
     if (oneHot) return oneHot(value);
-    const length = transform.lengths[f];
+    const length = lengths[f];
     if (length === null) return [value];
     if (value == null) return Array(length).fill(null);
     if (isVector(value) && value.length === length) return Array.from(value);
@@ -84,18 +82,18 @@ function endToEnd(
 }
 
 /** Lays a point's features end to end, NaN if missing. The result is valid until the next call. */
-export function createPointReader(model: Model): (point: Point) => Float64Array {
-  const owners = dimensionOwners(model.features, model.transform);
-  const oneHots = model.transform.categories.map((names) => names && createOneHot(names));
+export function createPointReader(layout: Layout): (point: Point) => Float64Array {
+  const { owners } = layout;
+  const oneHots = layout.categories.map((names) => names && createOneHot(names));
   const row = new Float64Array(owners.length);
   return (point) => {
     const values = isVector(point)
       ? point
-      : endToEnd(model, oneHots, point as Record<string, unknown>);
+      : endToEnd(layout, oneHots, point as Record<string, unknown>);
     if (values.length !== row.length) {
       throw new KMeansError(
         `the point has a length of ${values.length}, but the model needs ${row.length}, ` +
-          `for ${model.features.join(', ')}`,
+          `for ${layout.features.join(', ')}`,
       );
     }
     for (let i = 0; i < row.length; i++) row[i] = toNumber(values[i], owners[i]);
@@ -134,17 +132,14 @@ export function createPredictor(models: readonly Model[]): Predictor {
 
 function predictorOfRow(model: Model): Predictor {
   const parts = partsOf(model);
-  const { divergence, centers, prepare } = parts;
-  const rules = { owners: dimensionOwners(model.features, model.transform), ...parts.rules };
-  const read = createPointReader(model);
+  const { divergence, centers, prepare, reported, pipeline } = parts;
+  const rules = { owners: pipeline.layout.owners, ...parts.rules };
+  const read = createPointReader(pipeline.layout);
   return (point) => {
     const row = read(point);
     if (!isUsable({ count: 1, width: row.length, values: row }, 0, rules)) return null;
     const prepared = prepare(row);
     const cluster = nearestTo(prepared, parts);
-    return {
-      cluster,
-      distance: reportedDistance(divergence.name, divergence.distance(prepared, centers[cluster])),
-    };
+    return { cluster, distance: reported(divergence.distance(prepared, centers[cluster])) };
   };
 }

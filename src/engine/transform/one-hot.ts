@@ -1,4 +1,4 @@
-import type { RowFunction } from './preparer.js';
+import type { RowFunction } from '../../model/transform/step.js';
 
 /**
  * Rows are held with one code for each categorical feature, after their numbers. For each such
@@ -9,7 +9,16 @@ export interface CategoryCodes {
   readonly places: readonly number[];
 }
 
-/** Step 1 of a transform. A code without a place is all zeros, and a missing one all NaN. */
+/** The places among a feature's `categories` of the values that its codes stand for. */
+export function categoryCodes(
+  categories: readonly string[],
+  byCode: readonly string[],
+): CategoryCodes {
+  const places = new Map(categories.map((name, place) => [name, place]));
+  return { size: categories.length, places: byCode.map((name) => places.get(name) ?? -1) };
+}
+
+/** Lays a row end to end. A code without a place is all zeros, and a missing one all NaN. */
 export function createExpander(rawWidth: number, features: readonly CategoryCodes[]): RowFunction {
   if (features.length === 0) return (row) => row;
   const numbers = rawWidth - features.length;

@@ -1,9 +1,9 @@
 import { KMeansError } from '../../model/errors.js';
-import { weightless } from '../../model/features.js';
 import { limits } from '../../model/limits.js';
 import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import type { FitOptions } from '../../model/options.js';
+import { weightless } from '../../model/transform/feature-weights.js';
 import type { Batch } from '../kernel/block.js';
 
 /** What is needed to tell whether a row is usable. */

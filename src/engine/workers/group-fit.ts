@@ -1,8 +1,8 @@
 // Fits one group after another, each by just the code that would fit its rows alone, on one thread.
 import { addDivergence } from '../../divergences/registry.js';
 import { KMeansError, messageOf } from '../../model/errors.js';
-import { dimensionNames } from '../../model/features.js';
 import { describeGroup, GROUP_KEY } from '../../model/groups.js';
+import { dimensionNames } from '../../model/layout.js';
 import { optionText } from '../../model/option-text.js';
 import { fitModel } from '../fit/fit.js';
 import { NoUsableRows } from '../transform/usable-rows.js';
@@ -18,7 +18,8 @@ async function fitGroup(shared: SharedGroups, g: number): Promise<GroupOutcome> 
   const { group, start, rows } = shared.groups[g];
   const categories = scanned.categories.slice(0, task.categoricals);
   const categoricals = task.features.slice(task.features.length - task.categoricals);
-  const allCategories = dimensionNames(categoricals, {
+  const allCategories = dimensionNames({
+    features: categoricals,
     lengths: categories.map(() => null),
     categories,
   });

@@ -1,14 +1,15 @@
 import type { CustomDivergence } from '../../divergences/custom.js';
 import { addDivergence } from '../../divergences/registry.js';
 import { requireDivergence } from '../../model/option-rules.js';
+import { pointWidth } from '../../model/transform/index.js';
+import type { Pipeline } from '../../model/transform/step.js';
 import type { Batch, Block, RowShape } from '../kernel/block.js';
 import { RowStore, Shards } from '../kernel/row-store.js';
 import { fingerprint } from '../passes/fingerprint.js';
 import { createLabeler } from '../passes/labeler.js';
 import type { Labeler, Visitor } from '../passes/visitor.js';
 import { type CategoryCodes, createExpander } from '../transform/one-hot.js';
-import { changesNothing, createPreparer, pointWidth } from '../transform/preparer.js';
-import type { Steps } from '../transform/raw-rows.js';
+import { changesNothing, createPreparer } from '../transform/preparer.js';
 import { gapsIn, keepUsable, type RowRules } from '../transform/usable-rows.js';
 import { releaseBuffer } from './batch-buffer.js';
 import type { RawContext } from './raw-visitors.js';
@@ -23,14 +24,6 @@ export interface PartitionSetup {
   /** The places in a row of the single numbers that are features by default. */
   readonly defaultScalars: readonly number[];
   readonly customDivergences: readonly CustomDivergence[];
-}
-
-export interface Preparation {
-  readonly features: readonly string[];
-  readonly steps: Steps;
-  readonly divergence: string;
-  /** Stands in for a missing weight. */
-  readonly meanWeight: number;
 }
 
 const STAGING_VALUES = 2 ** 15;
@@ -59,7 +52,7 @@ export class Partition {
     this.#points = this.#raw;
     const candidates = createCandidates(setup.defaultScalars, setup.rules.owners);
     this.#counts = createCounts(setup.categoricals, candidates);
-    this.#rawContext = { expand: (row) => row, width: setup.shape.width };
+    this.#rawContext = { expand: (row) => row };
   }
 
   ingest(batch: Batch): void {
@@ -89,19 +82,18 @@ export class Partition {
     return scan;
   }
 
-  encode(codes: readonly CategoryCodes[], width: number): void {
-    this.#rawContext = { expand: createExpander(this.#setup.shape.width, codes), width };
+  encode(codes: readonly CategoryCodes[]): void {
+    this.#rawContext = { expand: createExpander(this.#setup.shape.width, codes) };
   }
 
-  /** From here on, passes see points in place of raw rows. */
-  prepare({ features, steps, divergence: name, meanWeight }: Preparation): void {
-    const divergence = requireDivergence(name);
-    this.#labeler = createLabeler(divergence, this.#resident);
-    if (changesNothing(steps, divergence) && this.#setup.rules.missing !== 'mean') return;
+  /** From here on, passes see points in place of raw rows. `meanWeight` stands in for a missing weight. */
+  prepare(pipeline: Pipeline, meanWeight: number): void {
+    this.#labeler = createLabeler(requireDivergence(pipeline.divergence), this.#resident);
+    if (changesNothing(pipeline) && this.#setup.rules.missing !== 'mean') return;
 
     const { expand } = this.#rawContext;
-    const prepareRow = createPreparer(features, steps, divergence);
-    const width = pointWidth(steps, divergence, this.#rawContext.width);
+    const prepareRow = createPreparer(pipeline);
+    const width = pointWidth(pipeline);
     const points = new RowStore(this.#shards, { ...this.#setup.shape, width, float32: false });
     const weights = new Float64Array(Math.ceil(STAGING_VALUES / width));
     const values = new Float64Array(weights.length * width);

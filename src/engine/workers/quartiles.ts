@@ -1,9 +1,9 @@
 // Each column's quartiles, as DuckDB's quantile_cont gives them, in a few passes over the rows.
+
+import { type ColumnStatistics, QUARTILES } from '../../model/transform/step.js';
 import { type Bins, binAt, isExact, mergeBins, type Range } from '../math/bins.js';
 import type { Points } from '../passes/passes.js';
-import type { ColumnStatistics } from '../transform/raw-rows.js';
 
-const SHARES = [0.25, 0.5, 0.75];
 const MOST_BINS = 1024;
 const LEAST_BINS = 16;
 /** The bins of all columns together, which wide rows share out. */
@@ -23,7 +23,7 @@ export async function findQuartiles(
     Math.max(LEAST_BINS, Math.min(MOST_BINS, rows, ALL_BINS / counts.length)),
   );
   // A quartile lies between the values of two ranks.
-  const quartiles = SHARES.map((share) =>
+  const quartiles = QUARTILES.map((share) =>
     Array.from(counts, (count, column) => {
       const place = share * (count - 1);
       const range = { column, low: min[column], high: max[column] };

@@ -1,30 +1,31 @@
 // The passes over rows as they were read, from which a transform is learnt.
 
+import { applySteps, changesRows, pointWidth } from '../../model/transform/index.js';
+import type { ColumnStatistics, Pipeline, RowFunction } from '../../model/transform/step.js';
 import type { Block } from '../kernel/block.js';
 import { Kernel } from '../kernel/kernel.js';
 import { addToBins, type Bins, createBins } from '../math/bins.js';
 import { addTo, createSums, mergeSums, type Sums, sumAt, sumsLength } from '../math/sums.js';
 import type { Points } from '../passes/passes.js';
 import type { Visitor } from '../passes/visitor.js';
-import { createScaler, type RowFunction } from '../transform/preparer.js';
-import type { ColumnStatistics, Logged, Steps } from '../transform/raw-rows.js';
-import { takeLogarithms } from '../transform/steps.js';
 import type { ColumnRange } from './quartiles.js';
 
-/** Lays a row end to end, at this width. */
 export interface RawContext {
+  /** Lays a row end to end. */
   readonly expand: RowFunction;
-  readonly width: number;
 }
 
-function eachWeightedRow(context: RawContext, logged: Logged, use: (row: Float64Array) => void) {
-  const copy = new Float64Array(context.width);
+function eachWeightedRow(
+  { expand }: RawContext,
+  pipeline: Pipeline,
+  use: (row: Float64Array) => void,
+) {
+  const apply = changesRows(pipeline) ? applySteps(pipeline) : undefined;
   return (block: Block) => {
     for (let r = 0; r < block.count; r++) {
       if (block.weight(r) === 0) continue;
-      const row = context.expand(block.row(r));
-      if (logged.length > 0) copy.set(row);
-      use(logged.length > 0 ? takeLogarithms(copy, logged) : row);
+      const row = expand(block.row(r));
+      use(apply ? apply(row) : row);
     }
   };
 }
@@ -33,15 +34,15 @@ interface Statistics extends Omit<ColumnStatistics, 'means'> {
   readonly sums: Sums;
 }
 
-function statistics(context: RawContext, logged: Logged): Visitor<Statistics> {
-  const { width } = context;
+function statistics(context: RawContext, pipeline: Pipeline): Visitor<Statistics> {
+  const width = pointWidth(pipeline);
   const counts = new Float64Array(width);
   const sums = createSums(width);
   const min = new Float64Array(width).fill(Infinity);
   const max = new Float64Array(width).fill(-Infinity);
   let rows = 0;
   return {
-    visit: eachWeightedRow(context, logged, (row) => {
+    visit: eachWeightedRow(context, pipeline, (row) => {
       rows++;
       for (let i = 0; i < width; i++) {
         const value = row[i];
@@ -69,12 +70,12 @@ export function mergeStatistics(parts: Statistics[]): ColumnStatistics {
 
 function squaredDeviations(
   context: RawContext,
+  pipeline: Pipeline,
   means: Float64Array,
-  logged: Logged,
 ): Visitor<Sums> {
   const sums = createSums(means.length);
   return {
-    visit: eachWeightedRow(context, logged, (row) => {
+    visit: eachWeightedRow(context, pipeline, (row) => {
       for (let i = 0; i < means.length; i++) {
         const gap = row[i] - means[i];
         if (!Number.isNaN(gap)) addTo(sums, i, gap * gap);
@@ -86,13 +87,13 @@ function squaredDeviations(
 
 function binValues(
   context: RawContext,
+  pipeline: Pipeline,
   ranges: ColumnRange[],
   parts: number,
-  logged: Logged,
 ): Visitor<Bins[]> {
   const bins = ranges.map((range) => createBins(range, parts));
   return {
-    visit: eachWeightedRow(context, logged, (row) => {
+    visit: eachWeightedRow(context, pipeline, (row) => {
       for (let at = 0; at < bins.length; at++) {
         const value = row[ranges[at].column];
         if (!Number.isNaN(value)) addToBins(bins[at], value, 1);
@@ -103,18 +104,16 @@ function binValues(
 }
 
 /** The lower triangle of the scatter matrix, each row at the full width. */
-function scatter(context: RawContext, steps: Steps, means: Float64Array): Visitor<Sums> {
-  const { width } = context;
-  const scale = createScaler(steps, width);
+function scatter(context: RawContext, pipeline: Pipeline, means: Float64Array): Visitor<Sums> {
+  const width = pointWidth(pipeline);
   const stride = sumsLength(width);
   const kernel = Kernel.acquire();
   const sums = kernel.allocateZeros(width * stride * 8);
   const rowAt = kernel.allocate(width * 8);
   const centered = kernel.doubles(rowAt, width);
   return {
-    visit: eachWeightedRow(context, [], (row) => {
-      const scaled = scale(row);
-      for (let i = 0; i < width; i++) centered[i] = scaled[i] - means[i];
+    visit: eachWeightedRow(context, pipeline, (row) => {
+      for (let i = 0; i < width; i++) centered[i] = row[i] - means[i];
       for (let i = 0; i < width; i++) {
         kernel.wasm.addScaled(sums + i * stride * 8, rowAt, i + 1, centered[i]);
       }

@@ -1,4 +1,5 @@
-import { dimensionOwners } from '../../model/features.js';
+import { namedFeatures } from '../../model/features.js';
+import { layoutOf } from '../../model/layout.js';
 import type { Transform } from '../../model/model.js';
 import { checkSize, requestedK } from '../fit/prepare-fit.js';
 import type { Batch } from '../kernel/block.js';
@@ -45,11 +46,12 @@ export class ScanReceiver {
     const { request, features, categoricals, customDivergences, threads, budget } = this.task;
     const { options, start } = request;
     const k = requestedK(request);
-    const owners = dimensionOwners(features, { lengths: this.lengths, categories: [] });
-    checkSize(k, owners);
+    const coded = layoutOf(features, { lengths: this.lengths });
+    const { owners } = coded;
+    checkSize(k, coded);
     const shape = { width, float32: values instanceof Float32Array, weighted: Boolean(weights) };
     const rules = { owners, weight: options.weight, ...missingRules(features, options, start) };
-    const isDefault = !options.features && !options.latitude && !start;
+    const isDefault = !namedFeatures(options) && !start;
     const defaultScalars = features
       .filter((_, f) => isDefault && f < features.length - categoricals && this.lengths[f] === null)
       .map((feature) => owners.indexOf(feature));

@@ -1,7 +1,8 @@
 import { KMeansError } from '../../model/errors.js';
-import { dimensionOwners } from '../../model/features.js';
+import { layoutOf } from '../../model/layout.js';
 import { errors, format } from '../../model/messages.js';
-import { divergenceFor } from '../../model/option-rules.js';
+import { pointWidth } from '../../model/transform/index.js';
+import type { Pipeline } from '../../model/transform/step.js';
 import { residentBytes } from '../kernel/method.js';
 import { mergeSums, sumAt, totals } from '../math/sums.js';
 import { packInto, sharedDoubles } from '../math/vectors.js';
@@ -9,8 +10,9 @@ import { memoryPasses } from '../passes/memory-passes.js';
 import { mergeMoments, moments } from '../passes/moments.js';
 import type { Points } from '../passes/passes.js';
 import type { Run } from '../passes/visitor.js';
-import { changesNothing, pointWidth } from '../transform/preparer.js';
-import type { RawRows, Steps } from '../transform/raw-rows.js';
+import { categoryCodes } from '../transform/one-hot.js';
+import { changesNothing } from '../transform/preparer.js';
+import type { RawRows } from '../transform/raw-rows.js';
 import { NoUsableRows, noUsableRows } from '../transform/usable-rows.js';
 import { findQuartiles } from './quartiles.js';
 import { mergeScatter, mergeStatistics, type RawContext, rawVisitors } from './raw-visitors.js';
@@ -54,13 +56,12 @@ export async function readRows(receiver: ScanReceiver) {
   });
   const blank = categories.findIndex((names) => names?.length === 0);
   if (blank >= 0) throw new NoUsableRows(format(errors.onlyMissing, features[blank]));
-  const layout = { lengths: receiver.lengths, categories };
-  const width = dimensionOwners(features, layout).length;
-  const codes = first.categories.map((byCode, f) => {
-    const places = new Map(categories[numerics + f]?.map((name, place) => [name, place]));
-    return { size: places.size, places: byCode.map((name) => places.get(name) ?? -1) };
-  });
-  if (categoricals > 0) await pool.all('encode', codes, width);
+  const layout = layoutOf(features, { lengths: receiver.lengths, categories });
+  const width = layout.owners.length;
+  const codes = first.categories.map((byCode, f) =>
+    categoryCodes(categories[numerics + f] ?? [], byCode),
+  );
+  if (categoricals > 0) await pool.all('encode', codes);
 
   let { fingerprint } = first;
   async function runPass(
@@ -78,17 +79,12 @@ export async function readRows(receiver: ScanReceiver) {
   const runRaw = runPass as Run<RawContext>;
   const run = runPass as Run;
 
-  async function prepare(steps: Steps) {
-    const divergence = divergenceFor(options, start);
-    const shape = {
-      ...pool.setup.shape,
-      width: pointWidth(steps, divergence, width),
-      float32: false,
-    };
-    if (!changesNothing(steps, divergence) && (await pool.spillPast(residentBytes(shape)))) {
+  async function prepare(pipeline: Pipeline) {
+    const shape = { ...pool.setup.shape, width: pointWidth(pipeline), float32: false };
+    if (!changesNothing(pipeline) && (await pool.spillPast(residentBytes(shape)))) {
       ({ fingerprint } = await receiver.summary(pool));
     }
-    await pool.all('prepare', { features, steps, divergence: divergence.name, meanWeight });
+    await pool.all('prepare', pipeline, meanWeight);
     const { rows, skipped } = counts;
     const spread = mergeMoments(await run(moments));
     const runTrials = sharingTrials(pool);
@@ -103,22 +99,21 @@ export async function readRows(receiver: ScanReceiver) {
   }
 
   return {
-    features,
     layout,
     numericTexts: first.numericTexts,
     convertibles: receiver.task.convertibles,
     rowNumbers: findRowNumbers(counts.rowNumbers, counts.rows + counts.skipped).map(
       (position) => pool.setup.rules.owners[position],
     ),
-    statistics: async (logged) => mergeStatistics(await runRaw(rawVisitors.statistics, logged)),
-    squaredDeviations: async (means, logged) =>
-      totals(mergeSums(await runRaw(rawVisitors.squaredDeviations, means, logged)), width),
-    quartiles: (statistics, logged) =>
+    statistics: async (pipeline) => mergeStatistics(await runRaw(rawVisitors.statistics, pipeline)),
+    squaredDeviations: async (pipeline, means) =>
+      totals(mergeSums(await runRaw(rawVisitors.squaredDeviations, pipeline, means)), width),
+    quartiles: (pipeline, statistics) =>
       findQuartiles(statistics, (ranges, parts) =>
-        runRaw(rawVisitors.binValues, ranges, parts, logged),
+        runRaw(rawVisitors.binValues, pipeline, ranges, parts),
       ),
-    scatter: async (steps, means) =>
-      mergeScatter(await runRaw(rawVisitors.scatter, steps, means), width),
+    scatter: async (pipeline, means) =>
+      mergeScatter(await runRaw(rawVisitors.scatter, pipeline, means), width),
     prepare,
     run,
   } satisfies RawRows & { run: Run };

@@ -1,8 +1,14 @@
 import { sql } from 'kysely';
-import { EARTH_RADIUS } from '../../divergences/squared-chord.js';
+import { modelDivergences } from '../../divergences/index.js';
 import { sum } from '../../engine/math/vectors.js';
-import { isOfPlaces } from '../../model/places.js';
-import { clusterColumn, distanceColumn, fetchRows, type Input, labelledRows } from './input.js';
+import {
+  added,
+  clusterColumn,
+  distanceColumn,
+  fetchRows,
+  type Input,
+  labelledRows,
+} from './input.js';
 
 export interface ClusterCount {
   readonly cluster: number;
@@ -36,10 +42,8 @@ export async function countRows(input: Input): Promise<Counts> {
   const { model } = input;
   const column = sql.id(model.options.weight ?? '__report_weight');
   const weight = sql`nullif(${column}::DOUBLE, 'NaN')`;
-  const diameter = 2 * EARTH_RADIUS;
-  const cost = isOfPlaces(model.divergence)
-    ? sql`(${diameter} * sin(${distanceColumn} / ${diameter})) ** 2`
-    : distanceColumn;
+  const { unreported } = modelDivergences.find(({ name }) => name === model.divergence)?.sql ?? {};
+  const cost = unreported ? sql.raw(unreported(added.distance_col)) : distanceColumn;
   // The union adds the weight column to a source that lacks it.
   const groups = await fetchRows(
     input,

@@ -1,11 +1,13 @@
+import { categoricalFeatures } from '../../model/layout.js';
 import { warnings } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import { RULE_OPTIONS } from '../../model/option-conflicts.js';
 import type { OptionSpec } from '../../model/option-kinds.js';
 import { parseNames, parseWeights } from '../../model/option-text.js';
-import { type FitOptionsInput, recordedOptions } from '../../model/options.js';
-import { isOfPlaces } from '../../model/places.js';
+import type { FitOptionsInput } from '../../model/options.js';
+import { recordedOptions } from '../../model/parse-options.js';
 import { UNSWEPT } from '../../model/sweep.js';
+import { isOfPlaces } from '../../model/transform/places.js';
 
 const isUnswept = (name: string) => UNSWEPT.some((option) => option === name);
 
@@ -52,7 +54,7 @@ const OF_THE_CALL = ['k', 'start_from', 'strategy'];
 /** The options that turn rows into the points that were clustered. */
 export function transformOptions(model: Model): FitOptionsInput {
   const { features, transform } = model;
-  const categorical = features.filter((_, i) => transform.categories[i]);
+  const categorical = categoricalFeatures({ features, ...transform });
   const others = recorded(
     model,
     (spec) => !spec.steersSearch && !OF_THE_CALL.includes(spec.name) && !isUnswept(spec.name),

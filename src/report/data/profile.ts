@@ -1,8 +1,8 @@
 import { sql } from 'kysely';
 import type { ProfileRow } from '../../api/option-types.js';
-import { dimensionNames, dimensionOwners } from '../../model/features.js';
+import { dimensionNames, layoutOf } from '../../model/layout.js';
 import type { Model } from '../../model/model.js';
-import { isOfPlaces } from '../../model/places.js';
+import { isOfPlaces } from '../../model/transform/places.js';
 import type { ClusterCount, CountedInput } from './counts.js';
 import { fetchRows } from './input.js';
 
@@ -34,13 +34,13 @@ const MOST_CLUSTERS = 200;
 const MOST_TRAITS = 400_000;
 
 export function dimensionsOf({ features, transform, divergence }: Model): Dimension[] {
-  const columns = dimensionOwners(features, transform);
+  const layout = layoutOf(features, transform);
   const categories = features.flatMap(
     (_, i) => transform.categories[i] ?? Array(transform.lengths[i] ?? 1).fill(undefined),
   );
-  return dimensionNames(features, transform).map((name, i) => ({
+  return dimensionNames(layout).map((name, i) => ({
     name,
-    column: columns[i],
+    column: layout.owners[i],
     category: categories[i],
     isLongitude: isOfPlaces(divergence) && i === 1,
   }));

@@ -1,7 +1,8 @@
 import { dot, normalize } from '../../engine/math/vectors.js';
-import { partsOf } from '../../engine/predict/model-parts.js';
+import { partsOf } from '../../engine/predict/labelling.js';
 import type { Model } from '../../model/model.js';
-import { fromSphere, isOfPlaces } from '../../model/places.js';
+import { pipelineOf, undoSteps } from '../../model/transform/index.js';
+import { isOfPlaces } from '../../model/transform/places.js';
 import type { Dimension } from './profile.js';
 import type { SampledRow } from './sample.js';
 
@@ -103,7 +104,7 @@ function projectPlaces(model: Model, rows: readonly SampledRow[]): Projection {
   const middle = new Float64Array(3);
   for (const point of onSphere) addMultiple(middle, 1, point);
   normalize(middle, 'length');
-  const [latitude, longitude] = fromSphere(middle);
+  const [latitude, longitude] = undoSteps(middle, pipelineOf(model));
   const farthest = onSphere.reduce((least, point) => Math.min(least, dot(point, middle)), 1);
   const points = rows.map(({ cluster, values: [y, east] }) => ({
     cluster,

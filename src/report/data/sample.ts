@@ -1,8 +1,7 @@
 import { sql } from 'kysely';
 import { createPointReader } from '../../engine/predict/predictor.js';
-import { createScaler } from '../../engine/transform/preparer.js';
-import { stepsOf, undoLogarithms } from '../../engine/transform/steps.js';
 import type { Model } from '../../model/model.js';
+import { pipelineOf, stepsBeforeStatistics, undoSteps } from '../../model/transform/index.js';
 import type { CountedInput } from './counts.js';
 import { added, clusterColumn, draw, fetchRows, labelledRows } from './input.js';
 
@@ -33,7 +32,7 @@ function featureSql({ features, transform }: Model, index: number) {
 
 /** The rows to draw: all of a small source, and a seeded sample from each cluster of a large one. */
 export async function sampleRows(input: CountedInput): Promise<SampledRow[]> {
-  const { model, width } = input;
+  const { model } = input;
   const rows = await fetchRows(
     input,
     sql<Record<string, number>>`
@@ -41,16 +40,13 @@ export async function sampleRows(input: CountedInput): Promise<SampledRow[]> {
       FROM ${labelledRows(input)}
       QUALIFY ${draw(input)} < (${rates(input)})[${clusterColumn} + 1]`,
   );
-  const read = createPointReader(model);
-  const steps = stepsOf(model);
+  const pipeline = pipelineOf(model);
+  const read = createPointReader(pipeline.layout);
+  const { fill, shift } = model.transform;
   // A model that fills nothing still takes a missing value of a feature of weight 0 for its shift.
-  const shifts = steps.shift && [...undoLogarithms(Float64Array.from(steps.shift), steps.logged)];
-  const fill = createScaler(
-    { ...steps, fill: steps.fill ?? shifts, logged: [], scale: null },
-    width,
-  );
+  const standIns = fill ?? (shift && undoSteps(shift, pipeline, stepsBeforeStatistics));
   return rows.map((row) => ({
     cluster: row[added.prediction_col],
-    values: fill(read(row)).slice(),
+    values: read(row).map((value, i) => (standIns && Number.isNaN(value) ? standIns[i] : value)),
   }));
 }

@@ -1,6 +1,8 @@
+import { fillIn } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
-import { parseNames, parseWeights } from '../../model/option-text.js';
-import { isOfPlaces } from '../../model/places.js';
+import { pipelineOf, stepsIn } from '../../model/transform/index.js';
+import { isOfPlaces } from '../../model/transform/places.js';
+import type { Phrase } from '../../model/transform/step.js';
 import type { ReportData } from '../data/report-data.js';
 import { type Content, type Html, html } from './html.js';
 import { explainedShare } from './scores.js';
@@ -23,28 +25,25 @@ function featureList({ features }: Model): Content {
   return listed([...first.map(named), counted(features.length - first.length, 'other feature')]);
 }
 
+function worded([template, ...values]: Phrase): Content {
+  const pieces = fillIn(template, values);
+  return pieces.map((piece) => {
+    if (typeof piece === 'string') return piece;
+    return typeof piece === 'number' ? amount(piece) : listed(piece.map(named));
+  });
+}
+
 function settings({ model, counts, dimensions }: ReportData): Content[] {
   const { transform, options, features, divergence } = model;
-  const scaling = {
-    standard: 'standardized',
-    minmax: 'scaled from 0 to 1',
-    robust: 'scaled by quartiles',
-  }[options.scale];
+  const pipeline = pipelineOf(model);
+  const isPlain = !isOfPlaces(divergence);
   const tags = [
     counted(features.length, 'feature'),
     dimensions.length > features.length && counted(dimensions.length, 'dimension'),
-    isOfPlaces(divergence)
-      ? 'places on the globe'
-      : (scaling ?? (transform.scale && !options.feature_weights ? 'scaled' : 'not scaled')),
-    options.log_features &&
-      html`logarithm of ${listed(parseNames(options.log_features).map(named))}`,
-    ...Object.entries(parseWeights(options.feature_weights ?? '')).map(
-      ([feature, weight]) => html`${named(feature)} counts ${amount(weight)} times`,
-    ),
-    transform.components && counted(transform.components.length, 'principal component'),
-    !isOfPlaces(divergence) && html`distance: ${named(divergence)}`,
+    isPlain && !transform.scale && 'not scaled',
+    ...stepsIn(pipeline).flatMap((step) => step.describe(pipeline).map(worded)),
+    isPlain && html`distance: ${named(divergence)}`,
     counts.isWeighted && html`weighted by ${named(options.weight)}`,
-    transform.fill && 'missing values filled with the mean',
     options.min_size && `at least ${counted(Number(options.min_size), 'row')} in a cluster`,
     options.max_size && `at most ${counted(Number(options.max_size), 'row')} in a cluster`,
     options.balance && `balanced by ${options.balance}`,

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { KMeansError } from '../../model/errors.js';
 import type { Transform } from '../../model/model.js';
 import { fitOptionsSchema } from '../../model/options.js';
+import { blankTransform } from '../../model/transform/index.js';
 import { damaged, type SavedStage } from './read-stages.js';
 import {
   fromColumnPath,
@@ -93,17 +94,13 @@ export async function readTransform(
   if (misfits || (components && components.length !== dimensions)) {
     throw damaged(folder, 'its stages disagree on the length of a vector');
   }
+  const shapes = {
+    lengths: assembler ? lengthsOf(folder, stages, inputs, width) : [width],
+    categories: inputs.map(() => null),
+  };
+  const blank = blankTransform(shapes, fitOptionsSchema.shape.smoothing.parse(undefined));
   return {
     features: inputs.map(fromColumnPath),
-    transform: {
-      lengths: assembler ? lengthsOf(folder, stages, inputs, width) : [width],
-      categories: inputs.map(() => null),
-      fill: null,
-      shift,
-      scale,
-      pca_mean: components && origin,
-      components,
-      smoothing: fitOptionsSchema.shape.smoothing.parse(undefined),
-    },
+    transform: { ...blank, shift, scale, pca_mean: components && origin, components },
   };
 }

@@ -1,16 +1,18 @@
-import type { BuiltInDivergence } from '../../divergences/divergence.js';
 import type { Points } from '../../engine/passes/passes.js';
-import type { ColumnStatistics, RawRows } from '../../engine/transform/raw-rows.js';
+import type { RawRows } from '../../engine/transform/raw-rows.js';
 import { KMeansError } from '../../model/errors.js';
-import { dimensionOwners, type Selection } from '../../model/features.js';
+import type { Selection } from '../../model/features.js';
+import { layoutOf } from '../../model/layout.js';
 import { errors, format } from '../../model/messages.js';
 import type { Transform } from '../../model/model.js';
+import { pointWidth } from '../../model/transform/index.js';
+import { type ColumnStatistics, QUARTILES } from '../../model/transform/step.js';
 import type { Session } from '../connect/client.js';
 import { byDimension } from './by-dimension.js';
 import { double, doubles, withColumn } from './expressions.js';
 import { cachePoints } from './prepared-rows.js';
 import type { Reading } from './reading.js';
-import { checkDomain, withPoint, withRaw, withScaled } from './transform.js';
+import { applied, checkDomain, divergenceOnSpark, withPoint, withRaw } from './transform.js';
 
 const PRESENT = 'FILTER (WHERE NOT isnan(v))';
 
@@ -32,8 +34,11 @@ export async function findCategories(
   return categories;
 }
 
-async function statistics(session: Session, weighted: string): Promise<ColumnStatistics> {
-  const { rows, counts, min, max, rough } = await byDimension(session, weighted, 'raw', {
+async function statistics(
+  session: Session,
+  rowsAfter: [query: string, column: string],
+): Promise<ColumnStatistics> {
+  const { rows, counts, min, max, rough } = await byDimension(session, ...rowsAfter, {
     rows: 'count(*)',
     counts: `count(v) ${PRESENT}`,
     min: `min(v) ${PRESENT}`,
@@ -41,17 +46,21 @@ async function statistics(session: Session, weighted: string): Promise<ColumnSta
     rough: `avg(v) ${PRESENT}`,
   });
   // A plain mean is imprecise when the data lies far from 0, so a second pass corrects it.
-  const { rest } = await byDimension(session, weighted, 'raw', {
+  const { rest } = await byDimension(session, ...rowsAfter, {
     rest: `avg(v - ${doubles(rough)}[i]) ${PRESENT}`,
   });
   return { rows: rows[0], counts, min, max, means: rough.map((mean, i) => mean + rest[i]) };
 }
 
-async function scatter(session: Session, scaled: string, means: Float64Array): Promise<Points> {
+async function scatter(
+  session: Session,
+  [query, row]: [string, string],
+  means: Float64Array,
+): Promise<Points> {
   const centered = withColumn(
-    scaled,
+    query,
     'gaps',
-    `transform(scaled, (v, i) -> v - ${doubles(means)}[i])`,
+    `transform(${row}, (v, i) -> v - ${doubles(means)}[i])`,
   );
   const { sums } = await byDimension(
     session,
@@ -67,7 +76,6 @@ export function rawRows(
   session: Session,
   reading: Reading,
   categories: Transform['categories'],
-  divergence: BuiltInDivergence,
 ): RawRows {
   const { features, lengths, rows, skipped, meanWeight } = reading;
   const usable = withRaw(
@@ -78,31 +86,27 @@ export function rawRows(
   );
   const weighted = `SELECT raw FROM (${usable}) WHERE weight > 0`;
   return {
-    features,
-    layout: { lengths, categories },
-    statistics: () => statistics(session, weighted),
-    scatter: (transform, means) => scatter(session, withScaled(weighted, transform), means),
+    layout: layoutOf(features, { lengths, categories }),
+    statistics: (pipeline) => statistics(session, applied(weighted, pipeline)),
+    scatter: (pipeline, means) => scatter(session, applied(weighted, pipeline), means),
 
-    async squaredDeviations(means) {
+    async squaredDeviations(pipeline, means) {
       const sums = `sum(pow(v - ${doubles(means)}[i], 2)) ${PRESENT}`;
-      return (await byDimension(session, weighted, 'raw', { sums })).sums;
+      return (await byDimension(session, ...applied(weighted, pipeline), { sums })).sums;
     },
 
-    async quartiles() {
-      const at = (share: number) => `percentile(v, ${share}) ${PRESENT}`;
-      const shares = { lower: at(0.25), median: at(0.5), upper: at(0.75) };
-      return Object.values(await byDimension(session, weighted, 'raw', shares));
+    async quartiles(pipeline) {
+      const [lower, median, upper] = QUARTILES.map((share) => `percentile(v, ${share}) ${PRESENT}`);
+      const shares = { lower, median, upper };
+      return Object.values(await byDimension(session, ...applied(weighted, pipeline), shares));
     },
 
-    async prepare(transform) {
-      await checkDomain(session, usable, { features, transform }, divergence);
-      const width = transform.components?.length ?? dimensionOwners(features, transform).length;
-      const points = withPoint(usable, transform, divergence);
-      return {
-        ...(await cachePoints(session, points, { rows, width }, divergence)),
-        rows,
-        skipped,
-      };
+    async prepare(pipeline) {
+      await checkDomain(session, usable, pipeline);
+      const size = { rows, width: pointWidth(pipeline) };
+      const divergence = divergenceOnSpark(pipeline.divergence);
+      const points = await cachePoints(session, withPoint(usable, pipeline), size, divergence);
+      return { ...points, rows, skipped };
     },
   };
 }

@@ -1,13 +1,8 @@
 import { keepUsable, type MissingRules, noUsableRows } from '../../engine/transform/usable-rows.js';
 import { positionOf } from '../../model/column-names.js';
 import { KMeansError } from '../../model/errors.js';
-import {
-  checkTypes,
-  dimensionOwners,
-  isVector,
-  type Selection,
-  type SourceColumn,
-} from '../../model/features.js';
+import { checkTypes, isVector, type Selection, type SourceColumn } from '../../model/features.js';
+import { layoutOf, type Shapes } from '../../model/layout.js';
 import { limits } from '../../model/limits.js';
 import { errors, format } from '../../model/messages.js';
 import type { Transform } from '../../model/model.js';
@@ -21,6 +16,8 @@ import type { Source } from './source.js';
 export interface Reading {
   readonly features: readonly string[];
   readonly lengths: Transform['lengths'];
+  /** The feature that each number and each category's code comes from. */
+  readonly owners: readonly string[];
   /**
    * A query with a row for each of the source's: `original`, a struct of its columns; `numbers`,
    * the numeric features end to end; `categories`; `weight`; and `usable`. A missing number is NaN.
@@ -90,7 +87,7 @@ export async function readSource(
   source: Source,
   selection: Selection,
   { missing, weightless }: MissingRules,
-  known?: Pick<Transform, 'lengths' | 'categories'>,
+  known?: Shapes,
 ): Promise<Reading> {
   const { numeric, categorical, weight } = selection;
   checkTypes(selection);
@@ -105,7 +102,7 @@ export async function readSource(
       await categoryOf(session, source, column, known?.categories[numeric.length + f]),
     );
   }
-  const owners = dimensionOwners(features, { lengths, categories: [] });
+  const { owners } = layoutOf(features, { lengths });
   const mayBeMissing = owners.map((owner) => positionOf(owner, weightless) >= 0);
   const usable = missing === 'mean' ? 'true' : 'NOT exists(checked, v -> isnan(v))';
   const cells = `SELECT *, ${usable} AS usable FROM (${cellsOf(source, selection, lengths, categories, mayBeMissing)})`;
@@ -129,19 +126,18 @@ export async function readSource(
       { owners, weight: weight?.name, missing, weightless },
     );
   }
-  return { features, lengths, cells, ...counts };
+  return { features, lengths, owners, cells, ...counts };
 }
 
 /** The error for a reading whose rows are all skipped. */
 export async function allSkipped(
   session: Session,
-  { features, lengths, cells, skipped }: Reading,
+  { owners, cells, skipped }: Reading,
   weight = '',
 ): Promise<KMeansError> {
-  const owners = [...dimensionOwners(features, { lengths, categories: [] }), weight];
   const { gaps } = await byDimension(session, cells, 'checked', { gaps: 'count_if(isnan(v))' });
   return noUsableRows(
     skipped,
-    Array.from(gaps, (rows, i) => [owners[i], rows]),
+    Array.from(gaps, (rows, i) => [owners[i] ?? weight, rows]),
   );
 }

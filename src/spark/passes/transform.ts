@@ -5,6 +5,8 @@ import { builtInDivergences } from '../../divergences/index.js';
 import { createPreparer } from '../../engine/transform/preparer.js';
 import { OptionError } from '../../model/errors.js';
 import type { Transform } from '../../model/model.js';
+import { stepsIn } from '../../model/transform/index.js';
+import type { Pipeline } from '../../model/transform/step.js';
 import type { Session } from '../connect/client.js';
 import { double, doubles, matrix, NAN, sumOver, text, withColumn } from './expressions.js';
 
@@ -28,35 +30,25 @@ export function withRaw(query: string, categories: Transform['categories']): str
   return withColumn(query, 'raw', `concat(${['numbers', ...oneHot]})`);
 }
 
-/** Adds `scaled`: `raw` with its missing values filled in, and then scaled. */
-export function withScaled(query: string, { fill, shift, scale }: Transform): string {
-  let row = 'raw';
-  if (fill) row = `transform(${row}, (v, i) -> nanvl(v, ${doubles(fill)}[i]))`;
-  if (shift && scale) {
-    // Dividing by 0 gives NULL. Only a feature of weight 0 can still be NaN.
-    const quotient = `(v - ${doubles(shift)}[i]) / ${doubles(scale)}[i]`;
-    row = `transform(${row}, (v, i) -> nanvl(coalesce(${quotient}, 0D), 0D))`;
-  }
-  return withColumn(query, 'scaled', row);
+/** Adds a column for each step that `raw` goes through, and gives the last one's name. */
+export function applied(query: string, pipeline: Pipeline): [query: string, column: string] {
+  return stepsIn(pipeline).reduce<[string, string]>(
+    ([rows, column], { spark }, s) => {
+      if (!spark) return [rows, column];
+      const row = spark(column, pipeline, { doubles, matrix, sumOver });
+      return [withColumn(rows, `after${s}`, row), `after${s}`];
+    },
+    [query, 'raw'],
+  );
 }
 
-/** Adds `projected`: `scaled` on the principal components, if the transform has any. */
-function withProjected(query: string, transform: Transform): string {
-  const { components, pca_mean: mean } = transform;
-  const scaled = withScaled(query, transform);
-  if (!components) return withColumn(scaled, 'projected', 'scaled');
-  const centered = (i: string) => `scaled[${i}]${mean ? ` - ${doubles(mean)}[${i}]` : ''}`;
-  const dot = sumOver(components[0].length, (i) => `axis[${i}] * (${centered(i)})`);
-  return withColumn(scaled, 'projected', `transform(${matrix(components)}, axis -> ${dot})`);
-}
-
-/** Adds `point`: `projected`, smoothed and normalized as the divergence requires. */
-export function withPoint(query: string, transform: Transform, divergence: BuiltInDivergence) {
-  const { normalize, sql } = divergence;
+/** Adds `point`: `raw` after the steps, smoothed and normalized as the divergence requires. */
+export function withPoint(query: string, pipeline: Pipeline) {
+  const { normalize, sql } = divergenceOnSpark(pipeline.divergence);
+  const [projected, row] = applied(query, pipeline);
   const smoothed = sql.smooth
-    ? `transform(projected, v -> ${sql.smooth('v', double(transform.smoothing))})`
-    : 'projected';
-  const projected = withProjected(query, transform);
+    ? `transform(${row}, v -> ${sql.smooth('v', double(pipeline.transform.smoothing))})`
+    : row;
   if (!normalize) return withColumn(projected, 'point', smoothed);
 
   const size =
@@ -71,25 +63,24 @@ export function withPoint(query: string, transform: Transform, divergence: Built
 export async function checkDomain(
   session: Session,
   query: string,
-  { features, transform }: { features: readonly string[]; transform: Transform },
-  divergence: BuiltInDivergence,
+  pipeline: Pipeline,
 ): Promise<void> {
-  const { domain, smooth, normalize } = divergence;
+  const { domain, smooth, normalize } = divergenceOnSpark(pipeline.divergence);
+  const [projected, row] = applied(query, pipeline);
   const faults: string[] = [];
   if (domain) {
-    const [below, above] = smooth && transform.smoothing === 0 ? ['<=', '>='] : ['<', '>'];
+    const [below, above] = smooth && pipeline.transform.smoothing === 0 ? ['<=', '>='] : ['<', '>'];
     const isOutside = `v ${below} ${double(domain.min)} OR v ${above} ${double(domain.max)}`;
-    faults.push(`exists(projected, v -> ${isOutside})`);
+    faults.push(`exists(${row}, v -> ${isOutside})`);
   }
   if (normalize)
-    faults.push(`NOT exists(projected, v -> ${normalize === 'sum' ? 'v' : 'v * v'} <> 0)`);
+    faults.push(`NOT exists(${row}, v -> ${normalize === 'sum' ? 'v' : 'v * v'} <> 0)`);
   if (faults.length === 0) return;
 
   const [{ outside }] = await session.query<{ outside: number[] | null }>(`
     SELECT min(raw) AS outside
-    FROM (${withProjected(query, transform)})
+    FROM (${projected})
     WHERE ${faults.join(' OR ')}`);
   // The engine's own transform throws for this row, with the message that DuckDB would give.
-  if (outside)
-    createPreparer(features, { ...transform, logged: [] }, divergence)(Float64Array.from(outside));
+  if (outside) createPreparer(pipeline)(Float64Array.from(outside));
 }

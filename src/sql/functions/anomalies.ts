@@ -7,9 +7,9 @@ import { fail } from '../builder/messages.js';
 import { cte, withSteps } from '../builder/query.js';
 import { literal } from '../builder/text.js';
 import { baselineQuantile, storedBaseline } from '../steps/baseline.js';
+import { reportedDistance } from '../steps/divergence.js';
 import { groupingSteps, pickStep } from '../steps/model-points.js';
 import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
-import { reportedDistance } from '../steps/places.js';
 import { nameOf, predictParameters, refuseTaken } from './predict.js';
 
 const caller = 'kmeans_anomalies';

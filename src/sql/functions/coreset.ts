@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { coresetOptionsSchema } from '../../model/function-options.js';
-import { TRANSFORM_OPTIONS } from '../../model/option-conflicts.js';
 import { specsOf } from '../../model/option-kinds.js';
+import { TRANSFORM_OPTIONS } from '../../model/transform/index.js';
 import type { Macro } from '../builder/macro.js';
 import { fail } from '../builder/messages.js';
 import { cte, view, withSteps } from '../builder/query.js';

@@ -1,8 +1,10 @@
 import { sql } from 'kysely';
 import { baseline } from '../../model/baseline.js';
+import { DOMINANT } from '../../model/features.js';
 import { errors, format, warnings } from '../../model/messages.js';
 import { conflicts, describeSetting, type Setting } from '../../model/option-conflicts.js';
-import { type FitOptionName, fitOptionSpecs, recordedOptions } from '../../model/options.js';
+import { type FitOptionName, fitOptionSpecs } from '../../model/options.js';
+import { recordedOptions } from '../../model/parse-options.js';
 import type { Macro, MacroParameter } from '../builder/macro.js';
 import { fail, hostedOnly, message, numberText } from '../builder/messages.js';
 import { type Branch, cte, rowOf, withColumns, withSteps } from '../builder/query.js';
@@ -10,10 +12,10 @@ import { lines, literal, type Sql } from '../builder/text.js';
 import { baselineSteps } from '../steps/baseline.js';
 import { dimensionNames } from '../steps/columns.js';
 import { modelRow, notedAsUnsaved, ordered } from '../steps/models.js';
+import { recordedText } from '../steps/option-text.js';
 import { argumentsOf, fitSpecs, isSet, optionSteps, parametersOf } from '../steps/options.js';
 import { parseOrdering } from '../steps/ordering.js';
-import { isOfPlaces } from '../steps/places.js';
-import { transformStruct } from '../steps/transform.js';
+import { blankFields, formatVersion, isMixed, transformStruct } from '../steps/transform.js';
 import { featureWarningSteps } from './fit/doubtful-columns.js';
 import { pointSteps, readSteps, spreadStep } from './fit/points.js';
 import { runSteps } from './fit/runs.js';
@@ -78,8 +80,7 @@ function recorded(source: Sql): Sql {
   const entries = recordedOptions
     .filter((spec) => !spec.hostedOnly)
     .map(({ name, kind }) => {
-      const value = sql.raw(`o.${name}`);
-      const text = followed[name] ?? (kind === 'text' ? value : numberText(value));
+      const text = followed[name] ?? recordedText(kind, sql.raw(`o.${name}`));
       return sql`(${literal(name)}, ${text})`;
     });
   return sql`
@@ -97,7 +98,7 @@ const ordering = cte(
   'What the clusters are to be numbered by, if not by size.',
   sql`
     ${withColumns(sql`__km_config, ${rowOf('__km_options', 'o')}`, parseOrdering(caller, sql`o.order_by`, dimensions))}
-    SELECT order_at, order_sign, cfg_divergence, cfg_components`,
+    SELECT order_at, order_sign, cfg_divergence, ${sql.join(Object.keys(blankFields).map((name) => sql.raw(`cfg_${name}`)))}`,
 );
 
 const widest = sql`${dimensions}[list_position(variances, list_max(variances))]`;
@@ -111,8 +112,8 @@ const warningList = sql`
       THEN ${message(warnings.notConverged, sql`len(r.history)`)} END,
     CASE WHEN n_skipped > 0
       THEN ${message(warnings.skippedRows, sql`n_skipped`)} END,
-    CASE WHEN cfg_scale IS NULL AND cfg_components IS NULL AND NOT ${isOfPlaces()}
-      AND len(variances) >= 3 AND ${share} > 0.9
+    CASE WHEN cfg_scale IS NULL AND NOT ${isMixed}
+      AND len(variances) >= ${literal(DOMINANT.dimensions)} AND ${share} > ${literal(DOMINANT.share)}
       THEN ${message(warnings.dominantFeature, widest, sql`round(100 * ${share})::INTEGER`)} END,
     wild_warning,
     unscaled_warning,
@@ -155,8 +156,7 @@ export function fitQuery(args: FitArguments, rows = args.source): Sql {
     transform: transformStruct,
     history: sql`r.history`,
     options: recorded(sql`${args.source}::VARCHAR`),
-    // As `formatVersionFor`, among the options that this tier takes.
-    format_version: sql`if(cfg_logged IS NOT NULL OR ${isOfPlaces()}, 2, 1)`,
+    format_version: formatVersion,
   });
   return withSteps(
     steps,

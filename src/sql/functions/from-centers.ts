@@ -15,7 +15,7 @@ import {
   optionSteps,
   parametersOf,
 } from '../steps/options.js';
-import { transformStruct } from '../steps/transform.js';
+import { blankFields, transformStruct } from '../steps/transform.js';
 import { givenCenters } from './fit/start.js';
 
 const caller = 'kmeans_from_centers';
@@ -33,8 +33,6 @@ const options = optionSteps(
   argumentsOf(parameters),
   [[sql`g.centers IS NULL OR len(o.centers[1]) = 0`, fail(caller, errors.centersValue)]],
 );
-
-const none = sql`NULL::DOUBLE[]`;
 
 const config = cte(
   '__km_config',
@@ -58,12 +56,7 @@ const config = cte(
           owners: sql`if(is_list, repeat(names, width), names)`,
           lengths: sql`if(is_list, [width], repeat([NULL::BIGINT], len(names)))`,
           categories: sql`repeat([NULL::VARCHAR[]], len(names))`,
-          logged: sql`NULL::VARCHAR[]`,
-          fill: none,
-          shift: none,
-          scale: none,
-          pca_mean: none,
-          components: sql`NULL::DOUBLE[][]`,
+          ...blankFields,
           smoothing: sql`o.smoothing`,
           ...divergenceFacts(sql`known`),
         }),

@@ -1,21 +1,23 @@
 import { sql } from 'kysely';
 import { type Macro, optional } from '../builder/macro.js';
-import { withColumns, withSteps } from '../builder/query.js';
+import { asConfig, named, withColumns, withSteps } from '../builder/query.js';
 import { dimensionOwners, modelLayout } from '../steps/columns.js';
 import { groupKey } from '../steps/groups.js';
 import { pickStep } from '../steps/model-points.js';
-import { recordedNames } from '../steps/option-text.js';
-import { loggedFeatures, toSourceUnits } from '../steps/transform.js';
+import { modelFields, toSourceUnits } from '../steps/transform.js';
 
 const clusters = sql`
   (
     SELECT
       group_no,
       ${groupKey},
-      m.transform AS t,
-      m.divergence AS cfg_divergence,
-      ${dimensionOwners(sql`m.features`, modelLayout)} AS cfg_owners,
-      ${loggedFeatures(sql`m.features`, recordedNames(sql`m.options`, 'log_features'))} AS cfg_logged,
+      ${named(
+        asConfig({
+          ...modelFields(sql`m`, sql`m.features`),
+          divergence: sql`m.divergence`,
+          owners: dimensionOwners(sql`m.features`, modelLayout),
+        }),
+      )},
       generate_subscripts(m.centers, 1) AS j,
       unnest(m.centers) AS point,
       unnest(m.sizes) AS size,
@@ -23,6 +25,8 @@ const clusters = sql`
       unnest(m.costs) AS cost
     FROM __km_picked AS m
   )`;
+
+const restored = toSourceUnits(sql`point`);
 
 export const centersMacro: Macro = {
   name: 'kmeans_centers',
@@ -33,8 +37,8 @@ export const centersMacro: Macro = {
   body: withSteps(
     [pickStep('kmeans_centers', { source: sql`NULL` })],
     sql`
-      ${withColumns(clusters, toSourceUnits)}
-      SELECT (j - 1)::INTEGER AS cluster, size, weight, cost, restored AS center, group_key
+      ${withColumns(clusters, restored.stages)}
+      SELECT (j - 1)::INTEGER AS cluster, size, weight, cost, ${restored.result} AS center, group_key
       ORDER BY group_no ASC, cluster ASC`,
   ),
 };

@@ -1,15 +1,15 @@
 import { sql } from 'kysely';
 import { membershipOptionsSchema } from '../../model/function-options.js';
 import { specsOf } from '../../model/option-kinds.js';
+import { isOfPlacesSql } from '../../model/transform/places.js';
 import { type Macro, optional } from '../builder/macro.js';
 import { type Columns, cte, view, withColumns, withSteps } from '../builder/query.js';
 import { plusPrice } from '../steps/assign.js';
 import { dimensionOwners, modelLayout } from '../steps/columns.js';
-import { distance } from '../steps/divergence.js';
+import { distance, reportedDistance } from '../steps/divergence.js';
 import { assignedRows, pickStep } from '../steps/model-points.js';
 import { weightless } from '../steps/option-text.js';
 import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
-import { isOfPlaces, reportedDistance } from '../steps/places.js';
 import { originalColumns, passThrough } from '../steps/rows.js';
 import { refuseTaken } from './predict.js';
 
@@ -45,7 +45,7 @@ const settings = cte(
   "Each group's beta: the one given, or that of the round Gaussians that fit the clusters best.",
   sql`
     SELECT list(coalesce(o.beta, CASE
-      WHEN ${isOfPlaces(sql`m.divergence`)} THEN 2 / sqrt(typical)
+      WHEN ${sql.raw(isOfPlacesSql('m.divergence'))} THEN 2 / sqrt(typical)
       ELSE ${dimensions} / (2 * typical)
     END, 0) ORDER BY m.group_no ASC) AS betas, first(o.top)::BIGINT AS n_ranks
     FROM __km_options AS o, (

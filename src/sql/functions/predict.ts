@@ -6,8 +6,8 @@ import { fail, refuse } from '../builder/messages.js';
 import { type Branch, view, withSteps } from '../builder/query.js';
 import { compile, literal, type Sql } from '../builder/text.js';
 import { sourceColumns } from '../steps/columns.js';
+import { reportedDistance } from '../steps/divergence.js';
 import { assignedRows, pickStep } from '../steps/model-points.js';
-import { reportedDistance } from '../steps/places.js';
 import { originalColumns, passThrough } from '../steps/rows.js';
 
 const caller = 'kmeans_predict';

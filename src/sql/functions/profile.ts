@@ -1,30 +1,30 @@
 import { sql } from 'kysely';
+import { isOfPlacesSql, longitudeSql, wrappedSql } from '../../model/transform/places.js';
+import { isConstantSql } from '../../model/transform/scaling.js';
 import { type Macro, optional } from '../builder/macro.js';
 import { cte, view, withSteps } from '../builder/query.js';
 import type { Sql } from '../builder/text.js';
 import { dimensionNames, modelLayout } from '../steps/columns.js';
 import { groupKey } from '../steps/groups.js';
 import { assignedRows, batchSteps, pickStep } from '../steps/model-points.js';
-import { fromSphere, isOfPlaces, wrapped } from '../steps/places.js';
-import { isConstant } from '../steps/transform.js';
 
 const caller = 'kmeans_profile';
 
 const values = sql`
   (SELECT group_no, nearest, w, generate_subscripts(raw, 1) AS i, unnest(raw) AS v FROM __km_batch WHERE w > 0)`;
 
-const ownLongitude = sql`${fromSphere(sql`center`)}[2]`;
+const ownLongitude = sql.raw(longitudeSql('center'));
 
 /** The same meridian, within half a turn of another. */
 const beside = (longitude: Sql, other: Sql) =>
   sql`${longitude} - 360 * round((${longitude} - ${other}) / 360)`;
 
-const isLongitude = sql`i = 2 AND (SELECT bool_or(${isOfPlaces(sql`m.divergence`)}) FROM __km_picked AS m)`;
+const isLongitude = sql`i = 2 AND (SELECT bool_or(${sql.raw(isOfPlacesSql('m.divergence'))}) FROM __km_picked AS m)`;
 
 /** A place's longitude is taken on the side of the date line where its centre is. */
 const unwrapped = sql`
   CASE
-    WHEN ${isOfPlaces(sql`model_divergence`)} AND raw IS NOT NULL
+    WHEN ${sql.raw(isOfPlacesSql('model_divergence'))} AND raw IS NOT NULL
     THEN [raw[1], ${beside(sql`raw[2]`, ownLongitude)}]
     ELSE raw
   END AS raw`;
@@ -56,7 +56,8 @@ const comparable = view(
     WINDOW alike AS (PARTITION BY group_no, i)`,
 );
 
-const shown = (mean: Sql) => sql`if(is_longitude, ${wrapped(mean)}, ${mean}) AS ${mean}`;
+const shown = (mean: string) =>
+  sql.raw(`if(is_longitude, ${wrappedSql(mean)}, ${mean}) AS ${mean}`);
 
 const cells = view(
   '__km_cells',
@@ -92,14 +93,14 @@ export const profileMacro: Macro = {
       SELECT
         nearest - 1 AS cluster,
         feature,
-        ${shown(sql`mean`)},
+        ${shown('mean')},
         if(n <= 1, NULL, sqrt(squares / greatest(mass - squared_mass / mass, 1e-300))) AS std,
-        ${shown(sql`overall_mean`)},
+        ${shown('overall_mean')},
         if(is_constant OR overall_squares = 0, 0, (c.mean - c.overall_mean) * sqrt(overall_freedom / overall_squares)) AS z,
         group_key
       FROM (
         SELECT *,
-          ${isConstant(sql`min(low) OVER alike`, sql`max(high) OVER alike`)} AS is_constant,
+          ${sql.raw(isConstantSql('min(low) OVER alike', 'max(high) OVER alike'))} AS is_constant,
           sum(squares + mass * (mean - overall_mean) ** 2) OVER alike AS overall_squares,
           abs(sum(mass) OVER alike - sum(squared_mass) OVER alike / sum(mass) OVER alike) AS overall_freedom
         FROM __km_cells

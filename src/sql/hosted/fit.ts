@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { namedFeatures } from '../../model/features.js';
 import { errors, format } from '../../model/messages.js';
 import { type FitOptions, fitOptionSpecs } from '../../model/options.js';
 import { literal, type Sql } from '../builder/text.js';
@@ -72,8 +73,7 @@ function jobOf(parts: FitParts, caller: JobCall['caller'], folds?: number): JobC
     start_from,
     number_like,
   } = early;
-  const features =
-    early.latitude && early.longitude ? [early.latitude, early.longitude] : early.features;
+  const features = namedFeatures(early);
   const named = (name?: string) =>
     sql`__km_model(${literal(caller)}, ${literal(name)}, NULL, NULL)`;
   const findLike = isNumberedLikeItself(parts.options, sourceName(parts.source))

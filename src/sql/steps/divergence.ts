@@ -4,10 +4,9 @@ import { builtInDivergences, modelDivergences } from '../../divergences/index.js
 import { spelling } from '../../divergences/registry.js';
 import { errors } from '../../model/messages.js';
 import { fail } from '../builder/messages.js';
-import { asConfig, type Columns, cte, named } from '../builder/query.js';
+import { asConfig, type Branch, type Columns, cte, firstOf, named } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
-import { lines, literal, type Sql } from '../builder/text.js';
-import { isOfPlaces } from './places.js';
+import { compile, lines, literal, type Sql } from '../builder/text.js';
 
 /** `spelling`, in SQL. */
 export const spelled = (value: Sql): Sql => sql`translate(lower(${value}), '_-', '')`;
@@ -35,9 +34,28 @@ export function divergenceName(caller: Sql | string, given: Sql): Sql {
       ${fail(caller, errors.unknownDivergence, given, known)})`;
 }
 
+/** The divergences that other options choose. */
+const unnamed = modelDivergences
+  .filter((one) => !builtInDivergences.includes(one))
+  .map(({ name }) => name);
+
 /** The same for the divergence of a stored model. */
 export const modelDivergence = (caller: Sql | string, stored: Sql): Sql =>
-  sql`if(${isOfPlaces(stored)}, ${stored}, ${divergenceName(caller, stored)})`;
+  sql`if(${stored} IN (${sql.join(unnamed.map(literal))}), ${stored}, ${divergenceName(caller, stored)})`;
+
+/** `Divergence.squaredUnit`, by name. */
+export const squaredUnit = (name: Sql): Sql =>
+  sql`coalesce(${byDivergence(name, ({ squaredUnit }) => (squaredUnit ? literal(squaredUnit) : undefined))}, 1)`;
+
+/** A distance by the divergence of this name, as kmeans_predict gives it. */
+export function reportedDistance(distance: Sql, name: Sql): Sql {
+  const branches = modelDivergences.flatMap(({ name: own, sql: { reported } }): Branch[] =>
+    reported
+      ? [[sql`${name} = ${literal(own)} AND ${distance} > 0`, sql.raw(reported(compile(distance)))]]
+      : [],
+  );
+  return firstOf(branches, distance);
+}
 
 /** `bounds` is NULL where any number will do, and `normalize` where rows are not scaled. */
 export function divergenceFacts(name: Sql): Columns {

@@ -27,9 +27,8 @@ import {
 } from './columns.js';
 import { divergenceFacts, modelDivergence } from './divergence.js';
 import { groupLayout, groupNumber, wholeModel } from './groups.js';
-import { recordedNames } from './option-text.js';
 import { layOut, passThrough, read, shapeOf } from './rows.js';
-import { loggedFeatures, transformed, transformFields } from './transform.js';
+import { blankFields, modelFields, transformed } from './transform.js';
 
 interface Picking {
   /** Whose name stands in for the model's. */
@@ -108,9 +107,8 @@ const each = cte(
     {
       ...shapeOf(modelLayout),
       ...asConfig({
-        ...transformFields(sql`m.transform`),
+        ...modelFields(sql`m`, sql`cfg_features`),
         ...divergenceFacts(sql`known`),
-        logged: loggedFeatures(sql`cfg_features`, recordedNames(sql`m.options`, 'log_features')),
       }),
     },
     ...toPlanes(plusPrice),
@@ -118,7 +116,11 @@ const each = cte(
 );
 
 const OF_CENTERS = ['centroids', 'prices', 'planes', 'anchor_norm', 'max_slope', 'max_height'];
-const OF_TRANSFORM = ['categories', 'owners', 'fill', 'shift', 'scale', 'pca_mean', 'components'];
+const OF_TRANSFORM = [
+  'categories',
+  'owners',
+  ...Object.keys(blankFields).filter((name) => name !== 'smoothing'),
+];
 /** The columns of `__km_each` in which groups differ. */
 const ownColumns = [...OF_TRANSFORM.map((name) => `cfg_${name}`), ...OF_CENTERS].map((name) =>
   sql.raw(name),

@@ -1,5 +1,6 @@
 // The SQL counterpart of src/model/option-text.ts.
 import { sql } from 'kysely';
+import type { OptionSpec } from '../../model/option-kinds.js';
 import { numberText } from '../builder/messages.js';
 import { literal, type Sql } from '../builder/text.js';
 
@@ -7,12 +8,19 @@ const quoted = (name: Sql) =>
   sql`'"' || replace(replace(${name}, '\\', '\\\\'), '"', '\\"') || '"'`;
 
 /** NULL for an empty list, as for none. */
-export const namesText = (names: Sql): Sql => sql`
+const namesText = (names: Sql): Sql => sql`
   '[' || list_aggregate(list_transform(${names}, lambda n: ${quoted(sql`n`)}), 'string_agg', ', ') || ']'`;
 
 export const weightsText = (weights: Sql): Sql => sql`
   '{' || list_aggregate(list_transform(map_entries(${weights}), lambda e:
     ${quoted(sql`e.key`)} || ': ' || ${numberText(sql`e.value`)}), 'string_agg', ', ') || '}'`;
+
+/** `optionText`, for an option of this kind. */
+export function recordedText(kind: OptionSpec['kind'], value: Sql): Sql {
+  if (kind === 'names') return namesText(value);
+  if (kind === 'weights') return weightsText(value);
+  return kind === 'text' ? value : numberText(value);
+}
 
 /** `weightless`, given `feature_weights` as a model records it. NULL if that is. */
 export const weightless = (features: Sql, text: Sql): Sql => sql`

@@ -6,7 +6,7 @@ import { fail } from '../builder/messages.js';
 import type { Columns } from '../builder/query.js';
 import { literal, type Sql } from '../builder/text.js';
 import { find } from './columns.js';
-import { fromSphere, isOfPlaces } from './places.js';
+import { unmixedAt } from './transform.js';
 
 /** Gives `order_at`, the position among the `dimensions` of the one that `ordering` names, and `order_sign`. */
 export function parseOrdering(caller: string, ordering: Sql, dimensions: Sql): Columns[] {
@@ -30,10 +30,6 @@ export function parseOrdering(caller: string, ordering: Sql, dimensions: Sql): C
   ];
 }
 
-/** What to sort a centre by, or NULL. Scaling and logarithms keep an order, so they need no undoing. */
-export const orderKey = (center: Sql, components: Sql): Sql => sql`
-  order_sign * CASE
-    WHEN ${isOfPlaces()} THEN ${fromSphere(center)}[order_at]
-    WHEN ${components} IS NULL THEN ${center}[order_at]
-    ELSE list_sum(list_transform(${components}, lambda axis, a: ${center}[a] * axis[order_at]))
-  END`;
+/** What to sort a centre by, or NULL, given the columns of `parseOrdering` and the steps' `fields`. */
+export const orderKey = (center: Sql, fields?: Columns): Sql =>
+  sql`order_sign * ${unmixedAt(center, sql`order_at`, fields)}`;

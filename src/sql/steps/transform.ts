@@ -1,23 +1,65 @@
+// Walks the steps of src/model/transform, in SQL.
+
 import { sql } from 'kysely';
-import { ROUNDED_ZERO, ROUNDING } from '../../model/features.js';
-import { errors } from '../../model/messages.js';
 import { modelColumns } from '../../model/model.js';
+import { steps, stepsBeforeStatistics } from '../../model/transform/index.js';
+import type { SqlFields, SqlTools, Step } from '../../model/transform/step.js';
 import { fail, numberText } from '../builder/messages.js';
-import { type Columns, struct, withColumns } from '../builder/query.js';
+import { type Columns, firstOf, struct, withColumns } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
-import { literal, type Sql } from '../builder/text.js';
-import { fromSphere, isOfPlaces, toSphere } from './places.js';
+import { compile, literal, type Sql } from '../builder/text.js';
 import { prepare } from './prepare.js';
 
-/** The fields of the transform `t` that the stages below read from `__km_config`. */
-export function transformFields(t: Sql): Columns {
-  const fields = ['fill', 'shift', 'scale', 'pca_mean', 'components', 'smoothing'];
-  return Object.fromEntries(fields.map((field) => [field, sql`${t}.${sql.raw(field)}`]));
+const { lengths: _, categories: __, ...storedTypes } = modelColumns.transform;
+
+const asText = (columns: Columns) =>
+  Object.fromEntries(Object.entries(columns).map(([name, value]) => [name, compile(value)]));
+
+export const fromText = (texts: object): Columns =>
+  Object.fromEntries(Object.entries(texts).map(([name, text]) => [name, sql.raw(text)]));
+
+/** The values that the steps work out from options. */
+const ownFields = steps.flatMap(({ sql: { fields = [] } }) => fields);
+
+/** Each field, as its column of `__km_config`. */
+export const configFields = Object.fromEntries(
+  [...Object.keys(modelColumns.transform), 'features', 'owners', 'divergence', ...ownFields].map(
+    (name) => [name, `cfg_${name}`],
+  ),
+) as SqlFields;
+
+export const sqlTools: SqlTools = {
+  refuse: (template, ...values) =>
+    compile(fail(sql`cfg_caller`, template, ...values.map((value) => sql.raw(value)))),
+  numberText: (value) => compile(numberText(sql.raw(value))),
+};
+
+/** What the steps work out from the `options` of a model that has these `features`. */
+export function recordedFields(options: Sql, features: Sql): Columns {
+  const fields = { ...configFields, features: compile(features) };
+  const text = (name: string) => compile(sql`${options}[${literal(name)}]`);
+  return fromText(Object.assign({}, ...steps.map((step) => step.sql.recorded?.(fields, text))));
 }
 
-/** Whether the least and the greatest value of a column differ by no more than rounding. */
-export const isConstant = (low: Sql, high: Sql): Sql =>
-  sql`${high} - ${low} <= ${literal(ROUNDING)} * abs(${high})`;
+/** What the steps have stored in a model's `transform`, and the smoothing. */
+export const storedFields = (transform: Sql): Columns =>
+  Object.fromEntries(
+    Object.keys(storedTypes).map((field) => [field, sql`${transform}.${sql.raw(field)}`]),
+  );
+
+/** All that the steps read of a `model`, beside its layout and its divergence. */
+export const modelFields = (model: Sql, features: Sql): Columns => ({
+  ...storedFields(sql`${model}.transform`),
+  ...recordedFields(sql`${model}.options`, features),
+});
+
+/** The same where there is no step. */
+export const blankFields: Columns = {
+  ...Object.fromEntries(
+    Object.entries(storedTypes).map(([field, type]) => [field, sql.raw(`NULL::${type}`)]),
+  ),
+  ...recordedFields(sql`(NULL::MAP(VARCHAR, VARCHAR))`, sql`[]::VARCHAR[]`),
+};
 
 /** The transform in `__km_config`. */
 export const transformStruct: Sql = struct(
@@ -26,57 +68,63 @@ export const transformStruct: Sql = struct(
   ),
 );
 
-/**
- * From `laid_out` to `raw`, which is NULL for a skipped row. The copy matters even with nothing to
- * fill: list_inner_product refuses a vector whose neighbours in memory hold NULL.
- */
-const fillIn: Columns = {
-  raw: sql`list_transform(if(usable, laid_out, NULL), lambda v, i: coalesce(v, cfg_fill[i]))`,
-};
+const isIn = (step: Step, fields = configFields) => sql.raw(step.sql.isIn?.(fields) ?? 'true');
 
-/** The features, spelled as in `features`, that are among `names` in any case. NULL if there are none. */
-export const loggedFeatures = (features: Sql, names: Sql): Sql => sql`
-  nullif(list_filter(${features}, lambda feature:
-    list_contains(list_transform(${names}, lambda n: lower(n)), lower(feature))), [])`;
+const anyIn = (among: readonly Step[]) =>
+  sql`(${sql.join(
+    among.map((step) => isIn(step)),
+    sql` OR `,
+  )})`;
 
-/** A row laid end to end, with ln(1 + x) for each value of the features in `cfg_logged`. */
-export const withLogarithms = (row: Sql): Sql => sql`
-  CASE WHEN cfg_logged IS NULL THEN ${row} ELSE list_transform(${row}, lambda v, i: CASE
-    WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
-    WHEN v < ${literal(ROUNDED_ZERO)} THEN ${fail(sql`cfg_caller`, errors.negativeLog, sql`cfg_owners[i]`, numberText(sql`v`))}
-    WHEN v < 0 THEN 0
-    ELSE ln(1 + v)
-  END) END`;
+const mixing = steps.filter((step) => step.width);
 
-export const withoutLogarithms = (row: Sql): Sql => sql`
-  list_transform(${row}, lambda v, i: if(list_contains(cfg_logged, cfg_owners[i]), exp(v) - 1, v))`;
+/** `mixesDimensions`, under `__km_config`. */
+export const isMixed: Sql = anyIn(mixing);
 
-/** From `raw`, in the source's units, to the point `x`. See `transformSchema`. */
+/** `formatVersionFor`, under `__km_config`, for a fit that has only steps to raise it. */
+export const formatVersion: Sql = firstOf(
+  steps
+    .filter((step) => step.formatVersion > 1)
+    .toSorted((a, b) => b.formatVersion - a.formatVersion)
+    .map((step) => [isIn(step), literal(step.formatVersion)]),
+  sql`1`,
+);
+
+/** A stage for each of some steps that takes the one before it, and the last one's column. */
+function chain(first: Sql, among: readonly Step[], next: typeof applyStep, prefix = '') {
+  const names = among.map((step) => `${prefix}${step.sql.column}`);
+  const rows = [first, ...names.map((name) => sql.raw(name))];
+  const stages: Columns[] = among.map((step, s) => ({ [names[s]]: next(step, rows[s]) }));
+  return { stages, result: rows[among.length] };
+}
+
+function applyStep(step: Step, row: Sql): Sql {
+  const result = sql.raw(step.sql.apply?.(compile(row), configFields, sqlTools) as string);
+  if (!step.sql.isIn) return result;
+  return firstOf([[sql`${isIn(step)} AND ${row} IS NOT NULL`, result]], row);
+}
+
+function undoStep(step: Step, point: Sql): Sql {
+  const value = sql.raw(step.sql.undo?.(compile(point), 'i', configFields) as string);
+  return firstOf([[isIn(step), sql`list_transform(cfg_owners, lambda owner, i: ${value})`]], point);
+}
+
+/** From a `row` to the values whose statistics a fit takes, under `__km_config`. */
+export const toMeasured = (row: Sql) => chain(row, stepsBeforeStatistics, applyStep);
+
+/** Such values in the source's units again. */
+export const fromMeasured = (values: Sql): Sql =>
+  stepsBeforeStatistics.reduceRight((point, step) => undoStep(step, point), values);
+
+const applied = chain(
+  sql`if(usable, laid_out, NULL)`,
+  steps.filter((step) => step.sql.apply),
+  applyStep,
+);
+
 const toPoint: Columns[] = [
-  { logged: withLogarithms(sql`raw`) },
-  {
-    scaled: sql`
-      CASE
-        WHEN cfg_scale IS NULL THEN logged
-        ELSE list_transform(logged, lambda v, i: if(cfg_scale[i] = 0 OR v IS NULL, 0, (v - cfg_shift[i]) / cfg_scale[i]))
-      END`,
-  },
-  {
-    centered: sql`
-      CASE
-        WHEN cfg_components IS NOT NULL
-        THEN list_transform(scaled, lambda v, i: v - coalesce(cfg_pca_mean[i], 0))
-      END`,
-  },
-  {
-    projected: sql`
-      CASE
-        WHEN ${isOfPlaces()} AND scaled IS NOT NULL THEN ${toSphere(sql`scaled`)}
-        WHEN centered IS NULL THEN scaled
-        ELSE list_transform(cfg_components, lambda axis: list_inner_product(centered, axis))
-      END`,
-  },
-  ...prepare(sql`projected`, {
+  ...applied.stages,
+  ...prepare(applied.result, {
     field: (name) => sql.raw(`cfg_${name}`),
     column: (position) => sql`cfg_owners[${position}]`,
     original: sql`raw`,
@@ -89,26 +137,21 @@ export const transformed = subroutine({
     'Adds raw, the filled values, and the point x to rows that hold laid_out and the cfg_ columns.',
   parameters: ['step'],
   returns: 'table',
-  body: (step) => withColumns(sql`query_table(${step})`, [fillIn, ...toPoint]),
+  body: (step) => withColumns(sql`query_table(${step})`, toPoint),
 });
 
-/** From `point` back to `restored`, in the source's units, under the transform `t` and the `cfg_` columns. */
-export const toSourceUnits: Columns[] = [
-  {
-    unprojected: sql`
-      CASE
-        WHEN ${isOfPlaces()} THEN ${fromSphere(sql`point`)}
-        WHEN t.components IS NULL THEN point
-        ELSE list_transform(t.components[1], lambda unused, i: coalesce(t.pca_mean[i], 0)
-          + list_sum(list_transform(t.components, lambda axis, j: point[j] * axis[i])))
-      END`,
-  },
-  {
-    unscaled: sql`
-      CASE
-        WHEN t.scale IS NULL THEN unprojected
-        ELSE list_transform(unprojected, lambda v, i: t.shift[i] + v * t.scale[i])
-      END`,
-  },
-  { restored: withoutLogarithms(sql`unscaled`) },
-];
+const undoing = steps.filter((step) => step.sql.undo).toReversed();
+
+/** From a `point` to the source's units, under `__km_config`. */
+export const toSourceUnits = (point: Sql) => chain(point, undoing, undoStep, 'un');
+
+/** A value that sorts points as their dimension `i` in the source does. Other steps keep an order. */
+export function unmixedAt(point: Sql, i: Sql, given?: Columns): Sql {
+  const fields = given ? (asText(given) as SqlFields) : configFields;
+  const undone = (step: Step) =>
+    sql.raw(step.sql.undo?.(compile(point), compile(i), fields) as string);
+  return firstOf(
+    mixing.map((step) => [isIn(step, fields), undone(step)]),
+    sql`${point}[${i}]`,
+  );
+}

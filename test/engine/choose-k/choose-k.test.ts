@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { squaredEuclidean as divergence } from '../../../src/divergences/squared-euclidean.js';
 import { chooseK } from '../../../src/engine/choose-k/choose-k.js';
 import { withLocalPoints } from '../../../src/engine/passes/local-points.js';
-import { parseFitOptions } from '../../../src/model/options.js';
+import { parseFitOptions } from '../../../src/model/parse-options.js';
 import { hosted } from '../../hosted.js';
 import { grid, total, uniforms } from '../../textbook.js';
 

@@ -18,7 +18,7 @@ const clusters = sql`
     coalesce(cost, 0) AS cost,
     coalesce(mass, 0) > 0 OR o.empty <> 'drop' OR o.max_iter = 0 AS stays,
     row_number() OVER (ORDER BY
-      ${orderKey(sql`center`, sql`cfg_components`)} ASC,
+      ${orderKey(sql`center`)} ASC,
       if(by_size, coalesce(n, 0), 0) DESC,
       if(by_size, center, NULL) ASC,
       j ASC) AS place

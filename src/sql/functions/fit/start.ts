@@ -3,15 +3,15 @@ import { builtInDivergences } from '../../../divergences/index.js';
 import { squaredChord } from '../../../divergences/squared-chord.js';
 import { limits } from '../../../model/limits.js';
 import { errors } from '../../../model/messages.js';
-import type { TRANSFORM_OPTIONS } from '../../../model/option-conflicts.js';
 import { CENTERING_SCALES, fitOptionsSchema } from '../../../model/options.js';
+import { TRANSFORM_OPTIONS } from '../../../model/transform/index.js';
 import { fail, longText, refuse } from '../../builder/messages.js';
-import { cte, firstOf, rowOf, withColumns } from '../../builder/query.js';
+import { type Columns, cte, firstOf, rowOf, withColumns } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
 import { divergenceFacts, divergenceName, modelDivergence } from '../../steps/divergence.js';
 import { modelType } from '../../steps/model-type.js';
-import { namesText, weightsText } from '../../steps/option-text.js';
-import { centersGiven } from '../../steps/options.js';
+import { recordedText } from '../../steps/option-text.js';
+import { centersGiven, fitSpecs } from '../../steps/options.js';
 import { transformed } from '../../steps/transform.js';
 
 const noModel = longText(`SELECT NULL::${modelType} AS m`);
@@ -20,12 +20,12 @@ const defaultDivergence = literal(fitOptionsSchema.shape.divergence.parse(undefi
 const quadratics = builtInDivergences.filter(({ quadratic }) => quadratic).map(({ name }) => name);
 
 /** The options that make a transform, as a model records them. */
-export const transformTexts: Record<(typeof TRANSFORM_OPTIONS)[number], Sql> = {
-  feature_weights: weightsText(sql`o.feature_weights`),
-  log_features: namesText(sql`o.log_features`),
-  latitude: sql`o.latitude`,
-  longitude: sql`o.longitude`,
-};
+export const transformTexts: Columns = Object.fromEntries(
+  fitSpecs(...TRANSFORM_OPTIONS).map(({ name, kind }) => [
+    name,
+    recordedText(kind, sql.raw(`o.${name}`)),
+  ]),
+);
 
 /** The first option that asks for another transform than the model `m` has. */
 const overridden = firstOf(
@@ -49,7 +49,6 @@ export function startStep(caller: string, startFrom: Sql): Sql {
       ${startFrom} IS NULL,
       ${noModel},
       ${longText(lookup)}))`;
-  const otherDivergence = `start_from has divergence '{}', not '{}': leave divergence out`;
   return cte(
     '__km_start',
     'The model to start from, if any, and the divergence.',
@@ -69,7 +68,7 @@ export function startStep(caller: string, startFrom: Sql): Sql {
       WHERE ${refuse([
         [
           sql`asked NOT IN (start_divergence, ${defaultDivergence})`,
-          fail(caller, otherDivergence, sql`start_divergence`, sql`asked`),
+          fail(caller, errors.otherDivergence, sql`start_divergence`, sql`asked`),
         ],
         [
           sql`o.scale IN ${literal(CENTERING_SCALES)} AND bounds.low >= 0`,

@@ -1,28 +1,31 @@
 import { sql } from 'kysely';
-import { LEAST_FEATURE_WEIGHT } from '../../../model/features.js';
 import { limits } from '../../../model/limits.js';
 import { errors } from '../../../model/messages.js';
+import { steps } from '../../../model/transform/index.js';
+import { QUARTILES, type SqlLearning, type SqlOptions } from '../../../model/transform/step.js';
 import { fail, refuse } from '../../builder/messages.js';
 import {
   asConfig,
   type Columns,
+  firstOf,
   named,
   rowOf,
   sharedCte,
   view,
   withColumns,
 } from '../../builder/query.js';
-import { literal, type Sql } from '../../builder/text.js';
+import { compile, literal, type Sql } from '../../builder/text.js';
 import { find } from '../../steps/columns.js';
 import { divergenceFacts } from '../../steps/divergence.js';
-import { recordedNames } from '../../steps/option-text.js';
 import { layOut, noUsableRows, shapeOf } from '../../steps/rows.js';
 import {
-  isConstant,
-  loggedFeatures,
-  transformFields,
-  withLogarithms,
-  withoutLogarithms,
+  configFields,
+  fromMeasured,
+  fromText,
+  recordedFields,
+  sqlTools,
+  storedFields,
+  toMeasured,
 } from '../../steps/transform.js';
 
 // These steps learn the transform from `__km_rows`, unless `__km_start` holds a model that has one.
@@ -85,23 +88,30 @@ function featuresNamed(option: string, names: Sql): Sql {
     sql`wanted`,
     sql`array_to_string(cfg_features, ', ')`,
   );
-  return sql`
-    list_transform(${names}, lambda wanted: coalesce(
-      ${find(sql`wanted`, sql`cfg_features`)},
-      ${unknown}))`;
+  return sql`list_transform(${names}, lambda wanted: coalesce(${find(sql`wanted`, sql`cfg_features`)}, ${unknown}))`;
 }
 
-const logged = sql`
-  CASE
-    WHEN m IS NOT NULL THEN ${loggedFeatures(sql`cfg_features`, recordedNames(sql`m.options`, 'log_features'))}
-    WHEN list_max(logged_at) > len(cfg_numeric_at)
-    THEN ${fail(caller, errors.logOfCategory, sql`cfg_features[list_max(logged_at)]`)}
-    ELSE nullif(list_select(cfg_features, logged_at), [])
-  END`;
+const sqlOptions: SqlOptions = {
+  ...sqlTools,
+  option: (name) => `o.${name}`,
+  positions: (option, names) => compile(featuresNamed(option, sql.raw(names))),
+  numerics: 'len(cfg_numeric_at)',
+  weightless: 'cfg_weightless',
+};
 
-const featureWeights = sql`
-  CASE WHEN len(weighted_at) > 0 THEN list_transform(cfg_features, lambda feature, f:
-    coalesce(map_values(o.feature_weights)[list_position(weighted_at, f)], 1)) END`;
+/** Each of a fit's own fields, unless the model to start from has it. */
+const unlessInherited = (own: Columns, inherited: Columns): Columns =>
+  Object.fromEntries(
+    Object.entries(own).map(([name, value]) => [
+      name,
+      name in inherited ? firstOf([[sql`m IS NULL`, value]], inherited[name]) : value,
+    ]),
+  );
+
+const asked = unlessInherited(
+  fromText(Object.assign({}, ...steps.map((step) => step.sql.asked?.(configFields, sqlOptions)))),
+  recordedFields(sql`m.options`, sql`cfg_features`),
+);
 
 const shape = sharedCte(
   '__km_shape',
@@ -113,10 +123,6 @@ const shape = sharedCte(
       ${withColumns(
         sql`${first}, __km_counts, __km_usual_lengths, __km_seen_categories, __km_start, ${rowOf('__km_options', 'o')}`,
         [
-          {
-            logged_at: featuresNamed('log_features', sql`o.log_features`),
-            weighted_at: featuresNamed('feature_weights', sql`map_keys(o.feature_weights)`),
-          },
           {
             own_lengths: sql`
             coalesce(m.transform.lengths, list_transform(cfg_features, lambda feature, f: CASE
@@ -136,8 +142,7 @@ const shape = sharedCte(
         ],
       )}
       SELECT COLUMNS('^cfg_'), mean_weight AS cfg_mean_weight,
-        ${logged} AS cfg_logged,
-        ${featureWeights} AS cfg_feature_weights,
+        ${named(asConfig(asked))},
         ${named(shapeOf({ lengths: sql`own_lengths`, categories: sql`own_categories` }))}
     )
     WHERE ${refuse([
@@ -152,7 +157,6 @@ const shape = sharedCte(
           widthOfWidest,
         ),
       ],
-      [sql`list_max(cfg_feature_weights) = 0`, fail(caller, errors.noFeatureWeight)],
     ])}`,
 );
 
@@ -165,13 +169,22 @@ function values(rows: Sql, needed: Sql, ...columns: Sql[]): Sql {
       FROM __km_shape, __km_options AS o, __km_start
       WHERE m IS NULL AND (${needed})
     )`;
-  const list = [sql`generate_subscripts(cfg_owners, 1) AS i`, sql`unnest(logged) AS v`, ...columns];
+  const { stages, result } = toMeasured(sql`laid_out`);
+  const list = [
+    sql`generate_subscripts(cfg_owners, 1) AS i`,
+    sql`unnest(${result}) AS v`,
+    ...columns,
+  ];
   return sql`
     (
-      ${withColumns(from, [...layOut, { logged: withLogarithms(sql`laid_out`) }])}
+      ${withColumns(from, [...layOut, ...stages])}
       SELECT ${sql.join(list)}
     )`;
 }
+
+const needsStatistics = sql.raw(
+  steps.flatMap((step) => step.sql.needsStatistics?.(sqlOptions) ?? []).join(' OR '),
+);
 
 const ranges = sharedCte(
   '__km_ranges',
@@ -185,9 +198,9 @@ const ranges = sharedCte(
       list(quartiles ORDER BY i ASC) AS quartiles
     FROM (
       SELECT i, min(v) AS low, max(v) AS high, least(greatest(favg(v), min(v)), max(v)) AS mean,
-        quantile_cont(v, [0.25, 0.5, 0.75]) FILTER (is_robust) AS quartiles,
+        quantile_cont(v, ${sql.raw(`[${QUARTILES.join(', ')}]`)}) FILTER (is_robust) AS quartiles,
         min(0) FILTER (is_weightless) AS if_blank
-      FROM ${values(first, sql`o.scale <> 'none' OR o.missing = 'mean' OR len(cfg_weightless) > 0`, sql`is_robust`, sql`unnest(list_transform(cfg_owners, lambda feature: list_contains(cfg_weightless, feature))) AS is_weightless`)}
+      FROM ${values(first, needsStatistics, sql`is_robust`, sql`unnest(list_transform(cfg_owners, lambda feature: list_contains(cfg_weightless, feature))) AS is_weightless`)}
       GROUP BY i
     )`,
 );
@@ -205,48 +218,25 @@ const deviations = sharedCte(
     )`,
 );
 
-/** A list with `weightless` for each value of weight 0, `numeric` for each that is scaled, and `plain` for the rest, over a `divisor`. */
-const scaling = (weightless: Sql, numeric: Sql, plain: number, divisor: Sql = sql`1`) => sql`
-  CASE WHEN o.scale <> 'none' OR cfg_feature_weights IS NOT NULL THEN list_transform(cfg_owners, lambda feature, i: CASE
-    WHEN list_contains(cfg_weightless, feature) THEN ${weightless}
-    WHEN o.scale = 'none' OR i > list_sum(cfg_widths || [0]) THEN ${literal(plain)}
-    ${numeric}
-  END / ${divisor}) END`;
-
-const weight = sql`coalesce(cfg_feature_weights[list_position(cfg_features, feature)], 1)`;
-
-const learned: Columns = {
-  fill: sql`if(o.missing = 'mean', ${withoutLogarithms(sql`means`)}, NULL)`,
-  shift: scaling(
-    sql`means[i]`,
-    sql`
-      WHEN o.scale = 'standard' THEN means[i]
-      WHEN o.scale = 'robust' THEN quartiles[i][2]
-      ELSE lows[i]`,
-    0,
-  ),
-  scale: scaling(
-    sql`1`,
-    sql`
-      WHEN ${isConstant(sql`lows[i]`, sql`highs[i]`)} THEN 0
-      WHEN o.scale = 'standard' THEN deviations[i]
-      WHEN o.scale = 'minmax' THEN highs[i] - lows[i]
-      WHEN ${isConstant(sql`quartiles[i][1]`, sql`quartiles[i][3]`)} THEN 1
-      ELSE quartiles[i][3] - quartiles[i][1]`,
-    1,
-    sql`sqrt(greatest(${weight}, ${literal(LEAST_FEATURE_WEIGHT)}))`,
-  ),
-  pca_mean: sql`NULL`,
-  components: sql`NULL`,
-  smoothing: sql`o.smoothing`,
+const learning: SqlLearning = {
+  ...sqlOptions,
+  means: 'means',
+  lows: 'lows',
+  highs: 'highs',
+  deviations: 'deviations',
+  quartiles: 'quartiles',
+  meanRow: compile(fromMeasured(sql`means`)),
+  numbers: 'list_sum(cfg_widths || [0])',
 };
 
-const transform = Object.fromEntries(
-  Object.entries(transformFields(sql`m.transform`)).map(([field, stored]) => [
-    field,
-    sql`if(m IS NULL, ${learned[field]}, ${stored})`,
-  ]),
-);
+const stored = storedFields(sql`m.transform`);
+
+const learned: Record<string, string> = { smoothing: 'o.smoothing' };
+for (const field of Object.keys(stored)) learned[field] ??= 'NULL';
+for (const step of steps)
+  Object.assign(learned, step.sql.fit?.({ ...configFields, ...learned }, learning));
+
+const transform = unlessInherited(fromText(learned), stored);
 
 const config = sharedCte(
   '__km_config',

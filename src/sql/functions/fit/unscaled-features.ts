@@ -1,11 +1,8 @@
 // The SQL counterpart of `unscaledFeatures` in src/engine/fit/feature-warnings.ts.
 import { sql } from 'kysely';
-import {
-  LEAST_FEATURE_WEIGHT,
-  UNSCALED_SHARE,
-  UNSCALED_VARIANCE,
-} from '../../../model/features.js';
+import { UNSCALED_SHARE, UNSCALED_VARIANCE } from '../../../model/features.js';
 import { warnings } from '../../../model/messages.js';
+import { LEAST_FEATURE_WEIGHT } from '../../../model/transform/feature-weights.js';
 import { message } from '../../builder/messages.js';
 import { rowOf, view, withColumns } from '../../builder/query.js';
 import { literal } from '../../builder/text.js';

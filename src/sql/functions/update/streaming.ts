@@ -4,6 +4,7 @@ import type { Sql } from '../../builder/text.js';
 import { dimensionNames, modelLayout } from '../../steps/columns.js';
 import { centerOf, norm } from '../../steps/divergence.js';
 import { orderKey, parseOrdering } from '../../steps/ordering.js';
+import { modelFields } from '../../steps/transform.js';
 
 /** Unlike a + share × (b − a), this cannot round a tiny positive value to 0. */
 const blend = (a: Sql, b: Sql, share: Sql) => sql`
@@ -89,7 +90,7 @@ const toOrigins: Columns[] = [
   {
     origins: sql`
       list_grade_up(list_transform(centroids, lambda c, j: (
-        ${orderKey(sql`c`, sql`m.transform.components`)}, j)))`,
+        ${orderKey(sql`c`, { ...modelFields(sql`m`, sql`m.features`), divergence: sql`cfg_divergence` })}, j)))`,
   },
 ];
 
