@@ -1,9 +1,11 @@
 // The generated part of the dbt package. Jinja cannot read a file, and `dbt deps` fetches dbt/
 // alone, so the install script travels inside a macro.
-import { fitOptionSpecs } from '../src/model/options.js';
+
+import { specsOf } from '../src/model/option-kinds.js';
 import type { Macro } from '../src/sql/builder/macro.js';
 import { portableMacros } from '../src/sql/functions/index.js';
 import { installScript, installStateQuery } from '../src/sql/install/migrations.js';
+import type { SqlFunction } from '../src/sql/steps/sql-function.js';
 
 const notice = 'Generated from src/sql by `npm run generate`.';
 
@@ -31,13 +33,12 @@ function wrapper({ name, comment, parameters, returns }: Macro): string {
 }
 
 /** A macro's entry on the site that `dbt docs` builds. */
-function documentation({ name, comment, example, parameters }: Macro): string {
+function documentation({ name, comment, example, parameters, options = {} }: SqlFunction): string {
+  const specs = specsOf(options);
   const described = parameters.flatMap((parameter) => {
-    const spec = fitOptionSpecs.find((option) => option.name === parameter.name);
+    const spec = specs.find((option) => option.name === parameter.name);
     const entry = `      - name: ${parameter.name}`;
-    return spec && name === 'kmeans_fit'
-      ? [entry, `        description: ${JSON.stringify(spec.description)}`]
-      : [entry];
+    return spec ? [entry, `        description: ${JSON.stringify(spec.description)}`] : [entry];
   });
   return [
     `  - name: ${name}`,

@@ -1,11 +1,5 @@
-import {
-  anomalyOptionsSchema,
-  membershipOptionsSchema,
-  updateOptionsSchema,
-} from '../src/model/function-options.js';
 import { type OptionSpec, specsOf } from '../src/model/option-kinds.js';
-import { fitOptionSpecs } from '../src/model/options.js';
-import { sweepOnlyOptions } from '../src/model/sweep.js';
+import { sqlFunctions } from '../src/sql/functions/index.js';
 
 export const manualPath = 'docs/sql.md';
 
@@ -22,19 +16,14 @@ function row(spec: OptionSpec): string {
   return `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |\n`;
 }
 
-const tables = {
-  kmeans_fit: fitOptionSpecs,
-  kmeans_memberships: specsOf(membershipOptionsSchema.shape),
-  kmeans_sweep: specsOf(sweepOnlyOptions),
-  kmeans_anomalies: specsOf(anomalyOptionsSchema.shape),
-  kmeans_update: specsOf(updateOptionsSchema.shape),
-};
-
-/** The manual, with the rows of each function's table of options written anew. */
+/** The manual, with the table of options written anew in each function's section that has one. */
 export function withOptionsTable(manual: string): string {
-  return Object.entries(tables).reduce((text, [name, specs]) => {
-    const start = text.indexOf(header, text.indexOf(`\n## ${name}`)) + header.length;
-    const rest = text.slice(start).replace(/^(\|.*\n)*/, '');
-    return text.slice(0, start) + specs.map(row).join('') + rest;
-  }, manual);
+  const sections = manual.split(/^(?=## )/m).map((section) => {
+    const { options } = sqlFunctions.find(({ name }) => section.startsWith(`## ${name}`)) ?? {};
+    const start = section.indexOf(header) + header.length;
+    if (!options || start < header.length) return section;
+    const rest = section.slice(start).replace(/^(\|.*\n)*/, '');
+    return section.slice(0, start) + specsOf(options).map(row).join('') + rest;
+  });
+  return sections.join('');
 }

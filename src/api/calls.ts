@@ -1,6 +1,7 @@
 // The SQL behind each typed call. A function here gives a query's text, once its source is in place.
 import { columnUseOf } from '../model/features.js';
 import type { Model } from '../model/model.js';
+import type { SqlFunction } from '../sql/steps/sql-function.js';
 import type { CallScope } from './call-scope.js';
 import type { CheckedFitOptions } from './option-checks.js';
 import type { ModelOptions } from './option-types.js';
@@ -13,12 +14,6 @@ import { describing, findModel, type ModelChoice, modelArguments } from './store
 /** A query, and the file that it reads. */
 export type Call = Prepared & { readonly file?: Prepared['rowsOf'] };
 
-export type ModelFunction =
-  'predict' | 'anomalies' | 'memberships' | 'silhouettes' | 'evaluate' | 'profile' | 'update';
-
-/** The functions that give the source's rows one for one. */
-const LABELLING: readonly ModelFunction[] = ['predict', 'anomalies', 'silhouettes'];
-
 /** As in SQL, the source's name stands in when neither a model nor its table is given. */
 export function modelChoice(source: Source, { model, model_table }: ModelChoice): ModelChoice {
   return { model: model ?? (model_table ? undefined : sourceName(source)), model_table };
@@ -27,19 +22,18 @@ export function modelChoice(source: Source, { model, model_table }: ModelChoice)
 /** A call of a function that applies a model to a source. Its own options pass through by name. */
 export async function modelCall(
   scope: CallScope,
-  call: ModelFunction,
+  { name, gives }: SqlFunction,
   source: Source,
   options: ModelOptions,
 ): Promise<Prepared> {
-  const name = `kmeans_${call}`;
   const { onProgress, onWarning, signal, file: _, model, model_table, ...named } = options;
   const choice = modelChoice(source, options);
   const picked = await modelArguments(scope, choice);
   const fetchModel = async (): Promise<Model> => (await findModel(scope, name, choice))[0];
   const { relation, file } = await stageSource(scope, source, fetchModel, options);
-  const rowsOf = LABELLING.includes(call) ? file : undefined;
+  const rowsOf = gives === 'source rows' ? file : undefined;
   const text = callText(name, relation, { ...picked, ...named });
-  const describes = call === 'evaluate' || call === 'profile';
+  const describes = gives === 'keyed rows';
   return { text: describes ? await describing(scope, name, text, picked) : text, rowsOf };
 }
 

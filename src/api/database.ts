@@ -5,7 +5,15 @@ import { OptionError } from '../model/errors.js';
 import type { ModelValue } from '../model/model.js';
 import { checkStart } from '../model/option-rules.js';
 import type { SweepRow } from '../model/sweep.js';
-import { fitCall, type ModelFunction, modelCall } from './calls.js';
+import { anomaliesMacro } from '../sql/functions/anomalies.js';
+import { evaluateMacro } from '../sql/functions/evaluate.js';
+import { membershipsMacro } from '../sql/functions/memberships.js';
+import { predictMacro } from '../sql/functions/predict.js';
+import { profileMacro } from '../sql/functions/profile.js';
+import { silhouettesMacro } from '../sql/functions/silhouettes.js';
+import { updateMacro } from '../sql/functions/update.js';
+import type { SqlFunction } from '../sql/steps/sql-function.js';
+import { fitCall, modelCall } from './calls.js';
 import { fitModel } from './fit.js';
 import { hostedDialect } from './kysely-dialect.js';
 import {
@@ -16,7 +24,12 @@ import {
   loadedRow,
 } from './loaded-model.js';
 import { formatToWrite, type ModelFormat, readModel, writeModel } from './model-file.js';
-import { checkFitOptions, checkModelArgument, checkOptions } from './option-checks.js';
+import {
+  checkFitOptions,
+  checkModelArgument,
+  checkModelOptions,
+  checkOptions,
+} from './option-checks.js';
 import type * as types from './option-types.js';
 import type { CallOptions, Pool } from './pool.js';
 import { callText, expressionText } from './query-text.js';
@@ -114,7 +127,7 @@ export class KMeansDatabase<Schema = AnySchema> {
   ): Result<Labelled<RowOf<Schema, Given>, NoInfer<Cluster>, NoInfer<Distance>>>;
   predict(source: Source, options: types.PredictOptions | types.SparkPredictOptions = {}) {
     if (isForSpark(options)) return this.#predictOnSpark(source, options);
-    return this.#withModel('predict', source, options);
+    return this.#withModel(predictMacro, source, options);
   }
 
   /** As `predict`, and flags the rows that are farthest from their centres. */
@@ -130,7 +143,7 @@ export class KMeansDatabase<Schema = AnySchema> {
       is_anomaly: boolean | null;
     }
   > {
-    return this.#withModel('anomalies', source, options);
+    return this.#withModel(anomaliesMacro, source, options);
   }
 
   /** For each row of the source, a row for each of its `top` nearest clusters, with its probability. */
@@ -140,7 +153,7 @@ export class KMeansDatabase<Schema = AnySchema> {
   ): Result<
     Labelled<RowOf<Schema, Given>> & Record<'cluster_rank' | 'probability', number | null>
   > {
-    return this.#withModel('memberships', source, options);
+    return this.#withModel(membershipsMacro, source, options);
   }
 
   /** As `predict`, with each row's silhouette. */
@@ -148,7 +161,7 @@ export class KMeansDatabase<Schema = AnySchema> {
     source: Given,
     options: types.ModelOptions = {},
   ): Result<Labelled<RowOf<Schema, Given>> & { silhouette: number | null }> {
-    return this.#withModel('silhouettes', source, options);
+    return this.#withModel(silhouettesMacro, source, options);
   }
 
   /** How well a model's clusters fit the source. For a model with groups, use `evaluateGroups`. */
@@ -169,12 +182,12 @@ export class KMeansDatabase<Schema = AnySchema> {
     source: Given,
     options: types.EvaluateOptions<RowOf<Schema, Given>> = {},
   ): Result<types.Evaluation> {
-    return this.#withModel('evaluate', source, options);
+    return this.#withModel(evaluateMacro, source, options);
   }
 
   /** Each cluster's mean of each feature, beside the mean of all rows. */
   profile(source: Source<Schema>, options: types.ModelOptions = {}): Result<types.ProfileRow> {
-    return this.#withModel('profile', source, options);
+    return this.#withModel(profileMacro, source, options);
   }
 
   /** Fits and scores each k, and recommends one. */
@@ -195,7 +208,7 @@ export class KMeansDatabase<Schema = AnySchema> {
 
   /** The model after one more batch of rows. It is saved unless `save` is false. */
   async update(source: Source<Schema>, options: types.UpdateOptions = {}): Promise<LoadedModel> {
-    checkOptions('update', options);
+    checkModelOptions(updateMacro, options);
     return loaded<LoadedModel>(await this.#update(source, options));
   }
 
@@ -257,8 +270,8 @@ export class KMeansDatabase<Schema = AnySchema> {
     return this.close();
   }
 
-  #withModel<Row>(call: ModelFunction, source: Source, options: types.ModelOptions) {
-    checkOptions(call, options);
+  #withModel<Row>(call: SqlFunction, source: Source, options: types.ModelOptions) {
+    checkModelOptions(call, options);
     return new Result<Row>(this.#pool, options, (scope) => modelCall(scope, call, source, options));
   }
 

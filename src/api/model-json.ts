@@ -1,8 +1,8 @@
 import { checkModel } from '../model/check.js';
 import { KMeansError, messageOf } from '../model/errors.js';
-import { newestModel } from '../model/groups.js';
 import { withIsoTimestamp } from '../model/json.js';
 import type { Model } from '../model/model.js';
+import { newestModel } from '../model/model-rows.js';
 
 /** Reads one model, or a list of rows of `kmeans_models`. */
 export function modelsFromJson(text: string, origin: string): Model[] {

@@ -2,11 +2,13 @@
 import { inspect } from 'node:util';
 import { z } from 'zod';
 import { OptionError } from '../model/errors.js';
-import * as declared from '../model/function-options.js';
 import { optional, parseOptions } from '../model/option-kinds.js';
 import { type FitOptions, fitOptionsSchema } from '../model/options.js';
 import { parseFitOptions } from '../model/parse-options.js';
 import { parseSweepOptions, sweepOptionsSchema } from '../model/sweep.js';
+import { coresetOptionsSchema } from '../sql/functions/coreset.js';
+import { predictOptionsSchema } from '../sql/functions/predict.js';
+import type { SqlFunction } from '../sql/steps/sql-function.js';
 
 const modelOrName = z.union([z.string().min(1), z.object(), z.array(z.object()).min(1)]);
 const name = optional(z.string().min(1), 'a name');
@@ -22,8 +24,7 @@ const source = query.extend({ onWarning: callback, file: optional(z.object(), 'a
 export const withModel = source.extend({
   model: optional(modelOrName, "a model or a model's name"),
 });
-const profile = withModel.extend({ model_table: name });
-const predict = profile.extend(declared.predictOptionsSchema.shape);
+const withStoredModel = withModel.extend({ model_table: name });
 
 const schemas = {
   open: z.strictObject({
@@ -36,18 +37,12 @@ const schemas = {
   query,
   fit: fitOptionsSchema.extend({ ...source.shape, spark }),
   sweep: sweepOptionsSchema.extend(source.shape),
-  coreset: source.extend(declared.coresetOptionsSchema.shape),
-  predict,
-  sparkPredict: predict.extend({
+  coreset: source.extend(coresetOptionsSchema.shape),
+  sparkPredict: withStoredModel.extend({
+    ...predictOptionsSchema.shape,
     spark,
     out: z.string().min(1).describe('where Spark is to write'),
   }),
-  anomalies: predict.extend(declared.anomalyOptionsSchema.shape),
-  memberships: profile.extend(declared.membershipOptionsSchema.shape),
-  silhouettes: profile,
-  evaluate: profile.extend(declared.evaluateOptionsSchema.shape),
-  profile,
-  update: profile.extend(declared.updateOptionsSchema.shape),
   export: z.strictObject({
     format: optional(z.enum(['parquet', 'json', 'spark']), "'parquet', 'json' or 'spark'"),
   }),
@@ -56,6 +51,11 @@ const schemas = {
 
 export function checkOptions(call: keyof typeof schemas, options: object): void {
   parseOptions(schemas[call], options);
+}
+
+/** The same for a function that applies a model to a source. */
+export function checkModelOptions(called: SqlFunction, options: object): void {
+  parseOptions(withStoredModel.extend(called.options ?? {}), options);
 }
 
 export function checkModelArgument(given: unknown): void {

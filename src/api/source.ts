@@ -8,7 +8,7 @@ import { isFilePath } from '../files/format.js';
 import type { ColumnUse, FileOptions } from '../files/options.js';
 import type { LoadedFile } from '../files/read.js';
 import { KMeansError, OptionError } from '../model/errors.js';
-import { groupColumns } from '../model/groups.js';
+import { columnUseIn } from '../model/features.js';
 import type { Model } from '../model/model.js';
 import type { CallScope } from './call-scope.js';
 import type { CallOptions } from './pool.js';
@@ -36,15 +36,6 @@ type Purpose = ColumnUse | (() => Promise<Model>);
 /** The default name of a source's model: the source as written, if it is a name. */
 export const sourceName = (source: Source): string =>
   typeof source === 'string' ? source : 'rows';
-
-function columnUse({ features, transform, options }: Model): ColumnUse {
-  return {
-    features: features.filter((_, i) => !transform.categories[i]),
-    categorical: features.filter((_, i) => transform.categories[i]),
-    weight: options.weight,
-    group_by: groupColumns({ options }),
-  };
-}
 
 /** The quoted name of the table or view that a name with dots or quotes in it stands for. */
 async function findTable({ connection }: CallScope, name: string): Promise<string | undefined> {
@@ -75,7 +66,7 @@ async function stageName(
   if (table || !isFilePath(name)) return { relation: table ?? name };
 
   const { readFile } = await import('../files/read.js');
-  const use = typeof purpose === 'function' ? columnUse(await purpose()) : purpose;
+  const use = typeof purpose === 'function' ? columnUseIn(await purpose()) : purpose;
   const file = await readFile(scope.connection, name, { ...options.file, ...use });
   scope.defer(() => file.drop());
   scope.inputs.push(...file.paths);

@@ -1,4 +1,5 @@
 import type { Model } from '../model/model.js';
+import { updateMacro } from '../sql/functions/update.js';
 import type { CallScope } from './call-scope.js';
 import { modelCall, modelChoice } from './calls.js';
 import { runForModel } from './fit.js';
@@ -28,7 +29,7 @@ export function updater(pool: Pool): (source: Source, options: UpdateOptions) =>
   return (source, options) => {
     const update = () =>
       pool.use(options, async (scope: CallScope) =>
-        runForModel(scope, await modelCall(scope, 'update', source, options)),
+        runForModel(scope, await modelCall(scope, updateMacro, source, options)),
       );
     const { model } = modelChoice(source, options);
     if (typeof model !== 'string') return update();

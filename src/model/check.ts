@@ -2,10 +2,11 @@
 import { z } from 'zod';
 import { KMeansError } from './errors.js';
 import { FORMAT_VERSION } from './format-version.js';
-import { groupColumns, groupOf, newestModel } from './groups.js';
+import { groupColumns, groupOf } from './groups.js';
 import { limits } from './limits.js';
 import { errors, format } from './messages.js';
 import { type Model, modelSchema } from './model.js';
+import { newestModel } from './model-rows.js';
 import { pricesOf } from './prices.js';
 import { fromMicroseconds, toMicroseconds } from './timestamp.js';
 import { pipelineOf, pointWidth, steps } from './transform/index.js';

@@ -10,6 +10,8 @@ export const limits = {
   pairedK: 4_096,
   /** A model's rows are saved at once only if they are fewer than DuckDB's appender holds. */
   groups: 100_000,
+  /** A silhouette compares all pairs of up to so many rows, and past that draws a sample. */
+  silhouetteRows: 10_000,
   maxIter: 1_000_000,
   runs: 1_000,
   initSteps: 100,

@@ -7,7 +7,7 @@ import { open } from '../api/open.js';
 import { plainMessage } from '../api/sql-error.js';
 import { runSql, serve } from '../hosts/python/channel.js';
 import { OptionError } from '../model/errors.js';
-import { groupColumns } from '../model/groups.js';
+import { columnUseIn } from '../model/features.js';
 import type { Model } from '../model/model.js';
 import { compile, literal, type Sql } from '../sql/builder/text.js';
 import { renderReport } from './index.js';
@@ -36,9 +36,9 @@ const LONG_INTEGERS = /^(U?HUGEINT|BIGNUM)(\[\d*\])*$/;
  * Only plain numbers are sure to cross unchanged. The rest go as text, by which a model knows its
  * groups and categories.
  */
-function copyColumns(source: string, { features, options }: Model): Sql {
-  const names = [...features, options.weight ?? [], groupColumns({ options })]
-    .flat()
+function copyColumns(source: string, model: Model): Sql {
+  const names = Object.values(columnUseIn(model))
+    .flatMap((named) => named ?? [])
     .map((name) => name.toLowerCase());
   const relation = sql`query_table(__km_quote_paths(${literal(source)}))`;
   const described = inPython(

@@ -84,7 +84,9 @@ macros:
       - name: model
       - name: model_table
       - name: prediction_col
+        description: "the added column of clusters"
       - name: distance_col
+        description: "the added column of distances"
 
   - name: kmeans_centers
     description: "A row for each cluster, with its centre in the source's units.\n\nIn SQL: `FROM kmeans_centers('customers')`"
@@ -115,6 +117,7 @@ macros:
       - name: model
       - name: model_table
       - name: label
+        description: "a column of true classes to compare the clusters with"
 
   - name: kmeans_profile
     description: "A row for each cluster and feature, in the source's units.\n\nIn SQL: `FROM kmeans_profile('customers') WHERE abs(z) > 1`"
@@ -130,9 +133,13 @@ macros:
       - name: model
       - name: model_table
       - name: contamination
+        description: "the share of rows to flag"
       - name: prediction_col
+        description: "the added column of clusters"
       - name: distance_col
+        description: "the added column of distances"
       - name: baseline
+        description: "whose distances set the threshold; use 'fit' for new rows"
 
   - name: kmeans_memberships
     description: "A row for each source row and each of its nearest clusters, with the row's probability of being in it.\n\nIn SQL: `FROM kmeans_memberships('customers', top := 2) WHERE cluster_rank = 2 AND probability > 0.2`"
@@ -141,7 +148,9 @@ macros:
       - name: model
       - name: model_table
       - name: top
+        description: "how many of the nearest clusters to give for each row"
       - name: beta
+        description: "how fast a probability falls with distance; by default it comes from the fit"
 
   - name: kmeans_silhouettes
     description: "As kmeans_predict, with each row's silhouette: from -1 if it is misplaced to 1 if it is sure.\n\nIn SQL: `FROM kmeans_silhouettes('customers') ORDER BY silhouette LIMIT 5`"
@@ -157,24 +166,38 @@ macros:
       - name: model
       - name: model_table
       - name: decay
+        description: "what is left of the past's weight after each time unit"
       - name: half_life
+        description: "in place of decay, the time units after which half of the weight is left"
       - name: time_unit
+        description: "whether time passes by the batch or by the usable row"
       - name: save
+        description: "append the model to kmeans_models"
 
   - name: kmeans_coreset
     description: "About size rows of source which, weighted by coreset_weight, cluster much as all would.\n\nIn SQL: `CREATE TABLE core AS FROM kmeans_coreset('customers', size := 1000)`"
     arguments:
       - name: source
       - name: size
+        description: "about how many rows to keep"
       - name: features
+        description: "the columns to cluster; by default every numeric one but ids, labels and the weight"
       - name: exclude
+        description: "columns to take out of the default features"
       - name: weight
+        description: "a column of weights, each 0 or more"
       - name: divergence
+        description: "the distance from a row to a centre"
       - name: smoothing
+        description: "ε, which keeps values off the ends of the domain"
       - name: scale
+        description: "how to scale each feature"
       - name: missing
+        description: "what to do about NULL and NaN"
       - name: categorical
+        description: "columns to one-hot encode"
       - name: seed
+        description: "the same seed gives the same clustering"
 
   - name: kmeans_divergence
     description: "The distance from x to the centre c.\n\nIn SQL: `SELECT kmeans_divergence([1, 3], [2, 2], 'kl')`"
@@ -221,6 +244,7 @@ macros:
       - name: name
       - name: save
       - name: folds
+        description: "cross-validates each k in this many folds, for heldout_cost"
       - name: min_size
       - name: max_size
       - name: balance

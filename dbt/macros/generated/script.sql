@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 30a7dd29a2b64906') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 86bb530254c5267f') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -1175,10 +1175,10 @@ FROM (
   SELECT COLUMNS('^cfg_'), mean_weight AS cfg_mean_weight,
     CASE
       WHEN m IS NULL THEN CASE WHEN len(o.log_features) > 0 THEN list_transform(
-        list_transform(o.log_features, lambda wanted:
-          coalesce(coalesce(list_position(cfg_features, wanted),
+        list_transform(coalesce(o.log_features, []), lambda wanted: coalesce(
+        coalesce(list_position(cfg_features, wanted),
           list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
-          error(concat(cfg_caller, ': ', 'log_features', ' names "', wanted,
+        error(concat(cfg_caller, ': ', 'log_features', ' names "', wanted,
           '", which is not a feature. The features are: ', array_to_string(cfg_features, ', '))))),
         lambda f: CASE WHEN f > len(cfg_numeric_at)
           THEN error(concat(cfg_caller, ': log_features names "', cfg_features[f],
@@ -1188,10 +1188,10 @@ FROM (
           lower(feature))), [])
     END AS cfg_logged,
     CASE WHEN cardinality(o.feature_weights) > 0 THEN list_transform(
-      [list_transform(map_keys(o.feature_weights), lambda wanted:
-        coalesce(coalesce(list_position(cfg_features, wanted),
+      [list_transform(coalesce(map_keys(o.feature_weights), []), lambda wanted: coalesce(
+      coalesce(list_position(cfg_features, wanted),
         list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
-        error(concat(cfg_caller, ': ', 'feature_weights', ' names "', wanted,
+      error(concat(cfg_caller, ': ', 'feature_weights', ' names "', wanted,
         '", which is not a feature. The features are: ', array_to_string(cfg_features, ', ')))))],
       lambda weighted: list_transform(cfg_features, lambda feature, f:
         coalesce(map_values(o.feature_weights)[list_position(weighted, f)], 1)))[1] END AS cfg_feature_weights,
@@ -4695,5 +4695,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 30a7dd29a2b64906';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 86bb530254c5267f';
 {% endraw %}{% endmacro %}

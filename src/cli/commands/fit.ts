@@ -3,8 +3,8 @@ import { Command } from 'commander';
 import { formatByName, outputFormat } from '../../files/format.js';
 import type { FileOptions, FitOptions, KMeansDatabase, WriteReportOptions } from '../../index.js';
 import { OptionError } from '../../model/errors.js';
-import { warningsToShow } from '../../model/groups.js';
 import { rowsOf } from '../../model/model.js';
+import { warningsToShow } from '../../model/model-rows.js';
 import { addFitFlags, fitOptions } from '../fit-flags.js';
 import {
   addDatabaseFlags,

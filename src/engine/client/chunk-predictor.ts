@@ -1,9 +1,8 @@
 import { type SourceColumn, selectModelColumns } from '../../model/features.js';
-import { isGrouped } from '../../model/groups.js';
 import { layoutOf } from '../../model/layout.js';
 import type { Model } from '../../model/model.js';
-import { createBatchPredictor, type Predictions } from '../predict/batch-predictor.js';
-import { codedValues, createGroupPredictor } from '../predict/group-predictor.js';
+import type { Predictions } from '../predict/batch-predictor.js';
+import { codedValues, createModelPredictor } from '../predict/group-predictor.js';
 import type { Chunk } from './chunk.js';
 import { createChunkReader } from './chunk-reader.js';
 
@@ -19,9 +18,7 @@ export function createChunkPredictor(models: readonly Model[], columns: readonly
   });
   const { owners } = layoutOf(model.features, { lengths: model.transform.lengths });
   const rules = { owners, weight: selection.weight?.name };
-  const predictor = isGrouped(model)
-    ? createGroupPredictor(models, rules)
-    : createBatchPredictor(model, rules);
+  const predictor = createModelPredictor(models, rules);
   const { width } = reader.shape();
   let values = new Float64Array();
 

@@ -1,5 +1,5 @@
 // Labels rows under a model that has a row for each group.
-import { groupFinder, groupValues } from '../../model/groups.js';
+import { groupFinder, groupValues, isGrouped } from '../../model/groups.js';
 import type { Model } from '../../model/model.js';
 import type { Batch } from '../kernel/block.js';
 import type { RowColumns } from '../transform/usable-rows.js';
@@ -15,10 +15,7 @@ export function codedValues(models: readonly Model[]): (string[] | null)[] {
 }
 
 /** A batch holds codes by `codedValues`, so those of a row's group follow its features. */
-export function createGroupPredictor(
-  models: readonly Model[],
-  columns: RowColumns,
-): BatchPredictor {
+function createGroupPredictor(models: readonly Model[], columns: RowColumns): BatchPredictor {
   const coded = codedValues(models);
   const find = groupFinder(models);
   const width = columns.owners.length;
@@ -69,3 +66,12 @@ export function createGroupPredictor(
     },
   };
 }
+
+/** Labels batches under a model's rows, with or without groups. */
+export const createModelPredictor = (
+  models: readonly Model[],
+  columns: RowColumns,
+): BatchPredictor =>
+  isGrouped(models[0])
+    ? createGroupPredictor(models, columns)
+    : createBatchPredictor(models[0], columns);

@@ -1,6 +1,6 @@
 // The functions that hand new models to SQL, save them, and show those which the table cannot.
-import { newestModel, warningsToShow } from '../../model/groups.js';
 import { type ModelRow, modelColumns } from '../../model/model.js';
+import { newestModel, warningsToShow } from '../../model/model-rows.js';
 import type { SaveMode } from '../../sql/hosted/save.js';
 import type { Session } from '../session.js';
 import { valueFunction } from './host-function.js';

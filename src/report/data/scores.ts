@@ -1,4 +1,5 @@
 import type { Evaluation } from '../../api/option-types.js';
+import { limits } from '../../model/limits.js';
 import type { CountedInput } from './counts.js';
 import { uniformSample } from './input.js';
 
@@ -11,7 +12,6 @@ export interface Scores extends Evaluation {
 // each other. A comparison costs as much as its dimensions, and about ten more.
 const CENTER_BUDGET = 3e8;
 const PAIR_BUDGET = 4e9;
-const PAIRED_ROWS = 10_000;
 const OVERHEAD = 10;
 const MOST_SAMPLED = 5_000;
 
@@ -21,7 +21,7 @@ export async function scoreRows(input: CountedInput): Promise<Scores> {
   const pairable = Math.floor(Math.sqrt(PAIR_BUDGET / comparison));
   const isQuick =
     counts.rows * model.k * comparison <= CENTER_BUDGET &&
-    Math.min(counts.rows, PAIRED_ROWS) <= pairable;
+    Math.min(counts.rows, limits.silhouetteRows) <= pairable;
   const sampleSize = Math.min(MOST_SAMPLED, pairable);
   if (isQuick || counts.rows <= sampleSize) return db.evaluate(source, { ...reading, model });
 

@@ -1,6 +1,7 @@
 import { type Loaded, loaded } from '../../api/loaded-model.js';
 import { type KMeansDatabase, KMeansError, type LoadedModel } from '../../index.js';
-import { byName, isGrouped } from '../../model/groups.js';
+import { isGrouped } from '../../model/groups.js';
+import { byName } from '../../model/model-rows.js';
 import { coalesce, serialQueue } from '../concurrency.js';
 import { HttpError } from '../http/route.js';
 import { DEFAULT_ENGINE_ID, type Engine } from './engine-file.js';

@@ -1,8 +1,7 @@
 import { sql } from 'kysely';
-import { anomalyOptionsSchema } from '../../model/function-options.js';
+import { z } from 'zod';
 import { errors } from '../../model/messages.js';
-import { specsOf } from '../../model/option-kinds.js';
-import type { Macro } from '../builder/macro.js';
+import { choice, number, specsOf } from '../../model/option-kinds.js';
 import { fail } from '../builder/messages.js';
 import { cte, withSteps } from '../builder/query.js';
 import { literal } from '../builder/text.js';
@@ -10,15 +9,22 @@ import { baselineQuantile, storedBaseline } from '../steps/baseline.js';
 import { reportedDistance } from '../steps/divergence.js';
 import { groupingSteps, pickStep } from '../steps/model-points.js';
 import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
-import { nameOf, predictParameters, refuseTaken } from './predict.js';
+import type { SqlFunction } from '../steps/sql-function.js';
+import { refuseTaken } from '../steps/taken-names.js';
+import { nameOf, predictMacro } from './predict.js';
 
 const caller = 'kmeans_anomalies';
+
+export const anomalyOptionsSchema = z.object({
+  contamination: number(0, 1, 0.01, 'the share of rows to flag'),
+  baseline: choice(['source', 'fit'], "whose distances set the threshold; use 'fit' for new rows"),
+});
 
 const specs = specsOf(anomalyOptionsSchema.shape);
 
 // A call may give its arguments by position, and `contamination` is the fourth.
 const [contamination, ...others] = parametersOf(specs);
-const parameters = [...predictParameters.toSpliced(3, 0, contamination), ...others];
+const parameters = [...predictMacro.parameters.toSpliced(3, 0, contamination), ...others];
 
 const predicted = cte(
   '__km_predicted',
@@ -29,7 +35,7 @@ const predicted = cte(
       row_number() OVER () AS __km_place
     FROM kmeans_predict(source, model := model, model_table := model_table,
       prediction_col := prediction_col, distance_col := distance_col)
-    WHERE ${refuseTaken(caller, 'is_anomaly')}`,
+    WHERE ${refuseTaken(caller, sql`source`, 'is_anomaly')}`,
 );
 
 const distances = cte(
@@ -50,11 +56,11 @@ const threshold = cte(
     SELECT group_no, CASE
       WHEN o.baseline = 'source'
       THEN distances[ceil(round((len(distances) - 1) * o.contamination, 6))::BIGINT + 1]
-      WHEN ${storedBaseline} IS NULL THEN ${fail(caller, errors.noBaseline, sql`m.name`)}
+      WHEN ${storedBaseline(sql`m`)} IS NULL THEN ${fail(caller, errors.noBaseline, sql`m.name`)}
       ELSE ${reportedDistance(sql`quantile`, sql`m.divergence`)}
     END AS cutoff
     FROM (
-      SELECT m, o, group_no, ${baselineQuantile(storedBaseline, sql`o.contamination`)} AS quantile
+      SELECT m, o, group_no, ${baselineQuantile(storedBaseline(sql`m`), sql`o.contamination`)} AS quantile
       FROM __km_options AS o, __km_picked AS m
     )
     LEFT JOIN (
@@ -65,11 +71,13 @@ const threshold = cte(
     ) USING (group_no)`,
 );
 
-export const anomaliesMacro: Macro = {
+export const anomaliesMacro: SqlFunction = {
   name: caller,
   comment:
     'As kmeans_predict, with is_anomaly for rows farther out than most of the source or the fit.',
   example: `FROM kmeans_anomalies('customers', contamination := 0.02) WHERE is_anomaly`,
+  options: { ...predictMacro.options, ...anomalyOptionsSchema.shape },
+  gives: 'source rows',
   parameters,
   returns: 'table',
   body: withSteps(

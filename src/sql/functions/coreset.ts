@@ -1,20 +1,34 @@
 import { sql } from 'kysely';
-import { coresetOptionsSchema } from '../../model/function-options.js';
-import { specsOf } from '../../model/option-kinds.js';
+import { z } from 'zod';
+import { option, specsOf } from '../../model/option-kinds.js';
+import { fitOptionsSchema } from '../../model/options.js';
 import { TRANSFORM_OPTIONS } from '../../model/transform/index.js';
-import type { Macro } from '../builder/macro.js';
 import { fail } from '../builder/messages.js';
 import { cte, view, withSteps } from '../builder/query.js';
 import { assigned } from '../steps/assign.js';
 import { argumentsOf, fitSpecs, optionSteps, parametersOf } from '../steps/options.js';
 import { originalColumns, passThrough } from '../steps/rows.js';
+import type { SqlFunction } from '../steps/sql-function.js';
+import { refuseTaken } from '../steps/taken-names.js';
 import { uniform } from './fit/draw.js';
 import { oversamplingSteps } from './fit/oversampling.js';
 import { pointSteps, readSteps } from './fit/points.js';
 import { startStep } from './fit/start.js';
-import { refuseTaken } from './predict.js';
 
 const caller = 'kmeans_coreset';
+
+export const coresetOptionsSchema = z.object({
+  size: option(z.int().min(1), {
+    description: 'about how many rows to keep',
+    kind: 'integer',
+    expected: 'a whole number of 1 or more',
+    min: 1,
+    max: Number.MAX_SAFE_INTEGER,
+  }),
+  ...fitOptionsSchema.pick({ features: true, exclude: true, weight: true }).shape,
+  ...fitOptionsSchema.pick({ divergence: true, smoothing: true, scale: true }).shape,
+  ...fitOptionsSchema.pick({ missing: true, categorical: true, seed: true }).shape,
+});
 
 const specs = specsOf(coresetOptionsSchema.shape);
 
@@ -87,11 +101,12 @@ const drawn = cte(
     WHERE floor(reached) > floor(reached - chance)`,
 );
 
-export const coresetMacro: Macro = {
+export const coresetMacro: SqlFunction = {
   name: caller,
   comment:
     'About size rows of source which, weighted by coreset_weight, cluster much as all would.',
   example: `CREATE TABLE core AS FROM kmeans_coreset('customers', size := 1000)`,
+  options: coresetOptionsSchema.shape,
   parameters,
   returns: 'table',
   body: withSteps(
@@ -108,7 +123,7 @@ export const coresetMacro: Macro = {
     sql`
       SELECT ${originalColumns}, d.coreset_weight
       FROM __km_rows AS r JOIN __km_drawn AS d USING (place)
-      WHERE ${refuseTaken(caller, 'coreset_weight')}
+      WHERE ${refuseTaken(caller, sql`source`, 'coreset_weight')}
       ORDER BY r.place ASC`,
   ),
 };

@@ -1,13 +1,14 @@
 import { sql } from 'kysely';
-import { type Macro, optional } from '../builder/macro.js';
+import { text } from '../../model/option-kinds.js';
 import { refuse } from '../builder/messages.js';
-import { cte, withSteps } from '../builder/query.js';
+import { cte } from '../builder/query.js';
 import { lines } from '../builder/text.js';
 import { namedBy, sourceColumns } from '../steps/columns.js';
 import { pickedDivergence, squaredUnit } from '../steps/divergence.js';
 import { groupKey } from '../steps/groups.js';
-import { assignedRows, batchSteps, pickStep } from '../steps/model-points.js';
+import { assignedRows, batchSteps } from '../steps/model-points.js';
 import { noUsableRows, passThrough } from '../steps/rows.js';
+import { modelFunction } from '../steps/sql-function.js';
 import { agreementSteps } from './evaluate/agreement.js';
 import { divergenceSilhouetteSteps } from './evaluate/divergence-silhouette.js';
 import { geometrySteps } from './evaluate/geometry.js';
@@ -18,7 +19,7 @@ const labelStep = cte(
   '__km_label',
   'The position of the column of true labels, if there is one.',
   sql`
-    SELECT ${namedBy(caller, 'label', sql`if(label IS NULL, [], [label::VARCHAR])`)}[1] AS label_at
+    SELECT ${namedBy(caller, 'label', sql`if(label IS NULL, [], [label::VARCHAR])`, sql`names`)}[1] AS label_at
     FROM ${sourceColumns(sql`source`)}`,
 );
 
@@ -27,7 +28,7 @@ const labelled = sql`
     SELECT w, gaps, x, group_no, nearest, distance, [UNPACK(CASE
       WHEN lower(alias(${passThrough})) = lower('source:' || label) THEN ${passThrough}::VARCHAR
     END)] AS truths
-    FROM ${assignedRows(caller)}
+    FROM ${assignedRows(caller, sql`source`)}
   ), __km_label`;
 
 /** Each has a row for each group in which its score is defined. */
@@ -39,50 +40,48 @@ const scores = [
   '__km_information',
 ];
 
-export const evaluateMacro: Macro = {
+export const evaluateMacro = modelFunction({
   name: caller,
   comment: 'Scores of a model on the rows of source, and against the true labels in label.',
   example: `FROM kmeans_evaluate('customers', label := 'plan')`,
-  parameters: [{ name: 'source' }, ...optional('model', 'model_table', 'label')],
-  returns: 'table',
-  body: withSteps(
-    [
-      pickStep(caller),
-      pickedDivergence,
-      labelStep,
-      ...batchSteps(
-        labelled,
-        sql`gaps, x, distance, row_number() OVER () AS place, truths[label_at] AS truth`,
-      ),
-      ...geometrySteps,
-      ...divergenceSilhouetteSteps,
-      ...agreementSteps,
-    ],
-    sql`
-      SELECT n_rows, cost, wcss * unit AS wcss, bcss * unit AS bcss,
-        if(scorable, silhouette, NULL) AS silhouette,
-        if(scorable, silhouette_divergence, NULL) AS silhouette_divergence,
-        if(scorable, davies_bouldin, NULL) AS davies_bouldin,
-        CASE
-          WHEN scorable AND wcss = 0 THEN 1
-          WHEN scorable THEN bcss * (n_rows - held) / (wcss * (held - 1))
-        END AS calinski_harabasz,
-        adjusted_rand_index,
-        normalized_mutual_info,
-        group_key
-      FROM (SELECT n_rows AS n_all FROM __km_counts)
-      LEFT JOIN (
-        FROM (
-          SELECT group_no, sum(n)::BIGINT AS n_rows, fsum(inside) AS wcss, fsum(outside) AS bcss,
-            count(*) AS held, count(*) BETWEEN 2 AND sum(n) - 1 AS scorable
-          FROM __km_scatter
-          GROUP BY group_no
-        )
-        JOIN (SELECT group_no, fsum(w * distance) AS cost FROM __km_batch GROUP BY group_no) USING (group_no)
-        JOIN (SELECT group_no, ${groupKey}, ${squaredUnit(sql`m.divergence`)} AS unit FROM __km_picked AS m) USING (group_no)
-        ${lines(scores.map((step) => sql`LEFT JOIN ${sql.raw(step)} USING (group_no)`))}
-      ) ON true
-      WHERE ${refuse([[sql`n_all = 0`, noUsableRows(caller, '__km_all')]])}
-      ORDER BY group_no ASC`,
-  ),
-};
+  options: { label: text('a column of true classes to compare the clusters with') },
+  checksOwnOptions: true,
+  gives: 'keyed rows',
+  steps: [
+    pickedDivergence,
+    labelStep,
+    ...batchSteps(
+      labelled,
+      sql`gaps, x, distance, row_number() OVER () AS place, truths[label_at] AS truth`,
+    ),
+    ...geometrySteps,
+    ...divergenceSilhouetteSteps,
+    ...agreementSteps,
+  ],
+  result: sql`
+    SELECT n_rows, cost, wcss * unit AS wcss, bcss * unit AS bcss,
+      if(scorable, silhouette, NULL) AS silhouette,
+      if(scorable, silhouette_divergence, NULL) AS silhouette_divergence,
+      if(scorable, davies_bouldin, NULL) AS davies_bouldin,
+      CASE
+        WHEN scorable AND wcss = 0 THEN 1
+        WHEN scorable THEN bcss * (n_rows - held) / (wcss * (held - 1))
+      END AS calinski_harabasz,
+      adjusted_rand_index,
+      normalized_mutual_info,
+      group_key
+    FROM (SELECT n_rows AS n_all FROM __km_counts)
+    LEFT JOIN (
+      FROM (
+        SELECT group_no, sum(n)::BIGINT AS n_rows, fsum(inside) AS wcss, fsum(outside) AS bcss,
+          count(*) AS held, count(*) BETWEEN 2 AND sum(n) - 1 AS scorable
+        FROM __km_scatter
+        GROUP BY group_no
+      )
+      JOIN (SELECT group_no, fsum(w * distance) AS cost FROM __km_batch GROUP BY group_no) USING (group_no)
+      JOIN (SELECT group_no, ${groupKey(sql`m`)}, ${squaredUnit(sql`m.divergence`)} AS unit FROM __km_picked AS m) USING (group_no)
+      ${lines(scores.map((step) => sql`LEFT JOIN ${sql.raw(step)} USING (group_no)`))}
+    ) ON true
+    WHERE ${refuse([[sql`n_all = 0`, noUsableRows(caller, '__km_all')]])}
+    ORDER BY group_no ASC`,
+});

@@ -3,9 +3,9 @@ import { baseline } from '../../model/baseline.js';
 import { DOMINANT } from '../../model/features.js';
 import { errors, format, warnings } from '../../model/messages.js';
 import { conflicts, describeSetting, type Setting } from '../../model/option-conflicts.js';
-import { type FitOptionName, fitOptionSpecs } from '../../model/options.js';
+import { type FitOptionName, fitOptionSpecs, fitOptionsSchema } from '../../model/options.js';
 import { recordedOptions } from '../../model/parse-options.js';
-import type { Macro, MacroParameter } from '../builder/macro.js';
+import type { MacroParameter } from '../builder/macro.js';
 import { fail, hostedOnly, message, numberText } from '../builder/messages.js';
 import { type Branch, cte, rowOf, withColumns, withSteps } from '../builder/query.js';
 import { lines, literal, type Sql } from '../builder/text.js';
@@ -15,6 +15,7 @@ import { modelRow, notedAsUnsaved, ordered } from '../steps/models.js';
 import { recordedText } from '../steps/option-text.js';
 import { argumentsOf, fitSpecs, isSet, optionSteps, parametersOf } from '../steps/options.js';
 import { parseOrdering } from '../steps/ordering.js';
+import type { SqlFunction } from '../steps/sql-function.js';
 import { blankFields, formatVersion, isMixed, transformStruct } from '../steps/transform.js';
 import { featureWarningSteps } from './fit/doubtful-columns.js';
 import { pointSteps, readSteps, spreadStep } from './fit/points.js';
@@ -37,7 +38,8 @@ function isSetTo(setting: Setting): Sql | undefined {
   const [name, value] = [setting].flat() as [FitOptionName, string?];
   const [spec] = fitSpecs(name);
   if (spec.hostedOnly) return undefined;
-  return value ? sql`${sql.raw(`o.${name}`)} = ${literal(value)}` : isSet(spec);
+  const given = sql.raw(`o.${name}`);
+  return value ? sql`${given} = ${literal(value)}` : isSet(spec, given);
 }
 
 /** A conflict with an option of the hosted tier is refused for that option alone. */
@@ -168,10 +170,11 @@ export function fitQuery(args: FitArguments, rows = args.source): Sql {
   );
 }
 
-export const fitMacro: Macro = {
+export const fitMacro: SqlFunction = {
   name: caller,
   comment: 'Clusters the rows of source, and returns the model as one row.',
   example: `INSERT INTO kmeans_models FROM kmeans_fit('customers', k := 3, scale := 'standard')`,
+  options: fitOptionsSchema.shape,
   parameters: fitParameters,
   returns: 'table',
   body: ordered(fitQuery(argumentsOf(fitParameters) as FitArguments)),

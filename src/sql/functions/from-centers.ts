@@ -39,7 +39,7 @@ const config = cte(
   'One name for several values is a list column. With no names, that column is "features".',
   sql`
     ${withColumns(
-      sql`${rowOf('__km_options', 'o')}, (SELECT len(${centersGiven}[1]) AS width FROM __km_given AS g)`,
+      sql`${rowOf('__km_options', 'o')}, (SELECT len(${centersGiven(sql`g`)}[1]) AS width FROM __km_given AS g)`,
       [
         {
           names: sql`coalesce(o.features, ['features'])`,
@@ -74,7 +74,7 @@ const masses = cte(
   'The weight that each centre carries into kmeans_update.',
   sql`
     SELECT if(given IS NULL, repeat([0e0], n), TRY_CAST(given AS DOUBLE[])) AS masses
-    FROM (SELECT weights AS given, len(${centersGiven}) AS n FROM __km_given AS g)
+    FROM (SELECT weights AS given, len(${centersGiven(sql`g`)}) AS n FROM __km_given AS g)
     WHERE ${refuse([
       [
         sql`

@@ -1,14 +1,15 @@
 import { sql } from 'kysely';
 import { sweepOnlyOptions } from '../../model/sweep.js';
-import { type Macro, optional } from '../builder/macro.js';
+import { optional } from '../builder/macro.js';
 import { hostedOnly } from '../builder/messages.js';
+import type { SqlFunction } from '../steps/sql-function.js';
 import { fitParameters } from './fit.js';
 
 /**
  * Fails while a call is bound, before DuckDB can complain of a column that is not there. Reading
  * `source` keeps it from failing as the macro is created.
  */
-function hostedOnlyMacro(macro: Omit<Macro, 'returns' | 'body'>): Macro {
+function hostedOnlyMacro(macro: Omit<SqlFunction, 'returns' | 'body'>): SqlFunction {
   return {
     ...macro,
     comment: `${macro.comment}\nIt needs the hosted tier. In plain SQL it raises an error that says so.`,
@@ -17,11 +18,12 @@ function hostedOnlyMacro(macro: Omit<Macro, 'returns' | 'body'>): Macro {
   };
 }
 
-export const hostedOnlyMacros: Macro[] = [
+export const hostedOnlyMacros: SqlFunction[] = [
   hostedOnlyMacro({
     name: 'kmeans_sweep',
     comment: 'Fits each k, and returns a row of scores for each, with one of them recommended.',
     example: `SELECT k, cost, silhouette, recommended FROM kmeans_sweep('customers', k := range(2, 6))`,
+    options: sweepOnlyOptions,
     // A call may give its arguments by position, and `folds` is the one after `save`.
     parameters: fitParameters.flatMap((parameter) =>
       parameter.name === 'save'

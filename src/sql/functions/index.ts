@@ -1,7 +1,7 @@
-import type { Macro } from '../builder/macro.js';
 import { link } from '../builder/subroutine.js';
 import { assignedMacro } from '../steps/model-points.js';
 import { modelMacro, modelsMacro } from '../steps/models.js';
+import type { SqlFunction } from '../steps/sql-function.js';
 import { anomaliesMacro } from './anomalies.js';
 import { coresetMacro } from './coreset.js';
 import { evaluateMacro } from './evaluate.js';
@@ -16,11 +16,8 @@ import { scalarMacros } from './scalars.js';
 import { silhouettesMacro } from './silhouettes.js';
 import { updateMacro } from './update.js';
 
-/** Every macro of the portable tier, each after those that it calls. */
-export const portableMacros: Macro[] = link([
-  modelsMacro,
-  modelMacro,
-  assignedMacro,
+/** The functions, in the order of the script. Each follows those that it calls. */
+export const sqlFunctions: readonly SqlFunction[] = [
   fitMacro,
   predictMacro,
   centersMacro,
@@ -35,4 +32,12 @@ export const portableMacros: Macro[] = link([
   coresetMacro,
   ...scalarMacros,
   ...hostedOnlyMacros,
+];
+
+/** Every macro of the portable tier. */
+export const portableMacros: SqlFunction[] = link([
+  modelsMacro,
+  modelMacro,
+  assignedMacro,
+  ...sqlFunctions,
 ]);

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { type Macro, optional } from '../builder/macro.js';
 import { asConfig, named, withColumns, withSteps } from '../builder/query.js';
-import { dimensionOwners, modelLayout } from '../steps/columns.js';
+import { modelOwners } from '../steps/columns.js';
 import { groupKey } from '../steps/groups.js';
 import { pickStep } from '../steps/model-points.js';
 import { modelFields, toSourceUnits } from '../steps/transform.js';
@@ -10,12 +10,12 @@ const clusters = sql`
   (
     SELECT
       group_no,
-      ${groupKey},
+      ${groupKey(sql`m`)},
       ${named(
         asConfig({
           ...modelFields(sql`m`, sql`m.features`),
           divergence: sql`m.divergence`,
-          owners: dimensionOwners(sql`m.features`, modelLayout),
+          owners: modelOwners(sql`m`),
         }),
       )},
       generate_subscripts(m.centers, 1) AS j,
@@ -50,6 +50,6 @@ export const historyMacro: Macro = {
   parameters: optional('model', 'model_table'),
   returns: 'table',
   body: sql`
-    SELECT unnest(m.history, recursive := true), ${groupKey}
+    SELECT unnest(m.history, recursive := true), ${groupKey(sql`m`)}
     FROM __km_model('kmeans_history', model, model_table, NULL) AS m`,
 };

@@ -1,27 +1,30 @@
 import { sql } from 'kysely';
-import { membershipOptionsSchema } from '../../model/function-options.js';
-import { specsOf } from '../../model/option-kinds.js';
+import { z } from 'zod';
+import { limits } from '../../model/limits.js';
+import { integer, option } from '../../model/option-kinds.js';
 import { isOfPlacesSql } from '../../model/transform/places.js';
-import { type Macro, optional } from '../builder/macro.js';
-import { type Columns, cte, view, withColumns, withSteps } from '../builder/query.js';
+import { type Columns, cte, view, withColumns } from '../builder/query.js';
 import { plusPrice } from '../steps/assign.js';
-import { dimensionOwners, modelLayout } from '../steps/columns.js';
+import { modelOwners } from '../steps/columns.js';
 import { distance, reportedDistance } from '../steps/divergence.js';
-import { assignedRows, pickStep } from '../steps/model-points.js';
+import { assignedRows } from '../steps/model-points.js';
 import { weightless } from '../steps/option-text.js';
-import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
 import { originalColumns, passThrough } from '../steps/rows.js';
-import { refuseTaken } from './predict.js';
+import { modelFunction } from '../steps/sql-function.js';
+import { refuseTaken } from '../steps/taken-names.js';
 
 const caller = 'kmeans_memberships';
 
-const specs = specsOf(membershipOptionsSchema.shape);
-
-const parameters = [
-  { name: 'source' },
-  ...optional('model', 'model_table'),
-  ...parametersOf(specs),
-];
+export const membershipOptionsSchema = z.object({
+  top: integer(1, limits.k, 3, 'how many of the nearest clusters to give for each row'),
+  beta: option(z.number().min(0).optional(), {
+    description: 'how fast a probability falls with distance; by default it comes from the fit',
+    kind: 'number',
+    expected: 'a number of 0 or more',
+    min: 0,
+    max: Number.MAX_VALUE,
+  }),
+});
 
 /** A model with no cost to go by takes a row to be halfway from its centre to the next. */
 const typicalDistance = sql`
@@ -32,7 +35,7 @@ const typicalDistance = sql`
       nullif(${distance(sql`own`, sql`other`, sql`m.divergence`)}, 0))))) / 4
   END`;
 
-const owners = dimensionOwners(sql`m.features`, modelLayout);
+const owners = modelOwners(sql`m`);
 
 /** The dimensions that count in a distance. */
 const dimensions = sql`
@@ -63,7 +66,7 @@ const toRanks: Columns[] = [
       CASE WHEN x IS NOT NULL THEN list_transform(centroids, lambda c:
         ${distance(sql`x`, sql`c`, sql`model_divergence`)}) END`,
   },
-  { priced: sql`list_transform(distances, lambda d, j: d${plusPrice(sql`j`)})` },
+  { priced: sql`list_transform(distances, lambda d, j: d${plusPrice(sql`j`, sql`prices`)})` },
   {
     ranked: sql`list_grade_up(list_transform(priced, lambda d, j: (d, j)))[:n_ranks]`,
     costs: sql`list_transform(priced, lambda d: ${reported('d')})`,
@@ -77,31 +80,28 @@ const ranks = view(
   '__km_ranks',
   'A row for each of the nearest clusters. A skipped row stays, as one with none.',
   sql`
-    ${withColumns(sql`${assignedRows(caller)}, __km_settings`, toRanks)}
+    ${withColumns(sql`${assignedRows(caller, sql`source`)}, __km_settings`, toRanks)}
     SELECT ${passThrough}, unnest(list_transform(coalesce(ranked, [NULL]), lambda j, place: {
       place: if(j IS NULL, NULL, place),
       j: j,
       distance: ${reported('distances[j]')},
       probability: odds[j] / all_odds
     })) AS membership
-    WHERE ${refuseTaken(caller, 'cluster_rank', 'cluster', 'cluster_distance', 'probability')}`,
+    WHERE ${refuseTaken(caller, sql`source`, 'cluster_rank', 'cluster', 'cluster_distance', 'probability')}`,
 );
 
-export const membershipsMacro: Macro = {
+export const membershipsMacro = modelFunction({
   name: caller,
   comment:
     "A row for each source row and each of its nearest clusters, with the row's probability of being in it.",
   example: `FROM kmeans_memberships('customers', top := 2) WHERE cluster_rank = 2 AND probability > 0.2`,
-  parameters,
-  returns: 'table',
-  body: withSteps(
-    [...optionSteps(caller, specs, argumentsOf(parameters)), pickStep(caller), settings, ranks],
-    sql`
-      SELECT ${originalColumns},
-        r.membership.place::INTEGER AS cluster_rank,
-        (r.membership.j - 1)::INTEGER AS cluster,
-        r.membership.distance AS cluster_distance,
-        r.membership.probability
-      FROM __km_ranks AS r`,
-  ),
-};
+  options: membershipOptionsSchema.shape,
+  steps: [settings, ranks],
+  result: sql`
+    SELECT ${originalColumns},
+      r.membership.place::INTEGER AS cluster_rank,
+      (r.membership.j - 1)::INTEGER AS cluster,
+      r.membership.distance AS cluster_distance,
+      r.membership.probability
+    FROM __km_ranks AS r`,
+});

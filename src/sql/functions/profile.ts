@@ -1,12 +1,12 @@
 import { sql } from 'kysely';
 import { isOfPlacesSql, longitudeSql, wrappedSql } from '../../model/transform/places.js';
 import { isConstantSql } from '../../model/transform/scaling.js';
-import { type Macro, optional } from '../builder/macro.js';
-import { cte, view, withSteps } from '../builder/query.js';
+import { cte, view } from '../builder/query.js';
 import type { Sql } from '../builder/text.js';
-import { dimensionNames, modelLayout } from '../steps/columns.js';
+import { modelDimensions } from '../steps/columns.js';
 import { groupKey } from '../steps/groups.js';
-import { assignedRows, batchSteps, pickStep } from '../steps/model-points.js';
+import { assignedRows, batchSteps } from '../steps/model-points.js';
+import { modelFunction } from '../steps/sql-function.js';
 
 const caller = 'kmeans_profile';
 
@@ -78,38 +78,35 @@ const cells = view(
     WINDOW alike AS (PARTITION BY group_no, i)`,
 );
 
-const names = dimensionNames(sql`m.features`, modelLayout);
+const names = modelDimensions(sql`m`);
 
 // With equal weights, W − Σw² / W is n − 1: the sample standard deviation.
-export const profileMacro: Macro = {
+export const profileMacro = modelFunction({
   name: caller,
   comment: "A row for each cluster and feature, in the source's units.",
   example: `FROM kmeans_profile('customers') WHERE abs(z) > 1`,
-  parameters: [{ name: 'source' }, ...optional('model', 'model_table')],
-  returns: 'table',
-  body: withSteps(
-    [pickStep(caller), ...batchSteps(assignedRows(caller), unwrapped), means, comparable, cells],
-    sql`
-      SELECT
-        nearest - 1 AS cluster,
-        feature,
-        ${shown('mean')},
-        if(n <= 1, NULL, sqrt(squares / greatest(mass - squared_mass / mass, 1e-300))) AS std,
-        ${shown('overall_mean')},
-        if(is_constant OR overall_squares = 0, 0, (c.mean - c.overall_mean) * sqrt(overall_freedom / overall_squares)) AS z,
-        group_key
-      FROM (
-        SELECT *,
-          ${sql.raw(isConstantSql('min(low) OVER alike', 'max(high) OVER alike'))} AS is_constant,
-          sum(squares + mass * (mean - overall_mean) ** 2) OVER alike AS overall_squares,
-          abs(sum(mass) OVER alike - sum(squared_mass) OVER alike / sum(mass) OVER alike) AS overall_freedom
-        FROM __km_cells
-        WINDOW alike AS (PARTITION BY group_no, i)
-      ) AS c
-      JOIN (
-        SELECT group_no, group_key, generate_subscripts(names, 1) AS i, unnest(names) AS feature
-        FROM (SELECT group_no, ${groupKey}, ${names} AS names FROM __km_picked AS m)
-      ) USING (group_no, i)
-      ORDER BY group_no ASC, nearest ASC, i ASC`,
-  ),
-};
+  gives: 'keyed rows',
+  steps: [...batchSteps(assignedRows(caller, sql`source`), unwrapped), means, comparable, cells],
+  result: sql`
+    SELECT
+      nearest - 1 AS cluster,
+      feature,
+      ${shown('mean')},
+      if(n <= 1, NULL, sqrt(squares / greatest(mass - squared_mass / mass, 1e-300))) AS std,
+      ${shown('overall_mean')},
+      if(is_constant OR overall_squares = 0, 0, (c.mean - c.overall_mean) * sqrt(overall_freedom / overall_squares)) AS z,
+      group_key
+    FROM (
+      SELECT *,
+        ${sql.raw(isConstantSql('min(low) OVER alike', 'max(high) OVER alike'))} AS is_constant,
+        sum(squares + mass * (mean - overall_mean) ** 2) OVER alike AS overall_squares,
+        abs(sum(mass) OVER alike - sum(squared_mass) OVER alike / sum(mass) OVER alike) AS overall_freedom
+      FROM __km_cells
+      WINDOW alike AS (PARTITION BY group_no, i)
+    ) AS c
+    JOIN (
+      SELECT group_no, group_key, generate_subscripts(names, 1) AS i, unnest(names) AS feature
+      FROM (SELECT group_no, ${groupKey(sql`m`)}, ${names} AS names FROM __km_picked AS m)
+    ) USING (group_no, i)
+    ORDER BY group_no ASC, nearest ASC, i ASC`,
+});

@@ -1,12 +1,13 @@
 import { sql } from 'kysely';
-import { type Macro, optional } from '../builder/macro.js';
-import { cte, view, withSteps } from '../builder/query.js';
+import { limits } from '../../model/limits.js';
+import { cte, view } from '../builder/query.js';
 import { literal } from '../builder/text.js';
 import { reportedDistance } from '../steps/divergence.js';
-import { assignedRows, pickStep } from '../steps/model-points.js';
+import { assignedRows } from '../steps/model-points.js';
 import { originalColumns, passThrough } from '../steps/rows.js';
-import { EXACT_ROWS, sampleStep, silhouetteStep } from '../steps/silhouettes.js';
-import { refuseTaken } from './predict.js';
+import { sampleStep, silhouetteStep } from '../steps/silhouettes.js';
+import { modelFunction } from '../steps/sql-function.js';
+import { refuseTaken } from '../steps/taken-names.js';
 
 const caller = 'kmeans_silhouettes';
 
@@ -20,12 +21,12 @@ const all = cte(
   sql`
     SELECT ${passThrough}, row_number() OVER () AS place, group_no, nearest, x,
       ${reportedDistance(sql`distance`, sql`model_divergence`)} AS distance
-    FROM ${assignedRows(caller)}
-    WHERE ${refuseTaken(caller, 'cluster', 'cluster_distance', 'silhouette')}`,
+    FROM ${assignedRows(caller, sql`source`)}
+    WHERE ${refuseTaken(caller, sql`source`, 'cluster', 'cluster_distance', 'silhouette')}`,
 );
 
 const sample = sampleStep(sql`
-  count(*) OVER (PARTITION BY group_no) <= ${literal(EXACT_ROWS)}
+  count(*) OVER (PARTITION BY group_no) <= ${literal(limits.silhouetteRows)}
     OR row_number() OVER (PARTITION BY group_no, nearest ORDER BY draw ASC) <= greatest(
       ${literal(LEAST_OF_A_CLUSTER)}, ${literal(SAMPLE_ROWS)} / count(DISTINCT nearest) OVER (PARTITION BY group_no))`);
 
@@ -35,18 +36,15 @@ const labelled = view(
   sql`SELECT place, group_no, nearest, x FROM __km_all WHERE nearest IS NOT NULL`,
 );
 
-export const silhouettesMacro: Macro = {
+export const silhouettesMacro = modelFunction({
   name: caller,
   comment:
     "As kmeans_predict, with each row's silhouette: from -1 if it is misplaced to 1 if it is sure.",
   example: `FROM kmeans_silhouettes('customers') ORDER BY silhouette LIMIT 5`,
-  parameters: [{ name: 'source' }, ...optional('model', 'model_table')],
-  returns: 'table',
-  body: withSteps(
-    [pickStep(caller), all, sample, labelled, silhouetteStep('__km_labelled')],
-    sql`
-      SELECT ${originalColumns}, r.nearest - 1 AS cluster, r.distance AS cluster_distance, s.silhouette
-      FROM __km_all AS r LEFT JOIN __km_silhouettes AS s USING (place)
-      ORDER BY r.place ASC`,
-  ),
-};
+  gives: 'source rows',
+  steps: [all, sample, labelled, silhouetteStep('__km_labelled')],
+  result: sql`
+    SELECT ${originalColumns}, r.nearest - 1 AS cluster, r.distance AS cluster_distance, s.silhouette
+    FROM __km_all AS r LEFT JOIN __km_silhouettes AS s USING (place)
+    ORDER BY r.place ASC`,
+});

@@ -1,29 +1,34 @@
 import { sql } from 'kysely';
+import { z } from 'zod';
 import { baseline } from '../../model/baseline.js';
-import { updateOptionsSchema } from '../../model/function-options.js';
 import { warnings } from '../../model/messages.js';
 import { RULE_OPTIONS } from '../../model/option-conflicts.js';
-import { specsOf } from '../../model/option-kinds.js';
-import { type Macro, type MacroParameter, optional } from '../builder/macro.js';
+import { choice, number, option } from '../../model/option-kinds.js';
+import { fitOptionsSchema } from '../../model/options.js';
 import { fail, message } from '../builder/messages.js';
-import { type Branch, view, withSteps } from '../builder/query.js';
+import { type Branch, view } from '../builder/query.js';
 import { literal } from '../builder/text.js';
 import { assigned, centersIn } from '../steps/assign.js';
 import { pickedDivergence } from '../steps/divergence.js';
-import { assignedRows, batchSteps, pickStep } from '../steps/model-points.js';
-import { modelRow, NOTE_KEY, notedAsUnsaved, now, ordered } from '../steps/models.js';
-import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
+import { assignedRows, batchSteps } from '../steps/model-points.js';
+import { modelRow, NOTE_KEY, now } from '../steps/models.js';
+import { modelFunction } from '../steps/sql-function.js';
 import { streamingSteps } from './update/streaming.js';
 
 const caller = 'kmeans_update';
 
-const specs = specsOf(updateOptionsSchema.shape);
-
-const parameters: MacroParameter[] = [
-  { name: 'source' },
-  ...optional('model', 'model_table'),
-  ...parametersOf(specs),
-];
+export const updateOptionsSchema = z.object({
+  decay: number(0, 1, 1, "what is left of the past's weight after each time unit"),
+  half_life: option(z.number().positive().optional(), {
+    description: 'in place of decay, the time units after which half of the weight is left',
+    kind: 'number',
+    expected: 'a number above 0',
+    min: 1e-300,
+    max: Infinity,
+  }),
+  time_unit: choice(['batches', 'points'], 'whether time passes by the batch or by the usable row'),
+  save: fitOptionsSchema.shape.save,
+});
 
 const measured = view(
   '__km_batch_costs',
@@ -93,10 +98,8 @@ const unhonoured = ['group_by', ...RULE_OPTIONS].map(
 );
 
 const steps = [
-  ...optionSteps(caller, specs, argumentsOf(parameters), [twoRates]),
-  pickStep(caller, { checks: unhonoured }),
   pickedDivergence,
-  ...batchSteps(assignedRows(caller), sql`x`),
+  ...batchSteps(assignedRows(caller, sql`source`), sql`x`),
   ...streamingSteps,
   view('__km_batch_points', 'The batch, to be measured anew.', sql`SELECT x, w FROM __km_batch`),
   measured,
@@ -107,12 +110,14 @@ const result = sql`
     ${row}
   FROM __km_picked AS m, __km_counts AS n, __km_updated, __km_batch_costs AS b`;
 
-export const updateMacro: Macro = {
+export const updateMacro = modelFunction({
   name: caller,
   comment: 'The model after one more batch of rows: streaming k-means.',
   example: `INSERT INTO kmeans_models FROM kmeans_update('new_customers', model := 'customers', decay := 0.9)`,
-  parameters,
-  returns: 'table',
-  body: ordered(withSteps(steps, result)),
-  inPortableTier: notedAsUnsaved,
-};
+  options: updateOptionsSchema.shape,
+  gives: 'model',
+  optionChecks: [twoRates],
+  modelChecks: unhonoured,
+  steps,
+  result,
+});

@@ -1,11 +1,12 @@
 import { sql } from 'kysely';
-import { updateOptionsSchema } from '../../model/function-options.js';
 import { fitOptionSpecs } from '../../model/options.js';
 import { sweepOnlyOptions } from '../../model/sweep.js';
-import { createMacro } from '../builder/macro.js';
+import { createMacro, type Macro } from '../builder/macro.js';
+import type { Columns } from '../builder/query.js';
 import { compile, lines, literal, type Sql } from '../builder/text.js';
 import { coresetMacro } from '../functions/coreset.js';
 import { portableMacros } from '../functions/index.js';
+import { predictOptionsSchema } from '../functions/predict.js';
 import { rowsIn } from '../steps/model-type.js';
 import { modelsMacro } from '../steps/models.js';
 import { readPaths, withFileExclusions } from './paths.js';
@@ -60,30 +61,33 @@ function storedModels(session: HostedSession, portable: Sql): Sql {
     WHERE ${usesStoredModels}`;
 }
 
-const passedOn = Object.keys(updateOptionsSchema.shape).filter((name) => name !== 'save');
+/** The name under which a portable macro stays at hand for the hosted one that shadows it. */
+const portableName = ({ name }: Macro) => name.replace('kmeans', '__km');
 
-const unsavedUpdate = sql`
-  FROM __km_update(
-    source, model := model, model_table := model_table,
-    ${sql.join(passedOn.map((name) => sql`${sql.id(name)} := ${sql.id(name)}`))}
-  )`;
+/** A call of a portable macro with the hosted one's arguments, or with others in their places. */
+function callPortable(macro: Macro, others: Columns = {}): Sql {
+  const args = macro.parameters.map(({ name, default: isNamed }) =>
+    isNamed ? sql`${sql.id(name)} := ${others[name] ?? sql.id(name)}` : sql.id(name),
+  );
+  return sql`FROM ${sql.raw(portableName(macro))}(${sql.join(args)})`;
+}
 
-const updateMode = sql`if(coalesce(save, true), if(${usesStoredModels}, 'if current', 'always'), 'never')`;
+const saveMode = sql`if(coalesce(save, true), if(${usesStoredModels}, 'if current', 'always'), 'never')`;
+
+const givingModels = portableMacros.filter(({ gives }) => gives === 'model');
 
 function coreset(session: HostedSession): Sql {
   const exclude = withFileExclusions(session, sql`source`, sql`exclude`);
-  const named = coresetMacro.parameters.slice(1).map(({ name }) => {
-    const value =
-      name === 'exclude' ? sql`if(features IS NULL, ${exclude}, exclude)` : sql.id(name);
-    return sql`${sql.id(name)} := ${value}`;
-  });
-  return sql`FROM __km_coreset(source, ${sql.join(named)})`;
+  return callPortable(coresetMacro, { exclude: sql`if(features IS NULL, ${exclude}, exclude)` });
 }
 
 type Replacements = Record<string, () => Sql>;
 
 function replacements(session: HostedSession): Replacements {
+  const saving = (macro: Macro) => () =>
+    savingRow(session, callPortable(macro, { save: sql`NULL` }), saveMode);
   return {
+    ...Object.fromEntries(givingModels.map((macro) => [macro.name, saving(macro)])),
     __km_quote_paths: () => readPaths(session, sql`sources`),
     // Its subroutines are spelled out here, so that a file of models is left to DuckDB.
     __km_models: () => storedModels(session, modelsMacro.body),
@@ -92,20 +96,18 @@ function replacements(session: HostedSession): Replacements {
       sql`${late} ${planned(session, 'kmeans_sweep', [...earlyOptions, ...Object.keys(sweepOnlyOptions)])}`,
     kmeans_explain: () =>
       sql`SELECT unnest(${callHost(session, 'explain', ...plannerArguments(optionNames))})`,
-    kmeans_update: () => savingRow(session, unsavedUpdate, updateMode),
     kmeans_coreset: () => coreset(session),
     kmeans_predict: () => sql`
       WITH __km_picked AS MATERIALIZED (
         FROM __km_model('kmeans_predict', model, model_table, source)
       )
-      ${planned(session, 'kmeans_predict', ['prediction_col', 'distance_col'])}`,
+      ${planned(session, 'kmeans_predict', Object.keys(predictOptionsSchema.shape))}`,
   };
 }
 
-/** The portable update and coreset stay at hand under other names. */
 const baseMacros = portableMacros.flatMap((macro) =>
-  ['kmeans_update', 'kmeans_coreset'].includes(macro.name)
-    ? [{ ...macro, name: macro.name.replace('kmeans', '__km') }, macro]
+  givingModels.includes(macro) || macro.name === coresetMacro.name
+    ? [{ ...macro, name: portableName(macro) }, macro]
     : [macro],
 );
 

@@ -1,30 +1,45 @@
 import { sql } from 'kysely';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
+import { PRICES_KEY } from '../../model/prices.js';
 import { type Columns, view, withColumns, withSteps } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
 import { distance, gradient, norm } from './divergence.js';
 
-/** Adds the price of the centre j to a distance, if the row has a list of `prices`. */
-export const plusPrice = (j: Sql): Sql => sql` + coalesce(prices[${j}], 0)`;
-const free = () => sql``;
+/** What a point's cluster goes by. */
+export interface Nearness {
+  /** The divergence's name. */
+  readonly divergence: Sql;
+  /** A list that may be NULL, with what to add to the distance to each centre. */
+  readonly prices?: Sql;
+}
+
+/** What follows a distance to the centre j. */
+export const plusPrice = (j: Sql, prices?: Sql): Sql =>
+  prices ? sql` + coalesce(${prices}[${j}], 0)` : sql``;
+
+/** The columns `centroids` and `prices` of a model. */
+export const modelCenters = (model: Sql): Columns => ({
+  centroids: sql`${model}.centers`,
+  prices: sql`CAST(${model}.options[${literal(PRICES_KEY)}] AS DOUBLE[])`,
+});
 
 /**
- * For any fixed m, D(x, c) = D(m, c) − ⟨x − m, ∇φ(c)⟩ + terms in x alone. So each centre is a plane,
- * and the nearest centre is the lowest plane at x. The `anchor` m is the first centre.
+ * For any fixed m, D(x, c) = D(m, c) − ⟨x − m, ∇φ(c)⟩ + terms in x alone. So each of the `centroids` is
+ * a plane, and the nearest centre is the lowest plane at x. The `anchor` m is the first.
  */
-export const toPlanes = (price: (j: Sql) => Sql = free): Columns[] => [
+export const toPlanes = ({ divergence, prices }: Nearness): Columns[] => [
   {
     anchor: sql`centroids[1]`,
     slopes: sql`
       list_transform(centroids, lambda c:
-        ${gradient(sql`c`)})`,
+        ${gradient(sql`c`, divergence)})`,
   },
   {
     planes: sql`
       list_transform(list_zip(centroids, slopes), lambda c, j: {
         slope: c[2],
-        height: list_inner_product(anchor, c[2]) + ${distance(sql`anchor`, sql`c[1]`)}${price(sql`j`)}
+        height: list_inner_product(anchor, c[2]) + ${distance(sql`anchor`, sql`c[1]`, divergence)}${plusPrice(sql`j`, prices)}
       })`,
   },
   {
@@ -38,14 +53,17 @@ export const toPlanes = (price: (j: Sql) => Sql = free): Columns[] => [
  * A rough distance may be off in its last digit, which is enough for seeding. DuckDB's own function
  * gives it much faster. That matters most with one-hot values, whose many ties each need distances.
  */
-const distanceTo = (center: Sql, isRough: Sql) => sql`
+const distanceTo = (center: Sql, isRough: Sql, divergence: Sql) => sql`
   CASE
-    WHEN ${isRough} AND cfg_divergence = ${literal(squaredEuclidean.name)} THEN list_distance(x, ${center}) ** 2
-    ELSE ${distance(sql`x`, center)}
+    WHEN ${isRough} AND ${divergence} = ${literal(squaredEuclidean.name)} THEN list_distance(x, ${center}) ** 2
+    ELSE ${distance(sql`x`, center, divergence)}
   END`;
 
-/** Each plane within rounding error of the lowest is a candidate. The direct formula picks among them. */
-export const toNearest = (isRough: Sql, price: (j: Sql) => Sql = free): Columns[] => [
+/**
+ * From a point `x` and the columns of `toPlanes`. Each plane within rounding error of the lowest is a
+ * candidate, and the direct formula picks among them.
+ */
+export const toNearest = (isRough: Sql, { divergence, prices }: Nearness): Columns[] => [
   {
     scores: sql`list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope))`,
   },
@@ -60,12 +78,14 @@ export const toNearest = (isRough: Sql, price: (j: Sql) => Sql = free): Columns[
         WHEN n_candidates = 1 THEN list_position(scores, lowest)
         WHEN n_candidates > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
           WHEN score <= lowest + error_bound
-          THEN {distance: ${distanceTo(sql`centroids[j]`, isRough)}${price(sql`j`)}, j: j::INTEGER}
+          THEN {distance: ${distanceTo(sql`centroids[j]`, isRough, divergence)}${plusPrice(sql`j`, prices)}, j: j::INTEGER}
         END)).j
       END`,
   },
   { center: sql`centroids[nearest]` },
-  { distance: sql`CASE WHEN nearest IS NOT NULL THEN ${distanceTo(sql`center`, isRough)} END` },
+  {
+    distance: sql`CASE WHEN nearest IS NOT NULL THEN ${distanceTo(sql`center`, isRough, divergence)} END`,
+  },
 ];
 
 const assign = subroutine({
@@ -78,13 +98,14 @@ const assign = subroutine({
   returns: 'table',
   body(points, centers, isRough) {
     const from = sql`query_table(${centers}), (SELECT cfg_divergence FROM __km_config)`;
+    const nearness = { divergence: sql`cfg_divergence` };
     const planes = view(
       '__km_planes',
       'Each centre as a plane, such that the lowest plane at a point is that of its nearest centre.',
-      withColumns(from, toPlanes()),
+      withColumns(from, toPlanes(nearness)),
     );
     const joined = sql`query_table(${points}), __km_planes`;
-    return withSteps([planes], withColumns(joined, toNearest(isRough)));
+    return withSteps([planes], withColumns(joined, toNearest(isRough, nearness)));
   },
 });
 

@@ -38,51 +38,52 @@ export const sourceColumns = (source: Sql): Sql => sql`
     FROM (SELECT 1) LEFT JOIN (FROM ${relationOf(source)} LIMIT 0) AS __km_source ON true
   )`;
 
-export const listed = sql`array_to_string(names, ', ')`;
+export const listed = (names: Sql): Sql => sql`array_to_string(${names}, ', ')`;
 
 /** Finds a column by its exact name, or else ignoring case. */
-export const find = (name: Sql, names: Sql = sql`names`): Sql =>
+export const find = (name: Sql, names: Sql): Sql =>
   sql`coalesce(list_position(${names}, ${name}), list_position(list_transform(${names}, lambda n: lower(n)), lower(${name})))`;
 
-export function findAll(wanted: Sql, error: Sql): Sql {
+/** The positions among `names` of those in the list `wanted`. `refusal` raises the error for one that is not there. */
+export function findAll(wanted: Sql, names: Sql, refusal: (name: Sql, known: Sql) => Sql): Sql {
   return sql`
     list_transform(coalesce(${wanted}, []), lambda wanted: coalesce(
-      ${find(sql`wanted`)},
-      ${error}))`;
+      ${find(sql`wanted`, names)},
+      ${refusal(sql`wanted`, listed(names))}))`;
 }
 
-/** The positions of the columns that an option names. */
-export function namedBy(caller: Sql | string, option: string, wanted: Sql): Sql {
-  return findAll(wanted, fail(caller, errors.unknownColumn, option, sql`wanted`, listed));
-}
+/** The positions among the source's `names` of the columns that an option names. */
+export const namedBy = (caller: Sql | string, option: string, wanted: Sql, names: Sql): Sql =>
+  findAll(wanted, names, (...facts) => fail(caller, errors.unknownColumn, option, ...facts));
 
 const withoutRepeats = (list: Sql) =>
   sql`list_filter(${list}, lambda p, i: list_position(${list}, p) = i)`;
 
 /**
- * What the options `o` ask for: `asked_numeric`, `asked_categorical` and `asked_weight`. The columns
+ * What the options `o` ask of `sourceColumns`: `asked_numeric`, `asked_categorical` and `asked_weight`. The columns
  * in `candidates` are default features if their types allow.
  */
-export function askedColumns(caller: Sql): Columns[] {
-  const one = (option: string) => {
-    const name = sql.raw(`o.${option}`);
-    return namedBy(caller, option, sql`if(${name} IS NULL, [], [${name}])`);
-  };
+export function askedColumns(caller: Sql, o: Sql): Columns[] {
+  const given = (option: string) => sql`${o}.${sql.raw(option)}`;
+  const all = (option: string, wanted = given(option)) =>
+    namedBy(caller, option, wanted, sql`names`);
+  const one = (option: string) =>
+    all(option, sql`if(${given(option)} IS NULL, [], [${given(option)}])`);
   const isPlace = sql`
     in_place[1] <> in_place[2] AND list_has_all(in_place, in_features)
       AND NOT ${matches(sql`types[in_place[1]]`, 'vector')} AND NOT ${matches(sql`types[in_place[2]]`, 'vector')}`;
   return [
     {
-      in_features: namedBy(caller, 'features', sql`o.features`),
-      in_exclude: namedBy(caller, 'exclude', sql`o.exclude`),
-      in_categorical: namedBy(caller, 'categorical', sql`o.categorical`),
+      in_features: all('features'),
+      in_exclude: all('exclude'),
+      in_categorical: all('categorical'),
       asked_weight: sql`${one('weight')}[1]`,
       in_place: sql`${one('latitude')} || ${one('longitude')}`,
     },
     {
       candidates: sql`
         list_filter(CASE
-          WHEN o.features IS NOT NULL THEN ${withoutRepeats(sql`in_features`)}
+          WHEN ${o}.features IS NOT NULL THEN ${withoutRepeats(sql`in_features`)}
           ELSE list_filter(range(1, len(names) + 1), lambda p:
             p IS DISTINCT FROM asked_weight AND NOT ${isLeftOutByName(sql`names[p]`)})
         END, lambda p: NOT list_contains(in_exclude || in_categorical, p))`,
@@ -91,7 +92,7 @@ export function askedColumns(caller: Sql): Columns[] {
       asked_numeric: sql`
         CASE
           WHEN len(in_place) = 0
-          THEN list_filter(candidates, lambda p: o.features IS NOT NULL OR ${matches(sql`types[p]`, 'numeric')})
+          THEN list_filter(candidates, lambda p: ${o}.features IS NOT NULL OR ${matches(sql`types[p]`, 'numeric')})
           WHEN ${isPlace} THEN in_place
           ELSE ${fail(caller, errors.notAPlace)}
         END`,
@@ -100,20 +101,22 @@ export function askedColumns(caller: Sql): Columns[] {
   ];
 }
 
-/** What the model `m` reads: `model_numeric` and `model_categorical`. */
-export function modelColumnsIn(caller: Sql | string): Columns[] {
-  const missing = fail(caller, errors.missingFeature, sql`wanted`, listed);
+/** What the model `m` reads of `sourceColumns`: `model_numeric` and `model_categorical`. */
+export function modelColumnsIn(caller: Sql | string, m: Sql): Columns[] {
+  const missing = (...facts: Sql[]) => fail(caller, errors.missingFeature, ...facts);
   return [
-    { in_model: findAll(sql`m.features`, missing) },
+    { in_model: findAll(sql`${m}.features`, sql`names`, missing) },
     {
-      model_numeric: sql`list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL)`,
-      model_categorical: sql`list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL)`,
+      model_numeric: sql`list_filter(in_model, lambda p, f: ${m}.transform.categories[f] IS NULL)`,
+      model_categorical: sql`list_filter(in_model, lambda p, f: ${m}.transform.categories[f] IS NOT NULL)`,
     },
   ];
 }
 
 export interface Choice {
   readonly caller: Sql;
+  /** The model whose columns these are, which may be NULL. */
+  readonly model: Sql;
   /** Positions in the source. */
   readonly numeric: Sql;
   readonly categorical: Sql;
@@ -138,12 +141,13 @@ export const layoutStep = (query: Sql): Sql =>
 
 /**
  * The columns to read, checked. `choice` may use `from` and its `stages`, which hold
- * the model `m` or NULL. A file gives a column without values the type of text, so a model's numeric
+ * `sourceColumns`. A file gives a column without values the type of text, so a model's numeric
  * column may have any type while it is blank. `read` checks that.
  */
 export function layoutQuery(from: Sql, stages: readonly Columns[], choice: Choice): Sql {
-  const { caller, defaults = { apply: sql`false`, candidates: sql`[]::BIGINT[]` } } = choice;
-  const { groups = { at: sql`[]`, categories: sql`m.transform.categories`, layout: {} } } = choice;
+  const { caller, model, defaults = { apply: sql`false`, candidates: sql`[]::BIGINT[]` } } = choice;
+  const { groups = { at: sql`[]`, categories: sql`${model}.transform.categories`, layout: {} } } =
+    choice;
   const passedOver = (test: Sql) =>
     sql`list_filter(${defaults.candidates}, lambda p: ${defaults.apply} AND ${test})`;
   const weightType = sql`types[weight_at]`;
@@ -192,12 +196,15 @@ export function layoutQuery(from: Sql, stages: readonly Columns[], choice: Choic
             sql`list_select(names, numeric_at || categorical_at)`,
             sql`weights_text`,
           ),
-          has_vectors: sql`list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0`,
+          has_vectors: sql`list_contains(vectors, true) OR coalesce(list_count(${model}.transform.lengths), 0) > 0`,
         }),
       })}
     WHERE ${refuse([
-      [sql`len(numeric_at || categorical_at) = 0`, fail(caller, errors.noFeatures, listed)],
-      [sql`m IS NULL AND len(blank_at) > 0`, fail(caller, '{}', sql`cfg_blank_errors[1]`)],
+      [
+        sql`len(numeric_at || categorical_at) = 0`,
+        fail(caller, errors.noFeatures, listed(sql`names`)),
+      ],
+      [sql`${model} IS NULL AND len(blank_at) > 0`, fail(caller, '{}', sql`cfg_blank_errors[1]`)],
     ])}`;
 }
 
@@ -210,13 +217,18 @@ export function dimensionNames(features: Sql, { lengths, categories }: Columns):
       [feature])))`;
 }
 
-/** `dimensionOwners`, in SQL. */
+/** A layout's `owners`, in SQL. */
 export const dimensionOwners = (features: Sql, { lengths, categories }: Columns): Sql => sql`
   flatten(list_transform(${features}, lambda feature, f:
     repeat([feature], coalesce(${lengths}[f], len(${categories}[f]), 1))))`;
 
-/** The layout of the model `m`, for the two functions above. */
-export const modelLayout: Columns = {
-  lengths: sql`m.transform.lengths`,
-  categories: sql`m.transform.categories`,
-};
+export const modelShapes = (model: Sql): Columns => ({
+  lengths: sql`${model}.transform.lengths`,
+  categories: sql`${model}.transform.categories`,
+});
+
+export const modelDimensions = (model: Sql): Sql =>
+  dimensionNames(sql`${model}.features`, modelShapes(model));
+
+export const modelOwners = (model: Sql): Sql =>
+  dimensionOwners(sql`${model}.features`, modelShapes(model));

@@ -3,6 +3,7 @@ import type { BuiltInDivergence } from '../../divergences/divergence.js';
 import { builtInDivergences, modelDivergences } from '../../divergences/index.js';
 import { spelling } from '../../divergences/registry.js';
 import { errors } from '../../model/messages.js';
+import { reading } from '../builder/inputs.js';
 import { fail } from '../builder/messages.js';
 import { asConfig, type Branch, type Columns, cte, firstOf, named } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
@@ -72,7 +73,7 @@ export function divergenceFacts(name: Sql): Columns {
 }
 
 /** The step `__km_config`, with only the divergence of the model in `__km_picked`. */
-export const pickedDivergence: Sql = cte(
+const config = cte(
   '__km_config',
   "The model's divergence.",
   sql`
@@ -82,11 +83,13 @@ export const pickedDivergence: Sql = cte(
     LIMIT 1`,
 );
 
+export const pickedDivergence = reading(['__km_picked'], config);
+
 /** One feature's share of the distance. */
-export const term = (x: string, c: string, name: Sql = sql`cfg_divergence`): Sql =>
+export const term = (x: string, c: string, name: Sql): Sql =>
   byDivergence(name, (divergence) => sql.raw(divergence.sql.term(x, c)));
 
-const direct = subroutine({
+export const distance = subroutine({
   name: '__km_direct',
   comment: 'The distance between two prepared vectors, by the direct formula.',
   parameters: ['x', 'c', 'divergence'],
@@ -96,20 +99,17 @@ const direct = subroutine({
       ${term('pair[1]', 'pair[2]', name)})))`,
 });
 
-export const distance = (x: Sql, c: Sql, name: Sql = sql`cfg_divergence`): Sql =>
-  direct(x, c, name);
-
-export const gradient = (c: Sql): Sql => sql`
+export const gradient = (c: Sql, name: Sql): Sql => sql`
   list_transform(${c}, lambda v:
-    ${byDivergence(sql`cfg_divergence`, (divergence) => sql.raw(divergence.sql.gradient('v')))})`;
+    ${byDivergence(name, (divergence) => sql.raw(divergence.sql.gradient('v')))})`;
 
 export const norm = (x: Sql): Sql => sql`sqrt(list_inner_product(${x}, ${x}))`;
 
 /** The centre for a mean: scaled back to length 1 if rows are, and `previous` if it has none. */
-export function centerOf(mean: Sql, length: Sql, previous: Sql): Sql {
+export function centerOf(mean: Sql, length: Sql, previous: Sql, normalize: Sql): Sql {
   return sql`
     CASE
-      WHEN cfg_normalize IS DISTINCT FROM 'length' THEN ${mean}
+      WHEN ${normalize} IS DISTINCT FROM 'length' THEN ${mean}
       WHEN ${length} = 0 THEN ${previous}
       ELSE list_transform(${mean}, lambda v: v / ${length})
     END`;

@@ -7,18 +7,19 @@ import type { Sql } from '../builder/text.js';
 import { asKnown, knownCategories } from './categories.js';
 import { recordedNames } from './option-text.js';
 
-const groupColumns = recordedNames(sql`m.options`, 'group_by');
-const groupValues = recordedNames(sql`m.options`, GROUP_KEY);
+const groupColumns = (m: Sql) => recordedNames(sql`${m}.options`, 'group_by');
+const groupValues = (m: Sql) => recordedNames(sql`${m}.options`, GROUP_KEY);
 
 /** The column that tells which group the row `m` of a model is for. It is NULL without groups. */
-export const groupKey: Sql = sql`map(${groupColumns}, ${groupValues}) AS group_key`;
+export const groupKey = (m: Sql): Sql =>
+  sql`map(${groupColumns(m)}, ${groupValues(m)}) AS group_key`;
 
 const groupsOf = (picked: Sql) => sql`
   (
     SELECT
       list(m.transform.categories) AS each_categories,
-      list(${groupValues} ORDER BY m.group_no ASC)
-        FILTER (${groupValues} IS NOT NULL) AS group_keys
+      list(${groupValues(sql`m`)} ORDER BY m.group_no ASC)
+        FILTER (${groupValues(sql`m`)} IS NOT NULL) AS group_keys
     FROM ${picked} AS m
   )`;
 
@@ -26,7 +27,7 @@ const groupsOf = (picked: Sql) => sql`
 export const wholeModel = (picked: Sql): Sql => sql`
   (
     SELECT m, group_keys,
-      ${groupColumns} AS group_columns,
+      ${groupColumns(sql`m`)} AS group_columns,
       list_transform(group_keys[1], lambda unused, c:
         list_sort(list_distinct(list_transform(group_keys, lambda key: key[c])))) AS group_values,
       if(group_keys IS NULL, m.transform.categories, list_transform(m.transform.categories, lambda own, f:
@@ -36,27 +37,27 @@ export const wholeModel = (picked: Sql): Sql => sql`
     FROM ${groupsOf(picked)}, (SELECT m FROM ${picked} AS m WHERE m.group_no = 1 LIMIT 1)
   )`;
 
-const hasGroups = sql`(SELECT count(*) > 1 FROM __km_picked)`;
+const hasGroups = (picked: Sql) => sql`(SELECT count(*) > 1 FROM ${picked})`;
 
 /** Each row of `rows` beside each of `others` in its group. With one group, a cross join spares a copy for each pair. */
-export const withinGroups = (rows: Sql, others: Sql): Sql => sql`
+export const withinGroups = (rows: Sql, others: Sql, picked: Sql): Sql => sql`
   (
-    FROM ${rows}, (SELECT * EXCLUDE (group_no) FROM ${others} WHERE NOT ${hasGroups})
+    FROM ${rows}, (SELECT * EXCLUDE (group_no) FROM ${others} WHERE NOT ${hasGroups(picked)})
     UNION ALL
-    FROM ${rows} JOIN (FROM ${others} WHERE ${hasGroups}) USING (group_no)
+    FROM ${rows} JOIN (FROM ${others} WHERE ${hasGroups(picked)}) USING (group_no)
   )`;
 
-/** What `groupNumber` needs in the layout, given `wholeModel` and the columns' positions `group_at`. */
-export const groupLayout: Columns = {
-  ...knownCategories(sql`list_select(types, group_at)`, sql`group_values`, 'cfg_group_'),
-  cfg_group_at: sql`group_at`,
+/** What `groupNumber` needs in the layout, given `wholeModel` and the group's positions among the source's `types`. */
+export const groupLayout = (types: Sql, at: Sql): Columns => ({
+  ...knownCategories(sql`list_select(${types}, ${at})`, sql`group_values`, 'cfg_group_'),
+  cfg_group_at: at,
   cfg_group_keys: sql`group_keys`,
-};
+});
 
-/** The `group_no` of a row that has been read, or NULL if the model has not seen its group. */
-export const groupNumber: Sql = sql`
+/** The `group_no` of a row with these `texts`, or NULL if the model has not seen its group. */
+export const groupNumber = (texts: Sql): Sql => sql`
   CASE
     WHEN cfg_group_keys IS NULL THEN 1
     ELSE list_position(cfg_group_keys,
-      ${asKnown(sql`list_select(as_texts, cfg_group_at)`, 'cfg_group_')})
+      ${asKnown(sql`list_select(${texts}, cfg_group_at)`, 'cfg_group_')})
   END`;

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { errors } from '../../model/messages.js';
-import { PRICES_KEY } from '../../model/prices.js';
+import { reading } from '../builder/inputs.js';
 import type { Macro } from '../builder/macro.js';
 import { fail, refuse } from '../builder/messages.js';
 import {
@@ -14,15 +14,14 @@ import {
 } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { lines, literal, type Sql } from '../builder/text.js';
-import { plusPrice, toNearest, toPlanes } from './assign.js';
+import { modelCenters, toNearest, toPlanes } from './assign.js';
 import {
   find,
   findAll,
   layoutQuery,
   layoutStep,
-  listed,
   modelColumnsIn,
-  modelLayout,
+  modelShapes,
   sourceColumns,
 } from './columns.js';
 import { divergenceFacts, modelDivergence } from './divergence.js';
@@ -50,10 +49,10 @@ export const pickStep = (caller: string, { source = sql`source`, checks }: Picki
   );
 
 /** What the model `m` does about missing values. */
-export const missingIn = sql`
+export const missingIn = (m: Sql): Sql => sql`
   CASE
-    WHEN m.transform.fill IS NOT NULL THEN 'mean'
-    WHEN m.options['missing'] = 'error' THEN 'error'
+    WHEN ${m}.transform.fill IS NOT NULL THEN 'mean'
+    WHEN ${m}.options['missing'] = 'error' THEN 'error'
     ELSE 'skip'
   END`;
 
@@ -63,18 +62,26 @@ const modelColumns = subroutine({
   parameters: ['caller', 'source', 'model_step'],
   returns: 'table',
   body(caller, source, step) {
-    const absent = fail(caller, errors.missingGroup, sql`wanted`, listed);
+    const absent = (...facts: Sql[]) => fail(caller, errors.missingGroup, ...facts);
     return layoutQuery(
       sql`${sourceColumns(source)}, ${wholeModel(sql`query_table(${step})`)}`,
-      [...modelColumnsIn(caller), { group_at: findAll(sql`group_columns`, absent) }],
+      [
+        ...modelColumnsIn(caller, sql`m`),
+        { group_at: findAll(sql`group_columns`, sql`names`, absent) },
+      ],
       {
         caller,
+        model: sql`m`,
         numeric: sql`model_numeric`,
         categorical: sql`model_categorical`,
-        weight: find(sql`m.options['weight']`),
-        missing: missingIn,
+        weight: find(sql`m.options['weight']`, sql`names`),
+        missing: missingIn(sql`m`),
         featureWeights: sql`m.options['feature_weights']`,
-        groups: { at: sql`group_at`, categories: sql`all_categories`, layout: groupLayout },
+        groups: {
+          at: sql`group_at`,
+          categories: sql`all_categories`,
+          layout: groupLayout(sql`types`, sql`group_at`),
+        },
       },
     );
   },
@@ -88,12 +95,13 @@ export const groupingSteps = (caller: Sql, source: Sql, modelStep: Sql): Sql[] =
     'The rows, and which row of the model each falls under.',
     sql`
       SELECT __km_r.*,
-        ${groupNumber} AS group_no
+        ${groupNumber(sql`as_texts`)} AS group_no
       FROM ${read(source)} AS __km_r, __km_layout`,
   ),
 ];
 
 const caller = sql`caller`;
+const nearness = { divergence: sql`cfg_divergence`, prices: sql`prices` };
 
 const each = cte(
   '__km_each',
@@ -101,17 +109,16 @@ const each = cte(
   withColumns(sql`__km_layout, ${rowOf('query_table(model_step)', 'm')}`, [
     {
       known: modelDivergence(caller, sql`m.divergence`),
-      centroids: sql`m.centers`,
-      prices: sql`CAST(m.options[${literal(PRICES_KEY)}] AS DOUBLE[])`,
+      ...modelCenters(sql`m`),
     },
     {
-      ...shapeOf(modelLayout),
+      ...shapeOf(modelShapes(sql`m`)),
       ...asConfig({
         ...modelFields(sql`m`, sql`cfg_features`),
         ...divergenceFacts(sql`known`),
       }),
     },
-    ...toPlanes(plusPrice),
+    ...toPlanes(nearness),
   ]),
 );
 
@@ -178,15 +185,15 @@ export const assignedMacro: Macro = {
       ),
     ],
     sql`
-      ${withColumns(transformed(literal('__km_laid_out')), toNearest(sql`false`, plusPrice))}
+      ${withColumns(transformed(literal('__km_laid_out')), toNearest(sql`false`, nearness))}
       SELECT ${passThrough}, w, gaps, raw, x, group_no, nearest, distance,
         center, centroids, prices, cfg_divergence AS model_divergence`,
   ),
 };
 
 /** The rows of `source` under `__km_picked`. */
-export const assignedRows = (name: string): Sql =>
-  sql`__km_assigned(${literal(name)}, source, '__km_picked')`;
+export const assignedRows = (name: string, source: Sql): Sql =>
+  reading(['__km_picked'], sql`__km_assigned(${literal(name)}, ${source}, '__km_picked')`);
 
 /**
  * Keeps `columns` of each row of `from`, a table like `assignedRows`. Ends in `__km_batch`, the rows

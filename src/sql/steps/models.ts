@@ -59,7 +59,7 @@ export const modelsMacro: Macro = {
     WHERE (
       SELECT if(absent IS NULL, true, ${notModels})
       FROM (
-        SELECT list_filter(${literal(columnNames)}, lambda needed: ${find(sql`needed`)} IS NULL)[1] AS absent
+        SELECT list_filter(${literal(columnNames)}, lambda needed: ${find(sql`needed`, sql`names`)} IS NULL)[1] AS absent
         FROM ${sourceColumns(table)}
       )
     )`,

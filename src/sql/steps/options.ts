@@ -26,8 +26,8 @@ export function argumentsOf(parameters: readonly MacroParameter[]): Record<strin
   return Object.fromEntries(parameters.map(({ name }) => [name, sql.id(name)]));
 }
 
-/** The checked option `centers`, in `__km_given AS g`. */
-export const centersGiven: Sql = sql`TRY_CAST(g.centers AS DOUBLE[][])`;
+/** The checked option `centers`, in the row `g` of `__km_given`. */
+export const centersGiven = (g: Sql): Sql => sql`TRY_CAST(${g}.centers AS DOUBLE[][])`;
 
 const given = (spec: OptionSpec) => sql.raw(`g.${spec.name}`);
 const parsed = (spec: OptionSpec) => sql.raw(`o.${spec.name}`);
@@ -47,7 +47,7 @@ function parse(spec: OptionSpec): Sql {
     case 'boolean':
       return sql`TRY_CAST(${text} AS BOOLEAN)`;
     case 'centers':
-      return centersGiven;
+      return centersGiven(sql`g`);
     case 'weights':
       return sql`TRY_CAST(${value} AS MAP(VARCHAR, DOUBLE))`;
     case 'names':
@@ -87,8 +87,7 @@ function validity(spec: OptionSpec): Sql {
 }
 
 /** Whether the option asks for anything: a value that is not its default, nor 0 or empty. */
-export function isSet(spec: OptionSpec): Sql {
-  const value = parsed(spec);
+export function isSet(spec: OptionSpec, value: Sql): Sql {
   switch (spec.kind) {
     case 'names':
       return sql`len(${value}) > 0`;
@@ -122,7 +121,9 @@ function checksOf(caller: string, spec: OptionSpec): Branch[] {
     const isBad = sql`len(${parsed(spec)}) = 0 OR len(${finite}) < len(flatten(${parsed(spec)}))`;
     checks.push([isBad, fail(caller, errors.centersValue)]);
   }
-  const refusals: Branch[] = spec.hostedOnly ? [[isSet(spec), hostedOnly(caller, spec.name)]] : [];
+  const refusals: Branch[] = spec.hostedOnly
+    ? [[isSet(spec, parsed(spec)), hostedOnly(caller, spec.name)]]
+    : [];
   return spec.kind === 'names' ? refusals : [...checks, ...refusals];
 }
 

@@ -5,7 +5,7 @@ import { errors } from '../../model/messages.js';
 import { fail } from '../builder/messages.js';
 import type { Columns } from '../builder/query.js';
 import { literal, type Sql } from '../builder/text.js';
-import { find } from './columns.js';
+import { find, listed } from './columns.js';
 import { unmixedAt } from './transform.js';
 
 /** Gives `order_at`, the position among the `dimensions` of the one that `ordering` names, and `order_sign`. */
@@ -13,18 +13,12 @@ export function parseOrdering(caller: string, ordering: Sql, dimensions: Sql): C
   const part = (group: number) =>
     sql`regexp_extract(${ordering}, ${literal(patterns.ordering)}, ${literal(group)}, 'is')`;
   const name = sql`concat(${part(1)}, ${part(2)})`;
-  const unknown = fail(
-    caller,
-    errors.notAFeature,
-    'order_by',
-    name,
-    sql`array_to_string(names, ', ')`,
-  );
+  const unknown = fail(caller, errors.notAFeature, 'order_by', name, listed(sql`names`));
   return [
     { names: dimensions },
-    { whole_at: find(ordering) },
+    { whole_at: find(ordering, sql`names`) },
     {
-      order_at: sql`CASE WHEN ${ordering} IS NOT NULL THEN coalesce(whole_at, ${find(name)}, ${unknown}) END`,
+      order_at: sql`CASE WHEN ${ordering} IS NOT NULL THEN coalesce(whole_at, ${find(name, sql`names`)}, ${unknown}) END`,
       order_sign: sql`if(whole_at IS NULL AND lower(${part(3)}) = 'desc', -1, 1)`,
     },
   ];

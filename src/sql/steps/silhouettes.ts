@@ -1,18 +1,18 @@
 // Rousseeuw, "Silhouettes", 1987, by Euclidean distance and without weights, as in scikit-learn.
 import { sql } from 'kysely';
+import { reading } from '../builder/inputs.js';
 import { cte, view } from '../builder/query.js';
 import type { Sql } from '../builder/text.js';
 import { withinGroups } from './groups.js';
 
-/** A silhouette compares all pairs of a group's rows, up to this many rows. */
-export const EXACT_ROWS = 10_000;
-
 /** `__km_sample`: the rows of `__km_all` that `isDrawn`, a condition on windows in the order of their `draw`. */
 export const sampleStep = (isDrawn: Sql): Sql =>
-  cte(
-    '__km_sample',
-    'Rows drawn by their content. Equal rows are drawn separately.',
-    sql`
+  reading(
+    ['__km_all'],
+    cte(
+      '__km_sample',
+      'Rows drawn by their content. Equal rows are drawn separately.',
+      sql`
       SELECT place, group_no, nearest, x
       FROM __km_all
       SEMI JOIN (
@@ -24,6 +24,7 @@ export const sampleStep = (isDrawn: Sql): Sql =>
         )
         QUALIFY ${isDrawn}
       ) USING (place)`,
+    ),
   );
 
 const others = sql`(SELECT group_no, place AS other_place, nearest AS other_nearest, x AS other_x FROM __km_sample)`;
@@ -41,7 +42,7 @@ export const silhouetteStep = (rows: string): Sql =>
         FROM (
           SELECT place, group_no, nearest = other_nearest AS is_own,
             sum(list_distance(x, other_x)) / nullif(count(nullif(other_place, place)), 0) AS mean
-          FROM ${withinGroups(sql.raw(rows), others)}
+          FROM ${withinGroups(sql.raw(rows), others, sql`__km_picked`)}
           GROUP BY place, group_no, nearest, other_nearest
         )
         GROUP BY place, group_no

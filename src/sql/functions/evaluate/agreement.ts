@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { reading } from '../../builder/inputs.js';
 import { cte, view } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 
@@ -52,4 +53,4 @@ const information = view(
 );
 
 /** Scores of the clusters in `__km_batch` against its column `truth`. */
-export const agreementSteps: Sql[] = [contingency, rand, information];
+export const agreementSteps: Sql[] = reading(['__km_batch'], [contingency, rand, information]);

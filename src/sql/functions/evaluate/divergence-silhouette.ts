@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { reading } from '../../builder/inputs.js';
 import { type Columns, cte, view, withColumns } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { distance, gradient } from '../../steps/divergence.js';
@@ -6,6 +7,8 @@ import { withinGroups } from '../../steps/groups.js';
 
 // Spark's silhouette needs no pairs: the mean distance from the rows of a cluster G to x is
 // D(mean of G, x) + cost(G) / weight(G).
+
+const divergence = sql`cfg_divergence`;
 
 const minus = (a: Sql, b: Sql) =>
   sql`list_transform(list_zip(${a}, ${b}), lambda pair: pair[1] - pair[2])`;
@@ -22,7 +25,7 @@ const clusters = cte(
       SELECT group_no, nearest,
         fsum(w) AS mass,
         count(*) AS members,
-        fsum(w * ${distance(sql`x`, sql`weighted_mean`)}) / fsum(w) AS mean_cost
+        fsum(w * ${distance(sql`x`, sql`weighted_mean`, divergence)}) / fsum(w) AS mean_cost
       FROM __km_batch JOIN __km_means USING (group_no, nearest), __km_config
       WHERE w > 0
       GROUP BY group_no, nearest
@@ -34,18 +37,18 @@ const clusters = cte(
 const toPlanes: Columns[] = [
   { anchor: sql`clusters[1].mean`, numbers: sql`list_transform(clusters, lambda g: g.j)` },
   {
-    anchor_slope: gradient(sql`anchor`),
+    anchor_slope: gradient(sql`anchor`, divergence),
     planes: sql`
       list_transform(clusters, lambda g: {
         j: g.j,
-        height: g.mean_cost + ${distance(sql`g.mean`, sql`anchor`)},
+        height: g.mean_cost + ${distance(sql`g.mean`, sql`anchor`, divergence)},
         shifted: ${minus(sql`g.mean`, sql`anchor`)}
       })`,
   },
 ];
 
 const toScore: Columns[] = [
-  { slope: minus(gradient(sql`x`), sql`anchor_slope`) },
+  { slope: minus(gradient(sql`x`, divergence), sql`anchor_slope`) },
   {
     scores: sql`
       list_transform(planes, lambda plane:
@@ -56,8 +59,8 @@ const toScore: Columns[] = [
     other: sql`clusters[list_position(scores, list_min(scores))]`,
   },
   {
-    within: sql`(own.mean_cost + ${distance(sql`own.mean`, sql`x`)}) * own.mass / nullif(own.mass - w, 0)`,
-    apart: sql`other.mean_cost + ${distance(sql`other.mean`, sql`x`)}`,
+    within: sql`(own.mean_cost + ${distance(sql`own.mean`, sql`x`, divergence)}) * own.mass / nullif(own.mass - w, 0)`,
+    apart: sql`other.mean_cost + ${distance(sql`other.mean`, sql`x`, divergence)}`,
   },
   {
     score: sql`if(own.members = 1, 0, coalesce((apart - within) / nullif(greatest(apart, within), 0), 0))`,
@@ -72,16 +75,19 @@ const planes = cte(
     WHERE len(clusters) > 1`,
 );
 
-export const divergenceSilhouetteSteps: Sql[] = [
-  clusters,
-  planes,
-  view(
-    '__km_divergence_silhouette',
-    "The silhouette of all rows by the model's divergence.",
-    sql`
-      ${withColumns(withinGroups(sql`__km_batch`, sql`__km_cluster_planes`), toScore)}
+export const divergenceSilhouetteSteps: Sql[] = reading(
+  ['__km_batch', '__km_config', '__km_means', '__km_picked'],
+  [
+    clusters,
+    planes,
+    view(
+      '__km_divergence_silhouette',
+      "The silhouette of all rows by the model's divergence.",
+      sql`
+      ${withColumns(withinGroups(sql`__km_batch`, sql`__km_cluster_planes`, sql`__km_picked`), toScore)}
       SELECT group_no, fsum(w * score) / fsum(w) AS silhouette_divergence
       WHERE w > 0
       GROUP BY group_no`,
-  ),
-];
+    ),
+  ],
+);

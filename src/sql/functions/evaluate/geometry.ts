@@ -1,7 +1,9 @@
 import { sql } from 'kysely';
+import { limits } from '../../../model/limits.js';
+import { reading } from '../../builder/inputs.js';
 import { cte, view } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
-import { EXACT_ROWS, sampleStep, silhouetteStep } from '../../steps/silhouettes.js';
+import { sampleStep, silhouetteStep } from '../../steps/silhouettes.js';
 
 // Euclidean scores of `__km_batch`, unweighted and about the clusters' means, as in scikit-learn.
 
@@ -66,13 +68,16 @@ const silhouette = view(
   sql`SELECT group_no, favg(silhouette) AS silhouette FROM __km_silhouettes GROUP BY group_no`,
 );
 
-export const geometrySteps: Sql[] = [
-  means,
-  scatter,
-  daviesBouldin,
-  sampleStep(
-    sql`row_number() OVER (PARTITION BY group_no ORDER BY draw ASC) <= ${literal(EXACT_ROWS)}`,
-  ),
-  silhouetteStep('__km_sample'),
-  silhouette,
-];
+export const geometrySteps: Sql[] = reading(
+  ['__km_all', '__km_batch', '__km_picked'],
+  [
+    means,
+    scatter,
+    daviesBouldin,
+    sampleStep(
+      sql`row_number() OVER (PARTITION BY group_no ORDER BY draw ASC) <= ${literal(limits.silhouetteRows)}`,
+    ),
+    silhouetteStep('__km_sample'),
+    silhouette,
+  ],
+);

@@ -2,6 +2,7 @@ import { sql } from 'kysely';
 import { namePatterns } from '../../../model/column-names.js';
 import { COMPARED_LABELS, MIN_NUMBERED_ROWS } from '../../../model/features.js';
 import { warnings } from '../../../model/messages.js';
+import { reading } from '../../builder/inputs.js';
 import { longText, message } from '../../builder/messages.js';
 import { view } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
@@ -53,4 +54,7 @@ const numericText = view(
 );
 
 /** The warnings about the default choice of features. */
-export const featureWarningSteps: Sql[] = [wholeNumbers, rowNumbers, numericText];
+export const featureWarningSteps: Sql[] = reading(
+  ['__km_layout', '__km_rows'],
+  [wholeNumbers, rowNumbers, numericText],
+);

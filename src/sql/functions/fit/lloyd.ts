@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import { COINCIDENT, MAX_SPREAD_IN_GAPS, MIN_TOL } from '../../../model/convergence.js';
+import { reading } from '../../builder/inputs.js';
 import { cte, loop, view, withSteps } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
 import { assigned, centersIn } from '../../steps/assign.js';
@@ -35,7 +36,7 @@ const sums = view(
     FROM (
       SELECT nearest, i,
         fsum(w * v) / fsum(w) AS mean,
-        sum(w * ${term('v', 'c')}) AS cost,
+        sum(w * ${term('v', 'c', sql`cfg_divergence`)}) AS cost,
         sum(mark) AS marks
       FROM __km_values
       GROUP BY nearest, i
@@ -48,7 +49,7 @@ const means = cte(
   'Where each centre moves to. An empty cluster has no mean, and vacancy counts the empty ones so far.',
   sql`
     SELECT j, center, cost, marks,
-      ${centerOf(sql`mean`, sql`mean_length`, sql`center`)} AS moved,
+      ${centerOf(sql`mean`, sql`mean_length`, sql`center`, sql`cfg_normalize`)} AS moved,
       count(*) FILTER (mean IS NULL) OVER (ORDER BY j ASC) AS vacancy
     FROM ${centersIn('__km_current')}
     LEFT JOIN (SELECT *, ${norm(sql`mean`)} AS mean_length FROM __km_sums) USING (j), __km_config`,
@@ -90,7 +91,7 @@ const isCrowded = sql`
     lambda other: ${literal(MAX_SPREAD_IN_GAPS)} * ${tol} * list_distance(own, other) < n.moves[j]))))`;
 
 /** Lloyd, "Least squares quantization in PCM", 1982. */
-export const lloydStep: Sql = loop('__km_lloyd', {
+const lloyd = loop('__km_lloyd', {
   comment: "Lloyd's iterations.",
   first: sql`
     SELECT
@@ -124,3 +125,8 @@ export const lloydStep: Sql = loop('__km_lloyd', {
       ) AS n`,
     ),
 });
+
+export const lloydStep = reading(
+  ['__km_config', '__km_options', '__km_points', '__km_seeds', '__km_spread'],
+  lloyd,
+);

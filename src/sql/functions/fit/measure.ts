@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { reading } from '../../builder/inputs.js';
 import { cte, loop, withSteps } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { assigned, centersIn } from '../../steps/assign.js';
@@ -37,7 +38,7 @@ const inOrder = (column: string) => sql`list(${sql.raw(column)} ORDER BY place A
  * dropping one, can move rows. They are then assigned again. The loop ends because rows only move to
  * clusters that are already ahead.
  */
-export const measureStep: Sql = loop('__km_measured', {
+const measure = loop('__km_measured', {
   comment: 'Sizes, weights and costs, in final order.',
   first: sql`
     SELECT centroids,
@@ -59,3 +60,8 @@ export const measureStep: Sql = loop('__km_measured', {
       HAVING count(*) > 0`,
     ),
 });
+
+export const measureStep = reading(
+  ['__km_config', '__km_lloyd', '__km_options', '__km_ordering', '__km_plan', '__km_points'],
+  measure,
+);

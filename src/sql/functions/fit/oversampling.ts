@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { reading } from '../../builder/inputs.js';
 import { cte, loop, withSteps } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { assigned } from '../../steps/assign.js';
@@ -54,5 +55,8 @@ const candidates = cte(
     LIMIT 1`,
 );
 
-/** Ends in `__km_candidates`. Reads `__km_seeding_points`, `__km_options`, `__km_plan` and `__km_run`. */
-export const oversamplingSteps: Sql[] = [oversampling, candidates];
+/** Ends in `__km_candidates`. */
+export const oversamplingSteps: Sql[] = reading(
+  ['__km_config', '__km_options', '__km_plan', '__km_run', '__km_seeding_points'],
+  [oversampling, candidates],
+);

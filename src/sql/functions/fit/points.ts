@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { reading } from '../../builder/inputs.js';
 import { cte, rowOf, view, withColumns } from '../../builder/query.js';
 import { subroutine } from '../../builder/subroutine.js';
 import { literal, type Sql } from '../../builder/text.js';
@@ -23,13 +24,14 @@ const askedLayout = subroutine({
   body: (caller, source) =>
     layoutQuery(
       sql`${sourceColumns(source)}, ${rowOf('__km_options', 'o')}, __km_start`,
-      [...askedColumns(caller), ...modelColumnsIn(caller)],
+      [...askedColumns(caller, sql`o`), ...modelColumnsIn(caller, sql`m`)],
       {
         caller,
+        model: sql`m`,
         numeric: sql`if(m IS NULL, asked_numeric, model_numeric)`,
         categorical: sql`if(m IS NULL, asked_categorical, model_categorical)`,
         weight: sql`asked_weight`,
-        missing: sql`if(m IS NULL OR o.missing = 'error', o.missing, ${missingIn})`,
+        missing: sql`if(m IS NULL OR o.missing = 'error', o.missing, ${missingIn(sql`m`)})`,
         featureWeights: sql`if(m IS NULL, ${weightsText(sql`o.feature_weights`)}, m.options['feature_weights'])`,
         defaults: {
           apply: sql`m IS NULL AND o.features IS NULL AND o.latitude IS NULL`,
@@ -47,7 +49,7 @@ export function readSteps(caller: string, source: Sql, ...kept: Sql[]): Sql[] {
     'The one read of the source.',
     sql`SELECT ${sql.join([...kept, sql`numbers, lengths, labels, w, usable, gaps`])} FROM ${read(source)}`,
   );
-  return [layout, rows, ...statisticsSteps];
+  return reading(['__km_options', '__km_start'], [layout, rows, ...statisticsSteps]);
 }
 
 // The filter reads laid_out so that a skipped row's lengths are checked too.
@@ -72,10 +74,10 @@ export function pointSteps(...kept: Sql[]): Sql[] {
       SELECT ${sql.join([...kept, columns])}
       FROM ${transformed(literal('__km_laid_out'))}`,
   );
-  return [laidOut, points];
+  return reading(['__km_config', '__km_rows'], [laidOut, points]);
 }
 
-export const spreadStep = cte(
+const variances = cte(
   '__km_spread',
   'The weighted variance of each dimension, measured from the heaviest point to avoid cancellation.',
   sql`
@@ -89,3 +91,5 @@ export const spreadStep = cte(
       GROUP BY i
     )`,
 );
+
+export const spreadStep = reading(['__km_points'], variances);

@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import { modelColumns } from '../../../model/model.js';
+import { reading } from '../../builder/inputs.js';
 import { cte, loop, withSteps } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { typeName } from '../../steps/model-type.js';
@@ -53,21 +54,33 @@ const outcome = sql`
   )`;
 
 /** Ends in `__km_best`, whose column `r` is the outcome of the run with the lowest cost. */
-export const runSteps: Sql[] = [
-  loop('__km_runs', {
-    comment: 'One run after another: seed, iterate, measure.',
-    first: sql`SELECT 0 AS run, NULL::${sql.raw(outcomeType)} AS r`,
-    next: (previous) =>
-      withSteps([run(previous), ...seedingSteps, lloydStep, measureStep], outcome),
-  }),
-  cte(
-    '__km_best',
-    'The first run whose cost is the lowest, rounding aside.',
-    sql`
+export const runSteps: Sql[] = reading(
+  [
+    '__km_config',
+    '__km_options',
+    '__km_ordering',
+    '__km_plan',
+    '__km_points',
+    '__km_seeding_points',
+    '__km_spread',
+    '__km_starting',
+  ],
+  [
+    loop('__km_runs', {
+      comment: 'One run after another: seed, iterate, measure.',
+      first: sql`SELECT 0 AS run, NULL::${sql.raw(outcomeType)} AS r`,
+      next: (previous) =>
+        withSteps([run(previous), ...seedingSteps, lloydStep, measureStep], outcome),
+    }),
+    cte(
+      '__km_best',
+      'The first run whose cost is the lowest, rounding aside.',
+      sql`
       SELECT r
       FROM __km_runs
       WHERE r.cost <= (SELECT min(r.cost) * (1 + 1e-12) FROM __km_runs)
       ORDER BY run ASC
       LIMIT 1`,
-  ),
-];
+    ),
+  ],
+);

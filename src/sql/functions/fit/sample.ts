@@ -2,6 +2,7 @@
 // (Bachem, Lucic and Krause, "Scalable k-Means Clustering via Lightweight Coresets", 2018), with
 // distances to a few random points in place of those to the mean.
 import { sql } from 'kysely';
+import { reading } from '../../builder/inputs.js';
 import { cte, view } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { assigned } from '../../steps/assign.js';
@@ -86,12 +87,8 @@ const seedingPoints = cte(
     FROM __km_points, (SELECT 1 FROM __km_plan WHERE needs_seeds AND NOT EXISTS (FROM __km_sampling))`,
 );
 
-/** Ends in `__km_seeding_points`. Reads `__km_points`, `__km_options` and `__km_plan`. */
-export const sampleSteps: Sql[] = [
-  sampling,
-  roughCenters,
-  shares,
-  priorities,
-  sampled,
-  seedingPoints,
-];
+/** Ends in `__km_seeding_points`. */
+export const sampleSteps: Sql[] = reading(
+  ['__km_config', '__km_options', '__km_plan', '__km_points'],
+  [sampling, roughCenters, shares, priorities, sampled, seedingPoints],
+);

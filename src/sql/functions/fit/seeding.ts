@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { reading } from '../../builder/inputs.js';
 import { cte, loop, view, withSteps } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { assigned } from '../../steps/assign.js';
@@ -115,4 +116,7 @@ const seeds = cte(
     FROM __km_run, __km_starting`,
 );
 
-export const seedingSteps: Sql[] = [...oversamplingSteps, pool, spreading, seeds];
+export const seedingSteps: Sql[] = reading(
+  ['__km_config', '__km_options', '__km_plan', '__km_run', '__km_seeding_points', '__km_starting'],
+  [...oversamplingSteps, pool, spreading, seeds],
+);

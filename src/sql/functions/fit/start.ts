@@ -5,6 +5,7 @@ import { limits } from '../../../model/limits.js';
 import { errors } from '../../../model/messages.js';
 import { CENTERING_SCALES, fitOptionsSchema } from '../../../model/options.js';
 import { TRANSFORM_OPTIONS } from '../../../model/transform/index.js';
+import { reading } from '../../builder/inputs.js';
 import { fail, longText, refuse } from '../../builder/messages.js';
 import { type Columns, cte, firstOf, rowOf, withColumns } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
@@ -49,10 +50,12 @@ export function startStep(caller: string, startFrom: Sql): Sql {
       ${startFrom} IS NULL,
       ${noModel},
       ${longText(lookup)}))`;
-  return cte(
-    '__km_start',
-    'The model to start from, if any, and the divergence.',
-    sql`
+  return reading(
+    ['__km_options'],
+    cte(
+      '__km_start',
+      'The model to start from, if any, and the divergence.',
+      sql`
       ${withColumns(from, [
         {
           asked: divergenceName(caller, sql`o.divergence`),
@@ -84,24 +87,28 @@ export function startStep(caller: string, startFrom: Sql): Sql {
           fail(caller, errors.otherTransform, sql`overridden`),
         ],
       ])}`,
+    ),
   );
 }
 
-/** The option `centers` as one list of points, or NULL. Reads `__km_given` and `__km_config`. */
+/** The option `centers` as one list of points, or NULL. */
 export function givenCenters(caller: string): Sql {
   const wrongLength = fail(caller, errors.centersLength, sql`len(cfg_owners)`, sql`len(center)`);
-  return sql`
+  return reading(
+    ['__km_config', '__km_given'],
+    sql`
     -- Given centres go through all that a row does.
     WITH __km_given_centers AS NOT MATERIALIZED (
       SELECT *, true AS usable,
         if(len(center) = len(cfg_owners), center, ${wrongLength}) AS laid_out
       FROM (
         SELECT generate_subscripts(all_centers, 1) AS j, unnest(all_centers) AS center
-        FROM (SELECT ${centersGiven} AS all_centers FROM __km_given AS g)
+        FROM (SELECT ${centersGiven(sql`g`)} AS all_centers FROM __km_given AS g)
       ), __km_config
     )
     SELECT list(x ORDER BY j ASC) AS given_centers
-    FROM ${transformed(literal('__km_given_centers'))}`;
+    FROM ${transformed(literal('__km_given_centers'))}`,
+  );
 }
 
 /** `__km_starting` holds the centres to start from, if they are given, and `__km_plan` what follows. */
@@ -133,5 +140,5 @@ export function planSteps(caller: string): Sql[] {
         ],
       ])}`,
   );
-  return [starting, plan];
+  return reading(['__km_config', '__km_given', '__km_options', '__km_start'], [starting, plan]);
 }

@@ -3,6 +3,7 @@ import { limits } from '../../../model/limits.js';
 import { errors } from '../../../model/messages.js';
 import { steps } from '../../../model/transform/index.js';
 import { QUARTILES, type SqlLearning, type SqlOptions } from '../../../model/transform/step.js';
+import { reading } from '../../builder/inputs.js';
 import { fail, refuse } from '../../builder/messages.js';
 import {
   asConfig,
@@ -15,7 +16,7 @@ import {
   withColumns,
 } from '../../builder/query.js';
 import { compile, literal, type Sql } from '../../builder/text.js';
-import { find } from '../../steps/columns.js';
+import { findAll } from '../../steps/columns.js';
 import { divergenceFacts } from '../../steps/divergence.js';
 import { layOut, noUsableRows, shapeOf } from '../../steps/rows.js';
 import {
@@ -81,14 +82,8 @@ const widthOfWidest = sql`list_max(map_values(list_histogram(cfg_owners)))`;
 
 /** The positions among the features of those that an option names. */
 function featuresNamed(option: string, names: Sql): Sql {
-  const unknown = fail(
-    caller,
-    errors.notAFeature,
-    option,
-    sql`wanted`,
-    sql`array_to_string(cfg_features, ', ')`,
-  );
-  return sql`list_transform(${names}, lambda wanted: coalesce(${find(sql`wanted`, sql`cfg_features`)}, ${unknown}))`;
+  const unknown = (...facts: Sql[]) => fail(caller, errors.notAFeature, option, ...facts);
+  return findAll(names, sql`cfg_features`, unknown);
 }
 
 const sqlOptions: SqlOptions = {
@@ -254,12 +249,7 @@ const config = sharedCte(
     ])}`,
 );
 
-export const statisticsSteps: Sql[] = [
-  counts,
-  usualLengths,
-  seenCategories,
-  shape,
-  ranges,
-  deviations,
-  config,
-];
+export const statisticsSteps: Sql[] = reading(
+  ['__km_layout', '__km_options', '__km_rows', '__km_start'],
+  [counts, usualLengths, seenCategories, shape, ranges, deviations, config],
+);

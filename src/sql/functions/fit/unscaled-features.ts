@@ -3,6 +3,7 @@ import { sql } from 'kysely';
 import { UNSCALED_SHARE, UNSCALED_VARIANCE } from '../../../model/features.js';
 import { warnings } from '../../../model/messages.js';
 import { LEAST_FEATURE_WEIGHT } from '../../../model/transform/feature-weights.js';
+import { reading } from '../../builder/inputs.js';
 import { message } from '../../builder/messages.js';
 import { rowOf, view, withColumns } from '../../builder/query.js';
 import { literal } from '../../builder/text.js';
@@ -16,7 +17,7 @@ const isUnscaled = sql`
 const warning = (template: string) =>
   message(template, sql`array_to_string(names, '", "')`, sql`round(100 * share)::INTEGER`);
 
-export const unscaledStep = view(
+const unscaled = view(
   '__km_unscaled',
   'Warns if the values that scaling leaves as they are drown the others.',
   sql`
@@ -36,3 +37,5 @@ export const unscaledStep = view(
         ${warning(warnings.unscaledByMinmax)})
     END AS unscaled_warning`,
 );
+
+export const unscaledStep = reading(['__km_config', '__km_options', '__km_spread'], unscaled);

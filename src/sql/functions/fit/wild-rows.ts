@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import { WILD, WILD_ROWS } from '../../../model/wild-rows.js';
+import { reading } from '../../builder/inputs.js';
 import { message } from '../../builder/messages.js';
 import { cte } from '../../builder/query.js';
 import { literal } from '../../builder/text.js';
@@ -9,7 +10,7 @@ const isSmall = (list: 'sizes' | 'weights') =>
   sql`${sql.raw(`r.${list}`)}[j] <= ${literal(WILD.share)} * list_avg(${sql.raw(`r.${list}`)})`;
 
 /** Gives `wild_warning`, or NULL. */
-export const wildRowsStep = cte(
+const wildRows = cte(
   '__km_wild',
   'The clusters of a few rows whose centres are far from all others.',
   sql`
@@ -27,6 +28,8 @@ export const wildRowsStep = cte(
         )
       )
       GROUP BY j
-      HAVING bool_and(${distance(sql`center`, sql`other`)} > reach)
+      HAVING bool_and(${distance(sql`center`, sql`other`, sql`cfg_divergence`)} > reach)
     )`,
 );
+
+export const wildRowsStep = reading(['__km_best', '__km_config'], wildRows);

@@ -1,7 +1,8 @@
 import { sql } from 'kysely';
+import { reading } from '../../builder/inputs.js';
 import { type Columns, cte, rowOf, withColumns } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
-import { dimensionNames, modelLayout } from '../../steps/columns.js';
+import { modelDimensions } from '../../steps/columns.js';
 import { centerOf, norm } from '../../steps/divergence.js';
 import { orderKey, parseOrdering } from '../../steps/ordering.js';
 import { modelFields } from '../../steps/transform.js';
@@ -45,7 +46,7 @@ const blended = cte(
   sql`
     ${withColumns(clusters, toBlended)}
     SELECT
-      list(${centerOf(sql`blended`, sql`blended_length`, sql`center`)} ORDER BY j ASC) AS moved,
+      list(${centerOf(sql`blended`, sql`blended_length`, sql`center`, sql`cfg_normalize`)} ORDER BY j ASC) AS moved,
       list(mass ORDER BY j ASC) AS totals`,
 );
 
@@ -68,7 +69,7 @@ const toSplit: Columns[] = [
     half: sql`(totals[heaviest] + totals[dying]) / 2`,
   },
   { beside_length: norm(sql`beside`) },
-  { split_center: centerOf(sql`beside`, sql`beside_length`, sql`heavy`) },
+  { split_center: centerOf(sql`beside`, sql`beside_length`, sql`heavy`, sql`cfg_normalize`) },
 ];
 
 const split = cte(
@@ -82,11 +83,7 @@ const split = cte(
 );
 
 const toOrigins: Columns[] = [
-  ...parseOrdering(
-    'kmeans_update',
-    sql`m.options['order_by']`,
-    dimensionNames(sql`m.features`, modelLayout),
-  ),
+  ...parseOrdering('kmeans_update', sql`m.options['order_by']`, modelDimensions(sql`m`)),
   {
     origins: sql`
       list_grade_up(list_transform(centroids, lambda c, j: (
@@ -103,4 +100,7 @@ const updated = cte(
 );
 
 /** Spark's streaming k-means, for any divergence. Ends in `__km_updated`: `centroids`, `masses` and `origins`. */
-export const streamingSteps: Sql[] = [blended, split, updated];
+export const streamingSteps: Sql[] = reading(
+  ['__km_batch', '__km_config', '__km_counts', '__km_options', '__km_picked'],
+  [blended, split, updated],
+);

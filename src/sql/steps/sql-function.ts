@@ -1,0 +1,51 @@
+import type { z } from 'zod';
+import { specsOf } from '../../model/option-kinds.js';
+import { type Macro, type MacroParameter, optional } from '../builder/macro.js';
+import { type Branch, withSteps } from '../builder/query.js';
+import type { Sql } from '../builder/text.js';
+import { pickStep } from './model-points.js';
+import { notedAsUnsaved, ordered } from './models.js';
+import { argumentsOf, optionSteps, parametersOf } from './options.js';
+
+/** A public function. The script, the hosted macros, dbt, the manual and Node's checks come from this. */
+export interface SqlFunction extends Macro {
+  /** Its own options. */
+  readonly options?: Readonly<Record<string, z.ZodType>>;
+  /**
+   * What Node and the hosted tier must know of its result: that it is the source's rows one for one,
+   * that it ends in a column `group_key`, or that it is a model's row, which the hosted tier saves.
+   */
+  readonly gives?: 'source rows' | 'keyed rows' | 'model';
+}
+
+/** The parameters of a function that applies a model to a source. */
+export const modelParameters = (options: SqlFunction['options'] = {}): MacroParameter[] => [
+  { name: 'source' },
+  ...optional('model', 'model_table'),
+  ...parametersOf(specsOf(options)),
+];
+
+interface ModelFunction extends Omit<SqlFunction, 'parameters' | 'returns' | 'body'> {
+  /** They may read the model in `__km_picked`, and the checked options in `__km_options`. */
+  readonly steps: readonly Sql[];
+  readonly result: Sql;
+  /** Whether the steps read the options' arguments as they came, so that there is no `__km_options`. */
+  readonly checksOwnOptions?: true;
+  /** Errors for options that cannot go together, which read them as `o`. */
+  readonly optionChecks?: readonly Branch[];
+  /** Errors for a model that it cannot take, which read its row as `m`. */
+  readonly modelChecks?: readonly Branch[];
+}
+
+/** A function of a source and a model. */
+export function modelFunction({ steps, result, ...definition }: ModelFunction): SqlFunction {
+  const { name, options, gives, checksOwnOptions, optionChecks, modelChecks } = definition;
+  const parameters = modelParameters(options);
+  const checking =
+    options && !checksOwnOptions
+      ? optionSteps(name, specsOf(options), argumentsOf(parameters), optionChecks)
+      : [];
+  const body = withSteps([...checking, pickStep(name, { checks: modelChecks }), ...steps], result);
+  const ofModel = gives === 'model' && { body: ordered(body), inPortableTier: notedAsUnsaved };
+  return { ...definition, parameters, returns: 'table', body, ...ofModel };
+}
