@@ -4,7 +4,7 @@ import { format, warnings } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import { checkStart, recordedTexts } from '../../model/option-rules.js';
 import { recordedPrices } from '../../model/prices.js';
-import { steps } from '../../model/transform/index.js';
+import { learntKeys, steps } from '../../model/transform/index.js';
 import { chooseK } from '../choose-k/choose-k.js';
 import type { Clustering } from '../clustering/clustering.js';
 import type { Journal } from '../clustering/journal.js';
@@ -43,6 +43,7 @@ function optionsOf(request: FitRequest, { options, divergence, pipeline, given }
     smoothing: pipeline.transform.smoothing,
     refine: options.refine ?? !given,
     strategy: request.strategy,
+    ...Object.fromEntries(learntKeys.map((key) => [key, pipeline.options[key]])),
   });
 }
 

@@ -6,10 +6,11 @@ import {
   applySteps,
   blankTransform,
   steps,
+  stepsBeforeStatistics,
   stepsIn,
   undoSteps,
 } from '../../model/transform/index.js';
-import type { ColumnStatistics, Learning, Pipeline } from '../../model/transform/step.js';
+import type { ColumnStatistics, Learning, Pipeline, Step } from '../../model/transform/step.js';
 import type { RawRows } from './raw-rows.js';
 import { NoUsableRows } from './usable-rows.js';
 
@@ -29,7 +30,36 @@ async function checkedStatistics(raw: RawRows, pipeline: Pipeline): Promise<Colu
   return { ...statistics, means };
 }
 
-/** Has each step in turn learn from the rows. */
+/** Has some steps in turn learn from the statistics of the rows after the `measured` pipeline. */
+async function fitSteps(
+  raw: RawRows,
+  options: FitOptions,
+  measured: Pipeline,
+  among: readonly Step[],
+): Promise<Pipeline> {
+  let pipeline = measured;
+  let taken: Promise<ColumnStatistics> | undefined;
+  const statistics = () => (taken ??= checkedStatistics(raw, measured));
+  const meanRow = async () => undoSteps((await statistics()).means, measured);
+  const learning: Learning = {
+    options,
+    statistics,
+    meanRow,
+    squaredDeviations: async () => raw.squaredDeviations(measured, (await statistics()).means),
+    quartiles: async () => raw.quartiles(measured, await statistics()),
+    async scatter() {
+      const center = applySteps(pipeline)(await meanRow());
+      return { center, matrix: await raw.scatter(pipeline, center) };
+    },
+  };
+  for (const step of among) {
+    const { options: texts, ...fields } = (await step.fit?.(pipeline, learning)) ?? {};
+    const transform = { ...pipeline.transform, ...fields };
+    pipeline = { ...pipeline, transform, options: { ...pipeline.options, ...texts } };
+  }
+  return pipeline;
+}
+
 export async function fitPipeline(
   raw: RawRows,
   options: FitOptions,
@@ -37,28 +67,11 @@ export async function fitPipeline(
 ): Promise<Pipeline> {
   const { layout } = raw;
   const transform = blankTransform(layout, options.smoothing);
-  // Until a step is fitted, this holds only those that their options alone define.
-  const unfitted: Pipeline = { layout, transform, options: recordedTexts(options), divergence };
-  for (const step of stepsIn(unfitted)) step.check?.(unfitted);
-
-  let pipeline = unfitted;
-  let measured: Promise<ColumnStatistics> | undefined;
-  const statistics = () => (measured ??= checkedStatistics(raw, unfitted));
-  const meanRow = async () => undoSteps((await statistics()).means, unfitted);
-  const learning: Learning = {
-    options,
-    statistics,
-    meanRow,
-    squaredDeviations: async () => raw.squaredDeviations(unfitted, (await statistics()).means),
-    quartiles: async () => raw.quartiles(unfitted, await statistics()),
-    async scatter() {
-      const center = applySteps(pipeline)(await meanRow());
-      return { center, matrix: await raw.scatter(pipeline, center) };
-    },
-  };
-  for (const step of steps) {
-    const learnt = await step.fit?.(pipeline, learning);
-    pipeline = { ...pipeline, transform: { ...pipeline.transform, ...learnt } };
-  }
-  return pipeline;
+  // It starts with only the steps that their options alone define.
+  let pipeline: Pipeline = { layout, transform, options: recordedTexts(options), divergence };
+  for (const step of stepsIn(pipeline)) step.check?.(pipeline);
+  for (const step of stepsBeforeStatistics)
+    pipeline = await fitSteps(raw, options, pipeline, [step]);
+  const others = steps.filter((step) => !step.precedesStatistics);
+  return fitSteps(raw, options, pipeline, others);
 }

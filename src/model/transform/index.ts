@@ -16,6 +16,8 @@ export const stepsBeforeStatistics = steps.filter((step) => step.precedesStatist
 /** The options that a fit may give only if the model that it starts from has the same. */
 export const TRANSFORM_OPTIONS = steps.flatMap((step) => (step.yieldsToStart ? [] : step.options));
 
+export const learntKeys = steps.flatMap((step) => step.keys ?? []);
+
 export const pipelineOf = ({
   features,
   transform,

@@ -13,6 +13,9 @@ export type RowFunction = (row: Float64Array) => Float64Array;
 /** A message's template, and for each `{}` a number or some features' names. */
 export type Phrase = readonly [template: string, ...values: (number | readonly string[])[]];
 
+/** Fields of a model's `transform`, and the text of a step's `keys`. */
+type Learnt = Partial<Transform & Pick<Model, 'options'>>;
+
 /**
  * One step from a row to a point. It is stored in fields of a model's `transform`, or in its
  * `options`. `Own` names the values that its SQL works out from those options.
@@ -22,15 +25,17 @@ export interface Step<Own extends string = never> {
   readonly options: readonly FitOptionName[];
   /** Whether that model overrules these options in silence. Otherwise a disagreement is an error. */
   readonly yieldsToStart?: true;
-  /** The oldest format that holds a model with these options. */
+  /** The keys in `options` of what it learns. `transform` can gain no field, as users' tables fix its type. */
+  readonly keys?: readonly string[];
+  /** The oldest format that holds a model with these options or keys. */
   readonly formatVersion: number;
-  /** Whether the statistics that other steps learn from are of the values as this one leaves them. */
+  /** Whether the statistics that other steps learn from are of the values as this one leaves them. It is fitted first. */
   readonly precedesStatistics?: true;
   isIn(pipeline: Pipeline): boolean;
   /** Refuses options that do not suit the features, before any row is read for statistics. */
   check?(pipeline: Pipeline): void;
   /** What it adds to the pipeline so far, or nothing if the options do not ask for it. */
-  fit?(pipeline: Pipeline, learning: Learning): Promise<Partial<Transform> | undefined>;
+  fit?(pipeline: Pipeline, learning: Learning): Promise<Learnt | undefined>;
   /** The function may write over its row. A missing value is NaN. */
   apply?(pipeline: Pipeline): RowFunction;
   undo?(point: Float64Array, pipeline: Pipeline): Float64Array;
@@ -108,7 +113,7 @@ export interface StepSql<Own extends string = never> {
   readonly fields?: readonly string[];
   /** Those values in a fit, and for a stored model, given the text of its options. */
   asked?(fields: SqlFields, options: SqlOptions): Record<Own, string>;
-  recorded?(fields: SqlFields, text: (option: FitOptionName) => string): Record<Own, string>;
+  recorded?(fields: SqlFields, text: (key: string) => string): Record<Own, string>;
   needsStatistics?(options: SqlOptions): string;
   fit?(fields: SqlFields<Own>, learning: SqlLearning): Partial<Record<keyof Transform, string>>;
   /** Left out, `apply` runs for every model. */

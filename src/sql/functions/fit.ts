@@ -5,6 +5,7 @@ import { errors, format, warnings } from '../../model/messages.js';
 import { conflicts, describeSetting, type Setting } from '../../model/option-conflicts.js';
 import { type FitOptionName, fitOptionSpecs, fitOptionsSchema } from '../../model/options.js';
 import { recordedOptions } from '../../model/parse-options.js';
+import { learntKeys } from '../../model/transform/index.js';
 import type { MacroParameter } from '../builder/macro.js';
 import { fail, hostedOnly, message, numberText } from '../builder/messages.js';
 import { type Branch, cte, rowOf, withColumns, withSteps } from '../builder/query.js';
@@ -85,9 +86,10 @@ function recorded(source: Sql): Sql {
       const text = followed[name] ?? recordedText(kind, sql.raw(`o.${name}`));
       return sql`(${literal(name)}, ${text})`;
     });
+  const inherited = learntKeys.map((key) => sql`(${literal(key)}, m.options[${literal(key)}])`);
   return sql`
     map_from_entries(list_filter([
-      ${lines([sql`('source', ${source})`, ...entries, sql`(${literal(baseline.key)}, distance_ranks)`], ',')}
+      ${lines([sql`('source', ${source})`, ...entries, ...inherited, sql`(${literal(baseline.key)}, distance_ranks)`], ',')}
     ], lambda entry: entry[2] IS NOT NULL))`;
 }
 

@@ -53,12 +53,14 @@ export const modelFields = (model: Sql, features: Sql): Columns => ({
   ...recordedFields(sql`${model}.options`, features),
 });
 
-/** The same where there is no step. */
+export const blankOptions = recordedFields(sql`(NULL::MAP(VARCHAR, VARCHAR))`, sql`[]::VARCHAR[]`);
+
+/** `modelFields` where there is no step. */
 export const blankFields: Columns = {
   ...Object.fromEntries(
     Object.entries(storedTypes).map(([field, type]) => [field, sql.raw(`NULL::${type}`)]),
   ),
-  ...recordedFields(sql`(NULL::MAP(VARCHAR, VARCHAR))`, sql`[]::VARCHAR[]`),
+  ...blankOptions,
 };
 
 /** The transform in `__km_config`. */

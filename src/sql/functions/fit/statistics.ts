@@ -20,6 +20,7 @@ import { findAll } from '../../steps/columns.js';
 import { divergenceFacts } from '../../steps/divergence.js';
 import { layOut, noUsableRows, shapeOf } from '../../steps/rows.js';
 import {
+  blankOptions,
   configFields,
   fromMeasured,
   fromText,
@@ -104,7 +105,12 @@ const unlessInherited = (own: Columns, inherited: Columns): Columns =>
   );
 
 const asked = unlessInherited(
-  fromText(Object.assign({}, ...steps.map((step) => step.sql.asked?.(configFields, sqlOptions)))),
+  {
+    ...blankOptions,
+    ...fromText(
+      Object.assign({}, ...steps.map((step) => step.sql.asked?.(configFields, sqlOptions))),
+    ),
+  },
   recordedFields(sql`m.options`, sql`cfg_features`),
 );
 
