@@ -162,8 +162,8 @@ test('number_like matches one to one, in the source units, whatever the numbers 
   };
   await fit([10, 20, 90], { name: 'old', scale: 'minmax', order_by: 'x DESC' });
   const like = { number_like: 'old', log_features: 'x' };
-  // Both 18 and 24 are nearest to 20.
-  expect(await fit([18, 24, 95], like)).toEqual([[95, 24, 18], 0]);
+  // Both 18 and 24 are nearest to 20, so the fit warns that 18 is no real match for 10.
+  expect(await fit([18, 24, 95], like)).toEqual([[95, 24, 18], 1]);
   expect(await fit([11, 21, 50, 88], like)).toEqual([[88, 21, 11, 50], 0]);
   expect(await fit([9, 22], like)).toEqual([[9, 22], 1]);
   await expect(client.fit('sales', { k: 2, number_like: 'old' })).rejects.toThrow(
