@@ -9,7 +9,6 @@ import {
   sharedHosted,
   strategies,
 } from './hosted.js';
-
 import { grid, textbook, textbookFit, total, uniforms } from './textbook.js';
 
 const problems = fc
@@ -32,12 +31,8 @@ const cases = strategies.flatMap((way) =>
 const client = sharedHosted();
 
 describe.each(cases)('$divergence by $strategy', ({ strategy, tags, divergence }) => {
-  // Each divergence meets problems of its own, and fewer where a fit is slow to plan.
-  const runs = {
-    numRuns: strategy === 'crossjoin' ? 2 : 5,
-    seed: Object.keys(textbook).indexOf(divergence),
-    unbiased: true,
-  };
+  // Each divergence meets problems of its own.
+  const runs = { numRuns: 5, seed: Object.keys(textbook).indexOf(divergence), unbiased: true };
 
   function holds(name, check) {
     test(name, { tags }, async () => {
