@@ -11,6 +11,8 @@ const definedIn = (text) =>
 
 const bodies = sqlFunctions.map(({ body }) => body);
 const ctes = definedIn(textOf(bodies));
+// kmeans_anomalies passes this one as a source, which is an argument like any other.
+ctes.delete('__km_predicted');
 
 /** The CTEs that some pieces of SQL name, and do not define. */
 function inputsOf(pieces) {

@@ -2,7 +2,7 @@ import type { CustomDivergence } from '../../divergences/custom.js';
 import { addDivergence } from '../../divergences/registry.js';
 import { requireDivergence } from '../../model/option-rules.js';
 import { pointWidth } from '../../model/transform/index.js';
-import type { Pipeline } from '../../model/transform/step.js';
+import type { Pipeline, RowFunction } from '../../model/transform/step.js';
 import type { Batch, Block, RowShape } from '../kernel/block.js';
 import { RowStore, Shards } from '../kernel/row-store.js';
 import { fingerprint } from '../passes/fingerprint.js';
@@ -12,7 +12,6 @@ import { type CategoryCodes, createExpander } from '../transform/one-hot.js';
 import { changesNothing, createPreparer } from '../transform/preparer.js';
 import { gapsIn, keepUsable, type RowRules } from '../transform/usable-rows.js';
 import { releaseBuffer } from './batch-buffer.js';
-import type { RawContext } from './raw-visitors.js';
 import { addToCandidates, createCandidates } from './row-numbers.js';
 import { addGap, addToCounts, createCounts } from './scan-counts.js';
 import { visitors } from './visitors.js';
@@ -40,7 +39,7 @@ export class Partition {
   #resident = true;
   #counts;
   #fingerprint = fingerprint();
-  #rawContext: RawContext;
+  #expand: RowFunction = (row) => row;
   #prepare?: (block: Block) => void;
   #labeler?: Labeler;
   #visitor?: Visitor<unknown>;
@@ -52,7 +51,6 @@ export class Partition {
     this.#points = this.#raw;
     const candidates = createCandidates(setup.defaultScalars, setup.rules.owners);
     this.#counts = createCounts(setup.categoricals, candidates);
-    this.#rawContext = { expand: (row) => row };
   }
 
   ingest(batch: Batch): void {
@@ -83,7 +81,7 @@ export class Partition {
   }
 
   encode(codes: readonly CategoryCodes[]): void {
-    this.#rawContext = { expand: createExpander(this.#setup.shape.width, codes) };
+    this.#expand = createExpander(this.#setup.shape.width, codes);
   }
 
   /** From here on, passes see points in place of raw rows. `meanWeight` stands in for a missing weight. */
@@ -91,7 +89,7 @@ export class Partition {
     this.#labeler = createLabeler(requireDivergence(pipeline.divergence), this.#resident);
     if (changesNothing(pipeline) && this.#setup.rules.missing !== 'mean') return;
 
-    const { expand } = this.#rawContext;
+    const expand = this.#expand;
     const prepareRow = createPreparer(pipeline);
     const width = pointWidth(pipeline);
     const points = new RowStore(this.#shards, { ...this.#setup.shape, width, float32: false });
@@ -115,7 +113,7 @@ export class Partition {
   /** Starts the visitor at this place in `visitors`. */
   begin(pass: number, args: readonly unknown[]): void {
     this.#visitor = Reflect.apply(visitors[pass], undefined, [
-      this.#labeler ?? this.#rawContext,
+      this.#labeler ?? this.#expand,
       ...args,
     ]);
   }

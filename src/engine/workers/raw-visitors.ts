@@ -10,13 +10,9 @@ import type { Points } from '../passes/passes.js';
 import type { Visitor } from '../passes/visitor.js';
 import type { ColumnRange } from './quartiles.js';
 
-export interface RawContext {
-  /** Lays a row end to end. */
-  readonly expand: RowFunction;
-}
-
+/** `expand` lays a row end to end. */
 function eachWeightedRow(
-  { expand }: RawContext,
+  expand: RowFunction,
   pipeline: Pipeline,
   use: (row: Float64Array) => void,
 ) {
@@ -34,7 +30,7 @@ interface Statistics extends Omit<ColumnStatistics, 'means'> {
   readonly sums: Sums;
 }
 
-function statistics(context: RawContext, pipeline: Pipeline): Visitor<Statistics> {
+function statistics(expand: RowFunction, pipeline: Pipeline): Visitor<Statistics> {
   const width = pointWidth(pipeline);
   const counts = new Float64Array(width);
   const sums = createSums(width);
@@ -42,7 +38,7 @@ function statistics(context: RawContext, pipeline: Pipeline): Visitor<Statistics
   const max = new Float64Array(width).fill(-Infinity);
   let rows = 0;
   return {
-    visit: eachWeightedRow(context, pipeline, (row) => {
+    visit: eachWeightedRow(expand, pipeline, (row) => {
       rows++;
       for (let i = 0; i < width; i++) {
         const value = row[i];
@@ -69,13 +65,13 @@ export function mergeStatistics(parts: Statistics[]): ColumnStatistics {
 }
 
 function squaredDeviations(
-  context: RawContext,
+  expand: RowFunction,
   pipeline: Pipeline,
   means: Float64Array,
 ): Visitor<Sums> {
   const sums = createSums(means.length);
   return {
-    visit: eachWeightedRow(context, pipeline, (row) => {
+    visit: eachWeightedRow(expand, pipeline, (row) => {
       for (let i = 0; i < means.length; i++) {
         const gap = row[i] - means[i];
         if (!Number.isNaN(gap)) addTo(sums, i, gap * gap);
@@ -86,14 +82,14 @@ function squaredDeviations(
 }
 
 function binValues(
-  context: RawContext,
+  expand: RowFunction,
   pipeline: Pipeline,
   ranges: ColumnRange[],
   parts: number,
 ): Visitor<Bins[]> {
   const bins = ranges.map((range) => createBins(range, parts));
   return {
-    visit: eachWeightedRow(context, pipeline, (row) => {
+    visit: eachWeightedRow(expand, pipeline, (row) => {
       for (let at = 0; at < bins.length; at++) {
         const value = row[ranges[at].column];
         if (!Number.isNaN(value)) addToBins(bins[at], value, 1);
@@ -104,7 +100,7 @@ function binValues(
 }
 
 /** The lower triangle of the scatter matrix, each row at the full width. */
-function scatter(context: RawContext, pipeline: Pipeline, means: Float64Array): Visitor<Sums> {
+function scatter(expand: RowFunction, pipeline: Pipeline, means: Float64Array): Visitor<Sums> {
   const width = pointWidth(pipeline);
   const stride = sumsLength(width);
   const kernel = Kernel.acquire();
@@ -112,7 +108,7 @@ function scatter(context: RawContext, pipeline: Pipeline, means: Float64Array): 
   const rowAt = kernel.allocate(width * 8);
   const centered = kernel.doubles(rowAt, width);
   return {
-    visit: eachWeightedRow(context, pipeline, (row) => {
+    visit: eachWeightedRow(expand, pipeline, (row) => {
       for (let i = 0; i < width; i++) centered[i] = row[i] - means[i];
       for (let i = 0; i < width; i++) {
         kernel.wasm.addScaled(sums + i * stride * 8, rowAt, i + 1, centered[i]);

@@ -2,7 +2,7 @@ import { KMeansError } from '../../model/errors.js';
 import { layoutOf } from '../../model/layout.js';
 import { errors, format } from '../../model/messages.js';
 import { pointWidth } from '../../model/transform/index.js';
-import type { Pipeline } from '../../model/transform/step.js';
+import type { Pipeline, RowFunction } from '../../model/transform/step.js';
 import { residentBytes } from '../kernel/method.js';
 import { mergeSums, sumAt, totals } from '../math/sums.js';
 import { packInto, sharedDoubles } from '../math/vectors.js';
@@ -15,7 +15,7 @@ import { changesNothing } from '../transform/preparer.js';
 import type { RawRows } from '../transform/raw-rows.js';
 import { NoUsableRows, noUsableRows } from '../transform/usable-rows.js';
 import { findQuartiles } from './quartiles.js';
-import { mergeScatter, mergeStatistics, type RawContext, rawVisitors } from './raw-visitors.js';
+import { mergeScatter, mergeStatistics, rawVisitors } from './raw-visitors.js';
 import { findRowNumbers } from './row-numbers.js';
 import type { ScanReceiver } from './scan-receiver.js';
 import { SOURCE_CHANGED } from './scans.js';
@@ -76,7 +76,7 @@ export async function readRows(receiver: ScanReceiver) {
     if (!isSame || scan.fingerprint !== fingerprint) throw new KMeansError(SOURCE_CHANGED);
     return pool.all('finish');
   }
-  const runRaw = runPass as Run<RawContext>;
+  const runRaw = runPass as Run<RowFunction>;
   const run = runPass as Run;
 
   async function prepare(pipeline: Pipeline) {

@@ -5,6 +5,9 @@ import { lines, literal, type Sql } from './text.js';
 /** Expressions, by the names of the columns that they become. */
 export type Columns = Readonly<Record<string, Sql>>;
 
+export const columnsFor = (names: readonly string[], value: (name: string) => Sql): Columns =>
+  Object.fromEntries(names.map((name) => [name, value(name)]));
+
 export const named = (columns: Columns): Sql =>
   lines(
     Object.entries(columns).map(([name, value]) => sql`${value} AS ${sql.raw(name)}`),

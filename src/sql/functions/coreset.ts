@@ -4,7 +4,7 @@ import { option, specsOf } from '../../model/option-kinds.js';
 import { fitOptionsSchema } from '../../model/options.js';
 import { TRANSFORM_OPTIONS } from '../../model/transform/index.js';
 import { fail } from '../builder/messages.js';
-import { cte, view, withSteps } from '../builder/query.js';
+import { columnsFor, cte, view, withSteps } from '../builder/query.js';
 import { assigned } from '../steps/assign.js';
 import { argumentsOf, fitSpecs, optionSteps, parametersOf } from '../steps/options.js';
 import { originalColumns, passThrough } from '../steps/rows.js';
@@ -35,15 +35,12 @@ const specs = specsOf(coresetOptionsSchema.shape);
 const parameters = [{ name: 'source' }, ...parametersOf(specs)];
 
 /** The steps that it shares with a fit read these too, which keep their defaults. */
-const unasked = fitSpecs('init', 'init_steps', ...TRANSFORM_OPTIONS);
+const unasked = ['init', 'init_steps', ...TRANSFORM_OPTIONS] as const;
 
 const options = optionSteps(
   caller,
-  [...specs, ...unasked],
-  {
-    ...argumentsOf(parameters),
-    ...Object.fromEntries(unasked.map(({ name }) => [name, sql`NULL`])),
-  },
+  [...specs, ...fitSpecs(...unasked)],
+  { ...argumentsOf(parameters), ...columnsFor(unasked, () => sql`NULL`) },
   [[sql`g.size IS NULL`, fail(caller, 'size is required: pass size := 1000, say')]],
 );
 

@@ -5,10 +5,10 @@ import { errors, format, warnings } from '../../model/messages.js';
 import { conflicts, describeSetting, type Setting } from '../../model/option-conflicts.js';
 import { type FitOptionName, fitOptionSpecs, fitOptionsSchema } from '../../model/options.js';
 import { recordedOptions } from '../../model/parse-options.js';
-import { learntKeys } from '../../model/transform/index.js';
+import { learntKeys, TRANSFORM_OPTIONS } from '../../model/transform/index.js';
 import type { MacroParameter } from '../builder/macro.js';
 import { fail, hostedOnly, message, numberText } from '../builder/messages.js';
-import { type Branch, cte, rowOf, withColumns, withSteps } from '../builder/query.js';
+import { type Branch, columnsFor, cte, rowOf, withColumns, withSteps } from '../builder/query.js';
 import { lines, literal, type Sql } from '../builder/text.js';
 import { baselineSteps } from '../steps/baseline.js';
 import { dimensionNames } from '../steps/columns.js';
@@ -71,11 +71,9 @@ const followed: Partial<Record<FitOptionName, Sql>> = {
   missing: sql`cfg_missing`,
   scale: sql`if(m IS NULL, o.scale, coalesce(m.options['scale'], 'none'))`,
   strategy: sql`'crossjoin'`,
-  ...Object.fromEntries(
-    Object.entries(transformTexts).map(([name, text]) => [
-      name,
-      sql`if(m IS NULL, ${text}, m.options[${literal(name)}])`,
-    ]),
+  ...columnsFor(
+    TRANSFORM_OPTIONS,
+    (name) => sql`if(m IS NULL, ${transformTexts[name]}, m.options[${literal(name)}])`,
   ),
 };
 

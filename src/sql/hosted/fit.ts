@@ -89,7 +89,7 @@ function jobOf(parts: FitParts, caller: JobCall['caller'], folds?: number): JobC
     caller,
     wanted: start_from
       ? {
-          categorical: sql`(SELECT first(${textColumns}) FROM ${named(start_from)}, ${describedSource(parts.rows)})`,
+          categorical: sql`(SELECT first(${textColumns(sql`__km_row`, sql`__km_columns`)}) FROM ${named(start_from)} AS __km_row, ${describedSource(parts.rows)})`,
         }
       : {
           numeric: features?.concat(weight),

@@ -21,7 +21,7 @@ export function predictQuery({ session, source, prediction_col, distance_col }: 
     WITH __km_predictor AS MATERIALIZED (
       SELECT
         ${callHost(session, 'load', queryId, sql`list(__km_row)`, ...names, sql`first(__km_columns)`)} AS __km_id,
-        first(${textColumns}) AS __km_categorical
+        first(${textColumns(sql`__km_row`, sql`__km_columns`)}) AS __km_categorical
       FROM __km_picked AS __km_row, ${describedSource(source)}
     ),
     __km_labelled AS (

@@ -39,16 +39,16 @@ export const textList = (texts: readonly string[]): Sql => sql`${literal(texts)}
 const isNumber = matches(sql`c.type`, 'usable');
 
 /**
- * The columns that the model in scope needs as text: its categorical features and groups, and those among
- * `__km_columns` that it reads as numbers and that have another type, which must prove blank.
+ * The columns that the model `m` needs as text: its categorical features and groups, and those among
+ * the source's `columns` that it reads as numbers and that have another type, which must prove blank.
  */
-export const textColumns = sql`
+export const textColumns = (m: Sql, columns: Sql): Sql => sql`
   list_concat(
-    list_filter(features, lambda f, i: transform.categories[i] IS NOT NULL),
-    ${recordedNames(sql`options`, 'group_by')},
-    list_transform(list_filter(__km_columns, lambda c: CASE
-      WHEN lower(c.name) = lower(options['weight']) THEN NOT ${isNumber} OR c.type LIKE '%]'
-      ELSE NOT ${isNumber} AND list_contains(list_transform(features, lambda f: lower(f)), lower(c.name))
+    list_filter(${m}.features, lambda f, i: ${m}.transform.categories[i] IS NOT NULL),
+    ${recordedNames(sql`${m}.options`, 'group_by')},
+    list_transform(list_filter(${columns}, lambda c: CASE
+      WHEN lower(c.name) = lower(${m}.options['weight']) THEN NOT ${isNumber} OR c.type LIKE '%]'
+      ELSE NOT ${isNumber} AND list_contains(list_transform(${m}.features, lambda f: lower(f)), lower(c.name))
     END), lambda c: c.name))`;
 
 /** An aggregate: for each column of `sourceTable`, a sum that is above 0 if it is numbers as text. */

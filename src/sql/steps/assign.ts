@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
 import { PRICES_KEY } from '../../model/prices.js';
+import { reading } from '../builder/inputs.js';
 import { type Columns, view, withColumns, withSteps } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
@@ -111,7 +112,10 @@ const assign = subroutine({
 
 /** A table of the columns of both steps, and each point's `nearest`, `center` and `distance`. */
 export const assigned = (points: string, centers: string, { rough = false } = {}): Sql =>
-  assign(literal(points), literal(centers), literal(rough));
+  reading(
+    ['__km_config', points, centers],
+    assign(literal(points), literal(centers), literal(rough)),
+  );
 
 /** A row for each of the `centroids` of a step: its number `j`, and the `center`. */
 export const centersIn = (step: string): Sql =>

@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import { limits } from '../../model/limits.js';
 import { errors } from '../../model/messages.js';
+import { reading } from '../builder/inputs.js';
 import { fail, message, numberText } from '../builder/messages.js';
 import { asConfig, type Columns, firstOf, withColumns } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
@@ -141,12 +142,7 @@ const readRow: Columns[] = [
   },
 ];
 
-/**
- * Each source row, checked: its `numbers` end to end with NULL for NaN, the `lengths` of its
- * features if any is a vector, its categorical `labels`, its weight `w`, whether it is `usable`, and
- * the columns that are `gaps` in it. Its `votes` and `scalars` are for the warnings of a fit.
- */
-export const read = subroutine({
+const readSource = subroutine({
   name: '__km_read',
   comment: 'The features and the weight of each source row, checked. Reads the CTE __km_layout.',
   parameters: ['source'],
@@ -155,6 +151,13 @@ export const read = subroutine({
     ${withColumns(cells(source), readRow)}
     SELECT ${passThrough}, numbers, lengths, labels, w, usable, gaps, votes, scalars, as_texts`,
 });
+
+/**
+ * Each source row, checked: its `numbers` end to end with NULL for NaN, the `lengths` of its
+ * features if any is a vector, its categorical `labels`, its weight `w`, whether it is `usable`, and
+ * the columns that are `gaps` in it. Its `votes` and `scalars` are for the warnings of a fit.
+ */
+export const read = (source: Sql): Sql => reading(['__km_layout'], readSource(source));
 
 /** The error for a `step` whose rows are all skipped. It names the emptiest column. */
 export function noUsableRows(by: Sql | string, step: string): Sql {

@@ -30,8 +30,8 @@ export const sampleStep = (isDrawn: Sql): Sql =>
 const others = sql`(SELECT group_no, place AS other_place, nearest AS other_nearest, x AS other_x FROM __km_sample)`;
 
 /** `__km_silhouettes`: that of each of a step's `rows` against the sample. It is NULL with one cluster. */
-export const silhouetteStep = (rows: string): Sql =>
-  view(
+export function silhouetteStep(rows: string): Sql {
+  const step = view(
     '__km_silhouettes',
     "Compares each row's mean distance within its cluster with that to the nearest other. A lone row scores 0.",
     sql`
@@ -48,3 +48,5 @@ export const silhouetteStep = (rows: string): Sql =>
         GROUP BY place, group_no
       )`,
   );
+  return reading([...new Set([rows, '__km_picked', '__km_sample'])], step);
+}

@@ -5,28 +5,27 @@ import { modelColumns } from '../../model/model.js';
 import { steps, stepsBeforeStatistics } from '../../model/transform/index.js';
 import type { SqlFields, SqlTools, Step } from '../../model/transform/step.js';
 import { fail, numberText } from '../builder/messages.js';
-import { type Columns, firstOf, struct, withColumns } from '../builder/query.js';
+import { type Columns, columnsFor, firstOf, struct, withColumns } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { compile, literal, type Sql } from '../builder/text.js';
 import { prepare } from './prepare.js';
 
 const { lengths: _, categories: __, ...storedTypes } = modelColumns.transform;
-
-const asText = (columns: Columns) =>
-  Object.fromEntries(Object.entries(columns).map(([name, value]) => [name, compile(value)]));
+const transformNames = Object.keys(modelColumns.transform);
 
 export const fromText = (texts: object): Columns =>
   Object.fromEntries(Object.entries(texts).map(([name, text]) => [name, sql.raw(text)]));
 
-/** The values that the steps work out from options. */
-const ownFields = steps.flatMap(({ sql: { fields = [] } }) => fields);
+const ownFields = steps.flatMap((step) => step.sql.fields ?? []);
+const fieldNames = [...transformNames, 'features', 'owners', 'divergence', ...ownFields];
 
-/** Each field, as its column of `__km_config`. */
-export const configFields = Object.fromEntries(
-  [...Object.keys(modelColumns.transform), 'features', 'owners', 'divergence', ...ownFields].map(
-    (name) => [name, `cfg_${name}`],
-  ),
-) as SqlFields;
+/** Each field as its column of `__km_config`, unless it is `given`. */
+function fieldsWith(given: Columns): SqlFields {
+  const textOf = (name: string) => (name in given ? compile(given[name]) : `cfg_${name}`);
+  return Object.fromEntries(fieldNames.map((name) => [name, textOf(name)])) as SqlFields;
+}
+
+export const configFields = fieldsWith({});
 
 export const sqlTools: SqlTools = {
   refuse: (template, ...values) =>
@@ -36,16 +35,14 @@ export const sqlTools: SqlTools = {
 
 /** What the steps work out from the `options` of a model that has these `features`. */
 export function recordedFields(options: Sql, features: Sql): Columns {
-  const fields = { ...configFields, features: compile(features) };
+  const fields = fieldsWith({ features });
   const text = (name: string) => compile(sql`${options}[${literal(name)}]`);
   return fromText(Object.assign({}, ...steps.map((step) => step.sql.recorded?.(fields, text))));
 }
 
 /** What the steps have stored in a model's `transform`, and the smoothing. */
 export const storedFields = (transform: Sql): Columns =>
-  Object.fromEntries(
-    Object.keys(storedTypes).map((field) => [field, sql`${transform}.${sql.raw(field)}`]),
-  );
+  columnsFor(Object.keys(storedTypes), (field) => sql`${transform}.${sql.raw(field)}`);
 
 /** All that the steps read of a `model`, beside its layout and its divergence. */
 export const modelFields = (model: Sql, features: Sql): Columns => ({
@@ -64,24 +61,14 @@ export const blankFields: Columns = {
 };
 
 /** The transform in `__km_config`. */
-export const transformStruct: Sql = struct(
-  Object.fromEntries(
-    Object.keys(modelColumns.transform).map((field) => [field, sql.raw(`cfg_${field}`)]),
-  ),
-);
+export const transformStruct = struct(columnsFor(transformNames, (name) => sql.raw(`cfg_${name}`)));
 
 const isIn = (step: Step, fields = configFields) => sql.raw(step.sql.isIn?.(fields) ?? 'true');
-
-const anyIn = (among: readonly Step[]) =>
-  sql`(${sql.join(
-    among.map((step) => isIn(step)),
-    sql` OR `,
-  )})`;
 
 const mixing = steps.filter((step) => step.width);
 
 /** `mixesDimensions`, under `__km_config`. */
-export const isMixed: Sql = anyIn(mixing);
+export const isMixed: Sql = sql.raw(`(${mixing.map((step) => compile(isIn(step))).join(' OR ')})`);
 
 /** `formatVersionFor`, under `__km_config`, for a fit that has only steps to raise it. */
 export const formatVersion: Sql = firstOf(
@@ -101,13 +88,15 @@ function chain(first: Sql, among: readonly Step[], next: typeof applyStep, prefi
 }
 
 function applyStep(step: Step, row: Sql): Sql {
-  const result = sql.raw(step.sql.apply?.(compile(row), configFields, sqlTools) as string);
+  if (!step.sql.apply) return row;
+  const result = sql.raw(step.sql.apply(compile(row), configFields, sqlTools));
   if (!step.sql.isIn) return result;
   return firstOf([[sql`${isIn(step)} AND ${row} IS NOT NULL`, result]], row);
 }
 
 function undoStep(step: Step, point: Sql): Sql {
-  const value = sql.raw(step.sql.undo?.(compile(point), 'i', configFields) as string);
+  if (!step.sql.undo) return point;
+  const value = sql.raw(step.sql.undo(compile(point), 'i', configFields));
   return firstOf([[isIn(step), sql`list_transform(cfg_owners, lambda owner, i: ${value})`]], point);
 }
 
@@ -118,11 +107,8 @@ export const toMeasured = (row: Sql) => chain(row, stepsBeforeStatistics, applyS
 export const fromMeasured = (values: Sql): Sql =>
   stepsBeforeStatistics.reduceRight((point, step) => undoStep(step, point), values);
 
-const applied = chain(
-  sql`if(usable, laid_out, NULL)`,
-  steps.filter((step) => step.sql.apply),
-  applyStep,
-);
+const applying = steps.filter((step) => step.sql.apply);
+const applied = chain(sql`if(usable, laid_out, NULL)`, applying, applyStep);
 
 const toPoint: Columns[] = [
   ...applied.stages,
@@ -148,8 +134,8 @@ const undoing = steps.filter((step) => step.sql.undo).toReversed();
 export const toSourceUnits = (point: Sql) => chain(point, undoing, undoStep, 'un');
 
 /** A value that sorts points as their dimension `i` in the source does. Other steps keep an order. */
-export function unmixedAt(point: Sql, i: Sql, given?: Columns): Sql {
-  const fields = given ? (asText(given) as SqlFields) : configFields;
+export function unmixedAt(point: Sql, i: Sql, given: Columns = {}): Sql {
+  const fields = fieldsWith(given);
   const undone = (step: Step) =>
     sql.raw(step.sql.undo?.(compile(point), compile(i), fields) as string);
   return firstOf(

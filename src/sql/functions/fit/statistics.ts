@@ -8,6 +8,7 @@ import { fail, refuse } from '../../builder/messages.js';
 import {
   asConfig,
   type Columns,
+  columnsFor,
   firstOf,
   named,
   rowOf,
@@ -97,20 +98,14 @@ const sqlOptions: SqlOptions = {
 
 /** Each of a fit's own fields, unless the model to start from has it. */
 const unlessInherited = (own: Columns, inherited: Columns): Columns =>
-  Object.fromEntries(
-    Object.entries(own).map(([name, value]) => [
-      name,
-      name in inherited ? firstOf([[sql`m IS NULL`, value]], inherited[name]) : value,
-    ]),
+  columnsFor(Object.keys(own), (name) =>
+    name in inherited ? firstOf([[sql`m IS NULL`, own[name]]], inherited[name]) : own[name],
   );
 
+const askedTexts = steps.map((step) => step.sql.asked?.(configFields, sqlOptions));
+
 const asked = unlessInherited(
-  {
-    ...blankOptions,
-    ...fromText(
-      Object.assign({}, ...steps.map((step) => step.sql.asked?.(configFields, sqlOptions))),
-    ),
-  },
+  { ...blankOptions, ...fromText(Object.assign({}, ...askedTexts)) },
   recordedFields(sql`m.options`, sql`cfg_features`),
 );
 

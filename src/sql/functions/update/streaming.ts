@@ -87,7 +87,7 @@ const toOrigins: Columns[] = [
   {
     origins: sql`
       list_grade_up(list_transform(centroids, lambda c, j: (
-        ${orderKey(sql`c`, { ...modelFields(sql`m`, sql`m.features`), divergence: sql`cfg_divergence` })}, j)))`,
+        ${orderKey(sql`c`, modelFields(sql`m`, sql`m.features`))}, j)))`,
   },
 ];
 
