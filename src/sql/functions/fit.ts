@@ -5,7 +5,7 @@ import { errors, format, warnings } from '../../model/messages.js';
 import { conflicts, describeSetting, type Setting } from '../../model/option-conflicts.js';
 import { type FitOptionName, fitOptionSpecs, fitOptionsSchema } from '../../model/options.js';
 import { recordedOptions } from '../../model/parse-options.js';
-import { learntKeys, TRANSFORM_OPTIONS } from '../../model/transform/index.js';
+import { learntKeys } from '../../model/transform/index.js';
 import type { MacroParameter } from '../builder/macro.js';
 import { fail, hostedOnly, message, numberText } from '../builder/messages.js';
 import { type Branch, columnsFor, cte, rowOf, withColumns, withSteps } from '../builder/query.js';
@@ -72,7 +72,7 @@ const followed: Partial<Record<FitOptionName, Sql>> = {
   scale: sql`if(m IS NULL, o.scale, coalesce(m.options['scale'], 'none'))`,
   strategy: sql`'crossjoin'`,
   ...columnsFor(
-    TRANSFORM_OPTIONS,
+    Object.keys(transformTexts),
     (name) => sql`if(m IS NULL, ${transformTexts[name]}, m.options[${literal(name)}])`,
   ),
 };

@@ -20,12 +20,11 @@ const defaultDivergence = literal(fitOptionsSchema.shape.divergence.parse(undefi
 
 const quadratics = builtInDivergences.filter(({ quadratic }) => quadratic).map(({ name }) => name);
 
-/** The options that make a transform, as a model records them. */
+/** The options that make a transform in this tier, as a model records them. */
 export const transformTexts: Columns = Object.fromEntries(
-  fitSpecs(...TRANSFORM_OPTIONS).map(({ name, kind }) => [
-    name,
-    recordedText(kind, sql.raw(`o.${name}`)),
-  ]),
+  fitSpecs(...TRANSFORM_OPTIONS)
+    .filter((spec) => !spec.hostedOnly)
+    .map(({ name, kind }) => [name, recordedText(kind, sql.raw(`o.${name}`))]),
 );
 
 /** The first option that asks for another transform than the model `m` has. */
