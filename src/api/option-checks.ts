@@ -2,12 +2,12 @@
 import { inspect } from 'node:util';
 import { z } from 'zod';
 import { OptionError } from '../model/errors.js';
+import { predictOptionsSchema } from '../model/function-options.js';
 import { optional, parseOptions } from '../model/option-kinds.js';
 import { type FitOptions, fitOptionsSchema } from '../model/options.js';
 import { parseFitOptions } from '../model/parse-options.js';
 import { parseSweepOptions, sweepOptionsSchema } from '../model/sweep.js';
 import { coresetOptionsSchema } from '../sql/functions/coreset.js';
-import { predictOptionsSchema } from '../sql/functions/predict.js';
 import type { SqlFunction } from '../sql/steps/sql-function.js';
 
 const modelOrName = z.union([z.string().min(1), z.object(), z.array(z.object()).min(1)]);

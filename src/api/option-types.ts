@@ -1,11 +1,11 @@
 // The options and results of the typed calls. Their names are those of the SQL functions.
 import type { z } from 'zod';
+import type { membershipOptionsSchema } from '../model/function-options.js';
 import type { ModelValue } from '../model/model.js';
 import type { FitOptionsInput } from '../model/options.js';
 import type { SweepRow, sweepOnlyOptions, UnsweptOption } from '../model/sweep.js';
 import type { anomalyOptionsSchema } from '../sql/functions/anomalies.js';
 import type { coresetOptionsSchema } from '../sql/functions/coreset.js';
-import type { membershipOptionsSchema } from '../sql/functions/memberships.js';
 import type { updateOptionsSchema } from '../sql/functions/update.js';
 import type { CallOptions } from './pool.js';
 import type { AnyRow, Column, FeatureColumn, NumberColumn } from './row-types.js';

@@ -1,8 +1,8 @@
 // The flags that several commands share.
 import { type Command, InvalidArgumentError } from 'commander';
 import { type FileOptions, parseReadOptions } from '../files/options.js';
+import { predictOptionsSchema } from '../model/function-options.js';
 import { specsOf } from '../model/option-kinds.js';
-import { predictOptionsSchema } from '../sql/functions/predict.js';
 import { flagsOf } from './fit-flags.js';
 
 export const wholeNumber = (min: number, max: number) => (text: string) => {

@@ -3,13 +3,13 @@
 import { sql } from 'kysely';
 import { describeMethod } from '../engine/kernel/method.js';
 import { columnUseOf } from '../model/features.js';
+import { parsePredictOptions } from '../model/function-options.js';
 import { toJson } from '../model/json.js';
 import { checkStart } from '../model/option-rules.js';
 import type { FitOptions } from '../model/options.js';
 import { parseFitOptions } from '../model/parse-options.js';
 import { parseSweepOptions } from '../model/sweep.js';
 import { compile, literal, type Sql } from '../sql/builder/text.js';
-import { parsePredictOptions } from '../sql/functions/predict.js';
 import {
   broadcastFit,
   crossjoinFit,

@@ -6,8 +6,8 @@ import { Command, Option } from 'commander';
 import { outputFormat } from '../../files/format.js';
 import type { FileOptions, Result } from '../../index.js';
 import { OptionError } from '../../model/errors.js';
+import { membershipOptionsSchema } from '../../model/function-options.js';
 import { specsOf } from '../../model/option-kinds.js';
-import { membershipOptionsSchema } from '../../sql/functions/memberships.js';
 import { flagsOf } from '../fit-flags.js';
 import {
   addDatabaseFlags,

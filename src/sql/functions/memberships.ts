@@ -1,7 +1,5 @@
 import { sql } from 'kysely';
-import { z } from 'zod';
-import { limits } from '../../model/limits.js';
-import { integer, option } from '../../model/option-kinds.js';
+import { membershipOptionsSchema } from '../../model/function-options.js';
 import { isOfPlacesSql } from '../../model/transform/places.js';
 import { type Columns, cte, view, withColumns } from '../builder/query.js';
 import { plusPrice } from '../steps/assign.js';
@@ -14,17 +12,6 @@ import { modelFunction } from '../steps/sql-function.js';
 import { refuseTaken } from '../steps/taken-names.js';
 
 const caller = 'kmeans_memberships';
-
-export const membershipOptionsSchema = z.object({
-  top: integer(1, limits.k, 3, 'how many of the nearest clusters to give for each row'),
-  beta: option(z.number().min(0).optional(), {
-    description: 'how fast a probability falls with distance; by default it comes from the fit',
-    kind: 'number',
-    expected: 'a number of 0 or more',
-    min: 0,
-    max: Number.MAX_VALUE,
-  }),
-});
 
 /** A model with no cost to go by takes a row to be halfway from its centre to the next. */
 const typicalDistance = sql`

@@ -1,8 +1,6 @@
 import { sql } from 'kysely';
-import { z } from 'zod';
-import { OptionError } from '../../model/errors.js';
-import { errors, format } from '../../model/messages.js';
-import { option, parseOptions } from '../../model/option-kinds.js';
+import { predictOptionsSchema } from '../../model/function-options.js';
+import { errors } from '../../model/messages.js';
 import { fail, refuse } from '../builder/messages.js';
 import { type Branch, view } from '../builder/query.js';
 import { compile, literal, type Sql } from '../builder/text.js';
@@ -14,20 +12,6 @@ import { modelFunction } from '../steps/sql-function.js';
 import { isTaken } from '../steps/taken-names.js';
 
 const caller = 'kmeans_predict';
-
-const addedColumn = (name: string, description: string) =>
-  option(z.string().min(1).default(name), { description, kind: 'text', expected: 'a name' });
-
-export const predictOptionsSchema = z.object({
-  prediction_col: addedColumn('cluster', 'the added column of clusters'),
-  distance_col: addedColumn('cluster_distance', 'the added column of distances'),
-});
-
-export function parsePredictOptions(input: object): z.output<typeof predictOptionsSchema> {
-  const options = parseOptions(predictOptionsSchema, input);
-  if (options.prediction_col.toLowerCase() !== options.distance_col.toLowerCase()) return options;
-  throw new OptionError(format(errors.sameNames, options.distance_col));
-}
 
 const defaults = predictOptionsSchema.parse({});
 

@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { predictOptionsSchema } from '../../model/function-options.js';
 import { fitOptionSpecs } from '../../model/options.js';
 import { sweepOnlyOptions } from '../../model/sweep.js';
 import { createMacro, type Macro } from '../builder/macro.js';
@@ -6,7 +7,6 @@ import type { Columns } from '../builder/query.js';
 import { compile, lines, literal, type Sql } from '../builder/text.js';
 import { coresetMacro } from '../functions/coreset.js';
 import { portableMacros } from '../functions/index.js';
-import { predictOptionsSchema } from '../functions/predict.js';
 import { rowsIn } from '../steps/model-type.js';
 import { modelsMacro } from '../steps/models.js';
 import { readPaths, withFileExclusions } from './paths.js';
