@@ -14,6 +14,7 @@ jobs:
     timeout-minutes: 90
     env:
       CHROMIUM: /usr/bin/google-chrome
+      KMEANS_DATA: ${{ github.workspace }}/.cache/data
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-node@v6
@@ -27,4 +28,5 @@ jobs:
         with:
           distribution: temurin
           java-version: 17
+      - run: bash checks/fetch-data.sh "$KMEANS_DATA"
       - run: .ci/run
