@@ -94,7 +94,7 @@ con = duckdb.connect({str(path)!r})
 print(con.execute({LABELS!r}).fetchall(), con.sql("SELECT size FROM kmeans_centers('one')").fetchall())
 print(con.sql("SELECT tags['storage_version'] FROM duckdb_databases() WHERE path > ''").fetchall())"""
     printed = subprocess.check_output([sys.executable, "-c", program], text=True)
-    assert printed == f"{EXPECTED} [(5,)]\n[('v1.0.0+',)]\n"
+    assert printed == f"{EXPECTED} [(5,)]\n[('v1.3.0+',)]\n"
 
 
 @pytest.mark.parametrize("last", [FIT, "CALL kmeans_fit('points', k := 2, runs := 0)"])

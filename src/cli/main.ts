@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { needsRestart, restart } from './address-limit.js';
 import { eventsCommand } from './commands/events.js';
 import { exportCommand } from './commands/export.js';
 import { fitCommand } from './commands/fit.js';
@@ -49,7 +50,8 @@ for (const command of commands) program.addCommand(command());
 
 watchOutput();
 try {
-  await throwing(program).parseAsync();
+  if (needsRestart()) process.exitCode = await restart();
+  else await throwing(program).parseAsync();
 } catch (error) {
   process.exitCode = printFailure(error);
 }

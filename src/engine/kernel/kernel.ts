@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { KMeansError } from '../../model/errors.js';
 import { type NativeFunction, native } from './native.js';
 
 type Address = number;
@@ -59,6 +60,9 @@ export type RowsArguments = [
   scratch: Address,
 ];
 
+const NO_ADDRESSES =
+  'the kernel could not reserve its memory. Under ulimit -v, set NODE_OPTIONS=--disable-wasm-trap-handler before Node starts';
+
 const PAGE = 65_536;
 const MAX_PAGES = 65_536;
 /** Vector loads read a little past the end of a row. */
@@ -70,6 +74,17 @@ const KEEP_BYTES = 32 * 2 ** 20;
 
 let compiled: WebAssembly.Module | undefined;
 const idle: Kernel[] = [];
+
+function instantiate(imports: WebAssembly.Imports): Exports {
+  compiled ??= new WebAssembly.Module(
+    readFileSync(createRequire(import.meta.url).resolve('#dist/kernel/kernel.wasm')),
+  );
+  try {
+    return new WebAssembly.Instance(compiled, imports).exports as unknown as Exports;
+  } catch (cause) {
+    throw cause instanceof RangeError ? new KMeansError(NO_ADDRESSES, { cause }) : cause;
+  }
+}
 
 /** A memory smaller than this would waste much of a huge page. */
 const HUGE_PAGES_FROM = 4 * 2 ** 20;
@@ -103,9 +118,6 @@ export class Kernel {
   }
 
   private constructor() {
-    compiled ??= new WebAssembly.Module(
-      readFileSync(createRequire(import.meta.url).resolve('#dist/kernel/kernel.wasm')),
-    );
     const isNearer = (row: Address, j: number, other: number) => this.isNearer(row >>> 0, j, other);
     const { multiply, multiplyListed } = native();
     const inMemory =
@@ -113,8 +125,7 @@ export class Kernel {
       (...args: number[]) =>
         run?.(this.#buffer, ...args);
     const products = { multiply: inMemory(multiply), multiplyListed: inMemory(multiplyListed) };
-    const instance = new WebAssembly.Instance(compiled, { rescoring: { isNearer }, products });
-    this.wasm = instance.exports as unknown as Exports;
+    this.wasm = instantiate({ rescoring: { isNearer }, products });
     if (multiply) this.wasm.useNativeTile();
     this.#reserve(PAGE);
   }
