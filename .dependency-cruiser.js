@@ -11,7 +11,7 @@ const layers = {
     ['files'],
     ['spark'],
     ['arrow'],
-    ['hosts'],
+    ['udf'],
     ['planner'],
     ['sql'],
     ['engine'],

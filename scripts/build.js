@@ -31,7 +31,7 @@ buildNativeTile();
 buildSync({
   entryPoints: {
     'workers/worker': 'src/engine/workers/worker.ts',
-    'hosts/python/main': 'src/hosts/python/main.ts',
+    'udf/python/main': 'src/udf/python/main.ts',
   },
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },

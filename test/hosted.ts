@@ -3,9 +3,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
-import { readModels } from '../src/hosts/node/vectors/model-vector.js';
 import { open } from '../src/index.js';
 import { compile, literal } from '../src/sql/builder/text.js';
+import { readModels } from '../src/udf/node/vectors/model-vector.js';
 
 export const quoted = (value) => compile(literal(value));
 

@@ -1,4 +1,4 @@
-"""A UDF's arguments as the Arrow stream that src/hosts/python/arrow-chunk.ts reads."""
+"""A UDF's arguments as the Arrow stream that src/udf/python/arrow-chunk.ts reads."""
 
 from collections.abc import Sequence
 

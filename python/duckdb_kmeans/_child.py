@@ -1,4 +1,4 @@
-"""A Node child process, and the pipe to it. src/hosts/python/channel.ts describes the messages."""
+"""A Node child process, and the pipe to it. src/udf/python/channel.ts describes the messages."""
 
 import contextlib
 import json
@@ -21,7 +21,7 @@ Runners = Mapping[str, Callable[[str], Any]]
 
 _PREFIX = struct.Struct("<II")
 _PIPE_BYTES = 2**20
-# src/hosts/python/garbage.ts calls the collector. Left alone, Node 24 also lets its young generation
+# src/udf/python/garbage.ts calls the collector. Left alone, Node 24 also lets its young generation
 # grow to over 100 MB.
 _FLAGS = ("--expose-gc", "--max-semi-space-size=8")
 

@@ -19,7 +19,7 @@ from ._child import Child, Header, Runners, first_value
 from ._errors import KMeansError, KMeansWarning
 from ._frames import Layout
 
-engine = Child("hosts/python/main.cjs")
+engine = Child("udf/python/main.cjs")
 atexit.register(engine.stop)
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=engine.disown)

@@ -1,5 +1,5 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { INTERRUPT_INTERVAL_MS } from '../hosts/node/closing.js';
+import { INTERRUPT_INTERVAL_MS } from '../udf/node/closing.js';
 import { fromSqlError } from './sql-error.js';
 
 /** The connection that one call has to itself, and what must be undone there when the call ends. */

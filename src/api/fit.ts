@@ -1,8 +1,8 @@
 // The calls that end in a model.
 
-import type { Host } from '../hosts/node/host.js';
-import { readModels } from '../hosts/node/vectors/model-vector.js';
 import type { Model } from '../model/model.js';
+import type { Host } from '../udf/node/host.js';
+import { readModels } from '../udf/node/vectors/model-vector.js';
 import type { CallScope } from './call-scope.js';
 import { type Call, fitCall } from './calls.js';
 import type { CheckedFitOptions } from './option-checks.js';

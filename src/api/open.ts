@@ -1,6 +1,6 @@
 import type { DuckDBInstance } from '@duckdb/node-api';
-import { createHost } from '../hosts/node/host.js';
 import { OptionError } from '../model/errors.js';
+import { createHost } from '../udf/node/host.js';
 import { KMeansDatabase } from './database.js';
 import { type OpenInstance, type OpenOptions, openError, openInstance } from './database-file.js';
 import { checkOptions } from './option-checks.js';

@@ -1,7 +1,7 @@
 import { DuckDBConnection } from '@duckdb/node-api';
 import type { Progress } from '../engine/clustering/progress.js';
-import type { Host } from '../hosts/node/host.js';
 import { KMeansError } from '../model/errors.js';
+import type { Host } from '../udf/node/host.js';
 import { CallScope } from './call-scope.js';
 
 /** What every call that may take long accepts. */

@@ -1,10 +1,10 @@
 // The calls that run on Spark. Its client is loaded only when one is made.
 
-import type { Host } from '../hosts/node/host.js';
 import { OptionError } from '../model/errors.js';
 import type { Model } from '../model/model.js';
 import type { FitOptions } from '../model/options.js';
 import { isNumberedLikeItself } from '../sql/hosted/fit.js';
+import type { Host } from '../udf/node/host.js';
 import type { CallScope } from './call-scope.js';
 import { modelChoice } from './calls.js';
 import type { SparkPrediction, SparkPredictOptions } from './option-types.js';

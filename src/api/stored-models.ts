@@ -1,7 +1,6 @@
 // Finds a call's model, and puts a model that is given as a value where SQL can read it.
 
 import { sql } from 'kysely';
-import { readModels } from '../hosts/node/vectors/model-vector.js';
 import { checkRows } from '../model/check.js';
 import { OptionError } from '../model/errors.js';
 import { toJson } from '../model/json.js';
@@ -10,6 +9,7 @@ import { byName, newestModel } from '../model/model-rows.js';
 import { compile } from '../sql/builder/text.js';
 import { newestRowsNamed } from '../sql/hosted/fit.js';
 import { rowsFromJson } from '../sql/steps/model-type.js';
+import { readModels } from '../udf/node/vectors/model-vector.js';
 import type { CallScope } from './call-scope.js';
 import { valueText } from './query-text.js';
 

@@ -1,5 +1,5 @@
-import { progressLine } from '../hosts/progress-line.js';
 import type { Progress } from '../index.js';
+import { progressLine } from '../udf/progress-line.js';
 import { showStatus } from './output.js';
 
 const REDRAW_MS = 100;

@@ -1,10 +1,10 @@
-// The entry of the process that reads files for hosted SQL; src/hosts/source-files.ts is the other end.
+// The entry of the process that reads files for hosted SQL; src/udf/source-files.ts is the other end.
 // It lasts as long as its parent, so that it can remove the copies however the parent ends.
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
-import type { FileOutcome, FileRequest, ReaderMessage } from '../hosts/source-files.js';
+import type { FileOutcome, FileRequest, ReaderMessage } from '../udf/source-files.js';
 import { readForSql } from './read-for-sql.js';
 import { Scratch } from './scratch.js';
 import { fileError } from './system-errors.js';

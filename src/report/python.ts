@@ -5,11 +5,11 @@ import { z } from 'zod';
 import { modelsFromJson } from '../api/model-json.js';
 import { open } from '../api/open.js';
 import { plainMessage } from '../api/sql-error.js';
-import { runSql, serve } from '../hosts/python/channel.js';
 import { OptionError } from '../model/errors.js';
 import { columnUseIn } from '../model/features.js';
 import type { Model } from '../model/model.js';
 import { compile, literal, type Sql } from '../sql/builder/text.js';
+import { runSql, serve } from '../udf/python/channel.js';
 import { renderReport } from './index.js';
 
 const requestSchema = z.object({

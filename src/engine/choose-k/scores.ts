@@ -1,8 +1,6 @@
 // The scores of kmeans_evaluate, for the many clusterings of a sweep.
 import type { Divergence } from '../../divergences/divergence.js';
-import { EARTH_RADIUS } from '../../divergences/squared-chord.js';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
-import { isOfPlaces } from '../../model/transform/places.js';
 import type { Clustering } from '../clustering/clustering.js';
 import { AllDistances } from '../kernel/all-distances.js';
 import { mergeSums, sumAt } from '../math/sums.js';
@@ -80,7 +78,7 @@ export async function scoresOf(run: Run, divergence: Divergence, clustering: Clu
   const spread = mergeSums(await run(dispersion, centers, means));
   const filled = indices(centers.length).filter((j) => sizes[j] > 0);
   const overall = weightedMean(means, sizes);
-  const unit = isOfPlaces(divergence.name) ? EARTH_RADIUS ** 2 : 1;
+  const unit = divergence.squaredUnit ?? 1;
   const wcss = unit * sum(filled.map((j) => sumAt(spread, 2 * j)));
   const bcss =
     unit * sum(filled.map((j) => sizes[j] * squaredEuclidean.distance(means[j], overall)));

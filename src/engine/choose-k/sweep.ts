@@ -1,3 +1,4 @@
+import { limits } from '../../model/limits.js';
 import type { SweepRow } from '../../model/sweep.js';
 import type { Clustering } from '../clustering/clustering.js';
 import { objectiveOn } from '../clustering/objective.js';
@@ -16,8 +17,6 @@ import { recommended, type Scored, varianceRatio, widen } from './k-rule.js';
 import { unround } from './rounding.js';
 import { scoresOf, silhouettes } from './scores.js';
 
-/** The Euclidean silhouette compares all pairs, so past this many rows it takes a sample. */
-const SILHOUETTE_ROWS = 10_000;
 const FOLDING = 3;
 
 function part({ points, weights }: Sample, chosen: number[]): Sample {
@@ -87,7 +86,7 @@ export async function sweep(
   const judged = ks === 'auto' ? await widen(extent, score) : [];
   if (ks !== 'auto') for (const k of ks) judged.push(await score(k));
 
-  const rate = rows.rows <= SILHOUETTE_ROWS ? Infinity : SILHOUETTE_ROWS / rows.rows;
+  const rate = rows.rows <= limits.silhouetteRows ? Infinity : limits.silhouetteRows / rows.rows;
   const request = { seed: options.seed, base: Float64Array.of(rate), slope: 0 };
   const paired = await memoryPasses(rows.run, { unweighted: true }).sample(request);
   const scores = await withLocalPoints(paired, divergence, (local) =>

@@ -31,7 +31,7 @@ const bindingError = (tableFunction: string, argument: Sql) => sql`
     ${literal(`FROM ${tableFunction}('`)} || replace(${argument}, '''', '''''') || ''')'
   ) ->> 'error_type')`;
 
-const isNoTable = (name: Sql) => sql`${bindingError('pragma_table_info', name)} IS NOT NULL`;
+export const isNoTable = (name: Sql) => sql`${bindingError('pragma_table_info', name)} IS NOT NULL`;
 
 /**
  * A `ReadSource` as JSON for each of the sources. `use` is the JSON of a fit's options that name

@@ -1,4 +1,4 @@
-// How the hosted macros call out of SQL, to the functions in src/hosts/functions.
+// How the hosted macros call out of SQL, to the functions in src/udf/functions.
 import { sql } from 'kysely';
 import { modelColumns } from '../../model/model.js';
 import { sweepColumns } from '../../model/sweep.js';

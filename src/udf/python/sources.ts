@@ -5,15 +5,11 @@ import { parseSource, readArguments } from '../../planner/arguments.js';
 import { createMacro } from '../../sql/builder/macro.js';
 import { compile, literal, type Sql } from '../../sql/builder/text.js';
 import { portableMacros } from '../../sql/functions/index.js';
-import { readPaths } from '../../sql/hosted/paths.js';
+import { isNoTable, readPaths } from '../../sql/hosted/paths.js';
 import type { HostedSession } from '../../sql/hosted/session.js';
 import { asList } from '../../sql/steps/source.js';
 
-/** No subquery can run during binding, but a call can be bound. */
-const isTable = sql`
-  (json_serialize_plan(
-    'FROM pragma_table_info(''' || replace(__km_name, '''', '''''') || ''')'
-  ) ->> 'error_type') IS NULL AND __km_name IS NOT NULL`;
+const isTable = sql`NOT (${isNoTable(sql`__km_name`)}) AND __km_name IS NOT NULL`;
 
 /** Gives `value` once each of the sources is ready to be read, or else fails. */
 const whenPrepared = ({ id }: HostedSession, sources: Sql, value: Sql) => sql`
