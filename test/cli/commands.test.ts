@@ -1,4 +1,3 @@
-/** @module-tag slow */
 import { existsSync, readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { temporaryFolder } from '../files/workspace.js';

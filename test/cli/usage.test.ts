@@ -1,4 +1,3 @@
-/** @module-tag slow */
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { flagOf, inFlags } from '../../src/cli/flag-wording.js';

@@ -1,4 +1,3 @@
-/** @module-tag slow */
 import { beforeAll, describe, expect, it } from 'vitest';
 import { NUMBERS, useDatabase } from './pages.js';
 

@@ -1,4 +1,3 @@
-/** @module-tag slow */
 import { expect, test } from 'vitest';
 import { expectClose, portableDatabase } from './portable.js';
 

@@ -1,4 +1,3 @@
-/** @module-tag slow */
 import { expect, test } from 'vitest';
 import { blobs, call, expectClose, hosted } from '../../hosted.js';
 
