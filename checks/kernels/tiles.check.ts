@@ -12,10 +12,14 @@ const FITS = [
   "'doubles', k := 25, divergence := 'kl', refine := false",
   "'floats', k := 300, max_iter := 12, refine := false",
   "'floats', k := 17, divergence := 'cosine', max_iter := 12",
+  // This takes mini-batches, and scores them in 8 bits.
+  "'noise', k := 301",
 ];
 const SCRIPT = `
   CREATE TABLE doubles AS ${blobs(30_011, 37, 60)};
   CREATE TABLE floats AS SELECT COLUMNS(*)::FLOAT FROM (${blobs(8_003, 260, 40)});
+  CREATE TABLE noise AS
+  SELECT list_transform(range(131), lambda j: hash(i * 131 + j) / 2 ** 64) AS v FROM range(14001) r(i);
   ${FITS.map(
     (fit) => `
       SELECT md5((centers, sizes, costs, history)::VARCHAR) FROM kmeans_fit(${fit});

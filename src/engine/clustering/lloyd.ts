@@ -29,6 +29,8 @@ export interface LloydState {
   readonly last?: Assigned;
   /** Under limits on size, the latest centres that met them. */
   readonly withinLimits?: Points;
+  /** The run has also converged once moving the centres to their means gains less than this. */
+  readonly minGain?: number;
   readonly converged: boolean;
   /** Where the centres would be without momentum, and for how many iterations it has built up. */
   readonly momentum?: { readonly means: Points; readonly age: number };
@@ -108,10 +110,11 @@ async function iterate(
     moves.push(Math.sqrt(squaredEuclidean.distance(center, previous)));
   });
   steps.push({ gain, movement: moves.reduce((a, b) => Math.max(a, b)) });
-  const converged =
-    (empty === 0 && isStill(centers, moves, settings)) || hasStalled(steps, settings);
+  const { minGain = 0 } = state;
+  const isSettled = empty === 0 && (last.misfit < minGain || isStill(centers, moves, settings));
+  const converged = isSettled || hasStalled(steps, settings);
   const withinLimits = last.breach === 0 ? state.centers : state.withinLimits;
-  const next = { centers, steps, last, withinLimits, converged };
+  const next = { centers, steps, last, withinLimits, minGain, converged };
 
   // Momentum could carry a centre out of the domain of a divergence that is not quadratic.
   const accelerates = settings.accelerates && divergence.quadratic && empty === 0;

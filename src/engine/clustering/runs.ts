@@ -1,10 +1,9 @@
 // Runs of Lloyd's algorithm on all rows.
 import { MIN_TOL } from '../../model/convergence.js';
 import { sum } from '../math/vectors.js';
-import type { Points } from '../passes/passes.js';
 import { type Clustering, measureRun } from './clustering.js';
 import type { FitState } from './journal.js';
-import { type LloydSettings, lloyd, startAt } from './lloyd.js';
+import { type LloydSettings, type LloydState, lloyd } from './lloyd.js';
 import { notify } from './progress.js';
 import type { RuledSearch } from './search-request.js';
 
@@ -30,7 +29,7 @@ export const refinedSettings = (search: RuledSearch): LloydSettings => ({
 
 /** Makes one run, unless there is no start for it. */
 export type Runner = (
-  findStart: () => Promise<Points | undefined>,
+  findStart: () => Promise<LloydState | undefined>,
   settings: LloydSettings,
 ) => Promise<Clustering | null>;
 
@@ -41,12 +40,9 @@ export async function createRunner(search: RuledSearch): Promise<Runner> {
   const finished: FitState['finished'] = [];
 
   const run: Runner = async (findStart, settings) => {
-    let start = finished.length === saved.finished.length ? saved.current : undefined;
-    if (!start) {
-      const centers = await findStart();
-      if (!centers) return null;
-      start = startAt(centers);
-    }
+    const resumed = finished.length === saved.finished.length ? saved.current : undefined;
+    const start = resumed ?? (await findStart());
+    if (!start) return null;
     const passes = rule.onRows(rows);
     const end = await lloyd(passes, start, settings, (current) => {
       const done = current.steps.length;

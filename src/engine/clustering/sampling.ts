@@ -40,7 +40,7 @@ export async function drawSample(
   divergence: Divergence,
   k: number,
   seed: number,
-  size = sampleSize(rows, k),
+  size: number,
 ): Promise<Sample> {
   if (!isSampled(rows, size)) return drawUniformly(rows, Infinity, seed);
 

@@ -14,6 +14,12 @@ export interface Nearest {
   readonly distances: Float64Array;
 }
 
+/** The same, and each row's second nearest centre by the approximate scores. */
+export interface TwoNearest extends Nearest {
+  readonly runnersUp: Labels;
+  readonly runnerUpDistances: Float64Array;
+}
+
 /** The bytes that vector instructions may touch past a block's last quantized row. */
 const OVERRUN = 32;
 
@@ -40,6 +46,8 @@ export class Assigner {
     readonly kernel: Kernel,
     readonly divergence: Divergence,
     readonly shape: RowShape,
+    /** See `allowsRoughScores`. Each block must then be forgotten after each pass. */
+    readonly isRough = false,
   ) {}
 
   /** Starts a pass. With `prices`, a row goes to the centre with the least distance plus price. */
@@ -55,7 +63,14 @@ export class Assigner {
     for (const address of [this.#sums, this.#sharedQuantized]) kernel.free(address);
     tables?.free();
     this.#k = centers.length;
-    this.#tables = new CenterTables(kernel, this.divergence, this.shape, centers, prices);
+    this.#tables = new CenterTables(
+      kernel,
+      this.divergence,
+      this.shape,
+      centers,
+      prices,
+      this.isRough,
+    );
     this.#sums = keepsSums ? kernel.allocateZeros(this.#sumsLength * 8) : 0;
     this.#sharedQuantized = 0;
   }
@@ -77,16 +92,16 @@ export class Assigner {
     this.kernel.wasm.assign(0);
   }
 
-  /** Labels a block, and gives each row's second nearest centre by the approximate scores. */
-  runnersUp(block: Block): Nearest {
+  /** Labels a block. It needs two centres. */
+  twoNearest(block: Block): TwoNearest {
     const { kernel } = this;
     const at = kernel.allocate((block.count + 4) * 4);
     this.#select(block);
     kernel.wasm.assign(at);
     const runnersUp = kernel.i32.slice(at / 4, at / 4 + block.count);
-    const distances = this.#measure(block, runnersUp, at).slice();
+    const runnerUpDistances = this.#measure(block, runnersUp, at).slice();
     kernel.free(at);
-    return { labels: runnersUp, distances };
+    return { ...this.nearest(block), runnersUp, runnerUpDistances };
   }
 
   /** The labels of an assigned block. Like `nearest` and `sums`, it is a view of kernel memory. */
@@ -156,7 +171,7 @@ export class Assigner {
   #measure(block: Block, picks: Labels | undefined, picksAt: number): Float64Array {
     const { kernel, divergence } = this;
     const { centers, copy } = this.#tables;
-    const to = kernel.allocate((block.count + 1) * 8);
+    const to = kernel.allocate((block.count + 3) * 8);
     kernel.free(to);
     const distances = kernel.doubles(to, block.count);
     if (divergence.quadratic) {

@@ -22,6 +22,10 @@ export interface Batch {
 export const rowBytes = ({ width, float32 }: Omit<RowShape, 'weighted'>) =>
   width * (float32 ? 4 : 8);
 
+/** A view of an array costs about as much as copying this many values. */
+const VIEW_COST = 32;
+/** The hashes of rows of so many bytes are slow to make again, and add under 2% to their memory. */
+const KEEPS_HASHES_FROM = 512;
 const FEW_VALUES = 256;
 const isShared = ({ buffer }: ArrayBufferView) => buffer instanceof SharedArrayBuffer;
 
@@ -41,6 +45,8 @@ export class Block {
   /** 0 where every weight is 1. */
   readonly weights: number;
   readonly #row: Float64Array;
+  #hashes = new Int32Array();
+  #shortHashes = new Uint16Array();
 
   constructor(
     readonly kernel: Kernel,
@@ -57,8 +63,7 @@ export class Block {
     const { width, float32 } = this.shape;
     const all = float32 ? this.kernel.f32 : this.kernel.f64;
     const start = this.values / all.BYTES_PER_ELEMENT + r * width;
-    // A view costs about as much as copying 32 values.
-    if (!float32 && width > 32) return this.kernel.f64.subarray(start, start + width);
+    if (!float32 && width > VIEW_COST) return this.kernel.f64.subarray(start, start + width);
     const row = this.#row;
     for (let i = 0; i < width; i++) row[i] = all[start + i];
     return row;
@@ -89,6 +94,28 @@ export class Block {
     this.count += values.length / this.shape.width;
   }
 
+  /** Appends these rows of another block of the same shape. */
+  appendFrom(other: Block, picks: Int32Array): void {
+    const words = rowBytes(this.shape) / 4;
+    const [from, to] = [other.kernel.i32, this.kernel.i32];
+    for (let p = 0; p < picks.length; p++, this.count++) {
+      const start = other.values / 4 + picks[p] * words;
+      const at = this.values / 4 + this.count * words;
+      if (words > 2 * VIEW_COST) to.set(from.subarray(start, start + words), at);
+      else for (let i = 0; i < words; i++) to[at + i] = from[start + i];
+      if (this.weights) this.kernel.f64[this.weights / 8 + this.count] = other.weight(picks[p]);
+    }
+  }
+
+  shortHashes(): Uint16Array {
+    if (this.#shortHashes.length !== this.count) {
+      const hashes = this.hashes();
+      this.#shortHashes = new Uint16Array(this.count);
+      for (let r = 0; r < this.count; r++) this.#shortHashes[r] = hashes[2 * r];
+    }
+    return this.#shortHashes;
+  }
+
   addMoments(shift: Float64Array, powers: Float64Array): void {
     const { kernel } = this;
     const shiftAt = kernel.allocate(shift.byteLength + 8);
@@ -111,11 +138,14 @@ export class Block {
   }
 
   hashes(): Int32Array {
+    if (this.#hashes.length === 2 * this.count) return this.#hashes;
     const { kernel } = this;
     const to = kernel.allocate(this.count * 8);
     this.#withRows((...rows) => kernel.wasm.hashRows(...rows, to));
     kernel.free(to);
-    return kernel.i32.slice(to / 4, to / 4 + this.count * 2);
+    const hashes = kernel.i32.slice(to / 4, to / 4 + this.count * 2);
+    if (rowBytes(this.shape) >= KEEPS_HASHES_FROM) this.#hashes = hashes;
+    return hashes;
   }
 
   free(): void {

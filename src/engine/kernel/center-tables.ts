@@ -1,8 +1,9 @@
 import type { Divergence } from '../../divergences/divergence.js';
-import type { RowShape } from './block.js';
+import { dot } from '../math/vectors.js';
+import { copyValues, type RowShape } from './block.js';
 import { type Frame, frameFor } from './frame.js';
 import type { Kernel } from './kernel.js';
-import { type Method, methodFor } from './method.js';
+import { type Method, methodFor, ROUGH_ERROR } from './method.js';
 
 type Centers = readonly Float64Array[];
 
@@ -25,7 +26,8 @@ export class CenterTables {
     readonly divergence: Divergence,
     readonly shape: RowShape,
     public centers: Centers,
-    public prices?: Float64Array,
+    public prices: Float64Array | undefined,
+    isRough: boolean,
   ) {
     const { wasm } = kernel;
     this.#frame = frameFor(divergence, centers, prices);
@@ -33,7 +35,14 @@ export class CenterTables {
     this.method = methodFor(shape, centers.length, prices ? {} : divergence);
     const { origin, rowUnit, noise, squaredUnit } = this.#frame;
     const { groups, labelBytes } = this.method;
-    wasm.setShape(shape.width, shape.float32, centers.length, groups, labelBytes);
+    wasm.setShape(
+      shape.width,
+      shape.float32,
+      centers.length,
+      groups,
+      labelBytes,
+      isRough ? ROUGH_ERROR : 0,
+    );
     wasm.setUnits(rowUnit, noise, squaredUnit);
     this.copy = kernel.allocate(centers.length * shape.width * 8);
     this.#tables = kernel.allocateZeros(wasm.layOutTables(0) >>> 0);
@@ -50,36 +59,24 @@ export class CenterTables {
     let differs = Boolean(prices?.some((price, j) => price !== this.prices?.[j]));
     [this.centers, this.prices] = [centers, prices];
     const copy = this.kernel.f64;
-    let at = this.copy / 8;
-    for (const center of centers) {
-      for (let i = 0; i < center.length; i++, at++) {
-        differs ||= copy[at] !== center[i];
-        copy[at] = center[i];
-      }
-    }
+    const { width } = this.shape;
+    centers.forEach((center, j) => {
+      const at = this.copy / 8 + j * width;
+      for (let i = 0; i < width && !differs; i++) differs = copy[at + i] !== center[i];
+      if (differs) copyValues(center, copy, at);
+    });
     return differs;
   }
 
   /** Loads the centres as slopes and biases. False if one has moved too far for the frame. */
   load(): boolean {
-    const { kernel, divergence } = this;
-    const { origin, originGradient, rowUnit, scoreUnit } = this.#frame;
-    const slopeAt = kernel.allocate(origin.length * 8);
-    const slope = kernel.doubles(slopeAt, origin.length);
+    const { kernel } = this;
+    const slopeAt = kernel.allocate((this.shape.width + 1) * 8);
     kernel.free(slopeAt);
-    const slopeUnit = scoreUnit / rowUnit;
-    const { quadratic } = divergence;
-    const fits = this.centers.every((center, j) => {
-      // A quadratic's gradient is a multiple of the centre, and need not be made.
-      const gradient = quadratic ? center : divergence.gradient(center);
-      const factor = quadratic ? 2 * quadratic : 1;
-      const bias = this.#priced(origin, j) * scoreUnit;
-      let squared = bias * bias;
-      for (let i = 0; i < slope.length; i++) {
-        slope[i] = (factor * gradient[i] - originGradient[i]) * slopeUnit;
-        squared += slope[i] * slope[i];
-      }
-      if (!(squared < MAX_SCORE_NORM ** 2)) return false;
+    const fits = this.centers.every((_, j) => {
+      const [distance, squaredSlope] = this.#writeSlope(j, slopeAt);
+      const bias = (distance + (this.prices?.[j] ?? 0)) * this.#frame.scoreUnit;
+      if (!(bias * bias + squaredSlope < MAX_SCORE_NORM ** 2)) return false;
       kernel.wasm.loadCenter(j, slopeAt, bias);
       return true;
     });
@@ -91,6 +88,26 @@ export class CenterTables {
   free(): void {
     this.kernel.free(this.#tables);
     this.kernel.free(this.copy);
+  }
+
+  /** Returns the distance from the origin to the centre, and the slope's squared norm. */
+  #writeSlope(j: number, slopeAt: number): [number, number] {
+    const { kernel, divergence } = this;
+    const { origin, originGradient, rowUnit, scoreUnit } = this.#frame;
+    const unit = scoreUnit / rowUnit;
+    if (divergence.quadratic) {
+      const factor = 2 * divergence.quadratic * unit;
+      const squared = kernel.wasm.quadraticSlope(
+        this.copy + j * origin.length * 8,
+        factor,
+        slopeAt,
+      );
+      return [divergence.quadratic * squared, factor * squared * factor];
+    }
+    const gradient = divergence.gradient(this.centers[j]);
+    const slope = kernel.doubles(slopeAt, origin.length);
+    for (let i = 0; i < slope.length; i++) slope[i] = (gradient[i] - originGradient[i]) * unit;
+    return [divergence.distance(origin, this.centers[j]), dot(slope, slope)];
   }
 
   #priced(point: Float64Array, j: number): number {

@@ -9,12 +9,21 @@ type Flag = boolean;
 /** The functions of src/engine/kernel/assembly, which documents them. */
 interface Exports {
   memory: WebAssembly.Memory;
-  setShape(width: number, float32: Flag, k: number, groups: number, labelBytes: number): void;
+  setShape(
+    width: number,
+    float32: Flag,
+    k: number,
+    groups: number,
+    labelBytes: number,
+    roughError: number,
+  ): void;
   setUnits(rowUnit: number, noise: number, squaredUnit: number): void;
   layOutTables(start: Address): Address;
   useNativeTile(): void;
   clearCenters(): void;
   loadCenter(j: number, slope: Address, bias: number): void;
+  quadraticSlope(center: Address, factor: number, slope: Address): number;
+  addAlongAxes(means: Address, axes: Address, sums: Address): void;
   finishCenters(): void;
   setBlock(
     rows: Address,

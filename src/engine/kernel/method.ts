@@ -22,6 +22,15 @@ const BOUNDS_SHARE = 0.1;
 const GROUP_STEP = 16;
 const HEADER_BYTES = 16;
 
+/** About how far a rough score is off, as a share of ‖row‖ × ‖slope‖. Closer ones are rescored exactly. */
+export const ROUGH_ERROR = 0.002;
+/** With fewer values, bytes hold too little of a row. With more, rounding could overflow a product. */
+const ROUGH_WIDTHS = { least: 48, most: 1_700 };
+
+/** Whether rows may be quantized to 8 bits, where labels need only be nearly right. */
+export const allowsRoughScores = (width: number, k: number): boolean =>
+  width > widestNarrowRow(k) && width >= ROUGH_WIDTHS.least && width <= ROUGH_WIDTHS.most;
+
 /** The most columns that a row can have, and still be scored in f32. */
 const widestNarrowRow = (k: number): number =>
   k === 1 ? Infinity : Math.max(NARROW_WIDTH, Math.floor(FEW_PRODUCTS / k) - 2);

@@ -27,14 +27,19 @@ export function totals(sums: Sums, count: number): Float64Array {
   return new Float64Array(count).map((_, index) => sumAt(sums, index));
 }
 
+function addAll(to: Sums, part: Sums): void {
+  for (let at = 0; at < part.length; at += at & 1 ? 3 : 1) {
+    const high = to[at];
+    const value = part[at];
+    const next = high + value;
+    const taken = next - high;
+    to[at] = next;
+    to[at + 2] += high - (next - taken) + (value - taken) + part[at + 2];
+  }
+}
+
 /** Adds the other parts to the first, and returns it. */
 export function mergeSums([merged, ...parts]: readonly Sums[]): Sums {
-  for (const part of parts) {
-    for (let index = 0; index < part.length / 2; index++) {
-      const at = highAt(index);
-      addTo(merged, index, part[at]);
-      merged[at + 2] += part[at + 2];
-    }
-  }
+  for (const part of parts) addAll(merged, part);
   return merged;
 }

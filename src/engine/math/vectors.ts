@@ -19,8 +19,8 @@ export function indices(count: number): number[] {
 
 /** The points laid end to end. */
 export function concatenate(points: readonly Float64Array[]): Float64Array {
-  const values = new Float64Array(points.length * (points[0]?.length ?? 0));
-  for (let p = 0; p < points.length; p++) values.set(points[p], p * points[p].length);
+  const values = new Float64Array(sum(points.map(({ length }) => length)));
+  for (let p = 0, at = 0; p < points.length; at += points[p++].length) values.set(points[p], at);
   return values;
 }
 
@@ -73,16 +73,18 @@ export function normalize(point: Float64Array, to: 'sum' | 'length'): boolean {
   return true;
 }
 
+/** Views of the points that lie end to end in `values`. */
+export const unpack = (values: Float64Array, width: number): Float64Array[] =>
+  indices(values.length / width).map((p) => values.subarray(p * width, (p + 1) * width));
+
 /** Copies points end to end into `values`, and returns views of them there. */
 export function packInto(
   values: Float64Array,
   points: readonly ArrayLike<number>[],
 ): Float64Array[] {
   const width = points[0].length;
-  return points.map((point, p) => {
-    values.set(point, p * width);
-    return values.subarray(p * width, (p + 1) * width);
-  });
+  for (let p = 0; p < points.length; p++) values.set(points[p], p * width);
+  return unpack(values.subarray(0, points.length * width), width);
 }
 
 /** Zeros in memory that a message hands to another thread without a copy. */

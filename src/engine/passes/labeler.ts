@@ -2,6 +2,7 @@ import type { Divergence } from '../../divergences/divergence.js';
 import { Assigner } from '../kernel/assigner.js';
 import type { Block } from '../kernel/block.js';
 import type { Kernel } from '../kernel/kernel.js';
+import { createBatchLabeler } from './batch-labeler.js';
 import type { Points } from './passes.js';
 import type { Labeler, Labeling } from './visitor.js';
 
@@ -11,8 +12,10 @@ import type { Labeler, Labeling } from './visitor.js';
  */
 export function createLabeler(divergence: Divergence, resident: boolean): Labeler {
   const all = new Map<Kernel, Assigner>();
+  const { beginBatch, release } = createBatchLabeler(divergence);
 
   function begin(centers: Points, prices?: Float64Array): Labeling {
+    release();
     const used = new Set<Assigner>();
 
     function assign<Result>(block: Block, read: (assigner: Assigner) => Result): Result {
@@ -37,5 +40,5 @@ export function createLabeler(divergence: Divergence, resident: boolean): Labele
     };
   }
 
-  return { divergence, begin };
+  return { divergence, begin, beginBatch };
 }

@@ -1,9 +1,10 @@
 import type { Divergence } from '../../divergences/divergence.js';
-import { Assigner, type Labels, type Nearest } from '../kernel/assigner.js';
+import { Assigner, type Labels, type Nearest, type TwoNearest } from '../kernel/assigner.js';
 import { Block } from '../kernel/block.js';
 import { Kernel } from '../kernel/kernel.js';
 import type { Sums } from '../math/sums.js';
 import { sum } from '../math/vectors.js';
+import { createBatchLabeler } from './batch-labeler.js';
 import { passEffort } from './effort.js';
 import { memoryPasses } from './memory-passes.js';
 import type { Points, PreparedRows, Sample } from './passes.js';
@@ -43,6 +44,7 @@ export class LocalPoints {
         sums: () => [this.sums().slice()],
         tied: () => this.#assigner.tied,
       }),
+      beginBatch: createBatchLabeler(this.divergence).beginBatch,
     };
     const visitor = create(labeler, ...args);
     visitor.visit(this.#block);
@@ -70,19 +72,18 @@ export class LocalPoints {
 
   nearest(centers: Points, prices?: Float64Array): Nearest {
     this.labels(centers, prices);
-    return this.#nearest();
+    return this.#kept(this.#assigner.nearest(this.#block));
   }
 
   /** Faster than `nearest`, for centres whose means will not be asked for. */
   nearestWithoutSums(centers: Points): Nearest {
     this.#begin(centers, false).assign(this.#block);
-    return this.#nearest();
+    return this.#kept(this.#assigner.nearest(this.#block));
   }
 
-  /** `nearest`, and each point's second nearest by the approximate scores. It needs two centres. */
-  twoNearest(centers: Points) {
-    const second = this.#begin(centers, true).runnersUp(this.#block);
-    return { ...this.#nearest(), runnersUp: second.labels, runnerUpDistances: second.distances };
+  twoNearest(centers: Points): TwoNearest {
+    const found = this.#begin(centers, true).twoNearest(this.#block);
+    return { ...found, ...this.#kept(found) };
   }
 
   /** Forgets earlier passes, so that what follows is the same whether they were made or not. */
@@ -101,8 +102,7 @@ export class LocalPoints {
     return this.#assigner;
   }
 
-  #nearest(): Nearest {
-    const { labels, distances } = this.#assigner.nearest(this.#block);
+  #kept({ labels, distances }: Nearest): Nearest {
     this.effort += this.points.length * (5 + this.points[0].length);
     return { labels: labels.slice(), distances: distances.slice() };
   }

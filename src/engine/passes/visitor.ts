@@ -1,7 +1,7 @@
 // How a pass meets rows that this process holds. Every visitor is written against `Rows` and `Labeler`
 // alone, so another kind of row needs only to implement those two.
 import type { Divergence } from '../../divergences/divergence.js';
-import type { Nearest } from '../kernel/assigner.js';
+import type { Nearest, TwoNearest } from '../kernel/assigner.js';
 import type { Sums } from '../math/sums.js';
 
 /** A run of one thread's rows. Whatever it gives is valid until the next call. */
@@ -15,6 +15,8 @@ export interface Rows {
   rowWeights(): Float64Array | undefined;
   /** A 64-bit hash of each row, as two words. It depends on the values alone. */
   hashes(): Int32Array;
+  /** 16 bits of each row's hash. They are kept, so that asking again costs nothing. */
+  shortHashes(): Uint16Array;
   /** Adds w(x − shift) and w(x − shift)² of each row to `powers`, a pair of each in turn. */
   addMoments(shift: Float64Array, powers: Float64Array): void;
 }
@@ -29,10 +31,33 @@ export interface Labeling {
   tied(): boolean;
 }
 
+/** The centres of a pass over a mini-batch. Points are laid end to end. */
+export interface BatchCenters {
+  readonly centers: Float64Array;
+  readonly prices: Float64Array;
+  /** Whether a row may go to a centre that is only nearly its nearest, which is quicker. */
+  readonly isRough: boolean;
+  /** Whether to measure each row's distances to its two nearest centres. */
+  readonly measures: boolean;
+  /** With these, each cluster's scatter about its mean is multiplied by its direction, into `axisSums`. */
+  readonly axes?: { readonly means: Float64Array; readonly directions: Float64Array };
+}
+
+export interface BatchLabeling {
+  add(rows: Rows, picks: Int32Array): void;
+  finish(): { sums: Sums; axisSums?: Sums };
+}
+
 export interface Labeler {
   readonly divergence: Divergence;
   /** With `prices`, a row goes to the centre with the least distance plus price. */
   begin(centers: readonly Float64Array[], prices?: Float64Array): Labeling;
+  /** A pass over rows like `first`. `use` hears the distances of those that are added, in runs, by the time that it ends. */
+  beginBatch(
+    first: Rows,
+    centers: BatchCenters,
+    use: (nearest: TwoNearest, weights?: Float64Array) => void,
+  ): BatchLabeling;
 }
 
 /** One thread's share of a pass: it sees each run of its rows once, then reports. */

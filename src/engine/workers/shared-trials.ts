@@ -10,7 +10,7 @@ import {
   type TrialResult,
   type TrialRunner,
 } from '../clustering/refinement/trial.js';
-import { sharedDoubles } from '../math/vectors.js';
+import { sharedDoubles, unpack } from '../math/vectors.js';
 import { LocalPoints } from '../passes/local-points.js';
 import { ruleFor } from '../rules/index.js';
 import { nearestCenter, type RuleRequest } from '../rules/rule.js';
@@ -63,8 +63,7 @@ function localCopy(sample: SharedSample) {
   if (held?.id === id) return held.objective;
   held?.objective.local.release();
   customDivergences.forEach(addDivergence);
-  const width = values.length / weights.length;
-  const points = Array.from(weights, (_, i) => values.subarray(i * width, (i + 1) * width));
+  const points = unpack(values, values.length / weights.length);
   const local = new LocalPoints({ points, weights, counts }, requireDivergence(divergence));
   held = { id, objective: objectiveOn(local, rule ? ruleFor(rule) : nearestCenter) };
   return held.objective;

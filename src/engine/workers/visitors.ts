@@ -1,4 +1,6 @@
 import { dispersion, divergenceSilhouettes, plainSums } from '../choose-k/dispersion.js';
+import { lineValues } from '../clustering/line/exact.js';
+import { batchSums } from '../clustering/mini-batch/batch-pass.js';
 import { assign, measure } from '../passes/assign.js';
 import { farthest } from '../passes/farthest.js';
 import { fingerprint } from '../passes/fingerprint.js';
@@ -13,6 +15,7 @@ export const visitors: readonly ((context: never, ...args: never) => Visitor<unk
   ...[assign, measure, farthest, sample],
   ...[moments, fingerprint, countMinSketch],
   ...[plainSums, dispersion, divergenceSilhouettes],
+  ...[batchSums, lineValues],
   ...ruleVisitors,
   ...Object.values(rawVisitors),
 ];

@@ -116,7 +116,7 @@ test('a label is exact even if every value is quantized in the wrong direction',
 test('a runner-up is another centre, and within rounding the second nearest', () => {
   const { distance } = squaredEuclidean;
   const check = ({ assigner, block, rows, centers }) => {
-    const { labels: runnersUp, distances } = assigner.runnersUp(block);
+    const { runnersUp, runnerUpDistances: distances } = assigner.twoNearest(block);
     const labels = assigner.labels(block);
     expect(runnersUp.filter((second, r) => second === labels[r])).toHaveLength(0);
     const excess = rows.map((row, r) => {
@@ -136,3 +136,32 @@ test('a runner-up is another centre, and within rounding the second nearest', ()
     );
   });
 });
+
+test.each([48, 131, 1700])(
+  'rough scores of %i values pick a centre that is nearly the nearest',
+  (width) => {
+    const random = uniforms(width);
+    // Some points have one value far larger than the rest, which a byte must still hold.
+    const draw = (_, p) =>
+      Float64Array.from(
+        { length: width },
+        (_, i) => random() + (p % 7 === 0 && i === p % width ? 3 : 0),
+      );
+    const [rows, centers] = [203, 77].map((length) => Array.from({ length }, draw));
+    const kernel = Kernel.acquire();
+    const shape = { width, float32: false, weighted: false };
+    const block = new Block(kernel, shape, rows.length);
+    for (const row of rows) block.append(row);
+    const assigner = new Assigner(kernel, squaredEuclidean, shape, true);
+    assigner.setCenters(centers);
+    assigner.assign(block);
+    const { distances } = assigner.nearest(block);
+    const excesses = rows.map(
+      (row, r) =>
+        distances[r] / Math.min(...centers.map((c) => squaredEuclidean.distance(row, c))) - 1,
+    );
+    kernel.release();
+    expect(Math.max(...excesses)).toBeLessThan(0.02);
+    expect(excesses.filter((excess) => excess > 0).length).toBeLessThan(0.1 * rows.length);
+  },
+);

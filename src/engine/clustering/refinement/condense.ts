@@ -1,9 +1,12 @@
 import { indices, sum } from '../../math/vectors.js';
+import { passEffort } from '../../passes/effort.js';
 import type { LocalPoints } from '../../passes/local-points.js';
-import type { Sample } from '../../passes/passes.js';
+import type { Points, PreparedRows, Sample } from '../../passes/passes.js';
+import type { Objective } from '../objective.js';
 
-const CELLS_PER_CLUSTER = 20;
-const MIN_CELLS = 300;
+/** Breathing needs only rough cells. Those that stand in for all rows are finer, and are made if a pass of this effort will do. */
+const CELLS = { least: 300, rough: 20, fine: 64, effort: 1e8 };
+const POINTS_PER_CELL = 3;
 const MIN_POINTS = 2_000;
 /** In more dimensions, so few cells are nearly as wide as the clusters. */
 const MAX_WIDTH = 4;
@@ -83,10 +86,15 @@ function halves(local: LocalPoints, cell: Cell): Cell[] {
  * Summarizes many points by the means of the cells of a k-d tree, if the cells are tight enough.
  * Under any Bregman divergence, a cell within one cluster costs what its mean does plus a constant.
  */
-export function condense(local: LocalPoints, k: number, cost: number): Sample | undefined {
+export function condense(
+  local: LocalPoints,
+  k: number,
+  cost: number,
+  count = Math.max(CELLS.rough * k, CELLS.least),
+): Sample | undefined {
   const { points } = local;
-  const count = Math.max(CELLS_PER_CLUSTER * k, MIN_CELLS);
-  if (points.length < Math.max(3 * count, MIN_POINTS) || points[0].length > MAX_WIDTH) return;
+  if (points.length < Math.max(POINTS_PER_CELL * count, MIN_POINTS) || points[0].length > MAX_WIDTH)
+    return;
 
   let cells = [cellOf(local, new Int32Array(indices(points.length)))];
   while (cells.length < count) {
@@ -99,5 +107,28 @@ export function condense(local: LocalPoints, k: number, cost: number): Sample | 
   return {
     points: cells.map(({ mean }) => mean),
     weights: Float64Array.from(cells, ({ weight }) => weight),
+  };
+}
+
+/**
+ * The same for all rows, by one pass that gives them to the cells of a sample. A sample's chance can
+ * rank close clusterings wrongly, whereas these weights and means are exact.
+ */
+export async function condenseRows(
+  rows: PreparedRows,
+  { local, rule, cost }: Objective,
+  centers: Points,
+): Promise<Sample | undefined> {
+  const k = centers.length;
+  const wanted = Math.max(CELLS.fine * k, CELLS.least);
+  const count = Math.min(wanted, Math.floor(local.points.length / POINTS_PER_CELL));
+  const isCheap = passEffort(rows.rows, count, centers[0].length) <= CELLS.effort;
+  if (!rule.isSeparable || !isCheap || count < CELLS.rough * k) return undefined;
+  const cells = condense(local, k, await cost(centers), count);
+  if (!cells || cells.points.length <= k) return undefined;
+  const { means, weights } = await rows.assign(cells.points);
+  return {
+    points: means.filter((_, j) => weights[j] > 0),
+    weights: weights.filter((weight) => weight > 0),
   };
 }

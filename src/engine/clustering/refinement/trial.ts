@@ -9,17 +9,18 @@ import { addAtRandom, removeLeastUseful, splitWorst } from './breathing.js';
 import { cross } from './crossover.js';
 import { movePoints } from './hartigan.js';
 
-export type Trial = {
+export type Plan =
+  | { readonly kind: 'breathe'; readonly centers?: Points; readonly budget: number }
+  | { readonly kind: 'restart' }
+  | { readonly kind: 'swap' | 'swap farthest' | 'descend' | 'polish'; readonly centers: Points }
+  | { readonly kind: 'cross'; readonly centers: Points; readonly others: Points };
+
+export type Trial = Plan & {
   readonly seed: number;
   readonly k: number;
   /** About the cost of a good clustering. Gains are judged as shares of it. */
   readonly scale: number;
-} & (
-  | { readonly kind: 'breathe'; readonly centers?: Points; readonly budget: number }
-  | { readonly kind: 'restart' }
-  | { readonly kind: 'swap' | 'swap farthest' | 'descend' | 'polish'; readonly centers: Points }
-  | { readonly kind: 'cross'; readonly centers: Points; readonly others: Points }
-);
+};
 
 export interface Solution {
   readonly centers: Points;
@@ -43,7 +44,7 @@ const FEW_POINTS = 100;
 /** Lloyd's iterations, until one gains less than a share of the cost; then rounds of Hartigan's moves. */
 const DESCENTS = {
   rough: { iterations: 4, gain: 1e-3, rounds: 0 },
-  brief: { iterations: 30, gain: 1e-3, rounds: 2 },
+  brief: { iterations: 30, gain: 3e-4, rounds: 2 },
   thorough: { iterations: 200, gain: 1e-6, rounds: 10 },
 };
 

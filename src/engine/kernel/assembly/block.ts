@@ -50,7 +50,7 @@ export function storedRow<Value>(r: i32): usize {
   return rows + <usize>r * width * sizeof<Value>();
 }
 
-function weightOf(r: i32): f64 {
+export function weightOf(r: i32): f64 {
   return weights ? load<f64>(weights + r * 8) : 1;
 }
 

@@ -5,14 +5,17 @@ import { findBigMovers, forgetNorms } from './big-movers';
 import { expireDecrements } from './decrements';
 import { findGapDecrements } from './hamerly';
 import { packSlope } from './quantize';
+import { pairAt, total } from './rows';
 import {
   BATCH,
   floatError,
   groups,
-  INT16_NORM,
   int16Bytes,
+  isRough,
   k,
   paddedK,
+  quantizedNorm,
+  ROUGH_SLOPE_SHARE,
   scoreBytes,
   usesFloatScores,
   WORST,
@@ -55,16 +58,19 @@ export function loadCenter(j: i32, slope: usize, bias: f64): void {
   const kept = tables.slopes + <usize>j * width * 8;
   let squared: f64 = 0;
   let moved: f64 = 0;
+  let largest: f64 = 0;
   for (let i = 0; i < width; i++) {
     const value = load<f64>(slope + i * 8);
     const step = value - load<f64>(kept + i * 8);
     squared += value * value;
     moved += step * step;
+    if (abs(value) > largest) largest = abs(value);
     store<f64>(kept + i * 8, value);
   }
-  const norm = <f32>(Math.sqrt(squared) * (1 + MARGIN) + 1e-18);
+  const size = max(Math.sqrt(squared), isRough ? largest / ROUGH_SLOPE_SHARE : 0);
+  const norm = <f32>(size * (1 + MARGIN) + 1e-18);
   if (usesFloatScores()) writeFloats(j, slope);
-  else writeQuantized(j, slope, INT16_NORM / <f64>norm);
+  else writeQuantized(j, slope, quantizedNorm / <f64>norm);
 
   const error = usesFloatScores()
     ? floatError * (Math.abs(bias) + squared / 2)
@@ -79,6 +85,17 @@ export function loadCenter(j: i32, slope: usize, bias: f64): void {
   store<f32>(tables.drifts + j * 4, drift);
   store<f32>(tables.biasIncreases + j * 4, <f32>(change + slack));
   store<f32>(tables.biasDecreases + j * 4, <f32>(slack - change));
+}
+
+/** Writes `factor` × (centre − origin) to `slope`, and returns ‖centre − origin‖². */
+export function quadraticSlope(center: usize, factor: f64, slope: usize): f64 {
+  let squares = f64x2.splat(0);
+  for (let i = 0, end = width; i < end; i += 2) {
+    const gap = f64x2.sub(pairAt(center, i, end), pairAt(tables.origin, i, end));
+    v128.store(slope + i * 8, f64x2.mul(gap, f64x2.splat(factor)));
+    squares = f64x2.add(squares, f64x2.mul(gap, gap));
+  }
+  return total(squares);
 }
 
 function keepMax(at: usize, value: f32, first: bool): void {

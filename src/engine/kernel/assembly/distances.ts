@@ -12,22 +12,44 @@ function squaredGaps<Value>(row: usize, center: usize, i: i32): v128 {
   return f64x2.mul(gaps, gaps);
 }
 
-/** Two rows at a time, one to a lane, so that each is summed in the order of a plain loop. */
+/** Adds the first lanes of two rows' squares, and then unless the rows have ended, the second lanes. */
+function addInOrder(sums: v128, a: v128, b: v128, hasSecond: bool): v128 {
+  const first = f64x2.add(sums, f64x2.shuffle(a, b, 0, 2));
+  return hasSecond ? f64x2.add(first, f64x2.shuffle(a, b, 1, 3)) : first;
+}
+
+/** One row to a lane, so that each is summed in the order of a plain loop, and four so that sums overlap. */
 function measure<Value>(centers: usize, picks: usize, factor: f64, to: usize): void {
-  for (let r = 0, end = width; r < count; r += 2) {
-    const next = min(r + 1, count - 1);
+  for (let r = 0, end = width, last = count - 1; r <= last; r += 4) {
     const rowA = storedRow<Value>(r);
-    const rowB = storedRow<Value>(next);
+    const rowB = storedRow<Value>(min(r + 1, last));
+    const rowC = storedRow<Value>(min(r + 2, last));
+    const rowD = storedRow<Value>(min(r + 3, last));
     const centerA = centerOf(centers, picks, r);
-    const centerB = centerOf(centers, picks, next);
-    let sums = f64x2.splat(0);
-    for (let i = 0; i < end; i += 2) {
-      const a = squaredGaps<Value>(rowA, centerA, i);
-      const b = squaredGaps<Value>(rowB, centerB, i);
-      sums = f64x2.add(sums, f64x2.shuffle(a, b, 0, 2));
-      if (i + 1 < end) sums = f64x2.add(sums, f64x2.shuffle(a, b, 1, 3));
-    }
-    v128.store(to + r * 8, f64x2.mul(sums, f64x2.splat(factor)));
+    const centerB = centerOf(centers, picks, min(r + 1, last));
+    const centerC = centerOf(centers, picks, min(r + 2, last));
+    const centerD = centerOf(centers, picks, min(r + 3, last));
+    let ab = f64x2.splat(0);
+    let cd = ab;
+    let i = 0;
+    do {
+      const hasSecond = i + 1 < end;
+      ab = addInOrder(
+        ab,
+        squaredGaps<Value>(rowA, centerA, i),
+        squaredGaps<Value>(rowB, centerB, i),
+        hasSecond,
+      );
+      cd = addInOrder(
+        cd,
+        squaredGaps<Value>(rowC, centerC, i),
+        squaredGaps<Value>(rowD, centerD, i),
+        hasSecond,
+      );
+      i += 2;
+    } while (i < end);
+    v128.store(to + r * 8, f64x2.mul(ab, f64x2.splat(factor)));
+    v128.store(to + r * 8, f64x2.mul(cd, f64x2.splat(factor)), 16);
   }
 }
 

@@ -1,8 +1,9 @@
 // The SIMD kernel, in AssemblyScript. It owns no memory: ../kernel.ts hands it addresses. Start
 // reading at shape.ts, which defines a score, and then at assign.ts.
 export { assign } from './assign';
+export { addAlongAxes } from './axes';
 export { setBlock } from './block';
-export { clearCenters, finishCenters, loadCenter } from './centers';
+export { clearCenters, finishCenters, loadCenter, quadraticSlope } from './centers';
 export { placeColumns, sumOfSquares } from './columns';
 export { distancesToAll, squaredDistances } from './distances';
 export { addMoments, addScaled, hashRows } from './rows';

@@ -10,11 +10,12 @@ import { gather } from './rows';
 import {
   cacheBlocks,
   hasNativeTile,
-  INT16_NORM,
   int16Bytes,
+  isRough,
   PANEL,
   pairs,
   productError,
+  quantizedNorm,
   scoreBytes,
 } from './shape';
 import * as tables from './tables';
@@ -29,6 +30,7 @@ declare function multiply(
   scoreBytes: i32,
   panels: usize,
   centers: i32,
+  fitsBytes: bool,
 ): void;
 
 declare function multiplyListed(
@@ -57,7 +59,7 @@ function bound(dots: v128, scale: v128, slopeNorm: v128, bias: v128): v128 {
 }
 
 function scaleOf(norm: f32): v128 {
-  return f32x4.splat(norm * <f32>(1 / INT16_NORM / INT16_NORM));
+  return f32x4.splat(norm * <f32>(1 / quantizedNorm / quantizedNorm));
 }
 
 /** A tile of 4 rows × 8 centres fills the registers of x86, and needs no sum across lanes. */
@@ -105,7 +107,18 @@ function storePanel(to: usize, low: v128, high: v128): void {
 export function multiplyBatch(first: i32, size: i32, panels: usize, centers: i32, to: usize): void {
   if (hasNativeTile) {
     const slots = tables.slots + first * 4;
-    multiply(quantized, pairs() * 4, slots, size, productError, to, scoreBytes, panels, centers);
+    multiply(
+      quantized,
+      pairs() * 4,
+      slots,
+      size,
+      productError,
+      to,
+      scoreBytes,
+      panels,
+      centers,
+      isRough,
+    );
     return;
   }
   packRows(first, size);

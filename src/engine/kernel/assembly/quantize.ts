@@ -4,24 +4,37 @@
 
 import { quantized } from './block';
 import { storedPair, total } from './rows';
-import { INT16_NORM, int16Bytes, PANEL, pairs, rowUnit, width } from './shape';
+import {
+  int16Bytes,
+  isRough,
+  PANEL,
+  pairs,
+  quantizedNorm,
+  ROUGH_ROW_SHARE,
+  rowUnit,
+  width,
+} from './shape';
 import * as tables from './tables';
 
-/** ‖row − origin‖, rounded up. */
+/** ‖row − origin‖, rounded up, and for rough scores as far as its largest value calls for. */
 export function normOf<Value>(row: usize): f32 {
   const unit = f64x2.splat(rowUnit);
   let from = tables.origin;
   const last = from + (pairs() - 1) * 16;
   let sum = f64x2.splat(0);
   let gap = sum;
+  let largest = sum;
   do {
     sum = f64x2.add(sum, f64x2.mul(gap, gap));
+    largest = f64x2.pmax(largest, f64x2.mul(gap, gap));
     gap = f64x2.mul(f64x2.sub(storedPair<Value>(row), v128.load(from)), unit);
     row += 2 * sizeof<Value>();
     from += 16;
   } while (from <= last);
   if (width & 1) gap = f64x2.replace_lane(gap, 1, 0);
-  return <f32>(Math.sqrt(total(f64x2.add(sum, f64x2.mul(gap, gap)))) * (1 + 1e-6) + 1e-12);
+  const squared = total(f64x2.add(sum, f64x2.mul(gap, gap)));
+  const peak = isRough ? total(f64x2.pmax(largest, f64x2.mul(gap, gap))) : 0;
+  return <f32>(max(Math.sqrt(squared), Math.sqrt(peak) / ROUGH_ROW_SHARE) * (1 + 1e-6) + 1e-12);
 }
 
 export function rowIn(slot: i32): i32 {
@@ -52,7 +65,7 @@ function quantizeFour<Value>(row: usize, from: usize, scale: v128, magic: v128):
  * a product reads there is multiplied by zeros in the slopes.
  */
 export function quantizeRow<Value>(row: usize, norm: f32, slot: i32): void {
-  const scale = f64x2.splat((INT16_NORM * rowUnit) / <f64>norm);
+  const scale = f64x2.splat((quantizedNorm * rowUnit) / <f64>norm);
   const magic = f64x2.splat(6755399441055744);
   let to = quantizedRow(slot);
   let from = tables.origin;

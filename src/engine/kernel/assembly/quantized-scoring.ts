@@ -12,7 +12,7 @@ import { loosenBounds, NORM, resetBounds, stateOf, UPPER } from './lower-bounds'
 import { boundAll, multiplyBatch } from './products';
 import { moveRow, normOf, quantizeRow, rowIn } from './quantize';
 import { nearestByFormula } from './rescoring';
-import { BATCH, k, MAX_NORM, scoreBytes } from './shape';
+import { BATCH, isRough, k, MAX_NORM, scoreBytes } from './shape';
 import * as tables from './tables';
 
 /** How many rows wait, in the slots from BATCH on, to be scored against every centre. */
@@ -26,7 +26,8 @@ function scoreAll(first: i32, size: i32, runnersUp: usize): void {
     const state = stateOf(r);
     const row = tables.scores + at * scoreBytes;
     boundAll(row, load<f32>(state, NORM), k, tables.slopeNorms, tables.lowBiases);
-    resetBounds(state, decrementsFor(load<f32>(state, NORM)), choose(r, state, k, 0, row), row);
+    const own = choose(r, state, k, 0, row);
+    if (!isRough) resetBounds(state, decrementsFor(load<f32>(state, NORM)), own, row);
     if (runnersUp) store<i32>(runnersUp + r * 4, argmin(row, k));
   }
 }

@@ -13,7 +13,11 @@ export const FLOAT_BATCH = 256;
 /** How many rows move between the clusters' sums at a time. */
 export const MOVE_BATCH = 32;
 /** A vector is scaled to this norm and rounded, so that no dot product overflows 32 bits. */
-export const INT16_NORM: f64 = 32767;
+const INT16_NORM: f64 = 32767;
+/** For rough scores it is scaled to this norm, so that none overflows 16 bits, or less to fit these sizes. */
+const ROUGH_NORM: f64 = 160;
+export const ROUGH_ROW_SHARE: f64 = 127 / ROUGH_NORM;
+export const ROUGH_SLOPE_SHARE: f64 = 63 / ROUGH_NORM;
 /** The score of a centre that cannot win. */
 export const WORST: f32 = 1e30;
 /** Past this norm, f32 cannot hold a row's scores. */
@@ -25,6 +29,12 @@ export let k = 0;
 /** How many bounds a row keeps: 0 or 1 with f32 scores, and otherwise a multiple of 16. */
 export let groups = 0;
 export let labelBytes = 0;
+/**
+ * Whether vectors are quantized to 8 bits. Their error is then an estimate, not a bound, so a row may
+ * get a centre that is only nearly its nearest. Such rows keep no bounds, and have only first passes.
+ */
+export let isRough = false;
+export let quantizedNorm: f64 = 0;
 
 /** Whether ../native/tile.c does the products. Scoring all centres is then cheaper. */
 export let hasNativeTile = false;
@@ -56,16 +66,19 @@ export function setShape(
   centers: i32,
   groupCount: i32,
   bytesOfLabel: i32,
+  roughError: f32,
 ): void {
   width = rowWidth;
   float32Rows = float32;
   k = centers;
   groups = groupCount;
   labelBytes = bytesOfLabel;
+  isRough = roughError > 0;
+  quantizedNorm = isRough ? ROUGH_NORM : INT16_NORM;
   // Rounding moves each of the two vectors by at most √width / 2. The rest covers f32 arithmetic.
   const moved = Math.sqrt(<f64>width) / 2 / INT16_NORM;
-  quantizationError = <f32>(2 * moved + moved * moved + 2e-6);
-  productError = <i32>(<f64>quantizationError * INT16_NORM * INT16_NORM);
+  quantizationError = isRough ? roughError : <f32>(2 * moved + moved * moved + 2e-6);
+  productError = <i32>(<f64>quantizationError * quantizedNorm * quantizedNorm);
   floatError = <f32>(width + 6) * f32.EPSILON;
   paddedK = roundUp(k, 16);
   maxUnpruned = <i32>(<f64>min(k, groups) * shareWorthListing());

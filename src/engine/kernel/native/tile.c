@@ -16,7 +16,7 @@
 typedef struct {
   uint32_t rows, row_bytes, slots, size, error, to, score_bytes, slopes;
   union {
-    uint32_t centers;
+    struct { uint32_t centers, fits_bytes; };
     struct { uint32_t slope_bytes, lists, counts, part, parts; };
   };
   char *memory;
@@ -91,6 +91,63 @@ AVX2 static void multiply_avx2(const Product *p, uint32_t j) {
   for (uint32_t slot = 0; j < p->centers && slot < p->size; slot += 4) tile_avx2(p, slot, j, 1);
 }
 
+// The most that assembly/shape.ts and ../method.ts give to rough scores.
+enum { MAX_ROWS = 64, MAX_PAIRS = 850 };
+
+// 4 rows × 32 centres, of bytes. A sum may wrap around on its way, since the whole product fits 16 bits.
+AVX2 INLINE void tile_bytes(const Product *p, uint32_t slot, uint32_t j, const uint32_t *rows,
+                            const __m256i *slopes, const __m256i *starts) {
+  size_t pairs = p->row_bytes / 4;
+  __m256i sums[4][2];
+  UNROLLED for (int r = 0; r < 4; r++) sums[r][0] = starts[0], sums[r][1] = starts[1];
+  for (size_t i = 0; i < pairs; i++) {
+    UNROLLED for (int r = 0; r < 4; r++) {
+      __m256i pair = _mm256_set1_epi32(rows[(slot + r) * pairs + i]);
+      UNROLLED for (int c = 0; c < 2; c++) {
+        sums[r][c] = _mm256_add_epi16(sums[r][c], _mm256_maddubs_epi16(pair, slopes[2 * i + c]));
+      }
+    }
+  }
+  __m256i error = _mm256_set1_epi32(p->error);
+  UNROLLED for (int r = 0; r < 4; r++) {
+    UNROLLED for (int c = 0; c < 2; c++) {
+      __m256i low = _mm256_srai_epi32(_mm256_unpacklo_epi16(sums[r][c], sums[r][c]), 16);
+      __m256i high = _mm256_srai_epi32(_mm256_unpackhi_epi16(sums[r][c], sums[r][c]), 16);
+      _mm256_storeu_si256(scores_of(p, slot + r, j + 16 * c), _mm256_add_epi32(low, error));
+      _mm256_storeu_si256(scores_of(p, slot + r, j + 16 * c + 8), _mm256_add_epi32(high, error));
+    }
+  }
+}
+
+// Twice the products to an instruction, where the values fit bytes. Returns the first centre that is left.
+// The instruction takes rows without a sign, so 128 is added to each value, and its products taken off.
+AVX2 static uint32_t multiply_bytes(const Product *p) {
+  size_t pairs = p->row_bytes / 4;
+  uint32_t rows[MAX_ROWS * MAX_PAIRS + 8], j = 0;
+  __m256i slopes[2 * MAX_PAIRS], offset = _mm256_set1_epi8(-128);
+  __m256i twice = _mm256_setr_epi8(0, 2, 0, 2, 4, 6, 4, 6, 8, 10, 8, 10, 12, 14, 12, 14,
+                                   0, 2, 0, 2, 4, 6, 4, 6, 8, 10, 8, 10, 12, 14, 12, 14);
+  for (uint32_t slot = 0; slot < ((p->size + 3) & ~3u); slot++) {
+    for (size_t i = 0; i < pairs; i += 8) {
+      __m256i values = _mm256_loadu_si256((const __m256i *)(row_in(p, slot) + i));
+      __m256i bytes = _mm256_xor_si256(_mm256_shuffle_epi8(values, twice), offset);
+      _mm256_storeu_si256((__m256i *)(rows + slot * pairs + i), bytes);
+    }
+  }
+  for (; j + 24 < p->centers; j += 32) {
+    __m256i starts[2] = {_mm256_setzero_si256(), _mm256_setzero_si256()};
+    for (size_t i = 0; i < pairs; i++) {
+      UNROLLED for (int c = 0; c < 2; c++) {
+        const __m256i *low = panel_of(p, j + 16 * c) + i, *high = panel_of(p, j + 16 * c + 8) + i;
+        slopes[2 * i + c] = _mm256_packs_epi16(_mm256_loadu_si256(low), _mm256_loadu_si256(high));
+        starts[c] = _mm256_sub_epi16(starts[c], _mm256_maddubs_epi16(offset, slopes[2 * i + c]));
+      }
+    }
+    for (uint32_t slot = 0; slot < p->size; slot += 4) tile_bytes(p, slot, j, rows, slopes, starts);
+  }
+  return j;
+}
+
 VNNI static void multiply_vnni(const Product *p, uint32_t j) {
   for (; j + 8 < p->centers; j += 16) {
     for (uint32_t slot = 0; slot < p->size; slot += 8) tile_vnni(p, slot, j);
@@ -147,7 +204,7 @@ static size_t read_arguments(napi_env env, napi_callback_info info, char **memor
     return NULL;                                                   \
   }
 
-PRODUCT(call_avx2, multiply_avx2(&p, 0))
+PRODUCT(call_avx2, multiply_avx2(&p, p.fits_bytes ? multiply_bytes(&p) : 0))
 PRODUCT(call_vnni, multiply_vnni(&p, 0))
 PRODUCT(call_listed, multiply_listed(&p))
 
