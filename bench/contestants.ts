@@ -27,7 +27,7 @@ export type Suite = () => Record<string, () => Figures>;
 
 /** Rows that datasets.py generates around k means, or those of a name in real_data.py. */
 export type Dataset = { k: number } & (
-  | { kind: 'overlap' | 'noise' | 'shares' | 'lists'; rows: number; width: number }
+  | { kind: 'overlap' | 'noise' | 'even' | 'shares' | 'lists'; rows: number; width: number }
   | { kind: 'real'; name: string }
 );
 
@@ -45,13 +45,24 @@ export interface Statement {
 }
 
 export interface PeerJob {
-  peer: 'sklearn' | 'intelex' | 'faiss' | 'superkmeans' | 'ml-kmeans' | 'constrained';
+  peer:
+    | 'sklearn'
+    | 'intelex'
+    | 'faiss'
+    | 'superkmeans'
+    | 'ml-kmeans'
+    | 'constrained'
+    | 'e-means'
+    | 'mini-batch'
+    | 'ckwrap';
   dtype: 'float64' | 'float32';
   task: 'lloyd' | 'defaults' | 'predict';
   load: string;
   k: number;
   iterations?: number;
   starts?: number;
+  /** For e-means, in place of its default. */
+  epochs?: number;
   /** The least and the most rows of a cluster. */
   sizes?: readonly [number, number];
 }
@@ -99,12 +110,19 @@ export function fileOf(dataset: Dataset): string {
   return path;
 }
 
+const EMBEDDING_WIDTHS: Record<string, number> = {
+  embeddings: 384,
+  tokens: 384,
+  'gpt-tokens': 768,
+};
+
 export const isEmbeddings = (dataset: Dataset) =>
-  'name' in dataset && dataset.name === 'embeddings';
+  'name' in dataset && dataset.name in EMBEDDING_WIDTHS;
 
 /** Makes the table `t`. */
 export function load(dataset: Dataset): string {
-  const columns = isEmbeddings(dataset) ? 'v::FLOAT[384] AS v' : '*';
+  const width = 'name' in dataset && EMBEDDING_WIDTHS[dataset.name];
+  const columns = width ? `v::FLOAT[${width}] AS v` : '*';
   return `SET enable_external_file_cache = false;
     CREATE TABLE t AS SELECT ${columns} FROM '${fileOf(dataset)}'`;
 }

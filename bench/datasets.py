@@ -10,6 +10,8 @@ ROWS_PER_WRITE = 100_000
 
 
 def rows_of(kind, count, means, random):
+    if kind == "even":
+        return random.random((count, means.shape[1]))
     noise = random.standard_normal((count, means.shape[1]))
     if kind == "noise":
         return noise

@@ -45,6 +45,11 @@ def faiss():
 def superkmeans():
     from superkmeans import SuperKMeans
 
+    def by_default(rows):
+        model = SuperKMeans(k, rows.shape[1], n_threads=job["threads"])
+        centers = model.train(rows)
+        return centers, lambda: model.assign(rows, centers)
+
     def fit(rows):
         model = SuperKMeans(
             k,
@@ -58,6 +63,39 @@ def superkmeans():
         )
         centers = model.train(rows)
         return centers, lambda: model.assign(rows, centers)
+
+    return by_default if job["task"] == "defaults" else fit
+
+
+def e_means():
+    from faiss.contrib.e_means import NumpyEmeans
+
+    def fit(rows):
+        model = NumpyEmeans(rows.shape[1], k, nepochs=job.get("epochs", 5))
+        centers, _ = model.train(rows)
+        # The labels that training returns are not those of the final centres.
+        labels = model.assign(rows)[1].ravel()
+        return centers, lambda: labels
+
+    return fit
+
+
+def mini_batch():
+    from sklearn.cluster import MiniBatchKMeans
+
+    def fit(rows):
+        model = MiniBatchKMeans(k, random_state=0).fit(rows)
+        return model.cluster_centers_, lambda: model.labels_
+
+    return fit
+
+
+def ckwrap():
+    from ckwrap import ckmeans
+
+    def fit(rows):
+        found = ckmeans(rows[:, 0], k)
+        return found.centers[:, None], lambda: found.labels
 
     return fit
 
@@ -77,6 +115,9 @@ PEERS = {
     "sklearn": scikit_learn,
     "intelex": lambda: scikit_learn("sklearnex.cluster"),
     "faiss": faiss,
+    "e-means": e_means,
+    "mini-batch": mini_batch,
+    "ckwrap": ckwrap,
     "constrained": constrained,
     "superkmeans": superkmeans,
 }
@@ -105,7 +146,7 @@ def cost_of(rows, centers, labels):
 fit = PEERS[job["peer"]]()
 connection = duckdb.connect(config={"threads": job["threads"]})
 connection.execute(job["load"])
-if job["task"] == "defaults":
+if job["task"] == "defaults" and job["peer"] == "sklearn":
     fit(np.random.default_rng(0).random((2 * k, 2)))
 before = reset_peak()
 

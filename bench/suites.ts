@@ -15,6 +15,7 @@ import {
   type Suite,
   startingCenters,
 } from './contestants.js';
+import { defaultFitSuites } from './default-fit-suites.js';
 import { optionSuites } from './option-suites.js';
 
 const headline = { kind: 'overlap', rows: 1e6, width: 100, k: 100 } as const;
@@ -163,8 +164,10 @@ export const suites: Record<string, Suite> = {
   narrow: race({ kind: 'overlap', rows: 5e6, width: 2, k: 50 }),
   middling: race({ kind: 'overlap', rows: 1e6, width: 16, k: 10 }),
   embeddings: race(real('embeddings', 1000), 10),
+  tokens: race(real('tokens', 1000), 10),
   flights: race(real('flights-3m', 30)),
 
+  ...defaultFitSuites,
   ...optionSuites,
   python: fromPython,
   divergences: () =>
