@@ -1,5 +1,6 @@
 /** @module-tag slow */
-// Runs every SQL and TypeScript block of each page, in order, in an empty folder.
+// Runs every SQL and TypeScript block of each page, in order, in an empty folder. A block that is marked
+// `excerpt` shows part of a file inside src, and is no program.
 import { execFile } from 'node:child_process';
 import {
   existsSync,
