@@ -83,7 +83,8 @@ try:
 except BaseException as error:
     print(repr(error))
 """)
-    assert "KeyboardInterrupt" in printed
+    # DuckDB itself raises the second, if the UDF ran on one of its threads.
+    assert "KeyboardInterrupt" in printed or printed == "RuntimeError('Query interrupted')\n"
 
 
 def test_ctrl_c_stops_a_fit_that_runs_when_its_relation_is_read():
