@@ -129,6 +129,25 @@ except SystemExit as error:
     assert printed == "bye [(2,)]\n"
 
 
+def test_a_program_that_ends_just_after_an_interrupt_ends_quietly():
+    """The reply to the request that stops a fit is held back until the program is on its way out."""
+    run(f"""{START}
+from duckdb_kmeans import _child
+read, is_reading = _child._read, threading.Event()
+def read_late(*arguments):
+    is_reading.set()
+    threading.Event().wait(0.5)
+    return read(*arguments)
+_child._read = read_late
+import atexit
+atexit.unregister(duckdb_kmeans._session.engine.close)
+atexit.register(threading.Event().wait, 1)
+atexit.register(duckdb_kmeans._session.engine.close)
+con.interrupt()
+is_reading.wait()
+""")
+
+
 def test_a_late_interrupt_does_not_reach_the_next_fit():
     """The thread that an interrupt starts is held back until the next fit is under way."""
     printed = run(f"""{START}

@@ -57,6 +57,11 @@ class Child:
         with self._lock:
             self._pipes()
 
+    def close(self) -> None:
+        """Ends the child, once any other thread's request has its reply."""
+        with self._lock:
+            self.stop()
+
     def stop(self) -> int | None:
         """Ends the child, and returns its exit status."""
         process, self._process = self._process, None

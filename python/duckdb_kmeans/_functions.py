@@ -7,6 +7,7 @@ it raises the message that `__km_error` then gives.
 import contextlib
 import functools
 import sys
+import time
 from collections.abc import Callable, Iterator
 from types import FrameType
 from typing import TYPE_CHECKING, Any
@@ -67,6 +68,10 @@ def _prepare_source(session_id: int, name: str, is_table: bool, in_all_frames: b
     return None
 
 
+def _sleep(milliseconds: int) -> None:
+    time.sleep(milliseconds / 1000)
+
+
 def _error(session_id: int) -> str:
     return sessions[session_id].error
 
@@ -94,6 +99,7 @@ def register(con: duckdb.DuckDBPyConnection, chunk_functions: dict[str, str]) ->
     with contextlib.suppress(duckdb.CatalogException):
         create("__km_call", _call, [int, str, str], str)
         create("__km_prepare_source", _prepare_source, [int, str, bool, bool], bool)
+        create("__km_sleep", _sleep, [int], bool)
         create("__km_error", _error, [int], str)
         for name, returns in chunk_functions.items():
             create(f"__km_{name}", _chunk_function(name), None, returns, type="arrow")

@@ -20,7 +20,7 @@ from ._errors import KMeansError, KMeansWarning
 from ._frames import Layout
 
 engine = Child("udf/python/main.cjs")
-atexit.register(engine.stop)
+atexit.register(engine.close)
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=engine.disown)
 
@@ -92,7 +92,8 @@ class Session:
     def stop_job(self) -> None:
         """Stops any fit. It returns at once, so a signal handler may call it."""
         self._must_stop = True
-        threading.Thread(target=self._send_stop, daemon=True).start()
+        # Python waits for this thread before it exits, so the child is not ended under it.
+        threading.Thread(target=self._send_stop, daemon=False).start()
 
     def _send_stop(self) -> None:
         """Every request waits for this, so that a stop never reaches the next statement's fit."""

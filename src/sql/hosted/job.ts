@@ -8,6 +8,7 @@ import {
   type HostedSession,
   memoryLimit,
   queryId,
+  sleep,
   threadCount,
 } from './session.js';
 import { describedSource, numberVotes, rowArguments, sourceTable, type Wanted } from './source.js';
@@ -47,9 +48,11 @@ export const sourceName = (source: Literal): string => [source].flat().join(', '
  * A DuckDB thread that waits for a task of its query spins. So that the engine has every core, each
  * thread that might gets a task of its own, which sleeps. Their filters differ to keep them apart.
  */
-function sleepers(threads: number): Sql {
+function sleepers({ session, threads }: JobCall): Sql {
   const sleeper = (_: unknown, n: number) => sql`
-    SELECT id, sleep_ms(wait) AS slept FROM __km_polls WHERE wait BETWEEN 1 AND ${literal(1000 + n)}`;
+    SELECT id, ${sleep(session, sql`wait`)} AS slept
+    FROM __km_polls
+    WHERE wait BETWEEN 1 AND ${literal(1000 + n)}`;
   return lines(Array.from({ length: Math.min(threads, MAX_SLEEPERS) }, sleeper), ' UNION ALL');
 }
 
@@ -111,7 +114,7 @@ export function jobQuery(job: JobCall): Sql {
             FROM (
               SELECT min(id) AS job, ${poll} AS answer
               FROM (
-                ${sleepers(job.threads)}
+                ${sleepers(job)}
               )
               HAVING count(*) > 0
             )

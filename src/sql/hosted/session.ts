@@ -65,6 +65,13 @@ export function callHostOnRows(session: HostedSession, name: ChunkFunctionName, 
   return session.language === 'node' ? call : orError(session, call);
 }
 
+/**
+ * Waits. Python runs a signal's handler only in its main thread, which DuckDB may keep busy with
+ * these waits alone until a job is done. So there, a UDF waits.
+ */
+export const sleep = ({ language }: HostedSession, ms: Sql): Sql =>
+  language === 'node' ? sql`sleep_ms(${ms})` : sql`__km_sleep(${ms})`;
+
 export const modelsTable = ({ name }: Pick<HostedSession, 'name'>): Sql =>
   sql.id(name, 'main', 'kmeans_models');
 
