@@ -2,9 +2,9 @@ import { sql } from 'kysely';
 import { predictOptionsSchema } from '../../model/function-options.js';
 import { fitOptionSpecs } from '../../model/options.js';
 import { sweepOnlyOptions } from '../../model/sweep.js';
-import { createMacro, type Macro } from '../builder/macro.js';
+import type { Macro } from '../builder/macro.js';
 import type { Columns } from '../builder/query.js';
-import { compile, lines, literal, type Sql } from '../builder/text.js';
+import { lines, literal, type Sql } from '../builder/text.js';
 import { coresetMacro } from '../functions/coreset.js';
 import { portableMacros } from '../functions/index.js';
 import { rowsIn } from '../steps/model-type.js';
@@ -41,7 +41,7 @@ const late = sql`WITH __km_late AS (SELECT k AS __km_k, centers AS __km_centers)
 const unseenModels = (session: HostedSession) => rowsIn(callHost(session, 'unseen', transactionId));
 
 /** On a read-only database, a view shows the models of this process beside those of the file. */
-function modelsView(session: HostedSession): Sql {
+export function modelsView(session: HostedSession): Sql {
   const stored = session.hasModelsTable
     ? sql`FROM ${modelsTable(session)} UNION ALL BY NAME`
     : sql``;
@@ -83,7 +83,8 @@ function coreset(session: HostedSession): Sql {
 
 type Replacements = Record<string, () => Sql>;
 
-function replacements(session: HostedSession): Replacements {
+/** The hosted bodies of macros, by name. */
+export function replacements(session: HostedSession): Replacements {
   const saving = (macro: Macro) => () =>
     savingRow(session, callPortable(macro, { save: sql`NULL` }), saveMode);
   return {
@@ -105,26 +106,8 @@ function replacements(session: HostedSession): Replacements {
   };
 }
 
-const baseMacros = portableMacros.flatMap((macro) =>
+export const baseMacros = portableMacros.flatMap((macro) =>
   givingModels.includes(macro) || macro.name === coresetMacro.name
     ? [{ ...macro, name: portableName(macro) }, macro]
     : [macro],
 );
-
-const temporary = { temporary: true };
-const shared = new Map<string, string>();
-
-/**
- * Makes a connection hosted. Its temporary macros shadow the database's, with the same parameters,
- * and have the engine behind those that can use it.
- */
-export function sessionScript(session: HostedSession): string {
-  const hosted = replacements(session);
-  const macros = baseMacros.map((macro) => {
-    const body = hosted[macro.name]?.();
-    if (body) return createMacro({ ...macro, body }, temporary);
-    if (!shared.has(macro.name)) shared.set(macro.name, createMacro(macro, temporary));
-    return shared.get(macro.name);
-  });
-  return [...(session.readOnly ? [compile(modelsView(session))] : []), ...macros].join(';\n');
-}

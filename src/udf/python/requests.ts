@@ -3,7 +3,7 @@ import { sql } from 'kysely';
 import { KMeansError } from '../../model/errors.js';
 import { parseJson, toJson, withIsoTimestamp } from '../../model/json.js';
 import { compile } from '../../sql/builder/text.js';
-import { sessionScript } from '../../sql/hosted/macros.js';
+import { sessionScript } from '../../sql/hosted/script.js';
 import {
   type ChunkFunctionName,
   chunkResults,
