@@ -1,8 +1,8 @@
-// Compiles the source to dist/, the kernel to WebAssembly, and bundles two entries.
+// Makes dist/: the kernel as WebAssembly, the native tile, the types and the bundles.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync } from 'node:fs';
-import { buildSync } from 'esbuild';
+import { rmSync } from 'node:fs';
 import { buildNativeTile } from './build-native.js';
+import { bundle } from './bundle.js';
 
 const run = (tool, ...args) =>
   execFileSync(process.execPath, [`node_modules/${tool}`, ...args], { stdio: 'inherit' });
@@ -26,23 +26,5 @@ run(
 
 buildNativeTile();
 
-// Node loads ES modules on libuv's four threads, which waiting queries may all hold. A worker that
-// is one CommonJS file starts without them. Python's child is one file so that it starts quickly.
-buildSync({
-  entryPoints: {
-    'workers/worker': 'src/engine/workers/worker.ts',
-    'udf/python/main': 'src/udf/python/main.ts',
-  },
-  outdir: 'dist',
-  outExtension: { '.js': '.cjs' },
-  bundle: true,
-  // A bundle's constants become variables, which V8 cannot fold. This puts their values in place.
-  minifySyntax: true,
-  platform: 'node',
-  target: 'node20',
-  mainFields: ['module', 'main'],
-  define: { 'import.meta.url': '__filename' },
-});
-
-run('typescript/bin/tsc');
-chmodSync('dist/cli/main.js', 0o755);
+run('typescript/bin/tsc', '--emitDeclarationOnly');
+await bundle();

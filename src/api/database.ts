@@ -1,5 +1,5 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { type Expression, Kysely } from 'kysely';
+import type { Expression, Kysely } from 'kysely';
 import type { Progress } from '../engine/clustering/progress.js';
 import { OptionError } from '../model/errors.js';
 import type { ModelValue } from '../model/model.js';
@@ -13,6 +13,7 @@ import { profileMacro } from '../sql/functions/profile.js';
 import { silhouettesMacro } from '../sql/functions/silhouettes.js';
 import { updateMacro } from '../sql/functions/update.js';
 import type { SqlFunction } from '../sql/steps/sql-function.js';
+import { appKysely } from './app-kysely.js';
 import { fitCall, modelCall } from './calls.js';
 import { fitModel } from './fit.js';
 import { hostedDialect } from './kysely-dialect.js';
@@ -57,18 +58,22 @@ import { updater } from './update.js';
  * ```
  */
 export class KMeansDatabase<Schema = AnySchema> {
-  /** A query builder for the schema. Its queries can be sources, and can read any `Result`. */
-  readonly kysely: Kysely<Schema>;
   readonly #pool: Pool;
   readonly #update: ReturnType<typeof updater>;
   readonly #onClose: () => void;
+  #kysely?: Kysely<Schema>;
   #closing?: Promise<void>;
 
   constructor(pool: Pool, onClose: () => void) {
     this.#pool = pool;
     this.#update = updater(pool);
     this.#onClose = onClose;
-    this.kysely = new Kysely({ dialect: hostedDialect(pool) });
+  }
+
+  /** A query builder for the schema. Its queries can be sources, and can read any `Result`. */
+  get kysely(): Kysely<Schema> {
+    this.#kysely ??= new (appKysely().Kysely)<Schema>({ dialect: hostedDialect(this.#pool) });
+    return this.#kysely;
   }
 
   /** A connection of the caller's own, with the functions ready. `close` closes it too. */

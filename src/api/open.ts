@@ -1,6 +1,7 @@
 import type { DuckDBInstance } from '@duckdb/node-api';
 import { OptionError } from '../model/errors.js';
 import { createHost } from '../udf/node/host.js';
+import { prepareKysely } from './app-kysely.js';
 import { KMeansDatabase } from './database.js';
 import { type OpenInstance, type OpenOptions, openError, openInstance } from './database-file.js';
 import { checkOptions } from './option-checks.js';
@@ -48,6 +49,7 @@ export async function open<Schema = AnySchema>(
     ? await openInstance(database, options)
     : borrow(database, options);
   try {
+    await prepareKysely();
     return new KMeansDatabase(new Pool(await createHost(instance)), close);
   } catch (error) {
     close();

@@ -27,7 +27,9 @@ const commands = [
   eventsCommand,
 ];
 
-const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+const { version } = createRequire(import.meta.url)('duckdb-kmeans/package.json') as {
+  version: string;
+};
 
 const examples = `
 Examples:

@@ -1,9 +1,9 @@
+import { sql } from 'kysely';
 import { KMeansError } from '../model/errors.js';
+import { compile } from '../sql/builder/text.js';
 import { installStatements, installStateQuery } from '../sql/install/migrations.js';
+import { attach, libraryFile, portableFile, type RunSql } from './macro-files.js';
 import type { DatabaseInfo } from './model-store.js';
-
-/** Runs SQL, and gives the first value of its last result. */
-export type RunSql = (sql: string) => Promise<unknown> | unknown;
 
 const hasTable = (name: string) => `EXISTS (
   FROM duckdb_tables()
@@ -31,15 +31,42 @@ export async function describeDatabase(run: RunSql): Promise<DatabaseInfo> {
   return { ...database, identity };
 }
 
+const inTransaction = (statements: string[]) => ['BEGIN', ...statements, 'COMMIT'].join(';\n');
+
+/** Installs with macros that are copied from the build's file. A copy cannot replace a macro. */
+async function installByCopy(run: RunSql, database: string): Promise<boolean> {
+  const file = portableFile();
+  if (!(await attach(run, file))) return false;
+  const copy = sql`COPY FROM DATABASE ${sql.id(file.name)} TO ${sql.id(database)} (SCHEMA)`;
+  try {
+    await run(inTransaction(installStatements([compile(copy)])));
+    return true;
+  } catch {
+    // A COMMIT that fails has already rolled back.
+    await Promise.allSettled([(async () => run('ROLLBACK'))()]);
+    return false;
+  } finally {
+    await run(compile(sql`DETACH DATABASE IF EXISTS ${sql.id(file.name)}`));
+  }
+}
+
 /**
  * Brings a writable database up to date in one transaction. A current one is not written to. If this
  * fails, the caller closes the connection, which rolls the transaction back.
  */
-export async function migrate(run: RunSql): Promise<void> {
+async function migrate(run: RunSql): Promise<void> {
   const state = await run(installStateQuery());
   if (state === 'newer') {
     throw new KMeansError('a newer release set this database up: upgrade duckdb-kmeans');
   }
-  if (state === 'current' || (await describeDatabase(run)).readOnly) return;
-  await run(['BEGIN', ...installStatements(), 'COMMIT'].join(';\n'));
+  if (state === 'current') return;
+  const { name, readOnly } = await describeDatabase(run);
+  if (readOnly || (await installByCopy(run, name))) return;
+  await run(inTransaction(installStatements()));
+}
+
+/** Readies the database that is in use for hosted connections. */
+export async function setUp(run: RunSql): Promise<{ hasLibrary: boolean }> {
+  await migrate(run);
+  return { hasLibrary: await attach(run, libraryFile()) };
 }

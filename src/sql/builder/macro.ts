@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { compile, lines, type Sql } from './text.js';
+import { compile, lines, type Qualify, type Sql } from './text.js';
 
 export interface MacroParameter {
   readonly name: string;
@@ -17,6 +17,8 @@ export interface Macro {
   readonly body: Sql;
   /** What the portable tier makes of the body. The hosted tier's temporary macros go without. */
   readonly inPortableTier?: (body: Sql) => Sql;
+  /** Whether only other macros call it, where `link` has put the calls. */
+  readonly isSubroutine?: boolean;
   /** What it does, for readers of the script and of the dbt docs. */
   readonly comment: string;
   /** A statement that calls it. Every public macro has one. */
@@ -32,12 +34,20 @@ function declaration(parameter: MacroParameter): Sql {
   return parameter.default ? sql`${name} := ${parameter.default}` : name;
 }
 
-export function createMacro(macro: Macro, { temporary = false } = {}): string {
+interface Creation {
+  readonly temporary?: boolean;
+  readonly qualify?: Qualify;
+}
+
+export function createMacro(macro: Macro, { temporary, qualify }: Creation = {}): string {
   const kind = sql.raw(temporary ? 'TEMP MACRO' : 'MACRO');
   const { body, inPortableTier } = macro;
-  return compile(sql`
+  return compile(
+    sql`
     CREATE OR REPLACE ${kind} ${sql.raw(macro.name)}(
       ${lines(macro.parameters.map(declaration), ',')}
     ) AS${sql.raw(macro.returns === 'table' ? ' TABLE' : '')}
-    ${temporary || !inPortableTier ? body : inPortableTier(body)}`);
+    ${temporary || !inPortableTier ? body : inPortableTier(body)}`,
+    qualify,
+  );
 }

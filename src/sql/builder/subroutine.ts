@@ -1,8 +1,8 @@
-import { type OperationNode, RawNode, sql } from 'kysely';
+import { FunctionNode, type OperationNode, RawNode, sql } from 'kysely';
 import type { Macro } from './macro.js';
 import type { Sql } from './text.js';
 
-const calls = new WeakMap<OperationNode, { readonly call: Sql; readonly macro: Macro }>();
+const calls = new WeakMap<OperationNode, { readonly args: Sql[]; readonly macro: Macro }>();
 
 interface Subroutine extends Omit<Macro, 'parameters' | 'body'> {
   readonly parameters: readonly string[];
@@ -21,6 +21,7 @@ interface Subroutine extends Omit<Macro, 'parameters' | 'body'> {
 export function subroutine(definition: Subroutine): (...args: Sql[]) => Sql {
   const macro: Macro = {
     ...definition,
+    isSubroutine: true,
     parameters: definition.parameters.map((name) => ({ name })),
     body: definition.body(...definition.parameters.map((name) => sql.raw(name))),
   };
@@ -33,10 +34,7 @@ export function subroutine(definition: Subroutine): (...args: Sql[]) => Sql {
           (
             ${body}
           )`;
-    calls.set(inline.toOperationNode(), {
-      macro,
-      call: sql`${sql.raw(macro.name)}(${sql.join(args)})`,
-    });
+    calls.set(inline.toOperationNode(), { macro, args });
     return inline;
   };
 }
@@ -49,7 +47,8 @@ export function link(macros: readonly Macro[]): Macro[] {
     const use = calls.get(node);
     if (use) {
       add(use.macro);
-      return rewrite(use.call.toOperationNode());
+      const args = use.args.map((arg) => rewrite(arg.toOperationNode()));
+      return FunctionNode.create(use.macro.name, args);
     }
     return RawNode.is(node)
       ? RawNode.create(node.sqlFragments, node.parameters.map(rewrite))

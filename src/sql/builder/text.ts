@@ -1,4 +1,11 @@
-import { createQueryId, PostgresQueryCompiler, type RawBuilder, type RawNode, sql } from 'kysely';
+import {
+  createQueryId,
+  type FunctionNode,
+  PostgresQueryCompiler,
+  type RawBuilder,
+  type RawNode,
+  sql,
+} from 'kysely';
 
 /** A piece of SQL. A user's text enters one only through `literal` or Kysely's `sql.id`. */
 export type Sql = RawBuilder<unknown>;
@@ -19,9 +26,20 @@ function dedent(fragments: readonly string[]): readonly string[] {
   return flush.with(-1, flush[flush.length - 1].replace(/\n *$/, ''));
 }
 
+/** Gives the name to call a subroutine by, which may say where to find it. */
+export type Qualify = (name: string) => string;
+
 /** Indents each nested template as deep as the line that holds it. Quoted text is left alone. */
 class IndentingCompiler extends PostgresQueryCompiler {
   #indent = '';
+
+  constructor(readonly qualify: Qualify) {
+    super();
+  }
+
+  protected override visitFunction(node: FunctionNode): void {
+    super.visitFunction({ ...node, func: this.qualify(node.func) });
+  }
 
   protected override visitRaw({ sqlFragments, parameters }: RawNode): void {
     const outer = this.#indent;
@@ -40,8 +58,8 @@ class IndentingCompiler extends PostgresQueryCompiler {
   }
 }
 
-export function compile(query: Sql): string {
-  return new IndentingCompiler().compileQuery(query.toOperationNode(), createQueryId()).sql;
+export function compile(query: Sql, qualify: Qualify = (name) => name): string {
+  return new IndentingCompiler(qualify).compileQuery(query.toOperationNode(), createQueryId()).sql;
 }
 
 /** DuckDB reads `0.1` as a DECIMAL, and anything with an exponent as a DOUBLE. */

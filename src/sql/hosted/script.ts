@@ -1,22 +1,24 @@
 import { createMacro } from '../builder/macro.js';
 import { compile } from '../builder/text.js';
+import { callingLibrary, inLibrary } from './library.js';
 import { baseMacros, modelsView, replacements } from './macros.js';
 import type { HostedSession } from './session.js';
 
-const temporary = { temporary: true };
-const shared = new Map<string, string>();
-
 /**
  * Makes a connection hosted. Its temporary macros shadow the database's, with the same parameters,
- * and have the engine behind those that can use it.
+ * and have the engine behind those that can use it. Without the library, it defines them all in full.
  */
-export function sessionScript(session: HostedSession): string {
+export function sessionScript(session: HostedSession, hasLibrary: boolean): string {
   const hosted = replacements(session);
-  const macros = baseMacros.map((macro) => {
+  const macros = baseMacros.flatMap((macro) => {
     const body = hosted[macro.name]?.();
-    if (body) return createMacro({ ...macro, body }, temporary);
-    if (!shared.has(macro.name)) shared.set(macro.name, createMacro(macro, temporary));
-    return shared.get(macro.name);
+    if (body) return [{ ...macro, body }];
+    if (!hasLibrary) return [macro];
+    return macro.isSubroutine ? [] : [callingLibrary(macro)];
   });
-  return [...(session.readOnly ? [compile(modelsView(session))] : []), ...macros].join(';\n');
+  const creation = { temporary: true, qualify: hasLibrary ? inLibrary : undefined };
+  return [
+    ...(session.readOnly ? [compile(modelsView(session))] : []),
+    ...macros.map((macro) => createMacro(macro, creation)),
+  ].join(';\n');
 }

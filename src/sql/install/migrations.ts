@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { sql } from 'kysely';
 import { modelColumns } from '../../model/model.js';
+import { checksum } from '../builder/checksum.js';
 import { createMacro } from '../builder/macro.js';
 import { compile, literal } from '../builder/text.js';
 import { portableMacros } from '../functions/index.js';
@@ -31,7 +31,7 @@ export const migrations: readonly Migration[] = [
   { version: 2, description: 'Store events', statements: eventStoreStatements },
 ];
 
-const release: string = createRequire(import.meta.url)('../../../package.json').version;
+const release: string = createRequire(import.meta.url)('duckdb-kmeans/package.json').version;
 
 const ownTables = sql`
   FROM duckdb_tables()
@@ -71,38 +71,49 @@ interface Section {
   readonly statements: readonly string[];
 }
 
-function build(): { sections: Section[]; stamp: string } {
-  const sections: Section[] = [
-    { comment: 'The migrations that this database has had.', statements: [ledger] },
-    { comment: 'An older script must not replace newer macros.', statements: [refuseDowngrade()] },
-    ...migrations.map((migration) => ({
-      comment: `Migration ${migration.version}: ${migration.description}.`,
-      statements: [...migration.statements, record(migration)],
-    })),
-    ...portableMacros.map((macro) => ({
-      comment: macro.example ? `${macro.comment}\nExample: ${macro.example};` : macro.comment,
-      statements: [wrap(ifsAsCases(createMacro(macro)))],
-    })),
-  ];
-  const checksum = createHash('sha256').update(JSON.stringify(sections)).digest('hex');
-  const stamp = `duckdb-kmeans ${release}, script ${checksum.slice(0, 16)}`;
-  sections.push({
-    comment: 'Last, so that only a finished install counts as one.',
-    statements: [compile(sql`COMMENT ON TABLE kmeans_migrations IS ${literal(stamp)}`)],
-  });
-  return { sections, stamp };
+const tableSections = (): Section[] => [
+  { comment: 'The migrations that this database has had.', statements: [ledger] },
+  { comment: 'An older script must not replace newer macros.', statements: [refuseDowngrade()] },
+  ...migrations.map((migration) => ({
+    comment: `Migration ${migration.version}: ${migration.description}.`,
+    statements: [...migration.statements, record(migration)],
+  })),
+];
+
+let writtenMacros: Section[] | undefined;
+
+function macroSections(): Section[] {
+  writtenMacros ??= portableMacros.map((macro) => ({
+    comment: macro.example ? `${macro.comment}\nExample: ${macro.example};` : macro.comment,
+    statements: [wrap(ifsAsCases(createMacro(macro)))],
+  }));
+  return writtenMacros;
 }
 
-let built: ReturnType<typeof build> | undefined;
+export const scriptChecksum = (): string =>
+  checksum('portable', () => [...tableSections(), ...macroSections()]);
 
-function script(): ReturnType<typeof build> {
-  built ??= build();
-  return built;
-}
+const stamp = () => `duckdb-kmeans ${release}, script ${scriptChecksum()}`;
 
-/** What installs or upgrades the portable tier. The caller may wrap it in a transaction. */
-export function installStatements(): string[] {
-  return script().sections.flatMap((section) => section.statements);
+const stampSection = (): Section => ({
+  comment: 'Last, so that only a finished install counts as one.',
+  statements: [compile(sql`COMMENT ON TABLE kmeans_migrations IS ${literal(stamp())}`)],
+});
+
+const statementsOf = (sections: Section[]) => sections.flatMap(({ statements }) => statements);
+
+/** The part of an install that makes its tables. */
+export const tableStatements = (): string[] => statementsOf(tableSections());
+
+/** The part of an install that makes its macros. */
+export const macroStatements = (): string[] => statementsOf(macroSections());
+
+/**
+ * What installs or upgrades the portable tier. The caller may wrap it in a transaction, and may
+ * give other statements that make the same macros.
+ */
+export function installStatements(macros = macroStatements()): string[] {
+  return [...tableStatements(), ...macros, ...stampSection().statements];
 }
 
 /** The text of migrations/kmeans.sql. */
@@ -119,7 +130,8 @@ export function installScript(): string {
     ].join('\n'),
     statements: [],
   };
-  const paragraphs = [header, ...script().sections].map(({ comment, statements }) =>
+  const sections = [header, ...tableSections(), ...macroSections(), stampSection()];
+  const paragraphs = sections.map(({ comment, statements }) =>
     [
       comment.replace(/^/gm, '-- ').replace(/ $/gm, ''),
       ...statements.map((statement) => `${statement};`),
@@ -136,7 +148,7 @@ export function installStateQuery(): string {
   return compile(sql`
     SELECT CASE
       WHEN bool_or(table_name = 'kmeans_migrations' AND ${stampIsNewer}) THEN 'newer'
-      WHEN count(*) = 2 AND bool_or(comment = ${literal(script().stamp)}) THEN 'current'
+      WHEN count(*) = 2 AND bool_or(comment = ${literal(stamp())}) THEN 'current'
       ELSE 'pending'
     END AS state
     ${ownTables}

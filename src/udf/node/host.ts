@@ -6,7 +6,7 @@ import type { Model } from '../../model/model.js';
 import { newestModel } from '../../model/model-rows.js';
 import { currentModelQuery } from '../../sql/hosted/save.js';
 import { sessionScript } from '../../sql/hosted/script.js';
-import { describeDatabase, migrate } from '../migrate.js';
+import { describeDatabase, setUp } from '../migrate.js';
 import { ModelStore } from '../model-store.js';
 import { Session } from '../session.js';
 import { closeWhenIdle } from './closing.js';
@@ -32,7 +32,7 @@ export async function createHost(instance: DuckDBInstance): Promise<Host> {
   warmUp();
   const own = await instance.connect();
   const run = async (sql: string) => (await own.runAndReadAll(sql)).getRows()[0]?.[0];
-  await migrate(run).catch((error) => {
+  const { hasLibrary } = await setUp(run).catch((error) => {
     own.closeSync();
     throw error;
   });
@@ -66,7 +66,7 @@ export async function createHost(instance: DuckDBInstance): Promise<Host> {
         connections.delete(connection);
       }).then(() => void unclosed.delete(closed));
       unclosed.add(closed);
-      await connection.run(sessionScript(session.identity));
+      await connection.run(sessionScript(session.identity, hasLibrary));
       return connection;
     },
 

@@ -12,7 +12,7 @@ import {
 import { STORAGE_VERSION } from '../../sql/install/storage.js';
 import { typeName } from '../../sql/steps/model-type.js';
 import { chunkFunctions, valueFunctions } from '../functions/index.js';
-import { describeDatabase, migrate } from '../migrate.js';
+import { describeDatabase, setUp } from '../migrate.js';
 import { readChunk } from './arrow-chunk.js';
 import { writeResult } from './arrow-result.js';
 import { type Message, runSql } from './channel.js';
@@ -38,9 +38,9 @@ export const setupRequests = {
   async install() {
     const describe = () => describeDatabase((query) => runSql('connection', query));
     runSql('cursor', compile(sql`USE ${sql.id((await describe()).name)}`));
-    await migrate((query) => runSql('cursor', query));
+    const { hasLibrary } = await setUp((query) => runSql('cursor', query));
     const database = await describe();
-    if (database.readOnly || database.hasModelsTable) return reply(database);
+    if (database.readOnly || database.hasModelsTable) return reply({ ...database, hasLibrary });
     throw new KMeansError('the connection is in a transaction: commit it, and call load again');
   },
 };
@@ -55,8 +55,8 @@ type SessionHandler = (session: PythonSession, request: Message<SessionRequest>)
 
 export const sessionRequests = {
   /** The SQL that makes a connection hosted. */
-  script: (session) =>
-    reply([sessionScript, preparingPathsMacro].map((sqlOf) => sqlOf(session.identity)).join(';\n')),
+  script: ({ identity, key }) =>
+    reply(`${sessionScript(identity, key.database.hasLibrary)};\n${preparingPathsMacro(identity)}`),
 
   /** Calls a host function of whole values. */
   call(session, { header }) {

@@ -16,7 +16,7 @@ import { collectBuffers } from './garbage.js';
 export interface SessionKey {
   readonly id: number;
   /** The cursors of one connection have the same `id` here, and share a store. */
-  readonly database: DatabaseInfo & { readonly id: number };
+  readonly database: DatabaseInfo & { readonly id: number; readonly hasLibrary: boolean };
 }
 
 /** A job that ends sooner shows no progress. */
