@@ -1,3 +1,5 @@
+import { countUpTo } from './vectors.js';
+
 /** Draws from [0, 1). */
 export type Random = () => number;
 
@@ -37,15 +39,6 @@ export function weightedPicker(masses: Float64Array, random: Random): (() => num
   const cumulative = runningTotals(masses);
   const total = cumulative[cumulative.length - 1];
   if (!(total > 0)) return undefined;
-  return () => {
-    const target = random() * total;
-    let low = 0;
-    let high = cumulative.length - 1;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (cumulative[middle] > target) high = middle;
-      else low = middle + 1;
-    }
-    return low;
-  };
+  const borders = cumulative.subarray(0, -1);
+  return () => countUpTo(borders, random() * total);
 }

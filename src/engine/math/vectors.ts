@@ -10,6 +10,18 @@ export function typical(values: Float64Array): number {
   return positive[positive.length >> 1] ?? 0;
 }
 
+/** How many of the values, which are in ascending order, are not above `limit`. */
+export function countUpTo(sorted: Float64Array, limit: number): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] > limit) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
 // Plain loops: `Array.from` and a typed array's `map` take ten times as long, which a small fit feels.
 export function indices(count: number): number[] {
   const all = new Array<number>(count);
@@ -64,10 +76,7 @@ export function weightedMean(points: readonly Float64Array[], weights: Float64Ar
 export function normalize(point: Float64Array, to: 'sum' | 'length'): boolean {
   let size = 0;
   if (to === 'sum') for (let i = 0; i < point.length; i++) size += point[i];
-  else {
-    for (let i = 0; i < point.length; i++) size += point[i] * point[i];
-    size = Math.sqrt(size);
-  }
+  else size = Math.sqrt(dot(point, point));
   if (size === 0) return false;
   for (let i = 0; i < point.length; i++) point[i] /= size;
   return true;

@@ -1,4 +1,4 @@
-// Cuts sorted values into runs, at the least cost plus a price for each run. That is a shortest path, whose
+// Cuts sorted values into runs, at the least cost plus a penalty for each run. That is a shortest path, whose
 // best last cut only ever moves on (Hirschberg and Larmore, "The Least Weight Subsequence Problem", 1987).
 import type { Divergence } from '../../../divergences/divergence.js';
 
@@ -15,7 +15,7 @@ export interface Solution {
   readonly cuts: ArrayLike<number>;
   readonly k: number;
   readonly cost: number;
-  readonly price: number;
+  readonly penalty: number;
 }
 
 export function scalarDistance(divergence: Divergence): Distance {
@@ -45,10 +45,18 @@ export function costOf(line: Line, distance: Distance, from: number, to: number)
   return cost;
 }
 
-/** It holds the tables, so that each price tried needs no more memory. */
+/** What it costs to put each value in one cluster with the one before it. */
+function joinCosts(line: Line, distance: Distance): Float64Array {
+  const costs = new Float64Array(line.values.length);
+  for (let i = 1; i < costs.length; i++) costs[i] = costOf(line, distance, i - 1, i + 1);
+  return costs;
+}
+
+/** It holds the tables, so that each penalty tried needs no more memory. */
 export class Cutter {
   readonly #distance: Distance;
   readonly #quadratic: number;
+  readonly #joinCosts: Float64Array;
   /** Up to each place: the weight, the weighted sum, and the least cost less a term that no cut changes. */
   readonly #totals: Float64Array;
   /** The best last cut before each place. */
@@ -66,20 +74,21 @@ export class Cutter {
     const places = line.values.length + 2;
     this.#distance = scalarDistance(divergence);
     this.#quadratic = divergence.quadratic ?? 0;
+    this.#joinCosts = joinCosts(line, this.#distance);
     this.#totals = new Float64Array(3 * places);
     this.#previous = new Int32Array(places);
     this.#queue = new Int32Array(places);
     this.#bestFrom = new Int32Array(places);
   }
 
-  cutAt(price: number): Solution {
+  cutAt(penalty: number): Solution {
     const { line } = this;
     const n = line.values.length;
-    // Neighbours that cost more than the price to join are always cut. Each part is then summed from its
+    // Neighbours that cost more than the penalty to join are always cut. Each part is then summed from its
     // own first value, so that far values take no digits from the rest.
     for (let from = 0, to = 1; to <= n; to++) {
-      if (to < n && costOf(line, this.#distance, to - 1, to + 1) <= price) continue;
-      this.#cutPart(from, to, price);
+      if (to < n && this.#joinCosts[to] <= penalty) continue;
+      this.#cutPart(from, to, penalty);
       from = to;
     }
     const cuts = [n];
@@ -88,7 +97,7 @@ export class Cutter {
       cost += costOf(line, this.#distance, this.#previous[end], end);
       cuts.push(this.#previous[end]);
     }
-    return { cuts: cuts.reverse(), k: cuts.length - 1, cost, price };
+    return { cuts: cuts.reverse(), k: cuts.length - 1, cost, penalty };
   }
 
   /** The least cost up to `end`, if the last run starts at `cut`. */
@@ -119,7 +128,7 @@ export class Cutter {
     return won;
   }
 
-  #cutPart(from: number, to: number, price: number): void {
+  #cutPart(from: number, to: number, penalty: number): void {
     const { values, weights } = this.line;
     const [totals, queue, bestFrom] = [this.#totals, this.#queue, this.#bestFrom];
     this.#range[0] = values[from];
@@ -133,7 +142,7 @@ export class Cutter {
     for (let i = from + 1, head = 0, tail = 0; i <= to; i++) {
       while (head < tail && bestFrom[head + 1] <= i) head++;
       this.#previous[i] = queue[head];
-      totals[3 * i + 2] = this.#via(queue[head], i) + price;
+      totals[3 * i + 2] = this.#via(queue[head], i) + penalty;
       if (!this.#beats(i, queue[tail], to)) continue;
       let won = to;
       while (tail > head && this.#beats(i, queue[tail], bestFrom[tail])) won = bestFrom[tail--];

@@ -1,13 +1,13 @@
 // In one dimension, the best clustering is found exactly.
 import { addTo, createSums, totals } from '../../math/sums.js';
-import { concatenate } from '../../math/vectors.js';
+import { concatenate, countUpTo } from '../../math/vectors.js';
 import type { Points } from '../../passes/passes.js';
 import type { Run, Visitor } from '../../passes/visitor.js';
 import type { RuledSearch } from '../search-request.js';
 import type { Line } from './cutter.js';
 import { bestMeans } from './partition.js';
 
-/** All the values are held at once, in about 70 bytes each. More than this are searched like any rows. */
+/** All the values are held at once, in about 80 bytes each. More than this are searched like any rows. */
 const MAX_ROWS = 2 ** 25;
 
 /** A thread's values of positive weight, in runs. The weights are left out if all are 1. */
@@ -25,16 +25,6 @@ export function lineValues(): Visitor<{ values: Float64Array; weights?: Float64A
   };
 }
 
-function placeOf(value: number, sorted: Float64Array): number {
-  let [low, high] = [0, sorted.length - 1];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (sorted[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 async function readLine(run: Run): Promise<Line> {
   const runs = (await run(lineValues)).flat();
   const sorted = concatenate(runs.map(({ values }) => values)).sort();
@@ -48,8 +38,9 @@ async function readLine(run: Run): Promise<Line> {
   if (!runs[0].weights) return { values, weights: counts.subarray(0, last + 1) };
 
   const sums = createSums(values.length);
+  const placeOf = (value: number) => countUpTo(values, value) - 1;
   for (const run of runs) {
-    run.weights?.forEach((weight, r) => void addTo(sums, placeOf(run.values[r], values), weight));
+    run.weights?.forEach((weight, r) => void addTo(sums, placeOf(run.values[r]), weight));
   }
   return { values, weights: totals(sums, values.length) };
 }
