@@ -3,7 +3,6 @@ import { createRandom, deriveSeed, type Random } from '../math/random.js';
 import { sum } from '../math/vectors.js';
 import { LocalPoints, withLocalPoints } from '../passes/local-points.js';
 import type { Passes, Points } from '../passes/passes.js';
-import type { Run } from '../passes/visitor.js';
 import { type LloydState, lloyd, startAt } from './lloyd.js';
 import type { Method } from './method.js';
 import { anneal } from './mini-batch/anneal.js';
@@ -62,8 +61,7 @@ export class Starts {
       );
     }
     if (method.usesMiniBatches && best.length > 1) {
-      const how = { rows: { ...rows, run: rows.run as Run }, divergence, random, onStep: report };
-      const annealed = await anneal(best, how);
+      const annealed = await anneal(best, { rows, divergence, random, onStep: report });
       if (!(await this.#spoils(annealed.centers, found[0])))
         return this.#startWhilePaying(annealed);
     }

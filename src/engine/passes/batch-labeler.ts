@@ -23,9 +23,9 @@ class BatchTables {
     this.#assigner = new Assigner(kernel, divergence, shape, isRough);
   }
 
-  begin({ centers, prices, measures, axes }: BatchCenters, use: Use): BatchLabeling {
+  begin({ centers, offsets, measures, axes }: BatchCenters, use: Use): BatchLabeling {
     const [{ kernel }, block, assigner] = [this, this.#block, this.#assigner];
-    assigner.setCenters(unpack(centers, block.shape.width), true, prices);
+    assigner.setCenters(unpack(centers, block.shape.width), true, offsets);
     const { length } = assigner.sums().fill(0);
     this.#axes ||= kernel.allocate(2 * centers.byteLength + 8 * length);
     const [meansAt, axesAt, sumsAt] = [0, 1, 2].map((i) => this.#axes + i * centers.byteLength);

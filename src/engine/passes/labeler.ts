@@ -4,13 +4,13 @@ import type { Block } from '../kernel/block.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { createBatchLabeler } from './batch-labeler.js';
 import type { Points } from './passes.js';
-import type { Labeler, Labeling } from './visitor.js';
+import type { BatchLabeler, Labeling } from './visitor.js';
 
 /**
  * Labels dense rows, whichever kernels they lie in. With `resident`, the same blocks come in every
  * pass. Otherwise nothing is kept between passes.
  */
-export function createLabeler(divergence: Divergence, resident: boolean): Labeler {
+export function createLabeler(divergence: Divergence, resident: boolean): BatchLabeler {
   const all = new Map<Kernel, Assigner>();
   const { beginBatch, release } = createBatchLabeler(divergence);
 

@@ -4,7 +4,6 @@ import { Block } from '../kernel/block.js';
 import { Kernel } from '../kernel/kernel.js';
 import type { Sums } from '../math/sums.js';
 import { sum } from '../math/vectors.js';
-import { createBatchLabeler } from './batch-labeler.js';
 import { passEffort } from './effort.js';
 import { memoryPasses } from './memory-passes.js';
 import type { Points, PreparedRows, Sample } from './passes.js';
@@ -44,7 +43,6 @@ export class LocalPoints {
         sums: () => [this.sums().slice()],
         tied: () => this.#assigner.tied,
       }),
-      beginBatch: createBatchLabeler(this.divergence).beginBatch,
     };
     const visitor = create(labeler, ...args);
     visitor.visit(this.#block);

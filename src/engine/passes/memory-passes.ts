@@ -17,10 +17,8 @@ export function memoryPasses(run: Run, settings: Settings = {}): Passes {
   let sketch: Sketch | undefined;
   return {
     assign: async (centers) => mergeAssignment((await run(assign, send(centers))).flat(), centers),
-    measure: async (centers, how = {}) => ({
-      ...mergeMeasurement(await run(measure, send(centers), how), centers.length),
-      prices: how.prices,
-    }),
+    measure: async (centers, how = {}) =>
+      mergeMeasurement(await run(measure, send(centers), how), centers.length),
     farthest: async (centers, count) => mergeFarthest(await run(farthest, centers, count), count),
     async sample(request) {
       const takesAll = !request.centers && request.base[0] === Infinity;

@@ -1,7 +1,7 @@
 // The distances of all rows, in little memory and whatever their order: the largest exactly, and
 // the rest as counts in a histogram of their leading bits.
 import { summarize } from '../../model/baseline.js';
-import { sum } from '../math/vectors.js';
+import { concatenate, sum } from '../math/vectors.js';
 
 const EXACT = 2 ** 12;
 /** Each power of two has this many bits of buckets, so a bucket is 1 part in 16,384 wide. */
@@ -98,8 +98,7 @@ export function summarizeDistances(parts: Distances[]): string {
       else histogram[exponent] ??= counts;
     });
   }
-  const lists = parts.map((part) => Array.from(part.largest));
-  const largest = keepLargest(Float64Array.from(([] as number[]).concat(...lists)), histogram);
+  const largest = keepLargest(concatenate(parts.map((part) => part.largest)), histogram);
 
   let [exponent, bucket, passed] = [histogram.length, 0, largest.length];
   function distanceAt(rank: number): number {

@@ -34,7 +34,8 @@ export interface Labeling {
 /** The centres of a pass over a mini-batch. Points are laid end to end. */
 export interface BatchCenters {
   readonly centers: Float64Array;
-  readonly prices: Float64Array;
+  /** Each is added to the distances from its centre. */
+  readonly offsets: Float64Array;
   /** Whether a row may go to a centre that is only nearly its nearest, which is quicker. */
   readonly isRough: boolean;
   /** Whether to measure each row's distances to its two nearest centres. */
@@ -52,6 +53,10 @@ export interface Labeler {
   readonly divergence: Divergence;
   /** With `prices`, a row goes to the centre with the least distance plus price. */
   begin(centers: readonly Float64Array[], prices?: Float64Array): Labeling;
+}
+
+/** A source's rows can also be labelled in mini-batches. A sample's never are. */
+export interface BatchLabeler extends Labeler {
   /** A pass over rows like `first`. `use` hears the distances of those that are added, in runs, by the time that it ends. */
   beginBatch(
     first: Rows,

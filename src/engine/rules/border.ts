@@ -173,27 +173,25 @@ export function border(labeler: Labeler, request: BorderRequest): Visitor<Border
   };
 }
 
+/** A distinct point, with the weight and the number of its copies. */
 interface Taken {
   readonly point: Float64Array;
   readonly depth: number;
   /** How many lesser depths its cluster has. */
-  readonly rank: number;
-  /** The weight and the number of its copies. */
-  readonly sums: number[];
+  rank: number;
+  weight: number;
+  copies: number;
 }
 
 /** For each cluster, the distinct points at its `quota` least depths. */
 function shallowest(parts: BorderPart[], { centers, quota }: BorderRequest): Taken[][] {
   const stride = POINT + centers[0].length;
-  const found = centers.map((): { depth: number; weight: number; point: Float64Array }[] => []);
+  const found = centers.map((): Taken[] => []);
   for (const { records } of parts) {
     for (let at = 0; at < records.length; at += stride) {
       const point = records.subarray(at + POINT, at + stride);
-      found[records[at + LABEL]].push({
-        depth: records[at + DEPTH],
-        weight: records[at + WEIGHT],
-        point,
-      });
+      const [depth, weight] = [records[at + DEPTH], records[at + WEIGHT]];
+      found[records[at + LABEL]].push({ point, depth, rank: 0, weight, copies: 1 });
     }
   }
   return found.map((rows) => {
@@ -202,14 +200,14 @@ function shallowest(parts: BorderPart[], { centers, quota }: BorderRequest): Tak
       (a, b) => a.depth - b.depth || lexicographic(a.point, b.point) || a.weight - b.weight,
     );
     const taken: Taken[] = [];
-    for (const { depth, weight, point } of rows) {
+    for (const row of rows) {
       const last = taken.at(-1);
-      const rank = last ? last.rank + Number(depth > last.depth) : 0;
-      if (rank >= quota) break;
-      if (last?.rank === rank && lexicographic(last.point, point) === 0) {
-        last.sums[0] += weight;
-        last.sums[1]++;
-      } else taken.push({ point, depth, rank, sums: [weight, 1] });
+      row.rank = last ? last.rank + Number(row.depth > last.depth) : 0;
+      if (row.rank >= quota) break;
+      if (last?.rank === row.rank && lexicographic(last.point, row.point) === 0) {
+        last.weight += row.weight;
+        last.copies++;
+      } else taken.push(row);
     }
     return taken;
   });
@@ -219,8 +217,8 @@ export function mergeBorder(parts: BorderPart[], request: BorderRequest): Border
   const { centers, quota, by } = request;
   const lists = shallowest(parts, request);
   const all = lists.flat();
-  const [weights, counts] = [0, 1].map((at) => new Float64Array(all.map(({ sums }) => sums[at])));
-  const masses = by === 'size' ? counts : weights;
+  const weights = new Float64Array(all.map(({ weight }) => weight));
+  const masses = by === 'size' ? new Float64Array(all.map(({ copies }) => copies)) : weights;
   const taken = { values: concatenate(all.map(({ point }) => point)), weights, masses };
   const isFull = (list: Taken[]) => list.at(-1)?.rank === quota - 1;
   if (!lists.some(isFull)) return taken;

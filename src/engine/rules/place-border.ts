@@ -9,6 +9,11 @@ import { concatenate, indices, sum } from '../math/vectors.js';
 import type { Points } from '../passes/passes.js';
 import { type Border, pointOf, type SizeLimits } from './border.js';
 
+export interface Placing {
+  readonly divergence: Divergence;
+  readonly limits: SizeLimits;
+}
+
 /** Up to so many distances are kept in a table. More are worked out each time they are needed. */
 const TABLE_SIZE = 2 ** 23;
 /** With no prices to start from, they are first found for one point in so many. */
@@ -88,11 +93,8 @@ function thinned(border: Border): Border {
 export function placeBorder(
   border: Border,
   centers: Points,
-  {
-    divergence,
-    limits,
-    prices,
-  }: { divergence: Divergence; limits: SizeLimits; prices?: Float64Array },
+  { divergence, limits }: Placing,
+  prices?: Float64Array,
 ): Transport {
   const k = centers.length;
   const thins =

@@ -3,7 +3,6 @@
 import { clusterStride } from '../kernel/assigner.js';
 import {
   addToBins,
-  type Bin,
   type Bins,
   binAt,
   createBins,
@@ -15,7 +14,7 @@ import { addTo, createSums, mergeSums, type Sums, totals } from '../math/sums.js
 import { sum } from '../math/vectors.js';
 import { addToCluster, mergeAssignment } from '../passes/assign.js';
 import { farthest, mergeFarthest } from '../passes/farthest.js';
-import type { Measuring, Passes, Points } from '../passes/passes.js';
+import type { Measurement, Passes, Points } from '../passes/passes.js';
 import type { Labeler, Run, Visitor } from '../passes/visitor.js';
 import type { RuleKind } from './rule.js';
 
@@ -25,7 +24,7 @@ interface Cutoff {
   readonly share: number;
 }
 
-interface Priced extends Pick<Measuring, 'prices'> {
+interface Priced extends Pick<Measurement, 'prices'> {
   readonly centers: Points;
 }
 
@@ -102,7 +101,7 @@ function trimmed(passes: Passes, { run, weight, trim, isPriced }: Trimming): Pas
   let last = 0;
 
   async function cutoffFor(priced: Priced): Promise<Cutoff> {
-    const narrow = async (range: Range): Promise<Bin> =>
+    const narrow = async (range: Range) =>
       binAt(mergeBins(await run(binDistances, priced, range)), kept);
     let bin = await narrow({ low: last / 1.5, high: last * 1.5 });
     while (!isExact(bin)) bin = await narrow(bin);
@@ -110,9 +109,11 @@ function trimmed(passes: Passes, { run, weight, trim, isPriced }: Trimming): Pas
     return { distance: bin.low, share: Math.min(1, (kept - bin.below) / bin.weight) };
   }
 
-  async function keep(priced: Priced) {
+  /** The sums and costs of the rows that are kept, labelled as they were when they were measured. */
+  async function keep(centers: Points, measured?: Measurement) {
+    const priced = { centers: measured?.centers ?? centers, prices: measured?.prices };
     const parts = await run(keptSums, priced, await cutoffFor(priced));
-    const costs = totals(mergeSums(parts.map((part) => part.costs)), priced.centers.length);
+    const costs = totals(mergeSums(parts.map((part) => part.costs)), centers.length);
     return { sums: parts.map((part) => part.sums), costs };
   }
 
@@ -120,18 +121,12 @@ function trimmed(passes: Passes, { run, weight, trim, isPriced }: Trimming): Pas
     sample: passes.sample,
     async assign(centers) {
       const measured = isPriced ? await passes.measure(centers) : undefined;
-      const { sums, costs } = await keep({
-        centers: measured?.centers ?? centers,
-        prices: measured?.prices,
-      });
+      const { sums, costs } = await keep(centers, measured);
       return { ...mergeAssignment(sums, centers), cost: sum(costs) };
     },
     async measure(centers, how) {
       const measured = await passes.measure(centers, how);
-      const { costs } = await keep({
-        centers: measured.centers ?? centers,
-        prices: measured.prices,
-      });
+      const { costs } = await keep(centers, measured);
       return { ...measured, costs };
     },
     async farthest(centers, count) {

@@ -1,13 +1,12 @@
 // Assignment within limits on size. A small source is placed whole. Of a large one, only the rows
 // near a border are, and they are fetched again when the borders have moved far.
-import type { Divergence } from '../../divergences/divergence.js';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
 import { clusterStride } from '../kernel/assigner.js';
 import { createRandom } from '../math/random.js';
 import { createSums, type Sums } from '../math/sums.js';
 import { wholePrices } from '../math/transport/far-prices.js';
 import type { Transport } from '../math/transport/problem.js';
-import { strictPrices } from '../math/transport/strict-prices.js';
+import { needsNoPrices, strictPrices } from '../math/transport/strict-prices.js';
 import { between, sum, typical } from '../math/vectors.js';
 import { addToCluster, mergeAssignment } from '../passes/assign.js';
 import type { Measurement, Passes, Points, Sample } from '../passes/passes.js';
@@ -18,11 +17,9 @@ import {
   type SizeLimits,
   sampleAsBorder,
 } from './border.js';
-import { placeBorder } from './place-border.js';
+import { type Placing, placeBorder } from './place-border.js';
 
-interface LimitedRows {
-  readonly divergence: Divergence;
-  readonly limits: SizeLimits;
+interface LimitedRows extends Placing {
   border(request: BorderRequest): Promise<Border>;
   /** A sample of a source that is not placed whole, to guess prices from. */
   pricingSample?(): Promise<Sample>;
@@ -100,7 +97,7 @@ function agrees(measured: Float64Array, { masses, pinned }: Border, labels: Int3
 
 /** The passes within the limits. They hold for up to k centres; a search may try more for a while. */
 export function withinLimits(passes: Passes, rows: LimitedRows): Passes {
-  const { divergence, limits } = rows;
+  const { limits } = rows;
   const isSmall = isPlacedWhole(limits);
   const quota = isSmall ? Infinity : Math.max(LEAST_QUOTA, Math.ceil(BORDER_POINTS / limits.k));
   let prices: Float64Array | undefined;
@@ -111,20 +108,17 @@ export function withinLimits(passes: Passes, rows: LimitedRows): Passes {
   const massesOf = ({ sizes, weights }: Measurement) => (limits.by === 'size' ? sizes : weights);
 
   /** A sample's prices, corrected by how far its clusters' masses prove to be from those of all rows. */
-  async function guessPrices(
-    centers: Points,
-    start?: Float64Array,
-  ): Promise<Float64Array | undefined> {
+  async function guessPrices(centers: Points, start?: Float64Array) {
     if (isSmall || !rows.pricingSample) return undefined;
     const sample = sampleAsBorder(await rows.pricingSample(), limits);
     let errors: Float64Array = new Float64Array(centers.length);
-    let solved = placeBorder(sample, centers, { divergence, limits, prices: start });
+    let solved = placeBorder(sample, centers, rows, start);
     for (let round = 0; round < CORRECTIONS; round++) {
       const [prices, { placement }] = [wholePrices(solved), solved];
       const masses = massesOf(await passes.measure(centers, { prices }));
       errors = errors.map((error, j) => error + masses[j] - placement.loads[j]);
       const pinned = { masses: errors, sums: createSums(0), deepest: [] };
-      solved = placeBorder({ ...sample, pinned }, centers, { divergence, limits, prices });
+      solved = placeBorder({ ...sample, pinned }, centers, rows, prices);
     }
     return wholePrices(solved);
   }
@@ -138,7 +132,7 @@ export function withinLimits(passes: Passes, rows: LimitedRows): Passes {
       const isFresh = !kept;
       const border =
         kept ?? (await rows.border({ centers, prices, quota: quota * widening, by: limits.by }));
-      const solved = placeBorder(border, centers, { divergence, limits, prices });
+      const solved = placeBorder(border, centers, rows, prices);
       // Once the points of a border run out, its prices say little, so the sample's are tried first.
       prices =
         solved.isFeasible || round > 0 ? wholePrices(solved) : await guessPrices(centers, prices);
@@ -156,7 +150,7 @@ export function withinLimits(passes: Passes, rows: LimitedRows): Passes {
     let centers = given;
     for (let round = 0, nudges = 0; ; round++) {
       const [border, solved] = await place(centers);
-      const isFree = wholePrices(solved).every((price) => price === 0) && hasNoTies(solved);
+      const isFree = needsNoPrices(solved);
       const strict = isFree ? undefined : strictPrices(solved);
       if (!isFree && !strict && nudges < NUDGES.length) {
         centers = nudged(given, border, NUDGES[nudges++]);
@@ -165,7 +159,7 @@ export function withinLimits(passes: Passes, rows: LimitedRows): Passes {
       const how = { ranksDistances, prices: isFree ? undefined : (strict ?? wholePrices(solved)) };
       const measured = await passes.measure(centers, how);
       if (agrees(massesOf(measured), border, solved.placement.labels) || round >= MAX_ROUNDS) {
-        return { ...measured, centers, breach: solved.breach };
+        return { ...measured, centers, prices: how.prices, breach: solved.breach };
       }
       kept = undefined;
     }
@@ -183,17 +177,9 @@ export function withinLimits(passes: Passes, rows: LimitedRows): Passes {
       isLimited(centers)
         ? assignmentOf(...(await place(centers)), centers)
         : passes.assign(centers),
-    measure: (centers, how = {}) =>
+    measure: async (centers, how = {}) =>
       isLimited(centers) && !how.prices
         ? measure(centers, how.ranksDistances)
-        : passes.measure(centers, how),
+        : { ...(await passes.measure(centers, how)), prices: how.prices },
   };
-}
-
-/** Whether no point ties, so that the nearest centres alone give this placement. */
-function hasNoTies({ placement: { k, moveCost } }: Transport): boolean {
-  for (let from = 0; from < k; from++) {
-    for (let to = 0; to < k; to++) if (!(moveCost(from, to) > 0)) return false;
-  }
-  return true;
 }

@@ -9,7 +9,7 @@ import { createSums, mergeSums, type Sums } from '../../math/sums.js';
 import { normalize, packInto, sharedDoubles, sum, unpack } from '../../math/vectors.js';
 import { mergeAssignment } from '../../passes/assign.js';
 import type { Points, PreparedRows } from '../../passes/passes.js';
-import type { Run } from '../../passes/visitor.js';
+import type { BatchLabeler, Run } from '../../passes/visitor.js';
 import { centerFor } from '../lloyd.js';
 import { Averages } from './averages.js';
 import { sumBatch } from './batch-pass.js';
@@ -23,7 +23,8 @@ const STEPS_PER_REVIVAL = 4;
 const REMOTE_ROWS = 2;
 
 export interface Annealing {
-  readonly rows: PreparedRows & { readonly run: Run };
+  /** A source's rows, which this process holds. */
+  readonly rows: PreparedRows;
   readonly divergence: Divergence;
   readonly random: Random;
   onStep(): void;
@@ -63,10 +64,10 @@ export async function anneal(start: Points, { rows, divergence, random, onStep }
       );
     }
     const batch = await sumBatch(
-      rows.run,
+      rows.run as Run<BatchLabeler>,
       {
         centers: onSphere ?? means,
-        prices: Float64Array.from(clusters, ({ excess }) => -excess),
+        offsets: Float64Array.from(clusters, ({ excess }) => -excess),
         isRough,
         measures,
         axes: revives && measures ? { means, directions } : undefined,

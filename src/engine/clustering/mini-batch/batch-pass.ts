@@ -1,7 +1,13 @@
 // One step's pass over a mini-batch. A row belongs to a batch by the hash of its values, so neither the
 // order of the rows nor the thread that holds them matters.
 import { addTo, createSums, mergeSums, type Sums, totals } from '../../math/sums.js';
-import type { BatchCenters, BatchLabeling, Labeler, Run, Visitor } from '../../passes/visitor.js';
+import type {
+  BatchCenters,
+  BatchLabeler,
+  BatchLabeling,
+  Run,
+  Visitor,
+} from '../../passes/visitor.js';
 
 /** One of `count` parts of the rows. Each odd `factor` deals them into parts in another way. */
 export interface MiniBatch {
@@ -32,12 +38,12 @@ function pick(hashes: Uint16Array, { factor, index, count }: MiniBatch, picks: I
 type Part = Partial<ReturnType<BatchLabeling['finish']>> & { costs: Sums; utilities: Sums };
 
 export function batchSums(
-  labeler: Labeler,
+  labeler: BatchLabeler,
   centers: BatchCenters,
   batch: MiniBatch,
 ): Visitor<Part> {
-  const { prices } = centers;
-  const [costs, utilities] = [createSums(prices.length), createSums(prices.length)];
+  const { offsets } = centers;
+  const [costs, utilities] = [createSums(offsets.length), createSums(offsets.length)];
   let labeling: BatchLabeling | undefined;
   let picks = new Int32Array();
   return {
@@ -47,7 +53,7 @@ export function batchSums(
         for (let r = 0; r < labels.length; r++) {
           const [label, weight] = [labels[r], weights ? weights[r] : 1];
           const margin =
-            runnerUpDistances[r] - distances[r] + (prices[runnersUp[r]] - prices[label]);
+            runnerUpDistances[r] - distances[r] + (offsets[runnersUp[r]] - offsets[label]);
           addTo(costs, label, weight * distances[r]);
           addTo(utilities, label, weight * margin);
         }
@@ -60,7 +66,7 @@ export function batchSums(
 }
 
 export async function sumBatch(
-  run: Run,
+  run: Run<BatchLabeler>,
   centers: BatchCenters,
   batch: MiniBatch,
 ): Promise<BatchTotals> {
@@ -71,8 +77,8 @@ export async function sumBatch(
     sums: merged('sums'),
     axisSums: centers.axes && merged('axisSums'),
     ...(centers.measures && {
-      costs: totals(merged('costs'), centers.prices.length),
-      utilities: totals(merged('utilities'), centers.prices.length),
+      costs: totals(merged('costs'), centers.offsets.length),
+      utilities: totals(merged('utilities'), centers.offsets.length),
     }),
   };
 }

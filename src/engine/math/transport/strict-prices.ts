@@ -1,3 +1,4 @@
+import { indices } from '../vectors.js';
 import { farthestCluster, wholePrices } from './far-prices.js';
 import type { Transport } from './problem.js';
 
@@ -5,6 +6,13 @@ import type { Transport } from './problem.js';
 const MARGINS = [1e-5, 1e-7, 1e-9, 1e-11, 1e-12];
 /** A move's margin also covers the rounding of far prices, but for the largest, which `wholePrices` keeps exact. */
 const ROUNDING = 8 * Number.EPSILON;
+
+/** Whether no limit binds and no item ties, so that the costs alone give this placement. */
+export function needsNoPrices(solved: Transport): boolean {
+  const { k, moveCost } = solved.placement;
+  const isStrict = (from: number) => indices(k).every((to) => moveCost(from, to) > 0);
+  return wholePrices(solved).every((price) => price === 0) && indices(k).every(isStrict);
+}
 
 /** Bellman and Ford's method. It lowers prices until every move costs the margin, if that can be. */
 function withMargin({ placement, nearPrices, farPrices }: Transport, margin: number) {
