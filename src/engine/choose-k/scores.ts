@@ -16,6 +16,8 @@ function isScorable({ sizes }: Clustering): boolean {
   return filled > 1 && filled < sum(sizes);
 }
 
+const UNSCORED = { silhouette_divergence: null, davies_bouldin: null, calinski_harabasz: null };
+
 export async function divergenceSilhouette(
   run: Run,
   divergence: Divergence,
@@ -82,15 +84,7 @@ export async function scoresOf(run: Run, divergence: Divergence, clustering: Clu
   const wcss = unit * sum(filled.map((j) => sumAt(spread, 2 * j)));
   const bcss =
     unit * sum(filled.map((j) => sizes[j] * squaredEuclidean.distance(means[j], overall)));
-  if (!isScorable(clustering)) {
-    return {
-      wcss,
-      bcss,
-      silhouette_divergence: null,
-      davies_bouldin: null,
-      calinski_harabasz: null,
-    };
-  }
+  if (!isScorable(clustering)) return { wcss, bcss, ...UNSCORED };
 
   const radius = (j: number) => sumAt(spread, 2 * j + 1) / sizes[j];
   const similarity = (a: number, b: number) => {

@@ -17,26 +17,26 @@ function capAt(cutoff: number, ...lists: Float64Array[]): void {
     for (let i = 0; i < list.length; i++) list[i] = Math.min(list[i], cutoff);
 }
 
-/** Splits the `count` clusters with the most error, each toward a point drawn by its cost. */
-export function splitWorst(
-  { local, cutoff }: Objective,
-  centers: Points,
-  count: number,
-  random: Random,
-) {
-  const { points, weights, divergence } = local;
+/** Each point's cluster, and what the point adds to the cost. */
+function pointCosts({ local, cutoff }: Objective, centers: Points) {
   const { labels, distances } = local.nearest(centers);
   capAt(cutoff(distances), distances);
-  const costs = new Float64Array(centers.length);
+  return { labels, costs: products(distances, local.weights) };
+}
+
+/** Splits the `count` clusters with the most error, each toward a point drawn by its cost. */
+export function splitWorst(objective: Objective, centers: Points, count: number, random: Random) {
+  const { points, divergence } = objective.local;
+  const { labels, costs } = pointCosts(objective, centers);
+  const errors = new Float64Array(centers.length);
   const targets: Float64Array[] = [];
   for (let i = 0; i < labels.length; i++) {
-    const cost = weights[i] * distances[i];
-    costs[labels[i]] += cost;
-    if (random() * costs[labels[i]] < cost) targets[labels[i]] = points[i];
+    errors[labels[i]] += costs[i];
+    if (random() * errors[labels[i]] < costs[i]) targets[labels[i]] = points[i];
   }
   const worst = indices(centers.length)
     .filter((j) => targets[j])
-    .sort((a, b) => costs[b] - costs[a])
+    .sort((a, b) => errors[b] - errors[a])
     .slice(0, count);
   const twin = (j: number) =>
     centerFor(divergence, between(centers[j], targets[j], NUDGE), targets[j]);
@@ -44,17 +44,10 @@ export function splitWorst(
 }
 
 /** Adds `count` centres on points drawn by their cost: the first half of a random swap. */
-export function addAtRandom(
-  { local, cutoff }: Objective,
-  centers: Points,
-  count: number,
-  random: Random,
-) {
-  const { distances } = local.nearest(centers);
-  capAt(cutoff(distances), distances);
-  const costs = products(distances, local.weights);
-  const pick = weightedPicker(costs, random);
-  return pick ? [...centers, ...indices(count).map(() => local.points[pick()])] : centers;
+export function addAtRandom(objective: Objective, centers: Points, count: number, random: Random) {
+  const { points } = objective.local;
+  const pick = weightedPicker(pointCosts(objective, centers).costs, random);
+  return pick ? [...centers, ...indices(count).map(() => points[pick()])] : centers;
 }
 
 /** Keeps k centres, the `kept` among them. One that goes protects its nearest neighbour, which must take its points. */

@@ -2,17 +2,24 @@
 import { passEffort, repeatEffort } from '../../passes/effort.js';
 import type { Objective } from '../objective.js';
 
-/** About the passes over the sample that one trial, or one breath, takes. */
+/** About the passes over the sample that one trial, or one breath, takes: a rough descent, a brief one, and the scoring. */
 const TRIAL_PASSES = 15;
-/** Close local minima multiply with k and with the points, and so do the passes over the sample, up to the usual number. */
-const PASSES = { perSquaredK: 3.5, perPoint: 0.1 };
+/** The passes over the sample that an ordinary refinement is allowed, which are those of twenty trials. */
 export const USUAL_PASSES = 300;
-/** What a sample spares the runs on all rows is worth so many passes over those. */
+/**
+ * Close local minima multiply with k and with the points, so a fit with few of both needs fewer passes. These
+ * rates are a choice and not derived: either alone comes to the usual passes, at k = 9 or at 3,000 points.
+ */
+const PASSES = { perSquaredK: 3.5, perPoint: 0.1 };
+/** A sampled source may also spend so many passes over its other rows. That is half of what Lloyd's run on them takes. */
 const FULL_PASSES = 20;
-/** The most that a refinement's passes may come to, each as a `repeatEffort`. */
+/** The most that a refinement's passes may come to, each as a `repeatEffort`. It is about two seconds of two threads. */
 const MAX_EFFORT = 4e9;
 
-/** See `leastEffort`. It is halved at so many points, and at so many for each pair of clusters. */
+/**
+ * The effort of `leastEffort` is what a user would hardly notice: 15 ms at k = 10, and never above 0.8 s. It is
+ * halved at so many points, and at so many for each pair of clusters, so that larger fits do not pay for it.
+ */
 const SMALL_TABLE = { perCubedK: 1.5e4, most: 8e8, points: 1_500, perPair: 5 };
 
 /** Near the smaller of the two, and smooth in both. */
