@@ -6,7 +6,6 @@ import {
   type RawBuilder,
   sql,
 } from 'kysely';
-import { toArrow } from '../arrow/tables.js';
 import { outputFormat } from '../files/format.js';
 import { refuseSameFile } from '../files/overwrite.js';
 import type { LoadedFile } from '../files/read.js';
@@ -80,7 +79,9 @@ export class Result<Row> implements PromiseLike<Row[]>, AliasableExpression<Row>
   }
 
   /** All the rows, as an Arrow table. */
-  arrow(): Promise<Table> {
+  async arrow(): Promise<Table> {
+    // `apache-arrow` is slow to load, so it is imported on first use.
+    const { toArrow } = await import('../arrow/from-duckdb.js');
     return this.#run(async ({ connection }, { text }) => toArrow(await connection.run(text)));
   }
 

@@ -2,7 +2,6 @@
 import { quotedIdentifier } from '@duckdb/node-api';
 import type { Table } from 'apache-arrow';
 import { type Expression, isOperationNodeSource } from 'kysely';
-import { isArrowTable, viewArrow } from '../arrow/tables.js';
 import { isVector } from '../engine/predict/predictor.js';
 import { isFilePath } from '../files/format.js';
 import type { ColumnUse, FileOptions } from '../files/options.js';
@@ -81,7 +80,12 @@ async function stageView(scope: CallScope, text: string): Promise<StagedSource> 
   return { relation };
 }
 
+/** Recognises a table from any copy or version of `apache-arrow`. */
+const isArrowTable = (value: unknown): value is Table =>
+  typeof value === 'object' && value !== null && 'schema' in value && 'batches' in value;
+
 async function stageArrow(scope: CallScope, table: Table): Promise<StagedSource> {
+  const { viewArrow } = await import('../arrow/scan.js');
   const relation = scope.name('rows');
   scope.defer(await viewArrow(scope.connection, table, relation));
   return { relation };

@@ -146,7 +146,8 @@ function columnReader(type: db.DuckDBType): ColumnReader {
   }
 }
 
-export async function readTable(result: db.DuckDBResult): Promise<arrow.Table> {
+/** Reads the rest of a result into an Arrow table. A type that Arrow lacks becomes text. */
+export async function toArrow(result: db.DuckDBResult): Promise<arrow.Table> {
   const names = result.deduplicatedColumnNames();
   const readers = result.columnTypes().map(columnReader);
   const schema = new arrow.Schema(readers.map((reader, i) => field(names[i], reader)));

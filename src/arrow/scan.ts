@@ -1,5 +1,10 @@
 // A table function that hands Arrow's buffers to DuckDB a chunk at a time, so no copy is kept.
-import { type DuckDBConnection, DuckDBTableFunction, INTEGER } from '@duckdb/node-api';
+import {
+  type DuckDBConnection,
+  DuckDBTableFunction,
+  INTEGER,
+  quotedIdentifier,
+} from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
 import type { RecordBatch, Table } from 'apache-arrow';
 import { KMeansError } from '../model/errors.js';
@@ -68,15 +73,8 @@ function scanFunction(): DuckDBTableFunction {
   });
 }
 
-/**
- * Runs `statement` followed by a query over the table. That query stays valid until the returned
- * function is called.
- */
-export async function withScan(
-  connection: DuckDBConnection,
-  table: Table,
-  statement: string,
-): Promise<() => void> {
+/** Creates a temporary relation of the table's rows. A view can be read until the returned function is called. */
+async function create(connection: DuckDBConnection, table: Table, kind: string, name: string) {
   const columns = table.schema.fields.map(({ name, type }) => ({
     name,
     ...columnWriter(type, name),
@@ -91,10 +89,29 @@ export async function withScan(
   const release = () => void scans.delete(id);
   scans.set(id, { table, columns });
   try {
-    await connection.run(`${statement} FROM ${FUNCTION_NAME}(${id})`);
+    const relation = `TEMP ${kind} ${quotedIdentifier(name)}`;
+    await connection.run(`CREATE OR REPLACE ${relation} AS FROM ${FUNCTION_NAME}(${id})`);
     return release;
   } catch (error) {
     release();
     throw error;
   }
+}
+
+/**
+ * Makes the temporary view `name`, which reads the table in place. The function that it returns
+ * drops the view and lets go of the table.
+ */
+export async function viewArrow(connection: DuckDBConnection, table: Table, name: string) {
+  const release = await create(connection, table, 'VIEW', name);
+  return async () => {
+    release();
+    await connection.run(`DROP VIEW IF EXISTS temp.${quotedIdentifier(name)}`);
+  };
+}
+
+/** Copies an Arrow table into the temporary table `name`. */
+export async function loadArrow(connection: DuckDBConnection, table: Table, name: string) {
+  const release = await create(connection, table, 'TABLE', name);
+  release();
 }

@@ -1,6 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { readIpc } from '../arrow/ipc.js';
-import { loadArrow } from '../arrow/tables.js';
+import { loadArrow } from '../arrow/scan.js';
 import { KMeansError } from '../model/errors.js';
 import { keepTypes, type TypedTable } from './columns/typed.js';
 import type { InputFile } from './locate.js';

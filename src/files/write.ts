@@ -1,6 +1,5 @@
 import fs from 'node:fs/promises';
 import { type DuckDBConnection, quotedIdentifier, quotedString } from '@duckdb/node-api';
-import { toArrow } from '../arrow/tables.js';
 import { extensionOf, type Format, isGzipName, outputFormat } from './format.js';
 import { refuseOverwrite } from './overwrite.js';
 import type { LoadedFile } from './read.js';
@@ -58,6 +57,7 @@ export async function writeFile(
       await writeExcel(connection, rows, temporary);
     } else if (format === 'arrow') {
       const { tableToIPC } = await import('apache-arrow');
+      const { toArrow } = await import('../arrow/from-duckdb.js');
       const table = await toArrow(await connection.run(rows));
       const layout = extensionOf(path) === 'arrows' ? 'stream' : 'file';
       await fs.writeFile(temporary, tableToIPC(table, layout));

@@ -1,7 +1,8 @@
 import { DuckDBInstance } from '@duckdb/node-api';
 import * as arrow from 'apache-arrow';
 import { afterAll, describe, expect, test } from 'vitest';
-import { loadArrow, toArrow, viewArrow } from '../../src/arrow/tables.js';
+import { toArrow } from '../../src/arrow/from-duckdb.js';
+import { loadArrow, viewArrow } from '../../src/arrow/scan.js';
 
 const instance = await DuckDBInstance.create();
 const connection = await instance.connect();
