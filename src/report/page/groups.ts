@@ -8,12 +8,10 @@ import { amount, counted, listed, named, shortened } from './wording.js';
 
 const MOST_LISTED = 1_000;
 
-const labelOf = (model: Model) =>
-  shortened(
-    groupOf(model)
-      .map((value) => value ?? 'NULL')
-      .join(', '),
-  );
+function labelOf(model: Model): string {
+  const values = groupOf(model).map((value) => value ?? 'NULL');
+  return shortened(values.join(', '));
+}
 
 /** Each group's sections have the same ids, so they and the links to them get a prefix. */
 const withPrefix = ({ markup }: Html, prefix: string) =>
@@ -24,17 +22,14 @@ const withPrefix = ({ markup }: Html, prefix: string) =>
 export const pickerStyle = ({ drawn }: GroupsData): Html =>
   new Html(drawn.map((_, g) => `#pick-${g}:checked ~ #group-${g} { display: block }`).join('\n'));
 
-export function groupsSummary({ title, rows, drawn }: GroupsData): Html {
+export function groupsOpening({ rows, drawn }: GroupsData): Html {
   const columns = listed(groupColumns(rows[0]).map(named));
   const rest = rows.length - drawn.length;
   return html`
-    <header id="summary">
-      <h1>${title}</h1>
-      <p class="opening">
-        <b>The model has ${counted(rows.length, 'group')}</b> by ${columns}, each with clusters of its own.
-        ${rest > 0 && `The picker has the ${amount(drawn.length)} largest that have rows here, and the table below lists the others too.`}
-      </p>
-    </header>`;
+    <p class="opening">
+      <b>The model has ${counted(rows.length, 'group')}</b> by ${columns}, each with clusters of its own.
+      ${rest > 0 && `The picker has the ${amount(drawn.length)} largest that have rows here, and the table below lists the others too.`}
+    </p>`;
 }
 
 export function picker({ drawn }: GroupsData, sectionsOf: (data: ReportData) => Html): Html {

@@ -10,29 +10,20 @@ import { amount, counted, percent, shortened } from './wording.js';
 const WIDTH = 992;
 const FEW_CLUSTERS = 20;
 
-function scaleFor(axis: Axis, ordinal: string, values: readonly number[]) {
+function scaleFor(axis: Axis, points: readonly Point[], along: 'x' | 'y') {
   if ('feature' in axis) {
-    const { tickFormat, margin } = axisFor(values);
+    const { tickFormat, margin } = axisFor(points.map((point) => point[along]));
     const scale = { label: shortened(axis.feature), tickFormat, tickSpacing: margin + 20 };
     return { scale: { ...scale, grid: true, inset: 14 }, margin };
   }
+  const ordinal = along === 'x' ? 'First' : 'Second';
   const label = `${ordinal} principal component, ${percent(axis.share)} of the variance`;
   return { scale: { label, ticks: [], inset: 14 }, margin: 1 };
 }
 
 function axes({ points, x, y }: Projection) {
-  const across = scaleFor(
-    x,
-    'First',
-    points.map((point) => point.x),
-  );
-  const up =
-    y &&
-    scaleFor(
-      y,
-      'Second',
-      points.map((point) => point.y),
-    );
+  const across = scaleFor(x, points, 'x');
+  const up = y && scaleFor(y, points, 'y');
   const options = {
     marginLeft: up?.margin ?? 1,
     marginBottom: 'feature' in x ? 40 : 24,
@@ -78,7 +69,7 @@ function sampleNote({ projection, counts }: ReportData): string {
   );
 }
 
-export function clusterMap(data: ReportData, { markers, color }: Layout): Html {
+export function clusterMap(data: ReportData, { markers, members, color }: Layout): Html {
   const { projection } = data;
   const { points } = projection;
   const isCrowded = markers.length > FEW_CLUSTERS;
@@ -86,41 +77,36 @@ export function clusterMap(data: ReportData, { markers, color }: Layout): Html {
   const fontSize = isCrowded ? 12 : 17;
   const numbered = legible(markers, height, fontSize);
   const base = projection.globe ? baseMap(projection.globe, points) : axes(projection);
-  const drawing = chart(
-    `The rows ${projection.globe ? 'on a map' : 'in two dimensions'}, coloured by cluster`,
-    {
-      width: WIDTH,
-      height,
-      marginRight: 1,
-      ...base.options,
-      color: { type: 'identity' },
-      marks: [
-        ...base.marks,
-        Plot.frame({ stroke: '#d9dee6' }),
-        // Small clusters have high numbers, and are drawn last so that none is buried.
-        Plot.dot(
-          points.toSorted((a, b) => a.cluster - b.cluster),
-          {
-            x: 'x',
-            y: 'y',
-            r: points.length > 1_500 ? 2.2 : 3.6,
-            fill: ({ cluster }: Point) => color(cluster),
-            fillOpacity: 0.7,
-          },
-        ),
-        Plot.text(numbered, {
-          x: 'x',
-          y: 'y',
-          text: ({ cluster }: Point) => String(cluster),
-          fontSize,
-          fontWeight: 700,
-          fill: INK,
-          stroke: 'white',
-          strokeWidth: 4,
-        }),
-      ],
-    },
-  );
+  const subject = `The rows ${projection.globe ? 'on a map' : 'in two dimensions'}`;
+  const drawing = chart(`${subject}, coloured by cluster`, {
+    width: WIDTH,
+    height,
+    marginRight: 1,
+    ...base.options,
+    color: { type: 'identity' },
+    marks: [
+      ...base.marks,
+      Plot.frame({ stroke: '#d9dee6' }),
+      // Small clusters have high numbers, and are drawn last so that none is buried.
+      Plot.dot([...members.values()].flat(), {
+        x: 'x',
+        y: 'y',
+        r: points.length > 1_500 ? 2.2 : 3.6,
+        fill: ({ cluster }: Point) => color(cluster),
+        fillOpacity: 0.7,
+      }),
+      Plot.text(numbered, {
+        x: 'x',
+        y: 'y',
+        text: ({ cluster }: Point) => String(cluster),
+        fontSize,
+        fontWeight: 700,
+        fill: INK,
+        stroke: 'white',
+        strokeWidth: 4,
+      }),
+    ],
+  });
   const hidden = numbered.length < markers.length;
   return html`
     <figure id="map" class="map">

@@ -3,7 +3,7 @@ import type { GroupsData } from '../data/groups.js';
 import type { ReportData } from '../data/report-data.js';
 import { clusters } from './clusters.js';
 import { convergence } from './convergence.js';
-import { groupsSummary, groupTable, picker, pickerStyle } from './groups.js';
+import { groupsOpening, groupTable, picker, pickerStyle } from './groups.js';
 import { type Html, html } from './html.js';
 import { layOut } from './layout.js';
 import { clusterMap } from './map.js';
@@ -11,14 +11,17 @@ import { means } from './means.js';
 import { repeat } from './repeat.js';
 import { scoreTable } from './scores.js';
 import { style } from './style.js';
-import { opening, summary } from './summary.js';
+import { opening } from './summary.js';
 import { sweepSection } from './sweep.js';
 import { named } from './wording.js';
 
 /** The page has no script and loads nothing, and the browser is told to hold it to that. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
-function document(title: string, model: Model, body: Html, moreStyle?: Html): string {
+type About = Pick<GroupsData, 'title' | 'fitCall' | 'isTraining'>;
+
+function document(about: About, model: Model, lead: Html, main: Html, moreStyle?: Html): string {
+  const { title, fitCall, isTraining } = about;
   const fittedAt = `${model.fitted_at.slice(0, 16).replace('T', ' ')} UTC`;
   return html`<!doctype html>
     <html lang="en">
@@ -31,7 +34,14 @@ function document(title: string, model: Model, body: Html, moreStyle?: Html): st
         <style>${style}${moreStyle}</style>
       </head>
       <body>
-        ${body}
+        <header id="summary">
+          <h1>${title}</h1>
+          ${lead}
+        </header>
+        <main>
+          ${main}
+          ${fitCall && repeat(fitCall, isTraining)}
+        </main>
         <footer>Model ${named(model.name)}, fitted ${fittedAt}. Made with duckdb-kmeans.</footer>
       </body>
     </html>
@@ -49,23 +59,12 @@ function sections(data: ReportData): Html {
     ${convergence(data.model)}`;
 }
 
-export function page(data: ReportData & Pick<GroupsData, 'title' | 'fitCall'>): string {
-  const body = html`
-    ${summary(data.title, data)}
-    <main>
-      ${sections(data)}
-      ${data.fitCall && repeat(data.fitCall, data.isTraining)}
-    </main>`;
-  return document(data.title, data.model, body);
-}
+export const page = (data: ReportData & About): string =>
+  document(data, data.model, opening(data), sections(data));
 
 export function groupsPage(data: GroupsData): string {
-  const body = html`
-    ${groupsSummary(data)}
-    <main>
-      ${picker(data, (group) => html`${opening(group)}${sections(group)}`)}
-      ${groupTable(data)}
-      ${data.fitCall && repeat(data.fitCall, data.isTraining)}
-    </main>`;
-  return document(data.title, data.rows[0], body, pickerStyle(data));
+  const main = html`
+    ${picker(data, (group) => html`${opening(group)}${sections(group)}`)}
+    ${groupTable(data)}`;
+  return document(data, data.rows[0], groupsOpening(data), main, pickerStyle(data));
 }

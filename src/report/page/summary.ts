@@ -89,9 +89,3 @@ export function opening(data: ReportData): Html {
     <ul class="tags">${settings(data).map((tag) => html`<li>${tag}</li>`)}</ul>
     ${notes.length > 0 && html`<ul class="cautions">${notes}</ul>`}`;
 }
-
-export const summary = (title: string, data: ReportData): Html => html`
-  <header id="summary">
-    <h1>${title}</h1>
-    ${opening(data)}
-  </header>`;
