@@ -55,10 +55,8 @@ const holdsNumbers = (list: List) => !list || Array.prototype.every.call(list, i
 /** Embeddings can hold more numbers than one JavaScript array can, so they go to a buffer. */
 function listItems(name: string, values: readonly List[], offsets: Int32Array): arrow.Data {
   if (offsets[values.length] === 0 || !values.every(holdsNumbers)) {
-    return column(
-      name,
-      values.flatMap((list) => Array.from(list ?? [])),
-    );
+    const items = values.flatMap((list) => Array.from(list ?? []));
+    return column(name, items);
   }
   const data = new Float64Array(offsets[values.length]);
   for (const [row, list] of values.entries()) {
@@ -80,12 +78,8 @@ function lists(name: string, values: readonly List[]): arrow.Data {
 function struct(rows: readonly (AnyRow | null)[]): arrow.Data<arrow.Struct> {
   const names = new Set<string>();
   for (const row of rows) for (const name in row) names.add(name);
-  const children = [...names].map((name) =>
-    column(
-      name,
-      rows.map((row) => row?.[name]),
-    ),
-  );
+  const valuesOf = (name: string) => rows.map((row) => row?.[name]);
+  const children = [...names].map((name) => column(name, valuesOf(name)));
   const fields = [...names].map((name, i) => new arrow.Field(name, children[i].type, true));
   return arrow.makeData({ type: new arrow.Struct(fields), children, ...nulls(rows) });
 }

@@ -8,17 +8,14 @@ export class CallScope {
   readonly inputs: string[] = [];
   readonly #stop = new AbortController();
   readonly #cleanups: (() => unknown)[] = [];
-  readonly #giveBack: (reusable: boolean) => void;
   #running: Promise<unknown> = Promise.resolve();
   #released?: Promise<void>;
   #names = 0;
 
   constructor(
     readonly connection: DuckDBConnection,
-    giveBack: (reusable: boolean) => void,
-  ) {
-    this.#giveBack = giveBack;
-  }
+    private readonly giveBack: (reusable: boolean) => void,
+  ) {}
 
   /** A name for a temporary relation. The same call always gets the same names. */
   name(role: string): string {
@@ -82,6 +79,6 @@ export class CallScope {
         reusable = false;
       }
     }
-    this.#giveBack(reusable);
+    this.giveBack(reusable);
   }
 }

@@ -5,9 +5,9 @@ import {
   type DatabaseConnection,
   type DatabaseIntrospector,
   type Dialect,
-  DialectAdapterBase,
   type Driver,
   type Kysely,
+  PostgresAdapter,
   type QueryResult,
   sql,
   type TableMetadata,
@@ -65,18 +65,10 @@ function driver(pool: Pool): Driver {
   };
 }
 
-class Adapter extends DialectAdapterBase {
-  override get supportsReturning(): boolean {
-    return true;
-  }
-
-  override get supportsTransactionalDdl(): boolean {
-    return true;
-  }
-
-  // One process at a time can write to a DuckDB file, so a migration needs no lock of its own.
-  async acquireMigrationLock(): Promise<void> {}
-  async releaseMigrationLock(): Promise<void> {}
+/** One process at a time can write to a DuckDB file, so a migration needs no lock of its own. */
+class Adapter extends PostgresAdapter {
+  override async acquireMigrationLock(): Promise<void> {}
+  override async releaseMigrationLock(): Promise<void> {}
 }
 
 function introspector(db: Kysely<unknown>): DatabaseIntrospector {

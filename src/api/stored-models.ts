@@ -30,14 +30,13 @@ export async function currentModels({ connection }: CallScope): Promise<Model[][
 }
 
 /** Picks a model's rows as the SQL functions do. An error opens with the name of `caller`. */
-export async function findModel(
-  { connection }: CallScope,
-  caller: string,
-  { model, model_table }: ModelChoice,
-): Promise<Model[]> {
+const fromModel = (caller: string, { model, model_table }: ModelChoice) =>
+  `FROM __km_model(${[caller, model, model_table, null].map(valueText).join(', ')})`;
+
+export async function findModel(scope: CallScope, caller: string, choice: ModelChoice) {
+  const { model } = choice;
   if (typeof model === 'object' && model) return checkRows(model, 'the given model');
-  const picks = [caller, model, model_table, null].map(valueText).join(', ');
-  const found = await readModels(await connection.run(`FROM __km_model(${picks})`));
+  const found = await readModels(await scope.connection.run(fromModel(caller, choice)));
   return checkRows(found, `model '${found[0].name}'`);
 }
 
@@ -66,14 +65,8 @@ export async function modelArguments(
 }
 
 /** A query that describes a model, without the column `group_key` unless the model has groups. */
-export async function describing(
-  { connection }: CallScope,
-  name: string,
-  text: string,
-  picked: ModelChoice,
-) {
-  const picks = [name, picked.model, picked.model_table, null].map(valueText).join(', ');
-  const query = `SELECT options['group_by'] IS NOT NULL FROM __km_model(${picks})`;
-  const isGrouped = (await connection.runAndReadAll(query)).value(0, 0);
+export async function describing(scope: CallScope, name: string, text: string, pick: ModelChoice) {
+  const query = `SELECT options['group_by'] IS NOT NULL ${fromModel(name, pick)}`;
+  const isGrouped = (await scope.connection.runAndReadAll(query)).value(0, 0);
   return isGrouped ? text : `SELECT * EXCLUDE (group_key) ${text}`;
 }

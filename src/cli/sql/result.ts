@@ -1,4 +1,8 @@
-import type { DuckDBMaterializedResult, DuckDBValue } from '@duckdb/node-api';
+import {
+  type DuckDBMaterializedResult,
+  DuckDBResultReader,
+  type DuckDBValue,
+} from '@duckdb/node-api';
 import { isNumericType } from '../../model/features.js';
 import { outputLimits, print, printable } from '../output.js';
 import { type Column, clip, counted, formatTable } from '../table.js';
@@ -14,20 +18,13 @@ function formatRecord(names: string[], row: DuckDBValue[], width: number): strin
   return lines.map((line) => `${clip(line, width)}\n`).join('');
 }
 
-async function firstRows(result: DuckDBMaterializedResult, count: number) {
-  const rows: DuckDBValue[][] = [];
-  for await (const chunk of result) {
-    rows.push(...chunk.getRows());
-    if (rows.length >= count) break;
-  }
-  return rows.slice(0, count);
-}
-
 /** Prints a result as a table. On a terminal, long cells and long results are cut. */
 export async function printResult(result: DuckDBMaterializedResult, afterAnother: boolean) {
   const { columns: width, rows: height } = outputLimits();
   const names = result.columnNames();
-  const rows = await firstRows(result, height);
+  const reader = new DuckDBResultReader(result);
+  await reader.readUntil(height);
+  const rows = reader.getRows().slice(0, height);
   if (afterAnother) await print('\n');
   if (rows.length === 1 && names.length > MAX_ACROSS) {
     return print(formatRecord(names, rows[0], width));

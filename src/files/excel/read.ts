@@ -71,13 +71,11 @@ export async function readExcel(
   file: InputFile,
   options: ReadOptions,
 ): Promise<TypedTable> {
-  const {
-    name: sheet,
-    rows: data,
-    warnings,
-  } = pickSheet(await readSheets(file), file.name, options.sheet);
-  if (data.every(isBlank)) throw new KMeansError(`the sheet "${sheet}" of ${file.name} is empty`);
-  const grid = withoutMargin(data);
+  const sheet = pickSheet(await readSheets(file), file.name, options.sheet);
+  if (sheet.rows.every(isBlank)) {
+    throw new KMeansError(`the sheet "${sheet.name}" of ${file.name} is empty`);
+  }
+  const grid = withoutMargin(sheet.rows);
   const head = grid.slice(0, HEAD_ROWS).map((row) => row.map(textOf));
   const start = findTable(head, options.header);
   const rows = grid.slice(start.skip).filter((row) => !isBlank(row));
@@ -91,6 +89,6 @@ export async function readExcel(
   return {
     ...typed,
     converted: typed.converted.filter(hadNumbers),
-    warnings: [...warnings, ...start.warnings, ...typed.warnings],
+    warnings: [...sheet.warnings, ...start.warnings, ...typed.warnings],
   };
 }
