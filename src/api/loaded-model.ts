@@ -5,12 +5,13 @@ import { checkRows } from '../model/check.js';
 import { isGrouped } from '../model/groups.js';
 import type { Model } from '../model/model.js';
 import { modelsFromJson, pickModel } from './model-json.js';
+import { createDateReader } from './point-dates.js';
 
 interface Predicting {
   /**
    * The nearest centre to a point: an object by feature name, or a vector of the features laid end
    * to end. The answer is null for a point that the model skips for a missing value, or whose group
-   * it has not seen.
+   * it has not seen. A feature of dates takes a `Date`, text or a number of days.
    */
   readonly predict: Predictor;
 }
@@ -29,9 +30,10 @@ function predicting<Value extends object>(
   rows: readonly Model[],
 ): Value & Predicting {
   let predictor: Predictor | undefined;
+  const readDates = createDateReader(rows[0]);
   const predict: Predictor = (point) => {
     predictor ??= createPredictor(rows);
-    return predictor(point);
+    return predictor(readDates(point));
   };
   return Object.defineProperty(value, 'predict', { value: predict }) as Value & Predicting;
 }

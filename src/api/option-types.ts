@@ -8,10 +8,17 @@ import type { anomalyOptionsSchema } from '../sql/functions/anomalies.js';
 import type { coresetOptionsSchema } from '../sql/functions/coreset.js';
 import type { updateOptionsSchema } from '../sql/functions/update.js';
 import type { CallOptions } from './pool.js';
-import type { AnyRow, Column, FeatureColumn, NumberColumn } from './row-types.js';
+import type {
+  AnyRow,
+  Column,
+  ColumnPattern,
+  FeatureColumn,
+  NumberColumn,
+  OfGroup,
+} from './row-types.js';
 import type { SourceOptions } from './source.js';
 
-type OneOrMany<Name> = Name | readonly Name[];
+type OneOrMany<Name> = Name | ColumnPattern | readonly (Name | ColumnPattern)[];
 
 interface ColumnOptions<Row> {
   /** The columns to cluster. By default, every numeric one but ids and the weight. */
@@ -94,12 +101,6 @@ export interface EvaluateOptions<Row = AnyRow> extends ModelOptions {
 }
 
 export interface UpdateOptions extends ModelOptions, z.input<typeof updateOptionsSchema> {}
-
-/** Which group a row is about. */
-interface OfGroup {
-  /** Each column of `group_by`, with its value as text. A model without groups leaves it out. */
-  readonly group_key?: readonly { readonly key: string; readonly value: string | null }[];
-}
 
 /** A score is null where it is not defined, as for a single cluster. */
 export interface Evaluation extends Omit<SweepRow, 'k' | 'heldout_cost' | 'recommended'>, OfGroup {

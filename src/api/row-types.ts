@@ -57,7 +57,10 @@ type ColumnOf<Row, Wanted> = {
 type Scalar = number | bigint | boolean;
 
 export type NumberColumn<Row> = ColumnOf<Row, Scalar>;
-export type FeatureColumn<Row> = ColumnOf<Row, Scalar | ArrayLike<Scalar | null>>;
+export type FeatureColumn<Row> = ColumnOf<Row, Scalar | Date | ArrayLike<Scalar | null>>;
+
+/** Stands for the columns that it matches: `*` for any characters, and `?` for any one. */
+export type ColumnPattern = `${string}${'*' | '?'}${string}`;
 
 /** A source's row with its cluster and its distance from the centre. Both are null if skipped. */
 export type Labelled<
@@ -65,3 +68,36 @@ export type Labelled<
   Cluster extends string = 'cluster',
   Distance extends string = 'cluster_distance',
 > = Row & Record<Cluster | Distance, number | null>;
+
+/** Which group a row is about. */
+export interface OfGroup {
+  /** Each column of `group_by`, with its value as text. A model without groups leaves it out. */
+  readonly group_key?: readonly { readonly key: string; readonly value: string | null }[];
+}
+
+/** A row of `kmeans_features`. */
+export interface FeatureRow extends OfGroup {
+  readonly column_name: string;
+  readonly role:
+    | 'number'
+    | 'date'
+    | 'category'
+    | 'list'
+    | 'place'
+    | 'weight'
+    | 'group'
+    | 'left out';
+  /** What was done to the column, or why it was left out. */
+  readonly detail: string;
+  /** Its share of the spread between the centres, or null if it is no feature. */
+  readonly importance: number | null;
+}
+
+/** A row of `kmeans_center_values`. */
+export interface CenterValueRow extends OfGroup {
+  readonly cluster: number;
+  /** A dimension, such as `spend`, `embedding[3]` or `plan=pro`. */
+  readonly feature: string;
+  /** In the source's units. A date is its days since 1970. */
+  readonly value: number;
+}

@@ -2,6 +2,7 @@ import type { CenterRow, KMeansDatabase, Model } from '../index.js';
 import { describeGroup, groupColumns, groupOf, isGrouped } from '../model/groups.js';
 import { dimensionNames } from '../model/layout.js';
 import { type ModelValue, rowsOf } from '../model/model.js';
+import { inSourceTerms } from '../model/source-terms.js';
 import { outputLimits, print, printable } from './output.js';
 import { type Column, counted, formatTable } from './table.js';
 
@@ -57,11 +58,16 @@ export function formatClusters(
   const column = (name: string, cells: string[]): Column => ({ name, cells, align: 'right' });
   const count = (name: 'cluster' | 'size') => rows.map((row) => String(row[name]));
   const share = ({ size }: CenterRow) => `${((100 * size) / (model.n_rows || 1)).toFixed(1)}%`;
+  function centerCells(i: number): string[] {
+    const values = rows.map(({ center }) => center[i]);
+    const terms = values.map((value) => inSourceTerms(model, names[i], value));
+    return terms.every((term) => typeof term === 'string') ? terms : formatNumbers(values);
+  }
   const columns = [
     column('cluster', count('cluster')),
     column('size', count('size')),
     column('share', rows.map(share)),
-    ...dimensions.map((i) => column(names[i], formatNumbers(rows.map(({ center }) => center[i])))),
+    ...dimensions.map((i) => column(names[i], centerCells(i))),
   ];
   if (model.options.weight) {
     columns.splice(3, 0, column('weight', formatNumbers(rows.map(({ weight }) => weight))));

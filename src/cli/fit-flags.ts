@@ -39,6 +39,10 @@ function parseWeights(text: string, earlier: object = {}): object {
   return { ...earlier, ...Object.fromEntries(entries) };
 }
 
+/** Parses `5`, `auto` or `4,5,6`. */
+const parseK = (text: string) =>
+  text.includes(',') ? text.split(',').map(parseNumber) : parseNumber(text);
+
 const kinds = {
   integer: { placeholder: 'n', parse: parseNumber },
   number: { placeholder: 'x', parse: parseNumber },
@@ -67,7 +71,9 @@ export function flagsOf(spec: OptionSpec): Option[] {
   }
   const { placeholder, parse } = kinds[spec.kind];
   const flags = `${spec.name === 'k' ? '-k, --k' : flag} <${placeholder}>`;
-  return [new Option(flags, helpOf(spec)).argParser<never>(parse as never)];
+  return [
+    new Option(flags, helpOf(spec)).argParser<never>((spec.name === 'k' ? parseK : parse) as never),
+  ];
 }
 
 export function addFitFlags(command: Command): Command {

@@ -49,3 +49,28 @@ export function positionOf(name: string, names: readonly string[]): number {
     ? exact
     : names.findIndex((other) => other.toLowerCase() === name.toLowerCase());
 }
+
+/** In a list of columns, `*` stands for any characters and `?` for any one. */
+export const isPattern = (name: string): boolean => /[*?]/.test(name);
+
+/** A regular expression for names in lower case, which reads the same in JavaScript and in DuckDB. */
+export const patternExpression = (pattern: string): string =>
+  pattern
+    .toLowerCase()
+    .replace(/[\\^$.+()[\]{}|]/g, '\\$&')
+    .replaceAll('?', '.')
+    .replaceAll('*', '.*');
+
+export const matchesPattern = (name: string, pattern: string): boolean =>
+  new RegExp(`^${patternExpression(pattern)}$`, 'su').test(name.toLowerCase());
+
+/**
+ * Replaces each pattern by the `names` that it matches. One that is itself among them stays, and so
+ * does one that matches none, for the caller to refuse as it would any unknown name.
+ */
+export const expandPatterns = (wanted: readonly string[], names: readonly string[]): string[] =>
+  wanted.flatMap((pattern) => {
+    if (!isPattern(pattern) || positionOf(pattern, names) >= 0) return pattern;
+    const matched = names.filter((name) => matchesPattern(name, pattern));
+    return matched.length > 0 ? matched : pattern;
+  });

@@ -1,4 +1,5 @@
-import { isLeftOutByName } from './column-names.js';
+import { expandPatterns, isLeftOutByName } from './column-names.js';
+import { DATE_TYPES, type DateReadings, datesOf } from './dates.js';
 import { KMeansError } from './errors.js';
 import { groupColumns } from './groups.js';
 import { categoricalFeatures } from './layout.js';
@@ -15,6 +16,8 @@ export interface SourceColumn {
 /** The columns that a fit reads, spelled as in the source. Categories come after numbers. */
 export interface Selection {
   readonly numeric: readonly SourceColumn[];
+  /** Which of those are numbers of days. */
+  readonly dates?: DateReadings;
   readonly categorical: readonly SourceColumn[];
   readonly weight?: SourceColumn;
   /** The columns of `group_by`. */
@@ -37,6 +40,7 @@ export const patterns = {
   /** Types that are no features by default, though they stand for numbers. */
   convertible: `^(BOOLEAN(${VECTOR_SUFFIX})?|INTERVAL)$`,
   vector: `${VECTOR_SUFFIX}$`,
+  text: '^(VARCHAR|ENUM\\([\\s\\S]*\\))$',
   /** The value of `order_by`: a name in quotes, or one as it is, and then a direction or none. */
   ordering: '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$',
   /** Text that a person would read as a number, such as 12.5, 1,200, $3 or 40%. */
@@ -65,6 +69,16 @@ export const isNumericType = (type: string): boolean => matches(patterns.numeric
 
 export const isVector = (column: SourceColumn): boolean => matches(patterns.vector, column.type);
 
+export const isUsable = ({ type }: SourceColumn): boolean => matches(patterns.usable, type);
+
+export const isText = ({ type }: SourceColumn): boolean => matches(patterns.text, type);
+
+/** How a column is read if its type is one of dates, times or durations. */
+export function dateReadingOf({ type }: SourceColumn): DateReadings[number] {
+  const kind = DATE_TYPES.get(type);
+  return kind && { kind };
+}
+
 /** Finds a column by its exact name, or else ignoring case. */
 function finder(columns: readonly SourceColumn[]): (name: string) => SourceColumn | undefined {
   const exact = new Map(columns.map((column) => [column.name, column]));
@@ -72,21 +86,26 @@ function finder(columns: readonly SourceColumn[]): (name: string) => SourceColum
   return (name) => exact.get(name) ?? folded.get(name.toLowerCase());
 }
 
+type Typed = Pick<Selection, 'numeric' | 'dates' | 'weight'>;
+
 /** The columns that should be numbers and are of another type, each with its error. */
-export function mistyped({ numeric, weight }: Pick<Selection, 'numeric' | 'weight'>) {
-  const isUsable = ({ type }: SourceColumn) => matches(patterns.usable, type);
+export function mistyped({ numeric, dates, weight }: Typed) {
+  const isRead = (column: SourceColumn, f: number) =>
+    isUsable(column) || (dates?.[f] && (DATE_TYPES.has(column.type) || isText(column)));
   const fault = (column: SourceColumn, template: string) => ({
     column,
     error: new KMeansError(format(template, column.name, column.type)),
   });
   const isBadWeight = weight && (!isUsable(weight) || isVector(weight));
   return [
-    ...numeric.filter((column) => !isUsable(column)).map((text) => fault(text, errors.notNumeric)),
+    ...numeric
+      .filter((column, f) => !isRead(column, f))
+      .map((text) => fault(text, errors.notNumeric)),
     ...(isBadWeight ? [fault(weight, errors.badWeightType)] : []),
   ];
 }
 
-export function checkTypes(selection: Pick<Selection, 'numeric' | 'weight'>): void {
+export function checkTypes(selection: Typed): void {
   const [first] = mistyped(selection);
   if (first) throw first.error;
 }
@@ -125,12 +144,42 @@ export const namedFeatures = ({ latitude, longitude, features }: ColumnOptions) 
   latitude && longitude ? [latitude, longitude] : features;
 
 /** The options that choose the columns which a model reads. */
-export const columnUseIn = ({ features, transform, options }: Model) => ({
-  features: features.filter((_, f) => !transform.categories[f]),
-  categorical: categoricalFeatures({ features, ...transform }),
-  weight: options.weight,
-  group_by: groupColumns({ options }),
-});
+export function columnUseIn({ features, transform, options }: Model) {
+  const dates = datesOf({ options });
+  return {
+    features: features.filter((_, f) => !transform.categories[f] && !dates[f]),
+    categorical: categoricalFeatures({ features, ...transform }),
+    weight: options.weight,
+    group_by: groupColumns({ options }),
+  };
+}
+
+/** Finds the columns that an option names: by one name, or by a list of names and patterns. */
+export function columnFinder(columns: readonly SourceColumn[]) {
+  const find = finder(columns);
+  const names = columns.map(({ name }) => name);
+  return (option: string, wanted: string | readonly string[] = []): SourceColumn[] => [
+    ...new Set(
+      (typeof wanted === 'string' ? [wanted] : expandPatterns(wanted, names)).map((name) => {
+        const column = find(name);
+        if (column) return column;
+        throw new KMeansError(format(errors.unknownColumn, option, name, listed(columns)));
+      }),
+    ),
+  ];
+}
+
+/** The options as a model keeps them: the source's own names in place of patterns. */
+export function withColumnNames(options: FitOptions, selection: Selection): FitOptions {
+  const { numeric, categorical, weight, groups } = selection;
+  const features = [...numeric, ...categorical].map(({ name }) => name);
+  return {
+    ...options,
+    weight: weight?.name,
+    group_by: options.group_by && groups.map(({ name }) => name),
+    log_features: options.log_features && expandPatterns(options.log_features, features),
+  };
+}
 
 /** The columns that the options ask for. With a model to start from, its features are read. */
 export function selectColumns(
@@ -138,17 +187,8 @@ export function selectColumns(
   options: ColumnOptions,
   start?: Model,
 ): Selection {
-  const find = finder(columns);
-  const named = (option: string, names: readonly string[] = []) => [
-    ...new Set(
-      names.map((name) => {
-        const column = find(name);
-        if (column) return column;
-        throw new KMeansError(format(errors.unknownColumn, option, name, listed(columns)));
-      }),
-    ),
-  ];
-  const [weight] = named('weight', options.weight ? [options.weight] : []);
+  const named = columnFinder(columns);
+  const [weight] = named('weight', options.weight);
   if (start) {
     checkTypes({ numeric: [], weight });
     return { ...selectModelColumns(columns, start), weight };
@@ -156,8 +196,8 @@ export function selectColumns(
 
   const groups = named('group_by', options.group_by);
   if (options.latitude && options.longitude) {
-    const [latitude] = named('latitude', [options.latitude]);
-    const numeric = [latitude, ...named('longitude', [options.longitude])];
+    const [latitude] = named('latitude', options.latitude);
+    const numeric = [latitude, ...named('longitude', options.longitude)];
     const isOnly = named('features', options.features).every((column) => numeric.includes(column));
     if (!isOnly || numeric[1] === latitude || numeric.some(isVector)) {
       throw new KMeansError(errors.notAPlace);
@@ -179,11 +219,12 @@ export function selectColumns(
   if (numeric.length + categorical.length === 0) {
     throw new KMeansError(format(errors.noFeatures, listed(columns)));
   }
-  checkTypes({ numeric, weight });
+  const dates = numeric.map(dateReadingOf);
+  checkTypes({ numeric, dates, weight });
   const convertibles = candidates
     .filter(({ type }) => !options.features && matches(patterns.convertible, type))
     .map(({ name }) => name);
-  return { numeric, categorical, weight, groups, texts, convertibles };
+  return { numeric, dates, categorical, weight, groups, texts, convertibles };
 }
 
 /**
@@ -202,6 +243,7 @@ export function selectModelColumns(columns: readonly SourceColumn[], model: Mode
   const { categories } = model.transform;
   return {
     numeric: found.filter((_, i) => !categories[i]),
+    dates: datesOf(model),
     categorical: found.filter((_, i) => categories[i]),
     weight: model.options.weight === undefined ? undefined : find(model.options.weight),
     groups: needed(groupColumns(model), errors.missingGroup),

@@ -3,6 +3,9 @@
 /** An option with any value but its default, or with just this value. */
 export type Setting = string | readonly [name: string, value: string];
 
+/** In place of a value, it stands for any list of several. */
+export const LIST = 'a list';
+
 export type Conflict = readonly [first: Setting, second: Setting, reason: string];
 
 const each = (firsts: Setting[], seconds: Setting[], reason: string): Conflict[] =>
@@ -20,10 +23,20 @@ export const conflicts: readonly Conflict[] = [
   ['latitude', ['missing', 'mean'], 'a missing place cannot be filled in'],
   ['order_by', 'number_like', 'each numbers the clusters'],
   ...each([['balance', 'weight']], ['min_size', 'max_size'], 'even weights leave sizes no freedom'),
-  ...each([['k', 'auto']], [...RULE_OPTIONS], 'k is picked by the scores of plain clusterings'),
+  ...each(
+    [
+      ['k', 'auto'],
+      ['k', LIST],
+    ],
+    [...RULE_OPTIONS],
+    'k is picked by the scores of plain clusterings',
+  ),
   ['group_by', 'start_from', 'each group learns its own transform and centres'],
   ['group_by', 'checkpoint_interval', 'a fit of groups keeps no checkpoints'],
 ];
 
-export const describeSetting = (setting: Setting): string =>
-  typeof setting === 'string' ? setting : `${setting[0]} := '${setting[1]}'`;
+export function describeSetting(setting: Setting): string {
+  if (typeof setting === 'string') return setting;
+  const [name, value] = setting;
+  return value === LIST ? `a list of ${name}` : `${name} := '${value}'`;
+}

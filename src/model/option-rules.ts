@@ -55,7 +55,7 @@ export function checkStart(options: StartOptions, start?: Model): void {
   const given = start?.k ?? centers?.length;
   if (given === undefined && k === undefined) throw new OptionError(errors.kRequired);
   if (given !== undefined && k !== undefined && k !== given) {
-    throw new OptionError(format(errors.kDisagrees, k, given));
+    throw new OptionError(format(errors.kDisagrees, String(k), given));
   }
   if (start && divergence !== start.divergence && divergence !== squaredEuclidean.name) {
     throw new OptionError(format(errors.otherDivergence, start.divergence, divergence));

@@ -5,8 +5,12 @@ type Item = string | null;
 
 const quoted = (item: Item) => (item === null ? 'NULL' : `"${item.replace(/["\\]/g, '\\$&')}"`);
 
+export const quotedSql = (item: string): string =>
+  `'"' || replace(replace(${item}, '\\', '\\\\'), '"', '\\"') || '"'`;
+
 export function optionText(value: unknown): string {
-  if (Array.isArray(value)) return `[${value.map(quoted).join(', ')}]`;
+  if (Array.isArray(value))
+    return `[${value.map((item) => (typeof item === 'number' ? item : quoted(item))).join(', ')}]`;
   if (typeof value !== 'object' || value === null) return String(value);
   const entries = Object.entries(value).map(([name, number]) => `${quoted(name)}: ${number}`);
   return `{${entries.join(', ')}}`;

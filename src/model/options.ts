@@ -19,10 +19,21 @@ import {
 /** 'auto' in any case, as SQL takes it. */
 export const auto = z.string().toLowerCase().pipe(z.literal('auto')) as z.ZodType<'auto', 'auto'>;
 
+export const MAX_KS = 1_000;
+
+export const oneK = z.int().min(1).max(limits.k);
+
+export const distinctKs = z
+  .array(oneK)
+  .min(1)
+  .max(MAX_KS)
+  .readonly()
+  .transform((ks) => [...new Set(ks)]);
+
 /** The options of `kmeans_fit`, in the order of its signature. */
 export const fitOptionsSchema = z.strictObject({
-  k: option(z.union([z.int().min(1).max(limits.k), auto]).optional(), {
-    description: "the number of clusters, or 'auto' (hosted) for the sweep's pick",
+  k: option(z.union([oneK, auto, distinctKs]).optional(), {
+    description: "the number of clusters, or (hosted) 'auto' or a list, for the sweep's pick",
     ...integerRange(1, limits.k),
   }),
   features: names(

@@ -2,7 +2,7 @@
 
 import { OptionError } from './errors.js';
 import { errors, format } from './messages.js';
-import { conflicts, describeSetting, type Setting } from './option-conflicts.js';
+import { conflicts, describeSetting, LIST, type Setting } from './option-conflicts.js';
 import { type OptionSpec, parseOptions } from './option-kinds.js';
 import { isRecorded, namedDivergence } from './option-rules.js';
 import {
@@ -15,7 +15,10 @@ import {
 import { TRANSFORM_OPTIONS } from './transform/index.js';
 
 function isSet(options: FitOptions, setting: Setting): boolean {
-  if (typeof setting !== 'string') return options[setting[0] as FitOptionName] === setting[1];
+  if (typeof setting !== 'string') {
+    const given = options[setting[0] as FitOptionName];
+    return setting[1] === LIST ? Array.isArray(given) && given.length > 1 : given === setting[1];
+  }
   const { default: fallback } = fitOptionSpecs.find(({ name }) => name === setting) as OptionSpec;
   const value = options[setting as FitOptionName];
   return Boolean(value) && value !== fallback;

@@ -3,7 +3,15 @@ import { OptionError } from './errors.js';
 import { limits } from './limits.js';
 import { RULE_OPTIONS } from './option-conflicts.js';
 import { integerRange, option, parseOptions } from './option-kinds.js';
-import { auto, type FitOptionName, type FitOptions, fitOptionsSchema } from './options.js';
+import {
+  auto,
+  distinctKs,
+  type FitOptionName,
+  type FitOptions,
+  fitOptionsSchema,
+  MAX_KS,
+  oneK,
+} from './options.js';
 import { firstSet, parseFitOptions } from './parse-options.js';
 
 /** The DuckDB type of each column of `kmeans_sweep`, in order. */
@@ -42,19 +50,11 @@ export interface SweepOptions {
 }
 
 const DEFAULT_KS = [2, 3, 4, 5, 6, 7, 8, 9, 10];
-const MAX_KS = 1_000;
 const FIXING_K: readonly FitOptionName[] = ['centers', 'start_from'];
 
 /** A sweep scores plain clusterings of all rows, and shows no cluster's number. */
 export const UNSWEPT = [...RULE_OPTIONS, 'group_by', 'order_by', 'number_like'] as const;
 export type UnsweptOption = (typeof UNSWEPT)[number];
-
-const oneK = z.int().min(1).max(limits.k);
-const distinctKs = z
-  .array(oneK)
-  .min(1)
-  .max(MAX_KS)
-  .transform((ks) => [...new Set(ks)]);
 
 /** The options that `kmeans_sweep` has and a fit has not. */
 export const sweepOnlyOptions = {

@@ -15,6 +15,7 @@ export interface Choice {
 function kernelOnly(options: FitOptions): string | undefined {
   const { k, divergence } = options;
   if (k === 'auto') return "k := 'auto'";
+  if (Array.isArray(k)) return 'a list of k';
   if (!builtInDivergences.some(({ name }) => name === divergence))
     return `divergence '${divergence}'`;
   return recordedOptions.find(({ name, hostedOnly }) => hostedOnly && options[name])?.name;

@@ -3,13 +3,13 @@ import { fitModel } from '../engine/fit/fit.js';
 import type { FitRequest } from '../engine/fit/prepare-fit.js';
 import { missingRules } from '../engine/transform/usable-rows.js';
 import { KMeansError } from '../model/errors.js';
-import { selectColumns } from '../model/features.js';
+import { selectColumns, withColumnNames } from '../model/features.js';
 import { errors, format } from '../model/messages.js';
 import type { Model } from '../model/model.js';
 import { checkLike, checkStart } from '../model/option-rules.js';
 import type { FitOptions } from '../model/options.js';
 import { withSession } from './connect/session.js';
-import { checkFitOnSpark } from './options.js';
+import { checkFitOnSpark, checkNoDates } from './options.js';
 import { findDoubtfulColumns } from './passes/doubtful-columns.js';
 import { findCategories, rawRows } from './passes/raw-rows.js';
 import { allSkipped, readSource } from './passes/reading.js';
@@ -36,6 +36,7 @@ export async function fitOnSpark(
     observer.onProgress?.({ phase: 'reading', done: 0 });
     const table = await openSource(session, source);
     const selection = selectColumns(table.columns, options, start);
+    checkNoDates(selection);
     const features = [...selection.numeric, ...selection.categorical].map(({ name }) => name);
     const rules = missingRules(features, options, start);
     const reading = await readSource(session, table, selection, rules, start?.transform);
@@ -49,6 +50,7 @@ export async function fitOnSpark(
       ...rawRows(session, reading, categories),
       ...(await findDoubtfulColumns(session, table, selection)),
     };
-    return fitModel(raw, { source, options, start, like, strategy: 'spark' }, observer);
+    const named = withColumnNames(options, selection);
+    return fitModel(raw, { source, options: named, start, like, strategy: 'spark' }, observer);
   });
 }

@@ -1,5 +1,7 @@
 // The options that Spark has no way to honour.
+import { DATE_KEYS } from '../model/dates.js';
 import { OptionError } from '../model/errors.js';
+import type { Selection } from '../model/features.js';
 import type { Model } from '../model/model.js';
 import { RULE_OPTIONS } from '../model/option-conflicts.js';
 import type { FitOptions } from '../model/options.js';
@@ -13,8 +15,16 @@ const OF_ROWS = ['group_by', ...unsupportedSteps.flatMap((step) => step.options)
 
 /** The option, if any, that makes a model label rows in a way that Spark cannot. */
 export function beyondSpark({ options }: Model): string | undefined {
-  return [...OF_ROWS, ...(PRICES_KEY in options ? RULE_OPTIONS : [])].find(
-    (name) => name in options,
+  const names = [...OF_ROWS, ...(PRICES_KEY in options ? RULE_OPTIONS : [])];
+  const dates = DATE_KEYS.kinds in options ? 'dates as features' : undefined;
+  return names.find((name) => name in options) ?? dates;
+}
+
+export function checkNoDates({ numeric, dates = [] }: Selection): void {
+  const dated = numeric.find((_, f) => dates[f]);
+  if (!dated) return;
+  throw new OptionError(
+    `Spark cannot fit with dates as features, such as "${dated.name}": fit in DuckDB, or turn it into a number`,
   );
 }
 

@@ -113,6 +113,32 @@
   {{ return(duckdb_kmeans.table_call('kmeans_centers', arguments, required, kwargs)) }}
 {% endmacro %}
 
+{# A row for each cluster and dimension, with the centre's value in the source's units. #}
+{% macro kmeans_center_values(
+  model=none,
+  model_table=none
+) %}
+  {% set arguments = {
+    'model': model,
+    'model_table': model_table
+  } %}
+  {% set required = [] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_center_values', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# A row for each of a model's columns: its role, what is done to it, and how much it matters. #}
+{% macro kmeans_features(
+  model=none,
+  model_table=none
+) %}
+  {% set arguments = {
+    'model': model,
+    'model_table': model_table
+  } %}
+  {% set required = [] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_features', arguments, required, kwargs)) }}
+{% endmacro %}
+
 {# A row for each iteration of a model's fit. #}
 {% macro kmeans_history(
   model=none,

@@ -7,7 +7,7 @@ macros:
     arguments:
       - name: source
       - name: k
-        description: "the number of clusters, or 'auto' (hosted) for the sweep's pick"
+        description: "the number of clusters, or (hosted) 'auto' or a list, for the sweep's pick"
       - name: features
         description: "the columns to cluster; by default every numeric one but ids, labels and the weight"
       - name: exclude
@@ -90,6 +90,18 @@ macros:
 
   - name: kmeans_centers
     description: "A row for each cluster, with its centre in the source's units.\n\nIn SQL: `FROM kmeans_centers('customers')`"
+    arguments:
+      - name: model
+      - name: model_table
+
+  - name: kmeans_center_values
+    description: "A row for each cluster and dimension, with the centre's value in the source's units.\n\nIn SQL: `FROM kmeans_center_values('customers')`"
+    arguments:
+      - name: model
+      - name: model_table
+
+  - name: kmeans_features
+    description: "A row for each of a model's columns: its role, what is done to it, and how much it matters.\n\nIn SQL: `FROM kmeans_features('customers')`"
     arguments:
       - name: model
       - name: model_table

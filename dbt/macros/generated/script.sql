@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 86bb530254c5267f') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 9042dcb14b80eab1') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -255,6 +255,18 @@ WHERE CASE
 END
 ORDER BY place ASC;
 
+-- Whether a type is one of dates, timestamps, times or durations, and which.
+CREATE OR REPLACE MACRO __km_date_kind(
+  "__km_type"
+) AS
+CASE
+  WHEN __km_type IN ('DATE') THEN 'date'
+  WHEN __km_type IN ('TIMESTAMP', 'TIMESTAMP_S', 'TIMESTAMP_MS', 'TIMESTAMP_NS', 'TIMESTAMP WITH TIME ZONE')
+    THEN 'timestamp'
+  WHEN __km_type IN ('TIME', 'TIME_NS', 'TIME WITH TIME ZONE') THEN 'time'
+  WHEN __km_type IN ('INTERVAL') THEN 'duration'
+END;
+
 -- The value of a whole number, a boolean or a time, whichever type wrote it as this text.
 CREATE OR REPLACE MACRO __km_strict_key(
   "spelling"
@@ -376,17 +388,29 @@ __km_with_numeric_at AS NOT MATERIALIZED (
     m.options['feature_weights'] AS weights_text
   FROM __km_with_group_at
 ),
+__km_with_kinds AS NOT MATERIALIZED (
+  SELECT *,
+    CASE WHEN false THEN
+      list_transform(numeric_at, lambda p: __km_date_kind(types[p])) ELSE
+      CAST(m.options['date_kinds'] AS VARCHAR[]) END AS kinds
+  FROM __km_with_numeric_at
+),
 __km_with_unusable AS NOT MATERIALIZED (
   SELECT *,
-    list_filter(numeric_at, lambda p:
+    list_filter(numeric_at, lambda p, f:
       NOT regexp_matches(types[p],
-      '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
+      '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+      AND NOT (kinds[f] IS NOT NULL
+        AND (regexp_matches(types[p], '^(VARCHAR|ENUM\([\s\S]*\))$')
+        OR __km_date_kind(types[p]) IS NOT NULL))) AS unusable,
+    list_filter(numeric_at, lambda p, f:
+      kinds[f] IS NOT NULL AND regexp_matches(types[p], '^(VARCHAR|ENUM\([\s\S]*\))$')) AS dated_at,
     NOT regexp_matches(types[weight_at],
       '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
       OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
     list_filter([]::BIGINT[], lambda p: false AND types[p] = 'VARCHAR') AS text_at,
     list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
-  FROM __km_with_numeric_at
+  FROM __km_with_kinds
 ),
 __km_with_blank_at AS NOT MATERIALIZED (
   SELECT *,
@@ -420,6 +444,9 @@ SELECT
   categorical_at AS cfg_categorical_at,
   weight_at AS cfg_weight_at,
   vectors AS cfg_vectors,
+  CASE WHEN list_count(kinds) > 0 THEN kinds END AS cfg_kinds,
+  CAST(m.options['date_orders'] AS VARCHAR[]) AS cfg_date_orders,
+  dated_at AS cfg_dated_at,
   list_select(names, numeric_at || categorical_at) AS cfg_features,
   list_select(names, categorical_at) AS cfg_categorical,
   text_at AS cfg_text_at,
@@ -433,7 +460,7 @@ SELECT
     concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
     concat('column "', names[p], '" is ', types[p],
       ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
-  list_select(names, categorical_at || text_at || blank_at || group_at) AS cfg_as_text,
+  list_select(names, categorical_at || dated_at || text_at || blank_at || group_at) AS cfg_as_text,
   names[weight_at] AS cfg_weight,
   CASE
     WHEN m.transform.fill IS NOT NULL THEN 'mean'
@@ -453,6 +480,66 @@ WHERE CASE
   ELSE true
 END;
 
+-- The days of a duration or a time of day as text.
+CREATE OR REPLACE MACRO __km_days_of_duration(
+  "spelling"
+) AS
+list_transform([regexp_extract(lower(spelling),
+  concat('^ *(?:(-?\d+) years? ?)?(?:(-?\d+) months? ?)?(?:(-?\d+) days? ',
+  '?)?(?:(-?)(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?)? *$'),
+  ['years', 'months', 'days', 'sign', 'hours', 'minutes', 'seconds'])], lambda __km_parts: CASE
+  WHEN concat(struct_extract(__km_parts, 'years'), struct_extract(__km_parts, 'months'),
+    struct_extract(__km_parts, 'days'), struct_extract(__km_parts, 'hours')) <> ''
+  THEN 365.25e0 * coalesce(TRY_CAST(struct_extract(__km_parts, 'years') AS DOUBLE),
+    0) + 30 * coalesce(TRY_CAST(struct_extract(__km_parts, 'months') AS DOUBLE),
+    0) + coalesce(TRY_CAST(struct_extract(__km_parts, 'days') AS DOUBLE), 0)
+    + CASE WHEN struct_extract(__km_parts, 'sign') = '-' THEN -1
+      ELSE 1 END * (3600 * coalesce(TRY_CAST(struct_extract(__km_parts, 'hours') AS DOUBLE),
+      0) + 60 * coalesce(TRY_CAST(struct_extract(__km_parts, 'minutes') AS DOUBLE),
+      0) + coalesce(TRY_CAST(struct_extract(__km_parts, 'seconds') AS DOUBLE), 0)) / 86400
+END)[1];
+
+-- The days since 1970 of a date as text. The order is 'dmy' or 'mdy' if the year is last.
+CREATE OR REPLACE MACRO __km_days_of_date(
+  "spelling",
+  "__km_order"
+) AS
+list_transform([regexp_extract(lower(spelling),
+  concat('^ *(\d{1,4}|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)[-/., ',
+  ']+(\d\d?|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)[-/., ',
+  ']+(\d{1,4})(?:[t, ]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ', '?(?:z|utc|([-+]\d\d):?(\d\d)?)?)? *$'),
+  ['a', 'b', 'c', 'hours', 'minutes', 'seconds', 'half', 'zone', 'zone_minutes'])], lambda __km_parts:
+  TRY_CAST(CASE
+    WHEN struct_extract(__km_parts, 'a') < 'a' AND len(struct_extract(__km_parts, 'a')) = 4
+      THEN struct_extract(__km_parts, 'a') || '-' || coalesce(TRY_CAST(struct_extract(__km_parts, 'b') AS INTEGER),
+      list_position(['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'],
+      left(struct_extract(__km_parts, 'b'), 3))) || '-' || struct_extract(__km_parts, 'c')
+    WHEN struct_extract(__km_parts, 'a') >= 'a' OR (struct_extract(__km_parts, 'b') < 'a' AND __km_order = 'mdy')
+    THEN CASE len(struct_extract(__km_parts, 'c')) WHEN 4 THEN '' WHEN 2 THEN CASE
+      WHEN struct_extract(__km_parts, 'c') < '69' THEN '20'
+      ELSE '19' END END || struct_extract(__km_parts,
+      'c') || '-' || coalesce(TRY_CAST(struct_extract(__km_parts, 'a') AS INTEGER),
+      list_position(['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'],
+      left(struct_extract(__km_parts, 'a'), 3))) || '-' || struct_extract(__km_parts, 'b')
+    WHEN struct_extract(__km_parts, 'b') >= 'a' OR __km_order = 'dmy'
+    THEN CASE len(struct_extract(__km_parts, 'c')) WHEN 4 THEN '' WHEN 2 THEN CASE
+      WHEN struct_extract(__km_parts, 'c') < '69' THEN '20'
+      ELSE '19' END END || struct_extract(__km_parts,
+      'c') || '-' || coalesce(TRY_CAST(struct_extract(__km_parts, 'b') AS INTEGER),
+      list_position(['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'],
+      left(struct_extract(__km_parts, 'b'), 3))) || '-' || struct_extract(__km_parts, 'a')
+  END AS DATE) - DATE '1970-01-01' + (
+    3600 * CASE WHEN struct_extract(__km_parts, 'half') = ''
+      THEN coalesce(TRY_CAST(struct_extract(__km_parts, 'hours') AS DOUBLE), 0)
+      ELSE coalesce(TRY_CAST(struct_extract(__km_parts, 'hours') AS DOUBLE), 0) % 12 + CASE
+      WHEN struct_extract(__km_parts, 'half') = 'pm' THEN 12 ELSE 0 END END
+    + 60 * coalesce(TRY_CAST(struct_extract(__km_parts, 'minutes') AS DOUBLE),
+      0) - 3600 * coalesce(TRY_CAST(struct_extract(__km_parts, 'zone') AS DOUBLE), 0)
+    - CASE WHEN struct_extract(__km_parts, 'zone') LIKE '-%' THEN -60
+      ELSE 60 END * coalesce(TRY_CAST(struct_extract(__km_parts, 'zone_minutes') AS DOUBLE), 0)
+    + coalesce(TRY_CAST(struct_extract(__km_parts, 'seconds') AS DOUBLE), 0)
+  ) / 86400)[1];
+
 -- A DOUBLE as people write it: -4, not -4.0.
 CREATE OR REPLACE MACRO __km_number_text(
   "__km_number"
@@ -463,11 +550,56 @@ regexp_replace(__km_number::VARCHAR, '\.0$|(e-)0', '\1');
 CREATE OR REPLACE MACRO __km_read(
   "source"
 ) AS TABLE
-WITH __km_with_parts AS NOT MATERIALIZED (
+WITH __km_with_singles AS NOT MATERIALIZED (
+  SELECT *,
+    CASE
+      WHEN len(cfg_dated_at) = 0 THEN list_select(as_numbers, cfg_numeric_at)
+      ELSE list_transform(cfg_numeric_at, lambda p, f: CASE
+        WHEN list_contains(cfg_dated_at, p) THEN coalesce(
+          CASE WHEN cfg_kinds[f] IN ('time', 'duration') THEN __km_days_of_duration(as_texts[p])
+            ELSE __km_days_of_date(as_texts[p], cfg_date_orders[f]) END,
+          CASE WHEN cfg_date_orders[f] IS NULL AND NOT regexp_matches(lower(as_texts[p]), '^ *(-?infinity)? *$')
+          THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds ''', as_texts[p],
+            ''', where the model needs a ', cfg_kinds[f], ': cast it, or write it as DuckDB does')) END)
+        ELSE as_numbers[p]
+      END)
+    END AS singles
+  FROM (
+    SELECT
+      COLUMNS(__km_source.*) AS 'source:\0',
+      __km_l.*,
+      [UNPACK(CASE
+        WHEN regexp_matches(typeof(COLUMNS(__km_source.*)),
+          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+        THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE)
+        ELSE CASE
+          WHEN typeof(COLUMNS(__km_source.*)) = 'INTERVAL' THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS INTERVAL))
+          WHEN typeof(COLUMNS(__km_source.*)) = 'TIMESTAMP WITH TIME ZONE'
+            THEN epoch_us(TRY_CAST(COLUMNS(__km_source.*) AS TIMESTAMPTZ)) / 1e6
+          WHEN typeof(COLUMNS(__km_source.*)) IN ('TIME', 'TIME_NS', 'TIME WITH TIME ZONE')
+            THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS TIME))
+          WHEN typeof(COLUMNS(__km_source.*)) IN ('DATE', 'TIMESTAMP', 'TIMESTAMP_S', 'TIMESTAMP_MS', 'TIMESTAMP_NS',
+            'TIMESTAMP WITH TIME ZONE')
+          THEN epoch_us(TRY_CAST(COLUMNS(__km_source.*) AS TIMESTAMP)) / 1e6
+        END / 86400
+      END)] AS as_numbers,
+      CASE WHEN __km_l.cfg_has_vectors THEN [UNPACK(CASE
+        WHEN regexp_matches(typeof(COLUMNS(__km_source.*)),
+          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+        THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE[])
+      END)] END AS as_vectors,
+      CASE WHEN len(__km_l.cfg_as_text) > 0 THEN [UNPACK(CASE
+        WHEN list_contains(__km_l.cfg_as_text, alias(COLUMNS(__km_source.*)))
+        THEN decode(encode(COLUMNS(__km_source.*)::VARCHAR))
+      END)] END AS as_texts
+    FROM query_table(__km_quote_paths(source)) AS __km_source, __km_layout AS __km_l
+  )
+),
+__km_with_parts AS NOT MATERIALIZED (
   SELECT *,
     CASE WHEN cfg_has_vectors THEN list_transform(cfg_numeric_at, lambda p, f: CASE
       WHEN cfg_vectors[f] THEN as_vectors[p]
-      WHEN as_numbers[p] IS NOT NULL THEN [as_numbers[p]]
+      WHEN singles[f] IS NOT NULL THEN [singles[f]]
     END) END AS parts,
     CASE WHEN len(cfg_categorical_at) > 0 THEN
       list_transform(list_select(as_texts, cfg_categorical_at), lambda text, f: CASE
@@ -498,7 +630,7 @@ WITH __km_with_parts AS NOT MATERIALIZED (
         WHEN regexp_matches(text, '^ *[-+]?[$]?(\d+(,\d+)*(\.\d*)?|\.\d+)([eE][-+]?\d+)?%? *$') THEN 1
         WHEN text <> '' THEN -1
       END) AS votes,
-    CASE WHEN cfg_has_vectors THEN list_select(as_numbers, list_select(cfg_numeric_at, cfg_scalars)) END AS scalars,
+    CASE WHEN cfg_has_vectors THEN list_select(singles, cfg_scalars) END AS scalars,
     list_filter(cfg_blank_errors, lambda message, b: as_texts[cfg_blank_at[b]] IS NOT NULL)[1] AS not_blank,
     CASE
       WHEN cfg_weight IS NULL THEN 1
@@ -511,30 +643,11 @@ WITH __km_with_parts AS NOT MATERIALIZED (
         __km_number_text(as_numbers[cfg_weight_at]), ', but weights must be 0 or more'))
       ELSE as_numbers[cfg_weight_at]
     END AS w
-  FROM (
-    SELECT
-      COLUMNS(__km_source.*) AS 'source:\0',
-      __km_l.*,
-      [UNPACK(CASE
-        WHEN regexp_matches(typeof(COLUMNS(__km_source.*)),
-          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-        THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE)
-      END)] AS as_numbers,
-      CASE WHEN __km_l.cfg_has_vectors THEN [UNPACK(CASE
-        WHEN regexp_matches(typeof(COLUMNS(__km_source.*)),
-          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-        THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE[])
-      END)] END AS as_vectors,
-      CASE WHEN len(__km_l.cfg_as_text) > 0 THEN [UNPACK(CASE
-        WHEN list_contains(__km_l.cfg_as_text, alias(COLUMNS(__km_source.*)))
-        THEN decode(encode(COLUMNS(__km_source.*)::VARCHAR))
-      END)] END AS as_texts
-    FROM query_table(__km_quote_paths(source)) AS __km_source, __km_layout AS __km_l
-  )
+  FROM __km_with_singles
 ),
 __km_with_unchecked AS NOT MATERIALIZED (
   SELECT *,
-    CASE WHEN cfg_has_vectors THEN flatten(parts) ELSE list_select(as_numbers, cfg_numeric_at) END AS unchecked,
+    CASE WHEN cfg_has_vectors THEN flatten(parts) ELSE singles END AS unchecked,
     list_transform(parts, lambda part: len(part)::INTEGER) AS lengths
   FROM __km_with_parts
 ),
@@ -782,6 +895,7 @@ WITH __km_each AS MATERIALIZED (
       m.transform.pca_mean AS cfg_pca_mean,
       m.transform.components AS cfg_components,
       m.transform.smoothing AS cfg_smoothing,
+      CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
       nullif(list_filter(cfg_features, lambda feature:
         list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
           lower(feature))), []) AS cfg_logged,
@@ -837,7 +951,8 @@ WITH __km_config AS MATERIALIZED (
   SELECT COLUMNS('^cfg_'), centroids, prices, planes, anchor_norm, max_slope, max_height, each_group
   FROM (FROM __km_each WHERE m.group_no = 1 LIMIT 1), (
     SELECT list(struct_pack(cfg_categories, cfg_owners, cfg_fill, cfg_shift, cfg_scale, cfg_pca_mean, cfg_components,
-      cfg_logged, centroids, prices, planes, anchor_norm, max_slope, max_height) ORDER BY m.group_no ASC) AS each_group
+      cfg_date_kinds, cfg_logged, centroids, prices, planes, anchor_norm, max_slope,
+      max_height) ORDER BY m.group_no ASC) AS each_group
     FROM __km_each
     WHERE cfg_group_keys IS NOT NULL
   )
@@ -853,6 +968,7 @@ WITH __km_configured AS NOT MATERIALIZED (
     CASE WHEN each_group IS NULL THEN cfg_scale ELSE own.cfg_scale END AS cfg_scale,
     CASE WHEN each_group IS NULL THEN cfg_pca_mean ELSE own.cfg_pca_mean END AS cfg_pca_mean,
     CASE WHEN each_group IS NULL THEN cfg_components ELSE own.cfg_components END AS cfg_components,
+    CASE WHEN each_group IS NULL THEN cfg_date_kinds ELSE own.cfg_date_kinds END AS cfg_date_kinds,
     CASE WHEN each_group IS NULL THEN cfg_logged ELSE own.cfg_logged END AS cfg_logged,
     CASE WHEN each_group IS NULL THEN centroids ELSE own.centroids END AS centroids,
     CASE WHEN each_group IS NULL THEN prices ELSE own.prices END AS prices,
@@ -956,22 +1072,51 @@ CREATE OR REPLACE MACRO __km_shown(
 CASE WHEN typeof(__km_argument) = 'VARCHAR' THEN concat('''', __km_argument::VARCHAR, '''')
   ELSE left(__km_argument::VARCHAR, 80) END;
 
+-- A list of columns, with the names that match in place of a pattern such as 'Mnt*'. One that is a
+-- column's name, or matches none, stays.
+CREATE OR REPLACE MACRO __km_expand_patterns(
+  "__km_wanted",
+  "__km_names"
+) AS
+flatten(list_transform(__km_wanted, lambda __km_pattern: CASE
+  WHEN regexp_matches(__km_pattern, '[*?]') IS NOT TRUE
+    OR coalesce(list_position(__km_names, __km_pattern),
+    list_position(list_transform(__km_names, lambda n: lower(n)), lower(__km_pattern))) IS NOT NULL
+  THEN [__km_pattern]
+  ELSE coalesce(nullif(list_filter(__km_names, lambda __km_name: regexp_full_match(
+    lower(__km_name),
+    replace(replace(regexp_escape(lower(__km_pattern)), '\?', '.'), '\*', '.*'),
+    's')), []), [__km_pattern])
+END));
+
 -- The columns of source that __km_options and __km_start ask for.
 CREATE OR REPLACE MACRO __km_asked_layout(
   "caller",
   "source"
 ) AS TABLE
-WITH __km_with_in_features AS NOT MATERIALIZED (
+WITH __km_with_wanted_features AS NOT MATERIALIZED (
   SELECT *,
-    list_transform(coalesce(o.features, []), lambda wanted: coalesce(
+    __km_expand_patterns(o.features, names) AS wanted_features,
+    __km_expand_patterns(o.exclude, names) AS wanted_exclude,
+    __km_expand_patterns(o.categorical, names) AS wanted_categorical
+  FROM (
+    SELECT
+      [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+      [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
+  ), (SELECT o FROM __km_options AS o), __km_start
+),
+__km_with_in_features AS NOT MATERIALIZED (
+  SELECT *,
+    list_transform(coalesce(wanted_features, []), lambda wanted: coalesce(
       coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
       error(concat(caller, ': ', 'features', ' names the column "', wanted,
         '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_features,
-    list_transform(coalesce(o.exclude, []), lambda wanted: coalesce(
+    list_transform(coalesce(wanted_exclude, []), lambda wanted: coalesce(
       coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
       error(concat(caller, ': ', 'exclude', ' names the column "', wanted,
         '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_exclude,
-    list_transform(coalesce(o.categorical, []), lambda wanted: coalesce(
+    list_transform(coalesce(wanted_categorical, []), lambda wanted: coalesce(
       coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
       error(concat(caller, ': ', 'categorical', ' names the column "', wanted,
         '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_categorical,
@@ -988,12 +1133,7 @@ WITH __km_with_in_features AS NOT MATERIALIZED (
       coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
       error(concat(caller, ': ', 'longitude', ' names the column "', wanted,
         '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_place
-  FROM (
-    SELECT
-      [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
-      [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
-  ), (SELECT o FROM __km_options AS o), __km_start
+  FROM __km_with_wanted_features
 ),
 __km_with_candidates AS NOT MATERIALIZED (
   SELECT *,
@@ -1051,18 +1191,30 @@ __km_with_numeric_at AS NOT MATERIALIZED (
         ', ') || '}' ELSE m.options['feature_weights'] END AS weights_text
   FROM __km_with_model_numeric
 ),
+__km_with_kinds AS NOT MATERIALIZED (
+  SELECT *,
+    CASE WHEN m IS NULL AND o.latitude IS NULL THEN
+      list_transform(numeric_at, lambda p: __km_date_kind(types[p])) ELSE
+      CAST(m.options['date_kinds'] AS VARCHAR[]) END AS kinds
+  FROM __km_with_numeric_at
+),
 __km_with_unusable AS NOT MATERIALIZED (
   SELECT *,
-    list_filter(numeric_at, lambda p:
+    list_filter(numeric_at, lambda p, f:
       NOT regexp_matches(types[p],
-      '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')) AS unusable,
+      '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+      AND NOT (kinds[f] IS NOT NULL
+        AND (regexp_matches(types[p], '^(VARCHAR|ENUM\([\s\S]*\))$')
+        OR __km_date_kind(types[p]) IS NOT NULL))) AS unusable,
+    list_filter(numeric_at, lambda p, f:
+      kinds[f] IS NOT NULL AND regexp_matches(types[p], '^(VARCHAR|ENUM\([\s\S]*\))$')) AS dated_at,
     NOT regexp_matches(types[weight_at],
       '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
       OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
     list_filter(candidates, lambda p:
       m IS NULL AND o.features IS NULL AND o.latitude IS NULL AND types[p] = 'VARCHAR') AS text_at,
     list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
-  FROM __km_with_numeric_at
+  FROM __km_with_kinds
 ),
 __km_with_blank_at AS NOT MATERIALIZED (
   SELECT *,
@@ -1085,6 +1237,9 @@ SELECT
   categorical_at AS cfg_categorical_at,
   weight_at AS cfg_weight_at,
   vectors AS cfg_vectors,
+  CASE WHEN list_count(kinds) > 0 THEN kinds END AS cfg_kinds,
+  CAST(m.options['date_orders'] AS VARCHAR[]) AS cfg_date_orders,
+  dated_at AS cfg_dated_at,
   list_select(names, numeric_at || categorical_at) AS cfg_features,
   list_select(names, categorical_at) AS cfg_categorical,
   text_at AS cfg_text_at,
@@ -1100,7 +1255,7 @@ SELECT
     concat('the weight column "', names[p], '" is ', types[p], ', not a number: cast it') ELSE
     concat('column "', names[p], '" is ', types[p],
       ', not a number: cast it, or name it in categorical') END) AS cfg_blank_errors,
-  list_select(names, categorical_at || text_at || blank_at || []) AS cfg_as_text,
+  list_select(names, categorical_at || dated_at || text_at || blank_at || []) AS cfg_as_text,
   names[weight_at] AS cfg_weight,
   CASE WHEN m IS NULL OR o.missing = 'error' THEN o.missing ELSE CASE
     WHEN m.transform.fill IS NOT NULL THEN 'mean'
@@ -1174,15 +1329,28 @@ FROM (
   FROM __km_with_own_lengths
   SELECT COLUMNS('^cfg_'), mean_weight AS cfg_mean_weight,
     CASE
-      WHEN m IS NULL THEN CASE WHEN len(o.log_features) > 0 THEN list_transform(
-        list_transform(coalesce(o.log_features, []), lambda wanted: coalesce(
+      WHEN m IS NULL THEN cfg_kinds
+      ELSE CAST(m.options['date_kinds'] AS VARCHAR[])
+    END AS cfg_date_kinds,
+    CASE
+      WHEN m IS NULL THEN nullif(list_transform(
+        list_transform(coalesce(flatten(list_transform(o.log_features, lambda __km_pattern: CASE
+        WHEN regexp_matches(__km_pattern, '[*?]') IS NOT TRUE
+          OR coalesce(list_position(cfg_features, __km_pattern),
+          list_position(list_transform(cfg_features, lambda n: lower(n)), lower(__km_pattern))) IS NOT NULL
+        THEN [__km_pattern]
+        ELSE coalesce(nullif(list_filter(cfg_features, lambda __km_name: regexp_full_match(
+          lower(__km_name),
+          replace(replace(regexp_escape(lower(__km_pattern)), '\?', '.'), '\*', '.*'),
+          's')), []), [__km_pattern])
+      END)), []), lambda wanted: coalesce(
         coalesce(list_position(cfg_features, wanted),
           list_position(list_transform(cfg_features, lambda n: lower(n)), lower(wanted))),
         error(concat(cfg_caller, ': ', 'log_features', ' names "', wanted,
           '", which is not a feature. The features are: ', array_to_string(cfg_features, ', '))))),
         lambda f: CASE WHEN f > len(cfg_numeric_at)
           THEN error(concat(cfg_caller, ': log_features names "', cfg_features[f],
-          '", which is categorical: leave it out')) ELSE cfg_features[f] END) END
+          '", which is categorical: leave it out')) ELSE cfg_features[f] END), [])
       ELSE nullif(list_filter(cfg_features, lambda feature:
         list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
           lower(feature))), [])
@@ -2039,6 +2207,7 @@ FROM (
           THEN error(concat('kmeans_fit: latitude and missing := ''mean'' cannot go together, since a missing ',
           'place cannot be filled in: leave one out'))
         WHEN lower(g.k::VARCHAR) = 'auto' THEN __km_needs_hosted_tier('kmeans_fit', 'k := ''auto''')
+        WHEN typeof(g.k) LIKE '%]' AND g.k IS NOT NULL THEN __km_needs_hosted_tier('kmeans_fit', 'a list of k')
         WHEN o.strategy = 'broadcast' THEN __km_needs_hosted_tier('kmeans_fit', 'strategy := ''broadcast''')
         WHEN g.centers IS NOT NULL AND g.start_from IS NOT NULL
           THEN error(concat('kmeans_fit: centers and start_from are both given: keep one'))
@@ -2187,7 +2356,7 @@ FROM (
           END AS bounds,
           CASE
             WHEN lower('[' || list_aggregate(list_transform(o.log_features, lambda n:
-              '"' || replace(replace(n, '\', '\\'), '"', '\"') || '"'), 'string_agg',
+              coalesce('"' || replace(replace(n, '\', '\\'), '"', '\"') || '"', 'NULL')), 'string_agg',
               ', ') || ']') <> coalesce(lower(m.options['log_features']), '') THEN 'log_features'
             WHEN lower('{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
               '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)),
@@ -2457,7 +2626,7 @@ FROM (
       )
       FROM __km_with_order_at
       SELECT order_at, order_sign, cfg_divergence, cfg_fill, cfg_shift, cfg_scale, cfg_pca_mean, cfg_components,
-        cfg_smoothing, cfg_logged
+        cfg_smoothing, cfg_date_kinds, cfg_logged
     ) FROM (
     -- One run after another: seed, iterate, measure.
     WITH RECURSIVE __km_runs AS MATERIALIZED (
@@ -2664,15 +2833,19 @@ FROM (
           '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)),
             'string_agg', ', ') || '}' ELSE m.options['feature_weights'] END),
         ('log_features', CASE WHEN m IS NULL
-          THEN '[' || list_aggregate(list_transform(o.log_features, lambda n:
-          '"' || replace(replace(n, '\', '\\'), '"', '\"') || '"'), 'string_agg', ', ') || ']'
+          THEN '[' || list_aggregate(list_transform(__km_expand_patterns(o.log_features, cfg_features), lambda n:
+          coalesce('"' || replace(replace(n, '\', '\\'), '"', '\"') || '"', 'NULL')), 'string_agg', ', ') || ']'
           ELSE m.options['log_features'] END),
         ('latitude', CASE WHEN m IS NULL THEN o.latitude ELSE m.options['latitude'] END),
         ('longitude', CASE WHEN m IS NULL THEN o.longitude ELSE m.options['longitude'] END),
+        ('date_kinds', '[' || list_aggregate(list_transform(cfg_date_kinds, lambda n:
+          coalesce('"' || replace(replace(n, '\', '\\'), '"', '\"') || '"', 'NULL')), 'string_agg', ', ') || ']'),
+        ('date_orders', m.options['date_orders']),
         ('distance_ranks', distance_ranks)
       ], lambda entry: entry[2] IS NOT NULL)) AS MAP(VARCHAR, VARCHAR)) AS options,
       CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
       CAST(CASE
+        WHEN cfg_date_kinds IS NOT NULL THEN 3
         WHEN cfg_logged IS NOT NULL THEN 2
         WHEN cfg_divergence = 'squared_chord' THEN 2
         ELSE 1
@@ -2761,14 +2934,14 @@ WITH __km_with_unplaced AS NOT MATERIALIZED (
     END AS unplaced
   FROM (
     SELECT
-      group_no,
-      map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
+      group_no, map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
       m.transform.fill AS cfg_fill,
       m.transform.shift AS cfg_shift,
       m.transform.scale AS cfg_scale,
       m.transform.pca_mean AS cfg_pca_mean,
       m.transform.components AS cfg_components,
       m.transform.smoothing AS cfg_smoothing,
+      CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
       nullif(list_filter(m.features, lambda feature:
         list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
           lower(feature))), []) AS cfg_logged,
@@ -2816,6 +2989,261 @@ FROM __km_with_unlogged
 SELECT (j - 1)::INTEGER AS cluster, size, weight, cost, unlogged AS center, group_key
 ORDER BY group_no ASC, cluster ASC
 );
+
+-- A row for each cluster and dimension, with the centre's value in the source's units.
+-- Example: FROM kmeans_center_values('customers');
+CREATE OR REPLACE MACRO kmeans_center_values(
+  "model" := NULL,
+  "model_table" := NULL
+) AS TABLE
+-- The model: one row, or one for each group.
+WITH __km_picked AS MATERIALIZED (
+  SELECT *, row_number() OVER () AS group_no
+  FROM __km_model('kmeans_center_values', model, model_table, NULL) AS m
+  WHERE true
+  ORDER BY group_no ASC
+) FROM (
+SELECT (j - 1)::INTEGER AS cluster, feature, value, group_key
+FROM (
+  WITH __km_with_unplaced AS NOT MATERIALIZED (
+    SELECT *,
+      CASE
+        WHEN cfg_divergence = 'squared_chord'
+          THEN list_transform(cfg_owners, lambda owner, i:
+          [degrees(atan2(point[3], sqrt(point[1] ** 2 + point[2] ** 2))), degrees(atan2(point[2], point[1]))][i])
+        ELSE point
+      END AS unplaced
+    FROM (
+      SELECT
+        group_no, map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
+          flatten(list_transform(m.features, lambda feature, f: coalesce(
+          list_transform(range(1, m.transform.lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+          list_transform(m.transform.categories[f], lambda category: concat(feature, '=', category)),
+          [feature]))) AS names,
+        m.transform.fill AS cfg_fill,
+        m.transform.shift AS cfg_shift,
+        m.transform.scale AS cfg_scale,
+        m.transform.pca_mean AS cfg_pca_mean,
+        m.transform.components AS cfg_components,
+        m.transform.smoothing AS cfg_smoothing,
+        CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
+        nullif(list_filter(m.features, lambda feature:
+          list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
+            lower(feature))), []) AS cfg_logged,
+        m.divergence AS cfg_divergence,
+        flatten(list_transform(m.features, lambda feature, f:
+          repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
+        generate_subscripts(m.centers, 1) AS j,
+        unnest(m.centers) AS point,
+        unnest(m.sizes) AS size,
+        unnest(m.weights) AS weight,
+        unnest(m.costs) AS cost
+      FROM __km_picked AS m
+    )
+  ),
+  __km_with_unprojected AS NOT MATERIALIZED (
+    SELECT *,
+      CASE
+        WHEN cfg_components IS NOT NULL
+          THEN list_transform(cfg_owners, lambda owner, i:
+          coalesce(cfg_pca_mean[i],
+          0) + list_sum(list_transform(cfg_components, lambda axis, a: unplaced[a] * axis[i])))
+        ELSE unplaced
+      END AS unprojected
+    FROM __km_with_unplaced
+  ),
+  __km_with_unscaled AS NOT MATERIALIZED (
+    SELECT *,
+      CASE
+        WHEN cfg_scale IS NOT NULL
+          THEN list_transform(cfg_owners, lambda owner, i: cfg_shift[i] + unprojected[i] * cfg_scale[i])
+        ELSE unprojected
+      END AS unscaled
+    FROM __km_with_unprojected
+  ),
+  __km_with_unlogged AS NOT MATERIALIZED (
+    SELECT *,
+      CASE
+        WHEN cfg_logged IS NOT NULL
+          THEN list_transform(cfg_owners, lambda owner, i: CASE WHEN list_contains(cfg_logged, cfg_owners[i])
+          THEN exp(unscaled[i]) - 1 ELSE unscaled[i] END)
+        ELSE unscaled
+      END AS unlogged
+    FROM __km_with_unscaled
+  )
+  FROM __km_with_unlogged
+  SELECT group_no, group_key, j, generate_subscripts(names, 1) AS i,
+    unnest(names) AS feature, unnest(unlogged) AS value
+)
+ORDER BY group_no ASC, j ASC, i ASC
+);
+
+-- A row for each of a model's columns: its role, what is done to it, and how much it matters.
+-- Example: FROM kmeans_features('customers');
+CREATE OR REPLACE MACRO kmeans_features(
+  "model" := NULL,
+  "model_table" := NULL
+) AS TABLE
+-- The model: one row, or one for each group.
+WITH __km_picked AS MATERIALIZED (
+  SELECT *, row_number() OVER () AS group_no
+  FROM __km_model('kmeans_features', model, model_table, NULL) AS m
+  WHERE true
+  ORDER BY group_no ASC
+) FROM (
+-- Each value of each centre as it was clustered, but before its dimensions were mixed.
+WITH __km_values AS NOT MATERIALIZED (
+  SELECT group_no, j, w, generate_subscripts(cfg_owners, 1) AS i, unnest(cfg_owners) AS feature,
+    unnest(CASE WHEN cfg_divergence = 'squared_chord'
+      THEN [unmixed[1],
+      ((unmixed[2] - degrees(atan2(middle[2],
+      middle[1]))) - 360 * ceil(((unmixed[2] - degrees(atan2(middle[2],
+      middle[1]))) - 180) / 360)) * cos(radians(unmixed[1]))] ELSE unmixed END) AS v
+  FROM (
+    SELECT *, CASE WHEN is_weighted THEN weight ELSE 1 END AS w,
+      list_transform(cfg_owners, lambda owner, i: CASE
+        WHEN cfg_components IS NOT NULL
+          THEN coalesce(cfg_pca_mean[i],
+          0) + list_sum(list_transform(cfg_components, lambda axis, a: point[a] * axis[i]))
+        WHEN cfg_divergence = 'squared_chord'
+          THEN [degrees(atan2(point[3], sqrt(point[1] ** 2 + point[2] ** 2))), degrees(atan2(point[2], point[1]))][i]
+        ELSE point[i]
+      END) AS unmixed
+    FROM (
+      SELECT
+        group_no, map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
+          list_max(m.weights) > 0 AS is_weighted, CASE WHEN m.divergence = 'squared_chord'
+          THEN list_transform([1, 2], lambda d:
+          list_sum(list_transform(m.centers, lambda c, j: c[d] * coalesce(nullif(m.weights[j], 0), 1)))) END AS middle,
+        m.transform.fill AS cfg_fill,
+        m.transform.shift AS cfg_shift,
+        m.transform.scale AS cfg_scale,
+        m.transform.pca_mean AS cfg_pca_mean,
+        m.transform.components AS cfg_components,
+        m.transform.smoothing AS cfg_smoothing,
+        CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
+        nullif(list_filter(m.features, lambda feature:
+          list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
+            lower(feature))), []) AS cfg_logged,
+        m.divergence AS cfg_divergence,
+        flatten(list_transform(m.features, lambda feature, f:
+          repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
+        generate_subscripts(m.centers, 1) AS j,
+        unnest(m.centers) AS point,
+        unnest(m.sizes) AS size,
+        unnest(m.weights) AS weight,
+        unnest(m.costs) AS cost
+      FROM __km_picked AS m
+    )
+  )
+) FROM (
+-- Each feature's weighted sum of squares between the centres. Gaps from the first centre make that of equal values exactly 0.
+WITH __km_spreads AS NOT MATERIALIZED (
+  SELECT group_no, feature, fsum(w * (gap - mean) ** 2) AS spread
+  FROM (
+    SELECT *, fsum(w * gap) OVER alike / fsum(w) OVER alike AS mean
+    FROM (SELECT *, v - arg_min(v, j) OVER (PARTITION BY group_no, i) AS gap FROM __km_values)
+    WINDOW alike AS (PARTITION BY group_no, i)
+  )
+  GROUP BY group_no, feature
+) FROM (
+-- Each feature f, whose first dimension is i, and what is done to it.
+WITH __km_features AS NOT MATERIALIZED (
+  SELECT group_no, f, feature,
+    CASE
+      WHEN cfg_divergence = 'squared_chord' THEN 'place'
+      WHEN cfg_categories[f] IS NOT NULL THEN 'category'
+      WHEN cfg_lengths[f] IS NOT NULL THEN 'list'
+      WHEN cfg_date_kinds[f] IS NOT NULL THEN 'date'
+      ELSE 'number'
+    END AS role,
+    coalesce(nullif(concat_ws(', ',
+      CASE WHEN cfg_categories[f] IS NOT NULL
+        THEN concat(len(cfg_categories[f]), ' ', CASE WHEN len(cfg_categories[f]) = 1 THEN 'category'
+        ELSE 'categories' END) END,
+      CASE WHEN cfg_lengths[f] IS NOT NULL
+        THEN concat(cfg_lengths[f], ' ', CASE WHEN cfg_lengths[f] = 1 THEN 'value' ELSE 'values' END) END,
+      concat(
+        CASE CAST(recorded['date_orders'] AS VARCHAR[])[f]
+          WHEN 'dmy' THEN 'read from text with the day first, '
+          WHEN 'mdy' THEN 'read from text with the month first, '
+          WHEN 'ymd' THEN 'read from text, '
+        END,
+        'counted in days') || CASE
+          WHEN cfg_date_kinds[f] IN ('date', 'timestamp') THEN ' since 1970'
+          WHEN cfg_date_kinds[f] = 'time' THEN ' since midnight'
+          WHEN cfg_date_kinds[f] = 'duration' THEN ''
+        END,
+      CASE WHEN cfg_fill IS NOT NULL THEN 'missing values filled with the mean' END,
+      CASE WHEN list_contains(cfg_logged, cfg_features[f]) THEN 'logarithm' END,
+      CASE
+        WHEN cfg_scale IS NULL OR cfg_categories[f] IS NOT NULL THEN NULL
+        WHEN cfg_lengths[f] IS NULL AND cfg_scale[i] = 0 THEN 'ignored as a constant'
+        WHEN recorded['scale'] = 'standard' THEN 'standardized'
+        WHEN recorded['scale'] = 'minmax' THEN 'scaled from 0 to 1'
+        WHEN recorded['scale'] = 'robust' THEN 'scaled by quartiles'
+        WHEN recorded['feature_weights'] IS NULL THEN 'scaled'
+      END,
+      'weight ' || nullif(regexp_extract(recorded['feature_weights'],
+        '(?i)(^.|, )' || regexp_escape('"' || replace(replace(cfg_features[f], '\', '\\'), '"',
+        '\"') || '"') || ': ([^,}]+)', 2), ''),
+      CASE WHEN cfg_components IS NOT NULL THEN 'projected by PCA' END,
+      CASE WHEN cfg_divergence = 'squared_chord' THEN ['latitude', 'longitude'][f] || ' on the globe' END
+    ), ''), 'as it is') AS detail
+  FROM (
+    SELECT *, list_position(cfg_owners, feature) AS i
+    FROM (
+      SELECT group_no, m.options AS recorded,
+        generate_subscripts(m.features, 1) AS f, unnest(m.features) AS feature,
+        m.transform.fill AS cfg_fill,
+        m.transform.shift AS cfg_shift,
+        m.transform.scale AS cfg_scale,
+        m.transform.pca_mean AS cfg_pca_mean,
+        m.transform.components AS cfg_components,
+        m.transform.smoothing AS cfg_smoothing,
+        CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
+        nullif(list_filter(m.features, lambda feature:
+          list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
+            lower(feature))), []) AS cfg_logged,
+        m.transform.lengths AS cfg_lengths,
+        m.transform.categories AS cfg_categories,
+        m.features AS cfg_features,
+        m.divergence AS cfg_divergence,
+        flatten(list_transform(m.features, lambda feature, f:
+          repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners
+      FROM __km_picked AS m
+    )
+  )
+) FROM (
+-- The columns that are no features.
+WITH __km_others AS NOT MATERIALIZED (
+  SELECT group_no, len(features) + generate_subscripts(others, 1) AS f, unnest(others) AS other
+  FROM (
+    SELECT group_no, m.features, list_filter(list_concat(
+      [{name: m.options['weight'], role: 'weight', detail: 'weighs each row'}],
+      list_transform(CAST(m.options['group_by'] AS VARCHAR[]), lambda n:
+        {name: n, role: 'group', detail: 'has a model for each of its values'}),
+      list_transform(CAST(m.options['left_out'] AS VARCHAR[]), lambda n, c:
+        {name: n, role: 'left out', detail: CAST(m.options['left_out_reasons'] AS VARCHAR[])[c]})
+    ), lambda c: NOT list_contains(m.features, c.name)
+      AND (c.role <> 'left out' OR c.name IS DISTINCT FROM m.options['weight'])) AS others
+    FROM __km_picked AS m
+  )
+) FROM (
+SELECT column_name, role, detail, importance, group_key
+FROM (
+  SELECT group_no, f, feature AS column_name, role, detail,
+    coalesce(spread / nullif(sum(spread) OVER alike, 0), 1 / count(*) OVER alike) AS importance
+  FROM __km_features JOIN __km_spreads USING (group_no, feature)
+  WINDOW alike AS (PARTITION BY group_no)
+  UNION ALL
+  SELECT group_no, f, other.name, other.role, other.detail, NULL FROM __km_others
+)
+JOIN (SELECT group_no,
+  map(CAST(m.options['group_by'] AS VARCHAR[]),
+  CAST(m.options['group'] AS VARCHAR[])) AS group_key FROM __km_picked AS m) USING (group_no)
+ORDER BY group_no ASC, f ASC
+)))));
 
 -- A row for each iteration of a model's fit.
 -- Example: FROM kmeans_history('customers');
@@ -2912,6 +3340,7 @@ WITH __km_config AS MATERIALIZED (
     NULL::DOUBLE[] AS cfg_pca_mean,
     NULL::DOUBLE[][] AS cfg_components,
     o.smoothing AS cfg_smoothing,
+    CAST((NULL::MAP(VARCHAR, VARCHAR))['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
     nullif(list_filter([]::VARCHAR[], lambda feature:
       list_contains(list_transform(CAST((NULL::MAP(VARCHAR, VARCHAR))['log_features'] AS VARCHAR[]), lambda n:
         lower(n)), lower(feature))), []) AS cfg_logged,
@@ -4284,7 +4713,7 @@ WITH __km_start AS MATERIALIZED (
       END AS bounds,
       CASE
         WHEN lower('[' || list_aggregate(list_transform(o.log_features, lambda n:
-          '"' || replace(replace(n, '\', '\\'), '"', '\"') || '"'), 'string_agg',
+          coalesce('"' || replace(replace(n, '\', '\\'), '"', '\"') || '"', 'NULL')), 'string_agg',
           ', ') || ']') <> coalesce(lower(m.options['log_features']), '') THEN 'log_features'
         WHEN lower('{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
           '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)),
@@ -4695,5 +5124,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 86bb530254c5267f';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 9042dcb14b80eab1';
 {% endraw %}{% endmacro %}

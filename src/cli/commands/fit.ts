@@ -1,7 +1,13 @@
 import { existsSync } from 'node:fs';
 import { Command } from 'commander';
 import { formatByName, outputFormat } from '../../files/format.js';
-import type { FileOptions, FitOptions, KMeansDatabase, WriteReportOptions } from '../../index.js';
+import type {
+  FileOptions,
+  FitOptions,
+  KMeansDatabase,
+  SweepOptions,
+  WriteReportOptions,
+} from '../../index.js';
 import { OptionError } from '../../model/errors.js';
 import { rowsOf } from '../../model/model.js';
 import { warningsToShow } from '../../model/model-rows.js';
@@ -40,7 +46,9 @@ async function checkOutputs(source: string, { out, report, spark, db }: Flags): 
   await checkTargets([out, report], source, db);
 }
 
-/** With k = auto, the report shows the sweep that picked k, not one of its own. */
+const isPicked = ({ k }: FitOptions) => k === 'auto' || Array.isArray(k);
+
+/** Where k was picked, the report shows the sweep that picked k, not one of its own. */
 async function report(
   db: KMeansDatabase,
   source: string,
@@ -51,9 +59,9 @@ async function report(
   const { model, path, ...reading } = options;
   const { order_by: _, number_like: __, ...swept } = fitting;
   const sweep =
-    fitting.k !== 'auto' ||
+    !isPicked(fitting) ||
     Boolean(fitting.group_by) ||
-    (await db.sweep(source, { ...swept, ...reading, k: 'auto' }));
+    (await db.sweep(source, { ...swept, ...reading, k: fitting.k as SweepOptions['k'] }));
   await writeReport(db, source, { ...options, sweep });
 }
 
@@ -74,7 +82,7 @@ async function fit(argument: string, flags: Flags): Promise<void> {
     const rows = rowsOf(model);
     warningsToShow(rows).forEach(warn);
     const picked = options.group_by ? 'a k for each group' : `k = ${model.k}`;
-    if (options.k === 'auto') note(`picked ${picked}; pass -k for another`);
+    if (isPicked(options)) note(`picked ${picked}; pass -k for another`);
     if (flags.db !== undefined && !readOnly) note(`saved the model '${model.name}' in ${flags.db}`);
 
     if (out !== undefined) {

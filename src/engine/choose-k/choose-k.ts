@@ -36,13 +36,26 @@ export async function scorerOn(local: LocalPoints, { rows, divergence, options }
   };
 }
 
-/** The k of `k := 'auto'`, as a sweep of a sample would pick it, and whether the data is noise. */
-export async function chooseK(search: Search): Promise<{ k: number; isNoise: boolean }> {
+/** The k that a sweep of a sample would pick, and under `k := 'auto'` whether the data is noise. */
+export async function chooseK(
+  search: Search,
+  ks: readonly number[] | 'auto' = 'auto',
+): Promise<{ k: number; isNoise: boolean }> {
   const { rows, divergence, options } = search;
   const sample = await drawSweepSample(rows, divergence, options.seed);
   const unrounded = await unround(sample, search);
   return withLocalPoints(unrounded ?? sample, divergence, async (local) => {
     const score = await scorerOn(local, search);
+    if (ks !== 'auto') {
+      const scored: Scored[] = [];
+      for (const k of ks) {
+        notify(search, { phase: 'sweeping', done: scored.length, total: ks.length });
+        const isTooMany = unrounded && k > sample.points.length;
+        const unscored = { k, n_rows: rows.rows, ratio: 0, silhouette_divergence: null };
+        scored.push(isTooMany ? unscored : await score(k));
+      }
+      return { k: recommended(scored).k, isNoise: false };
+    }
     const scored = await widen({ rows: rows.rows, distinct: sample.points.length }, (k) => {
       notify(search, { phase: 'sweeping', done: k - 1 });
       return score(k);

@@ -1,9 +1,15 @@
 import { categoryFinder, isNotANumber, isTextType } from '../../model/categories.js';
-import { mistyped, type Selection, type SourceColumn } from '../../model/features.js';
+import { isText, mistyped, type Selection, type SourceColumn } from '../../model/features.js';
 import type { Transform } from '../../model/model.js';
 import type { Batch, RowShape } from '../kernel/block.js';
-import { type Chunk, readNumbers } from './chunk.js';
-import { blankReader, type ColumnData, columnReader, fitsFloat32 } from './column-reader.js';
+import { type Chunk, chunkTexts, readNumbers } from './chunk.js';
+import {
+  blankReader,
+  type ColumnData,
+  columnReader,
+  fitsFloat32,
+  textDays,
+} from './column-reader.js';
 import { interleave } from './interleave.js';
 
 /** A chunk's features: the numeric ones, then the codes of the categorical ones and of the group. */
@@ -17,12 +23,12 @@ export type Votes = readonly (number | null)[] | null;
 
 /** Codes the values of a categorical column: as a model's `known` categories, or else as they come. */
 function createDictionary({ type }: SourceColumn, known?: readonly string[] | null) {
-  const isText = isTextType(type);
-  if (known) return { codeOf: categoryFinder(known, isText), categories: () => [...known] };
+  const holdsText = isTextType(type);
+  if (known) return { codeOf: categoryFinder(known, holdsText), categories: () => [...known] };
   const codes = new Map<string, number>();
   return {
     codeOf(text: string): number {
-      if (isNotANumber(text, isText)) return Number.NaN;
+      if (isNotANumber(text, holdsText)) return Number.NaN;
       if (!codes.has(text)) codes.set(text, codes.size);
       return codes.get(text) as number;
     },
@@ -33,42 +39,52 @@ function createDictionary({ type }: SourceColumn, known?: readonly string[] | nu
 /** Turns a source's chunks into batches. `known` is the layout of a model that they must match. */
 export function createChunkReader(
   source: readonly SourceColumn[],
-  { numeric, categorical, groups, weight, texts = [] }: Selection,
+  { numeric, dates = [], categorical, groups, weight, texts = [] }: Selection,
   known?: Pick<Transform, 'lengths' | 'categories'>,
 ) {
   const positions = new Map(source.map((column, position) => [column, position]));
   const positionOf = (column: SourceColumn) => positions.get(column) as number;
   // A model's column that is not of a numeric type comes as text, and must be blank.
-  const blanks = new Map(mistyped({ numeric, weight }).map(({ column, error }) => [column, error]));
+  const blanks = new Map(
+    mistyped({ numeric, dates, weight }).map(({ column, error }) => [column, error]),
+  );
   const readers = numeric.map((column, f) =>
     blanks.has(column)
       ? blankReader(known?.lengths[f] ?? null)
       : columnReader(column, known?.lengths[f]),
   );
+  const parsers = numeric.map((column, f) => {
+    const date = dates[f];
+    return date && isText(column) ? textDays(column.name, date) : undefined;
+  });
   const coded = [...categorical, ...groups];
   const dictionaries = coded.map((column, f) =>
     createDictionary(column, known?.categories[numeric.length + f]),
   );
   const float32 = numeric.every(fitsFloat32) && groups.length === 0;
 
-  function readCodes(chunk: Chunk): ColumnData[] {
-    if (coded.length + blanks.size === 0) return [];
-    const lists = chunk.categories().lists();
-    const textAt = lists.child.texts();
-    for (const [column, error] of blanks) {
-      const position = positionOf(column);
-      for (let r = 0; r < chunk.count; r++)
-        if (textAt(lists.start(r) + position) !== null) throw error;
-    }
-    return coded.map((column, f) => {
-      const { codeOf } = dictionaries[f];
-      const position = positionOf(column);
-      const values = new Float64Array(chunk.count).map((_, r) => {
-        const text = textAt(lists.start(r) + position);
-        return text === null ? Number.NaN : codeOf(text);
-      });
+  function readColumns(chunk: Chunk): ColumnData[] {
+    const { count } = chunk;
+    const textsAt = chunkTexts(chunk);
+    function fromText(column: SourceColumn, numberOf: (text: string) => number): ColumnData {
+      const textOf = textsAt(positionOf(column));
+      const values = new Float64Array(count);
+      for (let r = 0; r < count; r++) {
+        const text = textOf(r);
+        values[r] = text === null ? Number.NaN : numberOf(text);
+      }
       return { values };
+    }
+    const numbers = numeric.map((column, f) => {
+      const parse = parsers[f];
+      if (parse) return fromText(column, parse);
+      return readers[f].read(chunk.column(positionOf(column)), count);
     });
+    for (const [column, error] of blanks) {
+      const textOf = textsAt(positionOf(column));
+      for (let r = 0; r < count; r++) if (textOf(r) !== null) throw error;
+    }
+    return [...numbers, ...coded.map((column, f) => fromText(column, dictionaries[f].codeOf))];
   }
 
   function readWeights(chunk: Chunk, column: SourceColumn): Float64Array {
@@ -93,11 +109,8 @@ export function createChunkReader(
       texts.filter((column) => (votes?.[positionOf(column)] ?? 0) > 0).map(({ name }) => name),
 
     read(chunk: Chunk): ChunkData {
-      const { count } = chunk;
-      const vectorOf = (column: SourceColumn) => chunk.column(positionOf(column));
-      const numbers = numeric.map((column, f) => readers[f].read(vectorOf(column), count));
-      const weights = weight && readWeights(chunk, weight);
-      return { count, columns: [...numbers, ...readCodes(chunk)], weights };
+      const columns = readColumns(chunk);
+      return { count: chunk.count, columns, weights: weight && readWeights(chunk, weight) };
     },
 
     /** Lays the rows from `from` to `to` end to end, and returns the sum of their squares. */

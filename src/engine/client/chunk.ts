@@ -42,3 +42,16 @@ export function readNumbers(vector: Vector, type: string): Numbers {
   for (let i = 0; i < marked.length; i++) if (isNull(i)) marked[i] = Number.NaN;
   return marked;
 }
+
+/** Gives the texts of the column at a position, by row. It must be one that is passed as text. */
+export function chunkTexts(chunk: Chunk): (position: number) => (row: number) => string | null {
+  let read: { lists: Lists; textAt: ReturnType<Vector['texts']> } | undefined;
+  return (position) => {
+    if (!read) {
+      const lists = chunk.categories().lists();
+      read = { lists, textAt: lists.child.texts() };
+    }
+    const { lists, textAt } = read;
+    return (row) => textAt(lists.start(row) + position);
+  };
+}

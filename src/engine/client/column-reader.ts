@@ -1,3 +1,4 @@
+import { DATE_TYPES, type DateReading, daysOfText } from '../../model/dates.js';
 import { KMeansError } from '../../model/errors.js';
 import { patterns, type SourceColumn } from '../../model/features.js';
 import { errors, format } from '../../model/messages.js';
@@ -15,7 +16,24 @@ export interface ColumnReader {
   read(vector: Vector, count: number): ColumnData;
 }
 
-const elementType = ({ type }: SourceColumn) => type.replace(new RegExp(patterns.vector), '');
+/** The type in which a column's values arrive. SQL has turned dates into days. */
+export const elementType = ({ type }: SourceColumn): string =>
+  DATE_TYPES.has(type) ? 'DOUBLE' : type.replace(new RegExp(patterns.vector), '');
+
+/** The texts whose days a reader remembers. Dates repeat, and are slow to read. */
+const REMEMBERED = 20_000;
+
+/** Gives the days of a feature's values as text. */
+export function textDays(feature: string, reading: DateReading): (text: string) => number {
+  const known = new Map<string, number>();
+  return (text) => {
+    let days = known.get(text);
+    if (days !== undefined) return days;
+    days = daysOfText(text, feature, reading);
+    if (known.size < REMEMBERED) known.set(text, days);
+    return days;
+  };
+}
 
 /** Whether an f32 holds every value of the column's type exactly. */
 export const fitsFloat32 = (column: SourceColumn): boolean =>

@@ -1,5 +1,6 @@
 import { customDivergences } from '../../divergences/registry.js';
-import { type SourceColumn, selectColumns } from '../../model/features.js';
+import { recordedDates } from '../../model/dates.js';
+import { type SourceColumn, selectColumns, withColumnNames } from '../../model/features.js';
 import { checkLike, checkStart } from '../../model/option-rules.js';
 import type { FitRequest } from '../fit/prepare-fit.js';
 import type { Task } from '../workers/protocol.js';
@@ -18,19 +19,15 @@ export function startJob(request: JobRequest, listener: JobListener): Job {
   const { source, options, start, columns, ...resources } = request;
   checkStart(options, start);
   const selection = selectColumns(columns, options, start);
-  const { numeric, categorical, weight, groups } = selection;
-  const group_by = options.group_by && groups.map(({ name }) => name);
-  if (request.like) checkLike(request.like[0], group_by);
+  const { numeric, categorical } = selection;
+  const named = withColumnNames(options, selection);
+  if (request.like) checkLike(request.like[0], named.group_by);
   const task: Task = {
     ...resources,
-    request: {
-      source,
-      start,
-      options: { ...options, weight: weight?.name, group_by },
-      strategy: 'broadcast',
-    },
+    request: { source, start, options: named, strategy: 'broadcast' },
     features: start?.features ?? [...numeric, ...categorical].map(({ name }) => name),
     categoricals: categorical.length,
+    recorded: recordedDates(selection.dates),
     convertibles: selection.convertibles,
     customDivergences: customDivergences(),
   };

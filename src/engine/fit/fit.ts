@@ -33,12 +33,13 @@ function inherited(start: Model) {
   return { ...Object.fromEntries(made), ...(start.transform.fill && { missing: 'mean' }) };
 }
 
-function optionsOf(request: FitRequest, { options, divergence, pipeline, given }: PreparedFit) {
+function optionsOf(request: FitRequest, prepared: PreparedFit, k: number) {
+  const { options, divergence, pipeline, given } = prepared;
   return recordedTexts({
     source: request.source,
     ...options,
     ...(request.start && inherited(request.start)),
-    k: given ? undefined : options.k,
+    k: given ? undefined : options.k === 'auto' ? options.k : k,
     divergence: divergence.name,
     smoothing: pipeline.transform.smoothing,
     refine: options.refine ?? !given,
@@ -61,14 +62,15 @@ export async function fitModel(
   const ordering = options.order_by
     ? orderedBy(options.order_by, pipeline, request.allCategories)
     : undefined;
-  const chosen = options.k === 'auto' ? await chooseK(prepared) : undefined;
+  const ks = typeof options.k === 'number' ? undefined : options.k;
+  const chosen = ks && (await chooseK(prepared, ks));
   const k = chosen?.k ?? given?.length ?? (options.k as number);
   const rule = ruleFor({ options, k, rows: rows.rows, divergence: prepared.divergence.name });
   const numbering = request.like ? numberedLike(request.like, k, pipeline) : ordering;
   const search = { ...prepared, rule, numbering, journal, ranksDistances: true };
   const clustering = await findClusters(search, given ?? k);
   const recorded: Record<string, string> = {
-    ...optionsOf(request, prepared),
+    ...optionsOf(request, prepared, k),
     ...recordedPrices(clustering),
     [baseline.key]: clustering.distanceRanks as string,
   };

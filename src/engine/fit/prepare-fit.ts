@@ -48,7 +48,8 @@ export function checkSize(k: number, { owners }: Layout): void {
 
 /** The most centres that a request can lead to, as far as it says. */
 export function requestedK({ options, start }: FitRequest): number {
-  return start?.k ?? options.centers?.length ?? (typeof options.k === 'number' ? options.k : 1);
+  const { k = 'auto', centers } = options;
+  return start?.k ?? centers?.length ?? (k === 'auto' ? 1 : Math.max(...[k].flat()));
 }
 
 /** Checks a request against the rows, and transforms the rows and any given centres. */

@@ -68,7 +68,8 @@ export async function fitPipeline(
   const { layout } = raw;
   const transform = blankTransform(layout, options.smoothing);
   // It starts with only the steps that their options alone define.
-  let pipeline: Pipeline = { layout, transform, options: recordedTexts(options), divergence };
+  const texts = { ...recordedTexts(options), ...raw.recorded };
+  let pipeline: Pipeline = { layout, transform, options: texts, divergence };
   for (const step of stepsIn(pipeline)) step.check?.(pipeline);
   for (const step of stepsBeforeStatistics)
     pipeline = await fitSteps(raw, options, pipeline, [step]);

@@ -8,6 +8,8 @@ import type { Points, PreparedRows } from '../passes/passes.js';
  */
 export interface RawRows {
   readonly layout: Layout;
+  /** What the model's `options` are to keep of how the columns were read. */
+  readonly recorded?: Pipeline['options'];
   /** The columns of text that would be default features if their numbers were numbers. */
   readonly numericTexts?: readonly string[];
   /** The columns of booleans and intervals that the default features leave out. */

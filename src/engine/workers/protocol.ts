@@ -17,6 +17,8 @@ export interface Task {
   /** Numeric ones first, then the categorical ones. */
   readonly features: readonly string[];
   readonly categoricals: number;
+  /** What the model's `options` are to keep of how the columns are read. */
+  readonly recorded?: Model['options'];
   /** The columns of booleans and intervals that the default features leave out. */
   readonly convertibles?: readonly string[];
   readonly threads: number;

@@ -100,6 +100,7 @@ export async function readRows(receiver: ScanReceiver) {
 
   return {
     layout,
+    recorded: receiver.task.recorded,
     numericTexts: first.numericTexts,
     convertibles: receiver.task.convertibles,
     rowNumbers: findRowNumbers(counts.rowNumbers, counts.rows + counts.skipped).map(

@@ -1,7 +1,7 @@
 import { positionOf } from '../column-names.js';
 import { KMeansError } from '../errors.js';
 import { featureAt } from '../layout.js';
-import { parseWeights } from '../option-text.js';
+import { parseWeights, quotedSql } from '../option-text.js';
 import type { Pipeline, Step } from './step.js';
 
 const ALL_ZERO = 'feature_weights gives every feature a weight of 0: raise one';
@@ -85,6 +85,11 @@ export const featureWeights: Step<'feature_weights'> = {
         shift: weighted(shift, 0, `if(${weight} = 0, ${means}[i], v)`),
         scale: weighted(scale, 1, `if(${weight} = 0, 1, v) / ${root}`),
       };
+    },
+    describe({ features }, { f, text }) {
+      const name = quotedSql(`${features}[${f}]`);
+      const entry = `'(?i)(^.|, )' || regexp_escape(${name}) || ': ([^,}]+)'`;
+      return `'weight ' || nullif(regexp_extract(${text('feature_weights')}, ${entry}, 2), '')`;
     },
   },
 };

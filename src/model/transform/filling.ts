@@ -27,6 +27,8 @@ export const filling: Step = {
     // The copy matters even with nothing to fill: list_inner_product refuses a vector whose
     // neighbours in memory hold NULL.
     apply: (row, { fill }) => `list_transform(${row}, lambda v, i: coalesce(v, ${fill}[i]))`,
+    describe: ({ fill }) =>
+      `CASE WHEN ${fill} IS NOT NULL THEN 'missing values filled with the mean' END`,
   },
   spark: (row, { transform }, { doubles }) =>
     `transform(${row}, (v, i) -> nanvl(v, ${doubles(transform.fill ?? [])}[i]))`,

@@ -1,5 +1,6 @@
 import { layoutOf, type Shapes } from '../layout.js';
 import type { Model, Transform } from '../model.js';
+import { days } from './days.js';
 import { featureWeights } from './feature-weights.js';
 import { filling } from './filling.js';
 import { logarithm } from './logarithm.js';
@@ -9,7 +10,15 @@ import { scaling } from './scaling.js';
 import type { Pipeline, RowFunction, Step } from './step.js';
 
 /** The steps from a row laid end to end to a point, in order. The divergence then prepares the point. */
-export const steps: readonly Step[] = [filling, logarithm, scaling, featureWeights, pca, places];
+export const steps: readonly Step[] = [
+  days,
+  filling,
+  logarithm,
+  scaling,
+  featureWeights,
+  pca,
+  places,
+];
 
 export const stepsBeforeStatistics = steps.filter((step) => step.precedesStatistics);
 

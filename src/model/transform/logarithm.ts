@@ -54,9 +54,9 @@ export const logarithm: Step<'logged'> = {
     fields: ['logged'],
     asked: ({ features }, { option, positions, numerics, refuse }) => ({
       logged: `
-        CASE WHEN len(${option('log_features')}) > 0 THEN list_transform(
+        nullif(list_transform(
           ${positions('log_features', option('log_features'))},
-          lambda f: if(f > ${numerics}, ${refuse(OF_CATEGORY, `${features}[f]`)}, ${features}[f])) END`,
+          lambda f: if(f > ${numerics}, ${refuse(OF_CATEGORY, `${features}[f]`)}, ${features}[f])), [])`,
     }),
     recorded: ({ features }, text) => ({
       logged: `
@@ -73,5 +73,7 @@ export const logarithm: Step<'logged'> = {
       END)`,
     undo: (point, i, { logged, owners }) =>
       `if(list_contains(${logged}, ${owners}[${i}]), exp(${point}[${i}]) - 1, ${point}[${i}])`,
+    describe: ({ logged, features }, { f }) =>
+      `CASE WHEN list_contains(${logged}, ${features}[${f}]) THEN 'logarithm' END`,
   },
 };

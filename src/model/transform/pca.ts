@@ -89,6 +89,7 @@ export const pca: Step = {
         lambda centered: list_transform(${components}, lambda axis: list_inner_product(centered, axis)))[1]`,
     undo: (point, i, { components, pca_mean }) =>
       `coalesce(${pca_mean}[${i}], 0) + list_sum(list_transform(${components}, lambda axis, a: ${point}[a] * axis[${i}]))`,
+    describe: ({ components }) => `CASE WHEN ${components} IS NOT NULL THEN 'projected by PCA' END`,
   },
   spark(row, pipeline, { doubles, matrix, sumOver }) {
     const [axes, mean] = [axesOf(pipeline), pipeline.transform.pca_mean];

@@ -73,5 +73,7 @@ export const places: Step = {
     },
     undo: (point, i) =>
       `[degrees(atan2(${point}[3], sqrt(${point}[1] ** 2 + ${point}[2] ** 2))), ${longitudeSql(point)}][${i}]`,
+    describe: ({ divergence }, { f }) =>
+      `CASE WHEN ${isOfPlacesSql(divergence)} THEN ['latitude', 'longitude'][${f}] || ' on the globe' END`,
   },
 };

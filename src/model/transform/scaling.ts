@@ -103,6 +103,15 @@ export const scaling: Step = {
     apply: (row, { shift, scale }) =>
       `list_transform(${row}, lambda v, i: if(${scale}[i] = 0 OR v IS NULL, 0, (v - ${shift}[i]) / ${scale}[i]))`,
     undo: (point, i, { shift, scale }) => `${shift}[${i}] + ${point}[${i}] * ${scale}[${i}]`,
+    describe: ({ scale, lengths, categories }, { f, i, text }) => `
+      CASE
+        WHEN ${scale} IS NULL OR ${categories}[${f}] IS NOT NULL THEN NULL
+        WHEN ${lengths}[${f}] IS NULL AND ${scale}[${i}] = 0 THEN 'ignored as a constant'
+        ${Object.entries(wording)
+          .map(([method, words]) => `WHEN ${text('scale')} = '${method}' THEN '${words}'`)
+          .join('\n        ')}
+        WHEN ${text('feature_weights')} IS NULL THEN 'scaled'
+      END`,
   },
   spark(row, pipeline, { doubles }) {
     const { shift, scale } = storedIn(pipeline);

@@ -99,6 +99,17 @@ export interface SqlOptions extends SqlTools {
   /** How many features are not categorical. They come first. */
   readonly numerics: string;
   readonly weightless: string;
+  /** Each numeric feature's `DateKind`, by its type. It is NULL if none has one. */
+  readonly dateKinds: string;
+}
+
+/** One feature of a stored model. */
+export interface SqlFeature {
+  /** Its position among the features, and that of its first dimension. */
+  readonly f: string;
+  readonly i: string;
+  /** The text of one of the model's options. */
+  text(key: string): string;
 }
 
 /** `Learning` in SQL: lists with an entry for each dimension, and how many are not of categories. */
@@ -121,6 +132,8 @@ export interface StepSql<Own extends string = never> {
   apply?(row: string, fields: SqlFields<Own>, tools: SqlTools): string;
   /** The value at position `i` of the row that `point` came from. */
   undo?(point: string, i: string, fields: SqlFields<Own>): string;
+  /** What it does to a feature in a few words, for `kmeans_features`, or NULL if nothing. */
+  describe?(fields: SqlFields<Own>, feature: SqlFeature): string;
 }
 
 export interface SparkTools {

@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import { baseline } from '../../model/baseline.js';
+import { DATE_KEYS } from '../../model/dates.js';
 import { DOMINANT } from '../../model/features.js';
 import { errors, format, warnings } from '../../model/messages.js';
 import { conflicts, describeSetting, type Setting } from '../../model/option-conflicts.js';
@@ -8,7 +9,15 @@ import { recordedOptions } from '../../model/parse-options.js';
 import { learntKeys } from '../../model/transform/index.js';
 import type { MacroParameter } from '../builder/macro.js';
 import { fail, hostedOnly, message, numberText } from '../builder/messages.js';
-import { type Branch, columnsFor, cte, rowOf, withColumns, withSteps } from '../builder/query.js';
+import {
+  type Branch,
+  type Columns,
+  columnsFor,
+  cte,
+  rowOf,
+  withColumns,
+  withSteps,
+} from '../builder/query.js';
 import { lines, literal, type Sql } from '../builder/text.js';
 import { baselineSteps } from '../steps/baseline.js';
 import { dimensionNames } from '../steps/columns.js';
@@ -23,6 +32,7 @@ import { pointSteps, readSteps, spreadStep } from './fit/points.js';
 import { runSteps } from './fit/runs.js';
 import { sampleSteps } from './fit/sample.js';
 import { planSteps, startStep, transformTexts } from './fit/start.js';
+import { loggedNames } from './fit/statistics.js';
 import { unscaledStep } from './fit/unscaled-features.js';
 import { wildRowsStep } from './fit/wild-rows.js';
 
@@ -57,10 +67,16 @@ const optionChecks: Branch[] = [
   [sql`(g.latitude IS NULL) <> (g.longitude IS NULL)`, fail(caller, errors.halfAPlace)],
   ...conflictChecks,
   [sql`lower(g.k::VARCHAR) = 'auto'`, hostedOnly(caller, "k := 'auto'")],
+  [sql`typeof(g.k) LIKE '%]' AND g.k IS NOT NULL`, hostedOnly(caller, 'a list of k')],
   [sql`o.strategy = 'broadcast'`, hostedOnly(caller, "strategy := 'broadcast'")],
   [sql`g.centers IS NOT NULL AND g.start_from IS NOT NULL`, fail(caller, errors.twoStarts)],
   [sql`g.k IS NULL AND g.centers IS NULL AND g.start_from IS NULL`, fail(caller, errors.kRequired)],
 ];
+
+const askedTexts: Columns = { ...transformTexts, log_features: recordedText('names', loggedNames) };
+
+/** What this tier learns itself. The rest can come only from a model to start from. */
+const learntTexts: Columns = { [DATE_KEYS.kinds]: recordedText('names', sql`cfg_date_kinds`) };
 
 /** The options that the fit followed, where they may differ from those it was given. */
 const followed: Partial<Record<FitOptionName, Sql>> = {
@@ -72,8 +88,8 @@ const followed: Partial<Record<FitOptionName, Sql>> = {
   scale: sql`if(m IS NULL, o.scale, coalesce(m.options['scale'], 'none'))`,
   strategy: sql`'crossjoin'`,
   ...columnsFor(
-    Object.keys(transformTexts),
-    (name) => sql`if(m IS NULL, ${transformTexts[name]}, m.options[${literal(name)}])`,
+    Object.keys(askedTexts),
+    (name) => sql`if(m IS NULL, ${askedTexts[name]}, m.options[${literal(name)}])`,
   ),
 };
 
@@ -84,10 +100,12 @@ function recorded(source: Sql): Sql {
       const text = followed[name] ?? recordedText(kind, sql.raw(`o.${name}`));
       return sql`(${literal(name)}, ${text})`;
     });
-  const inherited = learntKeys.map((key) => sql`(${literal(key)}, m.options[${literal(key)}])`);
+  const learnt = learntKeys.map(
+    (key) => sql`(${literal(key)}, ${learntTexts[key] ?? sql`m.options[${literal(key)}]`})`,
+  );
   return sql`
     map_from_entries(list_filter([
-      ${lines([sql`('source', ${source})`, ...entries, ...inherited, sql`(${literal(baseline.key)}, distance_ranks)`], ',')}
+      ${lines([sql`('source', ${source})`, ...entries, ...learnt, sql`(${literal(baseline.key)}, distance_ranks)`], ',')}
     ], lambda entry: entry[2] IS NOT NULL))`;
 }
 

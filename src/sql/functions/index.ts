@@ -5,10 +5,11 @@ import type { SqlFunction } from '../steps/sql-function.js';
 import { anomaliesMacro } from './anomalies.js';
 import { coresetMacro } from './coreset.js';
 import { evaluateMacro } from './evaluate.js';
+import { featuresMacro } from './features.js';
 import { fitMacro } from './fit.js';
 import { fromCentersMacro } from './from-centers.js';
 import { hostedOnlyMacros } from './hosted-only.js';
-import { centersMacro, historyMacro } from './inspect.js';
+import { centersMacro, centerValuesMacro, historyMacro } from './inspect.js';
 import { membershipsMacro } from './memberships.js';
 import { predictMacro } from './predict.js';
 import { profileMacro } from './profile.js';
@@ -21,6 +22,8 @@ export const sqlFunctions: readonly SqlFunction[] = [
   fitMacro,
   predictMacro,
   centersMacro,
+  centerValuesMacro,
+  featuresMacro,
   historyMacro,
   fromCentersMacro,
   evaluateMacro,

@@ -43,8 +43,13 @@ export function crossjoinFit({ source, rows, options, late }: FitParts): Sql {
     name,
     literal(hostedOnly ? null : options[name]),
   ]);
-  const refusal = literal(`kmeans_fit: ${format(errors.needsKernel, "k := 'auto'")}`);
-  const count = sql`if(lower(${k}::VARCHAR) = 'auto', error(${refusal}), ${k})`;
+  const refusal = (what: string) => literal(`kmeans_fit: ${format(errors.needsKernel, what)}`);
+  const count = sql`
+    CASE
+      WHEN lower(${k}::VARCHAR) = 'auto' THEN error(${refusal("k := 'auto'")})
+      WHEN ${k}::VARCHAR LIKE '[%' THEN error(${refusal('a list of k')})
+      ELSE ${k}
+    END`;
   return fitQuery(
     { ...Object.fromEntries(args), source: literal(source), k: count, centers },
     literal(rows),

@@ -1,6 +1,9 @@
 import { sql } from 'kysely';
+import { isPattern, patternExpression } from '../../model/column-names.js';
+import { DATE_KEYS } from '../../model/dates.js';
 import { type Literal, literal, type Sql } from '../builder/text.js';
 import { matches, numberVote } from '../steps/columns.js';
+import { dateKind, daysOf } from '../steps/dates.js';
 import { recordedNames } from '../steps/option-text.js';
 import { relationOf } from '../steps/source.js';
 
@@ -36,11 +39,19 @@ const isAmong = (names: Sql) =>
 
 export const textList = (texts: readonly string[]): Sql => sql`${literal(texts)}::VARCHAR[]`;
 
+/** Whether the column is among some names, or matches a pattern among them. */
+function isNamed(names: readonly string[]): Sql {
+  if (!names.some(isPattern)) return isAmong(textList(names));
+  const expression = literal(names.map(patternExpression).join('|'));
+  return sql`regexp_full_match(lower(alias(${column})), ${expression}, 's')`;
+}
+
 const isNumber = matches(sql`c.type`, 'usable');
 
 /**
  * The columns that the model `m` needs as text: its categorical features and groups, and those among
- * the source's `columns` that it reads as numbers and that have another type, which must prove blank.
+ * the source's `columns` that it reads as numbers and that have another type. Those must be dates as
+ * text, or prove blank.
  */
 export const textColumns = (m: Sql, columns: Sql): Sql => sql`
   list_concat(
@@ -48,15 +59,17 @@ export const textColumns = (m: Sql, columns: Sql): Sql => sql`
     ${recordedNames(sql`${m}.options`, 'group_by')},
     list_transform(list_filter(${columns}, lambda c: CASE
       WHEN lower(c.name) = lower(${m}.options['weight']) THEN NOT ${isNumber} OR c.type LIKE '%]'
-      ELSE NOT ${isNumber} AND list_contains(list_transform(${m}.features, lambda f: lower(f)), lower(c.name))
+      ELSE NOT ${isNumber} AND list_contains(list_transform(${m}.features, lambda f, i: CASE
+        WHEN ${dateKind(sql`c.type`)} IS NULL OR ${recordedNames(sql`${m}.options`, DATE_KEYS.kinds)}[i] IS NULL
+        THEN lower(f)
+      END), lower(c.name))
     END), lambda c: c.name))`;
 
 /** An aggregate: for each column of `sourceTable`, a sum that is above 0 if it is numbers as text. */
 export function numberVotes({ excluded }: Wanted): Sql {
   if (!excluded) return sql`NULL::DOUBLE[]`;
   const isText = sql`typeof(${column}) = 'VARCHAR'`;
-  const isAsked =
-    excluded.length > 0 ? sql`${isText} AND ${isAmong(textList(excluded))} = false` : isText;
+  const isAsked = excluded.length > 0 ? sql`${isText} AND ${isNamed(excluded)} = false` : isText;
   return sql`
     list_value(UNPACK(sum(CASE WHEN ${isAsked} THEN
       ${numberVote(sql`${column}::VARCHAR`)}
@@ -65,17 +78,24 @@ export function numberVotes({ excluded }: Wanted): Sql {
 
 /**
  * A row of `sourceTable` as a UDF's arguments: a list of its categories as text, then each column in
- * its own type. What is not wanted folds to NULL, so DuckDB does not read it.
+ * its own type, or as days. What is not wanted folds to NULL, so DuckDB does not read it.
  */
-export function rowArguments({ numeric, categorical }: Wanted): Sql {
+export function rowArguments({ numeric, categorical, excluded }: Wanted): Sql {
   const names = 'length' in categorical ? textList(categorical) : categorical;
+  const isCategorical = 'length' in categorical ? isNamed(categorical) : isAmong(categorical);
   const texts = sql`
     CASE WHEN len(${names}) > 0 THEN list_value(UNPACK(
-      CASE WHEN ${isAmong(names)} THEN ${column}::VARCHAR END
+      CASE WHEN ${isCategorical} THEN ${column}::VARCHAR END
     )) END`;
   const isUsable = matches(sql`typeof(${column})`, 'usable');
-  const isWanted = numeric ? sql`${isUsable} AND ${isAmong(textList(numeric))}` : isUsable;
+  const own = sql`CASE WHEN ${isUsable} THEN ${column} END`;
+  // A CASE cannot choose between two types, but the name of a struct's field can.
+  const ownOrDays = sql`
+    struct_extract(
+      {'own': ${own}, 'days': ${daysOf(column)}},
+      CASE WHEN ${isUsable} THEN 'own' ELSE 'days' END)`;
+  const value = excluded ? own : ownOrDays;
   return sql`
     ${'length' in categorical && categorical.length === 0 ? sql`NULL::VARCHAR[]` : texts},
-    UNPACK(CASE WHEN ${isWanted} THEN ${column} END)`;
+    UNPACK(${numeric ? sql`CASE WHEN ${isNamed(numeric)} THEN ${value} END` : value})`;
 }

@@ -1,12 +1,15 @@
 import { sql } from 'kysely';
 import { namePatterns } from '../../model/column-names.js';
+import { DATE_KEYS } from '../../model/dates.js';
 import { patterns } from '../../model/features.js';
 import { errors } from '../../model/messages.js';
 import { fail, longText, message, refuse } from '../builder/messages.js';
 import { asConfig, type Columns, cte, named, withColumns } from '../builder/query.js';
+import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
 import { knownCategories } from './categories.js';
-import { weightless } from './option-text.js';
+import { dateKind } from './dates.js';
+import { recordedNames, weightless } from './option-text.js';
 import { relationOf } from './source.js';
 
 // The SQL counterpart of src/model/features.ts. A column is known by its position in `names`.
@@ -52,6 +55,25 @@ export function findAll(wanted: Sql, names: Sql, refusal: (name: Sql, known: Sql
       ${refusal(sql`wanted`, listed(names))}))`;
 }
 
+export const expandPatterns = subroutine({
+  name: '__km_expand_patterns',
+  comment: [
+    "A list of columns, with the names that match in place of a pattern such as 'Mnt*'. One that is a",
+    "column's name, or matches none, stays.",
+  ].join('\n'),
+  parameters: ['__km_wanted', '__km_names'],
+  returns: 'scalar',
+  body: (wanted, names) => sql`
+    flatten(list_transform(${wanted}, lambda __km_pattern: CASE
+      WHEN regexp_matches(__km_pattern, '[*?]') IS NOT TRUE OR ${find(sql`__km_pattern`, names)} IS NOT NULL
+      THEN [__km_pattern]
+      ELSE coalesce(nullif(list_filter(${names}, lambda __km_name: regexp_full_match(
+        lower(__km_name),
+        replace(replace(regexp_escape(lower(__km_pattern)), '\\?', '.'), '\\*', '.*'),
+        's')), []), [__km_pattern])
+    END))`,
+});
+
 /** The positions among the source's `names` of the columns that an option names. */
 export const namedBy = (caller: Sql | string, option: string, wanted: Sql, names: Sql): Sql =>
   findAll(wanted, names, (...facts) => fail(caller, errors.unknownColumn, option, ...facts));
@@ -65,14 +87,20 @@ const withoutRepeats = (list: Sql) =>
  */
 export function askedColumns(caller: Sql, o: Sql): Columns[] {
   const given = (option: string) => sql`${o}.${sql.raw(option)}`;
-  const all = (option: string, wanted = given(option)) =>
+  const all = (option: string, wanted = sql.raw(`wanted_${option}`)) =>
     namedBy(caller, option, wanted, sql`names`);
   const one = (option: string) =>
     all(option, sql`if(${given(option)} IS NULL, [], [${given(option)}])`);
   const isPlace = sql`
     in_place[1] <> in_place[2] AND list_has_all(in_place, in_features)
       AND NOT ${matches(sql`types[in_place[1]]`, 'vector')} AND NOT ${matches(sql`types[in_place[2]]`, 'vector')}`;
+  const expanded = (option: string) => expandPatterns(given(option), sql`names`);
   return [
+    {
+      wanted_features: expanded('features'),
+      wanted_exclude: expanded('exclude'),
+      wanted_categorical: expanded('categorical'),
+    },
     {
       in_features: all('features'),
       in_exclude: all('exclude'),
@@ -121,6 +149,8 @@ export interface Choice {
   readonly numeric: Sql;
   readonly categorical: Sql;
   readonly weight: Sql;
+  /** Whether a feature of a new fit may be a date. */
+  readonly takesDates?: Sql;
   /** 'skip', 'mean' or 'error'. */
   readonly missing: Sql;
   /** `feature_weights`, as a model records it. */
@@ -151,6 +181,8 @@ export function layoutQuery(from: Sql, stages: readonly Columns[], choice: Choic
   const passedOver = (test: Sql) =>
     sql`list_filter(${defaults.candidates}, lambda p: ${defaults.apply} AND ${test})`;
   const weightType = sql`types[weight_at]`;
+  const { takesDates = sql`false` } = choice;
+  const isText = matches(sql`types[p]`, 'text');
   const chosen: Columns[] = [
     {
       numeric_at: choice.numeric,
@@ -159,7 +191,16 @@ export function layoutQuery(from: Sql, stages: readonly Columns[], choice: Choic
       weights_text: choice.featureWeights,
     },
     {
-      unusable: sql`list_filter(numeric_at, lambda p: NOT ${matches(sql`types[p]`, 'usable')})`,
+      kinds: sql`
+        if(${takesDates},
+          list_transform(numeric_at, lambda p: ${dateKind(sql`types[p]`)}),
+          ${recordedNames(sql`${model}.options`, DATE_KEYS.kinds)})`,
+    },
+    {
+      unusable: sql`
+        list_filter(numeric_at, lambda p, f: NOT ${matches(sql`types[p]`, 'usable')}
+          AND NOT (kinds[f] IS NOT NULL AND (${isText} OR ${dateKind(sql`types[p]`)} IS NOT NULL)))`,
+      dated_at: sql`list_filter(numeric_at, lambda p, f: kinds[f] IS NOT NULL AND ${isText})`,
       bad_weight: sql`NOT ${matches(weightType, 'usable')} OR ${matches(weightType, 'vector')}`,
       text_at: passedOver(sql`types[p] = 'VARCHAR'`),
       vectors: sql`list_transform(numeric_at, lambda p: ${matches(sql`types[p]`, 'vector')})`,
@@ -178,6 +219,9 @@ export function layoutQuery(from: Sql, stages: readonly Columns[], choice: Choic
           categorical_at: sql`categorical_at`,
           weight_at: sql`weight_at`,
           vectors: sql`vectors`,
+          kinds: sql`CASE WHEN list_count(kinds) > 0 THEN kinds END`,
+          date_orders: recordedNames(sql`${model}.options`, DATE_KEYS.orders),
+          dated_at: sql`dated_at`,
           features: sql`list_select(names, numeric_at || categorical_at)`,
           categorical: sql`list_select(names, categorical_at)`,
           text_at: sql`text_at`,
@@ -189,7 +233,7 @@ export function layoutQuery(from: Sql, stages: readonly Columns[], choice: Choic
             list_transform(blank_at, lambda p: if(p = weight_at,
               ${message(errors.badWeightType, sql`names[p]`, sql`types[p]`)},
               ${message(errors.notNumeric, sql`names[p]`, sql`types[p]`)}))`,
-          as_text: sql`list_select(names, categorical_at || text_at || blank_at || ${groups.at})`,
+          as_text: sql`list_select(names, categorical_at || dated_at || text_at || blank_at || ${groups.at})`,
           weight: sql`names[weight_at]`,
           missing: choice.missing,
           weightless: weightless(

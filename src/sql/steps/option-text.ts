@@ -1,15 +1,15 @@
 // The SQL counterpart of src/model/option-text.ts.
 import { sql } from 'kysely';
 import type { OptionSpec } from '../../model/option-kinds.js';
+import { quotedSql } from '../../model/option-text.js';
 import { numberText } from '../builder/messages.js';
-import { literal, type Sql } from '../builder/text.js';
+import { compile, literal, type Sql } from '../builder/text.js';
 
-const quoted = (name: Sql) =>
-  sql`'"' || replace(replace(${name}, '\\', '\\\\'), '"', '\\"') || '"'`;
+const quoted = (name: Sql) => sql.raw(quotedSql(compile(name)));
 
 /** NULL for an empty list, as for none. */
 const namesText = (names: Sql): Sql => sql`
-  '[' || list_aggregate(list_transform(${names}, lambda n: ${quoted(sql`n`)}), 'string_agg', ', ') || ']'`;
+  '[' || list_aggregate(list_transform(${names}, lambda n: coalesce(${quoted(sql`n`)}, 'NULL')), 'string_agg', ', ') || ']'`;
 
 export const weightsText = (weights: Sql): Sql => sql`
   '{' || list_aggregate(list_transform(map_entries(${weights}), lambda e:

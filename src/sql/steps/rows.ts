@@ -8,6 +8,7 @@ import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
 import { asKnown } from './categories.js';
 import { dimensionOwners, matches, numberVote } from './columns.js';
+import { daysOf, daysOfText } from './dates.js';
 import { relationOf } from './source.js';
 
 const caller = sql`cfg_caller`;
@@ -37,6 +38,7 @@ function cells(source: Sql): Sql {
         [UNPACK(CASE
           WHEN ${usable}
           THEN TRY_CAST(${column} AS DOUBLE)
+          ELSE ${daysOf(column)}
         END)] AS as_numbers,
         CASE WHEN __km_l.cfg_has_vectors THEN [UNPACK(CASE
           WHEN ${usable}
@@ -60,12 +62,30 @@ const ownerOf = (position: Sql) => sql`
 const notFinite = (column: Sql, value: Sql) =>
   fail(caller, errors.notFinite, column, numberText(value));
 
+const textDays = daysOfText(
+  caller,
+  sql`as_texts[p]`,
+  sql`cfg_features[f]`,
+  sql`cfg_kinds[f]`,
+  sql`cfg_date_orders[f]`,
+);
+
 const readRow: Columns[] = [
+  {
+    singles: sql`
+      CASE
+        WHEN len(cfg_dated_at) = 0 THEN list_select(as_numbers, cfg_numeric_at)
+        ELSE list_transform(cfg_numeric_at, lambda p, f: CASE
+          WHEN list_contains(cfg_dated_at, p) THEN ${textDays}
+          ELSE as_numbers[p]
+        END)
+      END`,
+  },
   {
     parts: sql`
       CASE WHEN cfg_has_vectors THEN list_transform(cfg_numeric_at, lambda p, f: CASE
         WHEN cfg_vectors[f] THEN as_vectors[p]
-        WHEN as_numbers[p] IS NOT NULL THEN [as_numbers[p]]
+        WHEN singles[f] IS NOT NULL THEN [singles[f]]
       END) END`,
     labels: sql`
       CASE WHEN len(cfg_categorical_at) > 0 THEN
@@ -76,7 +96,7 @@ const readRow: Columns[] = [
         ${numberVote(sql`text`)})`,
     // Among vectors, a row's numbers do not tell which of them is which feature.
     scalars: sql`
-      CASE WHEN cfg_has_vectors THEN list_select(as_numbers, list_select(cfg_numeric_at, cfg_scalars)) END`,
+      CASE WHEN cfg_has_vectors THEN list_select(singles, cfg_scalars) END`,
     not_blank: sql`
       list_filter(cfg_blank_errors, lambda message, b: as_texts[cfg_blank_at[b]] IS NOT NULL)[1]`,
     w: firstOf(
@@ -101,7 +121,7 @@ const readRow: Columns[] = [
     ),
   },
   {
-    unchecked: sql`if(cfg_has_vectors, flatten(parts), list_select(as_numbers, cfg_numeric_at))`,
+    unchecked: sql`if(cfg_has_vectors, flatten(parts), singles)`,
     lengths: sql`list_transform(parts, lambda part: len(part)::INTEGER)`,
   },
   {

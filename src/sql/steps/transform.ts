@@ -40,6 +40,15 @@ export function recordedFields(options: Sql, features: Sql): Columns {
   return fromText(Object.assign({}, ...steps.map((step) => step.sql.recorded?.(fields, text))));
 }
 
+/** What each step does to the feature `f` of a model, whose first dimension is `i`, in words or as NULL. */
+export function stepWords(options: Sql, f: Sql, i: Sql): Sql[] {
+  const text = (name: string) => compile(sql`${options}[${literal(name)}]`);
+  const feature = { f: compile(f), i: compile(i), text };
+  return steps
+    .flatMap((step) => step.sql.describe?.(configFields, feature) ?? [])
+    .map((words) => sql.raw(words));
+}
+
 /** What the steps have stored in a model's `transform`, and the smoothing. */
 export const storedFields = (transform: Sql): Columns =>
   columnsFor(Object.keys(storedTypes), (field) => sql`${transform}.${sql.raw(field)}`);

@@ -31,6 +31,7 @@ const askedLayout = subroutine({
         numeric: sql`if(m IS NULL, asked_numeric, model_numeric)`,
         categorical: sql`if(m IS NULL, asked_categorical, model_categorical)`,
         weight: sql`asked_weight`,
+        takesDates: sql`m IS NULL AND o.latitude IS NULL`,
         missing: sql`if(m IS NULL OR o.missing = 'error', o.missing, ${missingIn(sql`m`)})`,
         featureWeights: sql`if(m IS NULL, ${weightsText(sql`o.feature_weights`)}, m.options['feature_weights'])`,
         defaults: {

@@ -17,7 +17,7 @@ import {
   withColumns,
 } from '../../builder/query.js';
 import { compile, literal, type Sql } from '../../builder/text.js';
-import { findAll } from '../../steps/columns.js';
+import { expandPatterns, findAll } from '../../steps/columns.js';
 import { divergenceFacts } from '../../steps/divergence.js';
 import { layOut, noUsableRows, shapeOf } from '../../steps/rows.js';
 import {
@@ -88,12 +88,16 @@ function featuresNamed(option: string, names: Sql): Sql {
   return findAll(names, sql`cfg_features`, unknown);
 }
 
+/** The option `log_features`, without patterns. */
+export const loggedNames = expandPatterns(sql`o.log_features`, sql`cfg_features`);
+
 const sqlOptions: SqlOptions = {
   ...sqlTools,
-  option: (name) => `o.${name}`,
+  option: (name) => (name === 'log_features' ? compile(loggedNames) : `o.${name}`),
   positions: (option, names) => compile(featuresNamed(option, sql.raw(names))),
   numerics: 'len(cfg_numeric_at)',
   weightless: 'cfg_weightless',
+  dateKinds: 'cfg_kinds',
 };
 
 /** Each of a fit's own fields, unless the model to start from has it. */
