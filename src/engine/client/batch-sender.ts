@@ -1,9 +1,10 @@
 import type { MessagePort } from 'node:worker_threads';
 import { rowBytes } from '../kernel/block.js';
-import { BatchBuffer } from '../workers/batch-buffer.js';
+import type { BatchBuffer } from '../workers/batch-buffer.js';
 import type { ToLeader } from '../workers/protocol.js';
 import type { Chunk } from './chunk.js';
 import type { ChunkData, ChunkReader, Votes } from './chunk-reader.js';
+import { acquireBuffer, keepBuffers } from './spare-buffers.js';
 
 const BATCH_BYTES = 2 ** 20;
 /** Short rows are sent this many at a time, since a message costs more than a chunk of them. */
@@ -60,6 +61,11 @@ export class BatchSender {
     this.rows = 0;
   }
 
+  /** Leaves the buffers to later jobs, once this one is done. */
+  finish(): void {
+    keepBuffers(this.#buffers.splice(0).filter((buffer) => !buffer.isSent));
+  }
+
   #batchRows(): number {
     const fitting = Math.min(BATCH_BYTES / rowBytes(this.reader.shape()), BATCH_ROWS);
     return 2 ** Math.max(0, Math.floor(Math.log2(fitting)));
@@ -68,7 +74,7 @@ export class BatchSender {
   #emptyBuffer(): BatchBuffer {
     const spare = this.#buffers.find((buffer) => !buffer.isSent);
     if (spare) return spare;
-    const buffer = new BatchBuffer(this.reader.shape(), this.#batchRows());
+    const buffer = acquireBuffer(this.reader.shape(), this.#batchRows());
     this.#buffers.push(buffer);
     return buffer;
   }

@@ -124,6 +124,7 @@ export class Job {
     else {
       this.#state = 'done';
       this.#outcome = message.outcome;
+      this.#sender.finish();
       this.#release?.(message.reusable);
     }
   }
