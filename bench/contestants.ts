@@ -67,7 +67,7 @@ export interface PeerJob {
   sizes?: readonly [number, number];
 }
 
-function run(command: string, args: string[]): string {
+export function run(command: string, args: string[]): string {
   // These two can hold OpenBLAS to an older processor's kernels.
   const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...inherited } = process.env;
   const threads = { OMP_NUM_THREADS: `${THREADS}`, MKL_NUM_THREADS: `${THREADS}` };
