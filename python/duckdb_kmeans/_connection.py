@@ -35,6 +35,8 @@ def connect(
     """
     config = {**(config or {}), **settings}
     path = os.fspath(database)
+    # Node starts while DuckDB opens the database.
+    engine.start()
     if not read_only and _is_new_file(path):
         # A file is created in a format that every DuckDB reads. It is then opened anew, since DuckDB
         # refuses a second connection whose settings differ from those of the first.

@@ -75,7 +75,11 @@ function digestOf(rows: readonly ModelRow[]): string {
   const hash = createHash('sha256');
   for (const { centers, ...row } of rows) {
     hash.update(serialize({ ...row, fitted_at: '' }));
-    for (const center of centers) hash.update(new Float64Array(center));
+    const values = new Float64Array(centers[0].length);
+    for (const center of centers) {
+      values.set(center);
+      hash.update(values);
+    }
   }
   return hash.digest('hex');
 }

@@ -34,7 +34,7 @@ async function answer(request: Message<Request>): Promise<Message<object>> {
 
   const session = sessionFor(key);
   try {
-    const { header, body } = sessionRequests[type as keyof typeof sessionRequests](
+    const { header, body } = await sessionRequests[type as keyof typeof sessionRequests](
       session,
       request,
     );

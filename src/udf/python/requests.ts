@@ -13,8 +13,6 @@ import { STORAGE_VERSION } from '../../sql/install/storage.js';
 import { typeName } from '../../sql/steps/model-type.js';
 import { chunkFunctions, valueFunctions } from '../functions/index.js';
 import { describeDatabase, setUp } from '../migrate.js';
-import { readChunk } from './arrow-chunk.js';
-import { writeResult } from './arrow-result.js';
 import { type Message, runSql } from './channel.js';
 import type { PythonSession } from './sessions.js';
 import { afterPreparingSource, preparingPathsMacro } from './sources.js';
@@ -36,10 +34,10 @@ export const setupRequests = {
 
   /** Installs the portable tier in the database that the user's connection is using. */
   async install() {
-    const describe = () => describeDatabase((query) => runSql('connection', query));
-    runSql('cursor', compile(sql`USE ${sql.id((await describe()).name)}`));
+    const name = runSql('connection', 'SELECT current_database()') as string;
+    runSql('cursor', compile(sql`USE ${sql.id(name)}`));
     const { hasLibrary } = await setUp((query) => runSql('cursor', query));
-    const database = await describe();
+    const database = await describeDatabase((query) => runSql('connection', query));
     if (database.readOnly || database.hasModelsTable) return reply({ ...database, hasLibrary });
     throw new KMeansError('the connection is in a transaction: commit it, and call load again');
   },
@@ -51,7 +49,10 @@ export interface SessionRequest {
   readonly args: string;
 }
 
-type SessionHandler = (session: PythonSession, request: Message<SessionRequest>) => Reply;
+type SessionHandler = (
+  session: PythonSession,
+  request: Message<SessionRequest>,
+) => Reply | Promise<Reply>;
 
 export const sessionRequests = {
   /** The SQL that makes a connection hosted. */
@@ -71,7 +72,9 @@ export const sessionRequests = {
   },
 
   /** Calls a host function of rows. */
-  rows(session, { header, body }) {
+  async rows(session, { header, body }) {
+    const { readChunk } = await import('./arrow-chunk.js');
+    const { writeResult } = await import('./arrow-result.js');
     const name = header.name as ChunkFunctionName;
     const { id, chunk } = readChunk(body as Uint8Array);
     const result = chunkFunctions[name](session, id, chunk);

@@ -113,8 +113,11 @@ function writeLists(vector: Vector, element: ColumnType, lists: readonly unknown
   const child = duckdb.list_vector_get_child(vector);
   if (element !== 'DOUBLE') writeValues(child, element, lists.flat());
   else {
+    let doubles = new Float64Array();
     lists.forEach((list, row) => {
-      writeData(child, new Float64Array(list as number[]), 8 * entries[4 * row]);
+      if (doubles.length !== list.length) doubles = new Float64Array(list.length);
+      doubles.set(list as number[]);
+      writeData(child, doubles, 8 * entries[4 * row]);
     });
   }
 }
