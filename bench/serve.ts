@@ -90,7 +90,7 @@ async function measure(loads: readonly Load[]): Promise<number[]> {
 
 async function benchmark(folder: string): Promise<void> {
   const { open } = await import('duckdb-kmeans');
-  const { createServer } = await import('#dist/server/index.js');
+  const { createServer } = await import('#dist/server/server.js');
   const db = await open(join(folder, 'bench.duckdb'));
   await db.fit(Array.from({ length: 10 * k }, point), { k, name: 'default', refine: false });
   const server = await createServer(db, { accessKey: KEY, bodyLimit: 2 ** 22, log: console.error });

@@ -46,7 +46,8 @@ const medium: Dataset = { kind: 'overlap', rows: 200_000, width: 16, k: 20 };
 const firstFit = oursInPython({
   setup: load(medium),
   text: `CALL kmeans_fit('t', k := ${medium.k});
-    CREATE TABLE labelled AS SELECT cluster FROM kmeans_predict('t')`,
+    CREATE TABLE labelled AS SELECT cluster FROM kmeans_predict('t');
+    SELECT cost FROM kmeans_models`,
 });
 const scikitLearn = peer({
   peer: 'sklearn',

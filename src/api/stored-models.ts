@@ -3,13 +3,12 @@
 import { sql } from 'kysely';
 import { checkRows } from '../model/check.js';
 import { OptionError } from '../model/errors.js';
-import { toJson } from '../model/json.js';
-import type { Model, ModelValue } from '../model/model.js';
+import { type Model, type ModelValue, modelColumns } from '../model/model.js';
 import { byName, newestModel } from '../model/model-rows.js';
 import { compile } from '../sql/builder/text.js';
 import { newestRowsNamed } from '../sql/hosted/fit.js';
-import { rowsFromJson } from '../sql/steps/model-type.js';
-import { readModels } from '../udf/node/vectors/model-vector.js';
+import { declarations } from '../sql/steps/model-type.js';
+import { appendModel, readModels } from '../udf/node/vectors/model-vector.js';
 import type { CallScope } from './call-scope.js';
 import { valueText } from './query-text.js';
 
@@ -48,9 +47,10 @@ export async function hasModel({ connection }: CallScope, name: string): Promise
 /** Makes a temporary table of one model, and returns its name. */
 export async function stageModel(scope: CallScope, rows: readonly Model[]): Promise<string> {
   const table = scope.name('model');
-  const query = compile(rowsFromJson(sql`$1`));
-  await scope.connection.run(`CREATE OR REPLACE TEMP TABLE ${table} AS ${query}`, [toJson(rows)]);
+  const columns = declarations(modelColumns).join(', ');
+  await scope.connection.run(`CREATE OR REPLACE TEMP TABLE ${table} (${columns})`);
   scope.defer(() => scope.connection.run(`DROP TABLE IF EXISTS temp.${table}`));
+  appendModel(scope.connection, { database: 'temp', table }, rows);
   return table;
 }
 

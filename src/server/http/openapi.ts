@@ -2,7 +2,9 @@ import { createRequire } from 'node:module';
 import { z } from 'zod';
 import { messageSchema, PATH_PARAMETER, type Route, route } from './route.js';
 
-const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
+const { version } = createRequire(import.meta.url)('duckdb-kmeans/package.json') as {
+  version: string;
+};
 
 const securitySchemes = {
   query: { type: 'apiKey', in: 'query', name: 'accessKey' },

@@ -38,7 +38,8 @@ export async function createHost(instance: DuckDBInstance): Promise<Host> {
   });
   const database = await describeDatabase(run);
   await registerFunctions(own);
-  const store = new ModelStore(database, (rows) => appendModel(own, database.name, rows));
+  const models = { database: database.name, table: 'kmeans_models' };
+  const store = new ModelStore(database, (rows) => appendModel(own, models, rows));
   const connections = new Map<DuckDBConnection, Session>();
   const unclosed = new Set<Promise<void>>();
 

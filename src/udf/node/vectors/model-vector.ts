@@ -22,14 +22,14 @@ export async function readModels(result: DuckDBResult): Promise<Model[]> {
 /** Appends without a query, which a UDF's callback could not await. */
 export function appendModel(
   connection: DuckDBConnection,
-  database: string,
+  { database, table }: { database: string; table: string },
   rows: readonly ModelRow[],
 ): void {
   // node-api offers the appender only behind a promise.
   const raw = Reflect.get(connection, 'connection') as Connection;
   const appender = new DuckDBAppender(
     connection,
-    duckdb.appender_create_ext(raw, database, 'main', 'kmeans_models'),
+    duckdb.appender_create_ext(raw, database, 'main', table),
   );
   for (let from = 0; from < rows.length; from += duckdb.vector_size()) {
     const some = rows.slice(from, from + duckdb.vector_size());
