@@ -2,6 +2,7 @@ export type { KMeansDatabase } from './api/database.js';
 export type { OpenOptions } from './api/database-file.js';
 export { type Installable, install, installScript } from './api/install.js';
 export { type LoadedGroups, type LoadedModel, loadModel } from './api/loaded-model.js';
+export type { CenterValueRow, FeatureRow } from './api/model-descriptions.js';
 export type { ModelFormat } from './api/model-file.js';
 export { open } from './api/open.js';
 export type * from './api/option-types.js';

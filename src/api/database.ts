@@ -24,6 +24,7 @@ import {
   loaded,
   loadedRow,
 } from './loaded-model.js';
+import type { CenterValueRow, FeatureRow } from './model-descriptions.js';
 import { formatToWrite, type ModelFormat, readModel, writeModel } from './model-file.js';
 import {
   checkFitOptions,
@@ -219,11 +220,17 @@ export class KMeansDatabase<Schema = AnySchema> {
 
   /** A row for each cluster, with its centre in the source's units. */
   centers(model: string | ModelValue): Result<types.CenterRow> {
-    checkModelArgument(model);
-    return new Result(this.#pool, {}, async (scope) => {
-      const [name, picked] = ['kmeans_centers', await modelArguments(scope, { model })] as const;
-      return { text: await describing(scope, name, callText(name, undefined, picked), picked) };
-    });
+    return this.#describe('kmeans_centers', model);
+  }
+
+  /** As `centers`, with a row for each cluster and dimension. */
+  centerValues(model: string | ModelValue): Result<CenterValueRow> {
+    return this.#describe('kmeans_center_values', model);
+  }
+
+  /** A row for each of a model's columns: its role, what is done to it, and how much it matters. */
+  features(model: string | ModelValue): Result<FeatureRow> {
+    return this.#describe('kmeans_features', model);
   }
 
   /** The current model of each name, the latest first. One with groups gives a row for each. */
@@ -273,6 +280,14 @@ export class KMeansDatabase<Schema = AnySchema> {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  #describe<Row>(name: string, model: string | ModelValue) {
+    checkModelArgument(model);
+    return new Result<Row>(this.#pool, {}, async (scope) => {
+      const picked = await modelArguments(scope, { model });
+      return { text: await describing(scope, name, callText(name, undefined, picked), picked) };
+    });
   }
 
   #withModel<Row>(call: SqlFunction, source: Source, options: types.ModelOptions) {
