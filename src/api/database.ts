@@ -24,7 +24,6 @@ import {
   loaded,
   loadedRow,
 } from './loaded-model.js';
-import type { CenterValueRow, FeatureRow } from './model-descriptions.js';
 import { formatToWrite, type ModelFormat, readModel, writeModel } from './model-file.js';
 import {
   checkFitOptions,
@@ -36,7 +35,15 @@ import type * as types from './option-types.js';
 import type { CallOptions, Pool } from './pool.js';
 import { callText, expressionText } from './query-text.js';
 import { Result } from './result.js';
-import type { AnyRow, AnySchema, Labelled, RowOf, Source } from './row-types.js';
+import type {
+  AnyRow,
+  AnySchema,
+  CenterValueRow,
+  FeatureRow,
+  Labelled,
+  RowOf,
+  Source,
+} from './row-types.js';
 import type { SourceOptions } from './source.js';
 import { sparkFit, sparkPredict } from './spark.js';
 import { currentModels, describing, findModel, modelArguments } from './stored-models.js';
