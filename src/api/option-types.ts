@@ -44,16 +44,27 @@ interface ColumnOptions<Row> {
 type ForRow<Options, Row> = Omit<Options, keyof ColumnOptions<Row>> &
   Pick<ColumnOptions<Row>, keyof Options & keyof ColumnOptions<Row>>;
 
+/** Under `prepare: 'auto'`, a column of any type may be a feature. */
+type OrPrepared<Options, Row> =
+  | Options
+  | (Omit<Options, 'features' | 'prepare'> & {
+      readonly prepare: 'auto';
+      readonly features: OneOrMany<Column<Row>>;
+    });
+
 /** The options of `kmeans_fit`, and those of a call from Node. */
-export type FitOptions<Row = AnyRow> = ForRow<FitOptionsInput, Row> &
+export type FitOptions<Row = AnyRow> = OrPrepared<ForRow<FitOptionsInput, Row>, Row> &
   SourceOptions & {
     /** A Spark Connect address, `sc://host:port`. The source is then one that Spark can see. */
     readonly spark?: string;
   };
 
-export type SweepOptions<Row = AnyRow> = Omit<
-  ForRow<FitOptionsInput, Row>,
-  'k' | 'centers' | 'start_from' | 'name' | 'save' | UnsweptOption
+export type SweepOptions<Row = AnyRow> = OrPrepared<
+  Omit<
+    ForRow<FitOptionsInput, Row>,
+    'k' | 'centers' | 'start_from' | 'name' | 'save' | UnsweptOption
+  >,
+  Row
 > &
   z.input<z.ZodObject<typeof sweepOnlyOptions>> &
   SourceOptions & {

@@ -23,6 +23,7 @@ const mentions = new RegExp(
 export function inFlags(message: string): string {
   return message
     .replace(/^kmeans_\w+: /, '')
+    .replaceAll(' (hosted)', '')
     .replace('set header to false', 'pass --no-header')
     .replace('use read-only', 'pass --no-save to fit, or --read-only to sql')
     .replace(/^memoryLimit/, '--memory-limit')

@@ -24,6 +24,7 @@ export interface ColumnUse {
   readonly group_by?: string | readonly string[];
   readonly latitude?: string;
   readonly longitude?: string;
+  readonly prepare?: string;
 }
 
 export type ReadOptions = FileOptions & ColumnUse;

@@ -3,6 +3,7 @@ import { DATE_TYPES, type DateReadings, datesOf } from './dates.js';
 import { KMeansError } from './errors.js';
 import { groupColumns } from './groups.js';
 import { categoricalFeatures } from './layout.js';
+import type { LeftOut } from './left-out.js';
 import { errors, format } from './messages.js';
 import type { Model } from './model.js';
 import type { FitOptions } from './options.js';
@@ -22,10 +23,38 @@ export interface Selection {
   readonly weight?: SourceColumn;
   /** The columns of `group_by`. */
   readonly groups: readonly SourceColumn[];
-  /** Given if the features are the default ones: the columns left out only for being text. */
-  readonly texts?: readonly SourceColumn[];
-  /** Likewise, the names of those left out for being booleans or durations. */
-  readonly convertibles?: readonly string[];
+  /** Given if the features are the default ones: the columns left out only for their types. */
+  readonly others?: readonly SourceColumn[];
+  /** Under `prepare := 'auto'`: all the columns that are left out, and the warnings about some. */
+  readonly leftOut?: readonly LeftOut[];
+  readonly warnings?: readonly string[];
+}
+
+/** The columns that the default features leave out, and that a fit warns of. */
+export interface PassedOver {
+  /** Text that is mostly numbers. */
+  readonly numericTexts: readonly string[];
+  /** Those that `prepare := 'auto'` could use. */
+  readonly convertibles: readonly string[];
+}
+
+/** What SQL finds a column of text to hold, if it is either. */
+export const TEXT_HOLDS = { numbers: 1, repeats: 2 } as const;
+
+/** `holds` gives one of `TEXT_HOLDS`, or none, for a column of text. */
+export function passedOver(
+  { others = [] }: Selection,
+  holds: (column: SourceColumn) => number | null | undefined,
+): PassedOver {
+  const names = (test: (column: SourceColumn) => boolean) =>
+    others.filter(test).map(({ name }) => name);
+  return {
+    numericTexts: names((column) => holds(column) === TEXT_HOLDS.numbers),
+    convertibles: names(
+      (column) =>
+        matches(patterns.convertible, column.type) || holds(column) === TEXT_HOLDS.repeats,
+    ),
+  };
 }
 
 const NUMBER = 'U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\\(\\d+,\\d+\\)';
@@ -37,8 +66,10 @@ export const patterns = {
   numeric: `^(${NUMBER})(${VECTOR_SUFFIX})?$`,
   /** Types that may be named as features. */
   usable: `^(${NUMBER}|BOOLEAN|"NULL")(${VECTOR_SUFFIX})?$`,
-  /** Types that are no features by default, though they stand for numbers. */
-  convertible: `^(BOOLEAN(${VECTOR_SUFFIX})?|INTERVAL)$`,
+  /** Types that are no features by default, though they can be. */
+  convertible: `^(BOOLEAN(${VECTOR_SUFFIX})?|INTERVAL|DATE|TIME[A-Z_ ]*|ENUM.*\\))$`,
+  /** How text that is a date is likely to start. */
+  dateText: '^\\d{1,4}[-/.]\\d\\d?[-/.]\\d{2,4}($|[ T])',
   vector: `${VECTOR_SUFFIX}$`,
   text: '^(VARCHAR|ENUM\\([\\s\\S]*\\))$',
   /** The value of `order_by`: a name in quotes, or one as it is, and then a direction or none. */
@@ -127,9 +158,10 @@ const COLUMN_OPTIONS = [
   'group_by',
   'latitude',
   'longitude',
+  'prepare',
 ] as const;
 
-type ColumnOptions = Pick<FitOptions, (typeof COLUMN_OPTIONS)[number]>;
+type ColumnOptions = Partial<Pick<FitOptions, (typeof COLUMN_OPTIONS)[number]>>;
 
 /** Those among some options that choose columns, and have a value. */
 export function columnUseOf<Options extends object>(options: Options) {
@@ -215,16 +247,15 @@ export function selectColumns(
       );
   const candidates = wanted.filter((column) => !left.has(column));
   const numeric = candidates.filter(({ type }) => options.features || isNumericType(type));
-  const texts = options.features ? undefined : candidates.filter(({ type }) => type === 'VARCHAR');
+  const others = options.features
+    ? undefined
+    : candidates.filter(({ type }) => !isNumericType(type));
   if (numeric.length + categorical.length === 0) {
     throw new KMeansError(format(errors.noFeatures, listed(columns)));
   }
   const dates = numeric.map(dateReadingOf);
   checkTypes({ numeric, dates, weight });
-  const convertibles = candidates
-    .filter(({ type }) => !options.features && matches(patterns.convertible, type))
-    .map(({ name }) => name);
-  return { numeric, dates, categorical, weight, groups, texts, convertibles };
+  return { numeric, dates, categorical, weight, groups, others };
 }
 
 /**

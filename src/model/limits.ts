@@ -18,4 +18,6 @@ export const limits = {
   folds: 100,
   /** The squares of larger values overflow a DOUBLE when summed. */
   magnitude: 1e100,
+  /** A prepared model takes a finite value beyond `magnitude` for this one. */
+  farValue: 1e99,
 } as const;

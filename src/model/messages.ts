@@ -26,7 +26,7 @@ export const errors = {
     'the model needs the column "{}", which is not in the source. Its columns are: {}',
   notNumeric: 'column "{}" is {}, not a number: cast it, or name it in categorical',
   badWeightType: 'the weight column "{}" is {}, not a number: cast it',
-  noFeatures: 'the source has no numeric column to cluster. Its columns are: {}',
+  noFeatures: `the source has no numeric column to cluster, and others need prepare := 'auto' (hosted). Its columns are: {}`,
   noRows: 'the source has no usable rows ({} skipped for missing values)',
   allSkipped:
     'the source has no usable rows ({} skipped for missing values): column "{}" has no value in {} of them. Fill it in, or fit without it',
@@ -59,13 +59,13 @@ export const warnings = {
   numbersRows: 'feature "{}" only numbers the rows: name it in exclude, or in features to keep it',
   numbersAsText:
     'column "{}" is left out: its numbers are stored as text. Cast it to use it, or name it in exclude',
-  convertibles:
-    'booleans and intervals are left out: "{}". To use them, name a boolean in features, and turn an interval into seconds with epoch(). Or name them in exclude',
+  convertibles: `columns that are no numbers are left out: "{}". Pass prepare := 'auto' (hosted) to use them, or name them in exclude`,
+  dominantAndConvertibles: `feature "{}" holds {}% of the variance, and columns that are no numbers are left out: "{}". Pass prepare := 'auto' (hosted) to give each column an equal say`,
   unscaledByRobust: `scale 'robust' leaves "{}" unscaled, with {}% of the variance, as it does a mostly constant column: use scale := 'standard', or lower its weight in feature_weights`,
   unscaledByMinmax: `the categories of "{}" hold {}% of the variance, and drown the numbers that scale 'minmax' shrinks: use scale := 'standard', or lower their weight in feature_weights`,
   noClusters:
     'the data shows no clusters: k = {} separates it no better than noise. Try other features or scaling, or pick k yourself',
-  dominantFeature: `feature "{}" holds {}% of the variance: consider scale := 'standard'`,
+  dominantFeature: `feature "{}" holds {}% of the variance: consider scale := 'standard', or prepare := 'auto' (hosted)`,
 } as const;
 
 /** A value's place in a message, or the singular and the plural of a word. */

@@ -17,7 +17,7 @@ export const RULE_OPTIONS = ['min_size', 'max_size', 'balance', 'trim'] as const
 export const conflicts: readonly Conflict[] = [
   ...each(
     ['latitude'],
-    ['divergence', 'scale', 'pca', 'feature_weights', 'log_features', 'categorical'],
+    ['divergence', 'scale', 'pca', 'feature_weights', 'log_features', 'categorical', 'prepare'],
     'places are clustered by their distance on the globe alone',
   ),
   ['latitude', ['missing', 'mean'], 'a missing place cannot be filled in'],

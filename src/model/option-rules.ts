@@ -39,7 +39,11 @@ type StartOptions = Partial<FitOptions> & Pick<FitOptions, 'scale' | 'divergence
 /** Refuses a transform that the model to start from would override. */
 function checkInherited(options: StartOptions, start: Model): void {
   if (isGrouped(start)) throw new OptionError(format(errors.groupedStart, start.name));
-  const asked = [...TRANSFORM_OPTIONS, ...(options.scale === 'robust' ? ['scale' as const] : [])];
+  const asked = [
+    ...TRANSFORM_OPTIONS,
+    ...(options.scale === 'robust' ? ['scale' as const] : []),
+    ...(options.prepare === 'auto' ? ['prepare' as const] : []),
+  ];
   const other = asked.find(
     (name) =>
       options[name] &&
@@ -87,10 +91,11 @@ const UNRECORDED: readonly string[] = [
 /** Whether a model's `options` keep this one: not if other columns show it, or it changes no result. */
 export const isRecorded = (name: string): boolean => !UNRECORDED.includes(name);
 
-/** Options as a model keeps them. */
+/** Options as a model keeps them. Only a prepared model has `prepare`, which raises its format. */
 export function recordedTexts(options: object): Record<string, string> {
   const kept = Object.entries(options).filter(
-    ([name, value]) => isRecorded(name) && value !== undefined,
+    ([name, value]) =>
+      isRecorded(name) && value !== undefined && !(name === 'prepare' && value === 'none'),
   );
   return Object.fromEntries(kept.map(([name, value]) => [name, optionText(value)]));
 }

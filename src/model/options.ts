@@ -116,11 +116,15 @@ export const fitOptionsSchema = z.strictObject({
       max: 0.5,
     }),
   ),
+  prepare: hosted(choice(['none', 'auto'], 'chooses and prepares the features of any table')),
 });
 
 export type FitOptionsInput = z.input<typeof fitOptionsSchema>;
 export type FitOptions = z.output<typeof fitOptionsSchema>;
 export type FitOptionName = keyof FitOptions;
+
+/** What these options default to under `prepare := 'auto'`. */
+export const PREPARED_DEFAULTS = { scale: 'standard', missing: 'mean' } as const;
 
 /** The scalings that make negative values. */
 export const CENTERING_SCALES: readonly string[] = ['standard', 'robust'];

@@ -11,6 +11,7 @@ import {
   type FitOptions,
   fitOptionSpecs,
   fitOptionsSchema,
+  PREPARED_DEFAULTS,
 } from './options.js';
 import { TRANSFORM_OPTIONS } from './transform/index.js';
 
@@ -56,13 +57,26 @@ function withoutEmpty(options: FitOptions): FitOptions {
   return { ...options, ...Object.fromEntries(unset) };
 }
 
+/** Those of `PREPARED_DEFAULTS` that apply, since the `input` has no value of its own. */
+function preparedDefaults(options: FitOptions, input: object): Partial<typeof PREPARED_DEFAULTS> {
+  if (options.prepare !== 'auto' || options.start_from) return {};
+  const isOpen = ([name]: [string, string]) => Reflect.get(input, name) == null;
+  return Object.fromEntries(Object.entries(PREPARED_DEFAULTS).filter(isOpen));
+}
+
 /** Checks options one by one and against each other. */
 export function parseFitOptions(input: object): FitOptions {
   const given = withoutEmpty(parseOptions(fitOptionsSchema, input));
   const divergence = namedDivergence(given.divergence);
-  const options = { ...given, divergence: divergence.name };
-  checkTogether(options);
+  checkTogether({ ...given, divergence: divergence.name });
+  const defaults = preparedDefaults(given, input);
+  const options = { ...given, ...defaults, divergence: divergence.name };
   const takesNegatives = (divergence.domain?.min ?? -Infinity) < 0;
+  if (defaults.scale && !takesNegatives) {
+    throw new OptionError(
+      `prepare := 'auto' makes negative values, which divergence '${divergence.name}' cannot take: add scale := 'minmax' or 'none'`,
+    );
+  }
   if (CENTERING_SCALES.includes(options.scale) && !takesNegatives) {
     throw new OptionError(format(errors.negativeScale, options.scale, divergence.name));
   }

@@ -2,7 +2,7 @@ import { builtInDivergences } from '../divergences/index.js';
 import { OptionError } from '../model/errors.js';
 import { errors, format } from '../model/messages.js';
 import type { FitOptions } from '../model/options.js';
-import { recordedOptions } from '../model/parse-options.js';
+import { firstSet, recordedOptions } from '../model/parse-options.js';
 
 export type Strategy = 'crossjoin' | 'broadcast';
 
@@ -18,7 +18,8 @@ function kernelOnly(options: FitOptions): string | undefined {
   if (Array.isArray(k)) return 'a list of k';
   if (!builtInDivergences.some(({ name }) => name === divergence))
     return `divergence '${divergence}'`;
-  return recordedOptions.find(({ name, hostedOnly }) => hostedOnly && options[name])?.name;
+  const hosted = recordedOptions.filter(({ hostedOnly }) => hostedOnly).map(({ name }) => name);
+  return firstSet(options, hosted);
 }
 
 /** A fit runs on the kernel unless plain SQL is asked for. */

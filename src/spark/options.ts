@@ -11,7 +11,11 @@ import { steps } from '../model/transform/index.js';
 
 const unsupportedSteps = steps.filter((step) => step.apply && !step.spark);
 
-const OF_ROWS = ['group_by', ...unsupportedSteps.flatMap((step) => step.options)] as const;
+const OF_ROWS = [
+  'prepare',
+  'group_by',
+  ...unsupportedSteps.flatMap((step) => step.options),
+] as const;
 
 /** The option, if any, that makes a model label rows in a way that Spark cannot. */
 export function beyondSpark({ options }: Model): string | undefined {

@@ -53,7 +53,7 @@ test.each([
 
 test("advice names flags, and leaves the user's own names alone", () => {
   expect(inFlags(format(warnings.dominantFeature, 'set seed', 99))).toBe(
-    'feature "set seed" holds 99% of the variance: consider --scale standard',
+    'feature "set seed" holds 99% of the variance: consider --scale standard, or --prepare auto',
   );
   expect(inFlags(format(warnings.notConverged, 3))).toContain('raise --max-iter or --tol');
   expect(inFlags(format(errors.missingValue, 'x'))).toContain('pass --missing skip or mean');

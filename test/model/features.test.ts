@@ -71,7 +71,9 @@ inEachTier((db) => {
       `i % 3 AS x, i > 9 AS is_new, to_days(i::INT) AS stay, true AS seen, true AS has_id`,
     );
     expect((await fit(`exclude := 'seen'`)).warnings).toEqual([
-      expect.stringMatching(/^booleans and intervals are left out: "is_new", "stay"\. /),
+      expect.stringMatching(
+        /^columns that are no numbers are left out: "is_new", "stay"\. .*prepare/,
+      ),
     ]);
     expect((await fit(`features := ['x', 'is_new']`)).warnings).toEqual([]);
   });

@@ -139,7 +139,7 @@ test('a model records its options, and names a feature that drowns the others', 
       refine := false, save := false, checkpoint_interval := 0, name := 'mine')`);
   expect(model.name).toBe('mine');
   expect(model.warnings).toEqual([
-    `feature "v[2]" holds 100% of the variance: consider scale := 'standard'`,
+    `feature "v[2]" holds 100% of the variance: consider scale := 'standard', or prepare := 'auto' (hosted)`,
   ]);
   expect(Object.fromEntries(model.options.map(({ key, value }) => [key, value]))).toEqual({
     note: expect.stringMatching(/^not saved/),

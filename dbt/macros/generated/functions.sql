@@ -37,7 +37,8 @@
   log_features=none,
   latitude=none,
   longitude=none,
-  trim=none
+  trim=none,
+  prepare=none
 ) %}
   {% set arguments = {
     'source': source,
@@ -75,7 +76,8 @@
     'log_features': log_features,
     'latitude': latitude,
     'longitude': longitude,
-    'trim': trim
+    'trim': trim,
+    'prepare': prepare
   } %}
   {% set required = ['source'] %}
   {{ return(duckdb_kmeans.table_call('kmeans_fit', arguments, required, kwargs)) }}
@@ -389,7 +391,8 @@ It needs the hosted tier. In plain SQL it raises an error that says so. #}
   log_features=none,
   latitude=none,
   longitude=none,
-  trim=none
+  trim=none,
+  prepare=none
 ) %}
   {% set arguments = {
     'source': source,
@@ -428,7 +431,8 @@ It needs the hosted tier. In plain SQL it raises an error that says so. #}
     'log_features': log_features,
     'latitude': latitude,
     'longitude': longitude,
-    'trim': trim
+    'trim': trim,
+    'prepare': prepare
   } %}
   {% set required = ['source'] %}
   {{ return(duckdb_kmeans.table_call('kmeans_sweep', arguments, required, kwargs)) }}
@@ -472,7 +476,8 @@ It needs the hosted tier. In plain SQL it raises an error that says so. #}
   log_features=none,
   latitude=none,
   longitude=none,
-  trim=none
+  trim=none,
+  prepare=none
 ) %}
   {% set arguments = {
     'source': source,
@@ -510,7 +515,8 @@ It needs the hosted tier. In plain SQL it raises an error that says so. #}
     'log_features': log_features,
     'latitude': latitude,
     'longitude': longitude,
-    'trim': trim
+    'trim': trim,
+    'prepare': prepare
   } %}
   {% set required = ['source'] %}
   {{ return(duckdb_kmeans.table_call('kmeans_explain', arguments, required, kwargs)) }}

@@ -76,6 +76,8 @@ macros:
         description: "a column of the same places' longitudes"
       - name: trim
         description: "the share of the weight, farthest from the centres, that a fit leaves out"
+      - name: prepare
+        description: "chooses and prepares the features of any table"
 
   - name: kmeans_predict
     description: "Every source row, in order, with its cluster and its distance to that centre.\n\nIn SQL: `SELECT cluster, count(*) FROM kmeans_predict('customers') GROUP BY cluster`"
@@ -268,6 +270,7 @@ macros:
       - name: latitude
       - name: longitude
       - name: trim
+      - name: prepare
 
   - name: kmeans_explain
     description: "The strategy that kmeans_fit would take, the reason, and the SQL that it would run.\nIt needs the hosted tier. In plain SQL it raises an error that says so.\n\nIn SQL: `SELECT strategy, reason FROM kmeans_explain('customers', k := 3)`"
@@ -308,3 +311,4 @@ macros:
       - name: latitude
       - name: longitude
       - name: trim
+      - name: prepare

@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 9042dcb14b80eab1') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script d31cd235c7ad15a5') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -451,9 +451,10 @@ SELECT
   list_select(names, categorical_at) AS cfg_categorical,
   text_at AS cfg_text_at,
   list_select(names, text_at) AS cfg_texts,
-  list_select(names,
-    list_filter([]::BIGINT[], lambda p:
-    false AND regexp_matches(types[p], '^(BOOLEAN(\[\d*\])?|INTERVAL)$'))) AS cfg_convertibles,
+  list_filter([]::BIGINT[], lambda p:
+    false AND regexp_matches(types[p],
+    '^(BOOLEAN(\[\d*\])?|INTERVAL|DATE|TIME[A-Z_ ]*|ENUM.*\))$')) AS cfg_convertible_at,
+  list_select(names, cfg_convertible_at) AS cfg_convertibles,
   list_filter(range(1, len(vectors) + 1), lambda f: false AND NOT vectors[f]) AS cfg_scalars,
   blank_at AS cfg_blank_at,
   list_transform(blank_at, lambda p: CASE WHEN p = weight_at THEN
@@ -467,6 +468,7 @@ SELECT
     WHEN m.options['missing'] = 'error' THEN 'error'
     ELSE 'skip'
   END AS cfg_missing,
+  m.options['prepare'] = 'auto' AS cfg_is_prepared,
   CASE WHEN weights_text IS NOT NULL THEN list_filter(list_select(names, numeric_at || categorical_at), lambda feature:
     regexp_matches(weights_text,
       '(?i)(^.|, )' || regexp_escape('"' || replace(replace(feature, '\', '\\'), '"',
@@ -474,8 +476,8 @@ SELECT
   list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
 WHERE CASE
   WHEN len(numeric_at || categorical_at) = 0
-    THEN error(concat(caller, ': the source has no numeric column to cluster. Its columns are: ',
-    array_to_string(names, ', ')))
+    THEN error(concat(caller, ': the source has no numeric column to cluster, and others need prepare := ',
+    '''auto'' (hosted). Its columns are: ', array_to_string(names, ', ')))
   WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', cfg_blank_errors[1]))
   ELSE true
 END;
@@ -624,12 +626,18 @@ __km_with_parts AS NOT MATERIALIZED (
           text)
       END)
     END AS labels,
-    list_transform(list_select(as_texts, cfg_text_at), lambda text:
-      CASE
+    list_transform(list_select(as_texts, cfg_text_at), lambda text: {
+      vote: CASE
         WHEN text >= ':' OR strlen(text) > 30 THEN -1
         WHEN regexp_matches(text, '^ *[-+]?[$]?(\d+(,\d+)*(\.\d*)?|\.\d+)([eE][-+]?\d+)?%? *$') THEN 1
         WHEN text <> '' THEN -1
-      END) AS votes,
+      END,
+      key: CASE
+        WHEN text >= ':' THEN hash(text)
+        WHEN regexp_matches(text, '^\d{1,4}[-/.]\d\d?[-/.]\d{2,4}($|[ T])') THEN hash(text) % 8
+        WHEN text <> '' THEN hash(text)
+      END
+    }) AS votes,
     CASE WHEN cfg_has_vectors THEN list_select(singles, cfg_scalars) END AS scalars,
     list_filter(cfg_blank_errors, lambda message, b: as_texts[cfg_blank_at[b]] IS NOT NULL)[1] AS not_blank,
     CASE
@@ -657,6 +665,7 @@ __km_with_numbers AS NOT MATERIALIZED (
       WHEN list_min(unchecked) > -1e+100 AND list_max(unchecked) < 1e+100 THEN unchecked
       ELSE list_transform(unchecked, lambda v, i: CASE
         WHEN isnan(v) THEN NULL
+        WHEN abs(v) >= 1e+100 AND isfinite(v) AND cfg_is_prepared THEN sign(v) * 1e+99
         WHEN abs(v) >= 1e+100 THEN error(concat(cfg_caller, ': column "', coalesce(
           flatten(list_transform(lengths, lambda n, f: repeat([cfg_features[f]], coalesce(n, 0)))),
           cfg_features
@@ -718,15 +727,38 @@ greatest(0, list_sum(list_transform(list_zip(x, c), lambda pair:
 CREATE OR REPLACE MACRO __km_transform(
   "step"
 ) AS TABLE
-WITH __km_with_raw AS NOT MATERIALIZED (
+WITH __km_with_pooled AS NOT MATERIALIZED (
   SELECT *,
-    list_transform(CASE WHEN usable THEN laid_out ELSE NULL END, lambda v, i: coalesce(v, cfg_fill[i])) AS raw
+    CASE
+      WHEN cfg_pooled IS NOT NULL AND CASE WHEN usable THEN laid_out ELSE NULL END IS NOT NULL
+        THEN list_transform(CASE WHEN usable THEN laid_out ELSE NULL END, lambda v, i: CASE
+        WHEN cfg_pooled[i] IS NULL THEN v
+        ELSE v + (1 - list_sum(list_filter(CASE WHEN usable THEN laid_out ELSE NULL END, lambda u, j:
+          cfg_owners[j] = cfg_owners[i])))
+      END)
+      ELSE CASE WHEN usable THEN laid_out ELSE NULL END
+    END AS pooled
   FROM query_table(step)
+),
+__km_with_raw AS NOT MATERIALIZED (
+  SELECT *,
+    list_transform(pooled, lambda v, i: coalesce(v, cfg_fill[i])) AS raw
+  FROM __km_with_pooled
+),
+__km_with_clipped AS NOT MATERIALIZED (
+  SELECT *,
+    CASE
+      WHEN cfg_clip_lows IS NOT NULL AND raw IS NOT NULL
+        THEN list_transform(raw, lambda v, i: CASE WHEN v < cfg_clip_lows[i] THEN cfg_clip_lows[i]
+        WHEN v > cfg_clip_highs[i] THEN cfg_clip_highs[i] ELSE v END)
+      ELSE raw
+    END AS clipped
+  FROM __km_with_raw
 ),
 __km_with_logged AS NOT MATERIALIZED (
   SELECT *,
     CASE
-      WHEN cfg_logged IS NOT NULL AND raw IS NOT NULL THEN list_transform(raw, lambda v, i: CASE
+      WHEN cfg_logged IS NOT NULL AND clipped IS NOT NULL THEN list_transform(clipped, lambda v, i: CASE
         WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
         WHEN v < -1.1920928955078125e-7
           THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ',
@@ -734,19 +766,29 @@ __km_with_logged AS NOT MATERIALIZED (
         WHEN v < 0 THEN 0
         ELSE ln(1 + v)
       END)
-      ELSE raw
+      ELSE clipped
     END AS logged
-  FROM __km_with_raw
+  FROM __km_with_clipped
+),
+__km_with_unskewed AS NOT MATERIALIZED (
+  SELECT *,
+    CASE
+      WHEN cfg_log_units IS NOT NULL AND logged IS NOT NULL
+        THEN list_transform(logged, lambda v, i:
+        coalesce(ln(1 + CASE WHEN v < 0 THEN 0 ELSE v END / cfg_log_units[i]), v))
+      ELSE logged
+    END AS unskewed
+  FROM __km_with_logged
 ),
 __km_with_scaled AS NOT MATERIALIZED (
   SELECT *,
     CASE
-      WHEN cfg_scale IS NOT NULL AND logged IS NOT NULL
-        THEN list_transform(logged, lambda v, i: CASE WHEN cfg_scale[i] = 0 OR v IS NULL THEN 0
+      WHEN cfg_scale IS NOT NULL AND unskewed IS NOT NULL
+        THEN list_transform(unskewed, lambda v, i: CASE WHEN cfg_scale[i] = 0 OR v IS NULL THEN 0
         ELSE (v - cfg_shift[i]) / cfg_scale[i] END)
-      ELSE logged
+      ELSE unskewed
     END AS scaled
-  FROM __km_with_logged
+  FROM __km_with_unskewed
 ),
 __km_with_projected AS NOT MATERIALIZED (
   SELECT *,
@@ -896,9 +938,14 @@ WITH __km_each AS MATERIALIZED (
       m.transform.components AS cfg_components,
       m.transform.smoothing AS cfg_smoothing,
       CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
+      CAST(m.options['pooled'] AS DOUBLE[]) AS cfg_pooled,
+      CAST(m.options['missing_shares'] AS DOUBLE[]) AS cfg_missing_shares,
+      CAST(m.options['clip_lows'] AS DOUBLE[]) AS cfg_clip_lows,
+      CAST(m.options['clip_highs'] AS DOUBLE[]) AS cfg_clip_highs,
       nullif(list_filter(cfg_features, lambda feature:
         list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
           lower(feature))), []) AS cfg_logged,
+      CAST(m.options['log_units'] AS DOUBLE[]) AS cfg_log_units,
       known AS cfg_divergence,
       CASE known
         WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
@@ -951,8 +998,8 @@ WITH __km_config AS MATERIALIZED (
   SELECT COLUMNS('^cfg_'), centroids, prices, planes, anchor_norm, max_slope, max_height, each_group
   FROM (FROM __km_each WHERE m.group_no = 1 LIMIT 1), (
     SELECT list(struct_pack(cfg_categories, cfg_owners, cfg_fill, cfg_shift, cfg_scale, cfg_pca_mean, cfg_components,
-      cfg_date_kinds, cfg_logged, centroids, prices, planes, anchor_norm, max_slope,
-      max_height) ORDER BY m.group_no ASC) AS each_group
+      cfg_date_kinds, cfg_pooled, cfg_missing_shares, cfg_clip_lows, cfg_clip_highs, cfg_logged, cfg_log_units,
+      centroids, prices, planes, anchor_norm, max_slope, max_height) ORDER BY m.group_no ASC) AS each_group
     FROM __km_each
     WHERE cfg_group_keys IS NOT NULL
   )
@@ -969,7 +1016,12 @@ WITH __km_configured AS NOT MATERIALIZED (
     CASE WHEN each_group IS NULL THEN cfg_pca_mean ELSE own.cfg_pca_mean END AS cfg_pca_mean,
     CASE WHEN each_group IS NULL THEN cfg_components ELSE own.cfg_components END AS cfg_components,
     CASE WHEN each_group IS NULL THEN cfg_date_kinds ELSE own.cfg_date_kinds END AS cfg_date_kinds,
+    CASE WHEN each_group IS NULL THEN cfg_pooled ELSE own.cfg_pooled END AS cfg_pooled,
+    CASE WHEN each_group IS NULL THEN cfg_missing_shares ELSE own.cfg_missing_shares END AS cfg_missing_shares,
+    CASE WHEN each_group IS NULL THEN cfg_clip_lows ELSE own.cfg_clip_lows END AS cfg_clip_lows,
+    CASE WHEN each_group IS NULL THEN cfg_clip_highs ELSE own.cfg_clip_highs END AS cfg_clip_highs,
     CASE WHEN each_group IS NULL THEN cfg_logged ELSE own.cfg_logged END AS cfg_logged,
+    CASE WHEN each_group IS NULL THEN cfg_log_units ELSE own.cfg_log_units END AS cfg_log_units,
     CASE WHEN each_group IS NULL THEN centroids ELSE own.centroids END AS centroids,
     CASE WHEN each_group IS NULL THEN prices ELSE own.prices END AS prices,
     CASE WHEN each_group IS NULL THEN planes ELSE own.planes END AS planes,
@@ -1244,10 +1296,10 @@ SELECT
   list_select(names, categorical_at) AS cfg_categorical,
   text_at AS cfg_text_at,
   list_select(names, text_at) AS cfg_texts,
-  list_select(names,
-    list_filter(candidates, lambda p:
+  list_filter(candidates, lambda p:
     m IS NULL AND o.features IS NULL AND o.latitude IS NULL
-    AND regexp_matches(types[p], '^(BOOLEAN(\[\d*\])?|INTERVAL)$'))) AS cfg_convertibles,
+    AND regexp_matches(types[p], '^(BOOLEAN(\[\d*\])?|INTERVAL|DATE|TIME[A-Z_ ]*|ENUM.*\))$')) AS cfg_convertible_at,
+  list_select(names, cfg_convertible_at) AS cfg_convertibles,
   list_filter(range(1, len(vectors) + 1), lambda f:
     m IS NULL AND o.features IS NULL AND o.latitude IS NULL AND NOT vectors[f]) AS cfg_scalars,
   blank_at AS cfg_blank_at,
@@ -1262,6 +1314,7 @@ SELECT
     WHEN m.options['missing'] = 'error' THEN 'error'
     ELSE 'skip'
   END END AS cfg_missing,
+  m.options['prepare'] = 'auto' AS cfg_is_prepared,
   CASE WHEN weights_text IS NOT NULL THEN list_filter(list_select(names, numeric_at || categorical_at), lambda feature:
     regexp_matches(weights_text,
       '(?i)(^.|, )' || regexp_escape('"' || replace(replace(feature, '\', '\\'), '"',
@@ -1269,8 +1322,8 @@ SELECT
   list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
 WHERE CASE
   WHEN len(numeric_at || categorical_at) = 0
-    THEN error(concat(caller, ': the source has no numeric column to cluster. Its columns are: ',
-    array_to_string(names, ', ')))
+    THEN error(concat(caller, ': the source has no numeric column to cluster, and others need prepare := ',
+    '''auto'' (hosted). Its columns are: ', array_to_string(names, ', ')))
   WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', cfg_blank_errors[1]))
   ELSE true
 END;
@@ -1333,6 +1386,22 @@ FROM (
       ELSE CAST(m.options['date_kinds'] AS VARCHAR[])
     END AS cfg_date_kinds,
     CASE
+      WHEN m IS NULL THEN CAST((NULL::MAP(VARCHAR, VARCHAR))['pooled'] AS DOUBLE[])
+      ELSE CAST(m.options['pooled'] AS DOUBLE[])
+    END AS cfg_pooled,
+    CASE
+      WHEN m IS NULL THEN CAST((NULL::MAP(VARCHAR, VARCHAR))['missing_shares'] AS DOUBLE[])
+      ELSE CAST(m.options['missing_shares'] AS DOUBLE[])
+    END AS cfg_missing_shares,
+    CASE
+      WHEN m IS NULL THEN CAST((NULL::MAP(VARCHAR, VARCHAR))['clip_lows'] AS DOUBLE[])
+      ELSE CAST(m.options['clip_lows'] AS DOUBLE[])
+    END AS cfg_clip_lows,
+    CASE
+      WHEN m IS NULL THEN CAST((NULL::MAP(VARCHAR, VARCHAR))['clip_highs'] AS DOUBLE[])
+      ELSE CAST(m.options['clip_highs'] AS DOUBLE[])
+    END AS cfg_clip_highs,
+    CASE
       WHEN m IS NULL THEN nullif(list_transform(
         list_transform(coalesce(flatten(list_transform(o.log_features, lambda __km_pattern: CASE
         WHEN regexp_matches(__km_pattern, '[*?]') IS NOT TRUE
@@ -1355,6 +1424,10 @@ FROM (
         list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
           lower(feature))), [])
     END AS cfg_logged,
+    CASE
+      WHEN m IS NULL THEN CAST((NULL::MAP(VARCHAR, VARCHAR))['log_units'] AS DOUBLE[])
+      ELSE CAST(m.options['log_units'] AS DOUBLE[])
+    END AS cfg_log_units,
     CASE WHEN cardinality(o.feature_weights) > 0 THEN list_transform(
       [list_transform(coalesce(map_keys(o.feature_weights), []), lambda wanted: coalesce(
       coalesce(list_position(cfg_features, wanted),
@@ -2048,9 +2121,9 @@ CREATE OR REPLACE MACRO kmeans_fit(
   "seed" := 0,
   "strategy" := 'auto',
   "empty" := 'reseed',
-  "scale" := 'none',
+  "scale" := NULL,
   "pca" := NULL,
-  "missing" := 'skip',
+  "missing" := NULL,
   "categorical" := NULL,
   "checkpoint_interval" := NULL,
   "name" := NULL,
@@ -2065,7 +2138,8 @@ CREATE OR REPLACE MACRO kmeans_fit(
   "log_features" := NULL,
   "latitude" := NULL,
   "longitude" := NULL,
-  "trim" := NULL
+  "trim" := NULL,
+  "prepare" := NULL
 ) AS TABLE
 SELECT * REPLACE (map_from_entries(list_prepend(
   {key: 'note', value: concat('not saved by this call: in the portable tier, only INSERT INTO kmeans_models ',
@@ -2111,7 +2185,8 @@ FROM (
         "log_features" AS log_features,
         "latitude" AS latitude,
         "longitude" AS longitude,
-        "trim" AS trim
+        "trim" AS trim,
+        "prepare" AS prepare
     ) FROM (
     -- The options, checked, with NULL for a default filled in.
     WITH __km_options AS MATERIALIZED (
@@ -2180,30 +2255,36 @@ FROM (
           END AS log_features,
           g.latitude::VARCHAR AS latitude,
           g.longitude::VARCHAR AS longitude,
-          TRY_CAST(g.trim::VARCHAR AS DOUBLE) AS trim
+          TRY_CAST(g.trim::VARCHAR AS DOUBLE) AS trim,
+          ['none', 'auto'][
+            list_position(['none', 'auto'], translate(lower(g.prepare::VARCHAR), '_-', ''))] AS prepare
         FROM __km_given AS g
       ) AS o
       WHERE CASE
         WHEN (g.latitude IS NULL) <> (g.longitude IS NULL)
           THEN error(concat('kmeans_fit: latitude and longitude go together: give both'))
-        WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL
-          AND translate(lower(o.divergence), '_-', '') IS DISTINCT FROM 'squaredeuclidean'
+        WHEN o.latitude IS NOT NULL AND translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL
+          AND o.divergence IS NOT NULL AND translate(lower(o.divergence), '_-', '') IS DISTINCT FROM 'squaredeuclidean'
           THEN error(concat('kmeans_fit: latitude and divergence cannot go together, since places are ',
           'clustered by their distance on the globe alone: leave one out'))
-        WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL
-          AND translate(lower(o.scale), '_-', '') IS DISTINCT FROM 'none'
+        WHEN o.latitude IS NOT NULL AND translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL
+          AND o.scale IS NOT NULL AND translate(lower(o.scale), '_-', '') IS DISTINCT FROM 'none'
           THEN error(concat('kmeans_fit: latitude and scale cannot go together, since places are clustered ',
           'by their distance on the globe alone: leave one out'))
-        WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND cardinality(o.feature_weights) > 0
+        WHEN o.latitude IS NOT NULL AND translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL
+          AND cardinality(o.feature_weights) > 0
           THEN error(concat('kmeans_fit: latitude and feature_weights cannot go together, since places are ',
           'clustered by their distance on the globe alone: leave one out'))
-        WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND len(o.log_features) > 0
+        WHEN o.latitude IS NOT NULL AND translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL
+          AND len(o.log_features) > 0
           THEN error(concat('kmeans_fit: latitude and log_features cannot go together, since places are ',
           'clustered by their distance on the globe alone: leave one out'))
-        WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND len(o.categorical) > 0
+        WHEN o.latitude IS NOT NULL AND translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL
+          AND len(o.categorical) > 0
           THEN error(concat('kmeans_fit: latitude and categorical cannot go together, since places are ',
           'clustered by their distance on the globe alone: leave one out'))
-        WHEN translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL AND o.missing = 'mean'
+        WHEN o.latitude IS NOT NULL AND translate(lower(o.latitude), '_-', '') IS DISTINCT FROM NULL
+          AND o.missing = 'mean'
           THEN error(concat('kmeans_fit: latitude and missing := ''mean'' cannot go together, since a missing ',
           'place cannot be filled in: leave one out'))
         WHEN lower(g.k::VARCHAR) = 'auto' THEN __km_needs_hosted_tier('kmeans_fit', 'k := ''auto''')
@@ -2285,7 +2366,7 @@ FROM (
         WHEN o.max_size::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'max_size')
         WHEN g.balance IS NOT NULL AND (o.balance <> '') IS NOT TRUE
           THEN error(concat('kmeans_fit: balance must be one of ''size'', ''weight'', not ', __km_shown(g.balance)))
-        WHEN translate(lower(o.balance), '_-', '') IS DISTINCT FROM NULL
+        WHEN o.balance IS NOT NULL AND translate(lower(o.balance), '_-', '') IS DISTINCT FROM NULL
           THEN __km_needs_hosted_tier('kmeans_fit', 'balance')
         WHEN len(o.group_by) > 0 THEN __km_needs_hosted_tier('kmeans_fit', 'group_by')
         WHEN g.order_by IS NOT NULL AND (o.order_by <> '') IS NOT TRUE
@@ -2293,7 +2374,7 @@ FROM (
           __km_shown(g.order_by)))
         WHEN g.number_like IS NOT NULL AND (o.number_like <> '') IS NOT TRUE
           THEN error(concat('kmeans_fit: number_like must be a name, not ', __km_shown(g.number_like)))
-        WHEN translate(lower(o.number_like), '_-', '') IS DISTINCT FROM NULL
+        WHEN o.number_like IS NOT NULL AND translate(lower(o.number_like), '_-', '') IS DISTINCT FROM NULL
           THEN __km_needs_hosted_tier('kmeans_fit', 'number_like')
         WHEN g.feature_weights IS NOT NULL
           AND (len(list_filter(map_values(o.feature_weights), lambda w:
@@ -2307,6 +2388,10 @@ FROM (
         WHEN g.trim IS NOT NULL AND (o.trim BETWEEN 0 AND 0.5e0) IS NOT TRUE
           THEN error(concat('kmeans_fit: trim must be a share from 0 to 0.5, not ', __km_shown(g.trim)))
         WHEN o.trim::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'trim')
+        WHEN g.prepare IS NOT NULL AND (o.prepare <> '') IS NOT TRUE
+          THEN error(concat('kmeans_fit: prepare must be one of ''none'', ''auto'', not ', __km_shown(g.prepare)))
+        WHEN o.prepare IS NOT NULL AND translate(lower(o.prepare), '_-', '') IS DISTINCT FROM 'none'
+          THEN __km_needs_hosted_tier('kmeans_fit', 'prepare')
         ELSE true
       END
     ) FROM (
@@ -2626,7 +2711,8 @@ FROM (
       )
       FROM __km_with_order_at
       SELECT order_at, order_sign, cfg_divergence, cfg_fill, cfg_shift, cfg_scale, cfg_pca_mean, cfg_components,
-        cfg_smoothing, cfg_date_kinds, cfg_logged
+        cfg_smoothing, cfg_date_kinds, cfg_pooled, cfg_missing_shares, cfg_clip_lows, cfg_clip_highs, cfg_logged,
+        cfg_log_units
     ) FROM (
     -- One run after another: seed, iterate, measure.
     WITH RECURSIVE __km_runs AS MATERIALIZED (
@@ -2694,16 +2780,26 @@ FROM (
         THEN hashes = list_bit_xor(list_transform(range(low, high + 1), lambda v: hash(v)))
       END
     ) FROM (
-    -- Warns of columns of text that hold mostly numbers.
+    -- Warns of columns of text that hold mostly numbers, and names all that could be features if prepared.
     WITH __km_numeric_text AS NOT MATERIALIZED (
-      SELECT list(concat('column "', cfg_texts[f],
-        '" is left out: its numbers are stored as text. Cast it to use it, or name it in ',
-        'exclude') ORDER BY f ASC) AS text_warnings
-      FROM __km_layout, (
-        SELECT f
-        FROM (SELECT generate_subscripts(votes, 1) AS f, unnest(votes) AS vote FROM __km_rows)
-        GROUP BY f
-        HAVING sum(vote) > 0
+      SELECT
+        list(concat('column "', column_name,
+          '" is left out: its numbers are stored as text. Cast it to use it, or name it in ', 'exclude') ORDER BY p ASC)
+          FILTER (holds = 1) AS text_warnings,
+        string_agg(column_name, '", "' ORDER BY p ASC) FILTER (holds = 2) AS convertibles
+      FROM (
+        SELECT cfg_text_at[f] AS p, cfg_texts[f] AS column_name, holds
+        FROM __km_layout, (
+          SELECT f, CASE
+            WHEN sum(cell.vote) > 0 THEN 1
+            WHEN 2 * count(cell.key) >= count(*) AND approx_count_distinct(cell.key) BETWEEN 2 AND count(cell.key) / 2
+            THEN 2
+          END AS holds
+          FROM (SELECT generate_subscripts(votes, 1) AS f, unnest(votes) AS cell FROM __km_rows)
+          GROUP BY f
+        )
+        UNION ALL
+        SELECT unnest(cfg_convertible_at), unnest(cfg_convertibles), 2 FROM __km_layout
       )
     ) FROM (
     -- Warns if the values that scaling leaves as they are drown the others.
@@ -2777,20 +2873,30 @@ FROM (
         CASE WHEN n_skipped > 0
           THEN concat('skipped ', n_skipped, ' ', CASE WHEN n_skipped = 1 THEN 'row' ELSE 'rows' END,
             ' with missing values') END,
-        CASE WHEN cfg_scale IS NULL AND NOT (cfg_components IS NOT NULL OR cfg_divergence = 'squared_chord')
-          AND len(variances) >= 3 AND list_max(variances) / nullif(list_sum(variances), 0) > 0.9e0
-          THEN concat('feature "', flatten(list_transform(cfg_features, lambda feature, f: coalesce(
-            list_transform(range(1, cfg_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
-            list_transform(cfg_categories[f], lambda category: concat(feature, '=', category)),
-            [feature])))[list_position(variances, list_max(variances))], '" holds ',
-              round(100 * list_max(variances) / nullif(list_sum(variances), 0))::INTEGER,
-              '% of the variance: consider scale := ''standard''') END,
         wild_warning,
-        unscaled_warning,
-        CASE WHEN len(cfg_convertibles) > 0
-          THEN concat('booleans and intervals are left out: "', array_to_string(cfg_convertibles, '", "'),
-            '". To use them, name a boolean in features, and turn an interval into seconds ',
-            'with epoch(). Or name them in exclude') END
+        CASE
+          WHEN cfg_scale IS NULL AND NOT (cfg_components IS NOT NULL OR cfg_divergence = 'squared_chord')
+            AND cfg_is_prepared IS NOT TRUE
+            AND len(variances) >= 3 AND list_max(variances) / nullif(list_sum(variances), 0) > 0.9e0
+          THEN CASE WHEN convertibles IS NULL THEN
+            concat('feature "', flatten(list_transform(cfg_features, lambda feature, f: coalesce(
+              list_transform(range(1, cfg_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+              list_transform(cfg_categories[f], lambda category: concat(feature, '=', category)),
+              [feature])))[list_position(variances, list_max(variances))], '" holds ',
+                round(100 * list_max(variances) / nullif(list_sum(variances), 0))::INTEGER,
+                '% of the variance: consider scale := ''standard'', or prepare := ''auto'' (hosted)') ELSE
+            concat('feature "', flatten(list_transform(cfg_features, lambda feature, f: coalesce(
+              list_transform(range(1, cfg_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+              list_transform(cfg_categories[f], lambda category: concat(feature, '=', category)),
+              [feature])))[list_position(variances, list_max(variances))], '" holds ',
+                round(100 * list_max(variances) / nullif(list_sum(variances), 0))::INTEGER,
+                '% of the variance, and columns that are no numbers are left out: "', convertibles,
+                '". Pass prepare := ''auto'' (hosted) to give each column an equal say') END
+          WHEN convertibles IS NOT NULL
+            THEN concat('columns that are no numbers are left out: "', convertibles,
+            '". Pass prepare := ''auto'' (hosted) to use them, or name them in exclude')
+        END,
+        unscaled_warning
       ], lambda warning: warning IS NOT NULL), text_warnings, numbering_warnings) AS VARCHAR[]) AS warnings,
       CAST(cfg_divergence AS VARCHAR) AS divergence,
       CAST(cfg_features AS VARCHAR[]) AS features,
@@ -2841,11 +2947,24 @@ FROM (
         ('date_kinds', '[' || list_aggregate(list_transform(cfg_date_kinds, lambda n:
           coalesce('"' || replace(replace(n, '\', '\\'), '"', '\"') || '"', 'NULL')), 'string_agg', ', ') || ']'),
         ('date_orders', m.options['date_orders']),
+        ('pooled', m.options['pooled']),
+        ('prepare', m.options['prepare']),
+        ('missing_shares', m.options['missing_shares']),
+        ('left_out', m.options['left_out']),
+        ('left_out_reasons', m.options['left_out_reasons']),
+        ('clip_lows', m.options['clip_lows']),
+        ('clip_highs', m.options['clip_highs']),
+        ('clipped', m.options['clipped']),
+        ('log_units', m.options['log_units']),
         ('distance_ranks', distance_ranks)
       ], lambda entry: entry[2] IS NOT NULL)) AS MAP(VARCHAR, VARCHAR)) AS options,
       CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
       CAST(CASE
         WHEN cfg_date_kinds IS NOT NULL THEN 3
+        WHEN cfg_pooled IS NOT NULL THEN 3
+        WHEN cfg_missing_shares IS NOT NULL THEN 3
+        WHEN cfg_clip_lows IS NOT NULL THEN 3
+        WHEN cfg_log_units IS NOT NULL THEN 3
         WHEN cfg_logged IS NOT NULL THEN 2
         WHEN cfg_divergence = 'squared_chord' THEN 2
         ELSE 1
@@ -2942,9 +3061,14 @@ WITH __km_with_unplaced AS NOT MATERIALIZED (
       m.transform.components AS cfg_components,
       m.transform.smoothing AS cfg_smoothing,
       CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
+      CAST(m.options['pooled'] AS DOUBLE[]) AS cfg_pooled,
+      CAST(m.options['missing_shares'] AS DOUBLE[]) AS cfg_missing_shares,
+      CAST(m.options['clip_lows'] AS DOUBLE[]) AS cfg_clip_lows,
+      CAST(m.options['clip_highs'] AS DOUBLE[]) AS cfg_clip_highs,
       nullif(list_filter(m.features, lambda feature:
         list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
           lower(feature))), []) AS cfg_logged,
+      CAST(m.options['log_units'] AS DOUBLE[]) AS cfg_log_units,
       m.divergence AS cfg_divergence,
       flatten(list_transform(m.features, lambda feature, f:
         repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
@@ -2975,15 +3099,25 @@ __km_with_unscaled AS NOT MATERIALIZED (
     END AS unscaled
   FROM __km_with_unprojected
 ),
+__km_with_ununskewed AS NOT MATERIALIZED (
+  SELECT *,
+    CASE
+      WHEN cfg_log_units IS NOT NULL
+        THEN list_transform(cfg_owners, lambda owner, i: CASE WHEN cfg_log_units[i] IS NULL THEN unscaled[i]
+        ELSE cfg_log_units[i] * (exp(unscaled[i]) - 1) END)
+      ELSE unscaled
+    END AS ununskewed
+  FROM __km_with_unscaled
+),
 __km_with_unlogged AS NOT MATERIALIZED (
   SELECT *,
     CASE
       WHEN cfg_logged IS NOT NULL
         THEN list_transform(cfg_owners, lambda owner, i: CASE WHEN list_contains(cfg_logged, cfg_owners[i])
-        THEN exp(unscaled[i]) - 1 ELSE unscaled[i] END)
-      ELSE unscaled
+        THEN exp(ununskewed[i]) - 1 ELSE ununskewed[i] END)
+      ELSE ununskewed
     END AS unlogged
-  FROM __km_with_unscaled
+  FROM __km_with_ununskewed
 )
 FROM __km_with_unlogged
 SELECT (j - 1)::INTEGER AS cluster, size, weight, cost, unlogged AS center, group_key
@@ -3027,9 +3161,14 @@ FROM (
         m.transform.components AS cfg_components,
         m.transform.smoothing AS cfg_smoothing,
         CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
+        CAST(m.options['pooled'] AS DOUBLE[]) AS cfg_pooled,
+        CAST(m.options['missing_shares'] AS DOUBLE[]) AS cfg_missing_shares,
+        CAST(m.options['clip_lows'] AS DOUBLE[]) AS cfg_clip_lows,
+        CAST(m.options['clip_highs'] AS DOUBLE[]) AS cfg_clip_highs,
         nullif(list_filter(m.features, lambda feature:
           list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
             lower(feature))), []) AS cfg_logged,
+        CAST(m.options['log_units'] AS DOUBLE[]) AS cfg_log_units,
         m.divergence AS cfg_divergence,
         flatten(list_transform(m.features, lambda feature, f:
           repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
@@ -3061,15 +3200,25 @@ FROM (
       END AS unscaled
     FROM __km_with_unprojected
   ),
+  __km_with_ununskewed AS NOT MATERIALIZED (
+    SELECT *,
+      CASE
+        WHEN cfg_log_units IS NOT NULL
+          THEN list_transform(cfg_owners, lambda owner, i: CASE WHEN cfg_log_units[i] IS NULL THEN unscaled[i]
+          ELSE cfg_log_units[i] * (exp(unscaled[i]) - 1) END)
+        ELSE unscaled
+      END AS ununskewed
+    FROM __km_with_unscaled
+  ),
   __km_with_unlogged AS NOT MATERIALIZED (
     SELECT *,
       CASE
         WHEN cfg_logged IS NOT NULL
           THEN list_transform(cfg_owners, lambda owner, i: CASE WHEN list_contains(cfg_logged, cfg_owners[i])
-          THEN exp(unscaled[i]) - 1 ELSE unscaled[i] END)
-        ELSE unscaled
+          THEN exp(ununskewed[i]) - 1 ELSE ununskewed[i] END)
+        ELSE ununskewed
       END AS unlogged
-    FROM __km_with_unscaled
+    FROM __km_with_ununskewed
   )
   FROM __km_with_unlogged
   SELECT group_no, group_key, j, generate_subscripts(names, 1) AS i,
@@ -3122,9 +3271,14 @@ WITH __km_values AS NOT MATERIALIZED (
         m.transform.components AS cfg_components,
         m.transform.smoothing AS cfg_smoothing,
         CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
+        CAST(m.options['pooled'] AS DOUBLE[]) AS cfg_pooled,
+        CAST(m.options['missing_shares'] AS DOUBLE[]) AS cfg_missing_shares,
+        CAST(m.options['clip_lows'] AS DOUBLE[]) AS cfg_clip_lows,
+        CAST(m.options['clip_highs'] AS DOUBLE[]) AS cfg_clip_highs,
         nullif(list_filter(m.features, lambda feature:
           list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
             lower(feature))), []) AS cfg_logged,
+        CAST(m.options['log_units'] AS DOUBLE[]) AS cfg_log_units,
         m.divergence AS cfg_divergence,
         flatten(list_transform(m.features, lambda feature, f:
           repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
@@ -3174,9 +3328,17 @@ WITH __km_features AS NOT MATERIALIZED (
           WHEN cfg_date_kinds[f] = 'time' THEN ' since midnight'
           WHEN cfg_date_kinds[f] = 'duration' THEN ''
         END,
-      CASE WHEN cfg_fill IS NOT NULL THEN 'missing values filled with the mean' END,
+      cfg_pooled[i - 1 + list_position(cfg_categories[f], 'other')]::BIGINT || ' rare values pooled as "other"',
+      CASE WHEN cfg_fill IS NOT NULL
+      THEN printf('%.2g', 100 * cfg_missing_shares[i]) || '% missing and filled in' END,
+      CASE WHEN cfg_fill IS NOT NULL AND NOT (recorded['prepare'] IS NOT DISTINCT FROM 'auto')
+        THEN 'missing values filled with the mean' END,
+      CASE WHEN CAST(recorded['clipped'] AS DOUBLE[])[i] IS NOT NULL THEN 'far values clipped' END,
       CASE WHEN list_contains(cfg_logged, cfg_features[f]) THEN 'logarithm' END,
+      CASE WHEN cfg_log_units[i] IS NOT NULL THEN 'logarithm for its skew' END,
       CASE
+        WHEN recorded['prepare'] IS NOT DISTINCT FROM 'auto' AND recorded['scale'] = 'standard' AND cfg_scale[i] > 0
+        THEN 'scaled to variance 1'
         WHEN cfg_scale IS NULL OR cfg_categories[f] IS NOT NULL THEN NULL
         WHEN cfg_lengths[f] IS NULL AND cfg_scale[i] = 0 THEN 'ignored as a constant'
         WHEN recorded['scale'] = 'standard' THEN 'standardized'
@@ -3202,9 +3364,14 @@ WITH __km_features AS NOT MATERIALIZED (
         m.transform.components AS cfg_components,
         m.transform.smoothing AS cfg_smoothing,
         CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
+        CAST(m.options['pooled'] AS DOUBLE[]) AS cfg_pooled,
+        CAST(m.options['missing_shares'] AS DOUBLE[]) AS cfg_missing_shares,
+        CAST(m.options['clip_lows'] AS DOUBLE[]) AS cfg_clip_lows,
+        CAST(m.options['clip_highs'] AS DOUBLE[]) AS cfg_clip_highs,
         nullif(list_filter(m.features, lambda feature:
           list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
             lower(feature))), []) AS cfg_logged,
+        CAST(m.options['log_units'] AS DOUBLE[]) AS cfg_log_units,
         m.transform.lengths AS cfg_lengths,
         m.transform.categories AS cfg_categories,
         m.features AS cfg_features,
@@ -3341,9 +3508,14 @@ WITH __km_config AS MATERIALIZED (
     NULL::DOUBLE[][] AS cfg_components,
     o.smoothing AS cfg_smoothing,
     CAST((NULL::MAP(VARCHAR, VARCHAR))['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
+    CAST((NULL::MAP(VARCHAR, VARCHAR))['pooled'] AS DOUBLE[]) AS cfg_pooled,
+    CAST((NULL::MAP(VARCHAR, VARCHAR))['missing_shares'] AS DOUBLE[]) AS cfg_missing_shares,
+    CAST((NULL::MAP(VARCHAR, VARCHAR))['clip_lows'] AS DOUBLE[]) AS cfg_clip_lows,
+    CAST((NULL::MAP(VARCHAR, VARCHAR))['clip_highs'] AS DOUBLE[]) AS cfg_clip_highs,
     nullif(list_filter([]::VARCHAR[], lambda feature:
       list_contains(list_transform(CAST((NULL::MAP(VARCHAR, VARCHAR))['log_features'] AS VARCHAR[]), lambda n:
         lower(n)), lower(feature))), []) AS cfg_logged,
+    CAST((NULL::MAP(VARCHAR, VARCHAR))['log_units'] AS DOUBLE[]) AS cfg_log_units,
     known AS cfg_divergence,
     CASE known
       WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
@@ -5058,9 +5230,9 @@ CREATE OR REPLACE MACRO kmeans_sweep(
   "seed" := 0,
   "strategy" := 'auto',
   "empty" := 'reseed',
-  "scale" := 'none',
+  "scale" := NULL,
   "pca" := NULL,
-  "missing" := 'skip',
+  "missing" := NULL,
   "categorical" := NULL,
   "checkpoint_interval" := NULL,
   "name" := NULL,
@@ -5076,7 +5248,8 @@ CREATE OR REPLACE MACRO kmeans_sweep(
   "log_features" := NULL,
   "latitude" := NULL,
   "longitude" := NULL,
-  "trim" := NULL
+  "trim" := NULL,
+  "prepare" := NULL
 ) AS TABLE
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_sweep', 'this function')));
 
@@ -5102,9 +5275,9 @@ CREATE OR REPLACE MACRO kmeans_explain(
   "seed" := 0,
   "strategy" := 'auto',
   "empty" := 'reseed',
-  "scale" := 'none',
+  "scale" := NULL,
   "pca" := NULL,
-  "missing" := 'skip',
+  "missing" := NULL,
   "categorical" := NULL,
   "checkpoint_interval" := NULL,
   "name" := NULL,
@@ -5119,10 +5292,11 @@ CREATE OR REPLACE MACRO kmeans_explain(
   "log_features" := NULL,
   "latitude" := NULL,
   "longitude" := NULL,
-  "trim" := NULL
+  "trim" := NULL,
+  "prepare" := NULL
 ) AS TABLE
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 9042dcb14b80eab1';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script d31cd235c7ad15a5';
 {% endraw %}{% endmacro %}

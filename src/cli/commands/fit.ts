@@ -9,6 +9,7 @@ import type {
   WriteReportOptions,
 } from '../../index.js';
 import { OptionError } from '../../model/errors.js';
+import { leftOutOf, listLeftOut } from '../../model/left-out.js';
 import { rowsOf } from '../../model/model.js';
 import { warningsToShow } from '../../model/model-rows.js';
 import { addFitFlags, fitOptions } from '../fit-flags.js';
@@ -81,6 +82,8 @@ async function fit(argument: string, flags: Flags): Promise<void> {
     );
     const rows = rowsOf(model);
     warningsToShow(rows).forEach(warn);
+    const leftOut = leftOutOf(rows[0]);
+    if (leftOut.length > 0 && !options.features) note(`left out ${listLeftOut(leftOut)}`);
     const picked = options.group_by ? 'a k for each group' : `k = ${model.k}`;
     if (isPicked(options)) note(`picked ${picked}; pass -k for another`);
     if (flags.db !== undefined && !readOnly) note(`saved the model '${model.name}' in ${flags.db}`);

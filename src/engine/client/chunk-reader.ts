@@ -1,5 +1,11 @@
 import { categoryFinder, isNotANumber, isTextType } from '../../model/categories.js';
-import { isText, mistyped, type Selection, type SourceColumn } from '../../model/features.js';
+import {
+  isText,
+  mistyped,
+  passedOver,
+  type Selection,
+  type SourceColumn,
+} from '../../model/features.js';
 import type { Transform } from '../../model/model.js';
 import type { Batch, RowShape } from '../kernel/block.js';
 import { type Chunk, chunkTexts, readNumbers } from './chunk.js';
@@ -19,6 +25,7 @@ export interface ChunkData {
   readonly weights?: Float64Array;
 }
 
+/** For each column of the source, one of `TEXT_HOLDS` or null. */
 export type Votes = readonly (number | null)[] | null;
 
 /** Codes the values of a categorical column: as a model's `known` categories, or else as they come. */
@@ -39,9 +46,10 @@ function createDictionary({ type }: SourceColumn, known?: readonly string[] | nu
 /** Turns a source's chunks into batches. `known` is the layout of a model that they must match. */
 export function createChunkReader(
   source: readonly SourceColumn[],
-  { numeric, dates = [], categorical, groups, weight, texts = [] }: Selection,
+  selection: Selection,
   known?: Pick<Transform, 'lengths' | 'categories'>,
 ) {
+  const { numeric, dates = [], categorical, groups, weight } = selection;
   const positions = new Map(source.map((column, position) => [column, position]));
   const positionOf = (column: SourceColumn) => positions.get(column) as number;
   // A model's column that is not of a numeric type comes as text, and must be blank.
@@ -104,9 +112,7 @@ export function createChunkReader(
     categories: () => dictionaries.map(({ categories }) => categories()),
     /** A column of lists that has held only NULL so far, if there is one. */
     blankList: () => numeric.find((_, f) => readers[f].length === undefined)?.name,
-    /** The columns that are left out though they hold numbers, given each one's sum of `numberVote`. */
-    numericTexts: (votes: Votes) =>
-      texts.filter((column) => (votes?.[positionOf(column)] ?? 0) > 0).map(({ name }) => name),
+    numericTexts: (votes: Votes) => passedOver(selection, (column) => votes?.[positionOf(column)]),
 
     read(chunk: Chunk): ChunkData {
       const columns = readColumns(chunk);

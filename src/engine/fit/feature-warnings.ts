@@ -3,18 +3,30 @@ import { categoricalFeatures, dimensionNames } from '../../model/layout.js';
 import { format, warnings } from '../../model/messages.js';
 import { LEAST_FEATURE_WEIGHT } from '../../model/transform/feature-weights.js';
 import { mixesDimensions } from '../../model/transform/index.js';
+import { isPrepared } from '../../model/transform/preparing.js';
 import { sum } from '../math/vectors.js';
 import type { RawRows } from '../transform/raw-rows.js';
 import type { PreparedFit } from './prepare-fit.js';
 
-function dominantFeature({ rows: { variances }, pipeline }: PreparedFit): string[] {
+/** The name of the dimension that rules an unscaled fit and its percentage of the variance, or neither. */
+function dominantFeature({ rows: { variances }, pipeline }: PreparedFit): (string | number)[] {
   if (pipeline.transform.scale || mixesDimensions(pipeline)) return [];
   if (variances.length < DOMINANT.dimensions) return [];
   const total = sum(variances);
   const at = variances.findIndex((variance) => variance > DOMINANT.share * total);
   if (at < 0) return [];
   const percent = Math.round((100 * variances[at]) / total);
-  return [format(warnings.dominantFeature, dimensionNames(pipeline.layout)[at], percent)];
+  return [dimensionNames(pipeline.layout)[at], percent];
+}
+
+/** The one warning of what `prepare := 'auto'` would mend. */
+function unprepared({ convertibles = [] }: RawRows, prepared: PreparedFit): string[] {
+  const dominant = isPrepared(prepared.pipeline) ? [] : dominantFeature(prepared);
+  const names = convertibles.join('", "');
+  if (dominant.length === 0) return names ? [format(warnings.convertibles, names)] : [];
+  return [
+    format(names ? warnings.dominantAndConvertibles : warnings.dominantFeature, ...dominant, names),
+  ];
 }
 
 /** The variance of each value before PCA, as far as the components, which are uncorrelated, keep it. */
@@ -48,15 +60,15 @@ function unscaledFeatures(prepared: PreparedFit): string[] {
   return [format(warning, [...names].join('", "'), Math.round(100 * share))];
 }
 
-const doubtfulColumns = ({ convertibles = [], numericTexts = [], rowNumbers = [] }: RawRows) => [
-  ...(convertibles.length > 0 ? [format(warnings.convertibles, convertibles.join('", "'))] : []),
+const doubtfulColumns = ({ numericTexts = [], rowNumbers = [], warnings: own = [] }: RawRows) => [
+  ...own,
   ...numericTexts.map((column) => format(warnings.numbersAsText, column)),
   ...rowNumbers.map((feature) => format(warnings.numbersRows, feature)),
 ];
 
 /** The warnings about a fit's features, which hold whatever clusters it finds. */
 export const featureWarnings = (raw: RawRows, prepared: PreparedFit): string[] => [
-  ...dominantFeature(prepared),
+  ...unprepared(raw, prepared),
   ...unscaledFeatures(prepared),
   ...doubtfulColumns(raw),
 ];

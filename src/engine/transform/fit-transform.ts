@@ -1,3 +1,4 @@
+import { isGrouped } from '../../model/groups.js';
 import { errors, format } from '../../model/messages.js';
 import { recordedTexts } from '../../model/option-rules.js';
 import type { FitOptions } from '../../model/options.js';
@@ -10,14 +11,18 @@ import {
   stepsIn,
   undoSteps,
 } from '../../model/transform/index.js';
+import { isPrepared } from '../../model/transform/preparing.js';
 import type { ColumnStatistics, Learning, Pipeline, Step } from '../../model/transform/step.js';
 import type { RawRows } from './raw-rows.js';
 import { NoUsableRows } from './usable-rows.js';
 
-/** Only a feature of weight 0 may be blank, and it is then taken to be 0. */
+/** Only a feature of weight 0 may be blank, or one in a group of a prepared fit. It is then taken to be 0. */
 async function checkedStatistics(raw: RawRows, pipeline: Pipeline): Promise<ColumnStatistics> {
   const { features, owners } = pipeline.layout;
-  const mayBeBlank = weightless(features, pipeline.options.feature_weights);
+  const mayBeBlank =
+    isPrepared(pipeline) && isGrouped(pipeline)
+      ? features
+      : weightless(features, pipeline.options.feature_weights);
   const statistics = await raw.statistics(pipeline);
   const { counts, min, max } = statistics;
   for (const [i, feature] of owners.entries()) {
@@ -43,6 +48,7 @@ async function fitSteps(
   const meanRow = async () => undoSteps((await statistics()).means, measured);
   const learning: Learning = {
     options,
+    spreads: raw.spreads ?? [],
     statistics,
     meanRow,
     squaredDeviations: async () => raw.squaredDeviations(measured, (await statistics()).means),

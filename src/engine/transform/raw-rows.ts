@@ -1,19 +1,19 @@
+import type { PassedOver } from '../../model/features.js';
 import type { Layout } from '../../model/layout.js';
-import type { ColumnStatistics, Pipeline } from '../../model/transform/step.js';
+import type { ColumnStatistics, Learning, Pipeline } from '../../model/transform/step.js';
 import type { Points, PreparedRows } from '../passes/passes.js';
 
 /**
  * A source's rows as they were read, already checked for infinities and negative weights. Each
  * statistic is of the rows after the steps of a pipeline, and covers those of `ColumnStatistics`.
  */
-export interface RawRows {
+export interface RawRows extends Partial<PassedOver> {
   readonly layout: Layout;
   /** What the model's `options` are to keep of how the columns were read. */
   readonly recorded?: Pipeline['options'];
-  /** The columns of text that would be default features if their numbers were numbers. */
-  readonly numericTexts?: readonly string[];
-  /** The columns of booleans and intervals that the default features leave out. */
-  readonly convertibles?: readonly string[];
+  /** Under `prepare := 'auto'`: how each single number is spread, and its doubts about columns. */
+  readonly spreads?: Learning['spreads'];
+  readonly warnings?: readonly string[];
   /** The default features that only number the rows. */
   readonly rowNumbers?: readonly string[];
   statistics(pipeline: Pipeline): Promise<ColumnStatistics>;

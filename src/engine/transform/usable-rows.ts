@@ -4,6 +4,7 @@ import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import type { FitOptions } from '../../model/options.js';
 import { weightless } from '../../model/transform/feature-weights.js';
+import { isPrepared } from '../../model/transform/preparing.js';
 import type { Batch } from '../kernel/block.js';
 
 /** What is needed to tell whether a row is usable. */
@@ -19,6 +20,8 @@ export interface MissingRules {
   readonly missing: FitOptions['missing'];
   /** The features of weight 0, to which `missing` does not apply. */
   readonly weightless: readonly string[];
+  /** Whether every finite value is taken, however large. */
+  readonly takesFarValues?: boolean;
 }
 
 /** What becomes of a missing value. With a model, it is filled only if the model knows how. */
@@ -31,6 +34,7 @@ export function missingRules(
   return {
     missing: fills ? 'mean' : asked.missing === 'error' ? 'error' : 'skip',
     weightless: weightless(features, (model?.options ?? asked).feature_weights),
+    takesFarValues: model && isPrepared(model),
   };
 }
 
@@ -52,6 +56,10 @@ export function isUsable({ values, width, weights }: Batch, r: number, rules: Ro
   let isComplete = true;
   for (let i = 0; i < width; i++) {
     const value = values[r * width + i];
+    if (rules.takesFarValues && Math.abs(value) >= limits.magnitude && Number.isFinite(value)) {
+      values[r * width + i] = Math.sign(value) * limits.farValue;
+      continue;
+    }
     if (Number.isNaN(value) && rules.weightless.includes(rules.owners[i])) continue;
     if (isMissing(value, rules.owners[i], rules)) isComplete = false;
   }

@@ -1,6 +1,7 @@
 // The messages between a job's client, in the host's thread, and the threads that run it.
 
 import type { CustomDivergence } from '../../divergences/custom.js';
+import type { PassedOver } from '../../model/features.js';
 import type { Group } from '../../model/groups.js';
 import type { Model, ModelRow, Transform } from '../../model/model.js';
 import type { SweepOptions, SweepRow } from '../../model/sweep.js';
@@ -19,8 +20,8 @@ export interface Task {
   readonly categoricals: number;
   /** What the model's `options` are to keep of how the columns are read. */
   readonly recorded?: Model['options'];
-  /** The columns of booleans and intervals that the default features leave out. */
-  readonly convertibles?: readonly string[];
+  /** The doubts of `prepare := 'auto'` about columns. */
+  readonly warnings?: readonly string[];
   readonly threads: number;
   /** The bytes that resident rows may take. */
   readonly budget: number;
@@ -38,8 +39,7 @@ export interface Scanned {
   readonly categories: readonly string[][];
   /** A feature whose lists were all NULL. Then no row could be laid out, and none was sent. */
   readonly blankList?: string;
-  /** The columns of text that would be default features if their numbers were numbers. */
-  readonly numericTexts: readonly string[];
+  readonly numericTexts: PassedOver;
 }
 
 export type ToLeader =

@@ -1,6 +1,7 @@
 import { namedFeatures } from '../../model/features.js';
 import { layoutOf } from '../../model/layout.js';
 import type { Transform } from '../../model/model.js';
+import { isPrepared } from '../../model/transform/preparing.js';
 import { checkSize, requestedK } from '../fit/prepare-fit.js';
 import type { Batch } from '../kernel/block.js';
 import { mergeFingerprints } from '../passes/fingerprint.js';
@@ -51,7 +52,7 @@ export class ScanReceiver {
     checkSize(k, coded);
     const shape = { width, float32: values instanceof Float32Array, weighted: Boolean(weights) };
     const rules = { owners, weight: options.weight, ...missingRules(features, options, start) };
-    const isDefault = !namedFeatures(options) && !start;
+    const isDefault = !namedFeatures(options) && !start && !isPrepared(request);
     const defaultScalars = features
       .filter((_, f) => isDefault && f < features.length - categoricals && this.lengths[f] === null)
       .map((feature) => owners.indexOf(feature));

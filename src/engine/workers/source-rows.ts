@@ -1,7 +1,10 @@
+import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
 import { KMeansError } from '../../model/errors.js';
 import { layoutOf } from '../../model/layout.js';
 import { errors, format } from '../../model/messages.js';
-import { pointWidth } from '../../model/transform/index.js';
+import type { Transform } from '../../model/model.js';
+import { blankTransform, pointWidth } from '../../model/transform/index.js';
+import { isPrepared } from '../../model/transform/preparing.js';
 import type { Pipeline, RowFunction } from '../../model/transform/step.js';
 import { residentBytes } from '../kernel/method.js';
 import { mergeSums, sumAt, totals } from '../math/sums.js';
@@ -10,7 +13,12 @@ import { memoryPasses } from '../passes/memory-passes.js';
 import { mergeMoments, moments } from '../passes/moments.js';
 import type { Points } from '../passes/passes.js';
 import type { Run } from '../passes/visitor.js';
-import { categoryCodes } from '../transform/one-hot.js';
+import {
+  binaryOrder,
+  categoriesOf,
+  pooledCategories,
+  recordedPools,
+} from '../transform/categories.js';
 import { changesNothing } from '../transform/preparer.js';
 import type { RawRows } from '../transform/raw-rows.js';
 import { NoUsableRows, noUsableRows } from '../transform/usable-rows.js';
@@ -20,10 +28,9 @@ import { findRowNumbers } from './row-numbers.js';
 import type { ScanReceiver } from './scan-receiver.js';
 import { SOURCE_CHANGED } from './scans.js';
 import { sharingTrials } from './shared-trials.js';
+import { findSpreads } from './spreads.js';
 import { visitors } from './visitors.js';
 import type { WorkerPool } from './worker-pool.js';
-
-const binaryOrder = (a: string, b: string) => Buffer.compare(Buffer.from(a), Buffer.from(b));
 
 /** A message would copy the centres for each thread and pass, and V8 is slow to collect such copies. */
 function sharingCenters(): (centers: Points) => Points {
@@ -33,6 +40,13 @@ function sharingCenters(): (centers: Points) => Points {
     if (values.length < length) values = sharedDoubles(length);
     return packInto(values, centers);
   };
+}
+
+/** A pipeline that leaves the rows as they are held. */
+function asHeld(features: readonly string[], lengths: Transform['lengths']): Pipeline {
+  const layout = layoutOf(features, { lengths });
+  const transform = blankTransform(layout, 0);
+  return { layout, transform, options: {}, divergence: squaredEuclidean.name };
 }
 
 /** The source's rows behind the algorithm's interface, once the first scan has ended. */
@@ -45,23 +59,6 @@ export async function readRows(receiver: ScanReceiver) {
   if (counts.rows === 0) throw noUsableRows(counts.skipped, counts.gaps);
   const meanWeight = options.weight ? sumAt(counts.weights, 0) / sumAt(counts.weights, 1) : 1;
   if (!(meanWeight > 0)) throw new NoUsableRows(format(errors.noWeight, options.weight ?? ''));
-
-  const numerics = features.length - categoricals;
-  const categories = features.map((_, f) => {
-    if (f < numerics) return null;
-    const used = first.categories[f - numerics].filter((_, code) =>
-      counts.codes[f - numerics].has(code),
-    );
-    return start?.transform.categories[f] ?? used.sort(binaryOrder);
-  });
-  const blank = categories.findIndex((names) => names?.length === 0);
-  if (blank >= 0) throw new NoUsableRows(format(errors.onlyMissing, features[blank]));
-  const layout = layoutOf(features, { lengths: receiver.lengths, categories });
-  const width = layout.owners.length;
-  const codes = first.categories.map((byCode, f) =>
-    categoryCodes(categories[numerics + f] ?? [], byCode),
-  );
-  if (categoricals > 0) await pool.all('encode', codes);
 
   let { fingerprint } = first;
   async function runPass(
@@ -78,6 +75,37 @@ export async function readRows(receiver: ScanReceiver) {
   }
   const runRaw = runPass as Run<RowFunction>;
   const run = runPass as Run;
+
+  const learnsPreparing = isPrepared(request) && !start;
+  const measured = (pipeline: Pipeline) => ({
+    pipeline,
+    meanWeight: learnsPreparing ? meanWeight : undefined,
+  });
+  const { lengths } = receiver;
+  const sizes = first.categories.map((byCode) => byCode.length);
+  const found = learnsPreparing
+    ? await findSpreads(runRaw, measured(asHeld(features, lengths)), sizes)
+    : undefined;
+
+  const numerics = features.length - categoricals;
+  const chosen = first.categories.map((byCode, f) => {
+    if (found) return pooledCategories(byCode, found.codeWeights[f]);
+    const used = byCode.filter((_, code) => counts.codes[f].has(code));
+    return categoriesOf(
+      start?.transform.categories[numerics + f] ?? used.sort(binaryOrder),
+      byCode,
+    );
+  });
+  const categories = features.map((_, f) => (f < numerics ? null : chosen[f - numerics].names));
+  const blank = categories.findIndex((names) => names?.length === 0);
+  if (blank >= 0) throw new NoUsableRows(format(errors.onlyMissing, features[blank]));
+  const layout = layoutOf(features, { lengths, categories });
+  const width = layout.owners.length;
+  if (categoricals > 0)
+    await pool.all(
+      'encode',
+      chosen.map(({ codes }) => codes),
+    );
 
   async function prepare(pipeline: Pipeline) {
     const shape = { ...pool.setup.shape, width: pointWidth(pipeline), float32: false };
@@ -100,21 +128,28 @@ export async function readRows(receiver: ScanReceiver) {
 
   return {
     layout,
-    recorded: receiver.task.recorded,
-    numericTexts: first.numericTexts,
-    convertibles: receiver.task.convertibles,
+    recorded: { ...receiver.task.recorded, ...recordedPools(chosen, width) },
+    spreads: found?.spreads,
+    warnings: receiver.task.warnings,
+    ...first.numericTexts,
     rowNumbers: findRowNumbers(counts.rowNumbers, counts.rows + counts.skipped).map(
       (position) => pool.setup.rules.owners[position],
     ),
-    statistics: async (pipeline) => mergeStatistics(await runRaw(rawVisitors.statistics, pipeline)),
+    statistics: async (pipeline) =>
+      mergeStatistics(await runRaw(rawVisitors.statistics, measured(pipeline))),
     squaredDeviations: async (pipeline, means) =>
-      totals(mergeSums(await runRaw(rawVisitors.squaredDeviations, pipeline, means)), width),
+      totals(
+        mergeSums(await runRaw(rawVisitors.squaredDeviations, measured(pipeline), means)),
+        width,
+      ),
     quartiles: (pipeline, statistics) =>
-      findQuartiles(statistics, (ranges, parts) =>
-        runRaw(rawVisitors.binValues, pipeline, ranges, parts),
+      findQuartiles(
+        statistics,
+        (ranges, parts) => runRaw(rawVisitors.binValues, measured(pipeline), ranges, parts),
+        learnsPreparing,
       ),
     scatter: async (pipeline, means) =>
-      mergeScatter(await runRaw(rawVisitors.scatter, pipeline, means), width),
+      mergeScatter(await runRaw(rawVisitors.scatter, measured(pipeline), means), width),
     prepare,
     run,
   } satisfies RawRows & { run: Run };

@@ -9,6 +9,7 @@ import { countMinSketch, sample } from '../passes/sample.js';
 import type { Visitor } from '../passes/visitor.js';
 import { ruleVisitors } from '../rules/index.js';
 import { rawVisitors } from './raw-visitors.js';
+import { spreadVisitors } from './spreads.js';
 
 /** Every visitor that a thread can run. A message names one by its place here. */
 export const visitors: readonly ((context: never, ...args: never) => Visitor<unknown>)[] = [
@@ -18,4 +19,5 @@ export const visitors: readonly ((context: never, ...args: never) => Visitor<unk
   ...[batchSums, lineValues],
   ...ruleVisitors,
   ...Object.values(rawVisitors),
+  ...Object.values(spreadVisitors),
 ];

@@ -74,7 +74,11 @@ async function applyReadings(
     converted: kept.filter((name) => readings.get(name)?.lossless),
     warnings: kept.flatMap((name) => {
       const warning = roleOf(name, options) !== 'other' && readings.get(name)?.warning;
-      return warning ? `column "${name}" ${warning}` : [];
+      // Under `prepare := 'auto'`, text may well be a feature, and the fit says why if it is not.
+      const isLeftToFit =
+        options.prepare?.toLowerCase() === 'auto' &&
+        ['text', 'empty'].includes(readings.get(name)?.kind ?? '');
+      return warning && !isLeftToFit ? `column "${name}" ${warning}` : [];
     }),
   };
 }

@@ -1,3 +1,4 @@
+import { isPreparedSql } from './preparing.js';
 import type { Step } from './step.js';
 
 /** A missing value becomes its dimension's mean, which `fill` holds in the source's units. */
@@ -27,8 +28,8 @@ export const filling: Step = {
     // The copy matters even with nothing to fill: list_inner_product refuses a vector whose
     // neighbours in memory hold NULL.
     apply: (row, { fill }) => `list_transform(${row}, lambda v, i: coalesce(v, ${fill}[i]))`,
-    describe: ({ fill }) =>
-      `CASE WHEN ${fill} IS NOT NULL THEN 'missing values filled with the mean' END`,
+    describe: ({ fill }, { text }) =>
+      `CASE WHEN ${fill} IS NOT NULL AND NOT (${isPreparedSql(text('prepare'))}) THEN 'missing values filled with the mean' END`,
   },
   spark: (row, { transform }, { doubles }) =>
     `transform(${row}, (v, i) -> nanvl(v, ${doubles(transform.fill ?? [])}[i]))`,

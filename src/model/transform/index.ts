@@ -1,19 +1,27 @@
 import { layoutOf, type Shapes } from '../layout.js';
 import type { Model, Transform } from '../model.js';
+import { clipping } from './clipping.js';
 import { days } from './days.js';
 import { featureWeights } from './feature-weights.js';
 import { filling } from './filling.js';
 import { logarithm } from './logarithm.js';
 import { pca } from './pca.js';
 import { places } from './places.js';
+import { pooling } from './pooling.js';
+import { preparing } from './preparing.js';
 import { scaling } from './scaling.js';
+import { skew } from './skew.js';
 import type { Pipeline, RowFunction, Step } from './step.js';
 
 /** The steps from a row laid end to end to a point, in order. The divergence then prepares the point. */
 export const steps: readonly Step[] = [
   days,
+  pooling,
+  preparing,
   filling,
+  clipping,
   logarithm,
+  skew,
   scaling,
   featureWeights,
   pca,

@@ -10,7 +10,11 @@ const NEGATIVE = 'column "{}" holds {}, but log_features needs values of 0 or mo
 /** A value this little below 0 is taken for a rounded 0. It is the precision of a FLOAT. */
 const ROUNDED_ZERO = -(2 ** -23);
 
-function loggedDimensions({
+export function checkLoggable(value: number, feature: string): void {
+  if (value < ROUNDED_ZERO) throw new KMeansError(format(NEGATIVE, feature, value));
+}
+
+export function loggedDimensions({
   layout: { features, categories, owners },
   options,
 }: Pipeline): number[] {
@@ -33,9 +37,7 @@ export const logarithm: Step<'logged'> = {
     const logged = loggedDimensions(pipeline);
     return (row) => {
       for (const at of logged) {
-        if (row[at] < ROUNDED_ZERO) {
-          throw new KMeansError(format(NEGATIVE, pipeline.layout.owners[at], row[at]));
-        }
+        checkLoggable(row[at], pipeline.layout.owners[at]);
         row[at] = Math.log(1 + Math.max(row[at], 0));
       }
       return row;

@@ -1,5 +1,6 @@
 import { categoricalFeatures } from '../layout.js';
 import type { FitOptions } from '../options.js';
+import { isPrepared, isPreparedSql } from './preparing.js';
 import type { Learning, Pipeline, Step } from './step.js';
 
 /** A column whose values differ by no more than this share of their size is a constant, rounded. */
@@ -28,6 +29,24 @@ const scalers: Record<Exclude<FitOptions['scale'], 'none'>, Scaler> = {
   },
 };
 
+/**
+ * Gives each column a variance of 1, the values of a list or of categories together. It divides by the
+ * whole weight, so that a weight of 3 equals three rows and the weights' own unit has no say.
+ */
+async function unitVariance({ layout }: Pipeline, { statistics, squaredDeviations }: Learning) {
+  const [{ rows, means, min, max }, deviations] = [await statistics(), await squaredDeviations()];
+  const { features, lengths, categories, owners } = layout;
+  const singles = new Set(features.filter((_, f) => !lengths[f] && !categories[f]));
+  const variances = new Map<string, number>();
+  owners.forEach((feature, i) => {
+    const variance = isConstant(min[i], max[i]) ? 0 : deviations[i] / rows;
+    variances.set(feature, (variances.get(feature) ?? 0) + variance);
+  });
+  const scale = owners.map((feature) => Math.sqrt(variances.get(feature) as number));
+  const shift = owners.map((feature, i) => (singles.has(feature) || !scale[i] ? means[i] : 0));
+  return { shift, scale };
+}
+
 const wording: Record<string, string | undefined> = {
   standard: 'standardized',
   minmax: 'scaled from 0 to 1',
@@ -42,8 +61,12 @@ export const scaling: Step = {
   yieldsToStart: true,
   formatVersion: 1,
   isIn: ({ transform }) => transform.shift !== null && transform.scale !== null,
-  async fit({ layout }, learning) {
+  async fit(pipeline, learning) {
+    const { layout } = pipeline;
     if (learning.options.scale === 'none') return undefined;
+    if (learning.options.scale === 'standard' && isPrepared(pipeline)) {
+      return unitVariance(pipeline, learning);
+    }
     const { min, max } = await learning.statistics();
     const scalingOf = await scalers[learning.options.scale](learning);
     const categorical = new Set(categoricalFeatures(layout));
@@ -105,6 +128,8 @@ export const scaling: Step = {
     undo: (point, i, { shift, scale }) => `${shift}[${i}] + ${point}[${i}] * ${scale}[${i}]`,
     describe: ({ scale, lengths, categories }, { f, i, text }) => `
       CASE
+        WHEN ${isPreparedSql(text('prepare'))} AND ${text('scale')} = 'standard' AND ${scale}[${i}] > 0
+        THEN 'scaled to variance 1'
         WHEN ${scale} IS NULL OR ${categories}[${f}] IS NOT NULL THEN NULL
         WHEN ${lengths}[${f}] IS NULL AND ${scale}[${i}] = 0 THEN 'ignored as a constant'
         ${Object.entries(wording)

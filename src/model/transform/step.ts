@@ -1,6 +1,7 @@
 import type { Layout } from '../layout.js';
 import type { Model, Transform } from '../model.js';
 import type { FitOptionName, FitOptions } from '../options.js';
+import type { Spread } from './spread.js';
 
 /** All that turns a row into a point. It is plain data, so that it can be sent to a thread. */
 export interface Pipeline extends Pick<Model, 'transform' | 'options' | 'divergence'> {
@@ -53,7 +54,7 @@ export interface Step<Own extends string = never> {
 
 /**
  * The unweighted statistics of each dimension. They cover the usable rows of positive weight, and
- * leave missing values out.
+ * leave missing values out. Under `prepare := 'auto'` they are weighted, and a count is a weight.
  */
 export interface ColumnStatistics {
   readonly rows: number;
@@ -69,6 +70,8 @@ export const QUARTILES = [0.25, 0.5, 0.75];
 /** What a step may learn from. The rows are read only for what is asked. */
 export interface Learning {
   readonly options: FitOptions;
+  /** Under `prepare := 'auto'`, that of each dimension that is a single number, before any step. */
+  readonly spreads: readonly (Spread | undefined)[];
   statistics(): Promise<ColumnStatistics>;
   /** For each dimension, Σ (x − mean)². */
   squaredDeviations(): Promise<Float64Array>;

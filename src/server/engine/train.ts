@@ -66,8 +66,12 @@ function nothingToTrainOn({ entityType, channel }: Engine, properties: readonly 
 
 interface PropertyCounts {
   readonly count: number;
-  /** For each property: how many entities have a value, and the most common of its lengths. */
-  readonly properties: readonly { readonly count: number; readonly length: number }[];
+  /** For each property: how many entities have a value, and the most common of its lengths and types. */
+  readonly properties: readonly {
+    readonly count: number;
+    readonly length: number;
+    readonly type: string;
+  }[];
 }
 
 async function countProperties(
@@ -77,7 +81,8 @@ async function countProperties(
   call: CallOptions,
 ) {
   const facts = names.map(
-    (name) => sql`{count: count(${textOf(name)}), length: coalesce(mode(${lengthOf(name)}), 0)}`,
+    (name) =>
+      sql`{count: count(${textOf(name)}), length: coalesce(mode(${lengthOf(name)}), 0), type: mode(entity.property_types[${name}])}`,
   );
   const [{ count, properties }] = await db.query(
     sql<PropertyCounts>`SELECT count(*) AS count, [${sql.join(facts)}] AS properties ${entities(engine)}`,
@@ -95,13 +100,15 @@ export async function train(
   engine: Engine,
   call: CallOptions = {},
 ): Promise<LoadedModel> {
-  const { features, weight, categorical = [] } = engine.fit;
+  const { features, weight, prepare, categorical = [] } = engine.fit;
   const names = [...new Set([...features, ...categorical, ...(weight ? [weight] : [])])];
   if (names.length === 0) throw new KMeansError('properties is empty: name those to cluster');
   const properties = await countProperties(db, engine, names, call);
   const columns = names.map((name, i) => {
     const length = name === weight ? 0 : properties[i].length;
-    const column = categorical.includes(name) ? textOf(name) : numericColumn(name, length);
+    const isText = prepare === 'auto' && ['string', 'boolean'].includes(properties[i].type);
+    const column =
+      isText || categorical.includes(name) ? textOf(name) : numericColumn(name, length);
     return sql`${column} AS ${sql.id(name)}`;
   });
   const rows = sql<Record<string, unknown>>`SELECT ${sql.join(columns)} ${entities(engine)}`;

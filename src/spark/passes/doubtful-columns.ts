@@ -3,9 +3,11 @@ import { isNamedAsLabel } from '../../model/column-names.js';
 import {
   isVector,
   MIN_NUMBERED_ROWS,
+  passedOver,
   patterns,
   type Selection,
   type SourceColumn,
+  TEXT_HOLDS,
 } from '../../model/features.js';
 import type { Session } from '../connect/client.js';
 import { identifier, text } from './expressions.js';
@@ -29,6 +31,11 @@ function isMostlyNumbers({ name }: SourceColumn): string {
   return `2 * count_if(${cell} RLIKE ${text(patterns.numericText)}) > count_if(${cell} <> '')`;
 }
 
+function repeats({ name }: SourceColumn): string {
+  const cell = `nullif(${identifier(name)}, '')`;
+  return `2 * count(${cell}) >= count(*) AND approx_count_distinct(${cell}) BETWEEN 2 AND count(${cell}) / 2`;
+}
+
 /** Whether n rows hold whole numbers that span n values. */
 const spansTheRows = (value: string) => `
   count(*) >= ${MIN_NUMBERED_ROWS} AND count_if(${value} = rint(${value})) = count(*)
@@ -42,9 +49,11 @@ const holdsLabels = (value: string) =>
 export async function findDoubtfulColumns(
   session: Session,
   source: Source,
-  { numeric, texts, convertibles }: Selection,
+  selection: Selection,
 ): Promise<Pick<RawRows, 'convertibles' | 'numericTexts' | 'rowNumbers'>> {
-  if (!texts) return {};
+  const { numeric, others } = selection;
+  if (!others) return {};
+  const texts = others.filter(({ type }) => type === 'VARCHAR');
   const scalars = numeric.filter((column) => !isVector(column));
   const found = await columnsWhere(session, source, [
     ...texts.map((column) => [column, isMostlyNumbers(column)] as const),
@@ -64,9 +73,14 @@ export async function findDoubtfulColumns(
         `count(DISTINCT ${identifier(column.name)}) = count(${identifier(column.name)})`,
       ]),
   );
-  return {
-    convertibles,
-    numericTexts: texts.filter((column) => found.includes(column)).map(({ name }) => name),
-    rowNumbers: distinct.map(({ name }) => name),
-  };
+  const repeating = await columnsWhere(
+    session,
+    source,
+    texts.map((column) => [column, repeats(column)]),
+  );
+  function holds(column: SourceColumn) {
+    if (found.includes(column)) return TEXT_HOLDS.numbers;
+    return repeating.includes(column) ? TEXT_HOLDS.repeats : undefined;
+  }
+  return { ...passedOver(selection, holds), rowNumbers: distinct.map(({ name }) => name) };
 }

@@ -4,7 +4,12 @@ import { DATE_KEYS } from '../../model/dates.js';
 import { DOMINANT } from '../../model/features.js';
 import { errors, format, warnings } from '../../model/messages.js';
 import { conflicts, describeSetting, type Setting } from '../../model/option-conflicts.js';
-import { type FitOptionName, fitOptionSpecs, fitOptionsSchema } from '../../model/options.js';
+import {
+  type FitOptionName,
+  fitOptionSpecs,
+  fitOptionsSchema,
+  PREPARED_DEFAULTS,
+} from '../../model/options.js';
 import { recordedOptions } from '../../model/parse-options.js';
 import { learntKeys } from '../../model/transform/index.js';
 import type { MacroParameter } from '../builder/macro.js';
@@ -42,7 +47,10 @@ type FitArguments = Record<FitOptionName | 'source', Sql>;
 
 export const fitParameters: MacroParameter[] = [
   { name: 'source' },
-  ...parametersOf(fitOptionSpecs),
+  // A default that depends on `prepare` must be told from the same value given.
+  ...parametersOf(fitOptionSpecs).map((parameter) =>
+    parameter.name in PREPARED_DEFAULTS ? { ...parameter, default: sql`NULL` } : parameter,
+  ),
 ];
 
 function isSetTo(setting: Setting): Sql | undefined {
@@ -124,6 +132,8 @@ const ordering = cte(
 const widest = sql`${dimensions}[list_position(variances, list_max(variances))]`;
 const share = sql`list_max(variances) / nullif(list_sum(variances), 0)`;
 
+const dominant = [widest, sql`round(100 * ${share})::INTEGER`];
+
 const warningList = sql`
   list_filter([
     CASE WHEN if(o.empty = 'drop', r.seeded, len(r.centers)) < wanted
@@ -132,13 +142,16 @@ const warningList = sql`
       THEN ${message(warnings.notConverged, sql`len(r.history)`)} END,
     CASE WHEN n_skipped > 0
       THEN ${message(warnings.skippedRows, sql`n_skipped`)} END,
-    CASE WHEN cfg_scale IS NULL AND NOT ${isMixed}
-      AND len(variances) >= ${literal(DOMINANT.dimensions)} AND ${share} > ${literal(DOMINANT.share)}
-      THEN ${message(warnings.dominantFeature, widest, sql`round(100 * ${share})::INTEGER`)} END,
     wild_warning,
-    unscaled_warning,
-    CASE WHEN len(cfg_convertibles) > 0
-      THEN ${message(warnings.convertibles, sql`array_to_string(cfg_convertibles, '", "')`)} END
+    CASE
+      WHEN cfg_scale IS NULL AND NOT ${isMixed} AND cfg_is_prepared IS NOT TRUE
+        AND len(variances) >= ${literal(DOMINANT.dimensions)} AND ${share} > ${literal(DOMINANT.share)}
+      THEN if(convertibles IS NULL,
+        ${message(warnings.dominantFeature, ...dominant)},
+        ${message(warnings.dominantAndConvertibles, ...dominant, sql`convertibles`)})
+      WHEN convertibles IS NOT NULL THEN ${message(warnings.convertibles, sql`convertibles`)}
+    END,
+    unscaled_warning
   ], lambda warning: warning IS NOT NULL)`;
 
 /** The whole fit as one SELECT that gives the model's row. `rows` may name a copy of the source. */

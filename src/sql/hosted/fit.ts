@@ -2,6 +2,7 @@ import { sql } from 'kysely';
 import { namedFeatures } from '../../model/features.js';
 import { errors, format } from '../../model/messages.js';
 import { type FitOptions, fitOptionSpecs } from '../../model/options.js';
+import { isPrepared } from '../../model/transform/preparing.js';
 import { literal, type Sql } from '../builder/text.js';
 import { fitQuery } from '../functions/fit.js';
 import { modelType, rowsIn } from '../steps/model-type.js';
@@ -99,7 +100,9 @@ function jobOf(parts: FitParts, caller: JobCall['caller'], folds?: number): JobC
       : {
           numeric: features?.concat(weight),
           categorical: [...categorical, ...group_by],
-          excluded: features ? undefined : [...exclude, ...categorical, ...group_by],
+          excluded:
+            features || isPrepared(parts) ? undefined : [...exclude, ...categorical, ...group_by],
+          textBut: isPrepared(parts) ? exclude : undefined,
         },
     options: JSON.stringify({ ...early, folds }),
     start: rowsOf(start_from, named),

@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { isPattern, patternExpression } from '../../model/column-names.js';
 import { DATE_KEYS } from '../../model/dates.js';
 import { type Literal, literal, type Sql } from '../builder/text.js';
-import { matches, numberVote } from '../steps/columns.js';
+import { matches, numberVote, textHolds, textKey } from '../steps/columns.js';
 import { dateKind, daysOf } from '../steps/dates.js';
 import { recordedNames } from '../steps/option-text.js';
 import { relationOf } from '../steps/source.js';
@@ -15,6 +15,8 @@ export interface Wanted {
   readonly categorical: readonly string[] | Sql;
   /** Given if the features are the default ones: the columns that the options leave out. */
   readonly excluded?: readonly string[];
+  /** Given under `prepare := 'auto'`, where all wanted text may be categories: the columns in `exclude`. */
+  readonly textBut?: readonly string[];
 }
 
 /** A source without a dot is no path, and binds sooner if it is not tested for one. */
@@ -65,27 +67,33 @@ export const textColumns = (m: Sql, columns: Sql): Sql => sql`
       END), lower(c.name))
     END), lambda c: c.name))`;
 
-/** An aggregate: for each column of `sourceTable`, a sum that is above 0 if it is numbers as text. */
+/** An aggregate: for each column of `sourceTable`, one of `TEXT_HOLDS`, or NULL. */
 export function numberVotes({ excluded }: Wanted): Sql {
   if (!excluded) return sql`NULL::DOUBLE[]`;
   const isText = sql`typeof(${column}) = 'VARCHAR'`;
   const isAsked = excluded.length > 0 ? sql`${isText} AND ${isNamed(excluded)} = false` : isText;
-  return sql`
-    list_value(UNPACK(sum(CASE WHEN ${isAsked} THEN
-      ${numberVote(sql`${column}::VARCHAR`)}
-    END)))::DOUBLE[]`;
+  const [vote, key] = [numberVote, textKey].map(
+    (of) => sql`CASE WHEN ${isAsked} THEN ${of(sql`${column}::VARCHAR`)} END`,
+  );
+  return sql`list_value(UNPACK(${textHolds(vote, key)}))::DOUBLE[]`;
 }
+
+const mayBeCategories = ({ numeric, textBut = [] }: Wanted): Sql => sql`
+  ((typeof(${column}) = 'BOOLEAN' OR ${matches(sql`typeof(${column})`, 'text')})
+    AND ${numeric ? isNamed(numeric) : sql`true`} AND ${isAmong(textList(textBut))} = false)`;
 
 /**
  * A row of `sourceTable` as a UDF's arguments: a list of its categories as text, then each column in
  * its own type, or as days. What is not wanted folds to NULL, so DuckDB does not read it.
  */
-export function rowArguments({ numeric, categorical, excluded }: Wanted): Sql {
+export function rowArguments(wanted: Wanted): Sql {
+  const { numeric, categorical, excluded, textBut } = wanted;
   const names = 'length' in categorical ? textList(categorical) : categorical;
   const isCategorical = 'length' in categorical ? isNamed(categorical) : isAmong(categorical);
+  const isSent = textBut ? sql`${isCategorical} OR ${mayBeCategories(wanted)}` : isCategorical;
   const texts = sql`
-    CASE WHEN len(${names}) > 0 THEN list_value(UNPACK(
-      CASE WHEN ${isCategorical} THEN ${column}::VARCHAR END
+    CASE WHEN ${textBut ? sql`true` : sql`len(${names}) > 0`} THEN list_value(UNPACK(
+      CASE WHEN ${isSent} THEN ${column}::VARCHAR END
     )) END`;
   const isUsable = matches(sql`typeof(${column})`, 'usable');
   const own = sql`CASE WHEN ${isUsable} THEN ${column} END`;
@@ -96,6 +104,6 @@ export function rowArguments({ numeric, categorical, excluded }: Wanted): Sql {
       CASE WHEN ${isUsable} THEN 'own' ELSE 'days' END)`;
   const value = excluded ? own : ownOrDays;
   return sql`
-    ${'length' in categorical && categorical.length === 0 ? sql`NULL::VARCHAR[]` : texts},
+    ${'length' in categorical && categorical.length === 0 && !textBut ? sql`NULL::VARCHAR[]` : texts},
     UNPACK(${numeric ? sql`CASE WHEN ${isNamed(numeric)} THEN ${value} END` : value})`;
 }

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { namePatterns } from '../../model/column-names.js';
 import { DATE_KEYS } from '../../model/dates.js';
-import { patterns } from '../../model/features.js';
+import { patterns, TEXT_HOLDS } from '../../model/features.js';
 import { errors } from '../../model/messages.js';
 import { fail, longText, message, refuse } from '../builder/messages.js';
 import { asConfig, type Columns, cte, named, withColumns } from '../builder/query.js';
@@ -30,6 +30,22 @@ export const numberVote = (text: Sql): Sql => sql`
     WHEN ${text} >= ':' OR strlen(${text}) > 30 THEN -1
     WHEN ${matches(text, 'numericText')} THEN 1
     WHEN ${text} <> '' THEN -1
+  END`;
+
+/** A hash by which to count a column's different texts. Dates need not repeat, so they share a few. */
+export const textKey = (text: Sql): Sql => sql`
+  CASE
+    WHEN ${text} >= ':' THEN hash(${text})
+    WHEN ${matches(text, 'dateText')} THEN hash(${text}) % 8
+    WHEN ${text} <> '' THEN hash(${text})
+  END`;
+
+/** An aggregate over a column's `numberVote` and `textKey`: one of `TEXT_HOLDS`, or NULL. */
+export const textHolds = (vote: Sql, key: Sql): Sql => sql`
+  CASE
+    WHEN sum(${vote}) > 0 THEN ${literal(TEXT_HOLDS.numbers)}
+    WHEN 2 * count(${key}) >= count(*) AND approx_count_distinct(${key}) BETWEEN 2 AND count(${key}) / 2
+    THEN ${literal(TEXT_HOLDS.repeats)}
   END`;
 
 /** One row with the `names` and `types` of the source's columns. It reads none of its rows. */
@@ -226,7 +242,8 @@ export function layoutQuery(from: Sql, stages: readonly Columns[], choice: Choic
           categorical: sql`list_select(names, categorical_at)`,
           text_at: sql`text_at`,
           texts: sql`list_select(names, text_at)`,
-          convertibles: sql`list_select(names, ${passedOver(matches(sql`types[p]`, 'convertible'))})`,
+          convertible_at: passedOver(matches(sql`types[p]`, 'convertible')),
+          convertibles: sql`list_select(names, cfg_convertible_at)`,
           scalars: sql`list_filter(range(1, len(vectors) + 1), lambda f: ${defaults.apply} AND NOT vectors[f])`,
           blank_at: sql`blank_at`,
           blank_errors: sql`
@@ -236,6 +253,7 @@ export function layoutQuery(from: Sql, stages: readonly Columns[], choice: Choic
           as_text: sql`list_select(names, categorical_at || dated_at || text_at || blank_at || ${groups.at})`,
           weight: sql`names[weight_at]`,
           missing: choice.missing,
+          is_prepared: sql`${model}.options['prepare'] = 'auto'`,
           weightless: weightless(
             sql`list_select(names, numeric_at || categorical_at)`,
             sql`weights_text`,

@@ -94,7 +94,7 @@ export function isSet(spec: OptionSpec, value: Sql): Sql {
     case 'weights':
       return sql`cardinality(${value}) > 0`;
     case 'text':
-      return sql`${spelled(value)} IS DISTINCT FROM ${literal(spec.default && spelling(String(spec.default)))}`;
+      return sql`${value} IS NOT NULL AND ${spelled(value)} IS DISTINCT FROM ${literal(spec.default && spelling(String(spec.default)))}`;
     default:
       return sql`${value}::DOUBLE <> 0`;
   }

@@ -7,7 +7,7 @@ import { asConfig, type Columns, firstOf, withColumns } from '../builder/query.j
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
 import { asKnown } from './categories.js';
-import { dimensionOwners, matches, numberVote } from './columns.js';
+import { dimensionOwners, matches, numberVote, textKey } from './columns.js';
 import { daysOf, daysOfText } from './dates.js';
 import { relationOf } from './source.js';
 
@@ -92,8 +92,10 @@ const readRow: Columns[] = [
         ${asKnown(sql`list_select(as_texts, cfg_categorical_at)`)}
       END`,
     votes: sql`
-      list_transform(list_select(as_texts, cfg_text_at), lambda text:
-        ${numberVote(sql`text`)})`,
+      list_transform(list_select(as_texts, cfg_text_at), lambda text: {
+        vote: ${numberVote(sql`text`)},
+        key: ${textKey(sql`text`)}
+      })`,
     // Among vectors, a row's numbers do not tell which of them is which feature.
     scalars: sql`
       CASE WHEN cfg_has_vectors THEN list_select(singles, cfg_scalars) END`,
@@ -131,6 +133,7 @@ const readRow: Columns[] = [
         WHEN list_min(unchecked) > -${limit} AND list_max(unchecked) < ${limit} THEN unchecked
         ELSE list_transform(unchecked, lambda v, i: CASE
           WHEN isnan(v) THEN NULL
+          WHEN abs(v) >= ${limit} AND isfinite(v) AND cfg_is_prepared THEN sign(v) * ${literal(limits.farValue)}
           WHEN abs(v) >= ${limit} THEN ${notFinite(ownerOf(sql`i`), sql`v`)}
           ELSE v
         END)

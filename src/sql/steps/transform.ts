@@ -109,12 +109,15 @@ function undoStep(step: Step, point: Sql): Sql {
   return firstOf([[isIn(step), sql`list_transform(cfg_owners, lambda owner, i: ${value})`]], point);
 }
 
+/** Those that a fit in plain SQL can be asked for. */
+const measuring = stepsBeforeStatistics.filter((step) => step.sql.asked);
+
 /** From a `row` to the values whose statistics a fit takes, under `__km_config`. */
-export const toMeasured = (row: Sql) => chain(row, stepsBeforeStatistics, applyStep);
+export const toMeasured = (row: Sql) => chain(row, measuring, applyStep);
 
 /** Such values in the source's units again. */
 export const fromMeasured = (values: Sql): Sql =>
-  stepsBeforeStatistics.reduceRight((point, step) => undoStep(step, point), values);
+  measuring.reduceRight((point, step) => undoStep(step, point), values);
 
 const applying = steps.filter((step) => step.sql.apply);
 const applied = chain(sql`if(usable, laid_out, NULL)`, applying, applyStep);

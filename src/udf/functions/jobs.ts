@@ -1,8 +1,9 @@
 // The functions that the query in src/sql/hosted/job.ts calls to run a fit or a sweep.
 import { createHash } from 'node:crypto';
 import type { Votes } from '../../engine/client/chunk-reader.js';
-import type { Job, JobState } from '../../engine/client/job.js';
+import type { JobState } from '../../engine/client/job.js';
 import { type JobRequest, startJob } from '../../engine/client/start-job.js';
+import type { RunningJob } from '../../engine/client/survey/surveyed-job.js';
 import type { Outcome } from '../../engine/workers/protocol.js';
 import { checkStoredModel } from '../../model/check.js';
 import type { SourceColumn } from '../../model/features.js';
@@ -104,27 +105,28 @@ const begin = valueFunction<Beginning>(
  * Each poll takes processor time from the job, and each sleep delays its end by half its length.
  * The sum of the two is least when the sleep grows as the square root of the job's time.
  */
-function nextStep(state: JobState, { busyMs }: Job): number {
+function nextStep(state: JobState, { busyMs }: RunningJob): number {
   if (state !== 'wait') return state === 'scan' ? SCAN_AGAIN : DONE;
   const sleep = Math.min(busyMs / 20, 2 * Math.sqrt(busyMs), MAX_POLL_MS);
   return Math.max(MIN_POLL_MS, Math.ceil(sleep));
 }
 
-const jobFunction = (step: (job: Job) => unknown) =>
+const jobFunction = (step: (job: RunningJob) => unknown) =>
   valueFunction<{ id: number }>({ id: 'INTEGER' }, (session, { id }) => session.use(id, step));
 
 export const collect = (session: Session, id: number): Outcome =>
-  session.use(id, (job: Job) => job.collect());
+  session.use(id, (job: RunningJob) => job.collect());
 
 export const jobFunctions = {
   begin,
   scanned: valueFunction<{ id: number; votes: Votes }>(
     { id: 'INTEGER', votes: 'DOUBLE[]' },
-    (session, { id, votes }) => session.use(id, (job: Job) => nextStep(job.endScan(votes), job)),
+    (session, { id, votes }) =>
+      session.use(id, (job: RunningJob) => nextStep(job.endScan(votes), job)),
   ),
   poll: jobFunction((job) => nextStep(job.poll(), job)),
   swept: jobFunction((job) => job.collect()),
 };
 
 export const feed: ChunkFunction = (session, id, chunk) =>
-  session.use(id, (job: Job) => ({ pause: job.feed(chunk), fields: [] }));
+  session.use(id, (job: RunningJob) => ({ pause: job.feed(chunk), fields: [] }));

@@ -135,7 +135,7 @@ test('the warnings name an early stop, skipped rows and a feature that swamps th
   expect(warnings).toEqual([
     'did not converge in 2 iterations: raise max_iter or tol',
     'skipped 2 rows with missing values',
-    `feature "income" holds 100% of the variance: consider scale := 'standard'`,
+    `feature "income" holds 100% of the variance: consider scale := 'standard', or prepare := 'auto' (hosted)`,
   ]);
 });
 

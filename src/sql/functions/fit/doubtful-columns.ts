@@ -1,11 +1,12 @@
 import { sql } from 'kysely';
 import { namePatterns } from '../../../model/column-names.js';
-import { COMPARED_LABELS, MIN_NUMBERED_ROWS } from '../../../model/features.js';
+import { COMPARED_LABELS, MIN_NUMBERED_ROWS, TEXT_HOLDS } from '../../../model/features.js';
 import { warnings } from '../../../model/messages.js';
 import { reading } from '../../builder/inputs.js';
 import { longText, message } from '../../builder/messages.js';
 import { view } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
+import { textHolds } from '../../steps/columns.js';
 
 const wholeNumbers = view(
   '__km_whole_numbers',
@@ -42,14 +43,21 @@ const rowNumbers = view(
 
 const numericText = view(
   '__km_numeric_text',
-  'Warns of columns of text that hold mostly numbers.',
+  'Warns of columns of text that hold mostly numbers, and names all that could be features if prepared.',
   sql`
-    SELECT list(${message(warnings.numbersAsText, sql`cfg_texts[f]`)} ORDER BY f ASC) AS text_warnings
-    FROM __km_layout, (
-      SELECT f
-      FROM (SELECT generate_subscripts(votes, 1) AS f, unnest(votes) AS vote FROM __km_rows)
-      GROUP BY f
-      HAVING sum(vote) > 0
+    SELECT
+      list(${message(warnings.numbersAsText, sql`column_name`)} ORDER BY p ASC)
+        FILTER (holds = ${literal(TEXT_HOLDS.numbers)}) AS text_warnings,
+      string_agg(column_name, '", "' ORDER BY p ASC) FILTER (holds = ${literal(TEXT_HOLDS.repeats)}) AS convertibles
+    FROM (
+      SELECT cfg_text_at[f] AS p, cfg_texts[f] AS column_name, holds
+      FROM __km_layout, (
+        SELECT f, ${textHolds(sql`cell.vote`, sql`cell.key`)} AS holds
+        FROM (SELECT generate_subscripts(votes, 1) AS f, unnest(votes) AS cell FROM __km_rows)
+        GROUP BY f
+      )
+      UNION ALL
+      SELECT unnest(cfg_convertible_at), unnest(cfg_convertibles), ${literal(TEXT_HOLDS.repeats)} FROM __km_layout
     )`,
 );
 
