@@ -1,7 +1,8 @@
 import { type SourceColumn, selectModelColumns } from '../../model/features.js';
 import { layoutOf } from '../../model/layout.js';
 import type { Model } from '../../model/model.js';
-import type { Predictions } from '../predict/batch-predictor.js';
+import type { Batch } from '../kernel/block.js';
+import { type Predictions, predictBatch, type RunVisitor } from '../predict/batch-predictor.js';
 import { codedValues, createModelPredictor } from '../predict/group-predictor.js';
 import type { Chunk } from './chunk.js';
 import { createChunkReader } from './chunk-reader.js';
@@ -22,14 +23,18 @@ export function createChunkPredictor(models: readonly Model[], columns: readonly
   const { width } = reader.shape();
   let values = new Float64Array();
 
+  function batchOf(chunk: Chunk): Batch {
+    const data = reader.read(chunk);
+    const { count, weights } = data;
+    if (values.length < count * width) values = new Float64Array(count * width);
+    const squares = reader.write(data, 0, count, values);
+    return { count, width, values, weights, squares };
+  }
+
   return {
-    predict(chunk: Chunk): Predictions {
-      const data = reader.read(chunk);
-      const { count, weights } = data;
-      if (values.length < count * width) values = new Float64Array(count * width);
-      const squares = reader.write(data, 0, count, values);
-      return predictor.predict({ count, width, values, weights, squares });
-    },
+    rules,
+    predict: (chunk: Chunk): Predictions => predictBatch(predictor, batchOf(chunk)),
+    visit: (chunk: Chunk, visitor: RunVisitor) => predictor.visit(batchOf(chunk), visitor),
     end: predictor.unload,
   };
 }

@@ -47,6 +47,21 @@ interface Exports {
     factor: number,
     to: Address,
   ): void;
+  productsWithAll(
+    points: Address,
+    count: number,
+    length: number,
+    vectors: Address,
+    size: number,
+    to: Address,
+  ): void;
+  sumOfDistances(
+    products: Address,
+    squares: Address,
+    count: number,
+    square: number,
+    least: number,
+  ): number;
   placeColumns(
     from: Address,
     count: number,

@@ -15,6 +15,7 @@ export interface Native {
   readonly tile: (typeof TILES)[number];
   readonly multiply?: NativeFunction;
   readonly multiplyListed?: NativeFunction;
+  readonly multiplyDoubles?: NativeFunction;
   readonly useHugePages?: NativeFunction;
 }
 
@@ -35,8 +36,8 @@ function choose(): Native {
   }
   const addon = widest === 'wasm' ? {} : loadAddon();
   const tile = TILES.slice(from).find((name) => addon[name]) ?? 'wasm';
-  const { multiplyListed, useHugePages } = addon;
-  return { tile, multiply: addon[tile], multiplyListed, useHugePages };
+  const { multiplyListed, multiplyDoubles, useHugePages } = addon;
+  return { tile, multiply: addon[tile], multiplyListed, multiplyDoubles, useHugePages };
 }
 
 let chosen: Native | undefined;

@@ -3,18 +3,39 @@ import type { Batch } from '../kernel/block.js';
 import { categoryCodes, createExpander } from '../transform/one-hot.js';
 import { changesNothing } from '../transform/preparer.js';
 import { keepUsable, type RowColumns } from '../transform/usable-rows.js';
-import { areFew, load, nearestByLoop, partsOf, unload } from './labelling.js';
+import {
+  blockRows,
+  type Labels,
+  labelPoints,
+  type ModelParts,
+  partsOf,
+  unload,
+} from './labelling.js';
 
-export interface Predictions {
-  /** −1 for a skipped row. */
-  readonly clusters: Int32Array;
-  readonly distances: Float64Array;
+/** Some usable rows of one group, as points with their labels. It is valid only during its visit. */
+export interface Run extends Labels {
+  /** The position of the group's row in the model. */
+  readonly group: number;
+  readonly parts: ModelParts;
+  /** Each row's position in the batch. */
+  readonly rows: Int32Array;
+  /** Laid end to end. */
+  readonly points: Float64Array;
+  /** A missing weight is NaN. */
+  weight(r: number): number;
+  /** A row laid end to end, before any step of the transform. The next call may reuse the array. */
+  values(r: number): Float64Array;
 }
 
-type Recorder = (cluster: number, distance: number) => void;
+export interface RunVisitor {
+  run(run: Run): void;
+  /** Hears of a row that is skipped for a missing value, while the batch still holds it. */
+  skip?(batch: Batch, r: number, parts: ModelParts): void;
+}
 
 export interface BatchPredictor {
-  predict(batch: Batch): Predictions;
+  /** Labels the usable rows. It may write over the batch. */
+  visit(batch: Batch, visitor: RunVisitor): void;
   /** Frees the kernel's copy of the model. */
   unload(): void;
 }
@@ -24,55 +45,60 @@ export function createBatchPredictor(
   model: Model,
   columns: RowColumns,
   coded = model.transform.categories,
+  group = 0,
 ): BatchPredictor {
   const parts = partsOf(model);
-  const { divergence, centers, prepare, reported, rules } = parts;
   const isPlain = changesNothing(parts.pipeline);
   const codes = model.transform.categories.flatMap((names, f) =>
     names ? categoryCodes(names, coded[f] ?? []) : [],
   );
   const expand = createExpander(columns.owners.length, codes);
-  const row = new Float64Array(columns.owners.length);
+  const width = parts.centers[0].length;
 
-  function pointAt({ values, width }: Batch, r: number): Float64Array {
-    for (let i = 0; i < width; i++) row[i] = values[r * width + i];
-    return prepare(expand(row));
+  function runOf(usable: Batch, from: number, rows: Int32Array): Run {
+    const all = usable.values.subarray(from * usable.width, (from + rows.length) * usable.width);
+    const given = all instanceof Float64Array ? all : new Float64Array(all);
+    const values = (r: number) => expand(given.subarray(r * usable.width, (r + 1) * usable.width));
+    const points = isPlain ? given : new Float64Array(rows.length * width);
+    if (!isPlain)
+      for (let r = 0; r < rows.length; r++) points.set(parts.prepare(values(r)), r * width);
+    const weight = (r: number) => usable.weights?.[from + r] ?? 1;
+    return { group, parts, rows, points, weight, values, ...labelPoints(points, parts) };
   }
 
-  function labelByLoop(batch: Batch, record: Recorder): void {
-    for (let r = 0; r < batch.count; r++) {
-      const point = pointAt(batch, r);
-      const cluster = nearestByLoop(point, parts);
-      record(cluster, divergence.distance(point, centers[cluster]));
+  function visit(batch: Batch, visitor: RunVisitor): void {
+    const isSkipped = new Uint8Array(batch.count);
+    const usable = keepUsable(batch, { ...columns, ...parts.rules }, (r) => {
+      isSkipped[r] = 1;
+      visitor.skip?.(batch, r, parts);
+    });
+    const rows = new Int32Array(usable.count);
+    for (let r = 0, at = 0; r < batch.count; r++) if (!isSkipped[r]) rows[at++] = r;
+    for (let from = 0; from < usable.count; from += blockRows(width)) {
+      visitor.run(runOf(usable, from, rows.subarray(from, from + blockRows(width))));
     }
   }
 
-  function labelOnKernel(batch: Batch, record: Recorder): void {
-    const { block, label } = load(parts);
-    for (let from = 0; from < batch.count; from += block.capacity) {
-      const to = Math.min(batch.count, from + block.capacity);
-      block.count = 0;
-      if (isPlain) block.append(batch.values.subarray(from * batch.width, to * batch.width));
-      else for (let r = from; r < to; r++) block.append(pointAt(batch, r));
-      const { labels, distances } = label();
-      for (let r = 0; r < block.count; r++) record(labels[r], distances[r]);
-    }
-  }
+  return { visit, unload: () => unload(parts) };
+}
 
-  function predict(batch: Batch): Predictions {
-    const clusters = new Int32Array(batch.count);
-    const distances = new Float64Array(batch.count);
-    const usable = keepUsable(batch, { ...columns, ...rules }, (skipped) => {
-      clusters[skipped] = -1;
-    });
-    let at = 0;
-    (areFew(usable.count, parts) ? labelByLoop : labelOnKernel)(usable, (cluster, distance) => {
-      while (clusters[at] < 0) at++;
-      clusters[at] = cluster;
-      distances[at++] = reported(distance);
-    });
-    return { clusters, distances };
-  }
+export interface Predictions {
+  /** −1 for a skipped row. */
+  readonly clusters: Int32Array;
+  readonly distances: Float64Array;
+}
 
-  return { predict, unload: () => unload(parts) };
+/** Each row's cluster, and its distance as a user is shown it. */
+export function predictBatch(predictor: BatchPredictor, batch: Batch): Predictions {
+  const clusters = new Int32Array(batch.count).fill(-1);
+  const distances = new Float64Array(batch.count);
+  predictor.visit(batch, {
+    run(run) {
+      for (let r = 0; r < run.rows.length; r++) {
+        clusters[run.rows[r]] = run.clusters[r];
+        distances[run.rows[r]] = run.parts.reported(run.distances[r]);
+      }
+    },
+  });
+  return { clusters, distances };
 }

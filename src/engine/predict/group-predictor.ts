@@ -47,19 +47,15 @@ function createGroupPredictor(models: readonly Model[], columns: RowColumns): Ba
   }
 
   return {
-    predict(batch) {
-      const clusters = new Int32Array(batch.count).fill(-1);
-      const distances = new Float64Array(batch.count);
+    visit(batch, { run, skip }) {
       for (const [g, rows] of rowsByGroup(batch)) {
-        const predictor = predictors.get(g) ?? createBatchPredictor(models[g], columns, coded);
+        const predictor = predictors.get(g) ?? createBatchPredictor(models[g], columns, coded, g);
         predictors.set(g, predictor);
-        const found = predictor.predict(select(batch, rows));
-        rows.forEach((r, at) => {
-          clusters[r] = found.clusters[at];
-          distances[r] = found.distances[at];
+        predictor.visit(select(batch, rows), {
+          run: (own) => run({ ...own, rows: own.rows.map((r) => rows[r]) }),
+          skip,
         });
       }
-      return { clusters, distances };
     },
     unload() {
       for (const predictor of predictors.values()) predictor.unload();

@@ -4,14 +4,16 @@ import { errors } from '../../model/messages.js';
 import { choice, number, specsOf } from '../../model/option-kinds.js';
 import { fail } from '../builder/messages.js';
 import { cte, withSteps } from '../builder/query.js';
-import { literal } from '../builder/text.js';
 import { baselineQuantile, storedBaseline } from '../steps/baseline.js';
 import { reportedDistance } from '../steps/divergence.js';
-import { groupingSteps, pickStep } from '../steps/model-points.js';
+import { pickStep } from '../steps/model-points.js';
 import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
+import { portableReader } from '../steps/reader/portable.js';
+import type { Reader } from '../steps/reader/reader.js';
+import { passThrough } from '../steps/rows.js';
 import type { SqlFunction } from '../steps/sql-function.js';
 import { refuseTaken } from '../steps/taken-names.js';
-import { nameOf, predictMacro } from './predict.js';
+import { namesAreFree, predicted, predictMacro, underTheirNames } from './predict.js';
 
 const caller = 'kmeans_anomalies';
 
@@ -26,26 +28,15 @@ const specs = specsOf(anomalyOptionsSchema.shape);
 const [contamination, ...others] = parametersOf(specs);
 const parameters = [...predictMacro.parameters.toSpliced(3, 0, contamination), ...others];
 
-const predicted = cte(
-  '__km_predicted',
-  'The labelled rows, and their order.',
-  sql`
-    SELECT *,
-      COLUMNS(lambda c: c = ${nameOf('distance_col')}) AS __km_distance,
-      row_number() OVER () AS __km_place
-    FROM kmeans_predict(source, model := model, model_table := model_table,
-      prediction_col := prediction_col, distance_col := distance_col)
-    WHERE ${refuseTaken(caller, sql`source`, 'is_anomaly')}`,
-);
-
-const distances = cte(
-  '__km_distances',
-  "Each row's distance and group.",
-  withSteps(
-    groupingSteps(literal(caller), literal('__km_predicted'), literal('__km_picked')),
-    sql`SELECT "source:__km_place" AS __km_place, "source:__km_distance" AS distance, group_no FROM __km_grouped`,
-  ),
-);
+const all = ({ columns }: Reader) =>
+  cte(
+    '__km_all',
+    'The labelled rows, and their order.',
+    sql`
+      SELECT ${passThrough}, ${predicted}, group_no, row_number() OVER () AS place
+      FROM __km_source_rows
+      WHERE ${namesAreFree(columns)} AND ${refuseTaken(caller, sql`source`, 'is_anomaly')}`,
+  );
 
 // The rows above this distance are those above quantile_cont(distance, 1 − contamination), which
 // would need a constant.
@@ -65,11 +56,26 @@ const threshold = cte(
     )
     LEFT JOIN (
       SELECT group_no, list(distance ORDER BY distance DESC) AS distances
-      FROM __km_distances
+      FROM __km_all
       WHERE distance IS NOT NULL AND (SELECT o.baseline = 'source' FROM __km_options AS o)
       GROUP BY group_no
     ) USING (group_no)`,
 );
+
+// It labels as kmeans_predict does, and a fault in a row is reported in that name.
+const bodyWith = (reader: Reader) =>
+  withSteps(
+    [
+      ...optionSteps(caller, specs, argumentsOf(parameters)),
+      pickStep(predictMacro.name),
+      ...reader.rows(predictMacro.name),
+      all(reader),
+      threshold,
+    ],
+    underTheirNames(
+      ', r.distance > t.cutoff AS is_anomaly FROM __km_all AS r LEFT JOIN __km_threshold AS t USING (group_no) ORDER BY r.place ASC',
+    ),
+  );
 
 export const anomaliesMacro: SqlFunction = {
   name: caller,
@@ -80,21 +86,6 @@ export const anomaliesMacro: SqlFunction = {
   gives: 'source rows',
   parameters,
   returns: 'table',
-  body: withSteps(
-    [
-      ...optionSteps(caller, specs, argumentsOf(parameters)),
-      predicted,
-      pickStep(caller),
-      distances,
-      threshold,
-    ],
-    sql`
-      SELECT __km_p.* EXCLUDE (__km_distance, __km_place), __km_flags.is_anomaly
-      FROM __km_predicted AS __km_p
-      JOIN (
-        SELECT __km_place, distance > cutoff AS is_anomaly
-        FROM __km_distances LEFT JOIN __km_threshold USING (group_no)
-      ) AS __km_flags USING (__km_place)
-      ORDER BY __km_place ASC`,
-  ),
+  body: bodyWith(portableReader),
+  bodyWith,
 };

@@ -63,7 +63,7 @@ const importance = cte(
     SELECT place, row_hash, nearest, w, fingerprint,
       coalesce(w * distance / nullif(sum(w * distance) OVER (), 0), 0)
         + w / sum(w) OVER (PARTITION BY nearest) / count(DISTINCT nearest) OVER () AS importance
-    FROM ${assigned('__km_points', '__km_candidates', { rough: true })}
+    FROM ${assigned('__km_points', '__km_candidates')}
     WHERE w > 0`,
 );
 

@@ -1,13 +1,11 @@
 import { sql } from 'kysely';
 import { membershipOptionsSchema } from '../../model/function-options.js';
 import { isOfPlacesSql } from '../../model/transform/places.js';
-import { type Columns, cte, view, withColumns } from '../builder/query.js';
-import { plusPrice } from '../steps/assign.js';
+import { cte } from '../builder/query.js';
 import { modelOwners } from '../steps/columns.js';
-import { distance, reportedDistance } from '../steps/divergence.js';
-import { assignedRows } from '../steps/model-points.js';
+import { distance } from '../steps/divergence.js';
 import { weightless } from '../steps/option-text.js';
-import { originalColumns, passThrough } from '../steps/rows.js';
+import { originalColumns } from '../steps/rows.js';
 import { modelFunction } from '../steps/sql-function.js';
 import { refuseTaken } from '../steps/taken-names.js';
 
@@ -45,50 +43,19 @@ const settings = cte(
     )`,
 );
 
-const reported = (value: string) => reportedDistance(sql.raw(value), sql`model_divergence`);
-
-const toRanks: Columns[] = [
-  {
-    distances: sql`
-      CASE WHEN x IS NOT NULL THEN list_transform(centroids, lambda c:
-        ${distance(sql`x`, sql`c`, sql`model_divergence`)}) END`,
-  },
-  { priced: sql`list_transform(distances, lambda d, j: d${plusPrice(sql`j`, sql`prices`)})` },
-  {
-    ranked: sql`list_grade_up(list_transform(priced, lambda d, j: (d, j)))[:n_ranks]`,
-    costs: sql`list_transform(priced, lambda d: ${reported('d')})`,
-  },
-  { least_cost: sql`list_min(costs)`, own_beta: sql`betas[group_no]` },
-  { odds: sql`list_transform(costs, lambda cost: exp(own_beta * (least_cost - cost)))` },
-  { all_odds: sql`list_sum(odds)` },
-];
-
-const ranks = view(
-  '__km_ranks',
-  'A row for each of the nearest clusters. A skipped row stays, as one with none.',
-  sql`
-    ${withColumns(sql`${assignedRows(caller, sql`source`)}, __km_settings`, toRanks)}
-    SELECT ${passThrough}, unnest(list_transform(coalesce(ranked, [NULL]), lambda j, place: {
-      place: if(j IS NULL, NULL, place),
-      j: j,
-      distance: ${reported('distances[j]')},
-      probability: odds[j] / all_odds
-    })) AS membership
-    WHERE ${refuseTaken(caller, sql`source`, 'cluster_rank', 'cluster', 'cluster_distance', 'probability')}`,
-);
-
 export const membershipsMacro = modelFunction({
   name: caller,
   comment:
     "A row for each source row and each of its nearest clusters, with the row's probability of being in it.",
   example: `FROM kmeans_memberships('customers', top := 2) WHERE cluster_rank = 2 AND probability > 0.2`,
   options: membershipOptionsSchema.shape,
-  steps: [settings, ranks],
+  steps: (reader) => [settings, ...reader.ranks(caller)],
   result: sql`
     SELECT ${originalColumns},
-      r.membership.place::INTEGER AS cluster_rank,
-      (r.membership.j - 1)::INTEGER AS cluster,
-      r.membership.distance AS cluster_distance,
-      r.membership.probability
-    FROM __km_ranks AS r`,
+      r.place::INTEGER AS cluster_rank,
+      (r.j - 1)::INTEGER AS cluster,
+      r.distance AS cluster_distance,
+      r.probability
+    FROM __km_ranks AS r
+    WHERE ${refuseTaken(caller, sql`source`, 'cluster_rank', 'cluster', 'cluster_distance', 'probability')}`,
 });

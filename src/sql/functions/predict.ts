@@ -15,10 +15,12 @@ const caller = 'kmeans_predict';
 
 const defaults = predictOptionsSchema.parse({});
 
-export const nameOf = (option: keyof typeof defaults) =>
+const nameOf = (option: keyof typeof defaults) =>
   sql`coalesce(${sql.raw(option)}, ${literal(defaults[option])})`;
 
-const quoted = (name: Sql) => sql`'"' || replace(${name}, '"', '""') || '"'`;
+// An empty name must bind, so that it gets our error and not the parser's.
+const quoted = (name: Sql) =>
+  sql`'"' || coalesce(nullif(replace(${name}, '"', '""'), ''), ' ') || '"'`;
 
 const [clusterName, distanceName] = [nameOf('prediction_col'), nameOf('distance_col')];
 
@@ -32,17 +34,42 @@ const alike: Branch = [
   fail(caller, errors.sameNames, clusterName),
 ];
 
+const empty = (option: keyof typeof defaults): Branch => [
+  sql`${nameOf(option)} = ''`,
+  fail(caller, `${option} must be a name, not ''`),
+];
+
+const options = ['prediction_col', 'distance_col'] as const;
+
+/** A condition that raises an error unless a source of these `columns` can take the two added ones. */
+export const namesAreFree = (columns: Sql): Sql => sql`
+  (
+    SELECT ${refuse([...options.map(empty), ...options.map(taken), alike])}
+    FROM ${columns}
+  )`;
+
+/** The added columns of a labelled row, before they get their names. */
+export const predicted = sql`
+  nearest - 1 AS cluster, ${reportedDistance(sql`distance`, sql`model_divergence`)} AS distance`;
+
+/**
+ * The source's columns and the `predicted` ones of a table `r`, and then the `rest` of the query. An
+ * alias cannot be an expression, so `query` reads this from text.
+ */
+export const underTheirNames = (rest: string): Sql => sql`
+  FROM query(
+    ${literal(`SELECT ${compile(originalColumns)}`)}
+    || ', r.cluster AS ' || ${quoted(clusterName)}
+    || ', r.distance AS ' || ${quoted(distanceName)}
+    || ${literal(rest)})`;
+
 const labelled = view(
   '__km_labelled',
   'The rows and their results, once the names prove free.',
   sql`
-    SELECT ${passThrough}, nearest - 1 AS cluster,
-      ${reportedDistance(sql`distance`, sql`model_divergence`)} AS distance
+    SELECT ${passThrough}, ${predicted}
     FROM ${assignedRows(caller, sql`source`)}
-    WHERE (
-      SELECT ${refuse([taken('prediction_col'), taken('distance_col'), alike])}
-      FROM ${sourceColumns(sql`source`)}
-    )`,
+    WHERE ${namesAreFree(sourceColumns(sql`source`))}`,
 );
 
 export const predictMacro = modelFunction({
@@ -52,12 +79,6 @@ export const predictMacro = modelFunction({
   options: predictOptionsSchema.shape,
   checksOwnOptions: true,
   gives: 'source rows',
-  // An alias cannot be an expression, so `query` reads the last SELECT from text.
   steps: [labelled],
-  result: sql`
-    FROM query(
-      ${literal(`SELECT ${compile(originalColumns)}`)}
-      || ', r.cluster AS ' || ${quoted(clusterName)}
-      || ', r.distance AS ' || ${quoted(distanceName)}
-      || ' FROM __km_labelled AS r')`,
+  result: underTheirNames(' FROM __km_labelled AS r'),
 });

@@ -3,9 +3,9 @@ import { limits } from '../../model/limits.js';
 import { cte, view } from '../builder/query.js';
 import { literal } from '../builder/text.js';
 import { reportedDistance } from '../steps/divergence.js';
-import { assignedRows } from '../steps/model-points.js';
+import { batchSteps } from '../steps/model-points.js';
 import { originalColumns, passThrough } from '../steps/rows.js';
-import { sampleStep, silhouetteStep } from '../steps/silhouettes.js';
+import { sampleStep, silhouette } from '../steps/silhouettes.js';
 import { modelFunction } from '../steps/sql-function.js';
 import { refuseTaken } from '../steps/taken-names.js';
 
@@ -15,20 +15,24 @@ const caller = 'kmeans_silhouettes';
 const SAMPLE_ROWS = 5_000;
 const LEAST_OF_A_CLUSTER = 50;
 
-const all = cte(
-  '__km_all',
-  'The one read of the source.',
-  sql`
-    SELECT ${passThrough}, row_number() OVER () AS place, group_no, nearest, x,
-      ${reportedDistance(sql`distance`, sql`model_divergence`)} AS distance
-    FROM ${assignedRows(caller, sql`source`)}
-    WHERE ${refuseTaken(caller, sql`source`, 'cluster', 'cluster_distance', 'silhouette')}`,
-);
+const kept = sql`
+  ${passThrough}, row_number() OVER () AS place, x,
+  ${reportedDistance(sql`distance`, sql`model_divergence`)} AS distance`;
 
-const sample = sampleStep(sql`
+const rows = sql`
+  __km_source_rows
+  WHERE ${refuseTaken(caller, sql`source`, 'cluster', 'cluster_distance', 'silhouette')}`;
+
+const isDrawn = sql`
   count(*) OVER (PARTITION BY group_no) <= ${literal(limits.silhouetteRows)}
     OR row_number() OVER (PARTITION BY group_no, nearest ORDER BY draw ASC) <= greatest(
-      ${literal(LEAST_OF_A_CLUSTER)}, ${literal(SAMPLE_ROWS)} / count(DISTINCT nearest) OVER (PARTITION BY group_no))`);
+      ${literal(LEAST_OF_A_CLUSTER)}, ${literal(SAMPLE_ROWS)} / count(DISTINCT nearest) OVER (PARTITION BY group_no))`;
+
+const silhouettes = cte(
+  '__km_silhouettes',
+  "Each row's silhouette against the sample. It is NULL with one cluster.",
+  sql`SELECT place, ${silhouette} AS silhouette FROM __km_distances`,
+);
 
 const labelled = view(
   '__km_labelled',
@@ -42,9 +46,17 @@ export const silhouettesMacro = modelFunction({
     "As kmeans_predict, with each row's silhouette: from -1 if it is misplaced to 1 if it is sure.",
   example: `FROM kmeans_silhouettes('customers') ORDER BY silhouette LIMIT 5`,
   gives: 'source rows',
-  steps: [all, sample, labelled, silhouetteStep('__km_labelled')],
-  result: sql`
+  steps: (reader) => [
+    ...reader.rows(caller, 'points'),
+    ...batchSteps(rows, kept),
+    sampleStep(reader, isDrawn),
+    labelled,
+    ...reader.distances('__km_labelled'),
+    silhouettes,
+  ],
+  result: (reader) => sql`
     SELECT ${originalColumns}, r.nearest - 1 AS cluster, r.distance AS cluster_distance, s.silhouette
     FROM __km_all AS r LEFT JOIN __km_silhouettes AS s USING (place)
+    WHERE ${reader.freeAfter('__km_silhouettes')}
     ORDER BY r.place ASC`,
 });

@@ -6,12 +6,13 @@ import { RULE_OPTIONS } from '../../model/option-conflicts.js';
 import { choice, number, option } from '../../model/option-kinds.js';
 import { fitOptionsSchema } from '../../model/options.js';
 import { fail, message } from '../builder/messages.js';
-import { type Branch, view } from '../builder/query.js';
+import { type Branch, cte } from '../builder/query.js';
 import { literal } from '../builder/text.js';
-import { assigned, centersIn } from '../steps/assign.js';
+import { centersIn } from '../steps/assign.js';
 import { pickedDivergence } from '../steps/divergence.js';
-import { assignedRows, batchSteps } from '../steps/model-points.js';
+import { batchSteps } from '../steps/model-points.js';
 import { modelRow, NOTE_KEY, now } from '../steps/models.js';
+import type { Reader } from '../steps/reader/reader.js';
 import { modelFunction } from '../steps/sql-function.js';
 import { streamingSteps } from './update/streaming.js';
 
@@ -30,18 +31,19 @@ export const updateOptionsSchema = z.object({
   save: fitOptionsSchema.shape.save,
 });
 
-const measured = view(
-  '__km_batch_costs',
-  "Each cluster's size and cost in the batch, under the new centres.",
-  sql`
+const measured = (reader: Reader) =>
+  cte(
+    '__km_batch_costs',
+    "Each cluster's size and cost in the batch, under the new centres.",
+    sql`
     SELECT list(coalesce(n, 0) ORDER BY j ASC) AS sizes, list(coalesce(cost, 0) ORDER BY j ASC) AS costs
     FROM ${centersIn('__km_updated')}
     LEFT JOIN (
       SELECT nearest AS j, count(*) AS n, fsum(w * distance) AS cost
-      FROM ${assigned('__km_batch_points', '__km_updated')}
+      FROM ${reader.relabelled('__km_updated')}
       GROUP BY nearest
     ) USING (j)`,
-);
+  );
 
 const movement = sql`
   list_max(list_transform(list_zip(list_select(m.centers, origins), centroids), lambda c: list_distance(c[1], c[2])))`;
@@ -97,18 +99,20 @@ const unhonoured = ['group_by', ...RULE_OPTIONS].map(
   ],
 );
 
-const steps = [
+const steps = (reader: Reader) => [
   pickedDivergence,
-  ...batchSteps(assignedRows(caller, sql`source`), sql`x`),
+  ...reader.rows(caller, 'points'),
+  ...batchSteps(sql`__km_source_rows`, sql`x`),
+  ...reader.means,
   ...streamingSteps,
-  view('__km_batch_points', 'The batch, to be measured anew.', sql`SELECT x, w FROM __km_batch`),
-  measured,
+  measured(reader),
 ];
 
-const result = sql`
+const result = (reader: Reader) => sql`
   SELECT
     ${row}
-  FROM __km_picked AS m, __km_counts AS n, __km_updated, __km_batch_costs AS b`;
+  FROM __km_picked AS m, __km_counts AS n, __km_updated, __km_batch_costs AS b
+  WHERE ${reader.freeAfter('__km_batch_costs')}`;
 
 export const updateMacro = modelFunction({
   name: caller,

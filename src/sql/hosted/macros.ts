@@ -4,12 +4,16 @@ import { fitOptionSpecs } from '../../model/options.js';
 import { sweepOnlyOptions } from '../../model/sweep.js';
 import type { Macro } from '../builder/macro.js';
 import type { Columns } from '../builder/query.js';
+import { link } from '../builder/subroutine.js';
 import { lines, literal, type Sql } from '../builder/text.js';
 import { coresetMacro } from '../functions/coreset.js';
 import { portableMacros } from '../functions/index.js';
 import { rowsIn } from '../steps/model-type.js';
 import { modelsMacro } from '../steps/models.js';
+import type { SqlFunction } from '../steps/sql-function.js';
+import { hostMacroBodies } from './host-macros.js';
 import { readPaths, withFileExclusions } from './paths.js';
+import { assignInEngine, hostedReader } from './reader.js';
 import { savingRow } from './save.js';
 import {
   callHost,
@@ -89,6 +93,7 @@ export function replacements(session: HostedSession): Replacements {
     savingRow(session, callPortable(macro, { save: sql`NULL` }), saveMode);
   return {
     ...Object.fromEntries(givingModels.map((macro) => [macro.name, saving(macro)])),
+    ...hostMacroBodies(session),
     __km_quote_paths: () => readPaths(session, sql`sources`),
     // Its subroutines are spelled out here, so that a file of models is left to DuckDB.
     __km_models: () => storedModels(session, modelsMacro.body),
@@ -106,8 +111,15 @@ export function replacements(session: HostedSession): Replacements {
   };
 }
 
-export const baseMacros = portableMacros.flatMap((macro) =>
-  givingModels.includes(macro) || macro.name === coresetMacro.name
+function inEngine(macro: SqlFunction): SqlFunction {
+  if (macro.name === '__km_assign') return assignInEngine(macro);
+  return macro.bodyWith ? { ...macro, body: macro.bodyWith(hostedReader) } : macro;
+}
+
+const engineMacros: SqlFunction[] = link(portableMacros.map(inEngine));
+
+export const baseMacros = engineMacros.flatMap((macro) =>
+  macro.gives === 'model' || macro.name === coresetMacro.name
     ? [{ ...macro, name: portableName(macro) }, macro]
     : [macro],
 );

@@ -15,6 +15,10 @@ export interface HostedSession {
   readonly hasModelsTable: boolean;
 }
 
+export const MOMENTS = ['n', 'mass', 'squared_mass', 'low', 'high', 'mean', 'squares'] as const;
+
+const CLUSTER = { group_no: 'BIGINT', nearest: 'INTEGER' } as const;
+
 /** What each host function of whole values returns. */
 export const valueResults = {
   plan: 'VARCHAR',
@@ -28,13 +32,45 @@ export const valueResults = {
   save: [modelColumns],
   unseen: [modelColumns],
   load: 'INTEGER',
+  load_centers: 'INTEGER',
   read: 'VARCHAR',
+  open: 'INTEGER',
+  rank_by: 'INTEGER',
+  refuse_empty: 'BOOLEAN',
+  moments: [{ ...CLUSTER, ...Object.fromEntries(MOMENTS.map((name) => [name, 'DOUBLE[]'])) }],
+  means: [
+    {
+      ...CLUSTER,
+      n: 'BIGINT',
+      members: 'BIGINT',
+      mass: 'DOUBLE',
+      mean: 'DOUBLE[]',
+      weighted_mean: 'DOUBLE[]',
+    },
+  ],
+  move_centers: 'INTEGER',
+  free: 'BOOLEAN',
 } as const;
 
 /** What each host function of the source's rows returns. SQL sleeps for the `pause`. */
 export const chunkResults = {
   feed: { pause: 'INTEGER' },
   predict: { pause: 'INTEGER', cluster: 'INTEGER', distance: 'DOUBLE' },
+  label: {
+    pause: 'INTEGER',
+    group_no: 'INTEGER',
+    nearest: 'INTEGER',
+    distance: 'DOUBLE',
+    w: 'DOUBLE',
+    x: 'DOUBLE',
+  },
+  rank: {
+    pause: 'INTEGER',
+    clusters: 'DOUBLE[]',
+    distances: 'DOUBLE[]',
+    probabilities: 'DOUBLE[]',
+  },
+  measure: { pause: 'INTEGER', measures: 'DOUBLE[]' },
 } as const;
 
 export type ValueFunctionName = keyof typeof valueResults;

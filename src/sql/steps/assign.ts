@@ -13,7 +13,12 @@ export interface Nearness {
   readonly divergence: Sql;
   /** A list that may be NULL, with what to add to the distance to each centre. */
   readonly prices?: Sql;
+  /** Whether the lists may hold the centres of several groups, of which a point has only its `ownCenters`. */
+  readonly hasGroups?: boolean;
 }
+
+/** The places of a row's own centres in the lists of all groups' centres. */
+export const ownCenters: Sql = sql`range(centers_before + 1, centers_before + n_centers + 1)`;
 
 /** What follows a distance to the centre j. */
 export const plusPrice = (j: Sql, prices?: Sql): Sql =>
@@ -64,30 +69,37 @@ const distanceTo = (center: Sql, isRough: Sql, divergence: Sql) => sql`
  * From a point `x` and the columns of `toPlanes`. Each plane within rounding error of the lowest is a
  * candidate, and the direct formula picks among them.
  */
-export const toNearest = (isRough: Sql, { divergence, prices }: Nearness): Columns[] => [
-  {
-    scores: sql`list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope))`,
-  },
-  {
-    lowest: sql`list_min(scores)`,
-    error_bound: sql`(len(x) + 64) * 4e-16 * ((${norm(sql`x`)} + anchor_norm) * max_slope + max_height)`,
-  },
-  { n_candidates: sql`len(list_filter(scores, lambda score: score <= lowest + error_bound))` },
-  {
-    nearest: sql`
+export function toNearest(isRough: Sql, { divergence, prices, hasGroups }: Nearness): Columns[] {
+  const at = (j: string) => sql.raw(hasGroups ? `centers_before + ${j}` : j);
+  const scores = sql`list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope))`;
+  const ownScores = sql`
+    CASE
+      WHEN n_centers = len(planes) THEN ${scores}
+      ELSE list_transform(${ownCenters}, lambda j: planes[j].height - list_inner_product(x, planes[j].slope))
+    END`;
+  return [
+    { scores: hasGroups ? ownScores : scores },
+    {
+      lowest: sql`list_min(scores)`,
+      error_bound: sql`(len(x) + 64) * 4e-16 * ((${norm(sql`x`)} + anchor_norm) * max_slope + max_height)`,
+    },
+    { n_candidates: sql`len(list_filter(scores, lambda score: score <= lowest + error_bound))` },
+    {
+      nearest: sql`
       CASE
         WHEN n_candidates = 1 THEN list_position(scores, lowest)
         WHEN n_candidates > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
           WHEN score <= lowest + error_bound
-          THEN {distance: ${distanceTo(sql`centroids[j]`, isRough, divergence)}${plusPrice(sql`j`, prices)}, j: j::INTEGER}
+          THEN {distance: ${distanceTo(sql`centroids[${at('j')}]`, isRough, divergence)}${plusPrice(at('j'), prices)}, j: j::INTEGER}
         END)).j
       END`,
-  },
-  { center: sql`centroids[nearest]` },
-  {
-    distance: sql`CASE WHEN nearest IS NOT NULL THEN ${distanceTo(sql`center`, isRough, divergence)} END`,
-  },
-];
+    },
+    { center: sql`centroids[${at('nearest')}]` },
+    {
+      distance: sql`CASE WHEN nearest IS NOT NULL THEN ${distanceTo(sql`center`, isRough, divergence)} END`,
+    },
+  ];
+}
 
 const assign = subroutine({
   name: '__km_assign',

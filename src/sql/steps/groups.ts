@@ -4,7 +4,7 @@ import { sql } from 'kysely';
 import { GROUP_KEY } from '../../model/groups.js';
 import type { Columns } from '../builder/query.js';
 import type { Sql } from '../builder/text.js';
-import { asKnown, knownCategories } from './categories.js';
+import { knownCategories } from './categories.js';
 import { recordedNames } from './option-text.js';
 
 const groupColumns = (m: Sql) => recordedNames(sql`${m}.options`, 'group_by');
@@ -47,17 +47,9 @@ export const withinGroups = (rows: Sql, others: Sql, picked: Sql): Sql => sql`
     FROM ${rows} JOIN (FROM ${others} WHERE ${hasGroups(picked)}) USING (group_no)
   )`;
 
-/** What `groupNumber` needs in the layout, given `wholeModel` and the group's positions among the source's `types`. */
+/** What group-index.ts needs in the layout, given `wholeModel` and the group's positions among the source's `types`. */
 export const groupLayout = (types: Sql, at: Sql): Columns => ({
   ...knownCategories(sql`list_select(${types}, ${at})`, sql`group_values`, 'cfg_group_'),
   cfg_group_at: at,
   cfg_group_keys: sql`group_keys`,
 });
-
-/** The `group_no` of a row with these `texts`, or NULL if the model has not seen its group. */
-export const groupNumber = (texts: Sql): Sql => sql`
-  CASE
-    WHEN cfg_group_keys IS NULL THEN 1
-    ELSE list_position(cfg_group_keys,
-      ${asKnown(sql`list_select(${texts}, cfg_group_at)`, 'cfg_group_')})
-  END`;

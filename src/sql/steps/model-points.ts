@@ -6,6 +6,7 @@ import { fail, refuse } from '../builder/messages.js';
 import {
   asConfig,
   type Branch,
+  type Columns,
   cte,
   rowOf,
   view,
@@ -25,7 +26,8 @@ import {
   sourceColumns,
 } from './columns.js';
 import { divergenceFacts, modelDivergence } from './divergence.js';
-import { groupLayout, groupNumber, wholeModel } from './groups.js';
+import { groupIndexStep, withGroupNumbers } from './group-index.js';
+import { groupLayout, wholeModel } from './groups.js';
 import { layOut, passThrough, read, shapeOf } from './rows.js';
 import { blankFields, modelFields, transformed } from './transform.js';
 
@@ -88,29 +90,22 @@ const modelColumns = subroutine({
 });
 
 /** Ends in `__km_grouped`: the rows of `source` as `read` gives them, each with its `group_no`. */
-export const groupingSteps = (caller: Sql, source: Sql, modelStep: Sql): Sql[] => [
+const groupingSteps = (caller: Sql, source: Sql, modelStep: Sql): Sql[] => [
   layoutStep(sql`FROM ${modelColumns(caller, source, modelStep)}`),
+  groupIndexStep,
   view(
     '__km_grouped',
     'The rows, and which row of the model each falls under.',
-    sql`
-      SELECT __km_r.*,
-        ${groupNumber(sql`as_texts`)} AS group_no
-      FROM ${read(source)} AS __km_r, __km_layout`,
+    withGroupNumbers(read(source)),
   ),
 ];
 
 const caller = sql`caller`;
-const nearness = { divergence: sql`cfg_divergence`, prices: sql`prices` };
+const nearness = { divergence: sql`cfg_divergence`, prices: sql`prices`, hasGroups: true };
 
-const each = cte(
-  '__km_each',
-  'For each row of the model, all that turns a row of the source into a point, and labels it.',
-  withColumns(sql`__km_layout, ${rowOf('query_table(model_step)', 'm')}`, [
-    {
-      known: modelDivergence(caller, sql`m.divergence`),
-      ...modelCenters(sql`m`),
-    },
+const ofModel = (from: Sql, ...more: Columns[]) =>
+  withColumns(from, [
+    { known: modelDivergence(caller, sql`m.divergence`) },
     {
       ...shapeOf(modelShapes(sql`m`)),
       ...asConfig({
@@ -118,34 +113,50 @@ const each = cte(
         ...divergenceFacts(sql`known`),
       }),
     },
-    ...toPlanes(nearness),
-  ]),
-);
+    ...more,
+  ]);
 
-const OF_CENTERS = ['centroids', 'prices', 'planes', 'anchor_norm', 'max_slope', 'max_height'];
-const OF_TRANSFORM = [
+/** The columns of `__km_config` in which groups differ. */
+const ownColumns = [
   'categories',
   'owners',
   ...Object.keys(blankFields).filter((name) => name !== 'smoothing'),
-];
-/** The columns of `__km_each` in which groups differ. */
-const ownColumns = [...OF_TRANSFORM.map((name) => `cfg_${name}`), ...OF_CENTERS].map((name) =>
-  sql.raw(name),
+].map((name) => sql.raw(`cfg_${name}`));
+
+const models = rowOf('query_table(model_step)', 'm');
+
+// It keeps nothing of the layout, whose lists grow with the number of groups.
+const each = cte(
+  '__km_each',
+  'For each row of the model, its own part of what turns a row of the source into a point, and labels it.',
+  sql`
+    ${ofModel(sql`__km_layout, ${models}`, modelCenters(sql`m`), ...toPlanes(nearness))}
+    SELECT m.group_no, struct_pack(${sql.join(ownColumns)}) AS own, cfg_group_keys IS NOT NULL AS is_grouped,
+      centroids, planes, list_resize(coalesce(prices, []), len(centroids), 0) AS prices,
+      anchor_norm, max_slope, max_height, len(centroids) AS n_centers,
+      sum(len(centroids)) OVER (ORDER BY m.group_no ASC)::BIGINT - len(centroids) AS centers_before`,
 );
+
+const OF_GROUP = ['anchor_norm', 'max_slope', 'max_height', 'n_centers', 'centers_before'];
+const inOrder = (value: string) => `list(${value} ORDER BY group_no ASC)`;
 
 const config = cte(
   '__km_config',
-  "The first of those, and if there are groups, a list of each one's own part.",
+  "What the model's rows share, all their centres end to end, and a list of each one's own part.",
   sql`
-    SELECT COLUMNS('^cfg_'), ${sql.raw(OF_CENTERS.join(', '))}, each_group
-    FROM (FROM __km_each WHERE m.group_no = 1 LIMIT 1), (
-      SELECT list(struct_pack(${sql.join(ownColumns)}) ORDER BY m.group_no ASC) AS each_group
+    SELECT COLUMNS('^cfg_'), __km_parts.*
+    FROM (
+      ${ofModel(sql`__km_layout, (FROM ${models} WHERE m.group_no = 1 LIMIT 1)`)}
+    ), (
+      SELECT
+        ${sql.raw(['centroids', 'planes', 'prices'].map((name) => `flatten(${inOrder(name)}) AS ${name}`).join(',\n'))},
+        ${sql.raw(inOrder(`struct_pack(${OF_GROUP.join(', ')})`))} AS each_centers,
+        ${sql.raw(inOrder('own'))} FILTER (is_grouped) AS each_group
       FROM __km_each
-      WHERE cfg_group_keys IS NOT NULL
-    )`,
+    ) AS __km_parts`,
 );
 
-// A join would copy the centres for every row. Without groups, these columns stay one shared value.
+// A join would copy the centres for every row. These lists stay one shared value.
 const configured = view(
   '__km_configured',
   "The rows, each with its group's part. A row of a group that the model has not seen is skipped.",
@@ -156,9 +167,10 @@ const configured = view(
         ownColumns.map((name) => sql`if(each_group IS NULL, ${name}, own.${name}) AS ${name}`),
         ',',
       )}
-    )
+    ), own_centers.*
     FROM (
-      SELECT *, CASE WHEN each_group IS NOT NULL THEN each_group[coalesce(group_no, 1)] END AS own
+      SELECT *, each_centers[coalesce(group_no, 1)] AS own_centers,
+        CASE WHEN each_group IS NOT NULL THEN each_group[coalesce(group_no, 1)] END AS own
       FROM __km_grouped, __km_config
     )`,
 );
@@ -167,8 +179,9 @@ export const assignedMacro: Macro = {
   name: '__km_assigned',
   comment: [
     'Each source row, in order, under the model in the CTE named model_step: its weight w, its values',
-    'raw, its point x, its group_no, its nearest centre (from 1) among the centroids with their prices,',
-    'and its distance. A skipped row has no x, and its gaps name the columns in which it has no value.',
+    'raw, its point x, its group_no, its nearest centre (from 1) and its distance. The centres of its',
+    'group are the n_centers after centers_before in the centroids and their prices.',
+    'A skipped row has no x, and its gaps name the columns in which it has no value.',
   ].join('\n'),
   parameters: ['caller', 'source', 'model_step'].map((name) => ({ name })),
   returns: 'table',
@@ -187,7 +200,7 @@ export const assignedMacro: Macro = {
     sql`
       ${withColumns(transformed(literal('__km_laid_out')), toNearest(sql`false`, nearness))}
       SELECT ${passThrough}, w, gaps, raw, x, group_no, nearest, distance,
-        center, centroids, prices, cfg_divergence AS model_divergence`,
+        center, centroids, prices, centers_before, n_centers, cfg_divergence AS model_divergence`,
   ),
 };
 
@@ -208,22 +221,25 @@ export function batchSteps(from: Sql, columns: Sql): Sql[] {
     ),
     cte(
       '__km_counts',
-      'How many rows are used.',
+      "How many rows are used, and each group's mean weight.",
       sql`
         SELECT
-          count(nearest) AS n_rows,
-          count(*) - count(nearest) AS n_skipped
-        FROM __km_all`,
+          coalesce(sum(used), 0)::BIGINT AS n_rows,
+          coalesce(sum(held - used), 0)::BIGINT AS n_skipped,
+          list(mean ORDER BY group_no ASC NULLS LAST) AS mean_weights
+        FROM (
+          SELECT group_no, count(*) AS held, count(nearest) AS used, favg(w) FILTER (nearest IS NOT NULL) AS mean
+          FROM __km_all
+          GROUP BY group_no
+        )
+        FULL JOIN (SELECT group_no FROM __km_picked) USING (group_no)`,
     ),
     view(
       '__km_batch',
       "The rows that are not skipped. One without a weight has its group's mean.",
       sql`
         SELECT __km_all.* REPLACE (coalesce(w, mean_weights[group_no], 1) AS w)
-        FROM __km_all, (
-          SELECT map_from_entries(list((group_no, mean))) AS mean_weights
-          FROM (SELECT group_no, favg(w) AS mean FROM __km_all WHERE nearest IS NOT NULL GROUP BY group_no)
-        )
+        FROM __km_all, __km_counts
         WHERE nearest IS NOT NULL`,
     ),
   ];

@@ -6,6 +6,8 @@ import type { Sql } from '../builder/text.js';
 import { pickStep } from './model-points.js';
 import { notedAsUnsaved, ordered } from './models.js';
 import { argumentsOf, optionSteps, parametersOf } from './options.js';
+import { portableReader } from './reader/portable.js';
+import type { Reader } from './reader/reader.js';
 
 /** A public function. The script, the hosted macros, dbt, the manual and Node's checks come from this. */
 export interface SqlFunction extends Macro {
@@ -16,6 +18,8 @@ export interface SqlFunction extends Macro {
    * that it ends in a column `group_key`, or that it is a model's row, which the hosted tier saves.
    */
   readonly gives?: 'source rows' | 'keyed rows' | 'model';
+  /** Its body with another reader than that of plain SQL. The hosted tier passes the engine's. */
+  readonly bodyWith?: (reader: Reader) => Sql;
 }
 
 /** The parameters of a function that applies a model to a source. */
@@ -25,10 +29,12 @@ export const modelParameters = (options: SqlFunction['options'] = {}): MacroPara
   ...parametersOf(specsOf(options)),
 ];
 
+type OfReader<Part> = Part | ((reader: Reader) => Part);
+
 interface ModelFunction extends Omit<SqlFunction, 'parameters' | 'returns' | 'body'> {
   /** They may read the model in `__km_picked`, and the checked options in `__km_options`. */
-  readonly steps: readonly Sql[];
-  readonly result: Sql;
+  readonly steps: OfReader<readonly Sql[]>;
+  readonly result: OfReader<Sql>;
   /** Whether the steps read the options' arguments as they came, so that there is no `__km_options`. */
   readonly checksOwnOptions?: true;
   /** Errors for options that cannot go together, which read them as `o`. */
@@ -45,7 +51,18 @@ export function modelFunction({ steps, result, ...definition }: ModelFunction): 
     options && !checksOwnOptions
       ? optionSteps(name, specsOf(options), argumentsOf(parameters), optionChecks)
       : [];
-  const body = withSteps([...checking, pickStep(name, { checks: modelChecks }), ...steps], result);
-  const ofModel = gives === 'model' && { body: ordered(body), inPortableTier: notedAsUnsaved };
-  return { ...definition, parameters, returns: 'table', body, ...ofModel };
+  function bodyWith(reader: Reader): Sql {
+    const own = typeof steps === 'function' ? steps(reader) : steps;
+    const last = typeof result === 'function' ? result(reader) : result;
+    const body = withSteps([...checking, pickStep(name, { checks: modelChecks }), ...own], last);
+    return gives === 'model' ? ordered(body) : body;
+  }
+  return {
+    ...definition,
+    parameters,
+    returns: 'table',
+    body: bodyWith(portableReader),
+    ...(typeof steps === 'function' && { bodyWith }),
+    ...(gives === 'model' && { inPortableTier: notedAsUnsaved }),
+  };
 }

@@ -19,11 +19,29 @@ export function valueFunction<Args>(
   return { parameters, call: call as ValueFunction['call'] };
 }
 
+/** A list of doubles for each row. The list of row r runs from `offsets[r]` to `offsets[r + 1]`. */
+export interface ListField {
+  readonly values: Float64Array;
+  readonly offsets: Int32Array;
+}
+
+export function listField(lists: readonly ArrayLike<number>[]): ListField {
+  const offsets = new Int32Array(lists.length + 1);
+  for (let r = 0; r < lists.length; r++) offsets[r + 1] = offsets[r] + lists[r].length;
+  const values = new Float64Array(offsets[lists.length]);
+  for (let r = 0, at = 0; r < lists.length; r++) {
+    for (let i = 0, list = lists[r]; i < list.length; i++) values[at++] = list[i];
+  }
+  return { values, offsets };
+}
+
+export type Field = Int32Array | Float64Array | ListField;
+
 export interface ChunkResult {
   /** The milliseconds for which SQL should sleep before the next chunk. */
   readonly pause: number;
   /** A value for each row, in each field of the function's struct that follows `pause`. */
-  readonly fields: readonly (Int32Array | Float64Array)[];
+  readonly fields: readonly Field[];
   readonly isNull?: (row: number) => boolean;
 }
 

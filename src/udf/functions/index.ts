@@ -3,14 +3,17 @@ import type { ChunkFunctions, ValueFunctions } from './host-function.js';
 import { feed, jobFunctions } from './jobs.js';
 import { modelFunctions } from './models.js';
 import { planningFunctions } from './planning.js';
-import { load, predict } from './prediction.js';
+import { load, load_centers, predict } from './prediction.js';
+import { readingChunkFunctions, readingFunctions } from './reading.js';
 
 export const valueFunctions: ValueFunctions = {
   ...planningFunctions,
   ...jobFunctions,
   ...modelFunctions,
+  ...readingFunctions,
   load,
+  load_centers,
   read,
 };
 
-export const chunkFunctions: ChunkFunctions = { feed, predict };
+export const chunkFunctions: ChunkFunctions = { feed, predict, ...readingChunkFunctions };

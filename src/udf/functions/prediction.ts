@@ -1,5 +1,6 @@
 // The functions that the query in src/sql/hosted/predict.ts calls to label rows.
 import { type ChunkPredictor, createChunkPredictor } from '../../engine/client/chunk-predictor.js';
+import { createPointPredictor } from '../../engine/client/point-predictor.js';
 import { checkStoredModel } from '../../model/check.js';
 import { checkNamesFree, type SourceColumn } from '../../model/features.js';
 import { type Model, modelColumns } from '../../model/model.js';
@@ -31,8 +32,20 @@ export const load = valueFunction<Loading>(
   (session, args) => session.hold('kmeans_predict', args.query, () => predictorFor(args)),
 );
 
+/** Loads a predictor of points that are prepared already. */
+export const load_centers = valueFunction<{
+  caller: string;
+  divergence: string;
+  centers: number[][];
+  query: string;
+}>(
+  { caller: 'VARCHAR', divergence: 'VARCHAR', centers: 'DOUBLE[][]', query: 'VARCHAR' },
+  (session, { caller, divergence, centers, query }) =>
+    session.hold(caller, query, () => createPointPredictor(divergence, centers)),
+);
+
 export const predict: ChunkFunction = (session, id, chunk) =>
-  session.use(id, (predictor: ChunkPredictor) => {
+  session.use(id, (predictor: Pick<ChunkPredictor, 'predict' | 'end'>) => {
     const { clusters, distances } = predictor.predict(chunk);
     return { pause: 0, fields: [clusters, distances], isNull: (row) => clusters[row] < 0 };
   });

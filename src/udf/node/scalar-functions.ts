@@ -4,7 +4,7 @@ import duckdb, { type DataChunk, type Vector } from '@duckdb/node-bindings';
 import { messageOf } from '../../model/errors.js';
 import type { ColumnType } from '../../model/model.js';
 import { chunkResults, valueResults } from '../../sql/hosted/session.js';
-import type { ChunkFunction, ValueFunction } from '../functions/host-function.js';
+import type { ChunkFunction, ListField, ValueFunction } from '../functions/host-function.js';
 import { chunkFunctions, valueFunctions } from '../functions/index.js';
 import type { Session } from '../session.js';
 import { closedConnection } from './closing.js';
@@ -51,6 +51,19 @@ function writePause(vector: Vector, count: number, milliseconds: number): void {
   writeMask(vector, mask);
 }
 
+function writeList(vector: Vector, { values, offsets }: ListField): void {
+  // An entry is two 64-bit numbers: where the list starts, and its length.
+  const entries = new Uint32Array(4 * (offsets.length - 1));
+  for (let r = 0; r < offsets.length - 1; r++) {
+    entries[4 * r] = offsets[r];
+    entries[4 * r + 2] = offsets[r + 1] - offsets[r];
+  }
+  writeData(vector, entries);
+  duckdb.list_vector_reserve(vector, values.length);
+  duckdb.list_vector_set_size(vector, values.length);
+  writeData(duckdb.list_vector_get_child(vector), values);
+}
+
 function chunkCallback(call: ChunkFunction): Callback {
   return (session, input, output) => {
     noteCallback();
@@ -58,7 +71,8 @@ function chunkCallback(call: ChunkFunction): Callback {
     const { pause, fields, isNull } = call(session, argument(input, 1, 'INTEGER'), chunk);
     fields.forEach((values, field) => {
       const vector = duckdb.struct_vector_get_child(output, 1 + field);
-      writeData(vector, values);
+      if ('offsets' in values) writeList(vector, values);
+      else writeData(vector, values);
       if (isNull) writeNulls(vector, chunk.count, isNull);
     });
     const pauses = duckdb.struct_vector_get_child(output, 0);

@@ -1,10 +1,25 @@
-import { Float64, Int32, makeData, RecordBatch, Table, tableToIPC } from 'apache-arrow';
-import type { ChunkResult } from '../functions/host-function.js';
+import {
+  Field as ArrowField,
+  Float64,
+  Int32,
+  List,
+  makeData,
+  RecordBatch,
+  Table,
+  tableToIPC,
+} from 'apache-arrow';
+import type { ChunkResult, Field } from '../functions/host-function.js';
 
-function columnOf(data: Int32Array | Float64Array, isNull?: (row: number) => boolean) {
-  const nullBitmap = new Uint8Array(Math.ceil(data.length / 8));
-  for (let row = 0; row < data.length; row++) {
+function columnOf(data: Field, isNull?: (row: number) => boolean) {
+  const length = 'offsets' in data ? data.offsets.length - 1 : data.length;
+  const nullBitmap = new Uint8Array(Math.ceil(length / 8));
+  for (let row = 0; row < length; row++) {
     if (!isNull?.(row)) nullBitmap[row >> 3] |= 1 << (row & 7);
+  }
+  if ('offsets' in data) {
+    const type = new List(new ArrowField('item', new Float64(), true));
+    const child = makeData({ type: new Float64(), data: data.values });
+    return makeData({ type, length, valueOffsets: data.offsets, child, nullBitmap });
   }
   return data instanceof Int32Array
     ? makeData({ type: new Int32(), data, nullBitmap })

@@ -1,5 +1,6 @@
 // The SIMD kernel, in AssemblyScript. It owns no memory: ../kernel.ts hands it addresses. Start
 // reading at shape.ts, which defines a score, and then at assign.ts.
+export { productsWithAll, sumOfDistances } from './all-products';
 export { assign } from './assign';
 export { addAlongAxes } from './axes';
 export { setBlock } from './block';

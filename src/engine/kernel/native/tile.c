@@ -8,6 +8,7 @@
 #include <sys/mman.h>
 
 #define AVX2 __attribute__((target("avx2")))
+#define FMA __attribute__((target("avx2,fma")))
 #define VNNI __attribute__((target("avx2,avx512f,avx512vnni")))
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 8")
@@ -186,6 +187,33 @@ AVX2 static void multiply_listed(const Product *p) {
   }
 }
 
+// The twin of productsWithAll in ../assembly/all-products.ts, in tiles of 6 points × 8 vectors. It rounds
+// once for each product, so its last digits differ. No model depends on them.
+FMA static void multiply_doubles(char *memory, const uint32_t *args) {
+  const double *points = (double *)(memory + args[0]), *vectors = (double *)(memory + args[3]);
+  double *to = (double *)(memory + args[5]);
+  size_t count = args[1], length = args[2], size = args[4];
+  for (size_t j = 0; j < size; j += 8) {
+    for (size_t p = 0; p < count; p += 6) {
+      const double *panel = vectors + j * length, *first = points + p * length;
+      __m256d sums[6][2];
+      UNROLLED for (int r = 0; r < 6; r++) sums[r][0] = sums[r][1] = _mm256_setzero_pd();
+      for (size_t i = 0; i < length; i++) {
+        __m256d low = _mm256_loadu_pd(panel + 8 * i), high = _mm256_loadu_pd(panel + 8 * i + 4);
+        UNROLLED for (int r = 0; r < 6; r++) {
+          __m256d value = _mm256_set1_pd(first[r * length + i]);
+          sums[r][0] = _mm256_fmadd_pd(value, low, sums[r][0]);
+          sums[r][1] = _mm256_fmadd_pd(value, high, sums[r][1]);
+        }
+      }
+      UNROLLED for (int r = 0; r < 6; r++) {
+        _mm256_storeu_pd(to + (p + r) * size + j, sums[r][0]);
+        _mm256_storeu_pd(to + (p + r) * size + j + 4, sums[r][1]);
+      }
+    }
+  }
+}
+
 // Reads a call's arguments: the memory's buffer, then up to 13 numbers. Returns the memory's size.
 static size_t read_arguments(napi_env env, napi_callback_info info, char **memory, uint32_t *numbers) {
   napi_value args[14];
@@ -207,6 +235,14 @@ static size_t read_arguments(napi_env env, napi_callback_info info, char **memor
 PRODUCT(call_avx2, multiply_avx2(&p, p.fits_bytes ? multiply_bytes(&p) : 0))
 PRODUCT(call_vnni, multiply_vnni(&p, 0))
 PRODUCT(call_listed, multiply_listed(&p))
+
+static napi_value call_doubles(napi_env env, napi_callback_info info) {
+  char *memory;
+  uint32_t args[13];
+  read_arguments(env, info, &memory, args);
+  multiply_doubles(memory, args);
+  return NULL;
+}
 
 // Asks Linux to back the memory from an address on with huge pages, which take far fewer faults.
 static napi_value use_huge_pages(napi_env env, napi_callback_info info) {
@@ -230,9 +266,11 @@ NAPI_MODULE_INIT() {
   uint32_t a, b, c, d, saved = 0;
   export(env, exports, "useHugePages", use_huge_pages);
   if (__get_cpuid(1, &a, &b, &c, &d) && c & bit_OSXSAVE) __asm__("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
+  uint32_t has_fma = saved && c & bit_FMA;
   if ((saved & 0x06) != 0x06 || !__get_cpuid_count(7, 0, &a, &b, &c, &d) || !(b & bit_AVX2)) return exports;
   export(env, exports, "multiplyListed", call_listed);
   export(env, exports, "avx2", call_avx2);
+  if (has_fma) export(env, exports, "multiplyDoubles", call_doubles);
   if ((saved & 0xe0) == 0xe0 && b & bit_AVX512F && c & bit_AVX512VNNI) {
     export(env, exports, "avx512-vnni", call_vnni);
   }

@@ -22,15 +22,7 @@ const clusters = sql`
       unnest(m.weights) * ${discount} AS old_mass
     FROM __km_picked AS m, __km_options AS o, __km_counts AS n
   )
-  LEFT JOIN (
-    SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, min(mass) AS new_mass
-    FROM (
-      SELECT nearest, i, fsum(w * v) / fsum(w) AS mean, fsum(w) AS mass
-      FROM (SELECT nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM __km_batch WHERE w > 0)
-      GROUP BY nearest, i
-    )
-    GROUP BY nearest
-  ) USING (j), __km_config`;
+  LEFT JOIN (SELECT nearest AS j, weighted_mean AS mean, mass AS new_mass FROM __km_means) USING (j), __km_config`;
 
 const toBlended: Columns[] = [
   { mass: sql`old_mass + coalesce(new_mass, 0)` },
@@ -101,6 +93,6 @@ const updated = cte(
 
 /** Spark's streaming k-means, for any divergence. Ends in `__km_updated`: `centroids`, `masses` and `origins`. */
 export const streamingSteps: Sql[] = reading(
-  ['__km_batch', '__km_config', '__km_counts', '__km_options', '__km_picked'],
+  ['__km_config', '__km_counts', '__km_means', '__km_options', '__km_picked'],
   [blended, split, updated],
 );

@@ -2,8 +2,8 @@ import { sql } from 'kysely';
 import { reading } from '../../builder/inputs.js';
 import { type Columns, cte, view, withColumns } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
-import { distance, gradient } from '../../steps/divergence.js';
-import { withinGroups } from '../../steps/groups.js';
+import { distance, gradient, pickedDivergence } from '../divergence.js';
+import { withinGroups } from '../groups.js';
 
 // Spark's silhouette needs no pairs: the mean distance from the rows of a cluster G to x is
 // D(mean of G, x) + cost(G) / weight(G).
@@ -22,10 +22,7 @@ const clusters = cte(
     } ORDER BY mass DESC, nearest ASC) AS clusters
     FROM __km_means
     JOIN (
-      SELECT group_no, nearest,
-        fsum(w) AS mass,
-        count(*) AS members,
-        fsum(w * ${distance(sql`x`, sql`weighted_mean`, divergence)}) / fsum(w) AS mean_cost
+      SELECT group_no, nearest, fsum(w * ${distance(sql`x`, sql`weighted_mean`, divergence)}) / fsum(w) AS mean_cost
       FROM __km_batch JOIN __km_means USING (group_no, nearest), __km_config
       WHERE w > 0
       GROUP BY group_no, nearest
@@ -59,11 +56,10 @@ const toScore: Columns[] = [
     other: sql`clusters[list_position(scores, list_min(scores))]`,
   },
   {
-    within: sql`(own.mean_cost + ${distance(sql`own.mean`, sql`x`, divergence)}) * own.mass / nullif(own.mass - w, 0)`,
+    within: sql`
+      CASE WHEN own.members > 1
+      THEN (own.mean_cost + ${distance(sql`own.mean`, sql`x`, divergence)}) * own.mass / nullif(own.mass - w, 0) END`,
     apart: sql`other.mean_cost + ${distance(sql`other.mean`, sql`x`, divergence)}`,
-  },
-  {
-    score: sql`if(own.members = 1, 0, coalesce((apart - within) / nullif(greatest(apart, within), 0), 0))`,
   },
 ];
 
@@ -75,19 +71,20 @@ const planes = cte(
     WHERE len(clusters) > 1`,
 );
 
-export const divergenceSilhouetteSteps: Sql[] = reading(
-  ['__km_batch', '__km_config', '__km_means', '__km_picked'],
+/** `Reader.divergences` in plain SQL. */
+export const divergenceSteps: Sql[] = reading(
+  ['__km_batch', '__km_means', '__km_picked'],
   [
+    pickedDivergence,
     clusters,
     planes,
     view(
-      '__km_divergence_silhouette',
-      "The silhouette of all rows by the model's divergence.",
+      '__km_divergences',
+      "Each row's mean divergence from its cluster, and from the nearest other.",
       sql`
-      ${withColumns(withinGroups(sql`__km_batch`, sql`__km_cluster_planes`, sql`__km_picked`), toScore)}
-      SELECT group_no, fsum(w * score) / fsum(w) AS silhouette_divergence
-      WHERE w > 0
-      GROUP BY group_no`,
+        ${withColumns(withinGroups(sql`__km_batch`, sql`__km_cluster_planes`, sql`__km_picked`), toScore)}
+        SELECT group_no, w, within, apart
+        WHERE w > 0`,
     ),
   ],
 );

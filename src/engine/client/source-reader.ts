@@ -1,0 +1,152 @@
+// The engine's side of src/sql/hosted/reader.ts: one read of a source under a model, and the passes after it.
+import { KMeansError } from '../../model/errors.js';
+import type { SourceColumn } from '../../model/features.js';
+import type { Model } from '../../model/model.js';
+import { unpack } from '../math/vectors.js';
+import type { Run, RunVisitor } from '../predict/batch-predictor.js';
+import {
+  GroupPasses,
+  type Measures,
+  type NumberedPoint,
+  type PassName,
+} from '../predict/group-passes.js';
+import { GroupSummary, type Summed } from '../predict/group-summary.js';
+import { PointStore } from '../predict/point-store.js';
+import { createRanker, type Ranker, type Ranks } from '../predict/ranking.js';
+import { gapsIn, noUsableRows } from '../transform/usable-rows.js';
+import type { Chunk } from './chunk.js';
+import { type ChunkPredictor, createChunkPredictor } from './chunk-predictor.js';
+
+export interface Reading {
+  readonly models: readonly Model[];
+  readonly columns: readonly SourceColumn[];
+  /** What is summed for each cluster. Points are also stored, in up to `budget` bytes of memory. */
+  readonly summed?: Summed;
+  readonly budget: number;
+}
+
+/** A pass takes about so many values at a time. */
+const PASS_VALUES = 2 ** 20;
+
+const pointsOf = ({ points, rows }: Run) => unpack(points, points.length / rows.length);
+
+export class SourceReader {
+  readonly #predictor: ChunkPredictor;
+  readonly #summed?: Summed;
+  readonly #width: number;
+  #store?: PointStore;
+  #summaries: GroupSummary[] = [];
+  #passes: GroupPasses[] = [];
+  #ranking = { top: 1, betas: [] as readonly number[] };
+  readonly #rankers: Ranker[] = [];
+  readonly #gaps = new Map<string, number>();
+
+  constructor({ models, columns, summed, budget }: Reading) {
+    this.#predictor = createChunkPredictor(models, columns);
+    this.#summed = summed;
+    this.#width = models.reduce((most, { centers }) => Math.max(most, centers[0].length), 0);
+    if (summed === 'points') this.#store = new PointStore(this.#width, budget);
+  }
+
+  /** Groups and clusters count from 1, as in SQL, and are 0 for a skipped row. */
+  label(chunk: Chunk) {
+    const [groups, nearest] = [0, 1].map(() => new Int32Array(chunk.count));
+    const [distances, weights, numbers] = [0, 1, 2].map(() => new Float64Array(chunk.count));
+    const run = (run: Run) => {
+      const { group, rows, clusters } = run;
+      for (let r = 0; r < rows.length; r++) {
+        groups[rows[r]] = group + 1;
+        nearest[rows[r]] = clusters[r] + 1;
+        distances[rows[r]] = run.distances[r];
+        weights[rows[r]] = run.weight(r);
+      }
+      this.#summaryFor(run)?.add(run);
+      const store = this.#store;
+      if (!store) return;
+      pointsOf(run).forEach((x, r) => {
+        numbers[rows[r]] = store.add({ group, cluster: clusters[r], weight: run.weight(r), x });
+      });
+    };
+    this.#predictor.visit(chunk, { run, skip: this.#store && this.#countGaps });
+    return { groups, nearest, distances, weights, numbers };
+  }
+
+  /** Says how many clusters `rank` gives, and each group's beta. */
+  rankBy(top: number, betas: readonly number[]): void {
+    this.#ranking = { top, betas };
+  }
+
+  /** Each row's nearest clusters. A skipped row has none. */
+  rank(chunk: Chunk): (Ranks | undefined)[] {
+    const { top, betas } = this.#ranking;
+    const ranks = new Array<Ranks | undefined>(chunk.count).fill(undefined);
+    this.#predictor.visit(chunk, {
+      run: (run) => {
+        this.#rankers[run.group] ??= createRanker(run.parts, top, betas[run.group]);
+        this.#rankers[run.group](pointsOf(run)).forEach((own, r) => {
+          ranks[run.rows[r]] = own;
+        });
+      },
+    });
+    return ranks;
+  }
+
+  /** By group, once the source is read. A group without rows is a hole. */
+  get summaries(): readonly GroupSummary[] {
+    return this.#summaries;
+  }
+
+  /** Undefined for a group without rows. */
+  passesOf(group: number): GroupPasses | undefined {
+    if (this.#summaries[group]) this.#passes[group] ??= new GroupPasses(this.#summaries[group]);
+    return this.#passes[group];
+  }
+
+  /** Runs a pass over the stored points of these numbers. */
+  measure(pass: PassName, numbers: ArrayLike<number>): Measures[] {
+    const store = this.#store;
+    if (!store) throw new KMeansError('the points were freed before their last pass');
+    const measures = new Array<Measures>(numbers.length);
+    const step = Math.ceil(PASS_VALUES / this.#width);
+    for (let from = 0; from < numbers.length; from += step) {
+      const groups = new Map<number, (NumberedPoint & { place: number })[]>();
+      for (let place = from; place < Math.min(from + step, numbers.length); place++) {
+        const { group, cluster, weight, x } = store.at(numbers[place]);
+        const point = { group, cluster, weight, x, place, number: numbers[place] };
+        if (!groups.get(group)?.push(point)) groups.set(group, [point]);
+      }
+      for (const [group, points] of groups) {
+        (this.passesOf(group) as GroupPasses)[pass](points).forEach((own, p) => {
+          measures[points[p].place] = own;
+        });
+      }
+    }
+    return measures;
+  }
+
+  /** The error for a source whose rows are all skipped. */
+  noUsableRows(skipped: number): KMeansError {
+    return noUsableRows(this.#gaps.size > 0 ? skipped : 0, this.#gaps);
+  }
+
+  /** Frees all that grows with the rows. */
+  end(): void {
+    this.#predictor.end();
+    this.#store?.close();
+    for (const passes of this.#passes) passes?.unload();
+    [this.#store, this.#summaries, this.#passes] = [undefined, [], []];
+  }
+
+  #summaryFor({ group, parts }: Run): GroupSummary | undefined {
+    if (!this.#summed) return undefined;
+    const isWeighted = this.#predictor.rules.weight !== undefined;
+    this.#summaries[group] ??= new GroupSummary(parts, this.#summed, isWeighted);
+    return this.#summaries[group];
+  }
+
+  readonly #countGaps: RunVisitor['skip'] = (batch, r, { rules }) => {
+    for (const gap of gapsIn(batch, r, { ...this.#predictor.rules, ...rules })) {
+      this.#gaps.set(gap, (this.#gaps.get(gap) ?? 0) + 1);
+    }
+  };
+}

@@ -1,0 +1,36 @@
+import { sql } from 'kysely';
+import { cte } from '../../builder/query.js';
+import type { Sql } from '../../builder/text.js';
+
+/**
+ * A query for the columns of `Reader.moments`, from a table of weights `w` and values `v`, for each
+ * combination of the `keys`. The mean of a constant is exact.
+ */
+export const momentsOf = (values: Sql, keys: Sql): Sql => sql`
+  WITH __km_first_moments AS MATERIALIZED (
+    SELECT ${keys},
+      count(*) AS n,
+      fsum(w) AS mass,
+      fsum(w * w) AS squared_mass,
+      min(v) AS low,
+      max(v) AS high,
+      least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean
+    FROM ${values}
+    WHERE v IS NOT NULL
+    GROUP BY ${keys}
+  )
+  FROM __km_first_moments
+  JOIN (
+    SELECT ${keys}, fsum(w * (v - mean) * (v - mean)) AS squares
+    FROM ${values} JOIN __km_first_moments USING (${keys})
+    GROUP BY ${keys}
+  ) USING (${keys})`;
+
+export const momentsStep = (query: Sql): Sql =>
+  cte('__km_moments', 'The weighted moments of each value in each cluster.', query);
+
+export const meansStep = (query: Sql): Sql =>
+  cte('__km_means', "Each cluster's plain and weighted mean.", query);
+
+export const squaredGap = (a: string, b: string): Sql =>
+  sql`list_sum(list_transform(list_zip(${sql.raw(a)}, ${sql.raw(b)}), lambda pair: (pair[1] - pair[2]) ** 2))`;

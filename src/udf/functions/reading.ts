@@ -1,0 +1,137 @@
+// The functions that the reader in src/sql/hosted/reader.ts calls.
+import type { Chunk } from '../../engine/client/chunk.js';
+import { type Reading, SourceReader } from '../../engine/client/source-reader.js';
+import type { PassName } from '../../engine/predict/group-passes.js';
+import type { Moment } from '../../engine/predict/moments.js';
+import { checkStoredModel } from '../../model/check.js';
+import { type Model, modelColumns } from '../../model/model.js';
+import { memoryBudget } from '../../planner/budget.js';
+import { MOMENTS } from '../../sql/hosted/session.js';
+import type { Session } from '../session.js';
+import { type ChunkFunction, listField, SOURCE_COLUMNS, valueFunction } from './host-function.js';
+
+interface Opening extends Pick<Reading, 'summed' | 'columns'> {
+  caller: string;
+  models: (Model & { group_no: number })[];
+  query: string;
+  memoryLimit: string;
+}
+
+const open = valueFunction<Opening>(
+  {
+    caller: 'VARCHAR',
+    summed: 'VARCHAR',
+    models: [{ ...modelColumns, group_no: 'BIGINT' }],
+    columns: SOURCE_COLUMNS,
+    query: 'VARCHAR',
+    memoryLimit: 'VARCHAR',
+  },
+  (session, { caller, query, summed, columns, memoryLimit, ...args }) =>
+    session.hold(caller, query, () => {
+      const models = args.models
+        .toSorted((a, b) => a.group_no - b.group_no)
+        .map(({ group_no: _, ...row }) => checkStoredModel(row));
+      return new SourceReader({ models, columns, summed, budget: memoryBudget(memoryLimit) });
+    }),
+);
+
+type Id = { id: number };
+
+const ofReader =
+  <Args>(step: (reader: SourceReader, args: Args & Id) => unknown) =>
+  (session: Session, args: Args & Id) =>
+    session.use(args.id, (reader: SourceReader) => step(reader, args));
+
+const ID = { id: 'INTEGER' } as const;
+
+/** A list for each field, with 0 where a dimension has no value. */
+function momentLists(cells: readonly (Moment | undefined)[]) {
+  return Object.fromEntries(MOMENTS.map((name) => [name, cells.map((cell) => cell?.[name] ?? 0)]));
+}
+
+const moments = ofReader(({ summaries }) =>
+  summaries.flatMap((summary, g) =>
+    summary
+      .moments()
+      .map(({ cluster, cells }) => ({
+        group_no: g + 1,
+        nearest: cluster + 1,
+        ...momentLists(cells),
+      })),
+  ),
+);
+
+const means = ofReader((reader) =>
+  reader.summaries.flatMap((_, g) =>
+    (reader.passesOf(g)?.means ?? []).map(({ cluster, n, members, mass, mean, weighted_mean }) => ({
+      group_no: g + 1,
+      nearest: cluster + 1,
+      n,
+      members,
+      mass,
+      mean: Array.from(mean),
+      weighted_mean: weighted_mean ? Array.from(weighted_mean) : null,
+    })),
+  ),
+);
+
+export const readingFunctions = {
+  open,
+  rank_by: valueFunction<Id & { top: number; betas: number[] }>(
+    { ...ID, top: 'BIGINT', betas: 'DOUBLE[]' },
+    ofReader((reader, { id, top, betas }) => {
+      reader.rankBy(top, betas);
+      return id;
+    }),
+  ),
+  refuse_empty: valueFunction<Id & { skipped: number }>(
+    { ...ID, skipped: 'BIGINT' },
+    ofReader((reader, { skipped }) => {
+      throw reader.noUsableRows(skipped);
+    }),
+  ),
+  moments: valueFunction<Id>(ID, moments),
+  means: valueFunction<Id>(ID, means),
+  move_centers: valueFunction<Id & { centers: number[][] }>(
+    { ...ID, centers: 'DOUBLE[][]' },
+    ofReader((reader, { id, centers }) => {
+      reader.passesOf(0)?.moveTo(centers.map((center) => new Float64Array(center)));
+      return id;
+    }),
+  ),
+  free: valueFunction<Id>(
+    ID,
+    ofReader((reader) => {
+      reader.end();
+      return true;
+    }),
+  ),
+};
+
+const ofChunk =
+  (
+    step: (reader: SourceReader, chunk: Chunk) => Omit<ReturnType<ChunkFunction>, 'pause'>,
+  ): ChunkFunction =>
+  (session, id, chunk) =>
+    session.use(id, (reader: SourceReader) => ({ pause: 0, ...step(reader, chunk) }));
+
+export const readingChunkFunctions = {
+  label: ofChunk((reader, chunk) => {
+    const { groups, nearest, distances, weights, numbers } = reader.label(chunk);
+    const fields = [groups, nearest, distances, weights, numbers];
+    return { fields, isNull: (row) => nearest[row] === 0 };
+  }),
+  rank: ofChunk((reader, chunk) => {
+    const ranks = reader.rank(chunk);
+    const lists = [
+      ranks.map((own) => own?.clusters.map((cluster) => cluster + 1) ?? []),
+      ranks.map((own) => own?.distances ?? []),
+      ranks.map((own) => own?.probabilities ?? []),
+    ];
+    return { fields: lists.map(listField), isNull: (row) => !ranks[row] };
+  }),
+  measure: ofChunk((reader, chunk) => {
+    const pass = chunk.column(0).texts()(0) as PassName;
+    return { fields: [listField(reader.measure(pass, chunk.column(2).numbers('DOUBLE')))] };
+  }),
+};
