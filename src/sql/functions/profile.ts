@@ -9,7 +9,7 @@ import { groupKey } from '../steps/groups.js';
 import { batchSteps } from '../steps/model-points.js';
 import { beside } from '../steps/reader/portable.js';
 import { modelFunction } from '../steps/sql-function.js';
-import { furtherMomentSteps, furtherStep, furtherValues } from './profile/columns.js';
+import { furtherMoments, furtherStep, withFurther } from './profile/columns.js';
 
 const caller = 'kmeans_profile';
 
@@ -29,7 +29,7 @@ const named = view(
       FROM (SELECT group_no, ${modelDimensions(sql`m`)} AS names FROM __km_picked AS m)
     ) USING (group_no, i)
     UNION ALL BY NAME
-    FROM __km_further_moments`,
+    FROM ${furtherMoments}`,
 );
 
 const alike = sql`WINDOW alike AS (PARTITION BY group_no, column_no, i)`;
@@ -89,9 +89,8 @@ export const profileMacro = modelFunction({
   steps: (reader) => [
     ...reader.rows(caller, 'values'),
     furtherStep(reader),
-    ...batchSteps(sql`__km_source_rows, __km_further`, sql`x, ${furtherValues}`),
+    ...batchSteps(withFurther, sql`x, further`),
     ...reader.moments,
-    ...furtherMomentSteps(),
     named,
     comparable,
     cells,

@@ -29,6 +29,8 @@ import { divergenceFacts, modelDivergence } from './divergence.js';
 import { groupIndexStep, withGroupNumbers } from './group-index.js';
 import { groupLayout, wholeModel } from './groups.js';
 import { layOut, passThrough, read, shapeOf } from './rows.js';
+import { inSmallChunks } from './small-chunks.js';
+import { relationOf } from './source.js';
 import { blankFields, modelFields, transformed } from './transform.js';
 
 interface Picking {
@@ -94,9 +96,14 @@ const groupingSteps = (caller: Sql, source: Sql, modelStep: Sql): Sql[] => [
   layoutStep(sql`FROM ${modelColumns(caller, source, modelStep)}`),
   groupIndexStep,
   view(
+    '__km_small_chunks',
+    'The source.',
+    sql`FROM ${inSmallChunks(relationOf(source), sql`query_table(${modelStep})`)}`,
+  ),
+  view(
     '__km_grouped',
     'The rows, and which row of the model each falls under.',
-    withGroupNumbers(read(source)),
+    withGroupNumbers(read(literal('__km_small_chunks'))),
   ),
 ];
 
@@ -130,11 +137,13 @@ const each = cte(
   '__km_each',
   'For each row of the model, its own part of what turns a row of the source into a point, and labels it.',
   sql`
-    ${ofModel(sql`__km_layout, ${models}`, modelCenters(sql`m`), ...toPlanes(nearness))}
-    SELECT m.group_no, struct_pack(${sql.join(ownColumns)}) AS own, cfg_group_keys IS NOT NULL AS is_grouped,
-      centroids, planes, list_resize(coalesce(prices, []), len(centroids), 0) AS prices,
-      anchor_norm, max_slope, max_height, len(centroids) AS n_centers,
-      sum(len(centroids)) OVER (ORDER BY m.group_no ASC)::BIGINT - len(centroids) AS centers_before`,
+    SELECT *, sum(n_centers) OVER (ORDER BY group_no ASC)::BIGINT - n_centers AS centers_before
+    FROM (
+      ${ofModel(sql`__km_layout, ${models}`, modelCenters(sql`m`), ...toPlanes(nearness))}
+      SELECT m.group_no, struct_pack(${sql.join(ownColumns)}) AS own, m.options['group_by'] IS NOT NULL AS is_grouped,
+        centroids, planes, list_resize(coalesce(prices, []), len(centroids), 0) AS prices,
+        anchor_norm, max_slope, max_height, len(centroids) AS n_centers
+    )`,
 );
 
 const OF_GROUP = ['anchor_norm', 'max_slope', 'max_height', 'n_centers', 'centers_before'];

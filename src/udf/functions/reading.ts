@@ -51,13 +51,11 @@ function momentLists(cells: readonly (Moment | undefined)[]) {
 
 const moments = ofReader(({ summaries }) =>
   summaries.flatMap((summary, g) =>
-    summary
-      .moments()
-      .map(({ cluster, cells }) => ({
-        group_no: g + 1,
-        nearest: cluster + 1,
-        ...momentLists(cells),
-      })),
+    summary.moments().map(({ cluster, cells }) => ({
+      group_no: g + 1,
+      nearest: cluster + 1,
+      ...momentLists(cells),
+    })),
   ),
 );
 

@@ -2,18 +2,24 @@
 import { sql } from 'kysely';
 import { limits } from '../../../model/limits.js';
 import { errors } from '../../../model/messages.js';
+import { reading } from '../../builder/inputs.js';
 import { fail, numberText } from '../../builder/messages.js';
-import { cte, view } from '../../builder/query.js';
-import { literal, type Sql } from '../../builder/text.js';
-import { find, matches, namedBy } from '../../steps/columns.js';
+import { cte, view, withSteps } from '../../builder/query.js';
+import { compile, literal, type Sql } from '../../builder/text.js';
+import { expandPatterns, find, matches, namedBy } from '../../steps/columns.js';
+import { dateKind, daysOf } from '../../steps/dates.js';
 import { momentsOf } from '../../steps/reader/moments.js';
 import type { Reader } from '../../steps/reader/reader.js';
 import { passThrough } from '../../steps/rows.js';
 
 const caller = 'kmeans_profile';
 
-/** With a constant NULL, DuckDB plans none of the work. */
-const isAsked = sql`length("columns"::VARCHAR) > 0`;
+/**
+ * A table that `query` reads from text: `asked` if the macro has `columns`, and else `otherwise`. So a
+ * profile without them, which takes longer to plan than to run, binds none of their SQL.
+ */
+const ifAsked = (asked: Sql, otherwise: Sql) =>
+  sql`query(if("columns" IS NULL, ${literal(compile(otherwise))}, ${literal(compile(asked))}))`;
 
 export const furtherStep = ({ columns }: Reader): Sql =>
   cte(
@@ -22,28 +28,38 @@ export const furtherStep = ({ columns }: Reader): Sql =>
     sql`
       SELECT further_at,
         list_select(names, further_at) AS further_names,
-        list_transform(further_at, lambda p: ${matches(sql`types[p]`, 'numeric')}) AS are_numbers,
+        list_transform(further_at, lambda p: ${matches(sql`types[p]`, 'numeric')} OR ${dateKind(sql`types[p]`)} IS NOT NULL) AS are_numbers,
         list_transform(further_at, lambda p: ${matches(sql`types[p]`, 'vector')}) AS are_lists
       FROM (
         SELECT names, types, list_filter(asked, lambda p, a:
           list_position(asked, p) = a AND ${find(sql`names[p]`, sql`features`)} IS NULL) AS further_at
         FROM (
-          SELECT names, types, features, ${namedBy(caller, 'columns', sql`o."columns"`, sql`names`)} AS asked
-          FROM ${columns}, __km_options AS o, (SELECT features FROM __km_picked LIMIT 1)
+          SELECT names, types, features, ${namedBy(caller, 'columns', sql`wanted`, sql`names`)} AS asked
+          FROM (SELECT *, ${expandPatterns(sql`o."columns"`, sql`names`)} AS wanted FROM ${columns}, __km_options AS o), (SELECT features FROM __km_picked LIMIT 1)
         )
       )`,
   );
 
-/** For a row beside `__km_further`: those columns as text, which every type can be, and as numbers. */
-export const furtherValues = sql`
-  CASE WHEN ${isAsked} THEN list_select([UNPACK(CASE
+/** For a row beside `__km_further`: those columns as text that loses no digit. A date is in days. */
+const further = sql`
+  list_select([UNPACK(CASE
     WHEN list_contains(further_names, substr(alias(${passThrough}), length('source:') + 1))
     THEN CASE
       WHEN typeof(${passThrough}) = 'FLOAT' THEN TRY_CAST(${passThrough} AS DOUBLE)::VARCHAR
       WHEN typeof(${passThrough}) LIKE 'FLOAT[%' THEN TRY_CAST(${passThrough} AS DOUBLE[])::VARCHAR
+      WHEN length(${dateKind(sql`typeof(${passThrough})`)}) > 0 THEN (${daysOf(passThrough)})::VARCHAR
       ELSE ${passThrough}::VARCHAR
     END
-  END)], further_at) END AS further`;
+  END)], further_at)`;
+
+/** The rows of `__km_source_rows`, each with the list `further`. */
+export const withFurther = reading(
+  ['__km_further', '__km_source_rows'],
+  ifAsked(
+    sql`SELECT w, group_no, nearest, x, ${further} AS further FROM __km_source_rows, __km_further`,
+    sql`SELECT w, group_no, nearest, x, NULL AS further FROM __km_source_rows`,
+  ),
+);
 
 const texts = view(
   '__km_texts',
@@ -54,7 +70,7 @@ const texts = view(
     FROM (
       SELECT group_no, nearest, w, generate_subscripts(further, 1) AS column_no, unnest(further) AS text
       FROM __km_batch
-      WHERE ${isAsked} AND w > 0
+      WHERE w > 0
     ), __km_further
     WHERE text IS NOT NULL`,
 );
@@ -97,20 +113,19 @@ const categories = sql`
   ) USING (group_no, column_no)
   LEFT JOIN (SELECT group_no, nearest, column_no, text, held, part FROM __km_found) USING (group_no, nearest, column_no, text)`;
 
-/** Ends in `__km_further_moments`: as `Reader.moments`, with each dimension's `feature` and `column_no`. */
-export const furtherMomentSteps = (): Sql[] => [
-  texts,
-  view(
-    '__km_further_moments',
-    'The moments of the further columns. A category counts as 1 where a row has it, and else as 0.',
-    sql`
-      SELECT * EXCLUDE (column_name, is_list), if(is_list, concat(column_name, '[', i, ']'), column_name) AS feature
-      FROM (
-        ${momentsOf(numbers, sql`group_no, nearest, column_no, column_name, is_list, i`)}
-      )
-      UNION ALL BY NAME
-      FROM (
-        ${categories}
-      )`,
-  ),
-];
+// A category counts as 1 where a row has it, and else as 0.
+const moments = sql`
+  SELECT * EXCLUDE (column_name, is_list), if(is_list, concat(column_name, '[', i, ']'), column_name) AS feature
+  FROM (
+    ${momentsOf(numbers, sql`group_no, nearest, column_no, column_name, is_list, i`)}
+  )
+  UNION ALL BY NAME
+  FROM (
+    ${categories}
+  )`;
+
+/** A table as `Reader.moments` gives, of the further columns, with each one's `column_no` and its dimensions' `feature`. */
+export const furtherMoments = reading(
+  ['__km_batch', '__km_further'],
+  ifAsked(withSteps([texts], moments), sql`SELECT 0 AS column_no WHERE false`),
+);

@@ -4,6 +4,7 @@ import { type Columns, cte, view, withColumns } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { distance, gradient, pickedDivergence } from '../divergence.js';
 import { withinGroups } from '../groups.js';
+import { batchRows } from './moments.js';
 
 // Spark's silhouette needs no pairs: the mean distance from the rows of a cluster G to x is
 // D(mean of G, x) + cost(G) / weight(G).
@@ -23,7 +24,7 @@ const clusters = cte(
     FROM __km_means
     JOIN (
       SELECT group_no, nearest, fsum(w * ${distance(sql`x`, sql`weighted_mean`, divergence)}) / fsum(w) AS mean_cost
-      FROM __km_batch JOIN __km_means USING (group_no, nearest), __km_config
+      FROM ${batchRows} JOIN __km_means USING (group_no, nearest), __km_config
       WHERE w > 0
       GROUP BY group_no, nearest
     ) USING (group_no, nearest)
@@ -82,7 +83,7 @@ export const divergenceSteps: Sql[] = reading(
       '__km_divergences',
       "Each row's mean divergence from its cluster, and from the nearest other.",
       sql`
-        ${withColumns(withinGroups(sql`__km_batch`, sql`__km_cluster_planes`, sql`__km_picked`), toScore)}
+        ${withColumns(withinGroups(batchRows, sql`__km_cluster_planes`, sql`__km_picked`), toScore)}
         SELECT group_no, w, within, apart
         WHERE w > 0`,
     ),

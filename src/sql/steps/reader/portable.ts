@@ -8,7 +8,7 @@ import { withinGroups } from '../groups.js';
 import { assignedRows } from '../model-points.js';
 import { noUsableRows, passThrough } from '../rows.js';
 import { divergenceSteps } from './divergences.js';
-import { meansStep, momentsOf, momentsStep, squaredGap } from './moments.js';
+import { batchRows, meansStep, momentsOf, momentsStep, squaredGap } from './moments.js';
 import { ranksOf, ranksStep } from './ranks.js';
 import type { Reader } from './reader.js';
 
@@ -27,7 +27,7 @@ const unwrapped = sql`
   END`;
 
 const values = sql`
-  (SELECT group_no, nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM __km_batch)`;
+  (SELECT group_no, nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM ${batchRows})`;
 
 const means = sql`
   SELECT group_no, nearest, min(n) AS n, min(members) AS members, min(mass) AS mass,
@@ -73,7 +73,7 @@ export const portableReader: Reader = {
   squares: sql`
     (
       SELECT group_no, nearest, ${squaredGap('x', 'mean')} AS square
-      FROM __km_batch JOIN __km_means USING (group_no, nearest)
+      FROM ${batchRows} JOIN __km_means USING (group_no, nearest)
     )`,
   divergences: divergenceSteps,
   point: sql`x`,
@@ -86,7 +86,7 @@ export const portableReader: Reader = {
   ],
   relabelled: (step) => sql`
     (
-      WITH __km_batch_points AS NOT MATERIALIZED (SELECT x, w FROM __km_batch)
+      WITH __km_batch_points AS NOT MATERIALIZED (SELECT x, w FROM ${batchRows})
       FROM ${assigned('__km_batch_points', step)}
     )`,
   freeAfter: () => sql`true`,
