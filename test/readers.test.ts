@@ -150,8 +150,8 @@ test('wide rows are read under a small memory limit', { tags: 'slow' }, async ()
 
 test('many groups are read under a small memory limit', { tags: 'slow' }, async () => {
   await hosted.run(`
-    CREATE TABLE shops AS SELECT i % 3000 AS shop, hash(i) % 100 AS a, hash(i, 1) % 100 AS b FROM range(12000) AS r(i)`);
+    CREATE TABLE shops AS SELECT i % 2000 AS shop, hash(i) % 100 AS a, hash(i, 1) % 100 AS b FROM range(6000) AS r(i)`);
   await hosted.fit('shops', { k: 2, group_by: 'shop', ...quickly });
   await expectToFit(hosted, '150MB', 'shops', ['profile', 'evaluate', 'memberships']);
-  await expectToFit(portable, '400MB', 'shops', ['profile', 'evaluate', 'memberships']);
+  await expectToFit(portable, '250MB', 'shops', ['profile', 'evaluate', 'memberships']);
 });

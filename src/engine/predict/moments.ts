@@ -1,9 +1,16 @@
 // Sums over the rows of each cluster, taken in one pass.
 
-/** The places of a dimension's numbers. A compensated sum takes two. */
-const [SUM, MASS, SQUARED_MASS, COUNT, LOW, HIGH, FIRST, OFFSET, SQUARES, STRIDE] = [
-  0, 2, 4, 5, 6, 7, 8, 9, 10, 11,
-];
+// The places of a dimension's numbers. A compensated sum takes two.
+const SUM = 0;
+const MASS = 2;
+const SQUARED_MASS = 4;
+const COUNT = 5;
+const LOW = 6;
+const HIGH = 7;
+const FIRST = 8;
+const OFFSET = 9;
+const SQUARES = 10;
+const STRIDE = 11;
 
 function addCompensated(cells: Float64Array, at: number, value: number): void {
   const high = cells[at];

@@ -1,11 +1,12 @@
 import { sql } from 'kysely';
 import { predictOptionsSchema } from '../../model/function-options.js';
+import { modelColumns } from '../../model/model.js';
 import { fitOptionSpecs } from '../../model/options.js';
 import { sweepOnlyOptions } from '../../model/sweep.js';
 import type { Macro } from '../builder/macro.js';
 import type { Columns } from '../builder/query.js';
 import { link } from '../builder/subroutine.js';
-import { lines, literal, type Sql } from '../builder/text.js';
+import { compile, lines, literal, type Sql } from '../builder/text.js';
 import { coresetMacro } from '../functions/coreset.js';
 import { portableMacros } from '../functions/index.js';
 import { rowsIn } from '../steps/model-type.js';
@@ -54,12 +55,20 @@ export function modelsView(session: HostedSession): Sql {
 
 const usesStoredModels = sql`coalesce(lower(model_table), 'kmeans_models') = 'kmeans_models'`;
 
-/** Reads models from where they are saved, whichever database is in use, and adds the unseen. */
-function storedModels(session: HostedSession, portable: Sql): Sql {
-  if (session.readOnly) return portable;
+/** The portable macro with its subroutines spelled out, so that a file of models is left to DuckDB. */
+const modelsInTable: SqlFunction = { ...modelsMacro, name: '__km_models_in' };
+
+/**
+ * Reads models from where they are saved, whichever database is in use, and adds the unseen. That
+ * table needs none of the checks of another, which take longer to bind than a small call takes to run.
+ */
+function storedModels(session: HostedSession): Sql {
+  if (session.readOnly) return modelsMacro.body;
+  const columns = sql.raw(Object.keys(modelColumns).join(', '));
+  const stored = compile(sql`SELECT ${columns} FROM ${modelsTable(session)}`);
+  const other = sql`${literal(`FROM ${modelsInTable.name}('`)} || replace(model_table, '''', '''''') || ''')'`;
   return sql`
-    WITH kmeans_models AS NOT MATERIALIZED (FROM ${modelsTable(session)})
-    ${portable}
+    FROM query(if(${usesStoredModels}, ${literal(stored)}, ${other}))
     UNION ALL
     FROM (${unseenModels(session)})
     WHERE ${usesStoredModels}`;
@@ -95,8 +104,7 @@ export function replacements(session: HostedSession): Replacements {
     ...Object.fromEntries(givingModels.map((macro) => [macro.name, saving(macro)])),
     ...hostMacroBodies(session),
     __km_quote_paths: () => readPaths(session, sql`sources`),
-    // Its subroutines are spelled out here, so that a file of models is left to DuckDB.
-    __km_models: () => storedModels(session, modelsMacro.body),
+    __km_models: () => storedModels(session),
     kmeans_fit: () => sql`${late} ${planned(session, 'kmeans_fit', earlyOptions)}`,
     kmeans_sweep: () =>
       sql`${late} ${planned(session, 'kmeans_sweep', [...earlyOptions, ...Object.keys(sweepOnlyOptions)])}`,
@@ -116,7 +124,7 @@ function inEngine(macro: SqlFunction): SqlFunction {
   return macro.bodyWith ? { ...macro, body: macro.bodyWith(hostedReader) } : macro;
 }
 
-const engineMacros: SqlFunction[] = link(portableMacros.map(inEngine));
+const engineMacros: SqlFunction[] = [modelsInTable, ...link(portableMacros.map(inEngine))];
 
 export const baseMacros = engineMacros.flatMap((macro) =>
   macro.gives === 'model' || macro.name === coresetMacro.name

@@ -184,6 +184,13 @@ const configured = view(
     )`,
 );
 
+// list_inner_product refuses a vector whose neighbours in memory hold NULL, as the gaps of a feature of weight 0 do.
+const points = sql`
+  (
+    SELECT * REPLACE (if(len(cfg_weightless) > 0, list_transform(x, lambda v: v), x) AS x)
+    FROM ${transformed(literal('__km_laid_out'))}
+  )`;
+
 export const assignedMacro: Macro = {
   name: '__km_assigned',
   comment: [
@@ -207,7 +214,7 @@ export const assignedMacro: Macro = {
       ),
     ],
     sql`
-      ${withColumns(transformed(literal('__km_laid_out')), toNearest(sql`false`, nearness))}
+      ${withColumns(points, toNearest(sql`false`, nearness))}
       SELECT ${passThrough}, w, gaps, raw, x, group_no, nearest, distance,
         center, centroids, prices, centers_before, n_centers, cfg_divergence AS model_divergence`,
   ),
