@@ -1,20 +1,19 @@
 // A function that reads a model gives the same rows in plain SQL and through the engine.
 import { DuckDBInstance } from '@duckdb/node-api';
 import fc from 'fast-check';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { open } from '../src/index.js';
 import { call, clientOf, expectClose } from './hosted.js';
 
-let db;
-let hosted;
-let portable;
+const [hosted, portable] = [{}, {}];
 
 beforeAll(async () => {
   const instance = await DuckDBInstance.create(':memory:', { threads: '2' });
-  db = await open(instance);
-  [hosted, portable] = [clientOf(await db.connect()), clientOf(await instance.connect())];
+  const db = await open(instance);
+  Object.assign(hosted, clientOf(await db.connect()));
+  Object.assign(portable, clientOf(await instance.connect()));
+  return () => db.close();
 });
-afterAll(() => db.close());
 
 const flat = (value) =>
   value && typeof value === 'object' ? Object.entries(value).map(([k, v]) => [k, flat(v)]) : value;
@@ -46,6 +45,7 @@ const KINDS = [
   { features, divergence: 'generalized_i', min_size: 20 },
   { features, scale: 'standard', log_features: 'b', pca: 2, missing: 'mean', weight: 'w' },
   { features, scale: 'robust', categorical: 'plan', feature_weights: { a: 0 }, group_by: 'shop' },
+  { features: [...features, 'plan', 'id'], prepare: 'auto', weight: 'w' },
   { latitude: 'lat', longitude: 'lon', max_size: 60 },
 ];
 
@@ -117,6 +117,28 @@ test('a profile takes further columns, and keeps the top dimensions', async () =
     const top = await profile(`columns := ['plan', 'age'], top := 2`);
     expect(top.map(([, feature]) => feature)).toEqual(['x', 'plan=a', 'x', 'age']);
     await expect(profile(`columns := 'town'`)).rejects.toThrow('columns names the column "town"');
+  }
+});
+
+test("under prepare := 'auto', a profile is in the source's terms", async () => {
+  await hosted.run(`
+    CREATE TABLE people AS
+    SELECT exp(i % 97 / 10) AS spend, DATE '1970-01-01' + (i % 10)::INTEGER AS joined,
+      if(i % 20 = 0, 'rare' || i % 400, 'plan' || i % 2) AS plan
+    FROM range(2000) AS r(i)`);
+  await hosted.fit('people', { k: 2, prepare: 'auto' });
+  const [{ spend }] = await hosted.rows('SELECT avg(spend) AS spend FROM people');
+  for (const { rows } of [hosted, portable]) {
+    const found = await rows(
+      `SELECT feature, overall_mean FROM kmeans_profile('people') WHERE cluster = 0 ORDER BY feature`,
+    );
+    expectClose(found.map(Object.values), [
+      ['joined', 4.5],
+      ['plan=other', 0.05],
+      ['plan=plan0', 0.45],
+      ['plan=plan1', 0.5],
+      ['spend', spend],
+    ]);
   }
 });
 

@@ -1,5 +1,6 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Expression, Kysely } from 'kysely';
+import type { z } from 'zod';
 import type { Progress } from '../engine/clustering/progress.js';
 import { OptionError } from '../model/errors.js';
 import type { ModelValue } from '../model/model.js';
@@ -9,7 +10,7 @@ import { anomaliesMacro } from '../sql/functions/anomalies.js';
 import { evaluateMacro } from '../sql/functions/evaluate.js';
 import { membershipsMacro } from '../sql/functions/memberships.js';
 import { predictMacro } from '../sql/functions/predict.js';
-import { profileMacro } from '../sql/functions/profile.js';
+import { profileMacro, type profileOptionsSchema } from '../sql/functions/profile.js';
 import { silhouettesMacro } from '../sql/functions/silhouettes.js';
 import { updateMacro } from '../sql/functions/update.js';
 import type { SqlFunction } from '../sql/steps/sql-function.js';
@@ -199,7 +200,10 @@ export class KMeansDatabase<Schema = AnySchema> {
   }
 
   /** Each cluster's mean of each feature, beside the mean of all rows. */
-  profile(source: Source<Schema>, options: types.ModelOptions = {}): Result<types.ProfileRow> {
+  profile(
+    source: Source<Schema>,
+    options: types.ModelOptions & z.input<typeof profileOptionsSchema> = {},
+  ): Result<types.ProfileRow> {
     return this.#withModel(profileMacro, source, options);
   }
 

@@ -196,12 +196,16 @@
 {% macro kmeans_profile(
   source=none,
   model=none,
-  model_table=none
+  model_table=none,
+  columns=none,
+  top=none
 ) %}
   {% set arguments = {
     'source': source,
     'model': model,
-    'model_table': model_table
+    'model_table': model_table,
+    'columns': columns,
+    'top': top
   } %}
   {% set required = ['source'] %}
   {{ return(duckdb_kmeans.table_call('kmeans_profile', arguments, required, kwargs)) }}

@@ -139,6 +139,10 @@ macros:
       - name: source
       - name: model
       - name: model_table
+      - name: columns
+        description: "further columns of the source to profile: numbers, lists of them, or categories"
+      - name: top
+        description: "keeps so many of each cluster's dimensions: those of the highest absolute z"
 
   - name: kmeans_anomalies
     description: "As kmeans_predict, with is_anomaly for rows farther out than most of the source or the fit.\n\nIn SQL: `FROM kmeans_anomalies('customers', contamination := 0.02) WHERE is_anomaly`"

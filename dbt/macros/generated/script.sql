@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script d31cd235c7ad15a5') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 6beacbd38ee0b356') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -868,8 +868,9 @@ __km_with_x AS NOT MATERIALIZED (
 FROM __km_with_x;
 
 -- Each source row, in order, under the model in the CTE named model_step: its weight w, its values
--- raw, its point x, its group_no, its nearest centre (from 1) among the centroids with their prices,
--- and its distance. A skipped row has no x, and its gaps name the columns in which it has no value.
+-- raw, its point x, its group_no, its nearest centre (from 1) and its distance. The centres of its
+-- group are the n_centers after centers_before in the centroids and their prices.
+-- A skipped row has no x, and its gaps name the columns in which it has no value.
 CREATE OR REPLACE MACRO __km_assigned(
   "caller",
   "source",
@@ -879,130 +880,300 @@ CREATE OR REPLACE MACRO __km_assigned(
 WITH __km_layout AS MATERIALIZED (
   FROM __km_model_layout(caller, source, model_step)
 ) FROM (
+-- The model's groups by their values, and each column's values by each of their spellings.
+WITH __km_group_index AS MATERIALIZED (
+  SELECT
+    (
+      WITH __km_entries AS MATERIALIZED (
+        SELECT entry, (hash(key) % count(*) OVER ()::UBIGINT)::BIGINT AS bucket, row_number() OVER () - 1 AS slot
+        FROM (SELECT key, {key: key, group_no: group_no} AS entry FROM (
+          SELECT unnest(cfg_group_keys) AS key, generate_subscripts(cfg_group_keys, 1) AS group_no FROM __km_layout))
+      )
+      SELECT list(entries ORDER BY slot ASC)
+      FROM (SELECT slot FROM __km_entries)
+      LEFT JOIN (SELECT bucket AS slot, list(entry) AS entries FROM __km_entries GROUP BY bucket) USING (slot)
+    ) AS groups_by_key,
+    (
+      WITH __km_entries AS MATERIALIZED (
+        SELECT entry, (hash(key) % count(*) OVER ()::UBIGINT)::BIGINT AS bucket, row_number() OVER () - 1 AS slot
+        FROM (
+          SELECT unnest(list_distinct(list_concat([known, strict_keys, loose_keys], date_keys))) AS key,
+            struct_pack(c, known, strict_keys, loose_keys, date_keys) AS entry
+          FROM (
+            SELECT c, unnest(known) AS known, unnest(strict_keys) AS strict_keys, unnest(loose_keys) AS loose_keys,
+              unnest(date_keys) AS date_keys
+            FROM (
+              SELECT generate_subscripts(cfg_group_known, 1) AS c, unnest(cfg_group_known) AS known,
+                unnest(cfg_group_strict_keys) AS strict_keys, unnest(cfg_group_loose_keys) AS loose_keys,
+                unnest(cfg_group_date_keys) AS date_keys
+              FROM __km_layout
+            )
+          )
+        )
+      )
+      SELECT list(entries ORDER BY slot ASC)
+      FROM (SELECT slot FROM __km_entries)
+      LEFT JOIN (SELECT bucket AS slot, list(entry) AS entries FROM __km_entries GROUP BY bucket) USING (slot)
+    ) AS values_by_spelling
+) FROM (
+-- The source.
+WITH __km_small_chunks AS NOT MATERIALIZED (
+  FROM (
+    SELECT * EXCLUDE (__km_copy)
+    FROM (
+      SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+      FROM query_table(__km_quote_paths(source)) AS __km_source, (
+        SELECT range(least(
+          8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
+            repeat([feature],
+              coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
+        FROM query_table(model_step) AS m
+      )
+    )
+    WHERE __km_copy = 0
+  )
+) FROM (
 -- The rows, and which row of the model each falls under.
 WITH __km_grouped AS NOT MATERIALIZED (
-  SELECT __km_r.*,
-    CASE
-      WHEN cfg_group_keys IS NULL THEN 1
-      ELSE list_position(cfg_group_keys,
-        list_transform(list_select(as_texts, cfg_group_at), lambda text, f: CASE
-          WHEN list_contains(cfg_group_known[f], text) THEN text
-          WHEN NOT cfg_group_is_text[f] AND regexp_matches(text, '^-?(nan|NaN)$') THEN NULL
-          WHEN cfg_group_known IS NULL THEN text
-          ELSE coalesce(
-            cfg_group_known[f][list_position(cfg_group_strict_keys[f], coalesce(__km_strict_key(text), ''))],
-            CASE WHEN NOT cfg_group_is_text[f]
-              THEN cfg_group_known[f][list_position(cfg_group_loose_keys[f], coalesce(__km_loose_key(text), ''))] END,
-            CASE WHEN regexp_matches(text,
-              '^(\d{1,4})[-/. ](\d\d?)[-/. ](\d{1,4})(?:[ T](\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)(?: ([AaPp])[Mm])?)?$')
-              THEN list_transform(
-              list_transform([__km_date_keys(text)], lambda own_keys:
-                list_filter(cfg_group_known[f], lambda category, at_category:
-                (len(own_keys) = 1) <> (len(cfg_group_date_keys[f][at_category]) = 1)
-                  AND list_has_any(own_keys, cfg_group_date_keys[f][at_category]))),
-              lambda dates: CASE WHEN len(dates) > 1
-                THEN error(concat('the value ', text, ' could be the model''s category ''', dates[1], ''' or ''',
-                dates[2], ''', since DuckDB guesses the order of a date in a CSV. Give the column the type ',
-                'that it had in the fit, as with the option types of read_csv')) ELSE dates[1] END)[1] END,
-            text)
-        END))
-    END AS group_no
-  FROM __km_read(source) AS __km_r, __km_layout
+  WITH __km_with_group_texts AS NOT MATERIALIZED (
+    SELECT *,
+      CASE WHEN cfg_group_keys IS NOT NULL THEN list_select(as_texts, cfg_group_at) END AS group_texts
+    FROM __km_read('__km_small_chunks'), (SELECT cfg_group_keys, cfg_group_at, cfg_group_is_text FROM __km_layout),
+      __km_group_index
+  ),
+  __km_with_as_spelled AS NOT MATERIALIZED (
+    SELECT *,
+      CASE WHEN cfg_group_keys IS NULL THEN 1
+        ELSE list_filter(groups_by_key[(hash(group_texts) % len(groups_by_key)::UBIGINT)::BIGINT + 1], lambda entry:
+        entry.key IS NOT DISTINCT FROM group_texts)[1].group_no END AS as_spelled
+    FROM __km_with_group_texts
+  ),
+  __km_with_unmatched AS NOT MATERIALIZED (
+    SELECT *,
+      CASE WHEN as_spelled IS NULL THEN list_transform(group_texts, lambda text: [text]) END AS unmatched
+    FROM __km_with_as_spelled
+  ),
+  __km_with_row_is_text AS NOT MATERIALIZED (
+    SELECT *,
+      list_transform([]::VARCHAR[], lambda type: regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS row_is_text,
+      list_filter(unmatched, lambda texts: texts IS NOT NULL) AS row_known,
+      list_transform(list_filter(unmatched, lambda texts: texts IS NOT NULL), lambda texts:
+        list_transform(texts, lambda text: __km_strict_key(text))) AS row_strict_keys,
+      list_transform(list_filter(unmatched, lambda texts: texts IS NOT NULL), lambda texts:
+        list_transform(texts, lambda text: __km_loose_key(text))) AS row_loose_keys,
+      list_transform(list_filter(unmatched, lambda texts: texts IS NOT NULL), lambda texts:
+        list_transform(texts, lambda text: __km_date_keys(text))) AS row_date_keys
+    FROM __km_with_unmatched
+  ),
+  __km_with_near AS NOT MATERIALIZED (
+    SELECT *,
+      list_transform(unmatched, lambda unused, c: list_sort(list_distinct(list_filter(
+        flatten(list_transform(list_distinct(list_concat([row_known[c][1], row_strict_keys[c][1], row_loose_keys[c][1]],
+          row_date_keys[c][1])), lambda spelling:
+          values_by_spelling[(hash(spelling) % len(values_by_spelling)::UBIGINT)::BIGINT + 1])),
+        lambda entry: entry.c = c)))) AS near
+    FROM __km_with_row_is_text
+  ),
+  __km_with_near_is_text AS NOT MATERIALIZED (
+    SELECT *,
+      cfg_group_is_text AS near_is_text,
+      list_transform(near, lambda entries: list_transform(entries, lambda entry: entry.known)) AS near_known,
+      list_transform(near, lambda entries:
+        list_transform(entries, lambda entry: entry.strict_keys)) AS near_strict_keys,
+      list_transform(near, lambda entries: list_transform(entries, lambda entry: entry.loose_keys)) AS near_loose_keys,
+      list_transform(near, lambda entries: list_transform(entries, lambda entry: entry.date_keys)) AS near_date_keys
+    FROM __km_with_near
+  ),
+  __km_with_respelled AS NOT MATERIALIZED (
+    SELECT *,
+      CASE WHEN as_spelled IS NULL THEN list_transform(group_texts, lambda text, f: CASE
+        WHEN list_contains(near_known[f], text) THEN text
+        WHEN NOT near_is_text[f] AND regexp_matches(text, '^-?(nan|NaN)$') THEN NULL
+        WHEN near_known IS NULL THEN text
+        ELSE coalesce(
+          near_known[f][list_position(near_strict_keys[f], coalesce(__km_strict_key(text), ''))],
+          CASE WHEN NOT near_is_text[f]
+            THEN near_known[f][list_position(near_loose_keys[f], coalesce(__km_loose_key(text), ''))] END,
+          CASE WHEN regexp_matches(text,
+            '^(\d{1,4})[-/. ](\d\d?)[-/. ](\d{1,4})(?:[ T](\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)(?: ([AaPp])[Mm])?)?$')
+            THEN list_transform(
+            list_transform([__km_date_keys(text)], lambda own_keys:
+              list_filter(near_known[f], lambda category, at_category:
+              (len(own_keys) = 1) <> (len(near_date_keys[f][at_category]) = 1)
+                AND list_has_any(own_keys, near_date_keys[f][at_category]))),
+            lambda dates: CASE WHEN len(dates) > 1
+              THEN error(concat('the value ', text, ' could be the model''s category ''', dates[1], ''' or ''',
+              dates[2], ''', since DuckDB guesses the order of a date in a CSV. Give the column the type ',
+              'that it had in the fit, as with the option types of read_csv')) ELSE dates[1] END)[1] END,
+          text)
+      END) END AS respelled
+    FROM __km_with_near_is_text
+  )
+  FROM __km_with_respelled
+  SELECT * EXCLUDE (cfg_group_keys, cfg_group_at, cfg_group_is_text),
+    coalesce(as_spelled,
+      list_filter(groups_by_key[(hash(respelled) % len(groups_by_key)::UBIGINT)::BIGINT + 1], lambda entry:
+      entry.key IS NOT DISTINCT FROM respelled)[1].group_no) AS group_no
 ) FROM (
--- For each row of the model, all that turns a row of the source into a point, and labels it.
+-- For each row of the model, its own part of what turns a row of the source into a point, and labels it.
 WITH __km_each AS MATERIALIZED (
-  WITH __km_with_known AS NOT MATERIALIZED (
-    SELECT *,
-      CASE WHEN m.divergence IN ('squared_chord') THEN m.divergence ELSE coalesce(
-        ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
-            translate(lower(m.divergence), '_-', ''))],
-        error(concat(caller, ': divergence ''', m.divergence, ''' is not known here. Use one of ',
-          '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
-          ', or add it in Node with registerDivergence'))) END AS known,
-      m.centers AS centroids,
-      CAST(m.options['prices'] AS DOUBLE[]) AS prices
-    FROM __km_layout, (SELECT m FROM query_table(model_step) AS m)
-  ),
-  __km_with_cfg_lengths AS NOT MATERIALIZED (
-    SELECT *,
-      m.transform.lengths AS cfg_lengths,
-      m.transform.categories AS cfg_categories,
-      list_transform(cfg_numeric_at, lambda p, f: coalesce(m.transform.lengths[f], 1)) AS cfg_widths,
-      flatten(list_transform(cfg_features, lambda feature, f:
-        repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
-      m.transform.fill AS cfg_fill,
-      m.transform.shift AS cfg_shift,
-      m.transform.scale AS cfg_scale,
-      m.transform.pca_mean AS cfg_pca_mean,
-      m.transform.components AS cfg_components,
-      m.transform.smoothing AS cfg_smoothing,
-      CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
-      CAST(m.options['pooled'] AS DOUBLE[]) AS cfg_pooled,
-      CAST(m.options['missing_shares'] AS DOUBLE[]) AS cfg_missing_shares,
-      CAST(m.options['clip_lows'] AS DOUBLE[]) AS cfg_clip_lows,
-      CAST(m.options['clip_highs'] AS DOUBLE[]) AS cfg_clip_highs,
-      nullif(list_filter(cfg_features, lambda feature:
-        list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
-          lower(feature))), []) AS cfg_logged,
-      CAST(m.options['log_units'] AS DOUBLE[]) AS cfg_log_units,
-      known AS cfg_divergence,
-      CASE known
-        WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-        WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-        WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-        WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-      END AS cfg_bounds,
-      CASE known
-        WHEN 'kl' THEN 'sum'
-        WHEN 'cosine' THEN 'length'
-        WHEN 'squared_chord' THEN 'length'
-      END AS cfg_normalize
-    FROM __km_with_known
-  ),
-  __km_with_anchor AS NOT MATERIALIZED (
-    SELECT *,
-      centroids[1] AS anchor,
-      list_transform(centroids, lambda c:
-        list_transform(c, lambda v:
-          CASE cfg_divergence
-            WHEN 'squared_euclidean' THEN 2 * v
-            WHEN 'kl' THEN ln(v) + 1
-            WHEN 'generalized_i' THEN ln(v)
-            WHEN 'itakura_saito' THEN -1 / v
-            WHEN 'logistic' THEN ln(v / (1 - v))
-            WHEN 'cosine' THEN v
-            WHEN 'squared_chord' THEN 81179506.25935487e0 * v
-          END)) AS slopes
-    FROM __km_with_cfg_lengths
-  ),
-  __km_with_planes AS NOT MATERIALIZED (
-    SELECT *,
-      list_transform(list_zip(centroids, slopes), lambda c, j: {
-        slope: c[2],
-        height: list_inner_product(anchor, c[2]) + __km_direct(anchor, c[1], cfg_divergence) + coalesce(prices[j], 0)
-      }) AS planes
-    FROM __km_with_anchor
-  ),
-  __km_with_anchor_norm AS NOT MATERIALIZED (
-    SELECT *,
-      sqrt(list_inner_product(anchor, anchor)) AS anchor_norm,
-      1 + list_max(list_transform(slopes, lambda g: sqrt(list_inner_product(g, g)))) AS max_slope,
-      list_max(list_transform(planes, lambda plane: abs(plane.height))) AS max_height
-    FROM __km_with_planes
+  SELECT *, sum(n_centers) OVER (ORDER BY group_no ASC)::BIGINT - n_centers AS centers_before
+  FROM (
+    WITH __km_with_known AS NOT MATERIALIZED (
+      SELECT *,
+        CASE WHEN m.divergence IN ('squared_chord') THEN m.divergence ELSE coalesce(
+          ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+            list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+              translate(lower(m.divergence), '_-', ''))],
+          error(concat(caller, ': divergence ''', m.divergence, ''' is not known here. Use one of ',
+            '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+            ', or add it in Node with registerDivergence'))) END AS known
+      FROM __km_layout, (SELECT m FROM query_table(model_step) AS m)
+    ),
+    __km_with_cfg_lengths AS NOT MATERIALIZED (
+      SELECT *,
+        m.transform.lengths AS cfg_lengths,
+        m.transform.categories AS cfg_categories,
+        list_transform(cfg_numeric_at, lambda p, f: coalesce(m.transform.lengths[f], 1)) AS cfg_widths,
+        flatten(list_transform(cfg_features, lambda feature, f:
+          repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
+        m.transform.fill AS cfg_fill,
+        m.transform.shift AS cfg_shift,
+        m.transform.scale AS cfg_scale,
+        m.transform.pca_mean AS cfg_pca_mean,
+        m.transform.components AS cfg_components,
+        m.transform.smoothing AS cfg_smoothing,
+        CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
+        CAST(m.options['pooled'] AS DOUBLE[]) AS cfg_pooled,
+        CAST(m.options['missing_shares'] AS DOUBLE[]) AS cfg_missing_shares,
+        CAST(m.options['clip_lows'] AS DOUBLE[]) AS cfg_clip_lows,
+        CAST(m.options['clip_highs'] AS DOUBLE[]) AS cfg_clip_highs,
+        nullif(list_filter(cfg_features, lambda feature:
+          list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
+            lower(feature))), []) AS cfg_logged,
+        CAST(m.options['log_units'] AS DOUBLE[]) AS cfg_log_units,
+        known AS cfg_divergence,
+        CASE known
+          WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+          WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+          WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+          WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
+        END AS cfg_bounds,
+        CASE known
+          WHEN 'kl' THEN 'sum'
+          WHEN 'cosine' THEN 'length'
+          WHEN 'squared_chord' THEN 'length'
+        END AS cfg_normalize
+      FROM __km_with_known
+    ),
+    __km_with_centroids AS NOT MATERIALIZED (
+      SELECT *,
+        m.centers AS centroids,
+        CAST(m.options['prices'] AS DOUBLE[]) AS prices
+      FROM __km_with_cfg_lengths
+    ),
+    __km_with_anchor AS NOT MATERIALIZED (
+      SELECT *,
+        centroids[1] AS anchor,
+        list_transform(centroids, lambda c:
+          list_transform(c, lambda v:
+            CASE cfg_divergence
+              WHEN 'squared_euclidean' THEN 2 * v
+              WHEN 'kl' THEN ln(v) + 1
+              WHEN 'generalized_i' THEN ln(v)
+              WHEN 'itakura_saito' THEN -1 / v
+              WHEN 'logistic' THEN ln(v / (1 - v))
+              WHEN 'cosine' THEN v
+              WHEN 'squared_chord' THEN 81179506.25935487e0 * v
+            END)) AS slopes
+      FROM __km_with_centroids
+    ),
+    __km_with_planes AS NOT MATERIALIZED (
+      SELECT *,
+        list_transform(list_zip(centroids, slopes), lambda c, j: {
+          slope: c[2],
+          height: list_inner_product(anchor, c[2]) + __km_direct(anchor, c[1], cfg_divergence) + coalesce(prices[j], 0)
+        }) AS planes
+      FROM __km_with_anchor
+    ),
+    __km_with_anchor_norm AS NOT MATERIALIZED (
+      SELECT *,
+        sqrt(list_inner_product(anchor, anchor)) AS anchor_norm,
+        1 + list_max(list_transform(slopes, lambda g: sqrt(list_inner_product(g, g)))) AS max_slope,
+        list_max(list_transform(planes, lambda plane: abs(plane.height))) AS max_height
+      FROM __km_with_planes
+    )
+    FROM __km_with_anchor_norm
+    SELECT m.group_no,
+      struct_pack(cfg_categories, cfg_owners, cfg_fill, cfg_shift, cfg_scale, cfg_pca_mean, cfg_components,
+      cfg_date_kinds, cfg_pooled, cfg_missing_shares, cfg_clip_lows, cfg_clip_highs, cfg_logged, cfg_log_units) AS own,
+      m.options['group_by'] IS NOT NULL AS is_grouped,
+      centroids, planes, list_resize(coalesce(prices, []), len(centroids), 0) AS prices,
+      anchor_norm, max_slope, max_height, len(centroids) AS n_centers
   )
-  FROM __km_with_anchor_norm
 ) FROM (
--- The first of those, and if there are groups, a list of each one's own part.
+-- What the model's rows share, all their centres end to end, and a list of each one's own part.
 WITH __km_config AS MATERIALIZED (
-  SELECT COLUMNS('^cfg_'), centroids, prices, planes, anchor_norm, max_slope, max_height, each_group
-  FROM (FROM __km_each WHERE m.group_no = 1 LIMIT 1), (
-    SELECT list(struct_pack(cfg_categories, cfg_owners, cfg_fill, cfg_shift, cfg_scale, cfg_pca_mean, cfg_components,
-      cfg_date_kinds, cfg_pooled, cfg_missing_shares, cfg_clip_lows, cfg_clip_highs, cfg_logged, cfg_log_units,
-      centroids, prices, planes, anchor_norm, max_slope, max_height) ORDER BY m.group_no ASC) AS each_group
+  SELECT COLUMNS('^cfg_'), __km_parts.*
+  FROM (
+    WITH __km_with_known AS NOT MATERIALIZED (
+      SELECT *,
+        CASE WHEN m.divergence IN ('squared_chord') THEN m.divergence ELSE coalesce(
+          ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+            list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+              translate(lower(m.divergence), '_-', ''))],
+          error(concat(caller, ': divergence ''', m.divergence, ''' is not known here. Use one of ',
+            '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+            ', or add it in Node with registerDivergence'))) END AS known
+      FROM __km_layout, (FROM (SELECT m FROM query_table(model_step) AS m) WHERE m.group_no = 1 LIMIT 1)
+    ),
+    __km_with_cfg_lengths AS NOT MATERIALIZED (
+      SELECT *,
+        m.transform.lengths AS cfg_lengths,
+        m.transform.categories AS cfg_categories,
+        list_transform(cfg_numeric_at, lambda p, f: coalesce(m.transform.lengths[f], 1)) AS cfg_widths,
+        flatten(list_transform(cfg_features, lambda feature, f:
+          repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
+        m.transform.fill AS cfg_fill,
+        m.transform.shift AS cfg_shift,
+        m.transform.scale AS cfg_scale,
+        m.transform.pca_mean AS cfg_pca_mean,
+        m.transform.components AS cfg_components,
+        m.transform.smoothing AS cfg_smoothing,
+        CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
+        CAST(m.options['pooled'] AS DOUBLE[]) AS cfg_pooled,
+        CAST(m.options['missing_shares'] AS DOUBLE[]) AS cfg_missing_shares,
+        CAST(m.options['clip_lows'] AS DOUBLE[]) AS cfg_clip_lows,
+        CAST(m.options['clip_highs'] AS DOUBLE[]) AS cfg_clip_highs,
+        nullif(list_filter(cfg_features, lambda feature:
+          list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
+            lower(feature))), []) AS cfg_logged,
+        CAST(m.options['log_units'] AS DOUBLE[]) AS cfg_log_units,
+        known AS cfg_divergence,
+        CASE known
+          WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+          WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+          WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+          WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
+        END AS cfg_bounds,
+        CASE known
+          WHEN 'kl' THEN 'sum'
+          WHEN 'cosine' THEN 'length'
+          WHEN 'squared_chord' THEN 'length'
+        END AS cfg_normalize
+      FROM __km_with_known
+    )
+    FROM __km_with_cfg_lengths
+  ), (
+    SELECT
+      flatten(list(centroids ORDER BY group_no ASC)) AS centroids,
+      flatten(list(planes ORDER BY group_no ASC)) AS planes,
+      flatten(list(prices ORDER BY group_no ASC)) AS prices,
+      list(struct_pack(anchor_norm, max_slope, max_height, n_centers,
+        centers_before) ORDER BY group_no ASC) AS each_centers,
+      list(own ORDER BY group_no ASC) FILTER (is_grouped) AS each_group
     FROM __km_each
-    WHERE cfg_group_keys IS NOT NULL
-  )
+  ) AS __km_parts
 ) FROM (
 -- The rows, each with its group's part. A row of a group that the model has not seen is skipped.
 WITH __km_configured AS NOT MATERIALIZED (
@@ -1021,16 +1192,11 @@ WITH __km_configured AS NOT MATERIALIZED (
     CASE WHEN each_group IS NULL THEN cfg_clip_lows ELSE own.cfg_clip_lows END AS cfg_clip_lows,
     CASE WHEN each_group IS NULL THEN cfg_clip_highs ELSE own.cfg_clip_highs END AS cfg_clip_highs,
     CASE WHEN each_group IS NULL THEN cfg_logged ELSE own.cfg_logged END AS cfg_logged,
-    CASE WHEN each_group IS NULL THEN cfg_log_units ELSE own.cfg_log_units END AS cfg_log_units,
-    CASE WHEN each_group IS NULL THEN centroids ELSE own.centroids END AS centroids,
-    CASE WHEN each_group IS NULL THEN prices ELSE own.prices END AS prices,
-    CASE WHEN each_group IS NULL THEN planes ELSE own.planes END AS planes,
-    CASE WHEN each_group IS NULL THEN anchor_norm ELSE own.anchor_norm END AS anchor_norm,
-    CASE WHEN each_group IS NULL THEN max_slope ELSE own.max_slope END AS max_slope,
-    CASE WHEN each_group IS NULL THEN max_height ELSE own.max_height END AS max_height
-  )
+    CASE WHEN each_group IS NULL THEN cfg_log_units ELSE own.cfg_log_units END AS cfg_log_units
+  ), own_centers.*
   FROM (
-    SELECT *, CASE WHEN each_group IS NOT NULL THEN each_group[coalesce(group_no, 1)] END AS own
+    SELECT *, each_centers[coalesce(group_no, 1)] AS own_centers,
+      CASE WHEN each_group IS NOT NULL THEN each_group[coalesce(group_no, 1)] END AS own
     FROM __km_grouped, __km_config
   )
 ) FROM (
@@ -1063,8 +1229,16 @@ WITH __km_laid_out AS NOT MATERIALIZED (
 ) FROM (
 WITH __km_with_scores AS NOT MATERIALIZED (
   SELECT *,
-    list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope)) AS scores
-  FROM __km_transform('__km_laid_out')
+    CASE
+      WHEN n_centers = len(planes)
+        THEN list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope))
+      ELSE list_transform(range(centers_before + 1, centers_before + n_centers + 1), lambda j:
+        planes[j].height - list_inner_product(x, planes[j].slope))
+    END AS scores
+  FROM (
+    SELECT * REPLACE (CASE WHEN len(cfg_weightless) > 0 THEN list_transform(x, lambda v: v) ELSE x END AS x)
+    FROM __km_transform('__km_laid_out')
+  )
 ),
 __km_with_lowest AS NOT MATERIALIZED (
   SELECT *,
@@ -1084,16 +1258,16 @@ __km_with_nearest AS NOT MATERIALIZED (
       WHEN n_candidates > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
         WHEN score <= lowest + error_bound
         THEN {distance: CASE
-          WHEN false AND cfg_divergence = 'squared_euclidean' THEN list_distance(x, centroids[j]) ** 2
-          ELSE __km_direct(x, centroids[j], cfg_divergence)
-        END + coalesce(prices[j], 0), j: j::INTEGER}
+          WHEN false AND cfg_divergence = 'squared_euclidean' THEN list_distance(x, centroids[centers_before + j]) ** 2
+          ELSE __km_direct(x, centroids[centers_before + j], cfg_divergence)
+        END + coalesce(prices[centers_before + j], 0), j: j::INTEGER}
       END)).j
     END AS nearest
   FROM __km_with_n_candidates
 ),
 __km_with_center AS NOT MATERIALIZED (
   SELECT *,
-    centroids[nearest] AS center
+    centroids[centers_before + nearest] AS center
   FROM __km_with_nearest
 ),
 __km_with_distance AS NOT MATERIALIZED (
@@ -1106,8 +1280,8 @@ __km_with_distance AS NOT MATERIALIZED (
 )
 FROM __km_with_distance
 SELECT COLUMNS('^source:'), w, gaps, raw, x, group_no, nearest, distance,
-  center, centroids, prices, cfg_divergence AS model_divergence
-))))));
+  center, centroids, prices, centers_before, n_centers, cfg_divergence AS model_divergence
+))))))));
 
 -- Raises the error for a function or an option that plain SQL does not have.
 CREATE OR REPLACE MACRO __km_needs_hosted_tier(
@@ -2995,15 +3169,18 @@ WITH __km_picked AS MATERIALIZED (
 ) FROM (
 -- The rows and their results, once the names prove free.
 WITH __km_labelled AS NOT MATERIALIZED (
-  SELECT COLUMNS('^source:'), nearest - 1 AS cluster,
-    CASE
-      WHEN model_divergence = 'squared_chord' AND distance > 0
-        THEN 12742.0176e0 * asin(least(1, sqrt(distance) / 12742.0176e0))
-      ELSE distance
-    END AS distance
+  SELECT COLUMNS('^source:'), nearest - 1 AS cluster, CASE
+    WHEN model_divergence = 'squared_chord' AND distance > 0
+      THEN 12742.0176e0 * asin(least(1, sqrt(distance) / 12742.0176e0))
+    ELSE distance
+  END AS distance
   FROM __km_assigned('kmeans_predict', source, '__km_picked')
   WHERE (
     SELECT CASE
+      WHEN coalesce(prediction_col, 'cluster') = ''
+        THEN error(concat('kmeans_predict: prediction_col must be a name, not '''''))
+      WHEN coalesce(distance_col, 'cluster_distance') = ''
+        THEN error(concat('kmeans_predict: distance_col must be a name, not '''''))
       WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(prediction_col, 'cluster')))
         THEN error(concat('kmeans_predict: the source already has a column named "',
         coalesce(prediction_col, 'cluster'), '": pass another name as ', 'prediction_col'))
@@ -3025,8 +3202,10 @@ WITH __km_labelled AS NOT MATERIALIZED (
 ) FROM (
 FROM query(
   'SELECT COLUMNS(''(?s)^source:(.*)'') AS ''\1'''
-  || ', r.cluster AS ' || '"' || replace(coalesce(prediction_col, 'cluster'), '"', '""') || '"'
-  || ', r.distance AS ' || '"' || replace(coalesce(distance_col, 'cluster_distance'), '"', '""') || '"'
+  || ', r.cluster AS ' || '"' || coalesce(nullif(replace(coalesce(prediction_col, 'cluster'), '"', '""'), ''),
+    ' ') || '"'
+  || ', r.distance AS ' || '"' || coalesce(nullif(replace(coalesce(distance_col, 'cluster_distance'), '"', '""'), ''),
+    ' ') || '"'
   || ' FROM __km_labelled AS r')
 ));
 
@@ -3608,23 +3787,11 @@ WITH __km_picked AS MATERIALIZED (
   WHERE true
   ORDER BY group_no ASC
 ) FROM (
--- The model's divergence.
-WITH __km_config AS MATERIALIZED (
-  SELECT
-    m.divergence AS cfg_divergence,
-    CASE m.divergence
-      WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-      WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-      WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
-      WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
-    END AS cfg_bounds,
-    CASE m.divergence
-      WHEN 'kl' THEN 'sum'
-      WHEN 'cosine' THEN 'length'
-      WHEN 'squared_chord' THEN 'length'
-    END AS cfg_normalize
-  FROM __km_picked AS m
-  LIMIT 1
+-- The source's rows, labelled.
+WITH __km_source_rows AS NOT MATERIALIZED (
+  SELECT COLUMNS('^source:'), w, gaps, group_no, nearest, distance, model_divergence,
+    x AS x
+  FROM __km_assigned('kmeans_evaluate', source, '__km_picked')
 ) FROM (
 -- The position of the column of true labels, if there is one.
 WITH __km_label AS MATERIALIZED (
@@ -3643,68 +3810,98 @@ WITH __km_label AS MATERIALIZED (
 -- The one read of the source.
 WITH __km_all AS MATERIALIZED (
   SELECT w, group_no, nearest, gaps, x, distance, row_number() OVER () AS place, truths[label_at] AS truth FROM (
-    SELECT w, gaps, x, group_no, nearest, distance, [UNPACK(CASE
+    SELECT w, gaps, x, group_no, nearest, distance, CASE WHEN length(label::VARCHAR) > 0 THEN [UNPACK(CASE
       WHEN lower(alias(COLUMNS('^source:'))) = lower('source:' || label) THEN COLUMNS('^source:')::VARCHAR
-    END)] AS truths
-    FROM __km_assigned('kmeans_evaluate', source, '__km_picked')
+    END)] END AS truths
+    FROM __km_source_rows
   ), __km_label
 ) FROM (
--- How many rows are used.
+-- How many rows are used, and each group's mean weight.
 WITH __km_counts AS MATERIALIZED (
   SELECT
-    count(nearest) AS n_rows,
-    count(*) - count(nearest) AS n_skipped
-  FROM __km_all
+    coalesce(sum(used), 0)::BIGINT AS n_rows,
+    coalesce(sum(held - used), 0)::BIGINT AS n_skipped,
+    list(mean ORDER BY group_no ASC NULLS LAST) AS mean_weights
+  FROM (
+    SELECT group_no, count(*) AS held, count(nearest) AS used, favg(w) FILTER (nearest IS NOT NULL) AS mean
+    FROM __km_all
+    GROUP BY group_no
+  )
+  FULL JOIN (SELECT group_no FROM __km_picked) USING (group_no)
 ) FROM (
 -- The rows that are not skipped. One without a weight has its group's mean.
 WITH __km_batch AS NOT MATERIALIZED (
   SELECT __km_all.* REPLACE (coalesce(w, mean_weights[group_no], 1) AS w)
-  FROM __km_all, (
-    SELECT map_from_entries(list((group_no, mean))) AS mean_weights
-    FROM (SELECT group_no, favg(w) AS mean FROM __km_all WHERE nearest IS NOT NULL GROUP BY group_no)
-  )
+  FROM __km_all, __km_counts
   WHERE nearest IS NOT NULL
 ) FROM (
--- Each cluster's plain and weighted mean, and the mean of all rows.
+-- Each cluster's plain and weighted mean.
 WITH __km_means AS MATERIALIZED (
-  SELECT group_no, nearest,
-    min(n) AS n,
+  SELECT group_no, nearest, min(n) AS n, min(members) AS members, min(mass) AS mass,
     list(mean ORDER BY i ASC) AS mean,
-    list(weighted_mean ORDER BY i ASC) AS weighted_mean,
-    list(overall_mean ORDER BY i ASC) AS overall_mean
+    list(weighted_mean ORDER BY i ASC) FILTER (members > 0) AS weighted_mean
   FROM (
-    SELECT group_no, nearest, i,
-      count(*) AS n,
+    SELECT group_no, nearest, i, count(*) AS n, count(nullif(w, 0)) AS members, fsum(w) AS mass,
       least(greatest(favg(v), min(v)), max(v)) AS mean,
-      least(greatest(fsum(w * v) / nullif(fsum(w), 0), min(v)), max(v)) AS weighted_mean,
-      sum(fsum(v)) OVER (PARTITION BY group_no, i) / sum(count(*)) OVER (PARTITION BY group_no, i) AS overall_mean
-    FROM (SELECT group_no, nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM __km_batch)
+      least(greatest(fsum(w * v) / nullif(fsum(w), 0), min(v)), max(v)) AS weighted_mean
+    FROM (SELECT group_no, nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM (
+      SELECT * EXCLUDE (__km_copy)
+      FROM (
+        SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+        FROM __km_batch AS __km_source, (
+          SELECT range(least(
+            8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
+              repeat([feature],
+                coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
+          FROM __km_picked AS m
+        )
+      )
+      WHERE __km_copy = 0
+    ))
     GROUP BY group_no, nearest, i
   )
   GROUP BY group_no, nearest
 ) FROM (
--- How far each cluster's rows lie from its mean, and that from the mean of all.
+-- How far each cluster's rows lie from its mean.
 WITH __km_scatter AS MATERIALIZED (
-  SELECT group_no, nearest, n, mean, inside, radius,
-    n * list_sum(list_transform(list_zip(mean, overall_mean), lambda pair: (pair[1] - pair[2]) ** 2)) AS outside
+  SELECT group_no, nearest, n, mean, inside, radius
   FROM __km_means
   JOIN (
     SELECT group_no, nearest, fsum(square) AS inside, favg(sqrt(square)) AS radius
     FROM (
       SELECT group_no, nearest,
         list_sum(list_transform(list_zip(x, mean), lambda pair: (pair[1] - pair[2]) ** 2)) AS square
-      FROM __km_batch JOIN __km_means USING (group_no, nearest)
+      FROM (
+        SELECT * EXCLUDE (__km_copy)
+        FROM (
+          SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+          FROM __km_batch AS __km_source, (
+            SELECT range(least(
+              8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
+                repeat([feature],
+                  coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
+            FROM __km_picked AS m
+          )
+        )
+        WHERE __km_copy = 0
+      ) JOIN __km_means USING (group_no, nearest)
     )
     GROUP BY group_no, nearest
   ) USING (group_no, nearest)
 ) FROM (
--- The mean, over the clusters, of the similarity to the most similar other one.
-WITH __km_davies_bouldin AS NOT MATERIALIZED (
-  SELECT group_no, favg(similarity) AS davies_bouldin
+-- The sums of squares, and the mean over the clusters of the similarity to the most similar other one.
+WITH __km_separation AS NOT MATERIALIZED (
+  SELECT group_no, sum(n)::BIGINT AS n_rows, count(*) AS held, fsum(inside) AS wcss,
+    fsum(n * outside) / (2 * sum(n)) AS bcss, favg(similarity) AS davies_bouldin
   FROM (
-    SELECT group_no, coalesce(max((a.radius + b.radius) / nullif(list_distance(a.mean, b.mean), 0)), 0) AS similarity
-    FROM __km_scatter AS a JOIN __km_scatter AS b USING (group_no)
-    GROUP BY group_no, a.nearest
+    SELECT group_no, n, inside, fsum(other_n * gap * gap) AS outside,
+      coalesce(max(radii / nullif(gap, 0)), 0) AS similarity
+    FROM (
+      SELECT group_no, a.nearest, a.n, a.inside, b.n AS other_n, a.radius + b.radius AS radii,
+        list_distance(a.mean, b.mean) AS gap
+      FROM __km_scatter AS a JOIN __km_scatter AS b USING (group_no)
+    )
+    GROUP BY group_no, nearest, n, inside
   )
   GROUP BY group_no
 ) FROM (
@@ -3716,38 +3913,65 @@ WITH __km_sample AS MATERIALIZED (
     SELECT place
     FROM (
       SELECT place, group_no, nearest,
-        hash(xor(fingerprint, hash(row_number() OVER (PARTITION BY group_no, fingerprint)))) AS draw
-      FROM (SELECT place, group_no, nearest, hash(x) AS fingerprint FROM __km_all WHERE nearest IS NOT NULL)
+        hash(xor(fingerprint, hash(row_number() OVER (PARTITION BY group_no, fingerprint ORDER BY place ASC)))) AS draw
+      FROM (
+        SELECT place, group_no, nearest, CASE
+          WHEN n_rows <= 10000 THEN 0::UBIGINT
+          WHEN is_rounded THEN hash(TRY_CAST(x AS FLOAT[]))
+          ELSE hash(x)
+        END AS fingerprint
+        FROM __km_all, __km_counts, (
+          SELECT bool_or(m.options['log_features'] IS NOT NULL OR m.divergence = 'squared_chord') AS is_rounded
+          FROM __km_picked AS m
+        )
+        WHERE nearest IS NOT NULL
+      )
     )
     QUALIFY row_number() OVER (PARTITION BY group_no ORDER BY draw ASC) <= 10000
   ) USING (place)
 ) FROM (
--- Compares each row's mean distance within its cluster with that to the nearest other. A lone row scores 0.
-WITH __km_silhouettes AS NOT MATERIALIZED (
-  SELECT place, group_no,
-    CASE WHEN apart IS NOT NULL
-      THEN coalesce((apart - within) / nullif(greatest(apart, within), 0), 0) END AS silhouette
+-- Each row's mean distance to the sample of its cluster, and to that of the nearest other.
+WITH __km_distances AS NOT MATERIALIZED (
+  SELECT place, group_no, min(mean) FILTER (is_own) AS within, min(mean) FILTER (NOT is_own) AS apart
   FROM (
-    SELECT place, group_no, min(mean) FILTER (is_own) AS within, min(mean) FILTER (NOT is_own) AS apart
+    SELECT place, group_no, nearest = other_nearest AS is_own,
+      sum(list_distance(x, other_x)) / nullif(count(nullif(other_place, place)), 0) AS mean
     FROM (
-      SELECT place, group_no, nearest = other_nearest AS is_own,
-        sum(list_distance(x, other_x)) / nullif(count(nullif(other_place, place)), 0) AS mean
-      FROM (
-        FROM __km_sample,
-          (SELECT * EXCLUDE (group_no) FROM (SELECT group_no, place AS other_place, nearest AS other_nearest,
-          x AS other_x FROM __km_sample) WHERE NOT (SELECT count(*) > 1 FROM __km_picked))
-        UNION ALL
-        FROM __km_sample JOIN (FROM (SELECT group_no, place AS other_place, nearest AS other_nearest,
-          x AS other_x FROM __km_sample) WHERE (SELECT count(*) > 1 FROM __km_picked)) USING (group_no)
-      )
-      GROUP BY place, group_no, nearest, other_nearest
+      FROM __km_sample,
+        (SELECT * EXCLUDE (group_no) FROM (SELECT group_no, place AS other_place, nearest AS other_nearest,
+        x AS other_x FROM __km_sample) WHERE NOT (SELECT count(*) > 1 FROM __km_picked))
+      UNION ALL
+      FROM __km_sample JOIN (FROM (SELECT group_no, place AS other_place, nearest AS other_nearest,
+        x AS other_x FROM __km_sample) WHERE (SELECT count(*) > 1 FROM __km_picked)) USING (group_no)
     )
-    GROUP BY place, group_no
+    GROUP BY place, group_no, nearest, other_nearest
   )
+  GROUP BY place, group_no
 ) FROM (
 -- The mean silhouette of the sample.
 WITH __km_silhouette AS NOT MATERIALIZED (
-  SELECT group_no, favg(silhouette) AS silhouette FROM __km_silhouettes GROUP BY group_no
+  SELECT group_no,
+    favg(CASE WHEN apart IS NOT NULL
+    THEN coalesce((apart - within) / nullif(greatest(apart, within), 0),
+    0) END) AS silhouette FROM __km_distances GROUP BY group_no
+) FROM (
+-- The model's divergence.
+WITH __km_config AS MATERIALIZED (
+  SELECT
+    m.divergence AS cfg_divergence,
+    CASE m.divergence
+      WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+      WHEN 'generalized_i' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+      WHEN 'itakura_saito' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
+      WHEN 'logistic' THEN {low: 0::DOUBLE, high: 1::DOUBLE, wording: 'values from 0 to 1'}
+    END AS cfg_bounds,
+    CASE m.divergence
+      WHEN 'kl' THEN 'sum'
+      WHEN 'cosine' THEN 'length'
+      WHEN 'squared_chord' THEN 'length'
+    END AS cfg_normalize
+  FROM __km_picked AS m
+  LIMIT 1
 ) FROM (
 -- The clusters that have any weight, heaviest first, with their mean cost.
 WITH __km_clusters AS MATERIALIZED (
@@ -3756,11 +3980,21 @@ WITH __km_clusters AS MATERIALIZED (
   } ORDER BY mass DESC, nearest ASC) AS clusters
   FROM __km_means
   JOIN (
-    SELECT group_no, nearest,
-      fsum(w) AS mass,
-      count(*) AS members,
-      fsum(w * __km_direct(x, weighted_mean, cfg_divergence)) / fsum(w) AS mean_cost
-    FROM __km_batch JOIN __km_means USING (group_no, nearest), __km_config
+    SELECT group_no, nearest, fsum(w * __km_direct(x, weighted_mean, cfg_divergence)) / fsum(w) AS mean_cost
+    FROM (
+      SELECT * EXCLUDE (__km_copy)
+      FROM (
+        SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+        FROM __km_batch AS __km_source, (
+          SELECT range(least(
+            8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
+              repeat([feature],
+                coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
+          FROM __km_picked AS m
+        )
+      )
+      WHERE __km_copy = 0
+    ) JOIN __km_means USING (group_no, nearest), __km_config
     WHERE w > 0
     GROUP BY group_no, nearest
   ) USING (group_no, nearest)
@@ -3796,8 +4030,8 @@ WITH __km_cluster_planes AS MATERIALIZED (
   FROM __km_with_anchor_slope
   WHERE len(clusters) > 1
 ) FROM (
--- The silhouette of all rows by the model's divergence.
-WITH __km_divergence_silhouette AS NOT MATERIALIZED (
+-- Each row's mean divergence from its cluster, and from the nearest other.
+WITH __km_divergences AS NOT MATERIALIZED (
   WITH __km_with_slope AS NOT MATERIALIZED (
     SELECT *,
       list_transform(list_zip(list_transform(x, lambda v:
@@ -3811,10 +4045,35 @@ WITH __km_divergence_silhouette AS NOT MATERIALIZED (
           WHEN 'squared_chord' THEN 81179506.25935487e0 * v
         END), anchor_slope), lambda pair: pair[1] - pair[2]) AS slope
     FROM (
-      FROM __km_batch,
-        (SELECT * EXCLUDE (group_no) FROM __km_cluster_planes WHERE NOT (SELECT count(*) > 1 FROM __km_picked))
+      FROM (
+        SELECT * EXCLUDE (__km_copy)
+        FROM (
+          SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+          FROM __km_batch AS __km_source, (
+            SELECT range(least(
+              8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
+                repeat([feature],
+                  coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
+            FROM __km_picked AS m
+          )
+        )
+        WHERE __km_copy = 0
+      ), (SELECT * EXCLUDE (group_no) FROM __km_cluster_planes WHERE NOT (SELECT count(*) > 1 FROM __km_picked))
       UNION ALL
-      FROM __km_batch JOIN (FROM __km_cluster_planes WHERE (SELECT count(*) > 1 FROM __km_picked)) USING (group_no)
+      FROM (
+        SELECT * EXCLUDE (__km_copy)
+        FROM (
+          SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+          FROM __km_batch AS __km_source, (
+            SELECT range(least(
+              8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
+                repeat([feature],
+                  coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
+            FROM __km_picked AS m
+          )
+        )
+        WHERE __km_copy = 0
+      ) JOIN (FROM __km_cluster_planes WHERE (SELECT count(*) > 1 FROM __km_picked)) USING (group_no)
     )
   ),
   __km_with_scores AS NOT MATERIALIZED (
@@ -3832,59 +4091,69 @@ WITH __km_divergence_silhouette AS NOT MATERIALIZED (
   ),
   __km_with_within AS NOT MATERIALIZED (
     SELECT *,
-      (own.mean_cost + __km_direct(own.mean, x, cfg_divergence)) * own.mass / nullif(own.mass - w, 0) AS within,
+      CASE WHEN own.members > 1
+      THEN (own.mean_cost + __km_direct(own.mean, x, cfg_divergence)) * own.mass / nullif(own.mass - w,
+        0) END AS within,
       other.mean_cost + __km_direct(other.mean, x, cfg_divergence) AS apart
     FROM __km_with_own
-  ),
-  __km_with_score AS NOT MATERIALIZED (
-    SELECT *,
-      CASE WHEN own.members = 1 THEN 0
-        ELSE coalesce((apart - within) / nullif(greatest(apart, within), 0), 0) END AS score
-    FROM __km_with_within
   )
-  FROM __km_with_score
-  SELECT group_no, fsum(w * score) / fsum(w) AS silhouette_divergence
+  FROM __km_with_within
+  SELECT group_no, w, within, apart
   WHERE w > 0
+) FROM (
+-- The silhouette of all rows by the model's divergence.
+WITH __km_divergence_silhouette AS NOT MATERIALIZED (
+  SELECT group_no,
+    fsum(w * CASE WHEN apart IS NOT NULL
+    THEN coalesce((apart - within) / nullif(greatest(apart, within), 0), 0) END) / fsum(w) AS silhouette_divergence
+  FROM __km_divergences
   GROUP BY group_no
 ) FROM (
 -- How many rows of each true label fall in each cluster, and the margins of that table.
-WITH __km_contingency AS MATERIALIZED (
+WITH __km_contingency AS NOT MATERIALIZED (
   SELECT group_no,
     count(*)::HUGEINT AS n,
     sum(count(*)) OVER (PARTITION BY group_no, nearest) AS in_cluster,
     sum(count(*)) OVER (PARTITION BY group_no, truth) AS in_label,
     sum(count(*)) OVER (PARTITION BY group_no) AS total
   FROM __km_batch
-  WHERE truth IS NOT NULL
+  WHERE label IS NOT NULL AND truth IS NOT NULL
   GROUP BY group_no, nearest, truth
 ) FROM (
--- The adjusted Rand index.
-WITH __km_rand AS NOT MATERIALIZED (
-  SELECT group_no, CASE
-    WHEN by_both = by_cluster AND by_both = by_label THEN 1
-    ELSE 2 * (by_both * pairs - by_cluster * by_label)
-      / (pairs * (by_cluster + by_label) - 2 * by_cluster * by_label)
-  END AS adjusted_rand_index
+-- The adjusted Rand index, and mutual information over the mean of the two entropies.
+WITH __km_agreement AS NOT MATERIALIZED (
+  SELECT group_no,
+    CASE
+      WHEN by_both = by_cluster AND by_both = by_label THEN 1
+      ELSE 2 * (by_both * pairs - by_cluster * by_label)
+        / (pairs * (by_cluster + by_label) - 2 * by_cluster * by_label)
+    END AS adjusted_rand_index,
+    CASE WHEN entropies = 0 THEN 1 ELSE 2 * abs(mutual) / entropies END AS normalized_mutual_info
   FROM (
     SELECT group_no,
       sum(n * (n - 1)) AS by_both,
       sum(n * (in_cluster - 1)) AS by_cluster,
       sum(n * (in_label - 1)) AS by_label,
-      sum(n * (total - 1)) AS pairs
-    FROM __km_contingency
-    GROUP BY group_no
-  )
-) FROM (
--- Mutual information over the mean of the two entropies.
-WITH __km_information AS NOT MATERIALIZED (
-  SELECT group_no, CASE WHEN entropies = 0 THEN 1 ELSE 2 * abs(mutual) / entropies END AS normalized_mutual_info
-  FROM (
-    SELECT group_no,
+      sum(n * (total - 1)) AS pairs,
       fsum(n * ln(n * total / (in_cluster * in_label))) AS mutual,
       fsum(n * (ln(total / in_cluster) + ln(total / in_label))) AS entropies
     FROM __km_contingency
     GROUP BY group_no
   )
+) FROM (
+-- The scores of each group that has rows.
+WITH __km_scores AS MATERIALIZED (
+  SELECT *, held BETWEEN 2 AND n_rows - 1 AS scorable
+  FROM __km_separation
+  JOIN (SELECT group_no, fsum(w * distance) AS cost FROM __km_batch GROUP BY group_no) USING (group_no)
+  JOIN (SELECT group_no,
+    map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
+    coalesce(CASE m.divergence
+    WHEN 'squared_chord' THEN 40589753.12967744e0
+  END, 1) AS unit FROM __km_picked AS m) USING (group_no)
+  LEFT JOIN __km_silhouette USING (group_no)
+  LEFT JOIN __km_divergence_silhouette USING (group_no)
+  LEFT JOIN __km_agreement USING (group_no)
 ) FROM (
 SELECT n_rows, cost, wcss * unit AS wcss, bcss * unit AS bcss,
   CASE WHEN scorable THEN silhouette ELSE NULL END AS silhouette,
@@ -3897,45 +4166,56 @@ SELECT n_rows, cost, wcss * unit AS wcss, bcss * unit AS bcss,
   adjusted_rand_index,
   normalized_mutual_info,
   group_key
-FROM (SELECT n_rows AS n_all FROM __km_counts)
-LEFT JOIN (
-  FROM (
-    SELECT group_no, sum(n)::BIGINT AS n_rows, fsum(inside) AS wcss, fsum(outside) AS bcss,
-      count(*) AS held, count(*) BETWEEN 2 AND sum(n) - 1 AS scorable
-    FROM __km_scatter
-    GROUP BY group_no
-  )
-  JOIN (SELECT group_no, fsum(w * distance) AS cost FROM __km_batch GROUP BY group_no) USING (group_no)
-  JOIN (SELECT group_no,
-    map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
-    coalesce(CASE m.divergence
-    WHEN 'squared_chord' THEN 40589753.12967744e0
-  END, 1) AS unit FROM __km_picked AS m) USING (group_no)
-  LEFT JOIN __km_silhouette USING (group_no)
-  LEFT JOIN __km_divergence_silhouette USING (group_no)
-  LEFT JOIN __km_davies_bouldin USING (group_no)
-  LEFT JOIN __km_rand USING (group_no)
-  LEFT JOIN __km_information USING (group_no)
-) ON true
-WHERE CASE
-  WHEN n_all = 0 THEN error(concat('kmeans_evaluate: ', coalesce((
-    SELECT arg_min(concat('the source has no usable rows (', total, ' skipped for missing values): column "', gap,
-      '" has no value in ', n, ' of them. Fill it in, or fit without it'), (-n, gap))
-    FROM (SELECT gap, count(*) AS n FROM (SELECT unnest(gaps) AS gap FROM __km_all) GROUP BY gap),
-      (SELECT count(*) AS total FROM __km_all)
-  ), concat('the source has no usable rows (', 0, ' skipped for missing values)'))))
-  ELSE true
-END
+FROM (
+  SELECT true AS has_rows FROM __km_counts
+  WHERE CASE
+    WHEN n_rows = 0 THEN error(concat('kmeans_evaluate: ', coalesce((
+      SELECT arg_min(concat('the source has no usable rows (', total, ' skipped for missing values): column "', gap,
+        '" has no value in ', n, ' of them. Fill it in, or fit without it'), (-n, gap))
+      FROM (SELECT gap, count(*) AS n FROM (SELECT unnest(gaps) AS gap FROM __km_all) GROUP BY gap),
+        (SELECT count(*) AS total FROM __km_all)
+    ), concat('the source has no usable rows (', 0, ' skipped for missing values)'))))
+    ELSE true
+  END
+)
+LEFT JOIN __km_scores ON true
+WHERE true
 ORDER BY group_no ASC
-))))))))))))))))));
+))))))))))))))))))));
 
 -- A row for each cluster and feature, in the source's units.
 -- Example: FROM kmeans_profile('customers') WHERE abs(z) > 1;
 CREATE OR REPLACE MACRO kmeans_profile(
   "source",
   "model" := NULL,
-  "model_table" := NULL
+  "model_table" := NULL,
+  "columns" := NULL,
+  "top" := NULL
 ) AS TABLE
+-- The arguments, of whatever types they came in.
+WITH __km_given AS MATERIALIZED (
+  SELECT
+    "columns" AS columns,
+    "top" AS top
+) FROM (
+-- The options, checked, with NULL for a default filled in.
+WITH __km_options AS MATERIALIZED (
+  SELECT o.columns, o.top
+  FROM __km_given AS g, (
+    SELECT
+      CASE
+        WHEN typeof(g.columns) LIKE '%]' THEN TRY_CAST(g.columns AS VARCHAR[])
+        WHEN g.columns IS NOT NULL THEN [g.columns::VARCHAR]
+      END AS columns,
+      TRY_CAST(g.top::VARCHAR AS DOUBLE) AS top
+    FROM __km_given AS g
+  ) AS o
+  WHERE CASE
+    WHEN g.top IS NOT NULL AND (o.top BETWEEN 1 AND 9007199254740991 AND o.top = floor(o.top)) IS NOT TRUE
+      THEN error(concat('kmeans_profile: top must be a whole number of 1 or more, not ', __km_shown(g.top)))
+    ELSE true
+  END
+) FROM (
 -- The model: one row, or one for each group.
 WITH __km_picked AS MATERIALIZED (
   SELECT *, row_number() OVER () AS group_no
@@ -3943,66 +4223,281 @@ WITH __km_picked AS MATERIALIZED (
   WHERE true
   ORDER BY group_no ASC
 ) FROM (
+-- The source's rows, labelled.
+WITH __km_source_rows AS NOT MATERIALIZED (
+  SELECT COLUMNS('^source:'), w, gaps, group_no, nearest, distance, model_divergence,
+    CASE
+      WHEN model_divergence = 'squared_chord' AND raw IS NOT NULL
+      THEN [raw[1], raw[2] - 360 * round((raw[2] - degrees(atan2(center[2], center[1]))) / 360)]
+      ELSE raw
+    END AS x
+  FROM __km_assigned('kmeans_profile', source, '__km_picked')
+) FROM (
+-- The further columns, each once, and without those that the model has.
+WITH __km_further AS MATERIALIZED (
+  SELECT further_at,
+    list_select(names, further_at) AS further_names,
+    list_transform(further_at, lambda p:
+      regexp_matches(types[p],
+      '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))(\[\d*\])?$')
+      OR __km_date_kind(types[p]) IS NOT NULL) AS are_numbers,
+    list_transform(further_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS are_lists
+  FROM (
+    SELECT names, types, list_filter(asked, lambda p, a:
+      list_position(asked, p) = a
+        AND coalesce(list_position(features, names[p]),
+        list_position(list_transform(features, lambda n: lower(n)), lower(names[p]))) IS NULL) AS further_at
+    FROM (
+      SELECT names, types, features, list_transform(coalesce(wanted, []), lambda wanted: coalesce(
+        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+        error(concat('kmeans_profile: ', 'columns', ' names the column "', wanted,
+          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS asked
+      FROM (SELECT *, __km_expand_patterns(o."columns", names) AS wanted FROM (
+        SELECT
+          [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+          [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+        FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
+      ), __km_options AS o), (SELECT features FROM __km_picked LIMIT 1)
+    )
+  )
+) FROM (
 -- The one read of the source.
 WITH __km_all AS MATERIALIZED (
-  SELECT w, group_no, nearest, CASE
-    WHEN model_divergence = 'squared_chord' AND raw IS NOT NULL
-    THEN [raw[1], raw[2] - 360 * round((raw[2] - degrees(atan2(center[2], center[1]))) / 360)]
-    ELSE raw
-  END AS raw FROM __km_assigned('kmeans_profile', source, '__km_picked')
+  SELECT w, group_no, nearest, x,
+    further FROM query(CASE WHEN "columns" IS NULL
+    THEN 'SELECT w, group_no, nearest, x, NULL AS further FROM __km_source_rows' ELSE 'SELECT w, group_no, nearest, x,
+    list_select([UNPACK(CASE
+  WHEN list_contains(further_names, substr(alias(COLUMNS(''^source:'')), length(''source:'') + 1))
+  THEN CASE
+    WHEN typeof(COLUMNS(''^source:'')) = ''FLOAT'' THEN TRY_CAST(COLUMNS(''^source:'') AS DOUBLE)::VARCHAR
+    WHEN typeof(COLUMNS(''^source:'')) LIKE ''FLOAT[%'' THEN TRY_CAST(COLUMNS(''^source:'') AS DOUBLE[])::VARCHAR
+    WHEN length(CASE
+      WHEN typeof(COLUMNS(''^source:'')) IN (''DATE'') THEN ''date''
+      WHEN typeof(COLUMNS(''^source:'')) IN (''TIMESTAMP'', ''TIMESTAMP_S'', ''TIMESTAMP_MS'', ''TIMESTAMP_NS'',
+        ''TIMESTAMP WITH TIME ZONE'') THEN ''timestamp''
+      WHEN typeof(COLUMNS(''^source:'')) IN (''TIME'', ''TIME_NS'', ''TIME WITH TIME ZONE'') THEN ''time''
+      WHEN typeof(COLUMNS(''^source:'')) IN (''INTERVAL'') THEN ''duration''
+    END) > 0 THEN (CASE
+      WHEN typeof(COLUMNS(''^source:'')) = ''INTERVAL'' THEN epoch(TRY_CAST(COLUMNS(''^source:'') AS INTERVAL))
+      WHEN typeof(COLUMNS(''^source:'')) = ''TIMESTAMP WITH TIME ZONE''
+        THEN epoch_us(TRY_CAST(COLUMNS(''^source:'') AS TIMESTAMPTZ)) / 1e6
+      WHEN typeof(COLUMNS(''^source:'')) IN (''TIME'', ''TIME_NS'', ''TIME WITH TIME ZONE'')
+        THEN epoch(TRY_CAST(COLUMNS(''^source:'') AS TIME))
+      WHEN typeof(COLUMNS(''^source:'')) IN (''DATE'', ''TIMESTAMP'', ''TIMESTAMP_S'', ''TIMESTAMP_MS'',
+        ''TIMESTAMP_NS'', ''TIMESTAMP WITH TIME ZONE'')
+      THEN epoch_us(TRY_CAST(COLUMNS(''^source:'') AS TIMESTAMP)) / 1e6
+    END / 86400)::VARCHAR
+    ELSE COLUMNS(''^source:'')::VARCHAR
+  END
+END)], further_at) AS further FROM __km_source_rows, __km_further' END)
 ) FROM (
--- How many rows are used.
+-- How many rows are used, and each group's mean weight.
 WITH __km_counts AS MATERIALIZED (
   SELECT
-    count(nearest) AS n_rows,
-    count(*) - count(nearest) AS n_skipped
-  FROM __km_all
+    coalesce(sum(used), 0)::BIGINT AS n_rows,
+    coalesce(sum(held - used), 0)::BIGINT AS n_skipped,
+    list(mean ORDER BY group_no ASC NULLS LAST) AS mean_weights
+  FROM (
+    SELECT group_no, count(*) AS held, count(nearest) AS used, favg(w) FILTER (nearest IS NOT NULL) AS mean
+    FROM __km_all
+    GROUP BY group_no
+  )
+  FULL JOIN (SELECT group_no FROM __km_picked) USING (group_no)
 ) FROM (
 -- The rows that are not skipped. One without a weight has its group's mean.
 WITH __km_batch AS NOT MATERIALIZED (
   SELECT __km_all.* REPLACE (coalesce(w, mean_weights[group_no], 1) AS w)
-  FROM __km_all, (
-    SELECT map_from_entries(list((group_no, mean))) AS mean_weights
-    FROM (SELECT group_no, favg(w) AS mean FROM __km_all WHERE nearest IS NOT NULL GROUP BY group_no)
-  )
+  FROM __km_all, __km_counts
   WHERE nearest IS NOT NULL
 ) FROM (
--- The weighted mean of each value in each cluster. That of a constant is exact. A feature of weight 0 may have gaps.
-WITH __km_means AS MATERIALIZED (
-  SELECT group_no, nearest, i,
-    least(greatest(fsum(w * v) / fsum(w) FILTER (v IS NOT NULL), min(v)), max(v)) AS mean,
-    min(v) AS low,
-    max(v) AS high,
-    fsum(w) FILTER (v IS NOT NULL) AS mass,
-    fsum(w * w) FILTER (v IS NOT NULL) AS squared_mass,
-    count(v) AS n
-  FROM (SELECT group_no, nearest, w, generate_subscripts(raw, 1) AS i, unnest(raw) AS v FROM __km_batch WHERE w > 0)
-  GROUP BY group_no, nearest, i
+-- The weighted moments of each value in each cluster.
+WITH __km_moments AS MATERIALIZED (
+  WITH __km_first_moments AS MATERIALIZED (
+    SELECT group_no, nearest, i,
+      count(*) AS n,
+      fsum(w) AS mass,
+      fsum(w * w) AS squared_mass,
+      min(v) AS low,
+      max(v) AS high,
+      least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean
+    FROM (FROM (SELECT group_no, nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM (
+      SELECT * EXCLUDE (__km_copy)
+      FROM (
+        SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+        FROM __km_batch AS __km_source, (
+          SELECT range(least(
+            8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
+              repeat([feature],
+                coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
+          FROM __km_picked AS m
+        )
+      )
+      WHERE __km_copy = 0
+    )) WHERE w > 0)
+    WHERE v IS NOT NULL
+    GROUP BY group_no, nearest, i
+  )
+  FROM __km_first_moments
+  JOIN (
+    SELECT group_no, nearest, i, fsum(w * (v - mean) * (v - mean)) AS squares
+    FROM (FROM (SELECT group_no, nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM (
+      SELECT * EXCLUDE (__km_copy)
+      FROM (
+        SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+        FROM __km_batch AS __km_source, (
+          SELECT range(least(
+            8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
+              repeat([feature],
+                coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
+          FROM __km_picked AS m
+        )
+      )
+      WHERE __km_copy = 0
+    )) WHERE w > 0) JOIN __km_first_moments USING (group_no, nearest, i)
+    GROUP BY group_no, nearest, i
+  ) USING (group_no, nearest, i)
+) FROM (
+-- The moments of the model's dimensions, with their names, and those of the further columns.
+WITH __km_named AS NOT MATERIALIZED (
+  SELECT *, 0 AS column_no
+  FROM __km_moments
+  JOIN (
+    SELECT group_no, generate_subscripts(names, 1) AS i, unnest(names) AS feature
+    FROM (SELECT group_no, flatten(list_transform(m.features, lambda feature, f: coalesce(
+      list_transform(range(1, m.transform.lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+      list_transform(m.transform.categories[f], lambda category: concat(feature, '=', category)),
+      [feature]))) AS names FROM __km_picked AS m)
+  ) USING (group_no, i)
+  UNION ALL BY NAME
+  FROM query(CASE WHEN "columns" IS NULL THEN 'SELECT 0 AS column_no WHERE false'
+    ELSE '-- A row for each value of a further column.
+WITH __km_texts AS NOT MATERIALIZED (
+  SELECT group_no, nearest, w, column_no, text, further_names[column_no] AS column_name,
+    are_numbers[column_no] AS is_number, are_lists[column_no] AS is_list
+  FROM (
+    SELECT group_no, nearest, w, generate_subscripts(further, 1) AS column_no, unnest(further) AS text
+    FROM __km_batch
+    WHERE w > 0
+  ), __km_further
+  WHERE text IS NOT NULL
+) FROM (
+SELECT * EXCLUDE (column_name, is_list), if(is_list, concat(column_name, ''['', i, '']''), column_name) AS feature
+FROM (
+  WITH __km_first_moments AS MATERIALIZED (
+    SELECT group_no, nearest, column_no, column_name, is_list, i,
+      count(*) AS n,
+      fsum(w) AS mass,
+      fsum(w * w) AS squared_mass,
+      min(v) AS low,
+      max(v) AS high,
+      least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean
+    FROM (
+      SELECT * REPLACE (CASE
+        WHEN isnan(v) THEN NULL
+        WHEN abs(v) >= 1e+100
+          THEN error(concat(''kmeans_profile: column "'', column_name, ''" holds '',
+          regexp_replace(v::VARCHAR, ''\.0$|(e-)0'', ''\1''), '',
+          but values must be finite and below 1e100: filter the row out''))
+        ELSE v
+      END AS v)
+      FROM (
+        SELECT group_no, nearest, w, column_no, column_name, is_list, generate_subscripts(items, 1) AS i,
+          unnest(items) AS v
+        FROM (SELECT *, TRY_CAST(if(is_list, text,
+          ''['' || text || '']'') AS DOUBLE[]) AS items FROM __km_texts WHERE is_number)
+      )
+    )
+    WHERE v IS NOT NULL
+    GROUP BY group_no, nearest, column_no, column_name, is_list, i
+  )
+  FROM __km_first_moments
+  JOIN (
+    SELECT group_no, nearest, column_no, column_name, is_list, i, fsum(w * (v - mean) * (v - mean)) AS squares
+    FROM (
+      SELECT * REPLACE (CASE
+        WHEN isnan(v) THEN NULL
+        WHEN abs(v) >= 1e+100
+          THEN error(concat(''kmeans_profile: column "'', column_name, ''" holds '',
+          regexp_replace(v::VARCHAR, ''\.0$|(e-)0'', ''\1''), '',
+          but values must be finite and below 1e100: filter the row out''))
+        ELSE v
+      END AS v)
+      FROM (
+        SELECT group_no, nearest, w, column_no, column_name, is_list, generate_subscripts(items, 1) AS i,
+          unnest(items) AS v
+        FROM (SELECT *, TRY_CAST(if(is_list, text,
+          ''['' || text || '']'') AS DOUBLE[]) AS items FROM __km_texts WHERE is_number)
+      )
+    ) JOIN __km_first_moments USING (group_no, nearest, column_no, column_name, is_list, i)
+    GROUP BY group_no, nearest, column_no, column_name, is_list, i
+  ) USING (group_no, nearest, column_no, column_name, is_list, i)
+)
+UNION ALL BY NAME
+FROM (
+  WITH __km_found AS MATERIALIZED (
+    SELECT group_no, nearest, column_no, column_name, text, count(*) AS held, fsum(w) AS part,
+      fsum(w * w) AS squared_part
+    FROM __km_texts
+    WHERE NOT is_number
+    GROUP BY ALL
+  )
+  SELECT group_no, nearest, column_no, i, concat(column_name, ''='', text) AS feature, n, mass, squared_mass,
+    (held IS NOT DISTINCT FROM n)::DOUBLE AS low,
+    (held IS NOT NULL)::DOUBLE AS high,
+    coalesce(part, 0) / mass AS mean,
+    coalesce(part * (mass - part) / mass, 0) AS squares
+  FROM (
+    SELECT group_no, nearest, column_no, sum(held)::BIGINT AS n, fsum(part) AS mass, fsum(squared_part) AS squared_mass
+    FROM __km_found
+    GROUP BY ALL
+  )
+  JOIN (
+    SELECT group_no, column_no, text, min(column_name) AS column_name,
+      row_number() OVER (PARTITION BY group_no, column_no ORDER BY text ASC) AS i
+    FROM __km_found
+    GROUP BY group_no, column_no, text
+  ) USING (group_no, column_no)
+  LEFT JOIN (SELECT group_no, nearest, column_no, text, held, part FROM __km_found) USING (group_no, nearest, column_no,
+    text)
+)
+)' END)
 ) FROM (
 -- The same, with each mean longitude on the side of the date line where the middle of them all is.
 WITH __km_comparable AS NOT MATERIALIZED (
   SELECT * REPLACE (CASE WHEN is_longitude
     THEN mean - 360 * round((mean - degrees(atan2(sum(mass * sin(radians(mean))) OVER alike,
     sum(mass * cos(radians(mean))) OVER alike))) / 360) ELSE mean END AS mean)
-  FROM (SELECT *, i = 2
-    AND (SELECT bool_or(m.divergence = 'squared_chord') FROM __km_picked AS m) AS is_longitude FROM __km_means)
-  WINDOW alike AS (PARTITION BY group_no, i)
+  FROM (
+    SELECT *, of_places AND column_no = 0 AND i = 2 AS is_longitude
+    FROM __km_named
+    JOIN (
+      SELECT group_no,
+        map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
+        m.divergence = 'squared_chord' AS of_places FROM __km_picked AS m
+    ) USING (group_no)
+  )
+  WINDOW alike AS (PARTITION BY group_no, column_no, i)
 ) FROM (
--- The same, with the squared deviations from it, and the mean of all rows.
+-- The same, with the mean of all rows, and how far from it each mean is.
 WITH __km_cells AS NOT MATERIALIZED (
   SELECT *,
-    least(
-      greatest(sum(mass * mean) OVER alike / sum(mass) OVER alike, min(mean) OVER alike),
-      max(mean) OVER alike
-    ) AS overall_mean
-  FROM __km_comparable
-  JOIN (
-    SELECT group_no, nearest, i, fsum(w * (v - mean) * (v - mean)) AS squares
-    FROM (SELECT group_no, nearest, w, generate_subscripts(raw, 1) AS i, unnest(raw) AS v FROM __km_batch WHERE w > 0)
-    JOIN __km_means USING (group_no, nearest, i)
-    GROUP BY group_no, nearest, i
-  ) USING (group_no, nearest, i)
-  WINDOW alike AS (PARTITION BY group_no, i)
+    CASE WHEN is_constant OR overall_squares = 0 THEN 0
+      ELSE (mean - overall_mean) * sqrt(overall_freedom / overall_squares) END AS z
+  FROM (
+    SELECT *, sum(squares + mass * (mean - overall_mean) ** 2) OVER alike AS overall_squares
+    FROM (
+      SELECT *,
+        least(
+          greatest(sum(mass * mean) OVER alike / sum(mass) OVER alike, min(mean) OVER alike),
+          max(mean) OVER alike
+        ) AS overall_mean,
+        max(high) OVER alike - min(low) OVER alike <= 1.7763568394002505e-15 * abs(max(high) OVER alike) AS is_constant,
+        abs(sum(mass) OVER alike - sum(squared_mass) OVER alike / sum(mass) OVER alike) AS overall_freedom
+      FROM __km_comparable
+      WINDOW alike AS (PARTITION BY group_no, column_no, i)
+    )
+    WINDOW alike AS (PARTITION BY group_no, column_no, i)
+  )
 ) FROM (
 SELECT
   nearest - 1 AS cluster,
@@ -4011,28 +4506,13 @@ SELECT
   CASE WHEN n <= 1 THEN NULL ELSE sqrt(squares / greatest(mass - squared_mass / mass, 1e-300)) END AS std,
   CASE WHEN is_longitude THEN (overall_mean - 360 * ceil((overall_mean - 180) / 360))
     ELSE overall_mean END AS overall_mean,
-  CASE WHEN is_constant OR overall_squares = 0 THEN 0
-    ELSE (c.mean - c.overall_mean) * sqrt(overall_freedom / overall_squares) END AS z,
+  z,
   group_key
-FROM (
-  SELECT *,
-    max(high) OVER alike - min(low) OVER alike <= 1.7763568394002505e-15 * abs(max(high) OVER alike) AS is_constant,
-    sum(squares + mass * (mean - overall_mean) ** 2) OVER alike AS overall_squares,
-    abs(sum(mass) OVER alike - sum(squared_mass) OVER alike / sum(mass) OVER alike) AS overall_freedom
-  FROM __km_cells
-  WINDOW alike AS (PARTITION BY group_no, i)
-) AS c
-JOIN (
-  SELECT group_no, group_key, generate_subscripts(names, 1) AS i, unnest(names) AS feature
-  FROM (SELECT group_no,
-    map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
-    flatten(list_transform(m.features, lambda feature, f: coalesce(
-    list_transform(range(1, m.transform.lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
-    list_transform(m.transform.categories[f], lambda category: concat(feature, '=', category)),
-    [feature]))) AS names FROM __km_picked AS m)
-) USING (group_no, i)
-ORDER BY group_no ASC, nearest ASC, i ASC
-)))))));
+FROM __km_cells, __km_options AS o
+QUALIFY o.top IS NULL OR row_number() OVER (
+  PARTITION BY group_no, nearest ORDER BY round(abs(z), 9) DESC, column_no ASC, i ASC) <= o.top
+ORDER BY group_no ASC, nearest ASC, column_no ASC, i ASC
+))))))))))));
 
 -- As kmeans_predict, with is_anomaly for rows farther out than most of the source or the fit.
 -- Example: FROM kmeans_anomalies('customers', contamination := 0.02) WHERE is_anomaly;
@@ -4071,14 +4551,51 @@ WITH __km_options AS MATERIALIZED (
     ELSE true
   END
 ) FROM (
+-- The model: one row, or one for each group.
+WITH __km_picked AS MATERIALIZED (
+  SELECT *, row_number() OVER () AS group_no
+  FROM __km_model('kmeans_predict', model, model_table, source) AS m
+  WHERE true
+  ORDER BY group_no ASC
+) FROM (
+-- The source's rows, labelled.
+WITH __km_source_rows AS NOT MATERIALIZED (
+  SELECT COLUMNS('^source:'), w, gaps, group_no, nearest, distance, model_divergence,
+    x AS x
+  FROM __km_assigned('kmeans_predict', source, '__km_picked')
+) FROM (
 -- The labelled rows, and their order.
-WITH __km_predicted AS MATERIALIZED (
-  SELECT *,
-    COLUMNS(lambda c: c = coalesce(distance_col, 'cluster_distance')) AS __km_distance,
-    row_number() OVER () AS __km_place
-  FROM kmeans_predict(source, model := model, model_table := model_table,
-    prediction_col := prediction_col, distance_col := distance_col)
+WITH __km_all AS MATERIALIZED (
+  SELECT COLUMNS('^source:'), nearest - 1 AS cluster, CASE
+    WHEN model_divergence = 'squared_chord' AND distance > 0
+      THEN 12742.0176e0 * asin(least(1, sqrt(distance) / 12742.0176e0))
+    ELSE distance
+  END AS distance, group_no, row_number() OVER () AS place
+  FROM __km_source_rows
   WHERE (
+    SELECT CASE
+      WHEN coalesce(prediction_col, 'cluster') = ''
+        THEN error(concat('kmeans_predict: prediction_col must be a name, not '''''))
+      WHEN coalesce(distance_col, 'cluster_distance') = ''
+        THEN error(concat('kmeans_predict: distance_col must be a name, not '''''))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(prediction_col, 'cluster')))
+        THEN error(concat('kmeans_predict: the source already has a column named "',
+        coalesce(prediction_col, 'cluster'), '": pass another name as ', 'prediction_col'))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(distance_col, 'cluster_distance')))
+        THEN error(concat('kmeans_predict: the source already has a column named "',
+        coalesce(distance_col, 'cluster_distance'), '": pass another name as ', 'distance_col'))
+      WHEN lower(coalesce(prediction_col, 'cluster')) = lower(coalesce(distance_col, 'cluster_distance'))
+        THEN error(concat('kmeans_predict: prediction_col and distance_col are both "',
+        coalesce(prediction_col, 'cluster'), '": change one'))
+      ELSE true
+    END
+    FROM (
+      SELECT
+        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
+    )
+  ) AND (
     SELECT CASE
       WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('is_anomaly'))
         THEN error(concat('kmeans_anomalies: the source already has a column named "', 'is_anomaly',
@@ -4092,52 +4609,6 @@ WITH __km_predicted AS MATERIALIZED (
       FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
     )
   )
-) FROM (
--- The model: one row, or one for each group.
-WITH __km_picked AS MATERIALIZED (
-  SELECT *, row_number() OVER () AS group_no
-  FROM __km_model('kmeans_anomalies', model, model_table, source) AS m
-  WHERE true
-  ORDER BY group_no ASC
-) FROM (
--- Each row's distance and group.
-WITH __km_distances AS MATERIALIZED (
-  -- Which columns to read. Numeric features come first, then categorical ones.
-  WITH __km_layout AS MATERIALIZED (
-    FROM __km_model_layout('kmeans_anomalies', '__km_predicted', '__km_picked')
-  ) FROM (
-  -- The rows, and which row of the model each falls under.
-  WITH __km_grouped AS NOT MATERIALIZED (
-    SELECT __km_r.*,
-      CASE
-        WHEN cfg_group_keys IS NULL THEN 1
-        ELSE list_position(cfg_group_keys,
-          list_transform(list_select(as_texts, cfg_group_at), lambda text, f: CASE
-            WHEN list_contains(cfg_group_known[f], text) THEN text
-            WHEN NOT cfg_group_is_text[f] AND regexp_matches(text, '^-?(nan|NaN)$') THEN NULL
-            WHEN cfg_group_known IS NULL THEN text
-            ELSE coalesce(
-              cfg_group_known[f][list_position(cfg_group_strict_keys[f], coalesce(__km_strict_key(text), ''))],
-              CASE WHEN NOT cfg_group_is_text[f]
-                THEN cfg_group_known[f][list_position(cfg_group_loose_keys[f], coalesce(__km_loose_key(text), ''))] END,
-              CASE WHEN regexp_matches(text,
-                '^(\d{1,4})[-/. ](\d\d?)[-/. ](\d{1,4})(?:[ T](\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)(?: ([AaPp])[Mm])?)?$')
-                THEN list_transform(
-                list_transform([__km_date_keys(text)], lambda own_keys:
-                  list_filter(cfg_group_known[f], lambda category, at_category:
-                  (len(own_keys) = 1) <> (len(cfg_group_date_keys[f][at_category]) = 1)
-                    AND list_has_any(own_keys, cfg_group_date_keys[f][at_category]))),
-                lambda dates: CASE WHEN len(dates) > 1
-                  THEN error(concat('the value ', text, ' could be the model''s category ''', dates[1], ''' or ''',
-                  dates[2], ''', since DuckDB guesses the order of a date in a CSV. Give the column the type ',
-                  'that it had in the fit, as with the option types of read_csv')) ELSE dates[1] END)[1] END,
-              text)
-          END))
-      END AS group_no
-    FROM __km_read('__km_predicted') AS __km_r, __km_layout
-  ) FROM (
-  SELECT "source:__km_place" AS __km_place, "source:__km_distance" AS distance, group_no FROM __km_grouped
-  ))
 ) FROM (
 -- For each group, the largest distance that is not an anomaly.
 WITH __km_threshold AS MATERIALIZED (
@@ -4169,18 +4640,18 @@ WITH __km_threshold AS MATERIALIZED (
   )
   LEFT JOIN (
     SELECT group_no, list(distance ORDER BY distance DESC) AS distances
-    FROM __km_distances
+    FROM __km_all
     WHERE distance IS NOT NULL AND (SELECT o.baseline = 'source' FROM __km_options AS o)
     GROUP BY group_no
   ) USING (group_no)
 ) FROM (
-SELECT __km_p.* EXCLUDE (__km_distance, __km_place), __km_flags.is_anomaly
-FROM __km_predicted AS __km_p
-JOIN (
-  SELECT __km_place, distance > cutoff AS is_anomaly
-  FROM __km_distances LEFT JOIN __km_threshold USING (group_no)
-) AS __km_flags USING (__km_place)
-ORDER BY __km_place ASC
+FROM query(
+  'SELECT COLUMNS(''(?s)^source:(.*)'') AS ''\1'''
+  || ', r.cluster AS ' || '"' || coalesce(nullif(replace(coalesce(prediction_col, 'cluster'), '"', '""'), ''),
+    ' ') || '"'
+  || ', r.distance AS ' || '"' || coalesce(nullif(replace(coalesce(distance_col, 'cluster_distance'), '"', '""'), ''),
+    ' ') || '"'
+  || ', r.distance > t.cutoff AS is_anomaly FROM __km_all AS r LEFT JOIN __km_threshold AS t USING (group_no) ORDER BY r.place ASC')
 ))))));
 
 -- A row for each source row and each of its nearest clusters, with the row's probability of being in it.
@@ -4246,83 +4717,87 @@ WITH __km_settings AS MATERIALIZED (
 ) FROM (
 -- A row for each of the nearest clusters. A skipped row stays, as one with none.
 WITH __km_ranks AS NOT MATERIALIZED (
-  WITH __km_with_distances AS NOT MATERIALIZED (
-    SELECT *,
-      CASE WHEN x IS NOT NULL THEN list_transform(centroids, lambda c:
-        __km_direct(x, c, model_divergence)) END AS distances
-    FROM __km_assigned('kmeans_memberships', source, '__km_picked'), __km_settings
-  ),
-  __km_with_priced AS NOT MATERIALIZED (
-    SELECT *,
-      list_transform(distances, lambda d, j: d + coalesce(prices[j], 0)) AS priced
-    FROM __km_with_distances
-  ),
-  __km_with_ranked AS NOT MATERIALIZED (
-    SELECT *,
-      list_grade_up(list_transform(priced, lambda d, j: (d, j)))[:n_ranks] AS ranked,
-      list_transform(priced, lambda d: CASE
-        WHEN model_divergence = 'squared_chord' AND d > 0 THEN 12742.0176e0 * asin(least(1, sqrt(d) / 12742.0176e0))
-        ELSE d
-      END) AS costs
-    FROM __km_with_priced
-  ),
-  __km_with_least_cost AS NOT MATERIALIZED (
-    SELECT *,
-      list_min(costs) AS least_cost,
-      betas[group_no] AS own_beta
-    FROM __km_with_ranked
-  ),
-  __km_with_odds AS NOT MATERIALIZED (
-    SELECT *,
-      list_transform(costs, lambda cost: exp(own_beta * (least_cost - cost))) AS odds
-    FROM __km_with_least_cost
-  ),
-  __km_with_all_odds AS NOT MATERIALIZED (
-    SELECT *,
-      list_sum(odds) AS all_odds
-    FROM __km_with_odds
-  )
-  FROM __km_with_all_odds
-  SELECT COLUMNS('^source:'), unnest(list_transform(coalesce(ranked, [NULL]), lambda j, place: {
-    place: CASE WHEN j IS NULL THEN NULL ELSE place END,
-    j: j,
-    distance: CASE
-      WHEN model_divergence = 'squared_chord' AND distances[j] > 0
-        THEN 12742.0176e0 * asin(least(1, sqrt(distances[j]) / 12742.0176e0))
-      ELSE distances[j]
-    END,
-    probability: odds[j] / all_odds
-  })) AS membership
-  WHERE (
-    SELECT CASE
-      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('cluster_rank'))
-        THEN error(concat('kmeans_memberships: the source already has a column named "', 'cluster_rank',
-        '": rename it, or leave it out'))
-      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('cluster'))
-        THEN error(concat('kmeans_memberships: the source already has a column named "', 'cluster',
-        '": rename it, or leave it out'))
-      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('cluster_distance'))
-        THEN error(concat('kmeans_memberships: the source already has a column named "', 'cluster_distance',
-        '": rename it, or leave it out'))
-      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('probability'))
-        THEN error(concat('kmeans_memberships: the source already has a column named "', 'probability',
-        '": rename it, or leave it out'))
-      ELSE true
-    END
-    FROM (
-      SELECT
-        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
-        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
+  SELECT COLUMNS('^source:'), membership.place, membership.j, membership.distance, membership.probability
+  FROM (
+    WITH __km_with_distances AS NOT MATERIALIZED (
+      SELECT *,
+        CASE WHEN x IS NOT NULL
+          THEN list_transform(range(centers_before + 1, centers_before + n_centers + 1), lambda at_center:
+          __km_direct(x, centroids[at_center], model_divergence)) END AS distances
+      FROM __km_assigned('kmeans_memberships', source, '__km_picked'), __km_settings
+    ),
+    __km_with_priced AS NOT MATERIALIZED (
+      SELECT *,
+        list_transform(distances, lambda d, j: d + coalesce(prices[centers_before + j], 0)) AS priced
+      FROM __km_with_distances
+    ),
+    __km_with_ranked AS NOT MATERIALIZED (
+      SELECT *,
+        list_grade_up(list_transform(priced, lambda d, j: (d, j)))[:n_ranks] AS ranked,
+        list_transform(priced, lambda d: CASE
+          WHEN model_divergence = 'squared_chord' AND d > 0 THEN 12742.0176e0 * asin(least(1, sqrt(d) / 12742.0176e0))
+          ELSE d
+        END) AS costs
+      FROM __km_with_priced
+    ),
+    __km_with_least_cost AS NOT MATERIALIZED (
+      SELECT *,
+        list_min(costs) AS least_cost,
+        betas[group_no] AS own_beta
+      FROM __km_with_ranked
+    ),
+    __km_with_odds AS NOT MATERIALIZED (
+      SELECT *,
+        list_transform(costs, lambda cost: exp(own_beta * (least_cost - cost))) AS odds
+      FROM __km_with_least_cost
+    ),
+    __km_with_all_odds AS NOT MATERIALIZED (
+      SELECT *,
+        list_sum(odds) AS all_odds
+      FROM __km_with_odds
     )
+    FROM __km_with_all_odds
+    SELECT COLUMNS('^source:'), unnest(list_transform(coalesce(ranked, [NULL]), lambda j, place: {
+      place: CASE WHEN j IS NULL THEN NULL ELSE place END,
+      j: j,
+      distance: CASE
+        WHEN model_divergence = 'squared_chord' AND distances[j] > 0
+          THEN 12742.0176e0 * asin(least(1, sqrt(distances[j]) / 12742.0176e0))
+        ELSE distances[j]
+      END,
+      probability: odds[j] / all_odds
+    })) AS membership
   )
 ) FROM (
 SELECT COLUMNS('(?s)^source:(.*)') AS '\1',
-  r.membership.place::INTEGER AS cluster_rank,
-  (r.membership.j - 1)::INTEGER AS cluster,
-  r.membership.distance AS cluster_distance,
-  r.membership.probability
+  r.place::INTEGER AS cluster_rank,
+  (r.j - 1)::INTEGER AS cluster,
+  r.distance AS cluster_distance,
+  r.probability
 FROM __km_ranks AS r
+WHERE (
+  SELECT CASE
+    WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('cluster_rank'))
+      THEN error(concat('kmeans_memberships: the source already has a column named "', 'cluster_rank',
+      '": rename it, or leave it out'))
+    WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('cluster'))
+      THEN error(concat('kmeans_memberships: the source already has a column named "', 'cluster',
+      '": rename it, or leave it out'))
+    WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('cluster_distance'))
+      THEN error(concat('kmeans_memberships: the source already has a column named "', 'cluster_distance',
+      '": rename it, or leave it out'))
+    WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('probability'))
+      THEN error(concat('kmeans_memberships: the source already has a column named "', 'probability',
+      '": rename it, or leave it out'))
+    ELSE true
+  END
+  FROM (
+    SELECT
+      [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+      [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
+  )
+)
 )))));
 
 -- As kmeans_predict, with each row's silhouette: from -1 if it is misplaced to 1 if it is sure.
@@ -4339,15 +4814,20 @@ WITH __km_picked AS MATERIALIZED (
   WHERE true
   ORDER BY group_no ASC
 ) FROM (
+-- The source's rows, labelled.
+WITH __km_source_rows AS NOT MATERIALIZED (
+  SELECT COLUMNS('^source:'), w, gaps, group_no, nearest, distance, model_divergence,
+    x AS x
+  FROM __km_assigned('kmeans_silhouettes', source, '__km_picked')
+) FROM (
 -- The one read of the source.
 WITH __km_all AS MATERIALIZED (
-  SELECT COLUMNS('^source:'), row_number() OVER () AS place, group_no, nearest, x,
-    CASE
-      WHEN model_divergence = 'squared_chord' AND distance > 0
-        THEN 12742.0176e0 * asin(least(1, sqrt(distance) / 12742.0176e0))
-      ELSE distance
-    END AS distance
-  FROM __km_assigned('kmeans_silhouettes', source, '__km_picked')
+  SELECT w, group_no, nearest, COLUMNS('^source:'), row_number() OVER () AS place, x,
+  CASE
+    WHEN model_divergence = 'squared_chord' AND distance > 0
+      THEN 12742.0176e0 * asin(least(1, sqrt(distance) / 12742.0176e0))
+    ELSE distance
+  END AS distance FROM __km_source_rows
   WHERE (
     SELECT CASE
       WHEN list_contains(list_transform(names, lambda n: lower(n)), lower('cluster'))
@@ -4369,6 +4849,25 @@ WITH __km_all AS MATERIALIZED (
     )
   )
 ) FROM (
+-- How many rows are used, and each group's mean weight.
+WITH __km_counts AS MATERIALIZED (
+  SELECT
+    coalesce(sum(used), 0)::BIGINT AS n_rows,
+    coalesce(sum(held - used), 0)::BIGINT AS n_skipped,
+    list(mean ORDER BY group_no ASC NULLS LAST) AS mean_weights
+  FROM (
+    SELECT group_no, count(*) AS held, count(nearest) AS used, favg(w) FILTER (nearest IS NOT NULL) AS mean
+    FROM __km_all
+    GROUP BY group_no
+  )
+  FULL JOIN (SELECT group_no FROM __km_picked) USING (group_no)
+) FROM (
+-- The rows that are not skipped. One without a weight has its group's mean.
+WITH __km_batch AS NOT MATERIALIZED (
+  SELECT __km_all.* REPLACE (coalesce(w, mean_weights[group_no], 1) AS w)
+  FROM __km_all, __km_counts
+  WHERE nearest IS NOT NULL
+) FROM (
 -- Rows drawn by their content. Equal rows are drawn separately.
 WITH __km_sample AS MATERIALIZED (
   SELECT place, group_no, nearest, x
@@ -4377,8 +4876,19 @@ WITH __km_sample AS MATERIALIZED (
     SELECT place
     FROM (
       SELECT place, group_no, nearest,
-        hash(xor(fingerprint, hash(row_number() OVER (PARTITION BY group_no, fingerprint)))) AS draw
-      FROM (SELECT place, group_no, nearest, hash(x) AS fingerprint FROM __km_all WHERE nearest IS NOT NULL)
+        hash(xor(fingerprint, hash(row_number() OVER (PARTITION BY group_no, fingerprint ORDER BY place ASC)))) AS draw
+      FROM (
+        SELECT place, group_no, nearest, CASE
+          WHEN n_rows <= 10000 THEN 0::UBIGINT
+          WHEN is_rounded THEN hash(TRY_CAST(x AS FLOAT[]))
+          ELSE hash(x)
+        END AS fingerprint
+        FROM __km_all, __km_counts, (
+          SELECT bool_or(m.options['log_features'] IS NOT NULL OR m.divergence = 'squared_chord') AS is_rounded
+          FROM __km_picked AS m
+        )
+        WHERE nearest IS NOT NULL
+      )
     )
     QUALIFY count(*) OVER (PARTITION BY group_no) <= 10000
       OR row_number() OVER (PARTITION BY group_no, nearest ORDER BY draw ASC) <= greatest(
@@ -4389,33 +4899,34 @@ WITH __km_sample AS MATERIALIZED (
 WITH __km_labelled AS NOT MATERIALIZED (
   SELECT place, group_no, nearest, x FROM __km_all WHERE nearest IS NOT NULL
 ) FROM (
--- Compares each row's mean distance within its cluster with that to the nearest other. A lone row scores 0.
-WITH __km_silhouettes AS NOT MATERIALIZED (
-  SELECT place, group_no,
-    CASE WHEN apart IS NOT NULL
-      THEN coalesce((apart - within) / nullif(greatest(apart, within), 0), 0) END AS silhouette
+-- Each row's mean distance to the sample of its cluster, and to that of the nearest other.
+WITH __km_distances AS NOT MATERIALIZED (
+  SELECT place, group_no, min(mean) FILTER (is_own) AS within, min(mean) FILTER (NOT is_own) AS apart
   FROM (
-    SELECT place, group_no, min(mean) FILTER (is_own) AS within, min(mean) FILTER (NOT is_own) AS apart
+    SELECT place, group_no, nearest = other_nearest AS is_own,
+      sum(list_distance(x, other_x)) / nullif(count(nullif(other_place, place)), 0) AS mean
     FROM (
-      SELECT place, group_no, nearest = other_nearest AS is_own,
-        sum(list_distance(x, other_x)) / nullif(count(nullif(other_place, place)), 0) AS mean
-      FROM (
-        FROM __km_labelled,
-          (SELECT * EXCLUDE (group_no) FROM (SELECT group_no, place AS other_place, nearest AS other_nearest,
-          x AS other_x FROM __km_sample) WHERE NOT (SELECT count(*) > 1 FROM __km_picked))
-        UNION ALL
-        FROM __km_labelled JOIN (FROM (SELECT group_no, place AS other_place, nearest AS other_nearest,
-          x AS other_x FROM __km_sample) WHERE (SELECT count(*) > 1 FROM __km_picked)) USING (group_no)
-      )
-      GROUP BY place, group_no, nearest, other_nearest
+      FROM __km_labelled,
+        (SELECT * EXCLUDE (group_no) FROM (SELECT group_no, place AS other_place, nearest AS other_nearest,
+        x AS other_x FROM __km_sample) WHERE NOT (SELECT count(*) > 1 FROM __km_picked))
+      UNION ALL
+      FROM __km_labelled JOIN (FROM (SELECT group_no, place AS other_place, nearest AS other_nearest,
+        x AS other_x FROM __km_sample) WHERE (SELECT count(*) > 1 FROM __km_picked)) USING (group_no)
     )
-    GROUP BY place, group_no
+    GROUP BY place, group_no, nearest, other_nearest
   )
+  GROUP BY place, group_no
+) FROM (
+-- Each row's silhouette against the sample. It is NULL with one cluster.
+WITH __km_silhouettes AS MATERIALIZED (
+  SELECT place, CASE WHEN apart IS NOT NULL
+    THEN coalesce((apart - within) / nullif(greatest(apart, within), 0), 0) END AS silhouette FROM __km_distances
 ) FROM (
 SELECT COLUMNS('(?s)^source:(.*)') AS '\1', r.nearest - 1 AS cluster, r.distance AS cluster_distance, s.silhouette
 FROM __km_all AS r LEFT JOIN __km_silhouettes AS s USING (place)
+WHERE true
 ORDER BY r.place ASC
-)))));
+)))))))));
 
 -- The model after one more batch of rows: streaming k-means.
 -- Example: INSERT INTO kmeans_models FROM kmeans_update('new_customers', model := 'customers', decay := 0.9);
@@ -4514,25 +5025,61 @@ FROM (
       FROM __km_picked AS m
       LIMIT 1
     ) FROM (
+    -- The source's rows, labelled.
+    WITH __km_source_rows AS NOT MATERIALIZED (
+      SELECT COLUMNS('^source:'), w, gaps, group_no, nearest, distance, model_divergence,
+        x AS x
+      FROM __km_assigned('kmeans_update', source, '__km_picked')
+    ) FROM (
     -- The one read of the source.
     WITH __km_all AS MATERIALIZED (
-      SELECT w, group_no, nearest, x FROM __km_assigned('kmeans_update', source, '__km_picked')
+      SELECT w, group_no, nearest, x FROM __km_source_rows
     ) FROM (
-    -- How many rows are used.
+    -- How many rows are used, and each group's mean weight.
     WITH __km_counts AS MATERIALIZED (
       SELECT
-        count(nearest) AS n_rows,
-        count(*) - count(nearest) AS n_skipped
-      FROM __km_all
+        coalesce(sum(used), 0)::BIGINT AS n_rows,
+        coalesce(sum(held - used), 0)::BIGINT AS n_skipped,
+        list(mean ORDER BY group_no ASC NULLS LAST) AS mean_weights
+      FROM (
+        SELECT group_no, count(*) AS held, count(nearest) AS used, favg(w) FILTER (nearest IS NOT NULL) AS mean
+        FROM __km_all
+        GROUP BY group_no
+      )
+      FULL JOIN (SELECT group_no FROM __km_picked) USING (group_no)
     ) FROM (
     -- The rows that are not skipped. One without a weight has its group's mean.
     WITH __km_batch AS NOT MATERIALIZED (
       SELECT __km_all.* REPLACE (coalesce(w, mean_weights[group_no], 1) AS w)
-      FROM __km_all, (
-        SELECT map_from_entries(list((group_no, mean))) AS mean_weights
-        FROM (SELECT group_no, favg(w) AS mean FROM __km_all WHERE nearest IS NOT NULL GROUP BY group_no)
-      )
+      FROM __km_all, __km_counts
       WHERE nearest IS NOT NULL
+    ) FROM (
+    -- Each cluster's plain and weighted mean.
+    WITH __km_means AS MATERIALIZED (
+      SELECT group_no, nearest, min(n) AS n, min(members) AS members, min(mass) AS mass,
+        list(mean ORDER BY i ASC) AS mean,
+        list(weighted_mean ORDER BY i ASC) FILTER (members > 0) AS weighted_mean
+      FROM (
+        SELECT group_no, nearest, i, count(*) AS n, count(nullif(w, 0)) AS members, fsum(w) AS mass,
+          least(greatest(favg(v), min(v)), max(v)) AS mean,
+          least(greatest(fsum(w * v) / nullif(fsum(w), 0), min(v)), max(v)) AS weighted_mean
+        FROM (SELECT group_no, nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM (
+          SELECT * EXCLUDE (__km_copy)
+          FROM (
+            SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+            FROM __km_batch AS __km_source, (
+              SELECT range(least(
+                8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
+                  repeat([feature],
+                    coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
+              FROM __km_picked AS m
+            )
+          )
+          WHERE __km_copy = 0
+        ))
+        GROUP BY group_no, nearest, i
+      )
+      GROUP BY group_no, nearest
     ) FROM (
     -- Each centre moves to the mean of its decayed past and its new rows.
     WITH __km_blended AS MATERIALIZED (
@@ -4547,15 +5094,7 @@ FROM (
               THEN n.n_rows ELSE 1 END AS old_mass
           FROM __km_picked AS m, __km_options AS o, __km_counts AS n
         )
-        LEFT JOIN (
-          SELECT nearest AS j, list(mean ORDER BY i ASC) AS mean, min(mass) AS new_mass
-          FROM (
-            SELECT nearest, i, fsum(w * v) / fsum(w) AS mean, fsum(w) AS mass
-            FROM (SELECT nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM __km_batch WHERE w > 0)
-            GROUP BY nearest, i
-          )
-          GROUP BY nearest
-        ) USING (j), __km_config
+        LEFT JOIN (SELECT nearest AS j, weighted_mean AS mean, mass AS new_mass FROM __km_means) USING (j), __km_config
       ),
       __km_with_blended AS NOT MATERIALIZED (
         SELECT *,
@@ -4676,17 +5215,29 @@ FROM (
       FROM __km_with_origins
       SELECT list_select(centroids, origins) AS centroids, list_select(masses, origins) AS masses, origins
     ) FROM (
-    -- The batch, to be measured anew.
-    WITH __km_batch_points AS NOT MATERIALIZED (
-      SELECT x, w FROM __km_batch
-    ) FROM (
     -- Each cluster's size and cost in the batch, under the new centres.
-    WITH __km_batch_costs AS NOT MATERIALIZED (
+    WITH __km_batch_costs AS MATERIALIZED (
       SELECT list(coalesce(n, 0) ORDER BY j ASC) AS sizes, list(coalesce(cost, 0) ORDER BY j ASC) AS costs
       FROM (SELECT generate_subscripts(centroids, 1) AS j, unnest(centroids) AS center FROM __km_updated)
       LEFT JOIN (
         SELECT nearest AS j, count(*) AS n, fsum(w * distance) AS cost
-        FROM __km_assign('__km_batch_points', '__km_updated', false)
+        FROM (
+          WITH __km_batch_points AS NOT MATERIALIZED (SELECT x, w FROM (
+            SELECT * EXCLUDE (__km_copy)
+            FROM (
+              SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+              FROM __km_batch AS __km_source, (
+                SELECT range(least(
+                  8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
+                    repeat([feature],
+                      coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
+                FROM __km_picked AS m
+              )
+            )
+            WHERE __km_copy = 0
+          ))
+          FROM __km_assign('__km_batch_points', '__km_updated', false)
+        )
         GROUP BY nearest
       ) USING (j)
     ) FROM (
@@ -4720,7 +5271,8 @@ FROM (
       CAST(greatest(make_timestamp(epoch_us(now())), m.fitted_at + INTERVAL 1 MICROSECOND) AS TIMESTAMP) AS fitted_at,
       CAST(m.format_version AS INTEGER) AS format_version
     FROM __km_picked AS m, __km_counts AS n, __km_updated, __km_batch_costs AS b
-    ))))))))))))
+    WHERE true
+    )))))))))))))
   )
   ORDER BY cost
   LIMIT 1
@@ -5033,7 +5585,7 @@ WITH __km_importance AS MATERIALIZED (
   SELECT place, row_hash, nearest, w, fingerprint,
     coalesce(w * distance / nullif(sum(w * distance) OVER (), 0), 0)
       + w / sum(w) OVER (PARTITION BY nearest) / count(DISTINCT nearest) OVER () AS importance
-  FROM __km_assign('__km_points', '__km_candidates', true)
+  FROM __km_assign('__km_points', '__km_candidates', false)
   WHERE w > 0
 ) FROM (
 -- The rate at which the chances, none above 1, add up to size.
@@ -5298,5 +5850,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script d31cd235c7ad15a5';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 6beacbd38ee0b356';
 {% endraw %}{% endmacro %}

@@ -75,8 +75,10 @@ function presentReader(vector: Vector, type: ColumnType, count: number): (row: n
     return (row) => Object.fromEntries((entriesAt(row) as Row[]).map((e) => [e.key, e.value]));
   }
   if (type === 'VARCHAR') return textsOf(vector, count);
-  if (type === 'TIMESTAMP')
-    return (row) => fromMicroseconds(view(vector, BigInt64Array, count)[row]);
+  if (type === 'TIMESTAMP') {
+    const microseconds = view(vector, BigInt64Array, count);
+    return (row) => fromMicroseconds(microseconds[row]);
+  }
   const numbers = numbersOf(vector, count, type);
   return type === 'BOOLEAN' ? (row) => numbers[row] === 1 : (row) => numbers[row];
 }
