@@ -3906,7 +3906,8 @@ WITH __km_sample AS MATERIALIZED (
           ELSE hash(x)
         END AS fingerprint
         FROM __km_all, __km_counts, (
-          SELECT bool_or(m.options['log_features'] IS NOT NULL OR m.divergence = 'squared_chord') AS is_rounded
+          SELECT bool_or(coalesce(m.options['log_features'], m.options['log_units']) IS NOT NULL
+            OR m.divergence = 'squared_chord') AS is_rounded
           FROM __km_picked AS m
         )
         WHERE nearest IS NOT NULL
@@ -4869,7 +4870,8 @@ WITH __km_sample AS MATERIALIZED (
           ELSE hash(x)
         END AS fingerprint
         FROM __km_all, __km_counts, (
-          SELECT bool_or(m.options['log_features'] IS NOT NULL OR m.divergence = 'squared_chord') AS is_rounded
+          SELECT bool_or(coalesce(m.options['log_features'], m.options['log_units']) IS NOT NULL
+            OR m.divergence = 'squared_chord') AS is_rounded
           FROM __km_picked AS m
         )
         WHERE nearest IS NOT NULL
@@ -5835,4 +5837,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 6beacbd38ee0b356';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 9163a151110cbc37';

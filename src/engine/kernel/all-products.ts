@@ -9,9 +9,13 @@ const TILE_POINTS = 6;
 /** Each panel of vectors is used for so many points while it is in cache. */
 const RUN_POINTS = 8 * TILE_POINTS;
 
+function subtract(a: Float64Array, b: Float64Array, to: Float64Array, at: number): void {
+  for (let i = 0, start = at | 0; i < a.length; i++) to[start + i] = a[i] - b[i];
+}
+
 export function difference(a: Float64Array, b: Float64Array): Float64Array {
   const gaps = new Float64Array(a.length);
-  for (let i = 0; i < gaps.length; i++) gaps[i] = a[i] - b[i];
+  subtract(a, b, gaps, 0);
   return gaps;
 }
 
@@ -51,10 +55,7 @@ export class AllProducts {
     f64.set(this.#panels, panels / 8);
     for (let from = 0; from < points.length; from += RUN_POINTS) {
       const count = Math.min(RUN_POINTS, points.length - from);
-      for (let p = 0, at = run / 8; p < count; p++) {
-        const point = points[from + p];
-        for (let i = 0; i < width; i++) f64[at++] = point[i] - origin[i];
-      }
+      for (let p = 0; p < count; p++) subtract(points[from + p], origin, f64, run / 8 + p * width);
       const args = [run, count, width, panels, size, to] as const;
       if (multiplyDoubles && count > 2) multiplyDoubles(f64.buffer as ArrayBuffer, ...args);
       else kernel.wasm.productsWithAll(...args);

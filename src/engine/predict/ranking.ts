@@ -14,22 +14,35 @@ export interface Ranks {
 /** A distance is measured by the direct formula if its error could pass this share of it. */
 const TOLERANCE = 1e-8;
 /** Odds whose logarithm is below this add nothing to a sum that holds a 1. */
-const NO_ODDS = -50;
+const NO_ODDS = -40;
 const FEW_RANKS = 16;
 
 const norm = (x: Float64Array) => Math.sqrt(dot(x, x));
 
-/** The greatest of the `count` least values. */
-function nthLeast(values: Float64Array, count: number): number {
-  if (count > FEW_RANKS) return values.toSorted()[count - 1];
-  const least: number[] = new Array(count).fill(Infinity);
+/** The greatest of the least values, of which `least` has room for as many as are wanted. */
+function nthLeast(values: Float64Array, least: Float64Array): number {
+  const last = least.length - 1;
+  if (last >= FEW_RANKS) return values.toSorted()[last];
+  let nth = Infinity;
+  for (let at = 0; at <= last; at++) least[at] = nth;
   for (let j = 0; j < values.length; j++) {
-    let at = count - 1;
-    if (values[j] >= least[at]) continue;
-    for (; at > 0 && least[at - 1] > values[j]; at--) least[at] = least[at - 1];
-    least[at] = values[j];
+    const value = values[j];
+    if (value >= nth) continue;
+    let at = last;
+    for (; at > 0 && least[at - 1] > value; at--) least[at] = least[at - 1];
+    least[at] = value;
+    nth = least[last];
   }
-  return least[count - 1];
+  return nth;
+}
+
+function sumOfOdds(costs: Float64Array, least: number, beta: number): number {
+  let sum = 0;
+  for (let j = 0; j < costs.length; j++) {
+    const power = beta * (least - costs[j]);
+    if (power > NO_ODDS) sum += Math.exp(power);
+  }
+  return sum;
 }
 
 /** For a fixed m, D(x, c) = D(x, m) + D(m, c) − ⟨x − m, ∇φ(c) − ∇φ(m)⟩. Here m is the first centre. */
@@ -68,31 +81,37 @@ export function createRanker(parts: ModelParts, top: number, beta: number): Rank
   const [k, count] = [centers.length, Math.min(top, centers.length)];
   const prices = parts.prices ?? new Float64Array(k);
   const measure = createMeasurer(parts);
-  const bounds = new Float64Array(k);
+  const [priced, least] = [new Float64Array(k), new Float64Array(count)];
+  const costs = divergence.reported ? new Float64Array(k) : priced;
+  const dearest = prices.reduce((most, price) => Math.max(most, Math.abs(price)), 0);
+
+  /** Measures anew each centre that could be among the nearest, and sorts those. */
+  function nearest(x: Float64Array, distances: Float64Array): number[] {
+    for (let j = 0; j < distances.length; j++) priced[j] = distances[j] + prices[j];
+    const nth = nthLeast(priced, least);
+    const cutoff = nth + 4 * TOLERANCE * (Math.abs(nth) + dearest);
+    const clusters: number[] = [];
+    for (let j = 0; j < distances.length; j++) {
+      if (priced[j] > cutoff) continue;
+      distances[j] = divergence.distance(x, centers[j]);
+      priced[j] = distances[j] + prices[j];
+      clusters.push(j);
+    }
+    clusters.sort((a, b) => priced[a] - priced[b] || a - b);
+    return clusters.length > count ? clusters.slice(0, count) : clusters;
+  }
 
   function rank(x: Float64Array, distances: Float64Array): Ranks {
-    for (let j = 0; j < k; j++) bounds[j] = distances[j] * (1 + TOLERANCE) + prices[j];
-    const cutoff = nthLeast(bounds, count);
-    const candidates: number[] = [];
-    for (let j = 0; j < k; j++) {
-      if (distances[j] * (1 - TOLERANCE) + prices[j] > cutoff) continue;
-      distances[j] = divergence.distance(x, centers[j]);
-      candidates.push(j);
+    const clusters = nearest(x, distances);
+    if (costs !== priced) {
+      for (let j = 0; j < k; j++) costs[j] = priced[j] > 0 ? reported(priced[j]) : priced[j];
     }
-    const priced = (j: number) => distances[j] + prices[j];
-    const cost = (j: number) =>
-      divergence.reported && priced(j) > 0 ? reported(priced(j)) : priced(j);
-    const clusters = candidates.sort((a, b) => priced(a) - priced(b) || a - b).slice(0, count);
-    const least = cost(clusters[0]);
-    let allOdds = 0;
-    for (let j = 0; j < k; j++) {
-      const power = beta * (least - cost(j));
-      if (power > NO_ODDS) allOdds += Math.exp(power);
-    }
+    const lowest = costs[clusters[0]];
+    const allOdds = sumOfOdds(costs, lowest, beta);
     return {
       clusters,
       distances: clusters.map((j) => reported(distances[j])),
-      probabilities: clusters.map((j) => Math.exp(beta * (least - cost(j))) / allOdds),
+      probabilities: clusters.map((j) => Math.exp(beta * (lowest - costs[j])) / allOdds),
     };
   }
 

@@ -13,7 +13,7 @@ export const silhouette = sql`
 /** Logarithms and sines differ in their last digit from one library to another, so such points are rounded. */
 const isRounded = sql`
   (
-    SELECT bool_or(m.options['log_features'] IS NOT NULL OR ${sql.raw(isOfPlacesSql('m.divergence'))}) AS is_rounded
+    SELECT bool_or(coalesce(m.options['log_features'], m.options['log_units']) IS NOT NULL OR ${sql.raw(isOfPlacesSql('m.divergence'))}) AS is_rounded
     FROM __km_picked AS m
   )`;
 
