@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { beyondSpark } from '../src/spark/options.js';
 import { clustering, expectClose, hosted, sharedHosted, temporaryFolder } from './hosted.js';
@@ -160,4 +161,14 @@ inEachTier((db) => {
       ],
     ]);
   });
+});
+
+test("a file's dates are features, prepared or named", async () => {
+  const { db } = await hosted();
+  const path = `${temporaryFolder()}/visits.csv`;
+  writeFileSync(path, 'seen,paid\n1970-01-02,13/01/1970\n1970-01-04,15/01/1970\n');
+  expect((await db.fit(path, { k: 1, features: 'se*' })).centers).toEqual([[2]]);
+  const model = await db.fit(path, { k: 1, prepare: 'auto' });
+  expect([model.transform.shift, model.warnings]).toEqual([[2, 13], []]);
+  expect((await db.evaluate(path, { model })).cost).toBe(4);
 });

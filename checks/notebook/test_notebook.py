@@ -25,7 +25,8 @@ KINDS = {"occasional": 400, "regular": 300, "bulk": 200, "devoted": 100}
 
 def execute(cells):
     notebook = nbformat.v4.new_notebook(cells=cells)
-    NotebookClient(notebook, timeout=300).execute()
+    resources = {"metadata": {"path": NOTEBOOK.parent}}
+    NotebookClient(notebook, timeout=300, resources=resources).execute()
     return {cell.id: cell for cell in notebook.cells}
 
 

@@ -26,7 +26,7 @@ export const errors = {
     'the model needs the column "{}", which is not in the source. Its columns are: {}',
   notNumeric: 'column "{}" is {}, not a number: cast it, or name it in categorical',
   badWeightType: 'the weight column "{}" is {}, not a number: cast it',
-  noFeatures: `the source has no numeric column to cluster, and others need prepare := 'auto' (hosted). Its columns are: {}`,
+  noFeatures: `the source has no numeric column to cluster. Its columns are: {}. To use other types, pass prepare := 'auto' (hosted)`,
   noRows: 'the source has no usable rows ({} skipped for missing values)',
   allSkipped:
     'the source has no usable rows ({} skipped for missing values): column "{}" has no value in {} of them. Fill it in, or fit without it',

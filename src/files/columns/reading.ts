@@ -5,7 +5,7 @@ import { cellSql } from './spelling.js';
 
 /** How a column of text is read. */
 export interface Reading {
-  readonly kind: 'number' | 'vector' | 'boolean' | 'text' | 'empty';
+  readonly kind: 'number' | 'vector' | 'boolean' | 'date' | 'text' | 'empty';
   readonly expression: string;
   /** Whether reading the cells loses nothing but their spelling. */
   readonly lossless: boolean;

@@ -3,6 +3,7 @@ import type { SourceColumn } from '../../model/features.js';
 import type { ReadOptions } from '../options.js';
 import type { Scratch } from '../scratch.js';
 import { fileMark, type MarkChoice } from './decimal-mark.js';
+import { isoDateReading } from './iso-dates.js';
 import { isUnnamed } from './names.js';
 import { loadPlainNumbers } from './plain-numbers.js';
 import { countCells, type Profile, profileColumns, withShape } from './profile.js';
@@ -25,6 +26,9 @@ const SAMPLE_CELLS = 50_000;
 
 const textNames = (columns: SourceColumn[]) =>
   columns.filter(({ type }) => type === 'VARCHAR').map(({ name }) => name);
+
+/** A prepared fit reads dates from text itself. */
+const isPrepared = ({ prepare }: ReadOptions) => prepare?.toLowerCase() === 'auto';
 
 function sampleProfiles(scratch: Scratch, cells: string, names: string[]) {
   const rows = Math.min(SAMPLE_ROWS, Math.ceil(SAMPLE_CELLS / names.length));
@@ -50,10 +54,11 @@ function readingsOf(
   fallback: MarkChoice,
 ): [string, Reading][] {
   const mark = fileMark(profiles.values(), fallback);
-  return [...profiles].map(([name, profile]) => [
-    name,
-    chooseReading(quotedIdentifier(name), profile, roleOf(name, options), mark),
-  ]);
+  return [...profiles].map(([name, profile]) => {
+    const [cell, role] = [quotedIdentifier(name), roleOf(name, options)];
+    const dates = role === 'number' && !isPrepared(options) && isoDateReading(cell, profile);
+    return [name, dates || chooseReading(cell, profile, role, mark)];
+  });
 }
 
 async function applyReadings(
@@ -76,8 +81,7 @@ async function applyReadings(
       const warning = roleOf(name, options) !== 'other' && readings.get(name)?.warning;
       // Under `prepare := 'auto'`, text may well be a feature, and the fit says why if it is not.
       const isLeftToFit =
-        options.prepare?.toLowerCase() === 'auto' &&
-        ['text', 'empty'].includes(readings.get(name)?.kind ?? '');
+        isPrepared(options) && ['text', 'empty'].includes(readings.get(name)?.kind ?? '');
       return warning && !isLeftToFit ? `column "${name}" ${warning}` : [];
     }),
   };

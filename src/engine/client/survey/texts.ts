@@ -47,7 +47,7 @@ function judgeValues(values: ReadonlyMap<string, Count>): Verdict {
   return leftOut(
     repeats
       ? `${values.size} different values, most of them rare`
-      : 'free text or an identifier: its values do not repeat',
+      : 'free text or an identifier: most of its values do not repeat',
   );
 }
 
