@@ -40,6 +40,7 @@ inEachTier((db) => {
     const options = `scale := 'minmax', categorical := 'floor'`;
     expect((await fit(options)).warnings).toEqual([
       'skipped 1 row with missing values',
+      expect.stringMatching(/^columns that are no numbers are left out: "day"\. /),
       expect.stringMatching(/^column "fee" .* stored as text/),
       expect.stringMatching(/^column "salary" .* stored as text/),
       expect.stringMatching(/^feature "line" only numbers the rows/),

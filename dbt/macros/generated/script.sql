@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 9163a151110cbc37') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 4eaf0ec8438143cf') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -476,8 +476,8 @@ SELECT
   list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
 WHERE CASE
   WHEN len(numeric_at || categorical_at) = 0
-    THEN error(concat(caller, ': the source has no numeric column to cluster, and others need prepare := ',
-    '''auto'' (hosted). Its columns are: ', array_to_string(names, ', ')))
+    THEN error(concat(caller, ': the source has no numeric column to cluster. Its columns are: ',
+    array_to_string(names, ', '), '. To use other types, pass prepare := ''auto'' (hosted)'))
   WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', cfg_blank_errors[1]))
   ELSE true
 END;
@@ -577,12 +577,12 @@ WITH __km_with_singles AS NOT MATERIALIZED (
         ELSE CASE
           WHEN typeof(COLUMNS(__km_source.*)) = 'INTERVAL' THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS INTERVAL))
           WHEN typeof(COLUMNS(__km_source.*)) = 'TIMESTAMP WITH TIME ZONE'
-            THEN epoch_us(TRY_CAST(COLUMNS(__km_source.*) AS TIMESTAMPTZ)) / 1e6
+            THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS TIMESTAMPTZ))
           WHEN typeof(COLUMNS(__km_source.*)) IN ('TIME', 'TIME_NS', 'TIME WITH TIME ZONE')
             THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS TIME))
           WHEN typeof(COLUMNS(__km_source.*)) IN ('DATE', 'TIMESTAMP', 'TIMESTAMP_S', 'TIMESTAMP_MS', 'TIMESTAMP_NS',
             'TIMESTAMP WITH TIME ZONE')
-          THEN epoch_us(TRY_CAST(COLUMNS(__km_source.*) AS TIMESTAMP)) / 1e6
+          THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS TIMESTAMP))
         END / 86400
       END)] AS as_numbers,
       CASE WHEN __km_l.cfg_has_vectors THEN [UNPACK(CASE
@@ -1496,8 +1496,8 @@ SELECT
   list_contains(vectors, true) OR coalesce(list_count(m.transform.lengths), 0) > 0 AS cfg_has_vectors
 WHERE CASE
   WHEN len(numeric_at || categorical_at) = 0
-    THEN error(concat(caller, ': the source has no numeric column to cluster, and others need prepare := ',
-    '''auto'' (hosted). Its columns are: ', array_to_string(names, ', ')))
+    THEN error(concat(caller, ': the source has no numeric column to cluster. Its columns are: ',
+    array_to_string(names, ', '), '. To use other types, pass prepare := ''auto'' (hosted)'))
   WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', cfg_blank_errors[1]))
   ELSE true
 END;
@@ -2295,9 +2295,9 @@ CREATE OR REPLACE MACRO kmeans_fit(
   "seed" := 0,
   "strategy" := 'auto',
   "empty" := 'reseed',
-  "scale" := NULL,
+  "scale" := 'none',
   "pca" := NULL,
-  "missing" := NULL,
+  "missing" := 'skip',
   "categorical" := NULL,
   "checkpoint_interval" := NULL,
   "name" := NULL,
@@ -2965,8 +2965,9 @@ FROM (
         SELECT cfg_text_at[f] AS p, cfg_texts[f] AS column_name, holds
         FROM __km_layout, (
           SELECT f, CASE
-            WHEN sum(cell.vote) > 0 THEN 1
-            WHEN 2 * count(cell.key) >= count(*) AND approx_count_distinct(cell.key) BETWEEN 2 AND count(cell.key) / 2
+            WHEN sum(cell.vote) / count(*) > 0 THEN 1
+            WHEN sum(cell.vote) / count(*) <= -0.5 AND (approx_count_distinct(cell.key) - 1) / count(*) > 0
+              AND 2 * (approx_count_distinct(cell.key) - 1) / count(*) + sum(cell.vote) / count(*) < 0
             THEN 2
           END AS holds
           FROM (SELECT generate_subscripts(votes, 1) AS f, unnest(votes) AS cell FROM __km_rows)
@@ -4281,12 +4282,12 @@ WITH __km_all AS MATERIALIZED (
     END) > 0 THEN (CASE
       WHEN typeof(COLUMNS(''^source:'')) = ''INTERVAL'' THEN epoch(TRY_CAST(COLUMNS(''^source:'') AS INTERVAL))
       WHEN typeof(COLUMNS(''^source:'')) = ''TIMESTAMP WITH TIME ZONE''
-        THEN epoch_us(TRY_CAST(COLUMNS(''^source:'') AS TIMESTAMPTZ)) / 1e6
+        THEN epoch(TRY_CAST(COLUMNS(''^source:'') AS TIMESTAMPTZ))
       WHEN typeof(COLUMNS(''^source:'')) IN (''TIME'', ''TIME_NS'', ''TIME WITH TIME ZONE'')
         THEN epoch(TRY_CAST(COLUMNS(''^source:'') AS TIME))
       WHEN typeof(COLUMNS(''^source:'')) IN (''DATE'', ''TIMESTAMP'', ''TIMESTAMP_S'', ''TIMESTAMP_MS'',
         ''TIMESTAMP_NS'', ''TIMESTAMP WITH TIME ZONE'')
-      THEN epoch_us(TRY_CAST(COLUMNS(''^source:'') AS TIMESTAMP)) / 1e6
+      THEN epoch(TRY_CAST(COLUMNS(''^source:'') AS TIMESTAMP))
     END / 86400)::VARCHAR
     ELSE COLUMNS(''^source:'')::VARCHAR
   END
@@ -5784,9 +5785,9 @@ CREATE OR REPLACE MACRO kmeans_sweep(
   "seed" := 0,
   "strategy" := 'auto',
   "empty" := 'reseed',
-  "scale" := NULL,
+  "scale" := 'none',
   "pca" := NULL,
-  "missing" := NULL,
+  "missing" := 'skip',
   "categorical" := NULL,
   "checkpoint_interval" := NULL,
   "name" := NULL,
@@ -5829,9 +5830,9 @@ CREATE OR REPLACE MACRO kmeans_explain(
   "seed" := 0,
   "strategy" := 'auto',
   "empty" := 'reseed',
-  "scale" := NULL,
+  "scale" := 'none',
   "pca" := NULL,
-  "missing" := NULL,
+  "missing" := 'skip',
   "categorical" := NULL,
   "checkpoint_interval" := NULL,
   "name" := NULL,
@@ -5852,5 +5853,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 9163a151110cbc37';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 4eaf0ec8438143cf';
 {% endraw %}{% endmacro %}

@@ -56,7 +56,7 @@ export class BatchSender {
       rows: this.rows,
       categories: this.reader.categories(),
       blankList: this.reader.blankList(),
-      numericTexts: this.reader.numericTexts(votes),
+      passedOver: this.reader.passedOver(votes),
     } satisfies ToLeader);
     this.rows = 0;
   }

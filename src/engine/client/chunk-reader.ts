@@ -112,7 +112,7 @@ export function createChunkReader(
     categories: () => dictionaries.map(({ categories }) => categories()),
     /** A column of lists that has held only NULL so far, if there is one. */
     blankList: () => numeric.find((_, f) => readers[f].length === undefined)?.name,
-    numericTexts: (votes: Votes) => passedOver(selection, (column) => votes?.[positionOf(column)]),
+    passedOver: (votes: Votes) => passedOver(selection, (column) => votes?.[positionOf(column)]),
 
     read(chunk: Chunk): ChunkData {
       const columns = readColumns(chunk);

@@ -39,7 +39,7 @@ export interface Scanned {
   readonly categories: readonly string[][];
   /** A feature whose lists were all NULL. Then no row could be laid out, and none was sent. */
   readonly blankList?: string;
-  readonly numericTexts: PassedOver;
+  readonly passedOver: PassedOver;
 }
 
 export type ToLeader =

@@ -131,7 +131,7 @@ export async function readRows(receiver: ScanReceiver) {
     recorded: { ...receiver.task.recorded, ...recordedPools(chosen, width) },
     spreads: found?.spreads,
     warnings: receiver.task.warnings,
-    ...first.numericTexts,
+    ...first.passedOver,
     rowNumbers: findRowNumbers(counts.rowNumbers, counts.rows + counts.skipped).map(
       (position) => pool.setup.rules.owners[position],
     ),

@@ -4,6 +4,8 @@ import { compile, lines, type Qualify, type Sql } from './text.js';
 export interface MacroParameter {
   readonly name: string;
   readonly default?: Sql;
+  /** Takes the place of `default` in the hosted tier's temporary macros. */
+  readonly hostedDefault?: Sql;
 }
 
 /**
@@ -29,9 +31,10 @@ export interface Macro {
 export const optional = (...names: string[]): MacroParameter[] =>
   names.map((name) => ({ name, default: sql`NULL` }));
 
-function declaration(parameter: MacroParameter): Sql {
+function declaration(parameter: MacroParameter, temporary?: boolean): Sql {
   const name = sql.id(parameter.name);
-  return parameter.default ? sql`${name} := ${parameter.default}` : name;
+  const fallback = (temporary && parameter.hostedDefault) || parameter.default;
+  return fallback ? sql`${name} := ${fallback}` : name;
 }
 
 interface Creation {
@@ -45,7 +48,10 @@ export function createMacro(macro: Macro, { temporary, qualify }: Creation = {})
   return compile(
     sql`
     CREATE OR REPLACE ${kind} ${sql.raw(macro.name)}(
-      ${lines(macro.parameters.map(declaration), ',')}
+      ${lines(
+        macro.parameters.map((parameter) => declaration(parameter, temporary)),
+        ',',
+      )}
     ) AS${sql.raw(macro.returns === 'table' ? ' TABLE' : '')}
     ${temporary || !inPortableTier ? body : inPortableTier(body)}`,
     qualify,

@@ -49,7 +49,7 @@ export const fitParameters: MacroParameter[] = [
   { name: 'source' },
   // A default that depends on `prepare` must be told from the same value given.
   ...parametersOf(fitOptionSpecs).map((parameter) =>
-    parameter.name in PREPARED_DEFAULTS ? { ...parameter, default: sql`NULL` } : parameter,
+    parameter.name in PREPARED_DEFAULTS ? { ...parameter, hostedDefault: sql`NULL` } : parameter,
   ),
 ];
 

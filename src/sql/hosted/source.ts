@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { isPattern, patternExpression } from '../../model/column-names.js';
 import { DATE_KEYS, DATE_TYPES } from '../../model/dates.js';
 import { type Literal, literal, type Sql } from '../builder/text.js';
-import { matches, numberVote, textHolds, textKey } from '../steps/columns.js';
+import { matches, numberVote, textHolds, textKey, textShares } from '../steps/columns.js';
 import { dateKind, daysOf } from '../steps/dates.js';
 import { recordedNames } from '../steps/option-text.js';
 import { relationOf } from '../steps/source.js';
@@ -75,7 +75,12 @@ export function numberVotes({ excluded }: Wanted): Sql {
   const [vote, key] = [numberVote, textKey].map(
     (of) => sql`CASE WHEN ${isAsked} THEN ${of(sql`${column}::VARCHAR`)} END`,
   );
-  return sql`list_value(UNPACK(${textHolds(vote, key)}))::DOUBLE[]`;
+  const lists = textShares(vote, key).map((share) => sql`list_value(UNPACK(${share}))`);
+  // Whatever stands inside UNPACK is bound once for each column, so the judging stands outside.
+  return sql`
+    list_transform(
+      list_zip(${sql.join(lists)}),
+      lambda shares: ${textHolds(sql`struct_extract(shares, 1)`, sql`struct_extract(shares, 2)`)})::DOUBLE[]`;
 }
 
 const mayBeCategories = ({ numeric, textBut = [] }: Wanted): Sql => sql`

@@ -40,11 +40,17 @@ export const textKey = (text: Sql): Sql => sql`
     WHEN ${text} <> '' THEN hash(${text})
   END`;
 
-/** An aggregate over a column's `numberVote` and `textKey`: one of `TEXT_HOLDS`, or NULL. */
-export const textHolds = (vote: Sql, key: Sql): Sql => sql`
+/** Two aggregates, as shares of the rows: a column's votes, and its different texts after the first. */
+export const textShares = (vote: Sql, key: Sql): [votes: Sql, values: Sql] => [
+  sql`sum(${vote}) / count(*)`,
+  sql`(approx_count_distinct(${key}) - 1) / count(*)`,
+];
+
+/** One of `TEXT_HOLDS` or NULL, given `textShares`. Text repeats if half the rows have some, with half as many values. */
+export const textHolds = (votes: Sql, values: Sql): Sql => sql`
   CASE
-    WHEN sum(${vote}) > 0 THEN ${literal(TEXT_HOLDS.numbers)}
-    WHEN 2 * count(${key}) >= count(*) AND approx_count_distinct(${key}) BETWEEN 2 AND count(${key}) / 2
+    WHEN ${votes} > 0 THEN ${literal(TEXT_HOLDS.numbers)}
+    WHEN ${votes} <= -0.5 AND ${values} > 0 AND 2 * ${values} + ${votes} < 0
     THEN ${literal(TEXT_HOLDS.repeats)}
   END`;
 

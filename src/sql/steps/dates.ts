@@ -42,10 +42,10 @@ const day = literal(DAY_SECONDS);
 export const daysOf = (value: Sql): Sql => sql`
   CASE
     WHEN typeof(${value}) = 'INTERVAL' THEN epoch(TRY_CAST(${value} AS INTERVAL))
-    WHEN typeof(${value}) = 'TIMESTAMP WITH TIME ZONE' THEN epoch_us(TRY_CAST(${value} AS TIMESTAMPTZ)) / 1e6
+    WHEN typeof(${value}) = 'TIMESTAMP WITH TIME ZONE' THEN epoch(TRY_CAST(${value} AS TIMESTAMPTZ))
     WHEN typeof(${value}) IN (${typesOf('time')}) THEN epoch(TRY_CAST(${value} AS TIME))
     WHEN typeof(${value}) IN (${typesOf('date', 'timestamp')})
-    THEN epoch_us(TRY_CAST(${value} AS TIMESTAMP)) / 1e6
+    THEN epoch(TRY_CAST(${value} AS TIMESTAMP))
   END / ${day}`;
 
 /** The groups of a pattern in a text, as a list of one struct. Each is empty if the text does not match. */

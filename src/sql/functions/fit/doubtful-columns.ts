@@ -6,7 +6,7 @@ import { reading } from '../../builder/inputs.js';
 import { longText, message } from '../../builder/messages.js';
 import { view } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
-import { textHolds } from '../../steps/columns.js';
+import { textHolds, textShares } from '../../steps/columns.js';
 
 const wholeNumbers = view(
   '__km_whole_numbers',
@@ -52,7 +52,7 @@ const numericText = view(
     FROM (
       SELECT cfg_text_at[f] AS p, cfg_texts[f] AS column_name, holds
       FROM __km_layout, (
-        SELECT f, ${textHolds(sql`cell.vote`, sql`cell.key`)} AS holds
+        SELECT f, ${textHolds(...textShares(sql`cell.vote`, sql`cell.key`))} AS holds
         FROM (SELECT generate_subscripts(votes, 1) AS f, unnest(votes) AS cell FROM __km_rows)
         GROUP BY f
       )
