@@ -229,7 +229,14 @@ test.each([
     SELECT * REPLACE (if(shop = 1, NULL, ${column}) AS ${column})
     FROM (SELECT i % 3 AS shop, sin(i) AS x, cos(i) AS y, [x, y] AS v, 'k' || i % 2 AS kind, 1 AS w FROM range(30) r(i))`);
   const fit = (rule) =>
-    client.db.fit('blanks', { k: 2, group_by: 'shop', scale: 'standard', missing: rule, ...more });
+    client.db.fit('blanks', {
+      k: 2,
+      group_by: 'shop',
+      exclude: 'kind',
+      scale: 'standard',
+      missing: rule,
+      ...more,
+    });
   expect((await fit(missing)).map(({ warnings }) => warnings)).toEqual([
     [expect.stringMatching(`^there is no model where shop = '1': .*"${column}"`)],
     [],

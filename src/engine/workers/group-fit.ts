@@ -34,7 +34,13 @@ async function fitGroup(shared: SharedGroups, g: number): Promise<GroupOutcome> 
   };
   const receiver = new ScanReceiver({ ...task, threads: 1, budget: Infinity }, async (take) => {
     await take(batch, lengths);
-    return { ...scanned, rows, categories };
+    // The fit as a whole warns of these, once.
+    return {
+      ...scanned,
+      rows,
+      categories,
+      passedOver: { ...scanned.passedOver, convertibles: [] },
+    };
   });
   try {
     const model = await fitModel(await readRows(receiver), request);

@@ -10,6 +10,7 @@ import {
   groupValues,
   isGrouped,
 } from '../../model/groups.js';
+import { format, warnings } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import type { Observer } from '../clustering/progress.js';
 import { helpWithGroups } from './group-fit.js';
@@ -57,7 +58,9 @@ function inOrder(models: Model[]): Model[] {
 export async function fitGroups(task: Task, scan: Scan, observer: Observer): Promise<Model[]> {
   const likeOf = likeFinder(task);
   let outcomes: GroupOutcome[] = [];
+  let convertibles = '';
   for await (const part of groupRows(task, scan)) {
+    convertibles = part.scanned.passedOver.convertibles.join('", "');
     const count = part.groups.length;
     const likes = part.groups.map(({ group }) => likeOf(group));
     const shared = { ...part, task: { ...task, like: undefined }, likes, next: createCounter() };
@@ -76,9 +79,10 @@ export async function fitGroups(task: Task, scan: Scan, observer: Observer): Pro
   if (models.length === 0) throw new KMeansError(unfitted[0]);
   const fitted_at = new Date().toISOString();
   const absences = unfitted.map((reason) => `there is no model ${reason}`);
+  const leftOut = convertibles ? [format(warnings.convertibles, convertibles)] : [];
   return models.map((model, g) => ({
     ...model,
     fitted_at,
-    warnings: model.warnings.concat(g === 0 ? absences : []),
+    warnings: model.warnings.concat(g === 0 ? [...absences, ...leftOut] : []),
   }));
 }

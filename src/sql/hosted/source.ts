@@ -75,7 +75,11 @@ export function numberVotes({ excluded }: Wanted): Sql {
   const [vote, key] = [numberVote, textKey].map(
     (of) => sql`CASE WHEN ${isAsked} THEN ${of(sql`${column}::VARCHAR`)} END`,
   );
-  const lists = textShares(vote, key).map((share) => sql`list_value(UNPACK(${share}))`);
+  // DuckDB then drops the aggregates of the other columns, each of which would take memory.
+  const lists = textShares(vote, key).map(
+    (share) =>
+      sql`list_value(UNPACK(CASE WHEN typeof(first(${column})) = 'VARCHAR' THEN ${share} END))`,
+  );
   // Whatever stands inside UNPACK is bound once for each column, so the judging stands outside.
   return sql`
     list_transform(
