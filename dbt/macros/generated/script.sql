@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 4eaf0ec8438143cf') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 8438e4b02dc2f295') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -633,9 +633,8 @@ __km_with_parts AS NOT MATERIALIZED (
         WHEN text <> '' THEN -1
       END,
       key: CASE
-        WHEN text >= ':' THEN hash(text)
         WHEN regexp_matches(text, '^\d{1,4}[-/.]\d\d?[-/.]\d{2,4}($|[ T])') THEN hash(text) % 8
-        WHEN text <> '' THEN hash(text)
+        ELSE hash(text)
       END
     }) AS votes,
     CASE WHEN cfg_has_vectors THEN list_select(singles, cfg_scalars) END AS scalars,
@@ -5853,5 +5852,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 4eaf0ec8438143cf';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 8438e4b02dc2f295';
 {% endraw %}{% endmacro %}

@@ -76,15 +76,10 @@ export function numberVotes({ excluded }: Wanted): Sql {
     (of) => sql`CASE WHEN ${isAsked} THEN ${of(sql`${column}::VARCHAR`)} END`,
   );
   // DuckDB then drops the aggregates of the other columns, each of which would take memory.
-  const lists = textShares(vote, key).map(
-    (share) =>
-      sql`list_value(UNPACK(CASE WHEN typeof(first(${column})) = 'VARCHAR' THEN ${share} END))`,
-  );
-  // Whatever stands inside UNPACK is bound once for each column, so the judging stands outside.
   return sql`
-    list_transform(
-      list_zip(${sql.join(lists)}),
-      lambda shares: ${textHolds(sql`struct_extract(shares, 1)`, sql`struct_extract(shares, 2)`)})::DOUBLE[]`;
+    list_value(UNPACK(CASE WHEN typeof(first(${column})) = 'VARCHAR' THEN
+      ${textHolds(...textShares(vote, key))}
+    END))::DOUBLE[]`;
 }
 
 const mayBeCategories = ({ numeric, textBut = [] }: Wanted): Sql => sql`

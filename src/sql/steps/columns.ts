@@ -35,9 +35,8 @@ export const numberVote = (text: Sql): Sql => sql`
 /** A hash by which to count a column's different texts. Dates need not repeat, so they share a few. */
 export const textKey = (text: Sql): Sql => sql`
   CASE
-    WHEN ${text} >= ':' THEN hash(${text})
     WHEN ${matches(text, 'dateText')} THEN hash(${text}) % 8
-    WHEN ${text} <> '' THEN hash(${text})
+    ELSE hash(${text})
   END`;
 
 /** Two aggregates, as shares of the rows: a column's votes, and its different texts after the first. */
