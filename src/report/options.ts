@@ -16,12 +16,22 @@ export interface ReportOptions extends SourceOptions {
   readonly sweep?: boolean | readonly number[] | readonly SweepRow[];
   /** The page's heading. By default, it names the source. */
   readonly title?: string;
+  /** Further columns of the source to compare the clusters by, such as an outcome. */
+  readonly columns?: string | readonly string[];
+  /** How many of each cluster's most typical rows to show. By default, none. */
+  readonly typical?: number;
+  /** Whether to refit on resamples of all rows. By default, of as many rows as is quick. */
+  readonly stability?: boolean;
+  /** The name of a table of earlier rows, to compare the source with in place of the fitted rows. */
+  readonly reference?: string;
 }
 
 export interface WriteReportOptions extends ReportOptions {
   /** The file to write. */
   readonly path: string;
 }
+
+const MOST_TYPICAL = 100;
 
 const k = z.int().min(1);
 const sweepRow = z.object({ k, cost: z.number(), silhouette_divergence: z.number().nullable() });
@@ -32,4 +42,8 @@ export const reportOptionsSchema = withModel.extend({
     'true, false, a list of whole numbers of 1 or more, or the rows of a sweep',
   ),
   title: optional(z.string().min(1), 'some text'),
+  columns: optional(z.union([z.string(), z.array(z.string())]), 'a column name or a list of them'),
+  typical: optional(z.int().min(0).max(MOST_TYPICAL), `a whole number from 0 to ${MOST_TYPICAL}`),
+  stability: optional(z.boolean(), 'true or false'),
+  reference: optional(z.string().min(1), "a table's name"),
 });

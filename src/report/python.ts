@@ -1,22 +1,25 @@
 // The entry of the process that draws a report for Python. It cannot open Python's database. So it
-// has Python copy the model's columns to a temporary file, and reads that in a DuckDB of its own.
+// has Python copy the columns that it needs to a temporary file, and reads that in a DuckDB of its own.
 import { sql } from 'kysely';
 import { z } from 'zod';
 import { modelsFromJson } from '../api/model-json.js';
 import { open } from '../api/open.js';
 import { plainMessage } from '../api/sql-error.js';
+import { positionOf } from '../model/column-names.js';
+import { DATE_TYPES } from '../model/dates.js';
 import { OptionError } from '../model/errors.js';
-import { columnUseIn } from '../model/features.js';
+import { columnFinder, columnUseIn, type SourceColumn } from '../model/features.js';
 import type { Model } from '../model/model.js';
+import { parseOptions } from '../model/option-kinds.js';
 import { compile, literal, type Sql } from '../sql/builder/text.js';
 import { runSql, serve } from '../udf/python/channel.js';
 import { renderReport } from './index.js';
+import { type ReportOptions, reportOptionsSchema } from './options.js';
 
 const requestSchema = z.object({
   source: z.string().min(1),
   model: z.string().min(1).nullable(),
-  /** Python removes this file afterwards. */
-  file: z.string(),
+  options: z.record(z.string(), z.unknown()),
 });
 
 const inPython = (query: Sql) => runSql('connection', compile(query));
@@ -30,34 +33,50 @@ function findModel(name: string): Model[] {
 const PLAIN_NUMBERS =
   /^(U?(TINYINT|SMALLINT|INTEGER|BIGINT)|FLOAT|DOUBLE|DECIMAL\(.*\)|BOOLEAN)(\[\d*\])*$/;
 const LONG_INTEGERS = /^(U?HUGEINT|BIGNUM)(\[\d*\])*$/;
+const TERMS = /^(VARCHAR\[\d*\]|MAP\([A-Z]+, [A-Z]+(\(\d+,\d+\))?\))$/;
+
+const relationOf = (name: string) => sql`query_table(__km_quote_paths(${literal(name)}))`;
+
+function columnsOf(name: string): SourceColumn[] {
+  const described = inPython(sql`
+    SELECT to_json(list({name: column_name, type: column_type}))::VARCHAR
+    FROM (DESCRIBE FROM ${relationOf(name)})`);
+  return JSON.parse(described as string);
+}
+
+function needed(all: SourceColumn[], model: Model, { columns = [], typical }: ReportOptions) {
+  const asked = columnFinder(all)('columns', [columns].flat());
+  const { weight = [], group_by } = columnUseIn(model);
+  const names = [model.features, weight, group_by].flat();
+  const used = all.filter(({ name }) => positionOf(name, names) >= 0);
+  // With none of the model's columns, the report itself says which are missing.
+  return typical || used.length === 0 ? all : [...new Set([...used, ...asked])];
+}
 
 /**
- * Has Python write the model's columns to the file, and gives the select list that reads them back.
- * Only plain numbers are sure to cross unchanged. The rest go as text, by which a model knows its
- * groups and categories.
+ * Has Python write a table's columns to a file, and gives the query that reads them back. Only plain
+ * numbers are sure to cross unchanged. The rest go as text, by which a model knows its groups and
+ * categories, and other dates and terms are then cast back.
  */
-function copyColumns(source: string, model: Model): Sql {
-  const names = Object.values(columnUseIn(model))
-    .flatMap((named) => named ?? [])
-    .map((name) => name.toLowerCase());
-  const relation = sql`query_table(__km_quote_paths(${literal(source)}))`;
-  const described = inPython(
-    sql`SELECT to_json(list([column_name, column_type]))::VARCHAR FROM (DESCRIBE FROM ${relation})`,
-  );
-  const all: [name: string, type: string][] = JSON.parse(described as string);
-  const used = all.filter(([name]) => names.includes(name.toLowerCase()));
-  // With none of the model's columns, the report itself says which are missing.
-  const columns = used.length > 0 ? used : all;
-  const selectList = (typeFor: (type: string) => string | undefined) =>
+function copy(name: string, model: Model, options: ReportOptions): Sql {
+  const columns = needed(columnsOf(name), model, options);
+  const selectList = (typeFor: (column: SourceColumn) => string | undefined) =>
     sql.join(
-      columns.map(([name, type]) => {
-        const [column, cast] = [sql.id(name), typeFor(type)];
-        return cast ? sql`${column}::${sql.raw(cast)} AS ${column}` : column;
+      columns.map((column) => {
+        const [id, cast] = [sql.id(column.name), typeFor(column)];
+        return cast ? sql`${id}::${sql.raw(cast)} AS ${id}` : id;
       }),
     );
-  const written = selectList((type) => (PLAIN_NUMBERS.test(type) ? undefined : 'VARCHAR'));
-  runSql('file', compile(sql`SELECT ${written} FROM ${relation}`));
-  return selectList((type) => (LONG_INTEGERS.test(type) ? type : undefined));
+  const written = selectList(({ type }) => (PLAIN_NUMBERS.test(type) ? undefined : 'VARCHAR'));
+  const file = runSql('file', compile(sql`SELECT ${written} FROM ${relationOf(name)}`));
+
+  const { categorical, group_by } = columnUseIn(model);
+  const isCastBack = ({ name, type }: SourceColumn) =>
+    LONG_INTEGERS.test(type) ||
+    ((DATE_TYPES.has(type) || TERMS.test(type)) &&
+      positionOf(name, [...categorical, ...group_by]) < 0);
+  const read = selectList((column) => (isCastBack(column) ? column.type : undefined));
+  return sql`SELECT ${read} FROM read_parquet(${literal(file as string)})`;
 }
 
 async function draw(request: unknown): Promise<string> {
@@ -65,18 +84,21 @@ async function draw(request: unknown): Promise<string> {
   if (!parsed.success) {
     throw new OptionError(`report: ${parsed.error.issues[0].path.join()} must be a name, as text`);
   }
-  const { source, file } = parsed.data;
+  const { source } = parsed.data;
+  parseOptions(reportOptionsSchema, parsed.data.options);
+  const options: ReportOptions = parsed.data.options;
+  const { reference } = options;
   const model = findModel(parsed.data.model ?? source);
-  const columns = copyColumns(source, model[0]);
+  const copies = new Map([[source, copy(source, model[0], options)]]);
+  if (reference && reference !== source) {
+    copies.set(reference, copy(reference, model[0], {}));
+  }
 
-  // Under the source's name, the page's title and its SQL speak of the user's table.
+  // Under their own names, the page's title and its SQL speak of the user's tables.
   const db = await open();
-  await db.query(
-    compile(
-      sql`CREATE VIEW ${sql.id(source)} AS SELECT ${columns} FROM read_parquet(${literal(file)})`,
-    ),
-  );
-  return renderReport(db, source, { model });
+  for (const [name, rows] of copies)
+    await db.query(compile(sql`CREATE VIEW ${sql.id(name)} AS ${rows}`));
+  return renderReport(db, source, { ...options, model });
 }
 
 void serve(({ header }) =>

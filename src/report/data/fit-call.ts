@@ -8,6 +8,7 @@ import {
   hasKnownTransform,
   isSearched,
   isUpdated,
+  parsed,
   ruleOptions,
   searchOptions,
   transformOptions,
@@ -40,7 +41,7 @@ async function method({ db, model, width }: Sized): Promise<Method> {
   if (isSearched(model)) {
     // The strategies draw different seeds. Spark draws those of the kernel.
     const engine = strategy === 'crossjoin' && { strategy, refine: undefined };
-    const count = k === 'auto' ? k : Number(k);
+    const count = parsed('integer', k) as FitOptionsInput['k'];
     return {
       kind: 'search',
       options: { k: count, ...transformOptions(model), ...search, ...engine },

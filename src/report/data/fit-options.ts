@@ -4,28 +4,35 @@ import type { Model } from '../../model/model.js';
 import { RULE_OPTIONS } from '../../model/option-conflicts.js';
 import type { OptionSpec } from '../../model/option-kinds.js';
 import { parseNames, parseWeights } from '../../model/option-text.js';
-import type { FitOptionsInput } from '../../model/options.js';
+import { type FitOptionsInput, PREPARED_DEFAULTS } from '../../model/options.js';
 import { recordedOptions } from '../../model/parse-options.js';
 import { UNSWEPT } from '../../model/sweep.js';
 import { isOfPlaces } from '../../model/transform/places.js';
+import { isPrepared } from '../../model/transform/preparing.js';
 
 const isUnswept = (name: string) => UNSWEPT.some((option) => option === name);
 
 const [NOT_CONVERGED] = warnings.notConverged.split('{}');
 
-function parsed(kind: string, text: string): unknown {
+export function parsed(kind: string, text: string): unknown {
   if (kind === 'names') return parseNames(text);
   if (kind === 'weights') return parseWeights(text);
   if (kind === 'boolean') return text === 'true';
+  if (kind === 'integer' && text.startsWith('[')) return JSON.parse(text);
   return kind === 'text' || text === 'auto' ? text : Number(text);
 }
 
+/** Whether another option changes this one's default, so that it must be given whatever its value. */
+const hasOtherDefault = (model: Model, name: string) =>
+  isPrepared(model) && name in PREPARED_DEFAULTS;
+
 /** The options that a model's row remembers, as a fit takes them. Defaults are left out. */
-function recorded({ options }: Model, isWanted: (spec: OptionSpec) => unknown): FitOptionsInput {
+function recorded(model: Model, isWanted: (spec: OptionSpec) => unknown): FitOptionsInput {
+  const { options } = model;
   const entries = recordedOptions
     .filter((spec) => isWanted(spec) && options[spec.name] !== undefined)
     .map((spec) => ({ spec, value: parsed(spec.kind, options[spec.name]) }))
-    .filter(({ spec, value }) => value !== spec.default);
+    .filter(({ spec, value }) => value !== spec.default || hasOtherDefault(model, spec.name));
   return Object.fromEntries(entries.map(({ spec, value }) => [spec.name, value]));
 }
 

@@ -24,8 +24,9 @@ const MOST_DRAWN = 12;
 export async function gatherGroups(
   whole: Omit<Input, 'model'>,
   rows: readonly Model[],
-  { title, sweep, onWarning }: ReportOptions & { title: string },
+  options: ReportOptions & { title: string },
 ): Promise<GroupsData> {
+  const { title, onWarning } = options;
   const drawn: ReportData[] = [];
   let hears = { onWarning };
   for (const model of rows.toSorted((a, b) => b.n_rows - a.n_rows)) {
@@ -34,7 +35,7 @@ export async function gatherGroups(
     hears = { onWarning: undefined };
     if (counts.rows === 0) continue;
     // One row of a model labels only its own group, and skips the rows of the others.
-    drawn.push(await describeRows({ ...whole, model }, { ...counts, skipped: 0 }, sweep ?? false));
+    drawn.push(await describeRows({ ...whole, model }, { ...counts, skipped: 0 }, options));
   }
   if (drawn.length === 0) {
     throw new KMeansError(`the source has no usable row in any group of model '${rows[0].name}'`);

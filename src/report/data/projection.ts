@@ -1,9 +1,10 @@
 import { dot, normalize } from '../../engine/math/vectors.js';
 import { partsOf } from '../../engine/predict/labelling.js';
+import type { DateKind } from '../../model/dates.js';
 import type { Model } from '../../model/model.js';
 import { pipelineOf, undoSteps } from '../../model/transform/index.js';
 import { isOfPlaces } from '../../model/transform/places.js';
-import type { Dimension } from './profile.js';
+import type { Dimension } from './dimensions.js';
 import type { SampledRow } from './sample.js';
 
 export interface Point {
@@ -13,7 +14,8 @@ export interface Point {
 }
 
 /** A feature in its own units, or a principal component with its share of the variance. */
-export type Axis = { readonly feature: string } | { readonly share: number };
+export type Axis =
+  { readonly feature: string; readonly date?: DateKind } | { readonly share: number };
 
 /** The middle of some places, and how many degrees from it the farthest is. */
 export interface Globe {
@@ -124,8 +126,8 @@ export function project(
   if (isOfPlaces(model.divergence)) return projectPlaces(model, rows);
   const isPlain = dimensions.length <= 2 && dimensions.every((d) => d.category === undefined);
   const coordinates: Coordinates[] = isPlain
-    ? dimensions.map(({ name }, i) => ({
-        axis: { feature: name },
+    ? dimensions.map(({ name, date }, i) => ({
+        axis: { feature: name, date },
         values: rows.map(({ values }) => values[i]),
       }))
     : principalComponents(embedded(model, rows));

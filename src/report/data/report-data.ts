@@ -1,26 +1,35 @@
+import type { FeatureRow } from '../../api/row-types.js';
 import { KMeansError } from '../../model/errors.js';
+import { columnFinder } from '../../model/features.js';
 import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import type { ReportOptions } from '../options.js';
 import { type Counts, countRows, isTrainingData } from './counts.js';
+import { type Dimension, dimensionsOf } from './dimensions.js';
 import { fitCallFor } from './fit-call.js';
 import { hasRule } from './fit-options.js';
+import { type Geometry, geometryOf } from './geometry.js';
 import type { Input } from './input.js';
-import { type ClusterProfile, type Dimension, dimensionsOf, profileClusters } from './profile.js';
-import { type Projection, project } from './projection.js';
-import { sampleRows } from './sample.js';
+import { type ListFeature, listFeatures, readable } from './lists.js';
+import { type ClusterProfile, profileClusters } from './profile.js';
 import { type Scores, scoreRows } from './scores.js';
+import { sourceColumns } from './source-columns.js';
 import { type NoSweep, type Sweep, sweepAround } from './sweep.js';
+import { type TypicalRows, typicalRows } from './typical.js';
 
 /** What a page shows of a model's clusters, or of one group's. */
-export interface ReportData {
+export interface ReportData extends Geometry {
   readonly model: Model;
+  /** One for each cluster that has a name. */
+  readonly names: readonly (string | undefined)[];
   /** Whether the source holds the rows that the model was fitted on. */
   readonly isTraining: boolean;
   readonly counts: Counts;
   readonly dimensions: readonly Dimension[];
-  readonly projection: Projection;
+  readonly features: readonly FeatureRow[];
   readonly profiles: readonly ClusterProfile[];
+  readonly lists: readonly ListFeature[];
+  readonly typical?: TypicalRows;
   readonly scores: Scores;
   readonly sweep?: Sweep | NoSweep;
 }
@@ -28,32 +37,39 @@ export interface ReportData {
 export async function describeRows(
   rows: Input,
   counts: Counts,
-  sweep: NonNullable<ReportOptions['sweep']>,
+  { sweep, columns, typical }: ReportOptions,
 ): Promise<ReportData> {
-  const { model } = rows;
+  const { db, model } = rows;
   const dimensions = dimensionsOf(model);
   const input = { ...rows, counts, width: dimensions.length };
+  const all = columns || typical ? await sourceColumns(input) : [];
+  const asked = columnFinder(all)('columns', [columns ?? []].flat());
+  const profiles = await profileClusters(input, dimensions, asked);
+  const lists = listFeatures(model, profiles);
   return {
     model,
+    names: [],
     isTraining: isTrainingData(counts, model),
     counts,
     dimensions,
-    projection: project(model, dimensions, await sampleRows(input)),
-    profiles: await profileClusters(input, dimensions),
+    features: await db.features(model),
+    ...(await geometryOf(input, dimensions)),
+    profiles: readable(profiles, lists),
+    lists,
+    typical: typical ? await typicalRows(input, typical, all, asked) : undefined,
     scores: await scoreRows(input),
     sweep: sweep ? await sweepAround(input, sweep) : undefined,
   };
 }
 
 /** All that the page of a model without groups shows. */
-export async function gatherData(
-  input: Input,
-  { title, sweep, onWarning }: ReportOptions & { title: string },
-) {
+export async function gatherData(input: Input, options: ReportOptions & { title: string }) {
+  const { title, onWarning } = options;
   // A file is read several times, and its warnings are worth hearing once.
   const counts = await countRows({ ...input, reading: { ...input.reading, onWarning } });
   if (counts.rows === 0) throw new KMeansError(format(errors.noRows, counts.skipped));
-  const data = await describeRows(input, counts, sweep ?? !hasRule(input.model));
+  const sweep = options.sweep ?? !hasRule(input.model);
+  const data = await describeRows(input, counts, { ...options, sweep });
   const fitCall = await fitCallFor({ ...input, width: data.dimensions.length }, data.isTraining);
   return { ...data, title, fitCall };
 }

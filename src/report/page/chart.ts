@@ -1,6 +1,8 @@
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
+import type { DateKind } from '../../model/dates.js';
 import { Html } from './html.js';
+import { dateText } from './values.js';
 import { amount } from './wording.js';
 
 export const INK = '#1c2430';
@@ -37,9 +39,10 @@ export function extent(values: readonly number[]): [number, number] {
 }
 
 /** The ticks of an axis over these values, and the margin that they need beside it. */
-export function axisFor(values: readonly number[]) {
+export function axisFor(values: readonly number[], date?: DateKind) {
   const [low, high] = extent(values);
-  const tickFormat = (value: number) => amount(value, high - low);
+  const tickFormat = (value: number) =>
+    date ? dateText(date, value, high - low) : amount(value, high - low);
   const longest = Math.max(tickFormat(low).length, tickFormat(high).length);
   return { tickFormat, margin: Math.max(48, 20 + 7 * longest) };
 }

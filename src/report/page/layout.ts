@@ -1,5 +1,6 @@
-// Where each cluster sits on the map, and in what colour.
+// Where each cluster sits on the map, in what colour, and by what name.
 import type { Point } from '../data/projection.js';
+import type { ReportData } from '../data/report-data.js';
 import { extent } from './chart.js';
 
 /** The middle of a cluster's points, with its place as shares of the map's width and height. */
@@ -14,6 +15,8 @@ export interface Layout {
   readonly markers: readonly ClusterMarker[];
   readonly members: ReadonlyMap<number, readonly Point[]>;
   readonly color: (cluster: number) => string;
+  /** A cluster's name, or `Cluster 2` if it has none. */
+  readonly name: (cluster: number) => string;
 }
 
 /** The first three stay distinct under the common kinds of colour blindness. */
@@ -53,7 +56,7 @@ function colorsFor(markers: readonly ClusterMarker[]): Map<number, string> {
   return colors;
 }
 
-export function layOut(points: readonly Point[]): Layout {
+export function layOut({ projection: { points }, names }: ReportData): Layout {
   const across = shareAlong(points.map(({ x }) => x));
   const up = shareAlong(points.map(({ y }) => y));
   const place = (point: Point) => ({ ...point, across: across(point.x), down: 1 - up(point.y) });
@@ -69,5 +72,6 @@ export function layOut(points: readonly Point[]): Layout {
   );
   const colors = colorsFor(markers);
   const color = (cluster: number) => colors.get(cluster) ?? PALETTE[cluster % PALETTE.length];
-  return { place, markers, members, color };
+  const name = (cluster: number) => names[cluster] ?? `Cluster ${cluster}`;
+  return { place, markers, members, color, name };
 }

@@ -9,10 +9,14 @@ import { amount, counted, percent, shortened } from './wording.js';
 
 const WIDTH = 992;
 const FEW_CLUSTERS = 20;
+const LONGEST_LABEL = 24;
 
 function scaleFor(axis: Axis, points: readonly Point[], along: 'x' | 'y') {
   if ('feature' in axis) {
-    const { tickFormat, margin } = axisFor(points.map((point) => point[along]));
+    const { tickFormat, margin } = axisFor(
+      points.map((point) => point[along]),
+      axis.date,
+    );
     const scale = { label: shortened(axis.feature), tickFormat, tickSpacing: margin + 20 };
     return { scale: { ...scale, grid: true, inset: 14 }, margin };
   }
@@ -33,18 +37,19 @@ function axes({ points, x, y }: Projection) {
   return { options, marks: [] };
 }
 
-/** The numbers that can be written without covering one another. Lower numbers go first. */
+/** The labels that can be written without covering one another. Lower numbers go first. */
 function legible(
   markers: readonly ClusterMarker[],
   height: number,
   fontSize: number,
+  label: (marker: Point) => string,
 ): ClusterMarker[] {
+  const widthOf = (marker: Point) => 0.7 * fontSize * (label(marker).length + 0.6);
   const kept: ClusterMarker[] = [];
   for (const next of markers) {
-    const width = 0.7 * fontSize * (String(next.cluster).length + 0.6);
-    const covers = ({ across, down }: ClusterMarker) =>
-      Math.abs(across - next.across) * WIDTH < width &&
-      Math.abs(down - next.down) * height < 1.3 * fontSize;
+    const covers = (other: ClusterMarker) =>
+      Math.abs(other.across - next.across) * WIDTH < (widthOf(other) + widthOf(next)) / 2 &&
+      Math.abs(other.down - next.down) * height < 1.3 * fontSize;
     if (!kept.some(covers)) kept.push(next);
   }
   return kept;
@@ -75,7 +80,9 @@ export function clusterMap(data: ReportData, { markers, members, color }: Layout
   const isCrowded = markers.length > FEW_CLUSTERS;
   const height = projection.y ? (isCrowded || projection.globe ? 680 : 440) : 220;
   const fontSize = isCrowded ? 12 : 17;
-  const numbered = legible(markers, height, fontSize);
+  const label = ({ cluster }: Point) =>
+    shortened((isCrowded ? undefined : data.names[cluster]) ?? String(cluster), LONGEST_LABEL);
+  const numbered = legible(markers, height, fontSize, label);
   const base = projection.globe ? baseMap(projection.globe, points) : axes(projection);
   const subject = `The rows ${projection.globe ? 'on a map' : 'in two dimensions'}`;
   const drawing = chart(`${subject}, coloured by cluster`, {
@@ -98,7 +105,7 @@ export function clusterMap(data: ReportData, { markers, members, color }: Layout
       Plot.text(numbered, {
         x: 'x',
         y: 'y',
-        text: ({ cluster }: Point) => String(cluster),
+        text: label,
         fontSize,
         fontWeight: 700,
         fill: INK,
@@ -110,10 +117,10 @@ export function clusterMap(data: ReportData, { markers, members, color }: Layout
   const hidden = numbered.length < markers.length;
   return html`
     <figure id="map" class="map">
-      ${drawing}
+      <div class="scrolls-across">${drawing}</div>
       <figcaption>
         ${sampleNote(data)} ${axesNote(projection)}
-        ${hidden && 'Numbers that would cover others are left out: the cards below place each cluster.'}
+        ${hidden && "Labels that would cover others are left out: each cluster's card shows its place."}
       </figcaption>
     </figure>`;
 }

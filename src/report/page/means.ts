@@ -1,9 +1,10 @@
-import type { ClusterProfile, Dimension, Trait } from '../data/profile.js';
+import type { Dimension } from '../data/dimensions.js';
+import type { ClusterProfile, Trait } from '../data/profile.js';
 import type { ReportData } from '../data/report-data.js';
-import { swatch } from './clusters.js';
-import { type Html, html } from './html.js';
+import { swatch } from './bars.js';
+import { type Content, type Html, html } from './html.js';
 import type { Layout } from './layout.js';
-import { traitValue } from './sentence.js';
+import { heading, traitValue } from './values.js';
 import { amount, named } from './wording.js';
 
 const MOST_COLUMNS = 10;
@@ -11,7 +12,7 @@ const MOST_COLUMNS = 10;
 const DEEPEST = 2;
 
 /** The dimensions in which the clusters differ most, in the source's order. */
-function mostTelling(dimensions: readonly Dimension[], profiles: readonly ClusterProfile[]) {
+function mostTelling(profiles: readonly ClusterProfile[]) {
   const explained = new Map<Dimension, number>();
   for (const { traits, size, weight } of profiles) {
     for (const { dimension, z } of traits) {
@@ -19,7 +20,9 @@ function mostTelling(dimensions: readonly Dimension[], profiles: readonly Cluste
     }
   }
   const ranked = [...explained].sort((a, b) => b[1] - a[1]).slice(0, MOST_COLUMNS);
-  return dimensions.filter((dimension) => ranked.some(([chosen]) => chosen === dimension));
+  return [...explained.keys()].filter((dimension) =>
+    ranked.some(([chosen]) => chosen === dimension),
+  );
 }
 
 function shaded(trait: Trait): Html {
@@ -28,11 +31,10 @@ function shaded(trait: Trait): Html {
   return html`<td style="background:rgb(${hue}/${depth})">${traitValue(trait, trait.mean)}</td>`;
 }
 
-const heading = ({ name, column, category }: Dimension) =>
-  category === undefined ? named(name) : html`${named(column)}: ${named(category)}`;
-
-export function means({ dimensions, profiles, counts }: ReportData, { color }: Layout): Html {
-  const columns = mostTelling(dimensions, profiles);
+export function means(data: ReportData, { color }: Layout): Content {
+  const { dimensions, profiles, counts, names } = data;
+  const columns = mostTelling(profiles);
+  if (columns.length === 0) return undefined;
   const rows = profiles.filter(({ traits }) => traits.length > 0);
   const cells = (traits: readonly Trait[], cell: (trait: Trait) => Html) =>
     columns.map((column) => {
@@ -49,7 +51,7 @@ export function means({ dimensions, profiles, counts }: ReportData, { color }: L
   const body = rows.map(
     ({ cluster, size, traits }) => html`
       <tr>
-        <th scope="row"><a href="#cluster-${cluster}">${swatch(color(cluster))}${cluster}</a></th>
+        <th scope="row"><a href="#cluster-${cluster}">${swatch(color(cluster))}${named(names[cluster] ?? String(cluster))}</a></th>
         <td>${amount(size)}</td>
         ${cells(traits, shaded)}
       </tr>`,

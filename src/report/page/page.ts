@@ -3,16 +3,22 @@ import type { GroupsData } from '../data/groups.js';
 import type { ReportData } from '../data/report-data.js';
 import { clusters } from './clusters.js';
 import { convergence } from './convergence.js';
+import { curves } from './curves.js';
+import { featureSection } from './features.js';
+import { furtherSection } from './further.js';
 import { groupsOpening, groupTable, picker, pickerStyle } from './groups.js';
 import { type Html, html } from './html.js';
-import { layOut } from './layout.js';
+import { type Layout, layOut } from './layout.js';
 import { clusterMap } from './map.js';
 import { means } from './means.js';
 import { repeat } from './repeat.js';
 import { scoreTable } from './scores.js';
+import { settings } from './settings.js';
+import { sizes } from './sizes.js';
 import { style } from './style.js';
 import { opening } from './summary.js';
 import { sweepSection } from './sweep.js';
+import { typicalSection } from './typical.js';
 import { named } from './wording.js';
 
 /** The page has no script and loads nothing, and the browser is told to hold it to that. */
@@ -48,23 +54,44 @@ function document(about: About, model: Model, lead: Html, main: Html, moreStyle?
   `.markup;
 }
 
-function sections(data: ReportData): Html {
-  const layout = layOut(data.projection.points);
+/** Up to this many cards fit on a screen or two. */
+const FEW_CLUSTERS = 12;
+
+/** The findings come first, and the method last. */
+function sections(data: ReportData, layout: Layout): Html {
+  // A map in the source's own units is a finding, and one of many clusters is the way into them.
+  const leadsWithMap = 'feature' in data.projection.x || data.model.k > FEW_CLUSTERS;
+  const map = clusterMap(data, layout);
   return html`
-    ${clusterMap(data, layout)}
+    ${leadsWithMap && map}
     ${clusters(data, layout)}
+    ${furtherSection(data, layout)}
+    ${curves(data, layout)}
+    ${typicalSection(data, layout)}
+    ${!leadsWithMap && html`<h2>A map of the rows</h2>${map}`}
+    ${sizes(data, layout)}
     ${means(data, layout)}
+    ${featureSection(data)}
+    <p class="part">The method</p>
+    ${settings(data)}
     ${scoreTable(data)}
     ${sweepSection(data)}
     ${convergence(data.model)}`;
 }
 
-export const page = (data: ReportData & About): string =>
-  document(data, data.model, opening(data), sections(data));
+export function page(data: ReportData & About): string {
+  const layout = layOut(data);
+  return document(data, data.model, opening(data, layout), sections(data, layout));
+}
+
+function groupSections(data: ReportData): Html {
+  const layout = layOut(data);
+  return html`${opening(data, layout)}${sections(data, layout)}`;
+}
 
 export function groupsPage(data: GroupsData): string {
   const main = html`
-    ${picker(data, (group) => html`${opening(group)}${sections(group)}`)}
+    ${picker(data, groupSections)}
     ${groupTable(data)}`;
   return document(data, data.rows[0], groupsOpening(data), main, pickerStyle(data));
 }

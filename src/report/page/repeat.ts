@@ -18,7 +18,7 @@ const introductions: Record<FitCall['kind'], string> = {
     'model itself, which must be in kmeans_models.',
 };
 
-function literal(value: unknown): string {
+function literal(value: unknown, isCenter = false): string {
   if (typeof value === 'string') return quotedString(value);
   if (typeof value !== 'object' || value === null) return String(value);
   if (!Array.isArray(value)) {
@@ -27,7 +27,9 @@ function literal(value: unknown): string {
   }
   // DuckDB reads a plain fraction as a DECIMAL, which cannot hold every DOUBLE.
   const items = value.map((item) =>
-    typeof item === 'number' ? item.toExponential() : literal(item),
+    typeof item === 'number' && isCenter
+      ? item.toExponential()
+      : literal(item, Array.isArray(item)),
   );
   return Array.isArray(value[0]) ? `[\n    ${items.join(',\n    ')}\n  ]` : `[${items.join(', ')}]`;
 }

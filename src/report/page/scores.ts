@@ -10,7 +10,7 @@ interface Score {
   readonly reading: string;
 }
 
-export function explainedShare({ wcss, bcss }: Evaluation): number | null {
+function explainedShare({ wcss, bcss }: Evaluation): number | null {
   return wcss + bcss > 0 ? bcss / (wcss + bcss) : null;
 }
 
@@ -20,8 +20,9 @@ const SCORES: readonly Score[] = [
     value: (scores) => scores.silhouette,
     format: score,
     reading:
-      'From −1 to 1: how much nearer a row is to its own cluster than to the next. Above 0.5 the ' +
-      'clusters are distinct; below 0.25 they run into each other. Past 10,000 rows, from a sample.',
+      'From −1 to 1: how much nearer a row is to its own cluster than to the next. Random numbers ' +
+      'in one column score above 0.5, and true topics in many dimensions below 0.1, so the verdict ' +
+      'at the top comes from a test against noise. Past 10,000 rows, from a sample.',
   },
   {
     name: 'Silhouette by divergence',

@@ -1,6 +1,9 @@
+import type { Dimension } from '../data/dimensions.js';
 import type { ClusterProfile, Trait } from '../data/profile.js';
+import type { ReportData } from '../data/report-data.js';
 import { type Content, html } from './html.js';
-import { amount, listed, named, percent } from './wording.js';
+import { isShare, traitValue } from './values.js';
+import { listed, named } from './wording.js';
 
 const MOST_TRAITS = 3;
 // In standard deviations from the mean of all rows.
@@ -8,14 +11,24 @@ const WORTH_TELLING = 0.2;
 const SLIGHT = 0.5;
 const MARKED = 1.25;
 
-export const traitValue = ({ dimension, range }: Trait, value: number): string =>
-  dimension.category === undefined ? amount(value, range) : percent(value);
+/** The words for a mean above that of all rows, and for one below it. */
+function directions({ isLongitude, date }: Dimension): [string, string] {
+  if (isLongitude) return ['more easterly', 'more westerly'];
+  if (date) return date === 'duration' ? ['longer', 'shorter'] : ['later', 'earlier'];
+  return ['higher', 'lower'];
+}
 
-/** That a cluster has one category implies that it lacks the others, so a column is told once. */
-function telling(traits: readonly Trait[]): Trait[] {
+/**
+ * That a cluster has one category implies that it lacks the others, so a column is told once. Neighbouring
+ * items of a curve are alike, so a curve is told where it is highest and where it is lowest.
+ */
+function telling(traits: readonly Trait[], { lists }: ReportData): Trait[] {
   const isLack = ({ dimension, z }: Trait) => dimension.category !== undefined && z < 0;
-  const topic = ({ dimension }: Trait) =>
-    dimension.category === undefined ? dimension : dimension.column;
+  const curves = new Set(lists.filter(({ kind }) => kind === 'curve').map(({ column }) => column));
+  const topic = ({ dimension, z }: Trait) => {
+    if (curves.has(dimension.column)) return `${dimension.column}[${Math.sign(z)}]`;
+    return dimension.category === undefined ? dimension : dimension.column;
+  };
   const strong = traits
     .filter(({ z }) => Math.abs(z) >= WORTH_TELLING)
     .sort((a, b) => Math.abs(b.z) - Math.abs(a.z));
@@ -31,24 +44,25 @@ function telling(traits: readonly Trait[]): Trait[] {
 function phrase(trait: Trait): Content {
   const { dimension, mean, overall, z } = trait;
   const [own, all] = [traitValue(trait, mean), traitValue(trait, overall)];
-  if (dimension.category !== undefined) {
-    const value = html`<b>${named(dimension.column)}</b> ${named(dimension.category)}`;
+  if (isShare(dimension)) {
+    const { column, category } = dimension;
+    const value = html`<b>${named(column)}</b>${category !== undefined && html` ${named(category)}`}`;
     return html`${value} in ${own} of rows <small>(${all} overall)</small>`;
   }
   const degree = Math.abs(z) >= MARKED ? 'much ' : Math.abs(z) < SLIGHT && 'slightly ';
-  const [above, below] = dimension.isLongitude
-    ? ['more easterly', 'more westerly']
-    : ['higher', 'lower'];
+  const [above, below] = directions(dimension);
   const comparison = html`${degree}${z > 0 ? above : below} <b>${named(dimension.name)}</b>`;
   return html`${comparison} <small>(${own} against ${all})</small>`;
 }
 
 /** What sets a cluster apart from the rows as a whole. */
-export function sentence({ size, traits }: ClusterProfile, allRows: number): Content {
+export function sentence({ size, weight, traits }: ClusterProfile, data: ReportData): Content {
   if (size === 0) return 'No row falls in this cluster.';
-  if (size === allRows) return 'Every row falls in this cluster.';
-  if (traits.length === 0) return 'Its rows all have a weight of 0.';
-  const phrases = telling(traits).map(phrase);
-  if (phrases.length === 0) return 'Close to the average in every feature.';
-  return html`Has ${listed(phrases)}.`;
+  if (size === data.counts.rows) return 'Every row falls in this cluster.';
+  if (weight === 0) return 'Its rows all have a weight of 0.';
+  const phrases = telling(traits, data).map(phrase);
+  if (phrases.length > 0) return html`Has ${listed(phrases)}.`;
+  const embeddings = data.lists.filter(({ kind }) => kind === 'embedding');
+  if (embeddings.length === 0) return 'Close to the average in every feature.';
+  return html`Its rows are alike in ${listed(embeddings.map(({ column }) => named(column)))} as a whole.`;
 }

@@ -10,7 +10,8 @@ body {
 }
 h1 { margin: 0 0 10px; font-size: 30px; line-height: 1.2; letter-spacing: -0.02em }
 h2 { margin: 44px 0 6px; font-size: 20px; letter-spacing: -0.01em; break-after: avoid }
-h3 { margin: 0; font-size: 16px }
+h3 { margin: 0; font-size: 16px; break-after: avoid }
+h3 small { font-size: 13px; font-weight: 400 }
 p { margin: 0 0 14px }
 a { color: inherit; text-decoration: none }
 b { font-weight: 600 }
@@ -19,6 +20,13 @@ small { font-size: inherit }
 .opening { font-size: 17px }
 
 ul { margin: 0 0 14px; padding: 0; list-style: none; font-size: 13px }
+.findings { padding-left: 20px; list-style: disc; font-size: 16px }
+.findings li { margin-bottom: 4px }
+.part {
+  margin: 64px 0 -28px; padding-top: 12px; border-top: 2px solid var(--ink); color: var(--muted);
+  font-size: 13px; font-weight: 600; letter-spacing: 0.08em; text-transform: uppercase; break-after: avoid;
+}
+.legend { display: flex; flex-wrap: wrap; gap: 2px 18px; margin: 10px 0 4px; font-size: 14px }
 .tags { display: flex; flex-wrap: wrap; gap: 6px }
 .tags li { padding: 2px 10px; border: 1px solid var(--line); border-radius: 12px }
 .cautions { padding: 6px 12px; border-left: 3px solid #e0a030; background: #fdf7ea }
@@ -26,10 +34,14 @@ ul { margin: 0 0 14px; padding: 0; list-style: none; font-size: 13px }
 figure { min-width: 0; margin: 0; overflow-x: auto; break-inside: avoid }
 figure svg { color: var(--muted) }
 section > figure svg, .map svg { min-width: 640px }
+.map { margin-top: 12px }
+.scrolls-across { overflow-x: auto }
 figcaption { margin-top: 4px; font-size: 13px }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(340px, 100%), 1fr)); gap: 16px 32px }
 
 .cards { display: grid; grid-template-columns: repeat(auto-fill, minmax(280px, 1fr)); gap: 12px }
+/* Four cards make two rows of two, not a row of three and one left over. */
+.cards:has(> :nth-child(even):nth-child(-n + 4):last-child) { grid-template-columns: repeat(auto-fill, minmax(min(400px, 100%), 1fr)) }
 article { padding: 12px 16px; border: 1px solid var(--line); border-radius: 8px; break-inside: avoid }
 article:target { outline: 2px solid ${ACCENT} }
 article header { display: flex; justify-content: space-between; align-items: center; gap: 8px }
@@ -49,8 +61,23 @@ tr { break-inside: avoid }
 .means th:first-child { text-align: left }
 .means thead th {
   position: sticky; top: 0; min-width: 76px; background: white; font-size: 13px; line-height: 1.3;
-  vertical-align: bottom;
+  vertical-align: bottom; overflow-wrap: normal;
 }
+.bars :is(th, td) { padding: 3px 10px 3px 0 }
+.bars th { width: 30%; font-weight: 400 }
+#sizes .bars th { width: 20% }
+.bars .value { width: 1%; padding-right: 0; font-weight: 600; text-align: right; white-space: nowrap }
+.bar { min-width: 1px; height: 14px; border-radius: 2px }
+.features tr { border-top: 1px solid var(--wash) }
+.features th { width: 22% }
+.features .track { width: 20% }
+.features .detail { padding-left: 20px; color: var(--muted) }
+.unused th { color: var(--muted) }
+#typical h3 { margin-top: 18px }
+.rows { font-size: 13px }
+.rows :is(th, td) { padding: 5px 14px 5px 0; border-bottom: 1px solid var(--line); vertical-align: top; white-space: nowrap }
+.rows th { color: var(--muted) }
+.rows .prose { min-width: 240px; white-space: normal }
 .overall { background: var(--wash); font-weight: 600 }
 .scores :is(th, td) { padding: 9px 20px 9px 0; border-top: 1px solid var(--line); vertical-align: top }
 .scores th { width: 22%; overflow-wrap: normal }
@@ -74,6 +101,15 @@ pre {
 }
 pre code { user-select: all }
 footer { margin-top: 44px; padding-top: 12px; border-top: 1px solid var(--line); font-size: 13px }
+
+@media (max-width: 600px) {
+  body { padding: 24px 16px }
+  h1 { font-size: 24px }
+  .bars th, #sizes .bars th { width: 38% }
+  .features tr { display: grid; grid-template-columns: 1fr 25% 48px; align-items: center }
+  .features tr > :is(th, .track, .value) { width: auto }
+  .features .detail { grid-column: 1 / -1; padding: 0 0 5px; font-size: 13px }
+}
 
 @media print {
   #picker > :is(input, label) { display: none }

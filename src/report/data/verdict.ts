@@ -1,0 +1,55 @@
+// Whether the rows fall into the model's number of groups better than noise does. It is the test that
+// `k := 'auto'` makes, on the rows that the map draws.
+import type { Divergence } from '../../divergences/divergence.js';
+import { resemblesNoise } from '../../engine/choose-k/noise.js';
+import { unround } from '../../engine/choose-k/rounding.js';
+import { drawSweepSample } from '../../engine/clustering/sampling.js';
+import { sum, weightedMean } from '../../engine/math/vectors.js';
+import { withLocalPoints } from '../../engine/passes/local-points.js';
+import type { Sample } from '../../engine/passes/passes.js';
+import type { Model } from '../../model/model.js';
+import { parseFitOptions } from '../../model/parse-options.js';
+
+/** Under 'fewer groups', the rows beat noise only when they are cut in fewer parts than the model's. */
+export type Verdict = 'groups' | 'fewer groups' | 'noise' | 'few rows' | 'many clusters';
+
+/** With fewer rows than this, in all or in a cluster on average, noise too falls into tight parts. */
+const FEWEST_ROWS = 10;
+const ROWS_PER_CLUSTER = 3;
+/** The test clusters about 1,000 rows. */
+const MOST_CLUSTERS = 300;
+
+function variancesOf({ points, weights }: Sample): Float64Array {
+  const mean = weightedMean(points, weights);
+  const squares = points.map((point) => point.map((value, i) => (value - mean[i]) ** 2));
+  return weightedMean(squares, weights);
+}
+
+/** `k` counts the clusters that have rows. */
+export async function testAgainstNoise(
+  model: Model,
+  k: number,
+  drawn: Sample,
+  divergence: Divergence,
+): Promise<Verdict> {
+  const count = drawn.points.length;
+  if (k > MOST_CLUSTERS) return 'many clusters';
+  if (count < Math.max(FEWEST_ROWS, ROWS_PER_CLUSTER * k)) return 'few rows';
+  const variances = variancesOf(drawn);
+  if (!(sum(variances) > 0)) return 'few rows';
+  const options = parseFitOptions({
+    k,
+    seed: Number(model.options.seed ?? 0),
+    pca: model.transform.components?.length,
+  });
+  const distinct = await withLocalPoints(drawn, divergence, (local) =>
+    drawSweepSample(local.asRows(variances), divergence, options.seed),
+  );
+  const sample = (await unround(distinct, { divergence, options })) ?? distinct;
+  return withLocalPoints(sample, divergence, async (local) => {
+    const search = { rows: local.asRows(variances), divergence, options };
+    if (!(await resemblesNoise(search, count, [k]))) return 'groups';
+    const fewer = k > 2 ? [2, Math.ceil(k / 2)] : [];
+    return (await resemblesNoise(search, count, fewer)) ? 'noise' : 'fewer groups';
+  });
+}
