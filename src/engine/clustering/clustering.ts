@@ -1,6 +1,11 @@
 import type { Model } from '../../model/model.js';
 import { indices, sum } from '../math/vectors.js';
-import { lexicographic, type Measurement, type Passes, type Points } from '../passes/passes.js';
+import {
+  type LloydPasses,
+  lexicographic,
+  type Measurement,
+  type Points,
+} from '../passes/passes.js';
 import { gainBetween, withMisfit } from './gain.js';
 import type { LloydSettings, LloydState } from './lloyd.js';
 
@@ -25,7 +30,7 @@ function select(clustering: Clustering, order: number[]): Clustering {
   };
 }
 
-async function remeasure(passes: Passes, clustering: Clustering): Promise<Clustering> {
+async function remeasure(passes: LloydPasses, clustering: Clustering): Promise<Clustering> {
   const measurement = await passes.measure(clustering.centers, { prices: clustering.prices });
   return { ...clustering, ...measurement, cost: sum(measurement.costs) };
 }
@@ -44,7 +49,7 @@ function historyOf({ steps }: LloydState, lastGain: number, cost: number): Model
 
 /** Measures a run's final centres on all rows, and drops empty clusters if that is asked for. */
 export async function measureRun(
-  passes: Passes,
+  passes: LloydPasses,
   state: LloydState,
   settings: LloydSettings,
   ranksDistances?: boolean,
@@ -77,13 +82,16 @@ export function withEarlierHistory(
 }
 
 /** Numbers the clusters in this order. */
-export async function renumber(passes: Passes, clustering: Clustering, order: number[]) {
+export async function renumber(passes: LloydPasses, clustering: Clustering, order: number[]) {
   const reordered = select(clustering, order);
   return reordered.tied ? remeasure(passes, reordered) : reordered;
 }
 
 /** Sorts the clusters by size. That can move tied rows and change sizes, so it may repeat. */
-export async function largestFirst(passes: Passes, clustering: Clustering): Promise<Clustering> {
+export async function largestFirst(
+  passes: LloydPasses,
+  clustering: Clustering,
+): Promise<Clustering> {
   const MAX_ROUNDS = 10;
   let current = clustering;
   for (let round = 0; round < MAX_ROUNDS; round++) {

@@ -3,7 +3,7 @@ import type { Divergence } from '../../divergences/divergence.js';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
 import { MAX_SPREAD_IN_GAPS } from '../../model/convergence.js';
 import { between, isWithin, normalize } from '../math/vectors.js';
-import type { Passes, Points } from '../passes/passes.js';
+import type { LloydPasses, Points } from '../passes/passes.js';
 import { type Assigned, gainBetween, withMisfit } from './gain.js';
 
 export interface LloydSettings {
@@ -84,7 +84,7 @@ function isStill(centers: Points, moves: number[], { tolerance }: LloydSettings)
 }
 
 async function iterate(
-  passes: Passes,
+  passes: LloydPasses,
   state: LloydState,
   settings: LloydSettings,
 ): Promise<LloydState> {
@@ -131,7 +131,7 @@ const isOver = (state: LloydState, { maxIterations, isEnough }: LloydSettings) =
 
 /** Iterates until convergence or the limit of iterations. It appends to `start.steps`. */
 export async function lloyd(
-  passes: Passes,
+  passes: LloydPasses,
   start: LloydState,
   settings: LloydSettings,
   afterIteration?: (state: LloydState) => void | Promise<void>,

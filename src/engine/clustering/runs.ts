@@ -5,24 +5,25 @@ import { type Clustering, measureRun } from './clustering.js';
 import type { FitState } from './journal.js';
 import { type LloydSettings, type LloydState, lloyd } from './lloyd.js';
 import { notify } from './progress.js';
-import type { RuledSearch } from './search-request.js';
+import type { Runs } from './search-request.js';
 
 /** Where the cost may rise, a run ends after so many iterations without a new low. */
 const PATIENCE = 8;
 
 /** From given centres, or without refinement, the iterations are exactly the textbook's. */
-export function textbookSettings({ rows, divergence, options, rule }: RuledSearch): LloydSettings {
+export function textbookSettings(search: Omit<Runs, 'passes'>): LloydSettings {
+  const { rows, divergence, options, rule } = search;
   const spread = Math.sqrt(sum(rows.variances) / rows.variances.length);
   return {
     divergence,
     tolerance: { tol: Math.max(options.tol, MIN_TOL), spread },
-    patience: rule.costMayRise ? PATIENCE : undefined,
+    patience: rule?.costMayRise ? PATIENCE : undefined,
     maxIterations: options.max_iter,
     empty: options.empty,
   };
 }
 
-export const refinedSettings = (search: RuledSearch): LloydSettings => ({
+export const refinedSettings = (search: Omit<Runs, 'passes'>): LloydSettings => ({
   ...textbookSettings(search),
   accelerates: true,
 });
@@ -34,8 +35,8 @@ export type Runner = (
 ) => Promise<Clustering | null>;
 
 /** Runs that are in the journal are not repeated, and their starts are not looked for. */
-export async function createRunner(search: RuledSearch): Promise<Runner> {
-  const { rows, rule, journal } = search;
+export async function createRunner(search: Runs): Promise<Runner> {
+  const { journal } = search;
   const saved: FitState = (await journal?.load()) ?? { finished: [] };
   const finished: FitState['finished'] = [];
 
@@ -43,7 +44,7 @@ export async function createRunner(search: RuledSearch): Promise<Runner> {
     const resumed = finished.length === saved.finished.length ? saved.current : undefined;
     const start = resumed ?? (await findStart());
     if (!start) return null;
-    const passes = rule.onRows(rows);
+    const passes = search.passes();
     const end = await lloyd(passes, start, settings, (current) => {
       const done = current.steps.length;
       notify(search, { phase: 'iterating', done, total: settings.maxIterations });

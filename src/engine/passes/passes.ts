@@ -57,10 +57,10 @@ export interface SampleRequest {
 }
 
 /**
- * All that the algorithm may ask of the prepared points. Memory, a repeated scan and Spark each
- * answer it. Points of weight 0 count in sizes and in nothing else.
+ * All that Lloyd's algorithm may ask of the prepared points. Memory, a repeated scan, Spark and sparse
+ * rows each answer it. Points of weight 0 count in sizes and in nothing else.
  */
-export interface Passes {
+export interface LloydPasses {
   assign(centers: Points): Promise<Assignment>;
   measure(centers: Points, how?: Measuring): Promise<Measurement>;
   /**
@@ -68,6 +68,10 @@ export interface Passes {
    * it first, ties in lexicographic order.
    */
   farthest(centers: Points, count: number): Promise<Points>;
+}
+
+/** Dense points are seeded and refined on a sample. */
+export interface Passes extends LloydPasses {
   /** With an infinite rate, every point of positive weight. */
   sample(request: SampleRequest): Promise<Sample>;
 }

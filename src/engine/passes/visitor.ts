@@ -1,5 +1,4 @@
-// How a pass meets rows that this process holds. Every visitor is written against `Rows` and `Labeler`
-// alone, so another kind of row needs only to implement those two.
+// How a pass meets rows that this process holds. Every visitor is written against `Rows` and `Labeler` alone.
 import type { Divergence } from '../../divergences/divergence.js';
 import type { Nearest, TwoNearest } from '../kernel/assigner.js';
 import type { Sums } from '../math/sums.js';

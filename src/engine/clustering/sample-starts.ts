@@ -24,8 +24,8 @@ const DEFAULT_TOL = fitOptionsSchema.shape.tol.parse(undefined);
 const SEEDING = 1;
 const REFINING = 2;
 
-/** Finds the centres that runs on all rows start from. It holds their sample, which is drawn when first needed. */
-export class Starts {
+/** The `Starts` of dense rows. It holds their sample, which is drawn when first needed. */
+export class SampleStarts {
   #local?: LocalPoints;
 
   constructor(
@@ -33,6 +33,10 @@ export class Starts {
     readonly k: number,
     readonly method: Method,
   ) {}
+
+  get skipsPlainRun(): boolean {
+    return this.method.isLarge;
+  }
 
   async seeded(attempt: number): Promise<Points> {
     const { search, k } = this;
@@ -45,8 +49,11 @@ export class Starts {
     return [...centers, ...rest];
   }
 
-  /** A start with better centres than these, if any are found. */
-  async refined(attempt: number, centers: Points): Promise<LloydState | undefined> {
+  async refined(attempt: number, centers?: Points): Promise<LloydState | undefined> {
+    if (!centers) {
+      const seeds = await this.seeded(attempt);
+      return (await this.refined(attempt, seeds)) ?? startAt(seeds);
+    }
     const { search, method } = this;
     const { rows, divergence, options, rule } = search;
     const report = () => notify(search, { phase: 'refining', done: attempt, total: options.runs });
