@@ -172,3 +172,14 @@ test("a file's dates are features, prepared or named", async () => {
   expect([model.transform.shift, model.warnings]).toEqual([[2, 13], []]);
   expect((await db.evaluate(path, { model })).cost).toBe(4);
 });
+
+test('a sweep prepares the rows as a fit does', async () => {
+  const own = await hosted();
+  await own.run(
+    'CREATE TABLE t AS SELECT i % 3 * 1000 + sin(i) AS x, if(i % 9 = 0, NULL, cos(i)) AS y FROM range(90) r(i)',
+  );
+  const { cost } = await own.fit('t', { k: 3, prepare: 'auto' });
+  expect(
+    await own.rows("SELECT n_rows, cost FROM kmeans_sweep('t', k := 3, prepare := 'auto')"),
+  ).toEqual([{ n_rows: 90, cost }]);
+});

@@ -73,8 +73,13 @@ export const sweepOptionsSchema = fitOptionsSchema.extend({
 });
 
 export function parseSweepOptions(input: object): SweepOptions {
-  const { k: ks, folds, ...rest } = parseOptions(sweepOptionsSchema, input);
-  const options = parseFitOptions({ ...rest, k: ks === 'auto' ? ks : Math.max(...ks) });
+  const { k: ks, folds } = parseOptions(sweepOptionsSchema, input);
+  // The fit's options are parsed as they were given, since some defaults depend on others.
+  const options = parseFitOptions({
+    ...input,
+    folds: undefined,
+    k: ks === 'auto' ? ks : Math.max(...ks),
+  });
   const fixing = FIXING_K.find((name) => options[name] !== undefined);
   if (fixing) throw new OptionError(`${fixing} fixes k, which a sweep varies: leave it out`);
   const unswept = firstSet(options, UNSWEPT);
