@@ -23,6 +23,7 @@ const layers = {
     ['workers'],
     ['fit', 'predict'],
     ['choose-k'],
+    ['sparse'],
     ['clustering', 'transform'],
     ['rules'],
     ['passes'],

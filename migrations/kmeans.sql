@@ -314,6 +314,14 @@ CASE WHEN regexp_matches(spelling,
   END))[1]
 END;
 
+-- Raises the error for a function or an option that plain SQL does not have.
+CREATE OR REPLACE MACRO __km_needs_hosted_tier(
+  "caller",
+  "what"
+) AS
+error(concat(caller, ': ', what, ' needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in ',
+  'dbt, open() in Node, or the duckdb-kmeans command'));
+
 -- The columns of source that the model in the CTE named model_step reads.
 CREATE OR REPLACE MACRO __km_model_layout(
   "caller",
@@ -463,6 +471,10 @@ WHERE CASE
   WHEN len(numeric_at || categorical_at) = 0
     THEN error(concat(caller, ': the source has no numeric column to cluster. Its columns are: ',
     array_to_string(names, ', '), '. To use other types, pass prepare := ''auto'' (hosted)'))
+  WHEN m IS NULL AND caller = 'kmeans_fit'
+    AND regexp_matches(types[unusable[1]],
+    '^((VARCHAR|ENUM\([\s\S]*\))\[\d*\]|MAP\((VARCHAR|U?[A-Z]*INT(EGER)?|ENUM\([\s\S]*\)), (U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))\))$')
+    THEN __km_needs_hosted_tier('kmeans_fit', 'a fit of text or sparse rows')
   WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', cfg_blank_errors[1]))
   ELSE true
 END;
@@ -851,18 +863,84 @@ __km_with_x AS NOT MATERIALIZED (
 )
 FROM __km_with_x;
 
+-- The words of a text, in lower case. A run in a script without spaces gives each pair of neighbours.
+CREATE OR REPLACE MACRO __km_words(
+  "__km_text"
+) AS
+CASE
+  WHEN strlen(__km_text) = length(__km_text) THEN regexp_extract_all(lower(__km_text), '[a-z0-9]+')
+  ELSE flatten(list_transform(
+    regexp_extract_all(
+      regexp_replace(lower(nfc_normalize(__km_text)),
+        concat('[\x{e00}-\x{eff}\x{1000}-\x{109f}\x{1780}-\x{17ff}\x{3005}-\x{3007}\x{3040}-\x{3',
+        '0ff}\x{3400}-\x{4dbf}\x{4e00}-\x{9fff}\x{f900}-\x{faff}\x{ff66}-\x{ff9f}\x{20000', '}-\x{3ffff}]+'), ' \0 ',
+        'g'),
+      '[\p{L}\p{N}\p{M}]+'),
+    lambda __km_run: CASE
+      WHEN regexp_matches(__km_run,
+        concat('[\x{e00}-\x{eff}\x{1000}-\x{109f}\x{1780}-\x{17ff}\x{3005}-\x{3007}\x{3040}-\x{3',
+        '0ff}\x{3400}-\x{4dbf}\x{4e00}-\x{9fff}\x{f900}-\x{faff}\x{ff66}-\x{ff9f}\x{20000', '}-\x{3ffff}]'))
+        AND length(__km_run) > 2
+      THEN list_transform(
+        list_zip(string_split(__km_run, '')[:-2], string_split(__km_run, '')[2:]),
+        lambda __km_pair: __km_pair[1] || __km_pair[2])
+      ELSE [__km_run]
+    END))
+END;
+
 -- Each source row, in order, under the model in the CTE named model_step: its weight w, its values
 -- raw, its point x, its group_no, its nearest centre (from 1) and its distance. The centres of its
 -- group are the n_centers after centers_before in the centroids and their prices.
 -- A skipped row has no x, and its gaps name the columns in which it has no value.
+-- A sparse row has its term_counts at its term_places, and its term_distances to all centres.
 CREATE OR REPLACE MACRO __km_assigned(
   "caller",
   "source",
   "model_step"
 ) AS TABLE
+-- A sparse model's terms by their hashes, and its centres with a total over each.
+WITH __km_terms AS MATERIALIZED (
+  SELECT
+    first(m.options['terms']) AS term_kind,
+    first(m.options['missing'] = 'error') AS terms_are_needed,
+    first(m.options['idf']::DOUBLE[]) AS term_idf,
+    first(len(m.centers[1])) AS n_terms,
+    first(flatten(m.centers)) AS term_centers,
+    first(list_transform(m.centers, lambda c: list_sum(list_transform(c, lambda v:
+      CASE WHEN m.divergence = 'kl' THEN ln(v) ELSE v * v END)))) AS term_totals,
+    first(list_transform(m.centers, lambda c:
+      list_filter(range(1, len(c) + 1), lambda t: c[t] <> 0))) AS term_supports,
+    (
+      WITH __km_entries AS MATERIALIZED (
+        SELECT entry, (hash(key) % count(*) OVER ()::UBIGINT)::BIGINT AS bucket, row_number() OVER () - 1 AS slot
+        FROM (SELECT key, {key: key, place: place} AS entry FROM (
+          SELECT unnest(m.transform.categories[1]) AS key, generate_subscripts(m.transform.categories[1], 1) AS place
+          FROM (SELECT m FROM query_table(model_step) AS m WHERE m.options['terms'] IS NOT NULL)))
+      )
+      SELECT list(entries ORDER BY slot ASC)
+      FROM (SELECT slot FROM __km_entries)
+      LEFT JOIN (SELECT bucket AS slot, list(entry) AS entries FROM __km_entries GROUP BY bucket) USING (slot)
+    ) AS terms_by_key
+  FROM (SELECT m FROM query_table(model_step) AS m WHERE m.options['terms'] IS NOT NULL)
+) FROM (
+-- The model, without any terms.
+WITH __km_dense_model AS MATERIALIZED (
+  SELECT * REPLACE (
+    CASE WHEN m.options['terms'] IS NOT NULL THEN [[1e0]] ELSE m.centers END AS centers,
+    struct_pack(
+      lengths := m.transform.lengths,
+      categories := list_transform(m.transform.categories, lambda own: CASE WHEN m.options['terms'] IS NOT NULL THEN []
+        ELSE own END),
+      fill := m.transform.fill, shift := m.transform.shift, scale := m.transform.scale,
+      pca_mean := m.transform.pca_mean, components := m.transform.components, smoothing := m.transform.smoothing
+    ) AS transform,
+    CASE WHEN m.options['terms'] IS NOT NULL THEN map_concat(m.options, MAP {'missing': 'skip'})
+      ELSE m.options END AS options)
+  FROM query_table(model_step) AS m
+) FROM (
 -- Which columns to read. Numeric features come first, then categorical ones.
 WITH __km_layout AS MATERIALIZED (
-  FROM __km_model_layout(caller, source, model_step)
+  FROM __km_model_layout(caller, source, '__km_dense_model')
 ) FROM (
 -- The model's groups by their values, and each column's values by each of their spellings.
 WITH __km_group_index AS MATERIALIZED (
@@ -911,7 +989,7 @@ WITH __km_small_chunks AS NOT MATERIALIZED (
           8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
             repeat([feature],
               coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
-        FROM query_table(model_step) AS m
+        FROM query_table('__km_dense_model') AS m
       )
     )
     WHERE __km_copy = 0
@@ -1012,7 +1090,7 @@ WITH __km_each AS MATERIALIZED (
           error(concat(caller, ': divergence ''', m.divergence, ''' is not known here. Use one of ',
             '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
             ', or add it in Node with registerDivergence'))) END AS known
-      FROM __km_layout, (SELECT m FROM query_table(model_step) AS m)
+      FROM __km_layout, (SELECT m FROM __km_dense_model AS m)
     ),
     __km_with_cfg_lengths AS NOT MATERIALIZED (
       SELECT *,
@@ -1109,7 +1187,7 @@ WITH __km_config AS MATERIALIZED (
           error(concat(caller, ': divergence ''', m.divergence, ''' is not known here. Use one of ',
             '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
             ', or add it in Node with registerDivergence'))) END AS known
-      FROM __km_layout, (FROM (SELECT m FROM query_table(model_step) AS m) WHERE m.group_no = 1 LIMIT 1)
+      FROM __km_layout, (FROM (SELECT m FROM __km_dense_model AS m) WHERE m.group_no = 1 LIMIT 1)
     ),
     __km_with_cfg_lengths AS NOT MATERIALIZED (
       SELECT *,
@@ -1162,7 +1240,7 @@ WITH __km_config AS MATERIALIZED (
 -- The rows, each with its group's part. A row of a group that the model has not seen is skipped.
 WITH __km_configured AS NOT MATERIALIZED (
   SELECT * REPLACE (
-    usable AND group_no IS NOT NULL AS usable,
+    usable AND group_no IS NOT NULL AND term_kind IS NULL AS usable,
     CASE WHEN each_group IS NULL THEN cfg_categories ELSE own.cfg_categories END AS cfg_categories,
     CASE WHEN each_group IS NULL THEN cfg_owners ELSE own.cfg_owners END AS cfg_owners,
     CASE WHEN each_group IS NULL THEN cfg_fill ELSE own.cfg_fill END AS cfg_fill,
@@ -1177,11 +1255,12 @@ WITH __km_configured AS NOT MATERIALIZED (
     CASE WHEN each_group IS NULL THEN cfg_clip_highs ELSE own.cfg_clip_highs END AS cfg_clip_highs,
     CASE WHEN each_group IS NULL THEN cfg_logged ELSE own.cfg_logged END AS cfg_logged,
     CASE WHEN each_group IS NULL THEN cfg_log_units ELSE own.cfg_log_units END AS cfg_log_units
-  ), own_centers.*
+  ), own_centers.*,
+    CASE WHEN term_kind IS NOT NULL THEN list_select(as_texts, cfg_categorical_at) END AS term_cells
   FROM (
     SELECT *, each_centers[coalesce(group_no, 1)] AS own_centers,
       CASE WHEN each_group IS NOT NULL THEN each_group[coalesce(group_no, 1)] END AS own
-    FROM __km_grouped, __km_config
+    FROM __km_grouped, __km_config, __km_terms
   )
 ) FROM (
 -- The rows, laid end to end.
@@ -1204,8 +1283,8 @@ WITH __km_laid_out AS NOT MATERIALIZED (
     SELECT *,
       CASE
         WHEN labels IS NULL THEN padded
-        ELSE padded || flatten(list_transform(labels, lambda text, f:
-          list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+        ELSE padded || flatten(list_transform(labels, lambda spelling, f:
+          list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = spelling)::DOUBLE)))
       END AS laid_out
     FROM __km_with_padded
   )
@@ -1261,19 +1340,126 @@ __km_with_distance AS NOT MATERIALIZED (
       ELSE __km_direct(x, center, cfg_divergence)
     END END AS distance
   FROM __km_with_center
+),
+__km_with_term_list AS NOT MATERIALIZED (
+  SELECT *,
+    CASE
+      WHEN list_count(term_cells) = 0 THEN NULL
+      WHEN term_kind = 'words' THEN __km_words(array_to_string(term_cells, ' '))
+      WHEN starts_with(ltrim(term_cells[1]), '[') THEN TRY_CAST(term_cells[1] AS VARCHAR[])
+    END AS term_list
+  FROM __km_with_distance
+),
+__km_with_term_items AS NOT MATERIALIZED (
+  SELECT *,
+    CASE
+      WHEN term_list IS NOT NULL THEN coalesce(map_entries(list_histogram(term_list)::MAP(VARCHAR, DOUBLE)), [])
+      WHEN term_cells[1] IS NOT NULL THEN list_transform(
+        coalesce(
+          map_entries(TRY_CAST(term_cells[1] AS MAP(VARCHAR, DOUBLE))),
+          error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ', '''' || left(term_cells[1], 40) || '''',
+            ', but the model needs a list of text, or a map from terms to numbers'))),
+        lambda item: {key: item.key, value: CASE
+          WHEN isnan(item.value) THEN NULL
+          WHEN abs(item.value) >= 1e+100
+            THEN error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ', __km_number_text(item.value),
+            ', but values must be finite and below 1e100: filter the row out'))
+          WHEN item.value < cfg_bounds.low
+            THEN error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ', __km_number_text(item.value),
+            ', but divergence ''', cfg_divergence, ''' needs ', cfg_bounds.wording))
+          WHEN term_idf IS NOT NULL AND item.value < 1 AND item.value <> 0
+            THEN error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ', __km_number_text(item.value),
+            ', but tfidf needs counts of 1 or more: fit with tfidf := false'))
+          ELSE item.value
+        END})
+    END AS term_items
+  FROM __km_with_term_list
+),
+__km_with_term_entries AS NOT MATERIALIZED (
+  SELECT *,
+    CASE WHEN w IS NOT NULL AND len(list_filter(term_items, lambda item: item.value IS NULL)) = 0
+    THEN list_sort(list_filter(
+      list_transform(term_items, lambda item:
+        {place: list_filter(terms_by_key[(hash(item.key) % len(terms_by_key)::UBIGINT)::BIGINT + 1], lambda entry:
+        entry.key = item.key)[1].place, count: item.value}),
+      lambda entry: entry.place IS NOT NULL AND entry.count <> 0)) END AS term_entries
+  FROM __km_with_term_items
+),
+__km_with_term_places AS NOT MATERIALIZED (
+  SELECT *,
+    CASE
+      WHEN len(term_entries) > 0 OR cfg_normalize IS NULL AND term_entries IS NOT NULL
+      THEN list_transform(term_entries, lambda entry: entry.place)
+      WHEN terms_are_needed AND term_entries IS NOT NULL
+        THEN error(concat(cfg_caller, ': a row has none of the model''s terms in column "', cfg_features[1],
+        '": pass missing := ''skip'''))
+      WHEN terms_are_needed
+        THEN error(concat(cfg_caller, ': column "', CASE WHEN w IS NULL THEN cfg_weight ELSE cfg_features[1] END,
+        '" holds NULL or NaN: pass missing := ''skip'' or ''mean'''))
+    END AS term_places,
+    list_transform(term_entries, lambda entry: entry.count) AS term_counts
+  FROM __km_with_term_entries
+),
+__km_with_term_values AS NOT MATERIALIZED (
+  SELECT *,
+    list_transform(term_places, lambda t, e: CASE
+      WHEN term_idf IS NULL THEN term_counts[e]
+      ELSE (1 + ln(term_counts[e])) * term_idf[t]
+    END) AS term_values
+  FROM __km_with_term_places
+),
+__km_with_term_size AS NOT MATERIALIZED (
+  SELECT *,
+    CASE cfg_normalize
+      WHEN 'length' THEN sqrt(list_sum(list_transform(term_values, lambda v: v * v)))
+      WHEN 'sum' THEN list_sum(term_values) + n_terms * cfg_smoothing
+      ELSE 1
+    END AS term_size
+  FROM __km_with_term_values
+),
+__km_with_term_floor AS NOT MATERIALIZED (
+  SELECT *,
+    CASE WHEN cfg_divergence = 'kl' THEN cfg_smoothing / term_size ELSE 0 END AS term_floor
+  FROM __km_with_term_size
+),
+__km_with_term_point AS NOT MATERIALIZED (
+  SELECT *,
+    list_transform(term_values, lambda v: v / term_size + term_floor) AS term_point,
+    CASE WHEN term_places IS NOT NULL AND NOT cfg_divergence = 'kl'
+      THEN list_transform(term_totals, lambda total, j:
+      total - coalesce(list_sum(list_transform(term_places, lambda t, e:
+      term_centers[(j - 1) * n_terms + t] * term_centers[(j - 1) * n_terms + t])), 0)) END AS term_rests
+  FROM __km_with_term_floor
+),
+__km_with_term_distances AS NOT MATERIALIZED (
+  SELECT *,
+    CASE
+      WHEN term_places IS NULL THEN NULL
+      WHEN cfg_divergence = 'kl'
+        THEN list_transform(term_totals, lambda total, j:
+        greatest(0, coalesce(list_sum(list_transform(term_places, lambda t, e:
+        term_point[e] * (ln(term_point[e]) - ln(term_centers[(j - 1) * n_terms + t])))), 0)
+        + term_floor * ((n_terms - len(term_places)) * ln(term_floor) - (term_totals[j] - coalesce(list_sum(list_transform(term_places,
+          lambda t, e: ln(term_centers[(j - 1) * n_terms + t]))), 0)))))
+      ELSE list_transform(term_totals, lambda total, j: CASE WHEN cfg_normalize IS NULL THEN 1
+        ELSE 0.5e0 END * (coalesce(list_sum(list_transform(term_places, lambda t, e:
+        (term_point[e] - term_centers[(j - 1) * n_terms + t]) * (term_point[e] - term_centers[(j - 1) * n_terms + t]))),
+        0) + CASE
+        WHEN term_rests[j] >= 0.000001e0 * term_totals[j] THEN term_rests[j]
+        ELSE coalesce(list_sum(list_transform(term_supports[j], lambda t:
+          CASE WHEN list_contains(term_places, t) THEN 0
+            ELSE term_centers[(j - 1) * n_terms + t] * term_centers[(j - 1) * n_terms + t] END)), 0)
+      END))
+    END AS term_distances
+  FROM __km_with_term_point
 )
-FROM __km_with_distance
-SELECT COLUMNS('^source:'), w, gaps, raw, x, group_no, nearest, distance,
+FROM __km_with_term_distances
+SELECT COLUMNS('^source:'), w, gaps, raw, x, group_no,
+  coalesce(nearest, list_position(term_distances, list_min(term_distances))) AS nearest,
+  coalesce(distance, list_min(term_distances)) AS distance,
+  term_items, term_places, term_counts, term_distances,
   center, centroids, prices, centers_before, n_centers, cfg_divergence AS model_divergence
-))))))));
-
--- Raises the error for a function or an option that plain SQL does not have.
-CREATE OR REPLACE MACRO __km_needs_hosted_tier(
-  "caller",
-  "what"
-) AS
-error(concat(caller, ': ', what, ' needs the hosted tier: use duckdb_kmeans.connect() in Python, its plugin in ',
-  'dbt, open() in Node, or the duckdb-kmeans command'));
+))))))))));
 
 -- An argument as an error quotes it.
 CREATE OR REPLACE MACRO __km_shown(
@@ -1482,6 +1668,10 @@ WHERE CASE
   WHEN len(numeric_at || categorical_at) = 0
     THEN error(concat(caller, ': the source has no numeric column to cluster. Its columns are: ',
     array_to_string(names, ', '), '. To use other types, pass prepare := ''auto'' (hosted)'))
+  WHEN m IS NULL AND caller = 'kmeans_fit'
+    AND regexp_matches(types[unusable[1]],
+    '^((VARCHAR|ENUM\([\s\S]*\))\[\d*\]|MAP\((VARCHAR|U?[A-Z]*INT(EGER)?|ENUM\([\s\S]*\)), (U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))\))$')
+    THEN __km_needs_hosted_tier('kmeans_fit', 'a fit of text or sparse rows')
   WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', cfg_blank_errors[1]))
   ELSE true
 END;
@@ -1644,8 +1834,8 @@ FROM (
       SELECT *,
         CASE
           WHEN labels IS NULL THEN padded
-          ELSE padded || flatten(list_transform(labels, lambda text, f:
-            list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+          ELSE padded || flatten(list_transform(labels, lambda spelling, f:
+            list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = spelling)::DOUBLE)))
         END AS laid_out
       FROM __km_with_padded
     ),
@@ -1702,8 +1892,8 @@ FROM (
       SELECT *,
         CASE
           WHEN labels IS NULL THEN padded
-          ELSE padded || flatten(list_transform(labels, lambda text, f:
-            list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+          ELSE padded || flatten(list_transform(labels, lambda spelling, f:
+            list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = spelling)::DOUBLE)))
         END AS laid_out
       FROM __km_with_padded
     ),
@@ -2297,7 +2487,12 @@ CREATE OR REPLACE MACRO kmeans_fit(
   "latitude" := NULL,
   "longitude" := NULL,
   "trim" := NULL,
-  "prepare" := NULL
+  "prepare" := NULL,
+  "text" := NULL,
+  "tfidf" := NULL,
+  "stop_words" := NULL,
+  "min_term_rows" := NULL,
+  "max_terms" := NULL
 ) AS TABLE
 SELECT * REPLACE (map_from_entries(list_prepend(
   {key: 'note', value: concat('not saved by this call: in the portable tier, only INSERT INTO kmeans_models ',
@@ -2344,7 +2539,12 @@ FROM (
         "latitude" AS latitude,
         "longitude" AS longitude,
         "trim" AS trim,
-        "prepare" AS prepare
+        "prepare" AS prepare,
+        "text" AS text,
+        "tfidf" AS tfidf,
+        "stop_words" AS stop_words,
+        "min_term_rows" AS min_term_rows,
+        "max_terms" AS max_terms
     ) FROM (
     -- The options, checked, with NULL for a default filled in.
     WITH __km_options AS MATERIALIZED (
@@ -2415,7 +2615,18 @@ FROM (
           g.longitude::VARCHAR AS longitude,
           TRY_CAST(g.trim::VARCHAR AS DOUBLE) AS trim,
           ['none', 'auto'][
-            list_position(['none', 'auto'], translate(lower(g.prepare::VARCHAR), '_-', ''))] AS prepare
+            list_position(['none', 'auto'], translate(lower(g.prepare::VARCHAR), '_-', ''))] AS prepare,
+          CASE
+            WHEN typeof(g.text) LIKE '%]' THEN TRY_CAST(g.text AS VARCHAR[])
+            WHEN g.text IS NOT NULL THEN [g.text::VARCHAR]
+          END AS text,
+          TRY_CAST(g.tfidf::VARCHAR AS BOOLEAN) AS tfidf,
+          CASE
+            WHEN typeof(g.stop_words) LIKE '%]' THEN TRY_CAST(g.stop_words AS VARCHAR[])
+            WHEN g.stop_words IS NOT NULL THEN [g.stop_words::VARCHAR]
+          END AS stop_words,
+          TRY_CAST(g.min_term_rows::VARCHAR AS DOUBLE) AS min_term_rows,
+          TRY_CAST(g.max_terms::VARCHAR AS DOUBLE) AS max_terms
         FROM __km_given AS g
       ) AS o
       WHERE CASE
@@ -2550,6 +2761,21 @@ FROM (
           THEN error(concat('kmeans_fit: prepare must be one of ''none'', ''auto'', not ', __km_shown(g.prepare)))
         WHEN o.prepare IS NOT NULL AND translate(lower(o.prepare), '_-', '') IS DISTINCT FROM 'none'
           THEN __km_needs_hosted_tier('kmeans_fit', 'prepare')
+        WHEN len(o.text) > 0 THEN __km_needs_hosted_tier('kmeans_fit', 'text')
+        WHEN g.tfidf IS NOT NULL AND (o.tfidf IS NOT NULL) IS NOT TRUE
+          THEN error(concat('kmeans_fit: tfidf must be true or false, not ', __km_shown(g.tfidf)))
+        WHEN o.tfidf::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'tfidf')
+        WHEN len(o.stop_words) > 0 THEN __km_needs_hosted_tier('kmeans_fit', 'stop_words')
+        WHEN g.min_term_rows IS NOT NULL
+          AND (o.min_term_rows BETWEEN 1 AND 9007199254740991 AND o.min_term_rows = floor(o.min_term_rows)) IS NOT TRUE
+          THEN error(concat('kmeans_fit: min_term_rows must be a whole number of 1 or more, not ',
+          __km_shown(g.min_term_rows)))
+        WHEN o.min_term_rows::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'min_term_rows')
+        WHEN g.max_terms IS NOT NULL
+          AND (o.max_terms BETWEEN 1 AND 100000 AND o.max_terms = floor(o.max_terms)) IS NOT TRUE
+          THEN error(concat('kmeans_fit: max_terms must be a whole number from 1 to 100000, not ',
+          __km_shown(g.max_terms)))
+        WHEN o.max_terms::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_fit', 'max_terms')
         ELSE true
       END
     ) FROM (
@@ -2624,6 +2850,7 @@ FROM (
         WHEN cardinality(o.feature_weights) > 0 AND asked NOT IN ['squared_euclidean', 'cosine']
           THEN error(concat('kmeans_fit: feature_weights multiplies squared differences, which divergence ''', asked,
           ''' does not sum: leave it out'))
+        WHEN m.options['terms'] IS NOT NULL THEN __km_needs_hosted_tier('kmeans_fit', 'a fit of text or sparse rows')
         WHEN m.options['group_by'] IS NOT NULL
           THEN error(concat('kmeans_fit: start_from names ''', m.name,
           ''', which has a model for each group of its group_by: name one without'))
@@ -2658,8 +2885,9 @@ FROM (
     WITH __km_seen_categories AS NOT MATERIALIZED (
       SELECT list(seen ORDER BY f ASC) AS seen_categories
       FROM (
-        SELECT f, coalesce(list(text ORDER BY encode(text) ASC) FILTER (text IS NOT NULL), []) AS seen
-        FROM (SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS text FROM __km_rows WHERE usable)
+        SELECT f, coalesce(list(spelling ORDER BY encode(spelling) ASC) FILTER (spelling IS NOT NULL), []) AS seen
+        FROM (SELECT DISTINCT generate_subscripts(labels, 1) AS f,
+          unnest(labels) AS spelling FROM __km_rows WHERE usable)
         GROUP BY f
       )
     ) FROM (
@@ -2735,8 +2963,8 @@ FROM (
         SELECT *,
           CASE
             WHEN labels IS NULL THEN padded
-            ELSE padded || flatten(list_transform(labels, lambda text, f:
-              list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+            ELSE padded || flatten(list_transform(labels, lambda spelling, f:
+              list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = spelling)::DOUBLE)))
           END AS laid_out
         FROM __km_with_padded
       )
@@ -3103,6 +3331,8 @@ FROM (
           ELSE m.options['log_features'] END),
         ('latitude', CASE WHEN m IS NULL THEN o.latitude ELSE m.options['latitude'] END),
         ('longitude', CASE WHEN m IS NULL THEN o.longitude ELSE m.options['longitude'] END),
+        ('terms', m.options['terms']),
+        ('idf', m.options['idf']),
         ('date_kinds', '[' || list_aggregate(list_transform(cfg_date_kinds, lambda n:
           coalesce('"' || replace(replace(n, '\', '\\'), '"', '\"') || '"', 'NULL')), 'string_agg', ', ') || ']'),
         ('date_orders', m.options['date_orders']),
@@ -3119,6 +3349,7 @@ FROM (
       ], lambda entry: entry[2] IS NOT NULL)) AS MAP(VARCHAR, VARCHAR)) AS options,
       CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
       CAST(CASE
+        WHEN false THEN 3
         WHEN cfg_date_kinds IS NOT NULL THEN 3
         WHEN cfg_pooled IS NOT NULL THEN 3
         WHEN cfg_missing_shares IS NOT NULL THEN 3
@@ -3425,8 +3656,8 @@ WITH __km_values AS NOT MATERIALIZED (
     FROM (
       SELECT
         group_no, map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
-          list_max(m.weights) > 0 AS is_weighted, CASE WHEN m.divergence = 'squared_chord'
-          THEN list_transform([1, 2], lambda d:
+          list_max(m.weights) > 0 AS is_weighted, m.options['terms'] IS NOT NULL AS of_terms, CASE
+          WHEN m.divergence = 'squared_chord' THEN list_transform([1, 2], lambda d:
           list_sum(list_transform(m.centers, lambda c, j: c[d] * coalesce(nullif(m.weights[j], 0), 1)))) END AS middle,
         m.transform.fill AS cfg_fill,
         m.transform.shift AS cfg_shift,
@@ -3453,6 +3684,7 @@ WITH __km_values AS NOT MATERIALIZED (
         unnest(m.costs) AS cost
       FROM __km_picked AS m
     )
+    WHERE NOT of_terms
   )
 ) FROM (
 -- Each feature's weighted sum of squares between the centres. Gaps from the first centre make that of equal values exactly 0.
@@ -3470,17 +3702,23 @@ WITH __km_features AS NOT MATERIALIZED (
   SELECT group_no, f, feature,
     CASE
       WHEN cfg_divergence = 'squared_chord' THEN 'place'
+      WHEN of_terms THEN 'terms'
       WHEN cfg_categories[f] IS NOT NULL THEN 'category'
       WHEN cfg_lengths[f] IS NOT NULL THEN 'list'
       WHEN cfg_date_kinds[f] IS NOT NULL THEN 'date'
       ELSE 'number'
     END AS role,
     coalesce(nullif(concat_ws(', ',
-      CASE WHEN cfg_categories[f] IS NOT NULL
-        THEN concat(len(cfg_categories[f]), ' ', CASE WHEN len(cfg_categories[f]) = 1 THEN 'category'
-        ELSE 'categories' END) END,
+      CASE
+        WHEN of_terms THEN concat('counts of ', len(cfg_owners), ' ', CASE WHEN len(cfg_owners) = 1 THEN 'term'
+          ELSE 'terms' END)
+        WHEN cfg_categories[f] IS NOT NULL
+          THEN concat(len(cfg_categories[f]), ' ', CASE WHEN len(cfg_categories[f]) = 1 THEN 'category'
+          ELSE 'categories' END)
+      END,
       CASE WHEN cfg_lengths[f] IS NOT NULL
         THEN concat(cfg_lengths[f], ' ', CASE WHEN cfg_lengths[f] = 1 THEN 'value' ELSE 'values' END) END,
+      CASE WHEN recorded['idf'] IS NOT NULL THEN 'weighed by TF-IDF' END,
       concat(
         CASE CAST(recorded['date_orders'] AS VARCHAR[])[f]
           WHEN 'dmy' THEN 'read from text with the day first, '
@@ -3519,7 +3757,7 @@ WITH __km_features AS NOT MATERIALIZED (
   FROM (
     SELECT *, list_position(cfg_owners, feature) AS i
     FROM (
-      SELECT group_no, m.options AS recorded,
+      SELECT group_no, m.options AS recorded, m.options['terms'] IS NOT NULL AS of_terms,
         generate_subscripts(m.features, 1) AS f, unnest(m.features) AS feature,
         m.transform.fill AS cfg_fill,
         m.transform.shift AS cfg_shift,
@@ -3564,8 +3802,9 @@ WITH __km_others AS NOT MATERIALIZED (
 SELECT column_name, role, detail, importance, group_key
 FROM (
   SELECT group_no, f, feature AS column_name, role, detail,
-    coalesce(spread / nullif(sum(spread) OVER alike, 0), 1 / count(*) OVER alike) AS importance
-  FROM __km_features JOIN __km_spreads USING (group_no, feature)
+    coalesce(CASE WHEN role = 'terms' THEN NULL ELSE spread END / nullif(sum(spread) OVER alike, 0),
+      1 / count(*) OVER alike) AS importance
+  FROM __km_features LEFT JOIN __km_spreads USING (group_no, feature)
   WINDOW alike AS (PARTITION BY group_no)
   UNION ALL
   SELECT group_no, f, other.name, other.role, other.detail, NULL FROM __km_others
@@ -3777,6 +4016,9 @@ WITH __km_source_rows AS NOT MATERIALIZED (
   SELECT COLUMNS('^source:'), w, gaps, group_no, nearest, distance, model_divergence,
     x AS x
   FROM __km_assigned('kmeans_evaluate', source, '__km_picked')
+  WHERE (SELECT CASE WHEN bool_or(m.options['terms'] IS NOT NULL)
+    THEN __km_needs_hosted_tier('kmeans_evaluate', 'a model of text or sparse rows')
+    ELSE true END FROM __km_picked AS m)
 ) FROM (
 -- The position of the column of true labels, if there is one.
 WITH __km_label AS MATERIALIZED (
@@ -4215,9 +4457,11 @@ WITH __km_source_rows AS NOT MATERIALIZED (
     CASE
       WHEN model_divergence = 'squared_chord' AND raw IS NOT NULL
       THEN [raw[1], raw[2] - 360 * round((raw[2] - degrees(atan2(center[2], center[1]))) / 360)]
+      WHEN term_places IS NOT NULL THEN term_places::DOUBLE[] || term_counts
       ELSE raw
     END AS x
   FROM __km_assigned('kmeans_profile', source, '__km_picked')
+  WHERE true
 ) FROM (
 -- The further columns, each once, and without those that the model has.
 WITH __km_further AS MATERIALIZED (
@@ -4298,50 +4542,88 @@ WITH __km_batch AS NOT MATERIALIZED (
 ) FROM (
 -- The weighted moments of each value in each cluster.
 WITH __km_moments AS MATERIALIZED (
-  WITH __km_first_moments AS MATERIALIZED (
-    SELECT group_no, nearest, i,
-      count(*) AS n,
-      fsum(w) AS mass,
-      fsum(w * w) AS squared_mass,
-      min(v) AS low,
-      max(v) AS high,
-      least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean
-    FROM (FROM (SELECT group_no, nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM (
-      SELECT * EXCLUDE (__km_copy)
-      FROM (
-        SELECT __km_source.*, unnest(__km_copies) AS __km_copy
-        FROM __km_batch AS __km_source, (
-          SELECT range(least(
-            8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
-              repeat([feature],
-                coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
-          FROM __km_picked AS m
+  WITH __km_entry_moments AS MATERIALIZED (
+    SELECT *, n < all_n AND is_sparse AS has_zeros
+    FROM (
+      WITH __km_first_moments AS MATERIALIZED (
+        SELECT group_no, nearest, i,
+          count(*) AS n,
+          fsum(w) AS mass,
+          fsum(w * w) AS squared_mass,
+          min(v) AS low,
+          max(v) AS high,
+          least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean
+        FROM (
+          SELECT group_no, nearest, w,
+            unnest(CASE WHEN is_sparse THEN x[:len(x) // 2]::BIGINT[] ELSE range(1, len(x) + 1) END) AS i,
+            unnest(CASE WHEN is_sparse THEN x[len(x) // 2 + 1:] ELSE x END) AS v
+          FROM (
+            SELECT * EXCLUDE (__km_copy)
+            FROM (
+              SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+              FROM __km_batch AS __km_source, (
+                SELECT range(least(
+                  8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
+                    repeat([feature],
+                      coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
+                FROM __km_picked AS m
+              )
+            )
+            WHERE __km_copy = 0
+          ), (SELECT bool_or(m.options['terms'] IS NOT NULL) AS is_sparse FROM __km_picked AS m)
+          WHERE w > 0
         )
+        WHERE v IS NOT NULL
+        GROUP BY group_no, nearest, i
       )
-      WHERE __km_copy = 0
-    )) WHERE w > 0)
-    WHERE v IS NOT NULL
-    GROUP BY group_no, nearest, i
+      FROM __km_first_moments
+      JOIN (
+        SELECT group_no, nearest, i, fsum(w * (v - mean) * (v - mean)) AS squares
+        FROM (
+          SELECT group_no, nearest, w,
+            unnest(CASE WHEN is_sparse THEN x[:len(x) // 2]::BIGINT[] ELSE range(1, len(x) + 1) END) AS i,
+            unnest(CASE WHEN is_sparse THEN x[len(x) // 2 + 1:] ELSE x END) AS v
+          FROM (
+            SELECT * EXCLUDE (__km_copy)
+            FROM (
+              SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+              FROM __km_batch AS __km_source, (
+                SELECT range(least(
+                  8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
+                    repeat([feature],
+                      coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
+                FROM __km_picked AS m
+              )
+            )
+            WHERE __km_copy = 0
+          ), (SELECT bool_or(m.options['terms'] IS NOT NULL) AS is_sparse FROM __km_picked AS m)
+          WHERE w > 0
+        ) JOIN __km_first_moments USING (group_no, nearest, i)
+        GROUP BY group_no, nearest, i
+      ) USING (group_no, nearest, i)
+    )
+    JOIN (SELECT group_no, nearest, count(*) AS all_n, fsum(w) AS all_mass,
+      fsum(w * w) AS all_squared_mass FROM __km_batch WHERE w > 0 GROUP BY group_no, nearest) USING (group_no, nearest),
+    (SELECT bool_or(m.options['terms'] IS NOT NULL) AS is_sparse FROM __km_picked AS m)
   )
-  FROM __km_first_moments
-  JOIN (
-    SELECT group_no, nearest, i, fsum(w * (v - mean) * (v - mean)) AS squares
-    FROM (FROM (SELECT group_no, nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM (
-      SELECT * EXCLUDE (__km_copy)
-      FROM (
-        SELECT __km_source.*, unnest(__km_copies) AS __km_copy
-        FROM __km_batch AS __km_source, (
-          SELECT range(least(
-            8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
-              repeat([feature],
-                coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
-          FROM __km_picked AS m
-        )
-      )
-      WHERE __km_copy = 0
-    )) WHERE w > 0) JOIN __km_first_moments USING (group_no, nearest, i)
-    GROUP BY group_no, nearest, i
-  ) USING (group_no, nearest, i)
+  SELECT group_no, nearest, i,
+    CASE WHEN has_zeros THEN all_n ELSE n END AS n,
+    CASE WHEN has_zeros THEN all_mass ELSE mass END AS mass,
+    CASE WHEN has_zeros THEN all_squared_mass ELSE squared_mass END AS squared_mass,
+    CASE WHEN has_zeros THEN least(low, 0) ELSE low END AS low,
+    CASE WHEN has_zeros THEN greatest(high, 0) ELSE high END AS high,
+    CASE WHEN has_zeros THEN mean * mass / all_mass ELSE mean END AS mean,
+    CASE WHEN has_zeros THEN squares + mean * mean * mass * (all_mass - mass) / all_mass ELSE squares END AS squares
+  FROM __km_entry_moments
+  UNION ALL
+  SELECT group_no, 0, i, all_n - n, all_mass - mass, all_squared_mass - squared_mass, 0, 0, 0, 0
+  FROM (
+    SELECT group_no, i, sum(all_n)::BIGINT AS n, fsum(all_mass) AS mass, fsum(all_squared_mass) AS squared_mass
+    FROM __km_entry_moments
+    WHERE is_sparse
+    GROUP BY group_no, i
+  ), (SELECT count(*) AS all_n, fsum(w) AS all_mass, fsum(w * w) AS all_squared_mass FROM __km_batch WHERE w > 0)
+  WHERE n < all_n
 ) FROM (
 -- The moments of the model's dimensions, with their names, and those of the further columns.
 WITH __km_named AS NOT MATERIALIZED (
@@ -4454,12 +4736,15 @@ WITH __km_comparable AS NOT MATERIALIZED (
     THEN mean - 360 * round((mean - degrees(atan2(sum(mass * sin(radians(mean))) OVER alike,
     sum(mass * cos(radians(mean))) OVER alike))) / 360) ELSE mean END AS mean)
   FROM (
-    SELECT *, of_places AND column_no = 0 AND i = 2 AS is_longitude
+    SELECT *, of_places AND column_no = 0 AND i = 2 AS is_longitude,
+      of_terms AND column_no = 0 AS is_term
     FROM __km_named
     JOIN (
       SELECT group_no,
         map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
-        m.divergence = 'squared_chord' AS of_places FROM __km_picked AS m
+        m.divergence = 'squared_chord' AS of_places,
+        m.options['terms'] IS NOT NULL AS of_terms
+      FROM __km_picked AS m
     ) USING (group_no)
   )
   WINDOW alike AS (PARTITION BY group_no, column_no, i)
@@ -4495,9 +4780,12 @@ SELECT
   z,
   group_key
 FROM __km_cells, __km_options AS o
-QUALIFY o.top IS NULL OR row_number() OVER (
-  PARTITION BY group_no, nearest ORDER BY round(abs(z), 9) DESC, column_no ASC, i ASC) <= o.top
-ORDER BY group_no ASC, nearest ASC, column_no ASC, i ASC
+WHERE nearest > 0
+QUALIFY coalesce(row_number() OVER (
+  PARTITION BY group_no, nearest, is_term ORDER BY round(CASE WHEN is_term THEN z ELSE abs(z) END, 9) DESC,
+    column_no ASC, i ASC
+) <= coalesce(o.top, CASE WHEN is_term THEN 20 ELSE NULL END), true)
+ORDER BY group_no ASC, nearest ASC, column_no ASC, CASE WHEN is_term THEN round(z, 9) ELSE 0 END DESC, i ASC
 ))))))))))));
 
 -- As kmeans_predict, with is_anomaly for rows farther out than most of the source or the fit.
@@ -4549,6 +4837,7 @@ WITH __km_source_rows AS NOT MATERIALIZED (
   SELECT COLUMNS('^source:'), w, gaps, group_no, nearest, distance, model_divergence,
     x AS x
   FROM __km_assigned('kmeans_predict', source, '__km_picked')
+  WHERE true
 ) FROM (
 -- The labelled rows, and their order.
 WITH __km_all AS MATERIALIZED (
@@ -4709,7 +4998,7 @@ WITH __km_ranks AS NOT MATERIALIZED (
       SELECT *,
         CASE WHEN x IS NOT NULL
           THEN list_transform(range(centers_before + 1, centers_before + n_centers + 1), lambda at_center:
-          __km_direct(x, centroids[at_center], model_divergence)) END AS distances
+          __km_direct(x, centroids[at_center], model_divergence)) ELSE term_distances END AS distances
       FROM __km_assigned('kmeans_memberships', source, '__km_picked'), __km_settings
     ),
     __km_with_priced AS NOT MATERIALIZED (
@@ -4805,6 +5094,9 @@ WITH __km_source_rows AS NOT MATERIALIZED (
   SELECT COLUMNS('^source:'), w, gaps, group_no, nearest, distance, model_divergence,
     x AS x
   FROM __km_assigned('kmeans_silhouettes', source, '__km_picked')
+  WHERE (SELECT CASE WHEN bool_or(m.options['terms'] IS NOT NULL)
+    THEN __km_needs_hosted_tier('kmeans_silhouettes', 'a model of text or sparse rows')
+    ELSE true END FROM __km_picked AS m)
 ) FROM (
 -- The one read of the source.
 WITH __km_all AS MATERIALIZED (
@@ -5017,6 +5309,9 @@ FROM (
       SELECT COLUMNS('^source:'), w, gaps, group_no, nearest, distance, model_divergence,
         x AS x
       FROM __km_assigned('kmeans_update', source, '__km_picked')
+      WHERE (SELECT CASE WHEN bool_or(m.options['terms'] IS NOT NULL)
+        THEN __km_needs_hosted_tier('kmeans_update', 'a model of text or sparse rows')
+        ELSE true END FROM __km_picked AS m)
     ) FROM (
     -- The one read of the source.
     WITH __km_all AS MATERIALIZED (
@@ -5295,6 +5590,11 @@ WITH __km_given AS MATERIALIZED (
     "seed" AS seed,
     NULL AS init,
     NULL AS init_steps,
+    NULL AS text,
+    NULL AS tfidf,
+    NULL AS stop_words,
+    NULL AS min_term_rows,
+    NULL AS max_terms,
     NULL AS log_features,
     NULL AS feature_weights,
     NULL AS latitude,
@@ -5334,6 +5634,17 @@ WITH __km_options AS MATERIALIZED (
           translate(lower(coalesce(g.init::VARCHAR, 'k-means||')), '_-', ''))] AS init,
       TRY_CAST(coalesce(g.init_steps::VARCHAR, '5') AS DOUBLE) AS init_steps,
       CASE
+        WHEN typeof(g.text) LIKE '%]' THEN TRY_CAST(g.text AS VARCHAR[])
+        WHEN g.text IS NOT NULL THEN [g.text::VARCHAR]
+      END AS text,
+      TRY_CAST(g.tfidf::VARCHAR AS BOOLEAN) AS tfidf,
+      CASE
+        WHEN typeof(g.stop_words) LIKE '%]' THEN TRY_CAST(g.stop_words AS VARCHAR[])
+        WHEN g.stop_words IS NOT NULL THEN [g.stop_words::VARCHAR]
+      END AS stop_words,
+      TRY_CAST(g.min_term_rows::VARCHAR AS DOUBLE) AS min_term_rows,
+      TRY_CAST(g.max_terms::VARCHAR AS DOUBLE) AS max_terms,
+      CASE
         WHEN typeof(g.log_features) LIKE '%]' THEN TRY_CAST(g.log_features AS VARCHAR[])
         WHEN g.log_features IS NOT NULL THEN [g.log_features::VARCHAR]
       END AS log_features,
@@ -5367,6 +5678,20 @@ WITH __km_options AS MATERIALIZED (
       AND (o.init_steps BETWEEN 1 AND 100 AND o.init_steps = floor(o.init_steps)) IS NOT TRUE
       THEN error(concat('kmeans_coreset: init_steps must be a whole number from 1 to 100, not ',
       __km_shown(g.init_steps)))
+    WHEN len(o.text) > 0 THEN __km_needs_hosted_tier('kmeans_coreset', 'text')
+    WHEN g.tfidf IS NOT NULL AND (o.tfidf IS NOT NULL) IS NOT TRUE
+      THEN error(concat('kmeans_coreset: tfidf must be true or false, not ', __km_shown(g.tfidf)))
+    WHEN o.tfidf::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_coreset', 'tfidf')
+    WHEN len(o.stop_words) > 0 THEN __km_needs_hosted_tier('kmeans_coreset', 'stop_words')
+    WHEN g.min_term_rows IS NOT NULL
+      AND (o.min_term_rows BETWEEN 1 AND 9007199254740991 AND o.min_term_rows = floor(o.min_term_rows)) IS NOT TRUE
+      THEN error(concat('kmeans_coreset: min_term_rows must be a whole number of 1 or more, not ',
+      __km_shown(g.min_term_rows)))
+    WHEN o.min_term_rows::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_coreset', 'min_term_rows')
+    WHEN g.max_terms IS NOT NULL AND (o.max_terms BETWEEN 1 AND 100000 AND o.max_terms = floor(o.max_terms)) IS NOT TRUE
+      THEN error(concat('kmeans_coreset: max_terms must be a whole number from 1 to 100000, not ',
+      __km_shown(g.max_terms)))
+    WHEN o.max_terms::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_coreset', 'max_terms')
     WHEN g.feature_weights IS NOT NULL
       AND (len(list_filter(map_values(o.feature_weights), lambda w:
       w >= 0 AND w < 1e+100)) = cardinality(o.feature_weights)) IS NOT TRUE
@@ -5449,6 +5774,7 @@ WITH __km_start AS MATERIALIZED (
     WHEN cardinality(o.feature_weights) > 0 AND asked NOT IN ['squared_euclidean', 'cosine']
       THEN error(concat('kmeans_coreset: feature_weights multiplies squared differences, which ', 'divergence ''',
       asked, ''' does not sum: leave it out'))
+    WHEN m.options['terms'] IS NOT NULL THEN __km_needs_hosted_tier('kmeans_coreset', 'a fit of text or sparse rows')
     WHEN m.options['group_by'] IS NOT NULL
       THEN error(concat('kmeans_coreset: start_from names ''', m.name,
       ''', which has a model for each group of its group_by: name one without'))
@@ -5484,8 +5810,8 @@ WITH __km_usual_lengths AS NOT MATERIALIZED (
 WITH __km_seen_categories AS NOT MATERIALIZED (
   SELECT list(seen ORDER BY f ASC) AS seen_categories
   FROM (
-    SELECT f, coalesce(list(text ORDER BY encode(text) ASC) FILTER (text IS NOT NULL), []) AS seen
-    FROM (SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS text FROM __km_rows WHERE usable)
+    SELECT f, coalesce(list(spelling ORDER BY encode(spelling) ASC) FILTER (spelling IS NOT NULL), []) AS seen
+    FROM (SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS spelling FROM __km_rows WHERE usable)
     GROUP BY f
   )
 ) FROM (
@@ -5525,8 +5851,8 @@ WITH __km_laid_out AS NOT MATERIALIZED (
     SELECT *,
       CASE
         WHEN labels IS NULL THEN padded
-        ELSE padded || flatten(list_transform(labels, lambda text, f:
-          list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+        ELSE padded || flatten(list_transform(labels, lambda spelling, f:
+          list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = spelling)::DOUBLE)))
       END AS laid_out
     FROM __km_with_padded
   )
@@ -5788,7 +6114,12 @@ CREATE OR REPLACE MACRO kmeans_sweep(
   "latitude" := NULL,
   "longitude" := NULL,
   "trim" := NULL,
-  "prepare" := NULL
+  "prepare" := NULL,
+  "text" := NULL,
+  "tfidf" := NULL,
+  "stop_words" := NULL,
+  "min_term_rows" := NULL,
+  "max_terms" := NULL
 ) AS TABLE
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_sweep', 'this function')));
 
@@ -5832,9 +6163,14 @@ CREATE OR REPLACE MACRO kmeans_explain(
   "latitude" := NULL,
   "longitude" := NULL,
   "trim" := NULL,
-  "prepare" := NULL
+  "prepare" := NULL,
+  "text" := NULL,
+  "tfidf" := NULL,
+  "stop_words" := NULL,
+  "min_term_rows" := NULL,
+  "max_terms" := NULL
 ) AS TABLE
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 8438e4b02dc2f295';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script be1ad0c86681742d';

@@ -29,6 +29,8 @@ interface ColumnOptions<Row> {
   readonly weight?: NumberColumn<Row>;
   /** Columns to one-hot encode. */
   readonly categorical?: OneOrMany<Column<Row>>;
+  /** Columns of text, to cluster by the counts of their words. */
+  readonly text?: OneOrMany<Column<Row>>;
   /** Fits a model for each group of rows. */
   readonly group_by?: OneOrMany<Column<Row>>;
   /** Multiplies a feature's part of the squared distance, after scaling. */

@@ -56,8 +56,14 @@ type ColumnOf<Row, Wanted> = {
 
 type Scalar = number | bigint | boolean;
 
+/** A sparse row: a list of terms, or numbers by term. */
+type Terms =
+  | readonly (string | null)[]
+  | ReadonlyMap<string | number, Scalar>
+  | Readonly<Record<string, Scalar>>;
+
 export type NumberColumn<Row> = ColumnOf<Row, Scalar>;
-export type FeatureColumn<Row> = ColumnOf<Row, Scalar | Date | ArrayLike<Scalar | null>>;
+export type FeatureColumn<Row> = ColumnOf<Row, Scalar | Date | ArrayLike<Scalar | null> | Terms>;
 
 /** Stands for the columns that it matches: `*` for any characters, and `?` for any one. */
 export type ColumnPattern = `${string}${'*' | '?'}${string}`;
@@ -83,6 +89,7 @@ export interface FeatureRow extends OfGroup {
     | 'date'
     | 'category'
     | 'list'
+    | 'terms'
     | 'place'
     | 'weight'
     | 'group'

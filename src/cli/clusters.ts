@@ -3,6 +3,7 @@ import { describeGroup, groupColumns, groupOf, isGrouped } from '../model/groups
 import { dimensionNames } from '../model/layout.js';
 import { type ModelValue, rowsOf } from '../model/model.js';
 import { inSourceTerms } from '../model/source-terms.js';
+import { isSparse, vocabularyOf } from '../model/terms/settings.js';
 import { outputLimits, print, printable } from './output.js';
 import { type Column, counted, formatTable } from './table.js';
 
@@ -12,6 +13,7 @@ const MAX_DIMENSIONS = 24;
 /** How many dimensions are shown when there are more than `MAX_DIMENSIONS`. */
 const TOP_DIMENSIONS = 12;
 const SIGNIFICANT_DIGITS = 5;
+const TOP_TERMS = 8;
 
 const largest = (values: number[]) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const spread = (values: number[]) => largest(values) + largest(values.map((value) => -value));
@@ -46,7 +48,27 @@ function summary({ k, n_rows, n_skipped, cost, converged, iterations }: Model): 
   return `${counted(k, 'cluster')} of ${counted(n_rows, 'row')}${skipped}, cost ${shownCost}${ending}`;
 }
 
-/** A row for each cluster: its size, and its centre in the source's units. */
+/** For each cluster, the terms in which its centre most exceeds the mean of the centres. */
+function topTerms(model: Model): string[] {
+  const { terms } = vocabularyOf(model);
+  const { centers, weights } = model;
+  const total = weights.reduce((a, b) => a + b) || 1;
+  const means = terms.map((_, t) =>
+    centers.reduce((sum, c, j) => sum + (c[t] * weights[j]) / total, 0),
+  );
+  return centers.map((center) => {
+    const excess = (t: number) => center[t] - (centers.length > 1 ? means[t] : 0);
+    const marking = [...terms.keys()]
+      .filter((t) => excess(t) > 0)
+      .sort((a, b) => excess(b) - excess(a));
+    return marking
+      .slice(0, TOP_TERMS)
+      .map((t) => terms[t])
+      .join(', ');
+  });
+}
+
+/** A row for each cluster: its size, and its centre in the source's units, or else its top terms. */
 export function formatClusters(
   model: Model,
   centers: readonly CenterRow[],
@@ -54,7 +76,7 @@ export function formatClusters(
 ): string {
   const rows = centers.slice(0, limits.rows);
   const names = dimensionNames({ ...model, ...model.transform });
-  const dimensions = shownDimensions(model, centers);
+  const dimensions = isSparse(model) ? [] : shownDimensions(model, centers);
   const column = (name: string, cells: string[]): Column => ({ name, cells, align: 'right' });
   const count = (name: 'cluster' | 'size') => rows.map((row) => String(row[name]));
   const share = ({ size }: CenterRow) => `${((100 * size) / (model.n_rows || 1)).toFixed(1)}%`;
@@ -69,12 +91,16 @@ export function formatClusters(
     column('share', rows.map(share)),
     ...dimensions.map((i) => column(names[i], centerCells(i))),
   ];
+  if (isSparse(model)) {
+    columns.push({ name: 'terms', cells: topTerms(model).slice(0, rows.length), align: 'left' });
+  }
   if (model.options.weight) {
     columns.splice(3, 0, column('weight', formatNumbers(rows.map(({ weight }) => weight))));
   }
   const cuts = [
     rows.length < centers.length && `the first ${rows.length} clusters`,
     dimensions.length < names.length &&
+      !isSparse(model) &&
       `the ${dimensions.length} of ${names.length} dimensions that differ most`,
   ].filter(Boolean);
   const footer = cuts.length > 0 ? `\nShowing ${cuts.join(' and ')}; --json has all.\n` : '';

@@ -25,6 +25,7 @@ export interface ColumnUse {
   readonly latitude?: string;
   readonly longitude?: string;
   readonly prepare?: string;
+  readonly text?: string | readonly string[];
 }
 
 export type ReadOptions = FileOptions & ColumnUse;

@@ -1,4 +1,5 @@
 // A model that comes from outside is checked whole, so that nothing later has to doubt it.
+
 import { z } from 'zod';
 import { KMeansError } from './errors.js';
 import { FORMAT_VERSION } from './format-version.js';
@@ -8,6 +9,7 @@ import { errors, format } from './messages.js';
 import { type Model, modelSchema } from './model.js';
 import { newestModel } from './model-rows.js';
 import { pricesOf } from './prices.js';
+import { isSparse, SPARSE_DIVERGENCES, vocabularyOf } from './terms/settings.js';
 import { fromMicroseconds, toMicroseconds } from './timestamp.js';
 import { pipelineOf, pointWidth, steps } from './transform/index.js';
 
@@ -42,6 +44,9 @@ function wrongLength(model: Model): string | undefined {
   }
   const pipeline = pipelineOf(model);
   const [inputs, outputs] = [pipeline.layout.owners.length, pointWidth(pipeline)];
+  if (isSparse(model) && !SPARSE_DIVERGENCES.includes(model.divergence)) {
+    return `sparse rows cannot have divergence '${model.divergence}'`;
+  }
   const prices = pricesOf(model);
   if (prices && !prices.every(Number.isFinite)) return 'a price is not a finite number';
   return mismatch([
@@ -52,6 +57,7 @@ function wrongLength(model: Model): string | undefined {
       .flatMap((step) => step.lists?.(transform) ?? [])
       .map((list): Lengths => [...list, inputs]),
     ['the list of prices', prices, k],
+    ['the list idf', vocabularyOf(model).idf, inputs],
     ['the group', groupOf(model), groupColumns(model).length],
     ...model.centers.map((center): Lengths => ['a centre', center, outputs]),
   ]);

@@ -71,6 +71,8 @@ export const patterns = {
   /** How text that is a date is likely to start. */
   dateText: '^\\d{1,4}[-/.]\\d\\d?[-/.]\\d{2,4}($|[ T])',
   vector: `${VECTOR_SUFFIX}$`,
+  /** Types that are sparse rows: a list of text, or a map to numbers. */
+  items: `^((VARCHAR|ENUM\\([\\s\\S]*\\))${VECTOR_SUFFIX}|MAP\\((VARCHAR|U?[A-Z]*INT(EGER)?|ENUM\\([\\s\\S]*\\)), (${NUMBER})\\))$`,
   text: '^(VARCHAR|ENUM\\([\\s\\S]*\\))$',
   /** The value of `order_by`: a name in quotes, or one as it is, and then a direction or none. */
   ordering: '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$',
@@ -159,6 +161,7 @@ const COLUMN_OPTIONS = [
   'latitude',
   'longitude',
   'prepare',
+  'text',
 ] as const;
 
 type ColumnOptions = Partial<Pick<FitOptions, (typeof COLUMN_OPTIONS)[number]>>;

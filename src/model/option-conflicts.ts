@@ -21,6 +21,7 @@ export const conflicts: readonly Conflict[] = [
     'places are clustered by their distance on the globe alone',
   ),
   ['latitude', ['missing', 'mean'], 'a missing place cannot be filled in'],
+  ['text', 'features', 'the words are the only features'],
   ['order_by', 'number_like', 'each numbers the clusters'],
   ...each([['balance', 'weight']], ['min_size', 'max_size'], 'even weights leave sizes no freedom'),
   ...each(

@@ -30,6 +30,21 @@ export const distinctKs = z
   .readonly()
   .transform((ks) => [...new Set(ks)]);
 
+const stopList = z
+  .string()
+  .toLowerCase()
+  .pipe(z.enum(['english', 'none']));
+
+/** A list of just one of those names means the same, since that is how a flag gives it. */
+const stopWords = z.union([
+  stopList,
+  z.tuple([stopList]).transform(([name]) => name),
+  z
+    .array(z.string())
+    .readonly()
+    .transform((terms) => (terms.length > 0 ? terms : 'none')),
+]);
+
 /** The options of `kmeans_fit`, in the order of its signature. */
 export const fitOptionsSchema = z.strictObject({
   k: option(z.union([oneK, auto, distinctKs]).optional(), {
@@ -117,6 +132,29 @@ export const fitOptionsSchema = z.strictObject({
     }),
   ),
   prepare: hosted(choice(['none', 'auto'], 'chooses and prepares the features of any table')),
+  text: hosted(names('columns of text, to cluster by the counts of their words')),
+  tfidf: hosted(
+    flag(
+      z.boolean().optional(),
+      "weighs each count by its term's rarity; on by default for text, except under 'kl'",
+    ),
+  ),
+  stop_words: hosted(
+    option(stopWords.optional(), {
+      description: "terms to leave out; by default 'english' for text, and else 'none'",
+      kind: 'names',
+      expected: "'english', 'none' or a list of terms",
+    }),
+  ),
+  min_term_rows: hosted(
+    size(1, 'leaves out a term that is in fewer rows; by default 2 for text, and else 1'),
+  ),
+  max_terms: hosted(
+    option(z.int().min(1).max(limits.dimensions).optional(), {
+      description: `keeps the terms that are in most rows; by default ${limits.dimensions}`,
+      ...integerRange(1, limits.dimensions),
+    }),
+  ),
 });
 
 export type FitOptionsInput = z.input<typeof fitOptionsSchema>;
@@ -125,6 +163,9 @@ export type FitOptionName = keyof FitOptions;
 
 /** What these options default to under `prepare := 'auto'`. */
 export const PREPARED_DEFAULTS = { scale: 'standard', missing: 'mean' } as const;
+
+/** The options whose default depends on others, so that SQL must tell it from the same value given. */
+export const DEPENDENT_DEFAULTS = [...Object.keys(PREPARED_DEFAULTS), 'divergence', 'smoothing'];
 
 /** The scalings that make negative values. */
 export const CENTERING_SCALES: readonly string[] = ['standard', 'robust'];

@@ -67,7 +67,9 @@ function preparedDefaults(options: FitOptions, input: object): Partial<typeof PR
 /** Checks options one by one and against each other. */
 export function parseFitOptions(input: object): FitOptions {
   const given = withoutEmpty(parseOptions(fitOptionsSchema, input));
-  const divergence = namedDivergence(given.divergence);
+  const isTextByDefault =
+    given.text && !given.start_from && Reflect.get(input, 'divergence') == null;
+  const divergence = namedDivergence(isTextByDefault ? 'cosine' : given.divergence);
   checkTogether({ ...given, divergence: divergence.name });
   const defaults = preparedDefaults(given, input);
   const options = { ...given, ...defaults, divergence: divergence.name };

@@ -56,6 +56,7 @@ function partsOf(call: Call, options: FitOptions): FitParts {
       leftOut.length > 0
         ? { ...options, exclude: [...(options.exclude ?? []), ...leftOut] }
         : options,
+    hasSmoothing: args.smoothing != null,
     late: lateArguments,
   };
 }

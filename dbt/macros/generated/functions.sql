@@ -38,7 +38,12 @@
   latitude=none,
   longitude=none,
   trim=none,
-  prepare=none
+  prepare=none,
+  text=none,
+  tfidf=none,
+  stop_words=none,
+  min_term_rows=none,
+  max_terms=none
 ) %}
   {% set arguments = {
     'source': source,
@@ -77,7 +82,12 @@
     'latitude': latitude,
     'longitude': longitude,
     'trim': trim,
-    'prepare': prepare
+    'prepare': prepare,
+    'text': text,
+    'tfidf': tfidf,
+    'stop_words': stop_words,
+    'min_term_rows': min_term_rows,
+    'max_terms': max_terms
   } %}
   {% set required = ['source'] %}
   {{ return(duckdb_kmeans.table_call('kmeans_fit', arguments, required, kwargs)) }}
@@ -396,7 +406,12 @@ It needs the hosted tier. In plain SQL it raises an error that says so. #}
   latitude=none,
   longitude=none,
   trim=none,
-  prepare=none
+  prepare=none,
+  text=none,
+  tfidf=none,
+  stop_words=none,
+  min_term_rows=none,
+  max_terms=none
 ) %}
   {% set arguments = {
     'source': source,
@@ -436,7 +451,12 @@ It needs the hosted tier. In plain SQL it raises an error that says so. #}
     'latitude': latitude,
     'longitude': longitude,
     'trim': trim,
-    'prepare': prepare
+    'prepare': prepare,
+    'text': text,
+    'tfidf': tfidf,
+    'stop_words': stop_words,
+    'min_term_rows': min_term_rows,
+    'max_terms': max_terms
   } %}
   {% set required = ['source'] %}
   {{ return(duckdb_kmeans.table_call('kmeans_sweep', arguments, required, kwargs)) }}
@@ -481,7 +501,12 @@ It needs the hosted tier. In plain SQL it raises an error that says so. #}
   latitude=none,
   longitude=none,
   trim=none,
-  prepare=none
+  prepare=none,
+  text=none,
+  tfidf=none,
+  stop_words=none,
+  min_term_rows=none,
+  max_terms=none
 ) %}
   {% set arguments = {
     'source': source,
@@ -520,7 +545,12 @@ It needs the hosted tier. In plain SQL it raises an error that says so. #}
     'latitude': latitude,
     'longitude': longitude,
     'trim': trim,
-    'prepare': prepare
+    'prepare': prepare,
+    'text': text,
+    'tfidf': tfidf,
+    'stop_words': stop_words,
+    'min_term_rows': min_term_rows,
+    'max_terms': max_terms
   } %}
   {% set required = ['source'] %}
   {{ return(duckdb_kmeans.table_call('kmeans_explain', arguments, required, kwargs)) }}

@@ -78,6 +78,16 @@ macros:
         description: "the share of the weight, farthest from the centres, that a fit leaves out"
       - name: prepare
         description: "chooses and prepares the features of any table"
+      - name: text
+        description: "columns of text, to cluster by the counts of their words"
+      - name: tfidf
+        description: "weighs each count by its term's rarity; on by default for text, except under 'kl'"
+      - name: stop_words
+        description: "terms to leave out; by default 'english' for text, and else 'none'"
+      - name: min_term_rows
+        description: "leaves out a term that is in fewer rows; by default 2 for text, and else 1"
+      - name: max_terms
+        description: "keeps the terms that are in most rows; by default 100000"
 
   - name: kmeans_predict
     description: "Every source row, in order, with its cluster and its distance to that centre.\n\nIn SQL: `SELECT cluster, count(*) FROM kmeans_predict('customers') GROUP BY cluster`"
@@ -142,7 +152,7 @@ macros:
       - name: columns
         description: "further columns of the source to profile: numbers, lists of them, or categories"
       - name: top
-        description: "keeps so many of each cluster's dimensions: those of the highest absolute z"
+        description: "keeps so many of each cluster's dimensions: those of the highest absolute z, or by default 20 terms of the highest z"
 
   - name: kmeans_anomalies
     description: "As kmeans_predict, with is_anomaly for rows farther out than most of the source or the fit.\n\nIn SQL: `FROM kmeans_anomalies('customers', contamination := 0.02) WHERE is_anomaly`"
@@ -275,6 +285,11 @@ macros:
       - name: longitude
       - name: trim
       - name: prepare
+      - name: text
+      - name: tfidf
+      - name: stop_words
+      - name: min_term_rows
+      - name: max_terms
 
   - name: kmeans_explain
     description: "The strategy that kmeans_fit would take, the reason, and the SQL that it would run.\nIt needs the hosted tier. In plain SQL it raises an error that says so.\n\nIn SQL: `SELECT strategy, reason FROM kmeans_explain('customers', k := 3)`"
@@ -316,3 +331,8 @@ macros:
       - name: longitude
       - name: trim
       - name: prepare
+      - name: text
+      - name: tfidf
+      - name: stop_words
+      - name: min_term_rows
+      - name: max_terms

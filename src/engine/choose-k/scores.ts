@@ -1,4 +1,5 @@
 // The scores of kmeans_evaluate, for the many clusterings of a sweep.
+
 import type { Divergence } from '../../divergences/divergence.js';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
 import type { Clustering } from '../clustering/clustering.js';
@@ -7,16 +8,15 @@ import { mergeSums, sumAt } from '../math/sums.js';
 import { indices, sum, weightedMean } from '../math/vectors.js';
 import type { LocalPoints } from '../passes/local-points.js';
 import { memoryPasses } from '../passes/memory-passes.js';
+import type { Points } from '../passes/passes.js';
 import type { Run } from '../passes/visitor.js';
 import { dispersion, divergenceSilhouettes, plainSums } from './dispersion.js';
 
 /** The scores compare clusters, and mean nothing for one cluster or for one row in each. */
-function isScorable({ sizes }: Clustering): boolean {
+export function isScorable({ sizes }: Clustering): boolean {
   const filled = sizes.filter((size) => size > 0).length;
   return filled > 1 && filled < sum(sizes);
 }
-
-const UNSCORED = { silhouette_divergence: null, davies_bouldin: null, calinski_harabasz: null };
 
 export async function divergenceSilhouette(
   run: Run,
@@ -69,24 +69,29 @@ export function silhouettes(local: LocalPoints, clusterings: Clustering[]): (num
   );
 }
 
+/** Each cluster's unweighted mean, and its rows' sums of squared and of plain Euclidean distances to that. */
+interface Dispersions {
+  readonly means: Points;
+  readonly squares: Float64Array;
+  readonly distances: Float64Array;
+}
+
 /** The scores that follow from the clusters' unweighted means, as scikit-learn defines them. */
-export async function scoresOf(run: Run, divergence: Divergence, clustering: Clustering) {
-  const { centers, sizes } = clustering;
-  const width = centers[0].length;
-  const sums = mergeSums(await run(plainSums, centers));
-  const means = centers.map((center, j) =>
-    center.map((_, i) => sumAt(sums, j * width + i) / (sizes[j] || 1)),
-  );
-  const spread = mergeSums(await run(dispersion, centers, means));
-  const filled = indices(centers.length).filter((j) => sizes[j] > 0);
+export function scoresFromMeans(
+  divergence: Divergence,
+  clustering: Clustering,
+  { means, squares, distances }: Dispersions,
+) {
+  const { sizes } = clustering;
+  const filled = indices(sizes.length).filter((j) => sizes[j] > 0);
   const overall = weightedMean(means, sizes);
   const unit = divergence.squaredUnit ?? 1;
-  const wcss = unit * sum(filled.map((j) => sumAt(spread, 2 * j)));
+  const wcss = unit * sum(squares);
   const bcss =
     unit * sum(filled.map((j) => sizes[j] * squaredEuclidean.distance(means[j], overall)));
-  if (!isScorable(clustering)) return { wcss, bcss, ...UNSCORED };
+  if (!isScorable(clustering)) return { wcss, bcss, davies_bouldin: null, calinski_harabasz: null };
 
-  const radius = (j: number) => sumAt(spread, 2 * j + 1) / sizes[j];
+  const radius = (j: number) => distances[j] / sizes[j];
   const similarity = (a: number, b: number) => {
     const gap = Math.sqrt(squaredEuclidean.distance(means[a], means[b]));
     return gap > 0 ? (radius(a) + radius(b)) / gap : 0;
@@ -96,8 +101,25 @@ export async function scoresOf(run: Run, divergence: Divergence, clustering: Clu
   return {
     wcss,
     bcss,
-    silhouette_divergence: await divergenceSilhouette(run, divergence, clustering),
     davies_bouldin: sum(worst) / filled.length,
     calinski_harabasz: wcss === 0 ? 1 : (bcss / wcss) * freedom,
+  };
+}
+
+/** Those scores of dense rows, and their silhouette by the divergence. */
+export async function scoresOf(run: Run, divergence: Divergence, clustering: Clustering) {
+  const { centers, sizes } = clustering;
+  const width = centers[0].length;
+  const sums = mergeSums(await run(plainSums, centers));
+  const means = centers.map((center, j) =>
+    center.map((_, i) => sumAt(sums, j * width + i) / (sizes[j] || 1)),
+  );
+  const spread = mergeSums(await run(dispersion, centers, means));
+  const [squares, distances] = [0, 1].map((at) => sizes.map((_, j) => sumAt(spread, 2 * j + at)));
+  return {
+    ...scoresFromMeans(divergence, clustering, { means, squares, distances }),
+    silhouette_divergence: isScorable(clustering)
+      ? await divergenceSilhouette(run, divergence, clustering)
+      : null,
   };
 }

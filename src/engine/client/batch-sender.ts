@@ -14,9 +14,24 @@ const CHUNK_ROWS = 2048;
 const BACKLOG = 2;
 const MAX_PAUSE_MS = 500;
 
-/** Packs the chunks of a job's scans into batches of rows, and sends those to its leader. */
-export class BatchSender {
+/** Sends the chunks of a job's scans to its leader. */
+export interface Sender {
   /** The rows taken in this scan. */
+  readonly rows: number;
+  take(chunk: Chunk): void;
+  /** How long the scan should sleep for the workers to catch up, in milliseconds. */
+  pause(): number;
+  endScan(votes: Votes): void;
+  /** Hears that the job is done. */
+  finish?(): void;
+}
+
+/** The pause for so many chunks more than may be on their way. */
+export const pauseFor = (excess: number): number =>
+  excess > 0 ? Math.min(Math.floor(2 ** excess), MAX_PAUSE_MS) : 0;
+
+/** Packs dense rows into batches. */
+export class BatchSender implements Sender {
   rows = 0;
 
   readonly #buffers: BatchBuffer[] = [];
@@ -42,11 +57,9 @@ export class BatchSender {
     for (const ready of [...this.#early.splice(0), data]) this.#pack(ready);
   }
 
-  /** How long the scan should sleep for the workers to catch up, in milliseconds. */
   pause(): number {
     const backlog = this.#buffers.filter((buffer) => buffer.isSent).length;
-    const excess = backlog / Math.ceil(CHUNK_ROWS / this.#batchRows()) - BACKLOG * this.threads;
-    return excess > 0 ? Math.min(Math.floor(2 ** excess), MAX_PAUSE_MS) : 0;
+    return pauseFor(backlog / Math.ceil(CHUNK_ROWS / this.#batchRows()) - BACKLOG * this.threads);
   }
 
   endScan(votes: Votes): void {

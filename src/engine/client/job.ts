@@ -3,9 +3,9 @@ import { KMeansError } from '../../model/errors.js';
 import type { Progress } from '../clustering/progress.js';
 import type { FromLeader, Outcome, Task } from '../workers/protocol.js';
 import { watchForCrash } from '../workers/spawn.js';
-import { BatchSender } from './batch-sender.js';
+import type { Sender } from './batch-sender.js';
 import type { Chunk } from './chunk.js';
-import type { ChunkReader, Votes } from './chunk-reader.js';
+import type { Votes } from './chunk-reader.js';
 import { acquireLeader, releaseLeader } from './idle-leaders.js';
 
 /** A job wants a scan of its source, or is at work, or has its outcome. */
@@ -39,18 +39,18 @@ export class Job {
   #release?: (reusable: boolean) => void;
   readonly #listener: JobListener;
   readonly #port: MessagePort;
-  readonly #sender: BatchSender;
+  readonly #sender: Sender;
   readonly #timeout: NodeJS.Timeout;
   #busySince = performance.now();
   #isFirstScan = true;
 
-  constructor(task: Task, reader: ChunkReader, listener: JobListener) {
+  constructor(task: Task, createSender: (port: MessagePort) => Sender, listener: JobListener) {
     const { port1, port2 } = new MessageChannel();
     const leader = acquireLeader();
     leader.postMessage({ task, port: port2 }, [port2]);
     this.#listener = listener;
     this.#port = port1;
-    this.#sender = new BatchSender(reader, port1, task.threads);
+    this.#sender = createSender(port1);
     port1.on('message', (message) => this.#receive(message)).unref();
     const stopWatching = watchForCrash(leader, (error) => this.#fail(error));
     this.#release = (reusable) => {
@@ -124,7 +124,7 @@ export class Job {
     else {
       this.#state = 'done';
       this.#outcome = message.outcome;
-      this.#sender.finish();
+      this.#sender.finish?.();
       this.#release?.(message.reusable);
     }
   }

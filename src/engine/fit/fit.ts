@@ -10,14 +10,16 @@ import type { Clustering } from '../clustering/clustering.js';
 import type { Journal } from '../clustering/journal.js';
 import type { Observer } from '../clustering/progress.js';
 import { findClusters } from '../clustering/search.js';
+import type { SearchSettings } from '../clustering/search-request.js';
+import type { Points } from '../passes/passes.js';
 import { ruleFor } from '../rules/index.js';
 import type { RawRows } from '../transform/raw-rows.js';
 import { featureWarnings } from './feature-warnings.js';
 import { numberedLike, orderedBy } from './numbering.js';
-import { type FitRequest, type PreparedFit, prepareFit } from './prepare-fit.js';
+import { type FitRequest, type Prepared, prepareFit } from './prepare-fit.js';
 import { searchWarnings } from './search-warnings.js';
 
-function warningsOf({ rows, options }: PreparedFit, clustering: Clustering, k: number): string[] {
+function warningsOf({ rows, options }: Prepared, clustering: Clustering, k: number): string[] {
   const { centers, converged, history } = clustering;
   const isShort = centers.length < k && (options.empty === 'reseed' || clustering.cost === 0);
   return [
@@ -33,7 +35,7 @@ function inherited(start: Model) {
   return { ...Object.fromEntries(made), ...(start.transform.fill && { missing: 'mean' }) };
 }
 
-function optionsOf(request: FitRequest, prepared: PreparedFit, k: number) {
+function optionsOf(request: FitRequest, prepared: Prepared, k: number) {
   const { options, divergence, pipeline, given } = prepared;
   return recordedTexts({
     source: request.source,
@@ -48,27 +50,37 @@ function optionsOf(request: FitRequest, prepared: PreparedFit, k: number) {
   });
 }
 
-/** A whole fit, wherever the rows are: the transform, the search and the model's row. */
-export async function fitModel(
-  raw: RawRows,
+/** What each kind of row does in its own way. */
+interface Methods {
+  chooseK(ks: readonly number[] | 'auto'): Promise<{ k: number; isNoise: boolean }>;
+  findClusters(
+    settings: Omit<SearchSettings, 'divergence' | 'options'>,
+    start: number | Points,
+  ): Promise<Clustering>;
+  /** About the features. */
+  warnings(): readonly string[];
+}
+
+/** The search of prepared rows, and the model's row. */
+export async function fitPrepared(
   request: FitRequest,
-  observer: Observer = {},
-  journal?: Journal,
+  prepared: Prepared,
+  methods: Methods,
 ): Promise<Model> {
   const { options } = request;
-  checkStart(options, request.start);
-  const prepared = { ...(await prepareFit(raw, request)), observer };
   const { rows, given, pipeline } = prepared;
   const ordering = options.order_by
     ? orderedBy(options.order_by, pipeline, request.allCategories)
     : undefined;
   const ks = typeof options.k === 'number' ? undefined : options.k;
-  const chosen = ks && (await chooseK(prepared, ks));
+  const chosen = ks && (await methods.chooseK(ks));
   const k = chosen?.k ?? given?.length ?? (options.k as number);
   const rule = ruleFor({ options, k, rows: rows.rows, divergence: prepared.divergence.name });
   const numbering = request.like ? numberedLike(request.like, k, pipeline) : ordering;
-  const search = { ...prepared, rule, numbering, journal, ranksDistances: true };
-  const clustering = await findClusters(search, given ?? k);
+  const clustering = await methods.findClusters(
+    { rule, numbering, ranksDistances: true },
+    given ?? k,
+  );
   const recorded: Record<string, string> = {
     ...optionsOf(request, prepared, k),
     ...recordedPrices(clustering),
@@ -87,7 +99,7 @@ export async function fitModel(
       ...(chosen?.isNoise ? [format(warnings.noClusters, k)] : []),
       ...rule.warnings(clustering),
       ...searchWarnings(request, prepared, clustering),
-      ...featureWarnings(raw, prepared),
+      ...methods.warnings(),
     ],
     divergence: prepared.divergence.name,
     features: [...pipeline.layout.features],
@@ -101,4 +113,20 @@ export async function fitModel(
     fitted_at: new Date().toISOString(),
     format_version: formatVersionFor(recorded),
   };
+}
+
+/** A whole fit of dense rows, wherever they are: the transform, the search and the model's row. */
+export async function fitModel(
+  raw: RawRows,
+  request: FitRequest,
+  observer: Observer = {},
+  journal?: Journal,
+): Promise<Model> {
+  checkStart(request.options, request.start);
+  const prepared = { ...(await prepareFit(raw, request)), observer };
+  return fitPrepared(request, prepared, {
+    chooseK: (ks) => chooseK(prepared, ks),
+    findClusters: (settings, start) => findClusters({ ...prepared, ...settings, journal }, start),
+    warnings: () => featureWarnings(raw, prepared),
+  });
 }

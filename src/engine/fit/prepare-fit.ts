@@ -7,7 +7,7 @@ import { divergenceFor } from '../../model/option-rules.js';
 import type { FitOptions } from '../../model/options.js';
 import { pipelineOf } from '../../model/transform/index.js';
 import type { Pipeline } from '../../model/transform/step.js';
-import type { Search } from '../clustering/search-request.js';
+import type { SearchSettings } from '../clustering/search-request.js';
 import type { Points, PreparedRows } from '../passes/passes.js';
 import { fitPipeline } from '../transform/fit-transform.js';
 import { createPreparer } from '../transform/preparer.js';
@@ -23,14 +23,20 @@ export interface FitRequest {
   readonly like?: Model;
   /** For one group of a source: a name for each category that any group has, such as `plan=pro`. */
   readonly allCategories?: readonly string[];
+  /** Whether `smoothing` was given, and is not just its default. */
+  readonly hasSmoothing?: boolean;
   readonly strategy: 'broadcast' | 'spark';
 }
 
-/** Prepared rows, and the centres to start from if any were given. */
-export interface PreparedFit<Rows extends PreparedRows = PreparedRows> extends Search {
-  readonly rows: Rows;
+/** Prepared rows of any kind, and the centres to start from if any were given. */
+export interface Prepared extends SearchSettings {
+  readonly rows: Pick<PreparedRows, 'rows' | 'skipped'>;
   readonly pipeline: Pipeline;
   readonly given?: Points;
+}
+
+export interface PreparedFit<Rows extends PreparedRows = PreparedRows> extends Prepared {
+  readonly rows: Rows;
 }
 
 export function checkSize(k: number, { owners }: Layout): void {
@@ -52,6 +58,23 @@ export function requestedK({ options, start }: FitRequest): number {
   return start?.k ?? centers?.length ?? (k === 'auto' ? 1 : Math.max(...[k].flat()));
 }
 
+function checkRequest(request: FitRequest, layout: Layout): void {
+  const width = layout.owners.length;
+  checkSize(requestedK(request), layout);
+  const misfit = request.options.centers?.find((center) => center.length !== width);
+  if (misfit) throw new KMeansError(format(errors.centersLength, width, misfit.length));
+}
+
+/** The centres to start from as points, if the request has any. */
+export function givenCenters(request: FitRequest, pipeline: Pipeline): Points | undefined {
+  const { options, start } = request;
+  checkRequest(request, pipeline.layout);
+  const prepare = createPreparer(pipeline);
+  return start
+    ? start.centers.map((center) => Float64Array.from(center))
+    : options.centers?.map((center) => prepare(Float64Array.from(center)).slice());
+}
+
 /** Checks a request against the rows, and transforms the rows and any given centres. */
 export async function prepareFit<Rows extends PreparedRows>(
   raw: RawRows & { prepare(pipeline: Pipeline): Promise<Rows> },
@@ -60,17 +83,9 @@ export async function prepareFit<Rows extends PreparedRows>(
   const { options, start } = request;
   const divergence = divergenceFor(options, start);
   const inherited = start && pipelineOf({ ...start, features: [...raw.layout.features] });
-  const { layout } = inherited ?? raw;
-  const width = layout.owners.length;
-  checkSize(requestedK(request), layout);
-  const misfit = options.centers?.find((center) => center.length !== width);
-  if (misfit) throw new KMeansError(format(errors.centersLength, width, misfit.length));
-
+  if (!inherited) checkRequest(request, raw.layout);
   const pipeline = inherited ?? (await fitPipeline(raw, options, divergence.name));
-  const prepare = createPreparer(pipeline);
-  const given = start
-    ? start.centers.map((center) => Float64Array.from(center))
-    : options.centers?.map((center) => prepare(Float64Array.from(center)).slice());
+  const given = givenCenters(request, pipeline);
   const rows = (await raw.prepare(pipeline)) as Rows;
   return { rows, divergence, options, pipeline, given };
 }

@@ -4,9 +4,9 @@ import { WILD, WILD_ROWS } from '../../model/wild-rows.js';
 import type { Clustering } from '../clustering/clustering.js';
 import { sum } from '../math/vectors.js';
 import { numberingWarnings } from './numbering.js';
-import type { FitRequest, PreparedFit } from './prepare-fit.js';
+import type { FitRequest, Prepared } from './prepare-fit.js';
 
-function wildClusters({ divergence }: PreparedFit, clustering: Clustering): string[] {
+function wildClusters({ divergence }: Prepared, clustering: Clustering): string[] {
   const { centers, sizes, weights, cost } = clustering;
   const [rows, weight, k] = [sum(sizes), sum(weights), centers.length];
   const isWild = (center: Float64Array, j: number) =>
@@ -25,7 +25,7 @@ function wildClusters({ divergence }: PreparedFit, clustering: Clustering): stri
 
 export const searchWarnings = (
   { like }: FitRequest,
-  prepared: PreparedFit,
+  prepared: Prepared,
   clustering: Clustering,
 ): string[] => [
   ...(like ? numberingWarnings(like, clustering.centers, prepared.pipeline) : []),

@@ -74,6 +74,24 @@ interface Exports {
   addScaled(sums: Address, row: Address, width: number, factor: number): void;
   addMoments(...args: [...RowsArguments, weights: Address, shift: Address, to: Address]): void;
   hashRows(...args: [...RowsArguments, hashes: Address]): void;
+  setSparseRows(
+    starts: Address,
+    terms: Address,
+    values: Address,
+    rows: number,
+    lineLength: number,
+  ): void;
+  multiplySparseRows(table: Address, to: Address): void;
+  setClusters(
+    divergence: number,
+    k: number,
+    sums: Address,
+    logarithms: Address,
+    offset: number,
+    lines: Address,
+    lineLength: number,
+  ): void;
+  moveSparseRows(weights: Address, labels: Address, runnersUp: Address): number;
 }
 
 export type RowsArguments = [

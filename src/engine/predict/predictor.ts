@@ -4,8 +4,10 @@ import { groupColumns, groupFinder, groupValues } from '../../model/groups.js';
 import type { Layout } from '../../model/layout.js';
 import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
+import { isSparse, termSettingsOf } from '../../model/terms/settings.js';
 import { isUsable } from '../transform/usable-rows.js';
 import { nearestTo, partsOf } from './labelling.js';
+import { cellOf, createPointMaker, createScorer, labelRows } from './sparse-predictor.js';
 
 /** A row's values laid end to end, or the row itself with a property for each feature. */
 export type Point = ArrayLike<number | null> | Readonly<Record<string, unknown>>;
@@ -120,6 +122,7 @@ export function createGroupReader(models: readonly Model[]): (point: Point) => n
 
 /** Labels one point at a time, by the model's row for its group. */
 export function createPredictor(models: readonly Model[]): Predictor {
+  if (isSparse(models[0])) return predictorOfTerms(models[0]);
   const groupOf = createGroupReader(models);
   const predictors: Predictor[] = [];
   return (point) => {
@@ -141,5 +144,26 @@ function predictorOfRow(model: Model): Predictor {
     const prepared = prepare(row);
     const cluster = nearestTo(prepared, parts);
     return { cluster, distance: reported(divergence.distance(prepared, centers[cluster])) };
+  };
+}
+
+function predictorOfTerms(model: Model): Predictor {
+  const [{ pointsOf }, scorer, settings] = [
+    createPointMaker(model),
+    createScorer(model),
+    termSettingsOf(model),
+  ];
+  return (point) => {
+    if (isVector(point)) {
+      throw new KMeansError(
+        `a sparse model takes no vector: pass an object that holds ${model.features.join(', ')}`,
+      );
+    }
+    const row = point as Record<string, unknown>;
+    const columns = model.features.map((feature) => [
+      cellOf(property(row, feature), feature, settings),
+    ]);
+    const { clusters, distances } = labelRows(scorer, pointsOf({ columns }));
+    return clusters[0] < 0 ? null : { cluster: clusters[0], distance: distances[0] };
   };
 }

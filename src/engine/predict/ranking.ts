@@ -1,6 +1,9 @@
 // Each point's nearest few centres, and its probability of belonging to each.
+
 import { AllProducts, difference } from '../kernel/all-products.js';
-import { dot } from '../math/vectors.js';
+import { dot, indices } from '../math/vectors.js';
+import type { Scorer } from '../sparse/scorer.js';
+import type { SparseRows } from '../sparse/sparse-rows.js';
 import type { ModelParts } from './labelling.js';
 
 export interface Ranks {
@@ -120,4 +123,28 @@ export function createRanker(parts: ModelParts, top: number, beta: number): Rank
     measure(points, (p, distances) => ranks.push(rank(points[p], distances)));
     return ranks;
   };
+}
+
+/** The same for sparse rows, whose scores differ from their distances by a constant. A skipped row has none. */
+export function rankSparseRows(scorer: Scorer, rows: SparseRows, top: number, beta: number) {
+  const ranks = Array.from(rows.weights, (): Ranks | undefined => undefined);
+  let least: Float64Array | undefined;
+  scorer.forEachRow(rows, (r, scores, error) => {
+    if (Number.isNaN(rows.weights[r])) return;
+    least ??= new Float64Array(Math.min(top, scores.length));
+    const cutoff = nthLeast(scores, least) + error;
+    const near = indices(scores.length).filter((j) => scores[j] <= cutoff);
+    const measured = near.map((j) => scorer.distance(rows, r, j));
+    const constant = measured[0] - scores[near[0]];
+    for (let j = 0; j < scores.length; j++) scores[j] += constant;
+    for (const [at, j] of near.entries()) scores[j] = measured[at];
+    const clusters = near.sort((a, b) => scores[a] - scores[b] || a - b).slice(0, top);
+    const distances = clusters.map((j) => scores[j]);
+    const allOdds = sumOfOdds(scores, distances[0], beta);
+    const probabilities = distances.map(
+      (distance) => Math.exp(beta * (distances[0] - distance)) / allOdds,
+    );
+    ranks[r] = { clusters, distances, probabilities };
+  });
+  return ranks;
 }

@@ -4,6 +4,7 @@ import { invoke, type Reply, type Request } from './follower.js';
 import { helpWithGroups } from './group-fit.js';
 import { Partition } from './partition.js';
 import { helpWithTrials } from './shared-trials.js';
+import { helpWithSparseWork } from './sparse-job.js';
 
 /** Runs a follower's thread, which answers the leader's calls. */
 export function runFollower(port: MessagePort): void {
@@ -12,6 +13,7 @@ export function runFollower(port: MessagePort): void {
   function answer(request: Exclude<Request, { setup: unknown }>): unknown {
     if ('shared' in request) return helpWithTrials(request.shared);
     if ('groups' in request) return helpWithGroups(request.groups);
+    if ('sparse' in request) return helpWithSparseWork(request.sparse);
     return invoke(partition, request.method, request.args);
   }
 

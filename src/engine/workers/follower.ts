@@ -5,6 +5,7 @@ import { Partition, type PartitionSetup } from './partition.js';
 import type { GroupOutcome, SharedGroups } from './protocol.js';
 import type { SharedTrials } from './shared-trials.js';
 import type { Taken } from './shared-work.js';
+import type { helpWithSparseWork, SharedSparseWork } from './sparse-job.js';
 import { spawn, watchForCrash } from './spawn.js';
 
 export type Method = keyof Partition;
@@ -21,6 +22,7 @@ export type Request =
   | { setup: PartitionSetup }
   | { shared: SharedTrials }
   | { groups: SharedGroups }
+  | { sparse: SharedSparseWork }
   | { method: Method; args: unknown[] };
 export type Reply = { result: unknown } | { error: string };
 
@@ -60,6 +62,8 @@ export class Follower implements PartitionHandle {
   help = (shared: SharedTrials) => this.#ask<Taken<TrialResult>>({ shared });
 
   fitGroups = (groups: SharedGroups) => this.#ask<Taken<GroupOutcome>>({ groups });
+
+  helpWithSparseWork: typeof helpWithSparseWork = (sparse) => this.#ask({ sparse });
 
   #ask<Result>(request: Request): Promise<Result> {
     return new Promise((resolve, reject) => {

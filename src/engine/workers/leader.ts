@@ -1,10 +1,13 @@
 import type { MessagePort } from 'node:worker_threads';
 import { addDivergence } from '../../divergences/registry.js';
 import { messageOf } from '../../model/errors.js';
+import { sweepSparse } from '../choose-k/sparse-k.js';
 import { sweep } from '../choose-k/sweep.js';
 import type { Observer } from '../clustering/progress.js';
 import { fitModel } from '../fit/fit.js';
 import { prepareFit, requestedK } from '../fit/prepare-fit.js';
+import type { CountedRows } from '../fit/sparse-fit.js';
+import { fitSparseModel, prepareSparseFit } from '../fit/sparse-fit.js';
 import { packInto, sharedDoubles, sum } from '../math/vectors.js';
 import { fingerprint, mergeFingerprints } from '../passes/fingerprint.js';
 import { fileJournal } from './checkpoint.js';
@@ -13,7 +16,8 @@ import type { FromLeader, Outcome, Task } from './protocol.js';
 import { ScanReceiver } from './scan-receiver.js';
 import { scansFrom } from './scans.js';
 import { readRows } from './source-rows.js';
-import { startFollower, type WorkerPool } from './worker-pool.js';
+import { countTerms } from './sparse-job.js';
+import { startFollower, takeFollowers, type WorkerPool } from './worker-pool.js';
 
 /** A job with more values than this, in rows and centres, leaves its threads too large to keep. */
 const REUSABLE_VALUES = 2 ** 21;
@@ -54,9 +58,27 @@ async function carryOut(receiver: ScanReceiver, observer: Observer): Promise<Out
   return [{ ...model, centers: inSharedMemory(model.centers) }];
 }
 
+async function carryOutSparse(
+  task: Task,
+  counted: CountedRows,
+  observer: Observer,
+): Promise<Outcome> {
+  const request = { ...task.request, like: task.like?.[0] };
+  if (task.sweep)
+    return sweepSparse({ ...prepareSparseFit(counted, request), observer }, task.sweep.ks);
+  const model = await fitSparseModel(counted, request, observer);
+  return [{ ...model, centers: inSharedMemory(model.centers) }];
+}
+
 /** The job's outcome, and about how many values its threads have held. */
 async function runJob(task: Task, port: MessagePort): Promise<[Outcome, values: number]> {
-  const [scan, observer] = [scansFrom(port), relayProgress(port)];
+  const observer = relayProgress(port);
+  if (task.terms) {
+    const counted = await countTerms(task, task.terms, scansFrom(port), takeFollowers);
+    const values = 4 * counted.counter.entries + requestedK(task.request) * counted.seen.length;
+    return [await carryOutSparse(task, counted, observer), values];
+  }
+  const scan = scansFrom(port);
   if (task.request.options.group_by) {
     const models = await fitGroups(task, scan, observer);
     return [models, sum(models.map(({ n_rows, centers }) => n_rows * centers[0].length))];

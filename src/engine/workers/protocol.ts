@@ -5,6 +5,7 @@ import type { PassedOver } from '../../model/features.js';
 import type { Group } from '../../model/groups.js';
 import type { Model, ModelRow, Transform } from '../../model/model.js';
 import type { SweepOptions, SweepRow } from '../../model/sweep.js';
+import type { TermChoice } from '../../model/terms/settings.js';
 import type { Progress } from '../clustering/progress.js';
 import type { FitRequest } from '../fit/prepare-fit.js';
 import type { Batch } from '../kernel/block.js';
@@ -15,6 +16,8 @@ export interface Task {
   readonly like?: readonly Model[];
   /** Makes the job a sweep. */
   readonly sweep?: Omit<SweepOptions, 'options'>;
+  /** Makes the rows sparse. */
+  readonly terms?: TermChoice;
   /** Numeric ones first, then the categorical ones. */
   readonly features: readonly string[];
   readonly categoricals: number;
@@ -42,8 +45,8 @@ export interface Scanned {
   readonly passedOver: PassedOver;
 }
 
-export type ToLeader =
-  | { readonly type: 'batch'; readonly batch: Batch; readonly lengths?: Transform['lengths'] }
+export type ToLeader<Rows = Batch> =
+  | { readonly type: 'batch'; readonly batch: Rows; readonly lengths?: Transform['lengths'] }
   | ({ readonly type: 'scanned' } & Scanned);
 
 export type FromLeader =

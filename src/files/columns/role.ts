@@ -14,7 +14,8 @@ export function roleOf(column: string, use: ColumnUse): Role {
           other.toLowerCase() === name || (isPattern(other) && matchesPattern(name, other)),
       );
   if ([use.weight, use.latitude, use.longitude].some(listed)) return 'number';
-  if (use.latitude || [use.categorical, use.exclude, use.group_by].some(listed)) return 'other';
+  if (use.latitude || use.text || [use.categorical, use.exclude, use.group_by].some(listed))
+    return 'other';
   if (use.features) return listed(use.features) ? 'number' : 'other';
   return isIdentifier(column) ? 'other' : 'candidate';
 }

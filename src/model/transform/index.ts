@@ -12,9 +12,11 @@ import { preparing } from './preparing.js';
 import { scaling } from './scaling.js';
 import { skew } from './skew.js';
 import type { Pipeline, RowFunction, Step } from './step.js';
+import { terms } from './terms.js';
 
 /** The steps from a row laid end to end to a point, in order. The divergence then prepares the point. */
 export const steps: readonly Step[] = [
+  terms,
   days,
   pooling,
   preparing,

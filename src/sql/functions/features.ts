@@ -9,6 +9,7 @@ import { modelOwners, modelShapes } from '../steps/columns.js';
 import { groupKey } from '../steps/groups.js';
 import { pickStep } from '../steps/model-points.js';
 import { recordedNames } from '../steps/option-text.js';
+import { isSparse } from '../steps/terms.js';
 import { modelFields, stepWords, unmixedAt } from '../steps/transform.js';
 import { clusters } from './inspect.js';
 
@@ -32,7 +33,8 @@ const values = view(
     FROM (
       SELECT *, if(is_weighted, weight, 1) AS w,
         list_transform(cfg_owners, lambda owner, i: ${unmixedAt(sql`point`, sql`i`)}) AS unmixed
-      FROM ${clusters(sql`list_max(m.weights) > 0 AS is_weighted`, middle)}
+      FROM ${clusters(sql`list_max(m.weights) > 0 AS is_weighted`, sql`${isSparse(sql`m`)} AS of_terms`, middle)}
+      WHERE NOT of_terms
     )`,
 );
 
@@ -50,7 +52,11 @@ const spreads = view(
 );
 
 const words = [
-  sql`CASE WHEN cfg_categories[f] IS NOT NULL THEN ${message('{} {category|categories}', sql`len(cfg_categories[f])`)} END`,
+  sql`
+    CASE
+      WHEN of_terms THEN ${message('counts of {} {term|terms}', sql`len(cfg_owners)`)}
+      WHEN cfg_categories[f] IS NOT NULL THEN ${message('{} {category|categories}', sql`len(cfg_categories[f])`)}
+    END`,
   sql`CASE WHEN cfg_lengths[f] IS NOT NULL THEN ${message('{} {value|values}', sql`cfg_lengths[f]`)} END`,
   ...stepWords(sql`recorded`, sql`f`, sql`i`),
 ];
@@ -62,6 +68,7 @@ const features = view(
     SELECT group_no, f, feature,
       CASE
         WHEN ${isPlace} THEN 'place'
+        WHEN of_terms THEN 'terms'
         WHEN cfg_categories[f] IS NOT NULL THEN 'category'
         WHEN cfg_lengths[f] IS NOT NULL THEN 'list'
         WHEN cfg_date_kinds[f] IS NOT NULL THEN 'date'
@@ -73,7 +80,7 @@ const features = view(
     FROM (
       SELECT *, list_position(cfg_owners, feature) AS i
       FROM (
-        SELECT group_no, m.options AS recorded,
+        SELECT group_no, m.options AS recorded, ${isSparse(sql`m`)} AS of_terms,
           generate_subscripts(m.features, 1) AS f, unnest(m.features) AS feature,
           ${named(
             asConfig({
@@ -122,8 +129,8 @@ export const featuresMacro: Macro = {
       SELECT column_name, role, detail, importance, group_key
       FROM (
         SELECT group_no, f, feature AS column_name, role, detail,
-          coalesce(spread / nullif(sum(spread) OVER alike, 0), 1 / count(*) OVER alike) AS importance
-        FROM __km_features JOIN __km_spreads USING (group_no, feature)
+          coalesce(if(role = 'terms', NULL, spread) / nullif(sum(spread) OVER alike, 0), 1 / count(*) OVER alike) AS importance
+        FROM __km_features LEFT JOIN __km_spreads USING (group_no, feature)
         WINDOW alike AS (PARTITION BY group_no)
         UNION ALL
         SELECT group_no, f, other.name, other.role, other.detail, NULL FROM __km_others

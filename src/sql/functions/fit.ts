@@ -5,10 +5,10 @@ import { DOMINANT } from '../../model/features.js';
 import { errors, format, warnings } from '../../model/messages.js';
 import { conflicts, describeSetting, type Setting } from '../../model/option-conflicts.js';
 import {
+  DEPENDENT_DEFAULTS,
   type FitOptionName,
   fitOptionSpecs,
   fitOptionsSchema,
-  PREPARED_DEFAULTS,
 } from '../../model/options.js';
 import { recordedOptions } from '../../model/parse-options.js';
 import { learntKeys } from '../../model/transform/index.js';
@@ -47,9 +47,10 @@ type FitArguments = Record<FitOptionName | 'source', Sql>;
 
 export const fitParameters: MacroParameter[] = [
   { name: 'source' },
-  // A default that depends on `prepare` must be told from the same value given.
   ...parametersOf(fitOptionSpecs).map((parameter) =>
-    parameter.name in PREPARED_DEFAULTS ? { ...parameter, hostedDefault: sql`NULL` } : parameter,
+    DEPENDENT_DEFAULTS.includes(parameter.name)
+      ? { ...parameter, hostedDefault: sql`NULL` }
+      : parameter,
   ),
 ];
 

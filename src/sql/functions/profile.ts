@@ -4,18 +4,25 @@ import { names, size } from '../../model/option-kinds.js';
 import { isOfPlacesSql, wrappedSql } from '../../model/transform/places.js';
 import { isConstantSql } from '../../model/transform/scaling.js';
 import { view } from '../builder/query.js';
+import { literal } from '../builder/text.js';
 import { modelDimensions } from '../steps/columns.js';
 import { groupKey } from '../steps/groups.js';
 import { batchSteps } from '../steps/model-points.js';
 import { beside } from '../steps/reader/portable.js';
 import { modelFunction } from '../steps/sql-function.js';
+import { isSparse } from '../steps/terms.js';
 import { furtherMoments, furtherStep, withFurther } from './profile/columns.js';
 
 const caller = 'kmeans_profile';
 
+const TOP_TERMS = 20;
+
 export const profileOptionsSchema = z.object({
   columns: names('further columns of the source to profile: numbers, lists of them, or categories'),
-  top: size(1, "keeps so many of each cluster's dimensions: those of the highest absolute z"),
+  top: size(
+    1,
+    `keeps so many of each cluster's dimensions: those of the highest absolute z, or by default ${TOP_TERMS} terms of the highest z`,
+  ),
 });
 
 const named = view(
@@ -43,10 +50,13 @@ const comparable = view(
   sql`
     SELECT * REPLACE (if(is_longitude, ${beside(sql`mean`, middle)}, mean) AS mean)
     FROM (
-      SELECT *, of_places AND column_no = 0 AND i = 2 AS is_longitude
+      SELECT *, of_places AND column_no = 0 AND i = 2 AS is_longitude,
+        of_terms AND column_no = 0 AS is_term
       FROM __km_named
       JOIN (
-        SELECT group_no, ${groupKey(sql`m`)}, ${sql.raw(isOfPlacesSql('m.divergence'))} AS of_places FROM __km_picked AS m
+        SELECT group_no, ${groupKey(sql`m`)}, ${sql.raw(isOfPlacesSql('m.divergence'))} AS of_places,
+          ${isSparse(sql`m`)} AS of_terms
+        FROM __km_picked AS m
       ) USING (group_no)
     )
     ${alike}`,
@@ -105,7 +115,9 @@ export const profileMacro = modelFunction({
       z,
       group_key
     FROM __km_cells, __km_options AS o
-    QUALIFY o.top IS NULL OR row_number() OVER (
-      PARTITION BY group_no, nearest ORDER BY round(abs(z), 9) DESC, column_no ASC, i ASC) <= o.top
-    ORDER BY group_no ASC, nearest ASC, column_no ASC, i ASC`,
+    WHERE nearest > 0
+    QUALIFY coalesce(row_number() OVER (
+      PARTITION BY group_no, nearest, is_term ORDER BY round(if(is_term, z, abs(z)), 9) DESC, column_no ASC, i ASC
+    ) <= coalesce(o.top, if(is_term, ${literal(TOP_TERMS)}, NULL)), true)
+    ORDER BY group_no ASC, nearest ASC, column_no ASC, if(is_term, round(z, 9), 0) DESC, i ASC`,
 });

@@ -19,6 +19,8 @@ export interface FitParts {
   /** What was doubtful in the source's files. */
   readonly warnings: readonly string[];
   readonly options: FitOptions;
+  /** Whether `smoothing` was given. If not, the engine may choose it from the rows. */
+  readonly hasSmoothing: boolean;
   readonly late: Late;
 }
 
@@ -79,7 +81,8 @@ function jobOf(parts: FitParts, caller: JobCall['caller'], folds?: number): JobC
     start_from,
     number_like,
   } = early;
-  const features = namedFeatures(early);
+  const { text = [] } = early;
+  const features = early.text ? [] : namedFeatures(early);
   const named = (name?: string) =>
     sql`__km_model(${literal(caller)}, ${literal(name)}, NULL, NULL)`;
   const findLike = isNumberedLikeItself(parts.options, sourceName(parts.source))
@@ -99,12 +102,16 @@ function jobOf(parts: FitParts, caller: JobCall['caller'], folds?: number): JobC
         }
       : {
           numeric: features?.concat(weight),
-          categorical: [...categorical, ...group_by],
+          categorical: [...categorical, ...group_by, ...text],
           excluded:
             features || isPrepared(parts) ? undefined : [...exclude, ...categorical, ...group_by],
           textBut: isPrepared(parts) ? exclude : undefined,
         },
-    options: JSON.stringify({ ...early, folds }),
+    options: JSON.stringify({
+      ...early,
+      folds,
+      smoothing: parts.hasSmoothing ? early.smoothing : undefined,
+    }),
     start: rowsOf(start_from, named),
     like: rowsOf(number_like, findLike),
   };

@@ -103,13 +103,12 @@ export const hostedReader: Reader = {
   noUsableRows: () => host.refuse_empty(sql`(SELECT __km_id FROM __km_reader)`, sql`n_skipped`),
   moments: [
     momentsStep(sql`
-      SELECT * REPLACE (n::BIGINT AS n)
+      SELECT * REPLACE (i::BIGINT AS i, n::BIGINT AS n)
       FROM (
-        SELECT group_no, nearest, generate_subscripts(n, 1) AS i,
+        SELECT group_no, nearest,
           ${sql.raw(MOMENTS.map((name) => `unnest(${name}) AS ${name}`).join(', '))}
         FROM ${perCluster(host.moments)}
-      )
-      WHERE n > 0`),
+      )`),
   ],
   means: [meansStep(sql`FROM ${perCluster(host.means)}`)],
   squares: sql`(SELECT group_no, nearest, measures[1] AS square FROM ${pass('scatter', sql`(FROM __km_all WHERE nearest IS NOT NULL)`, whenRead)})`,

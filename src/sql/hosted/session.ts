@@ -15,7 +15,16 @@ export interface HostedSession {
   readonly hasModelsTable: boolean;
 }
 
-export const MOMENTS = ['n', 'mass', 'squared_mass', 'low', 'high', 'mean', 'squares'] as const;
+export const MOMENTS = [
+  'i',
+  'n',
+  'mass',
+  'squared_mass',
+  'low',
+  'high',
+  'mean',
+  'squares',
+] as const;
 
 const CLUSTER = { group_no: 'BIGINT', nearest: 'INTEGER' } as const;
 

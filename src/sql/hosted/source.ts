@@ -86,19 +86,32 @@ const mayBeCategories = ({ numeric, textBut = [] }: Wanted): Sql => sql`
   ((typeof(${column}) = 'BOOLEAN' OR ${matches(sql`typeof(${column})`, 'text')})
     AND ${numeric ? isNamed(numeric) : sql`true`} AND ${isAmong(textList(textBut))} = false)`;
 
+/** For a row, a list with the text of each wanted column at that column's position. It is NULL if none is wanted. */
+function textArguments(wanted: Wanted): Sql {
+  const { numeric, categorical, textBut } = wanted;
+  const isListed = 'length' in categorical;
+  const tests = [
+    isListed ? categorical.length > 0 && isNamed(categorical) : isAmong(categorical),
+    textBut && mayBeCategories(wanted),
+    numeric?.length && sql`(${matches(sql`typeof(${column})`, 'items')} AND ${isNamed(numeric)})`,
+  ].filter((test) => test instanceof Object);
+  if (tests.length === 0) return sql`NULL::VARCHAR[]`;
+  const isSent = sql.join(tests, sql` OR `);
+  const isAnySent = isListed
+    ? sql`list_contains([UNPACK(${isSent})], true)`
+    : sql`len(${categorical}) > 0`;
+  return sql`
+    CASE WHEN ${isAnySent} THEN list_value(UNPACK(
+      CASE WHEN ${isSent} THEN ${column}::VARCHAR END
+    )) END`;
+}
+
 /**
- * A row of `sourceTable` as a UDF's arguments: a list of its categories as text, then each column in
+ * A row of `sourceTable` as a UDF's arguments: a list of its categories and terms as text, then each column in
  * its own type, or as days. What is not wanted folds to NULL, so DuckDB does not read it.
  */
 export function rowArguments(wanted: Wanted): Sql {
-  const { numeric, categorical, excluded, textBut } = wanted;
-  const names = 'length' in categorical ? textList(categorical) : categorical;
-  const isCategorical = 'length' in categorical ? isNamed(categorical) : isAmong(categorical);
-  const isSent = textBut ? sql`${isCategorical} OR ${mayBeCategories(wanted)}` : isCategorical;
-  const texts = sql`
-    CASE WHEN ${textBut ? sql`true` : sql`len(${names}) > 0`} THEN list_value(UNPACK(
-      CASE WHEN ${isSent} THEN ${column}::VARCHAR END
-    )) END`;
+  const { numeric, excluded } = wanted;
   const isUsable = matches(sql`typeof(${column})`, 'usable');
   const own = sql`CASE WHEN ${isUsable} THEN ${column} END`;
   // A CASE cannot choose between two types, but the name of a struct's field can. It must be a
@@ -110,6 +123,6 @@ export function rowArguments(wanted: Wanted): Sql {
       CASE WHEN typeof([${column}]) IN (${sql.join(dateLists)}) THEN 'days' ELSE 'own' END)`;
   const value = excluded ? own : ownOrDays;
   return sql`
-    ${'length' in categorical && categorical.length === 0 && !textBut ? sql`NULL::VARCHAR[]` : texts},
+    ${textArguments(wanted)},
     UNPACK(${numeric ? sql`CASE WHEN ${isNamed(numeric)} THEN ${value} END` : value})`;
 }

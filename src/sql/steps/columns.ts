@@ -3,7 +3,7 @@ import { namePatterns } from '../../model/column-names.js';
 import { DATE_KEYS } from '../../model/dates.js';
 import { patterns, TEXT_HOLDS } from '../../model/features.js';
 import { errors } from '../../model/messages.js';
-import { fail, longText, message, refuse } from '../builder/messages.js';
+import { fail, hostedOnly, longText, message, refuse } from '../builder/messages.js';
 import { asConfig, type Columns, cte, named, withColumns } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
@@ -270,6 +270,10 @@ export function layoutQuery(from: Sql, stages: readonly Columns[], choice: Choic
       [
         sql`len(numeric_at || categorical_at) = 0`,
         fail(caller, errors.noFeatures, listed(sql`names`)),
+      ],
+      [
+        sql`${model} IS NULL AND ${caller} = 'kmeans_fit' AND ${matches(sql`types[unusable[1]]`, 'items')}`,
+        hostedOnly('kmeans_fit', 'a fit of text or sparse rows'),
       ],
       [sql`${model} IS NULL AND len(blank_at) > 0`, fail(caller, '{}', sql`cfg_blank_errors[1]`)],
     ])}`;

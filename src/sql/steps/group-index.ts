@@ -5,21 +5,7 @@ import { reading } from '../builder/inputs.js';
 import { type Columns, cte, withColumns } from '../builder/query.js';
 import type { Sql } from '../builder/text.js';
 import { asKnown, knownCategories } from './categories.js';
-
-/** A list of buckets, each a list of the `entry` of those rows of a table whose `key` hashes to it. */
-const hashTable = (entries: Sql) => sql`
-  (
-    WITH __km_entries AS MATERIALIZED (
-      SELECT entry, (hash(key) % count(*) OVER ()::UBIGINT)::BIGINT AS bucket, row_number() OVER () - 1 AS slot
-      FROM ${entries}
-    )
-    SELECT list(entries ORDER BY slot ASC)
-    FROM (SELECT slot FROM __km_entries)
-    LEFT JOIN (SELECT bucket AS slot, list(entry) AS entries FROM __km_entries GROUP BY bucket) USING (slot)
-  )`;
-
-const bucketOf = (table: string, key: Sql) =>
-  sql`${sql.raw(table)}[(hash(${key}) % len(${sql.raw(table)})::UBIGINT)::BIGINT + 1]`;
+import { bucketOf, hashTable } from './hash-table.js';
 
 const groups = sql`
   (SELECT key, {key: key, group_no: group_no} AS entry FROM (

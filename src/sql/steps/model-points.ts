@@ -31,6 +31,7 @@ import { groupLayout, wholeModel } from './groups.js';
 import { layOut, passThrough, read, shapeOf } from './rows.js';
 import { inSmallChunks } from './small-chunks.js';
 import { relationOf } from './source.js';
+import { termsStep, toTermDistances, withoutTerms } from './terms.js';
 import { blankFields, modelFields, transformed } from './transform.js';
 
 interface Picking {
@@ -130,7 +131,7 @@ const ownColumns = [
   ...Object.keys(blankFields).filter((name) => name !== 'smoothing'),
 ].map((name) => sql.raw(`cfg_${name}`));
 
-const models = rowOf('query_table(model_step)', 'm');
+const models = rowOf('__km_dense_model', 'm');
 
 // It keeps nothing of the layout, whose lists grow with the number of groups.
 const each = cte(
@@ -171,16 +172,17 @@ const configured = view(
   "The rows, each with its group's part. A row of a group that the model has not seen is skipped.",
   sql`
     SELECT * REPLACE (
-      usable AND group_no IS NOT NULL AS usable,
+      usable AND group_no IS NOT NULL AND term_kind IS NULL AS usable,
       ${lines(
         ownColumns.map((name) => sql`if(each_group IS NULL, ${name}, own.${name}) AS ${name}`),
         ',',
       )}
-    ), own_centers.*
+    ), own_centers.*,
+      CASE WHEN term_kind IS NOT NULL THEN list_select(as_texts, cfg_categorical_at) END AS term_cells
     FROM (
       SELECT *, each_centers[coalesce(group_no, 1)] AS own_centers,
         CASE WHEN each_group IS NOT NULL THEN each_group[coalesce(group_no, 1)] END AS own
-      FROM __km_grouped, __km_config
+      FROM __km_grouped, __km_config, __km_terms
     )`,
 );
 
@@ -198,12 +200,19 @@ export const assignedMacro: Macro = {
     'raw, its point x, its group_no, its nearest centre (from 1) and its distance. The centres of its',
     'group are the n_centers after centers_before in the centroids and their prices.',
     'A skipped row has no x, and its gaps name the columns in which it has no value.',
+    'A sparse row has its term_counts at its term_places, and its term_distances to all centres.',
   ].join('\n'),
   parameters: ['caller', 'source', 'model_step'].map((name) => ({ name })),
   returns: 'table',
   body: withSteps(
     [
-      ...groupingSteps(caller, sql`source`, sql`model_step`),
+      termsStep(sql`query_table(model_step)`),
+      cte(
+        '__km_dense_model',
+        'The model, without any terms.',
+        withoutTerms(sql`query_table(model_step)`),
+      ),
+      ...groupingSteps(caller, sql`source`, literal('__km_dense_model')),
       each,
       config,
       configured,
@@ -214,8 +223,11 @@ export const assignedMacro: Macro = {
       ),
     ],
     sql`
-      ${withColumns(points, toNearest(sql`false`, nearness))}
-      SELECT ${passThrough}, w, gaps, raw, x, group_no, nearest, distance,
+      ${withColumns(points, [...toNearest(sql`false`, nearness), ...toTermDistances])}
+      SELECT ${passThrough}, w, gaps, raw, x, group_no,
+        coalesce(nearest, list_position(term_distances, list_min(term_distances))) AS nearest,
+        coalesce(distance, list_min(term_distances)) AS distance,
+        term_items, term_places, term_counts, term_distances,
         center, centroids, prices, centers_before, n_centers, cfg_divergence AS model_divergence`,
   ),
 };

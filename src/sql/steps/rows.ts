@@ -221,8 +221,8 @@ export const layOut: Columns[] = [
     laid_out: sql`
       CASE
         WHEN labels IS NULL THEN padded
-        ELSE padded || flatten(list_transform(labels, lambda text, f:
-          list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = text)::DOUBLE)))
+        ELSE padded || flatten(list_transform(labels, lambda spelling, f:
+          list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = spelling)::DOUBLE)))
       END`,
   },
 ];

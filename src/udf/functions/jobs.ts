@@ -66,6 +66,7 @@ function requestOf(session: Session, args: Beginning): JobRequest {
     source,
     options,
     start: start?.[0],
+    hasSmoothing: 'smoothing' in given,
     like,
     columns,
     threads,

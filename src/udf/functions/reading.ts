@@ -1,10 +1,12 @@
 // The functions that the reader in src/sql/hosted/reader.ts calls.
 import type { Chunk } from '../../engine/client/chunk.js';
-import { type Reading, SourceReader } from '../../engine/client/source-reader.js';
+import { DenseReader } from '../../engine/client/dense-reader.js';
+import type { ModelReader, Reading } from '../../engine/client/model-reader.js';
+import { SparseReader } from '../../engine/client/sparse-reader.js';
 import type { PassName } from '../../engine/predict/group-passes.js';
-import type { Moment } from '../../engine/predict/moments.js';
 import { checkStoredModel } from '../../model/check.js';
 import { type Model, modelColumns } from '../../model/model.js';
+import { isSparse } from '../../model/terms/settings.js';
 import { memoryBudget } from '../../planner/budget.js';
 import { MOMENTS } from '../../sql/hosted/session.js';
 import type { Session } from '../session.js';
@@ -31,46 +33,38 @@ const open = valueFunction<Opening>(
       const models = args.models
         .toSorted((a, b) => a.group_no - b.group_no)
         .map(({ group_no: _, ...row }) => checkStoredModel(row));
-      return new SourceReader({ models, columns, summed, budget: memoryBudget(memoryLimit) });
+      const Reader = isSparse(models[0]) ? SparseReader : DenseReader;
+      return new Reader({ models, columns, summed, budget: memoryBudget(memoryLimit) });
     }),
 );
 
 type Id = { id: number };
 
 const ofReader =
-  <Args>(step: (reader: SourceReader, args: Args & Id) => unknown) =>
+  <Args>(step: (reader: ModelReader, args: Args & Id) => unknown) =>
   (session: Session, args: Args & Id) =>
-    session.use(args.id, (reader: SourceReader) => step(reader, args));
+    session.use(args.id, (reader: ModelReader) => step(reader, args));
 
 const ID = { id: 'INTEGER' } as const;
 
-/** A list for each field, with 0 where a dimension has no value. */
-function momentLists(cells: readonly (Moment | undefined)[]) {
-  return Object.fromEntries(MOMENTS.map((name) => [name, cells.map((cell) => cell?.[name] ?? 0)]));
-}
-
-const moments = ofReader(({ summaries }) =>
-  summaries.flatMap((summary, g) =>
-    summary.moments().map(({ cluster, cells }) => ({
-      group_no: g + 1,
-      nearest: cluster + 1,
-      ...momentLists(cells),
-    })),
-  ),
+const moments = ofReader((reader) =>
+  reader.moments().map(({ group, cluster, cells }) => ({
+    group_no: group + 1,
+    nearest: cluster + 1,
+    ...Object.fromEntries(MOMENTS.map((name) => [name, cells.map((cell) => cell[name])])),
+  })),
 );
 
 const means = ofReader((reader) =>
-  reader.summaries.flatMap((_, g) =>
-    (reader.passesOf(g)?.means ?? []).map(({ cluster, n, members, mass, mean, weighted_mean }) => ({
-      group_no: g + 1,
-      nearest: cluster + 1,
-      n,
-      members,
-      mass,
-      mean: Array.from(mean),
-      weighted_mean: weighted_mean ? Array.from(weighted_mean) : null,
-    })),
-  ),
+  reader.means().map(({ group, cluster, n, members, mass, mean, weighted_mean }) => ({
+    group_no: group + 1,
+    nearest: cluster + 1,
+    n,
+    members,
+    mass,
+    mean: Array.from(mean),
+    weighted_mean: weighted_mean ? Array.from(weighted_mean) : null,
+  })),
 );
 
 export const readingFunctions = {
@@ -93,7 +87,7 @@ export const readingFunctions = {
   move_centers: valueFunction<Id & { centers: number[][] }>(
     { ...ID, centers: 'DOUBLE[][]' },
     ofReader((reader, { id, centers }) => {
-      reader.passesOf(0)?.moveTo(centers.map((center) => new Float64Array(center)));
+      reader.moveTo(centers.map((center) => new Float64Array(center)));
       return id;
     }),
   ),
@@ -108,10 +102,10 @@ export const readingFunctions = {
 
 const ofChunk =
   (
-    step: (reader: SourceReader, chunk: Chunk) => Omit<ReturnType<ChunkFunction>, 'pause'>,
+    step: (reader: ModelReader, chunk: Chunk) => Omit<ReturnType<ChunkFunction>, 'pause'>,
   ): ChunkFunction =>
   (session, id, chunk) =>
-    session.use(id, (reader: SourceReader) => ({ pause: 0, ...step(reader, chunk) }));
+    session.use(id, (reader: ModelReader) => ({ pause: 0, ...step(reader, chunk) }));
 
 export const readingChunkFunctions = {
   label: ofChunk((reader, chunk) => {

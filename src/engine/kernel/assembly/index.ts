@@ -9,4 +9,6 @@ export { placeColumns, sumOfSquares } from './columns';
 export { distancesToAll, squaredDistances } from './distances';
 export { addMoments, addScaled, hashRows } from './rows';
 export { setShape, setUnits, useNativeTile } from './shape';
+export { moveSparseRows, setClusters } from './sparse-moves';
+export { multiplySparseRows, setSparseRows } from './sparse-rows';
 export { layOutTables } from './tables';

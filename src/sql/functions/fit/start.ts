@@ -6,13 +6,14 @@ import { errors } from '../../../model/messages.js';
 import { CENTERING_SCALES, fitOptionsSchema } from '../../../model/options.js';
 import { TRANSFORM_OPTIONS } from '../../../model/transform/index.js';
 import { reading } from '../../builder/inputs.js';
-import { fail, longText, refuse } from '../../builder/messages.js';
+import { fail, hostedOnly, longText, refuse } from '../../builder/messages.js';
 import { type Columns, cte, firstOf, rowOf, withColumns } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
 import { divergenceFacts, divergenceName, modelDivergence } from '../../steps/divergence.js';
 import { modelType } from '../../steps/model-type.js';
 import { recordedText } from '../../steps/option-text.js';
 import { centersGiven, fitSpecs } from '../../steps/options.js';
+import { isSparse } from '../../steps/terms.js';
 import { transformed } from '../../steps/transform.js';
 
 const noModel = longText(`SELECT NULL::${modelType} AS m`);
@@ -80,6 +81,7 @@ export function startStep(caller: string, startFrom: Sql): Sql {
           sql`cardinality(o.feature_weights) > 0 AND asked NOT IN ${literal(quadratics)}`,
           fail(caller, errors.noSquares, sql`asked`),
         ],
+        [isSparse(sql`m`), hostedOnly(caller, 'a fit of text or sparse rows')],
         [sql`m.options['group_by'] IS NOT NULL`, fail(caller, errors.groupedStart, sql`m.name`)],
         [
           sql`m IS NOT NULL AND overridden IS NOT NULL`,

@@ -73,8 +73,8 @@ const seenCategories = view(
   sql`
     SELECT list(seen ORDER BY f ASC) AS seen_categories
     FROM (
-      SELECT f, coalesce(list(text ORDER BY encode(text) ASC) FILTER (text IS NOT NULL), []) AS seen
-      FROM (SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS text FROM __km_rows WHERE usable)
+      SELECT f, coalesce(list(spelling ORDER BY encode(spelling) ASC) FILTER (spelling IS NOT NULL), []) AS seen
+      FROM (SELECT DISTINCT generate_subscripts(labels, 1) AS f, unnest(labels) AS spelling FROM __km_rows WHERE usable)
       GROUP BY f
     )`,
 );

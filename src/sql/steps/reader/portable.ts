@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import { isOfPlacesSql, longitudeSql } from '../../../model/transform/places.js';
+import { hostedOnly } from '../../builder/messages.js';
 import { view } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { assigned } from '../assign.js';
@@ -7,10 +8,12 @@ import { sourceColumns } from '../columns.js';
 import { withinGroups } from '../groups.js';
 import { assignedRows } from '../model-points.js';
 import { noUsableRows, passThrough } from '../rows.js';
+import { isSparse } from '../terms.js';
 import { divergenceSteps } from './divergences.js';
 import { batchRows, meansStep, momentsOf, momentsStep, squaredGap } from './moments.js';
 import { ranksOf, ranksStep } from './ranks.js';
 import type { Reader } from './reader.js';
+import { withZeros } from './term-moments.js';
 
 const source = sql`source`;
 
@@ -18,16 +21,32 @@ const source = sql`source`;
 export const beside = (longitude: Sql, other: Sql): Sql =>
   sql`${longitude} - 360 * round((${longitude} - ${other}) / 360)`;
 
-/** A place's longitude is taken on the side of the date line where its centre is. */
+/**
+ * A place's longitude is taken on the side of the date line where its centre is. A sparse row is the places
+ * of its terms, and then their counts.
+ */
 const unwrapped = sql`
   CASE
     WHEN ${sql.raw(isOfPlacesSql('model_divergence'))} AND raw IS NOT NULL
     THEN [raw[1], ${beside(sql`raw[2]`, sql.raw(longitudeSql('center')))}]
+    WHEN term_places IS NOT NULL THEN term_places::DOUBLE[] || term_counts
     ELSE raw
   END`;
 
 const values = sql`
   (SELECT group_no, nearest, w, generate_subscripts(x, 1) AS i, unnest(x) AS v FROM ${batchRows})`;
+
+const isDense = (caller: string) =>
+  sql`(SELECT if(bool_or(${isSparse(sql`m`)}), ${hostedOnly(caller, 'a model of text or sparse rows')}, true) FROM __km_picked AS m)`;
+
+const entries = sql`
+  (
+    SELECT group_no, nearest, w,
+      unnest(if(is_sparse, x[:len(x) // 2]::BIGINT[], range(1, len(x) + 1))) AS i,
+      unnest(if(is_sparse, x[len(x) // 2 + 1:], x)) AS v
+    FROM ${batchRows}, (SELECT bool_or(${isSparse(sql`m`)}) AS is_sparse FROM __km_picked AS m)
+    WHERE w > 0
+  )`;
 
 const means = sql`
   SELECT group_no, nearest, min(n) AS n, min(members) AS members, min(mass) AS mass,
@@ -62,13 +81,14 @@ export const portableReader: Reader = {
       sql`
         SELECT ${passThrough}, w, gaps, group_no, nearest, distance, model_divergence,
           ${summed === 'values' ? unwrapped : sql`x`} AS x
-        FROM ${assignedRows(caller, source)}`,
+        FROM ${assignedRows(caller, source)}
+        WHERE ${summed === 'points' ? isDense(caller) : sql`true`}`,
     ),
   ],
   columns: sourceColumns(source),
   ranks: (caller) => [ranksStep(ranksOf(assignedRows(caller, source)))],
   noUsableRows: (caller) => noUsableRows(caller, '__km_all'),
-  moments: [momentsStep(momentsOf(sql`(FROM ${values} WHERE w > 0)`, sql`group_no, nearest, i`))],
+  moments: [momentsStep(withZeros(momentsOf(entries, sql`group_no, nearest, i`)))],
   means: [meansStep(means)],
   squares: sql`
     (

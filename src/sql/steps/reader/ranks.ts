@@ -11,7 +11,7 @@ const toRanks: Columns[] = [
   {
     distances: sql`
       CASE WHEN x IS NOT NULL THEN list_transform(${ownCenters}, lambda at_center:
-        ${distance(sql`x`, sql`centroids[at_center]`, sql`model_divergence`)}) END`,
+        ${distance(sql`x`, sql`centroids[at_center]`, sql`model_divergence`)}) ELSE term_distances END`,
   },
   {
     priced: sql`list_transform(distances, lambda d, j: d${plusPrice(sql`centers_before + j`, sql`prices`)})`,

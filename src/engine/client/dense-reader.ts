@@ -1,7 +1,4 @@
-// The engine's side of src/sql/hosted/reader.ts: one read of a source under a model, and the passes after it.
 import { KMeansError } from '../../model/errors.js';
-import type { SourceColumn } from '../../model/features.js';
-import type { Model } from '../../model/model.js';
 import { unpack } from '../math/vectors.js';
 import type { Run, RunVisitor } from '../predict/batch-predictor.js';
 import {
@@ -16,21 +13,14 @@ import { createRanker, type Ranker, type Ranks } from '../predict/ranking.js';
 import { gapsIn, noUsableRows } from '../transform/usable-rows.js';
 import type { Chunk } from './chunk.js';
 import { type ChunkPredictor, createChunkPredictor } from './chunk-predictor.js';
-
-export interface Reading {
-  readonly models: readonly Model[];
-  readonly columns: readonly SourceColumn[];
-  /** What is summed for each cluster. Points are also stored, in up to `budget` bytes of memory. */
-  readonly summed?: Summed;
-  readonly budget: number;
-}
+import type { ModelReader, Reading } from './model-reader.js';
 
 /** A pass takes about so many values at a time. */
 const PASS_VALUES = 2 ** 20;
 
 const pointsOf = ({ points, rows }: Run) => unpack(points, points.length / rows.length);
 
-export class SourceReader {
+export class DenseReader implements ModelReader {
   readonly #predictor: ChunkPredictor;
   readonly #summed?: Summed;
   readonly #width: number;
@@ -48,7 +38,6 @@ export class SourceReader {
     if (summed === 'points') this.#store = new PointStore(this.#width, budget);
   }
 
-  /** Groups and clusters count from 1, as in SQL, and are 0 for a skipped row. */
   label(chunk: Chunk) {
     const [groups, nearest] = [0, 1].map(() => new Int32Array(chunk.count));
     const [distances, weights, numbers] = [0, 1, 2].map(() => new Float64Array(chunk.count));
@@ -71,12 +60,10 @@ export class SourceReader {
     return { groups, nearest, distances, weights, numbers };
   }
 
-  /** Says how many clusters `rank` gives, and each group's beta. */
   rankBy(top: number, betas: readonly number[]): void {
     this.#ranking = { top, betas };
   }
 
-  /** Each row's nearest clusters. A skipped row has none. */
   rank(chunk: Chunk): (Ranks | undefined)[] {
     const { top, betas } = this.#ranking;
     const ranks = new Array<Ranks | undefined>(chunk.count).fill(undefined);
@@ -91,18 +78,26 @@ export class SourceReader {
     return ranks;
   }
 
-  /** By group, once the source is read. A group without rows is a hole. */
-  get summaries(): readonly GroupSummary[] {
-    return this.#summaries;
+  moments() {
+    return this.#summaries.flatMap((summary, group) =>
+      summary.moments().map(({ cluster, cells }) => ({
+        group,
+        cluster,
+        cells: cells.flatMap((cell, at) => (cell ? { ...cell, i: at + 1 } : [])),
+      })),
+    );
   }
 
-  /** Undefined for a group without rows. */
-  passesOf(group: number): GroupPasses | undefined {
-    if (this.#summaries[group]) this.#passes[group] ??= new GroupPasses(this.#summaries[group]);
-    return this.#passes[group];
+  means() {
+    return this.#summaries.flatMap((_, group) =>
+      (this.#passesOf(group)?.means ?? []).map((means) => ({ ...means, group })),
+    );
   }
 
-  /** Runs a pass over the stored points of these numbers. */
+  moveTo(centers: readonly Float64Array[]): void {
+    this.#passesOf(0)?.moveTo(centers);
+  }
+
   measure(pass: PassName, numbers: ArrayLike<number>): Measures[] {
     const store = this.#store;
     if (!store) throw new KMeansError('the points were freed before their last pass');
@@ -116,7 +111,7 @@ export class SourceReader {
         if (!groups.get(group)?.push(point)) groups.set(group, [point]);
       }
       for (const [group, points] of groups) {
-        (this.passesOf(group) as GroupPasses)[pass](points).forEach((own, p) => {
+        (this.#passesOf(group) as GroupPasses)[pass](points).forEach((own, p) => {
           measures[points[p].place] = own;
         });
       }
@@ -124,17 +119,21 @@ export class SourceReader {
     return measures;
   }
 
-  /** The error for a source whose rows are all skipped. */
   noUsableRows(skipped: number): KMeansError {
     return noUsableRows(this.#gaps.size > 0 ? skipped : 0, this.#gaps);
   }
 
-  /** Frees all that grows with the rows. */
   end(): void {
     this.#predictor.end();
     this.#store?.close();
     for (const passes of this.#passes) passes?.unload();
     [this.#store, this.#summaries, this.#passes] = [undefined, [], []];
+  }
+
+  /** Undefined for a group without rows. */
+  #passesOf(group: number): GroupPasses | undefined {
+    if (this.#summaries[group]) this.#passes[group] ??= new GroupPasses(this.#summaries[group]);
+    return this.#passes[group];
   }
 
   #summaryFor({ group, parts }: Run): GroupSummary | undefined {

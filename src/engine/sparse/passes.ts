@@ -1,0 +1,107 @@
+import { addTo, createSums, totals } from '../math/sums.js';
+import { indices, packInto, sharedDoubles, sum } from '../math/vectors.js';
+import { coincide, type LloydPasses, type Points } from '../passes/passes.js';
+import { collectDistances, summarizeDistances } from '../passes/ranked-distances.js';
+import type { Labels } from './scorer.js';
+import {
+  asCenter,
+  compareRows,
+  countOf,
+  meansOf,
+  type SparseRows,
+  sharedIntegers,
+} from './sparse-rows.js';
+import type { Share } from './work.js';
+
+/** A piece of a pass has about so many products. */
+const PIECE_PRODUCTS = 2 ** 23;
+
+/** The weighted population variance of each term. */
+function variancesOf(rows: SparseRows): Float64Array {
+  const together = new Int32Array(countOf(rows));
+  const [mean] = meansOf(rows, together, 1).means;
+  const squared = {
+    ...rows,
+    values: rows.values.map((v) => v * v),
+    floors: rows.floors.map((v) => v * v),
+  };
+  return meansOf(squared, together, 1).means[0].map((square, t) =>
+    Math.max(0, square - mean[t] ** 2),
+  );
+}
+
+/** The passes over sparse rows. Sums are taken in the rows' own order, and so are the same on any number of threads. */
+export class SparsePasses implements LloydPasses {
+  readonly rows: number;
+  readonly weight: number;
+  readonly variances: Float64Array;
+  #last?: Labels & { readonly centers: Points; readonly tied: boolean };
+
+  constructor(
+    readonly points: SparseRows,
+    readonly skipped: number,
+    readonly divergence: string,
+    readonly share: Share,
+  ) {
+    this.rows = countOf(points);
+    this.weight = sum(points.weights);
+    this.variances = variancesOf(points);
+  }
+
+  /** Each row's nearest centre. A pass that would give the same as the last is not made. */
+  async nearest(centers: Points): Promise<Labels & { tied: boolean }> {
+    const last = this.#last;
+    const isSame = (center: Float64Array, j: number) =>
+      center.every((v, t) => v === last?.centers[j][t]);
+    if (last?.centers.length === centers.length && centers.every(isSame)) return last;
+    const { points, divergence } = this;
+    const work = {
+      rows: points,
+      divergence,
+      pieces: Math.ceil(((points.terms.length + this.rows) * centers.length) / PIECE_PRODUCTS),
+      centers: packInto(sharedDoubles(centers.length * points.width), centers),
+      labels: sharedIntegers(this.rows),
+      distances: sharedDoubles(this.rows),
+    };
+    this.#last = { ...work, tied: (await this.share(work)).includes(true) };
+    return this.#last;
+  }
+
+  async assign(centers: Points) {
+    const { labels } = await this.nearest(centers);
+    return meansOf(this.points, labels, centers.length);
+  }
+
+  async measure(centers: Points, { ranksDistances = false } = {}) {
+    const { labels, distances, tied } = await this.nearest(centers);
+    const k = centers.length;
+    const [sizes, weights, costs] = [new Float64Array(k), createSums(k), createSums(k)];
+    for (let r = 0; r < labels.length; r++) {
+      sizes[labels[r]]++;
+      addTo(weights, labels[r], this.points.weights[r]);
+      addTo(costs, labels[r], this.points.weights[r] * distances[r]);
+    }
+    const measurement = { sizes, weights: totals(weights, k), costs: totals(costs, k), tied };
+    if (!ranksDistances) return measurement;
+    const collector = collectDistances();
+    collector.add(distances, this.points.weights);
+    return { ...measurement, distanceRanks: summarizeDistances([collector.finish()]) };
+  }
+
+  async farthest(centers: Points, count: number): Promise<Points> {
+    const { points } = this;
+    const { labels, distances } = await this.nearest(centers);
+    const byRank = (a: number, b: number) =>
+      distances[b] - distances[a] || compareRows(points, a, b);
+    const ranked = indices(this.rows)
+      .filter((r) => distances[r] > 0 && points.weights[r] > 0)
+      .sort(byRank);
+    const found: Float64Array[] = [];
+    for (let at = 0; at < ranked.length && found.length < count; at++) {
+      if (at > 0 && byRank(ranked[at - 1], ranked[at]) === 0) continue;
+      const point = asCenter(points, ranked[at]);
+      if (!coincide(point, centers[labels[ranked[at]]])) found.push(point);
+    }
+    return found;
+  }
+}
