@@ -11,6 +11,7 @@ import { OptionError } from '../model/errors.js';
 import { columnFinder, columnUseIn, type SourceColumn } from '../model/features.js';
 import type { Model } from '../model/model.js';
 import { parseOptions } from '../model/option-kinds.js';
+import { isSparse } from '../model/terms/settings.js';
 import { compile, literal, type Sql } from '../sql/builder/text.js';
 import { runSql, serve } from '../udf/python/channel.js';
 import { renderReport } from './index.js';
@@ -71,10 +72,10 @@ function copy(name: string, model: Model, options: ReportOptions): Sql {
   const file = runSql('file', compile(sql`SELECT ${written} FROM ${relationOf(name)}`));
 
   const { categorical, group_by } = columnUseIn(model);
+  const asText = [...(isSparse(model) ? [] : categorical), ...group_by];
   const isCastBack = ({ name, type }: SourceColumn) =>
     LONG_INTEGERS.test(type) ||
-    ((DATE_TYPES.has(type) || TERMS.test(type)) &&
-      positionOf(name, [...categorical, ...group_by]) < 0);
+    ((DATE_TYPES.has(type) || TERMS.test(type)) && positionOf(name, asText) < 0);
   const read = selectList((column) => (isCastBack(column) ? column.type : undefined));
   return sql`SELECT ${read} FROM read_parquet(${literal(file as string)})`;
 }

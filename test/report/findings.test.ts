@@ -152,6 +152,6 @@ it('a curve is drawn as a line for each cluster, and one for all rows', async ()
     CREATE TABLE loads AS
     SELECT [sin(h / 8 + 2 * (i % 3)) + uniform(i, h) FOR h IN range(96)] AS load FROM range(90) t(i)`);
   const page = await fitAndReport('loads', { k: 3 }, QUICK);
-  const lines = page.all('#curves [aria-label="line"] path');
+  const lines = page.all('#curves .wide [aria-label="line"] path');
   expect(lines.map((line) => line.getAttribute('d').split('L').length)).toEqual([96, 96, 96, 96]);
 });

@@ -1,6 +1,8 @@
 import { sql } from 'kysely';
 import { modelDivergences } from '../../divergences/index.js';
 import { sum } from '../../engine/math/vectors.js';
+import { isSparse } from '../../model/terms/settings.js';
+import { pipelineOf } from '../../model/transform/index.js';
 import {
   added,
   clusterColumn,
@@ -27,15 +29,22 @@ export interface Counts {
   readonly weight: number;
   /** The weighted sum of distances. */
   readonly cost: number;
+  /** The values in a row laid end to end, or about how many terms a sparse row has. */
+  readonly width: number;
 }
 
-type Group = Omit<ClusterCount, 'cluster'> & { cluster: number | null; cost: number | null };
+type Group = Omit<ClusterCount, 'cluster'> & {
+  cluster: number | null;
+  cost: number | null;
+  bytes: number;
+};
+
+/** A sparse row has about one term for so many bytes of its text. */
+const TERM_BYTES = 10;
 
 /** What every part of a report is worked out from, once the rows are counted. */
 export interface CountedInput extends Input {
   readonly counts: Counts;
-  /** The number of values in a row laid end to end. */
-  readonly width: number;
 }
 
 export async function countRows(input: Input): Promise<Counts> {
@@ -44,6 +53,7 @@ export async function countRows(input: Input): Promise<Counts> {
   const weight = sql`nullif(${column}::DOUBLE, 'NaN')`;
   const { unreported } = modelDivergences.find(({ name }) => name === model.divergence)?.sql ?? {};
   const cost = unreported ? sql.raw(unreported(added.distance_col)) : distanceColumn;
+  const cells = isSparse(model) ? model.features.map((name) => sql.id(name)) : [sql`NULL`];
   // The union adds the weight column to a source that lacks it.
   const groups = await fetchRows(
     input,
@@ -51,6 +61,7 @@ export async function countRows(input: Input): Promise<Counts> {
       SELECT
         ${clusterColumn} AS cluster,
         count(*) AS size,
+        sum(strlen(concat(${sql.join(cells.map((cell) => sql`${cell}::VARCHAR`))}))) AS bytes,
         sum(${weight}) AS weight,
         sum(${cost} * coalesce(${weight}, 1)) AS cost
       FROM (FROM ${labelledRows(input)} UNION ALL BY NAME SELECT NULL AS ${column} WHERE false)
@@ -63,9 +74,14 @@ export async function countRows(input: Input): Promise<Counts> {
     size: byCluster.get(cluster)?.size ?? 0,
     weight: isWeighted ? (byCluster.get(cluster)?.weight ?? 0) : null,
   }));
+  const rows = sum(clusters.map(({ size }) => size));
+  const bytes = sum(groups.map((group) => Number(group.bytes)));
   return {
     clusters,
-    rows: sum(clusters.map(({ size }) => size)),
+    rows,
+    width: isSparse(model)
+      ? Math.ceil((bytes + 1) / TERM_BYTES / rows)
+      : pipelineOf(model).layout.owners.length,
     skipped: byCluster.get(null)?.size ?? 0,
     isWeighted,
     weight: sum(clusters.map((count) => count.weight ?? count.size)),

@@ -2,14 +2,16 @@ import { type DateKind, datesOf } from '../../model/dates.js';
 import { dateReadingOf, isNumericType, isVector, type SourceColumn } from '../../model/features.js';
 import { dimensionNames, layoutOf } from '../../model/layout.js';
 import type { Model } from '../../model/model.js';
+import { isSparse } from '../../model/terms/settings.js';
 import { isOfPlaces } from '../../model/transform/places.js';
 
-/** One value of a row laid end to end: a number, an item of a list, or one category. */
+/** One value of a row laid end to end: a number, an item of a list, one category, or a term. */
 export interface Dimension {
   /** As `kmeans_profile` spells it. */
   readonly name: string;
   readonly column: string;
   readonly category?: string;
+  readonly term?: string;
   readonly isLongitude?: boolean;
   /** Given if its values are days. */
   readonly date?: DateKind;
@@ -17,7 +19,9 @@ export interface Dimension {
   readonly isFlag?: boolean;
 }
 
+/** A sparse model has too many to list: see `termsAmong`. */
 export function dimensionsOf(model: Model): Dimension[] {
+  if (isSparse(model)) return [];
   const { features, transform, divergence } = model;
   const dates = datesOf(model);
   const names = dimensionNames(layoutOf(features, transform));
@@ -29,6 +33,17 @@ export function dimensionsOf(model: Model): Dimension[] {
       return [{ column, date: dates[f]?.kind, isLongitude: isOfPlaces(divergence) && f === 1 }];
     })
     .map((dimension, i) => ({ ...dimension, name: names[i] }));
+}
+
+/** The dimensions of a sparse model that these rows of its profile name. */
+export function termsAmong(
+  { features: [column] }: Model,
+  rows: readonly { feature: string; further: number | null }[],
+): Dimension[] {
+  const names = new Set(
+    rows.filter(({ further }) => further === null).map(({ feature }) => feature),
+  );
+  return [...names].map((name) => ({ name, column, term: name.slice(column.length + 1) }));
 }
 
 /** The dimension of a further column that `kmeans_profile` gives this name. */

@@ -3,7 +3,9 @@ import { quotedIdentifier } from '@duckdb/node-api';
 import { sql } from 'kysely';
 import type { FileOptions } from '../../files/options.js';
 import type { FitOptionsInput } from '../../model/options.js';
-import { type CountedInput, countRows, isTrainingData } from './counts.js';
+import { isSparse } from '../../model/terms/settings.js';
+import { pipelineOf } from '../../model/transform/index.js';
+import { countRows, isTrainingData } from './counts.js';
 import {
   hasKnownTransform,
   isSearched,
@@ -32,10 +34,7 @@ type Method = Pick<FitCall, 'kind' | 'options'>;
 
 const MOST_SPELLED_VALUES = 2_000;
 
-/** Rows under a model, whose rows laid end to end have this width. */
-type Sized = Input & Pick<CountedInput, 'width'>;
-
-async function method({ db, model, width }: Sized): Promise<Method> {
+async function method({ db, model }: Input): Promise<Method> {
   const { k, start_from, strategy, weight } = model.options;
   const search = searchOptions(model);
   if (isSearched(model)) {
@@ -60,7 +59,9 @@ async function method({ db, model, width }: Sized): Promise<Method> {
   const { fill, scale, components } = model.transform;
   const learnsNothing = !fill && !scale && !components;
   const learnedHere = hasKnownTransform(model) && start_from === undefined;
-  if (model.k * width > MOST_SPELLED_VALUES || !(learnsNothing || learnedHere)) return stored;
+  const isLong =
+    isSparse(model) || model.k * pipelineOf(model).layout.owners.length > MOST_SPELLED_VALUES;
+  if (isLong || !(learnsNothing || learnedHere)) return stored;
   const centers = (await db.centers(model)).map(({ center }) => center);
   return { kind: 'centers', options: { ...transformOptions(model), centers, max_iter: 0 } };
 }
@@ -88,7 +89,7 @@ async function origin(input: Input, isTraining: boolean): Promise<Omit<FitCall, 
   return name === source ? { file: { path: name, options: reading.file } } : {};
 }
 
-export async function fitCallFor(input: Sized, isTraining: boolean): Promise<FitCall> {
+export async function fitCallFor(input: Input, isTraining: boolean): Promise<FitCall> {
   const { kind, options: ofMethod } = await method(input);
   const options = { ...ofMethod, ...ruleOptions(input.model) };
   const from = await origin(input, isTraining);

@@ -7,6 +7,7 @@ import { parseNames, parseWeights } from '../../model/option-text.js';
 import { type FitOptionsInput, PREPARED_DEFAULTS } from '../../model/options.js';
 import { recordedOptions } from '../../model/parse-options.js';
 import { UNSWEPT } from '../../model/sweep.js';
+import { isSparse } from '../../model/terms/settings.js';
 import { isOfPlaces } from '../../model/transform/places.js';
 import { isPrepared } from '../../model/transform/preparing.js';
 
@@ -15,7 +16,7 @@ const isUnswept = (name: string) => UNSWEPT.some((option) => option === name);
 const [NOT_CONVERGED] = warnings.notConverged.split('{}');
 
 export function parsed(kind: string, text: string): unknown {
-  if (kind === 'names') return parseNames(text);
+  if (kind === 'names') return text.startsWith('[') ? parseNames(text) : text;
   if (kind === 'weights') return parseWeights(text);
   if (kind === 'boolean') return text === 'true';
   if (kind === 'integer' && text.startsWith('[')) return JSON.parse(text);
@@ -24,7 +25,9 @@ export function parsed(kind: string, text: string): unknown {
 
 /** Whether another option changes this one's default, so that it must be given whatever its value. */
 const hasOtherDefault = (model: Model, name: string) =>
-  isPrepared(model) && name in PREPARED_DEFAULTS;
+  (isPrepared(model) && name in PREPARED_DEFAULTS) ||
+  (isSparse(model) &&
+    (name === 'divergence' || (name === 'smoothing' && model.divergence === 'kl')));
 
 /** The options that a model's row remembers, as a fit takes them. Defaults are left out. */
 function recorded(model: Model, isWanted: (spec: OptionSpec) => unknown): FitOptionsInput {
@@ -67,6 +70,7 @@ export function transformOptions(model: Model): FitOptionsInput {
     (spec) => !spec.steersSearch && !OF_THE_CALL.includes(spec.name) && !isUnswept(spec.name),
   );
   if (isOfPlaces(model.divergence)) return { ...others, divergence: undefined };
+  if (isSparse(model)) return others.text ? others : { features, ...others };
   return { features, ...(categorical.length > 0 && { categorical }), ...others };
 }
 

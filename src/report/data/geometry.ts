@@ -1,32 +1,23 @@
-// What a page learns from a sample of the rows: where they lie, and whether they form groups.
 import { partsOf } from '../../engine/predict/labelling.js';
+import { isSparse } from '../../model/terms/settings.js';
 import type { CountedInput } from './counts.js';
 import type { Dimension } from './dimensions.js';
-import { type Projection, project } from './projection.js';
+import { project } from './projection.js';
 import { sampleRows } from './sample.js';
-import { testAgainstNoise, type Verdict } from './verdict.js';
-
-export interface Geometry {
-  readonly projection: Projection;
-  /** Left out unless two clusters have rows. */
-  readonly verdict?: Verdict;
-}
+import { sparseGeometry } from './sparse/geometry.js';
+import { type Geometry, testAgainstNoise } from './verdict.js';
 
 export async function geometryOf(
   input: CountedInput,
   dimensions: readonly Dimension[],
 ): Promise<Geometry> {
   const { model } = input;
+  if (isSparse(model)) return sparseGeometry(input);
   const rows = await sampleRows(input);
   const { prepare, divergence } = partsOf(model);
-  const weighty = rows.filter(({ weight }) => weight > 0);
-  const sample = {
-    points: weighty.map(({ values }) => prepare(values).slice()),
-    weights: Float64Array.from(weighty, ({ weight }) => weight),
-  };
-  const k = input.counts.clusters.filter(({ size }) => size > 0).length;
+  const points = rows.map(({ values, weight }) => ({ point: prepare(values).slice(), weight }));
   return {
     projection: project(model, dimensions, rows),
-    verdict: k > 1 ? await testAgainstNoise(model, k, sample, divergence) : undefined,
+    verdict: await testAgainstNoise(input, points, divergence),
   };
 }

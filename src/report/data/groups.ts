@@ -43,8 +43,7 @@ export async function gatherGroups(
   drawn.sort((a, b) => rows.indexOf(a.model) - rows.indexOf(b.model));
 
   const isTraining = drawn.every((group) => group.isTraining);
-  const [{ model, dimensions }] = drawn;
-  const first = { ...whole, model, width: dimensions.length };
-  const fitCall = isSearched(model) ? await fitCallFor(first, isTraining) : undefined;
+  const [{ model }] = drawn;
+  const fitCall = isSearched(model) ? await fitCallFor({ ...whole, model }, isTraining) : undefined;
   return { title, rows, drawn, isTraining, fitCall };
 }

@@ -1,9 +1,10 @@
 import { sql } from 'kysely';
 import type { ProfileRow } from '../../api/option-types.js';
 import type { SourceColumn } from '../../model/features.js';
+import { isSparse } from '../../model/terms/settings.js';
 import { isOfPlaces } from '../../model/transform/places.js';
 import type { ClusterCount, CountedInput } from './counts.js';
-import { type Dimension, furtherDimension } from './dimensions.js';
+import { type Dimension, furtherDimension, termsAmong } from './dimensions.js';
 import { fetchRows } from './input.js';
 import { flagColumns } from './source-columns.js';
 
@@ -18,7 +19,7 @@ export interface Trait {
 }
 
 export interface ClusterProfile extends ClusterCount {
-  /** One for each dimension in which the cluster has a value, in order. A cluster with no rows has none. */
+  /** One for each dimension in which the cluster has a value, or for each of its most typical terms. */
   readonly traits: readonly Trait[];
   /** The same for the columns that the report was asked to compare, whether features or not. */
   readonly further: readonly Trait[];
@@ -33,10 +34,10 @@ const MOST_TRAITS = 400_000;
 const MOST_OF_A_COLUMN = 12;
 
 /** The clusters that a page describes: all, or the largest where there are too many to read. */
-export function shownClusters({ counts, width }: CountedInput): ClusterCount[] {
+export function shownClusters({ counts }: CountedInput): ClusterCount[] {
   return counts.clusters
     .toSorted((a, b) => b.size - a.size)
-    .slice(0, Math.min(MOST_CLUSTERS, Math.ceil(MOST_TRAITS / width)))
+    .slice(0, Math.min(MOST_CLUSTERS, Math.ceil(MOST_TRAITS / counts.width)))
     .sort((a, b) => a.cluster - b.cluster);
 }
 
@@ -85,12 +86,13 @@ async function withFlags(input: CountedInput, dimensions: Dimension[], rows: rea
 /** Describes each cluster that is shown, by the model's dimensions and by the `asked` columns. */
 export async function profileClusters(
   input: CountedInput,
-  ofModel: readonly Dimension[],
+  dimensions: readonly Dimension[],
   asked: readonly SourceColumn[],
 ): Promise<ClusterProfile[]> {
   const isSame = (a: string, b: string) => a.toLowerCase() === b.toLowerCase();
   const further = asked.filter(({ name }) => !input.model.features.some((f) => isSame(f, name)));
   const rows = await profileRows(input, further);
+  const ofModel = isSparse(input.model) ? termsAmong(input.model, rows) : dimensions;
   const owners = new Map(rows.map((row) => [row.feature, row.further]));
   for (const { name } of ofModel) owners.delete(name);
   const others = [...owners].flatMap(([name, at]) =>
@@ -98,12 +100,14 @@ export async function profileClusters(
   );
   const all = await withFlags(input, [...ofModel, ...others], rows);
   const compared = asked.flatMap(({ name }) =>
-    all.filter(({ column }) => isSame(column, name)).slice(0, MOST_OF_A_COLUMN),
+    all
+      .filter(({ column, term }) => term === undefined && isSame(column, name))
+      .slice(0, MOST_OF_A_COLUMN),
   );
 
   const found = new Map(rows.map((row) => [`${row.cluster} ${row.feature}`, row]));
-  const traitsOf = (cluster: number, dimensions: readonly Dimension[]) =>
-    dimensions.flatMap((dimension) => {
+  const traitsOf = (cluster: number, wanted: readonly Dimension[]) =>
+    wanted.flatMap((dimension) => {
       const row = found.get(`${cluster} ${dimension.name}`);
       if (!row) return [];
       const { mean, overall_mean: overall, z, range } = row;

@@ -13,9 +13,11 @@ export interface Point {
   readonly y: number;
 }
 
-/** A feature in its own units, or a principal component with its share of the variance. */
+/** A feature in its own units, a principal component with its share of the variance, or a ring's. */
 export type Axis =
-  { readonly feature: string; readonly date?: DateKind } | { readonly share: number };
+  | { readonly feature: string; readonly date?: DateKind }
+  | { readonly share: number }
+  | { readonly isRing: true };
 
 /** The middle of some places, and how many degrees from it the farthest is. */
 export interface Globe {
@@ -78,9 +80,22 @@ function principalComponents(points: readonly Float64Array[]): Coordinates[] {
     for (const [i, residual] of residuals.entries()) addMultiple(residual, -values[i], direction);
     return { axis: { share: dot(values, values) }, values };
   };
-  const first = takeComponent();
-  const second = takeComponent();
-  return second.axis.share > NEGLIGIBLE_SHARE ? [first, second] : [first];
+  return [takeComponent(), takeComponent()];
+}
+
+/** Points on the first two of some axes, or on a line if the second shows nothing. */
+export function projectionOn(
+  [x, second]: readonly Coordinates[],
+  clusters: readonly number[],
+): Projection {
+  const isFlat = second && 'share' in second.axis && !(second.axis.share > NEGLIGIBLE_SHARE);
+  const y = isFlat ? undefined : second;
+  const points = clusters.map((cluster, i) => ({
+    cluster,
+    x: x.values[i],
+    y: y?.values[i] ?? scatter(i),
+  }));
+  return { points, x: x.axis, y: y?.axis };
 }
 
 /**
@@ -131,11 +146,8 @@ export function project(
         values: rows.map(({ values }) => values[i]),
       }))
     : principalComponents(embedded(model, rows));
-  const [x, y] = [coordinates[0], coordinates.at(1)];
-  const points = rows.map(({ cluster }, i) => ({
-    cluster,
-    x: x.values[i],
-    y: y?.values[i] ?? scatter(i),
-  }));
-  return { points, x: x.axis, y: y?.axis };
+  return projectionOn(
+    coordinates,
+    rows.map(({ cluster }) => cluster),
+  );
 }

@@ -8,7 +8,7 @@ import { type Counts, countRows, isTrainingData } from './counts.js';
 import { type Dimension, dimensionsOf } from './dimensions.js';
 import { fitCallFor } from './fit-call.js';
 import { hasRule } from './fit-options.js';
-import { type Geometry, geometryOf } from './geometry.js';
+import { geometryOf } from './geometry.js';
 import type { Input } from './input.js';
 import { type ListFeature, listFeatures, readable } from './lists.js';
 import { type ClusterProfile, profileClusters } from './profile.js';
@@ -16,6 +16,7 @@ import { type Scores, scoreRows } from './scores.js';
 import { sourceColumns } from './source-columns.js';
 import { type NoSweep, type Sweep, sweepAround } from './sweep.js';
 import { type TypicalRows, typicalRows } from './typical.js';
+import type { Geometry } from './verdict.js';
 
 /** What a page shows of a model's clusters, or of one group's. */
 export interface ReportData extends Geometry {
@@ -41,7 +42,7 @@ export async function describeRows(
 ): Promise<ReportData> {
   const { db, model } = rows;
   const dimensions = dimensionsOf(model);
-  const input = { ...rows, counts, width: dimensions.length };
+  const input = { ...rows, counts };
   const all = columns || typical ? await sourceColumns(input) : [];
   const asked = columnFinder(all)('columns', [columns ?? []].flat());
   const profiles = await profileClusters(input, dimensions, asked);
@@ -70,6 +71,6 @@ export async function gatherData(input: Input, options: ReportOptions & { title:
   if (counts.rows === 0) throw new KMeansError(format(errors.noRows, counts.skipped));
   const sweep = options.sweep ?? !hasRule(input.model);
   const data = await describeRows(input, counts, { ...options, sweep });
-  const fitCall = await fitCallFor({ ...input, width: data.dimensions.length }, data.isTraining);
+  const fitCall = await fitCallFor(input, data.isTraining);
   return { ...data, title, fitCall };
 }

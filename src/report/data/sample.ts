@@ -22,7 +22,7 @@ const MOST_VALUES = 1_000_000;
 const VISIBLE_ROWS = 30;
 
 /** The chance that a row of each cluster is drawn. */
-function rates({ counts: { clusters, rows }, width }: CountedInput): number[] {
+function rates({ counts: { clusters, rows, width } }: CountedInput): number[] {
   const budget = Math.max(FEWEST_ROWS, Math.min(MOST_ROWS, MOST_VALUES / width));
   const floor = Math.min(VISIBLE_ROWS, budget / clusters.length);
   return clusters.map(({ size }) => Math.max(budget / rows, floor / Math.max(size, 1)));

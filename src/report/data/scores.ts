@@ -16,8 +16,8 @@ const OVERHEAD = 10;
 const MOST_SAMPLED = 5_000;
 
 export async function scoreRows(input: CountedInput): Promise<Scores> {
-  const { db, source, model, reading, counts, width } = input;
-  const comparison = width + OVERHEAD;
+  const { db, source, model, reading, counts } = input;
+  const comparison = counts.width + OVERHEAD;
   const pairable = Math.floor(Math.sqrt(PAIR_BUDGET / comparison));
   const isQuick =
     counts.rows * model.k * comparison <= CENTER_BUDGET &&

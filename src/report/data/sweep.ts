@@ -1,4 +1,5 @@
 import type { SweepRow } from '../../model/sweep.js';
+import { isSparse } from '../../model/terms/settings.js';
 import type { ReportOptions } from '../options.js';
 import type { CountedInput } from './counts.js';
 import { hasKnownTransform, isSearched, searchOptions, transformOptions } from './fit-options.js';
@@ -53,7 +54,8 @@ export async function sweepAround(
   wanted: Exclude<ReportOptions['sweep'], false | undefined>,
 ): Promise<Sweep | NoSweep> {
   if (wanted !== true && !isListOfK(wanted)) return { rows: wanted.toSorted((a, b) => a.k - b.k) };
-  const { db, model, reading, counts, width } = input;
+  const { db, model, reading, counts } = input;
+  const { width } = counts;
   if (!hasKnownTransform(model)) return 'unknown transform';
   const ks = [...new Set(wanted === true ? around(model.k) : [...wanted, model.k])]
     .filter((k) => k < counts.rows)
@@ -64,8 +66,10 @@ export async function sweepAround(
   const needed = Math.min(counts.rows, ROWS_PER_CLUSTER * Math.max(...ks));
   const refinable = affordableRows(REFINED_BUDGET, ks, width);
   const canRefine = refinable >= Math.max(needed, Math.min(counts.rows, FEWEST_REFINED_ROWS));
-  const refine = canRefine && options.refine !== false;
-  const affordable = refine ? refinable : affordableRows(UNREFINED_BUDGET, ks, width);
+  // Unrefined fits of sparse rows stick where they start, and refining those costs little.
+  const refine = (canRefine || isSparse(model)) && options.refine !== false;
+  const affordable =
+    refine && !isSparse(model) ? refinable : affordableRows(UNREFINED_BUDGET, ks, width);
   const hasSlowPca = model.transform.components && width > MOST_PCA_DIMENSIONS;
   if (wanted === true && (affordable < needed || hasSlowPca)) return 'too slow';
 

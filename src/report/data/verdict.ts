@@ -7,11 +7,19 @@ import { drawSweepSample } from '../../engine/clustering/sampling.js';
 import { sum, weightedMean } from '../../engine/math/vectors.js';
 import { withLocalPoints } from '../../engine/passes/local-points.js';
 import type { Sample } from '../../engine/passes/passes.js';
-import type { Model } from '../../model/model.js';
 import { parseFitOptions } from '../../model/parse-options.js';
+import type { CountedInput } from './counts.js';
+import type { Projection } from './projection.js';
 
 /** Under 'fewer groups', the rows beat noise only when they are cut in fewer parts than the model's. */
 export type Verdict = 'groups' | 'fewer groups' | 'noise' | 'few rows' | 'many clusters';
+
+/** What a page learns from a sample of the rows: where they lie, and whether they form groups. */
+export interface Geometry {
+  readonly projection: Projection;
+  /** Left out unless two clusters have rows. */
+  readonly verdict?: Verdict;
+}
 
 /** With fewer rows than this, in all or in a cluster on average, noise too falls into tight parts. */
 const FEWEST_ROWS = 10;
@@ -25,13 +33,18 @@ function variancesOf({ points, weights }: Sample): Float64Array {
   return weightedMean(squares, weights);
 }
 
-/** `k` counts the clusters that have rows. */
 export async function testAgainstNoise(
-  model: Model,
-  k: number,
-  drawn: Sample,
+  { model, counts }: CountedInput,
+  rows: readonly { readonly point: Float64Array; readonly weight: number }[],
   divergence: Divergence,
-): Promise<Verdict> {
+): Promise<Verdict | undefined> {
+  const k = counts.clusters.filter(({ size }) => size > 0).length;
+  if (k < 2) return undefined;
+  const weighty = rows.filter(({ weight }) => weight > 0);
+  const drawn = {
+    points: weighty.map(({ point }) => point),
+    weights: Float64Array.from(weighty, ({ weight }) => weight),
+  };
   const count = drawn.points.length;
   if (k > MOST_CLUSTERS) return 'many clusters';
   if (count < Math.max(FEWEST_ROWS, ROWS_PER_CLUSTER * k)) return 'few rows';

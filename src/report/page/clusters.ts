@@ -1,4 +1,5 @@
 import { findDivergence } from '../../divergences/registry.js';
+import { isSparse } from '../../model/terms/settings.js';
 import type { ClusterProfile } from '../data/profile.js';
 import type { ReportData } from '../data/report-data.js';
 import { clusterLabel } from './bars.js';
@@ -27,6 +28,7 @@ function card(profile: ClusterProfile, data: ReportData, layout: Layout): Html {
 }
 
 function howToRead({ model, counts, profiles, typical }: ReportData): Content {
+  if (isSparse(model)) return "Each cluster's terms, from the one that sets it apart most.";
   if (profiles.every(({ traits }) => traits.length === 0)) {
     const wayOut = typical
       ? 'The typical rows below show what each cluster holds.'

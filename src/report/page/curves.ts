@@ -29,24 +29,26 @@ function figure({ column, lines }: ListFeature, { counts }: ReportData, layout: 
     .slice(0, MOST_LINES)
     .map(({ cluster, traits }) => ({ cluster, points: pointsOf(traits, 'mean') }));
   const { tickFormat, margin } = axisFor(shown.flatMap(({ points }) => points.map(([, y]) => y)));
-  const drawing = chart(`Each cluster's mean of ${shortened(column)}, item by item`, {
-    width: 992,
-    height: 340,
-    marginLeft: margin,
-    x: { label: 'Position in the list', labelArrow: false, tickFormat: wholeTicks },
-    y: { label: shortened(column), labelArrow: false, tickFormat, grid: true, nice: true },
-    marks: [
-      Plot.line(pointsOf(lines[0].traits, 'overall'), { stroke: INK, strokeDasharray: '2 4' }),
-      ...shown.map(({ cluster, points }) =>
-        Plot.line(points, { stroke: layout.color(cluster), strokeWidth: 2.5 }),
-      ),
-    ],
-  });
+  const drawing = (width: number) =>
+    chart(`Each cluster's mean of ${shortened(column)}, item by item`, {
+      width,
+      height: 300,
+      marginLeft: margin,
+      x: { label: 'Position in the list', labelArrow: false, tickFormat: wholeTicks },
+      y: { label: shortened(column), labelArrow: false, tickFormat, grid: true, nice: true },
+      marks: [
+        Plot.line(pointsOf(lines[0].traits, 'overall'), { stroke: INK, strokeDasharray: '2 4' }),
+        ...shown.map(({ cluster, points }) =>
+          Plot.line(points, { stroke: layout.color(cluster), strokeWidth: 2.5 }),
+        ),
+      ],
+    });
   const rest =
     shown.length < lines.length && `Drawn are the largest ${amount(shown.length)} clusters.`;
   return html`
     <ul class="legend">${shown.map(({ cluster }) => html`<li>${clusterLabel(cluster, layout)}</li>`)}</ul>
-    <figure class="curve">${drawing}</figure>
+    <div class="wide">${drawing(992)}</div>
+    <div class="narrow">${drawing(400)}</div>
     <p class="note">Each cluster's mean of ${named(column)}. The dotted line is that of all rows. ${rest}</p>`;
 }
 

@@ -1,5 +1,6 @@
 // What was done to each column, and which matter most.
 import type { FeatureRow } from '../../api/row-types.js';
+import { isSparse } from '../../model/terms/settings.js';
 import type { ReportData } from '../data/report-data.js';
 import { track } from './bars.js';
 import { type Content, type Html, html } from './html.js';
@@ -15,7 +16,7 @@ export const byImportance = ({ features }: ReportData): FeatureRow[] =>
 /** Names the fewest columns that make half the difference between the clusters, or the first three. */
 export function featureFinding(data: ReportData): Content {
   const { features, k } = data.model;
-  if (features.length < MOST_NAMED || k < 2) return undefined;
+  if (features.length < MOST_NAMED || k < 2 || isSparse(data.model)) return undefined;
   const leading: Html[] = [];
   let share = 0;
   for (const { column_name, importance } of byImportance(data).slice(0, MOST_NAMED)) {

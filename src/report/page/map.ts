@@ -9,6 +9,7 @@ import { amount, counted, percent, shortened } from './wording.js';
 
 const WIDTH = 992;
 const FEW_CLUSTERS = 20;
+const SMALL_RING = 8;
 const LONGEST_LABEL = 24;
 
 function scaleFor(axis: Axis, points: readonly Point[], along: 'x' | 'y') {
@@ -20,6 +21,7 @@ function scaleFor(axis: Axis, points: readonly Point[], along: 'x' | 'y') {
     const scale = { label: shortened(axis.feature), tickFormat, tickSpacing: margin + 20 };
     return { scale: { ...scale, grid: true, inset: 14 }, margin };
   }
+  if ('isRing' in axis) return { scale: { axis: null, inset: 14 }, margin: 1 };
   const ordinal = along === 'x' ? 'First' : 'Second';
   const label = `${ordinal} principal component, ${percent(axis.share)} of the variance`;
   return { scale: { label, ticks: [], inset: 14 }, margin: 1 };
@@ -59,6 +61,12 @@ function axesNote({ x, y, globe }: Projection): string {
   if (globe) return globeNote(globe);
   if (!y) return 'The rows lie along one line; their height only spreads them out.';
   if ('feature' in x) return "The axes are in the source's units.";
+  if ('isRing' in x) {
+    return (
+      'The clusters stand in a ring, and each pulls on a row by the terms that they share. So a row ' +
+      'far out is clearly of its cluster. This view is chosen to part the clusters, and flatters them.'
+    );
+  }
   return (
     'The axes are the two directions in which the rows differ most, as the model sees them. ' +
     'Clusters that overlap here can be apart in other directions.'
@@ -78,7 +86,8 @@ export function clusterMap(data: ReportData, { markers, members, color }: Layout
   const { projection } = data;
   const { points } = projection;
   const isCrowded = markers.length > FEW_CLUSTERS;
-  const height = projection.y ? (isCrowded || projection.globe ? 680 : 440) : 220;
+  const isLargeRing = 'isRing' in projection.x && markers.length > SMALL_RING;
+  const height = projection.y ? (isCrowded || projection.globe || isLargeRing ? 680 : 440) : 220;
   const fontSize = isCrowded ? 12 : 17;
   const label = ({ cluster }: Point) =>
     shortened((isCrowded ? undefined : data.names[cluster]) ?? String(cluster), LONGEST_LABEL);
@@ -114,9 +123,11 @@ export function clusterMap(data: ReportData, { markers, members, color }: Layout
       }),
     ],
   });
+  // With no ticks and few labels, the whole map is legible on a narrow screen.
+  const canShrink = !('feature' in projection.x) && markers.length <= SMALL_RING;
   const hidden = numbered.length < markers.length;
   return html`
-    <figure id="map" class="map">
+    <figure id="map" class="map ${canShrink && 'shrinks'}">
       <div class="scrolls-across">${drawing}</div>
       <figcaption>
         ${sampleNote(data)} ${axesNote(projection)}

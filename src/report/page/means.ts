@@ -1,3 +1,4 @@
+import { isSparse } from '../../model/terms/settings.js';
 import type { Dimension } from '../data/dimensions.js';
 import type { ClusterProfile, Trait } from '../data/profile.js';
 import type { ReportData } from '../data/report-data.js';
@@ -34,7 +35,7 @@ function shaded(trait: Trait): Html {
 export function means(data: ReportData, { color }: Layout): Content {
   const { dimensions, profiles, counts, names } = data;
   const columns = mostTelling(profiles);
-  if (columns.length === 0) return undefined;
+  if (columns.length === 0 || isSparse(data.model)) return undefined;
   const rows = profiles.filter(({ traits }) => traits.length > 0);
   const cells = (traits: readonly Trait[], cell: (trait: Trait) => Html) =>
     columns.map((column) => {

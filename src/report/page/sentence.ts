@@ -1,3 +1,4 @@
+import { isSparse } from '../../model/terms/settings.js';
 import type { Dimension } from '../data/dimensions.js';
 import type { ClusterProfile, Trait } from '../data/profile.js';
 import type { ReportData } from '../data/report-data.js';
@@ -6,6 +7,9 @@ import { isShare, traitValue } from './values.js';
 import { listed, named } from './wording.js';
 
 const MOST_TRAITS = 3;
+const MOST_TERMS = 12;
+/** A term is in bold if its z is this share of the highest. */
+const LEADING = 0.75;
 // In standard deviations from the mean of all rows.
 const WORTH_TELLING = 0.2;
 const SLIGHT = 0.5;
@@ -55,11 +59,24 @@ function phrase(trait: Trait): Content {
   return html`${comparison} <small>(${own} against ${all})</small>`;
 }
 
+function terms(traits: readonly Trait[]): Content {
+  const typical = traits
+    .filter(({ z }) => z > 0)
+    .sort((a, b) => b.z - a.z)
+    .slice(0, MOST_TERMS);
+  if (typical.length === 0) return 'No term is more common here than elsewhere.';
+  return typical.map(({ dimension, z }) => {
+    const term = named(dimension.term ?? '');
+    return html`<span class="term">${z >= LEADING * typical[0].z ? html`<b>${term}</b>` : term}</span> `;
+  });
+}
+
 /** What sets a cluster apart from the rows as a whole. */
 export function sentence({ size, weight, traits }: ClusterProfile, data: ReportData): Content {
   if (size === 0) return 'No row falls in this cluster.';
   if (size === data.counts.rows) return 'Every row falls in this cluster.';
   if (weight === 0) return 'Its rows all have a weight of 0.';
+  if (isSparse(data.model)) return terms(traits);
   const phrases = telling(traits, data).map(phrase);
   if (phrases.length > 0) return html`Has ${listed(phrases)}.`;
   const embeddings = data.lists.filter(({ kind }) => kind === 'embedding');

@@ -1,4 +1,5 @@
 import { fillIn } from '../../model/messages.js';
+import { isSparse } from '../../model/terms/settings.js';
 import { pipelineOf, stepsIn } from '../../model/transform/index.js';
 import { isOfPlaces } from '../../model/transform/places.js';
 import type { Phrase } from '../../model/transform/step.js';
@@ -21,7 +22,7 @@ function tagsOf({ model, counts, dimensions }: ReportData): Content[] {
   const tags = [
     counted(features.length, 'feature'),
     dimensions.length > features.length && counted(dimensions.length, 'dimension'),
-    isPlain && !transform.scale && 'not scaled',
+    isPlain && !isSparse(model) && !transform.scale && 'not scaled',
     ...stepsIn(pipeline).flatMap((step) => step.describe(pipeline).map(worded)),
     isPlain && html`distance: ${named(divergence)}`,
     counts.isWeighted && html`weighted by ${named(options.weight)}`,

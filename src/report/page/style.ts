@@ -32,7 +32,8 @@ ul { margin: 0 0 14px; padding: 0; list-style: none; font-size: 13px }
 .cautions { padding: 6px 12px; border-left: 3px solid #e0a030; background: #fdf7ea }
 
 figure { min-width: 0; margin: 0; overflow-x: auto; break-inside: avoid }
-figure svg { color: var(--muted) }
+.narrow { display: none }
+figure svg, #curves svg { color: var(--muted) }
 section > figure svg, .map svg { min-width: 640px }
 .map { margin-top: 12px }
 .scrolls-across { overflow-x: auto }
@@ -47,6 +48,7 @@ article:target { outline: 2px solid ${ACCENT} }
 article header { display: flex; justify-content: space-between; align-items: center; gap: 8px }
 article p { margin: 0; font-size: 14px }
 article .sentence { margin-top: 6px }
+.term { display: inline-block; margin: 2px 0; padding: 1px 8px; border-radius: 10px; background: var(--wash) }
 .swatch { display: inline-block; width: 10px; height: 10px; margin-right: 7px; border-radius: 50% }
 .definitions { position: absolute; width: 0; height: 0 }
 .thumbnail { flex: none; width: 104px; stroke-width: 3; stroke-linecap: round }
@@ -105,6 +107,10 @@ footer { margin-top: 44px; padding-top: 12px; border-top: 1px solid var(--line);
 @media (max-width: 600px) {
   body { padding: 24px 16px }
   h1 { font-size: 24px }
+  .wide { display: none }
+  .narrow { display: block }
+  .shrinks svg { min-width: 0 }
+  .shrinks text { font-size: 25px }
   .bars th, #sizes .bars th { width: 38% }
   .features tr { display: grid; grid-template-columns: 1fr 25% 48px; align-items: center }
   .features tr > :is(th, .track, .value) { width: auto }

@@ -1,3 +1,4 @@
+import { isSparse } from '../../model/terms/settings.js';
 import type { ReportData } from '../data/report-data.js';
 import { byImportance, featureFinding } from './features.js';
 import { furtherFindings } from './further.js';
@@ -67,7 +68,7 @@ export function opening(data: ReportData, layout: Layout): Html {
   return html`
     <p class="opening">
       <b>${amount(counts.rows)} ${counts.rows === 1 ? 'row falls' : 'rows fall'} into
-      ${counted(model.k, 'cluster')}</b> by ${featureList(data)}. ${verdictText(data)}
+      ${counted(model.k, 'cluster')}</b> by ${isSparse(model) && 'the terms in '}${featureList(data)}. ${verdictText(data)}
     </p>
     ${findings.length > 0 && html`<ul class="findings">${findings.map((finding) => html`<li>${finding}</li>`)}</ul>`}
     ${notes.length > 0 && html`<ul class="cautions">${notes}</ul>`}`;

@@ -1,4 +1,5 @@
 import type { SweepRow } from '../../model/sweep.js';
+import { isSparse } from '../../model/terms/settings.js';
 import type { ReportData } from '../data/report-data.js';
 import type { NoSweep, Sweep } from '../data/sweep.js';
 import { type Content, html } from './html.js';
@@ -48,7 +49,9 @@ const MEASURES = [
 
 function comparison({ rows, sampleSize, isRough }: Sweep, { model, counts }: ReportData): Content {
   const mark = { x: model.k, label: 'this model' };
-  const figures = MEASURES.map(({ column, yLabel, caption }) => {
+  // The other scores of sparse rows say nothing of k, and the sweep goes by the bend.
+  const measures = MEASURES.filter(({ column }) => column === 'cost' || !isSparse(model));
+  const figures = measures.map(({ column, yLabel, caption }) => {
     const points = rows.flatMap(({ k, [column]: y }) => (y == null ? [] : [[k, y] as const]));
     if (points.length === 0) return undefined;
     const drawing = lineChart({ xLabel: 'Number of clusters', yLabel, points, mark });
