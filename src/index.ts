@@ -10,6 +10,7 @@ export { type DivergenceDefinition, registerDivergence } from './api/register-di
 export type { Result } from './api/result.js';
 export type { CenterValueRow, FeatureRow, Labelled, RowOf, Source } from './api/row-types.js';
 export type { SourceOptions } from './api/source.js';
+export type * from './api/understanding-types.js';
 export type { Progress } from './engine/clustering/progress.js';
 export type { Point, Prediction } from './engine/predict/predictor.js';
 export type { FileOptions } from './files/options.js';

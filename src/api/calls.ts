@@ -1,6 +1,7 @@
 // The SQL behind each typed call. A function here gives a query's text, once its source is in place.
 import { columnUseOf } from '../model/features.js';
 import type { Model } from '../model/model.js';
+import { driftMacro } from '../sql/functions/drift.js';
 import type { SqlFunction } from '../sql/steps/sql-function.js';
 import type { CallScope } from './call-scope.js';
 import type { CheckedFitOptions } from './option-checks.js';
@@ -10,6 +11,7 @@ import type { Prepared } from './result.js';
 import type { Source } from './row-types.js';
 import { type SourceOptions, sourceName, stageSource } from './source.js';
 import { describing, findModel, type ModelChoice, modelArguments } from './stored-models.js';
+import type { DriftOptions } from './understanding-types.js';
 
 /** A query, and the file that it reads. */
 export type Call = Prepared & { readonly file?: Prepared['rowsOf'] };
@@ -35,6 +37,22 @@ export async function modelCall(
   const text = callText(name, relation, { ...picked, ...named });
   const describes = gives === 'keyed rows';
   return { text: describes ? await describing(scope, name, text, picked) : text, rowsOf };
+}
+
+/** The reference is a source too, and is put in place as one. */
+export async function driftCall(
+  scope: CallScope,
+  source: Source,
+  options: DriftOptions,
+): Promise<Prepared> {
+  const choice = modelChoice(source, options);
+  const fetchModel = async () => (await findModel(scope, driftMacro.name, choice))[0];
+  const earlier =
+    options.reference == null
+      ? undefined
+      : await stageSource(scope, options.reference, fetchModel, options);
+  const staged: DriftOptions = { ...options, reference: earlier?.relation };
+  return modelCall(scope, driftMacro, source, staged);
 }
 
 /** A call of a function that takes the options of a fit. `named` adds to them, or replaces them. */

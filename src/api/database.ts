@@ -7,16 +7,18 @@ import type { ModelValue } from '../model/model.js';
 import { checkStart } from '../model/option-rules.js';
 import type { SweepRow } from '../model/sweep.js';
 import { anomaliesMacro } from '../sql/functions/anomalies.js';
+import { driftMacro } from '../sql/functions/drift.js';
 import { evaluateMacro } from '../sql/functions/evaluate.js';
 import { membershipsMacro } from '../sql/functions/memberships.js';
+import { nameMacro } from '../sql/functions/name.js';
 import { predictMacro } from '../sql/functions/predict.js';
 import { profileMacro, type profileOptionsSchema } from '../sql/functions/profile.js';
 import { silhouettesMacro } from '../sql/functions/silhouettes.js';
 import { updateMacro } from '../sql/functions/update.js';
 import type { SqlFunction } from '../sql/steps/sql-function.js';
 import { appKysely } from './app-kysely.js';
-import { fitCall, modelCall } from './calls.js';
-import { fitModel } from './fit.js';
+import { driftCall, fitCall, modelCall } from './calls.js';
+import { fitModel, runForModel } from './fit.js';
 import { hostedDialect } from './kysely-dialect.js';
 import {
   type Loaded,
@@ -48,7 +50,13 @@ import type {
 import type { SourceOptions } from './source.js';
 import { sparkFit, sparkPredict } from './spark.js';
 import { currentModels, describing, findModel, modelArguments } from './stored-models.js';
+import type * as understanding from './understanding-types.js';
 import { updater } from './update.js';
+
+/** A row with the column of `name_col`, if that is given. */
+type Named<Row, Name extends string> = [Name] extends [never]
+  ? Row
+  : Row & Record<Name, string | null>;
 
 /**
  * An open database with the hosted tier. Each method runs the SQL function of its name, on a
@@ -135,10 +143,13 @@ export class KMeansDatabase<Schema = AnySchema> {
     Given extends Source<Schema>,
     Cluster extends string = 'cluster',
     Distance extends string = 'cluster_distance',
+    Name extends string = never,
   >(
     source: Given,
-    options?: types.PredictOptions<Cluster, Distance>,
-  ): Result<Labelled<RowOf<Schema, Given>, NoInfer<Cluster>, NoInfer<Distance>>>;
+    options?: types.PredictOptions<Cluster, Distance> & understanding.NameColumn<Name>,
+  ): Result<
+    Named<Labelled<RowOf<Schema, Given>, NoInfer<Cluster>, NoInfer<Distance>>, NoInfer<Name>>
+  >;
   predict(source: Source, options: types.PredictOptions | types.SparkPredictOptions = {}) {
     if (isForSpark(options)) return this.#predictOnSpark(source, options);
     return this.#withModel(predictMacro, source, options);
@@ -149,11 +160,12 @@ export class KMeansDatabase<Schema = AnySchema> {
     Given extends Source<Schema>,
     Cluster extends string = 'cluster',
     Distance extends string = 'cluster_distance',
+    Name extends string = never,
   >(
     source: Given,
-    options: types.AnomalyOptions<Cluster, Distance> = {},
+    options: types.AnomalyOptions<Cluster, Distance> & understanding.NameColumn<Name> = {},
   ): Result<
-    Labelled<RowOf<Schema, Given>, NoInfer<Cluster>, NoInfer<Distance>> & {
+    Named<Labelled<RowOf<Schema, Given>, NoInfer<Cluster>, NoInfer<Distance>>, NoInfer<Name>> & {
       is_anomaly: boolean | null;
     }
   > {
@@ -205,6 +217,30 @@ export class KMeansDatabase<Schema = AnySchema> {
     options: types.ModelOptions & z.input<typeof profileOptionsSchema> = {},
   ): Result<types.ProfileRow> {
     return this.#withModel(profileMacro, source, options);
+  }
+
+  /** The model with names for its clusters. It is saved unless `save` is false. */
+  async name<Kind extends Loaded = LoadedModel>(
+    model: string | ModelValue,
+    options: understanding.NameOptions,
+  ): Promise<NoInfer<Kind>> {
+    checkModelArgument(model);
+    checkModelOptions(nameMacro, options);
+    const { names, save, model_table } = options;
+    return this.#pool.use(options, async (scope) => {
+      const picked = await modelArguments(scope, { model, model_table });
+      const text = callText(nameMacro.name, undefined, { ...picked, names, save });
+      return loaded<Kind>(await runForModel(scope, { text }));
+    });
+  }
+
+  /** How the source differs from the rows that the model was fitted on, or from a `reference`. */
+  drift(
+    source: Source<Schema>,
+    options: understanding.DriftOptions = {},
+  ): Result<understanding.DriftRow> {
+    checkModelOptions(driftMacro, { ...options, reference: undefined });
+    return new Result(this.#pool, options, (scope) => driftCall(scope, source, options));
   }
 
   /** Fits and scores each k, and recommends one. */

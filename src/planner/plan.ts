@@ -5,11 +5,13 @@ import { describeMethod } from '../engine/kernel/method.js';
 import { columnUseOf } from '../model/features.js';
 import { parsePredictOptions } from '../model/function-options.js';
 import { toJson } from '../model/json.js';
+import { parseOptions } from '../model/option-kinds.js';
 import { checkStart } from '../model/option-rules.js';
 import type { FitOptions } from '../model/options.js';
 import { parseFitOptions } from '../model/parse-options.js';
 import { parseSweepOptions } from '../model/sweep.js';
 import { compile, literal, type Sql } from '../sql/builder/text.js';
+import { labelOptionsSchema } from '../sql/functions/predict.js';
 import {
   broadcastFit,
   crossjoinFit,
@@ -20,7 +22,7 @@ import {
 } from '../sql/hosted/fit.js';
 import { sourceName } from '../sql/hosted/job.js';
 import { isHostPath, type ReadSource, readSources } from '../sql/hosted/paths.js';
-import { predictQuery } from '../sql/hosted/predict.js';
+import { namedPredictQuery, predictQuery } from '../sql/hosted/predict.js';
 import { savingJob, savingRow } from '../sql/hosted/save.js';
 import { callHost, type HostedSession } from '../sql/hosted/session.js';
 import { parseSource } from './arguments.js';
@@ -95,8 +97,15 @@ function planSweep(call: Call): Sql {
   return sweepQuery(partsOf(call, options), folds);
 }
 
-const planPredict = (call: Call): Sql =>
-  predictQuery({ ...parsePredictOptions(call.args), session: call.session, source: rowsOf(call) });
+function planPredict(call: Call): Sql {
+  const { name_col } = parseOptions(labelOptionsSchema, call.args);
+  const prediction = {
+    ...parsePredictOptions(call.args),
+    session: call.session,
+    source: rowsOf(call),
+  };
+  return name_col ? namedPredictQuery(prediction, name_col) : predictQuery(prediction);
+}
 
 const planners = { kmeans_fit: planFit, kmeans_sweep: planSweep, kmeans_predict: planPredict };
 

@@ -35,7 +35,7 @@ const lastSaves = new Map<string, { digest: string; fittedAt: string; savedAt: n
 
 const conflict = (name: string) =>
   new KMeansError(
-    `kmeans_update: conflict: another call saved the model '${name}' after this transaction began, so this batch was not applied. Run it again, in a new transaction`,
+    `conflict: another call saved the model '${name}' after this transaction began, so this change was not applied. Run it again, in a new transaction`,
   );
 
 /** The models fitted on each read-only file, for as long as the process lasts. */

@@ -99,14 +99,16 @@
   model=none,
   model_table=none,
   prediction_col=none,
-  distance_col=none
+  distance_col=none,
+  name_col=none
 ) %}
   {% set arguments = {
     'source': source,
     'model': model,
     'model_table': model_table,
     'prediction_col': prediction_col,
-    'distance_col': distance_col
+    'distance_col': distance_col,
+    'name_col': name_col
   } %}
   {% set required = ['source'] %}
   {{ return(duckdb_kmeans.table_call('kmeans_predict', arguments, required, kwargs)) }}
@@ -229,7 +231,8 @@
   contamination=none,
   prediction_col=none,
   distance_col=none,
-  baseline=none
+  baseline=none,
+  name_col=none
 ) %}
   {% set arguments = {
     'source': source,
@@ -238,7 +241,8 @@
     'contamination': contamination,
     'prediction_col': prediction_col,
     'distance_col': distance_col,
-    'baseline': baseline
+    'baseline': baseline,
+    'name_col': name_col
   } %}
   {% set required = ['source'] %}
   {{ return(duckdb_kmeans.table_call('kmeans_anomalies', arguments, required, kwargs)) }}
@@ -299,6 +303,40 @@
   } %}
   {% set required = ['source'] %}
   {{ return(duckdb_kmeans.table_call('kmeans_update', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# The model's row with a name for each cluster. #}
+{% macro kmeans_name(
+  model=none,
+  model_table=none,
+  names=none,
+  save=none
+) %}
+  {% set arguments = {
+    'model': model,
+    'model_table': model_table,
+    'names': names,
+    'save': save
+  } %}
+  {% set required = [] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_name', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# How the source differs from the rows that the model was fitted on. #}
+{% macro kmeans_drift(
+  source=none,
+  model=none,
+  model_table=none,
+  reference=none
+) %}
+  {% set arguments = {
+    'source': source,
+    'model': model,
+    'model_table': model_table,
+    'reference': reference
+  } %}
+  {% set required = ['source'] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_drift', arguments, required, kwargs)) }}
 {% endmacro %}
 
 {# About size rows of source which, weighted by coreset_weight, cluster much as all would. #}

@@ -99,6 +99,8 @@ macros:
         description: "the added column of clusters"
       - name: distance_col
         description: "the added column of distances"
+      - name: name_col
+        description: "adds a last column of this name, with the clusters' names"
 
   - name: kmeans_centers
     description: "A row for each cluster, with its centre in the source's units.\n\nIn SQL: `FROM kmeans_centers('customers')`"
@@ -168,6 +170,8 @@ macros:
         description: "the added column of distances"
       - name: baseline
         description: "whose distances set the threshold; use 'fit' for new rows"
+      - name: name_col
+        description: "adds a last column of this name, with the clusters' names"
 
   - name: kmeans_memberships
     description: "A row for each source row and each of its nearest clusters, with the row's probability of being in it.\n\nIn SQL: `FROM kmeans_memberships('customers', top := 2) WHERE cluster_rank = 2 AND probability > 0.2`"
@@ -201,6 +205,25 @@ macros:
         description: "whether time passes by the batch or by the usable row"
       - name: save
         description: "append the model to kmeans_models"
+
+  - name: kmeans_name
+    description: "The model's row with a name for each cluster.\n\nIn SQL: `INSERT INTO kmeans_models FROM kmeans_name('customers', names := ['Small', 'Regular', 'Large'])`"
+    arguments:
+      - name: model
+      - name: model_table
+      - name: names
+        description: "the clusters' names; NULL in place of one takes that name away"
+      - name: save
+        description: "append the model to kmeans_models"
+
+  - name: kmeans_drift
+    description: "How the source differs from the rows that the model was fitted on.\n\nIn SQL: `FROM kmeans_drift('new_customers', model := 'customers') WHERE drifted`"
+    arguments:
+      - name: source
+      - name: model
+      - name: model_table
+      - name: reference
+        description: "a table of earlier rows, which stands in for the fitted ones"
 
   - name: kmeans_coreset
     description: "About size rows of source which, weighted by coreset_weight, cluster much as all would.\n\nIn SQL: `CREATE TABLE core AS FROM kmeans_coreset('customers', size := 1000)`"

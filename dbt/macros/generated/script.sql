@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script be1ad0c86681742d') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script ee753aea62dbd74c') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -1475,6 +1475,100 @@ SELECT COLUMNS('^source:'), w, gaps, raw, x, group_no,
   term_items, term_places, term_counts, term_distances,
   center, centroids, prices, centers_before, n_centers, cfg_divergence AS model_divergence
 ))))))))));
+
+-- Each source row under the model in the CTE named model_step, with lists that hold each
+-- feature's value as a number, a vector or a text, and the values of its group.
+CREATE OR REPLACE MACRO __km_watched_rows(
+  "source",
+  "model_step"
+) AS TABLE
+-- The model.
+WITH __km_picked AS MATERIALIZED (
+  FROM query_table(model_step)
+) FROM (
+-- The source's rows, labelled.
+WITH __km_source_rows AS NOT MATERIALIZED (
+  SELECT COLUMNS('^source:'), w, gaps, group_no, nearest, distance, model_divergence,
+    x AS x
+  FROM __km_assigned('kmeans_drift', source, '__km_picked')
+  WHERE true
+) FROM (
+-- Where the model's features and groups are among the source's columns.
+WITH __km_watched_columns AS MATERIALIZED (
+  SELECT *, list_select(names, list_filter(feature_at, lambda p, f: as_text[f]) || group_at) AS text_names,
+    list_select(types, feature_at) AS feature_types
+  FROM (
+    SELECT *, list_transform(feature_at, lambda p, f:
+      m.transform.categories[f] IS NOT NULL
+        OR (kinds[f] IS NOT NULL AND regexp_matches(types[p], '^(VARCHAR|ENUM\([\s\S]*\))$'))) AS as_text
+    FROM (
+      SELECT m, names, types,
+        list_transform(coalesce(m.features, []), lambda wanted:
+        coalesce(list_position(names, wanted),
+        list_position(list_transform(names, lambda n: lower(n)), lower(wanted)))) AS feature_at,
+        list_transform(coalesce(CAST(m.options['group_by'] AS VARCHAR[]), []), lambda wanted:
+          coalesce(list_position(names, wanted),
+          list_position(list_transform(names, lambda n: lower(n)), lower(wanted)))) AS group_at,
+        CAST(m.options['date_kinds'] AS VARCHAR[]) AS kinds,
+        CAST(m.options['date_orders'] AS VARCHAR[]) AS orders
+      FROM (
+        SELECT
+          [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+          [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+        FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
+      ), (SELECT m FROM __km_picked AS m WHERE m.group_no = 1 LIMIT 1)
+    )
+  )
+) FROM (
+SELECT group_no, nearest, distance, w,
+  CASE
+    WHEN list_count(kinds) > 0 THEN list_transform(feature_at, lambda p, f:
+      CASE WHEN as_text[f] AND kinds[f] IS NOT NULL THEN coalesce(
+        CASE WHEN kinds[f] IN ('time', 'duration') THEN __km_days_of_duration(as_texts[p])
+          ELSE __km_days_of_date(as_texts[p], orders[f]) END,
+        CASE WHEN orders[f] IS NULL AND NOT regexp_matches(lower(as_texts[p]), '^ *(-?infinity)? *$')
+        THEN error(concat('kmeans_drift', ': column "', features[f], '" holds ''', as_texts[p],
+          ''', where the model needs a ', kinds[f], ': cast it, or write it as DuckDB does')) END)
+          ELSE as_numbers[p] END)
+    ELSE list_select(as_numbers, feature_at)
+  END AS numbers,
+  list_select(as_vectors, feature_at) AS vectors,
+  list_select(as_texts, feature_at) AS texts,
+  CASE WHEN len(group_at) > 0 THEN list_select(as_texts, group_at) END AS group_texts,
+  CASE WHEN as_texts IS NOT NULL THEN feature_types END AS feature_types
+FROM (
+  SELECT group_no, nearest, distance, w, l.*,
+    [UNPACK(CASE
+      WHEN regexp_matches(typeof(COLUMNS('^source:')),
+        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+        THEN nullif(TRY_CAST(COLUMNS('^source:') AS DOUBLE), 'NaN')
+      ELSE CASE
+        WHEN typeof(COLUMNS('^source:')) = 'INTERVAL' THEN epoch(TRY_CAST(COLUMNS('^source:') AS INTERVAL))
+        WHEN typeof(COLUMNS('^source:')) = 'TIMESTAMP WITH TIME ZONE'
+          THEN epoch(TRY_CAST(COLUMNS('^source:') AS TIMESTAMPTZ))
+        WHEN typeof(COLUMNS('^source:')) IN ('TIME', 'TIME_NS', 'TIME WITH TIME ZONE')
+          THEN epoch(TRY_CAST(COLUMNS('^source:') AS TIME))
+        WHEN typeof(COLUMNS('^source:')) IN ('DATE', 'TIMESTAMP', 'TIMESTAMP_S', 'TIMESTAMP_MS', 'TIMESTAMP_NS',
+          'TIMESTAMP WITH TIME ZONE')
+        THEN epoch(TRY_CAST(COLUMNS('^source:') AS TIMESTAMP))
+      END / 86400
+    END)] AS as_numbers,
+    CASE WHEN has_vectors THEN [UNPACK(CASE
+      WHEN regexp_matches(typeof(COLUMNS('^source:')),
+        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+        THEN TRY_CAST(COLUMNS('^source:') AS DOUBLE[])
+    END)] END AS as_vectors,
+    CASE WHEN len(text_names) > 0 THEN [UNPACK(CASE
+      WHEN list_contains(text_names, substr(alias(COLUMNS('^source:')), length('source:') + 1))
+        THEN COLUMNS('^source:')::VARCHAR
+    END)] END AS as_texts
+  FROM __km_source_rows, (
+    SELECT feature_at, feature_types, group_at, text_names, as_text, kinds, orders, m.features,
+      list_count(m.transform.lengths) > 0 AS has_vectors
+    FROM __km_watched_columns
+  ) AS l
+)
+)));
 
 -- An argument as an error quotes it.
 CREATE OR REPLACE MACRO __km_shown(
@@ -3389,7 +3483,8 @@ CREATE OR REPLACE MACRO kmeans_predict(
   "model" := NULL,
   "model_table" := NULL,
   "prediction_col" := 'cluster',
-  "distance_col" := 'cluster_distance'
+  "distance_col" := 'cluster_distance',
+  "name_col" := NULL
 ) AS TABLE
 -- The model: one row, or one for each group.
 WITH __km_picked AS MATERIALIZED (
@@ -3398,29 +3493,51 @@ WITH __km_picked AS MATERIALIZED (
   WHERE true
   ORDER BY group_no ASC
 ) FROM (
+-- The names of each group's clusters.
+WITH __km_names AS MATERIALIZED (
+  SELECT list(CAST(m.options['cluster_names'] AS VARCHAR[]) ORDER BY m.group_no ASC) AS each_names FROM __km_picked AS m
+) FROM (
+-- The source's rows, labelled.
+WITH __km_source_rows AS NOT MATERIALIZED (
+  SELECT COLUMNS('^source:'), w, gaps, group_no, nearest, distance, model_divergence,
+    x AS x
+  FROM __km_assigned('kmeans_predict', source, '__km_picked')
+  WHERE true
+) FROM (
 -- The rows and their results, once the names prove free.
 WITH __km_labelled AS NOT MATERIALIZED (
   SELECT COLUMNS('^source:'), nearest - 1 AS cluster, CASE
     WHEN model_divergence = 'squared_chord' AND distance > 0
       THEN 12742.0176e0 * asin(least(1, sqrt(distance) / 12742.0176e0))
     ELSE distance
-  END AS distance
-  FROM __km_assigned('kmeans_predict', source, '__km_picked')
+  END AS distance, group_no
+  FROM __km_source_rows
   WHERE (
     SELECT CASE
-      WHEN coalesce(prediction_col, 'cluster') = ''
+      WHEN coalesce(prediction_col::VARCHAR, 'cluster') = ''
         THEN error(concat('kmeans_predict: prediction_col must be a name, not '''''))
-      WHEN coalesce(distance_col, 'cluster_distance') = ''
+      WHEN coalesce(distance_col::VARCHAR, 'cluster_distance') = ''
         THEN error(concat('kmeans_predict: distance_col must be a name, not '''''))
-      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(prediction_col, 'cluster')))
+      WHEN coalesce(name_col::VARCHAR, NULL) = ''
+        THEN error(concat('kmeans_predict: name_col must be a name, not '''''))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(prediction_col::VARCHAR, 'cluster')))
         THEN error(concat('kmeans_predict: the source already has a column named "',
-        coalesce(prediction_col, 'cluster'), '": pass another name as ', 'prediction_col'))
-      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(distance_col, 'cluster_distance')))
+        coalesce(prediction_col::VARCHAR, 'cluster'), '": pass another name as ', 'prediction_col'))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)),
+        lower(coalesce(distance_col::VARCHAR, 'cluster_distance')))
         THEN error(concat('kmeans_predict: the source already has a column named "',
-        coalesce(distance_col, 'cluster_distance'), '": pass another name as ', 'distance_col'))
-      WHEN lower(coalesce(prediction_col, 'cluster')) = lower(coalesce(distance_col, 'cluster_distance'))
+        coalesce(distance_col::VARCHAR, 'cluster_distance'), '": pass another name as ', 'distance_col'))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(name_col::VARCHAR, NULL)))
+        THEN error(concat('kmeans_predict: the source already has a column named "', coalesce(name_col::VARCHAR, NULL),
+        '": pass another name as ', 'name_col'))
+      WHEN lower(coalesce(prediction_col::VARCHAR, 'cluster')) = lower(coalesce(distance_col::VARCHAR,
+        'cluster_distance'))
         THEN error(concat('kmeans_predict: prediction_col and distance_col are both "',
-        coalesce(prediction_col, 'cluster'), '": change one'))
+        coalesce(prediction_col::VARCHAR, 'cluster'), '": change one'))
+      WHEN lower(coalesce(name_col::VARCHAR, NULL)) IN (lower(coalesce(prediction_col::VARCHAR, 'cluster')),
+        lower(coalesce(distance_col::VARCHAR, 'cluster_distance')))
+        THEN error(concat('kmeans_predict: name_col is "', coalesce(name_col::VARCHAR, NULL),
+        '", as another added column is: choose another name'))
       ELSE true
     END
     FROM (
@@ -3433,12 +3550,16 @@ WITH __km_labelled AS NOT MATERIALIZED (
 ) FROM (
 FROM query(
   'SELECT COLUMNS(''(?s)^source:(.*)'') AS ''\1'''
-  || ', r.cluster AS ' || '"' || coalesce(nullif(replace(coalesce(prediction_col, 'cluster'), '"', '""'), ''),
+  || ', r.cluster AS ' || '"' || coalesce(nullif(replace(coalesce(prediction_col::VARCHAR, 'cluster'), '"', '""'), ''),
     ' ') || '"'
-  || ', r.distance AS ' || '"' || coalesce(nullif(replace(coalesce(distance_col, 'cluster_distance'), '"', '""'), ''),
-    ' ') || '"'
-  || ' FROM __km_labelled AS r')
-));
+  || ', r.distance AS ' || '"' || coalesce(nullif(replace(coalesce(distance_col::VARCHAR, 'cluster_distance'), '"',
+    '""'), ''), ' ') || '"'
+  || ''
+  || CASE WHEN name_col IS NULL THEN ' FROM __km_labelled AS r' ELSE
+    ', coalesce(each_names[r.group_no][(r.cluster + 1)], ''Cluster '' || ((r.cluster + 1) - 1)) AS ' || '"' || coalesce(nullif(replace(coalesce(name_col::VARCHAR,
+      NULL), '"', '""'), ''), ' ') || '"' || ' FROM __km_labelled AS r, __km_names' END
+  || '')
+))));
 
 -- A row for each cluster, with its centre in the source's units.
 -- Example: FROM kmeans_centers('customers');
@@ -4812,7 +4933,8 @@ CREATE OR REPLACE MACRO kmeans_anomalies(
   "contamination" := 0.01e0,
   "prediction_col" := 'cluster',
   "distance_col" := 'cluster_distance',
-  "baseline" := 'source'
+  "baseline" := 'source',
+  "name_col" := NULL
 ) AS TABLE
 -- The arguments, of whatever types they came in.
 WITH __km_given AS MATERIALIZED (
@@ -4864,19 +4986,30 @@ WITH __km_all AS MATERIALIZED (
   FROM __km_source_rows
   WHERE (
     SELECT CASE
-      WHEN coalesce(prediction_col, 'cluster') = ''
+      WHEN coalesce(prediction_col::VARCHAR, 'cluster') = ''
         THEN error(concat('kmeans_predict: prediction_col must be a name, not '''''))
-      WHEN coalesce(distance_col, 'cluster_distance') = ''
+      WHEN coalesce(distance_col::VARCHAR, 'cluster_distance') = ''
         THEN error(concat('kmeans_predict: distance_col must be a name, not '''''))
-      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(prediction_col, 'cluster')))
+      WHEN coalesce(name_col::VARCHAR, NULL) = ''
+        THEN error(concat('kmeans_predict: name_col must be a name, not '''''))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(prediction_col::VARCHAR, 'cluster')))
         THEN error(concat('kmeans_predict: the source already has a column named "',
-        coalesce(prediction_col, 'cluster'), '": pass another name as ', 'prediction_col'))
-      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(distance_col, 'cluster_distance')))
+        coalesce(prediction_col::VARCHAR, 'cluster'), '": pass another name as ', 'prediction_col'))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)),
+        lower(coalesce(distance_col::VARCHAR, 'cluster_distance')))
         THEN error(concat('kmeans_predict: the source already has a column named "',
-        coalesce(distance_col, 'cluster_distance'), '": pass another name as ', 'distance_col'))
-      WHEN lower(coalesce(prediction_col, 'cluster')) = lower(coalesce(distance_col, 'cluster_distance'))
+        coalesce(distance_col::VARCHAR, 'cluster_distance'), '": pass another name as ', 'distance_col'))
+      WHEN list_contains(list_transform(names, lambda n: lower(n)), lower(coalesce(name_col::VARCHAR, NULL)))
+        THEN error(concat('kmeans_predict: the source already has a column named "', coalesce(name_col::VARCHAR, NULL),
+        '": pass another name as ', 'name_col'))
+      WHEN lower(coalesce(prediction_col::VARCHAR, 'cluster')) = lower(coalesce(distance_col::VARCHAR,
+        'cluster_distance'))
         THEN error(concat('kmeans_predict: prediction_col and distance_col are both "',
-        coalesce(prediction_col, 'cluster'), '": change one'))
+        coalesce(prediction_col::VARCHAR, 'cluster'), '": change one'))
+      WHEN lower(coalesce(name_col::VARCHAR, NULL)) IN (lower(coalesce(prediction_col::VARCHAR, 'cluster')),
+        lower(coalesce(distance_col::VARCHAR, 'cluster_distance')))
+        THEN error(concat('kmeans_predict: name_col is "', coalesce(name_col::VARCHAR, NULL),
+        '", as another added column is: choose another name'))
       ELSE true
     END
     FROM (
@@ -4899,6 +5032,12 @@ WITH __km_all AS MATERIALIZED (
       FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
     )
   )
+    AND CASE
+      WHEN lower(name_col::VARCHAR) = 'is_anomaly'
+        THEN error(concat('kmeans_anomalies: name_col is "is_anomaly", as another added column is: choose ',
+        'another name'))
+      ELSE true
+    END
 ) FROM (
 -- For each group, the largest distance that is not an anomaly.
 WITH __km_threshold AS MATERIALIZED (
@@ -4935,14 +5074,23 @@ WITH __km_threshold AS MATERIALIZED (
     GROUP BY group_no
   ) USING (group_no)
 ) FROM (
+-- The names of each group's clusters.
+WITH __km_names AS MATERIALIZED (
+  SELECT list(CAST(m.options['cluster_names'] AS VARCHAR[]) ORDER BY m.group_no ASC) AS each_names FROM __km_picked AS m
+) FROM (
 FROM query(
   'SELECT COLUMNS(''(?s)^source:(.*)'') AS ''\1'''
-  || ', r.cluster AS ' || '"' || coalesce(nullif(replace(coalesce(prediction_col, 'cluster'), '"', '""'), ''),
+  || ', r.cluster AS ' || '"' || coalesce(nullif(replace(coalesce(prediction_col::VARCHAR, 'cluster'), '"', '""'), ''),
     ' ') || '"'
-  || ', r.distance AS ' || '"' || coalesce(nullif(replace(coalesce(distance_col, 'cluster_distance'), '"', '""'), ''),
-    ' ') || '"'
-  || ', r.distance > t.cutoff AS is_anomaly FROM __km_all AS r LEFT JOIN __km_threshold AS t USING (group_no) ORDER BY r.place ASC')
-))))));
+  || ', r.distance AS ' || '"' || coalesce(nullif(replace(coalesce(distance_col::VARCHAR, 'cluster_distance'), '"',
+    '""'), ''), ' ') || '"'
+  || ', r.distance > t.cutoff AS is_anomaly'
+  || CASE WHEN name_col IS NULL THEN ' FROM __km_all AS r LEFT JOIN __km_threshold AS t USING (group_no)' ELSE
+    ', coalesce(each_names[r.group_no][(r.cluster + 1)], ''Cluster '' || ((r.cluster + 1) - 1)) AS ' || '"' || coalesce(nullif(replace(coalesce(name_col::VARCHAR,
+      NULL), '"', '""'), ''),
+      ' ') || '"' || ' FROM __km_all AS r LEFT JOIN __km_threshold AS t USING (group_no), __km_names' END
+  || ' ORDER BY r.place ASC')
+)))))));
 
 -- A row for each source row and each of its nearest clusters, with the row's probability of being in it.
 -- Example: FROM kmeans_memberships('customers', top := 2) WHERE cluster_rank = 2 AND probability > 0.2;
@@ -5459,9 +5607,11 @@ FROM (
       SELECT
         list_transform(moved, lambda c, j: CASE WHEN splits AND j = dying THEN split_center ELSE c END) AS centroids,
         list_transform(totals, lambda total, j: CASE WHEN splits AND j IN (dying, heaviest) THEN half
-          ELSE total END) AS masses
+          ELSE total END) AS masses,
+        CASE WHEN splits THEN dying ELSE 0 END AS replaced
     ) FROM (
     -- The clusters keep their numbers, unless order_by gives them others. Those that they had are their origins.
+    -- They keep their names too, except one that was replaced.
     WITH __km_updated AS MATERIALIZED (
       WITH __km_with_names AS NOT MATERIALIZED (
         SELECT *,
@@ -5510,7 +5660,9 @@ FROM (
         FROM __km_with_order_at
       )
       FROM __km_with_origins
-      SELECT list_select(centroids, origins) AS centroids, list_select(masses, origins) AS masses, origins
+      SELECT list_select(centroids, origins) AS centroids, list_select(masses, origins) AS masses, origins,
+        list_transform(origins, lambda j: CASE WHEN j = replaced THEN NULL
+          ELSE CAST(m.options['cluster_names'] AS VARCHAR[])[j] END) AS cluster_names
     ) FROM (
     -- Each cluster's size and cost in the batch, under the new centres.
     WITH __km_batch_costs AS MATERIALIZED (
@@ -5563,8 +5715,15 @@ FROM (
         movement: list_max(list_transform(list_zip(list_select(m.centers, origins), centroids), lambda c:
           list_distance(c[1], c[2])))
       }) AS STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[]) AS history,
-      CAST(map_from_entries(list_filter(map_entries(m.options), lambda entry:
-        entry.key NOT IN ('k', 'start_from', 'distance_ranks', 'note'))) AS MAP(VARCHAR, VARCHAR)) AS options,
+      CAST(map_from_entries(list_filter(
+        list_append(
+          list_filter(map_entries(m.options), lambda entry:
+            entry.key NOT IN ['cluster_names', 'k', 'start_from', 'distance_ranks', 'note']),
+          {key: 'cluster_names', value: CASE WHEN list_count(cluster_names) > 0
+            THEN '[' || list_aggregate(list_transform(cluster_names, lambda n:
+            coalesce('"' || replace(replace(n, '\', '\\'), '"', '\"') || '"', 'NULL')), 'string_agg',
+            ', ') || ']' END}),
+        lambda entry: entry.value IS NOT NULL)) AS MAP(VARCHAR, VARCHAR)) AS options,
       CAST(greatest(make_timestamp(epoch_us(now())), m.fitted_at + INTERVAL 1 MICROSECOND) AS TIMESTAMP) AS fitted_at,
       CAST(m.format_version AS INTEGER) AS format_version
     FROM __km_picked AS m, __km_counts AS n, __km_updated, __km_batch_costs AS b
@@ -5574,6 +5733,488 @@ FROM (
   ORDER BY cost
   LIMIT 1
 );
+
+-- The model's row with a name for each cluster.
+-- Example: INSERT INTO kmeans_models FROM kmeans_name('customers', names := ['Small', 'Regular', 'Large']);
+CREATE OR REPLACE MACRO kmeans_name(
+  "model" := NULL,
+  "model_table" := NULL,
+  "names" := NULL,
+  "save" := NULL
+) AS TABLE
+SELECT * REPLACE (map_from_entries(list_prepend(
+  {key: 'note', value: concat('not saved by this call: in the portable tier, only INSERT INTO kmeans_models ',
+    'saves a model')},
+  map_entries(options))) AS options)
+FROM (
+  -- The arguments, of whatever types they came in.
+  WITH __km_given AS MATERIALIZED (
+    SELECT
+      "names" AS names,
+      "save" AS save
+  ) FROM (
+  -- The options, checked, with NULL for a default filled in.
+  WITH __km_options AS MATERIALIZED (
+    SELECT o.names
+    FROM __km_given AS g, (
+      SELECT
+        CASE
+          WHEN typeof(g.names) LIKE '%]' THEN TRY_CAST(g.names AS VARCHAR[])
+          WHEN g.names IS NOT NULL THEN [g.names::VARCHAR]
+        END AS names,
+        TRY_CAST(g.save::VARCHAR AS BOOLEAN) AS save
+      FROM __km_given AS g
+    ) AS o
+    WHERE CASE
+      WHEN g.save IS NOT NULL AND (o.save IS NOT NULL) IS NOT TRUE
+        THEN error(concat('kmeans_name: save must be true or false, not ', __km_shown(g.save)))
+      WHEN o.save::DOUBLE <> 0 THEN __km_needs_hosted_tier('kmeans_name', 'save')
+      ELSE true
+    END
+  ) FROM (
+  -- The model: one row, or one for each group.
+  WITH __km_picked AS MATERIALIZED (
+    SELECT *, row_number() OVER () AS group_no
+    FROM __km_model('kmeans_name', model, model_table, NULL) AS m
+    WHERE true
+    ORDER BY group_no ASC
+  ) FROM (
+  -- The names as a list or as a map, checked, and the time of the new model.
+  WITH __km_naming AS MATERIALIZED (
+    SELECT in_order, by_number, stamp
+    FROM (
+      SELECT
+        CASE WHEN typeof(g.names) LIKE '%]' THEN TRY_CAST(g.names AS VARCHAR[]) END AS in_order,
+        CASE WHEN typeof(g.names) <> 'VARCHAR' THEN TRY_CAST(g.names AS MAP(VARCHAR, VARCHAR)) END AS by_number
+      FROM __km_given AS g, __km_options
+    ), (
+      SELECT max(m.k) AS most,
+        greatest(make_timestamp(epoch_us(now())), max(m.fitted_at) + INTERVAL 1 MICROSECOND) AS stamp
+      FROM __km_picked AS m
+    )
+    WHERE CASE
+      WHEN in_order IS NULL AND by_number IS NULL
+        THEN error(concat('kmeans_name: names must be ',
+        'a list with a name for each cluster, or a map such as MAP {0: ''Lapsed''}'))
+      WHEN len(in_order) <> most
+        THEN error(concat('kmeans_name: names has ', len(in_order), ' ', CASE WHEN len(in_order) = 1 THEN 'name'
+        ELSE 'names' END, ', but the model has ', most, ' ', CASE WHEN most = 1 THEN 'cluster' ELSE 'clusters' END,
+        ': give one for each, or a map from numbers to names'))
+      WHEN list_filter(map_keys(by_number), lambda key: NOT list_contains(range(most)::VARCHAR[], key))[1] IS NOT NULL
+        THEN error(concat('kmeans_name: names has the key ''',
+        list_filter(map_keys(by_number), lambda key: NOT list_contains(range(most)::VARCHAR[], key))[1],
+        ''', but the clusters are numbered from 0 to ', most - 1))
+      WHEN list_contains(coalesce(in_order, map_values(by_number)), '')
+        THEN error(concat('kmeans_name: names holds an empty name: give NULL to leave a cluster without one'))
+      ELSE true
+    END
+  ) FROM (
+  SELECT m.* EXCLUDE (group_no, renamed, stamp) REPLACE (
+    map_from_entries(list_filter(
+      list_append(
+        list_filter(map_entries(m.options), lambda entry: entry.key NOT IN ['cluster_names', 'note']),
+        {key: 'cluster_names', value: CASE WHEN list_count(m.renamed) > 0
+          THEN '[' || list_aggregate(list_transform(m.renamed, lambda n:
+          coalesce('"' || replace(replace(n, '\', '\\'), '"', '\"') || '"', 'NULL')), 'string_agg', ', ') || ']' END}),
+      lambda entry: entry.value IS NOT NULL)) AS options,
+    m.stamp AS fitted_at)
+  FROM (SELECT m.*, list_transform(range(m.k), lambda j: CASE
+    WHEN by_number IS NULL THEN in_order[j + 1]
+    WHEN map_contains(by_number, j::VARCHAR) THEN by_number[j::VARCHAR]
+    ELSE CAST(m.options['cluster_names'] AS VARCHAR[])[j + 1]
+  END) AS renamed, stamp FROM __km_picked AS m, __km_naming) AS m
+  ORDER BY m.group_no ASC
+  ))))
+);
+
+-- How the source differs from the rows that the model was fitted on.
+-- Example: FROM kmeans_drift('new_customers', model := 'customers') WHERE drifted;
+CREATE OR REPLACE MACRO kmeans_drift(
+  "source",
+  "model" := NULL,
+  "model_table" := NULL,
+  "reference" := NULL
+) AS TABLE
+-- The model: one row, or one for each group.
+WITH __km_picked AS MATERIALIZED (
+  SELECT *, row_number() OVER () AS group_no
+  FROM __km_model('kmeans_drift', model, model_table, source) AS m
+  WHERE true
+  ORDER BY group_no ASC
+) FROM (
+-- The model, by a name that the macro below does not use.
+WITH __km_watched AS MATERIALIZED (
+  FROM __km_picked
+) FROM (
+-- The source's rows.
+WITH __km_now AS MATERIALIZED (
+  FROM __km_watched_rows(source, '__km_watched')
+) FROM (
+-- The reference's rows, if there is one.
+WITH __km_earlier AS MATERIALIZED (
+  FROM query(CASE WHEN reference IS NULL THEN
+    'FROM __km_now LIMIT 0' ELSE
+    'FROM __km_watched_rows(''' || replace(reference::VARCHAR, '''', '''''') || ''', ''__km_watched'')' END)
+) FROM (
+-- The rows of both.
+WITH __km_both AS NOT MATERIALIZED (
+  SELECT true AS is_now, * FROM __km_now UNION ALL SELECT false, * FROM __km_earlier
+) FROM (
+-- The group of each spelling of a group's values, by which a skipped row finds its own.
+WITH __km_groups AS MATERIALIZED (
+  SELECT group_texts, min(group_no) AS spelled_no
+  FROM (
+    SELECT group_texts, group_no FROM __km_both WHERE group_texts IS NOT NULL
+    UNION ALL
+    SELECT CAST(m.options['group'] AS VARCHAR[]), group_no FROM __km_picked AS m
+  )
+  GROUP BY group_texts
+) FROM (
+-- The rows, with their groups. One that the model has not seen has no number.
+WITH __km_rows AS NOT MATERIALIZED (
+  FROM (SELECT * REPLACE (1 AS group_no) FROM __km_both WHERE group_texts IS NULL)
+  UNION ALL
+  SELECT r.* REPLACE (g.spelled_no AS group_no)
+  FROM __km_both AS r JOIN __km_groups AS g ON r.group_texts IS NOT DISTINCT FROM g.group_texts
+  WHERE r.group_texts IS NOT NULL
+) FROM (
+-- Each feature f of each group, and what the model keeps of its missing and pooled values.
+WITH __km_features AS MATERIALIZED (
+  SELECT group_no, f, m.features[f] AS feature, m.transform.categories[f] AS categories,
+    m.transform.lengths[f] IS NOT NULL AS is_list,
+    m.n_rows + m.n_skipped AS fitted,
+    CASE WHEN is_counted THEN coalesce(CAST(m.options['missing_shares'] AS DOUBLE[])[i], 0) ELSE 0 END AS missing_low,
+    CASE
+      WHEN is_counted THEN missing_low
+      WHEN m.transform.fill IS NOT NULL
+        OR list_contains(CASE WHEN m.options['feature_weights'] IS NOT NULL THEN list_filter(m.features, lambda feature:
+          regexp_matches(m.options['feature_weights'],
+            '(?i)(^.|, )' || regexp_escape('"' || replace(replace(feature, '\', '\\'), '"',
+            '\"') || '"') || ': -?0[,}]')) END, feature)
+      THEN 0.9e0
+      ELSE m.n_skipped / greatest(fitted, 1)
+    END AS missing_high,
+    i - 1 + list_position(categories, 'other') AS other_at,
+    CAST(m.options['pooled'] AS DOUBLE[])[other_at] IS NOT NULL AS is_pooled,
+    CASE WHEN is_pooled THEN coalesce(m.transform.fill[other_at], 0) ELSE 0 END AS pooled_share,
+    CASE WHEN is_pooled AND (m.transform.fill IS NULL OR m.options['weight'] IS NOT NULL) THEN 0.5
+      ELSE pooled_share END AS pooled_high
+  FROM (
+    SELECT *, list_position(owners, m.features[f]) AS i
+    FROM (
+      SELECT m, group_no, generate_subscripts(m.features, 1) AS f, flatten(list_transform(m.features, lambda feature, f:
+        repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS owners,
+        m.transform.fill IS NOT NULL AND m.options['missing_shares'] IS NOT NULL AS is_counted
+      FROM __km_picked AS m
+    )
+  )
+) FROM (
+-- The count of each value of each categorical feature, and its place among the model's categories, or 0.
+WITH __km_categories AS MATERIALIZED (
+  SELECT group_no, f, is_used, now, earlier, spelled, coalesce(list_position(categories, spelled), 0) AS place
+  FROM (
+    SELECT group_no, feature_no AS f, is_used, now, earlier, categories, list_transform([v], lambda text, f: CASE
+      WHEN list_contains(cfg_known[f], text) THEN text
+      WHEN NOT cfg_is_text[f] AND regexp_matches(text, '^-?(nan|NaN)$') THEN NULL
+      WHEN cfg_known IS NULL THEN text
+      ELSE coalesce(
+        cfg_known[f][list_position(cfg_strict_keys[f], coalesce(__km_strict_key(text), ''))],
+        CASE WHEN NOT cfg_is_text[f]
+          THEN cfg_known[f][list_position(cfg_loose_keys[f], coalesce(__km_loose_key(text), ''))] END,
+        CASE WHEN regexp_matches(text,
+          '^(\d{1,4})[-/. ](\d\d?)[-/. ](\d{1,4})(?:[ T](\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)(?: ([AaPp])[Mm])?)?$')
+          THEN list_transform(
+          list_transform([__km_date_keys(text)], lambda own_keys:
+            list_filter(cfg_known[f], lambda category, at_category:
+            (len(own_keys) = 1) <> (len(cfg_date_keys[f][at_category]) = 1)
+              AND list_has_any(own_keys, cfg_date_keys[f][at_category]))),
+          lambda dates: CASE WHEN len(dates) > 1
+            THEN error(concat('the value ', text, ' could be the model''s category ''', dates[1], ''' or ''', dates[2],
+            ''', since DuckDB guesses the order of a date in a CSV. Give the column the type ',
+            'that it had in the fit, as with the option types of read_csv')) ELSE dates[1] END)[1] END,
+        text)
+    END)[1] AS spelled
+    FROM (
+      SELECT group_no, f AS feature_no, is_used, v, feature_type, count(*) FILTER (is_now) AS now,
+        count(*) FILTER (NOT is_now) AS earlier
+      FROM (SELECT group_no, is_now, nearest IS NOT NULL AND w IS DISTINCT FROM 0 AS is_used,
+        unnest(feature_types) AS feature_type, generate_subscripts(texts, 1) AS f, unnest(texts) AS v FROM __km_rows)
+      WHERE v IS NOT NULL
+      GROUP BY ALL
+    )
+    JOIN (
+      SELECT group_no, feature_no, feature_type, categories,
+        list_transform([feature_type], lambda type: regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS cfg_is_text,
+        list_filter([categories], lambda texts: texts IS NOT NULL) AS cfg_known,
+        list_transform(list_filter([categories], lambda texts: texts IS NOT NULL), lambda texts:
+          list_transform(texts, lambda text: __km_strict_key(text))) AS cfg_strict_keys,
+        list_transform(list_filter([categories], lambda texts: texts IS NOT NULL), lambda texts:
+          list_transform(texts, lambda text: __km_loose_key(text))) AS cfg_loose_keys,
+        list_transform(list_filter([categories], lambda texts: texts IS NOT NULL), lambda texts:
+          list_transform(texts, lambda text: __km_date_keys(text))) AS cfg_date_keys
+      FROM (SELECT group_no, f AS feature_no, categories FROM __km_features WHERE categories IS NOT NULL)
+      JOIN (
+        SELECT DISTINCT generate_subscripts(feature_types, 1) AS feature_no, unnest(feature_types) AS feature_type
+        FROM ((SELECT feature_types FROM __km_now LIMIT 1) UNION ALL (SELECT feature_types FROM __km_earlier LIMIT 1))
+      ) USING (feature_no)
+    ) USING (group_no, feature_no, feature_type)
+  )
+  WHERE spelled IS NOT NULL
+) FROM (
+-- Each number whose distribution is compared: the distance as the feature 0, and each value i of a feature.
+WITH __km_measures AS NOT MATERIALIZED (
+  SELECT group_no, is_now, 0 AS f, 0 AS i,
+    distance AS v FROM __km_rows WHERE nearest IS NOT NULL AND w IS DISTINCT FROM 0
+  UNION ALL
+  FROM (
+    SELECT group_no, is_now, f, 0 AS i,
+      v FROM (SELECT group_no, is_now, generate_subscripts(numbers, 1) AS f, unnest(numbers) AS v FROM __km_rows)
+    UNION ALL
+    SELECT group_no, is_now, f, generate_subscripts(v, 1),
+      unnest(v) FROM (SELECT group_no, is_now, generate_subscripts(vectors, 1) AS f,
+      unnest(vectors) AS v FROM __km_rows)
+  )
+  SEMI JOIN (FROM __km_features WHERE categories IS NULL) USING (group_no, f)
+  WHERE reference IS NOT NULL AND NOT isnan(v)
+) FROM (
+-- The deciles of each earlier distribution. For those of a model, also the counts of rows up to each.
+WITH __km_edges AS MATERIALIZED (
+  SELECT group_no, f, i, quantile_disc(v, [0.1e0, 0.2e0, 0.3e0, 0.4e0, 0.5e0, 0.6e0, 0.7e0, 0.8e0, 0.9e0]) AS edges
+  FROM __km_measures
+  WHERE NOT is_now
+  GROUP BY group_no, f, i
+  UNION ALL BY NAME
+  SELECT group_no, 0 AS f, 0 AS i, edges, fitted,
+    list_transform(edges, lambda edge: fitted - list_filter(pairs, lambda pair: pair[2] <= edge)[1][1]) AS lows,
+    list_transform(edges, lambda edge:
+      fitted - 1 - coalesce(list_filter(pairs, lambda pair: pair[2] > edge * 1.0003e0)[-1][1], -1)) AS highs
+  FROM (
+    SELECT *, list_transform([1, 2, 3, 4, 5, 6, 7, 8, 9], lambda decile:
+      list_filter(pairs, lambda pair: pair[1] >= (fitted - 1) * (1 - decile / 10))[1][2] + 1e-12 * pairs[1][2]) AS edges
+    FROM (SELECT group_no, CAST(m.options['distance_ranks'] AS DOUBLE[][]) AS pairs,
+      pairs[-1][1] + 1 AS fitted FROM __km_picked AS m)
+    WHERE pairs IS NOT NULL AND NOT (reference IS NOT NULL)
+  )
+) FROM (
+-- The counts of every subject.
+WITH __km_bins AS MATERIALIZED (
+  FROM (SELECT group_no, 'shares' AS subject, 0 AS f, j AS bin,
+    coalesce(given_names[j], 'Cluster ' || (j - 1)) AS label,
+    coalesce(now, 0) AS now, CASE WHEN reference IS NOT NULL THEN coalesce(earlier, 0) ELSE fitted END::DOUBLE AS low,
+      CASE WHEN reference IS NOT NULL THEN coalesce(earlier, 0) ELSE fitted END::DOUBLE AS high
+  FROM (
+    SELECT group_no, CAST(m.options['cluster_names'] AS VARCHAR[]) AS given_names, generate_subscripts(m.sizes, 1) AS j,
+      unnest(CASE WHEN m.options['weight'] IS NULL THEN m.weights ELSE m.sizes END) AS fitted
+    FROM __km_picked AS m
+  )
+  LEFT JOIN (SELECT group_no, nearest AS j, count(*) FILTER (is_now) AS now,
+    count(*) FILTER (NOT is_now) AS earlier FROM __km_rows GROUP BY ALL) USING (group_no, j))
+  UNION ALL BY NAME
+  FROM (SELECT group_no, 'missing' AS subject, f, bin, label, pooled_share,
+    CASE WHEN bin = 1 THEN now ELSE all_now - now END AS now,
+    CASE WHEN bin = 1 THEN low ELSE total - high END AS low,
+    CASE WHEN bin = 1 THEN high ELSE total - low END AS high
+  FROM (
+    SELECT group_no, f, NULL AS label, 0 AS pooled_share, all_now, all_now - coalesce(now, 0) AS now,
+      CASE WHEN reference IS NOT NULL THEN all_earlier ELSE fitted END AS total,
+      CASE WHEN reference IS NOT NULL THEN all_earlier - coalesce(earlier, 0)
+        ELSE missing_low * fitted END::DOUBLE AS low, CASE WHEN reference IS NOT NULL
+        THEN all_earlier - coalesce(earlier, 0) ELSE missing_high * fitted END::DOUBLE AS high
+    FROM __km_features
+    JOIN (SELECT group_no, now AS all_now,
+      earlier AS all_earlier FROM (SELECT group_no, count(*) FILTER (is_now) AS now,
+      count(*) FILTER (NOT is_now) AS earlier FROM __km_rows GROUP BY ALL)) USING (group_no)
+    LEFT JOIN (
+      SELECT group_no, f, sum(now) AS now, sum(earlier) AS earlier
+      FROM (
+        FROM (SELECT group_no, f, count(*) FILTER (is_now) AS now,
+          count(*) FILTER (NOT is_now) AS earlier FROM (SELECT group_no, is_now, generate_subscripts(numbers, 1) AS f,
+          unnest(numbers) AS v FROM __km_rows) WHERE v IS NOT NULL GROUP BY ALL
+        UNION ALL
+        SELECT group_no, f, count(*) FILTER (is_now) AS now,
+          count(*) FILTER (NOT is_now) AS earlier FROM (SELECT group_no, is_now, generate_subscripts(vectors, 1) AS f,
+          unnest(vectors) AS v FROM __km_rows)
+        WHERE list_count(v) = len(v)
+          AND NOT isnan(list_max(v)) GROUP BY ALL) SEMI JOIN (FROM __km_features WHERE categories IS NULL) USING (group_no,
+          f)
+        UNION ALL
+        SELECT group_no, f, now, earlier FROM __km_categories
+      )
+      GROUP BY ALL
+    ) USING (group_no, f)
+  ), (VALUES (0), (1)) AS bins(bin))
+  UNION ALL BY NAME
+  FROM (SELECT group_no, 'unseen' AS subject, f, bin, label, pooled_share,
+    CASE WHEN bin = 1 THEN now ELSE all_now - now END AS now,
+    CASE WHEN bin = 1 THEN low ELSE total - high END AS low,
+    CASE WHEN bin = 1 THEN high ELSE total - low END AS high
+  FROM (
+    SELECT group_no, f, label, pooled_share, coalesce(all_now, 0) AS all_now, coalesce(new_now, 0) AS now,
+      CASE WHEN reference IS NOT NULL THEN all_earlier ELSE fitted END AS total,
+      CASE WHEN reference IS NOT NULL THEN new_earlier ELSE 0 END::DOUBLE AS low, CASE WHEN reference IS NOT NULL
+        THEN new_earlier ELSE pooled_high * fitted END::DOUBLE AS high
+    FROM (
+      SELECT group_no, f, pooled_share, pooled_high, fitted FROM __km_features WHERE categories IS NOT NULL
+    )
+    LEFT JOIN (
+      SELECT group_no, f, sum(now) AS all_now, sum(earlier) AS all_earlier,
+      coalesce(sum(now) FILTER (place = 0), 0) AS new_now, coalesce(sum(earlier) FILTER (place = 0), 0) AS new_earlier,
+      min(spelled || '') FILTER (place = 0 AND now > 0) AS label FROM __km_categories WHERE is_used GROUP BY ALL
+    ) USING (group_no, f)
+    UNION ALL
+    SELECT 0, 0, label, 0, all_now, new_now, CASE WHEN reference IS NOT NULL THEN all_earlier ELSE fitted END, CASE
+      WHEN reference IS NOT NULL THEN new_earlier ELSE 0 END::DOUBLE AS low, CASE WHEN reference IS NOT NULL
+      THEN new_earlier ELSE 0 END::DOUBLE AS high
+    FROM (
+      SELECT sum(now) AS all_now, sum(earlier) AS all_earlier,
+      coalesce(sum(now) FILTER (group_no IS NULL), 0) AS new_now,
+        coalesce(sum(earlier) FILTER (group_no IS NULL), 0) AS new_earlier,
+      min(array_to_string(group_texts, ', ') || '') FILTER (group_no IS NULL AND now > 0) AS label
+      FROM (SELECT group_no, group_texts, count(*) FILTER (is_now) AS now,
+        count(*) FILTER (NOT is_now) AS earlier FROM __km_rows WHERE group_texts IS NOT NULL GROUP BY ALL)
+    ), (SELECT sum(m.n_rows + m.n_skipped) AS fitted FROM __km_picked AS m)
+    WHERE new_now > 0
+  ), (VALUES (0), (1)) AS bins(bin))
+  UNION ALL BY NAME
+  FROM (SELECT group_no, 'values' AS subject, f, place AS bin,
+    coalesce(min(spelled) FILTER (place > 0), 'other values') AS label,
+    sum(now) AS now, sum(earlier)::DOUBLE AS low, low AS high
+  FROM __km_categories
+  WHERE reference IS NOT NULL
+  GROUP BY group_no, f, place)
+  UNION ALL BY NAME
+  FROM (SELECT group_no, CASE WHEN f = 0 THEN 'distances' ELSE 'values' END AS subject, f, i, bin, true AS is_ordered,
+    edges[greatest(bin, 1)] AS edge, sum(coalesce(now, 0)) OVER up_to AS now,
+    CASE WHEN reference IS NOT NULL THEN sum(coalesce(earlier, 0)) OVER up_to
+      ELSE coalesce(lows[bin], fitted) END::DOUBLE AS low, CASE WHEN reference IS NOT NULL
+      THEN sum(coalesce(earlier, 0)) OVER up_to ELSE coalesce(highs[bin], fitted) END::DOUBLE AS high
+  FROM (SELECT *, unnest(range(CASE WHEN reference IS NOT NULL THEN 0 ELSE 1 END, 11)) AS bin FROM __km_edges)
+  LEFT JOIN (
+    SELECT group_no, f, i,
+      (v >= edge_1 OR NOT (reference IS NOT NULL))::INTEGER + (v > edge_1)::INTEGER + (v > edge_2)::INTEGER + (v > edge_3)::INTEGER + (v > edge_4)::INTEGER + (v > edge_5)::INTEGER + (v > edge_6)::INTEGER + (v > edge_7)::INTEGER + (v > edge_8)::INTEGER + (v > edge_9)::INTEGER AS bin,
+      count(*) FILTER (is_now) AS now, count(*) FILTER (NOT is_now) AS earlier
+    FROM __km_measures JOIN (SELECT group_no, f, i, edges[1] AS edge_1, edges[2] AS edge_2, edges[3] AS edge_3,
+      edges[4] AS edge_4, edges[5] AS edge_5, edges[6] AS edge_6, edges[7] AS edge_7, edges[8] AS edge_8,
+      edges[9] AS edge_9 FROM __km_edges) USING (group_no, f, i)
+    GROUP BY ALL
+  ) USING (group_no, f, i, bin)
+  WINDOW up_to AS (PARTITION BY group_no, f, i ORDER BY bin ASC))
+) FROM (
+-- Each bin's share now, and the earlier share that is nearest to it.
+WITH __km_shares AS NOT MATERIALIZED (
+  SELECT *, now / nullif(n_now, 0) AS share_now,
+    least(greatest(coalesce(share_now, 0), low / nullif(n_earlier, 0)), high / nullif(n_earlier, 0)) + CASE
+      WHEN n_earlier > 0 THEN 0 ELSE NULL END AS share_earlier
+  FROM (
+    SELECT *,
+      CASE WHEN is_ordered THEN max(now) OVER alike ELSE sum(now) OVER alike END::DOUBLE AS n_now,
+      CASE WHEN is_ordered THEN max(high) OVER alike ELSE sum(low + high) OVER alike / 2 END AS n_earlier
+    FROM __km_bins
+    WINDOW alike AS (PARTITION BY group_no, subject, f, i)
+  )
+) FROM (
+-- Each bin with the chance of so large a difference, and its own part of the rows.
+WITH __km_tested AS NOT MATERIALIZED (
+  SELECT *, 2 * exp(-evidence) / (sqrt(pi() * evidence) + sqrt(pi() * evidence + 4)) AS chance,
+    share_now - CASE WHEN is_ordered THEN lag(share_now, 1, 0) OVER upward ELSE 0 END AS part_now, share_earlier - CASE
+      WHEN is_ordered THEN lag(share_earlier, 1, 0) OVER upward ELSE 0 END AS part_earlier
+  FROM (
+    SELECT *, CASE WHEN excess > 0 THEN greatest(0,
+      n_now * ((pooled + direction * excess / n_now) * ln(greatest((pooled + direction * excess / n_now),
+        1e-300) / pooled) + (1 - (pooled + direction * excess / n_now)) * ln(greatest(1 - (pooled + direction * excess / n_now),
+        1e-300) / (1 - pooled)))
+      + n_earlier * ((pooled - direction * excess / n_earlier) * ln(greatest((pooled - direction * excess / n_earlier),
+        1e-300) / pooled) + (1 - (pooled - direction * excess / n_earlier)) * ln(greatest(1 - (pooled - direction * excess / n_earlier),
+        1e-300) / (1 - pooled)))) ELSE 0 END AS evidence
+    FROM (
+      SELECT *, (now + share_earlier * n_earlier) / (n_now + n_earlier) AS pooled,
+        sign(share_now - share_earlier) AS direction, abs(share_now - pooled) * n_now - 0.5 AS excess
+      FROM __km_shares
+    )
+  )
+  WINDOW upward AS (PARTITION BY group_no, subject, f, i ORDER BY bin ASC)
+) FROM (
+-- For each subject, its index, whether it has drifted, and the bin that differs most surely.
+WITH __km_verdicts AS MATERIALIZED (
+  SELECT group_no, subject, f, i,
+    CASE WHEN min(n_now) > 0 AND min(n_earlier) > 0 THEN sum((p - q) * ln(p / q)) END AS stability_index,
+    coalesce(bool_or(is_sure)
+      AND (stability_index >= 0.1e0
+      OR bool_or(is_sure AND is_ordered IS NOT TRUE AND abs(part_now - part_earlier) >= 0.01e0
+      AND greatest(part_now, part_earlier) >= 1.5e0 * least(part_now, part_earlier))), false) AS drifted,
+    arg_max(
+      struct_pack(bin, label, edge, share_now, share_earlier, pooled_share, low, high, n_now, n_earlier),
+      (subject IN ('missing', 'unseen') AND bin = 1, round(evidence, 9), share_now - share_earlier, -bin)) AS worst
+  FROM (
+    SELECT *, chance * n_tests < CASE WHEN subject = 'shares' THEN 0.02e0 ELSE 0.02e0 END AS is_sure, CASE
+      WHEN part_now > 1e-12 THEN part_now ELSE greatest(least(0.5 / n_now, part_earlier), 1e-12) END AS p, CASE
+      WHEN part_earlier > 1e-12 THEN part_earlier ELSE greatest(least(0.5 / n_earlier, part_now), 1e-12) END AS q
+    FROM (
+      SELECT *, count(*) FILTER (n_now > 0 AND (bin = 1 OR subject NOT IN ('missing', 'unseen')))
+        OVER (PARTITION BY subject = 'shares') AS n_tests
+      FROM __km_tested
+    )
+  )
+  GROUP BY group_no, subject, f, i
+) FROM (
+SELECT subject,
+  CASE WHEN group_no = 0
+    THEN (SELECT min(array_to_string(CAST(p.options['group_by'] AS VARCHAR[]), ', ')) FROM __km_picked AS p)
+    ELSE m.features[f] END AS feature,
+  CASE
+    WHEN subject NOT IN ('missing', 'unseen') THEN stability_index
+    WHEN worst.n_now > 0 THEN greatest(0, (worst.share_now - worst.pooled_share) / (1 - worst.pooled_share))
+  END AS score,
+  drifted,
+  CASE
+    WHEN worst.n_now = 0 THEN 'no rows to compare'
+    WHEN (worst.n_earlier > 0) IS NOT TRUE THEN CASE WHEN reference IS NULL
+      THEN 'the model keeps no counts of rows: give a reference' ELSE 'the reference has no rows to compare' END
+    WHEN subject = 'distances'
+      THEN concat('far from their centres: ',
+      concat(CASE WHEN (1 - worst.share_earlier) >= 0.0995 THEN printf('%.0f', 100 * (1 - worst.share_earlier))
+      ELSE printf('%.2g', 100 * (1 - worst.share_earlier)) END, '%'), ' of rows, now ',
+      concat(CASE WHEN (1 - worst.share_now) >= 0.0995 THEN printf('%.0f', 100 * (1 - worst.share_now))
+      ELSE printf('%.2g', 100 * (1 - worst.share_now)) END, '%'))
+    WHEN subject = 'missing'
+      THEN concat('missing: ',
+      concat(CASE WHEN worst.low < worst.high THEN 'at most ' ELSE '' END,
+      concat(CASE WHEN worst.high / worst.n_earlier >= 0.0995 THEN printf('%.0f', 100 * worst.high / worst.n_earlier)
+      ELSE printf('%.2g', 100 * worst.high / worst.n_earlier) END, '%')), ' of rows, now ',
+      concat(CASE WHEN worst.share_now >= 0.0995 THEN printf('%.0f', 100 * worst.share_now)
+      ELSE printf('%.2g', 100 * worst.share_now) END, '%'))
+    WHEN subject = 'unseen'
+      THEN concat(CASE WHEN worst.pooled_share > 0 THEN 'rare or new' ELSE 'new' END, ' values',
+      ', such as ''' || worst.label || '''', ': ',
+      concat(CASE WHEN worst.low < worst.high THEN 'at most ' ELSE '' END,
+      concat(CASE WHEN worst.high / worst.n_earlier >= 0.0995 THEN printf('%.0f', 100 * worst.high / worst.n_earlier)
+      ELSE printf('%.2g', 100 * worst.high / worst.n_earlier) END, '%')), ', now ',
+      concat(CASE WHEN worst.share_now >= 0.0995 THEN printf('%.0f', 100 * worst.share_now)
+      ELSE printf('%.2g', 100 * worst.share_now) END, '%'))
+    WHEN worst.edge IS NOT NULL
+      THEN concat(CASE WHEN i > 0 THEN concat(m.features[f], '[', i, ']') ELSE m.features[f] END, ' ', CASE
+      WHEN worst.bin = 0 THEN 'below' ELSE 'up to' END, ' ', CASE CAST(m.options['date_kinds'] AS VARCHAR[])[f]
+      WHEN 'date' THEN (DATE '1970-01-01' + TRY_CAST(floor(worst.edge) AS INTEGER))::VARCHAR
+      WHEN 'timestamp' THEN make_timestamp(TRY_CAST(worst.edge * 86400 AS BIGINT) * 1000000)::VARCHAR
+      ELSE printf('%.6g', worst.edge)
+    END, ': ', concat(CASE WHEN worst.share_earlier >= 0.0995 THEN printf('%.0f', 100 * worst.share_earlier)
+      ELSE printf('%.2g', 100 * worst.share_earlier) END, '%'), ' of rows, now ',
+      concat(CASE WHEN worst.share_now >= 0.0995 THEN printf('%.0f', 100 * worst.share_now)
+      ELSE printf('%.2g', 100 * worst.share_now) END, '%'))
+    ELSE concat(worst.label, ': ',
+      concat(CASE WHEN worst.share_earlier >= 0.0995 THEN printf('%.0f', 100 * worst.share_earlier)
+      ELSE printf('%.2g', 100 * worst.share_earlier) END, '%'), ' of rows, now ',
+      concat(CASE WHEN worst.share_now >= 0.0995 THEN printf('%.0f', 100 * worst.share_now)
+      ELSE printf('%.2g', 100 * worst.share_now) END, '%'))
+  END AS detail,
+  map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key
+FROM (
+  FROM __km_verdicts
+  QUALIFY row_number() OVER (PARTITION BY group_no, subject, f ORDER BY drifted DESC, stability_index DESC, i ASC) = 1
+)
+LEFT JOIN (SELECT group_no, {features: p.features, options: p.options} AS m FROM __km_picked AS p) USING (group_no)
+ORDER BY group_no ASC, list_position(['shares', 'distances', 'unseen', 'missing', 'values'], subject) ASC, f ASC
+)))))))))))))));
 
 -- About size rows of source which, weighted by coreset_weight, cluster much as all would.
 -- Example: CREATE TABLE core AS FROM kmeans_coreset('customers', size := 1000);
@@ -6188,5 +6829,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script be1ad0c86681742d';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script ee753aea62dbd74c';
 {% endraw %}{% endmacro %}

@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { z } from 'zod';
 import { errors } from '../../model/messages.js';
 import { choice, number, specsOf } from '../../model/option-kinds.js';
-import { fail } from '../builder/messages.js';
+import { fail, refuse } from '../builder/messages.js';
 import { cte, withSteps } from '../builder/query.js';
 import { baselineQuantile, storedBaseline } from '../steps/baseline.js';
 import { reportedDistance } from '../steps/divergence.js';
@@ -13,7 +13,7 @@ import type { Reader } from '../steps/reader/reader.js';
 import { passThrough } from '../steps/rows.js';
 import type { SqlFunction } from '../steps/sql-function.js';
 import { refuseTaken } from '../steps/taken-names.js';
-import { namesAreFree, predicted, predictMacro, underTheirNames } from './predict.js';
+import { namesAreFree, namesStep, predicted, predictMacro, underTheirNames } from './predict.js';
 
 const caller = 'kmeans_anomalies';
 
@@ -24,9 +24,11 @@ export const anomalyOptionsSchema = z.object({
 
 const specs = specsOf(anomalyOptionsSchema.shape);
 
-// A call may give its arguments by position, and `contamination` is the fourth.
+// A call may give its arguments by position, and `contamination` is the fourth and `name_col` the last.
 const [contamination, ...others] = parametersOf(specs);
-const parameters = [...predictMacro.parameters.toSpliced(3, 0, contamination), ...others];
+const parameters = predictMacro.parameters
+  .toSpliced(3, 0, contamination)
+  .toSpliced(-1, 0, ...others);
 
 const all = ({ columns }: Reader) =>
   cte(
@@ -35,7 +37,8 @@ const all = ({ columns }: Reader) =>
     sql`
       SELECT ${passThrough}, ${predicted}, group_no, row_number() OVER () AS place
       FROM __km_source_rows
-      WHERE ${namesAreFree(columns)} AND ${refuseTaken(caller, sql`source`, 'is_anomaly')}`,
+      WHERE ${namesAreFree(columns)} AND ${refuseTaken(caller, sql`source`, 'is_anomaly')}
+        AND ${refuse([[sql`lower(name_col::VARCHAR) = 'is_anomaly'`, fail(caller, 'name_col is "is_anomaly", as another added column is: choose another name')]])}`,
   );
 
 // The rows above this distance are those above quantile_cont(distance, 1 − contamination), which
@@ -71,9 +74,12 @@ const bodyWith = (reader: Reader) =>
       ...reader.rows(predictMacro.name),
       all(reader),
       threshold,
+      namesStep,
     ],
     underTheirNames(
-      ', r.distance > t.cutoff AS is_anomaly FROM __km_all AS r LEFT JOIN __km_threshold AS t USING (group_no) ORDER BY r.place ASC',
+      '__km_all AS r LEFT JOIN __km_threshold AS t USING (group_no)',
+      ', r.distance > t.cutoff AS is_anomaly',
+      ' ORDER BY r.place ASC',
     ),
   );
 

@@ -4,6 +4,8 @@ import { modelMacro, modelsMacro } from '../steps/models.js';
 import type { SqlFunction } from '../steps/sql-function.js';
 import { anomaliesMacro } from './anomalies.js';
 import { coresetMacro } from './coreset.js';
+import { watchedRowsMacro } from './drift/rows.js';
+import { driftMacro } from './drift.js';
 import { evaluateMacro } from './evaluate.js';
 import { featuresMacro } from './features.js';
 import { fitMacro } from './fit.js';
@@ -11,6 +13,7 @@ import { fromCentersMacro } from './from-centers.js';
 import { hostedOnlyMacros } from './hosted-only.js';
 import { centersMacro, centerValuesMacro, historyMacro } from './inspect.js';
 import { membershipsMacro } from './memberships.js';
+import { nameMacro } from './name.js';
 import { predictMacro } from './predict.js';
 import { profileMacro } from './profile.js';
 import { scalarMacros } from './scalars.js';
@@ -32,6 +35,8 @@ export const sqlFunctions: readonly SqlFunction[] = [
   membershipsMacro,
   silhouettesMacro,
   updateMacro,
+  nameMacro,
+  driftMacro,
   coresetMacro,
   ...scalarMacros,
   ...hostedOnlyMacros,
@@ -42,5 +47,6 @@ export const portableMacros: SqlFunction[] = link([
   modelsMacro,
   modelMacro,
   assignedMacro,
+  watchedRowsMacro,
   ...sqlFunctions,
 ]);

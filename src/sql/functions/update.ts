@@ -12,6 +12,7 @@ import { centersIn } from '../steps/assign.js';
 import { pickedDivergence } from '../steps/divergence.js';
 import { batchSteps } from '../steps/model-points.js';
 import { modelRow, NOTE_KEY, now } from '../steps/models.js';
+import { withNames } from '../steps/names.js';
 import type { Reader } from '../steps/reader/reader.js';
 import { modelFunction } from '../steps/sql-function.js';
 import { streamingSteps } from './update/streaming.js';
@@ -73,9 +74,7 @@ const row = modelRow(
         movement: ${movement}
       })`,
     // The options no longer claim to repeat the model, and the fit's distances were to other centres.
-    options: sql`
-      map_from_entries(list_filter(map_entries(m.options), lambda entry:
-        entry.key NOT IN ('k', 'start_from', ${literal(baseline.key)}, ${literal(NOTE_KEY)})))`,
+    options: withNames(sql`m`, sql`cluster_names`, ['k', 'start_from', baseline.key, NOTE_KEY]),
     format_version: sql`m.format_version`,
   },
   // The newest row is the current model, even if the old one came from a clock that runs ahead.

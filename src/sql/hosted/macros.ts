@@ -1,5 +1,4 @@
 import { sql } from 'kysely';
-import { predictOptionsSchema } from '../../model/function-options.js';
 import { modelColumns } from '../../model/model.js';
 import { fitOptionSpecs } from '../../model/options.js';
 import { sweepOnlyOptions } from '../../model/sweep.js';
@@ -9,13 +8,15 @@ import { link } from '../builder/subroutine.js';
 import { compile, lines, literal, type Sql } from '../builder/text.js';
 import { coresetMacro } from '../functions/coreset.js';
 import { portableMacros } from '../functions/index.js';
+import { labelOptionsSchema, predictMacro } from '../functions/predict.js';
 import { rowsIn } from '../steps/model-type.js';
 import { modelsMacro } from '../steps/models.js';
 import type { SqlFunction } from '../steps/sql-function.js';
 import { hostMacroBodies } from './host-macros.js';
 import { readPaths, withFileExclusions } from './paths.js';
+import { NAMED_PREDICTION } from './predict.js';
 import { assignInEngine, hostedReader } from './reader.js';
-import { savingRow } from './save.js';
+import { savingChange } from './save.js';
 import {
   callHost,
   type HostedSession,
@@ -99,7 +100,7 @@ type Replacements = Record<string, () => Sql>;
 /** The hosted bodies of macros, by name. */
 export function replacements(session: HostedSession): Replacements {
   const saving = (macro: Macro) => () =>
-    savingRow(session, callPortable(macro, { save: sql`NULL` }), saveMode);
+    savingChange(session, macro.name, callPortable(macro, { save: sql`NULL` }), saveMode);
   return {
     ...Object.fromEntries(givingModels.map((macro) => [macro.name, saving(macro)])),
     ...hostMacroBodies(session),
@@ -115,7 +116,7 @@ export function replacements(session: HostedSession): Replacements {
       WITH __km_picked AS MATERIALIZED (
         FROM __km_model('kmeans_predict', model, model_table, source)
       )
-      ${planned(session, 'kmeans_predict', Object.keys(predictOptionsSchema.shape))}`,
+      ${planned(session, 'kmeans_predict', Object.keys(labelOptionsSchema.shape))}`,
   };
 }
 
@@ -124,7 +125,10 @@ function inEngine(macro: SqlFunction): SqlFunction {
   return macro.bodyWith ? { ...macro, body: macro.bodyWith(hostedReader) } : macro;
 }
 
-const engineMacros: SqlFunction[] = [modelsInTable, ...link(portableMacros.map(inEngine))];
+const engineMacros: SqlFunction[] = [
+  modelsInTable,
+  ...link([...portableMacros, { ...predictMacro, name: NAMED_PREDICTION }].map(inEngine)),
+];
 
 export const baseMacros = engineMacros.flatMap((macro) =>
   macro.gives === 'model' || macro.name === coresetMacro.name

@@ -10,6 +10,20 @@ export interface Prediction {
   readonly distance_col: string;
 }
 
+/** The name under which `kmeans_predict` with the engine's reader stays at hand. */
+export const NAMED_PREDICTION = '__km_named_prediction';
+
+/** With names, the rows go through the engine's reader, which also tells their groups. */
+export function namedPredictQuery(
+  { source, prediction_col, distance_col }: Prediction,
+  name_col: string,
+): Sql {
+  return sql`
+    WITH __km_chosen AS MATERIALIZED (FROM __km_picked)
+    FROM ${sql.raw(NAMED_PREDICTION)}(${literal(source)}, model_table := '__km_chosen', name_col := ${literal(name_col)},
+      prediction_col := ${literal(prediction_col)}, distance_col := ${literal(distance_col)})`;
+}
+
 /**
  * Labels the source on the kernel, with the model in the relation `__km_picked`. DuckDB gives up the
  * order of rows if a plan holds a join or a grouping anywhere but inside a materialized CTE.

@@ -70,6 +70,25 @@ export function savingRow(
   );
 }
 
+/** Saves a stored model that `caller` has changed. It may have a row for each group. */
+export function savingChange(session: HostedSession, caller: string, query: Sql, mode: Sql): Sql {
+  const outcome = sql`
+    SELECT list(__km_changed ORDER BY place ASC) AS outcome
+    FROM (
+      SELECT ${asModel(sql`__km_new`)} AS __km_changed, row_number() OVER () AS place
+      FROM (
+        ${query}
+      ) AS __km_new
+    )`;
+  return saving(
+    session,
+    'save',
+    [mode, sql`outcome`, textList([]), literal(caller)],
+    outcome,
+    newestNamed(session, sql`outcome[1].name`, false),
+  );
+}
+
 /** The same for the model of a job, which need not pass through SQL first. */
 export const savingJob = (
   session: HostedSession,

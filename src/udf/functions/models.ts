@@ -2,7 +2,7 @@
 import { type ModelRow, modelColumns } from '../../model/model.js';
 import { newestModel, warningsToShow } from '../../model/model-rows.js';
 import type { SaveMode } from '../../sql/hosted/save.js';
-import type { Session } from '../session.js';
+import { onBehalfOf, type Session } from '../session.js';
 import { valueFunction } from './host-function.js';
 import { collect } from './jobs.js';
 
@@ -30,12 +30,12 @@ function announce(session: Session, rows: ModelRow[]): ModelRow[] {
 
 function save(session: Session, { transaction, began, mode, stored, ...fit }: Saving): ModelRow[] {
   const rows = withWarnings(fit.rows, fit.warnings);
-  if (mode === 'never') return announce(session, rows);
+  if (mode === 'never') return rows;
   const unseen = session.unseenIn(transaction).filter(({ name }) => name === rows[0].name);
   const current = newestModel(unseen.length > 0 ? unseen : (stored ?? []));
   const saved = session.store.save(rows, { current, began }, mode);
   session.remember(transaction, saved);
-  return announce(session, saved);
+  return saved;
 }
 
 const fitted = (session: Session, job: number) => collect(session, job) as ModelRow[];
@@ -47,11 +47,25 @@ export const modelFunctions = {
   ),
   save_fitted: valueFunction<Omit<Saving, 'mode' | 'rows'> & { job: number }>(
     { ...snapshot, job: 'INTEGER', warnings: 'VARCHAR[]' },
-    (session, args) => save(session, { ...args, mode: 'if new', rows: fitted(session, args.job) }),
+    (session, args) =>
+      announce(
+        session,
+        save(session, { ...args, mode: 'if new', rows: fitted(session, args.job) }),
+      ),
   ),
-  save: valueFunction<Saving>(
-    { ...snapshot, mode: 'VARCHAR', rows: [modelColumns], warnings: 'VARCHAR[]' },
-    save,
+  save: valueFunction<Saving & { caller?: string }>(
+    {
+      ...snapshot,
+      mode: 'VARCHAR',
+      rows: [modelColumns],
+      warnings: 'VARCHAR[]',
+      caller: 'VARCHAR',
+    },
+    (session, { caller, ...args }) => {
+      const rows = caller ? onBehalfOf(caller, () => save(session, args)) : save(session, args);
+      // Naming keeps the fit's warnings, which have been shown already.
+      return caller === 'kmeans_name' ? rows : announce(session, rows);
+    },
   ),
   unseen: valueFunction<{ transaction: string }>(
     { transaction: 'VARCHAR' },

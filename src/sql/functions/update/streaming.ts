@@ -4,6 +4,7 @@ import { type Columns, cte, rowOf, withColumns } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { modelDimensions } from '../../steps/columns.js';
 import { centerOf, norm } from '../../steps/divergence.js';
+import { givenNames } from '../../steps/names.js';
 import { orderKey, parseOrdering } from '../../steps/ordering.js';
 import { modelFields } from '../../steps/transform.js';
 
@@ -71,7 +72,8 @@ const split = cte(
     ${withColumns(sql`__km_blended, __km_config`, toSplit)}
     SELECT
       list_transform(moved, lambda c, j: if(splits AND j = dying, split_center, c)) AS centroids,
-      list_transform(totals, lambda total, j: if(splits AND j IN (dying, heaviest), half, total)) AS masses`,
+      list_transform(totals, lambda total, j: if(splits AND j IN (dying, heaviest), half, total)) AS masses,
+      if(splits, dying, 0) AS replaced`,
 );
 
 const toOrigins: Columns[] = [
@@ -85,13 +87,14 @@ const toOrigins: Columns[] = [
 
 const updated = cte(
   '__km_updated',
-  'The clusters keep their numbers, unless order_by gives them others. Those that they had are their origins.',
+  'The clusters keep their numbers, unless order_by gives them others. Those that they had are their origins.\n-- They keep their names too, except one that was replaced.',
   sql`
     ${withColumns(sql`__km_split, __km_config, ${rowOf('__km_picked', 'm')}`, toOrigins)}
-    SELECT list_select(centroids, origins) AS centroids, list_select(masses, origins) AS masses, origins`,
+    SELECT list_select(centroids, origins) AS centroids, list_select(masses, origins) AS masses, origins,
+      list_transform(origins, lambda j: if(j = replaced, NULL, ${givenNames(sql`m`)}[j])) AS cluster_names`,
 );
 
-/** Spark's streaming k-means, for any divergence. Ends in `__km_updated`: `centroids`, `masses` and `origins`. */
+/** Spark's streaming k-means, for any divergence. Ends in `__km_updated`: `centroids`, `masses`, `origins` and `cluster_names`. */
 export const streamingSteps: Sql[] = reading(
   ['__km_config', '__km_counts', '__km_means', '__km_options', '__km_picked'],
   [blended, split, updated],
