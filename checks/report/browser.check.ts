@@ -60,8 +60,8 @@ it('the quickstart prints its clusters and writes a report', async () => {
 
   const page = await visit('report');
   expect(await page.locator('#map circle').count()).toBe(342);
-  const [cards] = await boxes(page, '.cards');
-  const clip = { x: 20, y: 20, width: 1040, height: cards.bottom };
+  const [map] = await boxes(page, '.map');
+  const clip = { x: 20, y: 20, width: 1040, height: map.bottom };
   await page.screenshot({ path: `${folder}/picture.png`, fullPage: true, clip });
 });
 

@@ -10,7 +10,7 @@ export interface Scores extends Evaluation {
 
 // Scoring may take a few seconds. It compares each row with each centre, and up to 10,000 rows with
 // each other. A comparison costs as much as its dimensions, and about ten more.
-const CENTER_BUDGET = 3e9;
+const CENTER_BUDGET = 1e9;
 const PAIR_BUDGET = 4e10;
 const OVERHEAD = 10;
 const MOST_SAMPLED = 5_000;
