@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { withModel } from '../api/option-checks.js';
+import type { Source } from '../api/row-types.js';
 import type { SourceOptions } from '../api/source.js';
 import type { ModelValue } from '../model/model.js';
 import { optional } from '../model/option-kinds.js';
@@ -22,8 +23,8 @@ export interface ReportOptions extends SourceOptions {
   readonly typical?: number;
   /** Whether to refit on resamples of all rows. By default, of as many rows as is quick. */
   readonly stability?: boolean;
-  /** The name of a table of earlier rows, to compare the source with in place of the fitted rows. */
-  readonly reference?: string;
+  /** Earlier rows to measure drift from, in place of those that the model was fitted on. */
+  readonly reference?: Source;
 }
 
 export interface WriteReportOptions extends ReportOptions {
@@ -45,5 +46,8 @@ export const reportOptionsSchema = withModel.extend({
   columns: optional(z.union([z.string(), z.array(z.string())]), 'a column name or a list of them'),
   typical: optional(z.int().min(0).max(MOST_TYPICAL), `a whole number from 0 to ${MOST_TYPICAL}`),
   stability: optional(z.boolean(), 'true or false'),
-  reference: optional(z.string().min(1), "a table's name"),
+  reference: optional(
+    z.union([z.string().min(1), z.instanceof(Object)]),
+    'a source, such as the name of a table',
+  ),
 });

@@ -91,7 +91,7 @@ async function draw(request: unknown): Promise<string> {
   const { reference } = options;
   const model = findModel(parsed.data.model ?? source);
   const copies = new Map([[source, copy(source, model[0], options)]]);
-  if (reference && reference !== source) {
+  if (typeof reference === 'string' && reference !== source) {
     copies.set(reference, copy(reference, model[0], {}));
   }
 

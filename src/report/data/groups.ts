@@ -1,7 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { DriftRow } from '../../api/understanding-types.js';
 import { KMeansError } from '../../model/errors.js';
+import { groupOf } from '../../model/groups.js';
 import type { Model } from '../../model/model.js';
 import type { ReportOptions } from '../options.js';
 import { countRows } from './counts.js';
+import { type Drift, driftOf } from './drift.js';
 import { type FitCall, fitCallFor } from './fit-call.js';
 import { isSearched } from './fit-options.js';
 import type { Input } from './input.js';
@@ -14,6 +18,8 @@ export interface GroupsData {
   /** The groups that are shown in full, in the model's order. */
   readonly drawn: readonly ReportData[];
   readonly isTraining: boolean;
+  /** That of all groups, whether drawn or not. */
+  readonly drift: Drift;
   /** Left out if the fit began from centres that the model does not record. */
   readonly fitCall?: FitCall;
 }
@@ -26,7 +32,7 @@ export async function gatherGroups(
   rows: readonly Model[],
   options: ReportOptions & { title: string },
 ): Promise<GroupsData> {
-  const { title, onWarning } = options;
+  const { title, onWarning, reference } = options;
   const drawn: ReportData[] = [];
   let hears = { onWarning };
   for (const model of rows.toSorted((a, b) => b.n_rows - a.n_rows)) {
@@ -45,5 +51,15 @@ export async function gatherGroups(
   const isTraining = drawn.every((group) => group.isTraining);
   const [{ model }] = drawn;
   const fitCall = isSearched(model) ? await fitCallFor({ ...whole, model }, isTraining) : undefined;
-  return { title, rows, drawn, isTraining, fitCall };
+  const drift = await driftOf(whole, rows, reference);
+  const withDrift = (group: ReportData): ReportData => {
+    if (group.isTraining && !reference) return group;
+    const isOwn = ({ group_key }: DriftRow) =>
+      isDeepStrictEqual(
+        group_key?.map(({ value }) => value),
+        groupOf(group.model),
+      );
+    return { ...group, drift: { ...drift, rows: drift.rows.filter(isOwn) } };
+  };
+  return { title, rows, drawn: drawn.map(withDrift), isTraining, drift, fitCall };
 }

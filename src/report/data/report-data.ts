@@ -3,9 +3,11 @@ import { KMeansError } from '../../model/errors.js';
 import { columnFinder } from '../../model/features.js';
 import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
+import { givenNames, type Names } from '../../model/names.js';
 import type { ReportOptions } from '../options.js';
 import { type Counts, countRows, isTrainingData } from './counts.js';
 import { type Dimension, dimensionsOf } from './dimensions.js';
+import { type Drift, driftOf } from './drift.js';
 import { fitCallFor } from './fit-call.js';
 import { hasRule } from './fit-options.js';
 import { geometryOf } from './geometry.js';
@@ -21,8 +23,7 @@ import type { Geometry } from './verdict.js';
 /** What a page shows of a model's clusters, or of one group's. */
 export interface ReportData extends Geometry {
   readonly model: Model;
-  /** One for each cluster that has a name. */
-  readonly names: readonly (string | undefined)[];
+  readonly names: Names;
   /** Whether the source holds the rows that the model was fitted on. */
   readonly isTraining: boolean;
   readonly counts: Counts;
@@ -30,6 +31,8 @@ export interface ReportData extends Geometry {
   readonly features: readonly FeatureRow[];
   readonly profiles: readonly ClusterProfile[];
   readonly lists: readonly ListFeature[];
+  /** Left out for the fitted rows themselves, unless there is a reference. */
+  readonly drift?: Drift;
   readonly typical?: TypicalRows;
   readonly scores: Scores;
   readonly sweep?: Sweep | NoSweep;
@@ -49,7 +52,7 @@ export async function describeRows(
   const lists = listFeatures(model, profiles);
   return {
     model,
-    names: [],
+    names: givenNames(model),
     isTraining: isTrainingData(counts, model),
     counts,
     dimensions,
@@ -72,5 +75,8 @@ export async function gatherData(input: Input, options: ReportOptions & { title:
   const sweep = options.sweep ?? !hasRule(input.model);
   const data = await describeRows(input, counts, { ...options, sweep });
   const fitCall = await fitCallFor(input, data.isTraining);
-  return { ...data, title, fitCall };
+  const { reference } = options;
+  const drift =
+    reference || !data.isTraining ? await driftOf(input, input.model, reference) : undefined;
+  return { ...data, drift, title, fitCall };
 }

@@ -13,7 +13,7 @@ function card(profile: ClusterProfile, data: ReportData, layout: Layout): Html {
   const { counts, names } = data;
   const { cluster, size, weight } = profile;
   const ofWeight = weight !== null && `, ${percent(weight / counts.weight)} of the weight`;
-  const number = names[cluster] !== undefined && html` <small>no.&nbsp;${cluster}</small>`;
+  const number = names[cluster] && html` <small>no.&nbsp;${cluster}</small>`;
   return html`
     <article id="cluster-${cluster}">
       <header>

@@ -1,4 +1,5 @@
 // Where each cluster sits on the map, in what colour, and by what name.
+import { clusterNames } from '../../model/names.js';
 import type { Point } from '../data/projection.js';
 import type { ReportData } from '../data/report-data.js';
 import { extent } from './chart.js';
@@ -56,7 +57,7 @@ function colorsFor(markers: readonly ClusterMarker[]): Map<number, string> {
   return colors;
 }
 
-export function layOut({ projection: { points }, names }: ReportData): Layout {
+export function layOut({ projection: { points }, model }: ReportData): Layout {
   const across = shareAlong(points.map(({ x }) => x));
   const up = shareAlong(points.map(({ y }) => y));
   const place = (point: Point) => ({ ...point, across: across(point.x), down: 1 - up(point.y) });
@@ -72,6 +73,7 @@ export function layOut({ projection: { points }, names }: ReportData): Layout {
   );
   const colors = colorsFor(markers);
   const color = (cluster: number) => colors.get(cluster) ?? PALETTE[cluster % PALETTE.length];
-  const name = (cluster: number) => names[cluster] ?? `Cluster ${cluster}`;
+  const names = clusterNames(model);
+  const name = (cluster: number) => names[cluster];
   return { place, markers, members, color, name };
 }

@@ -4,6 +4,7 @@ import type { ReportData } from '../data/report-data.js';
 import { clusters } from './clusters.js';
 import { convergence } from './convergence.js';
 import { curves } from './curves.js';
+import { driftAlert, driftSection } from './drift.js';
 import { featureSection } from './features.js';
 import { furtherSection } from './further.js';
 import { groupsOpening, groupTable, picker, pickerStyle } from './groups.js';
@@ -24,10 +25,10 @@ import { named } from './wording.js';
 /** The page has no script and loads nothing, and the browser is told to hold it to that. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
-type About = Pick<GroupsData, 'title' | 'fitCall' | 'isTraining'>;
+type About = Pick<GroupsData, 'title' | 'fitCall' | 'isTraining'> & Pick<ReportData, 'drift'>;
 
 function document(about: About, model: Model, lead: Html, main: Html, moreStyle?: Html): string {
-  const { title, fitCall, isTraining } = about;
+  const { title, fitCall, isTraining, drift } = about;
   const fittedAt = `${model.fitted_at.slice(0, 16).replace('T', ' ')} UTC`;
   return html`<!doctype html>
     <html lang="en">
@@ -42,6 +43,7 @@ function document(about: About, model: Model, lead: Html, main: Html, moreStyle?
       <body>
         <header id="summary">
           <h1>${title}</h1>
+          ${driftAlert(drift)}
           ${lead}
         </header>
         <main>
@@ -63,12 +65,13 @@ function sections(data: ReportData, layout: Layout): Html {
   const leadsWithMap = 'feature' in data.projection.x || data.model.k > FEW_CLUSTERS;
   const map = clusterMap(data, layout);
   return html`
+    ${driftSection(data, layout)}
     ${leadsWithMap && map}
     ${clusters(data, layout)}
     ${furtherSection(data, layout)}
     ${curves(data, layout)}
     ${typicalSection(data, layout)}
-    ${!leadsWithMap && html`<h2>A map of the rows</h2>${map}`}
+    ${!leadsWithMap && html`<section><h2>A map of the rows</h2>${map}</section>`}
     ${sizes(data, layout)}
     ${means(data, layout)}
     ${featureSection(data)}

@@ -20,6 +20,10 @@ small { font-size: inherit }
 .opening { font-size: 17px }
 
 ul { margin: 0 0 14px; padding: 0; list-style: none; font-size: 13px }
+.alert { margin: 16px 0; padding: 12px 16px; border-left: 4px solid #c8372d; border-radius: 4px; background: #fdf0ee }
+.alert p { margin: 0 }
+.alert p:first-child { font-size: 17px }
+.alert ul { margin: 4px 0; padding-left: 20px; list-style: disc; font-size: 15px }
 .findings { padding-left: 20px; list-style: disc; font-size: 16px }
 .findings li { margin-bottom: 4px }
 .part {
@@ -70,6 +74,12 @@ tr { break-inside: avoid }
 #sizes .bars th { width: 20% }
 .bars .value { width: 1%; padding-right: 0; font-weight: 600; text-align: right; white-space: nowrap }
 .bar { min-width: 1px; height: 14px; border-radius: 2px }
+.shares .bar { height: 9px; margin-block: 2px }
+.shares small { font-weight: 400 }
+#drift h3, details { margin-top: 14px }
+summary { color: var(--muted); cursor: pointer }
+.checks :is(th, td) { padding: 4px 10px 4px 0; border-top: 1px solid var(--line); vertical-align: top }
+.checks th { width: 30% }
 .features tr { border-top: 1px solid var(--wash) }
 .features th { width: 22% }
 .features .track { width: 20% }

@@ -1,5 +1,6 @@
 import { isSparse } from '../../model/terms/settings.js';
 import type { ReportData } from '../data/report-data.js';
+import { driftFinding } from './drift.js';
 import { byImportance, featureFinding } from './features.js';
 import { furtherFindings } from './further.js';
 import { type Content, type Html, html } from './html.js';
@@ -61,7 +62,11 @@ const asSentence = (text: string) => `${text.charAt(0).toUpperCase()}${text.slic
 /** The verdict on the clusters, the main findings, and the fit's warnings. */
 export function opening(data: ReportData, layout: Layout): Html {
   const { model, counts } = data;
-  const findings = [...furtherFindings(data, layout), featureFinding(data)].filter(Boolean);
+  const findings = [
+    driftFinding(data),
+    ...furtherFindings(data, layout),
+    featureFinding(data),
+  ].filter(Boolean);
   const notes = cautions(data).map(
     (caution) => html`<li>${asSentence(shortened(caution, LONGEST_WARNING))}</li>`,
   );
