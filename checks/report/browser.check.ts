@@ -118,6 +118,38 @@ it('names and values that look like markup stay text', async () => {
   expect(labels).toEqual([expect.stringContaining(b), expect.stringContaining(a)]);
 });
 
+it("clusters' names, terms and typical rows that look like markup stay text", async () => {
+  const rows = Array.from({ length: 60 }, (_, i) => ({
+    items: [HOSTILE[i % 3]],
+    note: HOSTILE[i % 3],
+  }));
+  const fitted = await db.fit(rows, { k: 3, features: 'items', name: 'baskets' });
+  const model = await db.name(fitted, { names: HOSTILE });
+  const path = `${folder}/named.html`;
+  await writeReport(
+    db,
+    rows.filter((_, i) => i % 3 === 0 || i < 9),
+    { model, path, columns: 'note', typical: 1 },
+  );
+  const page = await visit('named');
+  expect(await page.locator('.alert').isVisible()).toBe(true);
+  expect(await page.locator('#typical h3').allTextContents()).toEqual(HOSTILE);
+  expect((await page.locator('.term').allTextContents()).sort()).toEqual(HOSTILE.toSorted());
+});
+
+it('a curve is drawn whole on a wide screen and on a narrow one', async () => {
+  await db.query(`
+    CREATE TABLE loads AS
+    SELECT [sin(h / 4 + 2 * (i % 3)) + hash(i, h) % 10 / 10 FOR h IN range(24)] AS load FROM range(90) t(i)`);
+  const { page } = await fitAndVisit('loads', 'loads', { k: 3 });
+  for (const width of [390, 1080]) {
+    await page.setViewportSize({ width, height: 900 });
+    const drawings = await boxes(page, '#curves svg:visible');
+    expect(drawings).toHaveLength(1);
+    expect(drawings[0].right).toBeLessThanOrEqual(width);
+  }
+});
+
 it('each recipe draws its picture, and the picker shows one group at a time', async () => {
   const recipes = readFileSync('docs/recipes.md', 'utf8').matchAll(
     /^```sql\n(.*?)^```.*?recipes\/(\w+)/gms,

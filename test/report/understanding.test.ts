@@ -36,6 +36,15 @@ it('a cluster that grows from 20% to 45% of the rows is the first thing on the p
   expect(page.texts('.shares tr')).toContain('Lapsed 20% → 45%');
 });
 
+it('the alert names the cluster that grew most, though another shrank more', async () => {
+  await session.db.query('CREATE TABLE july AS FROM march WHERE spend > 500 OR days > 500');
+  const page = await report('july', { ...QUICK, model: 'march' });
+  expect(page.texts('.alert li').slice(0, 2)).toEqual([
+    `${NAMES[1]}: 30% of rows, now 60%`,
+    'Regulars: 50% of rows, now 0%',
+  ]);
+});
+
 it('other rows that are alike raise no alert', async () => {
   const page = await report('april', { ...QUICK, model: 'march' });
   expect(page.all('.alert')).toEqual([]);

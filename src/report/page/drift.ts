@@ -2,6 +2,7 @@
 import type { DriftRow } from '../../api/understanding-types.js';
 import { sum } from '../../engine/math/vectors.js';
 import { describeGroup } from '../../model/groups.js';
+import { clusterNames } from '../../model/names.js';
 import type { Drift } from '../data/drift.js';
 import type { ReportData } from '../data/report-data.js';
 import { MUTED, track } from './bars.js';
@@ -35,8 +36,30 @@ function alertLine(row: DriftRow): Html {
   return html`<li>${group && html`Where ${named(group)}: `}${subject}${detailOf(row)}</li>`;
 }
 
+/** Each cluster's share of the fitted rows and of these, from the largest change on. */
+function changesOf({ model, counts, drift }: ReportData) {
+  const fitted = sum(model.sizes);
+  if (fitted === 0 || drift?.hasReference) return [];
+  return counts.clusters
+    .map(({ cluster, size }) => ({
+      cluster,
+      before: model.sizes[cluster] / fitted,
+      now: size / counts.rows,
+    }))
+    .sort((a, b) => Math.abs(b.now - b.before) - Math.abs(a.now - a.before));
+}
+
+/** `kmeans_drift` names one cluster, which may be one that shrank. This names the one that grew most. */
+function growth(data: ReportData, { detail }: DriftRow): Content {
+  const grown = changesOf(data).find(({ before, now }) => now > before);
+  if (!grown) return undefined;
+  const name = clusterNames(data.model)[grown.cluster];
+  if (detail.startsWith(`${name}: `)) return undefined;
+  return html`<li>${named(name)}: ${percent(grown.before)} of rows, now ${percent(grown.now)}</li>`;
+}
+
 /** The first thing on the page, if the rows have drifted. The clusters' shares lead it. */
-export function driftAlert(drift?: Drift): Content {
+export function driftAlert(drift?: Drift, data?: ReportData): Content {
   const isOfShares = ({ subject }: DriftRow) => Number(subject === 'shares');
   const drifted = drift?.rows
     .filter((row) => row.drifted)
@@ -47,6 +70,7 @@ export function driftAlert(drift?: Drift): Content {
     <div class="alert">
       <p><b>These rows have drifted from ${earlierRows(drift)}.</b></p>
       <ul>
+        ${data && drifted[0].subject === 'shares' && growth(data, drifted[0])}
         ${drifted.slice(0, MOST_IN_ALERT).map(alertLine)}
         ${rest > 0 && html`<li>and ${amount(rest)} more</li>`}
       </ul>
@@ -63,17 +87,9 @@ export function driftFinding({ drift }: ReportData): Content {
 }
 
 /** Each cluster's share of the fitted rows above its share of these, for those that changed most. */
-function shares({ model, counts }: ReportData, { name, color }: Layout): Content {
-  const fitted = sum(model.sizes);
-  if (fitted === 0) return undefined;
-  const changes = counts.clusters
-    .map(({ cluster, size }) => ({
-      cluster,
-      before: model.sizes[cluster] / fitted,
-      now: size / counts.rows,
-    }))
-    .sort((a, b) => Math.abs(b.now - b.before) - Math.abs(a.now - a.before))
-    .slice(0, MOST_SHARES);
+function shares(data: ReportData, { name, color }: Layout): Content {
+  const changes = changesOf(data).slice(0, MOST_SHARES);
+  if (changes.length === 0) return undefined;
   const most = Math.max(...changes.flatMap(({ before, now }) => [before, now]));
   const rows = changes.map(
     ({ cluster, before, now }) => html`
@@ -104,7 +120,7 @@ export function driftSection(data: ReportData, layout: Layout): Content {
   return html`
     <section id="drift">
       <h2>What has changed</h2>
-      ${!drift.hasReference && shares(data, layout)}
+      ${shares(data, layout)}
       ${drifted.length > 0 && html`<h3>Large changes, beyond chance</h3>${checks(drifted)}`}
       ${steady.length > 0 && html`<details><summary>Checks that found no drift</summary>${checks(steady)}</details>`}
     </section>`;

@@ -25,10 +25,10 @@ import { named } from './wording.js';
 /** The page has no script and loads nothing, and the browser is told to hold it to that. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
-type About = Pick<GroupsData, 'title' | 'fitCall' | 'isTraining'> & Pick<ReportData, 'drift'>;
+type About = Pick<GroupsData, 'title' | 'fitCall' | 'isTraining'>;
 
 function document(about: About, model: Model, lead: Html, main: Html, moreStyle?: Html): string {
-  const { title, fitCall, isTraining, drift } = about;
+  const { title, fitCall, isTraining } = about;
   const fittedAt = `${model.fitted_at.slice(0, 16).replace('T', ' ')} UTC`;
   return html`<!doctype html>
     <html lang="en">
@@ -43,7 +43,6 @@ function document(about: About, model: Model, lead: Html, main: Html, moreStyle?
       <body>
         <header id="summary">
           <h1>${title}</h1>
-          ${driftAlert(drift)}
           ${lead}
         </header>
         <main>
@@ -84,7 +83,8 @@ function sections(data: ReportData, layout: Layout): Html {
 
 export function page(data: ReportData & About): string {
   const layout = layOut(data);
-  return document(data, data.model, opening(data, layout), sections(data, layout));
+  const lead = html`${driftAlert(data.drift, data)}${opening(data, layout)}`;
+  return document(data, data.model, lead, sections(data, layout));
 }
 
 function groupSections(data: ReportData): Html {
@@ -96,5 +96,6 @@ export function groupsPage(data: GroupsData): string {
   const main = html`
     ${picker(data, groupSections)}
     ${groupTable(data)}`;
-  return document(data, data.rows[0], groupsOpening(data), main, pickerStyle(data));
+  const lead = html`${driftAlert(data.drift)}${groupsOpening(data)}`;
+  return document(data, data.rows[0], lead, main, pickerStyle(data));
 }
