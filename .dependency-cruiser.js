@@ -21,6 +21,7 @@ const layers = {
   'src/engine': [
     ['client'],
     ['workers'],
+    ['describe', 'stability'],
     ['fit', 'predict'],
     ['choose-k'],
     ['sparse'],

@@ -6714,6 +6714,30 @@ list_transform([list_transform(centers::DOUBLE[][], lambda __km_center:
   END
 )[1];
 
+-- A row for each cluster: what sets it apart, and a rule for its rows as a SQL condition.
+-- It needs the hosted tier. In plain SQL it raises an error that says so.
+-- Example: SELECT name, summary, rule FROM kmeans_describe('customers');
+CREATE OR REPLACE MACRO kmeans_describe(
+  "source",
+  "model" := NULL,
+  "model_table" := NULL,
+  "columns" := NULL,
+  "max_conditions" := 3
+) AS TABLE
+FROM query(concat(source, __km_needs_hosted_tier('kmeans_describe', 'this function')));
+
+-- A row for each cluster: how well it is found again when resamples of source are refitted.
+-- It needs the hosted tier. In plain SQL it raises an error that says so.
+-- Example: SELECT name, jaccard, verdict FROM kmeans_stability('customers');
+CREATE OR REPLACE MACRO kmeans_stability(
+  "source",
+  "model" := NULL,
+  "model_table" := NULL,
+  "resamples" := 20,
+  "seed" := 0
+) AS TABLE
+FROM query(concat(source, __km_needs_hosted_tier('kmeans_stability', 'this function')));
+
 -- Fits each k, and returns a row of scores for each, with one of them recommended.
 -- It needs the hosted tier. In plain SQL it raises an error that says so.
 -- Example: SELECT k, cost, silhouette, recommended FROM kmeans_sweep('customers', k := range(2, 6));
@@ -6814,4 +6838,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script ee753aea62dbd74c';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script e5d7df07026c97e3';

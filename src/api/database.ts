@@ -9,6 +9,7 @@ import type { SweepRow } from '../model/sweep.js';
 import { anomaliesMacro } from '../sql/functions/anomalies.js';
 import { driftMacro } from '../sql/functions/drift.js';
 import { evaluateMacro } from '../sql/functions/evaluate.js';
+import { describeMacro, stabilityMacro } from '../sql/functions/hosted-only.js';
 import { membershipsMacro } from '../sql/functions/memberships.js';
 import { nameMacro } from '../sql/functions/name.js';
 import { predictMacro } from '../sql/functions/predict.js';
@@ -232,6 +233,22 @@ export class KMeansDatabase<Schema = AnySchema> {
       const text = callText(nameMacro.name, undefined, { ...picked, names, save });
       return loaded<Kind>(await runForModel(scope, { text }));
     });
+  }
+
+  /** A row for each cluster: what sets it apart, and a rule for its rows as a SQL condition. */
+  describe(
+    source: Source<Schema>,
+    options: understanding.DescribeOptions = {},
+  ): Result<understanding.DescriptionRow> {
+    return this.#withModel(describeMacro, source, options);
+  }
+
+  /** A row for each cluster: how well it is found again when resamples of the source are refitted. */
+  stability(
+    source: Source<Schema>,
+    options: understanding.StabilityOptions = {},
+  ): Result<understanding.StabilityRow> {
+    return this.#withModel(stabilityMacro, source, options);
   }
 
   /** How the source differs from the rows that the model was fitted on, or from a `reference`. */

@@ -1,6 +1,7 @@
 // A hosted macro's arguments in, its SQL out. This runs while DuckDB binds the user's statement.
 
 import { sql } from 'kysely';
+import type { z } from 'zod';
 import { describeMethod } from '../engine/kernel/method.js';
 import { columnUseOf } from '../model/features.js';
 import { parsePredictOptions } from '../model/function-options.js';
@@ -9,6 +10,7 @@ import { parseOptions } from '../model/option-kinds.js';
 import { checkStart } from '../model/option-rules.js';
 import type { FitOptions } from '../model/options.js';
 import { parseFitOptions } from '../model/parse-options.js';
+import { describeOptionsSchema, stabilityOptionsSchema } from '../model/study-options.js';
 import { parseSweepOptions } from '../model/sweep.js';
 import { compile, literal, type Sql } from '../sql/builder/text.js';
 import { labelOptionsSchema } from '../sql/functions/predict.js';
@@ -25,6 +27,7 @@ import { isHostPath, type ReadSource, readSources } from '../sql/hosted/paths.js
 import { namedPredictQuery, predictQuery } from '../sql/hosted/predict.js';
 import { savingJob, savingRow } from '../sql/hosted/save.js';
 import { callHost, type HostedSession } from '../sql/hosted/session.js';
+import { type StudyCaller, studyQuery } from '../sql/hosted/study.js';
 import { parseSource } from './arguments.js';
 import { describeBudget } from './budget.js';
 import { type Choice, chooseStrategy, type Strategy } from './strategy.js';
@@ -107,12 +110,26 @@ function planPredict(call: Call): Sql {
   return name_col ? namedPredictQuery(prediction, name_col) : predictQuery(prediction);
 }
 
-const planners = { kmeans_fit: planFit, kmeans_sweep: planSweep, kmeans_predict: planPredict };
+const planStudy = (caller: StudyCaller, schema: z.ZodObject) => (call: Call) =>
+  studyQuery({
+    ...call,
+    caller,
+    source: rowsOf(call),
+    options: parseOptions(schema, optionsOf(call)),
+  });
+
+const planners = {
+  kmeans_fit: planFit,
+  kmeans_sweep: planSweep,
+  kmeans_predict: planPredict,
+  kmeans_describe: planStudy('kmeans_describe', describeOptionsSchema),
+  kmeans_stability: planStudy('kmeans_stability', stabilityOptionsSchema),
+};
 
 /** SQL that has the host read the source's files, and then plans the call again. */
 function planAfterReading(caller: Caller, { session, threads, memoryLimit, args }: Call): Sql {
   const use = JSON.stringify(columnUseOf(args));
-  const isNewFit = caller !== 'kmeans_predict' && !args.start_from;
+  const isNewFit = (caller === 'kmeans_fit' || caller === 'kmeans_sweep') && !args.start_from;
   const read = readSources(
     session,
     literal(parseSource(args.source)),

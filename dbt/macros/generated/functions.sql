@@ -404,6 +404,46 @@
   {{ return(duckdb_kmeans.scalar_call('kmeans_nearest', arguments, required, kwargs)) }}
 {% endmacro %}
 
+{# A row for each cluster: what sets it apart, and a rule for its rows as a SQL condition.
+It needs the hosted tier. In plain SQL it raises an error that says so. #}
+{% macro kmeans_describe(
+  source=none,
+  model=none,
+  model_table=none,
+  columns=none,
+  max_conditions=none
+) %}
+  {% set arguments = {
+    'source': source,
+    'model': model,
+    'model_table': model_table,
+    'columns': columns,
+    'max_conditions': max_conditions
+  } %}
+  {% set required = ['source'] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_describe', arguments, required, kwargs)) }}
+{% endmacro %}
+
+{# A row for each cluster: how well it is found again when resamples of source are refitted.
+It needs the hosted tier. In plain SQL it raises an error that says so. #}
+{% macro kmeans_stability(
+  source=none,
+  model=none,
+  model_table=none,
+  resamples=none,
+  seed=none
+) %}
+  {% set arguments = {
+    'source': source,
+    'model': model,
+    'model_table': model_table,
+    'resamples': resamples,
+    'seed': seed
+  } %}
+  {% set required = ['source'] %}
+  {{ return(duckdb_kmeans.table_call('kmeans_stability', arguments, required, kwargs)) }}
+{% endmacro %}
+
 {# Fits each k, and returns a row of scores for each, with one of them recommended.
 It needs the hosted tier. In plain SQL it raises an error that says so. #}
 {% macro kmeans_sweep(

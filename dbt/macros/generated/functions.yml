@@ -266,6 +266,28 @@ macros:
       - name: divergence
       - name: smoothing
 
+  - name: kmeans_describe
+    description: "A row for each cluster: what sets it apart, and a rule for its rows as a SQL condition.\nIt needs the hosted tier. In plain SQL it raises an error that says so.\n\nIn SQL: `SELECT name, summary, rule FROM kmeans_describe('customers')`"
+    arguments:
+      - name: source
+      - name: model
+      - name: model_table
+      - name: columns
+        description: "the columns for the rules, in place of the model's features"
+      - name: max_conditions
+        description: "the most comparisons in a rule"
+
+  - name: kmeans_stability
+    description: "A row for each cluster: how well it is found again when resamples of source are refitted.\nIt needs the hosted tier. In plain SQL it raises an error that says so.\n\nIn SQL: `SELECT name, jaccard, verdict FROM kmeans_stability('customers')`"
+    arguments:
+      - name: source
+      - name: model
+      - name: model_table
+      - name: resamples
+        description: "how many resamples to refit"
+      - name: seed
+        description: "the same seed gives the same resamples"
+
   - name: kmeans_sweep
     description: "Fits each k, and returns a row of scores for each, with one of them recommended.\nIt needs the hosted tier. In plain SQL it raises an error that says so.\n\nIn SQL: `SELECT k, cost, silhouette, recommended FROM kmeans_sweep('customers', k := range(2, 6))`"
     arguments:

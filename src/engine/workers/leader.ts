@@ -10,6 +10,7 @@ import type { CountedRows } from '../fit/sparse-fit.js';
 import { fitSparseModel, prepareSparseFit } from '../fit/sparse-fit.js';
 import { packInto, sharedDoubles, sum } from '../math/vectors.js';
 import { fingerprint, mergeFingerprints } from '../passes/fingerprint.js';
+import { type Resampling, resample } from '../stability/resampling.js';
 import { fileJournal } from './checkpoint.js';
 import { fitGroups } from './grouped-job.js';
 import type { FromLeader, Outcome, Task } from './protocol.js';
@@ -90,10 +91,22 @@ async function runJob(task: Task, port: MessagePort): Promise<[Outcome, values: 
   return [outcome, (pool.rows + 8 * requestedK(task.request)) * pool.setup.shape.width];
 }
 
-/** Runs a leader's thread, which carries out one job after another, each on a port of its own. */
+export type ResamplingReply = { similarities: Float64Array[][] } | { message: string };
+
+const replyTo = (resampling: Resampling): Promise<ResamplingReply> =>
+  resample(resampling).then(
+    (similarities) => ({ similarities }),
+    (error) => ({ message: messageOf(error) }),
+  );
+
+type Request = { port: MessagePort } & ({ task: Task } | { resampling: Resampling });
+
+/** Runs a leader's thread, which carries out one job or resampling after another, each on a port of its own. */
 export function runLeader(parent: MessagePort): void {
   setTimeout(startFollower, FOLLOWER_DELAY_MS);
-  parent.on('message', async ({ task, port }: { task: Task; port: MessagePort }) => {
+  parent.on('message', async (request: Request) => {
+    if ('resampling' in request) return request.port.postMessage(await replyTo(request.resampling));
+    const { task, port } = request;
     try {
       task.customDivergences.forEach(addDivergence);
       const [outcome, values] = await runJob(task, port);

@@ -1,8 +1,9 @@
 import { sql } from 'kysely';
+import { describeOptionsSchema, stabilityOptionsSchema } from '../../model/study-options.js';
 import { sweepOnlyOptions } from '../../model/sweep.js';
 import { optional } from '../builder/macro.js';
 import { hostedOnly } from '../builder/messages.js';
-import type { SqlFunction } from '../steps/sql-function.js';
+import { modelParameters, type SqlFunction } from '../steps/sql-function.js';
 import { fitParameters } from './fit.js';
 
 /**
@@ -18,7 +19,29 @@ function hostedOnlyMacro(macro: Omit<SqlFunction, 'returns' | 'body'>): SqlFunct
   };
 }
 
+export const describeMacro = hostedOnlyMacro({
+  name: 'kmeans_describe',
+  comment:
+    'A row for each cluster: what sets it apart, and a rule for its rows as a SQL condition.',
+  example: `SELECT name, summary, rule FROM kmeans_describe('customers')`,
+  options: describeOptionsSchema.shape,
+  gives: 'keyed rows',
+  parameters: modelParameters(describeOptionsSchema.shape),
+});
+
+export const stabilityMacro = hostedOnlyMacro({
+  name: 'kmeans_stability',
+  comment:
+    'A row for each cluster: how well it is found again when resamples of source are refitted.',
+  example: `SELECT name, jaccard, verdict FROM kmeans_stability('customers')`,
+  options: stabilityOptionsSchema.shape,
+  gives: 'keyed rows',
+  parameters: modelParameters(stabilityOptionsSchema.shape),
+});
+
 export const hostedOnlyMacros: SqlFunction[] = [
+  describeMacro,
+  stabilityMacro,
   hostedOnlyMacro({
     name: 'kmeans_sweep',
     comment: 'Fits each k, and returns a row of scores for each, with one of them recommended.',

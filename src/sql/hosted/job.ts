@@ -48,7 +48,7 @@ export const sourceName = (source: Literal): string => [source].flat().join(', '
  * A DuckDB thread that waits for a task of its query spins. So that the engine has every core, each
  * thread that might gets a task of its own, which sleeps. Their filters differ to keep them apart.
  */
-function sleepers({ session, threads }: JobCall): Sql {
+function sleepers({ session, threads }: Pick<JobCall, 'session' | 'threads'>): Sql {
   const sleeper = (_: unknown, n: number) => sql`
     SELECT id, ${sleep(session, sql`wait`)} AS slept
     FROM __km_polls
@@ -81,45 +81,58 @@ function begin(job: JobCall): Sql {
   );
 }
 
+const paddedRows = (threads: number) => literal(threads * ROWS_PER_THREAD + 1);
+
 /**
- * Runs a job, and gives its `id` once it is done. Each round of the outer recursion feeds it one
- * scan of the source; the inner one polls until it is done, or wants another. The counts are passed
- * on only so that DuckDB finishes the feeding or the sleeping first.
+ * Opens a query with `__km_polls`, which ends a scan and polls until the job is done, or wants another.
+ * `scan` gives the job's `id`, the rows `fed` to it and the `votes`. The counts are passed on only so
+ * that DuckDB finishes the feeding or the sleeping first.
  */
-export function jobQuery(job: JobCall): Sql {
-  const { session } = job;
-  const feed = callHostOnRows(session, 'feed', sql`__km_scan.id`, rowArguments(job.wanted));
-  const rows = literal(job.threads * ROWS_PER_THREAD + 1);
-  const scan = sql`(FROM __km_scans WHERE id IS NOT NULL)`;
-  const wait = padded(sql`answer`, sql`if(answer > ${literal(SHORT_WAIT_MS)}, ${rows}, 1)`);
+export function pollsStep(job: Pick<JobCall, 'session' | 'threads'>, scan: Sql): Sql {
+  const { session, threads } = job;
+  const wait = padded(
+    sql`answer`,
+    sql`if(answer > ${literal(SHORT_WAIT_MS)}, ${paddedRows(threads)}, 1)`,
+  );
   const scanned = callHost(session, 'scanned', sql`id`, sql`votes`, sql`fed`);
   const poll = callHost(session, 'poll', sql`min(id)`, sql`count(slept)`);
+  return sql`
+    WITH RECURSIVE __km_polls(id, wait) AS (
+      SELECT id, ${wait}
+      FROM (
+        SELECT id, ${scanned} AS answer
+        FROM ${scan}
+      )
+      UNION ALL (
+        SELECT job, ${wait}
+        FROM (
+          SELECT min(id) AS job, ${poll} AS answer
+          FROM (
+            ${sleepers(job)}
+          )
+          HAVING count(*) > 0
+        )
+      )
+    )`;
+}
+
+/** Runs a job, and gives its `id` once it is done. Each round of the recursion feeds it one scan of the source. */
+export function jobQuery(job: JobCall): Sql {
+  const feed = callHostOnRows(job.session, 'feed', sql`__km_scan.id`, rowArguments(job.wanted));
+  const rows = paddedRows(job.threads);
+  const scan = sql`(FROM __km_scans WHERE id IS NOT NULL)`;
+  const fed = sql`
+    (
+      SELECT count(sleep_ms(struct_extract(${feed}, 'pause'))) AS fed,
+        ${numberVotes(job.wanted)} AS votes
+      FROM ${sourceTable(job.rows)}, ${scan} AS __km_scan
+    ), ${scan}`;
   return sql`
     WITH RECURSIVE __km_scans(id) AS (
       SELECT ${padded(begin(job), rows)}
       FROM ${describedSource(job.rows)}${job.from ? sql`, ${job.from}` : sql``}
       UNION ALL (
-        WITH RECURSIVE __km_polls(id, wait) AS (
-          SELECT id, ${wait}
-          FROM (
-            SELECT id, ${scanned} AS answer
-            FROM (
-              SELECT count(sleep_ms(struct_extract(${feed}, 'pause'))) AS fed,
-                ${numberVotes(job.wanted)} AS votes
-              FROM ${sourceTable(job.rows)}, ${scan} AS __km_scan
-            ), ${scan}
-          )
-          UNION ALL (
-            SELECT job, ${wait}
-            FROM (
-              SELECT min(id) AS job, ${poll} AS answer
-              FROM (
-                ${sleepers(job)}
-              )
-              HAVING count(*) > 0
-            )
-          )
-        )
+        ${pollsStep(job, fed)}
         SELECT ${padded(sql`id`, rows)} FROM __km_polls WHERE wait = ${literal(SCAN_AGAIN)}
       )
     )

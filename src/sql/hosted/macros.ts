@@ -7,8 +7,9 @@ import type { Columns } from '../builder/query.js';
 import { link } from '../builder/subroutine.js';
 import { compile, lines, literal, type Sql } from '../builder/text.js';
 import { coresetMacro } from '../functions/coreset.js';
+import { describeMacro, stabilityMacro } from '../functions/hosted-only.js';
 import { portableMacros } from '../functions/index.js';
-import { labelOptionsSchema, predictMacro } from '../functions/predict.js';
+import { predictMacro } from '../functions/predict.js';
 import { rowsIn } from '../steps/model-type.js';
 import { modelsMacro } from '../steps/models.js';
 import type { SqlFunction } from '../steps/sql-function.js';
@@ -41,6 +42,13 @@ function plannerArguments(names: readonly string[]): Sql[] {
 
 const planned = (session: HostedSession, name: string, names: readonly string[]) =>
   sql`FROM query(${callHost(session, 'plan', literal(name), ...plannerArguments(names))})`;
+
+/** The planner's query may read the model in `__km_picked`. */
+const plannedOnModel = (session: HostedSession, { name, options = {} }: SqlFunction) => sql`
+  WITH __km_picked AS MATERIALIZED (
+    FROM __km_model(${literal(name)}, model, model_table, source)
+  )
+  ${planned(session, name, Object.keys(options))}`;
 
 const late = sql`WITH __km_late AS (SELECT k AS __km_k, centers AS __km_centers)`;
 
@@ -112,11 +120,12 @@ export function replacements(session: HostedSession): Replacements {
     kmeans_explain: () =>
       sql`SELECT unnest(${callHost(session, 'explain', ...plannerArguments(optionNames))})`,
     kmeans_coreset: () => coreset(session),
-    kmeans_predict: () => sql`
-      WITH __km_picked AS MATERIALIZED (
-        FROM __km_model('kmeans_predict', model, model_table, source)
-      )
-      ${planned(session, 'kmeans_predict', Object.keys(labelOptionsSchema.shape))}`,
+    ...Object.fromEntries(
+      [predictMacro, describeMacro, stabilityMacro].map((macro) => [
+        macro.name,
+        () => plannedOnModel(session, macro),
+      ]),
+    ),
   };
 }
 

@@ -28,6 +28,18 @@ export const MOMENTS = [
 
 const CLUSTER = { group_no: 'BIGINT', nearest: 'INTEGER' } as const;
 
+/** A row of a study, with these columns after the cluster's. */
+const studyRows = <Columns extends Record<string, string>>(columns: Columns) =>
+  [
+    {
+      cluster: 'INTEGER',
+      name: 'VARCHAR',
+      ...columns,
+      group_columns: 'VARCHAR[]',
+      group_values: 'VARCHAR[]',
+    },
+  ] as const;
+
 /** What each host function of whole values returns. */
 export const valueResults = {
   plan: 'VARCHAR',
@@ -59,6 +71,16 @@ export const valueResults = {
   ],
   move_centers: 'INTEGER',
   free: 'BOOLEAN',
+  begin_study: { id: 'INTEGER', texts: 'VARCHAR[]' },
+  descriptions: studyRows({
+    n_rows: 'BIGINT',
+    share: 'DOUBLE',
+    summary: 'VARCHAR',
+    rule: 'VARCHAR',
+    rule_precision: 'DOUBLE',
+    rule_recall: 'DOUBLE',
+  }),
+  stabilities: studyRows({ jaccard: 'DOUBLE', verdict: 'VARCHAR' }),
 } as const;
 
 /** What each host function of the source's rows returns. SQL sleeps for the `pause`. */

@@ -5,12 +5,14 @@ import { modelFunctions } from './models.js';
 import { planningFunctions } from './planning.js';
 import { load, load_centers, predict } from './prediction.js';
 import { readingChunkFunctions, readingFunctions } from './reading.js';
+import { studyFunctions } from './studies.js';
 
 export const valueFunctions: ValueFunctions = {
   ...planningFunctions,
   ...jobFunctions,
   ...modelFunctions,
   ...readingFunctions,
+  ...studyFunctions,
   load,
   load_centers,
   read,
