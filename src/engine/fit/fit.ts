@@ -2,6 +2,7 @@ import { baseline } from '../../model/baseline.js';
 import { formatVersionFor } from '../../model/format-version.js';
 import { format, warnings } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
+import { recordedClusterNames } from '../../model/names.js';
 import { checkStart, recordedTexts } from '../../model/option-rules.js';
 import { recordedPrices } from '../../model/prices.js';
 import { learntKeys, steps } from '../../model/transform/index.js';
@@ -15,7 +16,7 @@ import type { Points } from '../passes/passes.js';
 import { ruleFor } from '../rules/index.js';
 import type { RawRows } from '../transform/raw-rows.js';
 import { featureWarnings } from './feature-warnings.js';
-import { numberedLike, orderedBy } from './numbering.js';
+import { namesFrom, namesLike, numberedLike, orderedBy } from './numbering.js';
 import { type FitRequest, type Prepared, prepareFit } from './prepare-fit.js';
 import { searchWarnings } from './search-warnings.js';
 
@@ -76,7 +77,14 @@ export async function fitPrepared(
   const chosen = ks && (await methods.chooseK(ks));
   const k = chosen?.k ?? given?.length ?? (options.k as number);
   const rule = ruleFor({ options, k, rows: rows.rows, divergence: prepared.divergence.name });
-  const numbering = request.like ? numberedLike(request.like, k, pipeline) : ordering;
+  const orderOf = request.like ? numberedLike(request.like, k, pipeline) : ordering;
+  let order: number[] | undefined;
+  const numbering =
+    orderOf &&
+    ((centers: Points) => {
+      order = orderOf(centers);
+      return order;
+    });
   const clustering = await methods.findClusters(
     { rule, numbering, ranksDistances: true },
     given ?? k,
@@ -84,6 +92,9 @@ export async function fitPrepared(
   const recorded: Record<string, string> = {
     ...optionsOf(request, prepared, k),
     ...recordedPrices(clustering),
+    ...(request.start && recordedClusterNames(namesFrom(request.start, clustering.centers, order))),
+    ...(request.like &&
+      recordedClusterNames(namesLike(request.like, clustering.centers, pipeline))),
     [baseline.key]: clustering.distanceRanks as string,
   };
   return {

@@ -7,6 +7,7 @@ import { dimensionNames, featureAt, type Layout } from '../../model/layout.js';
 import { limits } from '../../model/limits.js';
 import { format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
+import { givenNames, type Names } from '../../model/names.js';
 import { requireDivergence } from '../../model/option-rules.js';
 import { applySteps, pipelineOf, stepsIn, undoSteps } from '../../model/transform/index.js';
 import type { Pipeline } from '../../model/transform/step.js';
@@ -110,8 +111,8 @@ const spacingAt = (points: Points, j: number) =>
     Infinity,
   );
 
-/** The warnings about centres that were numbered like this model's. */
-export function numberingWarnings(like: Model, centers: Points, fit: Pipeline): string[] {
+/** Pairs of a number in this model and the cluster that was numbered like it, and the clusters that are far from theirs. */
+function pairsWith(like: Model, centers: Points, fit: Pipeline) {
   const [old, k] = [asPoints(like, fit), centers.length];
   const pairs =
     old.length <= k
@@ -123,6 +124,36 @@ export function numberingWarnings(like: Model, centers: Points, fit: Pipeline): 
       return squaredEuclidean.distance(old[number], centers[j]) > MAX_SHIFT ** 2 * spacing;
     })
     .map(([, j]) => j);
+  return { pairs, strangers };
+}
+
+/** The names of this model's clusters, each at its real match among centres that were numbered like it. */
+export function namesLike(like: Model, centers: Points, fit: Pipeline): Names {
+  const given = givenNames(like);
+  if (given.length === 0) return [];
+  const { pairs, strangers } = pairsWith(like, centers, fit);
+  const numbers = new Map(pairs.map(([number, j]) => [j, number]));
+  return centers.map((_, j) => (strangers.includes(j) ? null : given[numbers.get(j) ?? -1]));
+}
+
+/** The names of a start's clusters, given the `order` that renumbered them. If one was dropped, they go by the centres. */
+export function namesFrom(start: Model, centers: Points, order = indices(centers.length)): Names {
+  const given = givenNames(start);
+  if (given.length === 0) return [];
+  const origins =
+    centers.length === start.k
+      ? order
+      : match(
+          centers,
+          start.centers.map((center) => Float64Array.from(center)),
+        );
+  return Array.from(origins, (j) => given[j]);
+}
+
+/** The warnings about centres that were numbered like this model's. */
+export function numberingWarnings(like: Model, centers: Points, fit: Pipeline): string[] {
+  const k = centers.length;
+  const { strangers } = pairsWith(like, centers, fit);
   return [
     like.k > k && format(FEWER, like.k, k, k - 1),
     strangers.length > 0 && format(UNLIKE, strangers.length, like.name, strangers.join(', ')),

@@ -55,7 +55,7 @@ const detail = firstOf(
       sql`subject = 'unseen'`,
       message(
         '{} values{}: {}, now {}',
-        sql`if(worst.pooled_share > 0, 'rare or new', 'new')`,
+        sql`if(worst.pooled_share > 0 OR worst.low < worst.high, 'rare or new', 'new')`,
         sql`', such as ''' || worst.label || ''''`,
         earlierAtMost,
         now,

@@ -3,6 +3,7 @@ import { baseline } from '../../model/baseline.js';
 import { DATE_KEYS } from '../../model/dates.js';
 import { DOMINANT } from '../../model/features.js';
 import { errors, format, warnings } from '../../model/messages.js';
+import { NAMES_KEY } from '../../model/names.js';
 import { conflicts, describeSetting, type Setting } from '../../model/option-conflicts.js';
 import {
   DEPENDENT_DEFAULTS,
@@ -27,6 +28,7 @@ import { lines, literal, type Sql } from '../builder/text.js';
 import { baselineSteps } from '../steps/baseline.js';
 import { dimensionNames } from '../steps/columns.js';
 import { modelRow, notedAsUnsaved, ordered } from '../steps/models.js';
+import { givenNames, namesText } from '../steps/names.js';
 import { recordedText } from '../steps/option-text.js';
 import { argumentsOf, fitSpecs, isSet, optionSteps, parametersOf } from '../steps/options.js';
 import { parseOrdering } from '../steps/ordering.js';
@@ -102,6 +104,13 @@ const followed: Partial<Record<FitOptionName, Sql>> = {
   ),
 };
 
+/** If a cluster was dropped, the others take the names of the nearest centres of the start. */
+const startNames = sql`
+  CASE WHEN ${givenNames(sql`m`)} IS NOT NULL THEN list_select(${givenNames(sql`m`)}, CASE
+    WHEN len(r.centers) = m.k THEN r.origins
+    ELSE list_transform(r.centers, lambda own: list_grade_up(list_transform(m.centers, lambda other: list_distance(own, other)))[1])
+  END) END`;
+
 function recorded(source: Sql): Sql {
   const entries = recordedOptions
     .filter((spec) => !spec.hostedOnly)
@@ -114,7 +123,7 @@ function recorded(source: Sql): Sql {
   );
   return sql`
     map_from_entries(list_filter([
-      ${lines([sql`('source', ${source})`, ...entries, ...learnt, sql`(${literal(baseline.key)}, distance_ranks)`], ',')}
+      ${lines([sql`('source', ${source})`, ...entries, ...learnt, sql`(${literal(NAMES_KEY)}, ${namesText(startNames)})`, sql`(${literal(baseline.key)}, distance_ranks)`], ',')}
     ], lambda entry: entry[2] IS NOT NULL))`;
 }
 

@@ -2,6 +2,7 @@
 // keeps some earlier counts only roughly, so those lie between `low` and `high`.
 import { sql } from 'kysely';
 import { GROUP_KEY } from '../../../model/groups.js';
+import { TERM_KEYS } from '../../../model/terms/settings.js';
 import { OTHER, POOLED_KEY } from '../../../model/transform/pooling.js';
 import { numbersSql } from '../../../model/transform/stored-numbers.js';
 import { reading } from '../../builder/inputs.js';
@@ -12,6 +13,8 @@ import { asKnown, knownCategories } from '../../steps/categories.js';
 import { modelOwners } from '../../steps/columns.js';
 import { clusterName, givenNames } from '../../steps/names.js';
 import { recordedNames, weightless } from '../../steps/option-text.js';
+import { isSparse } from '../../steps/terms.js';
+import { termsStep } from './terms.js';
 
 const m = sql`m`;
 
@@ -20,6 +23,12 @@ const ROUNDING = 1 + 3e-4;
 
 /** The most of a feature that is taken to have been missing, if the model filled it in and kept no count. */
 const MOST_MISSING = 0.9;
+
+/** The most of the values that is taken to have been too rare to keep, if the model has no count of them. */
+const MOST_RARE = 0.5;
+
+/** So many of a reference's commonest terms have a bin each. */
+const TERM_BINS = 20;
 
 const DECILES = [1, 2, 3, 4, 5, 6, 7, 8, 9];
 
@@ -71,13 +80,13 @@ const features = cte(
   '__km_features',
   'Each feature f of each group, and what the model keeps of its missing and pooled values.',
   sql`
-    SELECT group_no, f, m.features[f] AS feature, m.transform.categories[f] AS categories,
-      m.transform.lengths[f] IS NOT NULL AS is_list,
+    SELECT group_no, f, m.features[f] AS feature, ${isSparse(m)} AS is_sparse,
+      CASE WHEN NOT is_sparse THEN m.transform.categories[f] END AS categories,
       m.n_rows + m.n_skipped AS fitted,
       CASE WHEN is_counted THEN coalesce(${sql.raw(stored('missing_shares'))}[i], 0) ELSE 0 END AS missing_low,
       CASE
         WHEN is_counted THEN missing_low
-        WHEN m.transform.fill IS NOT NULL
+        WHEN m.transform.fill IS NOT NULL OR (is_sparse AND len(m.features) > 1)
           OR list_contains(${weightless(sql`m.features`, sql`m.options['feature_weights']`)}, feature)
         THEN ${literal(MOST_MISSING)}
         ELSE m.n_skipped / greatest(fitted, 1)
@@ -85,7 +94,7 @@ const features = cte(
       i - 1 + list_position(categories, ${literal(OTHER)}) AS other_at,
       ${sql.raw(stored(POOLED_KEY))}[other_at] IS NOT NULL AS is_pooled,
       CASE WHEN is_pooled THEN coalesce(m.transform.fill[other_at], 0) ELSE 0 END AS pooled_share,
-      if(is_pooled AND (m.transform.fill IS NULL OR m.options['weight'] IS NOT NULL), 0.5, pooled_share) AS pooled_high
+      if(is_pooled AND (m.transform.fill IS NULL OR m.options['weight'] IS NOT NULL), ${literal(MOST_RARE)}, pooled_share) AS pooled_high
     FROM (
       SELECT *, list_position(owners, m.features[f]) AS i
       FROM (
@@ -112,7 +121,7 @@ const categories = cte(
       FROM (
         SELECT group_no, f AS feature_no, is_used, v, feature_type, ${counts}
         FROM ${each('texts', ', nearest IS NOT NULL AND w IS DISTINCT FROM 0 AS is_used, unnest(feature_types) AS feature_type')}
-        WHERE v IS NOT NULL
+        WHERE v IS NOT NULL AND NOT (SELECT bool_or(is_sparse) FROM __km_features)
         GROUP BY ALL
       )
       JOIN (
@@ -149,7 +158,10 @@ const presentValues = sql`
   SELECT group_no, f, ${counts} FROM ${each('numbers')} WHERE v IS NOT NULL GROUP BY ALL
   UNION ALL
   SELECT group_no, f, ${counts} FROM ${each('vectors')}
-  WHERE list_count(v) = len(v) AND NOT isnan(list_max(v)) GROUP BY ALL`;
+  WHERE list_count(v) = len(v) AND NOT isnan(list_max(v)) GROUP BY ALL
+  UNION ALL
+  SELECT group_no, f, ${counts} FROM ${each('texts')}
+  WHERE v IS NOT NULL AND (SELECT bool_or(is_sparse) FROM __km_features) GROUP BY ALL`;
 
 /** A row for the bin 1 of the rows that have some trait, and one for the bin 0 of the rest. */
 const split = (subject: string, from: Sql) => sql`
@@ -198,6 +210,15 @@ const unseen = split(
       SELECT group_no, f, ${tallied(sql`place = 0`, sql`spelled`)} FROM __km_categories WHERE is_used GROUP BY ALL
     ) USING (group_no, f)
     UNION ALL
+    SELECT 1, 1, label, 0, coalesce(all_now, 0), new_now, if(${hasReference}, all_earlier, m.n_rows),
+      ${earlierOr(sql`new_earlier`, sql`0`, sql`if(keeps_all, 0, ${literal(MOST_RARE)}) * m.n_rows`)}
+    FROM (SELECT ${tallied(sql`NOT is_kept`, sql`term`)} FROM __km_term_counts), (
+      SELECT *, coalesce(m.options['min_term_rows'] = '1', m.options[${literal(TERM_KEYS.kind)}] = 'items')
+        AND len(m.centers[1]) IS DISTINCT FROM m.options['max_terms']::BIGINT AS keeps_all
+      FROM __km_picked AS m
+      WHERE ${isSparse(m)}
+    ) AS m
+    UNION ALL
     SELECT 0, 0, label, 0, all_now, new_now, if(${hasReference}, all_earlier, fitted), ${earlierOr(sql`new_earlier`, sql`0`)}
     FROM (
       SELECT ${tallied(sql`group_no IS NULL`, sql`array_to_string(group_texts, ', ')`)}
@@ -211,7 +232,14 @@ const categoryValues = sql`
     sum(now) AS now, sum(earlier)::DOUBLE AS low, low AS high
   FROM __km_categories
   WHERE ${hasReference}
-  GROUP BY group_no, f, place`;
+  GROUP BY group_no, f, place
+  UNION ALL
+  SELECT 1, 'values', 1, bin, if(bin = 0, 'other terms', min(term)), sum(now), sum(earlier), sum(earlier)
+  FROM (
+    SELECT *, if(earlier > 0 AND place <= ${literal(TERM_BINS)}, place, 0) AS bin
+    FROM (SELECT *, row_number() OVER (ORDER BY earlier DESC, term ASC) AS place FROM __km_term_counts WHERE ${hasReference})
+  )
+  GROUP BY bin`;
 
 const measures = view(
   '__km_measures',
@@ -277,6 +305,7 @@ export const countSteps: Sql[] = reading(
     ...readSteps,
     features,
     categories,
+    termsStep,
     measures,
     edges,
     cte('__km_bins', 'The counts of every subject.', sql.join(parts, sql`\nUNION ALL BY NAME\n`)),

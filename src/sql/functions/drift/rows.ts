@@ -10,6 +10,7 @@ import { portableReader } from '../../steps/reader/portable.js';
 import type { Reader } from '../../steps/reader/reader.js';
 import { passThrough } from '../../steps/rows.js';
 import type { SqlFunction } from '../../steps/sql-function.js';
+import { isSparse } from '../../steps/terms.js';
 
 export const caller = 'kmeans_drift';
 
@@ -25,7 +26,7 @@ const layout = ({ columns }: Reader) =>
         list_select(types, feature_at) AS feature_types
       FROM (
         SELECT *, list_transform(feature_at, lambda p, f:
-          m.transform.categories[f] IS NOT NULL OR (kinds[f] IS NOT NULL AND ${matches(sql`types[p]`, 'text')})) AS as_text
+          m.transform.categories[f] IS NOT NULL OR ${isSparse(sql`m`)} OR (kinds[f] IS NOT NULL AND ${matches(sql`types[p]`, 'text')})) AS as_text
         FROM (
           SELECT m, names, types, ${positions(sql`m.features`)} AS feature_at,
             ${positions(recordedNames(sql`m.options`, 'group_by'))} AS group_at,

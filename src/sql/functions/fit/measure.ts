@@ -9,7 +9,7 @@ const provisional = (previous: Sql) =>
   cte(
     '__km_provisional',
     'The centres, until their order and their sizes agree.',
-    sql`SELECT centroids FROM ${previous} WHERE NOT is_final`,
+    sql`SELECT centroids, origins FROM ${previous} WHERE NOT is_final`,
   );
 
 const clusters = sql`
@@ -39,10 +39,12 @@ const inOrder = (column: string) => sql`list(${sql.raw(column)} ORDER BY place A
  * clusters that are already ahead.
  */
 const measure = loop('__km_measured', {
-  comment: 'Sizes, weights and costs, in final order.',
+  comment:
+    'Sizes, weights and costs, in final order. The origins are the places that the centres had before.',
   first: sql`
     SELECT centroids,
-      NULL::BIGINT[] AS sizes, NULL::DOUBLE[] AS masses, NULL::DOUBLE[] AS costs, false AS is_final
+      NULL::BIGINT[] AS sizes, NULL::DOUBLE[] AS masses, NULL::DOUBLE[] AS costs,
+      range(1, len(centroids) + 1) AS origins, false AS is_final
     FROM (FROM __km_lloyd ORDER BY iteration DESC LIMIT 1)`,
   next: (previous) =>
     withSteps(
@@ -53,6 +55,7 @@ const measure = loop('__km_measured', {
         ${inOrder('n')},
         ${inOrder('mass')},
         ${inOrder('cost')},
+        list_select((SELECT origins FROM __km_provisional), ${inOrder('j')}),
         bool_and(stays OR n = 0) AND (bool_and(place = j) OR NOT bool_or(tied))
       FROM (
         ${clusters}

@@ -18,6 +18,7 @@ const outcomeType = typeName({
   history,
   converged,
   seeded: k,
+  origins: sizes,
 });
 
 const run = (previous: Sql) =>
@@ -44,7 +45,8 @@ const outcome = sql`
       movement: turn.movement
     }),
     converged: converged,
-    seeded: len(seeds)
+    seeded: len(seeds),
+    origins: origins
   }::${sql.raw(outcomeType)}
   FROM __km_run, __km_seeds, (FROM __km_measured WHERE is_final), (
     SELECT
