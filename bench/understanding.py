@@ -43,7 +43,8 @@ for file in files:
     (ours,) = db.execute(f"SELECT avg({f1}) FROM kmeans_describe('t')").fetchone()
     print(f"{file}: rules {ours:.3f}, trees {statistics.mean(theirs):.3f}")
 
-columns = ", ".join(f"(2 * hash(hash(i % 8), {c})::DOUBLE + hash(hash(i), {c})) / 2 ** 64 AS c{c}" for c in range(10))
+value = "(2 * hash(hash(i % 8, {0}))::DOUBLE + hash(hash(i, {0}))) / 2 ** 64 AS c{0}"
+columns = ", ".join(value.format(c) for c in range(10))
 db.execute(f"CREATE OR REPLACE TABLE t AS SELECT {columns} FROM range({int(rows)}) r(i)")
 fit = seconds("FROM kmeans_fit('t', k := 8)")
 label = seconds("SELECT sum(cluster) FROM kmeans_predict('t')")

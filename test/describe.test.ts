@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { blobs, sharedHosted } from './hosted.js';
 
-const u = (salt) => `(hash(i, ${salt}) / 2 ** 64)`;
+const u = (salt) => `(hash(hash(i, ${salt})) / 2 ** 64)`;
 
 const db = sharedHosted(`
   CREATE TABLE odd AS

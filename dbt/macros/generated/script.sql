@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script e5d7df07026c97e3') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script f40fec2f1613fe88') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -891,15 +891,15 @@ CASE
         '0ff}\x{3400}-\x{4dbf}\x{4e00}-\x{9fff}\x{f900}-\x{faff}\x{ff66}-\x{ff9f}\x{20000', '}-\x{3ffff}]+'), ' \0 ',
         'g'),
       '[\p{L}\p{N}\p{M}]+'),
-    lambda __km_run: CASE
-      WHEN regexp_matches(__km_run,
+    lambda __km_letters: CASE
+      WHEN regexp_matches(__km_letters,
         concat('[\x{e00}-\x{eff}\x{1000}-\x{109f}\x{1780}-\x{17ff}\x{3005}-\x{3007}\x{3040}-\x{3',
         '0ff}\x{3400}-\x{4dbf}\x{4e00}-\x{9fff}\x{f900}-\x{faff}\x{ff66}-\x{ff9f}\x{20000', '}-\x{3ffff}]'))
-        AND length(__km_run) > 2
+        AND length(__km_letters) > 2
       THEN list_transform(
-        list_zip(string_split(__km_run, '')[:-2], string_split(__km_run, '')[2:]),
+        list_zip(string_split(__km_letters, '')[:-2], string_split(__km_letters, '')[2:]),
         lambda __km_pair: __km_pair[1] || __km_pair[2])
-      ELSE [__km_run]
+      ELSE [__km_letters]
     END))
 END;
 
@@ -1499,7 +1499,7 @@ WITH __km_watched_columns AS MATERIALIZED (
     list_select(types, feature_at) AS feature_types
   FROM (
     SELECT *, list_transform(feature_at, lambda p, f:
-      m.transform.categories[f] IS NOT NULL
+      m.transform.categories[f] IS NOT NULL OR m.options['terms'] IS NOT NULL
         OR (kinds[f] IS NOT NULL AND regexp_matches(types[p], '^(VARCHAR|ENUM\([\s\S]*\))$'))) AS as_text
     FROM (
       SELECT m, names, types,
@@ -2406,19 +2406,20 @@ FROM __km_current AS b, __km_options AS o, __km_spread, (
 ))))));
 
 -- One turn of the loop __km_measured.
--- Sizes, weights and costs, in final order.
+-- Sizes, weights and costs, in final order. The origins are the places that the centres had before.
 CREATE OR REPLACE MACRO __km_measured_next(
   "previous"
 ) AS TABLE
 -- The centres, until their order and their sizes agree.
 WITH __km_provisional AS MATERIALIZED (
-  SELECT centroids FROM query_table(previous) WHERE NOT is_final
+  SELECT centroids, origins FROM query_table(previous) WHERE NOT is_final
 ) FROM (
 SELECT
   list(center ORDER BY place ASC) FILTER (stays),
   list(n ORDER BY place ASC) FILTER (stays),
   list(mass ORDER BY place ASC) FILTER (stays),
   list(cost ORDER BY place ASC) FILTER (stays),
+  list_select((SELECT origins FROM __km_provisional), list(j ORDER BY place ASC) FILTER (stays)),
   bool_and(stays OR n = 0) AND (bool_and(place = j) OR NOT bool_or(tied))
 FROM (
   SELECT j, center, tied,
@@ -2526,10 +2527,11 @@ WITH RECURSIVE __km_lloyd AS MATERIALIZED (
   UNION ALL
   FROM __km_lloyd_next('__km_lloyd')
 ) FROM (
--- Sizes, weights and costs, in final order.
+-- Sizes, weights and costs, in final order. The origins are the places that the centres had before.
 WITH RECURSIVE __km_measured AS MATERIALIZED (
   SELECT centroids,
-    NULL::BIGINT[] AS sizes, NULL::DOUBLE[] AS masses, NULL::DOUBLE[] AS costs, false AS is_final
+    NULL::BIGINT[] AS sizes, NULL::DOUBLE[] AS masses, NULL::DOUBLE[] AS costs,
+    range(1, len(centroids) + 1) AS origins, false AS is_final
   FROM (FROM __km_lloyd ORDER BY iteration DESC LIMIT 1)
   UNION ALL
   FROM __km_measured_next('__km_measured')
@@ -2546,9 +2548,11 @@ SELECT run, {
     movement: turn.movement
   }),
   converged: converged,
-  seeded: len(seeds)
+  seeded: len(seeds),
+  origins: origins
 }::STRUCT(centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], cost DOUBLE,
-  history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER)
+  history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER,
+  origins BIGINT[])
 FROM __km_run, __km_seeds, (FROM __km_measured WHERE is_final), (
   SELECT
     list({cost_before: cost_before, movement: movement} ORDER BY iteration ASC)[2:] AS turns,
@@ -3213,7 +3217,8 @@ FROM (
     WITH RECURSIVE __km_runs AS MATERIALIZED (
       SELECT 0 AS run,
         NULL::STRUCT(centers DOUBLE[][], sizes BIGINT[], weights DOUBLE[], costs DOUBLE[], cost DOUBLE,
-        history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER) AS r
+        history STRUCT(iteration INTEGER, cost DOUBLE, movement DOUBLE)[], converged BOOLEAN, seeded INTEGER,
+        origins BIGINT[]) AS r
       UNION ALL
       FROM __km_runs_next('__km_runs')
     ) FROM (
@@ -3454,6 +3459,20 @@ FROM (
         ('clip_highs', m.options['clip_highs']),
         ('clipped', m.options['clipped']),
         ('log_units', m.options['log_units']),
+        ('cluster_names', CASE
+          WHEN list_count(CASE WHEN CAST(m.options['cluster_names'] AS VARCHAR[]) IS NOT NULL
+          THEN list_select(CAST(m.options['cluster_names'] AS VARCHAR[]), CASE
+          WHEN len(r.centers) = m.k THEN r.origins
+          ELSE list_transform(r.centers, lambda own:
+            list_grade_up(list_transform(m.centers, lambda other: list_distance(own, other)))[1])
+        END) END) > 0 THEN '[' || list_aggregate(list_transform(CASE
+          WHEN CAST(m.options['cluster_names'] AS VARCHAR[]) IS NOT NULL
+          THEN list_select(CAST(m.options['cluster_names'] AS VARCHAR[]), CASE
+          WHEN len(r.centers) = m.k THEN r.origins
+          ELSE list_transform(r.centers, lambda own:
+            list_grade_up(list_transform(m.centers, lambda other: list_distance(own, other)))[1])
+        END) END, lambda n: coalesce('"' || replace(replace(n, '\', '\\'), '"', '\"') || '"', 'NULL')), 'string_agg',
+          ', ') || ']' END),
         ('distance_ranks', distance_ranks)
       ], lambda entry: entry[2] IS NOT NULL)) AS MAP(VARCHAR, VARCHAR)) AS options,
       CAST(make_timestamp(epoch_us(now())) AS TIMESTAMP) AS fitted_at,
@@ -5880,13 +5899,13 @@ WITH __km_rows AS NOT MATERIALIZED (
 ) FROM (
 -- Each feature f of each group, and what the model keeps of its missing and pooled values.
 WITH __km_features AS MATERIALIZED (
-  SELECT group_no, f, m.features[f] AS feature, m.transform.categories[f] AS categories,
-    m.transform.lengths[f] IS NOT NULL AS is_list,
+  SELECT group_no, f, m.features[f] AS feature, m.options['terms'] IS NOT NULL AS is_sparse,
+    CASE WHEN NOT is_sparse THEN m.transform.categories[f] END AS categories,
     m.n_rows + m.n_skipped AS fitted,
     CASE WHEN is_counted THEN coalesce(CAST(m.options['missing_shares'] AS DOUBLE[])[i], 0) ELSE 0 END AS missing_low,
     CASE
       WHEN is_counted THEN missing_low
-      WHEN m.transform.fill IS NOT NULL
+      WHEN m.transform.fill IS NOT NULL OR (is_sparse AND len(m.features) > 1)
         OR list_contains(CASE WHEN m.options['feature_weights'] IS NOT NULL THEN list_filter(m.features, lambda feature:
           regexp_matches(m.options['feature_weights'],
             '(?i)(^.|, )' || regexp_escape('"' || replace(replace(feature, '\', '\\'), '"',
@@ -5897,7 +5916,7 @@ WITH __km_features AS MATERIALIZED (
     i - 1 + list_position(categories, 'other') AS other_at,
     CAST(m.options['pooled'] AS DOUBLE[])[other_at] IS NOT NULL AS is_pooled,
     CASE WHEN is_pooled THEN coalesce(m.transform.fill[other_at], 0) ELSE 0 END AS pooled_share,
-    CASE WHEN is_pooled AND (m.transform.fill IS NULL OR m.options['weight'] IS NOT NULL) THEN 0.5
+    CASE WHEN is_pooled AND (m.transform.fill IS NULL OR m.options['weight'] IS NOT NULL) THEN 0.5e0
       ELSE pooled_share END AS pooled_high
   FROM (
     SELECT *, list_position(owners, m.features[f]) AS i
@@ -5939,7 +5958,7 @@ WITH __km_categories AS MATERIALIZED (
         count(*) FILTER (NOT is_now) AS earlier
       FROM (SELECT group_no, is_now, nearest IS NOT NULL AND w IS DISTINCT FROM 0 AS is_used,
         unnest(feature_types) AS feature_type, generate_subscripts(texts, 1) AS f, unnest(texts) AS v FROM __km_rows)
-      WHERE v IS NOT NULL
+      WHERE v IS NOT NULL AND NOT (SELECT bool_or(is_sparse) FROM __km_features)
       GROUP BY ALL
     )
     JOIN (
@@ -5960,6 +5979,51 @@ WITH __km_categories AS MATERIALIZED (
     ) USING (group_no, feature_no, feature_type)
   )
   WHERE spelled IS NOT NULL
+) FROM (
+-- Each term but the stop words, with its share of the terms times the rows, and whether the model kept it.
+WITH __km_term_counts AS MATERIALIZED (
+  SELECT term, term IN (SELECT unnest(m.transform.categories[1]) FROM (FROM __km_picked AS m WHERE m.options['terms'] IS NOT NULL) AS m) AS is_kept,
+    coalesce(now * rows_now / nullif(sum(now) OVER (), 0), 0) AS now,
+    coalesce(earlier * rows_earlier / nullif(sum(earlier) OVER (), 0), 0) AS earlier
+  FROM (
+    SELECT term, count(*) FILTER (is_now) AS now, count(*) FILTER (NOT is_now) AS earlier
+    FROM (
+      SELECT is_now, unnest(CASE
+        WHEN term_kind = 'words' THEN __km_words(array_to_string(texts, ' '))
+        WHEN starts_with(ltrim(texts[1]), '[') THEN TRY_CAST(texts[1] AS VARCHAR[])
+        ELSE list_transform(list_filter(map_entries(TRY_CAST(texts[1] AS MAP(VARCHAR, DOUBLE))), lambda e:
+          e.value <> 0), lambda e: e.key)
+      END) AS term
+      FROM __km_rows, (SELECT m.options['terms'] AS term_kind FROM (FROM __km_picked AS m WHERE m.options['terms'] IS NOT NULL) AS m)
+      WHERE w IS DISTINCT FROM 0
+    )
+    ANTI JOIN (SELECT unnest(CASE
+      WHEN coalesce(m.options['stop_words'], CASE WHEN m.options['terms'] = 'words' THEN 'english'
+        ELSE 'none' END) IN ('english', '["english"]')
+      THEN string_split(concat('a all an another any both each either enough every few least less many more ',
+        'most much neither no none other others own same several some such that the ',
+        'these this those anybody anyone anything everybody everyone everything he her ',
+        'hers herself him himself his i it its itself me mine my myself nobody nothing ',
+        'one our ours ourselves she somebody someone something their theirs them ',
+        'themselves they us we you your yours yourself yourselves how what whatever when ',
+        'whenever where wherever whether which whichever who whoever whom whose why ',
+        'about above across after against along among around as at before behind below ',
+        'beside besides between beyond by despite down during except for from in inside ',
+        'into near of off on onto out outside over per since through throughout till to ',
+        'toward towards under until up upon via with within without although and because ',
+        'but however if nor once or otherwise so than then therefore though thus unless ',
+        'whereas while yet am are be became become becomes been being can cannot could ',
+        'did do does doing done get gets getting got had has have having is may might ',
+        'must ought shall should was were will would again almost already also always ',
+        'anyway anywhere else even ever everywhere here indeed instead just maybe never ',
+        'not now often only perhaps please quite rather really sometimes somewhere still ',
+        'there too very aren couldn d didn doesn don hadn hasn haven isn ll m mustn re s ',
+        'shouldn t ve wasn weren wouldn'), ' ')
+      ELSE TRY_CAST(m.options['stop_words'] AS VARCHAR[])
+    END) AS term FROM (FROM __km_picked AS m WHERE m.options['terms'] IS NOT NULL) AS m) USING (term)
+    WHERE term IS NOT NULL
+    GROUP BY term
+  ), (SELECT count(*) FILTER (is_now) AS rows_now, count(*) FILTER (NOT is_now) AS rows_earlier FROM __km_rows)
 ) FROM (
 -- Each number whose distribution is compared: the distance as the feature 0, and each value i of a feature.
 WITH __km_measures AS NOT MATERIALIZED (
@@ -6034,8 +6098,13 @@ WITH __km_bins AS MATERIALIZED (
         SELECT group_no, f, count(*) FILTER (is_now) AS now,
           count(*) FILTER (NOT is_now) AS earlier FROM (SELECT group_no, is_now, generate_subscripts(vectors, 1) AS f,
           unnest(vectors) AS v FROM __km_rows)
-        WHERE list_count(v) = len(v)
-          AND NOT isnan(list_max(v)) GROUP BY ALL) SEMI JOIN (FROM __km_features WHERE categories IS NULL) USING (group_no,
+        WHERE list_count(v) = len(v) AND NOT isnan(list_max(v)) GROUP BY ALL
+        UNION ALL
+        SELECT group_no, f, count(*) FILTER (is_now) AS now,
+          count(*) FILTER (NOT is_now) AS earlier FROM (SELECT group_no, is_now, generate_subscripts(texts, 1) AS f,
+          unnest(texts) AS v FROM __km_rows)
+        WHERE v IS NOT NULL
+          AND (SELECT bool_or(is_sparse) FROM __km_features) GROUP BY ALL) SEMI JOIN (FROM __km_features WHERE categories IS NULL) USING (group_no,
           f)
         UNION ALL
         SELECT group_no, f, now, earlier FROM __km_categories
@@ -6062,6 +6131,20 @@ WITH __km_bins AS MATERIALIZED (
       min(spelled || '') FILTER (place = 0 AND now > 0) AS label FROM __km_categories WHERE is_used GROUP BY ALL
     ) USING (group_no, f)
     UNION ALL
+    SELECT 1, 1, label, 0, coalesce(all_now, 0), new_now, CASE WHEN reference IS NOT NULL THEN all_earlier
+      ELSE m.n_rows END,
+      CASE WHEN reference IS NOT NULL THEN new_earlier ELSE 0 END::DOUBLE AS low, CASE WHEN reference IS NOT NULL
+        THEN new_earlier ELSE CASE WHEN keeps_all THEN 0 ELSE 0.5e0 END * m.n_rows END::DOUBLE AS high
+    FROM (SELECT sum(now) AS all_now, sum(earlier) AS all_earlier,
+    coalesce(sum(now) FILTER (NOT is_kept), 0) AS new_now,
+      coalesce(sum(earlier) FILTER (NOT is_kept), 0) AS new_earlier,
+    min(term || '') FILTER (NOT is_kept AND now > 0) AS label FROM __km_term_counts), (
+      SELECT *, coalesce(m.options['min_term_rows'] = '1', m.options['terms'] = 'items')
+        AND len(m.centers[1]) IS DISTINCT FROM m.options['max_terms']::BIGINT AS keeps_all
+      FROM __km_picked AS m
+      WHERE m.options['terms'] IS NOT NULL
+    ) AS m
+    UNION ALL
     SELECT 0, 0, label, 0, all_now, new_now, CASE WHEN reference IS NOT NULL THEN all_earlier ELSE fitted END, CASE
       WHEN reference IS NOT NULL THEN new_earlier ELSE 0 END::DOUBLE AS low, CASE WHEN reference IS NOT NULL
       THEN new_earlier ELSE 0 END::DOUBLE AS high
@@ -6081,7 +6164,16 @@ WITH __km_bins AS MATERIALIZED (
     sum(now) AS now, sum(earlier)::DOUBLE AS low, low AS high
   FROM __km_categories
   WHERE reference IS NOT NULL
-  GROUP BY group_no, f, place)
+  GROUP BY group_no, f, place
+  UNION ALL
+  SELECT 1, 'values', 1, bin, CASE WHEN bin = 0 THEN 'other terms' ELSE min(term) END, sum(now), sum(earlier),
+    sum(earlier)
+  FROM (
+    SELECT *, CASE WHEN earlier > 0 AND place <= 20 THEN place ELSE 0 END AS bin
+    FROM (SELECT *, row_number() OVER (ORDER BY earlier DESC,
+      term ASC) AS place FROM __km_term_counts WHERE reference IS NOT NULL)
+  )
+  GROUP BY bin)
   UNION ALL BY NAME
   FROM (SELECT group_no, CASE WHEN f = 0 THEN 'distances' ELSE 'values' END AS subject, f, i, bin, true AS is_ordered,
     edges[greatest(bin, 1)] AS edge, sum(coalesce(now, 0)) OVER up_to AS now,
@@ -6184,8 +6276,8 @@ SELECT subject,
       concat(CASE WHEN worst.share_now >= 0.0995 THEN printf('%.0f', 100 * worst.share_now)
       ELSE printf('%.2g', 100 * worst.share_now) END, '%'))
     WHEN subject = 'unseen'
-      THEN concat(CASE WHEN worst.pooled_share > 0 THEN 'rare or new' ELSE 'new' END, ' values',
-      ', such as ''' || worst.label || '''', ': ',
+      THEN concat(CASE WHEN worst.pooled_share > 0 OR worst.low < worst.high THEN 'rare or new' ELSE 'new' END,
+      ' values', ', such as ''' || worst.label || '''', ': ',
       concat(CASE WHEN worst.low < worst.high THEN 'at most ' ELSE '' END,
       concat(CASE WHEN worst.high / worst.n_earlier >= 0.0995 THEN printf('%.0f', 100 * worst.high / worst.n_earlier)
       ELSE printf('%.2g', 100 * worst.high / worst.n_earlier) END, '%')), ', now ',
@@ -6214,7 +6306,7 @@ FROM (
 )
 LEFT JOIN (SELECT group_no, {features: p.features, options: p.options} AS m FROM __km_picked AS p) USING (group_no)
 ORDER BY group_no ASC, list_position(['shares', 'distances', 'unseen', 'missing', 'values'], subject) ASC, f ASC
-)))))))))))))));
+))))))))))))))));
 
 -- About size rows of source which, weighted by coreset_weight, cluster much as all would.
 -- Example: CREATE TABLE core AS FROM kmeans_coreset('customers', size := 1000);
@@ -6853,5 +6945,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script e5d7df07026c97e3';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script f40fec2f1613fe88';
 {% endraw %}{% endmacro %}

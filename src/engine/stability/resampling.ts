@@ -50,7 +50,15 @@ async function refit(
   seed: number,
 ): Promise<ArrayLike<number>> {
   const { points: all, k } = group;
-  const [divergence, options] = [requireDivergence(group.divergence), { ...group.options, seed }];
+  const divergence = requireDivergence(group.divergence);
+  const { min_size, max_size } = group.options;
+  const share = picks.length / group.counts.length;
+  const options = {
+    ...group.options,
+    seed,
+    min_size: min_size && Math.floor(min_size * share),
+    max_size: max_size && Math.ceil(max_size * share),
+  };
   if (!(all instanceof Float64Array)) {
     const picked = pickRows(all, picks);
     picked.weights.set(weights);
@@ -78,7 +86,7 @@ async function refit(
 async function similarities(group: Resampled, seed: number): Promise<Float64Array> {
   const { k, clusters, weights, counts, options } = group;
   if (counts.length === 0) return new Float64Array(k).fill(Number.NaN);
-  // Limits on size count rows, so there each draw is a row of its own, and stands for as many as any other.
+  // Limits on size count rows, so there each drawn point counts once, and stands for as many rows as any other.
   const countsRows = Boolean(options.min_size || options.max_size || options.balance);
   const pick = weightedPicker(
     countsRows ? counts : counts.map(() => 1),
@@ -89,7 +97,7 @@ async function similarities(group: Resampled, seed: number): Promise<Float64Arra
     .sort((a, b) => a - b);
   const times = new Float64Array(counts.length);
   for (const p of draws) times[p]++;
-  const picks = countsRows ? draws : [...new Set(draws)];
+  const picks = [...new Set(draws)];
   const masses = Float64Array.from(
     picks,
     (p) => weights[p] * (countsRows ? 1 : counts[p] * times[p]),
@@ -99,7 +107,6 @@ async function similarities(group: Resampled, seed: number): Promise<Float64Arra
   const [own, fresh, best] = indices(3).map(() => new Float64Array(k));
   const shared = new Map<number, number>();
   picks.forEach((p, at) => {
-    if (p === picks[at - 1]) return;
     const [mass, pair] = [weights[p] * counts[p], clusters[p] * k + labels[at]];
     own[clusters[p]] += mass;
     fresh[labels[at]] += mass;

@@ -31,12 +31,12 @@ export const wordsOf = subroutine({
         regexp_extract_all(
           regexp_replace(lower(nfc_normalize(${text})), ${longText(`${UNSPACED}+`)}, ' \\0 ', 'g'),
           ${literal(WORD_PATTERN)}),
-        lambda __km_run: CASE
-          WHEN regexp_matches(__km_run, ${longText(UNSPACED)}) AND length(__km_run) > 2
+        lambda __km_letters: CASE
+          WHEN regexp_matches(__km_letters, ${longText(UNSPACED)}) AND length(__km_letters) > 2
           THEN list_transform(
-            list_zip(string_split(__km_run, '')[:-2], string_split(__km_run, '')[2:]),
+            list_zip(string_split(__km_letters, '')[:-2], string_split(__km_letters, '')[2:]),
             lambda __km_pair: __km_pair[1] || __km_pair[2])
-          ELSE [__km_run]
+          ELSE [__km_letters]
         END))
     END`,
 });
