@@ -119,8 +119,8 @@ export class Describer {
   }
 
   *#count(tallies: readonly (RuleTally | undefined)[][]): Generator<void> {
-    const scratch = new Int32Array(BLOCK_ROWS);
-    const all = scratch.map((_, r) => r);
+    const rooms = [0, 1].map(() => new Int32Array(BLOCK_ROWS));
+    const all = rooms[0].map((_, r) => r);
     for (let b = 0; b <= this.#blocks; b++) {
       const isLast = b === this.#blocks;
       const [groups, clusters, ...values] = unpack(
@@ -132,7 +132,7 @@ export class Describer {
       for (let from = 0, to = 1; from < count; from = to++) {
         while (to < count && groups[to] === groups[from]) to++;
         const rows = all.subarray(from, to);
-        for (const tally of tallies[groups[from]]) tally?.add(values, clusters, rows, scratch);
+        for (const tally of tallies[groups[from]]) tally?.add(values, clusters, rows, rooms);
       }
       yield;
     }

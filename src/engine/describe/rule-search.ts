@@ -8,8 +8,8 @@ import { type Condition, filterRows, fScore, leastAcceptable } from './condition
 const MOST_LISTED = 12;
 /** A condition that others will follow must keep most of the cluster, so recall then counts so many times more. */
 const EARLY_RECALL_WEIGHT = 4;
-/** A threshold may later move by so many bins, on all rows. */
-const WINDOW_BINS = 2;
+/** A threshold may later move by so many bins, on all rows. Where the sample is not all of them, those bins hold many. */
+const WINDOW_BINS = { whole: 2, sampled: 1 };
 /** The starts are as many as this many values of all clusters' samples allow, within these limits. */
 const STARTS = { values: 4e6, least: 2, most: 16 };
 /** Of equal conditions, this favours the one that is shorter to write. */
@@ -28,6 +28,7 @@ interface Found {
 export class RuleSearch {
   readonly #all: Int32Array;
   readonly #size: number;
+  readonly #window: number;
 
   constructor(
     readonly sample: Binned,
@@ -35,6 +36,7 @@ export class RuleSearch {
     readonly k: number,
   ) {
     this.#all = new Int32Array(sample.counts.length).map((_, r) => r);
+    this.#window = WINDOW_BINS[sample.counts.every((count) => count === 1) ? 'whole' : 'sampled'];
     this.#size = sum(sample.counts.filter((_, r) => sample.clusters[r] === cluster));
   }
 
@@ -157,8 +159,8 @@ export class RuleSearch {
       }
       if (cutAt === 0) return best;
       const [before, after] = [present[cutAt - 1], present[cutAt]];
-      const low = before < WINDOW_BINS ? firsts[0] : lasts[before - WINDOW_BINS];
-      const high = firsts[after + WINDOW_BINS] ?? lasts[lasts.length - 1];
+      const low = before < this.#window ? firsts[0] : lasts[before - this.#window];
+      const high = firsts[after + this.#window] ?? lasts[lasts.length - 1];
       return {
         score: bestScore,
         condition: { column, takesNull, isAtLeast, low, high, value: firsts[after] },

@@ -40,31 +40,35 @@ export class RuleTally {
     );
   }
 
-  /** Takes some `rows` of a block. `scratch` has room for them. */
+  /** Takes some `rows` of a block. Each of two arrays has room for them. */
   add(
     columns: readonly Float64Array[],
     clusters: Float64Array,
     rows: Int32Array,
-    scratch: Int32Array,
+    rooms: readonly Int32Array[],
   ): void {
-    const narrowest = this.#narrowest;
+    const [scratch, spare] = rooms;
     let [from, count] = [rows, rows.length];
     for (const one of this.#widest) {
       count = filterRows(one, columns[one.column], from, count, scratch);
       from = scratch;
     }
-    for (let at = 0; at < count; at++) {
-      const row = from[at];
-      const isHit = clusters[row] === this.cluster;
-      let met = 0;
-      while (met < narrowest.length && holds(narrowest[met], columns[narrowest[met].column][row]))
-        met++;
-      if (met < narrowest.length) this.#keep(columns, row, isHit);
-      else {
-        this.#sure.matches++;
-        this.#sure.hits += +isHit;
-      }
+    let [sure, sureCount] = [from, count];
+    for (const one of this.#narrowest) {
+      sureCount = filterRows(one, columns[one.column], sure, sureCount, spare);
+      sure = spare;
     }
+    const { cluster } = this;
+    let hits = 0;
+    for (let at = 0, next = 0; at < count; at++) {
+      const row = from[at];
+      if (next < sureCount && sure[next] === row) {
+        hits += +(clusters[row] === cluster);
+        next++;
+      } else this.#keep(columns, row, clusters[row] === cluster);
+    }
+    this.#sure.hits += hits;
+    this.#sure.matches += sureCount;
   }
 
   /** The rule with its thresholds as round as its F1 allows, and its exact counts. */
