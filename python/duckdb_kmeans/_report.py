@@ -84,7 +84,7 @@ def report(
 
     `title` is the page's heading. `columns` names further columns to compare the clusters by.
     `typical` shows so many of each cluster's most typical rows. `stability` is True to refit on
-    resamples of all rows, or False for none. `reference` names earlier rows to measure drift from.
+    resamples even if slow, or False for none. `reference` names earlier rows to measure drift from.
     `sweep` is False for no other numbers of clusters, a list of them, or a sweep's result.
     """
     load(con)

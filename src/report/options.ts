@@ -21,7 +21,7 @@ export interface ReportOptions extends SourceOptions {
   readonly columns?: string | readonly string[];
   /** How many of each cluster's most typical rows to show. By default, none. */
   readonly typical?: number;
-  /** Whether to refit on resamples of all rows. By default, of as many rows as is quick. */
+  /** Whether to test the clusters by refitting on resamples. By default, if that is quick. */
   readonly stability?: boolean;
   /** Earlier rows to measure drift from, in place of those that the model was fitted on. */
   readonly reference?: Source;

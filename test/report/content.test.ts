@@ -165,6 +165,6 @@ describe('any source', () => {
 
   it('gives the same page twice', async () => {
     const { model, markup } = await fitAndReport('shops', { k: 3 });
-    expect((await report('shops', { model, sweep: false })).markup).toBe(markup);
+    expect((await report('shops', { model, sweep: false, stability: false })).markup).toBe(markup);
   });
 });

@@ -30,7 +30,7 @@ export function useDatabase() {
   const session = {
     db: undefined,
     report: async (source, options) => read(await renderReport(session.db, source, options)),
-    async fitAndReport(source, fitOptions, options = { sweep: false }) {
+    async fitAndReport(source, fitOptions, options = { sweep: false, stability: false }) {
       const model = await session.db.fit(source, fitOptions);
       return { model, ...(await session.report(source, { model, ...options })) };
     },

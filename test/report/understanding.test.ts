@@ -30,6 +30,24 @@ it('names stand in for numbers everywhere, and stay text', async () => {
   expect(page.all('.alert, #drift')).toEqual([]);
 });
 
+it('each card has a summary, its stability, and a rule that finds its rows', async () => {
+  const page = await report('march', { sweep: false });
+  expect(page.texts('article .summary')[1]).toContain('high spend');
+  expect(page.texts('.badge')).toEqual(['stable', 'stable', 'stable']);
+  expect(page.text('.findings')).toContain('Every cluster is stable');
+  const counts = page
+    .texts('.rule code')
+    .map(async (rule) => (await session.db.query(`FROM march WHERE ${rule}`)).length);
+  expect(await Promise.all(counts)).toEqual([500, 300, 200]);
+});
+
+it('the arcs of a ring, which could begin anywhere, are not called stable', async () => {
+  await session.db.query(`
+    CREATE TABLE ring AS SELECT sin(radians(i)) AS x, cos(radians(i)) AS y FROM range(360) t(i)`);
+  const page = await session.fitAndReport('ring', { k: 4 }, { sweep: false });
+  expect(page.text('.findings')).toContain('when the rows are resampled, so rely less on');
+});
+
 it('a cluster that grows from 20% to 45% of the rows is the first thing on the page', async () => {
   const page = await report('may', { ...QUICK, model: 'march' });
   expect(page.text('h1 + .alert')).toContain('Lapsed: 20% of rows, now 45%');

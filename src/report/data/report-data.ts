@@ -1,9 +1,11 @@
 import type { FeatureRow } from '../../api/row-types.js';
+import type { DescriptionRow } from '../../api/understanding-types.js';
 import { KMeansError } from '../../model/errors.js';
 import { columnFinder } from '../../model/features.js';
 import { errors, format } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import { givenNames, type Names } from '../../model/names.js';
+import { isSparse } from '../../model/terms/settings.js';
 import type { ReportOptions } from '../options.js';
 import { type Counts, countRows, isTrainingData } from './counts.js';
 import { type Dimension, dimensionsOf } from './dimensions.js';
@@ -16,6 +18,7 @@ import { type ListFeature, listFeatures, readable } from './lists.js';
 import { type ClusterProfile, profileClusters } from './profile.js';
 import { type Scores, scoreRows } from './scores.js';
 import { sourceColumns } from './source-columns.js';
+import { type Stability, stabilityOf } from './stability.js';
 import { type NoSweep, type Sweep, sweepAround } from './sweep.js';
 import { type TypicalRows, typicalRows } from './typical.js';
 import type { Geometry } from './verdict.js';
@@ -30,6 +33,9 @@ export interface ReportData extends Geometry {
   readonly dimensions: readonly Dimension[];
   readonly features: readonly FeatureRow[];
   readonly profiles: readonly ClusterProfile[];
+  /** The clusters' summaries and rules. Terms and embeddings have none that would help. */
+  readonly descriptions: readonly DescriptionRow[];
+  readonly stability?: Stability;
   readonly lists: readonly ListFeature[];
   /** Left out for the fitted rows themselves, unless there is a reference. */
   readonly drift?: Drift;
@@ -41,15 +47,17 @@ export interface ReportData extends Geometry {
 export async function describeRows(
   rows: Input,
   counts: Counts,
-  { sweep, columns, typical }: ReportOptions,
+  { sweep, columns, typical, stability }: ReportOptions,
 ): Promise<ReportData> {
-  const { db, model } = rows;
+  const { db, source, model, reading } = rows;
   const dimensions = dimensionsOf(model);
   const input = { ...rows, counts };
   const all = columns || typical ? await sourceColumns(input) : [];
   const asked = columnFinder(all)('columns', [columns ?? []].flat());
   const profiles = await profileClusters(input, dimensions, asked);
   const lists = listFeatures(model, profiles);
+  const shown = readable(profiles, lists);
+  const isDescribable = !isSparse(model) && shown.some(({ traits }) => traits.length > 0);
   return {
     model,
     names: givenNames(model),
@@ -58,7 +66,10 @@ export async function describeRows(
     dimensions,
     features: await db.features(model),
     ...(await geometryOf(input, dimensions)),
-    profiles: readable(profiles, lists),
+    profiles: shown,
+    descriptions: isDescribable ? await db.describe(source, { ...reading, model }) : [],
+    stability:
+      model.k > 1 && stability !== false ? await stabilityOf(input, stability === true) : undefined,
     lists,
     typical: typical ? await typicalRows(input, typical, all, asked) : undefined,
     scores: await scoreRows(input),

@@ -1,3 +1,4 @@
+import type { DescriptionRow } from '../../api/understanding-types.js';
 import { findDivergence } from '../../divergences/registry.js';
 import { isSparse } from '../../model/terms/settings.js';
 import type { ClusterProfile } from '../data/profile.js';
@@ -6,13 +7,26 @@ import { clusterLabel } from './bars.js';
 import { type Content, type Html, html } from './html.js';
 import type { Layout } from './layout.js';
 import { sentence } from './sentence.js';
+import { stabilityBadge } from './stability.js';
 import { backdrop, thumbnail } from './thumbnail.js';
-import { amount, counted, percent } from './wording.js';
+import { amount, counted, percent, shortened } from './wording.js';
+
+const LONGEST_SUMMARY = 200;
+
+function rule({ rule, rule_precision, rule_recall }: DescriptionRow): Content {
+  if (rule === null || rule_precision === null || rule_recall === null) return undefined;
+  const accuracy =
+    rule_precision === 1 && rule_recall === 1
+      ? 'This rule finds exactly its rows.'
+      : `This rule finds ${percent(rule_recall)} of its rows, and is right for ${percent(rule_precision)} of those that it finds.`;
+  return html`<p class="rule"><code>${rule}</code> <small>${accuracy}</small></p>`;
+}
 
 function card(profile: ClusterProfile, data: ReportData, layout: Layout): Html {
   const { counts, names } = data;
   const { cluster, size, weight } = profile;
   const ofWeight = weight !== null && `, ${percent(weight / counts.weight)} of the weight`;
+  const description = size > 0 && data.descriptions.find((row) => row.cluster === cluster);
   const number = names[cluster] && html` <small>no.&nbsp;${cluster}</small>`;
   return html`
     <article id="cluster-${cluster}">
@@ -20,10 +34,13 @@ function card(profile: ClusterProfile, data: ReportData, layout: Layout): Html {
         <div>
           <h3>${clusterLabel(cluster, layout)}${number}</h3>
           <p class="size">${counted(size, 'row')} (${percent(size / counts.rows)})${ofWeight}</p>
+          ${stabilityBadge(data, cluster)}
         </div>
         ${thumbnail(cluster, layout)}
       </header>
+      ${description && html`<p class="summary"><bdi>${shortened(description.summary, LONGEST_SUMMARY)}</bdi></p>`}
       <p class="sentence">${sentence(profile, data)}</p>
+      ${description && rule(description)}
     </article>`;
 }
 

@@ -16,6 +16,7 @@ import { repeat } from './repeat.js';
 import { scoreTable } from './scores.js';
 import { settings } from './settings.js';
 import { sizes } from './sizes.js';
+import { stabilitySection } from './stability.js';
 import { style } from './style.js';
 import { opening } from './summary.js';
 import { sweepSection } from './sweep.js';
@@ -76,6 +77,7 @@ function sections(data: ReportData, layout: Layout): Html {
     ${featureSection(data)}
     <p class="part">The method</p>
     ${settings(data)}
+    ${stabilitySection(data, layout)}
     ${scoreTable(data)}
     ${sweepSection(data)}
     ${convergence(data.model)}`;

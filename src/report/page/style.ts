@@ -52,6 +52,12 @@ article:target { outline: 2px solid ${ACCENT} }
 article header { display: flex; justify-content: space-between; align-items: center; gap: 8px }
 article p { margin: 0; font-size: 14px }
 article .sentence { margin-top: 6px }
+article .summary { margin-top: 6px; font-size: 15px; font-weight: 600 }
+article .rule { margin-top: 10px; font-size: 13px }
+.rule code { display: block; margin-bottom: 3px; padding: 6px 8px; border-radius: 6px; background: var(--wash); white-space: pre-wrap; user-select: all }
+article .badge { display: inline-block; padding: 0 8px; border-radius: 10px; background: #e4f4ea; color: #1d6b3c; font-size: 12px }
+article .doubtful { background: #fdf1d8; color: #7a5200 }
+article .unstable { background: #fbe3e0; color: #a3281f }
 .term { display: inline-block; margin: 2px 0; padding: 1px 8px; border-radius: 10px; background: var(--wash) }
 .swatch { display: inline-block; width: 10px; height: 10px; margin-right: 7px; border-radius: 50% }
 .definitions { position: absolute; width: 0; height: 0 }

@@ -5,6 +5,7 @@ import { byImportance, featureFinding } from './features.js';
 import { furtherFindings } from './further.js';
 import { type Content, type Html, html } from './html.js';
 import type { Layout } from './layout.js';
+import { stabilityFinding } from './stability.js';
 import { amount, counted, listed, named, shortened } from './wording.js';
 
 const MOST_NAMES = 6;
@@ -66,6 +67,7 @@ export function opening(data: ReportData, layout: Layout): Html {
     driftFinding(data),
     ...furtherFindings(data, layout),
     featureFinding(data),
+    stabilityFinding(data, layout),
   ].filter(Boolean);
   const notes = cautions(data).map(
     (caution) => html`<li>${asSentence(shortened(caution, LONGEST_WARNING))}</li>`,
