@@ -6193,8 +6193,8 @@ WITH __km_shares AS NOT MATERIALIZED (
 -- Each bin with the chance of so large a difference, and its own part of the rows.
 WITH __km_tested AS NOT MATERIALIZED (
   SELECT *, 2 * exp(-evidence) / (sqrt(pi() * evidence) + sqrt(pi() * evidence + 4)) AS chance,
-    share_now - CASE WHEN is_ordered THEN lag(share_now, 1, 0) OVER upward ELSE 0 END AS part_now, share_earlier - CASE
-      WHEN is_ordered THEN lag(share_earlier, 1, 0) OVER upward ELSE 0 END AS part_earlier
+    share_now - CASE WHEN is_ordered THEN coalesce(lag(share_now) OVER upward, 0) ELSE 0 END AS part_now,
+      share_earlier - CASE WHEN is_ordered THEN coalesce(lag(share_earlier) OVER upward, 0) ELSE 0 END AS part_earlier
   FROM (
     SELECT *, CASE WHEN excess > 0 THEN greatest(0,
       n_now * ((pooled + direction * excess / n_now) * ln(greatest((pooled + direction * excess / n_now),
@@ -6930,4 +6930,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script f40fec2f1613fe88';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script d43a35460d61c243';

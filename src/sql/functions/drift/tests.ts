@@ -32,7 +32,7 @@ const divergence = (p: Sql, q: Sql) => sql`
   (${p} * ln(greatest(${p}, 1e-300) / ${q}) + (1 - ${p}) * ln(greatest(1 - ${p}, 1e-300) / (1 - ${q})))`;
 
 const part = (share: string) =>
-  sql.raw(`${share} - if(is_ordered, lag(${share}, 1, 0) OVER upward, 0)`);
+  sql.raw(`${share} - if(is_ordered, coalesce(lag(${share}) OVER upward, 0), 0)`);
 
 // The G-test of a bin against the rest, with Yates's correction. `evidence` is G / 2, and the chance
 // of so much is below the bound on erfc of Abramowitz and Stegun, 7.1.13.
