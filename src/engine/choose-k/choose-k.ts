@@ -1,3 +1,4 @@
+import { format, warnings } from '../../model/messages.js';
 import { notify } from '../clustering/progress.js';
 import { drawSweepSample } from '../clustering/sampling.js';
 import { findClusters } from '../clustering/search.js';
@@ -36,11 +37,11 @@ export async function scorerOn(local: LocalPoints, { rows, divergence, options }
   };
 }
 
-/** The k that a sweep of a sample would pick, and under `k := 'auto'` whether the data is noise. */
+/** The k that a sweep of a sample would pick, and under `k := 'auto'` a warning if the data is noise. */
 export async function chooseK(
   search: Search,
   ks: readonly number[] | 'auto' = 'auto',
-): Promise<{ k: number; isNoise: boolean }> {
+): Promise<{ k: number; warning?: string }> {
   const { rows, divergence, options } = search;
   const sample = await drawSweepSample(rows, divergence, options.seed);
   const unrounded = await unround(sample, search);
@@ -54,7 +55,7 @@ export async function chooseK(
         const unscored = { k, n_rows: rows.rows, ratio: 0, silhouette_divergence: null };
         scored.push(isTooMany ? unscored : await score(k));
       }
-      return { k: recommended(scored).k, isNoise: false };
+      return { k: recommended(scored).k };
     }
     const scored = await widen({ rows: rows.rows, distinct: sample.points.length }, (k) => {
       notify(search, { phase: 'sweeping', done: k - 1 });
@@ -64,6 +65,6 @@ export async function chooseK(
     const isTested = k > 1 && !scored.some(isWellSeparated);
     const points = { ...search, rows: local.asRows(rows.variances) };
     const isNoise = isTested && (await resemblesNoise(points, rows.rows, [k, clearest(scored).k]));
-    return { k, isNoise };
+    return isNoise ? { k, warning: format(warnings.noClusters, k) } : { k };
   });
 }

@@ -1,7 +1,9 @@
 // Sweeps of sparse rows, and the k that they recommend. Texts have so few words in common that every
 // silhouette is near 0, and the variance ratio only falls as k grows. But each cluster that parts two topics
 // saves more than one that only cuts a topic, so k is taken at the elbow (Krzanowski and Lai, 1988).
+
 import { limits } from '../../model/limits.js';
+import { format } from '../../model/messages.js';
 import type { SweepRow } from '../../model/sweep.js';
 import type { Clustering } from '../clustering/clustering.js';
 import { notify } from '../clustering/progress.js';
@@ -19,6 +21,9 @@ const CLEAR_ELBOW = 1.5;
 const LAST_LIMIT = 40;
 /** A saving below this share of the whole cost is rounding. */
 const NO_SAVING = 1e-9;
+
+const NO_ELBOW =
+  'the data shows no clear number of clusters: k = {} is only the sharpest of slight elbows. Pick k yourself, by the terms that each gives';
 
 type Ks = readonly number[] | 'auto';
 
@@ -64,16 +69,16 @@ function fitter(search: SparseSearch, ks: Ks) {
   };
 }
 
-/** The k that a sweep of a sample would pick, and under `k := 'auto'` whether no k stands out. */
+/** The k that a sweep of a sample would pick, and a warning if `k := 'auto'` finds no clear elbow. */
 export async function chooseSparseK(
   search: SparseSearch,
   ks: Ks,
-): Promise<{ k: number; isNoise: boolean }> {
+): Promise<{ k: number; warning?: string }> {
   const { points, divergence, share } = search.rows;
   const sample = spacedSample(points, sampleSize(ks === 'auto' ? LAST_LIMIT : Math.max(...ks)));
   const fit = fitter({ ...search, rows: new SparsePasses(sample, 0, divergence, share) }, ks);
   const { k, sharpness } = sharpest(await elbowsOf(ks, async (one) => (await fit(one)).cost));
-  return { k, isNoise: ks === 'auto' && sharpness < CLEAR_ELBOW };
+  return ks === 'auto' && sharpness < CLEAR_ELBOW ? { k, warning: format(NO_ELBOW, k) } : { k };
 }
 
 function meanSilhouette({ within, apart }: Separations, weights?: Float64Array): number | null {

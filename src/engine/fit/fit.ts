@@ -53,7 +53,7 @@ function optionsOf(request: FitRequest, prepared: Prepared, k: number) {
 
 /** What each kind of row does in its own way. */
 interface Methods {
-  chooseK(ks: readonly number[] | 'auto'): Promise<{ k: number; isNoise: boolean }>;
+  chooseK(ks: readonly number[] | 'auto'): Promise<{ k: number; warning?: string }>;
   findClusters(
     settings: Omit<SearchSettings, 'divergence' | 'options'>,
     start: number | Points,
@@ -107,7 +107,7 @@ export async function fitPrepared(
     n_skipped: rows.skipped,
     warnings: [
       ...warningsOf(prepared, clustering, k),
-      ...(chosen?.isNoise ? [format(warnings.noClusters, k)] : []),
+      ...(chosen?.warning ? [chosen.warning] : []),
       ...rule.warnings(clustering),
       ...searchWarnings(request, prepared, clustering),
       ...methods.warnings(),
