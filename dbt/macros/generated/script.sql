@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script d43a35460d61c243') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 4dab9b6250baccd4') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -4702,12 +4702,12 @@ WITH __km_moments AS MATERIALIZED (
     FROM (
       WITH __km_first_moments AS MATERIALIZED (
         SELECT group_no, nearest, i,
-          count(*) AS n,
-          fsum(w) AS mass,
-          fsum(w * w) AS squared_mass,
+          count(v) AS n,
+          fsum(w) FILTER (v IS NOT NULL) AS mass,
+          fsum(w * w) FILTER (v IS NOT NULL) AS squared_mass,
           min(v) AS low,
           max(v) AS high,
-          least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean
+          least(greatest(fsum(w * v) / fsum(w) FILTER (v IS NOT NULL), min(v)), max(v)) AS mean
         FROM (
           SELECT group_no, nearest, w,
             unnest(CASE WHEN is_sparse THEN x[:len(x) // 2]::BIGINT[] ELSE range(1, len(x) + 1) END) AS i,
@@ -4728,7 +4728,6 @@ WITH __km_moments AS MATERIALIZED (
           ), (SELECT bool_or(m.options['terms'] IS NOT NULL) AS is_sparse FROM __km_picked AS m)
           WHERE w > 0
         )
-        WHERE v IS NOT NULL
         GROUP BY group_no, nearest, i
       )
       FROM __km_first_moments
@@ -4808,12 +4807,12 @@ SELECT * EXCLUDE (column_name, is_list), if(is_list, concat(column_name, ''['', 
 FROM (
   WITH __km_first_moments AS MATERIALIZED (
     SELECT group_no, nearest, column_no, column_name, is_list, i,
-      count(*) AS n,
-      fsum(w) AS mass,
-      fsum(w * w) AS squared_mass,
+      count(v) AS n,
+      fsum(w) FILTER (v IS NOT NULL) AS mass,
+      fsum(w * w) FILTER (v IS NOT NULL) AS squared_mass,
       min(v) AS low,
       max(v) AS high,
-      least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean
+      least(greatest(fsum(w * v) / fsum(w) FILTER (v IS NOT NULL), min(v)), max(v)) AS mean
     FROM (
       SELECT * REPLACE (CASE
         WHEN isnan(v) THEN NULL
@@ -4830,7 +4829,6 @@ FROM (
           ''['' || text || '']'') AS DOUBLE[]) AS items FROM __km_texts WHERE is_number)
       )
     )
-    WHERE v IS NOT NULL
     GROUP BY group_no, nearest, column_no, column_name, is_list, i
   )
   FROM __km_first_moments
@@ -4937,7 +4935,7 @@ SELECT
 FROM __km_cells, __km_options AS o
 WHERE nearest > 0
 QUALIFY coalesce(row_number() OVER (
-  PARTITION BY group_no, nearest, is_term ORDER BY round(CASE WHEN is_term THEN z ELSE abs(z) END, 9) DESC,
+  PARTITION BY group_no, nearest, is_term ORDER BY round(CASE WHEN is_term THEN z ELSE abs(z) END, 9) DESC NULLS LAST,
     column_no ASC, i ASC
 ) <= coalesce(o.top, CASE WHEN is_term THEN 20 ELSE NULL END), true)
 ORDER BY group_no ASC, nearest ASC, column_no ASC, CASE WHEN is_term THEN round(z, 9) ELSE 0 END DESC, i ASC
@@ -6945,5 +6943,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script d43a35460d61c243';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 4dab9b6250baccd4';
 {% endraw %}{% endmacro %}

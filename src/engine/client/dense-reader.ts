@@ -18,6 +18,8 @@ import type { ModelReader, Reading } from './model-reader.js';
 /** A pass takes about so many values at a time. */
 const PASS_VALUES = 2 ** 20;
 
+const NO_VALUES = { n: 0, mass: 0, squared_mass: 0, mean: 0, low: 0, high: 0, squares: 0 };
+
 const pointsOf = ({ points, rows }: Run) => unpack(points, points.length / rows.length);
 
 export class DenseReader implements ModelReader {
@@ -83,7 +85,7 @@ export class DenseReader implements ModelReader {
       summary.moments().map(({ cluster, cells }) => ({
         group,
         cluster,
-        cells: cells.flatMap((cell, at) => (cell ? { ...cell, i: at + 1 } : [])),
+        cells: cells.map((cell, at) => ({ ...(cell ?? NO_VALUES), i: at + 1 })),
       })),
     );
   }

@@ -117,7 +117,7 @@ export const profileMacro = modelFunction({
     FROM __km_cells, __km_options AS o
     WHERE nearest > 0
     QUALIFY coalesce(row_number() OVER (
-      PARTITION BY group_no, nearest, is_term ORDER BY round(if(is_term, z, abs(z)), 9) DESC, column_no ASC, i ASC
+      PARTITION BY group_no, nearest, is_term ORDER BY round(if(is_term, z, abs(z)), 9) DESC NULLS LAST, column_no ASC, i ASC
     ) <= coalesce(o.top, if(is_term, ${literal(TOP_TERMS)}, NULL)), true)
     ORDER BY group_no ASC, nearest ASC, column_no ASC, if(is_term, round(z, 9), 0) DESC, i ASC`,
 });

@@ -62,6 +62,8 @@ const whenRead = sql`(SELECT __km_id, n_rows AS __km_after FROM __km_reader, __k
 const measure = (at: number) => sql`nullif(measures[${literal(at)}], 'NaN')`;
 const withinAndApart = sql`${measure(1)} AS within, ${measure(2)} AS apart`;
 
+const OF_VALUES = MOMENTS.filter((name) => name !== 'i' && name !== 'n');
+
 const perCluster = (call: typeof host.means) =>
   sql`(SELECT unnest(${call(sql`__km_id`, sql`__km_after`)}, max_depth := 2) FROM ${whenRead})`;
 
@@ -103,7 +105,7 @@ export const hostedReader: Reader = {
   noUsableRows: () => host.refuse_empty(sql`(SELECT __km_id FROM __km_reader)`, sql`n_skipped`),
   moments: [
     momentsStep(sql`
-      SELECT * REPLACE (i::BIGINT AS i, n::BIGINT AS n)
+      SELECT group_no, nearest, i::BIGINT AS i, n::BIGINT AS n, ${sql.raw(OF_VALUES.map((name) => `if(n > 0, ${name}, NULL) AS ${name}`).join(', '))}
       FROM (
         SELECT group_no, nearest,
           ${sql.raw(MOMENTS.map((name) => `unnest(${name}) AS ${name}`).join(', '))}

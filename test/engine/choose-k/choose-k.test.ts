@@ -38,8 +38,8 @@ describe.each(['flat', 'normal'])('%s noise', (kind) => {
   ])(
     'of %i rows and %i columns is known for noise, and gets few clusters',
     async (count, width) => {
-      const { k, isNoise } = await choose(count, width, (_r, _i, draws) => draws[kind]());
-      expect(isNoise).toBe(true);
+      const { k, warning } = await choose(count, width, (_r, _i, draws) => draws[kind]());
+      expect(warning).toContain('shows no clusters');
       expect(k).toBeLessThanOrEqual(10);
     },
   );
@@ -51,7 +51,7 @@ test('one long, slanted Gaussian is noise', async () => {
     if (i === 0) along = normal();
     return 5 * along + normal();
   };
-  expect((await choose(300, 3, value)).isNoise).toBe(true);
+  expect((await choose(300, 3, value)).warning).toContain('shows no clusters');
 });
 
 test.each([
@@ -61,7 +61,7 @@ test.each([
   ['three groups in more columns than rows', 3, 60, 200, (r, i) => (r % 3 === i % 3 ? 1 : 0)],
 ])('%s are not noise', async (_, k, count, width, center) => {
   const chosen = await choose(count, width, (r, i, { normal }) => center(r, i) + normal());
-  expect(chosen).toEqual({ k, isNoise: false });
+  expect(chosen).toEqual({ k });
 });
 
 test('a fit and a sweep find three groups of a few rows each, with no warning', async () => {

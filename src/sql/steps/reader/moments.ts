@@ -17,14 +17,13 @@ export const batchRows: Sql = reading(
 export const momentsOf = (values: Sql, keys: Sql): Sql => sql`
   WITH __km_first_moments AS MATERIALIZED (
     SELECT ${keys},
-      count(*) AS n,
-      fsum(w) AS mass,
-      fsum(w * w) AS squared_mass,
+      count(v) AS n,
+      fsum(w) FILTER (v IS NOT NULL) AS mass,
+      fsum(w * w) FILTER (v IS NOT NULL) AS squared_mass,
       min(v) AS low,
       max(v) AS high,
-      least(greatest(fsum(w * v) / fsum(w), min(v)), max(v)) AS mean
+      least(greatest(fsum(w * v) / fsum(w) FILTER (v IS NOT NULL), min(v)), max(v)) AS mean
     FROM ${values}
-    WHERE v IS NOT NULL
     GROUP BY ${keys}
   )
   FROM __km_first_moments

@@ -31,7 +31,7 @@ export interface Reader {
   /**
    * Of 'values'. Ends in `__km_moments`: for each `group_no`, `nearest` and dimension `i`, over the
    * rows that have a weight and a value, `n`, the `mass` Σw, the `squared_mass` Σw², `low`, `high`,
-   * the `mean`, and the `squares` Σw(v − mean)². Under a sparse model, a cluster has only the terms that are in
+   * the `mean`, and the `squares` Σw(v − mean)². All but `n` are NULL if there are no such rows. Under a sparse model, a cluster has only the terms that are in
    * its rows, and the `nearest` 0 stands for all the clusters that lack a term.
    */
   readonly moments: readonly Sql[];
