@@ -31,8 +31,10 @@ expectTypeOf(model).toExtend<Model>();
 db.fit('customers', { k: 3, features: ['spnd'] });
 // @ts-expect-error: text is not a feature
 db.fit('customers', { k: 3, features: 'name' });
-// @ts-expect-error: nor is a date
 db.sweep('customers', { features: ['spend', 'joined'] });
+db.fit('customers', { k: 3, text: 'name', stop_words: ['der', 'die'] });
+// @ts-expect-error: a misspelt column of text
+db.fit('customers', { k: 3, text: 'nme' });
 // @ts-expect-error: another table's column
 db.coreset('customers', { size: 9, features: 'total' });
 // @ts-expect-error: a list is not a weight

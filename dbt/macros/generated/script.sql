@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 4dab9b6250baccd4') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script e5bfbc2c477c7d97') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -488,7 +488,8 @@ WHERE CASE
     array_to_string(names, ', '), '. To use other types, pass prepare := ''auto'' (hosted)'))
   WHEN m IS NULL AND caller = 'kmeans_fit'
     AND regexp_matches(types[unusable[1]],
-    '^((VARCHAR|ENUM\([\s\S]*\))\[\d*\]|MAP\((VARCHAR|U?[A-Z]*INT(EGER)?|ENUM\([\s\S]*\)), (U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))\))$')
+    concat('^((VARCHAR|ENUM\([\s\S]*\))\[\d*\]|MAP\((VARCHAR|U?[A-Z]*INT(EGER)?|ENUM\([\s\S]', '*\)), ',
+    '(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))\))', '$'))
     THEN __km_needs_hosted_tier('kmeans_fit', 'a fit of text or sparse rows')
   WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', cfg_blank_errors[1]))
   ELSE true
@@ -1779,7 +1780,8 @@ WHERE CASE
     array_to_string(names, ', '), '. To use other types, pass prepare := ''auto'' (hosted)'))
   WHEN m IS NULL AND caller = 'kmeans_fit'
     AND regexp_matches(types[unusable[1]],
-    '^((VARCHAR|ENUM\([\s\S]*\))\[\d*\]|MAP\((VARCHAR|U?[A-Z]*INT(EGER)?|ENUM\([\s\S]*\)), (U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))\))$')
+    concat('^((VARCHAR|ENUM\([\s\S]*\))\[\d*\]|MAP\((VARCHAR|U?[A-Z]*INT(EGER)?|ENUM\([\s\S]', '*\)), ',
+    '(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\))\))', '$'))
     THEN __km_needs_hosted_tier('kmeans_fit', 'a fit of text or sparse rows')
   WHEN m IS NULL AND len(blank_at) > 0 THEN error(concat(caller, ': ', cfg_blank_errors[1]))
   ELSE true
@@ -3575,8 +3577,9 @@ FROM query(
     '""'), ''), ' ') || '"'
   || ''
   || CASE WHEN name_col IS NULL THEN ' FROM __km_labelled AS r' ELSE
-    ', coalesce(each_names[r.group_no][(r.cluster + 1)], ''Cluster '' || ((r.cluster + 1) - 1)) AS ' || '"' || coalesce(nullif(replace(coalesce(name_col::VARCHAR,
-      NULL), '"', '""'), ''), ' ') || '"' || ' FROM __km_labelled AS r, __km_names' END
+    ', coalesce(each_names[r.group_no][(r.cluster + 1)], ''Cluster '' || ((r.cluster + 1) - 1)) AS '
+    || '"' || coalesce(nullif(replace(coalesce(name_col::VARCHAR, NULL), '"', '""'), ''),
+      ' ') || '"' || ' FROM __km_labelled AS r, __km_names' END
   || '')
 ))));
 
@@ -5103,8 +5106,8 @@ FROM query(
     '""'), ''), ' ') || '"'
   || ', r.distance > t.cutoff AS is_anomaly'
   || CASE WHEN name_col IS NULL THEN ' FROM __km_all AS r LEFT JOIN __km_threshold AS t USING (group_no)' ELSE
-    ', coalesce(each_names[r.group_no][(r.cluster + 1)], ''Cluster '' || ((r.cluster + 1) - 1)) AS ' || '"' || coalesce(nullif(replace(coalesce(name_col::VARCHAR,
-      NULL), '"', '""'), ''),
+    ', coalesce(each_names[r.group_no][(r.cluster + 1)], ''Cluster '' || ((r.cluster + 1) - 1)) AS '
+    || '"' || coalesce(nullif(replace(coalesce(name_col::VARCHAR, NULL), '"', '""'), ''),
       ' ') || '"' || ' FROM __km_all AS r LEFT JOIN __km_threshold AS t USING (group_no), __km_names' END
   || ' ORDER BY r.place ASC')
 )))))));
@@ -5980,7 +5983,9 @@ WITH __km_categories AS MATERIALIZED (
 ) FROM (
 -- Each term but the stop words, with its share of the terms times the rows, and whether the model kept it.
 WITH __km_term_counts AS MATERIALIZED (
-  SELECT term, term IN (SELECT unnest(m.transform.categories[1]) FROM (FROM __km_picked AS m WHERE m.options['terms'] IS NOT NULL) AS m) AS is_kept,
+  SELECT term,
+    term IN (
+      SELECT unnest(m.transform.categories[1]) FROM (FROM __km_picked AS m WHERE m.options['terms'] IS NOT NULL) AS m) AS is_kept,
     coalesce(now * rows_now / nullif(sum(now) OVER (), 0), 0) AS now,
     coalesce(earlier * rows_earlier / nullif(sum(earlier) OVER (), 0), 0) AS earlier
   FROM (
@@ -6101,9 +6106,8 @@ WITH __km_bins AS MATERIALIZED (
         SELECT group_no, f, count(*) FILTER (is_now) AS now,
           count(*) FILTER (NOT is_now) AS earlier FROM (SELECT group_no, is_now, generate_subscripts(texts, 1) AS f,
           unnest(texts) AS v FROM __km_rows)
-        WHERE v IS NOT NULL
-          AND (SELECT bool_or(is_sparse) FROM __km_features) GROUP BY ALL) SEMI JOIN (FROM __km_features WHERE categories IS NULL) USING (group_no,
-          f)
+        WHERE v IS NOT NULL AND (SELECT bool_or(is_sparse) FROM __km_features)
+        GROUP BY ALL) SEMI JOIN (FROM __km_features WHERE categories IS NULL) USING (group_no, f)
         UNION ALL
         SELECT group_no, f, now, earlier FROM __km_categories
       )
@@ -6180,8 +6184,16 @@ WITH __km_bins AS MATERIALIZED (
       THEN sum(coalesce(earlier, 0)) OVER up_to ELSE coalesce(highs[bin], fitted) END::DOUBLE AS high
   FROM (SELECT *, unnest(range(CASE WHEN reference IS NOT NULL THEN 0 ELSE 1 END, 11)) AS bin FROM __km_edges)
   LEFT JOIN (
-    SELECT group_no, f, i,
-      (v >= edge_1 OR NOT (reference IS NOT NULL))::INTEGER + (v > edge_1)::INTEGER + (v > edge_2)::INTEGER + (v > edge_3)::INTEGER + (v > edge_4)::INTEGER + (v > edge_5)::INTEGER + (v > edge_6)::INTEGER + (v > edge_7)::INTEGER + (v > edge_8)::INTEGER + (v > edge_9)::INTEGER AS bin,
+    SELECT group_no, f, i, (v >= edge_1 OR NOT (reference IS NOT NULL))::INTEGER
+      + (v > edge_1)::INTEGER
+      + (v > edge_2)::INTEGER
+      + (v > edge_3)::INTEGER
+      + (v > edge_4)::INTEGER
+      + (v > edge_5)::INTEGER
+      + (v > edge_6)::INTEGER
+      + (v > edge_7)::INTEGER
+      + (v > edge_8)::INTEGER
+      + (v > edge_9)::INTEGER AS bin,
       count(*) FILTER (is_now) AS now, count(*) FILTER (NOT is_now) AS earlier
     FROM __km_measures JOIN (SELECT group_no, f, i, edges[1] AS edge_1, edges[2] AS edge_2, edges[3] AS edge_3,
       edges[4] AS edge_4, edges[5] AS edge_5, edges[6] AS edge_6, edges[7] AS edge_7, edges[8] AS edge_8,
@@ -6943,5 +6955,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 4dab9b6250baccd4';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script e5bfbc2c477c7d97';
 {% endraw %}{% endmacro %}

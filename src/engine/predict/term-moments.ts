@@ -6,6 +6,15 @@ import type { Moment } from './moments.js';
 type Totals = Pick<Moment, 'n' | 'mass' | 'squared_mass'>;
 type Cell = Moment & { readonly i: number };
 
+const cellOf = (
+  i: number,
+  { n, mass, squared_mass }: Totals,
+  low = 0,
+  high = 0,
+  mean = 0,
+  squares = 0,
+) => ({ i, n, mass, squared_mass, low, high, mean, squares });
+
 /** Every row that lacks a term counts as a 0 in it. */
 function cellsOf(
   { starts, terms, values, weights }: SparseRows,
@@ -47,7 +56,7 @@ function cellsOf(
       : [cell.low, cell.high];
     const mean = Math.min(Math.max(cell.sum / totals.mass, low), high);
     const squares = cell.squares + (hasZeros ? (totals.mass - cell.mass) * mean ** 2 : 0);
-    return { ...totals, i: term + 1, low, high, mean, squares: low === high ? 0 : squares };
+    return cellOf(term + 1, totals, low, high, mean, low === high ? 0 : squares);
   });
 }
 
@@ -67,15 +76,13 @@ export function termMoments(rows: SparseRows, labels: readonly number[], k: numb
     cluster,
     cells: cellsOf(rows, own, totalsOf(own)),
   }));
-  const lacking = new Map<number, Cell>();
+  const lacking = new Map<number, ReturnType<typeof cellOf>>();
   for (const { i, n, mass, squared_mass } of clusters.flatMap(({ cells }) => cells)) {
-    const rest = lacking.get(i) ?? { ...all, i, low: 0, high: 0, mean: 0, squares: 0 };
-    lacking.set(i, {
-      ...rest,
-      n: rest.n - n,
-      mass: rest.mass - mass,
-      squared_mass: rest.squared_mass - squared_mass,
-    });
+    const rest = lacking.get(i) ?? cellOf(i, all);
+    lacking.set(i, rest);
+    rest.n -= n;
+    rest.mass -= mass;
+    rest.squared_mass -= squared_mass;
   }
   return [...clusters, { cluster: -1, cells: [...lacking.values()].filter(({ n }) => n > 0) }];
 }

@@ -87,7 +87,8 @@ export const underTheirNames = (from: string, more = '', end = ''): Sql => sql`
     || ', r.distance AS ' || ${quoted(distanceName)}
     || ${literal(more)}
     || if(name_col IS NULL, ${literal(` FROM ${from}`)},
-      ${literal(`, ${compile(nameColumn)} AS `)} || ${quoted(namesName)} || ${literal(` FROM ${from}, __km_names`)})
+      ${literal(`, ${compile(nameColumn)} AS `)}
+      || ${quoted(namesName)} || ${literal(` FROM ${from}, __km_names`)})
     || ${literal(end)})`;
 
 const labelled = ({ columns }: Reader) =>

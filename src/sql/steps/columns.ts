@@ -14,8 +14,13 @@ import { relationOf } from './source.js';
 
 // The SQL counterpart of src/model/features.ts. A column is known by its position in `names`.
 
-export const matches = (text: Sql, pattern: keyof typeof patterns): Sql =>
-  sql`regexp_matches(${text}, ${literal(patterns[pattern])})`;
+/** A longer pattern would not fit on a line of the script. */
+const LONGEST_PATTERN = 120;
+
+export function matches(text: Sql, name: keyof typeof patterns): Sql {
+  const pattern = patterns[name];
+  return sql`regexp_matches(${text}, ${(pattern.length > LONGEST_PATTERN ? longText : literal)(pattern)})`;
+}
 
 const isLeftOutByName = (name: Sql): Sql => sql`
   (regexp_matches(lower(${name}), ${longText(`${namePatterns.identifier}|${namePatterns.added}`)})

@@ -7,7 +7,7 @@ import { OTHER, POOLED_KEY } from '../../../model/transform/pooling.js';
 import { numbersSql } from '../../../model/transform/stored-numbers.js';
 import { reading } from '../../builder/inputs.js';
 import { cte, named, view } from '../../builder/query.js';
-import { literal, type Sql } from '../../builder/text.js';
+import { lines, literal, type Sql } from '../../builder/text.js';
 import { storedBaseline } from '../../steps/baseline.js';
 import { asKnown, knownCategories } from '../../steps/categories.js';
 import { modelOwners } from '../../steps/columns.js';
@@ -161,7 +161,8 @@ const presentValues = sql`
   WHERE list_count(v) = len(v) AND NOT isnan(list_max(v)) GROUP BY ALL
   UNION ALL
   SELECT group_no, f, ${counts} FROM ${each('texts')}
-  WHERE v IS NOT NULL AND (SELECT bool_or(is_sparse) FROM __km_features) GROUP BY ALL`;
+  WHERE v IS NOT NULL AND (SELECT bool_or(is_sparse) FROM __km_features)
+  GROUP BY ALL`;
 
 /** A row for the bin 1 of the rows that have some trait, and one for the bin 0 of the rest. */
 const split = (subject: string, from: Sql) => sql`
@@ -279,7 +280,7 @@ const edges = cte(
 );
 
 const decileColumns = sql.raw(DECILES.map((d) => `edges[${d}] AS edge_${d}`).join(', '));
-const edgesPassed = sql.raw(DECILES.map((d) => `(v > edge_${d})::INTEGER`).join(' + '));
+const edgesPassed = lines(DECILES.map((d) => sql.raw(`+ (v > edge_${d})::INTEGER`)));
 
 // Bin 0 is below the first edge, so that a fall shows even if most earlier values were equal.
 const distributions = sql`
@@ -288,7 +289,9 @@ const distributions = sql`
     ${earlierOr(sql`sum(coalesce(earlier, 0)) OVER up_to`, sql`coalesce(lows[bin], fitted)`, sql`coalesce(highs[bin], fitted)`)}
   FROM (SELECT *, unnest(range(if(${hasReference}, 0, 1), ${literal(DECILES.length + 2)})) AS bin FROM __km_edges)
   LEFT JOIN (
-    SELECT group_no, f, i, (v >= edge_1 OR NOT (${hasReference}))::INTEGER + ${edgesPassed} AS bin, ${counts}
+    SELECT group_no, f, i, (v >= edge_1 OR NOT (${hasReference}))::INTEGER
+      ${edgesPassed} AS bin,
+      ${counts}
     FROM __km_measures JOIN (SELECT group_no, f, i, ${decileColumns} FROM __km_edges) USING (group_no, f, i)
     GROUP BY ALL
   ) USING (group_no, f, i, bin)

@@ -24,7 +24,9 @@ export const termsStep = reading(
     '__km_term_counts',
     'Each term but the stop words, with its share of the terms times the rows, and whether the model kept it.',
     sql`
-      SELECT term, term IN (SELECT unnest(m.transform.categories[1]) FROM ${sparse}) AS is_kept,
+      SELECT term,
+        term IN (
+          SELECT unnest(m.transform.categories[1]) FROM ${sparse}) AS is_kept,
         coalesce(now * rows_now / nullif(sum(now) OVER (), 0), 0) AS now,
         coalesce(earlier * rows_earlier / nullif(sum(earlier) OVER (), 0), 0) AS earlier
       FROM (
