@@ -328,67 +328,65 @@ CREATE OR REPLACE MACRO __km_model_layout(
   "source",
   "model_step"
 ) AS TABLE
-WITH __km_with_in_model AS NOT MATERIALIZED (
-  SELECT *,
-    list_transform(coalesce(m.features, []), lambda wanted: coalesce(
-      coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-      error(concat(caller, ': the model needs the column "', wanted, '", which is not in the source. Its columns are: ',
-        array_to_string(names, ', '))))) AS in_model
+WITH __km_with_model_numeric AS NOT MATERIALIZED (
   FROM (
-    SELECT
-      [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
-      [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
-  ), (
-    SELECT m, group_keys,
-      CAST(m.options['group_by'] AS VARCHAR[]) AS group_columns,
-      list_transform(group_keys[1], lambda unused, c:
-        list_sort(list_distinct(list_transform(group_keys, lambda key: key[c])))) AS group_values,
-      CASE WHEN group_keys IS NULL THEN m.transform.categories
-        ELSE list_transform(m.transform.categories, lambda own, f:
-        CASE WHEN own IS NOT NULL
-        THEN list_sort(list_distinct(flatten(list_transform(each_categories, lambda others: others[f])))) END
-      ) END AS all_categories
+    SELECT *,
+      list_transform(coalesce(m.features, []), lambda wanted: coalesce(
+        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+        error(concat(caller, ': the model needs the column "', wanted,
+          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model
     FROM (
       SELECT
-        list(m.transform.categories) AS each_categories,
-        list(CAST(m.options['group'] AS VARCHAR[]) ORDER BY m.group_no ASC)
-          FILTER (CAST(m.options['group'] AS VARCHAR[]) IS NOT NULL) AS group_keys
-      FROM query_table(model_step) AS m
-    ), (SELECT m FROM query_table(model_step) AS m WHERE m.group_no = 1 LIMIT 1)
+        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
+    ), (
+      SELECT m, group_keys,
+        CAST(m.options['group_by'] AS VARCHAR[]) AS group_columns,
+        list_transform(group_keys[1], lambda unused, c:
+          list_sort(list_distinct(list_transform(group_keys, lambda key: key[c])))) AS group_values,
+        CASE WHEN group_keys IS NULL THEN m.transform.categories
+          ELSE list_transform(m.transform.categories, lambda own, f:
+          CASE WHEN own IS NOT NULL
+          THEN list_sort(list_distinct(flatten(list_transform(each_categories, lambda others: others[f])))) END
+        ) END AS all_categories
+      FROM (
+        SELECT
+          list(m.transform.categories) AS each_categories,
+          list(CAST(m.options['group'] AS VARCHAR[]) ORDER BY m.group_no ASC)
+            FILTER (CAST(m.options['group'] AS VARCHAR[]) IS NOT NULL) AS group_keys
+        FROM query_table(model_step) AS m
+      ), (SELECT m FROM query_table(model_step) AS m WHERE m.group_no = 1 LIMIT 1)
+    )
   )
-),
-__km_with_model_numeric AS NOT MATERIALIZED (
   SELECT *,
     list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
     list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical
-  FROM __km_with_in_model
-),
-__km_with_group_at AS NOT MATERIALIZED (
-  SELECT *,
-    list_transform(coalesce(group_columns, []), lambda wanted: coalesce(
-      coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-      error(concat(caller, ': the model is for each group of the column "', wanted,
-        '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS group_at
-  FROM __km_with_model_numeric
 ),
 __km_with_numeric_at AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      list_transform(coalesce(group_columns, []), lambda wanted: coalesce(
+        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+        error(concat(caller, ': the model is for each group of the column "', wanted,
+          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS group_at
+    FROM __km_with_model_numeric
+  )
   SELECT *,
     model_numeric AS numeric_at,
     model_categorical AS categorical_at,
     coalesce(list_position(names, m.options['weight']),
       list_position(list_transform(names, lambda n: lower(n)), lower(m.options['weight']))) AS weight_at,
     m.options['feature_weights'] AS weights_text
-  FROM __km_with_group_at
-),
-__km_with_kinds AS NOT MATERIALIZED (
-  SELECT *,
-    CASE WHEN false THEN
-      list_transform(numeric_at, lambda p: __km_date_kind(types[p])) ELSE
-      CAST(m.options['date_kinds'] AS VARCHAR[]) END AS kinds
-  FROM __km_with_numeric_at
 ),
 __km_with_unusable AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      CASE WHEN false THEN
+        list_transform(numeric_at, lambda p: __km_date_kind(types[p])) ELSE
+        CAST(m.options['date_kinds'] AS VARCHAR[]) END AS kinds
+    FROM __km_with_numeric_at
+  )
   SELECT *,
     list_filter(numeric_at, lambda p, f:
       NOT regexp_matches(types[p],
@@ -403,7 +401,6 @@ __km_with_unusable AS NOT MATERIALIZED (
       OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
     list_filter([]::BIGINT[], lambda p: false AND types[p] = 'VARCHAR') AS text_at,
     list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
-  FROM __km_with_kinds
 ),
 __km_with_blank_at AS NOT MATERIALIZED (
   SELECT *,
@@ -550,52 +547,52 @@ regexp_replace(__km_number::VARCHAR, '\.0$|(e-)0', '\1');
 CREATE OR REPLACE MACRO __km_read(
   "source"
 ) AS TABLE
-WITH __km_with_singles AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN len(cfg_dated_at) = 0 THEN list_select(as_numbers, cfg_numeric_at)
-      ELSE list_transform(cfg_numeric_at, lambda p, f: CASE
-        WHEN list_contains(cfg_dated_at, p) THEN coalesce(
-          CASE WHEN cfg_kinds[f] IN ('time', 'duration') THEN __km_days_of_duration(as_texts[p])
-            ELSE __km_days_of_date(as_texts[p], cfg_date_orders[f]) END,
-          CASE WHEN cfg_date_orders[f] IS NULL AND NOT regexp_matches(lower(as_texts[p]), '^ *(-?infinity)? *$')
-          THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds ''', as_texts[p],
-            ''', where the model needs a ', cfg_kinds[f], ': cast it, or write it as DuckDB does')) END)
-        ELSE as_numbers[p]
-      END)
-    END AS singles
+WITH __km_with_parts AS NOT MATERIALIZED (
   FROM (
-    SELECT
-      COLUMNS(__km_source.*) AS 'source:\0',
-      __km_l.*,
-      [UNPACK(CASE
-        WHEN regexp_matches(typeof(COLUMNS(__km_source.*)),
-          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-        THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE)
-        ELSE CASE
-          WHEN typeof(COLUMNS(__km_source.*)) = 'INTERVAL' THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS INTERVAL))
-          WHEN typeof(COLUMNS(__km_source.*)) = 'TIMESTAMP WITH TIME ZONE'
-            THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS TIMESTAMPTZ))
-          WHEN typeof(COLUMNS(__km_source.*)) IN ('TIME', 'TIME_NS', 'TIME WITH TIME ZONE')
-            THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS TIME))
-          WHEN typeof(COLUMNS(__km_source.*)) IN ('DATE', 'TIMESTAMP', 'TIMESTAMP_S', 'TIMESTAMP_MS', 'TIMESTAMP_NS',
-            'TIMESTAMP WITH TIME ZONE')
-          THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS TIMESTAMP))
-        END / 86400
-      END)] AS as_numbers,
-      CASE WHEN __km_l.cfg_has_vectors THEN [UNPACK(CASE
-        WHEN regexp_matches(typeof(COLUMNS(__km_source.*)),
-          '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-        THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE[])
-      END)] END AS as_vectors,
-      CASE WHEN len(__km_l.cfg_as_text) > 0 THEN [UNPACK(CASE
-        WHEN list_contains(__km_l.cfg_as_text, alias(COLUMNS(__km_source.*)))
-        THEN decode(encode(COLUMNS(__km_source.*)::VARCHAR))
-      END)] END AS as_texts
-    FROM query_table(__km_quote_paths(source)) AS __km_source, __km_layout AS __km_l
+    SELECT *,
+      CASE
+        WHEN len(cfg_dated_at) = 0 THEN list_select(as_numbers, cfg_numeric_at)
+        ELSE list_transform(cfg_numeric_at, lambda p, f: CASE
+          WHEN list_contains(cfg_dated_at, p) THEN coalesce(
+            CASE WHEN cfg_kinds[f] IN ('time', 'duration') THEN __km_days_of_duration(as_texts[p])
+              ELSE __km_days_of_date(as_texts[p], cfg_date_orders[f]) END,
+            CASE WHEN cfg_date_orders[f] IS NULL AND NOT regexp_matches(lower(as_texts[p]), '^ *(-?infinity)? *$')
+            THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds ''', as_texts[p],
+              ''', where the model needs a ', cfg_kinds[f], ': cast it, or write it as DuckDB does')) END)
+          ELSE as_numbers[p]
+        END)
+      END AS singles
+    FROM (
+      SELECT
+        COLUMNS(__km_source.*) AS 'source:\0',
+        __km_l.*,
+        [UNPACK(CASE
+          WHEN regexp_matches(typeof(COLUMNS(__km_source.*)),
+            '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+          THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE)
+          ELSE CASE
+            WHEN typeof(COLUMNS(__km_source.*)) = 'INTERVAL' THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS INTERVAL))
+            WHEN typeof(COLUMNS(__km_source.*)) = 'TIMESTAMP WITH TIME ZONE'
+              THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS TIMESTAMPTZ))
+            WHEN typeof(COLUMNS(__km_source.*)) IN ('TIME', 'TIME_NS', 'TIME WITH TIME ZONE')
+              THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS TIME))
+            WHEN typeof(COLUMNS(__km_source.*)) IN ('DATE', 'TIMESTAMP', 'TIMESTAMP_S', 'TIMESTAMP_MS', 'TIMESTAMP_NS',
+              'TIMESTAMP WITH TIME ZONE')
+            THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS TIMESTAMP))
+          END / 86400
+        END)] AS as_numbers,
+        CASE WHEN __km_l.cfg_has_vectors THEN [UNPACK(CASE
+          WHEN regexp_matches(typeof(COLUMNS(__km_source.*)),
+            '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+          THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE[])
+        END)] END AS as_vectors,
+        CASE WHEN len(__km_l.cfg_as_text) > 0 THEN [UNPACK(CASE
+          WHEN list_contains(__km_l.cfg_as_text, alias(COLUMNS(__km_source.*)))
+          THEN decode(encode(COLUMNS(__km_source.*)::VARCHAR))
+        END)] END AS as_texts
+      FROM query_table(__km_quote_paths(source)) AS __km_source, __km_layout AS __km_l
+    )
   )
-),
-__km_with_parts AS NOT MATERIALIZED (
   SELECT *,
     CASE WHEN cfg_has_vectors THEN list_transform(cfg_numeric_at, lambda p, f: CASE
       WHEN cfg_vectors[f] THEN as_vectors[p]
@@ -648,15 +645,14 @@ __km_with_parts AS NOT MATERIALIZED (
         __km_number_text(as_numbers[cfg_weight_at]), ', but weights must be 0 or more'))
       ELSE as_numbers[cfg_weight_at]
     END AS w
-  FROM __km_with_singles
-),
-__km_with_unchecked AS NOT MATERIALIZED (
-  SELECT *,
-    CASE WHEN cfg_has_vectors THEN flatten(parts) ELSE singles END AS unchecked,
-    list_transform(parts, lambda part: len(part)::INTEGER) AS lengths
-  FROM __km_with_parts
 ),
 __km_with_numbers AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      CASE WHEN cfg_has_vectors THEN flatten(parts) ELSE singles END AS unchecked,
+      list_transform(parts, lambda part: len(part)::INTEGER) AS lengths
+    FROM __km_with_parts
+  )
   SELECT *,
     CASE
       WHEN list_min(unchecked) > -1e+100 AND list_max(unchecked) < 1e+100 THEN unchecked
@@ -670,25 +666,24 @@ __km_with_numbers AS NOT MATERIALIZED (
         ELSE v
       END)
     END AS numbers
-  FROM __km_with_unchecked
-),
-__km_with_gaps AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN list_count(lengths) < len(lengths) OR list_count(numbers) < len(numbers)
-        OR list_count(labels) < len(labels) OR w IS NULL
-      THEN list_concat(
-        list_filter(cfg_features, lambda feature, f: CASE
-          WHEN list_contains(cfg_weightless, feature) THEN false
-          WHEN f > len(cfg_numeric_at) THEN labels[f - len(cfg_numeric_at)] IS NULL
-          WHEN parts IS NULL THEN numbers[f] IS NULL
-          ELSE coalesce(list_count(parts[f]) < len(parts[f]) OR isnan(list_max(parts[f])), parts[f] IS NULL)
-        END),
-        CASE WHEN w IS NULL THEN [cfg_weight] END)
-    END AS gaps
-  FROM __km_with_numbers
 ),
 __km_with_usable AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      CASE
+        WHEN list_count(lengths) < len(lengths) OR list_count(numbers) < len(numbers)
+          OR list_count(labels) < len(labels) OR w IS NULL
+        THEN list_concat(
+          list_filter(cfg_features, lambda feature, f: CASE
+            WHEN list_contains(cfg_weightless, feature) THEN false
+            WHEN f > len(cfg_numeric_at) THEN labels[f - len(cfg_numeric_at)] IS NULL
+            WHEN parts IS NULL THEN numbers[f] IS NULL
+            ELSE coalesce(list_count(parts[f]) < len(parts[f]) OR isnan(list_max(parts[f])), parts[f] IS NULL)
+          END),
+          CASE WHEN w IS NULL THEN [cfg_weight] END)
+      END AS gaps
+    FROM __km_with_numbers
+  )
   SELECT *,
     CASE
       WHEN not_blank IS NOT NULL THEN error(concat(cfg_caller, ': ', not_blank))
@@ -698,7 +693,6 @@ __km_with_usable AS NOT MATERIALIZED (
         '" holds NULL or NaN: pass missing := ''skip'' or ''mean'''))
       ELSE cfg_missing = 'mean'
     END AS usable
-  FROM __km_with_gaps
 )
 FROM __km_with_usable
 SELECT COLUMNS('^source:'), numbers, lengths, labels, w, usable, gaps, votes, scalars, as_texts;
@@ -719,150 +713,6 @@ greatest(0, list_sum(list_transform(list_zip(x, c), lambda pair:
     WHEN 'cosine' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) / 2
     WHEN 'squared_chord' THEN (pair[1] - pair[2]) * (pair[1] - pair[2]) * 40589753.12967744e0
   END)));
-
--- Adds raw, the filled values, and the point x to rows that hold laid_out and the cfg_ columns.
-CREATE OR REPLACE MACRO __km_transform(
-  "step"
-) AS TABLE
-WITH __km_with_pooled AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN cfg_pooled IS NOT NULL AND CASE WHEN usable THEN laid_out ELSE NULL END IS NOT NULL
-        THEN list_transform(CASE WHEN usable THEN laid_out ELSE NULL END, lambda v, i: CASE
-        WHEN cfg_pooled[i] IS NULL THEN v
-        ELSE v + (1 - list_sum(list_filter(CASE WHEN usable THEN laid_out ELSE NULL END, lambda u, j:
-          cfg_owners[j] = cfg_owners[i])))
-      END)
-      ELSE CASE WHEN usable THEN laid_out ELSE NULL END
-    END AS pooled
-  FROM query_table(step)
-),
-__km_with_raw AS NOT MATERIALIZED (
-  SELECT *,
-    list_transform(pooled, lambda v, i: coalesce(v, cfg_fill[i])) AS raw
-  FROM __km_with_pooled
-),
-__km_with_clipped AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN cfg_clip_lows IS NOT NULL AND raw IS NOT NULL
-        THEN list_transform(raw, lambda v, i: CASE WHEN v < cfg_clip_lows[i] THEN cfg_clip_lows[i]
-        WHEN v > cfg_clip_highs[i] THEN cfg_clip_highs[i] ELSE v END)
-      ELSE raw
-    END AS clipped
-  FROM __km_with_raw
-),
-__km_with_logged AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN cfg_logged IS NOT NULL AND clipped IS NOT NULL THEN list_transform(clipped, lambda v, i: CASE
-        WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
-        WHEN v < -1.1920928955078125e-7
-          THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ',
-          regexp_replace(v::VARCHAR, '\.0$|(e-)0', '\1'), ', but log_features needs values of 0 or more'))
-        WHEN v < 0 THEN 0
-        ELSE ln(1 + v)
-      END)
-      ELSE clipped
-    END AS logged
-  FROM __km_with_clipped
-),
-__km_with_unskewed AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN cfg_log_units IS NOT NULL AND logged IS NOT NULL
-        THEN list_transform(logged, lambda v, i:
-        coalesce(ln(1 + CASE WHEN v < 0 THEN 0 ELSE v END / cfg_log_units[i]), v))
-      ELSE logged
-    END AS unskewed
-  FROM __km_with_logged
-),
-__km_with_scaled AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN cfg_scale IS NOT NULL AND unskewed IS NOT NULL
-        THEN list_transform(unskewed, lambda v, i: CASE WHEN cfg_scale[i] = 0 OR v IS NULL THEN 0
-        ELSE (v - cfg_shift[i]) / cfg_scale[i] END)
-      ELSE unskewed
-    END AS scaled
-  FROM __km_with_unskewed
-),
-__km_with_projected AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN cfg_components IS NOT NULL AND scaled IS NOT NULL THEN list_transform(
-        [list_transform(scaled, lambda v, i: v - coalesce(cfg_pca_mean[i], 0))],
-        lambda centered: list_transform(cfg_components, lambda axis: list_inner_product(centered, axis)))[1]
-      ELSE scaled
-    END AS projected
-  FROM __km_with_scaled
-),
-__km_with_placed AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN cfg_divergence = 'squared_chord' AND projected IS NOT NULL THEN CASE
-        WHEN abs(projected[1]) > 90
-          THEN error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ',
-          regexp_replace(projected[1]::VARCHAR, '\.0$|(e-)0', '\1'),
-          ', but a latitude is within ±90: are the two columns swapped?'))
-        WHEN abs(projected[2]) > 360
-          THEN error(concat(cfg_caller, ': column "', cfg_features[2], '" holds ',
-          regexp_replace(projected[2]::VARCHAR, '\.0$|(e-)0', '\1'),
-          ', but a longitude is within ±360: give it in degrees'))
-        ELSE [sin(radians(90 - abs(projected[1]))) * cos(radians((projected[2] - 360 * ceil((projected[2] - 180) / 360)))),
-          sin(radians(90 - abs(projected[1]))) * sin(radians((projected[2] - 360 * ceil((projected[2] - 180) / 360)))),
-          sin(radians(projected[1]))]
-      END
-      ELSE projected
-    END AS placed
-  FROM __km_with_projected
-),
-__km_with_smoothed AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN cfg_bounds IS NOT NULL AND list_min(placed) < cfg_bounds.low
-        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(placed, list_min(placed))], '" holds ',
-        __km_number_text(raw[list_position(placed, list_min(placed))]), ', but divergence ''', cfg_divergence,
-        ''' needs ', cfg_bounds.wording))
-      WHEN cfg_bounds IS NOT NULL AND list_max(placed) > cfg_bounds.high
-        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(placed, list_max(placed))], '" holds ',
-        __km_number_text(raw[list_position(placed, list_max(placed))]), ', but divergence ''', cfg_divergence,
-        ''' needs ', cfg_bounds.wording))
-      WHEN cfg_normalize IS NOT NULL AND sqrt(list_inner_product(placed, placed)) = 0
-        THEN error(concat(cfg_caller, ': a row holds 0 in all of ', array_to_string(cfg_features, ', '),
-        ', but divergence ''', cfg_divergence, ''' needs a value that is not 0'))
-      WHEN cfg_divergence = 'kl' THEN list_transform(placed, lambda v: v + cfg_smoothing)
-      WHEN cfg_divergence = 'generalized_i' THEN list_transform(placed, lambda v: v + cfg_smoothing)
-      WHEN cfg_divergence = 'itakura_saito' THEN list_transform(placed, lambda v: v + cfg_smoothing)
-      WHEN cfg_divergence = 'logistic'
-        THEN list_transform(placed, lambda v: least(greatest(v, cfg_smoothing), 1 - cfg_smoothing))
-      ELSE placed
-    END AS smoothed
-  FROM __km_with_placed
-),
-__km_with_divisor AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN cfg_bounds IS NOT NULL AND list_min(smoothed) <= cfg_bounds.low
-        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(smoothed, list_min(smoothed))], '" holds ',
-        __km_number_text(raw[list_position(smoothed, list_min(smoothed))]), ', for which divergence ''', cfg_divergence,
-        ''' needs smoothing above 0'))
-      WHEN cfg_bounds IS NOT NULL AND list_max(smoothed) >= cfg_bounds.high
-        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(smoothed, list_max(smoothed))], '" holds ',
-        __km_number_text(raw[list_position(smoothed, list_max(smoothed))]), ', for which divergence ''', cfg_divergence,
-        ''' needs smoothing above 0'))
-      WHEN cfg_normalize = 'sum' THEN list_sum(smoothed)
-      WHEN cfg_normalize = 'length' THEN sqrt(list_inner_product(smoothed, smoothed))
-      ELSE NULL
-    END AS divisor
-  FROM __km_with_smoothed
-),
-__km_with_x AS NOT MATERIALIZED (
-  SELECT *,
-    CASE WHEN divisor IS NULL THEN smoothed ELSE list_transform(smoothed, lambda v: v / divisor) END AS x
-  FROM __km_with_divisor
-)
-FROM __km_with_x;
 
 -- The words of a text, in lower case. A run in a script without spaces gives each pair of neighbours.
 CREATE OR REPLACE MACRO __km_words(
@@ -888,6 +738,145 @@ CASE
       ELSE [__km_letters]
     END))
 END;
+
+-- Adds raw, the filled values, and the point x to rows that hold laid_out and the cfg_ columns.
+CREATE OR REPLACE MACRO __km_transform(
+  "step"
+) AS TABLE
+WITH __km_with_raw AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      CASE
+        WHEN cfg_pooled IS NOT NULL AND CASE WHEN usable THEN laid_out ELSE NULL END IS NOT NULL
+          THEN list_transform(CASE WHEN usable THEN laid_out ELSE NULL END, lambda v, i: CASE
+          WHEN cfg_pooled[i] IS NULL THEN v
+          ELSE v + (1 - list_sum(list_filter(CASE WHEN usable THEN laid_out ELSE NULL END, lambda u, j:
+            cfg_owners[j] = cfg_owners[i])))
+        END)
+        ELSE CASE WHEN usable THEN laid_out ELSE NULL END
+      END AS pooled
+    FROM query_table(step)
+  )
+  SELECT *,
+    list_transform(pooled, lambda v, i: coalesce(v, cfg_fill[i])) AS raw
+),
+__km_with_logged AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      CASE
+        WHEN cfg_clip_lows IS NOT NULL AND raw IS NOT NULL
+          THEN list_transform(raw, lambda v, i: CASE WHEN v < cfg_clip_lows[i] THEN cfg_clip_lows[i]
+          WHEN v > cfg_clip_highs[i] THEN cfg_clip_highs[i] ELSE v END)
+        ELSE raw
+      END AS clipped
+    FROM __km_with_raw
+  )
+  SELECT *,
+    CASE
+      WHEN cfg_logged IS NOT NULL AND clipped IS NOT NULL THEN list_transform(clipped, lambda v, i: CASE
+        WHEN NOT list_contains(cfg_logged, cfg_owners[i]) THEN v
+        WHEN v < -1.1920928955078125e-7
+          THEN error(concat(cfg_caller, ': column "', cfg_owners[i], '" holds ',
+          regexp_replace(v::VARCHAR, '\.0$|(e-)0', '\1'), ', but log_features needs values of 0 or more'))
+        WHEN v < 0 THEN 0
+        ELSE ln(1 + v)
+      END)
+      ELSE clipped
+    END AS logged
+),
+__km_with_scaled AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      CASE
+        WHEN cfg_log_units IS NOT NULL AND logged IS NOT NULL
+          THEN list_transform(logged, lambda v, i:
+          coalesce(ln(1 + CASE WHEN v < 0 THEN 0 ELSE v END / cfg_log_units[i]), v))
+        ELSE logged
+      END AS unskewed
+    FROM __km_with_logged
+  )
+  SELECT *,
+    CASE
+      WHEN cfg_scale IS NOT NULL AND unskewed IS NOT NULL
+        THEN list_transform(unskewed, lambda v, i: CASE WHEN cfg_scale[i] = 0 OR v IS NULL THEN 0
+        ELSE (v - cfg_shift[i]) / cfg_scale[i] END)
+      ELSE unskewed
+    END AS scaled
+),
+__km_with_placed AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      CASE
+        WHEN cfg_components IS NOT NULL AND scaled IS NOT NULL THEN list_transform(
+          [list_transform(scaled, lambda v, i: v - coalesce(cfg_pca_mean[i], 0))],
+          lambda centered: list_transform(cfg_components, lambda axis: list_inner_product(centered, axis)))[1]
+        ELSE scaled
+      END AS projected
+    FROM __km_with_scaled
+  )
+  SELECT *,
+    CASE
+      WHEN cfg_divergence = 'squared_chord' AND projected IS NOT NULL THEN CASE
+        WHEN abs(projected[1]) > 90
+          THEN error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ',
+          regexp_replace(projected[1]::VARCHAR, '\.0$|(e-)0', '\1'),
+          ', but a latitude is within ±90: are the two columns swapped?'))
+        WHEN abs(projected[2]) > 360
+          THEN error(concat(cfg_caller, ': column "', cfg_features[2], '" holds ',
+          regexp_replace(projected[2]::VARCHAR, '\.0$|(e-)0', '\1'),
+          ', but a longitude is within ±360: give it in degrees'))
+        ELSE [sin(radians(90 - abs(projected[1]))) * cos(radians((projected[2] - 360 * ceil((projected[2] - 180) / 360)))),
+          sin(radians(90 - abs(projected[1]))) * sin(radians((projected[2] - 360 * ceil((projected[2] - 180) / 360)))),
+          sin(radians(projected[1]))]
+      END
+      ELSE projected
+    END AS placed
+),
+__km_with_divisor AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      CASE
+        WHEN cfg_bounds IS NOT NULL AND list_min(placed) < cfg_bounds.low
+          THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(placed, list_min(placed))], '" holds ',
+          __km_number_text(raw[list_position(placed, list_min(placed))]), ', but divergence ''', cfg_divergence,
+          ''' needs ', cfg_bounds.wording))
+        WHEN cfg_bounds IS NOT NULL AND list_max(placed) > cfg_bounds.high
+          THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(placed, list_max(placed))], '" holds ',
+          __km_number_text(raw[list_position(placed, list_max(placed))]), ', but divergence ''', cfg_divergence,
+          ''' needs ', cfg_bounds.wording))
+        WHEN cfg_normalize IS NOT NULL AND sqrt(list_inner_product(placed, placed)) = 0
+          THEN error(concat(cfg_caller, ': a row holds 0 in all of ', array_to_string(cfg_features, ', '),
+          ', but divergence ''', cfg_divergence, ''' needs a value that is not 0'))
+        WHEN cfg_divergence = 'kl' THEN list_transform(placed, lambda v: v + cfg_smoothing)
+        WHEN cfg_divergence = 'generalized_i' THEN list_transform(placed, lambda v: v + cfg_smoothing)
+        WHEN cfg_divergence = 'itakura_saito' THEN list_transform(placed, lambda v: v + cfg_smoothing)
+        WHEN cfg_divergence = 'logistic'
+          THEN list_transform(placed, lambda v: least(greatest(v, cfg_smoothing), 1 - cfg_smoothing))
+        ELSE placed
+      END AS smoothed
+    FROM __km_with_placed
+  )
+  SELECT *,
+    CASE
+      WHEN cfg_bounds IS NOT NULL AND list_min(smoothed) <= cfg_bounds.low
+        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(smoothed, list_min(smoothed))], '" holds ',
+        __km_number_text(raw[list_position(smoothed, list_min(smoothed))]), ', for which divergence ''', cfg_divergence,
+        ''' needs smoothing above 0'))
+      WHEN cfg_bounds IS NOT NULL AND list_max(smoothed) >= cfg_bounds.high
+        THEN error(concat(cfg_caller, ': column "', cfg_owners[list_position(smoothed, list_max(smoothed))], '" holds ',
+        __km_number_text(raw[list_position(smoothed, list_max(smoothed))]), ', for which divergence ''', cfg_divergence,
+        ''' needs smoothing above 0'))
+      WHEN cfg_normalize = 'sum' THEN list_sum(smoothed)
+      WHEN cfg_normalize = 'length' THEN sqrt(list_inner_product(smoothed, smoothed))
+      ELSE NULL
+    END AS divisor
+),
+__km_with_x AS NOT MATERIALIZED (
+  SELECT *,
+    CASE WHEN divisor IS NULL THEN smoothed ELSE list_transform(smoothed, lambda v: v / divisor) END AS x
+  FROM __km_with_divisor
+)
+FROM __km_with_x;
 
 -- Each source row, in order, under the model in the CTE named model_step: its weight w, its values
 -- raw, its point x, its group_no, its nearest centre (from 1) and its distance. The centres of its
@@ -981,73 +970,67 @@ WITH __km_group_index AS MATERIALIZED (
 ) FROM (
 -- The source.
 WITH __km_small_chunks AS NOT MATERIALIZED (
+  SELECT * EXCLUDE (__km_copy)
   FROM (
-    SELECT * EXCLUDE (__km_copy)
-    FROM (
-      SELECT __km_source.*, unnest(__km_copies) AS __km_copy
-      FROM query_table(__km_quote_paths(source)) AS __km_source, (
-        SELECT range(least(
-          8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
-            repeat([feature],
-              coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
-        FROM query_table('__km_dense_model') AS m
-      )
+    SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+    FROM query_table(__km_quote_paths(source)) AS __km_source, (
+      SELECT range(least(
+        8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
+          repeat([feature],
+            coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
+      FROM query_table('__km_dense_model') AS m
     )
-    WHERE __km_copy = 0
   )
+  WHERE __km_copy = 0
 ) FROM (
 -- The rows, and which row of the model each falls under.
 WITH __km_grouped AS NOT MATERIALIZED (
-  WITH __km_with_group_texts AS NOT MATERIALIZED (
-    SELECT *,
-      CASE WHEN cfg_group_keys IS NOT NULL THEN list_select(as_texts, cfg_group_at) END AS group_texts
-    FROM __km_read('__km_small_chunks'), (SELECT cfg_group_keys, cfg_group_at, cfg_group_is_text FROM __km_layout),
-      __km_group_index
-  ),
-  __km_with_as_spelled AS NOT MATERIALIZED (
-    SELECT *,
-      CASE WHEN cfg_group_keys IS NULL THEN 1
-        ELSE list_filter(groups_by_key[(hash(group_texts) % len(groups_by_key)::UBIGINT)::BIGINT + 1], lambda entry:
-        entry.key IS NOT DISTINCT FROM group_texts)[1].group_no END AS as_spelled
-    FROM __km_with_group_texts
-  ),
-  __km_with_unmatched AS NOT MATERIALIZED (
+  WITH __km_with_unmatched AS NOT MATERIALIZED (
+    FROM (
+      SELECT *,
+        CASE WHEN cfg_group_keys IS NOT NULL THEN list_select(as_texts, cfg_group_at) END AS group_texts,
+        CASE WHEN cfg_group_keys IS NULL THEN 1
+          ELSE list_filter(groups_by_key[(hash(list_select(as_texts,
+          cfg_group_at)) % len(groups_by_key)::UBIGINT)::BIGINT + 1], lambda entry:
+          entry.key IS NOT DISTINCT FROM list_select(as_texts, cfg_group_at))[1].group_no END AS as_spelled
+      FROM __km_read('__km_small_chunks'), (SELECT cfg_group_keys, cfg_group_at, cfg_group_is_text FROM __km_layout),
+        __km_group_index
+    )
     SELECT *,
       CASE WHEN as_spelled IS NULL THEN list_transform(group_texts, lambda text: [text]) END AS unmatched
-    FROM __km_with_as_spelled
-  ),
-  __km_with_row_is_text AS NOT MATERIALIZED (
-    SELECT *,
-      list_transform([]::VARCHAR[], lambda type: regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS row_is_text,
-      list_filter(unmatched, lambda texts: texts IS NOT NULL) AS row_known,
-      list_transform(list_filter(unmatched, lambda texts: texts IS NOT NULL), lambda texts:
-        list_transform(texts, lambda text: __km_strict_key(text))) AS row_strict_keys,
-      list_transform(list_filter(unmatched, lambda texts: texts IS NOT NULL), lambda texts:
-        list_transform(texts, lambda text: __km_loose_key(text))) AS row_loose_keys,
-      list_transform(list_filter(unmatched, lambda texts: texts IS NOT NULL), lambda texts:
-        list_transform(texts, lambda text: __km_date_keys(text))) AS row_date_keys
-    FROM __km_with_unmatched
   ),
   __km_with_near AS NOT MATERIALIZED (
+    FROM (
+      SELECT *,
+        list_transform([]::VARCHAR[], lambda type: regexp_matches(type, '^(VARCHAR|ENUM|CHAR)')) AS row_is_text,
+        list_filter(unmatched, lambda texts: texts IS NOT NULL) AS row_known,
+        list_transform(list_filter(unmatched, lambda texts: texts IS NOT NULL), lambda texts:
+          list_transform(texts, lambda text: __km_strict_key(text))) AS row_strict_keys,
+        list_transform(list_filter(unmatched, lambda texts: texts IS NOT NULL), lambda texts:
+          list_transform(texts, lambda text: __km_loose_key(text))) AS row_loose_keys,
+        list_transform(list_filter(unmatched, lambda texts: texts IS NOT NULL), lambda texts:
+          list_transform(texts, lambda text: __km_date_keys(text))) AS row_date_keys
+      FROM __km_with_unmatched
+    )
     SELECT *,
       list_transform(unmatched, lambda unused, c: list_sort(list_distinct(list_filter(
         flatten(list_transform(list_distinct(list_concat([row_known[c][1], row_strict_keys[c][1], row_loose_keys[c][1]],
           row_date_keys[c][1])), lambda spelling:
           values_by_spelling[(hash(spelling) % len(values_by_spelling)::UBIGINT)::BIGINT + 1])),
         lambda entry: entry.c = c)))) AS near
-    FROM __km_with_row_is_text
-  ),
-  __km_with_near_is_text AS NOT MATERIALIZED (
-    SELECT *,
-      cfg_group_is_text AS near_is_text,
-      list_transform(near, lambda entries: list_transform(entries, lambda entry: entry.known)) AS near_known,
-      list_transform(near, lambda entries:
-        list_transform(entries, lambda entry: entry.strict_keys)) AS near_strict_keys,
-      list_transform(near, lambda entries: list_transform(entries, lambda entry: entry.loose_keys)) AS near_loose_keys,
-      list_transform(near, lambda entries: list_transform(entries, lambda entry: entry.date_keys)) AS near_date_keys
-    FROM __km_with_near
   ),
   __km_with_respelled AS NOT MATERIALIZED (
+    FROM (
+      SELECT *,
+        cfg_group_is_text AS near_is_text,
+        list_transform(near, lambda entries: list_transform(entries, lambda entry: entry.known)) AS near_known,
+        list_transform(near, lambda entries:
+          list_transform(entries, lambda entry: entry.strict_keys)) AS near_strict_keys,
+        list_transform(near, lambda entries:
+          list_transform(entries, lambda entry: entry.loose_keys)) AS near_loose_keys,
+        list_transform(near, lambda entries: list_transform(entries, lambda entry: entry.date_keys)) AS near_date_keys
+      FROM __km_with_near
+    )
     SELECT *,
       CASE WHEN as_spelled IS NULL THEN list_transform(group_texts, lambda text, f: CASE
         WHEN list_contains(near_known[f], text) THEN text
@@ -1070,7 +1053,6 @@ WITH __km_grouped AS NOT MATERIALIZED (
               'that it had in the fit, as with the option types of read_csv')) ELSE dates[1] END)[1] END,
           text)
       END) END AS respelled
-    FROM __km_with_near_is_text
   )
   FROM __km_with_respelled
   SELECT * EXCLUDE (cfg_group_keys, cfg_group_at, cfg_group_is_text),
@@ -1082,18 +1064,18 @@ WITH __km_grouped AS NOT MATERIALIZED (
 WITH __km_each AS MATERIALIZED (
   SELECT *, sum(n_centers) OVER (ORDER BY group_no ASC)::BIGINT - n_centers AS centers_before
   FROM (
-    WITH __km_with_known AS NOT MATERIALIZED (
-      SELECT *,
-        CASE WHEN m.divergence IN ('squared_chord') THEN m.divergence ELSE coalesce(
-          ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-            list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
-              translate(lower(m.divergence), '_-', ''))],
-          error(concat(caller, ': divergence ''', m.divergence, ''' is not known here. Use one of ',
-            '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
-            ', or add it in Node with registerDivergence'))) END AS known
-      FROM __km_layout, (SELECT m FROM __km_dense_model AS m)
-    ),
-    __km_with_cfg_lengths AS NOT MATERIALIZED (
+    WITH __km_with_cfg_lengths AS NOT MATERIALIZED (
+      FROM (
+        SELECT *,
+          CASE WHEN m.divergence IN ('squared_chord') THEN m.divergence ELSE coalesce(
+            ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+              list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+                translate(lower(m.divergence), '_-', ''))],
+            error(concat(caller, ': divergence ''', m.divergence, ''' is not known here. Use one of ',
+              '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+              ', or add it in Node with registerDivergence'))) END AS known
+        FROM __km_layout, (SELECT m FROM __km_dense_model AS m)
+      )
       SELECT *,
         m.transform.lengths AS cfg_lengths,
         m.transform.categories AS cfg_categories,
@@ -1127,15 +1109,14 @@ WITH __km_each AS MATERIALIZED (
           WHEN 'cosine' THEN 'length'
           WHEN 'squared_chord' THEN 'length'
         END AS cfg_normalize
-      FROM __km_with_known
-    ),
-    __km_with_centroids AS NOT MATERIALIZED (
-      SELECT *,
-        m.centers AS centroids,
-        CAST(m.options['prices'] AS DOUBLE[]) AS prices
-      FROM __km_with_cfg_lengths
     ),
     __km_with_anchor AS NOT MATERIALIZED (
+      FROM (
+        SELECT *,
+          m.centers AS centroids,
+          CAST(m.options['prices'] AS DOUBLE[]) AS prices
+        FROM __km_with_cfg_lengths
+      )
       SELECT *,
         centroids[1] AS anchor,
         list_transform(centroids, lambda c:
@@ -1149,22 +1130,21 @@ WITH __km_each AS MATERIALIZED (
               WHEN 'cosine' THEN v
               WHEN 'squared_chord' THEN 81179506.25935487e0 * v
             END)) AS slopes
-      FROM __km_with_centroids
-    ),
-    __km_with_planes AS NOT MATERIALIZED (
-      SELECT *,
-        list_transform(list_zip(centroids, slopes), lambda c, j: {
-          slope: c[2],
-          height: list_inner_product(anchor, c[2]) + __km_direct(anchor, c[1], cfg_divergence) + coalesce(prices[j], 0)
-        }) AS planes
-      FROM __km_with_anchor
     ),
     __km_with_anchor_norm AS NOT MATERIALIZED (
+      FROM (
+        SELECT *,
+          list_transform(list_zip(centroids, slopes), lambda c, j: {
+            slope: c[2],
+            height: list_inner_product(anchor, c[2]) + __km_direct(anchor, c[1], cfg_divergence) + coalesce(prices[j],
+              0)
+          }) AS planes
+        FROM __km_with_anchor
+      )
       SELECT *,
         sqrt(list_inner_product(anchor, anchor)) AS anchor_norm,
         1 + list_max(list_transform(slopes, lambda g: sqrt(list_inner_product(g, g)))) AS max_slope,
         list_max(list_transform(planes, lambda plane: abs(plane.height))) AS max_height
-      FROM __km_with_planes
     )
     FROM __km_with_anchor_norm
     SELECT m.group_no,
@@ -1179,18 +1159,18 @@ WITH __km_each AS MATERIALIZED (
 WITH __km_config AS MATERIALIZED (
   SELECT COLUMNS('^cfg_'), __km_parts.*
   FROM (
-    WITH __km_with_known AS NOT MATERIALIZED (
-      SELECT *,
-        CASE WHEN m.divergence IN ('squared_chord') THEN m.divergence ELSE coalesce(
-          ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-            list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
-              translate(lower(m.divergence), '_-', ''))],
-          error(concat(caller, ': divergence ''', m.divergence, ''' is not known here. Use one of ',
-            '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
-            ', or add it in Node with registerDivergence'))) END AS known
-      FROM __km_layout, (FROM (SELECT m FROM __km_dense_model AS m) WHERE m.group_no = 1 LIMIT 1)
-    ),
-    __km_with_cfg_lengths AS NOT MATERIALIZED (
+    WITH __km_with_cfg_lengths AS NOT MATERIALIZED (
+      FROM (
+        SELECT *,
+          CASE WHEN m.divergence IN ('squared_chord') THEN m.divergence ELSE coalesce(
+            ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+              list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+                translate(lower(m.divergence), '_-', ''))],
+            error(concat(caller, ': divergence ''', m.divergence, ''' is not known here. Use one of ',
+              '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+              ', or add it in Node with registerDivergence'))) END AS known
+        FROM __km_layout, (FROM (SELECT m FROM __km_dense_model AS m) WHERE m.group_no = 1 LIMIT 1)
+      )
       SELECT *,
         m.transform.lengths AS cfg_lengths,
         m.transform.categories AS cfg_categories,
@@ -1224,7 +1204,6 @@ WITH __km_config AS MATERIALIZED (
           WHEN 'cosine' THEN 'length'
           WHEN 'squared_chord' THEN 'length'
         END AS cfg_normalize
-      FROM __km_with_known
     )
     FROM __km_with_cfg_lengths
   ), (
@@ -1266,128 +1245,79 @@ WITH __km_configured AS NOT MATERIALIZED (
 ) FROM (
 -- The rows, laid end to end.
 WITH __km_laid_out AS NOT MATERIALIZED (
-  WITH __km_with_padded AS NOT MATERIALIZED (
-    SELECT *,
-      CASE
-        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
-        ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
-          WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
-          WHEN lengths[f] <> width
-          THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
-            ' where length ', width, ' is needed'))
-          ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
-        END))
-      END AS padded
-    FROM __km_configured
-  ),
-  __km_with_laid_out AS NOT MATERIALIZED (
+  WITH __km_with_laid_out AS NOT MATERIALIZED (
+    FROM (
+      SELECT *,
+        CASE
+          WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+          ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
+            WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+            WHEN lengths[f] <> width
+            THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+              ' where length ', width, ' is needed'))
+            ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+          END))
+        END AS padded,
+        CASE
+          WHEN list_count(term_cells) = 0 THEN NULL
+          WHEN term_kind = 'words' THEN __km_words(array_to_string(term_cells, ' '))
+          WHEN starts_with(ltrim(term_cells[1]), '[') THEN TRY_CAST(term_cells[1] AS VARCHAR[])
+        END AS term_list
+      FROM __km_configured
+    )
     SELECT *,
       CASE
         WHEN labels IS NULL THEN padded
         ELSE padded || flatten(list_transform(labels, lambda spelling, f:
           list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = spelling)::DOUBLE)))
-      END AS laid_out
-    FROM __km_with_padded
+      END AS laid_out,
+      CASE
+        WHEN term_list IS NOT NULL THEN coalesce(map_entries(list_histogram(term_list)::MAP(VARCHAR, DOUBLE)), [])
+        WHEN term_cells[1] IS NOT NULL THEN list_transform(
+          coalesce(
+            map_entries(TRY_CAST(term_cells[1] AS MAP(VARCHAR, DOUBLE))),
+            error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ', '''' || left(term_cells[1], 40) || '''',
+              ', but the model needs a list of text, or a map from terms to numbers'))),
+          lambda item: {key: item.key, value: CASE
+            WHEN isnan(item.value) THEN NULL
+            WHEN abs(item.value) >= 1e+100
+              THEN error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ', __km_number_text(item.value),
+              ', but values must be finite and below 1e100: filter the row out'))
+            WHEN item.value < cfg_bounds.low
+              THEN error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ', __km_number_text(item.value),
+              ', but divergence ''', cfg_divergence, ''' needs ', cfg_bounds.wording))
+            WHEN term_idf IS NOT NULL AND item.value < 1 AND item.value <> 0
+              THEN error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ', __km_number_text(item.value),
+              ', but tfidf needs counts of 1 or more: fit with tfidf := false'))
+            ELSE item.value
+          END})
+      END AS term_items
   )
   FROM __km_with_laid_out
 ) FROM (
-WITH __km_with_scores AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN n_centers = len(planes)
-        THEN list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope))
-      ELSE list_transform(range(centers_before + 1, centers_before + n_centers + 1), lambda j:
-        planes[j].height - list_inner_product(x, planes[j].slope))
-    END AS scores
+WITH __km_with_lowest AS NOT MATERIALIZED (
   FROM (
-    SELECT * REPLACE (CASE WHEN len(cfg_weightless) > 0 THEN list_transform(x, lambda v: v) ELSE x END AS x)
-    FROM __km_transform('__km_laid_out')
+    SELECT *,
+      CASE
+        WHEN n_centers = len(planes)
+          THEN list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope))
+        ELSE list_transform(range(centers_before + 1, centers_before + n_centers + 1), lambda j:
+          planes[j].height - list_inner_product(x, planes[j].slope))
+      END AS scores,
+      CASE WHEN w IS NOT NULL AND len(list_filter(term_items, lambda item: item.value IS NULL)) = 0
+      THEN list_sort(list_filter(
+        list_transform(term_items, lambda item:
+          {place: list_filter(terms_by_key[(hash(item.key) % len(terms_by_key)::UBIGINT)::BIGINT + 1], lambda entry:
+          entry.key = item.key)[1].place, count: item.value}),
+        lambda entry: entry.place IS NOT NULL AND entry.count <> 0)) END AS term_entries
+    FROM (
+      SELECT * REPLACE (CASE WHEN len(cfg_weightless) > 0 THEN list_transform(x, lambda v: v) ELSE x END AS x)
+      FROM __km_transform('__km_laid_out')
+    )
   )
-),
-__km_with_lowest AS NOT MATERIALIZED (
   SELECT *,
     list_min(scores) AS lowest,
-    (len(x) + 64) * 4e-16 * ((sqrt(list_inner_product(x, x)) + anchor_norm) * max_slope + max_height) AS error_bound
-  FROM __km_with_scores
-),
-__km_with_n_candidates AS NOT MATERIALIZED (
-  SELECT *,
-    len(list_filter(scores, lambda score: score <= lowest + error_bound)) AS n_candidates
-  FROM __km_with_lowest
-),
-__km_with_nearest AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN n_candidates = 1 THEN list_position(scores, lowest)
-      WHEN n_candidates > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
-        WHEN score <= lowest + error_bound
-        THEN {distance: CASE
-          WHEN false AND cfg_divergence = 'squared_euclidean' THEN list_distance(x, centroids[centers_before + j]) ** 2
-          ELSE __km_direct(x, centroids[centers_before + j], cfg_divergence)
-        END + coalesce(prices[centers_before + j], 0), j: j::INTEGER}
-      END)).j
-    END AS nearest
-  FROM __km_with_n_candidates
-),
-__km_with_center AS NOT MATERIALIZED (
-  SELECT *,
-    centroids[centers_before + nearest] AS center
-  FROM __km_with_nearest
-),
-__km_with_distance AS NOT MATERIALIZED (
-  SELECT *,
-    CASE WHEN nearest IS NOT NULL THEN CASE
-      WHEN false AND cfg_divergence = 'squared_euclidean' THEN list_distance(x, center) ** 2
-      ELSE __km_direct(x, center, cfg_divergence)
-    END END AS distance
-  FROM __km_with_center
-),
-__km_with_term_list AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN list_count(term_cells) = 0 THEN NULL
-      WHEN term_kind = 'words' THEN __km_words(array_to_string(term_cells, ' '))
-      WHEN starts_with(ltrim(term_cells[1]), '[') THEN TRY_CAST(term_cells[1] AS VARCHAR[])
-    END AS term_list
-  FROM __km_with_distance
-),
-__km_with_term_items AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN term_list IS NOT NULL THEN coalesce(map_entries(list_histogram(term_list)::MAP(VARCHAR, DOUBLE)), [])
-      WHEN term_cells[1] IS NOT NULL THEN list_transform(
-        coalesce(
-          map_entries(TRY_CAST(term_cells[1] AS MAP(VARCHAR, DOUBLE))),
-          error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ', '''' || left(term_cells[1], 40) || '''',
-            ', but the model needs a list of text, or a map from terms to numbers'))),
-        lambda item: {key: item.key, value: CASE
-          WHEN isnan(item.value) THEN NULL
-          WHEN abs(item.value) >= 1e+100
-            THEN error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ', __km_number_text(item.value),
-            ', but values must be finite and below 1e100: filter the row out'))
-          WHEN item.value < cfg_bounds.low
-            THEN error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ', __km_number_text(item.value),
-            ', but divergence ''', cfg_divergence, ''' needs ', cfg_bounds.wording))
-          WHEN term_idf IS NOT NULL AND item.value < 1 AND item.value <> 0
-            THEN error(concat(cfg_caller, ': column "', cfg_features[1], '" holds ', __km_number_text(item.value),
-            ', but tfidf needs counts of 1 or more: fit with tfidf := false'))
-          ELSE item.value
-        END})
-    END AS term_items
-  FROM __km_with_term_list
-),
-__km_with_term_entries AS NOT MATERIALIZED (
-  SELECT *,
-    CASE WHEN w IS NOT NULL AND len(list_filter(term_items, lambda item: item.value IS NULL)) = 0
-    THEN list_sort(list_filter(
-      list_transform(term_items, lambda item:
-        {place: list_filter(terms_by_key[(hash(item.key) % len(terms_by_key)::UBIGINT)::BIGINT + 1], lambda entry:
-        entry.key = item.key)[1].place, count: item.value}),
-      lambda entry: entry.place IS NOT NULL AND entry.count <> 0)) END AS term_entries
-  FROM __km_with_term_items
-),
-__km_with_term_places AS NOT MATERIALIZED (
-  SELECT *,
+    (len(x) + 64) * 4e-16 * ((sqrt(list_inner_product(x, x)) + anchor_norm) * max_slope + max_height) AS error_bound,
     CASE
       WHEN len(term_entries) > 0 OR cfg_normalize IS NULL AND term_entries IS NOT NULL
       THEN list_transform(term_entries, lambda entry: entry.place)
@@ -1399,41 +1329,52 @@ __km_with_term_places AS NOT MATERIALIZED (
         '" holds NULL or NaN: pass missing := ''skip'' or ''mean'''))
     END AS term_places,
     list_transform(term_entries, lambda entry: entry.count) AS term_counts
-  FROM __km_with_term_entries
 ),
-__km_with_term_values AS NOT MATERIALIZED (
+__km_with_nearest AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      len(list_filter(scores, lambda score: score <= lowest + error_bound)) AS n_candidates,
+      list_transform(term_places, lambda t, e: CASE
+        WHEN term_idf IS NULL THEN term_counts[e]
+        ELSE (1 + ln(term_counts[e])) * term_idf[t]
+      END) AS term_values
+    FROM __km_with_lowest
+  )
   SELECT *,
-    list_transform(term_places, lambda t, e: CASE
-      WHEN term_idf IS NULL THEN term_counts[e]
-      ELSE (1 + ln(term_counts[e])) * term_idf[t]
-    END) AS term_values
-  FROM __km_with_term_places
-),
-__km_with_term_size AS NOT MATERIALIZED (
-  SELECT *,
+    CASE
+      WHEN n_candidates = 1 THEN list_position(scores, lowest)
+      WHEN n_candidates > 1 THEN list_min(list_transform(scores, lambda score, j: CASE
+        WHEN score <= lowest + error_bound
+        THEN {distance: CASE
+          WHEN false AND cfg_divergence = 'squared_euclidean' THEN list_distance(x, centroids[centers_before + j]) ** 2
+          ELSE __km_direct(x, centroids[centers_before + j], cfg_divergence)
+        END + coalesce(prices[centers_before + j], 0), j: j::INTEGER}
+      END)).j
+    END AS nearest,
     CASE cfg_normalize
       WHEN 'length' THEN sqrt(list_sum(list_transform(term_values, lambda v: v * v)))
       WHEN 'sum' THEN list_sum(term_values) + n_terms * cfg_smoothing
       ELSE 1
     END AS term_size
-  FROM __km_with_term_values
 ),
-__km_with_term_floor AS NOT MATERIALIZED (
+__km_with_distance AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      centroids[centers_before + nearest] AS center,
+      CASE WHEN cfg_divergence = 'kl' THEN cfg_smoothing / term_size ELSE 0 END AS term_floor,
+      list_transform(term_values, lambda v: v / term_size + CASE WHEN cfg_divergence = 'kl'
+        THEN cfg_smoothing / term_size ELSE 0 END) AS term_point,
+      CASE WHEN term_places IS NOT NULL AND NOT cfg_divergence = 'kl'
+        THEN list_transform(term_totals, lambda total, j:
+        total - coalesce(list_sum(list_transform(term_places, lambda t, e:
+        term_centers[(j - 1) * n_terms + t] * term_centers[(j - 1) * n_terms + t])), 0)) END AS term_rests
+    FROM __km_with_nearest
+  )
   SELECT *,
-    CASE WHEN cfg_divergence = 'kl' THEN cfg_smoothing / term_size ELSE 0 END AS term_floor
-  FROM __km_with_term_size
-),
-__km_with_term_point AS NOT MATERIALIZED (
-  SELECT *,
-    list_transform(term_values, lambda v: v / term_size + term_floor) AS term_point,
-    CASE WHEN term_places IS NOT NULL AND NOT cfg_divergence = 'kl'
-      THEN list_transform(term_totals, lambda total, j:
-      total - coalesce(list_sum(list_transform(term_places, lambda t, e:
-      term_centers[(j - 1) * n_terms + t] * term_centers[(j - 1) * n_terms + t])), 0)) END AS term_rests
-  FROM __km_with_term_floor
-),
-__km_with_term_distances AS NOT MATERIALIZED (
-  SELECT *,
+    CASE WHEN nearest IS NOT NULL THEN CASE
+      WHEN false AND cfg_divergence = 'squared_euclidean' THEN list_distance(x, center) ** 2
+      ELSE __km_direct(x, center, cfg_divergence)
+    END END AS distance,
     CASE
       WHEN term_places IS NULL THEN NULL
       WHEN cfg_divergence = 'kl'
@@ -1452,13 +1393,12 @@ __km_with_term_distances AS NOT MATERIALIZED (
             ELSE term_centers[(j - 1) * n_terms + t] * term_centers[(j - 1) * n_terms + t] END)), 0)
       END))
     END AS term_distances
-  FROM __km_with_term_point
 )
-FROM __km_with_term_distances
+FROM __km_with_distance
 SELECT COLUMNS('^source:'), w, gaps, raw, x, group_no,
   coalesce(nearest, list_position(term_distances, list_min(term_distances))) AS nearest,
   coalesce(distance, list_min(term_distances)) AS distance,
-  term_items, term_places, term_counts, term_distances,
+  term_places, term_counts, term_distances,
   center, centroids, prices, centers_before, n_centers, cfg_divergence AS model_divergence
 ))))))))));
 
@@ -1585,19 +1525,19 @@ CREATE OR REPLACE MACRO __km_asked_layout(
   "caller",
   "source"
 ) AS TABLE
-WITH __km_with_wanted_features AS NOT MATERIALIZED (
-  SELECT *,
-    __km_expand_patterns(o.features, names) AS wanted_features,
-    __km_expand_patterns(o.exclude, names) AS wanted_exclude,
-    __km_expand_patterns(o.categorical, names) AS wanted_categorical
+WITH __km_with_in_features AS NOT MATERIALIZED (
   FROM (
-    SELECT
-      [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
-      [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
-    FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
-  ), (SELECT o FROM __km_options AS o), __km_start
-),
-__km_with_in_features AS NOT MATERIALIZED (
+    SELECT *,
+      __km_expand_patterns(o.features, names) AS wanted_features,
+      __km_expand_patterns(o.exclude, names) AS wanted_exclude,
+      __km_expand_patterns(o.categorical, names) AS wanted_categorical
+    FROM (
+      SELECT
+        [UNPACK(alias(COLUMNS(__km_source.*)))] AS names,
+        [UNPACK(typeof(COLUMNS(__km_source.*)))] AS types
+      FROM (SELECT 1) LEFT JOIN (FROM query_table(__km_quote_paths(source)) LIMIT 0) AS __km_source ON true
+    ), (SELECT o FROM __km_options AS o), __km_start
+  )
   SELECT *,
     list_transform(coalesce(wanted_features, []), lambda wanted: coalesce(
       coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
@@ -1624,24 +1564,23 @@ __km_with_in_features AS NOT MATERIALIZED (
       coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
       error(concat(caller, ': ', 'longitude', ' names the column "', wanted,
         '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_place
-  FROM __km_with_wanted_features
-),
-__km_with_candidates AS NOT MATERIALIZED (
-  SELECT *,
-    list_filter(CASE
-      WHEN o.features IS NOT NULL THEN list_filter(in_features, lambda p, i: list_position(in_features, p) = i)
-      ELSE list_filter(range(1, len(names) + 1), lambda p:
-        p IS DISTINCT FROM asked_weight
-          AND NOT (regexp_matches(lower(names[p]),
-          concat('(^|[ ', '_.:#/-]|account|client|cust|customer|employee|invoice|item|member|movie|order|pa',
-          'ssenger|patient|person|product|record|row|session|store|student|transaction|user',
-          '|gu|uu)id *#? *$|^id[ _.:#/-][a-z]{3}|^(unnamed: ',
-          '0([._]\d+)?|__index_level_\d+__|row[._]?names?|cluster|cluster_distance|coreset_', 'weight)$'))
-          OR regexp_matches(names[p], '([a-z0-9]ID|[A-Za-z0-9]Id) *#? *$|^(id|Id|ID)[A-Z][a-z]{2}')))
-    END, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS candidates
-  FROM __km_with_in_features
 ),
 __km_with_asked_numeric AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      list_filter(CASE
+        WHEN o.features IS NOT NULL THEN list_filter(in_features, lambda p, i: list_position(in_features, p) = i)
+        ELSE list_filter(range(1, len(names) + 1), lambda p:
+          p IS DISTINCT FROM asked_weight
+            AND NOT (regexp_matches(lower(names[p]),
+            concat('(^|[ ', '_.:#/-]|account|client|cust|customer|employee|invoice|item|member|movie|order|pa',
+            'ssenger|patient|person|product|record|row|session|store|student|transaction|user',
+            '|gu|uu)id *#? *$|^id[ _.:#/-][a-z]{3}|^(unnamed: ',
+            '0([._]\d+)?|__index_level_\d+__|row[._]?names?|cluster|cluster_distance|coreset_', 'weight)$'))
+            OR regexp_matches(names[p], '([a-z0-9]ID|[A-Za-z0-9]Id) *#? *$|^(id|Id|ID)[A-Z][a-z]{2}')))
+      END, lambda p: NOT list_contains(in_exclude || in_categorical, p)) AS candidates
+    FROM __km_with_in_features
+  )
   SELECT *,
     CASE
       WHEN len(in_place) = 0
@@ -1656,61 +1595,57 @@ __km_with_asked_numeric AS NOT MATERIALIZED (
         'the only features'))
     END AS asked_numeric,
     list_filter(in_categorical, lambda p, i: list_position(in_categorical, p) = i) AS asked_categorical
-  FROM __km_with_candidates
-),
-__km_with_in_model AS NOT MATERIALIZED (
-  SELECT *,
-    list_transform(coalesce(m.features, []), lambda wanted: coalesce(
-      coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
-      error(concat(caller, ': the model needs the column "', wanted, '", which is not in the source. Its columns are: ',
-        array_to_string(names, ', '))))) AS in_model
-  FROM __km_with_asked_numeric
 ),
 __km_with_model_numeric AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      list_transform(coalesce(m.features, []), lambda wanted: coalesce(
+        coalesce(list_position(names, wanted), list_position(list_transform(names, lambda n: lower(n)), lower(wanted))),
+        error(concat(caller, ': the model needs the column "', wanted,
+          '", which is not in the source. Its columns are: ', array_to_string(names, ', '))))) AS in_model
+    FROM __km_with_asked_numeric
+  )
   SELECT *,
     list_filter(in_model, lambda p, f: m.transform.categories[f] IS NULL) AS model_numeric,
     list_filter(in_model, lambda p, f: m.transform.categories[f] IS NOT NULL) AS model_categorical
-  FROM __km_with_in_model
-),
-__km_with_numeric_at AS NOT MATERIALIZED (
-  SELECT *,
-    CASE WHEN m IS NULL THEN asked_numeric ELSE model_numeric END AS numeric_at,
-    CASE WHEN m IS NULL THEN asked_categorical ELSE model_categorical END AS categorical_at,
-    asked_weight AS weight_at,
-    CASE WHEN m IS NULL THEN '{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
-      '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)), 'string_agg',
-        ', ') || '}' ELSE m.options['feature_weights'] END AS weights_text
-  FROM __km_with_model_numeric
 ),
 __km_with_kinds AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      CASE WHEN m IS NULL THEN asked_numeric ELSE model_numeric END AS numeric_at,
+      CASE WHEN m IS NULL THEN asked_categorical ELSE model_categorical END AS categorical_at,
+      asked_weight AS weight_at,
+      CASE WHEN m IS NULL THEN '{' || list_aggregate(list_transform(map_entries(o.feature_weights), lambda e:
+        '"' || replace(replace(e.key, '\', '\\'), '"', '\"') || '"' || ': ' || __km_number_text(e.value)), 'string_agg',
+          ', ') || '}' ELSE m.options['feature_weights'] END AS weights_text
+    FROM __km_with_model_numeric
+  )
   SELECT *,
     CASE WHEN m IS NULL AND o.latitude IS NULL THEN
       list_transform(numeric_at, lambda p: __km_date_kind(types[p])) ELSE
       CAST(m.options['date_kinds'] AS VARCHAR[]) END AS kinds
-  FROM __km_with_numeric_at
-),
-__km_with_unusable AS NOT MATERIALIZED (
-  SELECT *,
-    list_filter(numeric_at, lambda p, f:
-      NOT regexp_matches(types[p],
-      '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-      AND NOT (kinds[f] IS NOT NULL
-        AND (regexp_matches(types[p], '^(VARCHAR|ENUM\([\s\S]*\))$')
-        OR __km_date_kind(types[p]) IS NOT NULL))) AS unusable,
-    list_filter(numeric_at, lambda p, f:
-      kinds[f] IS NOT NULL AND regexp_matches(types[p], '^(VARCHAR|ENUM\([\s\S]*\))$')) AS dated_at,
-    NOT regexp_matches(types[weight_at],
-      '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
-      OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
-    list_filter(candidates, lambda p:
-      m IS NULL AND o.features IS NULL AND o.latitude IS NULL AND types[p] = 'VARCHAR') AS text_at,
-    list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
-  FROM __km_with_kinds
 ),
 __km_with_blank_at AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      list_filter(numeric_at, lambda p, f:
+        NOT regexp_matches(types[p],
+        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+        AND NOT (kinds[f] IS NOT NULL
+          AND (regexp_matches(types[p], '^(VARCHAR|ENUM\([\s\S]*\))$')
+          OR __km_date_kind(types[p]) IS NOT NULL))) AS unusable,
+      list_filter(numeric_at, lambda p, f:
+        kinds[f] IS NOT NULL AND regexp_matches(types[p], '^(VARCHAR|ENUM\([\s\S]*\))$')) AS dated_at,
+      NOT regexp_matches(types[weight_at],
+        '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
+        OR regexp_matches(types[weight_at], '\[\d*\]$') AS bad_weight,
+      list_filter(candidates, lambda p:
+        m IS NULL AND o.features IS NULL AND o.latitude IS NULL AND types[p] = 'VARCHAR') AS text_at,
+      list_transform(numeric_at, lambda p: regexp_matches(types[p], '\[\d*\]$')) AS vectors
+    FROM __km_with_kinds
+  )
   SELECT *,
     CASE WHEN bad_weight THEN list_append(unusable, weight_at) ELSE unusable END AS blank_at
-  FROM __km_with_unusable
 )
 FROM __km_with_blank_at
 SELECT
@@ -1907,33 +1842,32 @@ FROM (
     quantile_cont(v, [0.25, 0.5, 0.75]) FILTER (is_robust) AS quartiles,
     min(0) FILTER (is_weightless) AS if_blank
   FROM (
-    WITH __km_with_padded AS NOT MATERIALIZED (
-      SELECT *,
-        CASE
-          WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
-          ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
-            WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
-            WHEN lengths[f] <> width
-            THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
-              ' where length ', width, ' is needed'))
-            ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
-          END))
-        END AS padded
-      FROM (FROM query_table(first_step) AS __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-      (
-        SELECT __km_shape.*, o.scale = 'robust' AS is_robust
-        FROM __km_shape, __km_options AS o, __km_start
-        WHERE m IS NULL AND (o.missing = 'mean' OR o.scale <> 'none' OR len(cfg_weightless) > 0)
+    WITH __km_with_laid_out AS NOT MATERIALIZED (
+      FROM (
+        SELECT *,
+          CASE
+            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+            ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
+              WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+              WHEN lengths[f] <> width
+              THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+                ' where length ', width, ' is needed'))
+              ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+            END))
+          END AS padded
+        FROM (FROM query_table(first_step) AS __km_rows WHERE usable AND w IS DISTINCT FROM 0),
+        (
+          SELECT __km_shape.*, o.scale = 'robust' AS is_robust
+          FROM __km_shape, __km_options AS o, __km_start
+          WHERE m IS NULL AND (o.missing = 'mean' OR o.scale <> 'none' OR len(cfg_weightless) > 0)
+        )
       )
-    ),
-    __km_with_laid_out AS NOT MATERIALIZED (
       SELECT *,
         CASE
           WHEN labels IS NULL THEN padded
           ELSE padded || flatten(list_transform(labels, lambda spelling, f:
             list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = spelling)::DOUBLE)))
         END AS laid_out
-      FROM __km_with_padded
     ),
     __km_with_logged AS NOT MATERIALIZED (
       SELECT *,
@@ -1965,33 +1899,32 @@ SELECT list(deviation ORDER BY i ASC) AS deviations
 FROM (
   SELECT i, sqrt(fsum((v - mean) * (v - mean)) / greatest(count(*) - 1, 1)) AS deviation
   FROM (
-    WITH __km_with_padded AS NOT MATERIALIZED (
-      SELECT *,
-        CASE
-          WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
-          ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
-            WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
-            WHEN lengths[f] <> width
-            THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
-              ' where length ', width, ' is needed'))
-            ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
-          END))
-        END AS padded
-      FROM (FROM query_table(first_step) AS __km_rows WHERE usable AND w IS DISTINCT FROM 0),
-      (
-        SELECT __km_shape.*, o.scale = 'robust' AS is_robust
-        FROM __km_shape, __km_options AS o, __km_start
-        WHERE m IS NULL AND (o.scale = 'standard')
+    WITH __km_with_laid_out AS NOT MATERIALIZED (
+      FROM (
+        SELECT *,
+          CASE
+            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+            ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
+              WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+              WHEN lengths[f] <> width
+              THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+                ' where length ', width, ' is needed'))
+              ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+            END))
+          END AS padded
+        FROM (FROM query_table(first_step) AS __km_rows WHERE usable AND w IS DISTINCT FROM 0),
+        (
+          SELECT __km_shape.*, o.scale = 'robust' AS is_robust
+          FROM __km_shape, __km_options AS o, __km_start
+          WHERE m IS NULL AND (o.scale = 'standard')
+        )
       )
-    ),
-    __km_with_laid_out AS NOT MATERIALIZED (
       SELECT *,
         CASE
           WHEN labels IS NULL THEN padded
           ELSE padded || flatten(list_transform(labels, lambda spelling, f:
             list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = spelling)::DOUBLE)))
         END AS laid_out
-      FROM __km_with_padded
     ),
     __km_with_logged AS NOT MATERIALIZED (
       SELECT *,
@@ -2118,29 +2051,28 @@ CREATE OR REPLACE MACRO __km_assign(
 ) AS TABLE
 -- Each centre as a plane, such that the lowest plane at a point is that of its nearest centre.
 WITH __km_planes AS NOT MATERIALIZED (
-  WITH __km_with_anchor AS NOT MATERIALIZED (
-    SELECT *,
-      centroids[1] AS anchor,
-      list_transform(centroids, lambda c:
-        list_transform(c, lambda v:
-          CASE cfg_divergence
-            WHEN 'squared_euclidean' THEN 2 * v
-            WHEN 'kl' THEN ln(v) + 1
-            WHEN 'generalized_i' THEN ln(v)
-            WHEN 'itakura_saito' THEN -1 / v
-            WHEN 'logistic' THEN ln(v / (1 - v))
-            WHEN 'cosine' THEN v
-            WHEN 'squared_chord' THEN 81179506.25935487e0 * v
-          END)) AS slopes
-    FROM query_table(centers_step), (SELECT cfg_divergence FROM __km_config)
-  ),
-  __km_with_planes AS NOT MATERIALIZED (
+  WITH __km_with_planes AS NOT MATERIALIZED (
+    FROM (
+      SELECT *,
+        centroids[1] AS anchor,
+        list_transform(centroids, lambda c:
+          list_transform(c, lambda v:
+            CASE cfg_divergence
+              WHEN 'squared_euclidean' THEN 2 * v
+              WHEN 'kl' THEN ln(v) + 1
+              WHEN 'generalized_i' THEN ln(v)
+              WHEN 'itakura_saito' THEN -1 / v
+              WHEN 'logistic' THEN ln(v / (1 - v))
+              WHEN 'cosine' THEN v
+              WHEN 'squared_chord' THEN 81179506.25935487e0 * v
+            END)) AS slopes
+      FROM query_table(centers_step), (SELECT cfg_divergence FROM __km_config)
+    )
     SELECT *,
       list_transform(list_zip(centroids, slopes), lambda c, j: {
         slope: c[2],
         height: list_inner_product(anchor, c[2]) + __km_direct(anchor, c[1], cfg_divergence)
       }) AS planes
-    FROM __km_with_anchor
   ),
   __km_with_anchor_norm AS NOT MATERIALIZED (
     SELECT *,
@@ -2151,23 +2083,22 @@ WITH __km_planes AS NOT MATERIALIZED (
   )
   FROM __km_with_anchor_norm
 ) FROM (
-WITH __km_with_scores AS NOT MATERIALIZED (
-  SELECT *,
-    list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope)) AS scores
-  FROM query_table(points_step), __km_planes
-),
-__km_with_lowest AS NOT MATERIALIZED (
+WITH __km_with_lowest AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      list_transform(planes, lambda plane: plane.height - list_inner_product(x, plane.slope)) AS scores
+    FROM query_table(points_step), __km_planes
+  )
   SELECT *,
     list_min(scores) AS lowest,
     (len(x) + 64) * 4e-16 * ((sqrt(list_inner_product(x, x)) + anchor_norm) * max_slope + max_height) AS error_bound
-  FROM __km_with_scores
-),
-__km_with_n_candidates AS NOT MATERIALIZED (
-  SELECT *,
-    len(list_filter(scores, lambda score: score <= lowest + error_bound)) AS n_candidates
-  FROM __km_with_lowest
 ),
 __km_with_nearest AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      len(list_filter(scores, lambda score: score <= lowest + error_bound)) AS n_candidates
+    FROM __km_with_lowest
+  )
   SELECT *,
     CASE
       WHEN n_candidates = 1 THEN list_position(scores, lowest)
@@ -2179,20 +2110,18 @@ __km_with_nearest AS NOT MATERIALIZED (
         END, j: j::INTEGER}
       END)).j
     END AS nearest
-  FROM __km_with_n_candidates
-),
-__km_with_center AS NOT MATERIALIZED (
-  SELECT *,
-    centroids[nearest] AS center
-  FROM __km_with_nearest
 ),
 __km_with_distance AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      centroids[nearest] AS center
+    FROM __km_with_nearest
+  )
   SELECT *,
     CASE WHEN nearest IS NOT NULL THEN CASE
       WHEN is_rough AND cfg_divergence = 'squared_euclidean' THEN list_distance(x, center) ** 2
       ELSE __km_direct(x, center, cfg_divergence)
     END END AS distance
-  FROM __km_with_center
 )
 FROM __km_with_distance
 );
@@ -2881,41 +2810,41 @@ FROM (
     ) FROM (
     -- The model to start from, if any, and the divergence.
     WITH __km_start AS MATERIALIZED (
-      WITH __km_with_asked AS NOT MATERIALIZED (
-        SELECT *,
-          coalesce(
-            ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-              list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
-                translate(lower(o.divergence), '_-', ''))],
-            error(concat('kmeans_fit: divergence ''', o.divergence, ''' is not known here. Use one of ',
-              '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
-              ', or add it in Node with registerDivergence'))) AS asked,
-          CASE WHEN CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN 'squared_chord'
-            ELSE o.divergence END IN ('squared_chord') THEN CASE WHEN m IS NOT NULL THEN m.divergence
-            WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END ELSE coalesce(
-            ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-              list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
-                translate(lower(CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL
-                THEN 'squared_chord' ELSE o.divergence END), '_-', ''))],
-            error(concat('kmeans_fit: divergence ''', CASE WHEN m IS NOT NULL THEN m.divergence
-              WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END,
-              ''' is not known here. Use one of ',
-              '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
-              ', or add it in Node with registerDivergence'))) END AS start_divergence
-        FROM (SELECT o FROM __km_options AS o), query(CASE WHEN
-          "start_from" IS NULL THEN
-          concat('SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, ',
-            'converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], ',
-            'divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], ',
-            'weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], ',
-            'categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean ',
-            'DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration ',
-            'INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), ',
-            'fitted_at TIMESTAMP, format_version INTEGER) AS m') ELSE
-          concat('SELECT m FROM __km_model(''kmeans_fit'', (SELECT o.start_from FROM __km_options ',
-            'AS o), NULL, NULL) AS m') END)
-      ),
-      __km_with_bounds AS NOT MATERIALIZED (
+      WITH __km_with_bounds AS NOT MATERIALIZED (
+        FROM (
+          SELECT *,
+            coalesce(
+              ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+                list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+                  translate(lower(o.divergence), '_-', ''))],
+              error(concat('kmeans_fit: divergence ''', o.divergence, ''' is not known here. Use one of ',
+                '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+                ', or add it in Node with registerDivergence'))) AS asked,
+            CASE WHEN CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN 'squared_chord'
+              ELSE o.divergence END IN ('squared_chord') THEN CASE WHEN m IS NOT NULL THEN m.divergence
+              WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END ELSE coalesce(
+              ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+                list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+                  translate(lower(CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL
+                  THEN 'squared_chord' ELSE o.divergence END), '_-', ''))],
+              error(concat('kmeans_fit: divergence ''', CASE WHEN m IS NOT NULL THEN m.divergence
+                WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END,
+                ''' is not known here. Use one of ',
+                '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+                ', or add it in Node with registerDivergence'))) END AS start_divergence
+          FROM (SELECT o FROM __km_options AS o), query(CASE WHEN
+            "start_from" IS NULL THEN
+            concat('SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, ',
+              'converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], ',
+              'divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], ',
+              'weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], ',
+              'categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean ',
+              'DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration ',
+              'INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), ',
+              'fitted_at TIMESTAMP, format_version INTEGER) AS m') ELSE
+            concat('SELECT m FROM __km_model(''kmeans_fit'', (SELECT o.start_from FROM __km_options ',
+              'AS o), NULL, NULL) AS m') END)
+        )
         SELECT *,
           CASE asked
             WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
@@ -2936,7 +2865,6 @@ FROM (
               '') THEN 'scale'
             ELSE NULL
           END AS overridden
-        FROM __km_with_asked
       )
       FROM __km_with_bounds
       SELECT m, start_divergence
@@ -3045,28 +2973,27 @@ FROM (
     ) FROM (
     -- The usable rows, laid end to end.
     WITH __km_laid_out AS NOT MATERIALIZED (
-      WITH __km_with_padded AS NOT MATERIALIZED (
-        SELECT *,
-          CASE
-            WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
-            ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
-              WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
-              WHEN lengths[f] <> width
-              THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
-                ' where length ', width, ' is needed'))
-              ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
-            END))
-          END AS padded
-        FROM __km_rows, __km_config
-      ),
-      __km_with_laid_out AS NOT MATERIALIZED (
+      WITH __km_with_laid_out AS NOT MATERIALIZED (
+        FROM (
+          SELECT *,
+            CASE
+              WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+              ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
+                WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+                WHEN lengths[f] <> width
+                THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+                  ' where length ', width, ' is needed'))
+                ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+              END))
+            END AS padded
+          FROM __km_rows, __km_config
+        )
         SELECT *,
           CASE
             WHEN labels IS NULL THEN padded
             ELSE padded || flatten(list_transform(labels, lambda spelling, f:
               list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = spelling)::DOUBLE)))
           END AS laid_out
-        FROM __km_with_padded
       )
       FROM __km_with_laid_out
       WHERE CASE WHEN usable THEN true ELSE len(laid_out) < 0 END
@@ -3162,19 +3089,18 @@ FROM (
     ) FROM (
     -- What the clusters are to be numbered by, if not by size.
     WITH __km_ordering AS MATERIALIZED (
-      WITH __km_with_names AS NOT MATERIALIZED (
-        SELECT *,
-          flatten(list_transform(cfg_features, lambda feature, f: coalesce(
-            list_transform(range(1, cfg_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
-            list_transform(cfg_categories[f], lambda category: concat(feature, '=', category)),
-            [feature]))) AS names
-        FROM __km_config, (SELECT o FROM __km_options AS o)
-      ),
-      __km_with_whole_at AS NOT MATERIALIZED (
+      WITH __km_with_whole_at AS NOT MATERIALIZED (
+        FROM (
+          SELECT *,
+            flatten(list_transform(cfg_features, lambda feature, f: coalesce(
+              list_transform(range(1, cfg_lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+              list_transform(cfg_categories[f], lambda category: concat(feature, '=', category)),
+              [feature]))) AS names
+          FROM __km_config, (SELECT o FROM __km_options AS o)
+        )
         SELECT *,
           coalesce(list_position(names, o.order_by),
             list_position(list_transform(names, lambda n: lower(n)), lower(o.order_by))) AS whole_at
-        FROM __km_with_names
       ),
       __km_with_order_at AS NOT MATERIALIZED (
         SELECT *,
@@ -3292,21 +3218,20 @@ FROM (
     ) FROM (
     -- Warns if the values that scaling leaves as they are drown the others.
     WITH __km_unscaled AS NOT MATERIALIZED (
-      WITH __km_with_is_unscaled AS NOT MATERIALIZED (
-        SELECT *,
-          list_transform(variances, lambda variance, i: (cfg_scale[i] = 1 AND CASE o.scale
-            WHEN 'robust' THEN variance > 4
-            WHEN 'minmax' THEN list_contains(cfg_categorical, cfg_owners[i])
-          END) IS TRUE) AS is_unscaled
-        FROM __km_config, __km_spread, (SELECT o FROM __km_options AS o)
-      ),
-      __km_with_names AS NOT MATERIALIZED (
+      WITH __km_with_names AS NOT MATERIALIZED (
+        FROM (
+          SELECT *,
+            list_transform(variances, lambda variance, i: (cfg_scale[i] = 1 AND CASE o.scale
+              WHEN 'robust' THEN variance > 4
+              WHEN 'minmax' THEN list_contains(cfg_categorical, cfg_owners[i])
+            END) IS TRUE) AS is_unscaled
+          FROM __km_config, __km_spread, (SELECT o FROM __km_options AS o)
+        )
         SELECT *,
           list_filter(cfg_features, lambda feature:
             list_contains(list_where(cfg_owners, is_unscaled), feature)) AS names,
           list_sum(list_where(variances, is_unscaled)) / list_sum(variances) AS share,
           list_sum(list_filter(variances, lambda variance, i: NOT is_unscaled[i])) AS scaled
-        FROM __km_with_is_unscaled
       )
       FROM __km_with_names
       SELECT CASE
@@ -3581,44 +3506,44 @@ WITH __km_picked AS MATERIALIZED (
   WHERE true
   ORDER BY group_no ASC
 ) FROM (
-WITH __km_with_unplaced AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN cfg_divergence = 'squared_chord'
-        THEN list_transform(cfg_owners, lambda owner, i:
-        [degrees(atan2(point[3], sqrt(point[1] ** 2 + point[2] ** 2))), degrees(atan2(point[2], point[1]))][i])
-      ELSE point
-    END AS unplaced
+WITH __km_with_unprojected AS NOT MATERIALIZED (
   FROM (
-    SELECT
-      group_no, map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
-      m.transform.fill AS cfg_fill,
-      m.transform.shift AS cfg_shift,
-      m.transform.scale AS cfg_scale,
-      m.transform.pca_mean AS cfg_pca_mean,
-      m.transform.components AS cfg_components,
-      m.transform.smoothing AS cfg_smoothing,
-      CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
-      CAST(m.options['pooled'] AS DOUBLE[]) AS cfg_pooled,
-      CAST(m.options['missing_shares'] AS DOUBLE[]) AS cfg_missing_shares,
-      CAST(m.options['clip_lows'] AS DOUBLE[]) AS cfg_clip_lows,
-      CAST(m.options['clip_highs'] AS DOUBLE[]) AS cfg_clip_highs,
-      nullif(list_filter(m.features, lambda feature:
-        list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
-          lower(feature))), []) AS cfg_logged,
-      CAST(m.options['log_units'] AS DOUBLE[]) AS cfg_log_units,
-      m.divergence AS cfg_divergence,
-      flatten(list_transform(m.features, lambda feature, f:
-        repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
-      generate_subscripts(m.centers, 1) AS j,
-      unnest(m.centers) AS point,
-      unnest(m.sizes) AS size,
-      unnest(m.weights) AS weight,
-      unnest(m.costs) AS cost
-    FROM __km_picked AS m
+    SELECT *,
+      CASE
+        WHEN cfg_divergence = 'squared_chord'
+          THEN list_transform(cfg_owners, lambda owner, i:
+          [degrees(atan2(point[3], sqrt(point[1] ** 2 + point[2] ** 2))), degrees(atan2(point[2], point[1]))][i])
+        ELSE point
+      END AS unplaced
+    FROM (
+      SELECT
+        group_no, map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
+        m.transform.fill AS cfg_fill,
+        m.transform.shift AS cfg_shift,
+        m.transform.scale AS cfg_scale,
+        m.transform.pca_mean AS cfg_pca_mean,
+        m.transform.components AS cfg_components,
+        m.transform.smoothing AS cfg_smoothing,
+        CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
+        CAST(m.options['pooled'] AS DOUBLE[]) AS cfg_pooled,
+        CAST(m.options['missing_shares'] AS DOUBLE[]) AS cfg_missing_shares,
+        CAST(m.options['clip_lows'] AS DOUBLE[]) AS cfg_clip_lows,
+        CAST(m.options['clip_highs'] AS DOUBLE[]) AS cfg_clip_highs,
+        nullif(list_filter(m.features, lambda feature:
+          list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
+            lower(feature))), []) AS cfg_logged,
+        CAST(m.options['log_units'] AS DOUBLE[]) AS cfg_log_units,
+        m.divergence AS cfg_divergence,
+        flatten(list_transform(m.features, lambda feature, f:
+          repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
+        generate_subscripts(m.centers, 1) AS j,
+        unnest(m.centers) AS point,
+        unnest(m.sizes) AS size,
+        unnest(m.weights) AS weight,
+        unnest(m.costs) AS cost
+      FROM __km_picked AS m
+    )
   )
-),
-__km_with_unprojected AS NOT MATERIALIZED (
   SELECT *,
     CASE
       WHEN cfg_components IS NOT NULL
@@ -3626,18 +3551,17 @@ __km_with_unprojected AS NOT MATERIALIZED (
         coalesce(cfg_pca_mean[i], 0) + list_sum(list_transform(cfg_components, lambda axis, a: unplaced[a] * axis[i])))
       ELSE unplaced
     END AS unprojected
-  FROM __km_with_unplaced
-),
-__km_with_unscaled AS NOT MATERIALIZED (
-  SELECT *,
-    CASE
-      WHEN cfg_scale IS NOT NULL
-        THEN list_transform(cfg_owners, lambda owner, i: cfg_shift[i] + unprojected[i] * cfg_scale[i])
-      ELSE unprojected
-    END AS unscaled
-  FROM __km_with_unprojected
 ),
 __km_with_ununskewed AS NOT MATERIALIZED (
+  FROM (
+    SELECT *,
+      CASE
+        WHEN cfg_scale IS NOT NULL
+          THEN list_transform(cfg_owners, lambda owner, i: cfg_shift[i] + unprojected[i] * cfg_scale[i])
+        ELSE unprojected
+      END AS unscaled
+    FROM __km_with_unprojected
+  )
   SELECT *,
     CASE
       WHEN cfg_log_units IS NOT NULL
@@ -3645,7 +3569,6 @@ __km_with_ununskewed AS NOT MATERIALIZED (
         ELSE cfg_log_units[i] * (exp(unscaled[i]) - 1) END)
       ELSE unscaled
     END AS ununskewed
-  FROM __km_with_unscaled
 ),
 __km_with_unlogged AS NOT MATERIALIZED (
   SELECT *,
@@ -3677,48 +3600,48 @@ WITH __km_picked AS MATERIALIZED (
 ) FROM (
 SELECT (j - 1)::INTEGER AS cluster, feature, value, group_key
 FROM (
-  WITH __km_with_unplaced AS NOT MATERIALIZED (
-    SELECT *,
-      CASE
-        WHEN cfg_divergence = 'squared_chord'
-          THEN list_transform(cfg_owners, lambda owner, i:
-          [degrees(atan2(point[3], sqrt(point[1] ** 2 + point[2] ** 2))), degrees(atan2(point[2], point[1]))][i])
-        ELSE point
-      END AS unplaced
+  WITH __km_with_unprojected AS NOT MATERIALIZED (
     FROM (
-      SELECT
-        group_no, map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
-          flatten(list_transform(m.features, lambda feature, f: coalesce(
-          list_transform(range(1, m.transform.lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
-          list_transform(m.transform.categories[f], lambda category: concat(feature, '=', category)),
-          [feature]))) AS names,
-        m.transform.fill AS cfg_fill,
-        m.transform.shift AS cfg_shift,
-        m.transform.scale AS cfg_scale,
-        m.transform.pca_mean AS cfg_pca_mean,
-        m.transform.components AS cfg_components,
-        m.transform.smoothing AS cfg_smoothing,
-        CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
-        CAST(m.options['pooled'] AS DOUBLE[]) AS cfg_pooled,
-        CAST(m.options['missing_shares'] AS DOUBLE[]) AS cfg_missing_shares,
-        CAST(m.options['clip_lows'] AS DOUBLE[]) AS cfg_clip_lows,
-        CAST(m.options['clip_highs'] AS DOUBLE[]) AS cfg_clip_highs,
-        nullif(list_filter(m.features, lambda feature:
-          list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
-            lower(feature))), []) AS cfg_logged,
-        CAST(m.options['log_units'] AS DOUBLE[]) AS cfg_log_units,
-        m.divergence AS cfg_divergence,
-        flatten(list_transform(m.features, lambda feature, f:
-          repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
-        generate_subscripts(m.centers, 1) AS j,
-        unnest(m.centers) AS point,
-        unnest(m.sizes) AS size,
-        unnest(m.weights) AS weight,
-        unnest(m.costs) AS cost
-      FROM __km_picked AS m
+      SELECT *,
+        CASE
+          WHEN cfg_divergence = 'squared_chord'
+            THEN list_transform(cfg_owners, lambda owner, i:
+            [degrees(atan2(point[3], sqrt(point[1] ** 2 + point[2] ** 2))), degrees(atan2(point[2], point[1]))][i])
+          ELSE point
+        END AS unplaced
+      FROM (
+        SELECT
+          group_no, map(CAST(m.options['group_by'] AS VARCHAR[]), CAST(m.options['group'] AS VARCHAR[])) AS group_key,
+            flatten(list_transform(m.features, lambda feature, f: coalesce(
+            list_transform(range(1, m.transform.lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+            list_transform(m.transform.categories[f], lambda category: concat(feature, '=', category)),
+            [feature]))) AS names,
+          m.transform.fill AS cfg_fill,
+          m.transform.shift AS cfg_shift,
+          m.transform.scale AS cfg_scale,
+          m.transform.pca_mean AS cfg_pca_mean,
+          m.transform.components AS cfg_components,
+          m.transform.smoothing AS cfg_smoothing,
+          CAST(m.options['date_kinds'] AS VARCHAR[]) AS cfg_date_kinds,
+          CAST(m.options['pooled'] AS DOUBLE[]) AS cfg_pooled,
+          CAST(m.options['missing_shares'] AS DOUBLE[]) AS cfg_missing_shares,
+          CAST(m.options['clip_lows'] AS DOUBLE[]) AS cfg_clip_lows,
+          CAST(m.options['clip_highs'] AS DOUBLE[]) AS cfg_clip_highs,
+          nullif(list_filter(m.features, lambda feature:
+            list_contains(list_transform(CAST(m.options['log_features'] AS VARCHAR[]), lambda n: lower(n)),
+              lower(feature))), []) AS cfg_logged,
+          CAST(m.options['log_units'] AS DOUBLE[]) AS cfg_log_units,
+          m.divergence AS cfg_divergence,
+          flatten(list_transform(m.features, lambda feature, f:
+            repeat([feature], coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))) AS cfg_owners,
+          generate_subscripts(m.centers, 1) AS j,
+          unnest(m.centers) AS point,
+          unnest(m.sizes) AS size,
+          unnest(m.weights) AS weight,
+          unnest(m.costs) AS cost
+        FROM __km_picked AS m
+      )
     )
-  ),
-  __km_with_unprojected AS NOT MATERIALIZED (
     SELECT *,
       CASE
         WHEN cfg_components IS NOT NULL
@@ -3727,18 +3650,17 @@ FROM (
           0) + list_sum(list_transform(cfg_components, lambda axis, a: unplaced[a] * axis[i])))
         ELSE unplaced
       END AS unprojected
-    FROM __km_with_unplaced
-  ),
-  __km_with_unscaled AS NOT MATERIALIZED (
-    SELECT *,
-      CASE
-        WHEN cfg_scale IS NOT NULL
-          THEN list_transform(cfg_owners, lambda owner, i: cfg_shift[i] + unprojected[i] * cfg_scale[i])
-        ELSE unprojected
-      END AS unscaled
-    FROM __km_with_unprojected
   ),
   __km_with_ununskewed AS NOT MATERIALIZED (
+    FROM (
+      SELECT *,
+        CASE
+          WHEN cfg_scale IS NOT NULL
+            THEN list_transform(cfg_owners, lambda owner, i: cfg_shift[i] + unprojected[i] * cfg_scale[i])
+          ELSE unprojected
+        END AS unscaled
+      FROM __km_with_unprojected
+    )
     SELECT *,
       CASE
         WHEN cfg_log_units IS NOT NULL
@@ -3746,7 +3668,6 @@ FROM (
           ELSE cfg_log_units[i] * (exp(unscaled[i]) - 1) END)
         ELSE unscaled
       END AS ununskewed
-    FROM __km_with_unscaled
   ),
   __km_with_unlogged AS NOT MATERIALIZED (
     SELECT *,
@@ -4022,23 +3943,22 @@ WITH __km_options AS MATERIALIZED (
 ) FROM (
 -- One name for several values is a list column. With no names, that column is "features".
 WITH __km_config AS MATERIALIZED (
-  WITH __km_with_names AS NOT MATERIALIZED (
-    SELECT *,
-      coalesce(o.features, ['features']) AS names,
-      coalesce(
-        ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
-            translate(lower(o.divergence), '_-', ''))],
-        error(concat('kmeans_from_centers: divergence ''', o.divergence, ''' is not known here. Use one of ',
-          '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
-          ', or add it in Node with registerDivergence'))) AS known
-    FROM (SELECT o FROM __km_options AS o),
-      (SELECT len(TRY_CAST(g.centers AS DOUBLE[][])[1]) AS width FROM __km_given AS g)
-  ),
-  __km_with_is_list AS NOT MATERIALIZED (
+  WITH __km_with_is_list AS NOT MATERIALIZED (
+    FROM (
+      SELECT *,
+        coalesce(o.features, ['features']) AS names,
+        coalesce(
+          ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+            list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+              translate(lower(o.divergence), '_-', ''))],
+          error(concat('kmeans_from_centers: divergence ''', o.divergence, ''' is not known here. Use one of ',
+            '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+            ', or add it in Node with registerDivergence'))) AS known
+      FROM (SELECT o FROM __km_options AS o),
+        (SELECT len(TRY_CAST(g.centers AS DOUBLE[][])[1]) AS width FROM __km_given AS g)
+    )
     SELECT *,
       o.features IS NULL OR (len(names) = 1 AND width > 1) AS is_list
-    FROM __km_with_names
   )
   FROM __km_with_is_list
   SELECT
@@ -4308,7 +4228,7 @@ WITH __km_distances AS NOT MATERIALIZED (
     SELECT place, group_no, nearest = other_nearest AS is_own,
       sum(list_distance(x, other_x)) / nullif(count(nullif(other_place, place)), 0) AS mean
     FROM (
-      FROM __km_sample,
+      SELECT * FROM __km_sample,
         (SELECT * EXCLUDE (group_no) FROM (SELECT group_no, place AS other_place, nearest AS other_nearest,
         x AS other_x FROM __km_sample) WHERE NOT (SELECT count(*) > 1 FROM __km_picked))
       UNION ALL
@@ -4373,13 +4293,13 @@ WITH __km_clusters AS MATERIALIZED (
 ) FROM (
 -- Each cluster as a plane, such that the lowest plane at a point is that of the cluster nearest on average.
 WITH __km_cluster_planes AS MATERIALIZED (
-  WITH __km_with_anchor AS NOT MATERIALIZED (
-    SELECT *,
-      clusters[1].mean AS anchor,
-      list_transform(clusters, lambda g: g.j) AS numbers
-    FROM __km_clusters, __km_config
-  ),
-  __km_with_anchor_slope AS NOT MATERIALIZED (
+  WITH __km_with_anchor_slope AS NOT MATERIALIZED (
+    FROM (
+      SELECT *,
+        clusters[1].mean AS anchor,
+        list_transform(clusters, lambda g: g.j) AS numbers
+      FROM __km_clusters, __km_config
+    )
     SELECT *,
       list_transform(anchor, lambda v:
         CASE cfg_divergence
@@ -4396,77 +4316,74 @@ WITH __km_cluster_planes AS MATERIALIZED (
         height: g.mean_cost + __km_direct(g.mean, anchor, cfg_divergence),
         shifted: list_transform(list_zip(g.mean, anchor), lambda pair: pair[1] - pair[2])
       }) AS planes
-    FROM __km_with_anchor
   )
   FROM __km_with_anchor_slope
   WHERE len(clusters) > 1
 ) FROM (
 -- Each row's mean divergence from its cluster, and from the nearest other.
 WITH __km_divergences AS NOT MATERIALIZED (
-  WITH __km_with_slope AS NOT MATERIALIZED (
-    SELECT *,
-      list_transform(list_zip(list_transform(x, lambda v:
-        CASE cfg_divergence
-          WHEN 'squared_euclidean' THEN 2 * v
-          WHEN 'kl' THEN ln(v) + 1
-          WHEN 'generalized_i' THEN ln(v)
-          WHEN 'itakura_saito' THEN -1 / v
-          WHEN 'logistic' THEN ln(v / (1 - v))
-          WHEN 'cosine' THEN v
-          WHEN 'squared_chord' THEN 81179506.25935487e0 * v
-        END), anchor_slope), lambda pair: pair[1] - pair[2]) AS slope
+  WITH __km_with_scores AS NOT MATERIALIZED (
     FROM (
+      SELECT *,
+        list_transform(list_zip(list_transform(x, lambda v:
+          CASE cfg_divergence
+            WHEN 'squared_euclidean' THEN 2 * v
+            WHEN 'kl' THEN ln(v) + 1
+            WHEN 'generalized_i' THEN ln(v)
+            WHEN 'itakura_saito' THEN -1 / v
+            WHEN 'logistic' THEN ln(v / (1 - v))
+            WHEN 'cosine' THEN v
+            WHEN 'squared_chord' THEN 81179506.25935487e0 * v
+          END), anchor_slope), lambda pair: pair[1] - pair[2]) AS slope
       FROM (
-        SELECT * EXCLUDE (__km_copy)
-        FROM (
-          SELECT __km_source.*, unnest(__km_copies) AS __km_copy
-          FROM __km_batch AS __km_source, (
-            SELECT range(least(
-              8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
-                repeat([feature],
-                  coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
-            FROM __km_picked AS m
+        SELECT * FROM (
+          SELECT * EXCLUDE (__km_copy)
+          FROM (
+            SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+            FROM __km_batch AS __km_source, (
+              SELECT range(least(
+                8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
+                  repeat([feature],
+                    coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
+              FROM __km_picked AS m
+            )
           )
-        )
-        WHERE __km_copy = 0
-      ), (SELECT * EXCLUDE (group_no) FROM __km_cluster_planes WHERE NOT (SELECT count(*) > 1 FROM __km_picked))
-      UNION ALL
-      FROM (
-        SELECT * EXCLUDE (__km_copy)
+          WHERE __km_copy = 0
+        ), (SELECT * EXCLUDE (group_no) FROM __km_cluster_planes WHERE NOT (SELECT count(*) > 1 FROM __km_picked))
+        UNION ALL
         FROM (
-          SELECT __km_source.*, unnest(__km_copies) AS __km_copy
-          FROM __km_batch AS __km_source, (
-            SELECT range(least(
-              8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
-                repeat([feature],
-                  coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
-            FROM __km_picked AS m
+          SELECT * EXCLUDE (__km_copy)
+          FROM (
+            SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+            FROM __km_batch AS __km_source, (
+              SELECT range(least(
+                8, 1 + max(len(flatten(list_transform(m.features, lambda feature, f:
+                  repeat([feature],
+                    coalesce(m.transform.lengths[f], len(m.transform.categories[f]), 1)))))) // 1024)) AS __km_copies
+              FROM __km_picked AS m
+            )
           )
-        )
-        WHERE __km_copy = 0
-      ) JOIN (FROM __km_cluster_planes WHERE (SELECT count(*) > 1 FROM __km_picked)) USING (group_no)
+          WHERE __km_copy = 0
+        ) JOIN (FROM __km_cluster_planes WHERE (SELECT count(*) > 1 FROM __km_picked)) USING (group_no)
+      )
     )
-  ),
-  __km_with_scores AS NOT MATERIALIZED (
     SELECT *,
       list_transform(planes, lambda plane:
         CASE WHEN plane.j = nearest THEN NULL
           ELSE plane.height - list_inner_product(plane.shifted, slope) END) AS scores
-    FROM __km_with_slope
-  ),
-  __km_with_own AS NOT MATERIALIZED (
-    SELECT *,
-      clusters[list_position(numbers, nearest)] AS own,
-      clusters[list_position(scores, list_min(scores))] AS other
-    FROM __km_with_scores
   ),
   __km_with_within AS NOT MATERIALIZED (
+    FROM (
+      SELECT *,
+        clusters[list_position(numbers, nearest)] AS own,
+        clusters[list_position(scores, list_min(scores))] AS other
+      FROM __km_with_scores
+    )
     SELECT *,
       CASE WHEN own.members > 1
       THEN (own.mean_cost + __km_direct(own.mean, x, cfg_divergence)) * own.mass / nullif(own.mass - w,
         0) END AS within,
       other.mean_cost + __km_direct(other.mean, x, cfg_divergence) AS apart
-    FROM __km_with_own
   )
   FROM __km_with_within
   SELECT group_no, w, within, apart
@@ -5162,42 +5079,39 @@ WITH __km_settings AS MATERIALIZED (
 WITH __km_ranks AS NOT MATERIALIZED (
   SELECT COLUMNS('^source:'), membership.place, membership.j, membership.distance, membership.probability
   FROM (
-    WITH __km_with_distances AS NOT MATERIALIZED (
-      SELECT *,
-        CASE WHEN x IS NOT NULL
-          THEN list_transform(range(centers_before + 1, centers_before + n_centers + 1), lambda at_center:
-          __km_direct(x, centroids[at_center], model_divergence)) ELSE term_distances END AS distances
-      FROM __km_assigned('kmeans_memberships', source, '__km_picked'), __km_settings
-    ),
-    __km_with_priced AS NOT MATERIALIZED (
+    WITH __km_with_priced AS NOT MATERIALIZED (
+      FROM (
+        SELECT *,
+          CASE WHEN x IS NOT NULL
+            THEN list_transform(range(centers_before + 1, centers_before + n_centers + 1), lambda at_center:
+            __km_direct(x, centroids[at_center], model_divergence)) ELSE term_distances END AS distances
+        FROM __km_assigned('kmeans_memberships', source, '__km_picked'), __km_settings
+      )
       SELECT *,
         list_transform(distances, lambda d, j: d + coalesce(prices[centers_before + j], 0)) AS priced
-      FROM __km_with_distances
-    ),
-    __km_with_ranked AS NOT MATERIALIZED (
-      SELECT *,
-        list_grade_up(list_transform(priced, lambda d, j: (d, j)))[:n_ranks] AS ranked,
-        list_transform(priced, lambda d: CASE
-          WHEN model_divergence = 'squared_chord' AND d > 0 THEN 12742.0176e0 * asin(least(1, sqrt(d) / 12742.0176e0))
-          ELSE d
-        END) AS costs
-      FROM __km_with_priced
     ),
     __km_with_least_cost AS NOT MATERIALIZED (
+      FROM (
+        SELECT *,
+          list_grade_up(list_transform(priced, lambda d, j: (d, j)))[:n_ranks] AS ranked,
+          list_transform(priced, lambda d: CASE
+            WHEN model_divergence = 'squared_chord' AND d > 0 THEN 12742.0176e0 * asin(least(1, sqrt(d) / 12742.0176e0))
+            ELSE d
+          END) AS costs
+        FROM __km_with_priced
+      )
       SELECT *,
         list_min(costs) AS least_cost,
         betas[group_no] AS own_beta
-      FROM __km_with_ranked
-    ),
-    __km_with_odds AS NOT MATERIALIZED (
-      SELECT *,
-        list_transform(costs, lambda cost: exp(own_beta * (least_cost - cost))) AS odds
-      FROM __km_with_least_cost
     ),
     __km_with_all_odds AS NOT MATERIALIZED (
+      FROM (
+        SELECT *,
+          list_transform(costs, lambda cost: exp(own_beta * (least_cost - cost))) AS odds
+        FROM __km_with_least_cost
+      )
       SELECT *,
         list_sum(odds) AS all_odds
-      FROM __km_with_odds
     )
     FROM __km_with_all_odds
     SELECT COLUMNS('^source:'), unnest(list_transform(coalesce(ranked, [NULL]), lambda j, place: {
@@ -5353,7 +5267,7 @@ WITH __km_distances AS NOT MATERIALIZED (
     SELECT place, group_no, nearest = other_nearest AS is_own,
       sum(list_distance(x, other_x)) / nullif(count(nullif(other_place, place)), 0) AS mean
     FROM (
-      FROM __km_labelled,
+      SELECT * FROM __km_labelled,
         (SELECT * EXCLUDE (group_no) FROM (SELECT group_no, place AS other_place, nearest AS other_nearest,
         x AS other_x FROM __km_sample) WHERE NOT (SELECT count(*) > 1 FROM __km_picked))
       UNION ALL
@@ -5533,25 +5447,25 @@ FROM (
     ) FROM (
     -- Each centre moves to the mean of its decayed past and its new rows.
     WITH __km_blended AS MATERIALIZED (
-      WITH __km_with_mass AS NOT MATERIALIZED (
-        SELECT *,
-          old_mass + coalesce(new_mass, 0) AS mass
+      WITH __km_with_blended AS NOT MATERIALIZED (
         FROM (
-          SELECT
-            generate_subscripts(m.centers, 1) AS j,
-            unnest(m.centers) AS center,
-            unnest(m.weights) * coalesce(0.5e0 ** (1 / o.half_life), o.decay) ** CASE WHEN o.time_unit = 'points'
-              THEN n.n_rows ELSE 1 END AS old_mass
-          FROM __km_picked AS m, __km_options AS o, __km_counts AS n
+          SELECT *,
+            old_mass + coalesce(new_mass, 0) AS mass
+          FROM (
+            SELECT
+              generate_subscripts(m.centers, 1) AS j,
+              unnest(m.centers) AS center,
+              unnest(m.weights) * coalesce(0.5e0 ** (1 / o.half_life), o.decay) ** CASE WHEN o.time_unit = 'points'
+                THEN n.n_rows ELSE 1 END AS old_mass
+            FROM __km_picked AS m, __km_options AS o, __km_counts AS n
+          )
+          LEFT JOIN (SELECT nearest AS j, weighted_mean AS mean, mass AS new_mass FROM __km_means) USING (j),
+            __km_config
         )
-        LEFT JOIN (SELECT nearest AS j, weighted_mean AS mean, mass AS new_mass FROM __km_means) USING (j), __km_config
-      ),
-      __km_with_blended AS NOT MATERIALIZED (
         SELECT *,
           CASE WHEN mean IS NULL THEN center
             ELSE list_transform(list_zip(center, mean), lambda pair:
             (1 - (new_mass / mass)) * pair[1] + (new_mass / mass) * pair[2]) END AS blended
-        FROM __km_with_mass
       ),
       __km_with_blended_length AS NOT MATERIALIZED (
         SELECT *,
@@ -5569,44 +5483,41 @@ FROM (
     ) FROM (
     -- If the lightest cluster has all but died, the heaviest splits to replace it.
     WITH __km_split AS MATERIALIZED (
-      WITH __km_with_heaviest AS NOT MATERIALIZED (
-        SELECT *,
-          list_position(totals, list_max(totals)) AS heaviest,
-          list_position(totals, list_min(totals)) AS dying,
-          list_min(totals) < 1e-8 * list_max(totals) AS splits
-        FROM __km_blended, __km_config
-      ),
-      __km_with_heavy AS NOT MATERIALIZED (
+      WITH __km_with_heavy AS NOT MATERIALIZED (
+        FROM (
+          SELECT *,
+            list_position(totals, list_max(totals)) AS heaviest,
+            list_position(totals, list_min(totals)) AS dying,
+            list_min(totals) < 1e-8 * list_max(totals) AS splits
+          FROM __km_blended, __km_config
+        )
         SELECT *,
           moved[heaviest] AS heavy,
           moved[dying] AS light
-        FROM __km_with_heaviest
-      ),
-      __km_with_nudge AS NOT MATERIALIZED (
-        SELECT *,
-          least(0.5e0, greatest(1e-10,
-            1e-13 * sqrt(list_inner_product(heavy, heavy)) / list_distance(heavy, light))) AS nudge
-        FROM __km_with_heavy
       ),
       __km_with_beside AS NOT MATERIALIZED (
+        FROM (
+          SELECT *,
+            least(0.5e0, greatest(1e-10,
+              1e-13 * sqrt(list_inner_product(heavy, heavy)) / list_distance(heavy, light))) AS nudge
+          FROM __km_with_heavy
+        )
         SELECT *,
           list_transform(list_zip(heavy, light), lambda pair: (1 - nudge) * pair[1] + nudge * pair[2]) AS beside,
           (totals[heaviest] + totals[dying]) / 2 AS half
-        FROM __km_with_nudge
-      ),
-      __km_with_beside_length AS NOT MATERIALIZED (
-        SELECT *,
-          sqrt(list_inner_product(beside, beside)) AS beside_length
-        FROM __km_with_beside
       ),
       __km_with_split_center AS NOT MATERIALIZED (
+        FROM (
+          SELECT *,
+            sqrt(list_inner_product(beside, beside)) AS beside_length
+          FROM __km_with_beside
+        )
         SELECT *,
           CASE
             WHEN cfg_normalize IS DISTINCT FROM 'length' THEN beside
             WHEN beside_length = 0 THEN heavy
             ELSE list_transform(beside, lambda v: v / beside_length)
           END AS split_center
-        FROM __km_with_beside_length
       )
       FROM __km_with_split_center
       SELECT
@@ -5618,40 +5529,39 @@ FROM (
     -- The clusters keep their numbers, unless order_by gives them others. Those that they had are their origins.
     -- They keep their names too, except one that was replaced.
     WITH __km_updated AS MATERIALIZED (
-      WITH __km_with_names AS NOT MATERIALIZED (
-        SELECT *,
-          flatten(list_transform(m.features, lambda feature, f: coalesce(
-            list_transform(range(1, m.transform.lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
-            list_transform(m.transform.categories[f], lambda category: concat(feature, '=', category)),
-            [feature]))) AS names
-        FROM __km_split, __km_config, (SELECT m FROM __km_picked AS m)
-      ),
-      __km_with_whole_at AS NOT MATERIALIZED (
+      WITH __km_with_whole_at AS NOT MATERIALIZED (
+        FROM (
+          SELECT *,
+            flatten(list_transform(m.features, lambda feature, f: coalesce(
+              list_transform(range(1, m.transform.lengths[f] + 1), lambda i: concat(feature, '[', i, ']')),
+              list_transform(m.transform.categories[f], lambda category: concat(feature, '=', category)),
+              [feature]))) AS names
+          FROM __km_split, __km_config, (SELECT m FROM __km_picked AS m)
+        )
         SELECT *,
           coalesce(list_position(names, m.options['order_by']),
             list_position(list_transform(names, lambda n: lower(n)), lower(m.options['order_by']))) AS whole_at
-        FROM __km_with_names
-      ),
-      __km_with_order_at AS NOT MATERIALIZED (
-        SELECT *,
-          CASE WHEN m.options['order_by'] IS NOT NULL
-            THEN coalesce(whole_at,
-            coalesce(list_position(names,
-            concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
-            regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))),
-            list_position(list_transform(names, lambda n: lower(n)),
-            lower(concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
-            regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))))),
-            error(concat('kmeans_update: ', 'order_by', ' names "',
-            concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
-            regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is')),
-            '", which is not a feature. The features are: ', array_to_string(names, ', ')))) END AS order_at,
-          CASE WHEN whole_at IS NULL
-            AND lower(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 3,
-            'is')) = 'desc' THEN -1 ELSE 1 END AS order_sign
-        FROM __km_with_whole_at
       ),
       __km_with_origins AS NOT MATERIALIZED (
+        FROM (
+          SELECT *,
+            CASE WHEN m.options['order_by'] IS NOT NULL
+              THEN coalesce(whole_at,
+              coalesce(list_position(names,
+              concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+              regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))),
+              list_position(list_transform(names, lambda n: lower(n)),
+              lower(concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+              regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is'))))),
+              error(concat('kmeans_update: ', 'order_by', ' names "',
+              concat(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 1, 'is'),
+              regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 2, 'is')),
+              '", which is not a feature. The features are: ', array_to_string(names, ', ')))) END AS order_at,
+            CASE WHEN whole_at IS NULL
+              AND lower(regexp_extract(m.options['order_by'], '^ *(?:"([^"]*)"|(.*?))(?: +(asc|desc))? *$', 3,
+              'is')) = 'desc' THEN -1 ELSE 1 END AS order_sign
+          FROM __km_with_whole_at
+        )
         SELECT *,
           list_grade_up(list_transform(centroids, lambda c, j: (
             order_sign * CASE
@@ -5662,7 +5572,6 @@ FROM (
                 THEN [degrees(atan2(c[3], sqrt(c[1] ** 2 + c[2] ** 2))), degrees(atan2(c[2], c[1]))][order_at]
               ELSE c[order_at]
             END, j))) AS origins
-        FROM __km_with_order_at
       )
       FROM __km_with_origins
       SELECT list_select(centroids, origins) AS centroids, list_select(masses, origins) AS masses, origins,
@@ -6079,20 +5988,24 @@ WITH __km_bins AS MATERIALIZED (
     LEFT JOIN (
       SELECT group_no, f, sum(now) AS now, sum(earlier) AS earlier
       FROM (
-        FROM (SELECT group_no, f, count(*) FILTER (is_now) AS now,
-          count(*) FILTER (NOT is_now) AS earlier FROM (SELECT group_no, is_now, generate_subscripts(numbers, 1) AS f,
-          unnest(numbers) AS v FROM __km_rows) WHERE v IS NOT NULL GROUP BY ALL
-        UNION ALL
-        SELECT group_no, f, count(*) FILTER (is_now) AS now,
-          count(*) FILTER (NOT is_now) AS earlier FROM (SELECT group_no, is_now, generate_subscripts(vectors, 1) AS f,
-          unnest(vectors) AS v FROM __km_rows)
-        WHERE list_count(v) = len(v) AND NOT isnan(list_max(v)) GROUP BY ALL
-        UNION ALL
-        SELECT group_no, f, count(*) FILTER (is_now) AS now,
-          count(*) FILTER (NOT is_now) AS earlier FROM (SELECT group_no, is_now, generate_subscripts(texts, 1) AS f,
-          unnest(texts) AS v FROM __km_rows)
-        WHERE v IS NOT NULL AND (SELECT bool_or(is_sparse) FROM __km_features)
-        GROUP BY ALL) SEMI JOIN (FROM __km_features WHERE categories IS NULL) USING (group_no, f)
+        SELECT *
+        FROM (
+          SELECT group_no, f, count(*) FILTER (is_now) AS now,
+            count(*) FILTER (NOT is_now) AS earlier FROM (SELECT group_no, is_now, generate_subscripts(numbers, 1) AS f,
+            unnest(numbers) AS v FROM __km_rows) WHERE v IS NOT NULL GROUP BY ALL
+          UNION ALL
+          SELECT group_no, f, count(*) FILTER (is_now) AS now,
+            count(*) FILTER (NOT is_now) AS earlier FROM (SELECT group_no, is_now, generate_subscripts(vectors, 1) AS f,
+            unnest(vectors) AS v FROM __km_rows)
+          WHERE list_count(v) = len(v) AND NOT isnan(list_max(v)) GROUP BY ALL
+          UNION ALL
+          SELECT group_no, f, count(*) FILTER (is_now) AS now,
+            count(*) FILTER (NOT is_now) AS earlier FROM (SELECT group_no, is_now, generate_subscripts(texts, 1) AS f,
+            unnest(texts) AS v FROM __km_rows)
+          WHERE v IS NOT NULL AND (SELECT bool_or(is_sparse) FROM __km_features)
+          GROUP BY ALL
+        )
+        SEMI JOIN (FROM __km_features WHERE categories IS NULL) USING (group_no, f)
         UNION ALL
         SELECT group_no, f, now, earlier FROM __km_categories
       )
@@ -6449,40 +6362,40 @@ WITH __km_options AS MATERIALIZED (
 ) FROM (
 -- The model to start from, if any, and the divergence.
 WITH __km_start AS MATERIALIZED (
-  WITH __km_with_asked AS NOT MATERIALIZED (
-    SELECT *,
-      coalesce(
-        ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
-            translate(lower(o.divergence), '_-', ''))],
-        error(concat('kmeans_coreset: divergence ''', o.divergence, ''' is not known here. Use one of ',
-          '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
-          ', or add it in Node with registerDivergence'))) AS asked,
-      CASE WHEN CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN 'squared_chord'
-        ELSE o.divergence END IN ('squared_chord') THEN CASE WHEN m IS NOT NULL THEN m.divergence
-        WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END ELSE coalesce(
-        ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
-          list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
-            translate(lower(CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN 'squared_chord'
-            ELSE o.divergence END), '_-', ''))],
-        error(concat('kmeans_coreset: divergence ''', CASE WHEN m IS NOT NULL THEN m.divergence
-          WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END, ''' is not known here. Use one of ',
-          '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
-          ', or add it in Node with registerDivergence'))) END AS start_divergence
-    FROM (SELECT o FROM __km_options AS o), query(CASE WHEN
-      NULL IS NULL THEN
-      concat('SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, ',
-        'converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], ',
-        'divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], ',
-        'weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], ',
-        'categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean ',
-        'DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration ',
-        'INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), ',
-        'fitted_at TIMESTAMP, format_version INTEGER) AS m') ELSE
-      concat('SELECT m FROM __km_model(''kmeans_coreset'', (SELECT o.start_from FROM ',
-        '__km_options AS o), NULL, NULL) AS m') END)
-  ),
-  __km_with_bounds AS NOT MATERIALIZED (
+  WITH __km_with_bounds AS NOT MATERIALIZED (
+    FROM (
+      SELECT *,
+        coalesce(
+          ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+            list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+              translate(lower(o.divergence), '_-', ''))],
+          error(concat('kmeans_coreset: divergence ''', o.divergence, ''' is not known here. Use one of ',
+            '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+            ', or add it in Node with registerDivergence'))) AS asked,
+        CASE WHEN CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN 'squared_chord'
+          ELSE o.divergence END IN ('squared_chord') THEN CASE WHEN m IS NOT NULL THEN m.divergence
+          WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END ELSE coalesce(
+          ['squared_euclidean', 'kl', 'generalized_i', 'itakura_saito', 'logistic', 'cosine'][
+            list_position(['squaredeuclidean', 'kl', 'generalizedi', 'itakurasaito', 'logistic', 'cosine'],
+              translate(lower(CASE WHEN m IS NOT NULL THEN m.divergence WHEN o.latitude IS NOT NULL THEN 'squared_chord'
+              ELSE o.divergence END), '_-', ''))],
+          error(concat('kmeans_coreset: divergence ''', CASE WHEN m IS NOT NULL THEN m.divergence
+            WHEN o.latitude IS NOT NULL THEN 'squared_chord' ELSE o.divergence END, ''' is not known here. Use one of ',
+            '''squared_euclidean'', ''kl'', ''generalized_i'', ''itakura_saito'', ''logistic'', ''cosine''',
+            ', or add it in Node with registerDivergence'))) END AS start_divergence
+      FROM (SELECT o FROM __km_options AS o), query(CASE WHEN
+        NULL IS NULL THEN
+        concat('SELECT NULL::STRUCT(name VARCHAR, k INTEGER, cost DOUBLE, iterations INTEGER, ',
+          'converged BOOLEAN, n_rows BIGINT, n_skipped BIGINT, warnings VARCHAR[], ',
+          'divergence VARCHAR, features VARCHAR[], centers DOUBLE[][], sizes BIGINT[], ',
+          'weights DOUBLE[], costs DOUBLE[], transform STRUCT(lengths INTEGER[], ',
+          'categories VARCHAR[][], fill DOUBLE[], shift DOUBLE[], scale DOUBLE[], pca_mean ',
+          'DOUBLE[], components DOUBLE[][], smoothing DOUBLE), history STRUCT(iteration ',
+          'INTEGER, cost DOUBLE, movement DOUBLE)[], options MAP(VARCHAR, VARCHAR), ',
+          'fitted_at TIMESTAMP, format_version INTEGER) AS m') ELSE
+        concat('SELECT m FROM __km_model(''kmeans_coreset'', (SELECT o.start_from FROM ',
+          '__km_options AS o), NULL, NULL) AS m') END)
+    )
     SELECT *,
       CASE asked
         WHEN 'kl' THEN {low: 0::DOUBLE, high: 'Infinity'::DOUBLE::DOUBLE, wording: 'values of 0 or more'}
@@ -6503,7 +6416,6 @@ WITH __km_start AS MATERIALIZED (
           THEN 'scale'
         ELSE NULL
       END AS overridden
-    FROM __km_with_asked
   )
   FROM __km_with_bounds
   SELECT m, start_divergence
@@ -6576,28 +6488,27 @@ WITH __km_config AS MATERIALIZED (
 ) FROM (
 -- The usable rows, laid end to end.
 WITH __km_laid_out AS NOT MATERIALIZED (
-  WITH __km_with_padded AS NOT MATERIALIZED (
-    SELECT *,
-      CASE
-        WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
-        ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
-          WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
-          WHEN lengths[f] <> width
-          THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
-            ' where length ', width, ' is needed'))
-          ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
-        END))
-      END AS padded
-    FROM __km_rows, __km_config
-  ),
-  __km_with_laid_out AS NOT MATERIALIZED (
+  WITH __km_with_laid_out AS NOT MATERIALIZED (
+    FROM (
+      SELECT *,
+        CASE
+          WHEN lengths IS NULL OR lengths IS NOT DISTINCT FROM cfg_widths THEN numbers
+          ELSE flatten(list_transform(cfg_widths, lambda width, f: CASE
+            WHEN lengths[f] IS NULL THEN repeat([NULL::DOUBLE], width)
+            WHEN lengths[f] <> width
+            THEN error(concat(cfg_caller, ': column "', cfg_features[f], '" holds a vector of length ', lengths[f],
+              ' where length ', width, ' is needed'))
+            ELSE numbers[list_sum(lengths[:f])::BIGINT - width + 1:list_sum(lengths[:f])::BIGINT]
+          END))
+        END AS padded
+      FROM __km_rows, __km_config
+    )
     SELECT *,
       CASE
         WHEN labels IS NULL THEN padded
         ELSE padded || flatten(list_transform(labels, lambda spelling, f:
           list_transform(cfg_categories[len(cfg_widths) + f], lambda category: (category = spelling)::DOUBLE)))
       END AS laid_out
-    FROM __km_with_padded
   )
   FROM __km_with_laid_out
   WHERE CASE WHEN usable THEN true ELSE len(laid_out) < 0 END
@@ -6940,4 +6851,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script e5bfbc2c477c7d97';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script a1198e849233cad8';

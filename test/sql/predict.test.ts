@@ -14,6 +14,25 @@ test('rows keep their order at any size and thread count', async () => {
   expect(await db.column(wrong)).toEqual([0n]);
 });
 
+test.for(['predict', 'memberships'])(
+  'kmeans_%s keeps that order deep within a query',
+  async (name) => {
+    await db.run(
+      'CREATE OR REPLACE TABLE deep AS SELECT i AS id, i % 11 AS x FROM range(400000) AS r(i)',
+    );
+    const inner = `FROM kmeans_${name}('deep', model_table := 'line')`;
+    const query = Array.from({ length: 20 }).reduce(
+      (rows) => `SELECT * REPLACE (x + 1 AS x) FROM (${rows})`,
+      inner,
+    );
+    // DuckDB writes a table in batches only from a plan that keeps the order of its source.
+    const [{ explain_value }] = await db.rows(
+      `EXPLAIN (FORMAT json) CREATE TABLE kept AS ${query}`,
+    );
+    expect(JSON.parse(explain_value)[0].name).toBe('BATCH_CREATE_TABLE_AS');
+  },
+);
+
 test('columns of any type and name pass through untouched', async () => {
   await db.run(`
     CREATE TABLE everything AS

@@ -19,7 +19,7 @@ test.each([
 ])('the first fit numbers by size, and the next keeps its numbers: %j', async (options) => {
   for (const table of [rows(5, 3), rows(3, 5), rows(2, 6)]) {
     await client.run(table);
-    const { centers, warnings } = await client.fit('t', { k: 2, ...options });
+    const { centers, warnings } = await client.fit('t', { k: 2, features: 'x', ...options });
     expect([centers, warnings]).toEqual([[[0], [10]], []]);
   }
 });

@@ -14,25 +14,49 @@ export const named = (columns: Columns): Sql =>
     ',',
   );
 
+const adding = (stage: Columns, from: Sql) => sql`
+  SELECT *,
+    ${named(stage)}
+  FROM ${from}`;
+
 /**
  * The start of a query, up to its FROM clause, that adds each stage's columns to `from`. A stage may
- * use the columns of earlier ones, and is a CTE named for its first. Unlike lateral aliases, CTEs
- * compute each value once.
+ * use the columns of earlier ones. Unlike lateral aliases, stages compute each value once.
+ *
+ * DuckDB 2.0 estimates no sizes below a depth of about 128 operators, and may then read a source out of
+ * order. A CTE takes one operator more than a subquery, so each holds two stages, and is named for its last.
  */
 export function withColumns(from: Sql, stages: readonly Columns[]): Sql {
-  const names = stages.map((stage) => sql.raw(`__km_with_${Object.keys(stage)[0]}`));
-  const steps = stages.map(
-    (stage, i) => sql`
-      ${names[i]} AS NOT MATERIALIZED (
+  const steps: Sql[] = [];
+  let last = from;
+  for (let at = 0; at < stages.length; at += 2) {
+    const [first, second] = stages.slice(at, at + 2);
+    const name = sql.raw(`__km_with_${Object.keys(second ?? first)[0]}`);
+    const query = second
+      ? sql`
+        FROM (
+          ${adding(first, last)}
+        )
         SELECT *,
-          ${named(stage)}
-        FROM ${names[i - 1] ?? from}
-      )`,
-  );
+          ${named(second)}`
+      : adding(first, last);
+    steps.push(sql`
+      ${name} AS NOT MATERIALIZED (
+        ${query}
+      )`);
+    last = name;
+  }
   return sql`
     WITH ${lines(steps, ',')}
-    FROM ${names.at(-1)}`;
+    FROM ${last}`;
 }
+
+/** Two lists of stages that need nothing of each other, as one list of less depth. */
+export const sideBySide = (some: readonly Columns[], others: readonly Columns[]): Columns[] =>
+  Array.from({ length: Math.max(some.length, others.length) }, (_, at) => ({
+    ...some[at],
+    ...others[at],
+  }));
 
 /**
  * Stages inside one expression, whose value is that of the last name. A lambda over a list of one

@@ -48,13 +48,13 @@ export const groupIndexStep: Sql = reading(
 const groupOf = (key: Sql) =>
   sql`list_filter(${bucketOf('groups_by_key', key)}, lambda entry: entry.key IS NOT DISTINCT FROM ${key})[1].group_no`;
 
+const groupTexts = sql`list_select(as_texts, cfg_group_at)`;
+
 /** A row whose values are not spelled as any group's is compared with the few values that could match. */
 const toGroup: Columns[] = [
   {
-    group_texts: sql`CASE WHEN cfg_group_keys IS NOT NULL THEN list_select(as_texts, cfg_group_at) END`,
-  },
-  {
-    as_spelled: sql`CASE WHEN cfg_group_keys IS NULL THEN 1 ELSE ${groupOf(sql`group_texts`)} END`,
+    group_texts: sql`CASE WHEN cfg_group_keys IS NOT NULL THEN ${groupTexts} END`,
+    as_spelled: sql`CASE WHEN cfg_group_keys IS NULL THEN 1 ELSE ${groupOf(groupTexts)} END`,
   },
   {
     unmatched: sql`CASE WHEN as_spelled IS NULL THEN list_transform(group_texts, lambda text: [text]) END`,

@@ -42,7 +42,7 @@ const hasGroups = (picked: Sql) => sql`(SELECT count(*) > 1 FROM ${picked})`;
 /** Each row of `rows` beside each of `others` in its group. With one group, a cross join spares a copy for each pair. */
 export const withinGroups = (rows: Sql, others: Sql, picked: Sql): Sql => sql`
   (
-    FROM ${rows}, (SELECT * EXCLUDE (group_no) FROM ${others} WHERE NOT ${hasGroups(picked)})
+    SELECT * FROM ${rows}, (SELECT * EXCLUDE (group_no) FROM ${others} WHERE NOT ${hasGroups(picked)})
     UNION ALL
     FROM ${rows} JOIN (FROM ${others} WHERE ${hasGroups(picked)}) USING (group_no)
   )`;

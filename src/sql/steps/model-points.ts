@@ -9,6 +9,7 @@ import {
   type Columns,
   cte,
   rowOf,
+  sideBySide,
   view,
   withColumns,
   withSteps,
@@ -29,9 +30,9 @@ import { divergenceFacts, modelDivergence } from './divergence.js';
 import { groupIndexStep, withGroupNumbers } from './group-index.js';
 import { groupLayout, wholeModel } from './groups.js';
 import { layOut, passThrough, read, shapeOf } from './rows.js';
-import { inSmallChunks } from './small-chunks.js';
+import { smallChunksOf } from './small-chunks.js';
 import { relationOf } from './source.js';
-import { termsStep, toTermDistances, withoutTerms } from './terms.js';
+import { termsStep, toTermDistances, toTermItems, withoutTerms } from './terms.js';
 import { blankFields, modelFields, transformed } from './transform.js';
 
 interface Picking {
@@ -99,7 +100,7 @@ const groupingSteps = (caller: Sql, source: Sql, modelStep: Sql): Sql[] => [
   view(
     '__km_small_chunks',
     'The source.',
-    sql`FROM ${inSmallChunks(relationOf(source), sql`query_table(${modelStep})`)}`,
+    smallChunksOf(relationOf(source), sql`query_table(${modelStep})`),
   ),
   view(
     '__km_grouped',
@@ -219,15 +220,15 @@ export const assignedMacro: Macro = {
       view(
         '__km_laid_out',
         'The rows, laid end to end.',
-        withColumns(sql`__km_configured`, layOut),
+        withColumns(sql`__km_configured`, sideBySide(layOut, toTermItems)),
       ),
     ],
     sql`
-      ${withColumns(points, [...toNearest(sql`false`, nearness), ...toTermDistances])}
+      ${withColumns(points, sideBySide(toNearest(sql`false`, nearness), toTermDistances))}
       SELECT ${passThrough}, w, gaps, raw, x, group_no,
         coalesce(nearest, list_position(term_distances, list_min(term_distances))) AS nearest,
         coalesce(distance, list_min(term_distances)) AS distance,
-        term_items, term_places, term_counts, term_distances,
+        term_places, term_counts, term_distances,
         center, centroids, prices, centers_before, n_centers, cfg_divergence AS model_divergence`,
   ),
 };

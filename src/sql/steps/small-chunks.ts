@@ -11,16 +11,14 @@ const MOST_PARTS = 8;
  * 2,048 rows at once, and each stage of a query holds its own copy of their lists. An unnest fills
  * its chunks with repeats of each row, and the filter then thins them.
  */
-export const inSmallChunks = (rows: Sql, models: Sql): Sql => sql`
-  (
-    SELECT * EXCLUDE (__km_copy)
-    FROM (
-      SELECT __km_source.*, unnest(__km_copies) AS __km_copy
-      FROM ${rows} AS __km_source, (
-        SELECT range(least(
-          ${literal(MOST_PARTS)}, 1 + max(len(${modelOwners(sql`m`)})) // ${literal(DIMENSIONS_TO_A_PART)})) AS __km_copies
-        FROM ${models} AS m
-      )
+export const smallChunksOf = (rows: Sql, models: Sql): Sql => sql`
+  SELECT * EXCLUDE (__km_copy)
+  FROM (
+    SELECT __km_source.*, unnest(__km_copies) AS __km_copy
+    FROM ${rows} AS __km_source, (
+      SELECT range(least(
+        ${literal(MOST_PARTS)}, 1 + max(len(${modelOwners(sql`m`)})) // ${literal(DIMENSIONS_TO_A_PART)})) AS __km_copies
+      FROM ${models} AS m
     )
-    WHERE __km_copy = 0
-  )`;
+  )
+  WHERE __km_copy = 0`;

@@ -158,14 +158,15 @@ const squaredDistance = sql`
       if(list_contains(term_places, t), 0, ${own} * ${own}))), 0)
   END`;
 
+const floor = sql`if(${isKl}, cfg_smoothing / term_size, 0)`;
+
 const eachCenter = (value: Sql) => sql`list_transform(term_totals, lambda total, j: ${value})`;
 
 /**
- * From `term_cells` and the columns of `__km_terms` and `__km_config`, to the row's `term_places`, its
+ * From `term_items` and the columns of `__km_terms` and `__km_config`, to the row's `term_places`, its
  * `term_counts` there, and its `term_distances` to all centres. Those are NULL for a skipped row.
  */
 export const toTermDistances: Columns[] = [
-  ...toTermItems,
   {
     term_entries: sql`
       CASE WHEN w IS NOT NULL AND len(list_filter(term_items, lambda item: item.value IS NULL)) = 0
@@ -198,9 +199,9 @@ export const toTermDistances: Columns[] = [
         ELSE 1
       END`,
   },
-  { term_floor: sql`if(${isKl}, cfg_smoothing / term_size, 0)` },
   {
-    term_point: sql`list_transform(term_values, lambda v: v / term_size + term_floor)`,
+    term_floor: floor,
+    term_point: sql`list_transform(term_values, lambda v: v / term_size + ${floor})`,
     term_rests: sql`CASE WHEN term_places IS NOT NULL AND NOT ${isKl} THEN ${eachCenter(sql`total - ${overTerms(sql`${own} * ${own}`)}`)} END`,
   },
   {

@@ -185,7 +185,11 @@ const missing = split(
     LEFT JOIN (
       SELECT group_no, f, sum(now) AS now, sum(earlier) AS earlier
       FROM (
-        FROM (${presentValues}) SEMI JOIN (FROM __km_features WHERE categories IS NULL) USING (group_no, f)
+        SELECT *
+        FROM (
+          ${presentValues}
+        )
+        SEMI JOIN (FROM __km_features WHERE categories IS NULL) USING (group_no, f)
         UNION ALL
         SELECT group_no, f, now, earlier FROM __km_categories
       )

@@ -2,12 +2,15 @@ import { sql } from 'kysely';
 import { reading } from '../../builder/inputs.js';
 import { cte } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
-import { inSmallChunks } from '../small-chunks.js';
+import { smallChunksOf } from '../small-chunks.js';
 
 /** The rows of `__km_batch`, for a step that makes more lists of their points. */
 export const batchRows: Sql = reading(
   ['__km_batch', '__km_picked'],
-  inSmallChunks(sql`__km_batch`, sql`__km_picked`),
+  sql`
+    (
+      ${smallChunksOf(sql`__km_batch`, sql`__km_picked`)}
+    )`,
 );
 
 /**
