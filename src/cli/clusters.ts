@@ -2,6 +2,7 @@ import type { CenterRow, KMeansDatabase, Model } from '../index.js';
 import { describeGroup, groupColumns, groupOf, isGrouped } from '../model/groups.js';
 import { dimensionNames } from '../model/layout.js';
 import { type ModelValue, rowsOf } from '../model/model.js';
+import { clusterNames, givenNames } from '../model/names.js';
 import { inSourceTerms } from '../model/source-terms.js';
 import { isSparse, vocabularyOf } from '../model/terms/settings.js';
 import { outputLimits, print, printable } from './output.js';
@@ -34,8 +35,11 @@ export function formatNumbers(values: number[]): string[] {
 function shownDimensions(model: Model, centers: readonly CenterRow[]): number[] {
   const all = centers[0].center.map((_, i) => i);
   if (all.length <= MAX_DIMENSIONS) return all;
-  const differences = all.map(
-    (i) => spread(centers.map(({ center }) => center[i])) / (model.transform.scale?.[i] || 1),
+  // The model's own centres show what a logarithm or a weight did, but after PCA they have other dimensions.
+  const differences = all.map((i) =>
+    model.options.pca
+      ? spread(centers.map(({ center }) => center[i])) / (model.transform.scale?.[i] || 1)
+      : spread(model.centers.map((center) => center[i])),
   );
   const top = all.sort((a, b) => differences[b] - differences[a]).slice(0, TOP_DIMENSIONS);
   return top.sort((a, b) => a - b);
@@ -96,6 +100,10 @@ export function formatClusters(
   }
   if (model.options.weight) {
     columns.splice(3, 0, column('weight', formatNumbers(rows.map(({ weight }) => weight))));
+  }
+  if (givenNames(model).some(Boolean)) {
+    const cells = clusterNames(model).slice(0, rows.length);
+    columns.splice(1, 0, { name: 'name', cells, align: 'left' });
   }
   const cuts = [
     rows.length < centers.length && `the first ${rows.length} clusters`,

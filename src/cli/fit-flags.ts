@@ -12,7 +12,7 @@ import { flagOf } from './flag-wording.js';
 const parseNumber = (text: string) => (text.trim() && Number.isFinite(+text) ? +text : text);
 
 /** Parses a row of CSV, so that a name with a comma can be quoted. The flag may be repeated. */
-function parseNames(text: string, earlier: string[] = []): string[] {
+export function parseNames(text: string, earlier: string[] = []): string[] {
   try {
     const [names] = parse(text, { trim: true, relax_quotes: true }) as string[][];
     return [...earlier, ...names.filter(Boolean)];

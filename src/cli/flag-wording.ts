@@ -5,7 +5,8 @@ export const flagOf = (option: string): string =>
 
 const names = [
   ...fitOptionSpecs.map(({ name }) => name),
-  ...['prediction_col', 'distance_col', 'top', 'beta', 'delimiter', 'decimal', 'encoding', 'sheet'],
+  ...['prediction_col', 'distance_col', 'name_col', 'top', 'beta', 'max_conditions'],
+  ...['delimiter', 'decimal', 'encoding', 'sheet'],
 ].join('|');
 
 /** The places where a message names an option. Quoted text is matched first, to pass over it. */
@@ -13,7 +14,7 @@ const mentions = new RegExp(
   [
     '"[^"]*"',
     `\\b(?<assigned>${names}) := '?(?<value>[\\w.]+)'?(?: or '(?<other>\\w+)')?`,
-    `(?<=\\b(?:set|raise|lower|raise \\S+ or|name it in|name as) )(?:${names})\\b`,
+    `(?<=\\b(?:set|raise|[Ll]ower|raise \\S+ or|(?:name it|name them|weight) in|name as|cannot take) )(?:${names})\\b(?! :=)`,
     `^(?:${names})(?= must be| names the column)`,
   ].join('|'),
   'g',
@@ -26,10 +27,16 @@ export function inFlags(message: string): string {
     .replaceAll(' (hosted)', '')
     .replace('set header to false', 'pass --no-header')
     .replace('use read-only', 'pass --no-save to fit, or --read-only to sql')
+    .replace(
+      'To use other types, pass',
+      'For words, name a column in --text. For other types, pass',
+    )
     .replace(/^memoryLimit/, '--memory-limit')
     .replace(mentions, (mention, assigned, value, other) => {
       if (mention.startsWith('"')) return mention;
       if (!assigned) return flagOf(mention);
+      if (value === 'true') return flagOf(assigned);
+      if (value === 'false') return flagOf(`no_${assigned}`);
       return `${flagOf(assigned)} ${value}${other ? ` or ${other}` : ''}`;
     });
 }

@@ -1,5 +1,5 @@
 // The flags that several commands share.
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type FileOptions, parseReadOptions } from '../files/options.js';
 import { predictOptionsSchema } from '../model/function-options.js';
 import { specsOf } from '../model/option-kinds.js';
@@ -37,6 +37,7 @@ export interface LabelFlags {
   readonly out?: string;
   readonly predictionCol?: string;
   readonly distanceCol?: string;
+  readonly nameCol?: string;
   readonly spark?: string;
 }
 
@@ -46,10 +47,13 @@ export function addLabelFlags(command: Command): Command {
     'write the labelled rows: .csv, .parquet, .json, .xlsx and others',
   );
   for (const flag of specsOf(predictOptionsSchema.shape).flatMap(flagsOf)) command.addOption(flag);
+  const names = new Option('--name-col <name>', "add a last column, with the clusters' names");
+  command.addOption(names.conflicts('spark'));
   return command.option('--spark <address>', 'run on Spark, at sc://HOST:PORT');
 }
 
-export const labelOptions = ({ predictionCol, distanceCol }: LabelFlags) => ({
+export const labelOptions = ({ predictionCol, distanceCol, nameCol }: LabelFlags) => ({
   prediction_col: predictionCol,
   distance_col: distanceCol,
+  ...(nameCol !== undefined && { name_col: nameCol }),
 });

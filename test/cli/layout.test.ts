@@ -42,7 +42,11 @@ test('of a long vector, the dimensions in which the centres differ most are show
     size: 1,
     center: Array.from({ length: 300 }, (_, i) => (i === 249 ? 9 * cluster : 0)),
   }));
-  const shown = formatClusters(model, centers, { columns: Infinity, rows: Infinity });
+  const shown = formatClusters(
+    { ...model, centers: centers.map(({ center }) => center) },
+    centers,
+    { columns: Infinity, rows: Infinity },
+  );
   expect(shown).toContain('v[250]');
   expect(shown).toContain('12 of 300 dimensions');
 });

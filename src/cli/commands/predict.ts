@@ -2,9 +2,9 @@ import { createReadStream } from 'node:fs';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Command, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { outputFormat } from '../../files/format.js';
-import type { FileOptions, Result } from '../../index.js';
+import type { Result } from '../../index.js';
 import { OptionError } from '../../model/errors.js';
 import { membershipOptionsSchema } from '../../model/function-options.js';
 import { specsOf } from '../../model/option-kinds.js';
@@ -13,20 +13,17 @@ import {
   addDatabaseFlags,
   addFileFlags,
   addLabelFlags,
-  fileOptions,
   type LabelFlags,
   labelOptions,
 } from '../flags.js';
-import { note, print, warn } from '../output.js';
+import { note, print } from '../output.js';
 import { withProgress } from '../progress.js';
-import { type DatabaseFlags, withDatabase } from '../session.js';
+import { withDatabase } from '../session.js';
 import { sourceOf } from '../source.js';
+import { type ModelFlags, modelCommand, modelOptions } from '../stored-model.js';
 import { checkTargets } from '../targets.js';
 
-interface Flags extends DatabaseFlags, FileOptions, LabelFlags {
-  readonly model?: string;
-  readonly modelTable?: string;
-  readonly json?: boolean;
+interface Flags extends ModelFlags, LabelFlags {
   readonly memberships?: boolean;
   readonly top?: number;
   readonly beta?: number;
@@ -34,7 +31,7 @@ interface Flags extends DatabaseFlags, FileOptions, LabelFlags {
 }
 
 /** The flags that only plain labels take. */
-const OF_LABELS = ['spark', 'predictionCol', 'distanceCol'];
+const OF_LABELS = ['spark', 'predictionCol', 'distanceCol', 'nameCol'];
 
 /** Prints through a file, so that cells keep their spelling and a failure prints no rows. */
 async function printRows(rows: Result<unknown>, extension: string, signal: AbortSignal) {
@@ -51,7 +48,7 @@ async function printRows(rows: Result<unknown>, extension: string, signal: Abort
 async function predict(argument: string, flags: Flags): Promise<void> {
   const source = sourceOf(argument, flags);
   const { out, spark } = flags;
-  const file = fileOptions(flags);
+  const given = modelOptions(flags);
   if (spark && out === undefined) throw new OptionError('--spark needs --out, where Spark writes');
   if (!spark && out !== undefined) {
     outputFormat(out);
@@ -62,7 +59,7 @@ async function predict(argument: string, flags: Flags): Promise<void> {
     const { model, modelTable } = flags;
     const options = { ...labelOptions(flags), model, model_table: modelTable, signal };
     function rows(): Result<unknown> {
-      const reading = { model, model_table: modelTable, signal, file, onWarning: warn };
+      const reading = { ...given, signal };
       if (flags.silhouettes) return db.silhouettes(source, reading);
       if (flags.memberships)
         return db.memberships(source, { ...reading, top: flags.top, beta: flags.beta });
@@ -77,12 +74,8 @@ async function predict(argument: string, flags: Flags): Promise<void> {
 }
 
 export function predictCommand(): Command {
-  const command = new Command('predict')
+  const command = modelCommand('predict')
     .description('label rows with a stored model, and print them as CSV')
-    .argument('<source>', "a file, a table of --db, or '-' for standard input")
-    .requiredOption('--db <file>', 'the DuckDB database that holds the model')
-    .option('--model <name>', "the model's name; by default the source as written")
-    .option('--model-table <table>', 'the table that holds the model (default: kmeans_models)')
     .addOption(new Option('--json', 'print the rows as a JSON array').conflicts('out'))
     .addOption(
       new Option('--silhouettes', "add each row's silhouette").conflicts([
