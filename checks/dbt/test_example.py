@@ -40,7 +40,15 @@ def test_a_build_finds_the_three_kinds_of_shopper(shop):
 
 
 def test_a_second_build_labels_only_the_new_customers(shop):
+    fitted = shop.rows("FROM main_marts.segments")
     shop.dbt("build", "--vars", "as_of: '2025-12-31'")
+    assert shop.rows("FROM main_marts.segments") == fitted
+    assert shop.rows(f"""
+        SELECT DISTINCT {KIND}, cluster, segment
+        FROM kmeans_predict(
+            'customers', model_table := 'main_marts.current_segments', name_col := 'segment')
+        ORDER BY ALL
+    """) == [(0, 0, "Occasional"), (1, 1, "Regular"), (2, 2, "Big basket")]
     assert shop.rows(f"""
         SELECT labelled_on::VARCHAR, count(*), bool_and(segment = {KIND})
         FROM main_marts.first_segments GROUP BY ALL ORDER BY ALL
@@ -55,17 +63,17 @@ def test_running_one_model_upgrades_an_older_install_and_keeps_its_models(shop):
         COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.0.1, script 0'""")
     shop.dbt("run", "--select", "segment_centers")
     assert shop.rows(STAMP) == current
-    assert shop.rows("SELECT name, k FROM kmeans_models") == [("founding_customers", 3)]
+    assert ("founding_customers", 3) in shop.rows("SELECT name, k FROM kmeans_models")
 
 
 def test_the_docs_list_the_predicted_columns(shop):
     shop.dbt("docs", "generate")
     catalog = json.loads((shop.folder / "target/catalog.json").read_text())
     columns = catalog["nodes"]["model.shop.labelled_customers"]["columns"]
-    assert list(columns)[-2:] == ["cluster", "cluster_distance"]
+    assert list(columns)[-3:] == ["cluster", "cluster_distance", "segment"]
 
 
 def test_an_empty_build_makes_the_tables_without_fitting(shop):
-    shop.dbt("run", "--empty")
+    shop.dbt("run", "--empty", "--full-refresh")
     assert shop.rows("SELECT count(centers) FROM main_marts.segments") == [(0,)]
     assert shop.rows("SELECT count(cluster) FROM main_marts.labelled_customers") == [(0,)]

@@ -53,6 +53,7 @@ def test_the_macros_have_all_that_the_engine_offers(shop):
         ("even", 2, 3),
         ("flat", 3, 2),
         ("founding_customers", 3, 3),
+        ("shop.main_marts.named_segments", 3, 3),
     ]
     halves = "SELECT count(*) FROM main_marts.near GROUP BY cluster ORDER BY 1"
     assert shop.rows(halves) == [(37,), (38,)]

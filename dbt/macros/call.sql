@@ -34,7 +34,7 @@
   {% set ctes = [] %}
   {% set passed = [] %}
   {% for name, value in duckdb_kmeans.name_model(function, arguments).items() if value is not none %}
-    {% set is_table = name in ['source', 'model_table'] and value is defined %}
+    {% set is_table = name in ['source', 'model_table', 'reference'] and value is defined %}
     {% set given = duckdb_kmeans.table_name(function, name, value, ctes) if is_table else value %}
     {% set text = duckdb_kmeans.literal(function ~ ': ' ~ name, given) %}
     {% do passed.append(text if name in required else adapter.quote(name) ~ ' := ' ~ text) %}

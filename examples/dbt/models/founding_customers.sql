@@ -1,4 +1,4 @@
--- A closed period: every build fits the same rows, so a segment keeps its number.
+-- A closed period: a full refresh fits the same rows, so a segment keeps its number.
 {{ config(materialized='ephemeral') }}
 
 select *

@@ -1,1 +1,1 @@
-{{ duckdb_kmeans.kmeans_predict(ref('current_customers'), ref('segments')) }}
+{{ duckdb_kmeans.kmeans_predict(ref('current_customers'), ref('named_segments'), name_col='segment') }}
