@@ -97,6 +97,15 @@ print(con.sql("SELECT tags['storage_version'] FROM duckdb_databases() WHERE path
     assert printed == f"{EXPECTED} [(5,)]\n[('v1.3.0+',)]\n"
 
 
+def test_the_command_opens_a_file_that_was_only_loaded(tmp_path):
+    """That is how dbt makes one, in the newest format of a DuckDB that may be later than Node's."""
+    path = str(tmp_path / "loaded.duckdb")
+    program = f"import duckdb, duckdb_kmeans; duckdb_kmeans.load(duckdb.connect({path!r})).close()"
+    subprocess.run([sys.executable, "-c", program], check=True)
+    done = command("sql", "--db", path, f"{POINTS}; {FIT}")
+    assert (done.returncode, done.stderr) == (0, "")
+
+
 @pytest.mark.parametrize("last", [FIT, "CALL kmeans_fit('points', k := 2, runs := 0)"])
 def test_a_function_that_returns_lets_go_of_its_file(tmp_path, last, no_collection):
     def work():

@@ -38,7 +38,11 @@ const causes: [RegExp, string][] = [
     `its format is too old for DuckDB ${version()}: run EXPORT DATABASE in the DuckDB that wrote it, ` +
       'and IMPORT DATABASE into a new file',
   ],
-  [/checksum|corrupt|Could not read (enough|all) bytes|Serialization/i, 'it is damaged'],
+  [/checksum|corrupt|Could not read (enough|all) bytes/i, 'it is damaged'],
+  [
+    /Serialization/,
+    `it is damaged, or from a later DuckDB than ${version()}: try upgrading @duckdb/node-api`,
+  ],
   [/No such file or directory/, 'its folder does not exist'],
   [/Is a directory/, 'it is a folder'],
   [/Permission denied|Read-only file system/, 'permission denied. To only read it, use read-only'],

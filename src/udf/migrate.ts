@@ -33,7 +33,10 @@ export async function describeDatabase(run: RunSql): Promise<DatabaseInfo> {
 
 const inTransaction = (statements: string[]) => ['BEGIN', ...statements, 'COMMIT'].join(';\n');
 
-/** Installs with macros that are copied from the build's file. A copy cannot replace a macro. */
+/**
+ * Installs with macros that are copied from the build's file. A copy cannot replace a macro. Nor is it for a
+ * file, since one DuckDB may store what another has parsed in a form that the other then cannot read.
+ */
 async function installByCopy(run: RunSql, database: string): Promise<boolean> {
   const file = portableFile();
   if (!(await attach(run, file))) return false;
@@ -60,8 +63,8 @@ async function migrate(run: RunSql): Promise<void> {
     throw new KMeansError('a newer release set this database up: upgrade duckdb-kmeans');
   }
   if (state === 'current') return;
-  const { name, readOnly } = await describeDatabase(run);
-  if (readOnly || (await installByCopy(run, name))) return;
+  const { name, readOnly, path } = await describeDatabase(run);
+  if (readOnly || (!path && (await installByCopy(run, name)))) return;
   await run(inTransaction(installStatements()));
 }
 

@@ -1,6 +1,3 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, onTestFinished, test } from 'vitest';
 import { install, open } from '../../src/index.js';
@@ -19,8 +16,8 @@ async function opened(...args) {
   return db.connect();
 }
 
-async function plain(path?: string) {
-  const instance = await DuckDBInstance.create(path);
+async function plain() {
+  const instance = await DuckDBInstance.create();
   const connection = await instance.connect();
   onTestFinished(() => {
     connection.closeSync();
@@ -57,12 +54,12 @@ test.each([
   expect(await rows(connection, `SELECT cost FROM kmeans_evaluate('points')`)).toEqual([[4]]);
 });
 
-test('a new file gets the macros of the script, and needs no other file', async () => {
-  const folder = mkdtempSync(join(tmpdir(), 'kmeans-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const path = join(folder, 'new.duckdb');
-  await (await open(path)).close();
-  const [copied, scripted] = [(await plain(path)).connection, (await plain()).connection];
+test('a database in memory gets the macros of the script', async () => {
+  const [{ instance, connection: copied }, { connection: scripted }] = [
+    await plain(),
+    await plain(),
+  ];
+  await opened(instance);
   await install(scripted);
   expect(await rows(copied, MACROS)).toEqual(await rows(scripted, MACROS));
   await copied.run(POINTS);
