@@ -26,11 +26,13 @@ export const rowBytes = ({ width, float32 }: Omit<RowShape, 'weighted'>) =>
 const VIEW_COST = 32;
 /** The hashes of rows of so many bytes are slow to make again, and add under 2% to their memory. */
 const KEEPS_HASHES_FROM = 512;
+type Values = Batch['values'] | Int32Array;
+
 const FEW_VALUES = 256;
 const isShared = ({ buffer }: ArrayBufferView) => buffer instanceof SharedArrayBuffer;
 
 /** As `to.set(from, at)`, which moves only a word at a time to or from shared memory. */
-export function copyValues(from: Batch['values'], to: Batch['values'], at: number): void {
+export function copyValues(from: Values, to: Values, at: number): void {
   const size = from.BYTES_PER_ELEMENT;
   if (from.length > FEW_VALUES && size === to.BYTES_PER_ELEMENT && [from, to].some(isShared)) {
     const bytes = new Uint8Array(from.buffer, from.byteOffset, from.byteLength);

@@ -42,7 +42,10 @@ export class Moves {
     const mean = sum(rows.weights) / countOf(rows);
     this.#weights = rows.weights.map((weight) => weight / mean);
     this.#runnersUp = new Int32Array(labels.length);
-    this.#rowsCost = this.#sumOverRows(divergence === 'kl' ? timesLog : (value) => value * value);
+    this.#rowsCost =
+      divergence === 'cosine'
+        ? 0
+        : this.#sumOverRows(divergence === 'kl' ? timesLog : (value) => value * value);
     this.#addUp();
   }
 
@@ -60,11 +63,11 @@ export class Moves {
   }
 
   /** Passes over the rows, until another would not pay. */
-  settle(maxPasses = MAX_PASSES): void {
+  settle(maxPasses = MAX_PASSES, minSaving = MIN_SAVING): void {
     let enough: number | undefined;
     for (let pass = 0; pass < maxPasses; pass++) {
       const saved = this.#pass();
-      enough ??= MIN_SAVING * Math.max(0, this.cost());
+      enough ??= minSaving && minSaving * Math.max(0, this.cost());
       if (saved <= enough) return;
     }
   }

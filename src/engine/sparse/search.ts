@@ -6,7 +6,7 @@ import { notify } from '../clustering/progress.js';
 import { type Starts, searchFrom } from '../clustering/search.js';
 import type { SearchSettings } from '../clustering/search-request.js';
 import { createRandom, deriveSeed } from '../math/random.js';
-import { indices, sum } from '../math/vectors.js';
+import { dot, indices } from '../math/vectors.js';
 import type { Points } from '../passes/passes.js';
 import { Moves } from './moves.js';
 import type { SparsePasses } from './passes.js';
@@ -27,7 +27,7 @@ export interface SparseSearch extends SearchSettings {
 /** In a pass, a row takes as long as so many entries, and an entry or its logarithm as so many clusters. */
 const OVERHEAD = { entries: 4, clusters: 8, logarithm: 16 };
 /** Trials come in pairs, one of each start. They are as many as take about half a second of one thread. */
-const PAIRS = { effort: 1e7, most: 4 };
+const PAIRS = { effort: 8e6, most: 4 };
 /** Topics show only in many rows, since a row has few of its topic's words. */
 const SAMPLE = { least: 50_000, perCluster: 1_000 };
 /** After a sample, all rows move for at most so many passes, and then iterate while that saves this share of the cost. */
@@ -69,17 +69,22 @@ class SparseStarts implements Starts {
   async refined(attempt: number, given?: Points) {
     const { rows, options } = this.search;
     notify(this.search, { phase: 'refining', done: attempt, total: options.runs });
-    const found = given ?? this.#centersOf(this.#sample, (await this.#bestTrial(attempt)).labels);
-    if (!given && this.#sample === this.#all) return startAt(await this.#filledUp(found));
+    const ofMoving = (labels: Int32Array) => labels.filter((_, r) => rows.points.weights[r] > 0);
+    if (given) return startAt(await this.#settled(ofMoving((await rows.nearest(given)).labels)));
 
-    const { labels, distances } = await rows.nearest(found);
-    const own = labels.filter((_, r) => rows.points.weights[r] > 0);
-    const moves = new Moves(this.#all, rows.divergence, own, this.k);
-    moves.settle(given ? undefined : LAST.passes);
+    const best = await this.#bestTrial(attempt);
+    if (this.#sample === this.#all) return startAt(await this.#settled(best.labels));
+    const { labels, distances } = await rows.nearest(this.#centersOf(this.#sample, best.labels));
+    const minGain = LAST.minGain * dot(distances, rows.points.weights);
+    return { ...startAt(await this.#settled(ofMoving(labels), LAST.passes)), minGain };
+  }
+
+  /** The centres after all rows have moved from these labels, until none would or the passes are used up. */
+  #settled(labels: Int32Array, maxPasses?: number): Promise<Points> {
+    const moves = new Moves(this.#all, this.search.rows.divergence, labels, this.k);
+    moves.settle(maxPasses, 0);
     moves.release();
-    const cost = sum(distances.map((distance, r) => distance * rows.points.weights[r]));
-    const centers = await this.#filledUp(this.#centersOf(this.#all, own));
-    return { ...startAt(centers), minGain: given ? 0 : LAST.minGain * cost };
+    return this.#filledUp(this.#centersOf(this.#all, labels));
   }
 
   async #bestTrial(attempt: number): Promise<TrialResult> {

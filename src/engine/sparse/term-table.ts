@@ -1,3 +1,4 @@
+import { copyValues } from '../kernel/block.js';
 import { Kernel } from '../kernel/kernel.js';
 import { countOf, type Entries } from './sparse-rows.js';
 
@@ -40,8 +41,8 @@ export class TermTable {
       while (to < last && starts[to + 1] - starts[from] <= BLOCK_ENTRIES);
       const { terms, values } = this.#roomFor(starts[to] - starts[from]);
       kernel.i32.set(starts.subarray(from, to + 1), this.#starts / 4);
-      kernel.i32.set(rows.terms.subarray(starts[from], starts[to]), terms / 4);
-      kernel.f64.set(rows.values.subarray(starts[from], starts[to]), values / 8);
+      copyValues(rows.terms.subarray(starts[from], starts[to]), kernel.i32, terms / 4);
+      copyValues(rows.values.subarray(starts[from], starts[to]), kernel.f64, values / 8);
       kernel.wasm.setSparseRows(this.#starts, terms, values, to - from, lineLength(k));
       use(from, to);
     }
