@@ -29,9 +29,9 @@ const OVERHEAD = { entries: 4, clusters: 8, logarithm: 16 };
 /** Trials come in pairs, one of each start. They are as many as take about half a second of one thread. */
 const PAIRS = { effort: 8e6, most: 4 };
 /** Topics show only in many rows, since a row has few of its topic's words. */
-const SAMPLE = { least: 50_000, perCluster: 1_000 };
+const SAMPLE = { least: 50_000, perCluster: 500 };
 /** After a sample, all rows move for at most so many passes, and then iterate while that saves this share of the cost. */
-const LAST = { passes: 3, minGain: 1e-4 };
+const LAST = { passes: 2, minGain: 1e-4 };
 const SEEDING = 1;
 const REFINING = 2;
 

@@ -2,7 +2,10 @@
 import { createRandom, type Random, weightedPicker } from '../math/random.js';
 import { indices, products } from '../math/vectors.js';
 import { Moves } from './moves.js';
-import { countOf, type SparseRows } from './sparse-rows.js';
+import { countOf, pickRows, type SparseRows, spacedPicks } from './sparse-rows.js';
+
+/** Each seed takes a pass over the rows that it is drawn from, so a trial draws from only so many. */
+const CANDIDATES = { least: 10_000, perSeed: 20 };
 
 export interface Trial {
   readonly k: number;
@@ -69,8 +72,12 @@ function firstLabels(rows: SparseRows, { firstK, seed, start }: Trial): Int32Arr
   const random = createRandom(seed);
   const labels = new Int32Array(countOf(rows)).fill(-1);
   if (start === 'dealt') return labels.map(() => Math.floor(random() * firstK));
-  const seeds = drawSeeds(rows, firstK, random);
-  for (const j of indices(seeds.length)) labels[seeds[j]] = j;
+  const candidates = spacedPicks(
+    countOf(rows),
+    Math.max(CANDIDATES.least, CANDIDATES.perSeed * firstK),
+  );
+  const seeds = drawSeeds(pickRows(rows, candidates), firstK, random);
+  for (const j of indices(seeds.length)) labels[candidates[seeds[j]]] = j;
   return labels;
 }
 
