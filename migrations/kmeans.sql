@@ -4140,7 +4140,7 @@ WITH __km_means AS MATERIALIZED (
 ) FROM (
 -- How far each cluster's rows lie from its mean.
 WITH __km_scatter AS MATERIALIZED (
-  SELECT group_no, nearest, n, mean, inside, radius
+  SELECT group_no, nearest, n, mean, inside, radius, row_number() OVER () AS at_mean
   FROM __km_means
   JOIN (
     SELECT group_no, nearest, fsum(square) AS inside, favg(sqrt(square)) AS radius
@@ -4174,8 +4174,9 @@ WITH __km_separation AS NOT MATERIALIZED (
       coalesce(max(radii / nullif(gap, 0)), 0) AS similarity
     FROM (
       SELECT group_no, a.nearest, a.n, a.inside, b.n AS other_n, a.radius + b.radius AS radii,
-        list_distance(a.mean, b.mean) AS gap
-      FROM __km_scatter AS a JOIN __km_scatter AS b USING (group_no)
+        list_distance(means[a.at_mean], means[b.at_mean]) AS gap
+      FROM __km_scatter AS a JOIN __km_scatter AS b USING (group_no),
+        (SELECT list(mean ORDER BY at_mean ASC) AS means FROM __km_scatter)
     )
     GROUP BY group_no, nearest, n, inside
   )
@@ -6831,4 +6832,4 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script cdcff206dd808fa1';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 515d03883cbd5246';

@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script cdcff206dd808fa1') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 515d03883cbd5246') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -4155,7 +4155,7 @@ WITH __km_means AS MATERIALIZED (
 ) FROM (
 -- How far each cluster's rows lie from its mean.
 WITH __km_scatter AS MATERIALIZED (
-  SELECT group_no, nearest, n, mean, inside, radius
+  SELECT group_no, nearest, n, mean, inside, radius, row_number() OVER () AS at_mean
   FROM __km_means
   JOIN (
     SELECT group_no, nearest, fsum(square) AS inside, favg(sqrt(square)) AS radius
@@ -4189,8 +4189,9 @@ WITH __km_separation AS NOT MATERIALIZED (
       coalesce(max(radii / nullif(gap, 0)), 0) AS similarity
     FROM (
       SELECT group_no, a.nearest, a.n, a.inside, b.n AS other_n, a.radius + b.radius AS radii,
-        list_distance(a.mean, b.mean) AS gap
-      FROM __km_scatter AS a JOIN __km_scatter AS b USING (group_no)
+        list_distance(means[a.at_mean], means[b.at_mean]) AS gap
+      FROM __km_scatter AS a JOIN __km_scatter AS b USING (group_no),
+        (SELECT list(mean ORDER BY at_mean ASC) AS means FROM __km_scatter)
     )
     GROUP BY group_no, nearest, n, inside
   )
@@ -6846,5 +6847,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script cdcff206dd808fa1';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 515d03883cbd5246';
 {% endraw %}{% endmacro %}

@@ -11,7 +11,7 @@ const scatter = ({ squares }: Reader) =>
     '__km_scatter',
     "How far each cluster's rows lie from its mean.",
     sql`
-      SELECT group_no, nearest, n, mean, inside, radius
+      SELECT group_no, nearest, n, mean, inside, radius, row_number() OVER () AS at_mean
       FROM __km_means
       JOIN (
         SELECT group_no, nearest, fsum(square) AS inside, favg(sqrt(square)) AS radius
@@ -23,6 +23,7 @@ const scatter = ({ squares }: Reader) =>
 /**
  * Davies and Bouldin, "A Cluster Separation Measure", 1979. The same pairs give the squares between
  * clusters: Σ n‖mean − overall mean‖² is the sum over ordered pairs of n n′ ‖mean − mean′‖² / 2N.
+ * The means are one shared list, since a join would copy both for each pair.
  */
 const separation = view(
   '__km_separation',
@@ -35,8 +36,9 @@ const separation = view(
         coalesce(max(radii / nullif(gap, 0)), 0) AS similarity
       FROM (
         SELECT group_no, a.nearest, a.n, a.inside, b.n AS other_n, a.radius + b.radius AS radii,
-          list_distance(a.mean, b.mean) AS gap
-        FROM __km_scatter AS a JOIN __km_scatter AS b USING (group_no)
+          list_distance(means[a.at_mean], means[b.at_mean]) AS gap
+        FROM __km_scatter AS a JOIN __km_scatter AS b USING (group_no),
+          (SELECT list(mean ORDER BY at_mean ASC) AS means FROM __km_scatter)
       )
       GROUP BY group_no, nearest, n, inside
     )
