@@ -47,3 +47,18 @@ def test_a_source_without_usable_rows_names_its_emptiest_column(tiers):
     hosted.execute("CREATE VIEW gaps AS FROM t WHERE a IS NULL")
     with pytest.raises(duckdb.Error, match='column "a" has no value in 278 of them'):
         hosted.execute("FROM kmeans_evaluate('gaps', 't')").fetchall()
+
+
+def test_text_and_maps_are_fitted_and_read(con):
+    con.execute("""
+        CREATE TABLE notes AS
+        SELECT i % 2 AS topic, ['Goal, striker', '北京银行'][i % 2 + 1] || ' n' || i % 5 AS body,
+            MAP {i % 2: 9.5, 2 + i % 5: 1} AS counts
+        FROM range(3000) r(i)""")
+    for given, top in [("text := 'body'", "body=goal"), ("features := 'counts'", "counts=0")]:
+        con.execute(f"CALL kmeans_fit('notes', k := 2, {given})")
+        scores = "SELECT adjusted_rand_index FROM kmeans_evaluate('notes', label := 'topic')"
+        assert con.sql(scores).fetchall() == [(1,)]
+        assert (top,) in con.sql("SELECT feature FROM kmeans_profile('notes', top := 1)").fetchall()
+        studied = "SELECT min(jaccard), sum(n_rows) FROM kmeans_stability('notes') JOIN kmeans_describe('notes') USING (cluster)"
+        assert con.sql(studied).fetchall() == [(1, 3000)]

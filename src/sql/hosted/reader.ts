@@ -19,7 +19,8 @@ const source = sql`source`;
 
 /**
  * DuckDB gives up the order of rows if a plan holds a join or a grouping anywhere but inside a
- * materialized CTE. The model's rows come in any order, so each has its `group_no`.
+ * materialized CTE. The model's rows come in any order, so each has its `group_no`. DuckDB 1.5 puts no
+ * argument of a macro inside a DESCRIBE, so that reads a CTE.
  */
 const opened = (caller: string, summed?: Summed) =>
   cte(
@@ -32,8 +33,9 @@ const opened = (caller: string, summed?: Summed) =>
         first(__km_row.divergence) AS __km_divergence,
         first(__km_columns) AS __km_columns
       FROM __km_picked AS __km_row, (
+        WITH __km_described AS NOT MATERIALIZED (FROM ${relationOf(source)})
         SELECT list({'name': column_name, 'type': column_type}) AS __km_columns
-        FROM (DESCRIBE FROM ${relationOf(source)})
+        FROM (DESCRIBE FROM __km_described)
       )`,
   );
 
