@@ -10,6 +10,21 @@ inEachTier((db) => {
       `SELECT DISTINCT ON (x) s FROM kmeans_predict('line', '${model}', name_col := 's') ORDER BY x`,
     );
 
+  test('names follow their clusters when an update swaps their order', async () => {
+    await db.run(`
+      CREATE TABLE pair AS FROM (VALUES (0, 0), (1, 100)) v(x, y);
+      CREATE TABLE crossed AS FROM (VALUES (5, 0), (-5, 100)) v(x, y)`);
+    await store(`kmeans_fit('pair', k := 2, order_by := 'x')`);
+    await store(`kmeans_name('pair', names := ['south', 'north'])`);
+    await store(`kmeans_update('crossed', 'pair', decay := 0)`);
+    expect(
+      await db.rows(`SELECT cluster, s FROM kmeans_predict('crossed', 'pair', name_col := 's')`),
+    ).toEqual([
+      { cluster: 1, s: 'south' },
+      { cluster: 0, s: 'north' },
+    ]);
+  });
+
   test('names follow their clusters when those are renumbered', async () => {
     await db.run('CREATE TABLE line AS SELECT 10 * (i % 3) AS x FROM range(30) r(i)');
     await store(`kmeans_fit('line', centers := [[0], [10], [20]])`);
@@ -19,6 +34,15 @@ inEachTier((db) => {
     await store(`kmeans_fit('line', start_from := 'line', order_by := 'x DESC', name := 'turned')`);
     await store(`kmeans_update('line', 'turned')`);
     expect(await named('turned')).toEqual(names);
+    const flagged = `SELECT DISTINCT ON (x) s FROM kmeans_anomalies('line', name_col := 's') ORDER BY x`;
+    expect(await db.column(flagged)).toEqual(names);
+    await db.run('CREATE TABLE ends AS FROM line WHERE x <> 10');
+    await store(`kmeans_fit('ends', start_from := 'line', empty := 'drop')`);
+    expect(
+      await db.column(
+        `SELECT DISTINCT ON (x) s FROM kmeans_predict('ends', name_col := 's') ORDER BY x`,
+      ),
+    ).toEqual([names[0], names[2]]);
     await expect(db.run(`FROM kmeans_name('line', names := MAP {3: 'x'})`)).rejects.toThrow(
       /0 to 2/,
     );

@@ -53,6 +53,35 @@ describe.each(readdirSync('test/fixtures').filter((name) => /^\d/.test(name)))(
       });
     }
 
+    test('stored models that can be named, described, tested and watched', {
+      tags: 'slow',
+    }, async () => {
+      const { run, column, rows } = await openStored();
+      const hasKinds = existsSync(fixture('answers.jsonl'));
+      const [source, table] = hasKinds ? ['sites', 'kinds'] : ['shops', 'kmeans_models'];
+      for (const model of await column(`SELECT DISTINCT name FROM ${table}`)) {
+        const picked = `model := '${model}', model_table := '${table}'`;
+        await run(
+          `CREATE OR REPLACE TABLE named AS FROM kmeans_name(${picked}, names := MAP {0: 'First'}, save := false)`,
+        );
+        const of = (name) => `kmeans_${name}('${source}', model_table := 'named')`;
+        const sizes = `SELECT sum(size) FROM kmeans_centers(${picked}) WHERE cluster = 0`;
+        expect(
+          await column(`SELECT sum(n_rows) FROM ${of('describe')} WHERE name = 'First'`),
+        ).toEqual(await column(sizes));
+        expect(
+          await column(`SELECT bool_and(jaccard BETWEEN 0 AND 1) FROM ${of('stability')}`),
+        ).toEqual([true]);
+        expect(await rows(`FROM ${of('drift')} WHERE drifted`)).toEqual([]);
+        expectClose(
+          await column(
+            `SELECT avg(total) FROM (SELECT sum(importance) AS total FROM kmeans_features(${picked}) GROUP BY group_key)`,
+          ),
+          [1],
+        );
+      }
+    });
+
     test('made tables of models that take every kind of new model whole', async () => {
       const { run, column } = await openStored();
       await run(`

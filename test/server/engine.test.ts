@@ -132,6 +132,31 @@ describe('a query', () => {
   });
 });
 
+test('a prepared model and one of text label rows as SQL does', async () => {
+  const db = await database.emptied();
+  const table = `
+    SELECT ['red apple pie', 'Fast car engine'][i % 2 + 1] || ' nº' || i % 5 AS body, ['a', 'b'][i % 2 + 1] AS plan,
+      strftime(DATE '2020-01-13' + (i % 2 * 400 + i)::INTEGER, '%d/%m/%Y') AS joined, if(i = 3, NULL, exp(i % 7)) AS spend
+    FROM range(40) r(i)`;
+  await db.query(`CREATE OR REPLACE TABLE members AS ${table}`);
+  await db.fit('members', { k: 2, prepare: 'auto', exclude: 'body', name: 'prepared' });
+  await db.fit('members', { k: 2, text: 'body', name: 'topics' });
+  const { engine } = await serve(db, { engine: null });
+  for (const name of ['prepared', 'topics']) {
+    const labelled = await db.query(`FROM kmeans_predict('members', '${name}')`);
+    const { body } = await engine.post(`/models/${name}/predict`, await db.query(table));
+    expect(body).toEqual(
+      labelled.map((row) => ({
+        cluster: row.cluster,
+        distance: expect.closeTo(row.cluster_distance, 9),
+      })),
+    );
+  }
+  expect(await engine.post('/models/topics/predict', { body: 5 })).toMatchObject(
+    refusal(400, '"body"'),
+  );
+});
+
 test('any stored model labels one row or many, by feature name', async () => {
   const db = await database.emptied();
   const name = `data/${'long '.repeat(30)}"ü".csv`;

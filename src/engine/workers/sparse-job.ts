@@ -29,12 +29,12 @@ export async function helpWithSparseWork({ work, next }: SharedSparseWork) {
   return taken;
 }
 
-type Helpers = (count: number) => { helpWithSparseWork: typeof helpWithSparseWork }[];
+type Followers = (count: number) => { helpWithSparseWork: typeof helpWithSparseWork }[];
 
-const sharingAmong = (threads: number, helpers: Helpers) =>
+const sharingAmong = (threads: number, followers: Followers) =>
   ((work: SparseWork) => {
     const shared = { work, next: createCounter() };
-    const helping = helpers(Math.min(threads, work.pieces) - 1).map((one) =>
+    const helping = followers(Math.min(threads, work.pieces) - 1).map((one) =>
       one.helpWithSparseWork(shared),
     );
     return gather(work.pieces, [...helping, helpWithSparseWork(shared)]);
@@ -45,7 +45,7 @@ export async function countTerms(
   { request: { start }, threads, budget }: Task,
   choice: TermChoice,
   scan: Scan<TermBatch & { readonly waiting: Int32Array }>,
-  helpers: Helpers,
+  followers: Followers,
 ): Promise<CountedRows> {
   const dictionary = createDictionary(choice.stopWords);
   const counter = new TermCounter(choice, start ? codesOf(vocabularyOf(start)) : dictionary.codeOf);
@@ -57,5 +57,5 @@ export async function countTerms(
       BYTES.entry * counter.entries + BYTES.row * counter.rows + BYTES.term * seen.length;
     if (bytes > budget) throw new KMeansError(format(TOO_LARGE, counter.rows));
   });
-  return { counter, seen, choice, share: sharingAmong(threads, helpers) };
+  return { counter, seen, choice, share: sharingAmong(threads, followers) };
 }
