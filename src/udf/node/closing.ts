@@ -14,7 +14,7 @@ const CONTINUING = ['start', 'startStream', 'getResult', 'fetchChunk'];
 
 type Method = (...args: unknown[]) => unknown;
 
-export const closedConnection = (): KMeansError => new KMeansError('the connection was closed');
+const closedConnection = (): KMeansError => new KMeansError('the connection was closed');
 
 /**
  * Makes `closeSync` safe at any time, and has it call `onClosing` first. An idle connection still

@@ -1,13 +1,12 @@
 // Makes the host functions callable from SQL, each as a UDF whose first argument is a session's id.
 import { ANY, type DuckDBConnection, DuckDBScalarFunction } from '@duckdb/node-api';
 import duckdb, { type DataChunk, type Vector } from '@duckdb/node-bindings';
-import { messageOf } from '../../model/errors.js';
+import { KMeansError, messageOf } from '../../model/errors.js';
 import type { ColumnType } from '../../model/model.js';
 import { chunkResults, valueResults } from '../../sql/hosted/session.js';
 import type { ChunkFunction, ListField, ValueFunction } from '../functions/host-function.js';
 import { chunkFunctions, valueFunctions } from '../functions/index.js';
 import type { Session } from '../session.js';
-import { closedConnection } from './closing.js';
 import { noteCallback, pauseForEventLoop } from './event-loop.js';
 import { chunkOf } from './vectors/chunk.js';
 import { duckDBType, valueReader, writeValues } from './vectors/nested-values.js';
@@ -90,7 +89,8 @@ function scalarFunction(name: string, returns: ColumnType, callback: Callback) {
   duckdb.scalar_function_set_function(created.scalar_function, (info, input, output) => {
     try {
       const session = sessions.get(argument(input, 0, 'INTEGER'));
-      if (!session) throw closedConnection();
+      // Closing also interrupts the statement, and either may reach it first.
+      if (!session) throw new KMeansError('Interrupted: the connection was closed');
       droppingCopies(() => callback(session, input, output));
     } catch (error) {
       duckdb.scalar_function_set_error(info, messageOf(error));
