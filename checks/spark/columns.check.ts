@@ -13,6 +13,7 @@ test('a fit on Spark has the warnings and the distances of one here', async () =
   const there = await db.fit(path, { ...options, spark });
   const here = await db.fit('orders', options);
   expect(there.warnings).toEqual([
+    expect.stringContaining('"shop"'),
     expect.stringContaining('"fee"'),
     expect.stringContaining('"line"'),
   ]);
