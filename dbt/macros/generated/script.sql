@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 515d03883cbd5246') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script da66ac1c85aaab22') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -585,9 +585,16 @@ WITH __km_with_parts AS NOT MATERIALIZED (
           WHEN regexp_matches(typeof(COLUMNS(__km_source.*)),
             '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
           THEN TRY_CAST(COLUMNS(__km_source.*) AS DOUBLE)
-          ELSE epoch(struct_extract(
-            {'true': COLUMNS(__km_source.*), 'false': NULL::DATE},
-            regexp_matches(typeof([COLUMNS(__km_source.*)]), '^(DATE|TIME|INTERVAL)[A-Z_ ]*\[\]$')::VARCHAR)) / 86400
+          ELSE CASE
+            WHEN typeof(COLUMNS(__km_source.*)) = 'INTERVAL' THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS INTERVAL))
+            WHEN typeof(COLUMNS(__km_source.*)) = 'TIMESTAMP WITH TIME ZONE'
+              THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS TIMESTAMPTZ))
+            WHEN typeof(COLUMNS(__km_source.*)) IN ('TIME', 'TIME_NS', 'TIME WITH TIME ZONE')
+              THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS TIME))
+            WHEN typeof(COLUMNS(__km_source.*)) IN ('DATE', 'TIMESTAMP', 'TIMESTAMP_S', 'TIMESTAMP_MS', 'TIMESTAMP_NS',
+              'TIMESTAMP WITH TIME ZONE')
+            THEN epoch(TRY_CAST(COLUMNS(__km_source.*) AS TIMESTAMP))
+          END / 86400
         END)] AS as_numbers,
         CASE WHEN __km_l.cfg_has_vectors THEN [UNPACK(CASE
           WHEN regexp_matches(typeof(COLUMNS(__km_source.*)),
@@ -1476,9 +1483,16 @@ FROM (
       WHEN regexp_matches(typeof(COLUMNS('^source:')),
         '^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|BIGNUM|DECIMAL\(\d+,\d+\)|BOOLEAN|"NULL")(\[\d*\])?$')
         THEN nullif(TRY_CAST(COLUMNS('^source:') AS DOUBLE), 'NaN')
-      ELSE epoch(struct_extract(
-        {'true': COLUMNS('^source:'), 'false': NULL::DATE},
-        regexp_matches(typeof([COLUMNS('^source:')]), '^(DATE|TIME|INTERVAL)[A-Z_ ]*\[\]$')::VARCHAR)) / 86400
+      ELSE CASE
+        WHEN typeof(COLUMNS('^source:')) = 'INTERVAL' THEN epoch(TRY_CAST(COLUMNS('^source:') AS INTERVAL))
+        WHEN typeof(COLUMNS('^source:')) = 'TIMESTAMP WITH TIME ZONE'
+          THEN epoch(TRY_CAST(COLUMNS('^source:') AS TIMESTAMPTZ))
+        WHEN typeof(COLUMNS('^source:')) IN ('TIME', 'TIME_NS', 'TIME WITH TIME ZONE')
+          THEN epoch(TRY_CAST(COLUMNS('^source:') AS TIME))
+        WHEN typeof(COLUMNS('^source:')) IN ('DATE', 'TIMESTAMP', 'TIMESTAMP_S', 'TIMESTAMP_MS', 'TIMESTAMP_NS',
+          'TIMESTAMP WITH TIME ZONE')
+        THEN epoch(TRY_CAST(COLUMNS('^source:') AS TIMESTAMP))
+      END / 86400
     END)] AS as_numbers,
     CASE WHEN has_vectors THEN [UNPACK(CASE
       WHEN regexp_matches(typeof(COLUMNS('^source:')),
@@ -4569,10 +4583,16 @@ WITH __km_all AS MATERIALIZED (
         ''TIMESTAMP WITH TIME ZONE'') THEN ''timestamp''
       WHEN typeof(COLUMNS(''^source:'')) IN (''TIME'', ''TIME_NS'', ''TIME WITH TIME ZONE'') THEN ''time''
       WHEN typeof(COLUMNS(''^source:'')) IN (''INTERVAL'') THEN ''duration''
-    END) > 0 THEN (epoch(struct_extract(
-      {''true'': COLUMNS(''^source:''), ''false'': NULL::DATE},
-      regexp_matches(typeof([COLUMNS(''^source:'')]),
-        ''^(DATE|TIME|INTERVAL)[A-Z_ ]*\[\]$'')::VARCHAR)) / 86400)::VARCHAR
+    END) > 0 THEN (CASE
+      WHEN typeof(COLUMNS(''^source:'')) = ''INTERVAL'' THEN epoch(TRY_CAST(COLUMNS(''^source:'') AS INTERVAL))
+      WHEN typeof(COLUMNS(''^source:'')) = ''TIMESTAMP WITH TIME ZONE''
+        THEN epoch(TRY_CAST(COLUMNS(''^source:'') AS TIMESTAMPTZ))
+      WHEN typeof(COLUMNS(''^source:'')) IN (''TIME'', ''TIME_NS'', ''TIME WITH TIME ZONE'')
+        THEN epoch(TRY_CAST(COLUMNS(''^source:'') AS TIME))
+      WHEN typeof(COLUMNS(''^source:'')) IN (''DATE'', ''TIMESTAMP'', ''TIMESTAMP_S'', ''TIMESTAMP_MS'',
+        ''TIMESTAMP_NS'', ''TIMESTAMP WITH TIME ZONE'')
+      THEN epoch(TRY_CAST(COLUMNS(''^source:'') AS TIMESTAMP))
+    END / 86400)::VARCHAR
     ELSE COLUMNS(''^source:'')::VARCHAR
   END
 END)], further_at) AS further FROM __km_source_rows, __km_further' END)
@@ -6847,5 +6867,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 515d03883cbd5246';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script da66ac1c85aaab22';
 {% endraw %}{% endmacro %}

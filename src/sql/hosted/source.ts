@@ -1,9 +1,9 @@
 import { sql } from 'kysely';
 import { isPattern, patternExpression } from '../../model/column-names.js';
-import { DATE_KEYS } from '../../model/dates.js';
+import { DATE_KEYS, DATE_TYPES } from '../../model/dates.js';
 import { type Literal, literal, type Sql } from '../builder/text.js';
 import { matches, numberVote, textHolds, textKey, textShares } from '../steps/columns.js';
-import { dateKind, daysOf, ifDate } from '../steps/dates.js';
+import { dateKind, daysOf } from '../steps/dates.js';
 import { recordedNames } from '../steps/option-text.js';
 import { relationOf } from '../steps/source.js';
 
@@ -114,7 +114,14 @@ export function rowArguments(wanted: Wanted): Sql {
   const { numeric, excluded } = wanted;
   const isUsable = matches(sql`typeof(${column})`, 'usable');
   const own = sql`CASE WHEN ${isUsable} THEN ${column} END`;
-  const value = excluded ? own : ifDate(column, daysOf(column), own);
+  // A CASE cannot choose between two types, but the name of a struct's field can. It must be a
+  // constant, which the type of a bare NULL is not, though that of a list of it is.
+  const dateLists = [...DATE_TYPES.keys()].map((type) => literal(`${type}[]`));
+  const ownOrDays = sql`
+    struct_extract(
+      {'own': ${own}, 'days': ${daysOf(column)}},
+      CASE WHEN typeof([${column}]) IN (${sql.join(dateLists)}) THEN 'days' ELSE 'own' END)`;
+  const value = excluded ? own : ownOrDays;
   return sql`
     ${textArguments(wanted)},
     UNPACK(${numeric ? sql`CASE WHEN ${isNamed(numeric)} THEN ${value} END` : value})`;

@@ -36,18 +36,17 @@ export const dateKind = subroutine({
 const day = literal(DAY_SECONDS);
 
 /**
- * One of two values, by whether `value` is of a type of dates. A CASE cannot choose between two types, but the
- * name of a struct's field can. That must be a constant, which the type of a bare NULL is not, though that of a
- * list of it is. This is bound once for each column of a source, so it is kept short.
+ * A value of any type as days, or NULL if its type has none or it is infinite. No time zone of the
+ * session has a say. DuckDB keeps only the branch of the value's type.
  */
-export const ifDate = (value: Sql, then: Sql, otherwise: Sql): Sql => sql`
-  struct_extract(
-    {'true': ${then}, 'false': ${otherwise}},
-    regexp_matches(typeof([${value}]), '^(DATE|TIME|INTERVAL)[A-Z_ ]*\\[\\]$')::VARCHAR)`;
-
-/** A value of any type as days, or NULL if its type has none or it is infinite. No time zone of the session has a say. */
-export const daysOf = (value: Sql): Sql =>
-  sql`epoch(${ifDate(value, value, sql`NULL::DATE`)}) / ${day}`;
+export const daysOf = (value: Sql): Sql => sql`
+  CASE
+    WHEN typeof(${value}) = 'INTERVAL' THEN epoch(TRY_CAST(${value} AS INTERVAL))
+    WHEN typeof(${value}) = 'TIMESTAMP WITH TIME ZONE' THEN epoch(TRY_CAST(${value} AS TIMESTAMPTZ))
+    WHEN typeof(${value}) IN (${typesOf('time')}) THEN epoch(TRY_CAST(${value} AS TIME))
+    WHEN typeof(${value}) IN (${typesOf('date', 'timestamp')})
+    THEN epoch(TRY_CAST(${value} AS TIMESTAMP))
+  END / ${day}`;
 
 /** The groups of a pattern in a text, as a list of one struct. Each is empty if the text does not match. */
 const groupsIn = (text: Sql, pattern: string, names: string[]) =>
