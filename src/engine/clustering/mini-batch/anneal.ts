@@ -13,7 +13,7 @@ import type { BatchLabeler, Run } from '../../passes/visitor.js';
 import { centerFor } from '../lloyd.js';
 import { Averages } from './averages.js';
 import { sumBatch } from './batch-pass.js';
-import { planFor, suitsRoughScores } from './plan.js';
+import { needsEpoch, planFor, suitsRoughScores } from './plan.js';
 import { revive } from './revive.js';
 
 /** The last step, as a share of the first. */
@@ -33,7 +33,7 @@ export interface Annealing {
 /** The means of the last epoch's clusters, and about what they cost. It needs two centres. */
 export async function anneal(start: Points, { rows, divergence, random, onStep }: Annealing) {
   const [k, width] = [start.length, start[0].length];
-  const { batches, steps } = planFor(rows.rows, k, width);
+  const { batches, steps: planned } = planFor(rows.rows, k, width);
   const [means, directions] = [sharedDoubles(k * width), sharedDoubles(k * width)];
   const axes = unpack(directions, width);
   for (const axis of axes) {
@@ -44,17 +44,19 @@ export async function anneal(start: Points, { rows, divergence, random, onStep }
     (mean, j) => new Averages(mean, axes[j], rows.rows / batches / k),
   );
   const onSphere = divergence.normalize === 'length' ? sharedDoubles(k * width) : undefined;
+  let steps = planned;
+  let idle = 0;
   let centers = start;
   let factor = 1;
   let isRough = false;
   let lastEpoch: Sums | undefined;
 
   for (let done = 0; done < steps; done++) {
-    const left = steps - done;
-    const index = (batches - (left % batches)) % batches;
+    const index = (batches - ((steps - done) % batches)) % batches;
+    if (index === 0 && done >= batches && needsEpoch(steps, batches, idle)) steps += batches;
     if (index === 0 || done === 0) factor = (random() * 2 ** 16) | 1;
     // The last epoch only settles the centres.
-    const revives = left > batches;
+    const revives = steps - done > batches;
     // Measuring takes longer than labelling, unless the centres are many.
     const measures = done % (revives ? 2 : 4) === 1;
     if (onSphere) {
@@ -80,7 +82,7 @@ export async function anneal(start: Points, { rows, divergence, random, onStep }
     if (!revives) {
       lastEpoch = mergeSums([lastEpoch ?? createSums(batch.sums.length / 2), batch.sums]);
     } else if ((done + 1) % STEPS_PER_REVIVAL === 0) {
-      revive(clusters, divergence, rows.weight / rows.rows, REMOTE_ROWS / batches);
+      idle = revive(clusters, divergence, rows.weight / rows.rows, REMOTE_ROWS / batches);
     }
     if (done + 1 === STEPS_PER_REVIVAL) isRough = suitsRoughScores(clusters, divergence);
     onStep();

@@ -13,6 +13,8 @@ const STEP_EFFORT = { perValue: 60, fixed: 2e5 };
 const MAX_OVERHEAD = 1 / 3;
 /** Clusters of up to so many rows get the most epochs. The more rows they have, the more one epoch tells. */
 const EPOCHS = { least: 2, most: 5, rowsPerCluster: 250, power: 0.3 };
+/** While over this share of the centres are of little use, the clusters are still forming. */
+const UNSETTLED = 0.05;
 const ROUGH_MARGIN = 5;
 
 export function planFor(rows: number, k: number, width: number) {
@@ -24,6 +26,10 @@ export function planFor(rows: number, k: number, width: number) {
   const epochs = Math.max(EPOCHS.least, share * EPOCHS.most);
   return { batches, steps: Math.round(epochs * batches) };
 }
+
+/** Whether a run of so many steps needs a further epoch, as one ends with this share of the centres idle. */
+export const needsEpoch = (steps: number, batches: number, idle: number): boolean =>
+  idle > UNSETTLED && steps < EPOCHS.most * batches;
 
 /** Whether a row's two nearest centres usually differ by several times the error of rough scores. */
 export function suitsRoughScores(clusters: readonly Averages[], divergence: Divergence): boolean {

@@ -41,13 +41,16 @@ function split(whole: Averages, spare: Averages, { domain, normalize: to }: Dive
   for (const half of [whole, spare]) half.age = 1;
 }
 
-/** A remote centre is taken to get at least `leastRows` from a batch, each of the mean `rowWeight`. */
+/**
+ * Returns the share of the centres that were of little use. A remote centre is taken to get at least
+ * `leastRows` from a batch, each of the mean `rowWeight`.
+ */
 export function revive(
   clusters: readonly Averages[],
   divergence: Divergence,
   rowWeight: number,
   leastRows: number,
-): void {
+): number {
   const total = (of: 'cost' | 'recentWeight') => sum(clusters.map((cluster) => cluster[of]));
   const near = (REMOTE * total('cost')) / total('recentWeight');
   function utilityOf(cluster: Averages): number {
@@ -69,11 +72,12 @@ export function revive(
     .sort((a, b) => splitGain(a) - splitGain(b));
   for (const spare of idle) {
     const whole = wide.at(-1);
-    if (!whole || !(splitGain(whole) > Math.max(0, spare.utility))) return;
+    if (!whole || !(splitGain(whole) > Math.max(0, spare.utility))) break;
     if (!(splitGain(whole) > utilityOf(spare))) continue;
     // The halves of a far cluster are far from the rest, but not from each other.
     whole.utility = Math.min(whole.utility, 2 * usual);
     split(whole, spare, divergence);
     wide.pop();
   }
+  return idle.length / clusters.length;
 }
