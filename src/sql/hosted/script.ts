@@ -1,5 +1,6 @@
 import { createMacro } from '../builder/macro.js';
 import { compile } from '../builder/text.js';
+import { byTypeStatements } from './by-type.js';
 import { callingLibrary, inLibrary } from './library.js';
 import { baseMacros, modelsView, replacements } from './macros.js';
 import type { HostedSession } from './session.js';
@@ -19,6 +20,7 @@ export function sessionScript(session: HostedSession, hasLibrary: boolean): stri
   const creation = { temporary: true, qualify: hasLibrary ? inLibrary : undefined };
   return [
     ...(session.readOnly ? [compile(modelsView(session))] : []),
+    ...byTypeStatements(),
     ...macros.map((macro) => createMacro(macro, creation)),
   ].join(';\n');
 }

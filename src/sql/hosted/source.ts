@@ -1,11 +1,12 @@
 import { sql } from 'kysely';
 import { isPattern, patternExpression } from '../../model/column-names.js';
-import { DATE_KEYS, DATE_TYPES } from '../../model/dates.js';
+import { DATE_KEYS } from '../../model/dates.js';
 import { type Literal, literal, type Sql } from '../builder/text.js';
-import { matches, numberVote, textHolds, textKey, textShares } from '../steps/columns.js';
-import { dateKind, daysOf } from '../steps/dates.js';
+import { matches } from '../steps/columns.js';
+import { dateKind } from '../steps/dates.js';
 import { recordedNames } from '../steps/option-text.js';
 import { relationOf } from '../steps/source.js';
+import { featureValue, textHeld } from './by-type.js';
 
 /** The names of the options that choose columns. A model's are known only when the query runs. */
 export interface Wanted {
@@ -70,16 +71,8 @@ export const textColumns = (m: Sql, columns: Sql): Sql => sql`
 /** An aggregate: for each column of `sourceTable`, one of `TEXT_HOLDS`, or NULL. */
 export function numberVotes({ excluded }: Wanted): Sql {
   if (!excluded) return sql`NULL::DOUBLE[]`;
-  const isText = sql`typeof(${column}) = 'VARCHAR'`;
-  const isAsked = excluded.length > 0 ? sql`${isText} AND ${isNamed(excluded)} = false` : isText;
-  const [vote, key] = [numberVote, textKey].map(
-    (of) => sql`CASE WHEN ${isAsked} THEN ${of(sql`${column}::VARCHAR`)} END`,
-  );
-  // DuckDB then drops the aggregates of the other columns, each of which would take memory.
-  return sql`
-    list_value(UNPACK(CASE WHEN typeof(first(${column})) = 'VARCHAR' THEN
-      ${textHolds(...textShares(vote, key))}
-    END))::DOUBLE[]`;
+  const isAsked = excluded.length > 0 ? sql`${isNamed(excluded)} = false` : sql`true`;
+  return sql`list_value(UNPACK(${textHeld.of(column, isAsked)}))::DOUBLE[]`;
 }
 
 const mayBeCategories = ({ numeric, textBut = [] }: Wanted): Sql => sql`
@@ -111,17 +104,8 @@ function textArguments(wanted: Wanted): Sql {
  * its own type, or as days. What is not wanted folds to NULL, so DuckDB does not read it.
  */
 export function rowArguments(wanted: Wanted): Sql {
-  const { numeric, excluded } = wanted;
-  const isUsable = matches(sql`typeof(${column})`, 'usable');
-  const own = sql`CASE WHEN ${isUsable} THEN ${column} END`;
-  // A CASE cannot choose between two types, but the name of a struct's field can. It must be a
-  // constant, which the type of a bare NULL is not, though that of a list of it is.
-  const dateLists = [...DATE_TYPES.keys()].map((type) => literal(`${type}[]`));
-  const ownOrDays = sql`
-    struct_extract(
-      {'own': ${own}, 'days': ${daysOf(column)}},
-      CASE WHEN typeof([${column}]) IN (${sql.join(dateLists)}) THEN 'days' ELSE 'own' END)`;
-  const value = excluded ? own : ownOrDays;
+  const { numeric } = wanted;
+  const value = featureValue.of(column);
   return sql`
     ${textArguments(wanted)},
     UNPACK(${numeric ? sql`CASE WHEN ${isNamed(numeric)} THEN ${value} END` : value})`;
