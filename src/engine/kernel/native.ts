@@ -36,7 +36,7 @@ function choose(): Native {
   }
   const addon = widest === 'wasm' ? {} : loadAddon();
   const tile = TILES.slice(from).find((name) => addon[name]) ?? 'wasm';
-  const { multiplyListed, multiplyDoubles, useHugePages } = addon;
+  const { multiplyListed, useHugePages, [`${tile} doubles`]: multiplyDoubles } = addon;
   return { tile, multiply: addon[tile], multiplyListed, multiplyDoubles, useHugePages };
 }
 

@@ -4,7 +4,7 @@
 import { findBigMovers, forgetNorms } from './big-movers';
 import { expireDecrements } from './decrements';
 import { findGapDecrements } from './hamerly';
-import { packSlope } from './quantize';
+import { packSlope, ROUNDING } from './quantize';
 import { pairAt, total } from './rows';
 import {
   BATCH,
@@ -47,8 +47,18 @@ function writeFloats(j: i32, slope: usize): void {
 
 function writeQuantized(j: i32, slope: usize, scale: f64): void {
   const whole = tables.int16Slopes + <usize>j * int16Bytes;
-  for (let i = 0; i < width; i++) {
-    store<i16>(whole + i * 2, <i16>nearest(load<f64>(slope + i * 8) * scale));
+  const scales = f64x2.splat(scale);
+  const magic = f64x2.splat(ROUNDING);
+  for (let i = 0, end = width; i < end; i += 2) {
+    const words = i32x4.shuffle(
+      f64x2.add(f64x2.mul(pairAt(slope, i, end), scales), magic),
+      scales,
+      0,
+      2,
+      0,
+      2,
+    );
+    v128.store32_lane(whole + i * 2, i16x8.narrow_i32x4_s(words, words), 0);
   }
   packSlope(tables.panels, j, j);
 }
@@ -56,17 +66,20 @@ function writeQuantized(j: i32, slope: usize, scale: f64): void {
 /** Stores `slope` (f64[width]) and `bias` for centre j, and how far each has moved. */
 export function loadCenter(j: i32, slope: usize, bias: f64): void {
   const kept = tables.slopes + <usize>j * width * 8;
-  let squared: f64 = 0;
-  let moved: f64 = 0;
-  let largest: f64 = 0;
-  for (let i = 0; i < width; i++) {
-    const value = load<f64>(slope + i * 8);
-    const step = value - load<f64>(kept + i * 8);
-    squared += value * value;
-    moved += step * step;
-    if (abs(value) > largest) largest = abs(value);
-    store<f64>(kept + i * 8, value);
+  let squares = f64x2.splat(0);
+  let steps = squares;
+  let peaks = squares;
+  for (let i = 0, end = width; i < end; i += 2) {
+    const values = pairAt(slope, i, end);
+    const step = f64x2.sub(values, pairAt(kept, i, end));
+    squares = f64x2.add(squares, f64x2.mul(values, values));
+    steps = f64x2.add(steps, f64x2.mul(step, step));
+    peaks = f64x2.pmax(peaks, f64x2.abs(values));
   }
+  memory.copy(kept, slope, width * 8);
+  const squared = total(squares);
+  const moved = total(steps);
+  const largest = max(f64x2.extract_lane(peaks, 0), f64x2.extract_lane(peaks, 1));
   const size = max(Math.sqrt(squared), isRough ? largest / ROUGH_SLOPE_SHARE : 0);
   const norm = <f32>(size * (1 + MARGIN) + 1e-18);
   if (usesFloatScores()) writeFloats(j, slope);

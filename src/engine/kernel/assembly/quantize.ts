@@ -50,6 +50,8 @@ export function moveRow(slot: i32, to: i32): void {
 }
 
 /** Adding 1.5 × 2⁵² leaves the nearest whole number in the low bits, faster than a conversion. */
+export const ROUNDING: f64 = 6755399441055744;
+
 function quantizePair<Value>(row: usize, from: usize, scale: v128, magic: v128): v128 {
   return f64x2.add(f64x2.mul(f64x2.sub(storedPair<Value>(row), v128.load(from)), scale), magic);
 }
@@ -66,7 +68,7 @@ function quantizeFour<Value>(row: usize, from: usize, scale: v128, magic: v128):
  */
 export function quantizeRow<Value>(row: usize, norm: f32, slot: i32): void {
   const scale = f64x2.splat((quantizedNorm * rowUnit) / <f64>norm);
-  const magic = f64x2.splat(6755399441055744);
+  const magic = f64x2.splat(ROUNDING);
   let to = quantizedRow(slot);
   let from = tables.origin;
   const end = from + width * 8;

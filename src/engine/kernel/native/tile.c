@@ -9,7 +9,7 @@
 
 #define AVX2 __attribute__((target("avx2")))
 #define FMA __attribute__((target("avx2,fma")))
-#define VNNI __attribute__((target("avx2,avx512f,avx512vnni")))
+#define VNNI __attribute__((target("avx2,avx512f,avx512bw,avx512vnni")))
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 8")
 
@@ -65,23 +65,32 @@ AVX2 INLINE void tile_avx2(const Product *p, uint32_t slot, uint32_t j, int pane
   }
 }
 
-// 8 rows × 16 centres.
-VNNI INLINE void tile_vnni(const Product *p, uint32_t slot, uint32_t j) {
+// The pair i of the sixteen centres from j on.
+VNNI INLINE __m512i sixteen_at(const Product *p, uint32_t j, size_t i) {
+  __m512i low = _mm512_castsi256_si512(_mm256_loadu_si256(panel_of(p, j) + i));
+  return _mm512_inserti64x4(low, _mm256_loadu_si256(panel_of(p, j + 8) + i), 1);
+}
+
+// 8 rows × 16 or 32 centres.
+VNNI INLINE void tile_vnni(const Product *p, uint32_t slot, uint32_t j, int vectors) {
   const uint32_t *rows[8];
-  const __m256i *low = panel_of(p, j), *high = panel_of(p, j + 8);
-  __m512i sums[8];
+  __m512i sums[8][2], slopes[2];
   UNROLLED for (int r = 0; r < 8; r++) {
     rows[r] = row_in(p, slot + r);
-    sums[r] = _mm512_set1_epi32(p->error);
+    sums[r][0] = sums[r][1] = _mm512_set1_epi32(p->error);
   }
   for (size_t i = 0, pairs = p->row_bytes / 4; i < pairs; i++) {
-    __m512i slopes = _mm512_castsi256_si512(_mm256_loadu_si256(low + i));
-    slopes = _mm512_inserti64x4(slopes, _mm256_loadu_si256(high + i), 1);
+    UNROLLED for (int c = 0; c < vectors; c++) slopes[c] = sixteen_at(p, j + 16 * c, i);
     UNROLLED for (int r = 0; r < 8; r++) {
-      sums[r] = _mm512_dpwssd_epi32(sums[r], slopes, _mm512_set1_epi32(rows[r][i]));
+      __m512i pair = _mm512_set1_epi32(rows[r][i]);
+      UNROLLED for (int c = 0; c < vectors; c++) sums[r][c] = _mm512_dpwssd_epi32(sums[r][c], slopes[c], pair);
     }
   }
-  UNROLLED for (int r = 0; r < 8; r++) _mm512_storeu_si512(scores_of(p, slot + r, j), sums[r]);
+  UNROLLED for (int r = 0; r < 8; r++) {
+    UNROLLED for (int c = 0; c < vectors; c++) {
+      _mm512_storeu_si512(scores_of(p, slot + r, j + 16 * c), sums[r][c]);
+    }
+  }
 }
 
 // Multiplies the rows by the centres from j on.
@@ -149,9 +158,57 @@ AVX2 static uint32_t multiply_bytes(const Product *p) {
   return j;
 }
 
+// 8 rows × 32 centres, of bytes in fours.
+VNNI INLINE void tile_bytes_vnni(const Product *p, uint32_t slot, uint32_t j, const uint32_t *rows,
+                                 size_t fours, const __m512i *slopes, const __m512i *starts) {
+  __m512i sums[8][2];
+  UNROLLED for (int r = 0; r < 8; r++) sums[r][0] = starts[0], sums[r][1] = starts[1];
+  for (size_t i = 0; i < fours; i++) {
+    UNROLLED for (int r = 0; r < 8; r++) {
+      __m512i four = _mm512_set1_epi32(rows[(slot + r) * fours + i]);
+      UNROLLED for (int c = 0; c < 2; c++) sums[r][c] = _mm512_dpbusd_epi32(sums[r][c], four, slopes[2 * i + c]);
+    }
+  }
+  UNROLLED for (int r = 0; r < 8; r++) {
+    UNROLLED for (int c = 0; c < 2; c++) _mm512_storeu_si512(scores_of(p, slot + r, j + 16 * c), sums[r][c]);
+  }
+}
+
+// As multiply_bytes, with two pairs of values in each lane.
+VNNI static uint32_t multiply_bytes_vnni(const Product *p) {
+  size_t pairs = p->row_bytes / 4, fours = (pairs + 1) / 2;
+  uint32_t rows[MAX_ROWS * MAX_PAIRS / 2 + 4], j = 0;
+  __m512i slopes[MAX_PAIRS], offset = _mm512_set1_epi8(-128), zero = _mm512_setzero_si512();
+  __m512i by_center = _mm512_broadcast_i32x4(_mm_setr_epi8(0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15));
+  for (uint32_t slot = 0; slot < ((p->size + 7) & ~7u); slot++) {
+    for (size_t i = 0; i < fours; i += 4) {
+      const __m128i *values = (const __m128i *)(row_in(p, slot) + 2 * i);
+      __m128i bytes = _mm_packs_epi16(_mm_loadu_si128(values), _mm_loadu_si128(values + 1));
+      _mm_storeu_si128((__m128i *)(rows + slot * fours + i), _mm_xor_si128(bytes, _mm_set1_epi8(-128)));
+    }
+  }
+  for (; j + 24 < p->centers; j += 32) {
+    __m512i starts[2] = {zero, zero};
+    for (size_t i = 0; i < fours; i++) {
+      UNROLLED for (int c = 0; c < 2; c++) {
+        __m512i second = 2 * i + 1 < pairs ? sixteen_at(p, j + 16 * c, 2 * i + 1) : zero;
+        __m512i bytes = _mm512_packs_epi16(sixteen_at(p, j + 16 * c, 2 * i), second);
+        slopes[2 * i + c] = _mm512_shuffle_epi8(bytes, by_center);
+        starts[c] = _mm512_dpbusd_epi32(starts[c], offset, slopes[2 * i + c]);
+      }
+    }
+    UNROLLED for (int c = 0; c < 2; c++) starts[c] = _mm512_sub_epi32(_mm512_set1_epi32(p->error), starts[c]);
+    for (uint32_t slot = 0; slot < p->size; slot += 8) tile_bytes_vnni(p, slot, j, rows, fours, slopes, starts);
+  }
+  return j;
+}
+
 VNNI static void multiply_vnni(const Product *p, uint32_t j) {
+  for (; j + 24 < p->centers; j += 32) {
+    for (uint32_t slot = 0; slot < p->size; slot += 8) tile_vnni(p, slot, j, 2);
+  }
   for (; j + 8 < p->centers; j += 16) {
-    for (uint32_t slot = 0; slot < p->size; slot += 8) tile_vnni(p, slot, j);
+    for (uint32_t slot = 0; slot < p->size; slot += 8) tile_vnni(p, slot, j, 1);
   }
   multiply_avx2(p, j);
 }
@@ -189,11 +246,11 @@ AVX2 static void multiply_listed(const Product *p) {
 
 // The twin of productsWithAll in ../assembly/all-products.ts, in tiles of 6 points × 8 vectors. It rounds
 // once for each product, so its last digits differ. No model depends on them.
-FMA static void multiply_doubles(char *memory, const uint32_t *args) {
+FMA static void multiply_doubles(char *memory, const uint32_t *args, size_t j) {
   const double *points = (double *)(memory + args[0]), *vectors = (double *)(memory + args[3]);
   double *to = (double *)(memory + args[5]);
   size_t count = args[1], length = args[2], size = args[4];
-  for (size_t j = 0; j < size; j += 8) {
+  for (; j < size; j += 8) {
     for (size_t p = 0; p < count; p += 6) {
       const double *panel = vectors + j * length, *first = points + p * length;
       __m256d sums[6][2];
@@ -212,6 +269,30 @@ FMA static void multiply_doubles(char *memory, const uint32_t *args) {
       }
     }
   }
+}
+
+// The same in tiles of 6 points × 32 vectors. Returns the first vector that is left.
+VNNI static size_t multiply_doubles_wide(char *memory, const uint32_t *args) {
+  const double *points = (double *)(memory + args[0]), *vectors = (double *)(memory + args[3]);
+  double *to = (double *)(memory + args[5]);
+  size_t count = args[1], length = args[2], size = args[4], j = 0;
+  for (; j + 24 < size; j += 32) {
+    for (size_t p = 0; p < count; p += 6) {
+      __m512d sums[6][4], panels[4];
+      UNROLLED for (int r = 0; r < 6; r++) UNROLLED for (int c = 0; c < 4; c++) sums[r][c] = _mm512_setzero_pd();
+      for (size_t i = 0; i < length; i++) {
+        UNROLLED for (int c = 0; c < 4; c++) panels[c] = _mm512_loadu_pd(vectors + (j + 8 * c) * length + 8 * i);
+        UNROLLED for (int r = 0; r < 6; r++) {
+          __m512d value = _mm512_set1_pd(points[(p + r) * length + i]);
+          UNROLLED for (int c = 0; c < 4; c++) sums[r][c] = _mm512_fmadd_pd(value, panels[c], sums[r][c]);
+        }
+      }
+      UNROLLED for (int r = 0; r < 6; r++) {
+        UNROLLED for (int c = 0; c < 4; c++) _mm512_storeu_pd(to + (p + r) * size + j + 8 * c, sums[r][c]);
+      }
+    }
+  }
+  return j;
 }
 
 // Reads a call's arguments: the memory's buffer, then up to 13 numbers. Returns the memory's size.
@@ -233,16 +314,20 @@ static size_t read_arguments(napi_env env, napi_callback_info info, char **memor
   }
 
 PRODUCT(call_avx2, multiply_avx2(&p, p.fits_bytes ? multiply_bytes(&p) : 0))
-PRODUCT(call_vnni, multiply_vnni(&p, 0))
+PRODUCT(call_vnni, multiply_vnni(&p, p.fits_bytes ? multiply_bytes_vnni(&p) : 0))
 PRODUCT(call_listed, multiply_listed(&p))
 
-static napi_value call_doubles(napi_env env, napi_callback_info info) {
-  char *memory;
-  uint32_t args[13];
-  read_arguments(env, info, &memory, args);
-  multiply_doubles(memory, args);
-  return NULL;
-}
+#define DOUBLES(name, first)                                       \
+  static napi_value name(napi_env env, napi_callback_info info) {  \
+    char *memory;                                                  \
+    uint32_t args[13];                                             \
+    read_arguments(env, info, &memory, args);                      \
+    multiply_doubles(memory, args, first);                         \
+    return NULL;                                                   \
+  }
+
+DOUBLES(call_doubles, 0)
+DOUBLES(call_doubles_wide, multiply_doubles_wide(memory, args))
 
 // Asks Linux to back the memory from an address on with huge pages, which take far fewer faults.
 static napi_value use_huge_pages(napi_env env, napi_callback_info info) {
@@ -270,9 +355,10 @@ NAPI_MODULE_INIT() {
   if ((saved & 0x06) != 0x06 || !__get_cpuid_count(7, 0, &a, &b, &c, &d) || !(b & bit_AVX2)) return exports;
   export(env, exports, "multiplyListed", call_listed);
   export(env, exports, "avx2", call_avx2);
-  if (has_fma) export(env, exports, "multiplyDoubles", call_doubles);
-  if ((saved & 0xe0) == 0xe0 && b & bit_AVX512F && c & bit_AVX512VNNI) {
+  if (has_fma) export(env, exports, "avx2 doubles", call_doubles);
+  if ((saved & 0xe0) == 0xe0 && b & bit_AVX512F && b & bit_AVX512BW && c & bit_AVX512VNNI) {
     export(env, exports, "avx512-vnni", call_vnni);
+    export(env, exports, "avx512-vnni doubles", call_doubles_wide);
   }
   return exports;
 }
