@@ -3,21 +3,21 @@
 // A callback cannot yield, so it returns a pause instead, and the SQL around it sleeps that long.
 
 const MAX_BLOCKED_MS = 8;
-const MAX_PAUSE_MS = 100;
 
-let blockedSince: number | undefined;
+/** The time in callbacks since the event loop last had a turn. */
+let blockedMs = 0;
 
-/** Notes that a callback has begun. The note is cleared when the event loop next has a turn. */
-export function noteCallback(): void {
-  if (blockedSince !== undefined) return;
-  blockedSince = performance.now();
-  setImmediate(() => {
-    blockedSince = undefined;
-  });
-}
-
-/** The milliseconds that SQL should sleep. They grow for as long as the event loop stays blocked. */
-export function pauseForEventLoop(): number {
-  const overdue = performance.now() - (blockedSince ?? Infinity) - MAX_BLOCKED_MS;
-  return overdue > 0 ? Math.ceil(Math.min(2 + overdue / 2, MAX_PAUSE_MS)) : 0;
+/**
+ * The milliseconds that SQL should sleep after a callback that began at this time. They grow for as long
+ * as the event loop stays blocked, and so come to outlast the callbacks of all other threads.
+ */
+export function pauseForEventLoop(began: number): number {
+  if (blockedMs === 0) {
+    setImmediate(() => {
+      blockedMs = 0;
+    });
+  }
+  const earlier = blockedMs;
+  blockedMs += performance.now() - began;
+  return blockedMs > MAX_BLOCKED_MS ? Math.ceil(2 + Math.max(0, earlier - MAX_BLOCKED_MS)) : 0;
 }

@@ -7,7 +7,7 @@ import { chunkResults, valueResults } from '../../sql/hosted/session.js';
 import type { ChunkFunction, ListField, ValueFunction } from '../functions/host-function.js';
 import { chunkFunctions, valueFunctions } from '../functions/index.js';
 import type { Session } from '../session.js';
-import { noteCallback, pauseForEventLoop } from './event-loop.js';
+import { pauseForEventLoop } from './event-loop.js';
 import { chunkOf } from './vectors/chunk.js';
 import { duckDBType, valueReader, writeValues } from './vectors/nested-values.js';
 import {
@@ -65,7 +65,7 @@ function writeList(vector: Vector, { values, offsets }: ListField): void {
 
 function chunkCallback(call: ChunkFunction): Callback {
   return (session, input, output) => {
-    noteCallback();
+    const began = performance.now();
     const chunk = chunkOf(input, 2);
     const { pause, fields, isNull } = call(session, argument(input, 1, 'INTEGER'), chunk);
     fields.forEach((values, field) => {
@@ -75,7 +75,7 @@ function chunkCallback(call: ChunkFunction): Callback {
       if (isNull) writeNulls(vector, chunk.count, isNull);
     });
     const pauses = duckdb.struct_vector_get_child(output, 0);
-    writePause(pauses, chunk.count, Math.max(pause, pauseForEventLoop()));
+    writePause(pauses, chunk.count, Math.max(pause, pauseForEventLoop(began)));
   };
 }
 
