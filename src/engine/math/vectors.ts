@@ -4,9 +4,18 @@ export function sum(values: Iterable<number>): number {
   return total;
 }
 
+/** As `values.sort()` where none is NaN. V8 sorts integers twice as fast, and a double's bits order as its size does. */
+export function sortDoubles(values: Float64Array): Float64Array {
+  const bits = new BigInt64Array(values.buffer, values.byteOffset, values.length).sort();
+  let negatives = 0;
+  while (negatives < bits.length && (values[negatives] < 0 || bits[negatives] < 0n)) negatives++;
+  values.subarray(0, negatives).reverse();
+  return values;
+}
+
 /** The middle one of the values above 0, which a few wild ones do not sway. It is 0 if there are none. */
 export function typical(values: Float64Array): number {
-  const positive = values.filter((value) => value > 0).sort();
+  const positive = sortDoubles(values.filter((value) => value > 0));
   return positive[positive.length >> 1] ?? 0;
 }
 

@@ -1,7 +1,7 @@
 // The distances of all rows, in little memory and whatever their order: the largest exactly, and
 // the rest as counts in a histogram of their leading bits.
 import { summarize } from '../../model/baseline.js';
-import { concatenate, sum } from '../math/vectors.js';
+import { concatenate, sortDoubles, sum } from '../math/vectors.js';
 
 const EXACT = 2 ** 12;
 /** Each power of two has this many bits of buckets, so a bucket is 1 part in 16,384 wide. */
@@ -42,7 +42,7 @@ function upperEdge(exponent: number, bucket: number): number {
 /** Sorts the values, returns the largest, and moves the others to the histogram. */
 function keepLargest(values: Float64Array, histogram: Histogram): Float64Array {
   const excess = Math.max(0, values.length - EXACT);
-  const words = wordsOf(values.sort());
+  const words = wordsOf(sortDoubles(values));
   for (let i = 0; i < excess; i++) addToHistogram(histogram, words[2 * i + 1]);
   return values.slice(excess);
 }

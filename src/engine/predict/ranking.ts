@@ -1,7 +1,7 @@
 // Each point's nearest few centres, and its probability of belonging to each.
 
 import { AllProducts, difference } from '../kernel/all-products.js';
-import { dot, indices } from '../math/vectors.js';
+import { dot } from '../math/vectors.js';
 import type { Scorer } from '../sparse/scorer.js';
 import type { SparseRows } from '../sparse/sparse-rows.js';
 import type { ModelParts } from './labelling.js';
@@ -39,18 +39,68 @@ function nthLeast(values: Float64Array, least: Float64Array): number {
   return nth;
 }
 
+/** e to the power of each multiple of −1 / STEPS, down to NO_ODDS. */
+const STEPS = 64;
+const POWERS = new Float64Array(1 - NO_ODDS * STEPS).map((_, n) => Math.exp(-n / STEPS));
+
+/** `Math.exp` from NO_ODDS to about 0, in a fifth of its time: a table's entry, and Taylor's series for the rest. */
+function exp(power: number): number {
+  const n = (-power * STEPS) | 0;
+  const x = power + n / STEPS;
+  const tail = 1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720)));
+  return POWERS[n] * (1 + x * (1 + x * (1 / 2 + x * tail)));
+}
+
 function sumOfOdds(costs: Float64Array, least: number, beta: number): number {
   let sum = 0;
   for (let j = 0; j < costs.length; j++) {
     const power = beta * (least - costs[j]);
-    if (power > NO_ODDS) sum += Math.exp(power);
+    if (power > NO_ODDS) sum += power > 0 ? Math.exp(power) : exp(power);
   }
   return sum;
+}
+
+// The loops over all centres are functions of typed arrays alone, which V8 compiles to far tighter code.
+
+function addInto(to: Float64Array, a: Float64Array, b: Float64Array): void {
+  for (let j = 0; j < to.length; j++) to[j] = a[j] + b[j];
+}
+
+function indicesUpTo(values: Float64Array, cutoff: number): number[] {
+  const found: number[] = [];
+  for (let j = 0; j < values.length; j++) if (!(values[j] > cutoff)) found.push(j);
+  return found;
+}
+
+interface Terms {
+  readonly heights: Float64Array;
+  readonly slopeNorms: Float64Array;
+  readonly noise: number;
+  readonly doubt: number;
+}
+
+/** Writes base + height − product for each centre, or NaN where too few digits are left. True if any is NaN. */
+function writeDistances(
+  to: Float64Array,
+  { heights, slopeNorms, noise, doubt }: Terms,
+  products: Float64Array,
+  base: number,
+  reach: number,
+): boolean {
+  let isDoubted = false;
+  for (let j = 0; j < to.length; j++) {
+    to[j] = base + heights[j] - products[j];
+    if (to[j] > doubt * (base + heights[j] + reach * slopeNorms[j] + noise)) continue;
+    to[j] = Number.NaN;
+    isDoubted = true;
+  }
+  return isDoubted;
 }
 
 /** For a fixed m, D(x, c) = D(x, m) + D(m, c) − ⟨x − m, ∇φ(c) − ∇φ(m)⟩. Here m is the first centre. */
 function createMeasurer({ centers, divergence }: ModelParts) {
   const [anchor] = centers;
+  const { quadratic } = divergence;
   const anchorSlope = divergence.gradient(anchor);
   const heights = Float64Array.from(centers, (center) => divergence.distance(anchor, center));
   const slopeNorms = new Float64Array(centers.length);
@@ -61,16 +111,18 @@ function createMeasurer({ centers, divergence }: ModelParts) {
   });
   const doubt = ((anchor.length + 64) * 2 * Number.EPSILON) / TOLERANCE;
   // A formula that is not a sum of squares cancels digits of its own.
-  const noise = divergence.quadratic ? 0 : norm(anchor) * (1 + norm(anchorSlope));
+  const noise = quadratic ? 0 : norm(anchor) * (1 + norm(anchorSlope));
+  const terms = { heights, slopeNorms, noise, doubt };
   const distances = new Float64Array(centers.length);
 
   return (points: readonly Float64Array[], visit: (p: number, distances: Float64Array) => void) =>
     products.forEach(points, anchor, (p, dots, shifted) => {
-      const [base, reach] = [divergence.distance(points[p], anchor), norm(shifted)];
-      for (let j = 0; j < distances.length; j++) {
-        const distance = base + heights[j] - dots[j];
-        const isSure = distance > doubt * (base + heights[j] + reach * slopeNorms[j] + noise);
-        distances[j] = isSure ? distance : divergence.distance(points[p], centers[j]);
+      const square = dot(shifted, shifted);
+      const base = quadratic ? quadratic * square : divergence.distance(points[p], anchor);
+      if (writeDistances(distances, terms, dots, base, Math.sqrt(square))) {
+        distances.forEach((distance, j) => {
+          if (Number.isNaN(distance)) distances[j] = divergence.distance(points[p], centers[j]);
+        });
       }
       visit(p, distances);
     });
@@ -90,15 +142,12 @@ export function createRanker(parts: ModelParts, top: number, beta: number): Rank
 
   /** Measures anew each centre that could be among the nearest, and sorts those. */
   function nearest(x: Float64Array, distances: Float64Array): number[] {
-    for (let j = 0; j < distances.length; j++) priced[j] = distances[j] + prices[j];
+    addInto(priced, distances, prices);
     const nth = nthLeast(priced, least);
-    const cutoff = nth + 4 * TOLERANCE * (Math.abs(nth) + dearest);
-    const clusters: number[] = [];
-    for (let j = 0; j < distances.length; j++) {
-      if (priced[j] > cutoff) continue;
+    const clusters = indicesUpTo(priced, nth + 4 * TOLERANCE * (Math.abs(nth) + dearest));
+    for (const j of clusters) {
       distances[j] = divergence.distance(x, centers[j]);
       priced[j] = distances[j] + prices[j];
-      clusters.push(j);
     }
     clusters.sort((a, b) => priced[a] - priced[b] || a - b);
     return clusters.length > count ? clusters.slice(0, count) : clusters;
@@ -133,7 +182,7 @@ export function rankSparseRows(scorer: Scorer, rows: SparseRows, top: number, be
     if (Number.isNaN(rows.weights[r])) return;
     least ??= new Float64Array(Math.min(top, scores.length));
     const cutoff = nthLeast(scores, least) + error;
-    const near = indices(scores.length).filter((j) => scores[j] <= cutoff);
+    const near = indicesUpTo(scores, cutoff);
     const measured = near.map((j) => scorer.distance(rows, r, j));
     const constant = measured[0] - scores[near[0]];
     for (let j = 0; j < scores.length; j++) scores[j] += constant;

@@ -1,6 +1,6 @@
 // In one dimension, the best clustering is found exactly.
 import { addTo, createSums, totals } from '../../math/sums.js';
-import { concatenate, countUpTo } from '../../math/vectors.js';
+import { concatenate, countUpTo, sortDoubles } from '../../math/vectors.js';
 import type { Points } from '../../passes/passes.js';
 import type { Run, Visitor } from '../../passes/visitor.js';
 import type { RuledSearch } from '../search-request.js';
@@ -27,7 +27,7 @@ export function lineValues(): Visitor<{ values: Float64Array; weights?: Float64A
 
 async function readLine(run: Run): Promise<Line> {
   const runs = (await run(lineValues)).flat();
-  const sorted = concatenate(runs.map(({ values }) => values)).sort();
+  const sorted = sortDoubles(concatenate(runs.map(({ values }) => values)));
   const counts = new Float64Array(sorted.length);
   let last = 0;
   for (let i = 0; i < sorted.length; i++) {
