@@ -3,7 +3,7 @@
 
 import { specsOf } from '../src/model/option-kinds.js';
 import type { Macro } from '../src/sql/builder/macro.js';
-import { portableMacros } from '../src/sql/functions/index.js';
+import { namedMacros } from '../src/sql/functions/index.js';
 import { installScript, installStateQuery } from '../src/sql/install/migrations.js';
 import type { SqlFunction } from '../src/sql/steps/sql-function.js';
 
@@ -50,7 +50,7 @@ function documentation({ name, comment, example, parameters, options = {} }: Sql
 
 /** Each file's text, by its path from the repository's root. */
 export function dbtFiles(): Record<string, string> {
-  const publicMacros = portableMacros.filter(({ name }) => name.startsWith('kmeans_'));
+  const publicMacros = namedMacros.filter(({ name }) => name.startsWith('kmeans_'));
   return {
     'dbt/macros/generated/functions.sql': file(`{# ${notice} #}`, ...publicMacros.map(wrapper)),
     'dbt/macros/generated/functions.yml': file(

@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import * as library from '../../src/index.js';
 import { createServer } from '../../src/server/server.js';
 import { compile } from '../../src/sql/builder/text.js';
-import { portableMacros } from '../../src/sql/functions/index.js';
+import { namedMacros } from '../../src/sql/functions/index.js';
 import { ANY_PORTS, KEY } from '../server/service.js';
 
 const RESULTS = [
@@ -27,7 +27,7 @@ const RESULTS = [
 ];
 
 function parameters() {
-  return portableMacros
+  return namedMacros
     .filter(({ name }) => name.startsWith('kmeans_'))
     .flatMap((macro) =>
       macro.parameters.map(({ name, default: fallback }, at) => {

@@ -9,7 +9,7 @@ const textOf = (pieces) => pieces.map(compile).join('\n').replace(/--.*/g, '');
 const definedIn = (text) =>
   new Set(Array.from(text.matchAll(/(\w+) AS (?:NOT )?MATERIALIZED/g), ([, name]) => name));
 
-const bodies = sqlFunctions.map(({ body }) => body);
+const bodies = sqlFunctions.map(({ body }) => body());
 const ctes = definedIn(textOf(bodies));
 // kmeans_anomalies passes this one as a source, which is an argument like any other.
 ctes.delete('__km_predicted');

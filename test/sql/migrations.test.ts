@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { manualPath, withOptionsTable } from '../../scripts/options-table.js';
-import { portableMacros } from '../../src/sql/functions/index.js';
+import { namedMacros } from '../../src/sql/functions/index.js';
 import { installScript, installStateQuery, migrations } from '../../src/sql/install/migrations.js';
 import { ifsAsCases } from '../../src/sql/install/storage.js';
 import { wrap } from '../../src/sql/install/wrap.js';
@@ -41,7 +41,7 @@ test('every public macro has an example that runs', { tags: ['slow'] }, async ()
     ${installScript()}
     CREATE TABLE customers AS SELECT i % 2 = 0 AS plan, i AS spend, i % 5 AS visits FROM range(30) AS r(i);
     CREATE VIEW new_customers AS FROM customers`);
-  for (const { name, example, comment } of portableMacros) {
+  for (const { name, example, comment } of namedMacros) {
     if (name.startsWith('__km_')) continue;
     expect(example).toContain(`${name}(`);
     if (comment.includes('hosted tier'))

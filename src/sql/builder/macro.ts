@@ -16,7 +16,8 @@ export interface Macro {
   readonly name: string;
   readonly parameters: readonly MacroParameter[];
   readonly returns: 'table' | 'scalar';
-  readonly body: Sql;
+  /** It is written only on request, since a start needs few of the bodies. */
+  readonly body: () => Sql;
   /** What the portable tier makes of the body. The hosted tier's temporary macros go without. */
   readonly inPortableTier?: (body: Sql) => Sql;
   /** Whether only other macros call it, where `link` has put the calls. */
@@ -53,7 +54,7 @@ export function createMacro(macro: Macro, { temporary, qualify }: Creation = {})
         ',',
       )}
     ) AS${sql.raw(macro.returns === 'table' ? ' TABLE' : '')}
-    ${temporary || !inPortableTier ? body : inPortableTier(body)}`,
+    ${temporary || !inPortableTier ? body() : inPortableTier(body())}`,
     qualify,
   );
 }

@@ -18,14 +18,14 @@ interface Subroutine extends Omit<Macro, 'parameters' | 'body'> {
  * For the install script, `link` makes it a macro and each use a call. That keeps the script short,
  * and its nested loops quick to plan in DuckDB 1.4.
  */
-export function subroutine(definition: Subroutine): (...args: Sql[]) => Sql {
+export function subroutine(definition: Subroutine) {
   const macro: Macro = {
     ...definition,
     isSubroutine: true,
     parameters: definition.parameters.map((name) => ({ name })),
-    body: definition.body(...definition.parameters.map((name) => sql.raw(name))),
+    body: () => definition.body(...definition.parameters.map((name) => sql.raw(name))),
   };
-  return (...args) => {
+  function use(...args: Sql[]): Sql {
     const body = definition.body(...args);
     const inline =
       definition.returns === 'scalar'
@@ -36,11 +36,15 @@ export function subroutine(definition: Subroutine): (...args: Sql[]) => Sql {
           )`;
     calls.set(inline.toOperationNode(), { macro, args });
     return inline;
-  };
+  }
+  return Object.assign(use, { macro });
 }
 
-/** The macros with calls in place of their subroutines, each after those that it calls. */
-export function link(macros: readonly Macro[]): Macro[] {
+/**
+ * The macros with calls in place of their subroutines, each after those that it calls. `bodyOf` may give
+ * any of them another body.
+ */
+export function link(macros: readonly Macro[], bodyOf = (macro: Macro) => macro.body()): Macro[] {
   const linked = new Map<string, Macro>();
 
   function rewrite(node: OperationNode): OperationNode {
@@ -57,8 +61,8 @@ export function link(macros: readonly Macro[]): Macro[] {
 
   function add(macro: Macro): void {
     if (linked.has(macro.name)) return;
-    const node = rewrite(macro.body.toOperationNode());
-    linked.set(macro.name, { ...macro, body: sql`${{ toOperationNode: () => node }}` });
+    const node = rewrite(bodyOf(macro).toOperationNode());
+    linked.set(macro.name, { ...macro, body: () => sql`${{ toOperationNode: () => node }}` });
   }
 
   macros.forEach(add);

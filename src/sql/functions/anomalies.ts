@@ -66,7 +66,7 @@ const threshold = cte(
 );
 
 // It labels as kmeans_predict does, and a fault in a row is reported in that name.
-const bodyWith = (reader: Reader) =>
+const body = (reader = portableReader) =>
   withSteps(
     [
       ...optionSteps(caller, specs, argumentsOf(parameters)),
@@ -92,6 +92,5 @@ export const anomaliesMacro: SqlFunction = {
   gives: 'source rows',
   parameters,
   returns: 'table',
-  body: bodyWith(portableReader),
-  bodyWith,
+  body,
 };

@@ -106,21 +106,22 @@ export const coresetMacro: SqlFunction = {
   options: coresetOptionsSchema.shape,
   parameters,
   returns: 'table',
-  body: withSteps(
-    [
-      ...options,
-      startStep(caller, sql`NULL`),
-      ...readSteps(caller, sql`source`, passThrough, sql`row_number() OVER () AS place`),
-      ...pointSteps(sql`place`, sql`hash(UNPACK(${passThrough})) AS row_hash`),
-      ...roughClustering,
-      importance,
-      rate,
-      drawn,
-    ],
-    sql`
+  body: () =>
+    withSteps(
+      [
+        ...options,
+        startStep(caller, sql`NULL`),
+        ...readSteps(caller, sql`source`, passThrough, sql`row_number() OVER () AS place`),
+        ...pointSteps(sql`place`, sql`hash(UNPACK(${passThrough})) AS row_hash`),
+        ...roughClustering,
+        importance,
+        rate,
+        drawn,
+      ],
+      sql`
       SELECT ${originalColumns}, d.coreset_weight
       FROM __km_rows AS r JOIN __km_drawn AS d USING (place)
       WHERE ${refuseTaken(caller, sql`source`, 'coreset_weight')}
       ORDER BY r.place ASC`,
-  ),
+    ),
 };

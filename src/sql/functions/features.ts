@@ -123,9 +123,10 @@ export const featuresMacro: Macro = {
   example: `FROM kmeans_features('customers')`,
   parameters: optional('model', 'model_table'),
   returns: 'table',
-  body: withSteps(
-    [pickStep(caller, { source: sql`NULL` }), values, spreads, features, others],
-    sql`
+  body: () =>
+    withSteps(
+      [pickStep(caller, { source: sql`NULL` }), values, spreads, features, others],
+      sql`
       SELECT column_name, role, detail, importance, group_key
       FROM (
         SELECT group_no, f, feature AS column_name, role, detail,
@@ -137,5 +138,5 @@ export const featuresMacro: Macro = {
       )
       JOIN (SELECT group_no, ${groupKey(sql`m`)} FROM __km_picked AS m) USING (group_no)
       ORDER BY group_no ASC, f ASC`,
-  ),
+    ),
 };

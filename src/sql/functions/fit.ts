@@ -218,6 +218,6 @@ export const fitMacro: SqlFunction = {
   options: fitOptionsSchema.shape,
   parameters: fitParameters,
   returns: 'table',
-  body: ordered(fitQuery(argumentsOf(fitParameters) as FitArguments)),
+  body: () => ordered(fitQuery(argumentsOf(fitParameters) as FitArguments)),
   inPortableTier: notedAsUnsaved,
 };

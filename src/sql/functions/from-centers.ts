@@ -98,9 +98,10 @@ export const fromCentersMacro: Macro = {
   example: `INSERT INTO kmeans_models FROM kmeans_from_centers([[100, 3], [900, 12]], ['spend', 'visits'])`,
   parameters,
   returns: 'table',
-  body: withSteps(
-    [...options, config, masses],
-    sql`
+  body: () =>
+    withSteps(
+      [...options, config, masses],
+      sql`
       SELECT
         ${modelRow({
           name: sql`coalesce(o.name, 'centers')`,
@@ -125,5 +126,5 @@ export const fromCentersMacro: Macro = {
       FROM __km_options AS o, __km_config, __km_masses, (
         ${givenCenters(caller)}
       )`,
-  ),
+    ),
 };

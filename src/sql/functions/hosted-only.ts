@@ -15,7 +15,7 @@ function hostedOnlyMacro(macro: Omit<SqlFunction, 'returns' | 'body'>): SqlFunct
     ...macro,
     comment: `${macro.comment}\nIt needs the hosted tier. In plain SQL it raises an error that says so.`,
     returns: 'table',
-    body: sql`FROM query(concat(source, ${hostedOnly(macro.name, 'this function')}))`,
+    body: () => sql`FROM query(concat(source, ${hostedOnly(macro.name, 'this function')}))`,
   };
 }
 

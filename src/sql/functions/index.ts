@@ -1,4 +1,3 @@
-import { link } from '../builder/subroutine.js';
 import { assignedMacro } from '../steps/model-points.js';
 import { modelMacro, modelsMacro } from '../steps/models.js';
 import type { SqlFunction } from '../steps/sql-function.js';
@@ -42,11 +41,11 @@ export const sqlFunctions: readonly SqlFunction[] = [
   ...hostedOnlyMacros,
 ];
 
-/** Every macro of the portable tier. */
-export const portableMacros: SqlFunction[] = link([
+/** The functions, after the internal macros that they call by name. */
+export const namedMacros: readonly SqlFunction[] = [
   modelsMacro,
   modelMacro,
   assignedMacro,
   watchedRowsMacro,
   ...sqlFunctions,
-]);
+];

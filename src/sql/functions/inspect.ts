@@ -35,13 +35,14 @@ export const centersMacro: Macro = {
   example: `FROM kmeans_centers('customers')`,
   parameters: optional('model', 'model_table'),
   returns: 'table',
-  body: withSteps(
-    [pickStep('kmeans_centers', { source: sql`NULL` })],
-    sql`
+  body: () =>
+    withSteps(
+      [pickStep('kmeans_centers', { source: sql`NULL` })],
+      sql`
       ${withColumns(clusters(), restored.stages)}
       SELECT (j - 1)::INTEGER AS cluster, size, weight, cost, ${restored.result} AS center, group_key
       ORDER BY group_no ASC, cluster ASC`,
-  ),
+    ),
 };
 
 export const centerValuesMacro: Macro = {
@@ -50,9 +51,10 @@ export const centerValuesMacro: Macro = {
   example: `FROM kmeans_center_values('customers')`,
   parameters: optional('model', 'model_table'),
   returns: 'table',
-  body: withSteps(
-    [pickStep('kmeans_center_values', { source: sql`NULL` })],
-    sql`
+  body: () =>
+    withSteps(
+      [pickStep('kmeans_center_values', { source: sql`NULL` })],
+      sql`
       SELECT (j - 1)::INTEGER AS cluster, feature, value, group_key
       FROM (
         ${withColumns(clusters(sql`${modelDimensions(sql`m`)} AS names`), restored.stages)}
@@ -60,7 +62,7 @@ export const centerValuesMacro: Macro = {
           unnest(names) AS feature, unnest(${restored.result}) AS value
       )
       ORDER BY group_no ASC, j ASC, i ASC`,
-  ),
+    ),
 };
 
 export const historyMacro: Macro = {
@@ -69,7 +71,7 @@ export const historyMacro: Macro = {
   example: `FROM kmeans_history('customers')`,
   parameters: optional('model', 'model_table'),
   returns: 'table',
-  body: sql`
+  body: () => sql`
     SELECT unnest(m.history, recursive := true), ${groupKey(sql`m`)}
     FROM __km_model('kmeans_history', model, model_table, NULL) AS m`,
 };

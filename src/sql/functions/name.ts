@@ -88,18 +88,19 @@ export const nameMacro: SqlFunction = {
   gives: 'model',
   parameters,
   returns: 'table',
-  body: withSteps(
-    [
-      ...optionSteps(caller, specs, argumentsOf(parameters)),
-      pickStep(caller, { source: sql`NULL` }),
-      naming,
-    ],
-    sql`
+  body: () =>
+    withSteps(
+      [
+        ...optionSteps(caller, specs, argumentsOf(parameters)),
+        pickStep(caller, { source: sql`NULL` }),
+        naming,
+      ],
+      sql`
       SELECT m.* EXCLUDE (group_no, renamed, stamp) REPLACE (
         ${withNames(sql`m`, sql`m.renamed`, [NOTE_KEY])} AS options,
         m.stamp AS fitted_at)
       FROM (SELECT m.*, ${renamed} AS renamed, stamp FROM __km_picked AS m, __km_naming) AS m
       ORDER BY m.group_no ASC`,
-  ),
+    ),
   inPortableTier: notedAsUnsaved,
 };

@@ -83,7 +83,7 @@ const distanceMacro: Macro = {
     name: `__km_${name}`,
   })),
   returns: 'scalar',
-  body: letIn([{ given }, { cfg: config }, { result }]),
+  body: () => letIn([{ given }, { cfg: config }, { result }]),
 };
 
 const divergenceMacro: Macro = {
@@ -92,7 +92,7 @@ const divergenceMacro: Macro = {
   example: `SELECT kmeans_divergence([1, 3], [2, 2], 'kl')`,
   parameters: [{ name: 'x' }, { name: 'c' }, ...options],
   returns: 'scalar',
-  body: sql`__km_distance('kmeans_divergence', ['x', 'c'], x, c, divergence, smoothing)`,
+  body: () => sql`__km_distance('kmeans_divergence', ['x', 'c'], x, c, divergence, smoothing)`,
 };
 
 const nearestMacro: Macro = {
@@ -101,14 +101,15 @@ const nearestMacro: Macro = {
   example: `SELECT kmeans_nearest([spend, visits], [[100, 3], [900, 12]]) FROM customers`,
   parameters: [{ name: 'x' }, { name: 'centers' }, ...options],
   returns: 'scalar',
-  body: letIn([
-    {
-      distances: sql`
+  body: () =>
+    letIn([
+      {
+        distances: sql`
           list_transform(centers::DOUBLE[][], lambda __km_center:
             __km_distance('kmeans_nearest', ['x', 'centers'], x, __km_center, divergence, smoothing))`,
-    },
-    {
-      nearest: sql`
+      },
+      {
+        nearest: sql`
       CASE
         WHEN len(distances) = 0 THEN ${fail('kmeans_nearest', errors.centersValue)}
         WHEN list_count(distances) = len(distances) THEN {
@@ -116,8 +117,8 @@ const nearestMacro: Macro = {
           distance: list_min(distances)
         }
       END`,
-    },
-  ]),
+      },
+    ]),
 };
 
 export const scalarMacros: Macro[] = [distanceMacro, divergenceMacro, nearestMacro];

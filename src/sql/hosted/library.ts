@@ -4,8 +4,8 @@
 import { sql } from 'kysely';
 import { checksum } from '../builder/checksum.js';
 import { createMacro, type Macro } from '../builder/macro.js';
-import type { Qualify } from '../builder/text.js';
-import { baseMacros, replacements } from './macros.js';
+import type { Qualify, Sql } from '../builder/text.js';
+import { engineMacros, replacements } from './macros.js';
 
 /** The macros that a connection has bodies of its own for. They are the same for every session. */
 const replaced = new Set(
@@ -15,7 +15,7 @@ const replaced = new Set(
 );
 
 const creations = (qualify?: Qualify) =>
-  baseMacros.map((macro) => createMacro({ ...macro, inPortableTier: undefined }, { qualify }));
+  engineMacros().map((macro) => createMacro({ ...macro, inPortableTier: undefined }, { qualify }));
 
 export const libraryChecksum = (): string =>
   checksum('library', () => [[...replaced], creations()]);
@@ -30,11 +30,15 @@ export const inLibrary: Qualify = (name) =>
 /** What fills the library. It holds the replaced macros too, since DuckDB binds what it creates. */
 export const libraryStatements = (): string[] => creations(inLibrary);
 
-/** A macro of the same name and parameters, which calls the library's. */
-export function callingLibrary(macro: Macro): Macro {
-  const args = macro.parameters.map(({ name, default: isNamed }) =>
-    isNamed ? sql`${sql.id(name)} := ${sql.id(name)}` : sql.id(name),
-  );
-  const call = sql`${sql.raw(inLibrary(macro.name))}(${sql.join(args)})`;
-  return { ...macro, body: macro.returns === 'table' ? sql`FROM ${call}` : call };
+/**
+ * The body of a macro that calls the library's of the same name. DuckDB binds a new scalar macro until it
+ * needs a parameter's type, so a test that always holds comes first, and spares it the whole of the call.
+ */
+export function callingLibrary({ name, parameters, returns }: Macro): Sql {
+  const names = parameters.map(({ name }) => sql.id(name));
+  const args = names.map((id, at) => (parameters[at].default ? sql`${id} := ${id}` : id));
+  const call = sql`${sql.raw(inLibrary(name))}(${sql.join(args)})`;
+  return returns === 'table'
+    ? sql`FROM ${call}`
+    : sql`CASE WHEN len([${names.at(-1)}]) = 1 THEN ${call} END`;
 }

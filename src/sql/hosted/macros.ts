@@ -8,12 +8,13 @@ import { link } from '../builder/subroutine.js';
 import { compile, lines, literal, type Sql } from '../builder/text.js';
 import { coresetMacro } from '../functions/coreset.js';
 import { describeMacro, stabilityMacro } from '../functions/hosted-only.js';
-import { portableMacros } from '../functions/index.js';
+import { namedMacros } from '../functions/index.js';
 import { predictMacro } from '../functions/predict.js';
 import { rowsIn } from '../steps/model-type.js';
 import { modelsMacro } from '../steps/models.js';
+import { quotePaths } from '../steps/source.js';
 import type { SqlFunction } from '../steps/sql-function.js';
-import { hostMacroBodies } from './host-macros.js';
+import { host, hostMacroBodies } from './host-macros.js';
 import { readPaths, withFileExclusions } from './paths.js';
 import { NAMED_PREDICTION } from './predict.js';
 import { assignInEngine, hostedReader } from './reader.js';
@@ -72,7 +73,7 @@ const modelsInTable: SqlFunction = { ...modelsMacro, name: '__km_models_in' };
  * table needs none of the checks of another, which take longer to bind than a small call takes to run.
  */
 function storedModels(session: HostedSession): Sql {
-  if (session.readOnly) return modelsMacro.body;
+  if (session.readOnly) return modelsMacro.body();
   const columns = sql.raw(Object.keys(modelColumns).join(', '));
   const stored = compile(sql`SELECT ${columns} FROM ${modelsTable(session)}`);
   const other = sql`${literal(`FROM ${modelsInTable.name}('`)} || replace(model_table, '''', '''''') || ''')'`;
@@ -96,7 +97,7 @@ function callPortable(macro: Macro, others: Columns = {}): Sql {
 
 const saveMode = sql`if(coalesce(save, true), if(${usesStoredModels}, 'if current', 'always'), 'never')`;
 
-const givingModels = portableMacros.filter(({ gives }) => gives === 'model');
+const givingModels = namedMacros.filter(({ gives }) => gives === 'model');
 
 function coreset(session: HostedSession): Sql {
   const exclude = withFileExclusions(session, sql`source`, sql`exclude`);
@@ -129,18 +130,24 @@ export function replacements(session: HostedSession): Replacements {
   };
 }
 
-function inEngine(macro: SqlFunction): SqlFunction {
-  if (macro.name === '__km_assign') return assignInEngine(macro);
-  return macro.bodyWith ? { ...macro, body: macro.bodyWith(hostedReader) } : macro;
-}
-
-const engineMacros: SqlFunction[] = [
+const functions = [
   modelsInTable,
-  ...link([...portableMacros, { ...predictMacro, name: NAMED_PREDICTION }].map(inEngine)),
-];
-
-export const baseMacros = engineMacros.flatMap((macro) =>
+  ...namedMacros,
+  { ...predictMacro, name: NAMED_PREDICTION },
+].flatMap((macro) =>
   macro.gives === 'model' || macro.name === coresetMacro.name
     ? [{ ...macro, name: portableName(macro) }, macro]
     : [macro],
 );
+
+/** The macros that a connection calls by name, or has a body of its own for. */
+export const sessionMacros: readonly Macro[] = [
+  ...[quotePaths, ...Object.values(host)].map(({ macro }) => macro),
+  ...functions,
+];
+
+const inEngine = ({ name, body }: SqlFunction) =>
+  name === '__km_assign' ? assignInEngine() : body(hostedReader);
+
+/** Those and their subroutines, with the engine's reader. */
+export const engineMacros = (): Macro[] => link(sessionMacros, inEngine);

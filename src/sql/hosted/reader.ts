@@ -3,7 +3,6 @@
 import { sql } from 'kysely';
 import type { PassName } from '../../engine/predict/group-passes.js';
 import type { Summed } from '../../engine/predict/group-summary.js';
-import type { Macro } from '../builder/macro.js';
 import { cte, view, withSteps } from '../builder/query.js';
 import { literal, type Sql } from '../builder/text.js';
 import { meansStep, momentsStep } from '../steps/reader/moments.js';
@@ -144,10 +143,9 @@ export const hostedReader: Reader = {
     sql`(SELECT ${host.free(sql`__km_id`, countOf(sql.raw(step)))} FROM __km_reader)`,
 };
 
-/** Takes the place of `__km_assign` in ../steps/assign.ts, by which a coreset labels its points. */
-export const assignInEngine = (macro: Macro): Macro => ({
-  ...macro,
-  body: withSteps(
+/** The body for `__km_assign` in ../steps/assign.ts, by which a coreset labels its points. */
+export const assignInEngine = (): Sql =>
+  withSteps(
     [
       cte(
         '__km_labeller',
@@ -166,5 +164,4 @@ export const assignInEngine = (macro: Macro): Macro => ({
           FROM query_table(points_step), __km_labeller
         )
       )`,
-  ),
-});
+  );

@@ -2,7 +2,7 @@ import { createMacro } from '../builder/macro.js';
 import { compile } from '../builder/text.js';
 import { byTypeStatements } from './by-type.js';
 import { callingLibrary, inLibrary } from './library.js';
-import { baseMacros, modelsView, replacements } from './macros.js';
+import { engineMacros, modelsView, replacements, sessionMacros } from './macros.js';
 import type { HostedSession } from './session.js';
 
 /**
@@ -11,12 +11,10 @@ import type { HostedSession } from './session.js';
  */
 export function sessionScript(session: HostedSession, hasLibrary: boolean): string {
   const hosted = replacements(session);
-  const macros = baseMacros.flatMap((macro) => {
-    const body = hosted[macro.name]?.();
-    if (body) return [{ ...macro, body }];
-    if (!hasLibrary) return [macro];
-    return macro.isSubroutine ? [] : [callingLibrary(macro)];
-  });
+  const shared = hasLibrary
+    ? sessionMacros.map((macro) => ({ ...macro, body: () => callingLibrary(macro) }))
+    : engineMacros();
+  const macros = shared.map((macro) => ({ ...macro, body: hosted[macro.name] ?? macro.body }));
   const creation = { temporary: true, qualify: hasLibrary ? inLibrary : undefined };
   return [
     ...(session.readOnly ? [compile(modelsView(session))] : []),

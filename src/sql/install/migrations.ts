@@ -3,8 +3,9 @@ import { sql } from 'kysely';
 import { modelColumns } from '../../model/model.js';
 import { checksum } from '../builder/checksum.js';
 import { createMacro } from '../builder/macro.js';
+import { link } from '../builder/subroutine.js';
 import { compile, literal } from '../builder/text.js';
-import { portableMacros } from '../functions/index.js';
+import { namedMacros } from '../functions/index.js';
 import { declarations } from '../steps/model-type.js';
 import { now } from '../steps/models.js';
 import { eventStoreStatements } from './events.js';
@@ -83,7 +84,7 @@ const tableSections = (): Section[] => [
 let writtenMacros: Section[] | undefined;
 
 function macroSections(): Section[] {
-  writtenMacros ??= portableMacros.map((macro) => ({
+  writtenMacros ??= link(namedMacros).map((macro) => ({
     comment: macro.example ? `${macro.comment}\nExample: ${macro.example};` : macro.comment,
     statements: [wrap(ifsAsCases(createMacro(macro)))],
   }));

@@ -205,32 +205,33 @@ export const assignedMacro: Macro = {
   ].join('\n'),
   parameters: ['caller', 'source', 'model_step'].map((name) => ({ name })),
   returns: 'table',
-  body: withSteps(
-    [
-      termsStep(sql`query_table(model_step)`),
-      cte(
-        '__km_dense_model',
-        'The model, without any terms.',
-        withoutTerms(sql`query_table(model_step)`),
-      ),
-      ...groupingSteps(caller, sql`source`, literal('__km_dense_model')),
-      each,
-      config,
-      configured,
-      view(
-        '__km_laid_out',
-        'The rows, laid end to end.',
-        withColumns(sql`__km_configured`, sideBySide(layOut, toTermItems)),
-      ),
-    ],
-    sql`
+  body: () =>
+    withSteps(
+      [
+        termsStep(sql`query_table(model_step)`),
+        cte(
+          '__km_dense_model',
+          'The model, without any terms.',
+          withoutTerms(sql`query_table(model_step)`),
+        ),
+        ...groupingSteps(caller, sql`source`, literal('__km_dense_model')),
+        each,
+        config,
+        configured,
+        view(
+          '__km_laid_out',
+          'The rows, laid end to end.',
+          withColumns(sql`__km_configured`, sideBySide(layOut, toTermItems)),
+        ),
+      ],
+      sql`
       ${withColumns(points, sideBySide(toNearest(sql`false`, nearness), toTermDistances))}
       SELECT ${passThrough}, w, gaps, raw, x, group_no,
         coalesce(nearest, list_position(term_distances, list_min(term_distances))) AS nearest,
         coalesce(distance, list_min(term_distances)) AS distance,
         term_places, term_counts, term_distances,
         center, centroids, prices, centers_before, n_centers, cfg_divergence AS model_divergence`,
-  ),
+    ),
 };
 
 /** The rows of `source` under `__km_picked`. */

@@ -47,7 +47,7 @@ export const modelsMacro: Macro = {
   comment: 'The stored models: those of model_table, or else of kmeans_models.',
   parameters: [{ name: 'model_table' }],
   returns: 'table',
-  body: sql`
+  body: () => sql`
     SELECT
       ${typedColumns((column) => sql.raw(`m.${column}`))}
     FROM (
@@ -134,7 +134,7 @@ export const modelMacro: Macro = {
   ].join('\n'),
   parameters: ['caller', 'model', 'model_table', 'source'].map((name) => ({ name })),
   returns: 'table',
-  body: sql`
+  body: () => sql`
     SELECT unnest(m)
     FROM (SELECT m, row_number() OVER () AS place FROM __km_models(model_table) AS m)
     RIGHT JOIN (

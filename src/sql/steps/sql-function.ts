@@ -18,8 +18,8 @@ export interface SqlFunction extends Macro {
    * that it ends in a column `group_key`, or that it is a model's row, which the hosted tier saves.
    */
   readonly gives?: 'source rows' | 'keyed rows' | 'model';
-  /** Its body with another reader than that of plain SQL. The hosted tier passes the engine's. */
-  readonly bodyWith?: (reader: Reader) => Sql;
+  /** By default the reader is that of plain SQL. The hosted tier passes the engine's. */
+  readonly body: (reader?: Reader) => Sql;
 }
 
 /** The parameters of a function that applies a model to a source. */
@@ -47,22 +47,21 @@ interface ModelFunction extends Omit<SqlFunction, 'parameters' | 'returns' | 'bo
 export function modelFunction({ steps, result, ...definition }: ModelFunction): SqlFunction {
   const { name, options, gives, checksOwnOptions, optionChecks, modelChecks } = definition;
   const parameters = modelParameters(options);
-  const checking =
-    options && !checksOwnOptions
-      ? optionSteps(name, specsOf(options), argumentsOf(parameters), optionChecks)
-      : [];
-  function bodyWith(reader: Reader): Sql {
+  function body(reader = portableReader): Sql {
+    const checking =
+      options && !checksOwnOptions
+        ? optionSteps(name, specsOf(options), argumentsOf(parameters), optionChecks)
+        : [];
     const own = typeof steps === 'function' ? steps(reader) : steps;
     const last = typeof result === 'function' ? result(reader) : result;
-    const body = withSteps([...checking, pickStep(name, { checks: modelChecks }), ...own], last);
-    return gives === 'model' ? ordered(body) : body;
+    const query = withSteps([...checking, pickStep(name, { checks: modelChecks }), ...own], last);
+    return gives === 'model' ? ordered(query) : query;
   }
   return {
     ...definition,
     parameters,
     returns: 'table',
-    body: bodyWith(portableReader),
-    ...(typeof steps === 'function' && { bodyWith }),
+    body,
     ...(gives === 'model' && { inPortableTier: notedAsUnsaved }),
   };
 }

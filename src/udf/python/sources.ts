@@ -4,10 +4,9 @@ import { sql } from 'kysely';
 import { parseSource, readArguments } from '../../planner/arguments.js';
 import { createMacro } from '../../sql/builder/macro.js';
 import { compile, literal, type Sql } from '../../sql/builder/text.js';
-import { portableMacros } from '../../sql/functions/index.js';
 import { isNoTable, readPaths } from '../../sql/hosted/paths.js';
 import type { HostedSession } from '../../sql/hosted/session.js';
-import { asList } from '../../sql/steps/source.js';
+import { asList, quotePaths } from '../../sql/steps/source.js';
 
 const isTable = sql`NOT (${isNoTable(sql`__km_name`)}) AND __km_name IS NOT NULL`;
 
@@ -22,9 +21,8 @@ const whenPrepared = ({ id }: HostedSession, sources: Sql, value: Sql) => sql`
 /** Takes the place of the macro through which the functions that have no planner name their source. */
 export function preparingPathsMacro(session: HostedSession): string {
   const sources = sql`sources`;
-  const body = whenPrepared(session, sources, readPaths(session, sources));
-  const [macro] = portableMacros.filter(({ name }) => name === '__km_quote_paths');
-  return createMacro({ ...macro, body }, { temporary: true });
+  const body = () => whenPrepared(session, sources, readPaths(session, sources));
+  return createMacro({ ...quotePaths.macro, body }, { temporary: true });
 }
 
 /** The same for the query that the planner made of these arguments. */

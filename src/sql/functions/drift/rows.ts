@@ -66,7 +66,7 @@ const textDays = daysOfText(
   sql`orders[f]`,
 );
 
-const bodyWith = (reader: Reader) =>
+const body = (reader = portableReader) =>
   withSteps(
     [
       cte('__km_picked', 'The model.', sql`FROM query_table(model_step)`),
@@ -97,6 +97,5 @@ export const watchedRowsMacro: SqlFunction = {
   ].join('\n'),
   parameters: [{ name: 'source' }, { name: 'model_step' }],
   returns: 'table',
-  body: bodyWith(portableReader),
-  bodyWith,
+  body,
 };
