@@ -2,7 +2,7 @@
 // How long it takes to start. Each figure is from a fresh process, and each pair runs by turns.
 // It uses the build and the Python environment that `npm run bench` makes.
 import { parseArgs } from 'node:util';
-import { type Dataset, load, oursInPython, PYTHON, peer, run } from './contestants.js';
+import { type Dataset, load, ours, oursInPython, PYTHON, peer, run } from './contestants.js';
 
 const { values } = parseArgs({ options: { repeats: { type: 'string', default: '5' } } });
 
@@ -19,21 +19,22 @@ const wholeProcess =
 
 const program = (text: string) => ['--input-type=module', '--eval', text];
 
-const onlyDuckDB = wholeProcess(
-  ...program(`
-    import { DuckDBInstance } from '@duckdb/node-api';
-    const connection = await (await DuckDBInstance.create()).connect();
-    await connection.run('SELECT 1');`),
-);
+/** The seconds from the start of a Node process until its program has run. */
+const untilDone =
+  (text: string): Measure =>
+  () =>
+    Number(run(process.execPath, program(`${text}\nconsole.log(process.uptime());`)));
 
-const firstModel = wholeProcess(
-  ...program(`
-    import { open } from 'duckdb-kmeans';
-    const db = await open();
-    await db.query('CREATE TABLE t AS SELECT sin(i) AS x, cos(3 * i) AS y FROM range(1000) r(i)');
-    await db.fit('t', { k: 3 });
-    await db.close();`),
-);
+const ONLY_DUCKDB = `
+  import { DuckDBInstance } from '@duckdb/node-api';
+  const connection = await (await DuckDBInstance.create()).connect();
+  await connection.run('SELECT 1');`;
+
+const firstModel = untilDone(`
+  import { open } from 'duckdb-kmeans';
+  const db = await open();
+  await db.query('CREATE TABLE t AS SELECT sin(i) AS x, cos(3 * i) AS y FROM range(1000) r(i)');
+  await db.fit('t', { k: 3 });`);
 
 const connecting =
   (module: string): Measure =>
@@ -57,13 +58,13 @@ const scikitLearn = peer({
   k: medium.k,
 });
 
-const pairs: [work: string, ours: Measure, against: string, theirs: Measure][] = [
-  ['Node, to a first model of 1,000 rows', firstModel, 'only DuckDB', onlyDuckDB],
+const pairs: [work: string, own: Measure, against: string, theirs: Measure][] = [
+  ['Node, to a first model of 1,000 rows', firstModel, 'only DuckDB', untilDone(ONLY_DUCKDB)],
   [
     'sql "SELECT 1"',
     wholeProcess('dist/cli/main.js', 'sql', 'SELECT 1'),
     'only DuckDB',
-    onlyDuckDB,
+    wholeProcess(...program(ONLY_DUCKDB)),
   ],
   ["Python's connect()", connecting('duckdb_kmeans'), "DuckDB's", connecting('duckdb')],
   [
@@ -77,8 +78,8 @@ const pairs: [work: string, ours: Measure, against: string, theirs: Measure][] =
 const median = (all: number[]) =>
   Number(all.toSorted((a, b) => a - b)[Math.floor(all.length / 2)].toPrecision(3));
 
-const rows = pairs.map(([work, ours, against, theirs]) => {
-  const runs = Array.from({ length: Number(values.repeats) }, () => [ours(), theirs()]);
+const rows = pairs.map(([work, measure, against, theirs]) => {
+  const runs = Array.from({ length: Number(values.repeats) }, () => [measure(), theirs()]);
   const cells = {
     seconds: median(runs.map(([own]) => own)),
     against,
@@ -88,6 +89,20 @@ const rows = pairs.map(([work, ours, against, theirs]) => {
   return [work, cells];
 });
 console.table(Object.fromEntries(rows));
+
+const small = `CREATE TABLE t AS SELECT sin(i) AS x, cos(3 * i) AS y FROM range(1000) r(i);
+  CALL kmeans_fit('t', k := 3)`;
+const warmMs = (name: string) =>
+  1000 *
+  median(
+    [1, 2, 3].map(() => ours({ setup: small, text: `FROM ${name}('t')`, warm: 40 })().seconds),
+  );
+console.table({
+  'warm, on 1,000 rows, ms': {
+    profile: warmMs('kmeans_profile'),
+    evaluate: warmMs('kmeans_evaluate'),
+  },
+});
 
 // These take several seconds each, so they run once.
 const holding = program(`

@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script da66ac1c85aaab22') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 7f13d9f68580419a') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -4413,7 +4413,11 @@ WITH __km_divergence_silhouette AS NOT MATERIALIZED (
   FROM __km_divergences
   GROUP BY group_no
 ) FROM (
--- How many rows of each true label fall in each cluster, and the margins of that table.
+-- The adjusted Rand index, and mutual information over the mean of the two entropies.
+WITH __km_agreement AS NOT MATERIALIZED (
+  FROM query(CASE WHEN "label" IS NULL
+    THEN 'SELECT 0 AS group_no, NULL::DOUBLE AS adjusted_rand_index, NULL::DOUBLE AS normalized_mutual_info'
+    ELSE '-- How many rows of each true label fall in each cluster, and the margins of that table.
 WITH __km_contingency AS NOT MATERIALIZED (
   SELECT group_no,
     count(*)::HUGEINT AS n,
@@ -4421,29 +4425,28 @@ WITH __km_contingency AS NOT MATERIALIZED (
     sum(count(*)) OVER (PARTITION BY group_no, truth) AS in_label,
     sum(count(*)) OVER (PARTITION BY group_no) AS total
   FROM __km_batch
-  WHERE label IS NOT NULL AND truth IS NOT NULL
+  WHERE truth IS NOT NULL
   GROUP BY group_no, nearest, truth
 ) FROM (
--- The adjusted Rand index, and mutual information over the mean of the two entropies.
-WITH __km_agreement AS NOT MATERIALIZED (
+SELECT group_no,
+  CASE
+    WHEN by_both = by_cluster AND by_both = by_label THEN 1
+    ELSE 2 * (by_both * pairs - by_cluster * by_label)
+      / (pairs * (by_cluster + by_label) - 2 * by_cluster * by_label)
+  END AS adjusted_rand_index,
+  if(entropies = 0, 1, 2 * abs(mutual) / entropies) AS normalized_mutual_info
+FROM (
   SELECT group_no,
-    CASE
-      WHEN by_both = by_cluster AND by_both = by_label THEN 1
-      ELSE 2 * (by_both * pairs - by_cluster * by_label)
-        / (pairs * (by_cluster + by_label) - 2 * by_cluster * by_label)
-    END AS adjusted_rand_index,
-    CASE WHEN entropies = 0 THEN 1 ELSE 2 * abs(mutual) / entropies END AS normalized_mutual_info
-  FROM (
-    SELECT group_no,
-      sum(n * (n - 1)) AS by_both,
-      sum(n * (in_cluster - 1)) AS by_cluster,
-      sum(n * (in_label - 1)) AS by_label,
-      sum(n * (total - 1)) AS pairs,
-      fsum(n * ln(n * total / (in_cluster * in_label))) AS mutual,
-      fsum(n * (ln(total / in_cluster) + ln(total / in_label))) AS entropies
-    FROM __km_contingency
-    GROUP BY group_no
-  )
+    sum(n * (n - 1)) AS by_both,
+    sum(n * (in_cluster - 1)) AS by_cluster,
+    sum(n * (in_label - 1)) AS by_label,
+    sum(n * (total - 1)) AS pairs,
+    fsum(n * ln(n * total / (in_cluster * in_label))) AS mutual,
+    fsum(n * (ln(total / in_cluster) + ln(total / in_label))) AS entropies
+  FROM __km_contingency
+  GROUP BY group_no
+)
+)' END)
 ) FROM (
 -- The scores of each group that has rows.
 WITH __km_scores AS MATERIALIZED (
@@ -4485,7 +4488,7 @@ FROM (
 LEFT JOIN __km_scores ON true
 WHERE true
 ORDER BY group_no ASC
-))))))))))))))))))));
+)))))))))))))))))));
 
 -- A row for each cluster and feature, in the source's units.
 -- Example: FROM kmeans_profile('customers') WHERE abs(z) > 1;
@@ -6867,5 +6870,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script da66ac1c85aaab22';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 7f13d9f68580419a';
 {% endraw %}{% endmacro %}

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { subroutine } from './subroutine.js';
-import { lines, literal, type Sql } from './text.js';
+import { compile, lines, literal, type Sql } from './text.js';
 
 /** Expressions, by the names of the columns that they become. */
 export type Columns = Readonly<Record<string, Sql>>;
@@ -155,6 +155,14 @@ export function withSteps(steps: readonly Sql[], result: Sql): Sql {
     ${result}
     ${sql.raw(')'.repeat(steps.length))}`;
 }
+
+/**
+ * A table that `query` reads from text: `given` if the macro's parameter is not NULL, and else `otherwise`.
+ * A small call takes longer to plan than to run, and so binds no SQL that it does not need. Neither
+ * may use a parameter.
+ */
+export const ifGiven = (parameter: string, given: Sql, otherwise: Sql): Sql =>
+  sql`query(if(${sql.id(parameter)} IS NULL, ${literal(compile(otherwise))}, ${literal(compile(given))}))`;
 
 /** The one row of a step as a struct column, whose fields no macro parameter can capture. */
 export function rowOf(step: string, alias: string): Sql {

@@ -10,7 +10,7 @@ import { batchSteps } from '../steps/model-points.js';
 import type { Reader } from '../steps/reader/reader.js';
 import { passThrough } from '../steps/rows.js';
 import { modelFunction } from '../steps/sql-function.js';
-import { agreementSteps } from './evaluate/agreement.js';
+import { agreementStep } from './evaluate/agreement.js';
 import { geometrySteps } from './evaluate/geometry.js';
 
 const caller = 'kmeans_evaluate';
@@ -61,7 +61,7 @@ export const evaluateMacro = modelFunction({
       sql`gaps, x, distance, row_number() OVER () AS place, truths[label_at] AS truth`,
     ),
     ...geometrySteps(reader),
-    ...agreementSteps,
+    agreementStep,
     scores,
   ],
   result: (reader) => sql`

@@ -3,7 +3,7 @@
 import { sql } from 'kysely';
 import { extensions } from '../../model/file-formats.js';
 import { literal, type Sql } from '../builder/text.js';
-import { asList, quotePaths } from '../steps/source.js';
+import { asList, quotePath } from '../steps/source.js';
 import { callHost, type HostedSession } from './session.js';
 
 /** What the host has made of a source. */
@@ -33,34 +33,44 @@ const bindingError = (tableFunction: string, argument: Sql) => sql`
 
 export const isNoTable = (name: Sql) => sql`${bindingError('pragma_table_info', name)} IS NOT NULL`;
 
+const path = sql`__km_path`;
+
 /**
- * A `ReadSource` as JSON for each of the sources. `use` is the JSON of a fit's options that name
- * columns, or NULL. The host reads no file that the connection may not, and none that a table hides.
+ * The `ReadSource` of `path` as JSON, or NULL where the host leaves it to DuckDB. The host reads no file
+ * that the connection may not, and none that a table hides.
  */
-export function readSources(session: HostedSession, sources: Sql, use: Sql = sql`NULL`): Sql {
-  const args = [sql`__km_path`, sql`${use}::VARCHAR`, sql`__km_poll::INTEGER`];
+function readByHost(session: HostedSession, use: Sql = sql`NULL`): Sql {
+  const args = [path, sql`${use}::VARCHAR`, sql`__km_poll::INTEGER`];
   return sql`
-    list_transform(
-      ${asList(sources)},
-      lambda __km_path: coalesce(
-        CASE
-          WHEN NOT regexp_full_match(__km_path, ${literal(HOST_PATH)}, 'i') THEN NULL
-          WHEN contains(__km_path, '://') OR NOT current_setting('enable_external_access') THEN NULL
-          WHEN ${bindingError('read_blob', sql`__km_path`)} = 'permission' THEN NULL
-          WHEN ${isNoTable(sql`__km_path`)} AND ${isNoTable(sql`'"' || __km_path || '"'`)}
-          THEN list_reduce(range(${literal(MAX_POLLS + 1)})::VARCHAR[], lambda __km_read, __km_poll: CASE
-            WHEN __km_read <> '' THEN __km_read
-            WHEN sleep_ms(${pause}) IS NULL THEN ${callHost(session, 'read', ...args)}
-          END, '')
-        END,
-        json_object('rows', __km_path, 'exclude', [], 'warnings', [])::VARCHAR))`;
+    CASE
+      WHEN NOT regexp_full_match(${path}, ${literal(HOST_PATH)}, 'i') THEN NULL
+      WHEN contains(${path}, '://') OR NOT current_setting('enable_external_access') THEN NULL
+      WHEN ${bindingError('read_blob', path)} = 'permission' THEN NULL
+      WHEN ${isNoTable(path)} AND ${isNoTable(sql`'"' || ${path} || '"'`)}
+      THEN list_reduce(range(${literal(MAX_POLLS + 1)})::VARCHAR[], lambda __km_read, __km_poll: CASE
+        WHEN __km_read <> '' THEN __km_read
+        WHEN sleep_ms(${pause}) IS NULL THEN ${callHost(session, 'read', ...args)}
+      END, '')
+    END`;
 }
 
+/** Each lambda around another doubles the time to bind it, so all that is done with a `path` is in one. */
+const forEachPath = (sources: Sql, ofRead: Sql, otherwise: Sql) => sql`
+  list_transform(${asList(sources)}, lambda ${path}: coalesce(
+    ${ofRead},
+    ${otherwise}))`;
+
+/** A `ReadSource` as JSON for each of the sources. `use` is the JSON of a fit's options that name columns. */
+export const readSources = (session: HostedSession, sources: Sql, use?: Sql): Sql =>
+  forEachPath(
+    sources,
+    readByHost(session, use),
+    sql`json_object('rows', ${path}, 'exclude', [], 'warnings', [])::VARCHAR`,
+  );
+
 /** The sources as a list for `query_table`, with a copy in place of each file that needs one. */
-export const readPaths = (session: HostedSession, sources: Sql): Sql => sql`
-  flatten(list_transform(
-    ${readSources(session, sources)},
-    lambda __km_file: ${quotePaths(sql`(__km_file ->> 'rows')`)}))`;
+export const readPaths = (session: HostedSession, sources: Sql): Sql =>
+  forEachPath(sources, sql`'"' || (${readByHost(session)} ->> 'rows') || '"'`, quotePath(path));
 
 /** The option `exclude`, with the columns that the source's files leave out. */
 export const withFileExclusions = (session: HostedSession, source: Sql, exclude: Sql): Sql => sql`

@@ -19,6 +19,15 @@ export const asList = (names: Sql): Sql =>
  * looks for a table `csv` in a schema `x`, and then for the file. But in between, the Python client
  * looks for a variable `csv`, and fails on the module of that name. So there, `x.csv` is quoted too.
  */
+export const quotePath = (name: Sql): Sql => sql`
+  CASE
+    WHEN NOT regexp_full_match(${name}, ${literal(PATH)})
+    THEN ${name}
+    WHEN regexp_full_match(${name}, ${literal(QUALIFIED_NAME)})
+      AND current_setting('duckdb_api') NOT LIKE 'python%' THEN ${name}
+    ELSE '"' || ${name} || '"'
+  END`;
+
 export const quotePaths = subroutine({
   name: '__km_quote_paths',
   comment: 'A source, or a list of them, as a list for query_table: each path gets double quotes.',
@@ -27,13 +36,7 @@ export const quotePaths = subroutine({
   body: (sources) => sql`
     list_transform(
       ${asList(sources)},
-      lambda __km_name: CASE
-        WHEN NOT regexp_full_match(__km_name, ${literal(PATH)})
-        THEN __km_name
-        WHEN regexp_full_match(__km_name, ${literal(QUALIFIED_NAME)})
-          AND current_setting('duckdb_api') NOT LIKE 'python%' THEN __km_name
-        ELSE '"' || __km_name || '"'
-      END)`,
+      lambda __km_name: ${quotePath(sql`__km_name`)})`,
 });
 
 /** The relation that a source names: a table, a view, a CTE, a file, or a list of those. */

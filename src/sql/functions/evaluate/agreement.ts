@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { reading } from '../../builder/inputs.js';
-import { view } from '../../builder/query.js';
+import { ifGiven, view, withSteps } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 
 const contingency = view(
@@ -13,15 +13,12 @@ const contingency = view(
       sum(count(*)) OVER (PARTITION BY group_no, truth) AS in_label,
       sum(count(*)) OVER (PARTITION BY group_no) AS total
     FROM __km_batch
-    WHERE label IS NOT NULL AND truth IS NOT NULL
+    WHERE truth IS NOT NULL
     GROUP BY group_no, nearest, truth`,
 );
 
 /** The first is from Hubert and Arabie, "Comparing Partitions", 1985, by counts of ordered pairs of rows. */
-const agreement = view(
-  '__km_agreement',
-  'The adjusted Rand index, and mutual information over the mean of the two entropies.',
-  sql`
+const agreement = sql`
     SELECT group_no,
       CASE
         WHEN by_both = by_cluster AND by_both = by_label THEN 1
@@ -39,8 +36,17 @@ const agreement = view(
         fsum(n * (ln(total / in_cluster) + ln(total / in_label))) AS entropies
       FROM __km_contingency
       GROUP BY group_no
-    )`,
-);
+    )`;
+
+const none = sql`
+  SELECT 0 AS group_no, NULL::DOUBLE AS adjusted_rand_index, NULL::DOUBLE AS normalized_mutual_info`;
 
 /** Scores of the clusters in `__km_batch` against its column `truth`, if the macro has a `label`. */
-export const agreementSteps: Sql[] = reading(['__km_batch'], [contingency, agreement]);
+export const agreementStep: Sql = reading(
+  ['__km_batch'],
+  view(
+    '__km_agreement',
+    'The adjusted Rand index, and mutual information over the mean of the two entropies.',
+    sql`FROM ${ifGiven('label', withSteps([contingency], agreement), none)}`,
+  ),
+);

@@ -4,8 +4,8 @@ import { limits } from '../../../model/limits.js';
 import { errors } from '../../../model/messages.js';
 import { reading } from '../../builder/inputs.js';
 import { fail, numberText } from '../../builder/messages.js';
-import { cte, view, withSteps } from '../../builder/query.js';
-import { compile, literal, type Sql } from '../../builder/text.js';
+import { cte, ifGiven, view, withSteps } from '../../builder/query.js';
+import { literal, type Sql } from '../../builder/text.js';
 import { expandPatterns, find, matches, namedBy } from '../../steps/columns.js';
 import { dateKind, daysOf } from '../../steps/dates.js';
 import { momentsOf } from '../../steps/reader/moments.js';
@@ -14,12 +14,7 @@ import { passThrough } from '../../steps/rows.js';
 
 const caller = 'kmeans_profile';
 
-/**
- * A table that `query` reads from text: `asked` if the macro has `columns`, and else `otherwise`. So a
- * profile without them, which takes longer to plan than to run, binds none of their SQL.
- */
-const ifAsked = (asked: Sql, otherwise: Sql) =>
-  sql`query(if("columns" IS NULL, ${literal(compile(otherwise))}, ${literal(compile(asked))}))`;
+const ifAsked = (asked: Sql, otherwise: Sql) => ifGiven('columns', asked, otherwise);
 
 export const furtherStep = ({ columns }: Reader): Sql =>
   cte(
