@@ -183,3 +183,21 @@ test('a sweep prepares the rows as a fit does', async () => {
     await own.rows("SELECT n_rows, cost FROM kmeans_sweep('t', k := 3, prepare := 'auto')"),
   ).toEqual([{ n_rows: 90, cost }]);
 });
+
+test('measurements that a file has as text are never taken for categories in silence', async () => {
+  const { run, fit } = await hosted();
+  await run(`
+    CREATE TABLE t AS
+    SELECT sin(i) AS x, (i % 5)::VARCHAR AS code, if(i = 7, 'NA', (170 + i % 40)::VARCHAR) AS span,
+      if(i = 7, 'NA', cos(i)::VARCHAR) AS depth
+    FROM range(400) r(i)`);
+  const asText = async (options) =>
+    (await fit('t', { k: 2, prepare: 'auto', ...options })).warnings.filter((warning) =>
+      warning.includes('stored as text'),
+    );
+  expect(await asText()).toEqual([
+    expect.stringMatching(/^column "span" .* taken as categories: cast them/),
+    expect.stringMatching(/^column "depth" is left out/),
+  ]);
+  expect(await asText({ categorical: 'span', exclude: 'depth' })).toEqual([]);
+});

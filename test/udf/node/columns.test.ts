@@ -58,3 +58,12 @@ test('categories are those of the usable rows, in order, and are not scaled', as
     transform: { categories: [null, ['a', 'b']], shift: [0, 0, 0], scale: [4, 1, 1] },
   });
 });
+
+test('a VARIANT or a bare NULL beside the features is not taken for a number', async () => {
+  const { run, fit, column } = await hosted();
+  await run(
+    `CREATE VIEW t AS SELECT x, 'a'::VARIANT AS v, NULL AS n FROM (VALUES (1), (2), (9)) r(x)`,
+  );
+  expect((await fit('t', { k: 2, exclude: 'n' })).centers).toEqual([[1.5], [9]]);
+  expect(await column("SELECT cluster FROM kmeans_predict('t')")).toEqual([0, 0, 1]);
+});

@@ -1,10 +1,10 @@
 import type { DateReading } from '../../../model/dates.js';
 import type { Chunk } from '../chunk.js';
 
-/** What a column is to be. One that is left out has a `reason`, and is `doubtful` if a cast would make it usable. */
+/** What a column is to be. One that is left out has a `reason`. It is `doubtful` if a cast would make it a number. */
 export type Verdict =
   | { readonly role: 'numeric'; readonly date?: DateReading }
-  | { readonly role: 'categorical' }
+  | { readonly role: 'categorical'; readonly doubtful?: true }
   | { readonly role: 'left out'; readonly reason: string; readonly doubtful?: true };
 
 export interface SurveyedChunk {

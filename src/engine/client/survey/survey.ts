@@ -23,6 +23,9 @@ import { textSurvey } from './texts.js';
 const NOTHING_USABLE =
   'no column can be a feature: {}. To use one all the same, name it in features or categorical';
 
+const NUMBERS_AS_CATEGORIES =
+  'column "{}" holds numbers stored as text, which are taken as categories: cast them, or name it in categorical';
+
 /** The verdict on a column that `features` names, or the survey that will give it. */
 function judgeNamed(column: SourceColumn, position: number): Verdict | ColumnSurvey {
   if (isText(column)) return textSurvey(column, position, true);
@@ -37,6 +40,13 @@ function judgeUnnamed(column: SourceColumn, position: number): Verdict | ColumnS
   if (column.type === 'UUID') return leftOut('an identifier, by its type');
   if (!isUsable(column) && !dateReadingOf(column)) return leftOut(`of type ${column.type}`);
   return (isVector(column) ? listSurvey : numberSurvey)(column, position);
+}
+
+function warningsOf({ name }: SourceColumn, verdict: Verdict): string[] {
+  if (verdict.role === 'numeric' || !verdict.doubtful) return [];
+  return verdict.role === 'left out'
+    ? [`column "${name}" is left out: it holds ${verdict.reason}`]
+    : [format(NUMBERS_AS_CATEGORIES, name)];
 }
 
 export type Survey = ReturnType<typeof createSurvey>;
@@ -121,9 +131,7 @@ export function createSurvey(columns: readonly SourceColumn[], options: FitOptio
         weight,
         groups,
         leftOut: unused,
-        warnings: unused
-          .filter(({ doubtful }) => doubtful)
-          .map(({ name, reason }) => `column "${name}" is left out: it holds ${reason}`),
+        warnings: all.flatMap((verdict) => warningsOf(verdict.column, verdict)),
       };
     },
   };

@@ -19,6 +19,9 @@ const MAX_CHARACTERS = 4e6;
 const MAX_UNPOOLED = 250;
 const MIN_MEAN_ROWS = 5;
 
+/** Numbers as text are codes if they are this few. More are likely measurements, as in a file that writes NA for a gap. */
+const MAX_CODES = 20;
+
 const NUMBER = new RegExp(patterns.numericText);
 
 const NUMBERS_AS_TEXT: Verdict = {
@@ -40,10 +43,12 @@ function judgeValues(values: ReadonlyMap<string, Count>): Verdict {
   const repeats = rowsIn(counts.filter((count) => count.rows > 1)) >= rows / 2;
   const { areFew } = rareValues(counts.map(({ weight }) => sumAt(weight, 0)));
   const isShort = values.size <= MAX_UNPOOLED && rows >= MIN_MEAN_ROWS * values.size;
-  if (repeats && (areFew || isShort)) return { role: 'categorical' };
-  if ([...values.keys()].filter((text) => NUMBER.test(text)).length > values.size / 2) {
-    return NUMBERS_AS_TEXT;
+  const numbers = [...values.keys()].filter((text) => NUMBER.test(text)).length;
+  const areNumbers = numbers > values.size / 2;
+  if (repeats && (areFew || isShort)) {
+    return { role: 'categorical', ...(areNumbers && numbers > MAX_CODES && { doubtful: true }) };
   }
+  if (areNumbers) return NUMBERS_AS_TEXT;
   return leftOut(
     repeats
       ? `${values.size} different values, most of them rare`
