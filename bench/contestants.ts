@@ -1,6 +1,6 @@
 // Each measurement runs in a fresh process, on a table that is loaded before the clock starts.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, renameSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 
 const THREADS = 2;
 export const PYTHON = '.cache/bench-venv/bin/python';
@@ -67,11 +67,20 @@ export interface PeerJob {
   sizes?: readonly [number, number];
 }
 
+/**
+ * faiss brings an old OpenBLAS, which gives a processor that it does not know its slowest kernels. So it is
+ * told the widest that this one can run.
+ */
+function blasCore(): Record<string, string> {
+  const flags = readFileSync('/proc/cpuinfo', 'utf8').split(/\s/);
+  if (flags.includes('avx512bw')) return { OPENBLAS_CORETYPE: 'SkylakeX' };
+  return flags.includes('avx2') ? { OPENBLAS_CORETYPE: 'Haswell' } : {};
+}
+
 export function run(command: string, args: string[]): string {
-  // These two can hold OpenBLAS to an older processor's kernels.
   const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...inherited } = process.env;
   const threads = { OMP_NUM_THREADS: `${THREADS}`, MKL_NUM_THREADS: `${THREADS}` };
-  const env = { ...inherited, ...threads, PYTHONPATH: 'python' };
+  const env = { ...inherited, ...blasCore(), ...threads, PYTHONPATH: 'python' };
   return execFileSync(command, args, { env, encoding: 'utf8', stdio: 'pipe' });
 }
 
