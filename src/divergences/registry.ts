@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type CustomDivergence, compileDivergence } from './custom.js';
 import type { Divergence } from './divergence.js';
 import { builtInDivergences } from './index.js';
@@ -23,4 +24,12 @@ export function addDivergence(source: CustomDivergence): void {
 /** What another thread needs to know the same divergences. */
 export function customDivergences(): CustomDivergence[] {
   return [...custom.values()].map((entry) => entry.source);
+}
+
+/** Adds those of another thread. One that is known already is not compiled again. */
+export function adoptDivergences(sources: readonly CustomDivergence[]): void {
+  for (const source of sources) {
+    if (!isDeepStrictEqual(custom.get(spelling(source.name))?.source, source))
+      addDivergence(source);
+  }
 }

@@ -1,7 +1,7 @@
 import type { MessagePort } from 'node:worker_threads';
 import { rowBytes } from '../kernel/block.js';
 import type { BatchBuffer } from '../workers/batch-buffer.js';
-import type { ToLeader } from '../workers/protocol.js';
+import type { Scanned, ToLeader } from '../workers/protocol.js';
 import type { Chunk } from './chunk.js';
 import type { ChunkData, ChunkReader, Votes } from './chunk-reader.js';
 import { acquireBuffer, keepBuffers } from './spare-buffers.js';
@@ -21,7 +21,8 @@ export interface Sender {
   take(chunk: Chunk): void;
   /** How long the scan should sleep for the workers to catch up, in milliseconds. */
   pause(): number;
-  endScan(votes: Votes): void;
+  /** Sends what is left, and tells what the scan held. */
+  endScan(votes: Votes): Scanned;
   /** Hears that the job is done. */
   finish?(): void;
 }
@@ -62,16 +63,12 @@ export class BatchSender implements Sender {
     return pauseFor(backlog / Math.ceil(CHUNK_ROWS / this.#batchRows()) - BACKLOG * this.threads);
   }
 
-  endScan(votes: Votes): void {
+  endScan(votes: Votes): Scanned {
+    const { rows, reader } = this;
     this.#send();
-    this.port.postMessage({
-      type: 'scanned',
-      rows: this.rows,
-      categories: this.reader.categories(),
-      blankList: this.reader.blankList(),
-      passedOver: this.reader.passedOver(votes),
-    } satisfies ToLeader);
     this.rows = 0;
+    const passedOver = reader.passedOver(votes);
+    return { rows, categories: reader.categories(), blankList: reader.blankList(), passedOver };
   }
 
   /** Leaves the buffers to later jobs, once this one is done. */

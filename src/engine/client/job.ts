@@ -1,12 +1,12 @@
-import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { KMeansError } from '../../model/errors.js';
 import type { Progress } from '../clustering/progress.js';
-import type { FromLeader, Outcome, Task } from '../workers/protocol.js';
-import { watchForCrash } from '../workers/spawn.js';
+import { sharedIntegers } from '../math/vectors.js';
+import type { FromLeader, Outcome, Task, ToLeader } from '../workers/protocol.js';
 import type { Sender } from './batch-sender.js';
 import type { Chunk } from './chunk.js';
 import type { Votes } from './chunk-reader.js';
-import { acquireLeader, releaseLeader } from './idle-leaders.js';
+import { hireLeader } from './idle-leaders.js';
 
 /** A job wants a scan of its source, or is at work, or has its outcome. */
 export type JobState = 'scan' | 'wait' | 'done';
@@ -25,7 +25,7 @@ const TIMEOUT_SECONDS: Record<JobState, number> = { scan: 3_600, wait: 30, done:
 /** A small fit is over sooner than SQL could poll for it, so `endScan` waits this long for it. */
 const SMALL_WAIT_MS = 10;
 const SMALL_ROWS = 4_096;
-const neverSet = new Int32Array(new SharedArrayBuffer(4));
+const neverSet = sharedIntegers(1);
 
 /**
  * One fit or sweep, as a host sees it. The host feeds it a scan of the source, and then polls until
@@ -36,7 +36,7 @@ export class Job {
   #outcome?: Outcome;
   #error?: Error;
   #silentSeconds = 0;
-  #release?: (reusable: boolean) => void;
+  readonly #release: (reusable: boolean) => void;
   readonly #listener: JobListener;
   readonly #port: MessagePort;
   readonly #sender: Sender;
@@ -45,20 +45,12 @@ export class Job {
   #isFirstScan = true;
 
   constructor(task: Task, createSender: (port: MessagePort) => Sender, listener: JobListener) {
-    const { port1, port2 } = new MessageChannel();
-    const leader = acquireLeader();
-    leader.postMessage({ task, port: port2 }, [port2]);
+    const { port, release } = hireLeader({ task }, (error) => this.#fail(error));
     this.#listener = listener;
-    this.#port = port1;
-    this.#sender = createSender(port1);
-    port1.on('message', (message) => this.#receive(message)).unref();
-    const stopWatching = watchForCrash(leader, (error) => this.#fail(error));
-    this.#release = (reusable) => {
-      this.#release = undefined;
-      stopWatching();
-      port1.close();
-      releaseLeader(leader, reusable);
-    };
+    this.#port = port;
+    this.#release = release;
+    this.#sender = createSender(port);
+    port.on('message', (message) => this.#receive(message)).unref();
     // Ticks are counted, not the clock, so that a blocked main thread does not end the job.
     this.#timeout = setInterval(() => {
       if (++this.#silentSeconds > TIMEOUT_SECONDS[this.#state]) this.end();
@@ -83,7 +75,7 @@ export class Job {
     const isSmall = this.#isFirstScan && this.#sender.rows <= SMALL_ROWS;
     if (!this.#isFirstScan) this.#busySince = performance.now();
     this.#isFirstScan = false;
-    this.#sender.endScan(votes);
+    this.#port.postMessage({ type: 'scanned', ...this.#sender.endScan(votes) } satisfies ToLeader);
     const until = performance.now() + (isSmall ? SMALL_WAIT_MS : 0);
     while (this.poll() === 'wait' && performance.now() < until) Atomics.wait(neverSet, 0, 0, 0.1);
     return this.#state;
@@ -107,13 +99,13 @@ export class Job {
   /** Stops any work, and frees everything. */
   end(): void {
     clearInterval(this.#timeout);
-    this.#release?.(false);
+    this.#release(false);
     this.#listener.onEnd();
   }
 
   #fail(error: Error): void {
     this.#error ??= error;
-    this.#release?.(false);
+    this.#release(false);
   }
 
   #receive(message: FromLeader): void {
@@ -125,7 +117,7 @@ export class Job {
       this.#state = 'done';
       this.#outcome = message.outcome;
       this.#sender.finish?.();
-      this.#release?.(message.reusable);
+      this.#release(message.reusable);
     }
   }
 }

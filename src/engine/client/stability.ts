@@ -1,6 +1,5 @@
 // Draws a sample of the labelled source, and has leaders refit its resamples.
-import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
-import { customDivergences } from '../../divergences/registry.js';
+import { receiveMessageOnPort } from 'node:worker_threads';
 import { KMeansError } from '../../model/errors.js';
 import type { Model } from '../../model/model.js';
 import { refitOptions } from '../../model/refit-options.js';
@@ -12,9 +11,8 @@ import { concatenate, indices, sum } from '../math/vectors.js';
 import { lexicographic } from '../passes/passes.js';
 import { joinRows } from '../sparse/sparse-rows.js';
 import type { Resampled, Resampling } from '../stability/resampling.js';
-import type { ResamplingReply } from '../workers/leader.js';
-import { watchForCrash } from '../workers/spawn.js';
-import { acquireLeader, releaseLeader } from './idle-leaders.js';
+import type { FromLeader } from '../workers/protocol.js';
+import { hireLeader } from './idle-leaders.js';
 import { createLabeller, type Point, type Study, type StudyRequest } from './study.js';
 
 /** The most rows of a group's sample. Topics show only in many rows, since a row has few of its topic's words. */
@@ -59,28 +57,18 @@ function resampled(model: Model, sample: ClusterSample<Point>): Resampled {
 }
 
 function startResampling(resampling: Resampling) {
-  const { port1, port2 } = new MessageChannel();
-  const leader = acquireLeader();
-  leader.postMessage({ resampling, port: port2 }, [port2]);
-  let reply: ResamplingReply | undefined;
-  let isEnded = false;
-  const stopWatching = watchForCrash(leader, ({ message }) => {
-    reply ??= { message };
+  let reply: FromLeader<Float64Array[][]> | undefined;
+  const { port, release } = hireLeader({ resampling }, ({ message }) => {
+    reply ??= { type: 'failed', message };
   });
   return {
     /** Undefined until they are known. */
     similarities() {
-      reply ??= receiveMessageOnPort(port1)?.message;
-      if (reply && 'message' in reply) throw new KMeansError(reply.message);
-      return reply?.similarities;
+      reply ??= receiveMessageOnPort(port)?.message;
+      if (reply?.type === 'failed') throw new KMeansError(reply.message);
+      return reply?.type === 'done' ? reply.outcome : undefined;
     },
-    end() {
-      if (isEnded) return;
-      isEnded = true;
-      stopWatching();
-      port1.close();
-      releaseLeader(leader, reply !== undefined && 'similarities' in reply);
-    },
+    end: () => release(reply?.type === 'done'),
   };
 }
 
@@ -118,7 +106,7 @@ export function startStability(
       began = performance.now();
       parts = indices(count).map((part) => {
         const numbers = indices(resamples).filter((number) => number % count === part);
-        return startResampling({ groups, numbers, seed, customDivergences: customDivergences() });
+        return startResampling({ groups, numbers, seed });
       });
       return poll();
     },

@@ -1,4 +1,3 @@
-import { customDivergences } from '../../divergences/registry.js';
 import { recordedDates } from '../../model/dates.js';
 import { OptionError } from '../../model/errors.js';
 import {
@@ -39,7 +38,6 @@ function taskOn(selection: Selection, request: JobRequest): Task {
     categoricals: categorical.length,
     recorded: { ...recordedDates(selection.dates), ...recordedLeftOut(selection.leftOut) },
     warnings: selection.warnings,
-    customDivergences: customDivergences(),
   };
 }
 

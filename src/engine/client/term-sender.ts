@@ -1,8 +1,8 @@
 import type { MessagePort } from 'node:worker_threads';
 import { mistyped, type Selection, type SourceColumn } from '../../model/features.js';
+import { sharedIntegers } from '../math/vectors.js';
 import type { TermBatch } from '../sparse/term-counter.js';
-import type { ToLeader } from '../workers/protocol.js';
-import { createCounter } from '../workers/shared-work.js';
+import type { Scanned, ToLeader } from '../workers/protocol.js';
 import { pauseFor, type Sender } from './batch-sender.js';
 import { type Chunk, chunkTexts, readNumbers } from './chunk.js';
 
@@ -35,7 +35,7 @@ export function createTermReader(
 /** Sends a scan's cells to a job's leader, which counts their terms and so spares the host's thread. */
 export class TermSender implements Sender {
   rows = 0;
-  readonly #waiting = createCounter();
+  readonly #waiting = sharedIntegers(1);
 
   constructor(
     readonly read: (chunk: Chunk) => TermBatch,
@@ -53,13 +53,7 @@ export class TermSender implements Sender {
     return pauseFor(Atomics.load(this.#waiting, 0) - BACKLOG);
   }
 
-  endScan(): void {
-    const passedOver = { numericTexts: [], convertibles: [] };
-    this.port.postMessage({
-      type: 'scanned',
-      rows: this.rows,
-      categories: [],
-      passedOver,
-    } satisfies ToLeader);
+  endScan(): Scanned {
+    return { rows: this.rows, categories: [], passedOver: { numericTexts: [], convertibles: [] } };
   }
 }

@@ -1,16 +1,9 @@
 import { addTo, createSums, totals } from '../math/sums.js';
-import { indices, packInto, sharedDoubles, sum } from '../math/vectors.js';
+import { indices, packInto, sharedDoubles, sharedIntegers, sum } from '../math/vectors.js';
 import { coincide, type LloydPasses, type Points } from '../passes/passes.js';
 import { collectDistances, summarizeDistances } from '../passes/ranked-distances.js';
 import type { Labels } from './scorer.js';
-import {
-  asCenter,
-  compareRows,
-  countOf,
-  meansOf,
-  type SparseRows,
-  sharedIntegers,
-} from './sparse-rows.js';
+import { asCenter, compareRows, countOf, meansOf, type SparseRows } from './sparse-rows.js';
 import type { Share } from './work.js';
 
 /** A piece of a pass has about so many products. */

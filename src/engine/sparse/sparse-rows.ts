@@ -1,4 +1,4 @@
-import { concatenate, indices, sharedDoubles } from '../math/vectors.js';
+import { concatenate, indices, sharedDoubles, sharedIntegers } from '../math/vectors.js';
 
 /** Rows by the terms that they have. Those of row r are the entries from `starts[r]` to `starts[r + 1]`. */
 export interface Entries {
@@ -17,9 +17,6 @@ export interface SparseRows extends Entries {
 }
 
 export const countOf = ({ starts }: Entries): number => starts.length - 1;
-
-export const sharedIntegers = (count: number): Int32Array =>
-  new Int32Array(new SharedArrayBuffer(4 * count));
 
 /** These rows in this order, in memory that threads share. */
 export function pickRows(rows: SparseRows, picks: ArrayLike<number>): SparseRows {

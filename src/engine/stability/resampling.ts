@@ -1,7 +1,3 @@
-// Hennig, "Cluster-wise assessment of cluster stability", 2007. Each resample is drawn with replacement
-// and clustered anew, and each of the model's clusters is compared with the most similar new one.
-import type { CustomDivergence } from '../../divergences/custom.js';
-import { addDivergence } from '../../divergences/registry.js';
 import { requireDivergence } from '../../model/option-rules.js';
 import type { FitOptions } from '../../model/options.js';
 import { findClusters } from '../clustering/search.js';
@@ -32,7 +28,6 @@ export interface Resampling {
   readonly groups: readonly Resampled[];
   readonly numbers: readonly number[];
   readonly seed: number;
-  readonly customDivergences: readonly CustomDivergence[];
 }
 
 const alone = (async (work: SparseWork) => {
@@ -120,13 +115,7 @@ async function similarities(group: Resampled, seed: number): Promise<Float64Arra
 }
 
 /** For each resample and group, each cluster's Jaccard similarity. */
-export async function resample({
-  groups,
-  numbers,
-  seed,
-  customDivergences,
-}: Resampling): Promise<Float64Array[][]> {
-  customDivergences.forEach(addDivergence);
+export async function resample({ groups, numbers, seed }: Resampling): Promise<Float64Array[][]> {
   const results = numbers.map((): Float64Array[] => []);
   for (const [at, number] of numbers.entries()) {
     for (const group of groups)

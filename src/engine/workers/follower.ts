@@ -1,11 +1,9 @@
+import { availableParallelism } from 'node:os';
 import type { Worker } from 'node:worker_threads';
+import type { CustomDivergence } from '../../divergences/custom.js';
+import { customDivergences } from '../../divergences/registry.js';
 import { KMeansError } from '../../model/errors.js';
-import type { TrialResult } from '../clustering/refinement/trial.js';
 import { Partition, type PartitionSetup } from './partition.js';
-import type { GroupOutcome, SharedGroups } from './protocol.js';
-import type { SharedTrials } from './shared-trials.js';
-import type { Taken } from './shared-work.js';
-import type { helpWithSparseWork, SharedSparseWork } from './sparse-job.js';
 import { spawn, watchForCrash } from './spawn.js';
 
 export type Method = keyof Partition;
@@ -18,11 +16,17 @@ export interface PartitionHandle {
   ): Promise<ReturnType<Partition[Name]>>;
 }
 
+/** Work of a kind that shared-work.ts spreads. `next` is the piece that is next to be taken. */
+export interface SharedWork {
+  readonly kind: string;
+  readonly work: unknown;
+  readonly pieces: number;
+  readonly next: Int32Array;
+}
+
 export type Request =
-  | { setup: PartitionSetup }
-  | { shared: SharedTrials }
-  | { groups: SharedGroups }
-  | { sparse: SharedSparseWork }
+  | { setup: PartitionSetup; divergences: CustomDivergence[] }
+  | { shared: SharedWork; divergences: CustomDivergence[] }
   | { method: Method; args: unknown[] };
 export type Reply = { result: unknown } | { error: string };
 
@@ -35,7 +39,7 @@ export function localPartition(setup: PartitionSetup): PartitionHandle {
 }
 
 /** A thread that holds one partition after another, for the jobs of its leader. */
-export class Follower implements PartitionHandle {
+class Follower implements PartitionHandle {
   readonly #worker: Worker = spawn('follower');
   readonly #waiting: { resolve(result: never): void; reject(error: Error): void }[] = [];
   #crash?: Error;
@@ -53,17 +57,14 @@ export class Follower implements PartitionHandle {
   }
 
   open(setup: PartitionSetup): this {
-    this.#worker.postMessage({ setup } satisfies Request);
+    this.#worker.postMessage({ setup, divergences: customDivergences() } satisfies Request);
     return this;
   }
 
   call: PartitionHandle['call'] = (method, args) => this.#ask({ method, args });
 
-  help = (shared: SharedTrials) => this.#ask<Taken<TrialResult>>({ shared });
-
-  fitGroups = (groups: SharedGroups) => this.#ask<Taken<GroupOutcome>>({ groups });
-
-  helpWithSparseWork: typeof helpWithSparseWork = (sparse) => this.#ask({ sparse });
+  help = <Taken>(shared: SharedWork) =>
+    this.#ask<Taken>({ shared, divergences: customDivergences() });
 
   #ask<Result>(request: Request): Promise<Result> {
     return new Promise((resolve, reject) => {
@@ -72,4 +73,18 @@ export class Follower implements PartitionHandle {
       this.#worker.postMessage(request);
     });
   }
+}
+
+/** The followers of this thread. They outlive a job, and end with the thread. */
+const followers: Follower[] = [];
+
+/** Starts the first follower ahead of any job that needs it. */
+export function startFollower(): void {
+  if (availableParallelism() > 1) followers[0] ??= new Follower();
+}
+
+/** So many followers, which are started if need be. */
+export function takeFollowers(count: number): Follower[] {
+  while (followers.length < count) followers.push(new Follower());
+  return followers.slice(0, count);
 }

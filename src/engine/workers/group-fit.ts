@@ -1,19 +1,28 @@
-// Fits one group after another, each by just the code that would fit its rows alone, on one thread.
-import { addDivergence } from '../../divergences/registry.js';
 import { KMeansError, messageOf } from '../../model/errors.js';
 import { describeGroup, GROUP_KEY } from '../../model/groups.js';
 import { dimensionNames } from '../../model/layout.js';
+import type { Model } from '../../model/model.js';
 import { optionText } from '../../model/option-text.js';
 import { fitModel } from '../fit/fit.js';
 import { NoUsableRows } from '../transform/usable-rows.js';
-import type { GroupOutcome, SharedGroups } from './protocol.js';
+import type { GroupRows } from './group-rows.js';
+import type { Task } from './protocol.js';
 import { ScanReceiver } from './scan-receiver.js';
-import { type Taken, takeTurns } from './shared-work.js';
+import type { WorkKind } from './shared-work.js';
 import { readRows } from './source-rows.js';
 
 const NEW_GROUP = "number_like's model has no such group, so its clusters are numbered by size";
 
-async function fitGroup(shared: SharedGroups, g: number): Promise<GroupOutcome> {
+interface SharedGroups extends GroupRows {
+  readonly task: Task;
+  /** For each group, the row of `number_like`'s model that it is to be numbered like. */
+  readonly likes: readonly (Model | undefined)[];
+}
+
+/** A group's model, or why it has none. */
+export type GroupOutcome = Model | string;
+
+export async function fitGroup(shared: SharedGroups, g: number): Promise<GroupOutcome> {
   const { task, width, values, weights, lengths, scanned } = shared;
   const { group, start, rows } = shared.groups[g];
   const categories = scanned.categories.slice(0, task.categoricals);
@@ -56,14 +65,7 @@ async function fitGroup(shared: SharedGroups, g: number): Promise<GroupOutcome> 
   }
 }
 
-/** One thread's part. `onTake` hears how many groups all threads have taken before. */
-export function helpWithGroups(
-  shared: SharedGroups,
-  onTake?: (taken: number) => void,
-): Promise<Taken<GroupOutcome>> {
-  shared.task.customDivergences.forEach(addDivergence);
-  return takeTurns(shared.next, shared.groups.length, (g) => {
-    onTake?.(g);
-    return fitGroup(shared, g);
-  });
-}
+export const groupFits: WorkKind<SharedGroups, GroupOutcome> = {
+  name: 'groups',
+  begin: (shared) => ({ run: (g) => fitGroup(shared, g) }),
+};

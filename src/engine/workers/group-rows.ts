@@ -8,13 +8,28 @@ import type { Batch } from '../kernel/block.js';
 import { sharedDoubles, sum } from '../math/vectors.js';
 import { noUsableRows } from '../transform/usable-rows.js';
 import { releaseBuffer } from './batch-buffer.js';
-import type { GroupRows, Task } from './protocol.js';
+import type { Scanned, Task } from './protocol.js';
 import { type Scan, SOURCE_CHANGED } from './scans.js';
 
 /** Rows are held as they came, then sorted, and then by the fit of their group. */
 const COPIES = 3;
 
 const TOO_MANY = 'group_by {} makes more than {} groups: group by fewer or coarser columns';
+
+/** Some groups' rows, one group after another, in memory that threads share. */
+export interface GroupRows {
+  readonly groups: readonly {
+    readonly group: Group;
+    readonly start: number;
+    readonly rows: number;
+  }[];
+  /** That of a row without its group. */
+  readonly width: number;
+  readonly values: Float64Array;
+  readonly weights?: Float64Array;
+  readonly lengths: Transform['lengths'];
+  readonly scanned: Scanned;
+}
 
 interface Found {
   readonly codes: number[];

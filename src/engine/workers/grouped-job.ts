@@ -13,12 +13,11 @@ import {
 import { format, warnings } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import type { Observer } from '../clustering/progress.js';
-import { helpWithGroups } from './group-fit.js';
+import { fitGroup, type GroupOutcome, groupFits } from './group-fit.js';
 import { groupRows } from './group-rows.js';
-import type { GroupOutcome, Task } from './protocol.js';
+import type { Task } from './protocol.js';
 import type { Scan } from './scans.js';
-import { createCounter, gather } from './shared-work.js';
-import { takeFollowers } from './worker-pool.js';
+import { shareWork } from './shared-work.js';
 
 /** Finds the row of `number_like`'s model for a group. A model without groups serves for all. */
 function likeFinder({ like, request }: Task): (group: Group) => Model | undefined {
@@ -61,16 +60,15 @@ export async function fitGroups(task: Task, scan: Scan, observer: Observer): Pro
   let convertibles = '';
   for await (const part of groupRows(task, scan)) {
     convertibles = part.scanned.passedOver.convertibles.join('", "');
-    const count = part.groups.length;
+    const pieces = part.groups.length;
     const likes = part.groups.map(({ group }) => likeOf(group));
-    const shared = { ...part, task: { ...task, like: undefined }, likes, next: createCounter() };
-    const helping = takeFollowers(Math.min(task.threads, count) - 1).map((helper) =>
-      helper.fitGroups(shared),
-    );
-    const own = helpWithGroups(shared, (done) =>
-      observer.onProgress?.({ phase: 'grouping', done, total: count }),
-    );
-    outcomes = outcomes.concat(await gather(count, [...helping, own]));
+    const shared = { ...part, task: { ...task, like: undefined }, likes };
+    const run = (g: number) => {
+      observer.onProgress?.({ phase: 'grouping', done: g, total: pieces });
+      return fitGroup(shared, g);
+    };
+    const fitted = await shareWork(groupFits, shared, { pieces, threads: task.threads }, { run });
+    outcomes = outcomes.concat(fitted);
   }
   observer.onRunEnd?.();
 

@@ -1,5 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
-import { addDivergence } from '../../divergences/registry.js';
+import { adoptDivergences } from '../../divergences/registry.js';
 import { messageOf } from '../../model/errors.js';
 import { sweepSparse } from '../choose-k/sparse-k.js';
 import { sweep } from '../choose-k/sweep.js';
@@ -10,15 +10,16 @@ import type { CountedRows } from '../fit/sparse-fit.js';
 import { fitSparseModel, prepareSparseFit } from '../fit/sparse-fit.js';
 import { packInto, sharedDoubles, sum } from '../math/vectors.js';
 import { fingerprint, mergeFingerprints } from '../passes/fingerprint.js';
-import { type Resampling, resample } from '../stability/resampling.js';
+import { resample } from '../stability/resampling.js';
 import { fileJournal } from './checkpoint.js';
+import { startFollower } from './follower.js';
 import { fitGroups } from './grouped-job.js';
-import type { FromLeader, Outcome, Task } from './protocol.js';
+import type { FromLeader, LeaderRequest, Outcome, Task } from './protocol.js';
 import { ScanReceiver } from './scan-receiver.js';
 import { scansFrom } from './scans.js';
 import { readRows } from './source-rows.js';
 import { countTerms } from './sparse-job.js';
-import { startFollower, takeFollowers, type WorkerPool } from './worker-pool.js';
+import type { WorkerPool } from './worker-pool.js';
 
 /** A job with more values than this, in rows and centres, leaves its threads too large to keep. */
 const REUSABLE_VALUES = 2 ** 21;
@@ -75,7 +76,7 @@ async function carryOutSparse(
 async function runJob(task: Task, port: MessagePort): Promise<[Outcome, values: number]> {
   const observer = relayProgress(port);
   if (task.terms) {
-    const counted = await countTerms(task, task.terms, scansFrom(port), takeFollowers);
+    const counted = await countTerms(task, task.terms, scansFrom(port));
     const values = 4 * counted.counter.entries + requestedK(task.request) * counted.seen.length;
     return [await carryOutSparse(task, counted, observer), values];
   }
@@ -91,27 +92,16 @@ async function runJob(task: Task, port: MessagePort): Promise<[Outcome, values: 
   return [outcome, (pool.rows + 8 * requestedK(task.request)) * pool.setup.shape.width];
 }
 
-export type ResamplingReply = { similarities: Float64Array[][] } | { message: string };
-
-const replyTo = (resampling: Resampling): Promise<ResamplingReply> =>
-  resample(resampling).then(
-    (similarities) => ({ similarities }),
-    (error) => ({ message: messageOf(error) }),
-  );
-
-type Request = { port: MessagePort } & ({ task: Task } | { resampling: Resampling });
-
 /** Runs a leader's thread, which carries out one job or resampling after another, each on a port of its own. */
 export function runLeader(parent: MessagePort): void {
   setTimeout(startFollower, FOLLOWER_DELAY_MS);
-  parent.on('message', async (request: Request) => {
-    if ('resampling' in request) return request.port.postMessage(await replyTo(request.resampling));
-    const { task, port } = request;
+  parent.on('message', async ({ port, divergences, ...errand }: LeaderRequest) => {
     try {
-      task.customDivergences.forEach(addDivergence);
-      const [outcome, values] = await runJob(task, port);
+      adoptDivergences(divergences);
+      const [outcome, values] =
+        'task' in errand ? await runJob(errand.task, port) : [await resample(errand.resampling), 0];
       const reusable = values <= REUSABLE_VALUES;
-      port.postMessage({ type: 'done', outcome, reusable } satisfies FromLeader);
+      port.postMessage({ type: 'done', outcome, reusable } satisfies FromLeader<typeof outcome>);
     } catch (error) {
       port.postMessage({ type: 'failed', message: messageOf(error) } satisfies FromLeader);
     }

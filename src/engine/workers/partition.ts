@@ -1,5 +1,3 @@
-import type { CustomDivergence } from '../../divergences/custom.js';
-import { addDivergence } from '../../divergences/registry.js';
 import { requireDivergence } from '../../model/option-rules.js';
 import { pointWidth } from '../../model/transform/index.js';
 import type { Pipeline, RowFunction } from '../../model/transform/step.js';
@@ -22,7 +20,6 @@ export interface PartitionSetup {
   readonly categoricals: number;
   /** The places in a row of the single numbers that are features by default. */
   readonly defaultScalars: readonly number[];
-  readonly customDivergences: readonly CustomDivergence[];
 }
 
 const STAGING_VALUES = 2 ** 15;
@@ -45,7 +42,6 @@ export class Partition {
   #visitor?: Visitor<unknown>;
 
   constructor(setup: PartitionSetup) {
-    setup.customDivergences.forEach(addDivergence);
     this.#setup = setup;
     this.#raw = new RowStore(this.#shards, setup.shape);
     this.#points = this.#raw;

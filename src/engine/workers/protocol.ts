@@ -1,14 +1,15 @@
 // The messages between a job's client, in the host's thread, and the threads that run it.
 
+import type { MessagePort } from 'node:worker_threads';
 import type { CustomDivergence } from '../../divergences/custom.js';
 import type { PassedOver } from '../../model/features.js';
-import type { Group } from '../../model/groups.js';
 import type { Model, ModelRow, Transform } from '../../model/model.js';
 import type { SweepOptions, SweepRow } from '../../model/sweep.js';
 import type { TermChoice } from '../../model/terms/settings.js';
 import type { Progress } from '../clustering/progress.js';
 import type { FitRequest } from '../fit/prepare-fit.js';
 import type { Batch } from '../kernel/block.js';
+import type { Resampling } from '../stability/resampling.js';
 
 export interface Task {
   readonly request: FitRequest;
@@ -30,8 +31,12 @@ export interface Task {
   readonly budget: number;
   /** The file in which to keep the fit's state. */
   readonly checkpoint?: string;
-  readonly customDivergences: readonly CustomDivergence[];
 }
+
+export type Errand = { task: Task } | { resampling: Resampling };
+
+/** The first message to a leader. All later ones go by the `port`. */
+export type LeaderRequest = Errand & { port: MessagePort; divergences: CustomDivergence[] };
 
 /** A model's rows, which are several if it has groups, or a sweep's. */
 export type Outcome = ModelRow[] | SweepRow[];
@@ -49,36 +54,11 @@ export type ToLeader<Rows = Batch> =
   | { readonly type: 'batch'; readonly batch: Rows; readonly lengths?: Transform['lengths'] }
   | ({ readonly type: 'scanned' } & Scanned);
 
-export type FromLeader =
+export type FromLeader<Result = Outcome> =
   | { readonly type: 'scan' }
   | { readonly type: 'progress'; readonly progress: Progress }
   /** The job may soon be done, so it is worth polling often. */
   | { readonly type: 'ending' }
   /** A thread that held much memory is not `reusable`: only its end gives that back. */
-  | { readonly type: 'done'; readonly outcome: Outcome; readonly reusable: boolean }
+  | { readonly type: 'done'; readonly outcome: Result; readonly reusable: boolean }
   | { readonly type: 'failed'; readonly message: string };
-
-/** Some groups' rows, one group after another, in memory that threads share. */
-export interface GroupRows {
-  readonly groups: readonly {
-    readonly group: Group;
-    readonly start: number;
-    readonly rows: number;
-  }[];
-  /** That of a row without its group. */
-  readonly width: number;
-  readonly values: Float64Array;
-  readonly weights?: Float64Array;
-  readonly lengths: Transform['lengths'];
-  readonly scanned: Scanned;
-}
-
-export interface SharedGroups extends GroupRows {
-  readonly task: Task;
-  /** For each group, the row of `number_like`'s model that it is to be numbered like. */
-  readonly likes: readonly (Model | undefined)[];
-  readonly next: Int32Array;
-}
-
-/** A group's model, or why it has none. */
-export type GroupOutcome = Model | string;

@@ -44,7 +44,7 @@ export class ScanReceiver {
   }
 
   #createPool({ width, values, weights }: Batch): WorkerPool {
-    const { request, features, categoricals, customDivergences, threads, budget } = this.task;
+    const { request, features, categoricals, threads, budget } = this.task;
     const { options, start } = request;
     const k = requestedK(request);
     const coded = layoutOf(features, { lengths: this.lengths });
@@ -56,9 +56,6 @@ export class ScanReceiver {
     const defaultScalars = features
       .filter((_, f) => isDefault && f < features.length - categoricals && this.lengths[f] === null)
       .map((feature) => owners.indexOf(feature));
-    return new WorkerPool(
-      { shape, rules, categoricals, defaultScalars, customDivergences },
-      { threads, budget, k },
-    );
+    return new WorkerPool({ shape, rules, categoricals, defaultScalars }, { threads, budget, k });
   }
 }

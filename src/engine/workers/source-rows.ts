@@ -51,7 +51,7 @@ function asHeld(features: readonly string[], lengths: Transform['lengths']): Pip
 
 /** The source's rows behind the algorithm's interface, once the first scan has ended. */
 export async function readRows(receiver: ScanReceiver) {
-  const { features, categoricals, request } = receiver.task;
+  const { features, categoricals, request, threads } = receiver.task;
   const { options, start } = request;
   const first = await receiver.scan();
   const { counts } = first;
@@ -115,15 +115,8 @@ export async function readRows(receiver: ScanReceiver) {
     await pool.all('prepare', pipeline, meanWeight);
     const { rows, skipped } = counts;
     const spread = mergeMoments(await run(moments));
-    const runTrials = sharingTrials(pool);
-    return {
-      ...memoryPasses(run, { send: sharingCenters() }),
-      ...spread,
-      runTrials,
-      rows,
-      skipped,
-      run,
-    };
+    const passes = memoryPasses(run, { send: sharingCenters() });
+    return { ...passes, ...spread, runTrials: sharingTrials(threads), rows, skipped, run };
   }
 
   return {

@@ -9,43 +9,20 @@ import { codesOf, createDictionary } from '../sparse/vocabulary.js';
 import { beginWork, type Share, type SparseWork } from '../sparse/work.js';
 import type { Task } from './protocol.js';
 import type { Scan } from './scans.js';
-import { createCounter, gather, takeTurns } from './shared-work.js';
+import { shareWork } from './shared-work.js';
 
 /** What is held at the most: each entry as it was counted and as it was sorted, and lists by row and by term. */
 const BYTES = { entry: 36, row: 80, term: 100 };
 const TOO_LARGE =
   'sparse rows stay in memory, and the first {} pass half of memory_limit: raise it, or fit on a sample (FROM t USING SAMPLE 10%) and then predict all the rows';
 
-export interface SharedSparseWork {
-  readonly work: SparseWork;
-  readonly next: Int32Array;
-}
-
-/** A thread's part. */
-export async function helpWithSparseWork({ work, next }: SharedSparseWork) {
-  const { run, end } = beginWork(work);
-  const taken = await takeTurns(next, work.pieces, async (piece) => run(piece));
-  end();
-  return taken;
-}
-
-type Followers = (count: number) => { helpWithSparseWork: typeof helpWithSparseWork }[];
-
-const sharingAmong = (threads: number, followers: Followers) =>
-  ((work: SparseWork) => {
-    const shared = { work, next: createCounter() };
-    const helping = followers(Math.min(threads, work.pieces) - 1).map((one) =>
-      one.helpWithSparseWork(shared),
-    );
-    return gather(work.pieces, [...helping, helpWithSparseWork(shared)]);
-  }) as Share;
+export const sparseWork = { name: 'sparse', begin: beginWork };
 
 /** Counts the terms of a source in one scan. */
 export async function countTerms(
   { request: { start }, threads, budget }: Task,
   choice: TermChoice,
   scan: Scan<TermBatch & { readonly waiting: Int32Array }>,
-  followers: Followers,
 ): Promise<CountedRows> {
   const dictionary = createDictionary(choice.stopWords);
   const counter = new TermCounter(choice, start ? codesOf(vocabularyOf(start)) : dictionary.codeOf);
@@ -57,5 +34,6 @@ export async function countTerms(
       BYTES.entry * counter.entries + BYTES.row * counter.rows + BYTES.term * seen.length;
     if (bytes > budget) throw new KMeansError(format(TOO_LARGE, counter.rows));
   });
-  return { counter, seen, choice, share: sharingAmong(threads, followers) };
+  const share = (work: SparseWork) => shareWork(sparseWork, work, { pieces: work.pieces, threads });
+  return { counter, seen, choice, share: share as Share };
 }

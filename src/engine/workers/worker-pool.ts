@@ -1,32 +1,12 @@
-import { availableParallelism } from 'node:os';
 import type { Batch } from '../kernel/block.js';
 import { residentBytes } from '../kernel/method.js';
-import { passEffort } from '../passes/effort.js';
-import type { LocalPoints } from '../passes/local-points.js';
-import { Follower, localPartition, type Method, type PartitionHandle } from './follower.js';
+import { localPartition, type Method, type PartitionHandle, takeFollowers } from './follower.js';
 import type { Partition, PartitionSetup } from './partition.js';
 
 /** Another thread is started for each so much work, counted as values × centres. */
 const WORK_PER_THREAD = 2e7;
 /** Reading and storing a value costs as much as comparing it with this many centres. */
 const OVERHEAD = 40;
-
-/** A thread is started for trials only if a pass over their sample takes this `passEffort`. */
-const MIN_SHARED_PASS = 4e4;
-
-/** The followers of this thread. They outlive a job, and end with the thread. */
-const followers: Follower[] = [];
-
-/** Starts the first follower ahead of any job that needs it. */
-export function startFollower(): void {
-  if (availableParallelism() > 1) followers[0] ??= new Follower();
-}
-
-/** So many followers, which are started if need be. */
-export function takeFollowers(count: number): Follower[] {
-  while (followers.length < count) followers.push(new Follower());
-  return followers.slice(0, count);
-}
 
 /** The partitions of one job: the leader's own, and as many followers' as the rows call for. */
 export class WorkerPool {
@@ -70,12 +50,6 @@ export class WorkerPool {
     return true;
   }
 
-  /** The followers to run some of so many trials. They need hold none of the rows. */
-  helpersFor({ points }: LocalPoints, k: number, trials: number): Follower[] {
-    if (passEffort(points.length, k, points[0].length) < MIN_SHARED_PASS) return [];
-    return takeFollowers(Math.min(this.limits.threads, trials) - 1);
-  }
-
   #makeRoom(count: number): Promise<unknown>[] {
     const { shape } = this.setup;
     this.rows += count;
@@ -83,8 +57,7 @@ export class WorkerPool {
     const work = this.rows * (shape.width + 8) * (this.limits.k + OVERHEAD);
     const size = this.#members.length;
     if (size < this.limits.threads && work > size * WORK_PER_THREAD) {
-      followers[size - 1] ??= new Follower();
-      const partition = followers[size - 1].open(this.setup);
+      const partition = takeFollowers(size)[size - 1].open(this.setup);
       this.#members.push({ partition, load: 0 });
       if (!this.resident) calls.push(partition.call('spill', []));
     }
