@@ -50,6 +50,16 @@ export const integerRange = (min: number, max: number) =>
 export const integer = (min: number, max: number, fallback: number, description: string) =>
   option(z.int().min(min).max(max).default(fallback), { description, ...integerRange(min, max) });
 
+export const optionalInteger = (min: number, max: number, description: string) =>
+  option(z.int().min(min).max(max).optional(), { description, ...integerRange(min, max) });
+
+export const seed = (description: string) =>
+  option(z.number().refine(Number.isInteger).default(0), {
+    description,
+    kind: 'integer',
+    expected: 'a whole number',
+  });
+
 export function number(min: number, max: number, fallback: number, description: string) {
   const expected = `a number from ${min} to ${max}`;
   const schema = z.number().min(min).max(max).default(fallback);

@@ -10,7 +10,9 @@ import {
   number,
   option,
   optionalChoice,
+  optionalInteger,
   search,
+  seed,
   size,
   specsOf,
   text,
@@ -80,13 +82,7 @@ export const fitOptionsSchema = z.strictObject({
     integer(0, limits.maxIter, 1000, 'iterations of one Lloyd run; 0 keeps the start'),
   ),
   tol: search(number(0, 1e9, 1e-4, "stop once no centre moves more than tol × the data's spread")),
-  seed: search(
-    option(z.number().refine(Number.isInteger).default(0), {
-      description: 'the same seed gives the same clustering',
-      kind: 'integer',
-      expected: 'a whole number',
-    }),
-  ),
+  seed: search(seed('the same seed gives the same clustering')),
   strategy: choice(['auto', 'crossjoin', 'broadcast'], 'plain SQL, or (hosted) the SIMD kernel'),
   empty: search(choice(['reseed', 'drop'], 'what becomes of a centre that attracts no row')),
   scale: choice(['none', 'standard', 'minmax', 'robust'], 'how to scale each feature'),
@@ -150,10 +146,11 @@ export const fitOptionsSchema = z.strictObject({
     size(1, 'leaves out a term that is in fewer rows; by default 2 for text, and else 1'),
   ),
   max_terms: hosted(
-    option(z.int().min(1).max(limits.dimensions).optional(), {
-      description: `keeps the terms that are in most rows; by default ${limits.dimensions}`,
-      ...integerRange(1, limits.dimensions),
-    }),
+    optionalInteger(
+      1,
+      limits.dimensions,
+      `keeps the terms that are in most rows; by default ${limits.dimensions}`,
+    ),
   ),
 });
 

@@ -1,6 +1,6 @@
 // The options of the functions that study a model on a sample of a source's rows.
 import { z } from 'zod';
-import { integer, names, option } from './option-kinds.js';
+import { integer, names, seed } from './option-kinds.js';
 
 export const describeOptionsSchema = z.object({
   columns: names("the columns for the rules, in place of the model's features"),
@@ -9,11 +9,7 @@ export const describeOptionsSchema = z.object({
 
 export const stabilityOptionsSchema = z.object({
   resamples: integer(1, 1_000, 20, 'how many resamples to refit'),
-  seed: option(z.number().refine(Number.isInteger).default(0), {
-    description: 'the same seed gives the same resamples',
-    kind: 'integer',
-    expected: 'a whole number',
-  }),
+  seed: seed('the same seed gives the same resamples'),
 });
 
 export type DescribeOptions = z.output<typeof describeOptionsSchema>;

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { OptionError } from './errors.js';
 import { limits } from './limits.js';
 import { RULE_OPTIONS } from './option-conflicts.js';
-import { integerRange, option, parseOptions } from './option-kinds.js';
+import { optionalInteger, parseOptions } from './option-kinds.js';
 import {
   auto,
   distinctKs,
@@ -58,10 +58,11 @@ export type UnsweptOption = (typeof UNSWEPT)[number];
 
 /** The options that `kmeans_sweep` has and a fit has not. */
 export const sweepOnlyOptions = {
-  folds: option(z.int().min(2).max(limits.folds).optional(), {
-    description: 'cross-validates each k in this many folds, for heldout_cost',
-    ...integerRange(2, limits.folds),
-  }),
+  folds: optionalInteger(
+    2,
+    limits.folds,
+    'cross-validates each k in this many folds, for heldout_cost',
+  ),
 };
 
 export const sweepOptionsSchema = fitOptionsSchema.extend({

@@ -5,7 +5,7 @@ import type { Divergence } from '../../divergences/divergence.js';
 import { squaredEuclidean } from '../../divergences/squared-euclidean.js';
 import type { Search } from '../clustering/search-request.js';
 import { createRandom, deriveSeed } from '../math/random.js';
-import { indices, normalize, sum, weightedMean } from '../math/vectors.js';
+import { indices, normalize, sum, weightedVariances } from '../math/vectors.js';
 import { withLocalPoints } from '../passes/local-points.js';
 import { lexicographic, type Sample } from '../passes/passes.js';
 import { FIRST_LIMIT } from './k-rule.js';
@@ -82,10 +82,8 @@ async function cellsOfPoints(sample: Sample, counts: Float64Array, divergence: D
   );
   const gaps = points.map((x, p) => Math.sqrt(squaredEuclidean.distance(x, points[runnersUp[p]])));
   const most = MAX_STEPS * lowerQuartile(gaps, counts);
-  const mean = weightedMean(points, counts);
-  const squares = points.map((point) => point.map((value, i) => (value - mean[i]) ** 2));
   return Array.from(
-    weightedMean(squares, counts),
+    weightedVariances(points, counts),
     (variance): Cell =>
       (_, p) =>
         2 * Math.min(gaps[p], most, Math.sqrt(variance)),

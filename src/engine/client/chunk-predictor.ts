@@ -2,7 +2,7 @@ import { type SourceColumn, selectModelColumns } from '../../model/features.js';
 import { layoutOf } from '../../model/layout.js';
 import type { Model } from '../../model/model.js';
 import type { Batch } from '../kernel/block.js';
-import { type Predictions, predictBatch, type RunVisitor } from '../predict/batch-predictor.js';
+import { predictBatch, type RunVisitor } from '../predict/batch-predictor.js';
 import { codedValues, createModelPredictor } from '../predict/group-predictor.js';
 import type { Chunk } from './chunk.js';
 import { createChunkReader } from './chunk-reader.js';
@@ -33,7 +33,7 @@ export function createChunkPredictor(models: readonly Model[], columns: readonly
 
   return {
     rules,
-    predict: (chunk: Chunk): Predictions => predictBatch(predictor, batchOf(chunk)),
+    predict: (chunk: Chunk) => predictBatch(predictor, batchOf(chunk)),
     visit: (chunk: Chunk, visitor: RunVisitor) => predictor.visit(batchOf(chunk), visitor),
     end: predictor.unload,
   };

@@ -1,16 +1,13 @@
 import { requireDivergence } from '../../model/option-rules.js';
-import type { Predictions } from '../predict/batch-predictor.js';
-import { labelPoints, unload } from '../predict/labelling.js';
+import { toPoints } from '../math/vectors.js';
+import { type Labels, labelPoints, unload } from '../predict/labelling.js';
 import type { Chunk } from './chunk.js';
 
 /** Labels chunks whose one column is a list of doubles: a point that SQL has prepared. There may be no centres. */
 export function createPointPredictor(divergence: string, centers: readonly number[][]) {
-  const parts = {
-    divergence: requireDivergence(divergence),
-    centers: centers.map((center) => new Float64Array(center)),
-  };
+  const parts = { divergence: requireDivergence(divergence), centers: toPoints(centers) };
   return {
-    predict(chunk: Chunk): Predictions {
+    predict(chunk: Chunk): Labels {
       const { count } = chunk;
       if (centers.length === 0) {
         return { clusters: new Int32Array(count).fill(-1), distances: new Float64Array(count) };

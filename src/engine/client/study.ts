@@ -56,18 +56,11 @@ export function createLabeller({ models, columns }: StudyRequest): {
       end,
       visit: (chunk, take) =>
         visit(chunk, {
-          run({ group, rows, clusters, points, weight }) {
-            const width = points.length / rows.length;
-            take({
-              group,
-              rows,
-              clusters,
-              weight,
-              point: (at) => ({
-                weight: weight(at),
-                values: points.slice(at * width, (at + 1) * width),
-              }),
-            });
+          run(run) {
+            const { points, weight } = run;
+            const width = points.length / run.rows.length;
+            const valuesAt = (at: number) => points.slice(at * width, (at + 1) * width);
+            take({ ...run, point: (at) => ({ weight: weight(at), values: valuesAt(at) }) });
           },
         }),
     };

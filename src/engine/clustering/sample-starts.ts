@@ -14,7 +14,7 @@ import { runInThisThread, type Solution } from './refinement/trial.js';
 import { refinedSettings } from './runs.js';
 import { drawSample } from './sampling.js';
 import type { RuledSearch } from './search-request.js';
-import { seedCenters } from './seeding.js';
+import { filledUp, seedCenters } from './seeding.js';
 
 /** The iterations on all rows that tell which of a sample's best solutions is the best. */
 const TRIAL_ITERATIONS = 8;
@@ -43,10 +43,7 @@ export class SampleStarts {
     const { rows, options } = search;
     notify(search, { phase: 'seeding', done: attempt, total: options.runs });
     const random = createRandom(deriveSeed(options.seed, SEEDING, attempt));
-    const centers = await seedCenters(await this.#objective(), k, options, random);
-    // A sample can hold fewer distinct points than the rows do.
-    const rest = centers.length < k ? await rows.farthest(centers, k - centers.length) : [];
-    return [...centers, ...rest];
+    return filledUp(rows, await seedCenters(await this.#objective(), k, options, random), k);
   }
 
   async refined(attempt: number, centers?: Points): Promise<LloydState | undefined> {

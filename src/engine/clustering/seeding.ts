@@ -2,7 +2,7 @@ import type { FitOptions } from '../../model/options.js';
 import { type Random, weightedPicker } from '../math/random.js';
 import { indices, products, sum } from '../math/vectors.js';
 import { type LocalPoints, withLocalPoints } from '../passes/local-points.js';
-import type { Points } from '../passes/passes.js';
+import type { LloydPasses, Points } from '../passes/passes.js';
 import { lloyd, startAt } from './lloyd.js';
 import { type Objective, objectiveOn } from './objective.js';
 
@@ -119,3 +119,9 @@ export async function seedCenters(
   if (init === 'k-means++') return plusPlusSeeds(objective, k, random);
   return parallelSeeds(objective, k, rounds, random);
 }
+
+/** Adds the farthest rows, up to k centres. A sample can hold fewer distinct points than the rows do. */
+export const filledUp = async (rows: LloydPasses, centers: Points, k: number): Promise<Points> =>
+  centers.length < k
+    ? [...centers, ...(await rows.farthest(centers, k - centers.length))]
+    : centers;

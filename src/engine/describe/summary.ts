@@ -3,7 +3,7 @@ import { dimensionNames } from '../../model/layout.js';
 import type { Model } from '../../model/model.js';
 import { isSparse, vocabularyOf } from '../../model/terms/settings.js';
 import { pipelineOf, undoSteps } from '../../model/transform/index.js';
-import { indices, sum, weightedMean } from '../math/vectors.js';
+import { indices, sum, toPoints, weightedMean } from '../math/vectors.js';
 import { type Binned, histogram, NULL_BIN } from './binned.js';
 import type { RuleColumn } from './condition.js';
 
@@ -82,10 +82,7 @@ export function summarizer(
 ): (cluster: number) => string {
   if (isSparse(model)) {
     const { terms } = vocabularyOf(model);
-    const gapsOf = gapsFromMean(
-      model.centers.map((center) => Float64Array.from(center)),
-      sizes,
-    );
+    const gapsOf = gapsFromMean(toPoints(model.centers), sizes);
     return (cluster) => {
       const { gaps, order } = gapsOf(cluster);
       const top = order.slice(0, TOP_TERMS).filter((t) => gaps[t] > 0);

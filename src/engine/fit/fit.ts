@@ -16,9 +16,9 @@ import type { Points } from '../passes/passes.js';
 import { ruleFor } from '../rules/index.js';
 import type { RawRows } from '../transform/raw-rows.js';
 import { featureWarnings } from './feature-warnings.js';
-import { namesFrom, namesLike, numberedLike, orderedBy } from './numbering.js';
+import { namesFrom, namesLike, numberedLike, numberingWarnings, orderedBy } from './numbering.js';
 import { type FitRequest, type Prepared, prepareFit } from './prepare-fit.js';
-import { searchWarnings } from './search-warnings.js';
+import { wildClusters } from './wild-clusters.js';
 
 function warningsOf({ rows, options }: Prepared, clustering: Clustering, k: number): string[] {
   const { centers, converged, history } = clustering;
@@ -109,7 +109,8 @@ export async function fitPrepared(
       ...warningsOf(prepared, clustering, k),
       ...(chosen?.warning ? [chosen.warning] : []),
       ...rule.warnings(clustering),
-      ...searchWarnings(request, prepared, clustering),
+      ...(request.like ? numberingWarnings(request.like, clustering.centers, pipeline) : []),
+      ...wildClusters(prepared, clustering),
       ...methods.warnings(),
     ],
     divergence: prepared.divergence.name,

@@ -12,7 +12,7 @@ import { requireDivergence } from '../../model/option-rules.js';
 import { applySteps, pipelineOf, stepsIn, undoSteps } from '../../model/transform/index.js';
 import type { Pipeline } from '../../model/transform/step.js';
 import { transport } from '../math/transport/transport.js';
-import { indices, normalize } from '../math/vectors.js';
+import { indices, normalize, toPoints } from '../math/vectors.js';
 import type { Points } from '../passes/passes.js';
 
 const OTHER_FEATURES =
@@ -140,13 +140,7 @@ export function namesLike(like: Model, centers: Points, fit: Pipeline): Names {
 export function namesFrom(start: Model, centers: Points, order = indices(centers.length)): Names {
   const given = givenNames(start);
   if (given.length === 0) return [];
-  const origins =
-    centers.length === start.k
-      ? order
-      : match(
-          centers,
-          start.centers.map((center) => Float64Array.from(center)),
-        );
+  const origins = centers.length === start.k ? order : match(centers, toPoints(start.centers));
   return Array.from(origins, (j) => given[j]);
 }
 

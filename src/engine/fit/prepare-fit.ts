@@ -8,6 +8,7 @@ import type { FitOptions } from '../../model/options.js';
 import { pipelineOf } from '../../model/transform/index.js';
 import type { Pipeline } from '../../model/transform/step.js';
 import type { SearchSettings } from '../clustering/search-request.js';
+import { toPoints } from '../math/vectors.js';
 import type { Points, PreparedRows } from '../passes/passes.js';
 import { fitPipeline } from '../transform/fit-transform.js';
 import { createPreparer } from '../transform/preparer.js';
@@ -71,7 +72,7 @@ export function givenCenters(request: FitRequest, pipeline: Pipeline): Points | 
   checkRequest(request, pipeline.layout);
   const prepare = createPreparer(pipeline);
   return start
-    ? start.centers.map((center) => Float64Array.from(center))
+    ? toPoints(start.centers)
     : options.centers?.map((center) => prepare(Float64Array.from(center)).slice());
 }
 

@@ -131,12 +131,11 @@ export class Block {
   }
 
   /** Runs one of the kernel's loops over these rows. */
-  #withRows<Result>(run: (...rows: RowsArguments) => Result): Result {
+  #withRows(run: (...rows: RowsArguments) => void): void {
     const { width, float32 } = this.shape;
     const scratch = this.kernel.allocate((width + 1) * 8);
-    const result = run(this.values, this.count, width, float32, scratch);
+    run(this.values, this.count, width, float32, scratch);
     this.kernel.free(scratch);
-    return result;
   }
 
   hashes(): Int32Array {

@@ -51,9 +51,9 @@ export class RowStore {
   }
 
   /** Hands over each block and then frees it, so that its memory can take the rows made from it. */
-  drain(visit?: (block: Block) => void): void {
+  drain(visit: (block: Block) => void): void {
     for (const block of this.blocks.splice(0)) {
-      visit?.(block);
+      visit(block);
       block.free();
     }
   }

@@ -81,6 +81,13 @@ export function weightedMean(points: readonly Float64Array[], weights: Float64Ar
   return mean;
 }
 
+/** The population variance of each dimension. */
+export function weightedVariances(points: readonly Float64Array[], weights: Float64Array) {
+  const mean = weightedMean(points, weights);
+  const squares = points.map((point) => point.map((value, i) => (value - mean[i]) ** 2));
+  return weightedMean(squares, weights);
+}
+
 /** Scales a point in place to a sum or a length of 1. False, and no change, if it is all zeros. */
 export function normalize(point: Float64Array, to: 'sum' | 'length'): boolean {
   let size = 0;
@@ -90,6 +97,9 @@ export function normalize(point: Float64Array, to: 'sum' | 'length'): boolean {
   for (let i = 0; i < point.length; i++) point[i] /= size;
   return true;
 }
+
+export const toPoints = (lists: readonly ArrayLike<number>[]): Float64Array[] =>
+  lists.map((values) => new Float64Array(values));
 
 /** Views of the points that lie end to end in `values`. */
 export const unpack = (values: Float64Array, width: number): Float64Array[] =>

@@ -62,23 +62,25 @@ function addCosts(to: Totals, { labels, distances }: Nearest, rowWeights?: Float
   }
 }
 
-export function measure(labeler: Labeler, centers: Points, how: Measuring): Visitor<Measures> {
-  const collector = how.ranksDistances ? collectDistances() : undefined;
-  const labeling = labeler.begin(centers, how.prices);
-  const k = centers.length;
+/** Adds up labelled rows of any kind, for `mergeMeasurement`. */
+export function createMeasurer(k: number, { ranksDistances }: Measuring) {
+  const collector = ranksDistances ? collectDistances() : undefined;
   const sums = { sizes: new Float64Array(k), weights: createSums(k), costs: createSums(k) };
   return {
-    visit(block) {
-      const nearest = labeling.nearest(block);
-      const weights = block.rowWeights();
+    add(nearest: Nearest, weights?: Float64Array): void {
       addCosts(sums, nearest, weights);
       collector?.add(nearest.distances, weights);
     },
-    finish: () => ({
-      ...sums,
-      tied: labeling.tied(),
-      distances: collector?.finish(),
-    }),
+    finish: (tied: boolean): Measures => ({ ...sums, tied, distances: collector?.finish() }),
+  };
+}
+
+export function measure(labeler: Labeler, centers: Points, how: Measuring): Visitor<Measures> {
+  const labeling = labeler.begin(centers, how.prices);
+  const { add, finish } = createMeasurer(centers.length, how);
+  return {
+    visit: (block) => add(labeling.nearest(block), block.rowWeights()),
+    finish: () => finish(labeling.tied()),
   };
 }
 

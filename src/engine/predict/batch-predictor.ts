@@ -82,14 +82,8 @@ export function createBatchPredictor(
   return { visit, unload: () => unload(parts) };
 }
 
-export interface Predictions {
-  /** −1 for a skipped row. */
-  readonly clusters: Int32Array;
-  readonly distances: Float64Array;
-}
-
-/** Each row's cluster, and its distance as a user is shown it. */
-export function predictBatch(predictor: BatchPredictor, batch: Batch): Predictions {
+/** Each row's cluster, and its distance as a user is shown it. A skipped row gets the cluster −1. */
+export function predictBatch(predictor: BatchPredictor, batch: Batch): Labels {
   const clusters = new Int32Array(batch.count).fill(-1);
   const distances = new Float64Array(batch.count);
   predictor.visit(batch, {

@@ -1,8 +1,8 @@
 // What is learnt of one group's clusters while its rows are labelled.
 import { filling } from '../../model/transform/filling.js';
-import { steps, stepsIn } from '../../model/transform/index.js';
+import { applySteps, steps } from '../../model/transform/index.js';
 import { isOfPlaces } from '../../model/transform/places.js';
-import type { Pipeline, RowFunction } from '../../model/transform/step.js';
+import type { RowFunction } from '../../model/transform/step.js';
 import { addTo, createSums, sumAt } from '../math/sums.js';
 import type { Run } from './batch-predictor.js';
 import type { ModelParts } from './labelling.js';
@@ -22,17 +22,8 @@ export interface ClusterMeans {
 }
 
 const DEGREES = 180 / Math.PI;
+/** After these, a row has its gaps filled, and is still in the source's units. */
 const untilFilled = steps.slice(0, steps.indexOf(filling) + 1);
-
-/** Gives a copy of a row with its gaps filled, and still in the source's units. */
-function createFiller(pipeline: Pipeline): RowFunction {
-  const functions = stepsIn(pipeline, untilFilled).flatMap((step) => step.apply?.(pipeline) ?? []);
-  const copy = new Float64Array(pipeline.layout.owners.length);
-  return (row) => {
-    copy.set(row);
-    return functions.reduce<Float64Array>((values, apply) => apply(values), copy);
-  };
-}
 
 export class GroupSummary {
   readonly #weighted: Moments[] = [];
@@ -46,7 +37,7 @@ export class GroupSummary {
     summed: Summed,
     readonly isWeighted: boolean,
   ) {
-    if (summed === 'values') this.#fill = createFiller(parts.pipeline);
+    if (summed === 'values') this.#fill = applySteps(parts.pipeline, untilFilled);
   }
 
   add(run: Run): void {

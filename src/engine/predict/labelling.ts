@@ -6,6 +6,7 @@ import { pipelineOf } from '../../model/transform/index.js';
 import { Assigner } from '../kernel/assigner.js';
 import { Block } from '../kernel/block.js';
 import { Kernel } from '../kernel/kernel.js';
+import { toPoints } from '../math/vectors.js';
 import { createPreparer } from '../transform/preparer.js';
 import { missingRules } from '../transform/usable-rows.js';
 
@@ -40,7 +41,7 @@ export function partsOf(model: Model) {
   return {
     pipeline,
     divergence,
-    centers: model.centers.map((center) => new Float64Array(center)),
+    centers: toPoints(model.centers),
     prices: pricesOf(model),
     prepare: createPreparer(pipeline),
     reported: divergence.reported ?? ((distance: number) => distance),

@@ -148,11 +148,9 @@ function predictorOfRow(model: Model): Predictor {
 }
 
 function predictorOfTerms(model: Model): Predictor {
-  const [{ pointsOf }, scorer, settings] = [
-    createPointMaker(model),
-    createScorer(model),
-    termSettingsOf(model),
-  ];
+  const { pointsOf } = createPointMaker(model);
+  const scorer = createScorer(model);
+  const settings = termSettingsOf(model);
   return (point) => {
     if (isVector(point)) {
       throw new KMeansError(

@@ -6,6 +6,7 @@ import { requireDivergence } from '../../model/option-rules.js';
 import type { Items } from '../../model/terms/items.js';
 import { termErrors } from '../../model/terms/messages.js';
 import { type TermSettings, termSettingsOf, vocabularyOf } from '../../model/terms/settings.js';
+import { toPoints } from '../math/vectors.js';
 import { prepareRows } from '../sparse/prepare-rows.js';
 import { Scorer } from '../sparse/scorer.js';
 import type { SparseRows } from '../sparse/sparse-rows.js';
@@ -29,15 +30,8 @@ export function createPointMaker(model: Model) {
   };
 }
 
-export function createScorer({
-  divergence,
-  centers,
-}: Pick<Model, 'divergence' | 'centers'>): Scorer {
-  return new Scorer(
-    requireDivergence(divergence),
-    centers.map((center) => Float64Array.from(center)),
-  );
-}
+export const createScorer = ({ divergence, centers }: Model): Scorer =>
+  new Scorer(requireDivergence(divergence), toPoints(centers));
 
 /** A skipped row gets the cluster −1. */
 export function labelRows(scorer: Scorer, rows: SparseRows) {

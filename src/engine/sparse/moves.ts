@@ -30,7 +30,7 @@ export class Moves {
     readonly labels: Int32Array,
     private k: number,
   ) {
-    const table = new TermTable(rows.width, k);
+    const table = new TermTable(k);
     const [weights, labelsAt, runnersUp] = [8, 4, 4].map((bytes) =>
       table.kernel.allocate(bytes * table.blockRows),
     );

@@ -1,7 +1,6 @@
-import { addTo, createSums, totals } from '../math/sums.js';
 import { indices, packInto, sharedDoubles, sharedIntegers, sum } from '../math/vectors.js';
-import { coincide, type LloydPasses, type Points } from '../passes/passes.js';
-import { collectDistances, summarizeDistances } from '../passes/ranked-distances.js';
+import { createMeasurer, mergeMeasurement } from '../passes/assign.js';
+import { coincide, type LloydPasses, type Measuring, type Points } from '../passes/passes.js';
 import type { Labels } from './scorer.js';
 import { asCenter, compareRows, countOf, meansOf, type SparseRows } from './sparse-rows.js';
 import type { Share } from './work.js';
@@ -65,20 +64,11 @@ export class SparsePasses implements LloydPasses {
     return meansOf(this.points, labels, centers.length);
   }
 
-  async measure(centers: Points, { ranksDistances = false } = {}) {
-    const { labels, distances, tied } = await this.nearest(centers);
-    const k = centers.length;
-    const [sizes, weights, costs] = [new Float64Array(k), createSums(k), createSums(k)];
-    for (let r = 0; r < labels.length; r++) {
-      sizes[labels[r]]++;
-      addTo(weights, labels[r], this.points.weights[r]);
-      addTo(costs, labels[r], this.points.weights[r] * distances[r]);
-    }
-    const measurement = { sizes, weights: totals(weights, k), costs: totals(costs, k), tied };
-    if (!ranksDistances) return measurement;
-    const collector = collectDistances();
-    collector.add(distances, this.points.weights);
-    return { ...measurement, distanceRanks: summarizeDistances([collector.finish()]) };
+  async measure(centers: Points, how: Measuring = {}) {
+    const nearest = await this.nearest(centers);
+    const { add, finish } = createMeasurer(centers.length, how);
+    add(nearest, this.points.weights);
+    return mergeMeasurement([finish(nearest.tied)], centers.length);
   }
 
   async farthest(centers: Points, count: number): Promise<Points> {

@@ -21,7 +21,7 @@ export class Products {
     readonly k: number,
     vectorAt: (j: number) => Float64Array,
   ) {
-    this.#table = new TermTable(width, k);
+    this.#table = new TermTable(k);
     this.#lines = this.#table.allocateLines(width);
     this.#results = this.#table.allocateLines(this.#table.blockRows);
     const length = lineLength(k);

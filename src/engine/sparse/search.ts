@@ -5,6 +5,7 @@ import { centerFor, startAt } from '../clustering/lloyd.js';
 import { notify } from '../clustering/progress.js';
 import { type Starts, searchFrom } from '../clustering/search.js';
 import type { SearchSettings } from '../clustering/search-request.js';
+import { filledUp } from '../clustering/seeding.js';
 import { createRandom, deriveSeed } from '../math/random.js';
 import { dot, indices } from '../math/vectors.js';
 import type { Points } from '../passes/passes.js';
@@ -59,11 +60,12 @@ class SparseStarts implements Starts {
   }
 
   async seeded(attempt: number): Promise<Points> {
-    const { options } = this.search;
+    const { rows, options } = this.search;
     notify(this.search, { phase: 'seeding', done: attempt, total: options.runs });
     const random = createRandom(deriveSeed(options.seed, SEEDING, attempt));
     const seeds = drawSeeds(this.#sample, this.k, random, options.init !== 'random');
-    return this.#filledUp(seeds.map((r) => asCenter(this.#sample, r)));
+    const centers = seeds.map((r) => asCenter(this.#sample, r));
+    return filledUp(rows, centers, this.k);
   }
 
   async refined(attempt: number, given?: Points) {
@@ -84,7 +86,7 @@ class SparseStarts implements Starts {
     const moves = new Moves(this.#all, this.search.rows.divergence, labels, this.k);
     moves.settle(maxPasses, 0);
     moves.release();
-    return this.#filledUp(this.#centersOf(this.#all, labels));
+    return filledUp(this.search.rows, this.#centersOf(this.#all, labels), this.k);
   }
 
   async #bestTrial(attempt: number): Promise<TrialResult> {
@@ -109,14 +111,6 @@ class SparseStarts implements Starts {
     return means.flatMap((mean, j) =>
       weights[j] > 0 ? [centerFor(this.search.divergence, mean, asCenter(rows, 0))] : [],
     );
-  }
-
-  /** A sample can hold fewer distinct rows than the source does. */
-  async #filledUp(centers: Points): Promise<Points> {
-    const lacking = this.k - centers.length;
-    return lacking > 0
-      ? [...centers, ...(await this.search.rows.farthest(centers, lacking))]
-      : centers;
   }
 }
 

@@ -18,10 +18,7 @@ export class TermTable {
   #isReleased = false;
   #entries = { terms: 0, values: 0, capacity: 0 };
 
-  constructor(
-    readonly width: number,
-    readonly maxK: number,
-  ) {
+  constructor(readonly maxK: number) {
     this.blockRows = Math.ceil(BLOCK_PRODUCTS / lineLength(maxK));
     this.#starts = this.kernel.allocate(4 * (this.blockRows + 1));
   }

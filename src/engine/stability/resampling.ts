@@ -2,7 +2,7 @@ import { requireDivergence } from '../../model/option-rules.js';
 import type { FitOptions } from '../../model/options.js';
 import { findClusters } from '../clustering/search.js';
 import { createRandom, deriveSeed, weightedPicker } from '../math/random.js';
-import { indices, unpack, weightedMean } from '../math/vectors.js';
+import { indices, unpack, weightedVariances } from '../math/vectors.js';
 import { withLocalPoints } from '../passes/local-points.js';
 import { ruleFor } from '../rules/index.js';
 import { SparsePasses } from '../sparse/passes.js';
@@ -58,20 +58,14 @@ async function refit(
     const picked = pickRows(all, picks);
     picked.weights.set(weights);
     const rows = new SparsePasses(picked, 0, divergence.name, alone);
-    return (
-      await rows.nearest((await findSparseClusters({ rows, divergence, options }, k)).centers)
-    ).labels;
+    const { centers } = await findSparseClusters({ rows, divergence, options }, k);
+    return (await rows.nearest(centers)).labels;
   }
   const each = unpack(all, all.length / group.counts.length);
   const points = picks.map((p) => each[p]);
-  const mean = weightedMean(points, weights);
-  const variances = weightedMean(
-    points.map((x) => x.map((value, i) => (value - mean[i]) ** 2)),
-    weights,
-  );
   const rule = ruleFor({ options, k, rows: points.length, divergence: divergence.name });
   return withLocalPoints({ points, weights }, divergence, async (local) => {
-    const rows = { ...local.asRows(variances), run: local.run };
+    const rows = { ...local.asRows(weightedVariances(points, weights)), run: local.run };
     const { centers, prices } = await findClusters({ rows, divergence, options, rule }, k);
     return local.labels(centers, prices).slice();
   });

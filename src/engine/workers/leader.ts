@@ -1,12 +1,12 @@
 import type { MessagePort } from 'node:worker_threads';
 import { adoptDivergences } from '../../divergences/registry.js';
 import { messageOf } from '../../model/errors.js';
+import type { Model } from '../../model/model.js';
 import { sweepSparse } from '../choose-k/sparse-k.js';
 import { sweep } from '../choose-k/sweep.js';
 import type { Observer } from '../clustering/progress.js';
 import { fitModel } from '../fit/fit.js';
-import { prepareFit, requestedK } from '../fit/prepare-fit.js';
-import type { CountedRows } from '../fit/sparse-fit.js';
+import { type FitRequest, prepareFit, requestedK } from '../fit/prepare-fit.js';
 import { fitSparseModel, prepareSparseFit } from '../fit/sparse-fit.js';
 import { packInto, sharedDoubles, sum } from '../math/vectors.js';
 import { fingerprint, mergeFingerprints } from '../passes/fingerprint.js';
@@ -41,55 +41,44 @@ function relayProgress(port: MessagePort): Observer {
 }
 
 /** The host's thread then gets the centres without a copy, which would hold its event loop. */
-const inSharedMemory = (centers: readonly number[][]) =>
-  packInto(sharedDoubles(centers.length * centers[0].length), centers);
+function inSharedMemory(model: Model): Outcome {
+  const values = sharedDoubles(model.k * model.centers[0].length);
+  return [{ ...model, centers: packInto(values, model.centers) }];
+}
 
-async function carryOut(receiver: ScanReceiver, observer: Observer): Promise<Outcome> {
-  const { task } = receiver;
-  const { checkpoint } = task;
-  const request = { ...task.request, like: task.like?.[0] };
+async function carryOut(receiver: ScanReceiver, request: FitRequest, observer: Observer) {
+  const { sweep: swept, checkpoint } = receiver.task;
   const raw = await readRows(receiver);
-  if (task.sweep) {
-    const prepared = await prepareFit(raw, request);
-    return sweep({ ...prepared, observer }, task.sweep.ks, task.sweep.folds);
-  }
+  if (swept) return sweep({ ...(await prepareFit(raw, request)), observer }, swept.ks, swept.folds);
   const identify = async () => mergeFingerprints(await raw.run(fingerprint));
   const journal = checkpoint ? fileJournal(checkpoint, request, identify) : undefined;
   const model = await fitModel(raw, request, observer, journal);
   journal?.clear();
-  return [{ ...model, centers: inSharedMemory(model.centers) }];
-}
-
-async function carryOutSparse(
-  task: Task,
-  counted: CountedRows,
-  observer: Observer,
-): Promise<Outcome> {
-  const request = { ...task.request, like: task.like?.[0] };
-  if (task.sweep)
-    return sweepSparse({ ...prepareSparseFit(counted, request), observer }, task.sweep.ks);
-  const model = await fitSparseModel(counted, request, observer);
-  return [{ ...model, centers: inSharedMemory(model.centers) }];
+  return inSharedMemory(model);
 }
 
 /** The job's outcome, and about how many values its threads have held. */
 async function runJob(task: Task, port: MessagePort): Promise<[Outcome, values: number]> {
   const observer = relayProgress(port);
+  const request = { ...task.request, like: task.like?.[0] };
   if (task.terms) {
     const counted = await countTerms(task, task.terms, scansFrom(port));
-    const values = 4 * counted.counter.entries + requestedK(task.request) * counted.seen.length;
-    return [await carryOutSparse(task, counted, observer), values];
+    const values = 4 * counted.counter.entries + requestedK(request) * counted.seen.length;
+    const outcome = task.sweep
+      ? await sweepSparse({ ...prepareSparseFit(counted, request), observer }, task.sweep.ks)
+      : inSharedMemory(await fitSparseModel(counted, request, observer));
+    return [outcome, values];
   }
   const scan = scansFrom(port);
-  if (task.request.options.group_by) {
+  if (request.options.group_by) {
     const models = await fitGroups(task, scan, observer);
     return [models, sum(models.map(({ n_rows, centers }) => n_rows * centers[0].length))];
   }
   const receiver = new ScanReceiver(task, scan);
-  const outcome = await carryOut(receiver, observer);
+  const outcome = await carryOut(receiver, request, observer);
   const pool = receiver.pool as WorkerPool;
   await pool.all('close');
-  return [outcome, (pool.rows + 8 * requestedK(task.request)) * pool.setup.shape.width];
+  return [outcome, (pool.rows + 8 * requestedK(request)) * pool.setup.shape.width];
 }
 
 /** Runs a leader's thread, which carries out one job or resampling after another, each on a port of its own. */

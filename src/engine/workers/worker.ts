@@ -4,8 +4,5 @@ import { runFollower } from './follower-thread.js';
 import { runLeader } from './leader.js';
 import type { Role } from './spawn.js';
 
-const roles: Record<Role, (port: MessagePort) => void> = {
-  leader: runLeader,
-  follower: runFollower,
-};
-roles[workerData as Role](parentPort as MessagePort);
+const run = (workerData as Role) === 'leader' ? runLeader : runFollower;
+run(parentPort as MessagePort);

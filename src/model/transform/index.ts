@@ -74,8 +74,8 @@ export const pointWidth = (pipeline: Pipeline): number =>
   stepsIn(pipeline).at(-1)?.width?.(pipeline) ?? pipeline.layout.owners.length;
 
 /** Applies the steps to a copy of a row. */
-export function applySteps(pipeline: Pipeline): RowFunction {
-  const functions = stepsIn(pipeline).flatMap((step) => step.apply?.(pipeline) ?? []);
+export function applySteps(pipeline: Pipeline, among = steps): RowFunction {
+  const functions = stepsIn(pipeline, among).flatMap((step) => step.apply?.(pipeline) ?? []);
   const copy = new Float64Array(pipeline.layout.owners.length);
   return (row) => {
     let point: Float64Array = copy;

@@ -1,12 +1,11 @@
-// The warnings about the clusters that a search found.
+// The warning about clusters that hold only a few far rows.
 import { format } from '../../model/messages.js';
 import { WILD, WILD_ROWS } from '../../model/wild-rows.js';
 import type { Clustering } from '../clustering/clustering.js';
 import { sum } from '../math/vectors.js';
-import { numberingWarnings } from './numbering.js';
-import type { FitRequest, Prepared } from './prepare-fit.js';
+import type { Prepared } from './prepare-fit.js';
 
-function wildClusters({ divergence }: Prepared, clustering: Clustering): string[] {
+export function wildClusters({ divergence }: Prepared, clustering: Clustering): string[] {
   const { centers, sizes, weights, cost } = clustering;
   const [rows, weight, k] = [sum(sizes), sum(weights), centers.length];
   const isWild = (center: Float64Array, j: number) =>
@@ -22,12 +21,3 @@ function wildClusters({ divergence }: Prepared, clustering: Clustering): string[
   const wildRows = sum(sizes.filter((_, j) => wild[j]));
   return wildRows > 0 ? [format(WILD_ROWS, wild.filter(Boolean).length, wildRows)] : [];
 }
-
-export const searchWarnings = (
-  { like }: FitRequest,
-  prepared: Prepared,
-  clustering: Clustering,
-): string[] => [
-  ...(like ? numberingWarnings(like, clustering.centers, prepared.pipeline) : []),
-  ...wildClusters(prepared, clustering),
-];
