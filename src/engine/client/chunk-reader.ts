@@ -1,4 +1,5 @@
 import { categoryFinder, isNotANumber, isTextType } from '../../model/categories.js';
+import { daysOfText } from '../../model/dates.js';
 import {
   isText,
   mistyped,
@@ -8,13 +9,14 @@ import {
 } from '../../model/features.js';
 import type { Transform } from '../../model/model.js';
 import type { Batch, RowShape } from '../kernel/block.js';
+import { createDictionary } from '../sparse/vocabulary.js';
 import { type Chunk, chunkTexts, readNumbers } from './chunk.js';
 import {
   blankReader,
   type ColumnData,
   columnReader,
   fitsFloat32,
-  textDays,
+  remembered,
 } from './column-reader.js';
 import { interleave } from './interleave.js';
 
@@ -29,17 +31,13 @@ export interface ChunkData {
 export type Votes = readonly (number | null)[] | null;
 
 /** Codes the values of a categorical column: as a model's `known` categories, or else as they come. */
-function createDictionary({ type }: SourceColumn, known?: readonly string[] | null) {
+function createCoder({ type }: SourceColumn, known?: readonly string[] | null) {
   const holdsText = isTextType(type);
   if (known) return { codeOf: categoryFinder(known, holdsText), categories: () => [...known] };
-  const codes = new Map<string, number>();
+  const { terms, codeOf } = createDictionary([]);
   return {
-    codeOf(text: string): number {
-      if (isNotANumber(text, holdsText)) return Number.NaN;
-      if (!codes.has(text)) codes.set(text, codes.size);
-      return codes.get(text) as number;
-    },
-    categories: () => [...codes.keys()],
+    codeOf: (text: string) => (isNotANumber(text, holdsText) ? Number.NaN : codeOf(text)),
+    categories: () => [...terms],
   };
 }
 
@@ -63,11 +61,13 @@ export function createChunkReader(
   );
   const parsers = numeric.map((column, f) => {
     const date = dates[f];
-    return date && isText(column) ? textDays(column.name, date) : undefined;
+    return date && isText(column)
+      ? remembered((text) => daysOfText(text, column.name, date))
+      : undefined;
   });
   const coded = [...categorical, ...groups];
   const dictionaries = coded.map((column, f) =>
-    createDictionary(column, known?.categories[numeric.length + f]),
+    createCoder(column, known?.categories[numeric.length + f]),
   );
   const float32 = numeric.every(fitsFloat32) && groups.length === 0;
 

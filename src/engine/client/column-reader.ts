@@ -1,4 +1,4 @@
-import { DATE_TYPES, type DateReading, daysOfText } from '../../model/dates.js';
+import { DATE_TYPES } from '../../model/dates.js';
 import { KMeansError } from '../../model/errors.js';
 import { patterns, type SourceColumn } from '../../model/features.js';
 import { errors, format } from '../../model/messages.js';
@@ -20,17 +20,14 @@ export interface ColumnReader {
 export const elementType = ({ type }: SourceColumn): string =>
   DATE_TYPES.has(type) ? 'DOUBLE' : type.replace(new RegExp(patterns.vector), '');
 
-/** The texts whose days a reader remembers. Dates repeat, and are slow to read. */
-const REMEMBERED = 20_000;
-
-/** Gives the days of a feature's values as text. */
-export function textDays(feature: string, reading: DateReading): (text: string) => number {
+/** Remembers the days of so many texts. Dates repeat, and are slow to read. */
+export function remembered(daysOf: (text: string) => number, most = 20_000) {
   const known = new Map<string, number>();
-  return (text) => {
+  return (text: string): number => {
     let days = known.get(text);
     if (days !== undefined) return days;
-    days = daysOfText(text, feature, reading);
-    if (known.size < REMEMBERED) known.set(text, days);
+    days = daysOf(text);
+    if (known.size < most) known.set(text, days);
     return days;
   };
 }

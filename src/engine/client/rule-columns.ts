@@ -23,7 +23,7 @@ import type { CategoryColumn, OrderedColumn, RuleColumn } from '../describe/cond
 import { type TextDates, textDatesLike } from '../describe/text-dates.js';
 import { roundMoments, roundNumbers } from '../describe/thresholds.js';
 import { type Chunk, chunkTexts } from './chunk.js';
-import { elementType } from './column-reader.js';
+import { elementType, remembered } from './column-reader.js';
 
 /** The different texts of a column that are remembered. */
 const REMEMBERED = 50_000;
@@ -81,12 +81,8 @@ function categoryReader(place: Place): RuleColumnReader {
 /** The first text that is a date tells how the rule reads them all. */
 function textDateReader({ name, sql, position }: Place, { order }: DateReading): RuleColumnReader {
   let dates: TextDates | undefined;
-  const known = new Map<string, number>();
-  const read = readTexts(position, (text) => {
-    const days = known.get(text) ?? (dates as TextDates).days(text);
-    if (known.size < REMEMBERED) known.set(text, days);
-    return days;
-  });
+  const daysOf = remembered((text) => (dates as TextDates).days(text), REMEMBERED);
+  const read = readTexts(position, daysOf);
   return {
     isText: true,
     column: {

@@ -1,18 +1,9 @@
-// A fit with `group_by`, in the leader's thread.
-import { categoryFinder } from '../../model/categories.js';
-import { positionOf } from '../../model/column-names.js';
 import { KMeansError } from '../../model/errors.js';
-import {
-  type Group,
-  groupColumns,
-  groupFinder,
-  groupOf,
-  groupValues,
-  isGrouped,
-} from '../../model/groups.js';
+import { type Group, groupOf } from '../../model/groups.js';
 import { format, warnings } from '../../model/messages.js';
 import type { Model } from '../../model/model.js';
 import type { Observer } from '../clustering/progress.js';
+import { createGroupReader } from '../predict/predictor.js';
 import { fitGroup, type GroupOutcome, groupFits } from './group-fit.js';
 import { groupRows } from './group-rows.js';
 import type { Task } from './protocol.js';
@@ -21,18 +12,11 @@ import { shareWork } from './shared-work.js';
 
 /** Finds the row of `number_like`'s model for a group. A model without groups serves for all. */
 function likeFinder({ like, request }: Task): (group: Group) => Model | undefined {
-  if (!like || !isGrouped(like[0])) return () => like?.[0];
-  const order = groupColumns(like[0]).map((column) =>
-    positionOf(column, request.options.group_by ?? []),
-  );
-  const finders = groupValues(like).map((values) => categoryFinder(values, true));
-  const find = groupFinder(like);
-  return (group) => {
-    const values = order.map((c) => group[c]);
-    return like[
-      find(values.map((value, c) => (value === null ? Number.NaN : finders[c](value)))) ?? -1
-    ];
-  };
+  if (!like) return () => undefined;
+  const columns = request.options.group_by ?? [];
+  const find = createGroupReader(like);
+  return (group) =>
+    like[find(Object.fromEntries(columns.map((name, c) => [name, group[c]]))) ?? -1];
 }
 
 /** Numbers by value and text in binary order, with NULL last. */
