@@ -1,5 +1,6 @@
+import type { ChunkFunctionName, ValueFunctionName } from '../../sql/hosted/session.js';
 import { read } from './files.js';
-import type { ChunkFunctions, ValueFunctions } from './host-function.js';
+import type { ChunkFunction, ValueFunction } from './host-function.js';
 import { feed, jobFunctions } from './jobs.js';
 import { modelFunctions } from './models.js';
 import { planningFunctions } from './planning.js';
@@ -7,7 +8,7 @@ import { load, load_centers, predict } from './prediction.js';
 import { readingChunkFunctions, readingFunctions } from './reading.js';
 import { studyFunctions } from './studies.js';
 
-export const valueFunctions: ValueFunctions = {
+export const valueFunctions: Record<ValueFunctionName, ValueFunction> = {
   ...planningFunctions,
   ...jobFunctions,
   ...modelFunctions,
@@ -18,4 +19,8 @@ export const valueFunctions: ValueFunctions = {
   read,
 };
 
-export const chunkFunctions: ChunkFunctions = { feed, predict, ...readingChunkFunctions };
+export const chunkFunctions: Record<ChunkFunctionName, ChunkFunction> = {
+  feed,
+  predict,
+  ...readingChunkFunctions,
+};

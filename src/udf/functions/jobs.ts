@@ -4,10 +4,7 @@ import type { Votes } from '../../engine/client/chunk-reader.js';
 import type { JobState } from '../../engine/client/job.js';
 import { type JobRequest, startJob } from '../../engine/client/start-job.js';
 import type { RunningJob } from '../../engine/client/survey/surveyed-job.js';
-import type { Outcome } from '../../engine/workers/protocol.js';
 import { checkStoredModel } from '../../model/check.js';
-import type { SourceColumn } from '../../model/features.js';
-import { type Model, modelColumns } from '../../model/model.js';
 import { newestModel } from '../../model/model-rows.js';
 import type { FitOptions } from '../../model/options.js';
 import { parseFitOptions } from '../../model/parse-options.js';
@@ -17,24 +14,32 @@ import { memoryBudget } from '../../planner/budget.js';
 import { DONE, SCAN_AGAIN } from '../../sql/hosted/job.js';
 import type { DatabaseInfo } from '../model-store.js';
 import type { Session } from '../session.js';
-import { type ChunkFunction, SOURCE_COLUMNS, valueFunction } from './host-function.js';
+import {
+  type Arguments,
+  type ChunkFunction,
+  MODELS_OR_NULL,
+  resourceFunction,
+  SOURCE_COLUMNS,
+  typed,
+  valueFunction,
+} from './host-function.js';
 
-interface Beginning {
-  query: string;
-  caller: string;
-  source: string;
+const beginning = {
+  query: 'VARCHAR',
+  caller: 'VARCHAR',
+  source: 'VARCHAR',
   /** A JSON object of all options but `k` and `centers`. */
-  options: string;
+  options: 'VARCHAR',
   /** A JSON list of the one value. */
-  k: string;
-  centers: number[][] | null;
-  threads: number;
-  memoryLimit: string;
-  columns: SourceColumn[];
+  k: 'VARCHAR',
+  centers: typed<number[][] | null>('DOUBLE[][]'),
+  threads: 'INTEGER',
+  memoryLimit: 'VARCHAR',
+  columns: SOURCE_COLUMNS,
   /** The rows of the models that `start_from` and `number_like` name. */
-  start: Model[] | null;
-  like: Model[] | null;
-}
+  start: MODELS_OR_NULL,
+  like: MODELS_OR_NULL,
+} as const;
 
 const MIN_POLL_MS = 3;
 const MAX_POLL_MS = 500;
@@ -48,7 +53,7 @@ function checkpointFile({ path, readOnly }: DatabaseInfo, options: FitOptions, s
   return `${path}.kmeans-${digest.slice(0, 16)}.checkpoint`;
 }
 
-function requestOf(session: Session, args: Beginning): JobRequest {
+function requestOf(session: Session, args: Arguments<typeof beginning>): JobRequest {
   const { caller, source, columns, threads, centers } = args;
   const [start, like] = [args.start, args.like].map((rows) =>
     rows?.length ? newestModel(rows.map(checkStoredModel)) : undefined,
@@ -76,29 +81,15 @@ function requestOf(session: Session, args: Beginning): JobRequest {
   };
 }
 
-const begin = valueFunction<Beginning>(
-  {
-    query: 'VARCHAR',
-    caller: 'VARCHAR',
-    source: 'VARCHAR',
-    options: 'VARCHAR',
-    k: 'VARCHAR',
-    centers: 'DOUBLE[][]',
-    threads: 'INTEGER',
-    memoryLimit: 'VARCHAR',
-    columns: SOURCE_COLUMNS,
-    start: [modelColumns],
-    like: [modelColumns],
-  },
-  (session, args) =>
-    session.hold(args.caller, args.query, (forget) =>
-      startJob(requestOf(session, args), {
-        onProgress(progress) {
-          for (const watcher of session.watchers) watcher(progress);
-        },
-        onEnd: forget,
-      }),
-    ),
+const begin = valueFunction(beginning, (session, args) =>
+  session.hold(args.caller, args.query, (forget) =>
+    startJob(requestOf(session, args), {
+      onProgress(progress) {
+        for (const watcher of session.watchers) watcher(progress);
+      },
+      onEnd: forget,
+    }),
+  ),
 );
 
 /**
@@ -112,21 +103,13 @@ function nextStep(state: JobState, { busyMs }: RunningJob): number {
   return Math.max(MIN_POLL_MS, Math.ceil(sleep));
 }
 
-const jobFunction = (step: (job: RunningJob) => unknown) =>
-  valueFunction<{ id: number }>({ id: 'INTEGER' }, (session, { id }) => session.use(id, step));
-
-export const collect = (session: Session, id: number): Outcome =>
-  session.use(id, (job: RunningJob) => job.collect());
-
 export const jobFunctions = {
   begin,
-  scanned: valueFunction<{ id: number; votes: Votes }>(
-    { id: 'INTEGER', votes: 'DOUBLE[]' },
-    (session, { id, votes }) =>
-      session.use(id, (job: RunningJob) => nextStep(job.endScan(votes), job)),
+  scanned: resourceFunction({ votes: typed<Votes>('DOUBLE[]') }, (job: RunningJob, { votes }) =>
+    nextStep(job.endScan(votes), job),
   ),
-  poll: jobFunction((job) => nextStep(job.poll(), job)),
-  swept: jobFunction((job) => job.collect()),
+  poll: resourceFunction({}, (job: RunningJob) => nextStep(job.poll(), job)),
+  swept: resourceFunction({}, (job: RunningJob) => job.collect()),
 };
 
 export const feed: ChunkFunction = (session, id, chunk) =>

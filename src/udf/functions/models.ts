@@ -1,24 +1,28 @@
 // The functions that hand new models to SQL, save them, and show those which the table cannot.
+import type { RunningJob } from '../../engine/client/survey/surveyed-job.js';
 import { type ModelRow, modelColumns } from '../../model/model.js';
 import { newestModel, warningsToShow } from '../../model/model-rows.js';
 import type { SaveMode } from '../../sql/hosted/save.js';
 import { onBehalfOf, type Session } from '../session.js';
-import { valueFunction } from './host-function.js';
-import { collect } from './jobs.js';
+import { type Arguments, MODELS_OR_NULL, typed, valueFunction } from './host-function.js';
 
-interface Saving {
-  transaction: string;
+const snapshot = {
+  transaction: 'VARCHAR',
   /** When the transaction began, in milliseconds since 1970. */
-  began: number;
+  began: 'BIGINT',
   /** The newest rows of the same name that the transaction sees in the table. */
-  stored: ModelRow[] | null;
-  mode: SaveMode;
-  rows: ModelRow[];
-  /** What was doubtful in the source's files. */
-  warnings: string[];
-}
+  stored: MODELS_OR_NULL,
+} as const;
 
-const snapshot = { transaction: 'VARCHAR', began: 'BIGINT', stored: [modelColumns] } as const;
+const saving = {
+  ...snapshot,
+  mode: typed<SaveMode>('VARCHAR'),
+  rows: typed<ModelRow[]>([modelColumns]),
+  /** What was doubtful in the source's files. */
+  warnings: 'VARCHAR[]',
+} as const;
+
+type Saving = Arguments<typeof saving>;
 
 const withWarnings = (rows: ModelRow[], warnings: string[]): ModelRow[] =>
   rows.map((row) => ({ ...row, warnings: [...warnings, ...row.warnings] }));
@@ -38,14 +42,14 @@ function save(session: Session, { transaction, began, mode, stored, ...fit }: Sa
   return saved;
 }
 
-const fitted = (session: Session, job: number) => collect(session, job) as ModelRow[];
+const fitted = (session: Session, id: number) =>
+  session.use(id, (job: RunningJob) => job.collect()) as ModelRow[];
 
 export const modelFunctions = {
-  fitted: valueFunction<{ job: number; warnings: string[] }>(
-    { job: 'INTEGER', warnings: 'VARCHAR[]' },
-    (session, { job, warnings }) => announce(session, withWarnings(fitted(session, job), warnings)),
+  fitted: valueFunction({ job: 'INTEGER', warnings: 'VARCHAR[]' }, (session, { job, warnings }) =>
+    announce(session, withWarnings(fitted(session, job), warnings)),
   ),
-  save_fitted: valueFunction<Omit<Saving, 'mode' | 'rows'> & { job: number }>(
+  save_fitted: valueFunction(
     { ...snapshot, job: 'INTEGER', warnings: 'VARCHAR[]' },
     (session, args) =>
       announce(
@@ -53,22 +57,15 @@ export const modelFunctions = {
         save(session, { ...args, mode: 'if new', rows: fitted(session, args.job) }),
       ),
   ),
-  save: valueFunction<Saving & { caller?: string }>(
-    {
-      ...snapshot,
-      mode: 'VARCHAR',
-      rows: [modelColumns],
-      warnings: 'VARCHAR[]',
-      caller: 'VARCHAR',
-    },
+  save: valueFunction(
+    { ...saving, caller: typed<string | undefined>('VARCHAR') },
     (session, { caller, ...args }) => {
       const rows = caller ? onBehalfOf(caller, () => save(session, args)) : save(session, args);
       // Naming keeps the fit's warnings, which have been shown already.
       return caller === 'kmeans_name' ? rows : announce(session, rows);
     },
   ),
-  unseen: valueFunction<{ transaction: string }>(
-    { transaction: 'VARCHAR' },
-    (session, { transaction }) => session.unseenIn(transaction),
+  unseen: valueFunction({ transaction: 'VARCHAR' }, (session, { transaction }) =>
+    session.unseenIn(transaction),
   ),
 };

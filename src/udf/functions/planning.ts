@@ -2,32 +2,26 @@
 import { readArguments } from '../../planner/arguments.js';
 import { type Caller, explain, plan } from '../../planner/plan.js';
 import { onBehalfOf, type Session } from '../session.js';
-import { valueFunction } from './host-function.js';
+import { type Arguments, typed, valueFunction } from './host-function.js';
 
-interface Arguments {
-  threads: number;
-  memoryLimit: string;
-  json: string;
-  /** Each is a `ReadSource`, as JSON. */
-  read?: string[];
-}
+const parameters = { threads: 'INTEGER', memoryLimit: 'VARCHAR', json: 'VARCHAR' } as const;
 
-const parameters = { threads: 'INTEGER', memoryLimit: 'VARCHAR', json: 'VARCHAR' };
+/** Each is a `ReadSource`, as JSON. */
+const read = typed<string[] | undefined>('VARCHAR[]');
 
-const callOf = (session: Session, { threads, memoryLimit, json, read }: Arguments) => ({
+const callOf = (session: Session, args: Arguments<typeof parameters>, sources?: string[]) => ({
   session: session.identity,
-  threads,
-  memoryLimit,
-  args: readArguments(json),
-  read: read?.map((source) => JSON.parse(source)),
+  threads: args.threads,
+  memoryLimit: args.memoryLimit,
+  args: readArguments(args.json),
+  read: sources?.map((source) => JSON.parse(source)),
 });
 
 export const planningFunctions = {
-  plan: valueFunction<Arguments & { caller: Caller }>(
-    { caller: 'VARCHAR', ...parameters, read: 'VARCHAR[]' },
-    (session, args) => onBehalfOf(args.caller, () => plan(args.caller, callOf(session, args))),
+  plan: valueFunction({ caller: typed<Caller>('VARCHAR'), ...parameters, read }, (session, args) =>
+    onBehalfOf(args.caller, () => plan(args.caller, callOf(session, args, args.read))),
   ),
-  explain: valueFunction<Omit<Arguments, 'read'>>(parameters, (session, args) =>
+  explain: valueFunction(parameters, (session, args) =>
     onBehalfOf('kmeans_explain', () => explain(callOf(session, args))),
   ),
 };

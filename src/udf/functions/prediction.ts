@@ -4,47 +4,31 @@ import { type ChunkPredictor, createChunkPredictor } from '../../engine/client/c
 import { createPointPredictor } from '../../engine/client/point-predictor.js';
 import { createSparseChunkPredictor } from '../../engine/client/sparse-reader.js';
 import { checkStoredModel } from '../../model/check.js';
-import { checkNamesFree, type SourceColumn } from '../../model/features.js';
-import { type Model, modelColumns } from '../../model/model.js';
+import { checkNamesFree } from '../../model/features.js';
 import { isSparse } from '../../model/terms/settings.js';
-import { type ChunkFunction, SOURCE_COLUMNS, valueFunction } from './host-function.js';
-
-interface Loading {
-  query: string;
-  models: Model[];
-  prediction_col: string;
-  distance_col: string;
-  columns: SourceColumn[];
-}
+import { type ChunkFunction, MODELS, SOURCE_COLUMNS, valueFunction } from './host-function.js';
 
 type Labeller = Pick<ChunkPredictor, 'predict' | 'end'>;
 
-function predictorFor(args: Loading): Labeller {
-  const models = args.models.map(checkStoredModel);
-  const { prediction_col, distance_col } = args;
-  checkNamesFree(args.columns, { prediction_col, distance_col });
-  if (isSparse(models[0])) return createSparseChunkPredictor(models[0], args.columns);
-  return createChunkPredictor(models, args.columns);
-}
-
-export const load = valueFunction<Loading>(
+export const load = valueFunction(
   {
     query: 'VARCHAR',
-    models: [modelColumns],
+    models: MODELS,
     prediction_col: 'VARCHAR',
     distance_col: 'VARCHAR',
     columns: SOURCE_COLUMNS,
   },
-  (session, args) => session.hold('kmeans_predict', args.query, () => predictorFor(args)),
+  (session, { query, prediction_col, distance_col, columns, ...args }) =>
+    session.hold('kmeans_predict', query, (): Labeller => {
+      const models = args.models.map(checkStoredModel);
+      checkNamesFree(columns, { prediction_col, distance_col });
+      if (isSparse(models[0])) return createSparseChunkPredictor(models[0], columns);
+      return createChunkPredictor(models, columns);
+    }),
 );
 
 /** Loads a predictor of points that are prepared already. */
-export const load_centers = valueFunction<{
-  caller: string;
-  divergence: string;
-  centers: number[][];
-  query: string;
-}>(
+export const load_centers = valueFunction(
   { caller: 'VARCHAR', divergence: 'VARCHAR', centers: 'DOUBLE[][]', query: 'VARCHAR' },
   (session, { caller, divergence, centers, query }) =>
     session.hold(caller, query, () => createPointPredictor(divergence, centers)),

@@ -9,21 +9,21 @@ import { type Model, modelColumns } from '../../model/model.js';
 import { isSparse } from '../../model/terms/settings.js';
 import { memoryBudget } from '../../planner/budget.js';
 import { MOMENTS } from '../../sql/hosted/session.js';
-import type { Session } from '../session.js';
-import { type ChunkFunction, listField, SOURCE_COLUMNS, valueFunction } from './host-function.js';
+import {
+  type ChunkFunction,
+  type ChunkResult,
+  listField,
+  resourceFunction,
+  SOURCE_COLUMNS,
+  typed,
+  valueFunction,
+} from './host-function.js';
 
-interface Opening extends Pick<Reading, 'summed' | 'columns'> {
-  caller: string;
-  models: (Model & { group_no: number })[];
-  query: string;
-  memoryLimit: string;
-}
-
-const open = valueFunction<Opening>(
+const open = valueFunction(
   {
     caller: 'VARCHAR',
-    summed: 'VARCHAR',
-    models: [{ ...modelColumns, group_no: 'BIGINT' }],
+    summed: typed<Reading['summed']>('VARCHAR'),
+    models: typed<(Model & { group_no: number })[]>([{ ...modelColumns, group_no: 'BIGINT' }]),
     columns: SOURCE_COLUMNS,
     query: 'VARCHAR',
     memoryLimit: 'VARCHAR',
@@ -38,16 +38,7 @@ const open = valueFunction<Opening>(
     }),
 );
 
-type Id = { id: number };
-
-const ofReader =
-  <Args>(step: (reader: ModelReader, args: Args & Id) => unknown) =>
-  (session: Session, args: Args & Id) =>
-    session.use(args.id, (reader: ModelReader) => step(reader, args));
-
-const ID = { id: 'INTEGER' } as const;
-
-const moments = ofReader((reader) =>
+const moments = resourceFunction({}, (reader: ModelReader) =>
   reader.moments().map(({ group, cluster, cells }) => ({
     group_no: group + 1,
     nearest: cluster + 1,
@@ -55,7 +46,7 @@ const moments = ofReader((reader) =>
   })),
 );
 
-const means = ofReader((reader) =>
+const means = resourceFunction({}, (reader: ModelReader) =>
   reader.means().map(({ group, cluster, n, members, mass, mean, weighted_mean }) => ({
     group_no: group + 1,
     nearest: cluster + 1,
@@ -69,41 +60,27 @@ const means = ofReader((reader) =>
 
 export const readingFunctions = {
   open,
-  rank_by: valueFunction<Id & { top: number; betas: number[] }>(
-    { ...ID, top: 'BIGINT', betas: 'DOUBLE[]' },
-    ofReader((reader, { id, top, betas }) => {
-      reader.rankBy(top, betas);
-      return id;
-    }),
-  ),
-  refuse_empty: valueFunction<Id & { skipped: number }>(
-    { ...ID, skipped: 'BIGINT' },
-    ofReader((reader, { skipped }) => {
-      throw reader.noUsableRows(skipped);
-    }),
-  ),
-  moments: valueFunction<Id>(ID, moments),
-  means: valueFunction<Id>(ID, means),
-  move_centers: valueFunction<Id & { centers: number[][] }>(
-    { ...ID, centers: 'DOUBLE[][]' },
-    ofReader((reader, { id, centers }) => {
-      reader.moveTo(centers.map((center) => new Float64Array(center)));
-      return id;
-    }),
-  ),
-  free: valueFunction<Id>(
-    ID,
-    ofReader((reader) => {
-      reader.end();
-      return true;
-    }),
-  ),
+  moments,
+  means,
+  rank_by: resourceFunction({ top: 'BIGINT', betas: 'DOUBLE[]' }, (reader: ModelReader, args) => {
+    reader.rankBy(args.top, args.betas);
+    return args.id;
+  }),
+  refuse_empty: resourceFunction({ skipped: 'BIGINT' }, (reader: ModelReader, { skipped }) => {
+    throw reader.noUsableRows(skipped);
+  }),
+  move_centers: resourceFunction({ centers: 'DOUBLE[][]' }, (reader: ModelReader, args) => {
+    reader.moveTo(args.centers.map((center) => new Float64Array(center)));
+    return args.id;
+  }),
+  free: resourceFunction({}, (reader: ModelReader) => {
+    reader.end();
+    return true;
+  }),
 };
 
 const ofChunk =
-  (
-    step: (reader: ModelReader, chunk: Chunk) => Omit<ReturnType<ChunkFunction>, 'pause'>,
-  ): ChunkFunction =>
+  (step: (reader: ModelReader, chunk: Chunk) => Omit<ChunkResult, 'pause'>): ChunkFunction =>
   (session, id, chunk) =>
     session.use(id, (reader: ModelReader) => ({ pause: 0, ...step(reader, chunk) }));
 

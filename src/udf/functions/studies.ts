@@ -1,32 +1,25 @@
 // The functions that begin and end the query in src/sql/hosted/study.ts. Between them it calls those of a job.
 import { startStability } from '../../engine/client/stability.js';
-import { type Study, type StudyRequest, startDescribing } from '../../engine/client/study.js';
+import { type Study, startDescribing } from '../../engine/client/study.js';
 import { checkStoredModel } from '../../model/check.js';
 import { groupColumns, groupOf, isGrouped } from '../../model/groups.js';
-import { type Model, modelColumns } from '../../model/model.js';
+import type { Model } from '../../model/model.js';
 import { clusterNames } from '../../model/names.js';
 import { memoryBudget } from '../../planner/budget.js';
 import type { StudyCaller } from '../../sql/hosted/study.js';
-import { SOURCE_COLUMNS, valueFunction } from './host-function.js';
-
-interface Beginning extends Omit<StudyRequest, 'budget'> {
-  query: string;
-  caller: StudyCaller;
-  /** As JSON, checked already. */
-  options: string;
-  memoryLimit: string;
-}
+import { MODELS, resourceFunction, SOURCE_COLUMNS, typed, valueFunction } from './host-function.js';
 
 type HeldStudy = Study & { readonly models: readonly Model[] };
 
 const starts = { kmeans_describe: startDescribing, kmeans_stability: startStability };
 
-const begin_study = valueFunction<Beginning>(
+const begin_study = valueFunction(
   {
     query: 'VARCHAR',
-    caller: 'VARCHAR',
+    caller: typed<StudyCaller>('VARCHAR'),
+    /** As JSON, checked already. */
     options: 'VARCHAR',
-    models: [modelColumns],
+    models: MODELS,
     columns: SOURCE_COLUMNS,
     keywords: 'VARCHAR[]',
     threads: 'INTEGER',
@@ -43,22 +36,20 @@ const begin_study = valueFunction<Beginning>(
 );
 
 /** A row for each group and cluster. */
-const results = valueFunction<{ id: number }>({ id: 'INTEGER' }, (session, { id }) =>
-  session.use(id, (study: HeldStudy) => {
-    const groups = study.results();
-    study.end();
-    return study.models.flatMap((model, g) => {
-      const group = isGrouped(model)
-        ? { group_columns: groupColumns(model), group_values: groupOf(model) }
-        : { group_columns: null, group_values: null };
-      return clusterNames(model).map((name, cluster) => ({
-        cluster,
-        name,
-        ...groups[g][cluster],
-        ...group,
-      }));
-    });
-  }),
-);
+const results = resourceFunction({}, (study: HeldStudy) => {
+  const groups = study.results();
+  study.end();
+  return study.models.flatMap((model, g) => {
+    const group = isGrouped(model)
+      ? { group_columns: groupColumns(model), group_values: groupOf(model) }
+      : { group_columns: null, group_values: null };
+    return clusterNames(model).map((name, cluster) => ({
+      cluster,
+      name,
+      ...groups[g][cluster],
+      ...group,
+    }));
+  });
+});
 
 export const studyFunctions = { begin_study, descriptions: results, stabilities: results };
