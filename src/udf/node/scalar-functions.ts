@@ -4,7 +4,7 @@ import duckdb, { type DataChunk, type Vector } from '@duckdb/node-bindings';
 import { KMeansError, messageOf } from '../../model/errors.js';
 import type { ColumnType } from '../../model/model.js';
 import { chunkResults, valueResults } from '../../sql/hosted/session.js';
-import type { ChunkFunction, ListField, ValueFunction } from '../functions/host-function.js';
+import type { ChunkFunction, ValueFunction } from '../functions/host-function.js';
 import { chunkFunctions, valueFunctions } from '../functions/index.js';
 import type { Session } from '../session.js';
 import { pauseForEventLoop } from './event-loop.js';
@@ -13,6 +13,7 @@ import { duckDBType, valueReader, writeValues } from './vectors/nested-values.js
 import {
   droppingCopies,
   maskBytes,
+  reserveLists,
   writeData,
   writeMask,
   writeNulls,
@@ -50,19 +51,6 @@ function writePause(vector: Vector, count: number, milliseconds: number): void {
   writeMask(vector, mask);
 }
 
-function writeList(vector: Vector, { values, offsets }: ListField): void {
-  // An entry is two 64-bit numbers: where the list starts, and its length.
-  const entries = new Uint32Array(4 * (offsets.length - 1));
-  for (let r = 0; r < offsets.length - 1; r++) {
-    entries[4 * r] = offsets[r];
-    entries[4 * r + 2] = offsets[r + 1] - offsets[r];
-  }
-  writeData(vector, entries);
-  duckdb.list_vector_reserve(vector, values.length);
-  duckdb.list_vector_set_size(vector, values.length);
-  writeData(duckdb.list_vector_get_child(vector), values);
-}
-
 function chunkCallback(call: ChunkFunction): Callback {
   return (session, input, output) => {
     const began = performance.now();
@@ -70,7 +58,7 @@ function chunkCallback(call: ChunkFunction): Callback {
     const { pause, fields, isNull } = call(session, argument(input, 1, 'INTEGER'), chunk);
     fields.forEach((values, field) => {
       const vector = duckdb.struct_vector_get_child(output, 1 + field);
-      if ('offsets' in values) writeList(vector, values);
+      if ('offsets' in values) writeData(reserveLists(vector, values.offsets), values.values);
       else writeData(vector, values);
       if (isNull) writeNulls(vector, chunk.count, isNull);
     });

@@ -15,7 +15,15 @@ import duckdb, { type Vector } from '@duckdb/node-bindings';
 import type { ColumnType } from '../../../model/model.js';
 import { fromMicroseconds, toMicroseconds } from '../../../model/timestamp.js';
 import { numbersOf } from './numbers.js';
-import { listsOf, nullsOf, textsOf, view, writeData, writeNulls } from './vector-memory.js';
+import {
+  listsOf,
+  nullsOf,
+  reserveLists,
+  textsOf,
+  view,
+  writeData,
+  writeNulls,
+} from './vector-memory.js';
 
 type Fields = Readonly<Record<string, ColumnType>>;
 type Row = Record<string, unknown>;
@@ -102,24 +110,18 @@ export function rowReader(vectors: Vector[], fields: Fields, count: number): (ro
   return (row) => Object.fromEntries(readers.map(([name, read]) => [name, read(row)]));
 }
 
-function writeLists(vector: Vector, element: ColumnType, lists: readonly unknown[][]): void {
-  const entries = new Uint32Array(4 * lists.length);
-  let total = 0;
-  lists.forEach(({ length }, row) => {
-    entries.set([total, 0, length], 4 * row);
-    total += length;
-  });
-  writeData(vector, entries);
-  duckdb.list_vector_reserve(vector, total);
-  duckdb.list_vector_set_size(vector, total);
-  const child = duckdb.list_vector_get_child(vector);
+function writeLists(vector: Vector, element: ColumnType, values: readonly unknown[]): void {
+  const lists = values.map((list) => (list ?? []) as unknown[]);
+  const offsets = new Int32Array(lists.length + 1);
+  for (let r = 0; r < lists.length; r++) offsets[r + 1] = offsets[r] + lists[r].length;
+  const child = reserveLists(vector, offsets);
   if (element !== 'DOUBLE') writeValues(child, element, lists.flat());
   else {
     let doubles = new Float64Array();
     lists.forEach((list, row) => {
       if (doubles.length !== list.length) doubles = new Float64Array(list.length);
       doubles.set(list as number[]);
-      writeData(child, doubles, 8 * entries[4 * row]);
+      writeData(child, doubles, 8 * offsets[row]);
     });
   }
 }
@@ -135,12 +137,7 @@ function scalarData(type: string, values: readonly unknown[]): ArrayBufferView {
 
 export function writeValues(vector: Vector, type: ColumnType, values: readonly unknown[]): void {
   const element = elementOf(type);
-  if (element)
-    writeLists(
-      vector,
-      element,
-      values.map((list) => (list ?? []) as unknown[]),
-    );
+  if (element) writeLists(vector, element, values);
   else if (typeof type !== 'string') {
     writeRows((f) => duckdb.struct_vector_get_child(vector, f), type as Fields, values as Row[]);
   } else if (type === TEXT_MAP) {
@@ -161,10 +158,7 @@ export function writeRows(
   rows: readonly Row[],
 ) {
   Object.entries(fields).forEach(([name, type], f) => {
-    writeValues(
-      vectorAt(f),
-      type,
-      rows.map((row) => row?.[name]),
-    );
+    const values = rows.map((row) => row?.[name]);
+    writeValues(vectorAt(f), type, values);
   });
 }

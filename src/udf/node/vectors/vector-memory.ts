@@ -66,6 +66,21 @@ export function writeData(vector: Vector, values: ArrayBufferView, byteOffset = 
   duckdb.copy_data_to_vector(vector, byteOffset, buffer, values.byteOffset, values.byteLength);
 }
 
+/** Lays out a list vector whose list r runs from `offsets[r]` to `offsets[r + 1]`, and gives its child to fill. */
+export function reserveLists(vector: Vector, offsets: Int32Array): Vector {
+  const count = offsets.length - 1;
+  // An entry is two 64-bit numbers: where the list starts, and its length.
+  const entries = new Uint32Array(4 * count);
+  for (let r = 0; r < count; r++) {
+    entries[4 * r] = offsets[r];
+    entries[4 * r + 2] = offsets[r + 1] - offsets[r];
+  }
+  writeData(vector, entries);
+  duckdb.list_vector_reserve(vector, offsets[count]);
+  duckdb.list_vector_set_size(vector, offsets[count]);
+  return duckdb.list_vector_get_child(vector);
+}
+
 export function writeNulls(
   vector: Vector,
   count: number,
