@@ -18,14 +18,12 @@ import {
   broadcastFit,
   crossjoinFit,
   type FitParts,
-  fitJob,
   lateArguments,
   sweepQuery,
 } from '../sql/hosted/fit.js';
-import { sourceName } from '../sql/hosted/job.js';
 import { isHostPath, type ReadSource, readSources } from '../sql/hosted/paths.js';
 import { namedPredictQuery, predictQuery } from '../sql/hosted/predict.js';
-import { savingJob, savingRow } from '../sql/hosted/save.js';
+import { savingBroadcast, savingCrossjoin } from '../sql/hosted/save.js';
 import { callHost, type HostedSession } from '../sql/hosted/session.js';
 import { type StudyCaller, studyQuery } from '../sql/hosted/study.js';
 import { parseSource } from './arguments.js';
@@ -66,33 +64,11 @@ function partsOf(call: Call, options: FitOptions): FitParts {
   };
 }
 
-const unsavedFit = (parts: FitParts, strategy: Strategy) =>
-  strategy === 'crossjoin' ? crossjoinFit(parts) : broadcastFit(parts);
-
 function planFit(call: Call): Sql {
   const options = parseFitOptions(optionsOf(call));
   const parts = partsOf(call, options);
-  const { strategy } = chooseStrategy(options);
-  const name = options.name ?? sourceName(parts.source);
-  if (strategy === 'broadcast') {
-    return options.save
-      ? savingJob(
-          call.session,
-          fitJob(parts),
-          { name, isGrouped: Boolean(options.group_by) },
-          parts.warnings,
-        )
-      : broadcastFit(parts);
-  }
-  // A name that is known beforehand plans faster.
-  const known = typeof parts.source === 'string' ? literal(name) : undefined;
-  return savingRow(
-    call.session,
-    crossjoinFit(parts),
-    literal(options.save ? 'if new' : 'never'),
-    known,
-    parts.warnings,
-  );
+  if (chooseStrategy(options).strategy === 'crossjoin') return savingCrossjoin(parts);
+  return options.save ? savingBroadcast(parts) : broadcastFit(parts);
 }
 
 function planSweep(call: Call): Sql {
@@ -162,12 +138,12 @@ const resources: Record<Strategy, (call: Call, options: FitOptions) => string[]>
 export function explain(call: Call): Choice & { sql: string } {
   const options = parseFitOptions(optionsOf(call));
   if (!options.start_from) checkStart(options);
-  const late = { k: literal(options.k), centers: sql`${literal(options.centers)}` };
+  const late = { k: literal(options.k), centers: literal(options.centers) };
   const { strategy, reason } = chooseStrategy(options);
-  const query = unsavedFit({ ...partsOf(call, options), late }, strategy);
+  const fit = strategy === 'crossjoin' ? crossjoinFit : broadcastFit;
   return {
     strategy,
     reason: [reason, ...resources[strategy](call, options)].join(' '),
-    sql: compile(query),
+    sql: compile(fit({ ...partsOf(call, options), late })),
   };
 }

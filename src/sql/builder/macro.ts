@@ -20,17 +20,25 @@ export interface Macro {
   readonly body: () => Sql;
   /** What the portable tier makes of the body. The hosted tier's temporary macros go without. */
   readonly inPortableTier?: (body: Sql) => Sql;
-  /** Whether only other macros call it, where `link` has put the calls. */
-  readonly isSubroutine?: boolean;
   /** What it does, for readers of the script and of the dbt docs. */
   readonly comment: string;
   /** A statement that calls it. Every public macro has one. */
   readonly example?: string;
 }
 
+export const required = (...names: string[]): MacroParameter[] => names.map((name) => ({ name }));
+
 /** Parameters that default to NULL. */
 export const optional = (...names: string[]): MacroParameter[] =>
   names.map((name) => ({ name, default: sql`NULL` }));
+
+/** The arguments by which a macro hands its own on to another of the same parameters, with `others` in some places. */
+export function passedOn({ parameters }: Macro, others: Readonly<Record<string, Sql>> = {}): Sql {
+  const args = parameters.map(({ name, default: isNamed }) =>
+    isNamed ? sql`${sql.id(name)} := ${others[name] ?? sql.id(name)}` : sql.id(name),
+  );
+  return sql.join(args);
+}
 
 function declaration(parameter: MacroParameter, temporary?: boolean): Sql {
   const name = sql.id(parameter.name);

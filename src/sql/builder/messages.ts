@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { PLACEHOLDER } from '../../model/messages.js';
+import { errors, PLACEHOLDER } from '../../model/messages.js';
 import { type Branch, firstOf } from './query.js';
 import { subroutine } from './subroutine.js';
 import { literal, type Sql } from './text.js';
@@ -37,6 +37,8 @@ export function fail(caller: Sql | string, template: string, ...values: Value[])
 /** A condition that raises the first error that applies. Unlike a column, it is never pruned. */
 export const refuse = (checks: readonly Branch[]): Sql => firstOf(checks, sql`true`);
 
+export const refuseIf = (condition: Sql, error: Sql): Sql => refuse([[condition, error]]);
+
 export const numberText = subroutine({
   name: '__km_number_text',
   comment: 'A DOUBLE as people write it: -4, not -4.0.',
@@ -44,6 +46,9 @@ export const numberText = subroutine({
   returns: 'scalar',
   body: (number) => sql`regexp_replace(${number}::VARCHAR, '\\.0$|(e-)0', '\\1')`,
 });
+
+export const notFinite = (caller: Sql | string, column: Sql, value: Sql): Sql =>
+  fail(caller, errors.notFinite, column, numberText(value));
 
 const needsHostedTier = subroutine({
   name: '__km_needs_hosted_tier',

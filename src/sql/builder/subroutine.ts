@@ -1,5 +1,5 @@
 import { FunctionNode, type OperationNode, RawNode, sql } from 'kysely';
-import type { Macro } from './macro.js';
+import { type Macro, required } from './macro.js';
 import type { Sql } from './text.js';
 
 const calls = new WeakMap<OperationNode, { readonly args: Sql[]; readonly macro: Macro }>();
@@ -21,8 +21,7 @@ interface Subroutine extends Omit<Macro, 'parameters' | 'body'> {
 export function subroutine(definition: Subroutine) {
   const macro: Macro = {
     ...definition,
-    isSubroutine: true,
-    parameters: definition.parameters.map((name) => ({ name })),
+    parameters: required(...definition.parameters),
     body: () => definition.body(...definition.parameters.map((name) => sql.raw(name))),
   };
   function use(...args: Sql[]): Sql {

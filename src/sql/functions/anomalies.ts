@@ -2,12 +2,12 @@ import { sql } from 'kysely';
 import { z } from 'zod';
 import { errors } from '../../model/messages.js';
 import { choice, number, specsOf } from '../../model/option-kinds.js';
-import { fail, refuse } from '../builder/messages.js';
+import { fail, refuseIf } from '../builder/messages.js';
 import { cte, withSteps } from '../builder/query.js';
 import { baselineQuantile, storedBaseline } from '../steps/baseline.js';
 import { reportedDistance } from '../steps/divergence.js';
 import { pickStep } from '../steps/model-points.js';
-import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
+import { optionSteps, parametersOf } from '../steps/options.js';
 import { portableReader } from '../steps/reader/portable.js';
 import type { Reader } from '../steps/reader/reader.js';
 import { passThrough } from '../steps/rows.js';
@@ -38,7 +38,7 @@ const all = ({ columns }: Reader) =>
       SELECT ${passThrough}, ${predicted}, group_no, row_number() OVER () AS place
       FROM __km_source_rows
       WHERE ${namesAreFree(columns)} AND ${refuseTaken(caller, sql`source`, 'is_anomaly')}
-        AND ${refuse([[sql`lower(name_col::VARCHAR) = 'is_anomaly'`, fail(caller, 'name_col is "is_anomaly", as another added column is: choose another name')]])}`,
+        AND ${refuseIf(sql`lower(name_col::VARCHAR) = 'is_anomaly'`, fail(caller, 'name_col is "is_anomaly", as another added column is: choose another name'))}`,
   );
 
 // The rows above this distance are those above quantile_cont(distance, 1 − contamination), which
@@ -69,8 +69,8 @@ const threshold = cte(
 const body = (reader = portableReader) =>
   withSteps(
     [
-      ...optionSteps(caller, specs, argumentsOf(parameters)),
-      pickStep(predictMacro.name),
+      ...optionSteps(caller, specs),
+      pickStep(predictMacro.name, sql`source`),
       ...reader.rows(predictMacro.name),
       all(reader),
       threshold,

@@ -6,7 +6,7 @@ import { TRANSFORM_OPTIONS } from '../../model/transform/index.js';
 import { fail } from '../builder/messages.js';
 import { columnsFor, cte, view, withSteps } from '../builder/query.js';
 import { assigned } from '../steps/assign.js';
-import { argumentsOf, fitSpecs, optionSteps, parametersOf } from '../steps/options.js';
+import { fitSpecs, optionSteps, parametersOf } from '../steps/options.js';
 import { originalColumns, passThrough } from '../steps/rows.js';
 import type { SqlFunction } from '../steps/sql-function.js';
 import { refuseTaken } from '../steps/taken-names.js';
@@ -32,16 +32,14 @@ export const coresetOptionsSchema = z.object({
 
 const specs = specsOf(coresetOptionsSchema.shape);
 
-const parameters = [{ name: 'source' }, ...parametersOf(specs)];
-
 /** The steps that it shares with a fit read these too, which keep their defaults. */
 const unasked = ['init', 'init_steps', ...TRANSFORM_OPTIONS] as const;
 
 const options = optionSteps(
   caller,
   [...specs, ...fitSpecs(...unasked)],
-  { ...argumentsOf(parameters), ...columnsFor(unasked, () => sql`NULL`) },
   [[sql`g.size IS NULL`, fail(caller, 'size is required: pass size := 1000, say')]],
+  columnsFor(unasked, () => sql`NULL`),
 );
 
 const roughClustering = [
@@ -104,7 +102,7 @@ export const coresetMacro: SqlFunction = {
     'About size rows of source which, weighted by coreset_weight, cluster much as all would.',
   example: `CREATE TABLE core AS FROM kmeans_coreset('customers', size := 1000)`,
   options: coresetOptionsSchema.shape,
-  parameters,
+  parameters: [{ name: 'source' }, ...parametersOf(specs)],
   returns: 'table',
   body: () =>
     withSteps(

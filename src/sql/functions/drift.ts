@@ -5,7 +5,7 @@ import { text } from '../../model/option-kinds.js';
 import { message } from '../builder/messages.js';
 import { firstOf } from '../builder/query.js';
 import { literal, type Sql } from '../builder/text.js';
-import { groupKey } from '../steps/groups.js';
+import { groupColumns, groupKey } from '../steps/groups.js';
 import { recordedNames } from '../steps/option-text.js';
 import { modelFunction } from '../steps/sql-function.js';
 import { countSteps } from './drift/counts.js';
@@ -27,7 +27,7 @@ const [now, earlier] = [sql`worst.share_now`, sql`worst.share_earlier`].map(perc
 const earlierAtMost = sql`concat(if(worst.low < worst.high, 'at most ', ''), ${percent(sql`worst.high / worst.n_earlier`)})`;
 
 const edge = sql`
-  CASE ${recordedNames(sql`m.options`, DATE_KEYS.kinds)}[f]
+  CASE ${recordedNames(sql`m`, DATE_KEYS.kinds)}[f]
     WHEN 'date' THEN (DATE '1970-01-01' + TRY_CAST(floor(worst.edge) AS INTEGER))::VARCHAR
     WHEN 'timestamp' THEN make_timestamp(TRY_CAST(worst.edge * 86400 AS BIGINT) * 1000000)::VARCHAR
     ELSE printf('%.6g', worst.edge)
@@ -87,7 +87,7 @@ export const driftMacro = modelFunction({
   steps: [...countSteps, ...testSteps],
   result: sql`
     SELECT subject,
-      if(group_no = 0, (SELECT min(array_to_string(${recordedNames(sql`p.options`, 'group_by')}, ', ')) FROM __km_picked AS p), m.features[f]) AS feature,
+      if(group_no = 0, (SELECT min(array_to_string(${groupColumns(sql`p`)}, ', ')) FROM __km_picked AS p), m.features[f]) AS feature,
       CASE
         WHEN subject NOT IN ('missing', 'unseen') THEN stability_index
         WHEN worst.n_now > 0 THEN greatest(0, (worst.share_now - worst.pooled_share) / (1 - worst.pooled_share))

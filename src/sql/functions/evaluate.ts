@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { text } from '../../model/option-kinds.js';
-import { refuse } from '../builder/messages.js';
+import { refuseIf } from '../builder/messages.js';
 import { cte } from '../builder/query.js';
 import { lines } from '../builder/text.js';
 import { namedBy } from '../steps/columns.js';
@@ -78,7 +78,7 @@ export const evaluateMacro = modelFunction({
       group_key
     FROM (
       SELECT true AS has_rows FROM __km_counts
-      WHERE ${refuse([[sql`n_rows = 0`, reader.noUsableRows(caller)]])}
+      WHERE ${refuseIf(sql`n_rows = 0`, reader.noUsableRows(caller))}
     )
     LEFT JOIN __km_scores ON true
     WHERE ${reader.freeAfter('__km_scores')}

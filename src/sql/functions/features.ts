@@ -1,14 +1,13 @@
 import { sql } from 'kysely';
 import { LEFT_OUT_KEYS } from '../../model/left-out.js';
 import { isOfPlacesSql, longitudeSql, wrappedSql } from '../../model/transform/places.js';
-import { type Macro, optional } from '../builder/macro.js';
 import { message } from '../builder/messages.js';
-import { asConfig, named, view, withSteps } from '../builder/query.js';
+import { asConfig, named, view } from '../builder/query.js';
 import { lines } from '../builder/text.js';
 import { modelOwners, modelShapes } from '../steps/columns.js';
-import { groupKey } from '../steps/groups.js';
-import { pickStep } from '../steps/model-points.js';
+import { groupColumns, groupKey } from '../steps/groups.js';
 import { recordedNames } from '../steps/option-text.js';
+import { modelFunction } from '../steps/sql-function.js';
 import { isSparse } from '../steps/terms.js';
 import { modelFields, stepWords, unmixedAt } from '../steps/transform.js';
 import { clusters } from './inspect.js';
@@ -96,7 +95,7 @@ const features = view(
     )`,
 );
 
-const listed = (key: string) => recordedNames(sql`m.options`, key);
+const listed = (key: string) => recordedNames(sql`m`, key);
 
 const others = view(
   '__km_others',
@@ -106,7 +105,7 @@ const others = view(
     FROM (
       SELECT group_no, m.features, list_filter(list_concat(
         [{name: m.options['weight'], role: 'weight', detail: 'weighs each row'}],
-        list_transform(${listed('group_by')}, lambda n:
+        list_transform(${groupColumns(sql`m`)}, lambda n:
           {name: n, role: 'group', detail: 'has a model for each of its values'}),
         list_transform(${listed(LEFT_OUT_KEYS.names)}, lambda n, c:
           {name: n, role: 'left out', detail: ${listed(LEFT_OUT_KEYS.reasons)}[c]})
@@ -116,27 +115,23 @@ const others = view(
     )`,
 );
 
-export const featuresMacro: Macro = {
+export const featuresMacro = modelFunction({
   name: caller,
   comment:
     "A row for each of a model's columns: its role, what is done to it, and how much it matters.",
   example: `FROM kmeans_features('customers')`,
-  parameters: optional('model', 'model_table'),
-  returns: 'table',
-  body: () =>
-    withSteps(
-      [pickStep(caller, { source: sql`NULL` }), values, spreads, features, others],
-      sql`
-      SELECT column_name, role, detail, importance, group_key
-      FROM (
-        SELECT group_no, f, feature AS column_name, role, detail,
-          coalesce(if(role = 'terms', NULL, spread) / nullif(sum(spread) OVER alike, 0), 1 / count(*) OVER alike) AS importance
-        FROM __km_features LEFT JOIN __km_spreads USING (group_no, feature)
-        WINDOW alike AS (PARTITION BY group_no)
-        UNION ALL
-        SELECT group_no, f, other.name, other.role, other.detail, NULL FROM __km_others
-      )
-      JOIN (SELECT group_no, ${groupKey(sql`m`)} FROM __km_picked AS m) USING (group_no)
-      ORDER BY group_no ASC, f ASC`,
-    ),
-};
+  hasNoSource: true,
+  steps: [values, spreads, features, others],
+  result: sql`
+    SELECT column_name, role, detail, importance, group_key
+    FROM (
+      SELECT group_no, f, feature AS column_name, role, detail,
+        coalesce(if(role = 'terms', NULL, spread) / nullif(sum(spread) OVER alike, 0), 1 / count(*) OVER alike) AS importance
+      FROM __km_features LEFT JOIN __km_spreads USING (group_no, feature)
+      WINDOW alike AS (PARTITION BY group_no)
+      UNION ALL
+      SELECT group_no, f, other.name, other.role, other.detail, NULL FROM __km_others
+    )
+    JOIN (SELECT group_no, ${groupKey(sql`m`)} FROM __km_picked AS m) USING (group_no)
+    ORDER BY group_no ASC, f ASC`,
+});

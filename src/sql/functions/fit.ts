@@ -30,7 +30,7 @@ import { dimensionNames } from '../steps/columns.js';
 import { modelRow, notedAsUnsaved, ordered } from '../steps/models.js';
 import { givenNames, namesText } from '../steps/names.js';
 import { recordedText } from '../steps/option-text.js';
-import { argumentsOf, fitSpecs, isSet, optionSteps, parametersOf } from '../steps/options.js';
+import { fitSpecs, isSet, optionSteps, parametersOf } from '../steps/options.js';
 import { parseOrdering } from '../steps/ordering.js';
 import type { SqlFunction } from '../steps/sql-function.js';
 import { blankFields, formatVersion, isMixed, transformStruct } from '../steps/transform.js';
@@ -44,8 +44,6 @@ import { unscaledStep } from './fit/unscaled-features.js';
 import { wildRowsStep } from './fit/wild-rows.js';
 
 const caller = 'kmeans_fit';
-
-type FitArguments = Record<FitOptionName | 'source', Sql>;
 
 export const fitParameters: MacroParameter[] = [
   { name: 'source' },
@@ -164,10 +162,13 @@ const warningList = sql`
     unscaled_warning
   ], lambda warning: warning IS NOT NULL)`;
 
+/** An option that is left out is the macro's parameter of its name. */
+type FitArguments = Columns & Record<'source' | 'start_from', Sql>;
+
 /** The whole fit as one SELECT that gives the model's row. `rows` may name a copy of the source. */
 export function fitQuery(args: FitArguments, rows = args.source): Sql {
   const steps = [
-    ...optionSteps(caller, fitOptionSpecs, args, optionChecks),
+    ...optionSteps(caller, fitOptionSpecs, optionChecks, args),
     startStep(caller, args.start_from),
     ...readSteps(caller, rows, sql`votes, scalars`),
     ...planSteps(caller),
@@ -218,6 +219,6 @@ export const fitMacro: SqlFunction = {
   options: fitOptionsSchema.shape,
   parameters: fitParameters,
   returns: 'table',
-  body: () => ordered(fitQuery(argumentsOf(fitParameters) as FitArguments)),
+  body: () => ordered(fitQuery({ source: sql.id('source'), start_from: sql.id('start_from') })),
   inPortableTier: notedAsUnsaved,
 };

@@ -3,18 +3,12 @@ import { formatVersionFor } from '../../model/format-version.js';
 import { limits } from '../../model/limits.js';
 import { errors } from '../../model/messages.js';
 import { type Macro, optional } from '../builder/macro.js';
-import { fail, refuse } from '../builder/messages.js';
+import { fail, refuseIf } from '../builder/messages.js';
 import { asConfig, cte, named, rowOf, withColumns, withSteps } from '../builder/query.js';
 import { literal } from '../builder/text.js';
 import { divergenceFacts, divergenceName } from '../steps/divergence.js';
 import { modelRow } from '../steps/models.js';
-import {
-  argumentsOf,
-  centersGiven,
-  fitSpecs,
-  optionSteps,
-  parametersOf,
-} from '../steps/options.js';
+import { centersGiven, fitSpecs, optionSteps, parametersOf } from '../steps/options.js';
 import { blankFields, transformStruct } from '../steps/transform.js';
 import { givenCenters } from './fit/start.js';
 
@@ -30,7 +24,6 @@ const parameters = [
 const options = optionSteps(
   caller,
   fitSpecs('centers', 'features', 'divergence', 'name', 'smoothing'),
-  argumentsOf(parameters),
   [[sql`g.centers IS NULL OR len(o.centers[1]) = 0`, fail(caller, errors.centersValue)]],
 );
 
@@ -61,12 +54,10 @@ const config = cte(
           ...divergenceFacts(sql`known`),
         }),
       )}
-    WHERE ${refuse([
-      [
-        sql`list_unique(list_transform(names, lambda n: lower(n))) < len(names)`,
-        fail(caller, 'features must name each column once, not {}', sql`names::VARCHAR`),
-      ],
-    ])}`,
+    WHERE ${refuseIf(
+      sql`list_unique(list_transform(names, lambda n: lower(n))) < len(names)`,
+      fail(caller, 'features must name each column once, not {}', sql`names::VARCHAR`),
+    )}`,
 );
 
 const masses = cte(
@@ -75,19 +66,17 @@ const masses = cte(
   sql`
     SELECT if(given IS NULL, repeat([0e0], n), TRY_CAST(given AS DOUBLE[])) AS masses
     FROM (SELECT weights AS given, len(${centersGiven(sql`g`)}) AS n FROM __km_given AS g)
-    WHERE ${refuse([
-      [
-        sql`
-          given IS NOT NULL AND (len(masses) = n AND len(list_filter(masses, lambda w:
-            w >= 0 AND w < ${literal(limits.magnitude)})) = n) IS NOT TRUE`,
-        fail(
-          caller,
-          'weights must be {} {number|numbers} of 0 or more, one for each centre, not {}',
-          sql`n`,
-          sql`given::VARCHAR`,
-        ),
-      ],
-    ])}`,
+    WHERE ${refuseIf(
+      sql`
+        given IS NOT NULL AND (len(masses) = n AND len(list_filter(masses, lambda w:
+          w >= 0 AND w < ${literal(limits.magnitude)})) = n) IS NOT TRUE`,
+      fail(
+        caller,
+        'weights must be {} {number|numbers} of 0 or more, one for each centre, not {}',
+        sql`n`,
+        sql`given::VARCHAR`,
+      ),
+    )}`,
 );
 
 const zeros = sql`repeat([0], len(given_centers))`;

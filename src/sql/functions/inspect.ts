@@ -1,10 +1,10 @@
 import { sql } from 'kysely';
 import { type Macro, optional } from '../builder/macro.js';
-import { asConfig, named, withColumns, withSteps } from '../builder/query.js';
+import { asConfig, named, withColumns } from '../builder/query.js';
 import type { Sql } from '../builder/text.js';
 import { modelDimensions, modelOwners } from '../steps/columns.js';
 import { groupKey } from '../steps/groups.js';
-import { pickStep } from '../steps/model-points.js';
+import { modelFunction } from '../steps/sql-function.js';
 import { modelFields, toSourceUnits } from '../steps/transform.js';
 
 /** A row for each cluster `j` of the model in `__km_picked`, with its `point` and what undoes the transform. */
@@ -29,41 +29,31 @@ export const clusters = (...columns: Sql[]): Sql => sql`
 
 const restored = toSourceUnits(sql`point`);
 
-export const centersMacro: Macro = {
+export const centersMacro = modelFunction({
   name: 'kmeans_centers',
   comment: "A row for each cluster, with its centre in the source's units.",
   example: `FROM kmeans_centers('customers')`,
-  parameters: optional('model', 'model_table'),
-  returns: 'table',
-  body: () =>
-    withSteps(
-      [pickStep('kmeans_centers', { source: sql`NULL` })],
-      sql`
-      ${withColumns(clusters(), restored.stages)}
-      SELECT (j - 1)::INTEGER AS cluster, size, weight, cost, ${restored.result} AS center, group_key
-      ORDER BY group_no ASC, cluster ASC`,
-    ),
-};
+  hasNoSource: true,
+  result: () => sql`
+    ${withColumns(clusters(), restored.stages)}
+    SELECT (j - 1)::INTEGER AS cluster, size, weight, cost, ${restored.result} AS center, group_key
+    ORDER BY group_no ASC, cluster ASC`,
+});
 
-export const centerValuesMacro: Macro = {
+export const centerValuesMacro = modelFunction({
   name: 'kmeans_center_values',
   comment: "A row for each cluster and dimension, with the centre's value in the source's units.",
   example: `FROM kmeans_center_values('customers')`,
-  parameters: optional('model', 'model_table'),
-  returns: 'table',
-  body: () =>
-    withSteps(
-      [pickStep('kmeans_center_values', { source: sql`NULL` })],
-      sql`
-      SELECT (j - 1)::INTEGER AS cluster, feature, value, group_key
-      FROM (
-        ${withColumns(clusters(sql`${modelDimensions(sql`m`)} AS names`), restored.stages)}
-        SELECT group_no, group_key, j, generate_subscripts(names, 1) AS i,
-          unnest(names) AS feature, unnest(${restored.result}) AS value
-      )
-      ORDER BY group_no ASC, j ASC, i ASC`,
-    ),
-};
+  hasNoSource: true,
+  result: () => sql`
+    SELECT (j - 1)::INTEGER AS cluster, feature, value, group_key
+    FROM (
+      ${withColumns(clusters(sql`${modelDimensions(sql`m`)} AS names`), restored.stages)}
+      SELECT group_no, group_key, j, generate_subscripts(names, 1) AS i,
+        unnest(names) AS feature, unnest(${restored.result}) AS value
+    )
+    ORDER BY group_no ASC, j ASC, i ASC`,
+});
 
 export const historyMacro: Macro = {
   name: 'kmeans_history',

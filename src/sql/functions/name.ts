@@ -1,15 +1,12 @@
 import { sql } from 'kysely';
 import { z } from 'zod';
-import { option, specsOf } from '../../model/option-kinds.js';
+import { option } from '../../model/option-kinds.js';
 import { fitOptionsSchema } from '../../model/options.js';
-import { optional } from '../builder/macro.js';
 import { fail, refuse } from '../builder/messages.js';
-import { cte, withSteps } from '../builder/query.js';
-import { pickStep } from '../steps/model-points.js';
-import { NOTE_KEY, notedAsUnsaved, now } from '../steps/models.js';
+import { cte } from '../builder/query.js';
+import { NOTE_KEY, now } from '../steps/models.js';
 import { givenNames, withNames } from '../steps/names.js';
-import { argumentsOf, optionSteps, parametersOf } from '../steps/options.js';
-import type { SqlFunction } from '../steps/sql-function.js';
+import { modelFunction } from '../steps/sql-function.js';
 
 const caller = 'kmeans_name';
 
@@ -25,9 +22,6 @@ export const nameOptionsSchema = z.object({
   }),
   save: fitOptionsSchema.shape.save,
 });
-
-const specs = specsOf(nameOptionsSchema.shape);
-const parameters = [...optional('model', 'model_table'), ...parametersOf(specs)];
 
 const strayKey = sql`list_filter(map_keys(by_number), lambda key: NOT list_contains(range(most)::VARCHAR[], key))[1]`;
 
@@ -80,27 +74,18 @@ const renamed = sql`
     ELSE ${givenNames(sql`m`)}[j + 1]
   END)`;
 
-export const nameMacro: SqlFunction = {
+export const nameMacro = modelFunction({
   name: caller,
   comment: "The model's row with a name for each cluster.",
   example: `INSERT INTO kmeans_models FROM kmeans_name('customers', names := ['Small', 'Regular', 'Large'])`,
   options: nameOptionsSchema.shape,
   gives: 'model',
-  parameters,
-  returns: 'table',
-  body: () =>
-    withSteps(
-      [
-        ...optionSteps(caller, specs, argumentsOf(parameters)),
-        pickStep(caller, { source: sql`NULL` }),
-        naming,
-      ],
-      sql`
-      SELECT m.* EXCLUDE (group_no, renamed, stamp) REPLACE (
-        ${withNames(sql`m`, sql`m.renamed`, [NOTE_KEY])} AS options,
-        m.stamp AS fitted_at)
-      FROM (SELECT m.*, ${renamed} AS renamed, stamp FROM __km_picked AS m, __km_naming) AS m
-      ORDER BY m.group_no ASC`,
-    ),
-  inPortableTier: notedAsUnsaved,
-};
+  hasNoSource: true,
+  steps: [naming],
+  result: sql`
+    SELECT m.* EXCLUDE (group_no, renamed, stamp) REPLACE (
+      ${withNames(sql`m`, sql`m.renamed`, [NOTE_KEY])} AS options,
+      m.stamp AS fitted_at)
+    FROM (SELECT m.*, ${renamed} AS renamed, stamp FROM __km_picked AS m, __km_naming) AS m
+    ORDER BY m.group_no ASC`,
+});

@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { limits } from '../../model/limits.js';
 import { errors } from '../../model/messages.js';
 import type { Macro } from '../builder/macro.js';
-import { fail, numberText } from '../builder/messages.js';
+import { fail, notFinite, numberText } from '../builder/messages.js';
 import { type Branch, firstOf, letIn, struct } from '../builder/query.js';
 import { literal, type Sql } from '../builder/text.js';
 import { distance, divergenceFacts, divergenceName } from '../steps/divergence.js';
@@ -49,7 +49,7 @@ const [first, second] = [sql`given.vectors[1]`, sql`given.vectors[2]`];
 const tooLarge = (vector: Sql, side: number): Branch => {
   const value = sql`list_filter(${vector}, lambda v: abs(v) BETWEEN ${literal(limits.magnitude)} AND 'inf')[1]`;
   const column = sql`cfg.features[${literal(side)}]`;
-  return [sql`${value} IS NOT NULL`, fail(caller, errors.notFinite, column, numberText(value))];
+  return [sql`${value} IS NOT NULL`, notFinite(caller, column, value)];
 };
 
 const result = firstOf(

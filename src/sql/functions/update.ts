@@ -98,21 +98,6 @@ const unhonoured = ['group_by', ...RULE_OPTIONS].map(
   ],
 );
 
-const steps = (reader: Reader) => [
-  pickedDivergence,
-  ...reader.rows(caller, 'points'),
-  ...batchSteps(sql`__km_source_rows`, sql`x`),
-  ...reader.means,
-  ...streamingSteps,
-  measured(reader),
-];
-
-const result = (reader: Reader) => sql`
-  SELECT
-    ${row}
-  FROM __km_picked AS m, __km_counts AS n, __km_updated, __km_batch_costs AS b
-  WHERE ${reader.freeAfter('__km_batch_costs')}`;
-
 export const updateMacro = modelFunction({
   name: caller,
   comment: 'The model after one more batch of rows: streaming k-means.',
@@ -121,6 +106,17 @@ export const updateMacro = modelFunction({
   gives: 'model',
   optionChecks: [twoRates],
   modelChecks: unhonoured,
-  steps,
-  result,
+  steps: (reader) => [
+    pickedDivergence,
+    ...reader.rows(caller, 'points'),
+    ...batchSteps(sql`__km_source_rows`, sql`x`),
+    ...reader.means,
+    ...streamingSteps,
+    measured(reader),
+  ],
+  result: (reader) => sql`
+    SELECT
+      ${row}
+    FROM __km_picked AS m, __km_counts AS n, __km_updated, __km_batch_costs AS b
+    WHERE ${reader.freeAfter('__km_batch_costs')}`,
 });

@@ -45,12 +45,10 @@ export const featureValue = byType(
       CASE WHEN typeof([${value}]) IN (${sql.join(dateLists)}) THEN 'days' ELSE 'own' END)`,
 );
 
-const shares = textShares(
-  ...([numberVote, textKey].map(
-    (of) =>
-      sql`CASE WHEN ${isWanted} AND typeof(${value}) = 'VARCHAR' THEN ${of(sql`${value}::VARCHAR`)} END`,
-  ) as [Sql, Sql]),
-);
+const ofText = (of: (text: Sql) => Sql) =>
+  sql`CASE WHEN ${isWanted} AND typeof(${value}) = 'VARCHAR' THEN ${of(sql`${value}::VARCHAR`)} END`;
+
+const shares = textShares(ofText(numberVote), ofText(textKey));
 
 /** An aggregate: one of `TEXT_HOLDS` for a wanted column of text, or NULL. DuckDB drops it for any other. */
 export const textHeld = byType(

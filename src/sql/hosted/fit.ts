@@ -6,29 +6,16 @@ import { isPrepared } from '../../model/transform/preparing.js';
 import { literal, type Sql } from '../builder/text.js';
 import { fitQuery } from '../functions/fit.js';
 import { modelType, rowsIn } from '../steps/model-type.js';
-import { type JobCall, jobQuery, sourceName } from './job.js';
-import { callHost, type HostedSession } from './session.js';
+import { type FitCall, type JobCall, jobQuery, type Late, sourceName } from './job.js';
+import { callHost } from './session.js';
 import { describedSource, textColumns, textList } from './source.js';
 
-export interface FitParts {
-  readonly session: HostedSession;
-  readonly threads: number;
-  readonly source: string | string[];
-  /** The source, or a copy of it. */
-  readonly rows: string | string[];
+export interface FitParts extends FitCall {
   /** What was doubtful in the source's files. */
   readonly warnings: readonly string[];
   readonly options: FitOptions;
   /** Whether `smoothing` was given. If not, the engine may choose it from the rows. */
   readonly hasSmoothing: boolean;
-  readonly late: Late;
-}
-
-/** The two options that a plan does not depend on, and the relation whose columns they are. */
-export interface Late {
-  readonly k: Sql;
-  readonly centers: Sql;
-  readonly from?: Sql;
 }
 
 /** The macro holds them, so they may be subqueries. */
@@ -73,15 +60,8 @@ export const newestRowsNamed = (name: string): Sql => sql`
 
 function jobOf(parts: FitParts, caller: JobCall['caller'], folds?: number): JobCall {
   const { k: _k, centers: _centers, ...early } = parts.options;
-  const {
-    weight = [],
-    categorical = [],
-    exclude = [],
-    group_by = [],
-    start_from,
-    number_like,
-  } = early;
-  const { text = [] } = early;
+  const { weight = [], categorical = [], exclude = [], group_by = [], text = [] } = early;
+  const { start_from, number_like } = early;
   const features = early.text ? [] : namedFeatures(early);
   const named = (name?: string) =>
     sql`__km_model(${literal(caller)}, ${literal(name)}, NULL, NULL)`;
@@ -94,7 +74,6 @@ function jobOf(parts: FitParts, caller: JobCall['caller'], folds?: number): JobC
       : sql`NULL`;
   return {
     ...parts,
-    ...parts.late,
     caller,
     wanted: start_from
       ? {

@@ -13,23 +13,31 @@ import {
 } from './session.js';
 import { describedSource, numberVotes, rowArguments, sourceTable, type Wanted } from './source.js';
 
-export interface JobCall {
+/** The two options that a plan does not depend on, and the relation of one row whose columns they may use. */
+export interface Late {
+  readonly k: Sql;
+  readonly centers: Sql;
+  readonly from?: Sql;
+}
+
+/** What a fit reads and where it runs, by either strategy. */
+export interface FitCall {
   readonly session: HostedSession;
-  readonly caller: 'kmeans_fit' | 'kmeans_sweep';
-  readonly source: Literal;
+  readonly threads: number;
+  readonly source: string | string[];
   /** The source, or a copy of it. */
-  readonly rows: Literal;
+  readonly rows: string | string[];
+  readonly late: Late;
+}
+
+export interface JobCall extends FitCall {
+  readonly caller: 'kmeans_fit' | 'kmeans_sweep';
   readonly wanted: Wanted;
   /** The options as JSON, without `k` and `centers`, which may be subqueries. */
   readonly options: string;
-  readonly k: Sql;
-  readonly centers: Sql;
-  /** A relation of one row, whose columns `k` and `centers` may use. */
-  readonly from?: Sql;
   /** The rows of the models that `start_from` and `number_like` name, as lists. */
   readonly start: Sql;
   readonly like: Sql;
-  readonly threads: number;
 }
 
 /** What a job answers when it is polled, unless it is the milliseconds to wait before the next. */
@@ -71,8 +79,8 @@ function begin(job: JobCall): Sql {
     literal(job.caller),
     literal(sourceName(job.source)),
     literal(job.options),
-    sql`to_json([${job.k}])::VARCHAR`,
-    sql`${job.centers}::DOUBLE[][]`,
+    sql`to_json([${job.late.k}])::VARCHAR`,
+    sql`${job.late.centers}::DOUBLE[][]`,
     threadCount,
     memoryLimit,
     sql`__km_columns`,
@@ -130,7 +138,7 @@ export function jobQuery(job: JobCall): Sql {
   return sql`
     WITH RECURSIVE __km_scans(id) AS (
       SELECT ${padded(begin(job), rows)}
-      FROM ${describedSource(job.rows)}${job.from ? sql`, ${job.from}` : sql``}
+      FROM ${describedSource(job.rows)}${job.late.from ? sql`, ${job.late.from}` : sql``}
       UNION ALL (
         ${pollsStep(job, fed)}
         SELECT ${padded(sql`id`, rows)} FROM __km_polls WHERE wait = ${literal(SCAN_AGAIN)}

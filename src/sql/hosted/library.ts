@@ -3,7 +3,7 @@
 // share it. So each connection defines only its own bodies, and short macros that call the library's.
 import { sql } from 'kysely';
 import { checksum } from '../builder/checksum.js';
-import { createMacro, type Macro } from '../builder/macro.js';
+import { createMacro, type Macro, passedOn } from '../builder/macro.js';
 import type { Qualify, Sql } from '../builder/text.js';
 import { engineMacros, replacements } from './macros.js';
 
@@ -34,11 +34,9 @@ export const libraryStatements = (): string[] => creations(inLibrary);
  * The body of a macro that calls the library's of the same name. DuckDB binds a new scalar macro until it
  * needs a parameter's type, so a test that always holds comes first, and spares it the whole of the call.
  */
-export function callingLibrary({ name, parameters, returns }: Macro): Sql {
-  const names = parameters.map(({ name }) => sql.id(name));
-  const args = names.map((id, at) => (parameters[at].default ? sql`${id} := ${id}` : id));
-  const call = sql`${sql.raw(inLibrary(name))}(${sql.join(args)})`;
-  return returns === 'table'
-    ? sql`FROM ${call}`
-    : sql`CASE WHEN len([${names.at(-1)}]) = 1 THEN ${call} END`;
+export function callingLibrary(macro: Macro): Sql {
+  const call = sql`${sql.raw(inLibrary(macro.name))}(${passedOn(macro)})`;
+  if (macro.returns === 'table') return sql`FROM ${call}`;
+  const [last] = macro.parameters.slice(-1);
+  return sql`CASE WHEN len([${sql.id(last.name)}]) = 1 THEN ${call} END`;
 }

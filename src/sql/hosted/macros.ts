@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { modelColumns } from '../../model/model.js';
 import { fitOptionSpecs } from '../../model/options.js';
 import { sweepOnlyOptions } from '../../model/sweep.js';
-import type { Macro } from '../builder/macro.js';
+import { type Macro, passedOn } from '../builder/macro.js';
 import type { Columns } from '../builder/query.js';
 import { link } from '../builder/subroutine.js';
 import { compile, lines, literal, type Sql } from '../builder/text.js';
@@ -88,12 +88,8 @@ function storedModels(session: HostedSession): Sql {
 const portableName = ({ name }: Macro) => name.replace('kmeans', '__km');
 
 /** A call of a portable macro with the hosted one's arguments, or with others in their places. */
-function callPortable(macro: Macro, others: Columns = {}): Sql {
-  const args = macro.parameters.map(({ name, default: isNamed }) =>
-    isNamed ? sql`${sql.id(name)} := ${others[name] ?? sql.id(name)}` : sql.id(name),
-  );
-  return sql`FROM ${sql.raw(portableName(macro))}(${sql.join(args)})`;
-}
+const callPortable = (macro: Macro, others: Columns) =>
+  sql`FROM ${sql.raw(portableName(macro))}(${passedOn(macro, others)})`;
 
 const saveMode = sql`if(coalesce(save, true), if(${usesStoredModels}, 'if current', 'always'), 'never')`;
 
@@ -104,10 +100,8 @@ function coreset(session: HostedSession): Sql {
   return callPortable(coresetMacro, { exclude: sql`if(features IS NULL, ${exclude}, exclude)` });
 }
 
-type Replacements = Record<string, () => Sql>;
-
 /** The hosted bodies of macros, by name. */
-export function replacements(session: HostedSession): Replacements {
+export function replacements(session: HostedSession): Record<string, () => Sql> {
   const saving = (macro: Macro) => () =>
     savingChange(session, macro.name, callPortable(macro, { save: sql`NULL` }), saveMode);
   return {

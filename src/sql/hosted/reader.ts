@@ -3,11 +3,17 @@
 import { sql } from 'kysely';
 import type { PassName } from '../../engine/predict/group-passes.js';
 import type { Summed } from '../../engine/predict/group-summary.js';
-import { cte, view, withSteps } from '../builder/query.js';
+import { cte, withSteps } from '../builder/query.js';
 import { literal, type Sql } from '../builder/text.js';
-import { meansStep, momentsStep } from '../steps/reader/moments.js';
-import { ranksStep } from '../steps/reader/ranks.js';
-import type { Reader } from '../steps/reader/reader.js';
+import {
+  distancesStep,
+  divergencesStep,
+  meansStep,
+  momentsStep,
+  type Reader,
+  ranksStep,
+  sourceRowsStep,
+} from '../steps/reader/reader.js';
 import { passThrough } from '../steps/rows.js';
 import { relationOf } from '../steps/source.js';
 import { host } from './host-macros.js';
@@ -71,15 +77,11 @@ const perCluster = (call: typeof host.means) =>
 export const hostedReader: Reader = {
   rows: (caller, summed) => [
     opened(caller, summed),
-    view(
-      '__km_source_rows',
-      "The source's rows, labelled.",
-      sql`
-        SELECT ${passThrough}, nullif(__km_result.w, 'NaN') AS w, NULL AS gaps,
-          __km_result.group_no::BIGINT AS group_no, ${field('nearest')} AS nearest,
-          __km_result.distance, __km_result.x, __km_divergence AS model_divergence
-        FROM ${host.label(source)}`,
-    ),
+    sourceRowsStep(sql`
+      SELECT ${passThrough}, nullif(__km_result.w, 'NaN') AS w, NULL AS gaps,
+        __km_result.group_no::BIGINT AS group_no, ${field('nearest')} AS nearest,
+        __km_result.distance, __km_result.x, __km_divergence AS model_divergence
+      FROM ${host.label(source)}`),
   ],
   columns: sql`
     (
@@ -116,23 +118,15 @@ export const hostedReader: Reader = {
   means: [meansStep(sql`FROM ${perCluster(host.means)}`)],
   squares: sql`(SELECT group_no, nearest, measures[1] AS square FROM ${pass('scatter', sql`(FROM __km_all WHERE nearest IS NOT NULL)`, whenRead)})`,
   divergences: [
-    view(
-      '__km_divergences',
-      "Each row's mean divergence from its cluster, and from the nearest other.",
-      sql`
-        SELECT group_no, w, ${withinAndApart}
-        FROM ${pass('divergences', sql`(FROM __km_batch WHERE w > 0)`, idAfter(countOf(sql`__km_scatter`)))}`,
-    ),
+    divergencesStep(sql`
+      SELECT group_no, w, ${withinAndApart}
+      FROM ${pass('divergences', sql`(FROM __km_batch WHERE w > 0)`, idAfter(countOf(sql`__km_scatter`)))}`),
   ],
   point: sql`${host.measure(sql`(SELECT __km_id FROM __km_reader)`, literal('point'), sql`n_rows`, sql`x`)}.measures`,
   distances: (step) => [
-    view(
-      '__km_distances',
-      "Each row's mean distance to the sample of its cluster, and to that of the nearest other.",
-      sql`
-        SELECT place, group_no, ${withinAndApart}
-        FROM ${pass('distances', sql.raw(step), sql`(SELECT min(__km_id) AS __km_id, count(measures) AS __km_after FROM ${pass('sample', sql`__km_sample`, whenRead)})`)}`,
-    ),
+    distancesStep(sql`
+      SELECT place, group_no, ${withinAndApart}
+      FROM ${pass('distances', sql.raw(step), sql`(SELECT min(__km_id) AS __km_id, count(measures) AS __km_after FROM ${pass('sample', sql`__km_sample`, whenRead)})`)}`),
   ],
   relabelled(step) {
     const moved = sql`(SELECT ${host.move_centers(sql`__km_id`, sql`centroids`)} AS __km_id, 0::BIGINT AS __km_after FROM __km_reader, ${sql.raw(step)})`;

@@ -1,6 +1,8 @@
 import { sql } from 'kysely';
 import { compile, literal, type Sql } from '../builder/text.js';
 import { modelType, rowsIn } from '../steps/model-type.js';
+import { crossjoinFit, type FitParts, fitJob } from './fit.js';
+import { sourceName } from './job.js';
 import {
   callHost,
   type HostedSession,
@@ -48,26 +50,19 @@ function saving(
   return rowsIn(callHost(session, save, ...snapshot, ...args), sources);
 }
 
-/** Saves the model that a query gives as its columns, and gives its row. */
-export function savingRow(
-  session: HostedSession,
-  query: Sql,
-  mode: Sql,
-  name = sql`outcome.name`,
-  warnings: readonly string[] = [],
-) {
+/** Fits in plain SQL, saves the model if that is asked for, and gives its row. */
+export function savingCrossjoin(parts: FitParts): Sql {
+  const { session, source, options, warnings } = parts;
+  // A name that is known beforehand plans faster.
+  const name = typeof source === 'string' ? literal(options.name ?? source) : sql`outcome.name`;
+  const mode = literal(options.save ? 'if new' : 'never');
   const outcome = sql`
     SELECT ${asModel(sql`__km_new`)} AS outcome
     FROM (
-      ${query}
+      ${crossjoinFit(parts)}
     ) AS __km_new`;
-  return saving(
-    session,
-    'save',
-    [mode, sql`[outcome]`, textList(warnings)],
-    outcome,
-    newestNamed(session, name, false),
-  );
+  const args = [mode, sql`[outcome]`, textList(warnings)];
+  return saving(session, 'save', args, outcome, newestNamed(session, name, false));
 }
 
 /** Saves a stored model that `caller` has changed. It may have a row for each group. */
@@ -80,26 +75,14 @@ export function savingChange(session: HostedSession, caller: string, query: Sql,
         ${query}
       ) AS __km_new
     )`;
-  return saving(
-    session,
-    'save',
-    [mode, sql`outcome`, textList([]), literal(caller)],
-    outcome,
-    newestNamed(session, sql`outcome[1].name`, false),
-  );
+  const args = [mode, sql`outcome`, textList([]), literal(caller)];
+  return saving(session, 'save', args, outcome, newestNamed(session, sql`outcome[1].name`, false));
 }
 
-/** The same for the model of a job, which need not pass through SQL first. */
-export const savingJob = (
-  session: HostedSession,
-  job: Sql,
-  { name, isGrouped }: { name: string; isGrouped: boolean },
-  warnings: readonly string[],
-): Sql =>
-  saving(
-    session,
-    'save_fitted',
-    [sql`id`, textList(warnings)],
-    job,
-    newestNamed(session, literal(name), isGrouped),
-  );
+/** Fits in the engine and saves the model, which need not pass through SQL first. */
+export function savingBroadcast(parts: FitParts): Sql {
+  const { session, source, options, warnings } = parts;
+  const name = literal(options.name ?? sourceName(source));
+  const stored = newestNamed(session, name, Boolean(options.group_by));
+  return saving(session, 'save_fitted', [sql`id`, textList(warnings)], fitJob(parts), stored);
+}

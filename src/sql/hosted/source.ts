@@ -4,6 +4,7 @@ import { DATE_KEYS } from '../../model/dates.js';
 import { type Literal, literal, type Sql } from '../builder/text.js';
 import { matches } from '../steps/columns.js';
 import { dateKind } from '../steps/dates.js';
+import { groupColumns } from '../steps/groups.js';
 import { recordedNames } from '../steps/option-text.js';
 import { relationOf } from '../steps/source.js';
 import { featureValue, textHeld } from './by-type.js';
@@ -59,11 +60,11 @@ const isNumber = matches(sql`c.type`, 'usable');
 export const textColumns = (m: Sql, columns: Sql): Sql => sql`
   list_concat(
     list_filter(${m}.features, lambda f, i: ${m}.transform.categories[i] IS NOT NULL),
-    ${recordedNames(sql`${m}.options`, 'group_by')},
+    ${groupColumns(m)},
     list_transform(list_filter(${columns}, lambda c: CASE
       WHEN lower(c.name) = lower(${m}.options['weight']) THEN NOT ${isNumber} OR c.type LIKE '%]'
       ELSE NOT ${isNumber} AND list_contains(list_transform(${m}.features, lambda f, i: CASE
-        WHEN ${dateKind(sql`c.type`)} IS NULL OR ${recordedNames(sql`${m}.options`, DATE_KEYS.kinds)}[i] IS NULL
+        WHEN ${dateKind(sql`c.type`)} IS NULL OR ${recordedNames(m, DATE_KEYS.kinds)}[i] IS NULL
         THEN lower(f)
       END), lower(c.name))
     END), lambda c: c.name))`;

@@ -220,7 +220,7 @@ export function layoutQuery(from: Sql, stages: readonly Columns[], choice: Choic
       kinds: sql`
         if(${takesDates},
           list_transform(numeric_at, lambda p: ${dateKind(sql`types[p]`)}),
-          ${recordedNames(sql`${model}.options`, DATE_KEYS.kinds)})`,
+          ${recordedNames(model, DATE_KEYS.kinds)})`,
     },
     {
       unusable: sql`
@@ -246,7 +246,7 @@ export function layoutQuery(from: Sql, stages: readonly Columns[], choice: Choic
           weight_at: sql`weight_at`,
           vectors: sql`vectors`,
           kinds: sql`CASE WHEN list_count(kinds) > 0 THEN kinds END`,
-          date_orders: recordedNames(sql`${model}.options`, DATE_KEYS.orders),
+          date_orders: recordedNames(model, DATE_KEYS.orders),
           dated_at: sql`dated_at`,
           features: sql`list_select(names, numeric_at || categorical_at)`,
           categorical: sql`list_select(names, categorical_at)`,

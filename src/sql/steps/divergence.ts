@@ -12,6 +12,11 @@ import { compile, lines, literal, type Sql } from '../builder/text.js';
 /** `spelling`, in SQL. */
 export const spelled = (value: Sql): Sql => sql`translate(lower(${value}), '_-', '')`;
 
+/** The one of `names` that a text spells, or NULL. */
+export const oneOf = (names: readonly string[], text: Sql): Sql => sql`
+  ${literal(names)}[
+    list_position(${literal(names.map(spelling))}, ${spelled(text)})]`;
+
 /** The expression that `pick` gives for the divergence of a `name`, or NULL if it gives none. */
 function byDivergence(name: Sql, pick: (divergence: BuiltInDivergence) => Sql | undefined): Sql {
   const whens = modelDivergences.flatMap((divergence) => {
@@ -30,8 +35,7 @@ export function divergenceName(caller: Sql | string, given: Sql): Sql {
   const known = names.map((name) => `'${name}'`).join(', ');
   return sql`
     coalesce(
-      ${literal(names)}[
-        list_position(${literal(names.map(spelling))}, ${spelled(given)})],
+      ${oneOf(names, given)},
       ${fail(caller, errors.unknownDivergence, given, known)})`;
 }
 

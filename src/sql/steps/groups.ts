@@ -7,8 +7,13 @@ import type { Sql } from '../builder/text.js';
 import { knownCategories } from './categories.js';
 import { recordedNames } from './option-text.js';
 
-const groupColumns = (m: Sql) => recordedNames(sql`${m}.options`, 'group_by');
-const groupValues = (m: Sql) => recordedNames(sql`${m}.options`, GROUP_KEY);
+export const isGrouped = (m: Sql): Sql => sql`${m}.options['group_by'] IS NOT NULL`;
+export const groupColumns = (m: Sql): Sql => recordedNames(m, 'group_by');
+export const groupValues = (m: Sql): Sql => recordedNames(m, GROUP_KEY);
+
+/** The first row `m` of the model in `picked`, for what all its rows share. */
+export const firstRowOf = (picked: Sql): Sql =>
+  sql`(SELECT m FROM ${picked} AS m WHERE m.group_no = 1 LIMIT 1)`;
 
 /** The column that tells which group the row `m` of a model is for. It is NULL without groups. */
 export const groupKey = (m: Sql): Sql =>
@@ -34,7 +39,7 @@ export const wholeModel = (picked: Sql): Sql => sql`
         CASE WHEN own IS NOT NULL
         THEN list_sort(list_distinct(flatten(list_transform(each_categories, lambda others: others[f])))) END
       )) AS all_categories
-    FROM ${groupsOf(picked)}, (SELECT m FROM ${picked} AS m WHERE m.group_no = 1 LIMIT 1)
+    FROM ${groupsOf(picked)}, ${firstRowOf(picked)}
   )`;
 
 const hasGroups = (picked: Sql) => sql`(SELECT count(*) > 1 FROM ${picked})`;

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { errors } from '../../model/messages.js';
 import { reading } from '../builder/inputs.js';
-import type { Macro } from '../builder/macro.js';
+import { type Macro, required } from '../builder/macro.js';
 import { fail, refuse } from '../builder/messages.js';
 import {
   asConfig,
@@ -28,22 +28,18 @@ import {
 } from './columns.js';
 import { divergenceFacts, modelDivergence } from './divergence.js';
 import { groupIndexStep, withGroupNumbers } from './group-index.js';
-import { groupLayout, wholeModel } from './groups.js';
+import { groupLayout, isGrouped, wholeModel } from './groups.js';
 import { layOut, passThrough, read, shapeOf } from './rows.js';
 import { smallChunksOf } from './small-chunks.js';
 import { relationOf } from './source.js';
 import { termsStep, toTermDistances, toTermItems, withoutTerms } from './terms.js';
 import { blankFields, modelFields, transformed } from './transform.js';
 
-interface Picking {
-  /** Whose name stands in for the model's. */
-  readonly source?: Sql;
-  /** They may read each row as `m`. */
-  readonly checks?: readonly Branch[];
-}
-
-/** `__km_picked`: the rows of the model that a macro's `model`, `model_table` and `source` ask for. */
-export const pickStep = (caller: string, { source = sql`source`, checks }: Picking = {}): Sql =>
+/**
+ * `__km_picked`: the rows of the model that a macro's `model` and `model_table` ask for, or else of the one
+ * that is named as `source` is. The `checks` may read each row as `m`.
+ */
+export const pickStep = (caller: string, source: Sql, checks?: readonly Branch[]): Sql =>
   cte(
     '__km_picked',
     'The model: one row, or one for each group.',
@@ -142,7 +138,7 @@ const each = cte(
     SELECT *, sum(n_centers) OVER (ORDER BY group_no ASC)::BIGINT - n_centers AS centers_before
     FROM (
       ${ofModel(sql`__km_layout, ${models}`, modelCenters(sql`m`), ...toPlanes(nearness))}
-      SELECT m.group_no, struct_pack(${sql.join(ownColumns)}) AS own, m.options['group_by'] IS NOT NULL AS is_grouped,
+      SELECT m.group_no, struct_pack(${sql.join(ownColumns)}) AS own, ${isGrouped(sql`m`)} AS is_grouped,
         centroids, planes, list_resize(coalesce(prices, []), len(centroids), 0) AS prices,
         anchor_norm, max_slope, max_height, len(centroids) AS n_centers
     )`,
@@ -203,7 +199,7 @@ export const assignedMacro: Macro = {
     'A skipped row has no x, and its gaps name the columns in which it has no value.',
     'A sparse row has its term_counts at its term_places, and its term_distances to all centres.',
   ].join('\n'),
-  parameters: ['caller', 'source', 'model_step'].map((name) => ({ name })),
+  parameters: required('caller', 'source', 'model_step'),
   returns: 'table',
   body: () =>
     withSteps(

@@ -3,7 +3,7 @@ import { FORMAT_VERSION } from '../../model/format-version.js';
 import { GROUP_KEY } from '../../model/groups.js';
 import { errors } from '../../model/messages.js';
 import { type Model, modelColumns } from '../../model/model.js';
-import type { Macro } from '../builder/macro.js';
+import { type Macro, required } from '../builder/macro.js';
 import { fail, longText, refuse } from '../builder/messages.js';
 import { lines, literal, type Sql } from '../builder/text.js';
 import { find, sourceColumns } from './columns.js';
@@ -132,7 +132,7 @@ export const modelMacro: Macro = {
     'The newest model of the name asked for, or of any name if none is; or else an error. It has one',
     'row, or one for each group.',
   ].join('\n'),
-  parameters: ['caller', 'model', 'model_table', 'source'].map((name) => ({ name })),
+  parameters: required('caller', 'model', 'model_table', 'source'),
   returns: 'table',
   body: () => sql`
     SELECT unnest(m)

@@ -5,7 +5,7 @@ import { literal, type Sql } from '../builder/text.js';
 import { recordedNames, recordedText } from './option-text.js';
 
 /** The names that the clusters of the model `m` were given, or NULL. */
-export const givenNames = (m: Sql): Sql => recordedNames(sql`${m}.options`, NAMES_KEY);
+export const givenNames = (m: Sql): Sql => recordedNames(m, NAMES_KEY);
 
 /** What the cluster `j`, counted from 1, is shown as. */
 export const clusterName = (given: Sql, j: Sql): Sql =>

@@ -28,5 +28,5 @@ export const weightless = (features: Sql, text: Sql): Sql => sql`
     regexp_matches(${text}, '(?i)(^.|, )' || regexp_escape(${quoted(sql`feature`)}) || ': -?0[,}]')) END`;
 
 /** The list of names or values that a model's `options` hold under a key, or NULL. */
-export const recordedNames = (options: Sql, key: string): Sql =>
-  sql`CAST(${options}[${literal(key)}] AS VARCHAR[])`;
+export const recordedNames = (model: Sql, key: string): Sql =>
+  sql`CAST(${model}.options[${literal(key)}] AS VARCHAR[])`;

@@ -6,10 +6,10 @@ import type { OptionSpec } from '../../model/option-kinds.js';
 import { type FitOptionName, fitOptionSpecs } from '../../model/options.js';
 import type { MacroParameter } from '../builder/macro.js';
 import { fail, hostedOnly, refuse } from '../builder/messages.js';
-import { type Branch, cte, named } from '../builder/query.js';
+import { type Branch, type Columns, cte, named } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
-import { spelled } from './divergence.js';
+import { oneOf, spelled } from './divergence.js';
 
 export const fitSpecs = (...names: FitOptionName[]): OptionSpec[] =>
   names.flatMap((name) => fitOptionSpecs.filter((spec) => spec.name === name));
@@ -19,11 +19,6 @@ export function parametersOf(specs: readonly OptionSpec[]): MacroParameter[] {
     name: spec.name,
     default: literal(spec.hostedOnly ? null : spec.default),
   }));
-}
-
-/** A macro's own parameters, as the arguments of a query builder. */
-export function argumentsOf(parameters: readonly MacroParameter[]): Record<string, Sql> {
-  return Object.fromEntries(parameters.map(({ name }) => [name, sql.id(name)]));
 }
 
 /** The checked option `centers`, in the row `g` of `__km_given`. */
@@ -57,10 +52,7 @@ function parse(spec: OptionSpec): Sql {
           WHEN ${value} IS NOT NULL THEN [${text}]
         END`;
     case 'text':
-      if (!spec.choices) return text;
-      return sql`
-        ${literal(spec.choices)}[
-          list_position(${literal(spec.choices.map(spelling))}, ${spelled(text)})]`;
+      return spec.choices ? oneOf(spec.choices, text) : text;
   }
 }
 
@@ -130,13 +122,14 @@ function checksOf(caller: string, spec: OptionSpec): Branch[] {
 /**
  * `__km_given` holds the arguments as they came, and `__km_options` those in `specs`, checked and
  * with their defaults. The `checks` come first, and may read both, as `g` and `o`.
+ * An argument that is not in `args` is the macro's parameter of its name.
  * Every read of a step copies it, so centres, which can be large, stay behind in `__km_given`.
  */
 export function optionSteps(
   caller: string,
   specs: readonly OptionSpec[],
-  args: Readonly<Record<string, Sql>>,
   checks: readonly Branch[] = [],
+  args: Columns = {},
 ): Sql[] {
   const each = (value: (spec: OptionSpec) => Sql) =>
     named(Object.fromEntries(specs.map((spec) => [spec.name, value(spec)])));
@@ -147,7 +140,7 @@ export function optionSteps(
       'The arguments, of whatever types they came in.',
       sql`
         SELECT
-          ${each((spec) => args[spec.name])}`,
+          ${each(({ name }) => args[name] ?? sql.id(name))}`,
     ),
     cte(
       '__km_options',

@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { limits } from '../../model/limits.js';
 import { errors } from '../../model/messages.js';
 import { reading } from '../builder/inputs.js';
-import { fail, message, numberText } from '../builder/messages.js';
+import { fail, message, notFinite, numberText } from '../builder/messages.js';
 import { asConfig, type Columns, firstOf, withColumns } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { literal, type Sql } from '../builder/text.js';
@@ -59,8 +59,7 @@ const ownerOf = (position: Sql) => sql`
     cfg_features
   )[${position}]`;
 
-const notFinite = (column: Sql, value: Sql) =>
-  fail(caller, errors.notFinite, column, numberText(value));
+const weight = sql`as_numbers[cfg_weight_at]`;
 
 const textDays = daysOfText(
   caller,
@@ -104,22 +103,14 @@ const readRow: Columns[] = [
     w: firstOf(
       [
         [sql`cfg_weight IS NULL`, sql`1`],
-        [sql`isnan(as_numbers[cfg_weight_at])`, sql`NULL`],
+        [sql`isnan(${weight})`, sql`NULL`],
+        [sql`abs(${weight}) >= ${limit}`, notFinite(caller, sql`cfg_weight`, weight)],
         [
-          sql`abs(as_numbers[cfg_weight_at]) >= ${limit}`,
-          notFinite(sql`cfg_weight`, sql`as_numbers[cfg_weight_at]`),
-        ],
-        [
-          sql`as_numbers[cfg_weight_at] < 0`,
-          fail(
-            caller,
-            errors.negativeWeight,
-            sql`cfg_weight`,
-            numberText(sql`as_numbers[cfg_weight_at]`),
-          ),
+          sql`${weight} < 0`,
+          fail(caller, errors.negativeWeight, sql`cfg_weight`, numberText(weight)),
         ],
       ],
-      sql`as_numbers[cfg_weight_at]`,
+      weight,
     ),
   },
   {
@@ -134,7 +125,7 @@ const readRow: Columns[] = [
         ELSE list_transform(unchecked, lambda v, i: CASE
           WHEN isnan(v) THEN NULL
           WHEN abs(v) >= ${limit} AND isfinite(v) AND cfg_is_prepared THEN sign(v) * ${literal(limits.farValue)}
-          WHEN abs(v) >= ${limit} THEN ${notFinite(ownerOf(sql`i`), sql`v`)}
+          WHEN abs(v) >= ${limit} THEN ${notFinite(caller, ownerOf(sql`i`), sql`v`)}
           ELSE v
         END)
       END`,

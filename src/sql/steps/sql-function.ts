@@ -1,3 +1,4 @@
+import { sql } from 'kysely';
 import type { z } from 'zod';
 import { specsOf } from '../../model/option-kinds.js';
 import { type Macro, type MacroParameter, optional } from '../builder/macro.js';
@@ -5,7 +6,7 @@ import { type Branch, withSteps } from '../builder/query.js';
 import type { Sql } from '../builder/text.js';
 import { pickStep } from './model-points.js';
 import { notedAsUnsaved, ordered } from './models.js';
-import { argumentsOf, optionSteps, parametersOf } from './options.js';
+import { optionSteps, parametersOf } from './options.js';
 import { portableReader } from './reader/portable.js';
 import type { Reader } from './reader/reader.js';
 
@@ -33,8 +34,10 @@ type OfReader<Part> = Part | ((reader: Reader) => Part);
 
 interface ModelFunction extends Omit<SqlFunction, 'parameters' | 'returns' | 'body'> {
   /** They may read the model in `__km_picked`, and the checked options in `__km_options`. */
-  readonly steps: OfReader<readonly Sql[]>;
+  readonly steps?: OfReader<readonly Sql[]>;
   readonly result: OfReader<Sql>;
+  /** Whether it is a function of the model alone. */
+  readonly hasNoSource?: true;
   /** Whether the steps read the options' arguments as they came, so that there is no `__km_options`. */
   readonly checksOwnOptions?: true;
   /** Errors for options that cannot go together, which read them as `o`. */
@@ -43,23 +46,23 @@ interface ModelFunction extends Omit<SqlFunction, 'parameters' | 'returns' | 'bo
   readonly modelChecks?: readonly Branch[];
 }
 
-/** A function of a source and a model. */
-export function modelFunction({ steps, result, ...definition }: ModelFunction): SqlFunction {
-  const { name, options, gives, checksOwnOptions, optionChecks, modelChecks } = definition;
-  const parameters = modelParameters(options);
+/** A function of a source and a model, or of a model alone. */
+export function modelFunction({ steps = [], result, ...definition }: ModelFunction): SqlFunction {
+  const { name, options, gives, hasNoSource, checksOwnOptions, optionChecks, modelChecks } =
+    definition;
   function body(reader = portableReader): Sql {
     const checking =
-      options && !checksOwnOptions
-        ? optionSteps(name, specsOf(options), argumentsOf(parameters), optionChecks)
-        : [];
+      options && !checksOwnOptions ? optionSteps(name, specsOf(options), optionChecks) : [];
+    const pick = pickStep(name, hasNoSource ? sql`NULL` : sql`source`, modelChecks);
     const own = typeof steps === 'function' ? steps(reader) : steps;
     const last = typeof result === 'function' ? result(reader) : result;
-    const query = withSteps([...checking, pickStep(name, { checks: modelChecks }), ...own], last);
-    return gives === 'model' ? ordered(query) : query;
+    const query = withSteps([...checking, pick, ...own], last);
+    // A function of the model alone has a row for each group, and sorts them itself.
+    return gives === 'model' && !hasNoSource ? ordered(query) : query;
   }
   return {
     ...definition,
-    parameters,
+    parameters: modelParameters(options).slice(hasNoSource ? 1 : 0),
     returns: 'table',
     body,
     ...(gives === 'model' && { inPortableTier: notedAsUnsaved }),

@@ -8,7 +8,7 @@ import { termErrors } from '../../model/terms/messages.js';
 import { MIN_REST, TERM_KEYS } from '../../model/terms/settings.js';
 import { unspacedPattern, WORD_PATTERN } from '../../model/terms/words.js';
 import { isSparseSql } from '../../model/transform/terms.js';
-import { fail, longText, numberText } from '../builder/messages.js';
+import { fail, longText, notFinite, numberText } from '../builder/messages.js';
 import { type Columns, cte, firstOf } from '../builder/query.js';
 import { subroutine } from '../builder/subroutine.js';
 import { compile, literal, type Sql } from '../builder/text.js';
@@ -86,12 +86,14 @@ const caller = sql`cfg_caller`;
 const feature = sql`cfg_features[1]`;
 const cell = sql`term_cells[1]`;
 
+const shown = numberText(sql`item.value`);
+
 const checkedValue = firstOf(
   [
     [sql`isnan(item.value)`, sql`NULL`],
     [
       sql`abs(item.value) >= ${literal(limits.magnitude)}`,
-      fail(caller, errors.notFinite, feature, numberText(sql`item.value`)),
+      notFinite(caller, feature, sql`item.value`),
     ],
     [
       sql`item.value < cfg_bounds.low`,
@@ -99,14 +101,14 @@ const checkedValue = firstOf(
         caller,
         errors.outsideDomain,
         feature,
-        numberText(sql`item.value`),
+        shown,
         sql`cfg_divergence`,
         sql`cfg_bounds.wording`,
       ),
     ],
     [
       sql`term_idf IS NOT NULL AND item.value < 1 AND item.value <> 0`,
-      fail(caller, termErrors.notACount, feature, numberText(sql`item.value`)),
+      fail(caller, termErrors.notACount, feature, shown),
     ],
   ],
   sql`item.value`,

@@ -1,7 +1,6 @@
 // Every subject of drift is a table of counts: for each `bin`, the rows `now` and `earlier`. A model
 // keeps some earlier counts only roughly, so those lie between `low` and `high`.
 import { sql } from 'kysely';
-import { GROUP_KEY } from '../../../model/groups.js';
 import { TERM_KEYS } from '../../../model/terms/settings.js';
 import { OTHER, POOLED_KEY } from '../../../model/transform/pooling.js';
 import { numbersSql } from '../../../model/transform/stored-numbers.js';
@@ -11,8 +10,9 @@ import { lines, literal, type Sql } from '../../builder/text.js';
 import { storedBaseline } from '../../steps/baseline.js';
 import { asKnown, knownCategories } from '../../steps/categories.js';
 import { modelOwners } from '../../steps/columns.js';
+import { groupValues } from '../../steps/groups.js';
 import { clusterName, givenNames } from '../../steps/names.js';
-import { recordedNames, weightless } from '../../steps/option-text.js';
+import { weightless } from '../../steps/option-text.js';
 import { isSparse } from '../../steps/terms.js';
 import { termsStep } from './terms.js';
 
@@ -57,7 +57,7 @@ const readSteps = [
       FROM (
         SELECT group_texts, group_no FROM __km_both WHERE group_texts IS NOT NULL
         UNION ALL
-        SELECT ${recordedNames(sql`m.options`, GROUP_KEY)}, group_no FROM __km_picked AS m
+        SELECT ${groupValues(m)}, group_no FROM __km_picked AS m
       )
       GROUP BY group_texts`,
   ),

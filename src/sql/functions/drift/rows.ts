@@ -1,10 +1,12 @@
 // What drift needs of each row. It is a macro of its own, since both the source and the reference are read.
 import { sql } from 'kysely';
 import { DATE_KEYS } from '../../../model/dates.js';
+import { required } from '../../builder/macro.js';
 import { cte, withSteps } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
 import { find, matches } from '../../steps/columns.js';
 import { daysOf, daysOfText } from '../../steps/dates.js';
+import { firstRowOf, groupColumns } from '../../steps/groups.js';
 import { recordedNames } from '../../steps/option-text.js';
 import { portableReader } from '../../steps/reader/portable.js';
 import type { Reader } from '../../steps/reader/reader.js';
@@ -29,10 +31,10 @@ const layout = ({ columns }: Reader) =>
           m.transform.categories[f] IS NOT NULL OR ${isSparse(sql`m`)} OR (kinds[f] IS NOT NULL AND ${matches(sql`types[p]`, 'text')})) AS as_text
         FROM (
           SELECT m, names, types, ${positions(sql`m.features`)} AS feature_at,
-            ${positions(recordedNames(sql`m.options`, 'group_by'))} AS group_at,
-            ${recordedNames(sql`m.options`, DATE_KEYS.kinds)} AS kinds,
-            ${recordedNames(sql`m.options`, DATE_KEYS.orders)} AS orders
-          FROM ${columns}, (SELECT m FROM __km_picked AS m WHERE m.group_no = 1 LIMIT 1)
+            ${positions(groupColumns(sql`m`))} AS group_at,
+            ${recordedNames(sql`m`, DATE_KEYS.kinds)} AS kinds,
+            ${recordedNames(sql`m`, DATE_KEYS.orders)} AS orders
+          FROM ${columns}, ${firstRowOf(sql`__km_picked`)}
         )
       )`,
   );
@@ -95,7 +97,7 @@ export const watchedRowsMacro: SqlFunction = {
     'Each source row under the model in the CTE named model_step, with lists that hold each',
     "feature's value as a number, a vector or a text, and the values of its group.",
   ].join('\n'),
-  parameters: [{ name: 'source' }, { name: 'model_step' }],
+  parameters: required('source', 'model_step'),
   returns: 'table',
   body,
 };

@@ -10,6 +10,7 @@ import { fail, hostedOnly, longText, refuse } from '../../builder/messages.js';
 import { type Columns, cte, firstOf, rowOf, withColumns } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
 import { divergenceFacts, divergenceName, modelDivergence } from '../../steps/divergence.js';
+import { isGrouped } from '../../steps/groups.js';
 import { modelType } from '../../steps/model-type.js';
 import { recordedText } from '../../steps/option-text.js';
 import { centersGiven, fitSpecs } from '../../steps/options.js';
@@ -82,7 +83,7 @@ export function startStep(caller: string, startFrom: Sql): Sql {
           fail(caller, errors.noSquares, sql`asked`),
         ],
         [isSparse(sql`m`), hostedOnly(caller, 'a fit of text or sparse rows')],
-        [sql`m.options['group_by'] IS NOT NULL`, fail(caller, errors.groupedStart, sql`m.name`)],
+        [isGrouped(sql`m`), fail(caller, errors.groupedStart, sql`m.name`)],
         [
           sql`m IS NOT NULL AND overridden IS NOT NULL`,
           fail(caller, errors.otherTransform, sql`overridden`),

@@ -4,7 +4,7 @@ import { errors } from '../../../model/messages.js';
 import { steps } from '../../../model/transform/index.js';
 import { QUARTILES, type SqlLearning, type SqlOptions } from '../../../model/transform/step.js';
 import { reading } from '../../builder/inputs.js';
-import { fail, refuse } from '../../builder/messages.js';
+import { fail, refuse, refuseIf } from '../../builder/messages.js';
 import {
   asConfig,
   type Columns,
@@ -145,19 +145,10 @@ const shape = sharedCte(
         ${named(asConfig(asked))},
         ${named(shapeOf({ lengths: sql`own_lengths`, categories: sql`own_categories` }))}
     )
-    WHERE ${refuse([
-      [
-        sql`len(cfg_owners) > ${literal(limits.dimensions)}`,
-        fail(
-          caller,
-          errors.tooWide,
-          sql`len(cfg_owners)`,
-          limits.dimensions,
-          widest,
-          widthOfWidest,
-        ),
-      ],
-    ])}`,
+    WHERE ${refuseIf(
+      sql`len(cfg_owners) > ${literal(limits.dimensions)}`,
+      fail(caller, errors.tooWide, sql`len(cfg_owners)`, limits.dimensions, widest, widthOfWidest),
+    )}`,
 );
 
 /** A row for each value `v` at each position `i` of the rows that count, if `needed` holds. */
@@ -246,12 +237,10 @@ const config = sharedCte(
     SELECT __km_shape.*,
       ${named(asConfig({ ...transform, ...divergenceFacts(sql`start_divergence`) }))}
     FROM ${first}, __km_options AS o, __km_start, __km_ranges, __km_deviations
-    WHERE ${refuse([
-      [
-        sql`list_count(means) < len(means)`,
-        fail(caller, errors.onlyMissing, sql`cfg_owners[list_position(means, NULL)]`),
-      ],
-    ])}`,
+    WHERE ${refuseIf(
+      sql`list_count(means) < len(means)`,
+      fail(caller, errors.onlyMissing, sql`cfg_owners[list_position(means, NULL)]`),
+    )}`,
 );
 
 export const statisticsSteps: Sql[] = reading(

@@ -1,9 +1,8 @@
 // The further columns of the source that a profile is asked for, in the macro's `columns`.
 import { sql } from 'kysely';
 import { limits } from '../../../model/limits.js';
-import { errors } from '../../../model/messages.js';
 import { reading } from '../../builder/inputs.js';
-import { fail, numberText } from '../../builder/messages.js';
+import { notFinite } from '../../builder/messages.js';
 import { cte, ifGiven, view, withSteps } from '../../builder/query.js';
 import { literal, type Sql } from '../../builder/text.js';
 import { expandPatterns, find, matches, namedBy } from '../../steps/columns.js';
@@ -74,7 +73,7 @@ const numbers = sql`
   (
     SELECT * REPLACE (CASE
       WHEN isnan(v) THEN NULL
-      WHEN abs(v) >= ${literal(limits.magnitude)} THEN ${fail(caller, errors.notFinite, sql`column_name`, numberText(sql`v`))}
+      WHEN abs(v) >= ${literal(limits.magnitude)} THEN ${notFinite(caller, sql`column_name`, sql`v`)}
       ELSE v
     END AS v)
     FROM (

@@ -1,10 +1,11 @@
 import { sql } from 'kysely';
 import { reading } from '../../builder/inputs.js';
-import { type Columns, cte, view, withColumns } from '../../builder/query.js';
+import { type Columns, cte, withColumns } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { distance, gradient, pickedDivergence } from '../divergence.js';
 import { withinGroups } from '../groups.js';
 import { batchRows } from './moments.js';
+import { divergencesStep } from './reader.js';
 
 // Spark's silhouette needs no pairs: the mean distance from the rows of a cluster G to x is
 // D(mean of G, x) + cost(G) / weight(G).
@@ -79,13 +80,9 @@ export const divergenceSteps: Sql[] = reading(
     pickedDivergence,
     clusters,
     planes,
-    view(
-      '__km_divergences',
-      "Each row's mean divergence from its cluster, and from the nearest other.",
-      sql`
-        ${withColumns(withinGroups(batchRows, sql`__km_cluster_planes`, sql`__km_picked`), toScore)}
-        SELECT group_no, w, within, apart
-        WHERE w > 0`,
-    ),
+    divergencesStep(sql`
+      ${withColumns(withinGroups(batchRows, sql`__km_cluster_planes`, sql`__km_picked`), toScore)}
+      SELECT group_no, w, within, apart
+      WHERE w > 0`),
   ],
 );

@@ -1,6 +1,5 @@
 import { sql } from 'kysely';
 import { reading } from '../../builder/inputs.js';
-import { cte } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { smallChunksOf } from '../small-chunks.js';
 
@@ -35,12 +34,3 @@ export const momentsOf = (values: Sql, keys: Sql): Sql => sql`
     FROM ${values} JOIN __km_first_moments USING (${keys})
     GROUP BY ${keys}
   ) USING (${keys})`;
-
-export const momentsStep = (query: Sql): Sql =>
-  cte('__km_moments', 'The weighted moments of each value in each cluster.', query);
-
-export const meansStep = (query: Sql): Sql =>
-  cte('__km_means', "Each cluster's plain and weighted mean.", query);
-
-export const squaredGap = (a: string, b: string): Sql =>
-  sql`list_sum(list_transform(list_zip(${sql.raw(a)}, ${sql.raw(b)}), lambda pair: (pair[1] - pair[2]) ** 2))`;

@@ -1,7 +1,6 @@
 import { sql } from 'kysely';
 import { isOfPlacesSql, longitudeSql } from '../../../model/transform/places.js';
 import { hostedOnly } from '../../builder/messages.js';
-import { view } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { assigned } from '../assign.js';
 import { sourceColumns } from '../columns.js';
@@ -10,9 +9,16 @@ import { assignedRows } from '../model-points.js';
 import { noUsableRows, passThrough } from '../rows.js';
 import { isSparse } from '../terms.js';
 import { divergenceSteps } from './divergences.js';
-import { batchRows, meansStep, momentsOf, momentsStep, squaredGap } from './moments.js';
-import { ranksOf, ranksStep } from './ranks.js';
-import type { Reader } from './reader.js';
+import { batchRows, momentsOf } from './moments.js';
+import { ranksOf } from './ranks.js';
+import {
+  distancesStep,
+  meansStep,
+  momentsStep,
+  type Reader,
+  ranksStep,
+  sourceRowsStep,
+} from './reader.js';
 import { withZeros } from './term-moments.js';
 
 const source = sql`source`;
@@ -75,15 +81,11 @@ const distances = (step: string) => sql`
 
 export const portableReader: Reader = {
   rows: (caller, summed) => [
-    view(
-      '__km_source_rows',
-      "The source's rows, labelled.",
-      sql`
-        SELECT ${passThrough}, w, gaps, group_no, nearest, distance, model_divergence,
-          ${summed === 'values' ? unwrapped : sql`x`} AS x
-        FROM ${assignedRows(caller, source)}
-        WHERE ${summed === 'points' ? isDense(caller) : sql`true`}`,
-    ),
+    sourceRowsStep(sql`
+      SELECT ${passThrough}, w, gaps, group_no, nearest, distance, model_divergence,
+        ${summed === 'values' ? unwrapped : sql`x`} AS x
+      FROM ${assignedRows(caller, source)}
+      WHERE ${summed === 'points' ? isDense(caller) : sql`true`}`),
   ],
   columns: sourceColumns(source),
   ranks: (caller) => [ranksStep(ranksOf(assignedRows(caller, source)))],
@@ -92,18 +94,12 @@ export const portableReader: Reader = {
   means: [meansStep(means)],
   squares: sql`
     (
-      SELECT group_no, nearest, ${squaredGap('x', 'mean')} AS square
+      SELECT group_no, nearest, list_sum(list_transform(list_zip(x, mean), lambda pair: (pair[1] - pair[2]) ** 2)) AS square
       FROM ${batchRows} JOIN __km_means USING (group_no, nearest)
     )`,
   divergences: divergenceSteps,
   point: sql`x`,
-  distances: (step) => [
-    view(
-      '__km_distances',
-      "Each row's mean distance to the sample of its cluster, and to that of the nearest other.",
-      distances(step),
-    ),
-  ],
+  distances: (step) => [distancesStep(distances(step))],
   relabelled: (step) => sql`
     (
       WITH __km_batch_points AS NOT MATERIALIZED (SELECT x, w FROM ${batchRows})

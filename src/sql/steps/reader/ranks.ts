@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { type Columns, view, withColumns } from '../../builder/query.js';
+import { type Columns, withColumns } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 import { ownCenters, plusPrice } from '../assign.js';
 import { distance, reportedDistance } from '../divergence.js';
@@ -24,13 +24,6 @@ const toRanks: Columns[] = [
   { odds: sql`list_transform(costs, lambda cost: exp(own_beta * (least_cost - cost)))` },
   { all_odds: sql`list_sum(odds)` },
 ];
-
-export const ranksStep = (query: Sql): Sql =>
-  view(
-    '__km_ranks',
-    'A row for each of the nearest clusters. A skipped row stays, as one with none.',
-    query,
-  );
 
 /** `Reader.ranks` in plain SQL, of a table like `assignedRows`. */
 export const ranksOf = (rows: Sql): Sql => sql`

@@ -1,4 +1,5 @@
 import type { Summed } from '../../../engine/predict/group-summary.js';
+import { cte, view } from '../../builder/query.js';
 import type { Sql } from '../../builder/text.js';
 
 /**
@@ -60,3 +61,35 @@ export interface Reader {
   /** A true condition. It frees the points once the step, which must be a `cte`, is complete. */
   freeAfter(step: string): Sql;
 }
+
+// The steps that the parts of each reader end in, given its query for them.
+
+export const sourceRowsStep = (query: Sql): Sql =>
+  view('__km_source_rows', "The source's rows, labelled.", query);
+
+export const ranksStep = (query: Sql): Sql =>
+  view(
+    '__km_ranks',
+    'A row for each of the nearest clusters. A skipped row stays, as one with none.',
+    query,
+  );
+
+export const momentsStep = (query: Sql): Sql =>
+  cte('__km_moments', 'The weighted moments of each value in each cluster.', query);
+
+export const meansStep = (query: Sql): Sql =>
+  cte('__km_means', "Each cluster's plain and weighted mean.", query);
+
+export const divergencesStep = (query: Sql): Sql =>
+  view(
+    '__km_divergences',
+    "Each row's mean divergence from its cluster, and from the nearest other.",
+    query,
+  );
+
+export const distancesStep = (query: Sql): Sql =>
+  view(
+    '__km_distances',
+    "Each row's mean distance to the sample of its cluster, and to that of the nearest other.",
+    query,
+  );
