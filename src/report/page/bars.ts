@@ -20,6 +20,11 @@ export const swatch = (color: string): Html =>
 export const clusterLabel = (cluster: number, { color, name }: Layout): Html =>
   html`${swatch(color(cluster))}${named(name(cluster))}`;
 
+/** A bar with a cluster's name and colour. */
+export function clusterBar(cluster: number, value: number, text: Content, layout: Layout): Bar {
+  return { label: named(layout.name(cluster)), value, text, color: layout.color(cluster) };
+}
+
 /** A bar from 0 to `value`, on a track from `low` to `high`. */
 export function track(value: number, low: number, high: number, color = ACCENT): Html {
   const along = (length: number) => ((100 * length) / (high - low || 1)).toFixed(1);

@@ -4,7 +4,7 @@ import { isSparse } from '../../model/terms/settings.js';
 import type { ClusterProfile } from '../data/profile.js';
 import type { ReportData } from '../data/report-data.js';
 import { clusterLabel } from './bars.js';
-import { type Content, type Html, html } from './html.js';
+import { type Content, type Html, html, section } from './html.js';
 import type { Layout } from './layout.js';
 import { sentence } from './sentence.js';
 import { stabilityBadge } from './stability.js';
@@ -62,14 +62,11 @@ function howToRead({ model, counts, profiles, typical }: ReportData): Content {
 export function clusters(data: ReportData, layout: Layout): Html {
   const { model, profiles, projection } = data;
   const isPartial = profiles.length < model.k;
-  return html`
-    <section id="clusters">
-      <h2>What sets each cluster apart</h2>
-      <p class="note">
-        ${howToRead(data)}
-        ${isPartial && `Shown are the largest ${profiles.length} of ${amount(model.k)} clusters.`}
-      </p>
-      ${backdrop(projection.points, layout)}
-      <div class="cards">${profiles.map((profile) => card(profile, data, layout))}</div>
-    </section>`;
+  return section('clusters', 'What sets each cluster apart')`
+    <p class="note">
+      ${howToRead(data)}
+      ${isPartial && `Shown are the largest ${profiles.length} of ${amount(model.k)} clusters.`}
+    </p>
+    ${backdrop(projection.points, layout)}
+    <div class="cards">${profiles.map((profile) => card(profile, data, layout))}</div>`;
 }

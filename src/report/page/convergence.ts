@@ -1,6 +1,6 @@
 import type { Model } from '../../model/model.js';
 import { isUpdated } from '../data/fit-options.js';
-import { type Html, html } from './html.js';
+import { type Html, html, section } from './html.js';
 import { lineChart } from './line-chart.js';
 import { amount, counted } from './wording.js';
 
@@ -27,10 +27,7 @@ export function convergence(model: Model): Html {
   const refined =
     model.options.refine === 'true' &&
     'Where the cost drops after levelling off, refinement has found better places for centres.';
-  return html`
-    <section id="convergence">
-      <h2>Convergence</h2>
-      <p>${outcome(model)} ${figures && refined}</p>
-      ${figures && html`<div class="pair">${figures}</div>`}
-    </section>`;
+  return section('convergence', 'Convergence')`
+    <p>${outcome(model)} ${figures && refined}</p>
+    ${figures && html`<div class="pair">${figures}</div>`}`;
 }

@@ -4,7 +4,7 @@ import type { Trait } from '../data/profile.js';
 import type { ReportData } from '../data/report-data.js';
 import { clusterLabel } from './bars.js';
 import { axisFor, chart, INK, wholeTicks } from './chart.js';
-import { type Content, type Html, html } from './html.js';
+import { type Content, type Html, html, section } from './html.js';
 import type { Layout } from './layout.js';
 import { amount, named, shortened } from './wording.js';
 
@@ -55,9 +55,6 @@ function figure({ column, lines }: ListFeature, { counts }: ReportData, layout: 
 export function curves(data: ReportData, layout: Layout): Content {
   const drawn = data.lists.filter(({ kind }) => kind === 'curve').slice(0, MOST_CURVES);
   if (drawn.length === 0) return undefined;
-  return html`
-    <section id="curves">
-      <h2>The shape of each cluster</h2>
-      ${drawn.map((list) => figure(list, data, layout))}
-    </section>`;
+  return section('curves', 'The shape of each cluster')`
+    ${drawn.map((list) => figure(list, data, layout))}`;
 }

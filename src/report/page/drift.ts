@@ -6,7 +6,7 @@ import { clusterNames } from '../../model/names.js';
 import type { Drift } from '../data/drift.js';
 import type { ReportData } from '../data/report-data.js';
 import { MUTED, track } from './bars.js';
-import { type Content, type Html, html } from './html.js';
+import { type Content, type Html, html, section } from './html.js';
 import type { Layout } from './layout.js';
 import { amount, named, percent, shortened } from './wording.js';
 
@@ -117,11 +117,8 @@ export function driftSection(data: ReportData, layout: Layout): Content {
   const [drifted, steady] = [true, false].map((is) =>
     drift.rows.filter((row) => row.drifted === is),
   );
-  return html`
-    <section id="drift">
-      <h2>What has changed</h2>
-      ${shares(data, layout)}
-      ${drifted.length > 0 && html`<h3>Large changes, beyond chance</h3>${checks(drifted)}`}
-      ${steady.length > 0 && html`<details><summary>Checks that found no drift</summary>${checks(steady)}</details>`}
-    </section>`;
+  return section('drift', 'What has changed')`
+    ${shares(data, layout)}
+    ${drifted.length > 0 && html`<h3>Large changes, beyond chance</h3>${checks(drifted)}`}
+    ${steady.length > 0 && html`<details><summary>Checks that found no drift</summary>${checks(steady)}</details>`}`;
 }

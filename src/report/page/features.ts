@@ -3,7 +3,7 @@ import type { FeatureRow } from '../../api/row-types.js';
 import { isSparse } from '../../model/terms/settings.js';
 import type { ReportData } from '../data/report-data.js';
 import { track } from './bars.js';
-import { type Content, type Html, html } from './html.js';
+import { type Content, type Html, html, section } from './html.js';
 import { counted, listed, named, percent, shortened } from './wording.js';
 
 const MOST_LISTED = 200;
@@ -41,15 +41,12 @@ function line({ column_name, role, detail, importance }: FeatureRow, most: numbe
 export function featureSection(data: ReportData): Html {
   const rows = byImportance(data);
   const rest = rows.length - MOST_LISTED;
-  return html`
-    <section id="features">
-      <h2>Which columns matter, and what was done to them</h2>
-      <p class="note">
-        Each column's share of the spread between the clusters' centres.
-        ${rest > 0 && html`For the other ${counted(rest, 'column')}, see <code>kmeans_features</code>.`}
-      </p>
-      <table class="bars features">
-        <tbody>${rows.slice(0, MOST_LISTED).map((row) => line(row, rows[0].importance ?? 1))}</tbody>
-      </table>
-    </section>`;
+  return section('features', 'Which columns matter, and what was done to them')`
+    <p class="note">
+      Each column's share of the spread between the clusters' centres.
+      ${rest > 0 && html`For the other ${counted(rest, 'column')}, see <code>kmeans_features</code>.`}
+    </p>
+    <table class="bars features">
+      <tbody>${rows.slice(0, MOST_LISTED).map((row) => line(row, rows[0].importance ?? 1))}</tbody>
+    </table>`;
 }

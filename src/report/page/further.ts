@@ -2,8 +2,8 @@
 import type { Dimension } from '../data/dimensions.js';
 import type { Trait } from '../data/profile.js';
 import type { ReportData } from '../data/report-data.js';
-import { type Bar, bars, MUTED } from './bars.js';
-import { type Content, type Html, html } from './html.js';
+import { bars, clusterBar, MUTED } from './bars.js';
+import { type Content, type Html, html, section } from './html.js';
 import type { Layout } from './layout.js';
 import { heading, traitValue } from './values.js';
 import { named } from './wording.js';
@@ -65,7 +65,7 @@ export function furtherFindings(data: ReportData, { name }: Layout): Html[] {
     });
 }
 
-function figure(traits: Comparison, all: readonly Comparison[], { name, color }: Layout): Html {
+function figure(traits: Comparison, all: readonly Comparison[], layout: Layout): Html {
   const [first] = traits;
   const isCut = traits.length > MOST_BARS;
   const shown = isCut ? traits.toSpliced(MOST_BARS / 2, traits.length - MOST_BARS) : traits;
@@ -75,22 +75,15 @@ function figure(traits: Comparison, all: readonly Comparison[], { name, color }:
   const peaks = all
     .filter((other) => columnOf(other) === columnOf(traits))
     .map(([{ mean }]) => mean);
-  const bar = (label: string, mean: number, fill: string): Bar => ({
-    label: named(label),
-    value: mean - origin,
-    text: traitValue(first, mean),
-    color: fill,
-  });
+  const items = shown.map(({ cluster, mean }) =>
+    clusterBar(cluster, mean - origin, traitValue(first, mean), layout),
+  );
+  const text = traitValue(first, first.overall);
+  const overall = { label: named('All rows'), value: first.overall - origin, text, color: MUTED };
   return html`
     <figure>
       <h3>${heading(first.dimension)}</h3>
-      ${bars(
-        [
-          ...shown.map(({ cluster, mean }) => bar(name(cluster), mean, color(cluster))),
-          bar('All rows', first.overall, MUTED),
-        ],
-        Math.max(...peaks) - origin,
-      )}
+      ${bars([...items, overall], Math.max(...peaks) - origin)}
       ${isCut && html`<figcaption>The ${MOST_BARS / 2} highest clusters, and the ${MOST_BARS / 2} lowest.</figcaption>`}
     </figure>`;
 }
@@ -98,10 +91,7 @@ function figure(traits: Comparison, all: readonly Comparison[], { name, color }:
 export function furtherSection(data: ReportData, layout: Layout): Content {
   const all = comparisons(data);
   if (all.length === 0) return undefined;
-  return html`
-    <section id="further">
-      <h2>The clusters compared</h2>
-      <p class="note">Each cluster's mean, or its share of rows, from the highest to the lowest.</p>
-      <div class="pair">${all.map((traits) => figure(traits, all, layout))}</div>
-    </section>`;
+  return section('further', 'The clusters compared')`
+    <p class="note">Each cluster's mean, or its share of rows, from the highest to the lowest.</p>
+    <div class="pair">${all.map((traits) => figure(traits, all, layout))}</div>`;
 }

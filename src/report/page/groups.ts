@@ -3,7 +3,7 @@ import { describeGroup, groupColumns, groupOf } from '../../model/groups.js';
 import type { Model } from '../../model/model.js';
 import type { GroupsData } from '../data/groups.js';
 import type { ReportData } from '../data/report-data.js';
-import { Html, html } from './html.js';
+import { Html, html, section } from './html.js';
 import { amount, counted, listed, named, shortened } from './wording.js';
 
 const MOST_LISTED = 1_000;
@@ -56,15 +56,12 @@ export function groupTable({ rows }: GroupsData): Html {
         ${[model.n_rows, model.k, model.cost, model.warnings.length].map((value) => html`<td>${amount(value)}</td>`)}
       </tr>`,
   );
-  return html`
-    <section id="groups">
-      <h2>The groups as they were fitted</h2>
-      ${rows.length > MOST_LISTED && html`<p>These are the first ${amount(MOST_LISTED)}.</p>`}
-      <div class="scrolls">
-        <table class="means">
-          <thead><tr><th>Group</th><th>Rows</th><th>Clusters</th><th>Cost</th><th>Warnings</th></tr></thead>
-          <tbody>${lines}</tbody>
-        </table>
-      </div>
-    </section>`;
+  return section('groups', 'The groups as they were fitted')`
+    ${rows.length > MOST_LISTED && html`<p>These are the first ${amount(MOST_LISTED)}.</p>`}
+    <div class="scrolls">
+      <table class="means">
+        <thead><tr><th>Group</th><th>Rows</th><th>Clusters</th><th>Cost</th><th>Warnings</th></tr></thead>
+        <tbody>${lines}</tbody>
+      </table>
+    </div>`;
 }

@@ -19,3 +19,11 @@ export function html(fragments: TemplateStringsArray, ...contents: Content[]): H
   );
   return new Html(pieces.join(''));
 }
+
+/** A tag like `html`, for what a section holds under its heading. */
+export function section(id: string, heading: string): typeof html {
+  return (fragments, ...contents) => html`
+    <section id="${id}">
+      <h2>${heading}</h2>${html(fragments, ...contents)}
+    </section>`;
+}

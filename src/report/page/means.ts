@@ -3,7 +3,7 @@ import type { Dimension } from '../data/dimensions.js';
 import type { ClusterProfile, Trait } from '../data/profile.js';
 import type { ReportData } from '../data/report-data.js';
 import { swatch } from './bars.js';
-import { type Content, type Html, html } from './html.js';
+import { type Content, type Html, html, section } from './html.js';
 import type { Layout } from './layout.js';
 import { heading, traitValue } from './values.js';
 import { amount, named } from './wording.js';
@@ -57,28 +57,25 @@ export function means(data: ReportData, { color }: Layout): Content {
         ${cells(traits, shaded)}
       </tr>`,
   );
-  return html`
-    <section id="means">
-      <h2>Means, side by side</h2>
-      <p class="note">Orange is above the mean of all rows, and blue is below it. ${choice}</p>
-      <div class="scrolls">
-        <table class="means">
-          <thead>
-            <tr>
-              <th scope="col">Cluster</th>
-              <th scope="col">Rows</th>
-              ${columns.map((dimension) => html`<th scope="col">${heading(dimension)}</th>`)}
-            </tr>
-          </thead>
-          <tbody>
-            <tr class="overall">
-              <th scope="row">All rows</th>
-              <td>${amount(counts.rows)}</td>
-              ${overall}
-            </tr>
-            ${body}
-          </tbody>
-        </table>
-      </div>
-    </section>`;
+  return section('means', 'Means, side by side')`
+    <p class="note">Orange is above the mean of all rows, and blue is below it. ${choice}</p>
+    <div class="scrolls">
+      <table class="means">
+        <thead>
+          <tr>
+            <th scope="col">Cluster</th>
+            <th scope="col">Rows</th>
+            ${columns.map((dimension) => html`<th scope="col">${heading(dimension)}</th>`)}
+          </tr>
+        </thead>
+        <tbody>
+          <tr class="overall">
+            <th scope="row">All rows</th>
+            <td>${amount(counts.rows)}</td>
+            ${overall}
+          </tr>
+          ${body}
+        </tbody>
+      </table>
+    </div>`;
 }

@@ -1,6 +1,6 @@
 import { quotedString } from '@duckdb/node-api';
 import type { FitCall } from '../data/fit-call.js';
-import { type Html, html } from './html.js';
+import { type Html, html, section } from './html.js';
 
 /** Stands for rows that SQL has no name for. */
 const PLACEHOLDER = 'my_rows';
@@ -53,17 +53,14 @@ export function repeat(fitCall: FitCall, isTraining: boolean): Html {
     html`
       <p>SQL does not read this file as the fit did. From Node, this reads and fits it:</p>
       <pre><code id="node">${nodeCall(file, fitCall)}</code></pre>`;
-  return html`
-    <section id="repeat">
-      <h2>Repeat this fit</h2>
-      <p>
-        ${introductions[kind]}
-        ${!isTraining && "Those are the fit's rows, not the ones shown above."}
-        ${!relation && html`First put them in a table named <code>${PLACEHOLDER}</code>.`}
-        Run it with <code>duckdb-kmeans sql</code>, or on a connection from Node's <code>open()</code> or
-        Python's <code>connect()</code>.
-      </p>
-      <pre><code id="sql">${sqlCall(fitCall)}</code></pre>
-      ${inNode}
-    </section>`;
+  return section('repeat', 'Repeat this fit')`
+    <p>
+      ${introductions[kind]}
+      ${!isTraining && "Those are the fit's rows, not the ones shown above."}
+      ${!relation && html`First put them in a table named <code>${PLACEHOLDER}</code>.`}
+      Run it with <code>duckdb-kmeans sql</code>, or on a connection from Node's <code>open()</code> or
+      Python's <code>connect()</code>.
+    </p>
+    <pre><code id="sql">${sqlCall(fitCall)}</code></pre>
+    ${inNode}`;
 }

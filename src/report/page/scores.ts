@@ -1,6 +1,6 @@
 import type { Evaluation } from '../../api/option-types.js';
 import type { ReportData } from '../data/report-data.js';
-import { type Html, html } from './html.js';
+import { type Html, html, section } from './html.js';
 import { amount, percent, roughly, score } from './wording.js';
 
 interface Score {
@@ -80,11 +80,8 @@ export function scoreTable({ scores, counts }: ReportData): Html {
     scores.sampleSize &&
     `All but the cost are estimated from a seeded sample, ${roughly(scores.sampleSize)} of ` +
       `the ${amount(counts.rows)} rows. kmeans_evaluate works them out on all.`;
-  return html`
-    <section id="scores">
-      <h2>How good the clusters are</h2>
-      ${hasGap && html`<p class="note">${why}</p>`}
-      ${sampled && html`<p class="note">${sampled}</p>`}
-      <table class="scores"><tbody>${rows}</tbody></table>
-    </section>`;
+  return section('scores', 'How good the clusters are')`
+    ${hasGap && html`<p class="note">${why}</p>`}
+    ${sampled && html`<p class="note">${sampled}</p>`}
+    <table class="scores"><tbody>${rows}</tbody></table>`;
 }

@@ -4,7 +4,7 @@ import { pipelineOf, stepsIn } from '../../model/transform/index.js';
 import { isOfPlaces } from '../../model/transform/places.js';
 import type { Phrase } from '../../model/transform/step.js';
 import type { ReportData } from '../data/report-data.js';
-import { type Content, type Html, html } from './html.js';
+import { type Content, type Html, html, section } from './html.js';
 import { amount, counted, listed, named, percent } from './wording.js';
 
 function worded([template, ...values]: Phrase): Content {
@@ -36,8 +36,5 @@ function tagsOf({ model, counts, dimensions }: ReportData): Content[] {
   return tags.filter(Boolean);
 }
 
-export const settings = (data: ReportData): Html => html`
-  <section id="settings">
-    <h2>Settings</h2>
-    <ul class="tags">${tagsOf(data).map((tag) => html`<li>${tag}</li>`)}</ul>
-  </section>`;
+export const settings = (data: ReportData): Html => section('settings', 'Settings')`
+  <ul class="tags">${tagsOf(data).map((tag) => html`<li>${tag}</li>`)}</ul>`;

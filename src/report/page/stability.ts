@@ -1,6 +1,6 @@
 import type { ReportData } from '../data/report-data.js';
-import { bars } from './bars.js';
-import { type Content, html } from './html.js';
+import { bars, clusterBar } from './bars.js';
+import { type Content, html, section } from './html.js';
 import type { Layout } from './layout.js';
 import { amount, counted, listed, named, score } from './wording.js';
 
@@ -32,16 +32,15 @@ export function stabilityBadge({ stability }: ReportData, cluster: number): Cont
   return verdict && html`<p class="badge ${verdict}">${verdict}</p>`;
 }
 
-export function stabilitySection(data: ReportData, { name, color }: Layout): Content {
+export function stabilitySection(data: ReportData, layout: Layout): Content {
   if (!data.stability) return undefined;
   const { excuse, resamples } = data.stability;
   const all = scored(data).sort((a, b) => a.jaccard - b.jaccard);
-  const items = all.slice(0, MOST_BARS).map(({ cluster, jaccard, verdict }) => ({
-    label: named(name(cluster)),
-    value: jaccard,
-    text: `${score(jaccard)}, ${verdict}`,
-    color: color(cluster),
-  }));
+  const items = all
+    .slice(0, MOST_BARS)
+    .map(({ cluster, jaccard, verdict }) =>
+      clusterBar(cluster, jaccard, `${score(jaccard)}, ${verdict}`, layout),
+    );
   const results = html`
     <p class="note">
       The model was fitted again on ${resamples} resamples of the rows. Each bar is how well a cluster matched its
@@ -49,9 +48,6 @@ export function stabilitySection(data: ReportData, { name, color }: Layout): Con
       ${all.length > MOST_BARS && `Shown are the ${MOST_BARS} least stable.`}
     </p>
     ${bars(items, 1)}`;
-  return html`
-    <section id="stability">
-      <h2>Would the clusters come back?</h2>
-      ${excuse ? html`<p>This was not tested: ${excuse}.</p>` : results}
-    </section>`;
+  return section('stability', 'Would the clusters come back?')`
+    ${excuse ? html`<p>This was not tested: ${excuse}.</p>` : results}`;
 }

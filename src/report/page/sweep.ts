@@ -2,7 +2,7 @@ import type { SweepRow } from '../../model/sweep.js';
 import { isSparse } from '../../model/terms/settings.js';
 import type { ReportData } from '../data/report-data.js';
 import type { NoSweep, Sweep } from '../data/sweep.js';
-import { type Content, html } from './html.js';
+import { type Content, html, section } from './html.js';
 import { lineChart } from './line-chart.js';
 import { amount, counted, roughly } from './wording.js';
 
@@ -70,9 +70,6 @@ function comparison({ rows, sampleSize, isRough }: Sweep, { model, counts }: Rep
 export function sweepSection(data: ReportData): Content {
   const { sweep } = data;
   if (!sweep) return undefined;
-  return html`
-    <section id="sweep">
-      <h2>How many clusters</h2>
-      ${typeof sweep === 'string' ? html`<p>${excuses[sweep]}</p>` : comparison(sweep, data)}
-    </section>`;
+  return section('sweep', 'How many clusters')`
+    ${typeof sweep === 'string' ? html`<p>${excuses[sweep]}</p>` : comparison(sweep, data)}`;
 }

@@ -1,6 +1,6 @@
 import type { ReportData } from '../data/report-data.js';
 import { clusterLabel } from './bars.js';
-import { type Content, html } from './html.js';
+import { type Content, html, section } from './html.js';
 import type { Layout } from './layout.js';
 import { counted, named } from './wording.js';
 
@@ -28,13 +28,10 @@ export function typicalSection({ typical }: ReportData, layout: Layout): Content
         </table>
       </div>`,
   );
-  return html`
-    <section id="typical">
-      <h2>Typical rows</h2>
-      <p class="note">
-        The rows nearest to each cluster's centre, the nearest first.
-        ${omitted > 0 && `They are shown without ${counted(omitted, 'column')}.`}
-      </p>
-      ${tables}
-    </section>`;
+  return section('typical', 'Typical rows')`
+    <p class="note">
+      The rows nearest to each cluster's centre, the nearest first.
+      ${omitted > 0 && `They are shown without ${counted(omitted, 'column')}.`}
+    </p>
+    ${tables}`;
 }
