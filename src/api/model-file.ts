@@ -7,11 +7,10 @@ import { refuseOverwrite } from '../files/overwrite.js';
 import { fileError } from '../files/system-errors.js';
 import { writeWhole } from '../files/whole.js';
 import { KMeansError, OptionError } from '../model/errors.js';
-import { isGrouped } from '../model/groups.js';
 import { toJson } from '../model/json.js';
 import type { Model } from '../model/model.js';
 import type { CallScope } from './call-scope.js';
-import { readJsonModels } from './loaded-model.js';
+import { loaded, readJsonModels } from './loaded-model.js';
 import { modelsFromJson, pickModel } from './model-json.js';
 import { plainMessage } from './sql-error.js';
 import { stageModel } from './stored-models.js';
@@ -39,8 +38,7 @@ export async function writeModel(
     return writeSparkModel(connection, rows[0], path);
   }
   await writeWhole(path, async (temporary) => {
-    if (format === 'json')
-      return writeFile(temporary, `${toJson(isGrouped(rows[0]) ? rows : rows[0])}\n`);
+    if (format === 'json') return writeFile(temporary, `${toJson(loaded(rows))}\n`);
     const table = await stageModel(scope, rows);
     await connection.run(`COPY ${table} TO ${quotedString(temporary)} (FORMAT parquet)`);
   });

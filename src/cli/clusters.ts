@@ -1,5 +1,6 @@
+import { groupHeading } from '../api/group-labels.js';
 import type { CenterRow, KMeansDatabase, Model } from '../index.js';
-import { describeGroup, groupColumns, groupOf, isGrouped } from '../model/groups.js';
+import { isGrouped } from '../model/groups.js';
 import { dimensionNames } from '../model/layout.js';
 import { type ModelValue, rowsOf } from '../model/model.js';
 import { clusterNames, givenNames } from '../model/names.js';
@@ -120,17 +121,14 @@ function formatGroups(models: readonly Model[], centers: CenterRow[], limits: Li
   const parts: string[] = [];
   for (let room = limits.rows; parts.length < models.length && room > 0; ) {
     const model = models[parts.length];
-    const heading = describeGroup(groupColumns(model), groupOf(model));
-    parts.push(
-      `${printable(heading)}: ${formatClusters(model, centers.splice(0, model.k), limits)}`,
-    );
+    const clusters = formatClusters(model, centers.splice(0, model.k), limits);
+    parts.push(`${printable(groupHeading(model))}: ${clusters}`);
     room -= model.k + 3;
   }
-  const isCut = parts.length < models.length;
-  const footer = isCut
-    ? [`Showing ${parts.length} of ${models.length} groups; --json has all.\n`]
-    : [];
-  return [...parts, ...footer].join('\n');
+  if (parts.length < models.length) {
+    parts.push(`Showing ${parts.length} of ${models.length} groups; --json has all.\n`);
+  }
+  return parts.join('\n');
 }
 
 /** Prints a new model, as a table of its clusters or as JSON. */

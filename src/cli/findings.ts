@@ -1,18 +1,11 @@
 // The rows of kmeans_describe and kmeans_drift, as text for a terminal.
+
+import { groupText } from '../api/group-labels.js';
 import type { DescriptionRow, DriftRow } from '../index.js';
-import { describeGroup } from '../model/groups.js';
 import { printable } from './output.js';
 import { type Column, counted, formatTable } from './table.js';
 
 const percent = (share: number | null) => `${(100 * (share ?? 0)).toFixed(1)}%`;
-
-const groupText = ({ group_key }: DescriptionRow | DriftRow): string =>
-  group_key
-    ? describeGroup(
-        group_key.map(({ key }) => key),
-        group_key.map(({ value }) => value),
-      )
-    : '';
 
 /** A paragraph for each cluster. A table would cut the rules, which are there to be copied. */
 export function formatDescriptions(rows: readonly DescriptionRow[]): string {

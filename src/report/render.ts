@@ -8,7 +8,8 @@ import { rowsOf } from '../model/model.js';
 import { gatherGroups } from './data/groups.js';
 import { gatherData } from './data/report-data.js';
 import type { ReportOptions } from './options.js';
-import { groupsPage, page } from './page/page.js';
+import { groupsPage } from './page/groups.js';
+import { page } from './page/page.js';
 
 async function pickModel(db: KMeansDatabase, source: Source, given: ReportOptions['model']) {
   const model = given ?? (typeof source === 'string' ? source : undefined);

@@ -1,7 +1,8 @@
 // How the source differs from the rows that the model was fitted on, or from a reference.
+
+import { groupText } from '../../api/group-labels.js';
 import type { DriftRow } from '../../api/understanding-types.js';
 import { sum } from '../../engine/math/vectors.js';
-import { describeGroup } from '../../model/groups.js';
 import { clusterNames } from '../../model/names.js';
 import type { Drift } from '../data/drift.js';
 import type { ReportData } from '../data/report-data.js';
@@ -26,11 +27,7 @@ function subjectOf({ subject, feature }: DriftRow): Content {
 const detailOf = ({ detail }: DriftRow) => html`<bdi>${shortened(detail, LONGEST_DETAIL)}</bdi>`;
 
 function alertLine(row: DriftRow): Html {
-  const pairs = row.group_key ?? [];
-  const group = describeGroup(
-    pairs.map(({ key }) => key),
-    pairs.map(({ value }) => value),
-  );
+  const group = groupText(row);
   const subject =
     row.subject === 'distances' ? 'Rows ' : row.feature !== null && html`${named(row.feature)}: `;
   return html`<li>${group && html`Where ${named(group)}: `}${subject}${detailOf(row)}</li>`;

@@ -1,9 +1,14 @@
-// The part of a page that picks among a model's groups. Radio buttons and CSS do it, with no script.
-import { describeGroup, groupColumns, groupOf } from '../../model/groups.js';
+// The page of a model with groups. Radio buttons and CSS pick among them, with no script.
+import { groupHeading } from '../../api/group-labels.js';
+import { groupColumns, groupOf } from '../../model/groups.js';
 import type { Model } from '../../model/model.js';
 import type { GroupsData } from '../data/groups.js';
 import type { ReportData } from '../data/report-data.js';
+import { driftAlert } from './drift.js';
 import { Html, html, section } from './html.js';
+import { layOut } from './layout.js';
+import { document, sections } from './page.js';
+import { opening } from './summary.js';
 import { amount, counted, listed, named, shortened } from './wording.js';
 
 const MOST_LISTED = 1_000;
@@ -19,10 +24,10 @@ const withPrefix = ({ markup }: Html, prefix: string) =>
     markup.replace(/<[^>]*>/g, (tag) => tag.replace(/ id="| href="#|="url\(#/g, `$&${prefix}`)),
   );
 
-export const pickerStyle = ({ drawn }: GroupsData): Html =>
+const pickerStyle = ({ drawn }: GroupsData): Html =>
   new Html(drawn.map((_, g) => `#pick-${g}:checked ~ #group-${g} { display: block }`).join('\n'));
 
-export function groupsOpening({ rows, drawn }: GroupsData): Html {
+function groupsOpening({ rows, drawn }: GroupsData): Html {
   const columns = listed(groupColumns(rows[0]).map(named));
   const rest = rows.length - drawn.length;
   return html`
@@ -32,7 +37,12 @@ export function groupsOpening({ rows, drawn }: GroupsData): Html {
     </p>`;
 }
 
-export function picker({ drawn }: GroupsData, sectionsOf: (data: ReportData) => Html): Html {
+function groupSections(data: ReportData): Html {
+  const layout = layOut(data);
+  return html`${opening(data, layout)}${sections(data, layout)}`;
+}
+
+function picker({ drawn }: GroupsData): Html {
   const buttons = drawn.map(
     ({ model }, g) => html`
       <input type="radio" name="group" id="pick-${g}" ${g === 0 && 'checked'}>
@@ -41,14 +51,14 @@ export function picker({ drawn }: GroupsData, sectionsOf: (data: ReportData) => 
   const groups = drawn.map(
     (data, g) => html`
       <div class="group" id="group-${g}">
-        <h2>${describeGroup(groupColumns(data.model), groupOf(data.model))}</h2>
-        ${withPrefix(sectionsOf(data), `group-${g}-`)}
+        <h2>${groupHeading(data.model)}</h2>
+        ${withPrefix(groupSections(data), `group-${g}-`)}
       </div>`,
   );
   return html`<div id="picker" role="radiogroup" aria-label="Group">${buttons}${groups}</div>`;
 }
 
-export function groupTable({ rows }: GroupsData): Html {
+function groupTable({ rows }: GroupsData): Html {
   const lines = rows.slice(0, MOST_LISTED).map(
     (model) => html`
       <tr>
@@ -64,4 +74,12 @@ export function groupTable({ rows }: GroupsData): Html {
         <tbody>${lines}</tbody>
       </table>
     </div>`;
+}
+
+export function groupsPage(data: GroupsData): string {
+  const main = html`
+    ${picker(data)}
+    ${groupTable(data)}`;
+  const lead = html`${driftAlert(data.drift)}${groupsOpening(data)}`;
+  return document(data, data.rows[0], lead, main, pickerStyle(data));
 }

@@ -1,5 +1,5 @@
 import type { Model } from '../../model/model.js';
-import type { GroupsData } from '../data/groups.js';
+import type { FitCall } from '../data/fit-call.js';
 import type { ReportData } from '../data/report-data.js';
 import { clusters } from './clusters.js';
 import { convergence } from './convergence.js';
@@ -7,7 +7,6 @@ import { curves } from './curves.js';
 import { driftAlert, driftSection } from './drift.js';
 import { featureSection } from './features.js';
 import { furtherSection } from './further.js';
-import { groupsOpening, groupTable, picker, pickerStyle } from './groups.js';
 import { type Html, html } from './html.js';
 import { type Layout, layOut } from './layout.js';
 import { clusterMap } from './map.js';
@@ -26,9 +25,19 @@ import { named } from './wording.js';
 /** The page has no script and loads nothing, and the browser is told to hold it to that. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
-type About = Pick<GroupsData, 'title' | 'fitCall' | 'isTraining'>;
+interface About {
+  readonly title: string;
+  readonly isTraining: boolean;
+  readonly fitCall?: FitCall;
+}
 
-function document(about: About, model: Model, lead: Html, main: Html, moreStyle?: Html): string {
+export function document(
+  about: About,
+  model: Model,
+  lead: Html,
+  main: Html,
+  moreStyle?: Html,
+): string {
   const { title, fitCall, isTraining } = about;
   const fittedAt = `${model.fitted_at.slice(0, 16).replace('T', ' ')} UTC`;
   return html`<!doctype html>
@@ -60,7 +69,7 @@ function document(about: About, model: Model, lead: Html, main: Html, moreStyle?
 const FEW_CLUSTERS = 12;
 
 /** The findings come first, and the method last. */
-function sections(data: ReportData, layout: Layout): Html {
+export function sections(data: ReportData, layout: Layout): Html {
   // A map in the source's own units is a finding, and one of many clusters is the way into them.
   const leadsWithMap = 'feature' in data.projection.x || data.model.k > FEW_CLUSTERS;
   const map = clusterMap(data, layout);
@@ -87,17 +96,4 @@ export function page(data: ReportData & About): string {
   const layout = layOut(data);
   const lead = html`${driftAlert(data.drift, data)}${opening(data, layout)}`;
   return document(data, data.model, lead, sections(data, layout));
-}
-
-function groupSections(data: ReportData): Html {
-  const layout = layOut(data);
-  return html`${opening(data, layout)}${sections(data, layout)}`;
-}
-
-export function groupsPage(data: GroupsData): string {
-  const main = html`
-    ${picker(data, groupSections)}
-    ${groupTable(data)}`;
-  const lead = html`${driftAlert(data.drift)}${groupsOpening(data)}`;
-  return document(data, data.rows[0], lead, main, pickerStyle(data));
 }
