@@ -22,6 +22,14 @@ export class CallScope {
     return `__km_given_${role}_${++this.#names}`;
   }
 
+  /** Makes a temporary relation that is dropped on release, and returns its name. */
+  async create(kind: 'TABLE' | 'VIEW', role: string, definition: string): Promise<string> {
+    const name = this.name(role);
+    await this.connection.run(`CREATE OR REPLACE TEMP ${kind} ${name} ${definition}`);
+    this.defer(() => this.connection.run(`DROP ${kind} IF EXISTS temp.${name}`));
+    return name;
+  }
+
   /** Adds something to undo on release. */
   defer(cleanup: () => unknown): void {
     this.#cleanups.unshift(cleanup);

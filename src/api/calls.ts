@@ -1,7 +1,5 @@
 // The SQL behind each typed call. A function here gives a query's text, once its source is in place.
 import { columnUseOf } from '../model/features.js';
-import type { Model } from '../model/model.js';
-import { driftMacro } from '../sql/functions/drift.js';
 import type { SqlFunction } from '../sql/steps/sql-function.js';
 import type { CallScope } from './call-scope.js';
 import type { CheckedFitOptions } from './option-checks.js';
@@ -11,7 +9,6 @@ import type { Prepared } from './result.js';
 import type { Source } from './row-types.js';
 import { type SourceOptions, sourceName, stageSource } from './source.js';
 import { describing, findModel, type ModelChoice, modelArguments } from './stored-models.js';
-import type { DriftOptions } from './understanding-types.js';
 
 /** A query, and the file that it reads. */
 export type Call = Prepared & { readonly file?: Prepared['rowsOf'] };
@@ -21,38 +18,27 @@ export function modelChoice(source: Source, { model, model_table }: ModelChoice)
   return { model: model ?? (model_table ? undefined : sourceName(source)), model_table };
 }
 
-/** A call of a function that applies a model to a source. Its own options pass through by name. */
+/**
+ * A call of a function that applies a model to a source. Its own options pass through by name, but
+ * for a `reference`, which is a source too and is put in place as one.
+ */
 export async function modelCall(
   scope: CallScope,
   { name, gives }: SqlFunction,
   source: Source,
-  options: ModelOptions,
+  options: ModelOptions & { readonly reference?: Source },
 ): Promise<Prepared> {
   const { onProgress, onWarning, signal, file: _, model, model_table, ...named } = options;
   const choice = modelChoice(source, options);
+  const fetchModel = async () => (await findModel(scope, name, choice))[0];
+  const stage = (rows: Source) => stageSource(scope, rows, fetchModel, options);
+  const reference = named.reference == null ? undefined : (await stage(named.reference)).relation;
   const picked = await modelArguments(scope, choice);
-  const fetchModel = async (): Promise<Model> => (await findModel(scope, name, choice))[0];
-  const { relation, file } = await stageSource(scope, source, fetchModel, options);
+  const { relation, file } = await stage(source);
   const rowsOf = gives === 'source rows' ? file : undefined;
-  const text = callText(name, relation, { ...picked, ...named });
+  const text = callText(name, relation, { ...picked, ...named, reference });
   const describes = gives === 'keyed rows';
   return { text: describes ? await describing(scope, name, text, picked) : text, rowsOf };
-}
-
-/** The reference is a source too, and is put in place as one. */
-export async function driftCall(
-  scope: CallScope,
-  source: Source,
-  options: DriftOptions,
-): Promise<Prepared> {
-  const choice = modelChoice(source, options);
-  const fetchModel = async () => (await findModel(scope, driftMacro.name, choice))[0];
-  const earlier =
-    options.reference == null
-      ? undefined
-      : await stageSource(scope, options.reference, fetchModel, options);
-  const staged: DriftOptions = { ...options, reference: earlier?.relation };
-  return modelCall(scope, driftMacro, source, staged);
 }
 
 /** A call of a function that takes the options of a fit. `named` adds to them, or replaces them. */

@@ -18,7 +18,7 @@ import { silhouettesMacro } from '../sql/functions/silhouettes.js';
 import { updateMacro } from '../sql/functions/update.js';
 import type { SqlFunction } from '../sql/steps/sql-function.js';
 import { appKysely } from './app-kysely.js';
-import { driftCall, fitCall, modelCall } from './calls.js';
+import { fitCall, modelCall } from './calls.js';
 import { fitModel, runForModel } from './fit.js';
 import { hostedDialect } from './kysely-dialect.js';
 import {
@@ -257,7 +257,9 @@ export class KMeansDatabase<Schema = AnySchema> {
     options: understanding.DriftOptions = {},
   ): Result<understanding.DriftRow> {
     checkModelOptions(driftMacro, { ...options, reference: undefined });
-    return new Result(this.#pool, options, (scope) => driftCall(scope, source, options));
+    return new Result(this.#pool, options, (scope) =>
+      modelCall(scope, driftMacro, source, options),
+    );
   }
 
   /** Fits and scores each k, and recommends one. */
@@ -299,7 +301,7 @@ export class KMeansDatabase<Schema = AnySchema> {
 
   /** The current model of each name, the latest first. One with groups gives a row for each. */
   async models(): Promise<LoadedModel[]> {
-    return (await this.#pool.use({}, (scope) => currentModels(scope))).flat().map(loadedRow);
+    return (await this.#pool.use({}, currentModels)).flat().map(loadedRow);
   }
 
   /** The current model of a name. For one with groups, give `LoadedGroups` as the type. */

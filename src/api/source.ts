@@ -74,10 +74,7 @@ async function stageName(
 }
 
 async function stageView(scope: CallScope, text: string): Promise<StagedSource> {
-  const relation = scope.name('query');
-  await scope.connection.run(`CREATE OR REPLACE TEMP VIEW ${relation} AS ${text}`);
-  scope.defer(() => scope.connection.run(`DROP VIEW IF EXISTS temp.${relation}`));
-  return { relation };
+  return { relation: await scope.create('VIEW', 'query', `AS ${text}`) };
 }
 
 /** Recognises a table from any copy or version of `apache-arrow`. */

@@ -3,20 +3,18 @@
 import { sql } from 'kysely';
 import { checkRows } from '../model/check.js';
 import { OptionError } from '../model/errors.js';
-import { type Model, type ModelValue, modelColumns } from '../model/model.js';
+import { type Model, modelColumns } from '../model/model.js';
 import { byName, newestModel } from '../model/model-rows.js';
 import { compile } from '../sql/builder/text.js';
 import { newestRowsNamed } from '../sql/hosted/fit.js';
 import { declarations } from '../sql/steps/model-type.js';
 import { appendModel, readModels } from '../udf/node/vectors/model-vector.js';
 import type { CallScope } from './call-scope.js';
+import type { ModelOptions } from './option-types.js';
 import { valueText } from './query-text.js';
 
 /** A model, or where to look one up, as the SQL functions take it. */
-export interface ModelChoice {
-  readonly model?: string | ModelValue;
-  readonly model_table?: string;
-}
+export type ModelChoice = Pick<ModelOptions, 'model' | 'model_table'>;
 
 /** The rows of the newest model of each name, the latest model first. */
 export async function currentModels({ connection }: CallScope): Promise<Model[][]> {
@@ -46,10 +44,8 @@ export async function hasModel({ connection }: CallScope, name: string): Promise
 
 /** Makes a temporary table of one model, and returns its name. */
 export async function stageModel(scope: CallScope, rows: readonly Model[]): Promise<string> {
-  const table = scope.name('model');
   const columns = declarations(modelColumns).join(', ');
-  await scope.connection.run(`CREATE OR REPLACE TEMP TABLE ${table} (${columns})`);
-  scope.defer(() => scope.connection.run(`DROP TABLE IF EXISTS temp.${table}`));
+  const table = await scope.create('TABLE', 'model', `(${columns})`);
   appendModel(scope.connection, { database: 'temp', table }, rows);
   return table;
 }
