@@ -14,11 +14,11 @@ const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
  * Opens the database for one command, and closes it whatever happens. Ctrl-C aborts the signal, so
  * that the work can clean up. A second Ctrl-C ends the process at once.
  */
-export async function withDatabase(
+export async function withDatabase<Outcome>(
   { db: path, threads, memoryLimit }: DatabaseFlags,
   access: Pick<OpenOptions, 'readOnly' | 'create'>,
-  work: (db: KMeansDatabase, signal: AbortSignal) => Promise<void>,
-): Promise<void> {
+  work: (db: KMeansDatabase, signal: AbortSignal) => Promise<Outcome>,
+): Promise<Outcome> {
   const { open } = await import('../index.js');
   const controller = new AbortController();
   const interrupt = (signal: NodeJS.Signals) => controller.abort(new Interrupted(signal));
@@ -27,7 +27,7 @@ export async function withDatabase(
     const db = await open(path, { threads, memoryLimit, ...(path === undefined ? {} : access) });
     try {
       controller.signal.throwIfAborted();
-      await work(db, controller.signal);
+      return await work(db, controller.signal);
     } finally {
       await db.close();
     }

@@ -1,5 +1,7 @@
 import { z } from 'zod';
+import type { columnUseOf } from '../model/features.js';
 import { optional, parseOptions } from '../model/option-kinds.js';
+import type { FitOptionsInput } from '../model/options.js';
 
 /** How to read a file. Whatever is left out is detected. */
 export interface FileOptions {
@@ -16,17 +18,7 @@ export interface FileOptions {
 }
 
 /** The options that name columns. They decide how a column of doubtful type is read. */
-export interface ColumnUse {
-  readonly features?: string | readonly string[];
-  readonly exclude?: string | readonly string[];
-  readonly categorical?: string | readonly string[];
-  readonly weight?: string;
-  readonly group_by?: string | readonly string[];
-  readonly latitude?: string;
-  readonly longitude?: string;
-  readonly prepare?: string;
-  readonly text?: string | readonly string[];
-}
+export type ColumnUse = ReturnType<typeof columnUseOf<FitOptionsInput>>;
 
 export type ReadOptions = FileOptions & ColumnUse;
 

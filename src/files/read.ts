@@ -39,10 +39,6 @@ async function readTyped(scratch: Scratch, files: InputFile[], options: ReadOpti
   return readArrow(scratch, file, options);
 }
 
-async function readUrl(scratch: Scratch, url: string, options: ReadOptions) {
-  return keepTypes(scratch, await scratch.create('VIEW', `FROM ${quotedString(url)}`), options);
-}
-
 function capped(warnings: string[]): string[] {
   const more = warnings.length - MAX_WARNINGS;
   return more > 1 ? [...warnings.slice(0, MAX_WARNINGS), `and ${more} more warnings`] : warnings;
@@ -59,7 +55,11 @@ export async function readFile(
   try {
     const files = isUrl(path) ? [] : await locate(scratch, path);
     const typed = isUrl(path)
-      ? await readUrl(scratch, path, options)
+      ? await keepTypes(
+          scratch,
+          await scratch.create('VIEW', `FROM ${quotedString(path)}`),
+          options,
+        )
       : await readTyped(scratch, files, options);
     const firstRow = await scratch.rows(`SELECT 1 FROM ${typed.relation} LIMIT 1`);
     if (firstRow.length === 0 && !options.features) throw new KMeansError(`${path} holds no rows`);

@@ -6,16 +6,13 @@ import { engineRoutes } from './engine/routes.js';
 import { eventRoutes } from './events/routes.js';
 import { openEventStore } from './events/store.js';
 import { healthRoutes } from './health.js';
-import { createApp } from './http/app.js';
+import { type AppSettings, createApp } from './http/app.js';
 import { listen, stopListening } from './http/listen.js';
 import { parseExactly } from './json.js';
 
-export interface ServerSettings {
+export interface ServerSettings extends Pick<AppSettings, 'bodyLimit' | 'log'> {
   readonly engine?: Engine;
   readonly accessKey?: string;
-  /** The largest body, in bytes. */
-  readonly bodyLimit: number;
-  readonly log: (line: string) => void;
 }
 
 /** Where to listen. A port of 0 means any free port. */

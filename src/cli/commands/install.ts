@@ -20,10 +20,7 @@ async function install(file: string | undefined, flags: Flags): Promise<void> {
   if (file === undefined) throw new OptionError('name a database file, or pass --print');
   const { hasOldFormat, upgradeFormat } = await import('../../api/storage-format.js');
   // Opening a database applies its pending migrations.
-  let isOld = false;
-  await withDatabase({ db: file }, {}, async (db) => {
-    isOld = await hasOldFormat(db);
-  });
+  const isOld = await withDatabase({ db: file }, {}, hasOldFormat);
   if (isOld && flags.upgradeFormat) await upgradeFormat(file);
   else if (isOld) warn(OLD_FORMAT);
   note(`installed: any DuckDB client that opens ${file} can now call kmeans_fit`);

@@ -48,7 +48,7 @@ async function printRows(rows: Result<unknown>, extension: string, signal: Abort
 async function predict(argument: string, flags: Flags): Promise<void> {
   const source = sourceOf(argument, flags);
   const { out, spark } = flags;
-  const given = modelOptions(flags);
+  const { file, onWarning, ...choice } = modelOptions(flags);
   if (spark && out === undefined) throw new OptionError('--spark needs --out, where Spark writes');
   if (!spark && out !== undefined) {
     outputFormat(out);
@@ -56,13 +56,12 @@ async function predict(argument: string, flags: Flags): Promise<void> {
   }
 
   await withDatabase(flags, { readOnly: true }, async (db, signal) => {
-    const { model, modelTable } = flags;
-    const options = { ...labelOptions(flags), model, model_table: modelTable, signal };
+    const options = { ...labelOptions(flags), ...choice, signal };
     function rows(): Result<unknown> {
-      const reading = { ...given, signal };
+      const { top, beta } = flags;
+      const reading = { ...choice, file, onWarning, signal };
       if (flags.silhouettes) return db.silhouettes(source, reading);
-      if (flags.memberships)
-        return db.memberships(source, { ...reading, top: flags.top, beta: flags.beta });
+      if (flags.memberships) return db.memberships(source, { ...reading, top, beta });
       return db.predict(source, { ...options, ...reading });
     }
     if (out === undefined) return printRows(rows(), flags.json ? 'json' : 'csv', signal);

@@ -41,7 +41,7 @@ export async function gatherGroups(
     hears = { onWarning: undefined };
     if (counts.rows === 0) continue;
     // One row of a model labels only its own group, and skips the rows of the others.
-    drawn.push(await describeRows({ ...whole, model }, { ...counts, skipped: 0 }, options));
+    drawn.push(await describeRows({ ...whole, model, counts: { ...counts, skipped: 0 } }, options));
   }
   if (drawn.length === 0) {
     throw new KMeansError(`the source has no usable row in any group of model '${rows[0].name}'`);

@@ -7,7 +7,7 @@ import type { Model } from '../../model/model.js';
 import { givenNames, type Names } from '../../model/names.js';
 import { isSparse } from '../../model/terms/settings.js';
 import type { ReportOptions } from '../options.js';
-import { type Counts, countRows, isTrainingData } from './counts.js';
+import { type CountedInput, type Counts, countRows, isTrainingData } from './counts.js';
 import { type Dimension, dimensionsOf } from './dimensions.js';
 import { type Drift, driftOf } from './drift.js';
 import { fitCallFor } from './fit-call.js';
@@ -45,13 +45,11 @@ export interface ReportData extends Geometry {
 }
 
 export async function describeRows(
-  rows: Input,
-  counts: Counts,
+  input: CountedInput,
   { sweep, columns, typical, stability }: ReportOptions,
 ): Promise<ReportData> {
-  const { db, source, model, reading } = rows;
+  const { db, source, model, reading, counts } = input;
   const dimensions = dimensionsOf(model);
-  const input = { ...rows, counts };
   const all = columns || typical ? await sourceColumns(input) : [];
   const asked = columnFinder(all)('columns', [columns ?? []].flat());
   const profiles = await profileClusters(input, dimensions, asked);
@@ -84,7 +82,7 @@ export async function gatherData(input: Input, options: ReportOptions & { title:
   const counts = await countRows({ ...input, reading: { ...input.reading, onWarning } });
   if (counts.rows === 0) throw new KMeansError(format(errors.noRows, counts.skipped));
   const sweep = options.sweep ?? !hasRule(input.model);
-  const data = await describeRows(input, counts, { ...options, sweep });
+  const data = await describeRows({ ...input, counts }, { ...options, sweep });
   const fitCall = await fitCallFor(input, data.isTraining);
   const { reference } = options;
   const drift =

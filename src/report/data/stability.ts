@@ -2,6 +2,7 @@ import { plainMessage } from '../../api/sql-error.js';
 import type { StabilityRow } from '../../api/understanding-types.js';
 import { isSparse } from '../../model/terms/settings.js';
 import type { CountedInput } from './counts.js';
+import { DOUBLING_DIMENSIONS } from './sweep.js';
 
 export interface Stability {
   /** One for each cluster, or none if no refit was made. */
@@ -12,9 +13,8 @@ export interface Stability {
 }
 
 const RESAMPLES = { usual: 20, fewest: 5 };
-// The refits may take a few seconds. Each costs in proportion to rows × k, and so many dimensions double that.
+// The refits may take a few seconds. Each costs in proportion to rows × k, and more in many dimensions.
 const BUDGET = 3e6;
-const DOUBLING_DIMENSIONS = 30;
 /** About how many rows `kmeans_stability` refits of a large source. */
 const REFITTED = { dense: 4_000, sparse: 20_000, perCluster: 100 };
 /** The search of sparse rows makes several trials. */

@@ -1,3 +1,4 @@
+import { indices, sum } from '../../engine/math/vectors.js';
 import type { SweepRow } from '../../model/sweep.js';
 import { isSparse } from '../../model/terms/settings.js';
 import type { ReportOptions } from '../options.js';
@@ -23,25 +24,22 @@ const REFINED_BUDGET = 3e5;
 const UNREFINED_BUDGET = 4e6;
 const PAIR_BUDGET = 1e9;
 /** So many dimensions double the cost of a fit. */
-const DOUBLING_DIMENSIONS = 30;
+export const DOUBLING_DIMENSIONS = 30;
 const MOST_ROWS = 5_000;
 /** Refinement is given up before the sample gets smaller than this. */
 const FEWEST_REFINED_ROWS = 1_000;
 const ROWS_PER_CLUSTER = 10;
 const MOST_PCA_DIMENSIONS = 500;
 
-const upTo = (last: number) => Array.from({ length: last - 1 }, (_, i) => i + 2);
-
 /** Every k to a little past the model's or, if those are many, steps on both sides of it. */
 function around(k: number): number[] {
-  if (k <= 15) return upTo(Math.max(10, k + 5));
+  if (k <= 15) return indices(Math.max(10, k + 5) + 1).slice(2);
   const steps = [0.1, 0.25, 0.5, 0.75, 0.9, 1.1, 1.25, 1.5].map((factor) => Math.round(factor * k));
   return [...steps, k - 1, k, k + 1];
 }
 
 function affordableRows(budget: number, ks: readonly number[], width: number): number {
-  const centers = ks.reduce((sum, k) => sum + k, 0);
-  const forFits = budget / (centers * (1 + width / DOUBLING_DIMENSIONS));
+  const forFits = budget / (sum(ks) * (1 + width / DOUBLING_DIMENSIONS));
   return Math.floor(Math.min(MOST_ROWS, forFits, Math.sqrt(PAIR_BUDGET / width)));
 }
 

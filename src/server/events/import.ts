@@ -1,8 +1,10 @@
 // Loads bulk files: one event to a line, as PredictionIO exports and imports them.
+
 import { createReadStream } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { addAbortSignal, pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { isGzipName } from '../../files/format.js';
 import { fileError } from '../../files/system-errors.js';
 import { type KMeansDatabase, KMeansError } from '../../index.js';
 import { messageOf } from '../../model/errors.js';
@@ -23,7 +25,7 @@ export interface ImportOptions {
 function openFile(path: string): Readable {
   const bytes = path === '-' ? process.stdin : createReadStream(path);
   // `pipeline` passes an error of either stream on to the reader, so its callback has nothing to do.
-  return /\.gz$/i.test(path) ? pipeline(bytes, createGunzip(), () => {}) : bytes;
+  return isGzipName(path) ? pipeline(bytes, createGunzip(), () => {}) : bytes;
 }
 
 /** Yields each line as bytes, so that one that is not UTF-8 can be refused rather than garbled. */
