@@ -1,5 +1,4 @@
 // The rows of kmeans_describe and kmeans_drift, as text for a terminal.
-
 import { groupText } from '../api/group-labels.js';
 import type { DescriptionRow, DriftRow } from '../index.js';
 import { printable } from './output.js';

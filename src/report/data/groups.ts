@@ -6,22 +6,18 @@ import type { Model } from '../../model/model.js';
 import type { ReportOptions } from '../options.js';
 import { countRows } from './counts.js';
 import { type Drift, driftOf } from './drift.js';
-import { type FitCall, fitCallFor } from './fit-call.js';
+import { fitCallFor } from './fit-call.js';
 import { isSearched } from './fit-options.js';
 import type { Input } from './input.js';
-import { describeRows, type ReportData } from './report-data.js';
+import { type About, describeRows, type ReportData } from './report-data.js';
 
 /** All that the page of a model with groups shows. */
-export interface GroupsData {
-  readonly title: string;
+export interface GroupsData extends About {
   readonly rows: readonly Model[];
   /** The groups that are shown in full, in the model's order. */
   readonly drawn: readonly ReportData[];
-  readonly isTraining: boolean;
   /** That of all groups, whether drawn or not. */
   readonly drift: Drift;
-  /** Left out if the fit began from centres that the model does not record. */
-  readonly fitCall?: FitCall;
 }
 
 /** Each group takes a second or two to draw. */

@@ -10,7 +10,7 @@ import type { ReportOptions } from '../options.js';
 import { type CountedInput, type Counts, countRows, isTrainingData } from './counts.js';
 import { type Dimension, dimensionsOf } from './dimensions.js';
 import { type Drift, driftOf } from './drift.js';
-import { fitCallFor } from './fit-call.js';
+import { type FitCall, fitCallFor } from './fit-call.js';
 import { hasRule } from './fit-options.js';
 import { geometryOf } from './geometry.js';
 import type { Input } from './input.js';
@@ -22,6 +22,14 @@ import { type Stability, stabilityOf } from './stability.js';
 import { type NoSweep, type Sweep, sweepAround } from './sweep.js';
 import { type TypicalRows, typicalRows } from './typical.js';
 import type { Geometry } from './verdict.js';
+
+/** What a page tells once, however many groups it has. */
+export interface About {
+  readonly title: string;
+  readonly isTraining: boolean;
+  /** Left out if a fit of groups began from centres that the model does not record. */
+  readonly fitCall?: FitCall;
+}
 
 /** What a page shows of a model's clusters, or of one group's. */
 export interface ReportData extends Geometry {

@@ -1,6 +1,5 @@
 import type { Model } from '../../model/model.js';
-import type { FitCall } from '../data/fit-call.js';
-import type { ReportData } from '../data/report-data.js';
+import type { About, ReportData } from '../data/report-data.js';
 import { clusters } from './clusters.js';
 import { convergence } from './convergence.js';
 import { curves } from './curves.js';
@@ -24,12 +23,6 @@ import { named } from './wording.js';
 
 /** The page has no script and loads nothing, and the browser is told to hold it to that. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
-
-interface About {
-  readonly title: string;
-  readonly isTraining: boolean;
-  readonly fitCall?: FitCall;
-}
 
 export function document(
   about: About,
