@@ -1,5 +1,4 @@
 // How the source differs from the rows that the model was fitted on, or from a reference.
-
 import { groupText } from '../../api/group-labels.js';
 import type { DriftRow } from '../../api/understanding-types.js';
 import { sum } from '../../engine/math/vectors.js';

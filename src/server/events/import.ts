@@ -1,5 +1,4 @@
 // Loads bulk files: one event to a line, as PredictionIO exports and imports them.
-
 import { createReadStream } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { addAbortSignal, pipeline, type Readable } from 'node:stream';
