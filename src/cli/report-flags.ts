@@ -2,10 +2,9 @@
 import type { Command } from 'commander';
 import { formatByName } from '../files/format.js';
 import { OptionError } from '../model/errors.js';
+import { limits } from '../model/limits.js';
 import { parseNames } from './fit-flags.js';
 import { wholeNumber } from './flags.js';
-
-const MOST_TYPICAL = 100;
 
 export interface ReportFlags {
   readonly title?: string;
@@ -20,7 +19,11 @@ export const addReportFlags = (command: Command): Command =>
     .optionsGroup('The report:')
     .option('--title <text>', "the page's heading")
     .option('--columns <a,b>', 'further columns to compare the clusters by', parseNames)
-    .option('--typical <n>', "show each cluster's most typical rows", wholeNumber(0, MOST_TYPICAL))
+    .option(
+      '--typical <n>',
+      "show each cluster's most typical rows",
+      wholeNumber(0, limits.typicalRows),
+    )
     .option('--stability', 'test the clusters on resamples; by default, if that is quick')
     .option('--no-stability', 'the opposite of --stability')
     .option('--reference <source>', 'earlier rows to measure drift from');

@@ -16,6 +16,8 @@ export const limits = {
   runs: 1_000,
   initSteps: 100,
   folds: 100,
+  /** The most typical rows that a report shows of a cluster. */
+  typicalRows: 100,
   /** The squares of larger values overflow a DOUBLE when summed. */
   magnitude: 1e100,
   /** A prepared model takes a finite value beyond `magnitude` for this one. */

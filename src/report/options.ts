@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { withModel } from '../api/option-checks.js';
 import type { Source } from '../api/row-types.js';
 import type { SourceOptions } from '../api/source.js';
+import { limits } from '../model/limits.js';
 import type { ModelValue } from '../model/model.js';
 import { optional } from '../model/option-kinds.js';
 import type { SweepRow } from '../model/sweep.js';
@@ -32,8 +33,6 @@ export interface WriteReportOptions extends ReportOptions {
   readonly path: string;
 }
 
-const MOST_TYPICAL = 100;
-
 const k = z.int().min(1);
 const sweepRow = z.object({ k, cost: z.number(), silhouette_divergence: z.number().nullable() });
 
@@ -44,7 +43,10 @@ export const reportOptionsSchema = withModel.extend({
   ),
   title: optional(z.string().min(1), 'some text'),
   columns: optional(z.union([z.string(), z.array(z.string())]), 'a column name or a list of them'),
-  typical: optional(z.int().min(0).max(MOST_TYPICAL), `a whole number from 0 to ${MOST_TYPICAL}`),
+  typical: optional(
+    z.int().min(0).max(limits.typicalRows),
+    `a whole number from 0 to ${limits.typicalRows}`,
+  ),
   stability: optional(z.boolean(), 'true or false'),
   reference: optional(
     z.union([z.string().min(1), z.instanceof(Object)]),
