@@ -4,7 +4,7 @@
 SELECT CASE
   WHEN bool_or(table_name = 'kmeans_migrations' AND regexp_extract_all(comment, '\d+')[:3]::INTEGER[]
     > [0, 3, 0]) THEN 'newer'
-  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 7f13d9f68580419a') THEN 'current'
+  WHEN count(*) = 2 AND bool_or(comment = 'duckdb-kmeans 0.3.0, script 2c73446f2d7ff39d') THEN 'current'
   ELSE 'pending'
 END AS state
 FROM duckdb_tables()
@@ -905,28 +905,31 @@ CREATE OR REPLACE MACRO __km_assigned(
 ) AS TABLE
 -- A sparse model's terms by their hashes, and its centres with a total over each.
 WITH __km_terms AS MATERIALIZED (
-  SELECT
-    first(m.options['terms']) AS term_kind,
-    first(m.options['missing'] = 'error') AS terms_are_needed,
-    first(m.options['idf']::DOUBLE[]) AS term_idf,
-    first(len(m.centers[1])) AS n_terms,
-    first(flatten(m.centers)) AS term_centers,
-    first(list_transform(m.centers, lambda c: list_sum(list_transform(c, lambda v:
-      CASE WHEN m.divergence = 'kl' THEN ln(v) ELSE v * v END)))) AS term_totals,
-    first(list_transform(m.centers, lambda c:
-      list_filter(range(1, len(c) + 1), lambda t: c[t] <> 0))) AS term_supports,
-    (
-      WITH __km_entries AS MATERIALIZED (
-        SELECT entry, (hash(key) % count(*) OVER ()::UBIGINT)::BIGINT AS bucket, row_number() OVER () - 1 AS slot
-        FROM (SELECT key, {key: key, place: place} AS entry FROM (
-          SELECT unnest(m.transform.categories[1]) AS key, generate_subscripts(m.transform.categories[1], 1) AS place
-          FROM (SELECT m FROM query_table(model_step) AS m WHERE m.options['terms'] IS NOT NULL)))
-      )
-      SELECT list(entries ORDER BY slot ASC)
-      FROM (SELECT slot FROM __km_entries)
-      LEFT JOIN (SELECT bucket AS slot, list(entry) AS entries FROM __km_entries GROUP BY bucket) USING (slot)
-    ) AS terms_by_key
-  FROM (SELECT m FROM query_table(model_step) AS m WHERE m.options['terms'] IS NOT NULL)
+  SELECT unnest(parts[1]), terms_by_key
+  FROM (
+    SELECT list({
+      term_kind: m.options['terms'],
+      terms_are_needed: m.options['missing'] = 'error',
+      term_idf: m.options['idf']::DOUBLE[],
+      n_terms: len(m.centers[1]),
+      term_centers: flatten(m.centers),
+      term_totals: list_transform(m.centers, lambda c: list_sum(list_transform(c, lambda v:
+        CASE WHEN m.divergence = 'kl' THEN ln(v) ELSE v * v END))),
+      term_supports: list_transform(m.centers, lambda c:
+        list_filter(range(1, len(c) + 1), lambda t: c[t] <> 0))
+    } ORDER BY m.k ASC) AS parts
+    FROM (SELECT m FROM query_table(model_step) AS m WHERE m.options['terms'] IS NOT NULL)
+  ), (
+    WITH __km_entries AS MATERIALIZED (
+      SELECT entry, (hash(key) % count(*) OVER ()::UBIGINT)::BIGINT AS bucket, row_number() OVER () - 1 AS slot
+      FROM (SELECT key, {key: key, place: place} AS entry FROM (
+        SELECT unnest(m.transform.categories[1]) AS key, generate_subscripts(m.transform.categories[1], 1) AS place
+        FROM (SELECT m FROM query_table(model_step) AS m WHERE m.options['terms'] IS NOT NULL)))
+    )
+    SELECT list(entries ORDER BY slot ASC) AS terms_by_key
+    FROM (SELECT slot FROM __km_entries)
+    LEFT JOIN (SELECT bucket AS slot, list(entry) AS entries FROM __km_entries GROUP BY bucket) USING (slot)
+  )
 ) FROM (
 -- The model, without any terms.
 WITH __km_dense_model AS MATERIALIZED (
@@ -949,39 +952,37 @@ WITH __km_layout AS MATERIALIZED (
 ) FROM (
 -- The model's groups by their values, and each column's values by each of their spellings.
 WITH __km_group_index AS MATERIALIZED (
-  SELECT
-    (
-      WITH __km_entries AS MATERIALIZED (
-        SELECT entry, (hash(key) % count(*) OVER ()::UBIGINT)::BIGINT AS bucket, row_number() OVER () - 1 AS slot
-        FROM (SELECT key, {key: key, group_no: group_no} AS entry FROM (
-          SELECT unnest(cfg_group_keys) AS key, generate_subscripts(cfg_group_keys, 1) AS group_no FROM __km_layout))
-      )
-      SELECT list(entries ORDER BY slot ASC)
-      FROM (SELECT slot FROM __km_entries)
-      LEFT JOIN (SELECT bucket AS slot, list(entry) AS entries FROM __km_entries GROUP BY bucket) USING (slot)
-    ) AS groups_by_key,
-    (
-      WITH __km_entries AS MATERIALIZED (
-        SELECT entry, (hash(key) % count(*) OVER ()::UBIGINT)::BIGINT AS bucket, row_number() OVER () - 1 AS slot
+  FROM (
+    WITH __km_entries AS MATERIALIZED (
+      SELECT entry, (hash(key) % count(*) OVER ()::UBIGINT)::BIGINT AS bucket, row_number() OVER () - 1 AS slot
+      FROM (SELECT key, {key: key, group_no: group_no} AS entry FROM (
+        SELECT unnest(cfg_group_keys) AS key, generate_subscripts(cfg_group_keys, 1) AS group_no FROM __km_layout))
+    )
+    SELECT list(entries ORDER BY slot ASC) AS groups_by_key
+    FROM (SELECT slot FROM __km_entries)
+    LEFT JOIN (SELECT bucket AS slot, list(entry) AS entries FROM __km_entries GROUP BY bucket) USING (slot)
+  ), (
+    WITH __km_entries AS MATERIALIZED (
+      SELECT entry, (hash(key) % count(*) OVER ()::UBIGINT)::BIGINT AS bucket, row_number() OVER () - 1 AS slot
+      FROM (
+        SELECT unnest(list_distinct(list_concat([known, strict_keys, loose_keys], date_keys))) AS key,
+          struct_pack(c, known, strict_keys, loose_keys, date_keys) AS entry
         FROM (
-          SELECT unnest(list_distinct(list_concat([known, strict_keys, loose_keys], date_keys))) AS key,
-            struct_pack(c, known, strict_keys, loose_keys, date_keys) AS entry
+          SELECT c, unnest(known) AS known, unnest(strict_keys) AS strict_keys, unnest(loose_keys) AS loose_keys,
+            unnest(date_keys) AS date_keys
           FROM (
-            SELECT c, unnest(known) AS known, unnest(strict_keys) AS strict_keys, unnest(loose_keys) AS loose_keys,
-              unnest(date_keys) AS date_keys
-            FROM (
-              SELECT generate_subscripts(cfg_group_known, 1) AS c, unnest(cfg_group_known) AS known,
-                unnest(cfg_group_strict_keys) AS strict_keys, unnest(cfg_group_loose_keys) AS loose_keys,
-                unnest(cfg_group_date_keys) AS date_keys
-              FROM __km_layout
-            )
+            SELECT generate_subscripts(cfg_group_known, 1) AS c, unnest(cfg_group_known) AS known,
+              unnest(cfg_group_strict_keys) AS strict_keys, unnest(cfg_group_loose_keys) AS loose_keys,
+              unnest(cfg_group_date_keys) AS date_keys
+            FROM __km_layout
           )
         )
       )
-      SELECT list(entries ORDER BY slot ASC)
-      FROM (SELECT slot FROM __km_entries)
-      LEFT JOIN (SELECT bucket AS slot, list(entry) AS entries FROM __km_entries GROUP BY bucket) USING (slot)
-    ) AS values_by_spelling
+    )
+    SELECT list(entries ORDER BY slot ASC) AS values_by_spelling
+    FROM (SELECT slot FROM __km_entries)
+    LEFT JOIN (SELECT bucket AS slot, list(entry) AS entries FROM __km_entries GROUP BY bucket) USING (slot)
+  )
 ) FROM (
 -- The source.
 WITH __km_small_chunks AS NOT MATERIALIZED (
@@ -6870,5 +6871,5 @@ CREATE OR REPLACE MACRO kmeans_explain(
 FROM query(concat(source, __km_needs_hosted_tier('kmeans_explain', 'this function')));
 
 -- Last, so that only a finished install counts as one.
-COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 7f13d9f68580419a';
+COMMENT ON TABLE kmeans_migrations IS 'duckdb-kmeans 0.3.0, script 2c73446f2d7ff39d';
 {% endraw %}{% endmacro %}

@@ -39,9 +39,7 @@ export const groupIndexStep: Sql = reading(
     '__km_group_index',
     "The model's groups by their values, and each column's values by each of their spellings.",
     sql`
-      SELECT
-        ${hashTable(groups)} AS groups_by_key,
-        ${hashTable(values)} AS values_by_spelling`,
+      FROM ${hashTable('groups_by_key', groups)}, ${hashTable('values_by_spelling', values)}`,
   ),
 );
 

@@ -67,18 +67,21 @@ export function termsStep(models: Sql): Sql {
     '__km_terms',
     "A sparse model's terms by their hashes, and its centres with a total over each.",
     sql`
-      SELECT
-        first(m.options[${literal(TERM_KEYS.kind)}]) AS term_kind,
-        first(m.options['missing'] = 'error') AS terms_are_needed,
-        first(m.options[${literal(TERM_KEYS.idf)}]::DOUBLE[]) AS term_idf,
-        first(len(m.centers[1])) AS n_terms,
-        first(flatten(m.centers)) AS term_centers,
-        first(list_transform(m.centers, lambda c: list_sum(list_transform(c, lambda v:
-          CASE WHEN m.divergence = ${literal(kl.name)} THEN ln(v) ELSE v * v END)))) AS term_totals,
-        first(list_transform(m.centers, lambda c:
-          list_filter(range(1, len(c) + 1), lambda t: c[t] <> 0))) AS term_supports,
-        ${hashTable(entries)} AS terms_by_key
-      FROM ${sparse}`,
+      SELECT unnest(parts[1]), terms_by_key
+      FROM (
+        SELECT list({
+          term_kind: m.options[${literal(TERM_KEYS.kind)}],
+          terms_are_needed: m.options['missing'] = 'error',
+          term_idf: m.options[${literal(TERM_KEYS.idf)}]::DOUBLE[],
+          n_terms: len(m.centers[1]),
+          term_centers: flatten(m.centers),
+          term_totals: list_transform(m.centers, lambda c: list_sum(list_transform(c, lambda v:
+            CASE WHEN m.divergence = ${literal(kl.name)} THEN ln(v) ELSE v * v END))),
+          term_supports: list_transform(m.centers, lambda c:
+            list_filter(range(1, len(c) + 1), lambda t: c[t] <> 0))
+        } ORDER BY m.k ASC) AS parts
+        FROM ${sparse}
+      ), ${hashTable('terms_by_key', entries)}`,
   );
 }
 
