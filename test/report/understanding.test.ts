@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { beforeAll, expect, it } from 'vitest';
 import { useDatabase } from './pages.js';
 

@@ -32,14 +32,18 @@ test('a sweep reads its source once, saves nothing, and holds out folds', async 
   expect(await column("SELECT [currval('scans'), count(*)] FROM kmeans_models")).toEqual([[1, 0]]);
 });
 
-test.each([2, 6, 13, 27])("k := 'auto' and the sweep find %i separate groups", async (groups) => {
-  const { run, fit, column } = await hosted();
-  await run(`CREATE TABLE t AS ${blobs(20 * groups, 12, groups)}`);
-  expect((await fit('t', { k: 'auto' })).k).toBe(groups);
-  expect(await column("SELECT k FROM kmeans_sweep('t', k := 'auto') WHERE recommended")).toEqual([
-    groups,
-  ]);
-});
+test.each([2, 6, 13, 27])(
+  "k := 'auto' and the sweep find %i separate groups",
+  { tags: 'slow' },
+  async (groups) => {
+    const { run, fit, column } = await hosted();
+    await run(`CREATE TABLE t AS ${blobs(20 * groups, 12, groups)}`);
+    expect((await fit('t', { k: 'auto' })).k).toBe(groups);
+    expect(await column("SELECT k FROM kmeans_sweep('t', k := 'auto') WHERE recommended")).toEqual([
+      groups,
+    ]);
+  },
+);
 
 test("k := 'auto' copes with one or two distinct rows", async () => {
   const { table, fit } = await hosted();
