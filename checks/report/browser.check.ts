@@ -151,9 +151,9 @@ it('a curve is drawn whole on a wide screen and on a narrow one', async () => {
 });
 
 it('each recipe draws its picture, and the picker shows one group at a time', async () => {
-  const recipes = readFileSync('docs/recipes.md', 'utf8').matchAll(
-    /^```sql\n(.*?)^```.*?recipes\/(\w+)/gms,
-  );
+  const recipes = readFileSync('docs/recipes.md', 'utf8')
+    .split(/^## /m)
+    .flatMap((section) => [...section.matchAll(/^```sql\n(.*?)^```.*?recipes\/(\w+)/gms)]);
   const pages = {};
   for (const [, statements, name] of recipes) {
     await db.query(statements);
