@@ -43,7 +43,7 @@ function nthLeast(values: Float64Array, least: Float64Array): number {
 const STEPS = 64;
 const POWERS = new Float64Array(1 - NO_ODDS * STEPS).map((_, n) => Math.exp(-n / STEPS));
 
-/** `Math.exp` from NO_ODDS to about 0, in a fifth of its time: a table's entry, and Taylor's series for the rest. */
+/** `Math.exp` from NO_ODDS to 0, in about half of its time: a table's entry, and Taylor's series for the rest. */
 function exp(power: number): number {
   const n = (-power * STEPS) | 0;
   const x = power + n / STEPS;
@@ -72,7 +72,8 @@ function indicesUpTo(values: Float64Array, cutoff: number): number[] {
   return found;
 }
 
-interface Terms {
+/** What the distances to all centres are worked out from, besides the point. */
+interface Expansion {
   readonly heights: Float64Array;
   readonly slopeNorms: Float64Array;
   readonly noise: number;
@@ -82,7 +83,7 @@ interface Terms {
 /** Writes base + height − product for each centre, or NaN where too few digits are left. True if any is NaN. */
 function writeDistances(
   to: Float64Array,
-  { heights, slopeNorms, noise, doubt }: Terms,
+  { heights, slopeNorms, noise, doubt }: Expansion,
   products: Float64Array,
   base: number,
   reach: number,
@@ -112,14 +113,14 @@ function createMeasurer({ centers, divergence }: ModelParts) {
   const doubt = ((anchor.length + 64) * 2 * Number.EPSILON) / TOLERANCE;
   // A formula that is not a sum of squares cancels digits of its own.
   const noise = quadratic ? 0 : norm(anchor) * (1 + norm(anchorSlope));
-  const terms = { heights, slopeNorms, noise, doubt };
+  const expansion = { heights, slopeNorms, noise, doubt };
   const distances = new Float64Array(centers.length);
 
   return (points: readonly Float64Array[], visit: (p: number, distances: Float64Array) => void) =>
     products.forEach(points, anchor, (p, dots, shifted) => {
       const square = dot(shifted, shifted);
       const base = quadratic ? quadratic * square : divergence.distance(points[p], anchor);
-      if (writeDistances(distances, terms, dots, base, Math.sqrt(square))) {
+      if (writeDistances(distances, expansion, dots, base, Math.sqrt(square))) {
         distances.forEach((distance, j) => {
           if (Number.isNaN(distance)) distances[j] = divergence.distance(points[p], centers[j]);
         });
