@@ -4,14 +4,8 @@
 
 import { drawFor } from '../math/random.js';
 import { addTo, createSums, mergeSums, type Sums, sumAt } from '../math/sums.js';
-import { concatenate, indices } from '../math/vectors.js';
-import {
-  lexicographic,
-  type Points,
-  type PreparedRows,
-  type Sample,
-  type SampleRequest,
-} from './passes.js';
+import { indices } from '../math/vectors.js';
+import { lexicographic, type PreparedRows, type Sample, type SampleRequest } from './passes.js';
 import type { Labeler, Visitor } from './visitor.js';
 
 const BUCKETS = 2 ** 16;
@@ -99,21 +93,13 @@ export function sample(
   };
 }
 
-/** Values are quicker to compare in one array than in one for each point. */
-function lexicographicOrder(points: Points): number[] {
-  const [values, width] = [concatenate(points), points[0]?.length];
-  return indices(points.length).sort((a, b) => {
-    for (let i = 0; i < width; i++) {
-      if (values[a * width + i] < values[b * width + i]) return -1;
-      if (values[a * width + i] > values[b * width + i]) return 1;
-    }
-    return 0;
-  });
-}
-
 export function mergeSample(parts: Copies[][]): Sample {
   const all = ([] as Copies[]).concat(...parts);
-  const order = lexicographicOrder(all.map(({ point }) => point));
+  // Most comparisons end at the first value, which is quicker to find in one array.
+  const firsts = all.map(({ point }) => point[0]);
+  const order = indices(all.length).sort(
+    (a, b) => firsts[a] - firsts[b] || lexicographic(all[a].point, all[b].point),
+  );
   const distinct: Copies[] = [];
   for (const entry of order.map((at) => all[at])) {
     const last = distinct.at(-1);
