@@ -4,9 +4,8 @@ import type { Divergence } from '../../divergences/divergence.js';
 import { resemblesNoise } from '../../engine/choose-k/noise.js';
 import { unround } from '../../engine/choose-k/rounding.js';
 import { drawSweepSample } from '../../engine/clustering/sampling.js';
-import { sum, weightedMean } from '../../engine/math/vectors.js';
+import { sum, weightedVariances } from '../../engine/math/vectors.js';
 import { withLocalPoints } from '../../engine/passes/local-points.js';
-import type { Sample } from '../../engine/passes/passes.js';
 import { parseFitOptions } from '../../model/parse-options.js';
 import type { CountedInput } from './counts.js';
 import type { Projection } from './projection.js';
@@ -27,12 +26,6 @@ const ROWS_PER_CLUSTER = 3;
 /** The test clusters about 1,000 rows. */
 const MOST_CLUSTERS = 300;
 
-function variancesOf({ points, weights }: Sample): Float64Array {
-  const mean = weightedMean(points, weights);
-  const squares = points.map((point) => point.map((value, i) => (value - mean[i]) ** 2));
-  return weightedMean(squares, weights);
-}
-
 export async function testAgainstNoise(
   { model, counts }: CountedInput,
   rows: readonly { readonly point: Float64Array; readonly weight: number }[],
@@ -48,7 +41,7 @@ export async function testAgainstNoise(
   const count = drawn.points.length;
   if (k > MOST_CLUSTERS) return 'many clusters';
   if (count < Math.max(FEWEST_ROWS, ROWS_PER_CLUSTER * k)) return 'few rows';
-  const variances = variancesOf(drawn);
+  const variances = weightedVariances(drawn.points, drawn.weights);
   if (!(sum(variances) > 0)) return 'few rows';
   const options = parseFitOptions({
     k,

@@ -1,7 +1,7 @@
 import type { DateReading } from '../../../model/dates.js';
 import type { Chunk } from '../chunk.js';
 
-/** What a column is to be. One that is left out has a `reason`. It is `doubtful` if a cast would make it a number. */
+/** What a column is to be. One that is left out has a `reason`. It is `doubtful` if a cast would make it a number or a date. */
 export type Verdict =
   | { readonly role: 'numeric'; readonly date?: DateReading }
   | { readonly role: 'categorical'; readonly doubtful?: true }
